@@ -1,0 +1,147 @@
+"""Sets of 512 sources as values in compiled code.
+
+A set is one cache line, and an LLVM vector that becomes one AVX-512 register, two of AVX2 or four
+of NEON. Sets combine with `|`, `&`, `^` and `~`. Each function's Python body, on plain integers,
+says what its compiled form does, and runs when numba is switched off.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import lower_builtin, models, register_model, type_callable
+
+from solver.compiled import Array, inlined, kernel
+
+WORDS = 8
+LANES = 64 * WORDS
+_LINE = 8 * WORDS
+_VECTOR = ir.VectorType(ir.IntType(64), WORDS)
+
+
+class _SetType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="SourceSet")
+
+
+_SET = _SetType()
+register_model(_SetType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
+
+
+def _compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[..., Any]], None]:
+    """Register LLVM code for `function` on arguments of these kinds."""
+
+    def register(emit: Callable[..., Any]) -> None:
+        def resolve(*given: Any) -> Any:
+            return returns if all(map(isinstance, given, takes)) else None
+
+        typers = {
+            1: lambda a: resolve(a),
+            2: lambda a, b: resolve(a, b),
+            3: lambda a, b, c: resolve(a, b, c),
+        }
+        type_callable(function)(lambda context: typers[len(takes)])
+
+        @lower_builtin(function, *takes)  # type: ignore[untyped-decorator]
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            def plain(kind: Any, value: Any) -> Any:
+                if isinstance(kind, types.Array):
+                    return context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Integer):
+                    return context.cast(builder, value, kind, types.int64)
+                return value
+
+            result = emit(builder, *map(plain, signature.args, values))
+            return context.get_dummy_value() if returns is types.none else result
+
+    return register
+
+
+def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
+    return builder.gep(builder.bitcast(data, vector.as_pointer()), [index], source_etype=vector)
+
+
+def load(sets: Array, row: int) -> int:
+    return int.from_bytes(sets[row].tobytes(), "little")
+
+
+@_compiles(load, _SET, types.Array, types.Integer)
+def _load(builder: Any, data: Any, row: Any) -> Any:
+    return builder.load(_element(builder, data, row), align=8, typ=_VECTOR)
+
+
+def store(sets: Array, row: int, members: int) -> None:
+    sets[row] = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
+
+
+@_compiles(store, types.none, types.Array, types.Integer, _SetType)
+def _store(builder: Any, data: Any, row: Any, members: Any) -> None:
+    builder.store(members, _element(builder, data, row), align=8)
+
+
+def has_any(members: int) -> bool:
+    return members % (1 << LANES) != 0
+
+
+@_compiles(has_any, types.boolean, _SetType)
+def _has_any(builder: Any, members: Any) -> Any:
+    signature = ir.FunctionType(ir.IntType(64), [_VECTOR])
+    reduce = cgutils.get_or_insert_function(builder.module, signature, f"llvm.vector.reduce.or.v{WORDS}i64")
+    return builder.icmp_unsigned("!=", builder.call(reduce, [members]), ir.IntType(64)(0))
+
+
+def lowest_bit(word: int) -> int:
+    """The position of the lowest set bit of a word that is not zero."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
+@_compiles(lowest_bit, types.int64, types.Integer)
+def _lowest_bit(builder: Any, word: Any) -> Any:
+    return builder.cttz(word, ir.IntType(1)(1))
+
+
+def append_bits(numbers: Array, group: int, word: np.uint64) -> None:
+    """Append bit k of `word`, as a new lowest digit, to the uint16 `numbers[64 * group + k]`."""
+    lanes = slice(64 * group, 64 * group + 64)
+    bits = np.unpackbits(np.array([word], np.uint64).view(np.uint8), bitorder="little")
+    numbers[lanes] = 2 * numbers[lanes] + bits
+
+
+@_compiles(append_bits, types.none, types.Array, types.Integer, types.Integer)
+def _append_bits(builder: Any, data: Any, group: Any, word: Any) -> None:
+    vector = ir.VectorType(ir.IntType(16), 64)
+    place = _element(builder, data, group, vector)
+    numbers = builder.load(place, align=2, typ=vector)
+    minus_bits = builder.sext(builder.bitcast(word, ir.VectorType(ir.IntType(1), 64)), vector)
+    builder.store(builder.sub(builder.add(numbers, numbers), minus_bits), place, align=2)
+
+
+_compiles(operator.or_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.or_(a, b))
+_compiles(operator.and_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.and_(a, b))
+_compiles(operator.xor, _SET, _SetType, _SetType)(lambda builder, a, b: builder.xor(a, b))
+_compiles(operator.invert, _SET, _SetType)(lambda builder, a: builder.not_(a))
+
+
+@inlined
+def add_member(sets: Array, row: int, lane: int) -> None:
+    sets[row, lane >> 6] |= np.uint64(1) << np.uint64(lane & 63)
+
+
+@kernel
+def lanes_from(first: int) -> Array:
+    """One set, of the lanes from `first` on."""
+    sets = np.zeros((1, WORDS), np.uint64)
+    for lane in range(first, LANES):
+        add_member(sets, 0, lane)
+    return sets
+
+
+def empty_sets(count: int) -> Array:
+    """`count` empty sets, each on a cache line of its own."""
+    words = np.zeros((count + 1) * WORDS, np.uint64)
+    skip = -words.ctypes.data % _LINE // 8
+    return words[skip : skip + count * WORDS].reshape(count, WORDS)

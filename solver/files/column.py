@@ -1,0 +1,45 @@
+"""A column of input that knows where each of its values came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import MAX_FAULTS, Fault, InputError, shown
+
+
+@dataclass(frozen=True)
+class Column:
+    values: pl.Series
+    place: Callable[[int], str]  # a row's place in the input: "line 7, column weight"
+    decimal_comma: bool = False  # whether "1,5" can be a number here
+
+    def refuse(self, bad: pl.Series | Array, complaint: str) -> None:
+        """Raise for the rows marked `bad`, if any. `complaint` follows the quoted value."""
+        if not bad.any():
+            return
+        rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
+        faults = [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
+        count = "1 value is" if len(rows) == 1 else f"{len(rows):,} values are"
+        raise InputError(f"{count} not usable, starting at {faults[0].where}. Correct and try again.", faults)
+
+    def require(self) -> "Column":
+        if self.values.has_nulls():
+            self.refuse(self.values.is_null(), "")
+        return self
+
+    def having(self, values: pl.Series) -> "Column":
+        return replace(self, values=values)
+
+    def rows(self, kept: Array) -> "Column":
+        """The rows that the mask keeps."""
+        if kept.all():
+            return self
+        positions = np.flatnonzero(kept)
+        return Column(self.values.gather(positions), lambda row: self.place(int(positions[row])), self.decimal_comma)
+
+    def _describe(self, row: int, complaint: str) -> str:
+        value = self.values[row]
+        return "a value is missing" if value is None else f"{shown(value)} {complaint}"

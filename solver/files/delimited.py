@@ -1,0 +1,203 @@
+"""Text tables separated by comma, semicolon, tab, bar or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice, zip_longest
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import InputError, Notice, fault_at
+from solver.files.column import Column
+from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
+from solver.files.values import looks_like_value
+
+_SEPARATORS = "\t;,| "
+_SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
+_COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
+_WORD = r'"(?:[^"]|"")*"|[^ \t]+'
+_MAX_WIDTH = 2000
+_MAX_LINE_BYTES = 100_000
+
+
+class DelimitedSheet(Sheet):
+    """`text` is UTF-8 with newlines. `file` names it in messages, where it is one of several."""
+
+    def __init__(self, text: bytes, is_header: HeaderTest, comments: bool = False, file: str = "") -> None:
+        self._prefix = f"{file}, " if file else ""
+        self.warnings = []
+        declared = _SEPARATOR_LINE.match(text)
+        text = text[declared.end() :] if declared else text
+        remarks: list[str] = []
+        if comments:
+            text, remarks = _blank_comments(text)
+        first = list(islice(re.finditer(rb"(?m)^[^\n]*[^\s,;|\"][^\n]*", text), SAMPLE_ROWS))
+        lines = [match[0][:_MAX_LINE_BYTES].decode(errors="ignore") for match in first]
+        self.separator = declared[1].decode("latin-1") if declared else _choose_separator(lines, is_header)
+        if self.separator not in _SEPARATORS:
+            raise fault_at(f"{self._prefix}line 1", "the separator must be a comma, semicolon, tab, bar or space")
+        rows = [_split(line, self.separator) for line in lines]
+        at = find_header(rows, is_header)
+        self.header = None if at is None else list(map(plain_name, rows[at]))
+        self.sample = rows if at is None else rows[at + 1 :]
+        start = 0 if at is None else first[at].end() + 1
+        self._body, self._first_line = text[start:], text.count(b"\n", 0, start) + 1
+        self.warnings += title_warnings(rows[: at or 0])
+        self.width = len(self.header) if self.header else _usual_width(self.sample)
+        if self.width > _MAX_WIDTH:
+            raise InputError(
+                f"{self._prefix}The first rows have over {_MAX_WIDTH:,} columns. If this was sent with curl -d, "
+                "which strips line ends, send it with --data-binary instead."
+            )
+        if remarks:
+            self._read_comments(remarks, text.count(b"\n", 0, first[0].start()) if first else 0, is_header)
+
+    def read(self, positions: Sequence[int]) -> list[Column]:
+        # One column more than there should be shows rows that are too long.
+        wanted = sorted({0, *positions, self.width})
+        frame = trimmed(self._read_frame(wanted))
+        filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+        surplus = Column(frame[str(self.width)], self._place)
+        if surplus.values.null_count() < len(frame):
+            complaint = f"is one value more than the {self.width} columns: quote names that hold the separator"
+            surplus.refuse(surplus.values.is_not_null(), complaint)
+        return [self._column(frame[str(position)], position, filled) for position in positions]
+
+    def _column(self, values: pl.Series, position: int, filled: Array) -> Column:
+        label = self.label(position)
+        decimal_comma = self.separator == ";" or (values.dtype == pl.String and _has_comma(values))
+        return Column(values, lambda row: f"{self._place(row)}, column {label}", decimal_comma).rows(filled)
+
+    def _read_comments(self, remarks: list[str], lines_before_rows: int, is_header: HeaderTest) -> None:
+        self.comments = remarks[:lines_before_rows]
+        # SNAP and numpy.savetxt write the header as the last comment before the rows.
+        for separator in self.separator, " ":
+            names = list(map(plain_name, _split(self.comments[-1].lstrip("#% \t"), separator))) if self.comments else []
+            if self.header is None and len(names) == self.width and is_header(names):
+                self.header = names
+        edges = [remark for remark in remarks[:10_000] if self._could_be_row(remark)]
+        if edges:
+            message = "Lines that start with # or % were left out as comments. Quote such names to keep them."
+            self.warnings.append(Notice("comments-skipped", message, len(edges), [edge[:80] for edge in edges[:3]]))
+
+    def _could_be_row(self, remark: str) -> bool:
+        cells = _split(remark, self.separator)
+        return len(cells) == self.width and len(cells[0]) > 1 and any(map(looks_like_value, cells))
+
+    def _read_frame(self, positions: list[int]) -> pl.DataFrame:
+        body, separator = self._body, self.separator
+        if not body or body.isspace():
+            return pl.DataFrame(schema=dict.fromkeys(map(str, positions), pl.String))
+        if separator == " " and _is_unevenly_spaced(body):
+            return _read_words(body, positions)
+        if b'"' in body and separator.encode() + b' "' in body or re.match(rb' +"', body):
+            return self._read_leniently(positions)
+        try:
+            return pl.read_csv(
+                body,
+                has_header=False,
+                separator=separator,
+                schema=dict.fromkeys(map(str, range(self.width + 1)), pl.String),
+                columns=positions,
+                truncate_ragged_lines=True,
+                missing_columns="insert",
+                extra_columns="ignore",
+            )
+        except pl.exceptions.PolarsError:
+            return self._read_leniently(positions)
+
+    def _read_leniently(self, positions: list[int]) -> pl.DataFrame:
+        """For quotes that are padded or stray, which polars refuses or misreads."""
+        try:
+            rows = list(self._csv_reader(strict=False))
+        except csv.Error:
+            rows = []
+        if len(rows) < self._body.rstrip(b"\n").count(b"\n") + 1:
+            self._check_quotes()  # a value spans lines: an unclosed quote may have swallowed rows
+        columns = list(islice(zip_longest(*rows), self.width + 1))
+        columns += [(None,) * len(rows)] * (self.width + 1 - len(columns))
+        return pl.DataFrame({str(position): pl.Series(columns[position], dtype=pl.String) for position in positions})
+
+    def _check_quotes(self) -> None:
+        reader, line = self._csv_reader(strict=True), 0
+        try:
+            for _ in reader:
+                line = reader.line_num  # type: ignore[attr-defined]
+        except csv.Error as error:
+            where = f"{self._prefix}line {self._first_line + line}"
+            raise fault_at(where, f"a quote is not closed, or stands inside a value ({error})") from error
+
+    def _csv_reader(self, strict: bool) -> Iterator[list[str]]:
+        lines = io.StringIO(self._body.decode())
+        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+
+    def _place(self, row: int) -> str:
+        starts = self._row_starts
+        return f"{self._prefix}line {self._first_line + (starts[row] if row < len(starts) else row)}"
+
+    @cached_property
+    def _row_starts(self) -> list[int]:
+        """Each row's line, where quoted values may span lines. Worked out only for a message."""
+        if b'"' not in self._body or self.separator == " ":
+            return []
+        reader = self._csv_reader(strict=False)
+        try:
+            return [0, *(reader.line_num for _ in reader)]  # type: ignore[attr-defined]
+        except csv.Error:
+            return []
+
+
+def _has_comma(values: pl.Series) -> bool:
+    return bool(values.str.contains(",", literal=True).any())
+
+
+def _blank_comments(text: bytes) -> tuple[bytes, list[str]]:
+    """Empty the comment lines, so that the others keep their numbers."""
+    if b"#" not in text and b"%" not in text:
+        return text, []
+    text = b"\n" + text
+    return _COMMENT.sub(b"\n", text)[1:], [remark.decode().strip() for remark in _COMMENT.findall(text)]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [_unquote(word) for word in re.findall(_WORD, line)]
+    return [cell.strip() for cell in next(csv.reader([line[:_MAX_LINE_BYTES]], delimiter=separator, skipinitialspace=True), [])]
+
+
+def _unquote(word: str) -> str:
+    return word[1:-1].replace('""', '"') if len(word) > 1 and word[0] == word[-1] == '"' else word
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    widths = Counter(int(np.flatnonzero([True, *map(bool, row)])[-1]) for row in rows)
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def _choose_separator(lines: list[str], is_header: HeaderTest) -> str:
+    """The first separator that shows a header, else the first that gives most rows three columns."""
+    tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
+    for separator, rows in tables.items():
+        at = find_header(rows, is_header)
+        # A header may be typed with tabs above rows that have spaces.
+        if at is not None and (separator != "\t" or all(len(row) > 1 for row in rows[at + 1 : at + 2])):
+            return separator
+    widths = {separator: _usual_width(rows) for separator, rows in tables.items()}
+    return next((separator for least in (3, 2) for separator in widths if widths[separator] >= least), ",")
+
+
+def _is_unevenly_spaced(body: bytes) -> bool:
+    return body.startswith(b" ") or any(mark in body for mark in (b"\t", b'"', b"  ", b"\n "))
+
+
+def _read_words(body: bytes, positions: list[int]) -> pl.DataFrame:
+    words = pl.Series([body.decode()]).str.split("\n").explode().str.extract_all(_WORD)
+    frame = pl.DataFrame({str(position): words.list.get(position, null_on_oob=True) for position in positions})
+    if b'"' not in body:
+        return frame
+    return frame.select(pl.all().str.replace(r'^"(.*)"$', "$1").str.replace_all('""', '"', literal=True))

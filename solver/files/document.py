@@ -1,0 +1,73 @@
+"""An input file, opened far enough to tell what it holds."""
+
+import re
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solver.compiled import Array, kernel
+from solver.errors import Fault, InputError, Notice
+from solver.files.containers import Source, container_of, load_bytes
+from solver.files.delimited import DelimitedSheet
+from solver.files.encoding import normalise_text
+from solver.files.parquet import ParquetSheet
+from solver.files.sheet import HeaderTest, Sheet
+from solver.files.workbook import WorkbookSheet
+from solver.limits import Limits
+
+_JSON_START = re.compile(rb'\s*(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')
+
+
+class Document:
+    def __init__(self, source: Source, limits: Limits) -> None:
+        self.limits = limits
+        self.data = load_bytes(source, limits)
+        self.warnings: list[Notice] = []
+        self.format: str = container_of(self.data)
+        if self.format == "text":
+            self.data, self.warnings = normalise_text(self.data)
+            self.format = "json" if _JSON_START.match(self.data) else "text"
+
+    @cached_property
+    def json(self) -> Any:
+        from pydantic_core import from_json  # keeps integers of any size exact
+
+        check_json_depth(self.data, self.limits)
+        try:
+            return from_json(self.data)
+        except ValueError as error:
+            message, _, where = str(error).partition(" at ")
+            raise InputError("The JSON is not well formed.", [Fault(where or "body", message)]) from error
+
+    def sheet(self, is_header: HeaderTest) -> Sheet:
+        if self.format == "parquet":
+            return ParquetSheet(self.data, self.limits)
+        if self.format == "xlsx":
+            return WorkbookSheet(self.data, is_header, self.limits)
+        if len(self.data) > self.limits.max_edges:
+            # Checked before any memory goes to the rows. Twice, since every other line may be blank.
+            self.limits.check("max_edges", self.data.count(b"\n") // 2 - 1000, "rows")
+        return DelimitedSheet(self.data, is_header, comments=True)
+
+
+def check_json_depth(text: bytes, limits: Limits) -> None:
+    limits.check("max_json_depth", _deepest(np.frombuffer(text, np.uint8)), "levels of nesting in the JSON")
+
+
+@kernel
+def _deepest(text: Array) -> int:
+    depth = deepest = 0
+    in_string = escaped = False
+    for byte in text:
+        if in_string:
+            in_string = escaped or byte != ord('"')
+            escaped = not escaped and byte == ord("\\")
+        elif byte == ord('"'):
+            in_string = True
+        elif byte == ord("[") or byte == ord("{"):
+            depth += 1
+            deepest = max(deepest, depth)
+        elif byte == ord("]") or byte == ord("}"):
+            depth -= 1
+    return deepest

@@ -1,0 +1,59 @@
+"""Text in any usual encoding, with any line ends, as UTF-8 with newlines."""
+
+import codecs
+
+from solver.errors import InputError, Notice
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[Notice]]:
+    warnings = []
+    if wide := _wide_encoding(data):
+        try:
+            data = data.decode(wide).encode()
+        except UnicodeError as error:
+            raise InputError(f"{label} is not valid {wide.upper()} at byte {error.args[2]}.") from error
+    elif not data.isascii():
+        try:
+            data.decode()
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            data = _from_windows(data, label, line)
+            message = "Text that is not UTF-8 was read as Windows-1252. Check its accented letters."
+            warnings.append(Notice("windows-1252", message, 1, [f"{label}, line {line}"]))
+    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    if b"\x00" in data:
+        raise InputError(f"{label} is not text, nor a known format. Send CSV, JSON, Parquet, .xlsx or a GTFS zip.")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data, warnings
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[0:400:2], data[1:400:2]
+    for zeros, letters, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
+        if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
+            return encoding
+    return None
+
+
+def _from_windows(data: bytes, label: str, line: int) -> bytes:
+    # Reading UTF-8 with a few damaged bytes as Windows-1252 would garble all its other names.
+    lenient = data.decode(errors="replace")
+    damaged = lenient.count("\ufffd")
+    intact = len(lenient) - len(lenient.encode("ascii", errors="ignore")) - damaged
+    try:
+        if intact < damaged:
+            return data.decode("cp1252").encode()
+    except UnicodeDecodeError:
+        pass
+    raise InputError(f"{label} has bytes in line {line} that are not UTF-8. Save it as UTF-8.")

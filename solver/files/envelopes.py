@@ -1,0 +1,43 @@
+"""The outer shape of JSON uploads, checked by pydantic.
+
+Long lists are checked as columns instead: a model for each edge costs five seconds a million.
+"""
+
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from solver.errors import Fault, InputError
+
+
+class Envelope(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class GraphEnvelope(Envelope):
+    edges: Annotated[list[Any], Field(description="Each is [from, to, weight], or an object with those keys.")]
+    directed: bool | None = None
+    vertices: Annotated[list[Any], Field(description="Adds vertices without edges.")] = []
+
+
+class NodeLinkEnvelope(Envelope):
+    """What `networkx.node_link_data` writes."""
+
+    nodes: list[Any]
+    edges: list[Any] | None = None
+    links: list[Any] | None = None
+    directed: bool | None = None
+    multigraph: bool = False
+    graph: Any = None
+
+
+Model = TypeVar("Model", bound=Envelope)
+
+
+def validate(model: type[Model], document: Any) -> Model:
+    try:
+        return model.model_validate(document)
+    except ValidationError as error:
+        faults = [Fault(".".join(map(str, item["loc"])) or "body", item["msg"]) for item in error.errors()]
+        fields = ", ".join(model.model_fields)
+        raise InputError(f"The JSON must be an object with the fields {fields}.", faults) from error

@@ -1,0 +1,98 @@
+"""Clock times, dates and timestamps, as people write them."""
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.files.column import Column
+from solver.scales import Scale
+
+_MERIDIEM = r"(?:[\s\u202f]*(?P<half>[AaPp])\.?[Mm]\.?)?"
+CLOCK = rf"^(?P<hour>[0-9]{{1,6}}):(?P<minute>[0-9]{{2}})(?::(?P<second>[0-9]{{2}})(?:\.0+)?)?{_MERIDIEM}$"
+_DATE = r"(?P<first>[0-9]{1,4})(?P<mark>[-./])(?P<middle>[0-9]{1,2})[-./](?P<last>[0-9]{1,4})"
+_TIME = r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,9}))?)?"
+_OFFSET = r"(?P<zone>[Zz]|UTC|GMT|(?P<sign>[-+])(?P<hours>[0-9]{2})(?::?(?P<minutes>[0-9]{2}))?)"
+TIMESTAMP = rf"^{_DATE}(?:(?:[Tt]|,?\s+){_TIME}{_MERIDIEM}\s*{_OFFSET}?)?$"
+_NANOSECOND_RANGE = 9_200_000_000  # seconds either side of 1970 that int64 nanoseconds can hold
+
+
+def read_clock(column: Column) -> Array:
+    """Seconds since midnight; -1 where a value is missing."""
+    # A day has few distinct times, however many rows there are.
+    distinct = column.values.drop_nulls().unique()
+    parts = distinct.str.extract_groups(CLOCK).struct.unnest()
+    seconds = _time_of_day(parts).zip_with(parts["hour"].is_not_null(), pl.Series([None], dtype=pl.Int64))
+    result = column.values.replace_strict(distinct, seconds, default=None, return_dtype=pl.Int64)
+    if seconds.has_nulls():
+        column.refuse(result.is_null() & column.values.is_not_null(), "is not a clock time such as 8:05 or 25:10:30")
+    return result.fill_null(-1).to_numpy()
+
+
+def read_timestamps(column: Column) -> tuple[Array, Scale]:
+    for suffix in "", "Z":  # the two commonest spellings, read several times faster
+        if len(column.values[0]) == 19 + len(suffix) and (column.values.str.len_bytes() == 19 + len(suffix)).all():
+            quick = column.values.str.to_datetime(f"%Y-%m-%dT%H:%M:%S{suffix}", time_unit="us", strict=False)
+            if not quick.has_nulls() and (quick.dt.year() > 0).all():
+                return quick.to_physical().to_numpy(), Scale("timestamp", utc=bool(suffix))
+    parts = column.values.str.extract_groups(TIMESTAMP).struct.unnest()
+    column.refuse(parts["first"].is_null(), "is not a timestamp such as 2024-03-01T08:05:00, as the first value is")
+    zoned = parts["zone"].is_not_null()
+    column.refuse(zoned != zoned[0], f"has {'no' if zoned[0] else 'an'} offset, unlike the first value")
+    time_of_day = _time_of_day(parts)
+    hours, minutes = _number(parts["hours"]), _number(parts["minutes"])
+    impossible = time_of_day.is_null() | (time_of_day > 86400) | (hours > 23) | (minutes > 59)
+    column.refuse(impossible, "is not a real time of day")
+    offset = (hours * 3600 + minutes * 60).to_numpy() * np.where((parts["sign"] == "-").fill_null(False), -1, 1)
+    seconds = _days(column, parts) * 86400 + time_of_day.to_numpy() - offset
+    column.refuse((seconds < -62135596800) | (seconds > 253402300799), "is outside the years 1 to 9999")
+    nanoseconds = _number(parts["fraction"].str.pad_end(9, "0")).to_numpy()
+    if not (nanoseconds % 1000).any():
+        return seconds * 10**6 + nanoseconds // 1000, Scale("timestamp", zoned[0])
+    column.refuse(np.abs(seconds) > _NANOSECOND_RANGE, "is too far from 1970 for times with nanoseconds")
+    return seconds * 10**9 + nanoseconds, Scale("timestamp", zoned[0], "ns")
+
+
+def read_dates(column: Column) -> Array:
+    """Days since 1970, from YYYYMMDD or any spelling that timestamps may have."""
+    column.require()
+    compact = column.values.str.to_date("%Y%m%d", strict=False)
+    if not compact.has_nulls() and (column.values.str.len_bytes() == 8).all() and (compact.dt.year() > 0).all():
+        return compact.to_physical().to_numpy().astype(np.int64)
+    spelled = column.values.str.replace(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", "$1-$2-$3")
+    parts = spelled.str.extract_groups(TIMESTAMP).struct.unnest()
+    column.refuse(parts["first"].is_null(), "is not a date such as 20240301")
+    return _days(column, parts)
+
+
+def _number(digits: pl.Series) -> pl.Series:
+    return digits.cast(pl.Int64).fill_null(0)
+
+
+def _time_of_day(parts: pl.DataFrame) -> pl.Series:
+    """Seconds; 0 where no time is given, and null where it is impossible."""
+    hour, minute, second = (pl.col(name).cast(pl.Int64).fill_null(0) for name in ("hour", "minute", "second"))
+    half = pl.col("half").str.to_lowercase()
+    possible = (minute < 60) & (second < 60) & (half.is_null() | (hour <= 12))
+    hour = pl.when(half.is_null()).then(hour).otherwise(hour % 12 + 12 * (half == "p").cast(pl.Int64))
+    return parts.select(pl.when(possible).then(hour * 3600 + minute * 60 + second)).to_series()
+
+
+def _days(column: Column, parts: pl.DataFrame) -> Array:
+    first, middle, last = (_number(parts[name]).to_numpy() for name in ("first", "middle", "last"))
+    year_first = (parts["first"].str.len_bytes() == 4).to_numpy()
+    year_last = (parts["last"].str.len_bytes() == 4).to_numpy()
+    column.refuse(year_first == year_last, "needs a year of four digits: write it as YYYY-MM-DD")
+    # Dots mean day.month.year. With other marks, only a number past 12 can tell the order.
+    unclear = year_last & (parts["mark"] != ".").to_numpy()
+    day_first, month_first = (first[unclear] > 12).any(), (middle[unclear] > 12).any()
+    if day_first == month_first:
+        column.refuse(unclear & (first != middle), "could have the day or the month first: write it as YYYY-MM-DD")
+    swapped = unclear & month_first
+    year = np.where(year_first, first, last)
+    month = np.where(swapped, first, middle)
+    day = np.where(year_first, last, np.where(swapped, middle, first))
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    dates = months.astype("datetime64[D]") + (day - 1)
+    column.refuse((year < 1) | (month < 1) | (month > 12) | (dates.astype("datetime64[M]") != months), "is no date")
+    days: Array = dates.astype(np.int64)
+    return days

@@ -1,0 +1,165 @@
+"""Columns as names and weights: exactly, or not at all."""
+
+import math
+import re
+from datetime import timedelta
+from decimal import Decimal
+from functools import lru_cache
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import InputError, fault_at, shown
+from solver.files.column import Column
+from solver.files.records import object_column
+from solver.files.times import CLOCK, TIMESTAMP, read_clock, read_timestamps
+from solver.limits import Limits
+from solver.scales import INTEGER, Scale, Weight
+
+_NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
+_WHOLE = r"^[+-]?[0-9]+$"
+_EXACT_FLOATS = 2**53
+_INT64 = np.iinfo(np.int64)
+_EXAMPLES = {"timestamp": "a timestamp such as 2024-03-01T08:05:00", "clock": "a clock time such as 8:05"}
+
+
+def looks_like_value(text: str) -> bool:
+    return any(re.match(pattern, text) for pattern in (_NUMBER, CLOCK, TIMESTAMP))
+
+
+def read_names(column: Column, limits: Limits) -> pl.Series:
+    """Whole numbers or text."""
+    values = column.require().values
+    if values.dtype.is_integer() or len(values) == 0:
+        return values
+    if values.dtype.is_float():
+        column.refuse(~(values.abs() < _EXACT_FLOATS) | (values != values.floor()), "is a fraction: give names as text")
+        return values.cast(pl.Int64)
+    if values.dtype not in (pl.String, pl.Categorical, pl.Enum):
+        raise fault_at(column.place(0), f"names must be text or whole numbers, not {values.dtype}")
+    texts = values.cast(pl.String)
+    sizes = texts.str.len_bytes().to_numpy()
+    column.refuse(sizes == 0, "is an empty name")
+    if sizes.max() > limits.max_name_length:
+        complaint = f"is longer than {limits.max_name_length:,} characters (APNP_MAX_NAME_LENGTH)"
+        column.refuse(texts.str.len_chars() > limits.max_name_length, complaint)
+    return texts
+
+
+def read_weights(column: Column) -> tuple[Array, Scale]:
+    values = column.require().values
+    dtype = values.dtype
+    if len(values) == 0:
+        return np.empty(0, np.int64), INTEGER
+    if dtype.is_integer():
+        whole = values.cast(pl.Int64, strict=False)
+        if whole.has_nulls():
+            column.refuse(whole.is_null(), "does not fit in a signed 64-bit integer")
+        return whole.to_numpy(), INTEGER
+    if dtype.is_float():
+        return _finite(column, values.cast(pl.Float64)), Scale("real")
+    if isinstance(dtype, pl.Datetime) or dtype == pl.Date:
+        return _typed_timestamps(column)
+    if isinstance(dtype, pl.Duration) or dtype == pl.Time:
+        unit = dtype.time_unit if isinstance(dtype, pl.Duration) else "ns"
+        seconds, rest = np.divmod(values.to_physical().to_numpy(), {"ms": 10**3, "us": 10**6, "ns": 10**9}[unit])
+        column.refuse((rest != 0) | (seconds < 0), "is not a clock time in whole seconds")
+        return seconds, Scale("clock")
+    if dtype not in (pl.String, pl.Categorical, pl.Enum, pl.Decimal):
+        raise fault_at(column.place(0), f"values must be numbers or times, not {dtype}")
+    return _from_text(column.having(values.cast(pl.String)))
+
+
+def read_reals(column: Column) -> Array:
+    """Numbers that are never in the thousands, such as coordinates. NaN where a value is missing."""
+    texts = column.values.cast(pl.String)
+    reals = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+    column.refuse(texts.is_not_null() & ~reals.is_finite().fill_null(False), "is not a number")
+    return reals.fill_null(np.nan).to_numpy(writable=True)
+
+
+def _finite(column: Column, reals: pl.Series) -> Array:
+    array: Array = reals.to_numpy() + 0.0  # -0.0 becomes 0.0, so that equal weights have equal bits
+    column.refuse(~np.isfinite(array), "is not a finite number")
+    return array
+
+
+def _typed_timestamps(column: Column) -> tuple[Array, Scale]:
+    values = column.values
+    utc = getattr(values.dtype, "time_zone", None) is not None
+    column.having(values.to_physical()).refuse(~values.dt.year().is_between(1, 9999), "is outside the years 1 to 9999")
+    if getattr(values.dtype, "time_unit", None) == "ns" and (values.to_physical() % 1000 != 0).any():
+        return values.to_physical().to_numpy(), Scale("timestamp", utc, "ns")
+    return values.dt.epoch("us").to_numpy(), Scale("timestamp", utc)
+
+
+def _from_text(column: Column) -> tuple[Array, Scale]:
+    whole = column.values.cast(pl.Int64, strict=False)
+    if not whole.has_nulls():
+        return whole.to_numpy(), INTEGER
+    column = column.having(column.values.str.strip_chars())
+    # The first value that is of any type decides, so that one typo in the first row is blamed alone.
+    first = next(filter(looks_like_value, column.values.head(20)), "")
+    if re.match(CLOCK, first):
+        return read_clock(column), Scale("clock")
+    if re.match(TIMESTAMP, first):
+        return read_timestamps(column)
+    return _numbers(column, "a number, as the others are" if first else "a number, an ISO timestamp or a clock time")
+
+
+def _numbers(column: Column, expected: str) -> tuple[Array, Scale]:
+    texts = _with_decimal_points(column) if column.decimal_comma else column.values
+    reals = texts.cast(pl.Float64, strict=False)
+    column.refuse(reals.is_null(), f"is not {expected}")
+    array = _finite(column, reals)
+    whole = texts.cast(pl.Int64, strict=False)
+    if not whole.has_nulls():
+        return whole.to_numpy(), INTEGER
+    if np.abs(array).max() >= _EXACT_FLOATS:
+        column.refuse(texts.str.contains(_WHOLE) & whole.is_null(), "does not fit in a signed 64-bit integer")
+        rounded = whole.is_not_null() & whole.ne_missing(reals.cast(pl.Int64, strict=False))
+        column.refuse(rounded, "would be rounded among fractional weights: make all weights whole")
+    return array, Scale("real")
+
+
+def _with_decimal_points(column: Column) -> pl.Series:
+    texts = column.values
+    commas, points = texts.str.contains(",", literal=True), texts.str.contains(".", literal=True)
+    advice = "write numbers without thousands separators and with one kind of decimal mark"
+    if commas.any() and points.any():
+        column.refuse(commas, f"has a comma where other numbers have a point: {advice}")
+    marked = commas | points
+    if marked.any() and texts.filter(marked).str.contains(r"^[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+$").all():
+        column.refuse(marked, f"could be thousands or a fraction: {advice}, or add a fourth decimal to one")
+    return texts.str.replace(",", ".", literal=True)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def read_value(value: Weight | str, option: str) -> tuple[float, Scale]:
+    """One weight given as an option."""
+    if isinstance(value, str):
+        # An offset's "+" turns into a space in a URL.
+        value = re.sub(r"(?<=:\d\d)([.,]\d+)? (\d\d(:?\d\d)?)$", r"\1+\2", value.strip())
+    elif isinstance(value, np.timedelta64):
+        value = timedelta(seconds=float(value / np.timedelta64(1, "s")))
+    values, scale = read_weights(Column(object_column([value], option).values, lambda _: f"`{option}`"))
+    return values.item(0), scale
+
+
+def read_bound(value: Weight | str | None, scale: Scale, option: str) -> float | None:
+    """`not_before` or `not_after` in a graph's scale, rounded into the range where it must be."""
+    if value is None:
+        return None
+    bound, given = read_value(value, option)
+    if given.type != scale.type and not (given.is_number and scale.is_number):
+        raise InputError(f"`{option}` must be {_EXAMPLES.get(scale.type, 'a number')}, not {shown(value)}.")
+    if given.utc and not scale.utc:
+        raise InputError(f"`{option}` has an offset, and the graph's timestamps have none. Leave it out.")
+    if scale.type == "real":
+        return bound
+    exact = Decimal(bound) * {("us", "ns"): 1000, ("ns", "us"): Decimal("0.001")}.get((given.unit, scale.unit), 1)
+    rounded = math.ceil(exact) if option == "not_before" else math.floor(exact)
+    if not _INT64.min <= rounded <= _INT64.max:
+        raise InputError(f"`{option}` is outside the range that this graph's weights can have.")
+    return rounded

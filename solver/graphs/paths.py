@@ -1,0 +1,48 @@
+"""Paths, read backwards from a row of last edges in time proportional to their length."""
+
+from dataclasses import dataclass
+
+from solver.compiled import Array
+from solver.graphs.graph import Graph
+from solver.matrix.cells import UNREACHED
+from solver.names import Name
+from solver.scales import Weight
+
+
+@dataclass(frozen=True)
+class Edge:
+    """An edge in the direction travelled. `index` is its position in the input, from 0."""
+
+    index: int
+    tail: Name
+    head: Name
+    weight: Weight
+
+
+@dataclass(frozen=True)
+class Path:
+    vertices: list[Name]
+    edges: list[Edge]
+
+
+def trace(graph: Graph, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
+    """The vertices and edges from source to target. Both are empty if there is no path."""
+    if source != target and last_edges[target] == UNREACHED:
+        return [], []
+    vertices, edges = [target], []
+    for _ in range(graph.vertex_count):
+        if vertices[-1] == source:
+            return vertices[::-1], edges[::-1]
+        edge = last_edges.item(vertices[-1])
+        edges.append(edge)
+        vertices.append(graph._tails.item(edge) + graph._heads.item(edge) - vertices[-1])
+    raise RuntimeError("The last edges form a cycle.")
+
+
+def named_path(graph: Graph, last_edges: Array, source: int, target: int) -> Path | None:
+    vertices, edges = trace(graph, last_edges, source, target)
+    if not vertices:
+        return None
+    names = graph._names.given.gather(vertices).to_list()
+    weights = map(graph._scale.python, graph._weights[edges].tolist())
+    return Path(names, list(map(Edge, edges, names, names[1:], weights)))

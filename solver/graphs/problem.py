@@ -1,0 +1,66 @@
+"""A graph with its options resolved."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, get_args
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.errors import InputError, shown
+from solver.files.values import read_bound
+from solver.graphs.graph import Graph
+from solver.graphs.sweep import scan, sweep
+from solver.matrix.problem import Block, Problem, Progress, no_progress
+from solver.names import Name
+from solver.scales import Weight
+
+Algorithm = Literal["auto", "sweep"]
+
+
+@dataclass(frozen=True)
+class GraphOptions:
+    algorithm: str = "auto"
+    strict: bool = False
+    not_before: Weight | str | None = None
+    not_after: Weight | str | None = None
+    sources: Sequence[Name] | None = None
+    targets: Sequence[Name] | None = None
+
+
+class GraphProblem(Problem):
+    value_name = "opt"
+
+    def __init__(self, graph: Graph, options: GraphOptions) -> None:
+        super().__init__(graph._names, graph._scale, options.sources, options.targets)
+        if options.algorithm not in get_args(Algorithm):
+            known = ", ".join(get_args(Algorithm))
+            raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
+        self.graph = graph
+        self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
+        self.strict = bool(options.strict)
+        self.not_before = read_bound(options.not_before, self.scale, "not_before")
+        self.not_after = read_bound(options.not_after, self.scale, "not_after")
+        if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
+            raise InputError("No weight lies between `not_before` and `not_after`. Swap or widen them.")
+
+    @property
+    def row_options(self) -> dict[str, Any]:
+        return {
+            "algorithm": self.algorithm,
+            "strict": self.strict,
+            "not_before": None if self.not_before is None else self.scale.json(self.not_before),
+            "not_after": None if self.not_after is None else self.scale.json(self.not_after),
+        }
+
+    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
+        if len(sources) == 1:
+            return scan(self.stages(), self.graph.vertex_count, int(sources[0]))
+        return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room)
+
+    def stages(self) -> Iterator[Array]:
+        return self.graph._schedule(self.strict).steps(self.not_before, self.not_after)
+
+    def values(self, cells: Array) -> Array:
+        weights = self.graph._weights
+        return weights.take(cells, mode="clip") if len(weights) else np.zeros(cells.shape, weights.dtype)

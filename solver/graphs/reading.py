@@ -1,0 +1,44 @@
+"""Graphs from files of any supported format."""
+
+from collections.abc import Sequence
+
+from solver.errors import InputError
+from solver.files.containers import Source, check_unpacked_size, open_zip, read_member
+from solver.files.document import Document
+from solver.graphs.edge_columns import parse_columns
+from solver.graphs.edge_list import read_edge_list
+from solver.graphs.graph import Graph
+from solver.limits import DEFAULT_LIMITS
+
+
+def read_graph(
+    source: Source, *, directed: bool | None = None, columns: str | Sequence[str | int] | None = None
+) -> Graph:
+    """Read an edge list (text, Parquet or .xlsx) or JSON from a path or from bytes.
+
+    directed: by default what the file says, and otherwise true.
+    columns: from, to and weight, by header name or by position from 1.
+    """
+    return graph_from(Document(source, DEFAULT_LIMITS), directed, columns)
+
+
+def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> Graph:
+    chosen = parse_columns(columns)
+    if document.format == "zip":
+        document = _only_member(document)
+    if document.format == "json":
+        from solver.graphs.graph_json import read_graph_json  # brings pydantic
+
+        return read_graph_json(document, directed, chosen)
+    return read_edge_list(document, directed, chosen)
+
+
+def _only_member(document: Document) -> Document:
+    archive = open_zip(document.data)
+    members = [member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename]
+    if len(members) == 1:
+        check_unpacked_size(members, document.limits)
+        inner = Document(read_member(archive, members[0]), document.limits)
+        if inner.format != "zip":
+            return inner
+    raise InputError("The zip does not hold just one edge list. Unpack it and send that file.")

@@ -1,0 +1,60 @@
+"""The library's entry point for graphs."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.graphs.graph import Graph
+from solver.graphs.paths import Path, named_path
+from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.matrix.cells import UNREACHED
+from solver.matrix.problem import Progress
+from solver.matrix.solved import SolvedMatrix
+from solver.names import Name
+from solver.scales import Weight
+
+
+class Result(SolvedMatrix):
+    """The last edge of an optimal path for every pair. `solver.solve` makes it."""
+
+    _problem: GraphProblem
+
+    def opt(self, source: Name, target: Name) -> Weight | None:
+        """OPT(source, target); None if there is no path, and from a vertex to itself."""
+        problem = self._problem
+        edge = self._cell(problem.find(source), problem.find(target))
+        return None if edge == UNREACHED else problem.scale.python(problem.graph._weights.item(edge))
+
+    def path(self, source: Name, target: Name) -> Path | None:
+        """A simple, optimal path; None if there is none. From a vertex to itself it has no edges."""
+        problem = self._problem
+        start, end = problem.find(source), problem.find(target)
+        row = self._row(start)
+        if not problem.keeps_whole_rows:
+            row = problem.whole_rows(np.array([start], np.uint32)).cells[0]
+        return named_path(problem.graph, row, start, end)
+
+
+def solve(
+    graph: Graph,
+    algorithm: str = "auto",
+    strict: bool = False,
+    *,
+    not_before: Weight | str | None = None,
+    not_after: Weight | str | None = None,
+    sources: Sequence[Name] | None = None,
+    targets: Sequence[Name] | None = None,
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Find the non-decreasing path with the least last weight for every pair of vertices.
+
+    algorithm: "auto" is "sweep".
+    strict: weights must increase along a path.
+    not_before, not_after: only edges whose weight lies in this closed range count.
+    sources, targets: narrow the matrix, in the order given.
+    threads: how many to use; all cores by default.
+    progress: called, from any of those threads, with the fraction done.
+    """
+    options = GraphOptions(algorithm, strict, not_before, not_after, sources, targets)
+    return Result(GraphProblem(graph, options), threads, progress)

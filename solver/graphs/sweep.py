@@ -1,0 +1,87 @@
+"""The bit-parallel sweep: the paper's Algorithm 5, made directed and run on 512 sources at a time.
+
+Each vertex has the set of sources that have reached it. A step (u, v) adds u's set to v's, and is
+the last edge of the optimal path from each source that is new there.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from solver.bitsets import add_member, empty_sets, has_any, lanes_from, load, store
+from solver.compiled import Array, kernel
+from solver.graphs.equal_weights import EDGE, HEAD, TAIL
+from solver.ledger import Ledger, new_ledger, record_gain, write_cells
+from solver.matrix.cells import UNREACHED
+from solver.matrix.problem import Block
+
+
+def sweep(stages: Iterable[Array], vertex_count: int, sources: Array, strict: bool, room: Array | None) -> Block:
+    """The last edges from up to 512 sources."""
+    reached = empty_sets(vertex_count * (2 if strict else 1))
+    _seed(reached, sources)
+    ledger = new_ledger(vertex_count, len(sources))
+    unused_lanes = lanes_from(len(sources))
+    unfinished, taken = vertex_count - (len(sources) == 1), 0
+    for steps in stages:
+        unfinished, count = _advance(steps, reached, ledger, unused_lanes, unfinished)
+        taken += count
+        if unfinished == 0:
+            break
+    shape = vertex_count, len(sources)
+    cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
+    write_cells(ledger, cells)
+    cells[sources, np.arange(len(sources))] = UNREACHED
+    return Block(cells.T, {"steps": taken})
+
+
+def scan(stages: Iterable[Array], vertex_count: int, source: int) -> Block:
+    """The last edges from one source: the same steps, with a byte for each set."""
+    last = np.full(vertex_count, UNREACHED, np.uint32)
+    reached = np.zeros(2 * vertex_count, np.bool_)
+    reached[source] = True
+    unfinished, taken = vertex_count - 1, 0
+    for steps in stages:
+        unfinished, count = _advance_one(steps, reached, last, unfinished)
+        taken += count
+        if unfinished == 0:
+            break
+    return Block(last[None, :], {"steps": taken})
+
+
+@kernel
+def _seed(reached: Array, sources: Array) -> None:
+    for lane in range(len(sources)):
+        add_member(reached, sources[lane], lane)
+
+
+@kernel
+def _advance(steps: Array, reached: Array, ledger: Ledger, unused_lanes: Array, unfinished: int) -> tuple[int, int]:
+    """Take steps until every source has reached every vertex. Returns vertices left and steps taken."""
+    gain_counts, values, digits = ledger
+    for step in range(len(steps)):
+        head = steps[step, HEAD]
+        had, offered = load(reached, head), load(reached, steps[step, TAIL])
+        if has_any(offered & ~had):
+            has = had | offered
+            store(reached, head, has)
+            if head < len(gain_counts):  # not a shadow
+                record_gain(gain_counts, values, digits, head, steps[step, EDGE], has)
+                unfinished -= not has_any(~(has | load(unused_lanes, 0)))
+                if unfinished == 0:
+                    return 0, step + 1
+    return unfinished, len(steps)
+
+
+@kernel
+def _advance_one(steps: Array, reached: Array, last: Array, unfinished: int) -> tuple[int, int]:
+    for step in range(len(steps)):
+        head = steps[step, HEAD]
+        if reached[steps[step, TAIL]] > reached[head]:
+            reached[head] = True
+            if head < len(last):
+                last[head] = steps[step, EDGE]
+                unfinished -= 1
+                if unfinished == 0:
+                    return 0, step + 1
+    return unfinished, len(steps)

@@ -1,0 +1,31 @@
+"""Every limit on input. The service makes each one a setting, `APNP_<NAME>`."""
+
+from dataclasses import dataclass
+
+from solver.errors import LimitError
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_upload_bytes: int = 1 << 30
+    max_unpacked_bytes: int = 8 << 30
+    max_edges: int = 100_000_000
+    max_vertices: int = 10_000_000
+    max_name_length: int = 1_000
+    max_json_depth: int = 32
+    max_pairs: int = 100_000
+
+    def check(self, limit: str, amount: int, what: str) -> None:
+        allowed = getattr(self, limit)
+        if amount > allowed:
+            raise past_limit(limit, amount, allowed, what)
+
+
+def past_limit(limit: str, amount: int, allowed: int, what: str) -> LimitError:
+    return LimitError(
+        f"Too many {what}: {amount:,} is past the limit of {allowed:,}. "
+        f"Send less, or raise APNP_{limit.upper()}."
+    )
+
+
+DEFAULT_LIMITS = Limits()

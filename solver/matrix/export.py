@@ -1,0 +1,161 @@
+"""A matrix as a stream of JSON, CSV, Parquet or npz bytes, in memory that does not grow with it."""
+
+import io
+import json
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO, Any, Literal, cast, get_args
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import InputError
+from solver.matrix.cells import UNREACHED, by_rows, reached_pairs
+from solver.matrix.problem import Problem
+
+Format = Literal["json", "csv", "parquet", "npz"]
+Slab = tuple[Array, Array]
+"""Some sources, and their cells."""
+
+_PIECE_CELLS = 1 << 19
+_PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+
+
+def format_of(path: Path) -> Format:
+    extension = path.suffix.lower().removeprefix(".")
+    if extension not in get_args(Format):
+        raise InputError(f"Cannot tell a format from {path.name!r}. End it in .json, .csv, .parquet or .npz.")
+    return cast(Format, extension)
+
+
+def export(
+    format: Format, problem: Problem, sources: Array, targets: Array, slabs: Iterable[Slab], complete: bool
+) -> Iterator[bytes]:
+    """`slabs` holds the rows of `sources` in order, each with the columns of `targets`."""
+    pieces = _small_pieces(slabs)
+    if format == "json":
+        return _json(problem, sources, targets, pieces)
+    if format == "npz":
+        return _npz(problem, sources, targets, pieces)
+    return (_csv if format == "csv" else _parquet)(problem, targets, pieces, complete)
+
+
+def _small_pieces(slabs: Iterable[Slab]) -> Iterator[Slab]:
+    for sources, cells in slabs:
+        rows = by_rows(cells)
+        height = max(1, _PIECE_CELLS // max(1, rows.shape[1]))
+        for start in range(0, len(sources), height):
+            yield sources[start : start + height], rows[start : start + height]
+
+
+def _column(problem: Problem, cells: Array, as_text: bool) -> pl.Series:
+    values = problem.values(cells)
+    column = problem.scale.texts(values) if as_text else problem.scale.column(values)
+    return pl.select(pl.when(pl.Series(cells != UNREACHED)).then(column)).to_series()
+
+
+def _json(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
+    rows, columns = (json.dumps(problem.names.texts.gather(part).to_list()) for part in (sources, targets))
+    yield f'{{"sources":{rows},"targets":{columns},"values":['.encode()
+    for number, (_, cells) in enumerate(pieces):
+        texts = _column(problem, cells.ravel(), as_text=True)
+        if not problem.scale.is_number:
+            texts = '"' + texts + '"'
+        lines = texts.fill_null("null").reshape(cells.shape).arr.join(",")
+        yield f"{',' if number else ''}[{'],['.join(lines.to_list())}]".encode()
+    yield b"]}\n"
+
+
+def _pairs(
+    problem: Problem, names: pl.Series, targets: Array, piece: Slab, complete: bool, as_text: bool
+) -> pl.DataFrame:
+    sources, cells = piece
+    listed = np.ones(cells.shape, np.bool_) if complete else reached_pairs(cells, sources, targets)
+    rows, columns = np.nonzero(listed)
+    return pl.DataFrame(
+        {
+            "from": names.gather(sources[rows]),
+            "to": names.gather(targets[columns]),
+            problem.value_name: _column(problem, cells[listed], as_text),
+        }
+    )
+
+
+def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
+    # A spreadsheet would run such a name as a formula.
+    names = problem.names.texts
+    risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
+    names = ("'" + names).zip_with(risky, names)
+    yield f"from,to,{problem.value_name}\n".encode()
+    for piece in pieces:
+        buffer = io.BytesIO()
+        frame = _pairs(problem, names, targets, piece, complete, as_text=not problem.scale.is_number)
+        frame.write_csv(buffer, include_header=False)
+        yield buffer.getvalue()
+
+
+def _parquet(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
+    import pyarrow.parquet  # slow to import, and polars cannot write a file piece by piece
+
+    def table(piece: Slab) -> Any:
+        return _pairs(problem, problem.names.texts, targets, piece, complete, as_text=False).to_arrow()
+
+    outbox = _Outbox()
+    schema = table((targets[:0], np.empty((0, len(targets)), np.uint32))).schema
+    with pyarrow.parquet.ParquetWriter(outbox, schema) as writer:
+        for piece in pieces:
+            writer.write_table(table(piece))
+            yield outbox.take()
+    yield outbox.take()
+
+
+def _npz(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
+    outbox = _Outbox()
+    shape = len(sources), len(targets)
+    # `reachable` follows `values` in the file, so its bits wait on disk.
+    with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
+        for name, indices in ("sources", sources), ("targets", targets):
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, np.array(problem.names.texts.gather(indices).to_list(), np.str_))
+        sizes = []
+        with _open_array(archive, "values", problem.scale.dtype, shape) as member:
+            for _, cells in pieces:
+                reached = cells != UNREACHED
+                member.write(np.where(reached, problem.values(cells), 0).tobytes())
+                waiting.write(np.packbits(reached).tobytes())
+                sizes.append(cells.size)
+                yield outbox.take()
+        waiting.seek(0)
+        with _open_array(archive, "reachable", np.dtype(np.bool_), shape) as member:
+            for size in sizes:
+                bits = np.frombuffer(waiting.read(-(-size // 8)), np.uint8)
+                member.write(np.unpackbits(bits, count=size).tobytes())
+                yield outbox.take()
+    yield outbox.take()
+
+
+def _open_array(archive: zipfile.ZipFile, name: str, dtype: np.dtype[Any], shape: tuple[int, int]) -> IO[bytes]:
+    member = archive.open(f"{name}.npy", "w", force_zip64=True)
+    np.lib.format.write_array_header_1_0(member, {"descr": dtype.str, "fortran_order": False, "shape": shape})
+    return member
+
+
+class _Outbox(io.RawIOBase):
+    """A file that cannot seek, whose bytes are taken away as they come."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self._parts.append(bytes(data))
+        return len(self._parts[-1])
+
+    def take(self) -> bytes:
+        parts, self._parts = self._parts, []
+        return b"".join(parts)

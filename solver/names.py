@@ -1,0 +1,118 @@
+"""The names of vertices, and their numbering."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array, kernel
+from solver.errors import UnknownNameError
+
+Name = str | int
+
+
+class Names:
+    """Distinct names in index order. Names are text: 7 and "7" are the same, and "007" is another."""
+
+    def __init__(self, given: pl.Series) -> None:
+        self.given = given  # whole numbers where a caller gave only those, otherwise text
+
+    def __len__(self) -> int:
+        return len(self.given)
+
+    @cached_property
+    def texts(self) -> pl.Series:
+        return self.given.cast(pl.String)
+
+    @cached_property
+    def everyone(self) -> Array:
+        return np.arange(len(self), dtype=np.uint32)
+
+    def text(self, index: int) -> str:
+        return self._listed[index]
+
+    def get(self, name: Name) -> int | None:
+        return self._index.get(str(name))
+
+    def find(self, name: Name) -> int:
+        index = self._index.get(str(name))
+        if index is None:
+            raise UnknownNameError("vertex", str(name))
+        return index
+
+    @cached_property
+    def _listed(self) -> list[str]:
+        return self.texts.to_list()
+
+    @cached_property
+    def _index(self) -> dict[str, int]:
+        return dict(zip(self._listed, range(len(self)), strict=True))
+
+
+def number_names(columns: Sequence[pl.Series]) -> tuple[Names, list[Array]]:
+    """Number the names in the columns in sorted order: as numbers if all are whole, else as text."""
+    numbers = [_as_whole_numbers(column) for column in columns]
+    whole = [column.to_numpy() for column in numbers if column is not None]
+    if len(whole) == len(columns):
+        distinct, indices = number_integers(whole)
+        given = pl.Series(distinct)
+        was_text = any(column.dtype == pl.String and len(column) for column in columns)
+        return Names(given.cast(pl.String) if was_text else given), indices
+    texts = [column.cast(pl.String) for column in columns]
+    given = pl.concat([column.unique() for column in texts]).unique().sort()
+    return Names(given), [positions_in(given, column).astype(np.uint32) for column in texts]
+
+
+def positions_in(distinct: pl.Series, column: pl.Series) -> Array:
+    """Where each text of `column` stands in `distinct`, or -1."""
+    if len(distinct) == 0:
+        return np.full(len(column), -1, np.int32)
+    return column.cast(pl.Enum(distinct), strict=False).to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
+
+
+def number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+    """The distinct values in order, and each column as indices into them."""
+    filled = [column for column in columns if len(column)]
+    low = min((int(column.min()) for column in filled), default=0)
+    span = max((int(column.max()) for column in filled), default=0) - low + 1
+    if span > 4 * sum(map(len, columns)) + 1024:
+        distinct = pl.concat([pl.Series(column) for column in columns]).unique().sort()
+        indices = pl.int_range(len(distinct), dtype=pl.UInt32, eager=True)
+        return distinct.to_numpy(), [
+            pl.Series(column).replace_strict(distinct, indices).to_numpy(writable=True).astype(np.uint32)
+            for column in columns
+        ]
+    used = np.zeros(span, np.bool_)
+    offsets = [np.empty(len(column), np.uint32) for column in columns]
+    for column, offset in zip(columns, offsets, strict=True):
+        _mark_offsets(read_only(column), low, used, offset)
+    if not used.all():
+        index_of = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
+        offsets = [index_of.take(offset) for offset in offsets]
+    return np.flatnonzero(used) + low, offsets
+
+
+def read_only(array: Array) -> Array:
+    """A contiguous read-only view. numba compiles again for each writability that it meets."""
+    view = np.ascontiguousarray(array).view()
+    view.flags.writeable = False
+    return view
+
+
+@kernel
+def _mark_offsets(values: Array, low: int, used: Array, offsets: Array) -> None:
+    for position in range(len(values)):
+        offset = np.uint32(values[position] - low)
+        offsets[position] = offset
+        used[offset] = True
+
+
+def _as_whole_numbers(column: pl.Series) -> pl.Series | None:
+    numbers = column.cast(pl.Int64, strict=False)
+    if numbers.has_nulls():
+        return None
+    # "007", "+7" and "-0" read as numbers, but are other names than "7" and "0".
+    if column.dtype == pl.String and not (numbers.cast(pl.String) == column).all():
+        return None
+    return numbers
