@@ -19,7 +19,7 @@ from solver.machine import cache_folder
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_CACHE_ROOT = Path(numba.config.CACHE_DIR or cache_folder() / "kernels")
+CACHE_ROOT = Path(numba.config.CACHE_DIR or cache_folder() / "kernels")
 
 
 def kernel(function: Function) -> Function:
@@ -33,7 +33,7 @@ def inlined(function: Function) -> Function:
 
 def _compile(function: Function, inline: str) -> Function:
     # numba notices a change only in a kernel's own file, not in the kernels that it calls.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE_ROOT / _digest(function.__module__))
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_ROOT / _digest(function.__module__))
     try:
         compiler = numba.njit(nogil=True, cache=True, error_model="numpy", inline=inline)
         return cast(Function, compiler(function))

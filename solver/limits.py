@@ -23,8 +23,7 @@ class Limits:
 
 def past_limit(limit: str, amount: int, allowed: int, what: str) -> LimitError:
     return LimitError(
-        f"Too many {what}: {amount:,} is past the limit of {allowed:,}. "
-        f"Send less, or raise APNP_{limit.upper()}."
+        f"Too many {what}: {amount:,} is past the limit of {allowed:,}. Send less, or raise APNP_{limit.upper()}."
     )
 
 

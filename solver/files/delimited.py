@@ -95,7 +95,7 @@ class DelimitedSheet(Sheet):
             return pl.DataFrame(schema=dict.fromkeys(map(str, positions), pl.String))
         if separator == " " and _is_unevenly_spaced(body):
             return _read_words(body, positions)
-        if b'"' in body and separator.encode() + b' "' in body or re.match(rb' +"', body):
+        if (b'"' in body and separator.encode() + b' "' in body) or re.match(rb' +"', body):
             return self._read_leniently(positions)
         try:
             return pl.read_csv(
@@ -167,7 +167,10 @@ def _blank_comments(text: bytes) -> tuple[bytes, list[str]]:
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         return [_unquote(word) for word in re.findall(_WORD, line)]
-    return [cell.strip() for cell in next(csv.reader([line[:_MAX_LINE_BYTES]], delimiter=separator, skipinitialspace=True), [])]
+    return [
+        cell.strip()
+        for cell in next(csv.reader([line[:_MAX_LINE_BYTES]], delimiter=separator, skipinitialspace=True), [])
+    ]
 
 
 def _unquote(word: str) -> str:

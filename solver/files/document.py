@@ -31,14 +31,7 @@ class Document:
 
     @cached_property
     def json(self) -> Any:
-        from pydantic_core import from_json  # keeps integers of any size exact
-
-        check_json_depth(self.data, self.limits)
-        try:
-            return from_json(self.data)
-        except ValueError as error:
-            message, _, where = str(error).partition(" at ")
-            raise InputError("The JSON is not well formed.", [Fault(where or "body", message)]) from error
+        return parse_json(self.data, self.limits)
 
     def sheet(self, is_header: HeaderTest) -> Sheet:
         if self.format == "parquet":
@@ -51,8 +44,15 @@ class Document:
         return DelimitedSheet(self.data, is_header, comments=True)
 
 
-def check_json_depth(text: bytes, limits: Limits) -> None:
+def parse_json(text: bytes, limits: Limits) -> Any:
+    from pydantic_core import from_json  # keeps integers of any size exact
+
     limits.check("max_json_depth", _deepest(np.frombuffer(text, np.uint8)), "levels of nesting in the JSON")
+    try:
+        return from_json(text)
+    except ValueError as error:
+        message, _, where = str(error).partition(" at ")
+        raise InputError("The JSON is not well formed. Correct it.", [Fault(where or "body", message)]) from error
 
 
 @kernel

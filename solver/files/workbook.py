@@ -63,7 +63,9 @@ def _check_size(data: bytes, limits: Limits) -> None:
     # The reader holds a sheet's whole rectangle, however few of its cells are filled.
     for member in archive.infolist():
         content = read_member(archive, member)  # also proves the stated size true
-        cells = re.findall(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*[^/]>|r="([A-Z]{1,3})([0-9]{1,9})">', content)
+        cells = re.findall(
+            rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*[^/]>|r="([A-Z]{1,3})([0-9]{1,9})">', content
+        )
         if cells:
             columns = max((a or c for a, _, c, _ in cells), key=lambda letters: (len(letters), letters))
             width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(columns[::-1]))

@@ -160,9 +160,7 @@ def _gather(
 
 
 @inlined
-def _spread(
-    arcs: Array, assembly: int, by_vertex: Array, by_arc: Array, queue: Array, steps: Array, count: int
-) -> int:
+def _spread(arcs: Array, assembly: int, by_vertex: Array, by_arc: Array, queue: Array, steps: Array, count: int) -> int:
     """Emit a tree out of the assembly vertex, and the arcs that leave the component."""
     by_vertex[assembly, _SPREAD], queue[0] = 1, assembly
     size, position = 1, 0

@@ -57,6 +57,10 @@ class Problem(ABC):
     def values(self, cells: Array) -> Array:
         """What the cells stand for, in `scale`. Unreached cells give any value."""
 
+    def cell(self, source: int, target: int) -> int:
+        """One cell, worked out alone."""
+        return int(self.whole_rows(np.array([source], np.uint32)).cells[0, target])
+
     def find(self, name: Name) -> int:
         return self.names.find(name)
 

@@ -1,0 +1,68 @@
+"""Redis reads from the event loop.
+
+Commands that arrive while others are on their way go out together, so under load a round trip is
+shared by many requests.
+"""
+
+import asyncio
+from typing import Any
+
+import redis.asyncio
+from redis import RedisError, ResponseError
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+
+from worker.connections import TIMEOUT_SECONDS
+
+_Waiting = list[tuple[tuple[Any, ...], asyncio.Future[Any]]]
+
+
+class BatchedReader:
+    def __init__(self, url: str) -> None:
+        pool = redis.asyncio.ConnectionPool.from_url(url, protocol=2, socket_timeout=None, retry=Retry(NoBackoff(), 0))
+        self._connection = pool.make_connection()
+        self._waiting: _Waiting = []
+        self._sender: asyncio.Task[None] | None = None
+
+    def read(self, *command: Any) -> asyncio.Future[Any]:
+        loop = asyncio.get_running_loop()
+        reply = loop.create_future()
+        self._waiting.append((command, reply))
+        if self._sender is None:
+            self._sender = loop.create_task(self._send_all())
+        return reply
+
+    async def close(self) -> None:
+        await self._connection.disconnect(nowait=True)
+
+    async def _send_all(self) -> None:
+        try:
+            while self._waiting:
+                batch, self._waiting = self._waiting, []
+                for (_, future), reply in zip(batch, await self._replies(batch), strict=True):
+                    if not future.done():
+                        (future.set_exception if isinstance(reply, Exception) else future.set_result)(reply)
+        finally:
+            self._sender = None
+
+    async def _replies(self, batch: _Waiting) -> list[Any]:
+        try:
+            async with asyncio.timeout(TIMEOUT_SECONDS):
+                try:
+                    return await self._exchange(batch)
+                except redis.ConnectionError:  # the server may have restarted since the last batch
+                    await self.close()
+                    return await self._exchange(batch)
+        except (RedisError, OSError) as error:
+            await self.close()
+            return [RedisError(str(error))] * len(batch)
+
+    async def _exchange(self, batch: _Waiting) -> list[Any]:
+        connection, replies = self._connection, []
+        await connection.send_packed_command(connection.pack_commands(command for command, _ in batch), False)
+        for _ in batch:
+            try:
+                replies.append(await connection.read_response())
+            except ResponseError as error:
+                replies.append(error)
+        return replies

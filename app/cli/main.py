@@ -1,0 +1,48 @@
+"""The `apnp` command. Each subcommand imports only what it needs."""
+
+import os
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from app.cli import services, solve
+from app.cli.terminal import printable
+
+cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+cli.command()(services.serve)
+cli.command()(solve.solve)
+cli.command()(services.api)
+cli.command()(services.worker)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"apnp {version('apnp')}")
+        raise typer.Exit
+
+
+@cli.callback()
+def apnp(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """All pairs non-decreasing paths, and earliest arrivals."""
+
+
+def main() -> None:
+    # Keeps a folder named `app` in the working directory from shadowing ours in child processes.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    try:
+        cli(prog_name="apnp")
+    except Exception as error:
+        from solver.errors import InputError, UnknownNameError
+        from worker.errors import ServiceError
+
+        if not isinstance(error, InputError | UnknownNameError | ServiceError | OSError):
+            raise
+        sys.exit(f"apnp: {printable(str(error), lines=True)}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,79 @@
+"""`apnp serve`, `apnp api` and `apnp worker`."""
+
+import os
+import socket
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from worker.settings import Settings
+
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    data_dir: Annotated[
+        Path | None, typer.Option(help="Where uploads and jobs are kept.", show_default="~/.local/share/apnp")
+    ] = None,
+    workers: Annotated[int, typer.Option(min=1, help="Worker processes. They share out the cores.")] = 2,
+) -> None:
+    """Start everything on this machine: private Redis servers, workers and the API."""
+    from worker.launcher.serve import Launcher, listen
+
+    settings = _settings(needs_redis=False)
+    folder = data_dir or Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "apnp"
+    with listen(host, port) as listener:
+        address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
+        launcher = Launcher(settings, folder, [sys.executable, "-P", "-m", "app.cli.main"])
+        launcher.serve(listener, workers, lambda: print(f"apnp is ready at {address} (Ctrl-C stops it)", flush=True))
+
+
+def api(
+    host: Host = "127.0.0.1", port: Port = 8000, fd: Annotated[int | None, typer.Option(hidden=True)] = None
+) -> None:
+    """Run the API alone, against APNP_REDIS_URL."""
+    from app.main import run_api
+    from worker.launcher.serve import listen
+
+    settings = _settings(needs_redis=True)
+    run_api(settings, listen(host, port) if fd is None else socket.socket(fileno=fd))
+
+
+def worker(
+    check: Annotated[
+        bool, typer.Option("--check", help="Only tell, by exit status, if one is up on this host.")
+    ] = False,
+) -> None:
+    """Run one worker, against APNP_REDIS_URL."""
+    from worker.backend import Backend
+    from worker.process import has_worker_here, run_worker
+
+    settings = _settings(needs_redis=True)
+    if check:
+        raise typer.Exit(0 if has_worker_here(Backend(settings)) else 1)
+    run_worker(settings)
+
+
+def _settings(needs_redis: bool) -> "Settings":
+    from pydantic import ValidationError
+
+    from worker.logs import set_up_logging
+    from worker.settings import Settings
+
+    try:
+        settings = Settings()
+    except ValidationError as error:
+        faults = (
+            "".join(f"APNP_{str(name).upper()}: " for name in item["loc"][:1]) + item["msg"] for item in error.errors()
+        )
+        sys.exit("apnp: " + "; ".join(faults))
+    if needs_redis and settings.redis_url is None:
+        sys.exit("apnp: Set APNP_REDIS_URL, or run `apnp serve`, which starts Redis itself.")
+    set_up_logging(settings.log_level)
+    return settings

@@ -1,0 +1,23 @@
+"""What the command shows on a terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+def printable(text: str, lines: bool = False) -> str:
+    """Text from a file, with the characters that could steer a terminal spelled out."""
+    return "".join(
+        letter if letter.isprintable() or (lines and letter == "\n") else ascii(letter)[1:-1] for letter in text
+    )
+
+
+@contextmanager
+def progress_bar(task: str) -> Iterator[Callable[[float], None]]:
+    """A bar on standard error, where that is a terminal. It goes away when the work is done."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        row = bar.add_task(task, total=None)
+        yield lambda fraction: bar.update(row, total=1, completed=fraction)

@@ -1,0 +1,81 @@
+"""The FastAPI application, and the server that runs it."""
+
+import asyncio
+import gc
+import socket
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager, suppress
+from importlib.metadata import version
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+from redis import RedisError
+
+from app.models.shared import ProblemDetails
+from app.observing import Observer
+from app.problems import handle_problems
+from app.routes import graph_queries, graphs, jobs, operations
+from app.services import Services
+from worker.backend import Backend
+from worker.leases import every_heartbeat
+from worker.settings import Settings
+from worker.warm_up import warm_readers, warm_up
+
+_DESCRIPTION = """Upload a graph, poll its job, and ask for OPT(i,j) and paths.
+
+A non-decreasing path uses edges whose weights never fall. OPT(i,j) is the least last weight of such a
+path from i to j. With times as weights, it is the earliest arrival."""
+_GRACE_SECONDS = 5
+_REDIS_THREADS = 64  # they only wait, and all may be stuck on a frozen server for its timeout
+
+
+def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
+        services = app.state.services = Services(settings, closing)
+        await asyncio.gather(services.parsers.start(), asyncio.to_thread(_warm))
+        gc.freeze()  # or each full collection walks all that was imported, which shows in the slowest requests
+        with every_heartbeat(services.backend.recover):
+            yield
+        await services.close()
+
+    app = FastAPIOffline(
+        title="apnp", version=version("apnp"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
+    )
+    app.state.settings = settings
+    for module in operations, graph_queries, graphs, jobs:
+        app.include_router(module.router)
+    handle_problems(app)
+    app.add_middleware(Observer)
+    _describe_problems(app)
+    return app
+
+
+def run_api(settings: Settings, listener: socket.socket) -> None:
+    with suppress(RedisError):  # without a store it still serves, and /ready says what is missing
+        Backend(settings).connections.check_format()
+    app = create_app(settings, lambda: server.should_exit)
+    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=_GRACE_SECONDS, ws="none")
+    server: uvicorn.Server = uvicorn.Server(config)
+    server.run([listener])
+
+
+def _warm() -> None:
+    warm_up()
+    warm_up(warm_readers)
+
+
+def _describe_problems(app: FastAPI) -> None:
+    """Routes refer to the problem's schema under a media type of its own, which FastAPI cannot declare."""
+    generate = app.openapi
+
+    def openapi() -> dict[str, object]:
+        document = generate()
+        schema = ProblemDetails.model_json_schema(ref_template="#/components/schemas/{model}")
+        document["components"]["schemas"] |= schema.pop("$defs") | {ProblemDetails.__name__: schema}
+        return document
+
+    app.openapi = openapi  # type: ignore[method-assign]

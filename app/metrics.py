@@ -1,0 +1,57 @@
+"""Prometheus metrics. Those of requests are this process's; those of jobs come from the store."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector, generate_latest
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric, SummaryMetricFamily
+from prometheus_client.registry import Collector
+from redis import RedisError
+
+from worker.backend import Backend
+from worker.connections import memory_of
+from worker.queue import QUEUE_NAME
+
+_REGISTRY = CollectorRegistry()
+ProcessCollector(registry=_REGISTRY)
+REQUEST_SECONDS = Histogram(
+    "apnp_request_seconds",
+    "Time to answer a request",
+    ["operation", "status"],
+    buckets=(0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10),
+    registry=_REGISTRY,
+)
+CACHE_HITS = Counter("apnp_cache_hits", "Queries served from a cached matrix", registry=_REGISTRY)
+CACHE_MISSES = Counter("apnp_cache_misses", "Queries worked out on the spot", registry=_REGISTRY)
+
+
+class _StoreCollector(Collector):
+    def __init__(self, backend: Backend) -> None:
+        self._backend = backend
+
+    def collect(self) -> Iterator[Metric]:
+        found: list[Metric] = []
+        with suppress(RedisError):
+            found = list(self._read())
+        yield GaugeMetricFamily("apnp_store_up", "Whether the store answered", bool(found))
+        yield from found
+
+    def _read(self) -> Iterator[Metric]:
+        store = self._backend.connections.store
+        stats = {name.decode(): float(value) for name, value in store.hgetall("apnp:stats").items()}
+        yield GaugeMetricFamily("apnp_workers", "Workers that are up", self._backend.worker_count())
+        yield GaugeMetricFamily("apnp_jobs_active", "Jobs queued or running", store.zcard("apnp:active"))
+        yield GaugeMetricFamily("apnp_queue_depth", "Messages that wait for a worker", store.llen(QUEUE_NAME))
+        yield GaugeMetricFamily("apnp_store_bytes", "Memory that the store uses", memory_of(store)[0])
+        yield CounterMetricFamily("apnp_blocks_begun", "Attempts at blocks", stats.get("blocks_begun", 0))
+        yield CounterMetricFamily("apnp_block_retries", "Blocks whose lease lapsed", stats.get("retries", 0))
+        succeeded, seconds = int(stats.get("succeeded", 0)), stats.get("job_seconds", 0)
+        yield SummaryMetricFamily("apnp_job_seconds", "Running time of jobs that succeeded", succeeded, seconds)
+        ended = CounterMetricFamily("apnp_jobs_ended", "Jobs that have ended", labels=["status"])
+        for status in "succeeded", "failed", "cancelled":
+            ended.add_metric([status], stats.get(status, 0))
+        yield ended
+
+
+def render_metrics(backend: Backend) -> bytes:
+    return generate_latest(_REGISTRY) + generate_latest(_StoreCollector(backend))

@@ -1,0 +1,126 @@
+"""Jobs, as asked for and as shown."""
+
+import json
+from datetime import UTC, datetime
+from typing import Any, ClassVar
+
+from pydantic import Field
+
+from app.models.shared import Answer, Name, Notice, ProblemDetails, Question
+from solver.matrix.export import Format
+from worker.jobs import Job, Status
+
+
+class WaitQuery(Question):
+    wait: float = Field(0, ge=0, le=60, description="Answer when the job ends, or after this many seconds.")
+
+
+class UploadQuery(WaitQuery):
+    """A subclass adds its kind's job options, and the fields that say how to read the file."""
+
+    reading_fields: ClassVar[set[str]] = set()
+
+    name: str | None = Field(None, max_length=200, description="A label for lists.")
+    solve: bool = Field(True, description="False stores the upload without starting a job.")
+
+    def reading(self) -> dict[str, Any]:
+        return self.model_dump(include=self.reading_fields)
+
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude=self.reading_fields | set(UploadQuery.model_fields))
+
+
+class Narrowing(Question):
+    sources: list[Name] | None = Field(None, description="The matrix's rows, in order. Default: all.")
+    targets: list[Name] | None = Field(None, description="The matrix's columns, in order. Default: all.")
+
+
+class MatrixQuery(Question):
+    format: Format = "json"
+    sources: list[str] = Field([], description="Repeat it to cut out rows.")
+    targets: list[str] = Field([], description="Repeat it to cut out columns.")
+    complete: bool = Field(False, description="For csv and parquet: a row for every pair, reachable or not.")
+
+
+class JobResult(Answer):
+    algorithm: str = Field(examples=["sweep"])
+    source_count: int = Field(examples=[1899])
+    target_count: int = Field(examples=[1899])
+    reachable_pairs: int = Field(examples=[1792450])
+    seconds: float = Field(examples=[0.02])
+    counters: dict[str, int] = Field(examples=[{"steps": 239340}])
+
+
+class JobView(Answer):
+    model_config = Answer.model_config | {"title": "Job"}
+
+    id: str = Field(examples=["5f0c7a1d9be24c60a3d18e47"])
+    status: Status
+    progress: int = Field(ge=0, le=100, examples=[100])
+    graph_id: str | None
+    timetable_id: str | None
+    options: dict[str, Any] = Field(examples=[{"algorithm": "sweep", "strict": False}])
+    created: datetime
+    started: datetime | None
+    finished: datetime | None
+    attempts: int = Field(description="The most that any block needed.", examples=[1])
+    warnings: list[Notice]
+    error: ProblemDetails | None
+    result: JobResult | None
+
+    @classmethod
+    def of(cls, job: Job) -> "JobView":
+        fields = job.fields
+        times = {
+            name: datetime.fromtimestamp(float(fields[name]), UTC) if name in fields else None
+            for name in ("created", "started", "finished")
+        }
+        return cls.model_validate(
+            {
+                "id": job.id,
+                "status": job.status,
+                "progress": job.progress,
+                "graph_id": None,
+                "timetable_id": None,
+                f"{job.kind}_id": job.upload_id,
+                "options": job.options,
+                **times,
+                "attempts": fields["attempts"],
+                "warnings": json.loads(fields["warnings"]) + _cache_warnings(job),
+                "error": json.loads(fields.get("error") or "null"),
+                "result": _result(job) if job.status is Status.SUCCEEDED else None,
+            }
+        )
+
+
+def _result(job: Job) -> JobResult:
+    return JobResult(
+        algorithm=job.fields["algorithm"],
+        source_count=job.layout.rows,
+        target_count=job.layout.columns,
+        reachable_pairs=int(job.fields["pairs"]),
+        seconds=round(float(job.fields["finished"]) - float(job.fields["started"]), 6),
+        counters=job.counters,
+    )
+
+
+def _cache_warnings(job: Job) -> list[Notice]:
+    blocks = int(job.fields.get("uncached", 0))
+    message = "The cache did not take some blocks. They are worked out again when asked for."
+    return [Notice(code="not-cached", message=message, count=blocks, examples=[])] if blocks else []
+
+
+class JobList(Answer):
+    items: list[JobView]
+    total: int
+
+
+class Reach(Answer):
+    id: str = Field(examples=["A"])
+    reaches: int | None = Field(description="Null if it is not among the job's sources.", examples=[2])
+    reached_by: int | None = Field(description="Null if it is not among the job's targets.", examples=[0])
+
+
+class JobSummary(Answer):
+    items: list[Reach]
+    total: int

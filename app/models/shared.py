@@ -1,0 +1,66 @@
+"""Models that all routes share."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+Item = TypeVar("Item")
+
+
+def _name_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Name = Annotated[str, BeforeValidator(_name_as_text, json_schema_input_type=str | int)]
+Weight = Annotated[int | float | str, Field(description="In the upload's own type of weight or time.")]
+Offset = Annotated[int, Field(ge=0, le=2**31)]
+Limit = Annotated[int, Field(ge=0, le=2**31)]
+
+
+class Question(BaseModel):
+    """Query parameters or a body. An unknown field is refused, so that a typo changes no answer."""
+
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Answer(BaseModel):
+    model_config = ConfigDict(validate_by_name=True, json_schema_serialization_defaults_required=True)
+
+
+def example(**fields: Any) -> ConfigDict:
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
+class PageQuery(Question):
+    limit: Limit = 1000
+    offset: Offset = 0
+
+
+def page_of(items: Sequence[Item], offset: int, limit: int | None) -> Sequence[Item]:
+    return items[offset : None if limit is None else offset + limit]
+
+
+class Notice(Answer):
+    """A warning."""
+
+    code: str = Field(examples=["title-skipped"])
+    message: str
+    count: int
+    examples: list[str]
+
+
+class FaultDetails(Answer):
+    where: str = Field(examples=["line 7, column weight"])
+    message: str = Field(examples=["'x' is not a number, as the others are"])
+
+
+class ProblemDetails(BaseModel):
+    """RFC 9457."""
+
+    type: str = Field(examples=["/problems/bad-input"])
+    title: str
+    status: int
+    detail: str
+    errors: list[FaultDetails] = []
+    candidates: list[dict[str, Any]] = []

@@ -1,0 +1,46 @@
+"""Every error becomes an RFC 9457 response here."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+from starlette.responses import JSONResponse
+
+from solver.errors import MAX_FAULTS, Fault, InputError
+from worker.errors import EXPECTED, problem, problem_of
+
+MEDIA_TYPE = "application/problem+json"
+_HTTP_PROBLEMS = {
+    404: ("unknown-route", "There is no such route. /docs lists them."),
+    405: ("wrong-method", "This route does not take that method. /docs lists those that it does."),
+}
+
+
+def problem_response(content: dict[str, Any], headers: Mapping[str, str] | None = None) -> JSONResponse:
+    retry = {"Retry-After": "2"} if content["status"] in (429, 503) else {}
+    return JSONResponse(content, content["status"], {**retry, **(headers or {})}, MEDIA_TYPE)
+
+
+def handle_problems(app: FastAPI) -> None:
+    for kind in (*EXPECTED, MemoryError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+        app.add_exception_handler(kind, _respond)
+
+
+async def _respond(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, HTTPException) and error.status_code in _HTTP_PROBLEMS:
+        return problem_response(problem(error.status_code, *_HTTP_PROBLEMS[error.status_code]), error.headers)
+    if isinstance(error, HTTPException | ClientDisconnect):
+        error = InputError("The request's body could not be read. Send it again, as UTF-8.")
+    elif isinstance(error, RequestValidationError):
+        faults = [Fault(_place(item["loc"]), item["msg"]) for item in error.errors()[:MAX_FAULTS]]
+        error = InputError(f"Correct {faults[0].where} and try again: {faults[0].message}.", faults)
+    return problem_response(problem_of(error))
+
+
+def _place(location: tuple[str | int, ...]) -> str:
+    part, *path = location
+    name = "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+    return f"query parameter {name}" if part == "query" else name or str(part)

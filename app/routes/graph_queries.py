@@ -1,0 +1,107 @@
+"""OPT, paths and reach in a graph."""
+
+import asyncio
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+
+from app.graph_answers import opt_answer, pair_answers, path_answer, reachable_answer
+from app.models.graphs import (
+    GraphQuery,
+    OptAnswer,
+    PairQuery,
+    PairsAnswer,
+    PairsRequest,
+    PathAnswer,
+    PathRules,
+    ReachableQuery,
+    ReachableVertices,
+)
+from app.routing import new_router, render
+from app.rows import Rows
+from app.services import Services, services_of
+from solver.errors import InputError, shown
+from solver.graphs.graph import Graph
+from worker.errors import UnknownIdError
+from worker.kinds import GRAPH
+
+router = new_router("/v1/graphs/{graph_id}", "graph queries")
+_RULES = tuple(PathRules.model_fields)
+
+
+@router.get("/opt", response_model=OptAnswer)
+async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
+    """The least last weight of a non-decreasing path."""
+    graph, rows = await _open(request, graph_id, query)
+    source, target = graph._names.find(query.source), graph._names.find(query.to)
+    return opt_answer(graph, source, target, await rows.cell(source, target)) | _served(rows)
+
+
+@router.get("/path", response_model=PathAnswer)
+async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
+    """A simple, optimal path of uploaded edges."""
+    graph, rows = await _open(request, graph_id, query)
+    source, target = graph._names.find(query.source), graph._names.find(query.to)
+    return path_answer(graph, source, target, await rows.row(source)) | _served(rows)
+
+
+@router.get("/reachable", response_model=ReachableVertices)
+async def list_reachable_vertices(
+    request: Request, graph_id: str, query: Annotated[ReachableQuery, Query()]
+) -> Response:
+    """Every other vertex that the source reaches, by OPT."""
+    graph, rows = await _open(request, graph_id, query)
+    row = await rows.row(graph._names.find(query.source))
+    return await services_of(request).compute(
+        lambda: render(ReachableVertices, reachable_answer(graph, row, query.offset, query.limit) | _served(rows))
+    )
+
+
+@router.post("/pairs", response_model=PairsAnswer)
+async def query_pairs(
+    request: Request, graph_id: str, query: Annotated[GraphQuery, Query()], body: PairsRequest
+) -> Response:
+    """Many pairs at once. Options may stand in the query string or in the body."""
+    services = services_of(request)
+    services.settings.limits.check("max_pairs", len(body.pairs), "pairs")
+    given = _given(request, query)
+    for option in given.keys() & body.model_fields_set:
+        raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
+    asked = body.model_copy(update=given)
+    graph, rows = await _open(request, graph_id, asked)
+    return await services.compute_in_bulk(
+        lambda: render(PairsAnswer, {"items": pair_answers(graph, rows, body.pairs, body.paths)} | _served(rows))
+    )
+
+
+async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[Graph, Rows]:
+    services = services_of(request)
+    upload_id, graph = await services.open(GRAPH, graph_id)
+    if query.job_id is not None:
+        given = _given(request, query)
+        if isinstance(query, PairsRequest):
+            given |= query.model_dump(include=query.model_fields_set & set(_RULES))
+        return graph, await _rows_of_job(services, upload_id, graph, query.job_id, given)
+    problem = GRAPH.pose(graph, {rule: getattr(query, rule) for rule in _RULES})
+    return graph, await Rows.of(services, upload_id, problem)
+
+
+async def _rows_of_job(services: Services, upload_id: str, graph: Graph, job_id: str, given: dict[str, Any]) -> Rows:
+    job = await asyncio.to_thread(services.backend.jobs.get, job_id)
+    if job.upload_id != upload_id:
+        raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
+    own = job.require_success().options | {"sources": None, "targets": None}
+    problem = GRAPH.pose(graph, own)
+    asked = GRAPH.pose(graph, own | {rule: given[rule] for rule in _RULES if rule in given})
+    if asked.row_options != problem.row_options:
+        raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
+    return Rows(services, problem, [job_id])
+
+
+def _given(request: Request, query: GraphQuery) -> dict[str, Any]:
+    """The options that the query string names. FastAPI marks defaults as set too."""
+    return {option: getattr(query, option) for option in GraphQuery.model_fields if option in request.query_params}
+
+
+def _served(rows: Rows) -> dict[str, Any]:
+    return {"options": rows.problem.row_options, "job_id": rows.job_id}

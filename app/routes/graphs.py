@@ -1,0 +1,67 @@
+"""Uploading, listing and deleting graphs, and starting their jobs."""
+
+import asyncio
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+
+from app.intake.receiving import receive_upload, upload_body
+from app.models.graphs import Graph, GraphJobOptions, GraphList, GraphUploadQuery, UploadedGraph, VertexList
+from app.models.jobs import JobView, WaitQuery
+from app.models.shared import PageQuery
+from app.routing import new_router
+from app.services import services_of
+from app.starting import plan_job, start_job
+from solver.files.envelopes import GraphEnvelope
+from worker.kinds import GRAPH
+
+router = new_router("/v1/graphs", "graphs")
+_EXAMPLE = {"edges": [["A", "B", 1], {"from": "B", "to": "C", "weight": 2}], "directed": True, "vertices": ["D"]}
+
+
+@router.post(
+    "",
+    status_code=202,
+    response_model=UploadedGraph,
+    responses={201: {"model": UploadedGraph, "description": "Stored, with no job"}},
+    openapi_extra=upload_body(GraphEnvelope.model_json_schema(), _EXAMPLE),
+)
+async def upload_graph(request: Request, response: Response, query: Annotated[GraphUploadQuery, Query()]) -> Any:
+    """Store a graph and start its job. The body is JSON, an edge list, Parquet or .xlsx."""
+    return await receive_upload(request, response, GRAPH, query)
+
+
+@router.get("", response_model=GraphList)
+def list_graphs(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+    """Newest first."""
+    items, total = services_of(request).backend.uploads.page(GRAPH, query.offset, query.limit)
+    return {"items": items, "total": total}
+
+
+@router.get("/{graph_id}", response_model=Graph)
+async def get_graph(request: Request, graph_id: str) -> Any:
+    services = services_of(request)
+    return await asyncio.to_thread(services.backend.uploads.record, GRAPH, await services.resolve(GRAPH, graph_id))
+
+
+@router.delete("/{graph_id}", status_code=204)
+async def delete_graph(request: Request, graph_id: str) -> None:
+    """Its jobs and matrices go too."""
+    services = services_of(request)
+    await asyncio.to_thread(services.backend.uploads.delete, GRAPH, await services.resolve(GRAPH, graph_id))
+
+
+@router.get("/{graph_id}/vertices")
+async def list_vertices(request: Request, graph_id: str, query: Annotated[PageQuery, Query()]) -> VertexList:
+    """In the order of the matrix."""
+    _, graph = await services_of(request).open(GRAPH, graph_id)
+    return VertexList(items=graph._names.texts.slice(query.offset, query.limit).to_list(), total=graph.vertex_count)
+
+
+@router.post("/{graph_id}/jobs", status_code=202)
+async def start_graph_job(
+    request: Request, response: Response, graph_id: str, query: Annotated[WaitQuery, Query()], body: GraphJobOptions
+) -> JobView:
+    """The same options give the same job while it is under way or its matrix is cached."""
+    services = services_of(request)
+    return await start_job(services, response, await plan_job(services, GRAPH, graph_id, body.model_dump()), query.wait)

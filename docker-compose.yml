@@ -1,0 +1,65 @@
+# docker compose up --build --scale worker=4
+name: apnp
+
+x-apnp: &apnp
+  build: .
+  init: true
+  restart: unless-stopped
+  cap_drop: [ALL]
+  environment:
+    APNP_REDIS_URL: redis://store:6379
+    APNP_CACHE_URL: redis://cache:6379
+  depends_on:
+    store: {condition: service_healthy}
+    cache: {condition: service_healthy}
+
+x-redis: &redis
+  image: redis:8
+  user: redis
+  restart: unless-stopped
+  networks: [private]
+  healthcheck:
+    test: [CMD-SHELL, "redis-cli ping | grep -q PONG"]
+    interval: 5s
+    start_period: 2m
+
+services:
+  api:
+    <<: *apnp
+    command: [api, --host, 0.0.0.0]
+    ports: ["127.0.0.1:8000:8000"]
+    networks: [private, public]
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health', timeout=4)"]
+      interval: 10s
+      start_period: 3m
+
+  worker:
+    <<: *apnp
+    command: [worker]
+    deploy: {replicas: 2}
+    networks: [private]
+    healthcheck:
+      test: [CMD, apnp, worker, --check]
+      interval: 30s
+      start_period: 3m
+
+  store:
+    <<: *redis
+    command: >-
+      redis-server --save "" --appendonly yes --appendfsync always
+      --maxmemory ${APNP_STORE_BYTES:-2gb} --maxmemory-policy noeviction
+    volumes: ["store:/data"]
+
+  cache:
+    <<: *redis
+    command: >-
+      redis-server --save "" --appendonly no
+      --maxmemory ${APNP_CACHE_BYTES:-4gb} --maxmemory-policy allkeys-lru
+
+networks:
+  private: {internal: true}
+  public: {}
+
+volumes:
+  store: {}

@@ -1,0 +1,37 @@
+import os
+import pty
+import subprocess
+
+import numpy as np
+
+from tests.support.data import ROOT
+from tests.support.processes import APNP
+
+EXAMPLE = ROOT / "examples" / "messages.csv"
+
+
+def solve(*arguments, **options):
+    return subprocess.run([APNP, "solve", *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def test_one_answer_with_its_path():
+    lines = solve(EXAMPLE, "--from", "Ada", "--to", "Eli").stdout.splitlines()
+    assert lines == ["OPT(Ada, Eli) = 3", "  Ada -> Ben  1", "  Ben -> Cleo  3", "  Cleo -> Eli  3"]
+    assert "= 4" in solve(EXAMPLE, "--from", "Ada", "--to", "Eli", "--strict").stdout
+
+
+def test_the_matrix_is_written_by_extension(tmp_path):
+    assert "14 reachable pairs" in solve(EXAMPLE, "-o", tmp_path / "out.npz").stdout
+    assert np.load(tmp_path / "out.npz")["values"][0].tolist() == [0, 1, 3, 5, 3]
+
+
+def test_errors_are_short_and_cannot_steer_the_terminal():
+    run = solve("-", input="a,b,1\nb,c,\x1b[2J\n")
+    assert run.returncode == 1 and "line 2, column 3" in run.stderr
+    assert "Traceback" not in run.stderr and "\x1b" not in run.stderr
+
+
+def test_a_terminal_gets_a_progress_bar():
+    screen, device = pty.openpty()
+    subprocess.run([APNP, "solve", EXAMPLE], stderr=device, env=os.environ | {"TERM": "xterm"}, check=True)
+    assert b"100%" in os.read(screen, 1 << 16)

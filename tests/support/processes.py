@@ -1,0 +1,147 @@
+"""The real service, as processes on loopback."""
+
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import httpx
+import psutil
+import redis
+
+from worker.launcher.redis_binary import find_redis_server
+
+APNP = str(Path(sys.executable).parent / "apnp")
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "the condition did not come true in time"
+        time.sleep(0.03)
+    return value
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def environment(**settings):
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("APNP_")}
+    return inherited | {f"APNP_{name.upper()}": str(value) for name, value in settings.items()}
+
+
+def is_alive(process):
+    try:
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+class Process:
+    def __init__(self, command, log, cwd=None, **settings):
+        self.command, self.log, self.cwd, self.settings = [str(part) for part in command], log, cwd, settings
+        self.start()
+
+    def start(self):
+        with self.log.open("w") as log:
+            env = environment(**self.settings)
+            self.popen = subprocess.Popen(self.command, stdout=log, stderr=log, env=env, cwd=self.cwd)
+
+    def output(self):
+        return self.log.read_text()
+
+    def family(self):
+        parent = psutil.Process(self.popen.pid)
+        return [parent, *parent.children(recursive=True)]
+
+    def stop(self, how=signal.SIGTERM):
+        self.popen.send_signal(how)
+        return self.popen.wait(30)
+
+    def kill(self):
+        with suppress(psutil.NoSuchProcess):
+            for process in self.family() if self.popen.poll() is None else ():
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+        self.popen.wait()
+
+
+class Serve(Process):
+    """`apnp serve` on a free port."""
+
+    def __init__(self, folder, *arguments, command=(APNP, "serve"), **settings):
+        self.data_dir = folder / "data"
+        command = [*command, "--port", "0", "--data-dir", self.data_dir, *arguments]
+        super().__init__(command, folder / "serve.log", folder, **settings)
+
+    def start(self):
+        super().start()
+
+        def address():
+            assert self.popen.poll() is None, self.output()
+            return re.search(r"ready at (\S+)", self.output())
+
+        self.url = wait_for(address, 380)[1]
+        self.client = httpx.Client(base_url=self.url, timeout=90, trust_env=False)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Cluster:
+    """The layout of docker-compose.yml: two Redis servers over TCP, one API and any number of workers."""
+
+    def __init__(self, folder, workers=2, **settings):
+        self.folder, self.processes = folder, []
+        self.store_server, self.store, store_url = self._redis("store", "--appendonly", "yes")
+        self.cache_server, self.cache, cache_url = self._redis("cache", "--maxmemory-policy", "allkeys-lru")
+        self.settings = {"redis_url": store_url, "cache_url": cache_url, "worker_threads": 1} | settings
+        port = free_port()
+        self.api = self._start("api", [APNP, "api", "--port", port], **self.settings)
+        self.client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False)
+        self.workers = [self.add_worker() for _ in range(workers)]
+        self.wait_for_workers(workers)
+
+    def add_worker(self):
+        return self._start(f"worker-{len(self.processes)}", [APNP, "worker"], **self.settings, log_level="debug")
+
+    def wait_for_workers(self, count):
+        def ready():
+            with suppress(httpx.TransportError):
+                answer = self.client.get("/ready").json()
+                return answer.get("workers", 0) >= count
+
+        wait_for(ready, 380)
+
+    def _redis(self, name, *options):
+        port = free_port()
+        command = [find_redis_server(), "--bind", "127.0.0.1", "--port", port, "--dir", self.folder, "--save", ""]
+        server, client = self._start(name, [*command, *options]), redis.Redis("127.0.0.1", port)
+
+        def answers():
+            with suppress(redis.RedisError):
+                return client.ping()
+
+        wait_for(answers)
+        return server, client, f"redis://127.0.0.1:{port}"
+
+    def _start(self, name, command, **settings):
+        self.processes.append(Process(command, self.folder / f"{name}.log", **settings))
+        return self.processes[-1]
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for process in reversed(self.processes):
+            process.kill()

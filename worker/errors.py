@@ -1,0 +1,71 @@
+"""What can go wrong in the service, each with its HTTP status and problem type."""
+
+from typing import Any, ClassVar
+
+from redis import exceptions as redis_errors
+
+from solver.errors import InputError, LimitError, UnknownNameError
+
+
+class ServiceError(Exception):
+    status: ClassVar[int] = 500
+    slug: ClassVar[str] = "internal-error"
+
+
+class UnknownIdError(ServiceError):
+    status, slug = 404, "unknown-id"
+
+
+class WrongStateError(ServiceError):
+    status, slug = 409, "wrong-state"
+
+
+class BusyError(ServiceError):
+    status, slug = 429, "busy"
+
+
+class UnavailableError(ServiceError):
+    status, slug = 503, "unavailable"
+
+
+class NewerFormatError(ServiceError):
+    status, slug = 503, "newer-format"
+
+
+class StoreFullError(ServiceError):
+    status, slug = 507, "store-full"
+
+    def __init__(self, *_: object) -> None:
+        super().__init__("The store is full. Delete uploads that you no longer need, or give it more memory.")
+
+
+EXPECTED = (ServiceError, InputError, UnknownNameError, redis_errors.RedisError)
+
+
+def problem(status: int, slug: str, detail: str, **members: Any) -> dict[str, Any]:
+    """An RFC 9457 problem object."""
+    title = slug.replace("-", " ").capitalize()
+    return {"type": f"/problems/{slug}", "title": title, "status": status, "detail": detail, **members}
+
+
+def problem_of(error: BaseException) -> dict[str, Any]:
+    if isinstance(error, redis_errors.RedisError):
+        error = _from_redis(error)
+    if isinstance(error, ServiceError):
+        return problem(error.status, error.slug, str(error))
+    if isinstance(error, LimitError):
+        return problem(413, "past-limit", error.detail)
+    if isinstance(error, InputError):
+        faults = [{"where": fault.where, "message": fault.message} for fault in error.faults]
+        return problem(422, "bad-input", error.detail, errors=faults)
+    if isinstance(error, UnknownNameError):
+        return problem(404, f"unknown-{error.noun}", str(error), candidates=error.candidates)
+    if isinstance(error, MemoryError):
+        return problem(413, "out-of-memory", "The work needed more memory than there is. Send or ask for less.")
+    return problem(500, "internal-error", "Something went wrong in the service. Its log has the cause.")
+
+
+def _from_redis(error: redis_errors.RedisError) -> ServiceError:
+    if isinstance(error, redis_errors.OutOfMemoryError) or "maxmemory" in str(error) or "No space" in str(error):
+        return StoreFullError()
+    return UnavailableError("Redis is out of reach. Try again shortly.")

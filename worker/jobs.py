@@ -1,0 +1,143 @@
+"""Job records. Each change of state is one Lua script in `lua/`."""
+
+import json
+import secrets
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+from solver.errors import shown
+from worker.connections import Connections
+from worker.errors import BusyError, UnknownIdError, WrongStateError
+from worker.kinds import KINDS
+from worker.matrices import Layout, Matrices
+from worker.plans import Plan
+from worker.queue import Queue
+from worker.uploads import unknown_upload, upload_key
+
+
+class Status(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def has_ended(self) -> bool:
+        return self not in (Status.QUEUED, Status.RUNNING)
+
+
+def job_key(job_id: str) -> str:
+    return "apnp:job:" + job_id.replace(":", "?")
+
+
+@dataclass(frozen=True)
+class Job:
+    fields: dict[str, str]
+    partial_blocks: float = 0.0
+
+    @property
+    def id(self) -> str:
+        return self.fields["id"]
+
+    @property
+    def kind(self) -> str:
+        return self.fields["kind"]
+
+    @property
+    def upload_id(self) -> str:
+        return self.fields["upload"]
+
+    @property
+    def status(self) -> Status:
+        return Status(self.fields["status"])
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        return dict(json.loads(self.fields["options"]))
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(**json.loads(self.fields["layout"]))
+
+    @property
+    def progress(self) -> int:
+        if self.status is Status.SUCCEEDED:
+            return 100
+        return min(99, int(100 * (int(self.fields["done"]) + self.partial_blocks) / self.layout.blocks))
+
+    @property
+    def counters(self) -> dict[str, int]:
+        fields = self.fields.items()
+        return {name.removeprefix("counter:"): int(value) for name, value in fields if name.startswith("counter:")}
+
+    def require_success(self) -> "Job":
+        if self.status is not Status.SUCCEEDED:
+            advice = "Start a new one." if self.status.has_ended else f"Wait with GET /v1/jobs/{self.id}?wait=30."
+            raise WrongStateError(f"The job is {self.status}, so it has no matrix. {advice}")
+        return self
+
+
+class Jobs:
+    def __init__(self, connections: Connections, matrices: Matrices, queue: Queue) -> None:
+        self._connections, self._store = connections, connections.store
+        self._matrices, self._queue = matrices, queue
+
+    def start(self, plan: Plan) -> Job:
+        """The job for this plan: one that is under way or still cached, or else a new one."""
+        latest = (self._store.hget(upload_key(plan.upload_id), f"latest:{plan.layout.key}") or b"").decode()
+        for job in self._read([latest] if latest else []):
+            if not job.status.has_ended or (job.status is Status.SUCCEEDED and self._matrices.is_whole(job.layout)):
+                return job
+        fields = {
+            "kind": plan.kind,
+            "algorithm": plan.algorithm,
+            "rows": plan.rows_key,
+            "blocks": plan.layout.blocks,
+            "options": json.dumps(plan.options),
+            "layout": json.dumps(asdict(plan.layout)),
+            "warnings": json.dumps(plan.warnings),
+        }
+        most_queued = self._connections.settings.max_queued_jobs
+        outcome, *details = self._connections.run(
+            "create_job",
+            *(secrets.token_hex(12), plan.upload_id, plan.layout.key, latest, most_queued),
+            *(part for field in fields.items() for part in field),
+        )
+        if outcome == b"unknown":
+            raise unknown_upload(KINDS[plan.kind], plan.upload_id)
+        if outcome == b"busy":
+            raise BusyError(f"{most_queued:,} jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.")
+        job = self.get(details[0].decode())
+        if outcome == b"created":
+            self._queue.wake([job.id] * max(1, min(details[1], plan.layout.blocks)))
+        return job
+
+    def get(self, job_id: str) -> Job:
+        for job in self._read([job_id]):
+            return job
+        raise UnknownIdError(f"There is no job {shown(job_id)}. GET /v1/jobs lists them.")
+
+    def page(self, offset: int, limit: int) -> tuple[list[Job], int]:
+        ids = self._store.zrevrangebyscore("apnp:jobs", "+inf", "-inf", offset, limit)
+        return self._read([job_id.decode() for job_id in ids]), self._store.zcard("apnp:jobs")
+
+    def cancel(self, job_id: str) -> Job:
+        cancelled = self._connections.run("cancel_job", job_id)
+        job = self.get(job_id)
+        if not cancelled:
+            raise WrongStateError(f"The job has already ended as {job.status}, so it cannot be cancelled.")
+        return job
+
+    def _read(self, job_ids: list[str]) -> list[Job]:
+        pipeline = self._store.pipeline()
+        for job_id in job_ids:
+            pipeline.hgetall(job_key(job_id)).hvals(job_key(job_id) + ":partial")
+        replies = pipeline.execute()
+        return [
+            Job({name.decode(): value.decode() for name, value in fields.items()}, sum(map(float, partial)))
+            for fields, partial in zip(replies[::2], replies[1::2], strict=True)
+            if fields
+        ]

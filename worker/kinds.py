@@ -1,0 +1,88 @@
+"""What the service must know of each kind of upload. All other code treats the kinds alike."""
+
+from abc import ABC, abstractmethod
+from dataclasses import asdict
+from typing import Any, ClassVar, Generic, TypeVar
+
+from solver.files.document import Document
+from solver.graphs.graph import Graph
+from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.reading import graph_from
+from solver.matrix.problem import Problem
+from solver.names import Names
+from solver.scales import Scale
+from worker.archive import Parts
+
+Network = TypeVar("Network")
+
+
+class Kind(ABC, Generic[Network]):
+    name: ClassVar[str]
+
+    @abstractmethod
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
+        """The upload, and how it was read, which goes into its id."""
+
+    @abstractmethod
+    def describe(self, network: Network) -> dict[str, Any]:
+        """The upload's record, as the API shows it."""
+
+    @abstractmethod
+    def to_parts(self, network: Network) -> Parts: ...
+
+    @abstractmethod
+    def from_parts(self, parts: Parts) -> Network: ...
+
+    @abstractmethod
+    def memory(self, network: Network) -> int:
+        """About the bytes that the upload takes in a process, once in use."""
+
+    @abstractmethod
+    def pose(self, network: Network, options: dict[str, Any]) -> Problem: ...
+
+
+class GraphKind(Kind[Graph]):
+    name = "graph"
+
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Graph, list[Any]]:
+        graph = graph_from(document, reading["directed"], reading["columns"])
+        return graph, [graph.directed, reading["columns"]]
+
+    def describe(self, network: Graph) -> dict[str, Any]:
+        tails, heads = (network._names.texts.gather(ends[:3]) for ends in (network._tails, network._heads))
+        weights = network._scale.json_list(network._weights[:3])
+        return {
+            "vertex_count": network.vertex_count,
+            "edge_count": network.edge_count,
+            "directed": network.directed,
+            "weight_type": network.weight_type,
+            "first_edges": [
+                {"index": index, "from": tails[index], "to": heads[index], "weight": weight}
+                for index, weight in enumerate(weights)
+            ],
+            "warnings": [asdict(warning) for warning in network.warnings],
+        }
+
+    def to_parts(self, network: Graph) -> Parts:
+        return {
+            "names": network._names.texts.to_frame("name"),
+            "tails": network._tails,
+            "heads": network._heads,
+            "weights": network._weights,
+            "scale": asdict(network._scale),
+            "directed": network.directed,
+            "vertex_weights": network._vertex_weights,
+        }
+
+    def from_parts(self, parts: Parts) -> Graph:
+        return Graph(**parts | {"names": Names(parts["names"]["name"]), "scale": Scale(**parts["scale"])})
+
+    def memory(self, network: Graph) -> int:
+        return (40 if network.directed else 64) * network.edge_count + 200 * network.vertex_count + 8192
+
+    def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:
+        return GraphProblem(network, GraphOptions(**options))
+
+
+GRAPH = GraphKind()
+KINDS: dict[str, Kind[Any]] = {GRAPH.name: GRAPH}

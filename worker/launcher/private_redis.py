@@ -1,0 +1,37 @@
+"""The commands of the two private Redis servers.
+
+They are two because evicting matrices could evict the queue, and persisting them stalls reads.
+"""
+
+import tempfile
+from pathlib import Path
+
+_LONGEST_SOCKET_FOLDER = 70  # a socket's whole path may have about 100 bytes
+
+
+def socket_folder() -> tempfile.TemporaryDirectory[str]:
+    short_enough = len(tempfile.gettempdir().encode()) < _LONGEST_SOCKET_FOLDER
+    return tempfile.TemporaryDirectory(prefix="apnp-", dir=None if short_enough else "/tmp")
+
+
+def store_command(server: str, socket: Path, folder: Path, capacity: int) -> list[str]:
+    durable = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+    return _command(server, socket, folder, capacity, durable)
+
+
+def cache_command(server: str, socket: Path, folder: Path, capacity: int) -> list[str]:
+    return _command(server, socket, folder, capacity, {"appendonly": "no", "maxmemory-policy": "allkeys-lru"})
+
+
+def _command(server: str, socket: Path, folder: Path, capacity: int, own: dict[str, str]) -> list[str]:
+    folder.mkdir(parents=True, exist_ok=True)
+    options = {
+        "port": "0",
+        "unixsocket": str(socket),
+        "unixsocketperm": "700",
+        "dir": str(folder),
+        "logfile": "redis.log",
+        "save": "",
+        "maxmemory": str(capacity),
+    } | own
+    return [server, *(part for name, value in options.items() for part in (f"--{name}", value))]

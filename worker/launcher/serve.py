@@ -1,0 +1,152 @@
+"""`apnp serve`: private Redis servers, workers and the API on one machine."""
+
+import fcntl
+import http.client
+import os
+import shutil
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from redis import RedisError
+
+from solver.machine import core_count
+from worker.connections import Connections
+from worker.errors import UnavailableError
+from worker.launcher.children import Child, stop_all
+from worker.launcher.private_redis import cache_command, socket_folder, store_command
+from worker.launcher.redis_binary import find_redis_server
+from worker.settings import Settings
+
+_STOP_SECONDS = 8
+_SLOW_START_SECONDS = 8
+
+
+class _StoppedError(Exception):
+    pass
+
+
+class Launcher:
+    """`command` runs this project's command line."""
+
+    def __init__(self, settings: Settings, data_dir: Path, command: Sequence[str]) -> None:
+        self._settings, self._data_dir, self._command = settings, data_dir.resolve(), command
+        self._children: list[Child] = []
+        self._environment = dict(os.environ)
+        self._stop_asked = False
+
+    def serve(self, listener: socket.socket, workers: int, on_ready: Callable[[], None]) -> None:
+        for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
+                signal.signal(number, self._ask_to_stop)
+        try:
+            with ExitStack() as stack:
+                if self._settings.redis_url is None:
+                    self._start_redis(stack)
+                self._start_service(stack, listener, workers)
+                self._wait_until(lambda: _is_ready(listener), "Compiling the kernels; only a first start does this.")
+                on_ready()
+                while True:
+                    self._pause(0.2)
+                    for child in self._children:
+                        child.revive()
+        except _StoppedError:
+            pass
+
+    def _start_redis(self, stack: ExitStack) -> None:
+        lock = stack.enter_context(_locked(self._data_dir))
+        server, sockets = find_redis_server(), Path(stack.enter_context(socket_folder()))
+        scratch = self._data_dir / "scratch"  # uploads under way, and whatever a crash left of them
+        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.mkdir()
+        store, cache = sockets / "store.sock", sockets / "cache.sock"
+        commands = {"store": store_command(server, store, self._data_dir / "store", self._settings.store_bytes)}
+        urls = {"redis_url": f"unix://{store}", "cache_url": self._settings.cache_url or f"unix://{cache}"}
+        if self._settings.cache_url is None:
+            commands["cache"] = cache_command(server, cache, scratch, self._settings.cache_bytes)
+        # They hold the lock too: no second store may open the folder while one still lives.
+        self._start(stack, commands, [lock])
+        self._environment |= {f"APNP_{name.upper()}": url for name, url in urls.items()} | {"TMPDIR": str(scratch)}
+        connections = Connections(self._settings.model_copy(update=urls))
+        self._wait_until(lambda: _store_is_open(connections), "Loading the store.")
+
+    def _start_service(self, stack: ExitStack, listener: socket.socket, workers: int) -> None:
+        self._environment.setdefault("APNP_WORKER_THREADS", str(max(1, core_count() // workers)))
+        self._start(stack, {f"worker {number + 1}": [*self._command, "worker"] for number in range(workers)})
+        self._start(stack, {"API": [*self._command, "api", "--fd", str(listener.fileno())]}, [listener.fileno()])
+
+    def _start(self, stack: ExitStack, commands: dict[str, list[str]], shared_files: Sequence[int] = ()) -> None:
+        children = [Child(name, command, self._environment, shared_files) for name, command in commands.items()]
+        self._children += children
+        stack.callback(stop_all, children, _STOP_SECONDS)
+
+    def _wait_until(self, condition: Callable[[], bool], excuse: str) -> None:
+        slow = time.monotonic() + _SLOW_START_SECONDS
+        while not condition():
+            self._pause(0.02)
+            for child in self._children:
+                if not child.is_running:
+                    where = self._data_dir / "store" / "redis.log" if child.name == "store" else "the lines above"
+                    raise UnavailableError(f"The {child.name} did not start. See {where}.")
+            if excuse and time.monotonic() > slow:
+                print(excuse, file=sys.stderr, flush=True)
+                excuse = ""
+
+    def _pause(self, seconds: float) -> None:
+        time.sleep(seconds)
+        if self._stop_asked:
+            raise _StoppedError
+
+    def _ask_to_stop(self, *_: object) -> None:
+        self._stop_asked = True
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise UnavailableError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from error
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[int]:
+    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
+    with (folder / "lock").open("a") as lock:
+        deadline = time.monotonic() + 1  # the parts of a launcher that was killed take a moment to go
+        while True:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                break
+            except BlockingIOError:
+                if time.monotonic() > deadline:
+                    message = f"{folder} is in use by another apnp serve. Stop that, or choose another --data-dir."
+                    raise UnavailableError(message) from None
+                time.sleep(0.05)
+        yield lock.fileno()
+
+
+def _store_is_open(connections: Connections) -> bool:
+    try:
+        connections.check_format()
+        connections.store.delete("apnp:workers")  # those of an earlier run
+    except RedisError:
+        return False
+    return True
+
+
+def _is_ready(listener: socket.socket) -> bool:
+    host, port = listener.getsockname()[:2]
+    connection = http.client.HTTPConnection({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port, timeout=1)
+    try:
+        connection.request("GET", "/ready")
+        return connection.getresponse().status == 200
+    except (OSError, http.client.HTTPException):
+        return False
+    finally:
+        connection.close()

@@ -1,0 +1,1 @@
+return call('ZADD', 'apnp:workers', now + ARGV[2], ARGV[1])

@@ -1,0 +1,1 @@
+return call('ZCOUNT', 'apnp:workers', stamp, '+inf')

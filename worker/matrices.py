@@ -1,0 +1,120 @@
+"""Matrices in the cache, row after row. Any trouble with the cache is a miss, never an error."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+from redis import RedisError
+
+from solver.compiled import Array
+from solver.matrix.cells import CELL_BYTES, by_rows
+from worker.connections import Connections, memory_of
+
+CACHE_FORMAT = 1
+"""Part of every matrix key. Raise it when the same options would give other cells."""
+
+_CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers
+_SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
+_log = logging.getLogger(__name__)
+
+Span = tuple[str, int, int]
+"""A key, with the first and last byte to read."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a matrix lies: each block of `height` rows is cut into chunks."""
+
+    key: str
+    rows: int
+    columns: int
+    height: int
+
+    @property
+    def blocks(self) -> int:
+        return -(-self.rows // self.height)
+
+    def rows_of(self, block: int) -> slice:
+        return slice(block * self.height, min(self.rows, (block + 1) * self.height))
+
+    def spans(self, row: int, column: int, cells: int) -> Iterator[Span]:
+        """Where to read so many cells from this one on. They must lie in one block."""
+        block, offset = divmod(row, self.height)
+        start = (offset * self.columns + column) * CELL_BYTES
+        stop = start + cells * CELL_BYTES
+        while start < stop:
+            chunk, first = divmod(start, _CHUNK_BYTES)
+            size = min(stop - start, _CHUNK_BYTES - first)
+            yield f"apnp:matrix:{self.key}:{block}:{chunk}", first, first + size - 1
+            start += size
+
+    def block_spans(self, block: int) -> Iterator[Span]:
+        rows = self.rows_of(block)
+        return self.spans(rows.start, 0, (rows.stop - rows.start) * self.columns)
+
+    def key_batches(self) -> Iterator[list[str]]:
+        keys = (key for block in range(self.blocks) for key, _, _ in self.block_spans(block))
+        while batch := list(islice(keys, 1000)):
+            yield batch
+
+
+def cells_from(pieces: list[bytes], count: int) -> Array | None:
+    """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
+    data = b"".join(pieces)
+    return np.frombuffer(data, "<u4") if len(data) == count * CELL_BYTES else None
+
+
+class Matrices:
+    def __init__(self, connections: Connections) -> None:
+        self._cache, self._settings = connections.cache, connections.settings
+        self._in_store = connections.cache_url == connections.store_url
+
+    def cell_limit(self) -> int:
+        if self._settings.max_matrix_cells:
+            return self._settings.max_matrix_cells
+        capacity = 0
+        with suppress(RedisError):
+            capacity = memory_of(self._cache)[1]
+        return (capacity or self._settings.cache_bytes) // 2 // CELL_BYTES
+
+    def write(self, layout: Layout, block: int, cells: Array) -> bool:
+        data = by_rows(cells).reshape(-1).data.cast("B")
+        try:
+            if self._in_store:
+                used, capacity = memory_of(self._cache)
+                if capacity and used + len(data) > _SHARE_OF_STORE * capacity:
+                    return False
+            for number, (key, _, _) in enumerate(layout.block_spans(block)):
+                chunk = data[number * _CHUNK_BYTES : (number + 1) * _CHUNK_BYTES]
+                self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
+        except RedisError as error:
+            _log.warning("A block was not cached: %s", error)
+            return False
+        return True
+
+    def read(self, layout: Layout, rows: Array) -> Array | None:
+        """These rows, or None if any is missing."""
+        breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
+        pipeline = self._cache.pipeline(transaction=False)
+        for run in np.split(rows, breaks):
+            for span in layout.spans(int(run[0]), 0, len(run) * layout.columns):
+                pipeline.getrange(*span)
+        try:
+            cells = cells_from(pipeline.execute(), len(rows) * layout.columns)
+        except RedisError:
+            return None
+        return None if cells is None else cells.reshape(len(rows), layout.columns)
+
+    def is_whole(self, layout: Layout) -> bool:
+        try:
+            return all(self._cache.exists(*keys) == len(keys) for keys in layout.key_batches())
+        except RedisError:
+            return False
+
+    def drop(self, layout: Layout) -> None:
+        with suppress(RedisError):
+            for keys in layout.key_batches():
+                self._cache.unlink(*keys)

@@ -1,0 +1,48 @@
+"""A job as it will be run: its resolved options, and where its matrix goes."""
+
+import hashlib
+import json
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from solver.errors import LimitError
+from solver.matrix.problem import Problem
+from worker.matrices import CACHE_FORMAT, Layout
+
+
+class MatrixTooLargeError(LimitError):
+    pass
+
+
+@dataclass(frozen=True)
+class Plan:
+    kind: str
+    upload_id: str
+    options: dict[str, Any]
+    rows_key: str
+    layout: Layout
+    warnings: list[dict[str, Any]]
+    algorithm: str
+
+
+def make_plan(kind: str, upload_id: str, problem: Problem, cell_limit: int, memory: int) -> Plan:
+    problem.check_memory(memory)
+    rows, columns = len(problem.sources), len(problem.targets)
+    if rows * columns > cell_limit:
+        raise MatrixTooLargeError(
+            f"The matrix would have {rows * columns:,} cells, past the limit of {cell_limit:,} "
+            "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
+        )
+    options, height = problem.options, problem.block_height
+    layout = Layout(_digest(upload_id, options, height), rows, columns, height)
+    warnings = [asdict(warning) for warning in problem.warnings]
+    return Plan(kind, upload_id, options, rows_key(problem), layout, warnings, problem.algorithm)
+
+
+def rows_key(problem: Problem) -> str:
+    """The same for any two problems on one upload whose rows are the same."""
+    return f"{CACHE_FORMAT}{list(problem.row_options.values())}"
+
+
+def _digest(*parts: Any) -> str:
+    return hashlib.sha256(json.dumps([CACHE_FORMAT, *parts], sort_keys=True).encode()).hexdigest()[:32]

@@ -1,0 +1,85 @@
+"""A worker process."""
+
+import gc
+import logging
+import os
+import socket
+import time
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from celery import signals
+from celery.exceptions import SecurityWarning
+from celery.worker import state
+from redis import RedisError
+
+from worker.backend import Backend
+from worker.leases import LEASE_SECONDS, every_heartbeat
+from worker.queue import TASK_NAME
+from worker.settings import Settings
+from worker.tasks import Turn
+from worker.warm_up import warm_up
+
+_log = logging.getLogger(__name__)
+
+
+def run_worker(settings: Settings) -> None:
+    backend = Backend(settings)
+    wait_for_store(backend)
+    warm_up()
+    name = f"{os.getpid()}@{socket.gethostname()}"
+    pool = ThreadPoolExecutor(settings.worker_threads)
+
+    def stopping() -> bool:
+        return state.should_stop is not None and state.should_stop is not False
+
+    def work(job_id: str) -> None:
+        Turn(backend, job_id, stopping).take(pool)
+
+    def announce(**_: object) -> None:
+        backend.connections.run("announce_worker", name, LEASE_SECONDS)
+
+    def keep_house() -> None:
+        announce()
+        backend.recover()
+
+    celery = backend.queue.celery
+    celery.task(name=TASK_NAME)(work)
+    signals.worker_ready.connect(announce)
+    signals.setup_logging.connect(lambda **_: None, weak=False)  # keeps Celery from replacing ours
+    warnings.simplefilter("ignore", SecurityWarning)  # about root, for queues that take pickles; ours takes JSON
+    # The solo pool: the kernels use threads of their own, which share one copy of each upload.
+    worker = celery.Worker(
+        hostname=name,
+        pool_cls="solo",
+        concurrency=1,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    gc.freeze()
+    try:
+        with every_heartbeat(keep_house):
+            worker.start()
+    finally:
+        with suppress(RedisError):
+            backend.connections.store.zrem("apnp:workers", name)
+    raise SystemExit(worker.exitcode)
+
+
+def wait_for_store(backend: Backend) -> None:
+    while True:
+        try:
+            return backend.connections.check_format()
+        except RedisError as error:
+            _log.warning("Waiting for the store: %s", error)
+            time.sleep(1)
+
+
+def has_worker_here(backend: Backend) -> bool:
+    """Whether a worker on this host has announced itself lately. A container's health check asks."""
+    names = backend.connections.store.zrangebyscore("apnp:workers", backend.connections.store.time()[0], "+inf")
+    return any(name.decode().endswith(f"@{socket.gethostname()}") for name in names)

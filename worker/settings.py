@@ -1,0 +1,48 @@
+"""Settings, from `APNP_*` environment variables. docs/settings.md lists them all."""
+
+import dataclasses
+from functools import cached_property
+from typing import Literal, Self
+
+from pydantic import Field, PositiveInt, field_validator, model_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from solver.limits import Limits
+from solver.machine import core_count, memory_bytes
+
+
+class Settings(BaseSettings, Limits):  # type: ignore[misc]
+    model_config = SettingsConfigDict(env_prefix="APNP_", env_ignore_empty=True, frozen=True)
+
+    redis_url: str | None = None
+    cache_url: str | None = None
+    store_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
+    cache_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
+    memo_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 8)
+    worker_threads: PositiveInt = Field(default_factory=core_count)
+    worker_memory_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 2)
+    parsers: PositiveInt = 2
+    job_keep_seconds: PositiveInt = 7 * 86400
+    max_matrix_cells: PositiveInt | None = None
+    max_request_bytes: PositiveInt = 16 << 20
+    max_queued_jobs: PositiveInt = 1000
+    max_concurrent_uploads: PositiveInt = 32
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("redis_url", "cache_url")
+    @classmethod
+    def _check_url(cls, url: str | None) -> str | None:
+        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
+            raise ValueError("must start with redis://, rediss:// or unix://")
+        return url
+
+    @model_validator(mode="after")
+    def _check_limits(self) -> Self:
+        for name, value in dataclasses.asdict(self.limits).items():
+            if value < 1:
+                raise ValueError(f"APNP_{name.upper()} must be at least 1")
+        return self
+
+    @cached_property
+    def limits(self) -> Limits:
+        return Limits(**{field.name: getattr(self, field.name) for field in dataclasses.fields(Limits)})

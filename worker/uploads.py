@@ -1,0 +1,104 @@
+"""Uploads in the store."""
+
+import json
+import secrets
+from contextlib import suppress
+from typing import Any
+
+from redis import RedisError
+
+from solver.errors import shown
+from solver.memo import MEMO
+from worker import archive
+from worker.connections import Connections, memory_of
+from worker.errors import StoreFullError, UnavailableError, UnknownIdError
+from worker.kinds import Kind, Network
+from worker.matrices import Layout, Matrices
+
+_CHUNK_BYTES = (1 << 20) - 64  # with Redis's header, just inside an allocation size
+_UNPUBLISHED_SECONDS = 600
+_USABLE_SHARE = 0.8  # the rest is for job records and heartbeats
+
+
+def unknown_upload(kind: Kind[Any], upload_id: str) -> UnknownIdError:
+    return UnknownIdError(f"There is no {kind.name} {shown(upload_id)}. GET /v1/{kind.name}s lists them.")
+
+
+def upload_key(upload_id: str) -> str:
+    # An id with a colon could name another kind of key.
+    return "apnp:upload:" + upload_id.replace(":", "?")
+
+
+class Uploads:
+    def __init__(self, connections: Connections, matrices: Matrices) -> None:
+        self._connections, self._store, self._matrices = connections, connections.store, matrices
+
+    def save(self, kind: Kind[Network], upload_id: str, network: Network, name: str | None) -> dict[str, Any]:
+        """Store an upload unless it is there already, and return its record."""
+        with suppress(UnknownIdError):
+            return self.record(kind, upload_id)
+        self._connections.check_format()
+        data = archive.pack(kind.to_parts(network))
+        used, capacity = memory_of(self._store)
+        if capacity and used + len(data) > _USABLE_SHARE * capacity:
+            raise StoreFullError
+        record = json.dumps({"id": upload_id, "name": name, **kind.describe(network)})
+        token, starts = secrets.token_hex(8), range(0, len(data), _CHUNK_BYTES)
+        keys = _chunk_keys(token, len(starts))
+        try:
+            for key, start in zip(keys, starts, strict=True):
+                self._store.set(key, data[start : start + _CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
+        except RedisError:
+            with suppress(RedisError):
+                self._store.unlink(*keys)
+            raise
+        standing = self._connections.run("publish_upload", upload_id, kind.name, record, token, len(keys))
+        if standing is None:
+            raise UnavailableError("The store lost part of the upload while it was written. Send it again.")
+        return dict(json.loads(standing))
+
+    def record(self, kind: Kind[Any], upload_id: str) -> dict[str, Any]:
+        return dict(json.loads(self._fields(kind, upload_id, "record")[0]))
+
+    def page(self, kind: Kind[Any], offset: int, limit: int) -> tuple[list[dict[str, Any]], int]:
+        """Some records, newest first, and how many there are in all."""
+        index = f"apnp:uploads:{kind.name}"
+        pipeline = self._store.pipeline()
+        for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
+            pipeline.hget(upload_key(upload_id.decode()), "record")
+        *records, total = pipeline.zcard(index).execute()
+        return [json.loads(record) for record in records if record], total
+
+    def delete(self, kind: Kind[Any], upload_id: str) -> None:
+        self._fields(kind, upload_id)
+        layouts = self._connections.run("delete_upload", upload_id, kind.name)
+        if layouts is None:
+            raise unknown_upload(kind, upload_id)
+        MEMO.forget((kind.name, upload_id))
+        for layout in layouts:
+            self._matrices.drop(Layout(**json.loads(layout)))
+
+    def load(self, kind: Kind[Network], upload_id: str) -> Network:
+        """The upload itself. The process keeps it, so this does not prove that it is still stored."""
+        return MEMO.get((kind.name, upload_id), lambda: self._fetch(kind, upload_id), kind.memory)
+
+    def loaded(self, kind: Kind[Network], upload_id: str) -> Network | None:
+        network: Network | None = MEMO.peek((kind.name, upload_id))
+        return network
+
+    def _fetch(self, kind: Kind[Network], upload_id: str) -> Network:
+        token, count = self._fields(kind, upload_id, "token", "chunks")
+        chunks = [self._store.get(key) for key in _chunk_keys(token.decode(), int(count))]
+        if None in chunks:
+            raise unknown_upload(kind, upload_id)
+        return kind.from_parts(archive.unpack(b"".join(chunks)))
+
+    def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[bytes]:
+        found, *values = self._store.hmget(upload_key(upload_id), ["kind", *fields])
+        if found != kind.name.encode():
+            raise unknown_upload(kind, upload_id)
+        return values
+
+
+def _chunk_keys(token: str, count: int) -> list[str]:
+    return [f"apnp:chunk:{token}:{number}" for number in range(count)]
