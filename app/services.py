@@ -51,7 +51,9 @@ class Services:
     async def open(self, kind: Kind[Network], reference: str) -> tuple[str, Network]:
         upload_id = await self.resolve(kind, reference)
         network = self.backend.uploads.loaded(kind, upload_id)
-        return upload_id, network or await self.compute(self.backend.uploads.load, kind, upload_id)
+        if network is None:
+            return upload_id, await self.compute(lambda: self.backend.uploads.load(kind, upload_id))
+        return upload_id, network
 
     async def close(self) -> None:
         self.parsers.close()

@@ -75,7 +75,8 @@ class GraphKind(Kind[Graph]):
         }
 
     def from_parts(self, parts: Parts) -> Graph:
-        return Graph(**parts | {"names": Names(parts["names"]["name"]), "scale": Scale(**parts["scale"])})
+        names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
+        return Graph(names=names, scale=scale, **parts)
 
     def memory(self, network: Graph) -> int:
         return (40 if network.directed else 64) * network.edge_count + 200 * network.vertex_count + 8192

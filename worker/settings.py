@@ -11,7 +11,7 @@ from solver.limits import Limits
 from solver.machine import core_count, memory_bytes
 
 
-class Settings(BaseSettings, Limits):  # type: ignore[misc]
+class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="APNP_", env_ignore_empty=True, frozen=True)
 
     redis_url: str | None = None

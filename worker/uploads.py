@@ -97,7 +97,7 @@ class Uploads:
         found, *values = self._store.hmget(upload_key(upload_id), ["kind", *fields])
         if found != kind.name.encode():
             raise unknown_upload(kind, upload_id)
-        return values
+        return list(values)
 
 
 def _chunk_keys(token: str, count: int) -> list[str]:

@@ -25,7 +25,7 @@ def file_field(body: bytes, content_type: str) -> bytes:
 
     try:
         in_memory = {"MAX_MEMORY_FILE_SIZE": len(body) + 1}
-        parser = FormParser("multipart/form-data", keep, keep, boundary=boundary, config=in_memory)  # type: ignore[arg-type]
+        parser = FormParser("multipart/form-data", keep, keep, boundary=boundary, config=in_memory)
         parser.write(body)
     except FormParserError as error:
         raise InputError(f"The multipart body is not well formed ({error}). {_ADVICE}") from error

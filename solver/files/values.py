@@ -20,6 +20,7 @@ from solver.scales import INTEGER, Scale, Weight
 _NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _WHOLE = r"^[+-]?[0-9]+$"
 _EXACT_FLOATS = 2**53
+_TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _INT64 = np.iinfo(np.int64)
 _EXAMPLES = {"timestamp": "a timestamp such as 2024-03-01T08:05:00", "clock": "a clock time such as 8:05"}
 
@@ -63,7 +64,7 @@ def read_weights(column: Column) -> tuple[Array, Scale]:
         return _typed_timestamps(column)
     if isinstance(dtype, pl.Duration) or dtype == pl.Time:
         unit = dtype.time_unit if isinstance(dtype, pl.Duration) else "ns"
-        seconds, rest = np.divmod(values.to_physical().to_numpy(), {"ms": 10**3, "us": 10**6, "ns": 10**9}[unit])
+        seconds, rest = np.divmod(values.to_physical().to_numpy(), _TICKS[unit])
         column.refuse((rest != 0) | (seconds < 0), "is not a clock time in whole seconds")
         return seconds, Scale("clock")
     if dtype not in (pl.String, pl.Categorical, pl.Enum, pl.Decimal):
@@ -158,7 +159,7 @@ def read_bound(value: Weight | str | None, scale: Scale, option: str) -> float |
         raise InputError(f"`{option}` has an offset, and the graph's timestamps have none. Leave it out.")
     if scale.type == "real":
         return bound
-    exact = Decimal(bound) * {("us", "ns"): 1000, ("ns", "us"): Decimal("0.001")}.get((given.unit, scale.unit), 1)
+    exact = Decimal(bound) * _TICKS[scale.unit] / _TICKS[given.unit]
     rounded = math.ceil(exact) if option == "not_before" else math.floor(exact)
     if not _INT64.min <= rounded <= _INT64.max:
         raise InputError(f"`{option}` is outside the range that this graph's weights can have.")

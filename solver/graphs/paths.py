@@ -29,7 +29,8 @@ def trace(graph: Graph, last_edges: Array, source: int, target: int) -> tuple[li
     """The vertices and edges from source to target. Both are empty if there is no path."""
     if source != target and last_edges[target] == UNREACHED:
         return [], []
-    vertices, edges = [target], []
+    vertices = [target]
+    edges: list[int] = []
     for _ in range(graph.vertex_count):
         if vertices[-1] == source:
             return vertices[::-1], edges[::-1]

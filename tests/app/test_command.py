@@ -1,6 +1,7 @@
 import os
 import pty
 import subprocess
+from contextlib import suppress
 
 import numpy as np
 
@@ -33,5 +34,10 @@ def test_errors_are_short_and_cannot_steer_the_terminal():
 
 def test_a_terminal_gets_a_progress_bar():
     screen, device = pty.openpty()
-    subprocess.run([APNP, "solve", EXAMPLE], stderr=device, env=os.environ | {"TERM": "xterm"}, check=True)
-    assert b"100%" in os.read(screen, 1 << 16)
+    shown = b""
+    with subprocess.Popen([APNP, "solve", EXAMPLE], stderr=device, env=os.environ | {"TERM": "xterm"}):
+        os.close(device)
+        with suppress(OSError):  # the way that a terminal says it has closed
+            while piece := os.read(screen, 4096):
+                shown += piece
+    assert b"Solving" in shown and b"100%" in shown

@@ -106,7 +106,7 @@ def test_numpy_and_parquet_times():
     days = np.array(["2024-03-01"], "datetime64[D]")
     assert solver.solve(solver.Graph.from_arrays(["a"], ["b"], days)).matrix()[0, 1] == days[0]
     frame = pl.DataFrame({"u": [1], "v": [2], "t": [date(2024, 3, 1)]})
-    assert edges_of(read(written(frame.write_parquet))) == [("1", "2", "2024-03-01T00:00:00")]
+    assert edges_of(read(written(frame.write_parquet))) == [(1, 2, "2024-03-01T00:00:00")]
 
 
 @pytest.mark.parametrize(
