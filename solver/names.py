@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array, kernel
-from solver.errors import UnknownNameError
+from solver.errors import MAX_EXAMPLES, Notice, UnknownNameError
 
 Name = str | int
 
@@ -48,6 +48,19 @@ class Names:
     @cached_property
     def _index(self) -> dict[str, int]:
         return dict(zip(self._listed, range(len(self)), strict=True))
+
+
+def lookalike_warnings(names: Names) -> list[Notice]:
+    """Names such as "Bern" and "BERN." stay apart, but are more often one name typed in two ways."""
+    if names.given.dtype != pl.String or not names.given.cast(pl.Int64, strict=False).has_nulls():
+        return []
+    folded = names.given.str.normalize("NFKC").str.to_lowercase().str.strip_chars(" .")
+    if folded.n_unique() == len(names):
+        return []
+    groups = pl.DataFrame({"name": names.given, "key": folded}).filter(pl.col("key").is_duplicated())
+    alike = groups.group_by("key", maintain_order=True).agg(pl.col("name").head(3).str.join(" / "))["name"]
+    message = "Some names differ only in case, spelling of accents or a final stop. They were kept apart."
+    return [Notice("similar-names", message, len(alike), alike.head(MAX_EXAMPLES).to_list())]
 
 
 def number_names(columns: Sequence[pl.Series]) -> tuple[Names, list[Array]]:

@@ -16,7 +16,7 @@ from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
 from solver.limits import Limits
 
-_JSON_START = re.compile(rb'\s*(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')
+_JSON_START = re.compile(rb'\s*(?:(?://|```)[^\n]*\s*)?(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')
 
 
 class Document:

@@ -29,7 +29,11 @@ def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[No
             warnings.append(Notice("windows-1252", message, 1, [f"{label}, line {line}"]))
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\x00" in data:
-        raise InputError(f"{label} is not text, nor a known format. Send CSV, JSON, Parquet, .xlsx or a GTFS zip.")
+        line = data.count(b"\n", 0, data.index(b"\x00")) + 1
+        raise InputError(
+            f"{label} is not text (line {line} has a NUL byte), nor another known format. "
+            "Send CSV, JSON, Parquet, .xlsx or a GTFS zip."
+        )
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data, warnings

@@ -9,7 +9,14 @@ from solver.scales import Scale
 
 _MERIDIEM = r"(?:[\s\u202f]*(?P<half>[AaPp])\.?[Mm]\.?)?"
 CLOCK = rf"^(?P<hour>[0-9]{{1,6}}):(?P<minute>[0-9]{{2}})(?::(?P<second>[0-9]{{2}})(?:\.0+)?)?{_MERIDIEM}$"
-_DATE = r"(?P<first>[0-9]{1,4})(?P<mark>[-./])(?P<middle>[0-9]{1,2})[-./](?P<last>[0-9]{1,4})"
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NUMBERS = {name[:size]: str(at + 1) for at, name in enumerate(_MONTHS.split()) for size in (3, 4, 9)}
+_MONTH = "(?i:" + "|".join(sorted(_MONTH_NUMBERS, key=lambda name: (-len(name), name))) + ")"
+_DATE = (
+    rf"(?:(?P<first>[0-9]{{1,4}})(?P<mark>[-./])(?P<middle>[0-9]{{1,2}})[-./]"
+    rf"|(?P<day>[0-9]{{1,2}})\.?[- ](?P<month>{_MONTH})[-., ]+"
+    rf"|(?P<month_before>{_MONTH})\.? (?P<day_after>[0-9]{{1,2}}),? )(?P<last>[0-9]{{1,4}})"
+)
 _TIME = r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]{1,9}))?)?"
 _OFFSET = r"(?P<zone>[Zz]|UTC|GMT|(?P<sign>[-+])(?P<hours>[0-9]{2})(?::?(?P<minutes>[0-9]{2}))?)"
 TIMESTAMP = rf"^{_DATE}(?:(?:[Tt]|,?\s+){_TIME}{_MERIDIEM}\s*{_OFFSET}?)?$"
@@ -34,7 +41,7 @@ def read_timestamps(column: Column) -> tuple[Array, Scale]:
             quick = column.values.str.to_datetime(f"%Y-%m-%dT%H:%M:%S{suffix}", time_unit="us", strict=False)
             if not quick.has_nulls() and (quick.dt.year() > 0).all():
                 return quick.to_physical().to_numpy(), Scale("timestamp", utc=bool(suffix))
-    parts = column.values.str.extract_groups(TIMESTAMP).struct.unnest()
+    parts = _timestamp_parts(column.values)
     column.refuse(parts["first"].is_null(), "is not a timestamp such as 2024-03-01T08:05:00, as the first value is")
     zoned = parts["zone"].is_not_null()
     column.refuse(zoned != zoned[0], f"has {'no' if zoned[0] else 'an'} offset, unlike the first value")
@@ -59,9 +66,18 @@ def read_dates(column: Column) -> Array:
     if not compact.has_nulls() and (column.values.str.len_bytes() == 8).all() and (compact.dt.year() > 0).all():
         return compact.to_physical().to_numpy().astype(np.int64)
     spelled = column.values.str.replace(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", "$1-$2-$3")
-    parts = spelled.str.extract_groups(TIMESTAMP).struct.unnest()
+    parts = _timestamp_parts(spelled)
     column.refuse(parts["first"].is_null(), "is not a date such as 20240301")
     return _days(column, parts)
+
+
+def _timestamp_parts(texts: pl.Series) -> pl.DataFrame:
+    """A date with a month's name comes out as day.month.year."""
+    month = pl.coalesce("month", "month_before").str.to_lowercase().replace(_MONTH_NUMBERS)
+    parts = texts.str.extract_groups(TIMESTAMP).struct.unnest()
+    return parts.with_columns(
+        pl.coalesce("first", "day", "day_after"), pl.coalesce("middle", month), pl.col("mark").fill_null(".")
+    )
 
 
 def _number(digits: pl.Series) -> pl.Series:

@@ -14,7 +14,7 @@ from solver.files.records import array_column, edge_columns, object_column
 from solver.files.values import read_names, read_weights
 from solver.graphs.schedule import Schedule
 from solver.limits import DEFAULT_LIMITS, Limits
-from solver.names import Name, Names, number_names, read_only
+from solver.names import Name, Names, lookalike_warnings, number_names, read_only
 from solver.scales import Scale, WeightType
 
 
@@ -115,4 +115,4 @@ def build_graph(
     weights, scale = read_weights(edges[2])
     # The caller may change its own array later.
     owned = weights if weights.flags.owndata else np.array(weights)
-    return Graph(names, tails, heads, owned, scale, directed, None, warnings)
+    return Graph(names, tails, heads, owned, scale, directed, None, [*warnings, *lookalike_warnings(names)])

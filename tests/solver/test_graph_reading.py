@@ -84,6 +84,7 @@ def test_every_spelling_gives_the_same_edges(spelling):
         (["2024-03-01 08:05", "2.3.2024"], "timestamp", ["2024-03-01T08:05:00", "2024-03-02T00:00:00"]),
         (["3/1/2024 8:05 PM", "3/13/2024"], "timestamp", ["2024-03-01T20:05:00", "2024-03-13T00:00:00"]),
         (["2024-03-01T00:05:00.25+01:00"], "timestamp", ["2024-02-29T23:05:00.250Z"]),
+        (["1-Mar-2024", "March 2, 2024 8:05"], "timestamp", ["2024-03-01T00:00:00", "2024-03-02T08:05:00"]),
         (["2024-03-01T08:05:00Z"], "timestamp", ["2024-03-01T08:05:00Z"]),
         (["2024-03-01T08:05:00.000000001"], "timestamp", ["2024-03-01T08:05:00.000000001"]),
     ],
@@ -174,6 +175,7 @@ def test_konect_says_undirected():
     ("content", "code"),
     [
         ("1291597340 1 2\n1291597360 2 3\n", "first-column-looks-like-time"),
+        ("Bern,b,1\nb,BERN.,2\n", "similar-names"),
         ("a,b,1\n#tag,b,2\n", "comments-skipped"),
         ("A title\nfrom,to,weight\na,b,1\n", "title-skipped"),
     ],
