@@ -8,6 +8,7 @@ from solver.files.document import Document
 from solver.graphs.graph import Graph
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.graphs.reading import graph_from
+from solver.graphs.solve import pose
 from solver.matrix.problem import Problem
 from solver.names import Names
 from solver.scales import Scale
@@ -82,7 +83,7 @@ class GraphKind(Kind[Graph]):
         return (40 if network.directed else 64) * network.edge_count + 200 * network.vertex_count + 8192
 
     def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:
-        return GraphProblem(network, GraphOptions(**options))
+        return pose(network, GraphOptions(**options))
 
 
 GRAPH = GraphKind()

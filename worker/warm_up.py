@@ -24,9 +24,16 @@ def _warm_graphs() -> None:
     by_rows(np.zeros((2, 2), np.uint32, order="F"))
 
 
+def _warm_paper() -> None:
+    graph = read_graph(b"1 2 1\n1 2 2\n1 2 3\n2 3 4\n", directed=False)
+    for algorithm in "naive", "undirected-basic", "undirected-strings":
+        solve(graph, algorithm)
+    solve(graph, "duan-jin-wu", threshold=1)
+
+
 def warm_up(*parts: Callable[[], None]) -> None:
     """Processes that start together each compile the parts that no other has taken, then load the rest."""
-    waiting = [part for part in parts or (_warm_graphs,) if not _run_alone(part, fcntl.LOCK_NB)]
+    waiting = [part for part in parts or (_warm_graphs, _warm_paper) if not _run_alone(part, fcntl.LOCK_NB)]
     for part in waiting:
         _run_alone(part, 0)
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from solver.graphs.problem import GraphOptions
 
 _GRAPHS = "Graphs"
+_ALGORITHMS = "sweep, naive, duan-jin-wu, undirected-basic or undirected-strings."
 
 
 def solve(
@@ -25,14 +26,16 @@ def solve(
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
-    algorithm: Annotated[str, typer.Option(rich_help_panel=_GRAPHS)] = "auto",
+    algorithm: Annotated[str, typer.Option(help=_ALGORITHMS, rich_help_panel=_GRAPHS)] = "auto",
+    threshold: Annotated[float | None, typer.Option(help="For duan-jin-wu.", rich_help_panel=_GRAPHS)] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Weights must increase.", rich_help_panel=_GRAPHS)] = False,
     not_before: Annotated[str | None, typer.Option(help="Leave out lighter edges.", rich_help_panel=_GRAPHS)] = None,
     not_after: Annotated[str | None, typer.Option(help="Leave out heavier edges.", rich_help_panel=_GRAPHS)] = None,
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
-    from solver.graphs.problem import GraphOptions, GraphProblem
+    from solver.graphs.problem import GraphOptions
     from solver.graphs.reading import read_graph
+    from solver.graphs.solve import pose
     from solver.matrix.export import format_of
     from solver.matrix.solved import SolvedMatrix
 
@@ -44,12 +47,12 @@ def solve(
         graph = read_graph(sys.stdin.buffer.read() if str(file) == "-" else file, directed=directed, columns=columns)
     for warning in graph.warnings:
         print(printable(f"Warning: {warning.message} ({'; '.join(warning.examples)})"), file=sys.stderr)
-    options = GraphOptions(algorithm, strict, not_before, not_after)
+    options = GraphOptions(algorithm, strict, not_before, not_after, threshold=threshold)
     if source is not None and target is not None:
         _print_path(graph, options, source, target)
     if output is not None or source is None:
         with progress_bar("Solving") as progress:
-            result = SolvedMatrix(GraphProblem(graph, options), progress=progress)
+            result = SolvedMatrix(pose(graph, options), progress=progress)
         if output is not None:
             with progress_bar("Writing"):
                 result.write(output, complete=complete)
@@ -62,9 +65,9 @@ def _print_path(graph: "Graph", options: "GraphOptions", source: str, target: st
     import numpy as np
 
     from solver.graphs.paths import trace
-    from solver.graphs.problem import GraphProblem
+    from solver.graphs.solve import pose
 
-    problem = GraphProblem(graph, options)
+    problem = pose(graph, options)
     start, end = problem.find(source), problem.find(target)
     with progress_bar("Solving") as progress:
         vertices, edges = trace(graph, problem.whole_rows(np.array([start], np.uint32), progress).cells[0], start, end)

@@ -22,6 +22,7 @@ class PathRules(Question):
 
 class GraphOptions(PathRules):
     algorithm: Algorithm = "auto"
+    threshold: float | None = Field(None, ge=1, description="The degree bound of duan-jin-wu. Default: n^(1-t).")
 
 
 class GraphJobOptions(GraphOptions, Narrowing):
@@ -91,6 +92,7 @@ class VertexList(Answer):
 
 class ResolvedRules(Answer):
     algorithm: str = Field(examples=["sweep"])
+    threshold: int | None
     strict: bool
     not_before: Weight | None
     not_after: Weight | None

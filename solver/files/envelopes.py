@@ -18,6 +18,7 @@ class GraphEnvelope(Envelope):
     edges: Annotated[list[Any], Field(description="Each is [from, to, weight], or an object with those keys.")]
     directed: bool | None = None
     vertices: Annotated[list[Any], Field(description="Adds vertices without edges.")] = []
+    vertex_weights: Annotated[dict[str, Any] | None, Field(description="With this, edges are [from, to].")] = None
 
 
 class NodeLinkEnvelope(Envelope):

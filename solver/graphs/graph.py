@@ -1,6 +1,6 @@
 """A graph: flat, read-only arrays with names for its vertices."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from threading import Lock
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.compiled import Array
-from solver.errors import InputError, Notice
+from solver.errors import InputError, Notice, shown
 from solver.files.column import Column
 from solver.files.records import array_column, edge_columns, object_column
 from solver.files.values import read_names, read_weights
@@ -74,6 +74,17 @@ class Graph:
             raise InputError(f"tails, heads and weights must be equally long, not {lengths}.")
         return build_graph(columns, array_column(vertices, "vertices"), directed)
 
+    @classmethod
+    def from_vertex_weights(
+        cls, edges: Iterable[Any], vertex_weights: Mapping[Any, Any], directed: bool = True
+    ) -> "Graph":
+        """A vertex-weighted graph of `(from, to)` pairs.
+
+        The weights of a path's vertices, the source's included, must not decrease, and OPT is the
+        target's weight. In a path, an edge weighs what the vertex that it enters does.
+        """
+        return build_vertex_weighted(list(edges), vertex_weights, object_column([], "vertices"), directed)
+
     @property
     def vertex_count(self) -> int:
         return len(self._names)
@@ -116,3 +127,26 @@ def build_graph(
     # The caller may change its own array later.
     owned = weights if weights.flags.owndata else np.array(weights)
     return Graph(names, tails, heads, owned, scale, directed, None, [*warnings, *lookalike_warnings(names)])
+
+
+def build_vertex_weighted(
+    edges: list[Any], weights: Mapping[Any, Any], vertices: Column, directed: bool, limits: Limits = DEFAULT_LIMITS
+) -> Graph:
+    limits.check("max_edges", len(edges), "edges")
+    keys = list(weights)
+    named = [*edge_columns(edges, ("from", "to"), "edges"), vertices]
+    names, (*uses, weighted) = number_names(
+        [read_names(column, limits) for column in (*named, object_column(keys, "vertex_weights"))]
+    )
+    limits.check("max_vertices", len(names), "vertices")
+    weight_counts = np.bincount(weighted, minlength=len(names))
+    for column, indices in zip(named, uses, strict=True):
+        column.refuse(weight_counts[indices] == 0, "has no weight in `vertex_weights`")
+    if len(weighted) > len(names):
+        raise InputError(f"`vertex_weights` names {shown(names.text(int(weight_counts.argmax())))} twice.")
+    given = object_column(list(weights.values()), "vertex_weights").values
+    values, scale = read_weights(Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]"))
+    heights = values[np.argsort(weighted)]
+    tails, heads, _ = uses
+    entered = heights[heads] if directed else np.maximum(heights[tails], heights[heads])
+    return Graph(names, tails, heads, entered, scale, directed, heights, lookalike_warnings(names))

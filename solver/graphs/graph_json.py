@@ -10,31 +10,46 @@ from solver.files.envelopes import GraphEnvelope, NodeLinkEnvelope, validate
 from solver.files.records import edge_columns, field_column, object_column, require_objects
 from solver.files.sheet import plain_name
 from solver.graphs.edge_columns import choose_columns
-from solver.graphs.graph import Graph, build_graph
+from solver.graphs.graph import Graph, build_graph, build_vertex_weighted
+from solver.limits import Limits
 
 _FIELDS = ("from", "to", "weight")
 
 
 def read_graph_json(document: Document, directed: bool | None, chosen: list[str] | None) -> Graph:
     content = {"edges": document.json} if isinstance(document.json, list) else document.json
-    envelope: GraphEnvelope | NodeLinkEnvelope
-    if "nodes" in content:
-        envelope = validate(NodeLinkEnvelope, content)
-        if (envelope.edges is None) == (envelope.links is None):
-            raise InputError("Node-link JSON needs either `edges` or `links`.")
-        label = "edges" if envelope.links is None else "links"
-        edges = _named_columns(envelope.edges or envelope.links or [], label, chosen)
-        require_objects(envelope.nodes, "nodes")
-        vertices = field_column(envelope.nodes, "id", "nodes")
-    else:
-        envelope = validate(GraphEnvelope, content)
-        edges = _own_columns(envelope.edges, chosen)
-        vertices = object_column(envelope.vertices, "vertices")
-    if None not in (directed, envelope.directed) and directed != envelope.directed:
-        raise InputError("`directed` differs between the JSON and the option. Give it once.")
-    if len(edges[0].values) == len(vertices.values) == 0:
+    read = _node_link_graph if "nodes" in content else _own_graph
+    graph = read(content, directed, chosen, document.limits)
+    if graph.vertex_count == 0:
         raise InputError("The graph has no edges and no vertices. Give at least one.")
-    return build_graph(edges, vertices, False not in (directed, envelope.directed), document.limits, document.warnings)
+    graph.warnings += document.warnings
+    return graph
+
+
+def _own_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> Graph:
+    envelope = validate(GraphEnvelope, content)
+    vertices, directed = object_column(envelope.vertices, "vertices"), _is_directed(envelope.directed, directed)
+    if envelope.vertex_weights is None:
+        return build_graph(_own_columns(envelope.edges, chosen), vertices, directed, limits)
+    if chosen is not None:
+        raise InputError("`columns` does not apply to a graph with `vertex_weights`. Leave it out.")
+    return build_vertex_weighted(envelope.edges, envelope.vertex_weights, vertices, directed, limits)
+
+
+def _node_link_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> Graph:
+    envelope = validate(NodeLinkEnvelope, content)
+    if (envelope.edges is None) == (envelope.links is None):
+        raise InputError("Node-link JSON needs either `edges` or `links`.")
+    edges = _named_columns(envelope.edges or envelope.links or [], "links" if envelope.links else "edges", chosen)
+    require_objects(envelope.nodes, "nodes")
+    vertices = field_column(envelope.nodes, "id", "nodes")
+    return build_graph(edges, vertices, _is_directed(envelope.directed, directed), limits)
+
+
+def _is_directed(in_file: bool | None, asked: bool | None) -> bool:
+    if {in_file, asked} == {True, False}:
+        raise InputError("`directed` differs between the JSON and the option. Give it once.")
+    return False not in (in_file, asked)
 
 
 def _own_columns(items: list[Any], chosen: list[str] | None) -> list[Column]:

@@ -15,7 +15,7 @@ from solver.matrix.problem import Block, Problem, Progress, no_progress
 from solver.names import Name
 from solver.scales import Weight
 
-Algorithm = Literal["auto", "sweep"]
+Algorithm = Literal["auto", "sweep", "naive", "duan-jin-wu", "undirected-basic", "undirected-strings"]
 
 
 @dataclass(frozen=True)
@@ -26,9 +26,12 @@ class GraphOptions:
     not_after: Weight | str | None = None
     sources: Sequence[Name] | None = None
     targets: Sequence[Name] | None = None
+    threshold: float | None = None
 
 
 class GraphProblem(Problem):
+    """Solves by the sweep. `solver.graphs.solve.pose` picks the class for an algorithm."""
+
     value_name = "opt"
 
     def __init__(self, graph: Graph, options: GraphOptions) -> None:
@@ -38,6 +41,7 @@ class GraphProblem(Problem):
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
         self.graph = graph
         self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
+        self.threshold = _whole_threshold(options)
         self.strict = bool(options.strict)
         self.not_before = read_bound(options.not_before, self.scale, "not_before")
         self.not_after = read_bound(options.not_after, self.scale, "not_after")
@@ -48,6 +52,7 @@ class GraphProblem(Problem):
     def row_options(self) -> dict[str, Any]:
         return {
             "algorithm": self.algorithm,
+            "threshold": self.threshold,
             "strict": self.strict,
             "not_before": None if self.not_before is None else self.scale.json(self.not_before),
             "not_after": None if self.not_after is None else self.scale.json(self.not_after),
@@ -64,3 +69,13 @@ class GraphProblem(Problem):
     def values(self, cells: Array) -> Array:
         weights = self.graph._weights
         return weights.take(cells, mode="clip") if len(weights) else np.zeros(cells.shape, weights.dtype)
+
+
+def _whole_threshold(options: GraphOptions) -> int | None:
+    if options.threshold is None:
+        return None
+    if options.algorithm != "duan-jin-wu":
+        raise InputError("Only `duan-jin-wu` takes a `threshold`. Choose that algorithm, or leave it out.")
+    if not 1 <= options.threshold < 2**31:
+        raise InputError("`threshold` must be at least 1, and below 2,147,483,648.")
+    return int(options.threshold)

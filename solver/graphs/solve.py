@@ -11,6 +11,7 @@ from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
+from solver.paper.problem import PaperProblem
 from solver.scales import Weight
 
 
@@ -44,17 +45,24 @@ def solve(
     not_after: Weight | str | None = None,
     sources: Sequence[Name] | None = None,
     targets: Sequence[Name] | None = None,
+    threshold: float | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Find the non-decreasing path with the least last weight for every pair of vertices.
 
-    algorithm: "auto" is "sweep".
+    algorithm: "auto" is "sweep", the fastest at every size measured. The paper's algorithms, for study,
+        are "naive", "duan-jin-wu", "undirected-basic" and "undirected-strings". All give the same OPT.
+    threshold: the degree above which "duan-jin-wu" calls a vertex high; n^(1-t) by default.
     strict: weights must increase along a path.
     not_before, not_after: only edges whose weight lies in this closed range count.
     sources, targets: narrow the matrix, in the order given.
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
-    options = GraphOptions(algorithm, strict, not_before, not_after, sources, targets)
-    return Result(GraphProblem(graph, options), threads, progress)
+    options = GraphOptions(algorithm, strict, not_before, not_after, sources, targets, threshold)
+    return Result(pose(graph, options), threads, progress)
+
+
+def pose(graph: Graph, options: GraphOptions) -> GraphProblem:
+    return (GraphProblem if options.algorithm in ("auto", "sweep") else PaperProblem)(graph, options)

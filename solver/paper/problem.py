@@ -1,0 +1,65 @@
+"""A graph posed for one of the paper's algorithms."""
+
+from functools import cached_property
+
+from solver.compiled import Array
+from solver.errors import InputError, LimitError
+from solver.graphs.graph import Graph
+from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.matrix.problem import Block, Progress, no_progress
+from solver.paper.division import default_threshold, divide
+from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
+from solver.paper.dynamic_strings import strings_bytes
+from solver.paper.naive import naive
+from solver.paper.ranked_edges import RankedEdges, rank_edges
+from solver.paper.undirected_basic import undirected_basic
+from solver.paper.undirected_strings import undirected_strings
+
+_WITHOUT_THRESHOLD = {"naive": naive, "undirected-basic": undirected_basic, "undirected-strings": undirected_strings}
+_EDGE_BYTES = 120
+
+
+class PaperProblem(GraphProblem):
+    def __init__(self, graph: Graph, options: GraphOptions) -> None:
+        super().__init__(graph, options)
+        self._undirected = self.algorithm.startswith("undirected")
+        others = "Use `sweep`, `naive` or `duan-jin-wu`."
+        if self._undirected and graph.directed:
+            raise InputError(f"`{self.algorithm}` needs an undirected graph. {others}")
+        if self._undirected and graph._vertex_weights is not None:
+            raise InputError(f"Vertex weights give edges a direction, which `{self.algorithm}` cannot take. {others}")
+        if self._undirected and self.strict:
+            raise InputError(f"`{self.algorithm}` cannot take `strict`. {others}")
+        if self.algorithm == "duan-jin-wu":
+            self.threshold = self.threshold or default_threshold(graph.vertex_count)
+
+    @property
+    def block_height(self) -> int:
+        """All sources at once, as in the paper."""
+        return max(1, len(self.sources))
+
+    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
+        progress(0)
+        if self.threshold is not None:
+            return duan_jin_wu(self._edges, self.graph.vertex_count, sources, progress, self.threshold)
+        return _WITHOUT_THRESHOLD[self.algorithm](self._edges, self.graph.vertex_count, sources, progress)
+
+    def working_bytes(self) -> int:
+        rows, count = len(self.sources), self.graph.vertex_count
+        strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
+        return (20 if self._undirected else 28) * rows * count + strings + _EDGE_BYTES * self.graph.edge_count
+
+    def check_memory(self, available: int) -> None:
+        needed: float = self.working_bytes()
+        if needed <= available and self.threshold is not None:
+            division = divide(self._edges, self.threshold)
+            needed += extra_bytes(division, len(self.sources), self.graph.vertex_count, self.threshold)
+        if needed > available:
+            raise LimitError(
+                f"`{self.algorithm}` may need more than the {available / 2**30:,.1f} GiB that there is. "
+                "Use `sweep`, which works in small blocks, or narrow `sources`."
+            )
+
+    @cached_property
+    def _edges(self) -> RankedEdges:
+        return rank_edges(self.graph, self.strict, self.not_before, self.not_after, self._undirected)

@@ -1,0 +1,70 @@
+"""The input that the paper assumes (Section 2.1): edges with the distinct weights 0, 1, 2, ..."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.graphs.equal_weights import EDGE, HEAD, TAIL
+from solver.graphs.graph import Graph
+from solver.graphs.schedule import sorted_arcs
+from solver.matrix.cells import UNREACHED
+
+
+class RankedEdges(NamedTuple):
+    """Edges in order of weight. Everywhere in this package, an edge is its position here.
+
+    `rank` is the paper's w(e). It is the position itself, except for strict paths: there, edges of
+    one weight share the rank of the first, and since the algorithms compare with >, they never chain.
+    """
+
+    tail: Array
+    head: Array
+    rank: Array
+    uploaded: Array
+
+    def last_edges(self, positions: Array) -> Array:
+        """Map a matrix of positions back to uploaded edges. Anything out of range is no path."""
+        cells: Array = np.append(self.uploaded, UNREACHED).take(positions.view(np.uint32), mode="clip")
+        return cells
+
+
+def rank_edges(
+    graph: Graph, strict: bool, not_before: float | None, not_after: float | None, undirected: bool = False
+) -> RankedEdges:
+    """Apply Appendix A. With `undirected`, the result is to be read as undirected edges."""
+    if strict:
+        steps, _ = sorted_arcs(graph, np.arange(graph.edge_count, dtype=np.uint32), strict)
+    else:
+        steps = np.concatenate(list(graph._schedule(strict).steps()))
+    weights = graph._weights[steps[:, EDGE]]
+    kept = steps[:, TAIL] != steps[:, HEAD]
+    if not_before is not None:
+        kept &= weights >= not_before
+    if not_after is not None:
+        kept &= weights <= not_after
+    if undirected:
+        kept[1:] &= steps[1:, EDGE] != steps[:-1, EDGE]  # there and straight back is one undirected edge
+    steps, weights = steps[kept], weights[kept]
+    rank = np.searchsorted(weights, weights) if strict else np.arange(len(steps))
+    tail, head = steps[:, TAIL].astype(np.int32), steps[:, HEAD].astype(np.int32)
+    return RankedEdges(tail, head, rank.astype(np.int32), steps[:, EDGE].copy())
+
+
+class Adjacency(NamedTuple):
+    """The edges at vertex v, in order of weight, are `edges[first[v] : first[v + 1]]`."""
+
+    first: Array
+    edges: Array
+
+
+def group_by(ends: Array, edges: Array, vertex_count: int) -> Adjacency:
+    """Group sorted `edges` by their tail or head, whichever `ends` holds."""
+    own = ends[edges]
+    first = np.zeros(vertex_count + 1, np.int64)
+    np.cumsum(np.bincount(own, minlength=vertex_count), out=first[1:])
+    return Adjacency(first, edges[np.argsort(own, kind="stable")])
+
+
+def all_of(edges: RankedEdges) -> Array:
+    return np.arange(len(edges.tail), dtype=np.int32)
