@@ -50,7 +50,10 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
 def _positions(
     problem: Problem, names: list[str], position_of: Callable[[int], int | None], option: str
 ) -> Array | None:
-    positions = [position_of(problem.find(name)) for name in names]
-    if None in positions:
-        raise InputError(f"{shown(names[positions.index(None)])} is not among the job's `{option}`.")
+    positions = []
+    for name in names:
+        found = [position for position in map(position_of, problem.find_all(name)) if position is not None]
+        if not found:
+            raise InputError(f"{shown(name)} is not among the job's `{option}`.")
+        positions += found
     return np.array(positions) if names else None

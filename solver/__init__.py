@@ -9,16 +9,25 @@ from solver.graphs.graph import Graph
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import Result, solve
 from solver.paper.related import bottleneck_paths, max_min_product, min_le_product, single_source
+from solver.timetables.reading import read_timetable
+from solver.timetables.reduction import timetable_graph
+from solver.timetables.solve import find_journeys, solve_timetable
+from solver.timetables.timetable import Timetable
 
 __all__ = [
     "Graph",
     "InputError",
     "Result",
+    "Timetable",
     "UnknownNameError",
     "bottleneck_paths",
+    "find_journeys",
     "max_min_product",
     "min_le_product",
     "read_graph",
+    "read_timetable",
     "single_source",
     "solve",
+    "solve_timetable",
+    "timetable_graph",
 ]

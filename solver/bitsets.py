@@ -140,8 +140,8 @@ def lanes_from(first: int) -> Array:
     return sets
 
 
-def empty_sets(count: int) -> Array:
+def empty_sets(count: int, zeroed: bool = True) -> Array:
     """`count` empty sets, each on a cache line of its own."""
-    words = np.zeros((count + 1) * WORDS, np.uint64)
+    words = (np.zeros if zeroed else np.empty)((count + 1) * WORDS, np.uint64)
     skip = -words.ctypes.data % _LINE // 8
     return words[skip : skip + count * WORDS].reshape(count, WORDS)

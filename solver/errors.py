@@ -40,6 +40,16 @@ class LimitError(InputError):
     """The input is past a limit, or past the machine's memory."""
 
 
+class AmbiguousNameError(InputError):
+    """Several stations, far apart, have that name."""
+
+    def __init__(self, name: str, candidates: Sequence[dict[str, Any]]) -> None:
+        ids = ", ".join(shown(candidate["id"]) for candidate in candidates[:MAX_FAULTS])
+        super().__init__(f"Several stations are called {shown(name)}. Use one of their ids: {ids}.")
+        self.candidates = list(candidates)
+        self.args = (name, self.candidates)
+
+
 class UnknownNameError(LookupError):
     """No vertex or station has that name."""
 

@@ -11,6 +11,8 @@ class Limits:
     max_unpacked_bytes: int = 8 << 30
     max_edges: int = 100_000_000
     max_vertices: int = 10_000_000
+    max_hops: int = 50_000_000
+    max_walks: int = 20_000_000
     max_name_length: int = 1_000
     max_json_depth: int = 32
     max_pairs: int = 100_000

@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from redis import exceptions as redis_errors
 
-from solver.errors import InputError, LimitError, UnknownNameError
+from solver.errors import AmbiguousNameError, InputError, LimitError, UnknownNameError
 
 
 class ServiceError(Exception):
@@ -55,6 +55,8 @@ def problem_of(error: BaseException) -> dict[str, Any]:
         return problem(error.status, error.slug, str(error))
     if isinstance(error, LimitError):
         return problem(413, "past-limit", error.detail)
+    if isinstance(error, AmbiguousNameError):
+        return problem(422, "ambiguous-station", error.detail, candidates=error.candidates)
     if isinstance(error, InputError):
         faults = [{"where": fault.where, "message": fault.message} for fault in error.faults]
         return problem(422, "bad-input", error.detail, errors=faults)

@@ -26,7 +26,7 @@ class Plan:
 
 
 def make_plan(kind: str, upload_id: str, problem: Problem, cell_limit: int, memory: int) -> Plan:
-    problem.check_memory(memory)
+    problem.check_limits(memory)
     rows, columns = len(problem.sources), len(problem.targets)
     if rows * columns > cell_limit:
         raise MatrixTooLargeError(

@@ -68,7 +68,7 @@ def _print_path(graph: "Graph", options: "GraphOptions", source: str, target: st
     from solver.graphs.solve import pose
 
     problem = pose(graph, options)
-    start, end = problem.find(source), problem.find(target)
+    start, end = problem.names.find(source), problem.names.find(target)
     with progress_bar("Solving") as progress:
         vertices, edges = trace(graph, problem.whole_rows(np.array([start], np.uint32), progress).cells[0], start, end)
     if not edges:

@@ -32,6 +32,11 @@ class NodeLinkEnvelope(Envelope):
     graph: Any = None
 
 
+class ConnectionsEnvelope(Envelope):
+    connections: Annotated[list[Any], Field(description="Objects with from, to, departure, arrival and maybe trip.")]
+    stations: Annotated[list[Any], Field(description="Objects with id, and maybe name, lat, lon, min_transfer.")] = []
+
+
 Model = TypeVar("Model", bound=Envelope)
 
 

@@ -72,12 +72,28 @@ def read_weights(column: Column) -> tuple[Array, Scale]:
     return _from_text(column.having(values.cast(pl.String)))
 
 
-def read_reals(column: Column) -> Array:
-    """Numbers that are never in the thousands, such as coordinates. NaN where a value is missing."""
+def read_whole(column: Column, least: int, most: int) -> pl.Series:
+    """Whole numbers in a range, and null where a value is missing."""
     texts = column.values.cast(pl.String)
-    reals = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    column.refuse(texts.is_not_null() & ~reals.is_finite().fill_null(False), "is not a number")
-    return reals.fill_null(np.nan).to_numpy(writable=True)
+    numbers = texts.cast(pl.Int64, strict=False)
+    if numbers.null_count() > texts.null_count():  # a data frame writes 1 as 1.0 in a column with gaps
+        numbers = texts.str.replace(r"[.,]00?$", "").cast(pl.Int64, strict=False)
+    fits = numbers.is_between(least, most).fill_null(False)
+    column.refuse(texts.is_not_null() & ~fits, f"is not a whole number from {least:,} to {most:,}")
+    return numbers
+
+
+def read_coordinates(latitudes: Column, longitudes: Column) -> tuple[pl.Series, pl.Series]:
+    """Degrees; both null where either is missing, or both are 0."""
+    degrees = []
+    for column, most in (latitudes, 90), (longitudes, 180):
+        texts = column.values.cast(pl.String)
+        degrees.append(texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
+        fits = (degrees[-1].abs() <= most).fill_null(False)
+        column.refuse(texts.is_not_null() & ~fits, f"is not a number of degrees from -{most} to {most}")
+    placed = degrees[0].abs() + degrees[1].abs() > 0
+    lat, lon = (pl.select(pl.when(placed).then(part)).to_series() for part in degrees)
+    return lat, lon
 
 
 def _finite(column: Column, reals: pl.Series) -> Array:

@@ -9,6 +9,7 @@ from solver.graphs.edge_columns import parse_columns
 from solver.graphs.edge_list import read_edge_list
 from solver.graphs.graph import Graph
 from solver.limits import DEFAULT_LIMITS
+from solver.timetables.reading import holds_timetable
 
 
 def read_graph(
@@ -24,13 +25,18 @@ def read_graph(
 
 def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> Graph:
     chosen = parse_columns(columns)
-    if document.format == "zip":
-        document = _only_member(document)
-    if document.format == "json":
-        from solver.graphs.graph_json import read_graph_json  # brings pydantic
+    try:
+        inner = _only_member(document) if document.format == "zip" else document
+        if inner.format == "json":
+            from solver.graphs.graph_json import read_graph_json  # brings pydantic
 
-        return read_graph_json(document, directed, chosen)
-    return read_edge_list(document, directed, chosen)
+            return read_graph_json(inner, directed, chosen)
+        return read_edge_list(inner, directed, chosen)
+    except InputError as error:
+        if type(error) is InputError and (chosen is None or document.format == "zip") and holds_timetable(document):
+            message = "This is a timetable, not a graph. Send it to /v1/timetables, or use read_timetable."
+            raise InputError(message) from error
+        raise
 
 
 def _only_member(document: Document) -> Document:

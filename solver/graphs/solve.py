@@ -23,13 +23,13 @@ class Result(SolvedMatrix):
     def opt(self, source: Name, target: Name) -> Weight | None:
         """OPT(source, target); None if there is no path, and from a vertex to itself."""
         problem = self._problem
-        edge = self._cell(problem.find(source), problem.find(target))
+        edge = self._cell(problem.names.find(source), problem.names.find(target))
         return None if edge == UNREACHED else problem.scale.python(problem.graph._weights.item(edge))
 
     def path(self, source: Name, target: Name) -> Path | None:
         """A simple, optimal path; None if there is none. From a vertex to itself it has no edges."""
         problem = self._problem
-        start, end = problem.find(source), problem.find(target)
+        start, end = problem.names.find(source), problem.names.find(target)
         row = self._row(start)
         if not problem.keeps_whole_rows:
             row = problem.whole_rows(np.array([start], np.uint32)).cells[0]

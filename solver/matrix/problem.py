@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any, ClassVar
 
 import numpy as np
@@ -61,15 +62,16 @@ class Problem(ABC):
         """One cell, worked out alone."""
         return int(self.whole_rows(np.array([source], np.uint32)).cells[0, target])
 
-    def find(self, name: Name) -> int:
-        return self.names.find(name)
+    def find_all(self, name: Name) -> list[int]:
+        """What a name stands for: one vertex, or namesake stations."""
+        return [self.names.find(name)]
 
     def working_bytes(self) -> int:
         """An estimate of the memory that solving one block takes."""
         return 3 * CELL_BYTES * min(self.block_height, len(self.sources)) * len(self.names)
 
-    def check_memory(self, available: int) -> None:
-        """Refuse work that would not fit, where the block height cannot make it fit."""
+    def check_limits(self, memory: int) -> None:
+        """Refuse work that is past a limit, or that would not fit in `memory` at any block height."""
         return
 
     @property
@@ -125,7 +127,7 @@ class Problem(ABC):
             return None
         if isinstance(names, str) or len(names) == 0:
             raise InputError(f"`{option}` must be a list of at least one name. Leave it out to mean all.")
-        indices = np.fromiter(map(self.find, names), np.uint32)
+        indices = np.fromiter(chain.from_iterable(map(self.find_all, names)), np.uint32)
         distinct, counts = np.unique(indices, return_counts=True)
         if len(distinct) < len(indices):
             repeated = self.names.text(int(distinct[counts.argmax()]))

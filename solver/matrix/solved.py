@@ -123,7 +123,7 @@ class SolvedMatrix:
 
 def _check_memory(problem: Problem) -> None:
     available = memory_bytes()
-    problem.check_memory(available)
+    problem.check_limits(available)
     needed = CELL_BYTES * len(problem.sources) * len(problem.targets)
     if needed > available:
         raise LimitError(

@@ -49,14 +49,14 @@ class PaperProblem(GraphProblem):
         strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
         return (20 if self._undirected else 28) * rows * count + strings + _EDGE_BYTES * self.graph.edge_count
 
-    def check_memory(self, available: int) -> None:
+    def check_limits(self, memory: int) -> None:
         needed: float = self.working_bytes()
-        if needed <= available and self.threshold is not None:
+        if needed <= memory and self.threshold is not None:
             division = divide(self._edges, self.threshold)
             needed += extra_bytes(division, len(self.sources), self.graph.vertex_count, self.threshold)
-        if needed > available:
+        if needed > memory:
             raise LimitError(
-                f"`{self.algorithm}` may need more than the {available / 2**30:,.1f} GiB that there is. "
+                f"`{self.algorithm}` may need more than the {memory / 2**30:,.1f} GiB that there is. "
                 "Use `sweep`, which works in small blocks, or narrow `sources`."
             )
 

@@ -27,7 +27,7 @@ _BOTTLENECK_BYTES_PER_PAIR = 250
 def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name, Weight]:
     """SSNP: OPT from `source` to each other vertex that it reaches. One pass over the sorted edges."""
     problem = GraphProblem(graph, GraphOptions(strict=strict))
-    row = problem.whole_rows(np.array([problem.find(source)], np.uint32)).cells[0]
+    row = problem.whole_rows(np.array([problem.names.find(source)], np.uint32)).cells[0]
     reached = np.flatnonzero(row != UNREACHED)
     weights = map(graph._scale.python, graph._weights[row[reached]].tolist())
     return dict(zip(graph._names.given.gather(reached), weights, strict=True))

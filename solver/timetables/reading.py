@@ -1,0 +1,22 @@
+"""Timetables from files, and telling them from graphs."""
+
+from solver.files.containers import Source
+from solver.files.document import Document
+from solver.limits import DEFAULT_LIMITS
+from solver.timetables.connection_files import has_connections, read_connections
+from solver.timetables.gtfs.feed import is_feed
+from solver.timetables.gtfs.reading import read_feed
+from solver.timetables.timetable import Timetable
+
+
+def read_timetable(source: Source) -> Timetable:
+    """Read a GTFS zip or a connection list (JSON, text, Parquet or .xlsx) from a path or from bytes."""
+    return timetable_from(Document(source, DEFAULT_LIMITS))
+
+
+def timetable_from(document: Document) -> Timetable:
+    return read_feed(document) if document.format == "zip" else read_connections(document)
+
+
+def holds_timetable(document: Document) -> bool:
+    return is_feed(document) if document.format == "zip" else has_connections(document)

@@ -1,0 +1,24 @@
+"""Opaque, URL-safe names for runs and cursors."""
+
+import base64
+import json
+from collections.abc import Sequence
+from typing import Any
+
+_LONGEST = 8000
+_LARGEST = 2**61
+
+
+def encode_token(parts: Sequence[Any]) -> str:
+    return base64.urlsafe_b64encode(json.dumps(parts, separators=(",", ":")).encode()).decode().rstrip("=")
+
+
+def decode_token(token: str, *kinds: type) -> list[Any] | None:
+    """The parts, if they are of these kinds."""
+    try:
+        parts = json.loads(base64.urlsafe_b64decode(token[:_LONGEST] + "=="))
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(parts, list) or tuple(map(type, parts)) != kinds:
+        return None
+    return None if any(type(part) is int and abs(part) > _LARGEST for part in parts) else parts
