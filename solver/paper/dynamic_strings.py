@@ -62,7 +62,7 @@ def first_difference(strings: Strings, one: int, other: int) -> int:
     while node < leaves:
         node = 2 * node + (trees[one, 2 * node] == trees[other, 2 * node])
         strings.tallies[STEPS] += 1
-    return (node - leaves) * _LEAF_BITS + lowest_bit(trees[one, node] ^ trees[other, node])
+    return int((node - leaves) * _LEAF_BITS + lowest_bit(trees[one, node] ^ trees[other, node]))
 
 
 @kernel

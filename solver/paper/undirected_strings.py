@@ -32,7 +32,7 @@ def _insert(edges: RankedEdges, edge: int, strings: Strings, last: Array) -> tup
         one, other = edges.tail[edge], edges.head[edge]
         while not equal(strings.trees, one, other):
             row = first_difference(strings, one, other)
-            new = np.int64(other if has_bit(strings.trees, one, row) else one)
+            new: int = np.int64(other if has_bit(strings.trees, one, row) else one)  # type: ignore[assignment]
             set_bit(strings, new, row)
             last[new, row] = edge
             updates += 1
