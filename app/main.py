@@ -16,14 +16,14 @@ from redis import RedisError
 from app.models.shared import ProblemDetails
 from app.observing import Observer
 from app.problems import handle_problems
-from app.routes import graph_queries, graphs, jobs, operations
+from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
 from app.services import Services
 from worker.backend import Backend
 from worker.leases import every_heartbeat
 from worker.settings import Settings
 from worker.warm_up import warm_readers, warm_up
 
-_DESCRIPTION = """Upload a graph, poll its job, and ask for OPT(i,j) and paths.
+_DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.
 
 A non-decreasing path uses edges whose weights never fall. OPT(i,j) is the least last weight of such a
 path from i to j. With times as weights, it is the earliest arrival."""
@@ -46,7 +46,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         title="apnp", version=version("apnp"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
     )
     app.state.settings = settings
-    for module in operations, graph_queries, graphs, jobs:
+    for module in operations, graph_queries, travel_times, journeys, graphs, timetables, jobs, aliases:
         app.include_router(module.router)
     handle_problems(app)
     app.add_middleware(Observer)

@@ -1,16 +1,20 @@
 """What the routes of one API process share."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, TypeVar
+from weakref import WeakSet
 
 from fastapi import Request
 
 from app.batching import BatchedReader
 from app.intake.parsers import Parsers
 from solver.machine import core_count
+from worker.aliases import ALIASES_KEY, is_upload_id, target_of
 from worker.backend import Backend
+from worker.errors import UnknownIdError
 from worker.kinds import Kind, Network
 from worker.settings import Settings
 from worker.uploads import unknown_upload, upload_key
@@ -27,6 +31,7 @@ class Services:
         self.cache = BatchedReader(self.backend.connections.cache_url)
         self.parsers = Parsers(settings)
         self.cache_rests_until = 0.0
+        self._indexed: WeakSet[Any] = WeakSet()
         # Apart, so that long downloads cannot hold up queries.
         self._query_pool = ThreadPoolExecutor(core_count() + 1, "query")
         self._export_pool = ThreadPoolExecutor(core_count(), "export")
@@ -43,17 +48,48 @@ class Services:
             yield piece
 
     async def resolve(self, kind: Kind[Any], reference: str) -> str:
-        """The id of a stored upload of this kind."""
-        if await self.store.read("HGET", upload_key(reference), "kind") != kind.name.encode():
+        """The id of a stored upload of this kind, from that id or an alias."""
+        if is_upload_id(reference):
+            found, upload_id = await self.store.read("HGET", upload_key(reference), "kind") or b"", reference
+            stored_kind = found.decode()
+        else:
+            stored_kind, upload_id = target_of(await self.store.read("HGET", ALIASES_KEY, reference))
+        if stored_kind != kind.name:
             raise unknown_upload(kind, reference)
-        return reference
+        return upload_id
 
     async def open(self, kind: Kind[Network], reference: str) -> tuple[str, Network]:
+        async def load(upload_id: str) -> tuple[str, Network]:
+            network = self.backend.uploads.loaded(kind, upload_id)
+            if network is None or network not in self._indexed:
+                return upload_id, await self.compute(self._load, kind, upload_id)
+            return upload_id, network
+
+        return await self._follow(kind, reference, load)
+
+    async def record(self, kind: Kind[Any], reference: str) -> dict[str, Any]:
+        read = partial(self.backend.uploads.record, kind)
+        return await self._follow(kind, reference, lambda upload_id: asyncio.to_thread(read, upload_id))
+
+    async def delete(self, kind: Kind[Any], reference: str) -> None:
+        await asyncio.to_thread(self.backend.uploads.delete, kind, await self.resolve(kind, reference))
+
+    async def _follow(self, kind: Kind[Any], reference: str, use: Callable[[str], Awaitable[Value]]) -> Value:
+        """An alias may move, and its old upload go, between looking it up and using it."""
         upload_id = await self.resolve(kind, reference)
-        network = self.backend.uploads.loaded(kind, upload_id)
-        if network is None:
-            return upload_id, await self.compute(lambda: self.backend.uploads.load(kind, upload_id))
-        return upload_id, network
+        while True:
+            try:
+                return await use(upload_id)
+            except UnknownIdError:
+                gone, upload_id = upload_id, await self.resolve(kind, reference)
+                if upload_id == gone:
+                    raise
+
+    def _load(self, kind: Kind[Network], upload_id: str) -> Network:
+        network = self.backend.uploads.load(kind, upload_id)
+        kind.index_names(network)
+        self._indexed.add(network)
+        return network
 
     async def close(self) -> None:
         self.parsers.close()

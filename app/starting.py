@@ -16,9 +16,12 @@ from worker.plans import Plan
 _log = logging.getLogger(__name__)
 
 
-async def plan_job(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
+async def job_for(
+    services: Services, response: Response, kind: Kind[Any], reference: str, options: dict[str, Any], wait: float
+) -> JobView:
     upload_id, network = await services.open(kind, reference)
-    return await services.compute(lambda: services.backend.plan(kind, upload_id, kind.pose(network, options)))
+    plan = await services.compute(lambda: services.backend.plan(kind, upload_id, kind.pose(network, options)))
+    return await start_job(services, response, plan, wait)
 
 
 async def start_job(services: Services, response: Response, plan: Plan, wait: float) -> JobView:

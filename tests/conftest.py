@@ -14,3 +14,7 @@ def service(tmp_path_factory):
 @pytest.fixture
 def client(service):
     return service.client
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="also run the long checks that CI leaves out")

@@ -6,6 +6,7 @@ from typing import Any
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
 from worker import leases
+from worker.aliases import Aliases
 from worker.connections import Connections
 from worker.jobs import Job, Jobs
 from worker.kinds import KINDS, Kind
@@ -33,6 +34,7 @@ class Backend:
         self.queue = Queue(self.connections.store_url)
         self.matrices = Matrices(self.connections)
         self.uploads = Uploads(self.connections, self.matrices)
+        self.aliases = Aliases(self.connections)
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
     def plan(self, kind: Kind[Any], upload_id: str, problem: Problem) -> Plan:

@@ -11,7 +11,7 @@ from solver.errors import shown
 from solver.memo import MEMO
 from worker import archive
 from worker.connections import Connections, memory_of
-from worker.errors import StoreFullError, UnavailableError, UnknownIdError
+from worker.errors import StoreFullError, UnavailableError, UnknownIdError, WrongStateError
 from worker.kinds import Kind, Network
 from worker.matrices import Layout, Matrices
 
@@ -60,20 +60,24 @@ class Uploads:
     def record(self, kind: Kind[Any], upload_id: str) -> dict[str, Any]:
         return dict(json.loads(self._fields(kind, upload_id, "record")[0]))
 
-    def page(self, kind: Kind[Any], offset: int, limit: int) -> tuple[list[dict[str, Any]], int]:
-        """Some records, newest first, and how many there are in all."""
+    def page(self, kind: Kind[Any], offset: int, limit: int) -> dict[str, Any]:
+        """Some records as `items`, newest first, and their `total`."""
         index = f"apnp:uploads:{kind.name}"
         pipeline = self._store.pipeline()
         for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
             pipeline.hget(upload_key(upload_id.decode()), "record")
         *records, total = pipeline.zcard(index).execute()
-        return [json.loads(record) for record in records if record], total
+        return {"items": [json.loads(record) for record in records if record], "total": total}
 
     def delete(self, kind: Kind[Any], upload_id: str) -> None:
         self._fields(kind, upload_id)
         layouts = self._connections.run("delete_upload", upload_id, kind.name)
         if layouts is None:
             raise unknown_upload(kind, upload_id)
+        if isinstance(layouts, bytes):
+            raise WrongStateError(
+                f"The alias {shown(layouts.decode())} names this {kind.name}. Move or delete it first."
+            )
         MEMO.forget((kind.name, upload_id))
         for layout in layouts:
             self._matrices.drop(Layout(**json.loads(layout)))
@@ -91,7 +95,7 @@ class Uploads:
         chunks = [self._store.get(key) for key in _chunk_keys(token.decode(), int(count))]
         if None in chunks:
             raise unknown_upload(kind, upload_id)
-        return kind.from_parts(archive.unpack(b"".join(chunks)))
+        return kind.from_parts(archive.unpack(b"".join(chunks)), self._connections.settings.limits)
 
     def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[bytes]:
         found, *values = self._store.hmget(upload_key(upload_id), ["kind", *fields])

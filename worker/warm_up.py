@@ -1,7 +1,9 @@
 """Compiling every kernel before a process reports ready, so that no request waits for it."""
 
 import fcntl
+import io
 import tempfile
+import zipfile
 from collections.abc import Callable
 
 import numpy as np
@@ -10,11 +12,40 @@ from solver.compiled import CACHE_ROOT
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import solve
 from solver.matrix.cells import by_rows
+from solver.timetables.reading import read_timetable
+from solver.timetables.solve import find_journeys, solve_timetable
+
+_FEED = {
+    "agency": "agency_timezone UTC",
+    "stops": "stop_id,stop_name a,A b,B",
+    "routes": "route_id,route_type r,2",
+    "trips": "trip_id,route_id,service_id t,r,s",
+    "stop_times": "trip_id,stop_sequence,stop_id,arrival_time,departure_time t,1,a,9:00,9:00 t,2,b,9:30,9:30",
+    "calendar_dates": "service_id,date,exception_type s,20200101,1",
+}
 
 
 def warm_readers() -> None:
     for text in b"1 2 1\n", b"a,b,1.5\n", b'{"edges": [["a", "b", "8:05"]]}':
         read_graph(text)
+    read_timetable(b"from,to,departure,arrival\na,b,8:00,9:00\n")
+    read_timetable(_small_feed())
+
+
+def _small_feed() -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, rows in _FEED.items():
+            archive.writestr(f"{name}.txt", rows.replace(" ", "\n"))
+    return buffer.getvalue()
+
+
+def _warm_travel_times() -> None:
+    solve_timetable(read_timetable(_small_feed()), window=120)
+
+
+def _warm_journeys() -> None:
+    find_journeys(read_timetable(_small_feed()), "a", "b")
 
 
 def _warm_graphs() -> None:
@@ -31,9 +62,12 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
+_SOLVERS = (_warm_paper, _warm_travel_times, _warm_journeys, _warm_graphs)
+
+
 def warm_up(*parts: Callable[[], None]) -> None:
     """Processes that start together each compile the parts that no other has taken, then load the rest."""
-    waiting = [part for part in parts or (_warm_graphs, _warm_paper) if not _run_alone(part, fcntl.LOCK_NB)]
+    waiting = [part for part in parts or _SOLVERS if not _run_alone(part, fcntl.LOCK_NB)]
     for part in waiting:
         _run_alone(part, 0)
 

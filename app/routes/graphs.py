@@ -1,6 +1,5 @@
 """Uploading, listing and deleting graphs, and starting their jobs."""
 
-import asyncio
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
@@ -11,7 +10,7 @@ from app.models.jobs import JobView, WaitQuery
 from app.models.shared import PageQuery
 from app.routing import new_router
 from app.services import services_of
-from app.starting import plan_job, start_job
+from app.starting import job_for
 from solver.files.envelopes import GraphEnvelope
 from worker.kinds import GRAPH
 
@@ -34,21 +33,18 @@ async def upload_graph(request: Request, response: Response, query: Annotated[Gr
 @router.get("", response_model=GraphList)
 def list_graphs(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
     """Newest first."""
-    items, total = services_of(request).backend.uploads.page(GRAPH, query.offset, query.limit)
-    return {"items": items, "total": total}
+    return services_of(request).backend.uploads.page(GRAPH, query.offset, query.limit)
 
 
 @router.get("/{graph_id}", response_model=Graph)
 async def get_graph(request: Request, graph_id: str) -> Any:
-    services = services_of(request)
-    return await asyncio.to_thread(services.backend.uploads.record, GRAPH, await services.resolve(GRAPH, graph_id))
+    return await services_of(request).record(GRAPH, graph_id)
 
 
 @router.delete("/{graph_id}", status_code=204)
 async def delete_graph(request: Request, graph_id: str) -> None:
-    """Its jobs and matrices go too."""
-    services = services_of(request)
-    await asyncio.to_thread(services.backend.uploads.delete, GRAPH, await services.resolve(GRAPH, graph_id))
+    """Its jobs and matrices go too. One that an alias names gets 409."""
+    await services_of(request).delete(GRAPH, graph_id)
 
 
 @router.get("/{graph_id}/vertices")
@@ -63,5 +59,4 @@ async def start_graph_job(
     request: Request, response: Response, graph_id: str, query: Annotated[WaitQuery, Query()], body: GraphJobOptions
 ) -> JobView:
     """The same options give the same job while it is under way or its matrix is cached."""
-    services = services_of(request)
-    return await start_job(services, response, await plan_job(services, GRAPH, graph_id, body.model_dump()), query.wait)
+    return await job_for(services_of(request), response, GRAPH, graph_id, body.model_dump(), query.wait)

@@ -29,8 +29,8 @@ _UNSUPPORTED = {
 
 
 def load_bytes(source: Source, limits: Limits) -> bytes:
-    """A file's content, with gzip undone."""
-    data = source if isinstance(source, bytes) else Path(source).read_bytes()
+    """A file's content, with gzip undone. A folder of tables, such as an unpacked feed, comes as a zip."""
+    data = source if isinstance(source, bytes) else _read_path(Path(source))
     if data.startswith(b"\x1f\x8b"):
         with _reading("gzip file"):
             # Measured first and kept second, so that a file that unpacks hugely never fills memory.
@@ -65,6 +65,17 @@ def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     with _reading("zip file"), archive.open(member) as file:
         # A bare read() would inflate all there is before comparing with the stated size.
         return file.read(member.file_size + 1)
+
+
+def _read_path(path: Path) -> bytes:
+    if not path.is_dir():
+        return path.read_bytes()
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", strict_timestamps=False) as archive:
+        for table in sorted(path.iterdir()):
+            if table.suffix.lower() in (".txt", ".csv"):
+                archive.write(table, table.name)
+    return buffer.getvalue()
 
 
 def _measure(file: IO[bytes] | gzip.GzipFile, limits: Limits) -> None:

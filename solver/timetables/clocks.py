@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from solver.errors import InputError, shown
 from solver.files.values import read_value
-from solver.scales import Scale
+from solver.scales import Scale, clock_text
 
 DAY = 86400
 Moment = str | int | datetime | timedelta
@@ -85,7 +85,10 @@ class PlainClock:
     def text(self, time: int) -> str | int:
         if self.scale.type == "integer":
             return time
-        return str(self.scale.json(time * 10**6 if self.scale.type == "timestamp" else time))
+        # A walk may start before the midnight that clock times count from.
+        if self.scale.type == "clock":
+            return ("-" if time < 0 else "") + clock_text(abs(time))
+        return str(self.scale.json(time * 10**6))
 
     def read(self, value: Moment, option: str) -> int:
         time, scale = _read_moment(value, option)

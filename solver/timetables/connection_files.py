@@ -50,7 +50,7 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _choose(header: list[str], context: str) -> dict[str, int]:
-    positions = {}
+    positions: dict[str, int] = {}
     for role, names in (_ROLES if _ROLES["trip"] & set(header) else _ROLES | {"trip": {"train"}}).items():
         found = [at for at, name in enumerate(header) if name in names]
         if len(found) > 1:

@@ -66,15 +66,37 @@ def service_period(timetable: Timetable) -> tuple[int, int]:
     return start, timing.clock.local(timing.period.last + 1, 0) - 1
 
 
+def running_period(timetable: Timetable) -> tuple[int, int]:
+    """The same, with the trips that run on past the last service date."""
+    first, last = service_period(timetable)
+    if not isinstance(timetable._timing, Schedule):
+        return first, last
+    return first, max(last, timetable._timing.clock.service_start(timetable._timing.period.last) + timetable._extent[1])
+
+
 def resolve(timetable: Timetable, options: TimetableOptions, option: str = "depart_at") -> Terms:
     """`options.depart_at` holds the time, and `option` is what the caller calls it."""
-    timing, is_feed = timetable._timing, isinstance(timetable._timing, Schedule)
+    timing = timetable._timing
     if options.depart_at is None:
-        moment, warnings = default_depart_at(timetable), []
+        moment, warnings = default_depart_at(timetable), list[Notice]()
     elif isinstance(timing, Schedule):
         moment, warnings = _feed_time(timetable, timing, options.depart_at, option)
     else:
         moment, warnings = _list_time(timetable, timing, options.depart_at, option)
+    return _terms(timetable, options, moment, warnings)
+
+
+def resolve_at(timetable: Timetable, options: TimetableOptions, moment: int) -> Terms:
+    """The same for a cursor's time, which may lie a little outside the service period."""
+    first, last = running_period(timetable)
+    slack = 2 * LONGEST_WAIT if isinstance(timetable._timing, Schedule) else 2 * LONGEST_LIST
+    if not first - slack <= moment <= last + slack:
+        raise InputError("`cursor` lies outside this timetable's service period. Ask again with a time.")
+    return _terms(timetable, options, moment, [])
+
+
+def _terms(timetable: Timetable, options: TimetableOptions, moment: int, warnings: list[Notice]) -> Terms:
+    timing, is_feed = timetable._timing, isinstance(timetable._timing, Schedule)
     if isinstance(timing, Schedule):
         warnings += _date_warnings(timing, timing.clock.day_of(moment))
     longest = LONGEST_WAIT if is_feed else 2 * LONGEST_LIST - 2

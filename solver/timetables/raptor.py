@@ -60,7 +60,7 @@ def search(
                     continue
                 reached[place] = time
                 if is_target[place]:
-                    bound, finish = time, (rides, time, label, np.int64(link))
+                    bound, finish = time, (rides, time, label, np.int64(link))  # type: ignore[assignment]
                 elif place < entry_count:
                     came_by[place, 0], came_by[place, 1] = label, link
                     if not is_fresh[place]:

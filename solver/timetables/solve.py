@@ -54,7 +54,11 @@ def find_journeys(
     min_transfer: int | None = None,
     walk_radius: int | None = None,
     max_transfers: int | None = None,
+    count: int | None = None,
+    cursor: str | None = None,
 ) -> dict[str, Any]:
     """What the API's `journeys` route answers: a dict with "journeys", "options" and "warnings"."""
-    options = JourneyOptions(depart_at, arrive_by, max_duration, min_transfer, walk_radius, max_transfers)
+    options = JourneyOptions(
+        depart_at, arrive_by, max_duration, min_transfer, walk_radius, max_transfers, count, cursor
+    )
     return plan_journeys(timetable, origin, target, options)

@@ -98,14 +98,14 @@ class Stations:
         return len(found) <= _MOST_NAMESAKES and bool((apart <= _NAMESAKE_METRES).all())
 
     @cached_property
-    def _station_of_call(self) -> Array:
+    def of_call(self) -> Array:
         stations: Array = self._timetable._tables.stops["station"].to_numpy()[self._timetable._calls["stop"]]
         return stations
 
     @cached_property
     def _busiest_first(self) -> Array:
         starts = np.bincount(self._timetable._starts["trip"], minlength=self._timetable.trip_count)
-        calls = np.bincount(self._station_of_call, starts[self._timetable._calls["trip"]], len(self.places))
+        calls = np.bincount(self.of_call, starts[self._timetable._calls["trip"]], len(self.places))
         return np.argsort(-calls, kind="stable")
 
     @cached_property
@@ -117,7 +117,7 @@ class Stations:
     def _routes(self) -> tuple[dict[int, list[int]], list[dict[str, Any]]]:
         tables = self._timetable._tables
         route = tables.trips["route"].gather(self._timetable._calls["trip"])
-        served = pl.DataFrame({"station": self._station_of_call, "route": route}).filter(pl.col("route") >= 0)
+        served = pl.DataFrame({"station": self.of_call, "route": route}).filter(pl.col("route") >= 0)
         return dict(
             served.unique().sort("route").group_by("station").agg("route").iter_rows()
         ), tables.routes.to_dicts()

@@ -134,7 +134,8 @@ class Timetable:
 
     def _memo(self, key: Hashable, build: Callable[[], Value]) -> Value:
         """Something derived from this timetable, kept while the process has room."""
-        return MEMO.get((self._token, key), build, memory_of)
+        value: Value = MEMO.get((self._token, key), build, memory_of)
+        return value
 
 
 def memory_of(value: Any) -> int:

@@ -1,5 +1,6 @@
 """The public data sets, which lie beside the project."""
 
+import gzip
 import json
 from pathlib import Path
 
@@ -12,3 +13,15 @@ needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder ../shared/
 
 def expected_graph(name):
     return json.loads((DATA / "expected" / "graphs.json").read_text())[name]
+
+
+FEEDS = ["caltrain", "amtrak", "db_fernverkehr", "renfe", "lirr", "nyc_subway", "hart", "porto_alegre", "cdmx"]
+EXAMPLE_FEED = ROOT / "examples" / "lakeland.zip"
+
+
+def feed_bytes(name):
+    return (DATA / "gtfs" / f"{name}.zip").read_bytes()
+
+
+def expected_feed(name):
+    return json.loads(gzip.decompress((DATA / "expected" / f"{name}.json.gz").read_bytes()))

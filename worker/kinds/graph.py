@@ -1,45 +1,18 @@
-"""What the service must know of each kind of upload. All other code treats the kinds alike."""
+"""Graphs in the service."""
 
-from abc import ABC, abstractmethod
 from dataclasses import asdict
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any
 
 from solver.files.document import Document
 from solver.graphs.graph import Graph
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
-from solver.matrix.problem import Problem
+from solver.limits import Limits
 from solver.names import Names
 from solver.scales import Scale
 from worker.archive import Parts
-
-Network = TypeVar("Network")
-
-
-class Kind(ABC, Generic[Network]):
-    name: ClassVar[str]
-
-    @abstractmethod
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
-        """The upload, and how it was read, which goes into its id."""
-
-    @abstractmethod
-    def describe(self, network: Network) -> dict[str, Any]:
-        """The upload's record, as the API shows it."""
-
-    @abstractmethod
-    def to_parts(self, network: Network) -> Parts: ...
-
-    @abstractmethod
-    def from_parts(self, parts: Parts) -> Network: ...
-
-    @abstractmethod
-    def memory(self, network: Network) -> int:
-        """About the bytes that the upload takes in a process, once in use."""
-
-    @abstractmethod
-    def pose(self, network: Network, options: dict[str, Any]) -> Problem: ...
+from worker.kinds.kind import Kind
 
 
 class GraphKind(Kind[Graph]):
@@ -75,16 +48,15 @@ class GraphKind(Kind[Graph]):
             "vertex_weights": network._vertex_weights,
         }
 
-    def from_parts(self, parts: Parts) -> Graph:
+    def from_parts(self, parts: Parts, limits: Limits) -> Graph:
         names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
         return Graph(names=names, scale=scale, **parts)
 
     def memory(self, network: Graph) -> int:
         return (40 if network.directed else 64) * network.edge_count + 200 * network.vertex_count + 8192
 
+    def index_names(self, network: Graph) -> None:
+        network._names.get("")
+
     def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:
         return pose(network, GraphOptions(**options))
-
-
-GRAPH = GraphKind()
-KINDS: dict[str, Kind[Any]] = {GRAPH.name: GRAPH}

@@ -4,6 +4,7 @@
 -- apnp:upload:ID:jobs   set of its jobs
 -- apnp:chunk:TOKEN:N    a piece of an upload's archive
 -- apnp:uploads:KIND     uploads by time of creation
+-- apnp:aliases          hash: name -> "KIND ID"
 -- apnp:job:ID           hash: the job's record
 -- apnp:job:ID:attempts  hash: block -> attempts begun
 -- apnp:job:ID:partial   hash: running block -> fraction done

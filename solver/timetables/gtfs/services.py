@@ -53,10 +53,9 @@ def _exceptions(feed: Feed, ids: pl.Series) -> pl.DataFrame:
     service = positions_in(ids, table["service_id"].require().values)
     runs = read_whole(table["exception_type"].require(), 1, 2) == 1
     rows = pl.DataFrame({"service": service, "day": read_dates(table["date"]), "runs": runs})
-    rows = rows.filter(pl.col("service") >= 0).group_by("service", "day")
-    merged = rows.agg(pl.col("runs").all(), conflict=pl.col("runs").any() & ~pl.col("runs").all()).sort(
-        "day", "service"
-    )
+    by_day = rows.filter(pl.col("service") >= 0).group_by("service", "day")
+    always = pl.col("runs").all()
+    merged = by_day.agg(always, conflict=pl.col("runs").any() & ~always).sort("day", "service")
     message = "A service that is both added and removed on a date does not run on it."
     feed.warn("conflicting-dates", message, ids.gather(merged.filter("conflict")["service"]))
     return merged.drop("conflict")

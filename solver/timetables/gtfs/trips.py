@@ -13,11 +13,11 @@ from solver.timetables.gtfs.stop_times import read_times
 _ROUTE_TYPES = {
     **dict(enumerate(["tram", "subway", "rail", "bus", "ferry", "cable_tram", "aerial_lift", "funicular"])),
     11: "trolleybus", 12: "monorail", 405: "monorail",
-}
+}  # fmt: skip
 _EXTENDED_TYPES = {  # by hundreds
     1: "rail", 2: "coach", 3: "rail", 4: "subway", 5: "subway", 6: "subway", 7: "bus", 8: "trolleybus", 9: "tram",
     10: "ferry", 11: "air", 12: "ferry", 13: "aerial_lift", 14: "funicular", 15: "taxi",
-}
+}  # fmt: skip
 
 
 def read_routes(feed: Feed) -> pl.DataFrame:

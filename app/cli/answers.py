@@ -1,0 +1,58 @@
+"""Single answers of `apnp solve`, as lines of text."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from solver.graphs.paths import trace
+from solver.graphs.problem import GraphProblem
+from solver.matrix.problem import Progress
+
+
+def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
+    graph, start, end = problem.graph, problem.names.find(source), problem.names.find(target)
+    vertices, edges = trace(graph, problem.whole_rows(np.array([start], np.uint32), progress).cells[0], start, end)
+    if not edges:
+        yield f"{source} is the target: the path has no edges." if vertices else f"No path from {source} to {target}."
+        return
+    names, weights = list(map(graph._names.text, vertices)), graph._scale.json_list(graph._weights[edges])
+    yield f"OPT({source}, {target}) = {weights[-1]}"
+    for tail, head, weight in zip(names, names[1:], weights, strict=False):
+        yield f"  {tail} -> {head}  {weight}"
+
+
+def journey_lines(journeys: list[dict[str, Any]], source: str, target: str) -> Iterator[str]:
+    if not journeys:
+        yield f"No journey from {source} to {target}."
+    for number, journey in enumerate(journeys):
+        changes = {0: "no change", 1: "1 change"}.get(journey["transfers"], f"{journey['transfers']} changes")
+        if number:
+            yield ""
+        yield f"{journey['departure']} to {journey['arrival']}: {_duration(journey)}, {changes}"
+        for leg in journey["legs"]:
+            leaves, arrives = _time(leg["departure"]), _time(leg["arrival"])
+            yield f"  {leaves}  {_place(leg['from'])}"
+            yield f"  {' ' * len(leaves)}    {_means(leg)}"
+            yield f"  {arrives}  {_place(leg['to'])}"
+
+
+def _duration(journey: dict[str, Any]) -> str:
+    if isinstance(journey["departure"], int):  # such times have no unit
+        return str(journey["duration"])
+    hours, minutes = divmod(-(-journey["duration"] // 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def _time(time: str | int) -> str:
+    return str(time) if isinstance(time, int) or "T" not in time else time[11:19]
+
+
+def _place(place: dict[str, Any]) -> str:
+    return str(place["name"]) + (f", platform {place['platform']}" if place["platform"] else "")
+
+
+def _means(leg: dict[str, Any]) -> str:
+    if leg["mode"] == "walk":
+        return f"walk {leg['distance']} m" if leg["distance"] else "walk"
+    return f"{leg['train'] or 'ride'} towards {leg['headsign']}"

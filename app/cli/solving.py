@@ -1,0 +1,99 @@
+"""`apnp solve`: the library from the command line, with no server."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.cli.answers import journey_lines, path_lines
+from app.cli.terminal import printable, progress_bar
+from solver.errors import InputError, Notice
+from solver.files.document import Document
+from solver.graphs.graph import Graph
+from solver.graphs.problem import GraphOptions
+from solver.graphs.reading import graph_from
+from solver.graphs.solve import pose
+from solver.limits import DEFAULT_LIMITS
+from solver.matrix.export import format_of
+from solver.matrix.problem import Problem
+from solver.matrix.solved import SolvedMatrix
+from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.options import TimetableOptions
+from solver.timetables.problem import TimetableProblem
+from solver.timetables.reading import holds_timetable, timetable_from
+from solver.timetables.timetable import Timetable
+
+
+@dataclass(frozen=True)
+class Task:
+    pair: tuple[str, str] | None
+    output: Path | None
+    complete: bool
+    reading: tuple[bool | None, str | None]  # directed, columns
+    graph: GraphOptions
+    matrix: TimetableOptions
+    journeys: JourneyOptions
+
+    @property
+    def wants_matrix(self) -> bool:
+        return self.output is not None or self.pair is None
+
+
+def solve_file(file: Path, task: Task) -> None:
+    if task.output is not None:
+        format_of(task.output)
+    with progress_bar("Reading"):
+        document = Document(sys.stdin.buffer.read() if str(file) == "-" else file, DEFAULT_LIMITS)
+        is_timetable = task.reading[1] is None and holds_timetable(document)
+        network = timetable_from(document) if is_timetable else graph_from(document, *task.reading)
+    _warn(network.warnings)
+    if isinstance(network, Timetable):
+        _solve_timetable(network, task)
+    else:
+        _solve_graph(network, task)
+
+
+def _solve_graph(graph: Graph, task: Task) -> None:
+    if (task.matrix, task.journeys) != (TimetableOptions(), JourneyOptions()):
+        raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
+    problem = pose(graph, task.graph)
+    if task.pair is not None:
+        with progress_bar("Solving") as progress:
+            lines = list(path_lines(problem, *task.pair, progress))
+        _print(lines)
+    if task.wants_matrix:
+        _solve_matrix(problem, task, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
+
+
+def _solve_timetable(timetable: Timetable, task: Task) -> None:
+    if (task.graph, task.reading) != (GraphOptions(), (None, None)):
+        raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
+    if task.pair is not None:
+        with progress_bar("Solving"):
+            answer = plan_journeys(timetable, *task.pair, task.journeys)
+        _warn(Notice(**warning) for warning in answer["warnings"])
+        _print(journey_lines(answer["journeys"], *task.pair))
+    if task.wants_matrix:
+        problem = TimetableProblem(timetable, task.matrix)
+        _warn(problem.warnings)
+        size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
+        _solve_matrix(problem, task, f"{size}, from {problem.row_options['depart_at']}")
+
+
+def _solve_matrix(problem: Problem, task: Task, summary: str) -> None:
+    with progress_bar("Solving") as progress:
+        result = SolvedMatrix(problem, progress=progress)
+    if task.output is not None:
+        with progress_bar("Writing"):
+            result.write(task.output, complete=task.complete)
+    print(f"{summary}, {result.reachable_pairs:,} reachable pairs")
+
+
+def _warn(warnings: Iterable[Notice]) -> None:
+    for warning in warnings:
+        examples = f" ({'; '.join(warning.examples)})" if warning.examples else ""
+        print(printable(f"Warning: {warning.message}{examples}"), file=sys.stderr)
+
+
+def _print(lines: Iterable[str]) -> None:
+    print("\n".join(map(printable, lines)))

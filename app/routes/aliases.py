@@ -1,0 +1,45 @@
+"""Aliases, so that a frontend's URLs outlive its feeds."""
+
+import asyncio
+from typing import Annotated, Any
+
+from fastapi import Query, Request
+
+from app.models.aliases import Alias, AliasList, AliasTarget
+from app.models.shared import PageQuery, page_of
+from app.routing import new_router
+from app.services import services_of
+from solver.errors import InputError
+from worker.kinds import KINDS
+
+router = new_router("/v1/aliases", "aliases")
+
+
+@router.get("", response_model=AliasList)
+def list_aliases(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+    """By name."""
+    aliases = services_of(request).backend.aliases.all()
+    return {"items": page_of(aliases, query.offset, query.limit), "total": len(aliases)}
+
+
+@router.put("/{name}", response_model=Alias)
+async def put_alias(request: Request, name: str, body: AliasTarget) -> Any:
+    """Make or switch an alias, atomically. The name then works wherever the id does."""
+    given = body.model_dump(exclude_none=True)
+    if len(given) != 1:
+        raise InputError("Give either `timetable_id` or `graph_id`.")
+    services, (field, reference) = services_of(request), given.popitem()
+    kind = KINDS[field.removesuffix("_id")]
+    upload_id, _ = await services.open(kind, reference)  # loaded before the traffic arrives
+    return await asyncio.to_thread(services.backend.aliases.put, name, kind, upload_id)
+
+
+@router.get("/{name}", response_model=Alias)
+def get_alias(request: Request, name: str) -> Any:
+    return services_of(request).backend.aliases.get(name)
+
+
+@router.delete("/{name}", status_code=204)
+def delete_alias(request: Request, name: str) -> None:
+    """The upload stays."""
+    services_of(request).backend.aliases.delete(name)

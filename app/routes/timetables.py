@@ -1,0 +1,61 @@
+"""Uploading, listing and deleting timetables, and starting their jobs."""
+
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+
+from app.intake.receiving import receive_upload, upload_body
+from app.models.jobs import JobView, WaitQuery
+from app.models.shared import PageQuery
+from app.models.timetables import Timetable, TimetableJobOptions, TimetableList, TimetableUploadQuery, UploadedTimetable
+from app.routing import new_router
+from app.services import services_of
+from app.starting import job_for
+from solver.files.envelopes import ConnectionsEnvelope
+from worker.kinds import TIMETABLE
+
+router = new_router("/v1/timetables", "timetables")
+_EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arrival": "08:56", "trip": "IC 1"}]}
+
+
+@router.post(
+    "",
+    status_code=202,
+    response_model=UploadedTimetable,
+    responses={201: {"model": UploadedTimetable, "description": "Stored, with no job"}},
+    openapi_extra=upload_body(ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
+)
+async def upload_timetable(
+    request: Request, response: Response, query: Annotated[TimetableUploadQuery, Query()]
+) -> Any:
+    """Store a GTFS zip or a connection list, and start the job for its station matrix."""
+    return await receive_upload(request, response, TIMETABLE, query)
+
+
+@router.get("", response_model=TimetableList)
+def list_timetables(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+    """Newest first."""
+    return services_of(request).backend.uploads.page(TIMETABLE, query.offset, query.limit)
+
+
+@router.get("/{timetable_id}", response_model=Timetable)
+async def get_timetable(request: Request, timetable_id: str) -> Any:
+    return await services_of(request).record(TIMETABLE, timetable_id)
+
+
+@router.delete("/{timetable_id}", status_code=204)
+async def delete_timetable(request: Request, timetable_id: str) -> None:
+    """Its jobs and matrices go too. One that an alias names gets 409."""
+    await services_of(request).delete(TIMETABLE, timetable_id)
+
+
+@router.post("/{timetable_id}/jobs", status_code=202)
+async def start_timetable_job(
+    request: Request,
+    response: Response,
+    timetable_id: str,
+    query: Annotated[WaitQuery, Query()],
+    body: TimetableJobOptions,
+) -> JobView:
+    """Travel times between stations, from one moment or as a percentile over a window."""
+    return await job_for(services_of(request), response, TIMETABLE, timetable_id, body.model_dump(), query.wait)

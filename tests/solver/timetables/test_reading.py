@@ -1,0 +1,169 @@
+"""Feeds and connection lists as people publish and save them, and broken ones."""
+
+import io
+import json
+import zipfile
+from datetime import time
+
+import polars as pl
+import pytest
+
+import solver
+from tests.support.data import EXAMPLE_FEED
+from tests.support.feeds import as_csv, rule, tables, zipped
+
+TRIPS = "t: A.1 8:00, NA 8:30", "u: NA 8:35, C 21:05"
+CLEAN = {name: as_csv(rows) for name, rows in tables(*TRIPS, transfers=[rule("NA", "NA", 2, 300)]).items()}
+ROWS = "from,to,departure,arrival,trip\nZürich,NA,08:05:00,09:00:00,IC 1\nNA,Genève,09:10:00,20:05:00,IC 1\n"
+
+
+def matrix(data):
+    result = solver.solve_timetable(solver.read_timetable(data))
+    return result.sources, result.matrix().tolist()
+
+
+def refusal(data):
+    with pytest.raises(solver.InputError) as caught:
+        solver.read_timetable(data)
+    return str(caught.value)
+
+
+def with_index(text):
+    return "".join(f"{number or ''},{line}\n" for number, line in enumerate(text.splitlines()))
+
+
+SPELLINGS = {
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "UTF-16": lambda text: text.encode("utf-16"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "CRLF": lambda text: text.replace("\n", "\r\n"),
+    "CR": lambda text: text.replace("\n", "\r"),
+    "semicolons": lambda text: "sep=;\n" + text.replace(",", ";").replace("40.", "40,"),
+    "padding": lambda text: text.replace(",", "  , ").replace("\n", "   \n"),
+    "title and empty rows": lambda text: "Exported timetable\n\n" + text.replace("\n", "\n\n"),
+    "index column": with_index,
+    "upper-case header": lambda text: text[: text.index("\n")].upper() + text[text.index("\n") :],
+    "quotes": lambda text: "".join('"' + line.replace(",", '","') + '"\n' for line in text.splitlines()),
+    "12-hour clock": lambda text: text.replace("21:05", "9:05 PM").replace("20:05:00", "8:05 PM"),
+    "day.month.year": lambda text: text.replace("20301231", "31.12.2030"),
+}
+
+
+@pytest.mark.parametrize("spell", SPELLINGS.values(), ids=SPELLINGS)
+def test_other_spellings_give_the_same_answers(spell):
+    assert matrix(zipped({name: spell(text) for name, text in CLEAN.items()})) == matrix(zipped(CLEAN))
+    spelled = spell(ROWS)
+    assert matrix(spelled if isinstance(spelled, bytes) else spelled.encode()) == matrix(ROWS.encode())
+
+
+def test_a_folder_litter_and_empty_files():
+    files = {f"feed/{name}": text for name, text in CLEAN.items()}
+    files |= {"__MACOSX/feed/._stop_times.txt": b"\x00\x05", "feed/frequencies.txt": "", "feed/shapes.txt": b"\x00"}
+    assert matrix(zipped(files)) == matrix(zipped(CLEAN))
+
+
+def test_the_example_is_the_same_zipped_and_unpacked():
+    folder = EXAMPLE_FEED.with_suffix("")
+    with zipfile.ZipFile(EXAMPLE_FEED) as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == {
+            path.name: path.read_bytes() for path in folder.iterdir()
+        }
+    assert matrix(folder) == matrix(EXAMPLE_FEED) and solver.read_timetable(folder).warnings == []
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("stop_times.txt", "8:35,8:35", "8:75,8:35", "stop_times.txt, line 4, column arrival_time: '8:75'"),
+        ("stop_times.txt", "stop_sequence", "order", "the column stop_sequence is missing"),
+        ("calendar.txt", "20301231", "20301331", "calendar.txt, line 2, column end_date"),
+        ("calendar.txt", "1,1,1,1,1,1,1", "0,0,0,0,0,0,0", "No trip runs on any date"),
+        ("stops.txt", "C,C name", "NA,C name", "stops.txt, line 3, column stop_id: 'NA' is the id of an earlier"),
+        ("stops.txt", ",5,", ",500,", "column stop_lon"),
+        ("agency.txt", "UTC", "Mars/Olympus", "agency.txt, line 2, column agency_timezone"),
+        ("agency.txt", "UTC", "Europe/Berlin\nEurope/London", "line 3, column agency_timezone: 'Europe/London' has"),
+        ("transfers.txt", ",2,300", ",7,300", "transfers.txt, line 2, column transfer_type"),
+    ],
+)
+def test_a_broken_feed_names_the_file_line_and_cause(file, old, new, message):
+    assert old in CLEAN[file] and message in refusal(zipped(CLEAN | {file: CLEAN[file].replace(old, new)}))
+
+
+def test_a_missing_file_and_a_damaged_zip():
+    assert "trips.txt: is missing" in refusal(zipped({n: text for n, text in CLEAN.items() if n != "trips.txt"}))
+    assert "damaged" in refusal(zipped(CLEAN)[:-40])
+
+
+def test_what_is_not_used_is_said():
+    files = tables(*TRIPS, "v: C 9:00, NA 9:30", pathways="pathway_id\np\n", transfers=[rule("C", "gone", 2, 5)])
+    files["agency.txt"] = [{"agency_timezone": "Europe/Berlin"}, {"agency_timezone": "Europe/Paris"}]
+    files["trips.txt"][0]["block_id"] = "b"
+    files["routes.txt"][0]["route_type"] = 102
+    files["stops.txt"][0] |= {"stop_lat": 0, "stop_lon": 0}
+    files["stop_times.txt"][-1]["stop_id"] = "unknown"
+    files["stop_times.txt"].append({"trip_id": "t", "stop_sequence": 99, "location_id": "zone"})
+    timetable = solver.read_timetable(zipped(files))
+    unused = {"pathways-unused", "blocks-unused", "flexible-service-unused"}
+    skipped = {"no-coordinates", "trip-with-unknown-stop", "transfer-with-unknown-id"}
+    assert {warning.code for warning in timetable.warnings} == unused | skipped
+    assert all(warning.count == 1 and warning.examples for warning in timetable.warnings)
+    leg = solver.find_journeys(timetable, "A", "NA")["journeys"][0]["legs"][0]
+    assert (leg["route"]["type"], leg["from"]["platform"], leg["headsign"]) == ("rail", "1", "NA name")
+
+
+def test_a_list_as_json_parquet_and_a_workbook():
+    frame = pl.read_csv(ROWS.encode(), infer_schema=False)
+    typed = frame.with_columns(pl.col("departure", "arrival").str.to_time())
+    assert typed["departure"][0] == time(8, 5)
+    parquet, workbook = io.BytesIO(), io.BytesIO()
+    typed.write_parquet(parquet)
+    typed.write_excel(workbook)
+    for data in json.dumps({"connections": frame.to_dicts()}).encode(), parquet.getvalue(), workbook.getvalue():
+        assert matrix(data) == matrix(ROWS.encode())
+    assert matrix(ROWS.encode())[1][2] == [12 * 3600, 55 * 60, 0]
+
+
+def journeys(rows, origin, target, stations=(), **options):
+    keys = ("from", "to", "departure", "arrival", "trip")
+    content = {"connections": [dict(zip(keys, row, strict=False)) for row in rows], "stations": list(stations)}
+    found = solver.find_journeys(solver.read_timetable(json.dumps(content).encode()), origin, target, **options)
+    return [(journey["arrival"], journey["transfers"]) for journey in found["journeys"]]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [5, 7, 7, 9],
+        ["08:00:00", "09:00:00", "09:00:00", "25:00:00"],
+        [f"2030-01-02T0{hour}:00:00" for hour in (1, 2, 2, 3)],
+        [f"2030-01-02T0{hour}:00:00Z" for hour in (1, 2, 2, 3)],
+    ],
+)
+def test_answers_use_the_kind_of_time_that_the_list_has(times):
+    rows = [("a", "b", *times[:2]), ("b", "c", *times[2:])]
+    assert journeys(rows, "a", "c") == journeys(rows, "a", "c", arrive_by=times[3]) == [(times[3], 1)]
+    assert journeys(rows, "a", "c", depart_at=times[1]) == journeys(rows, "a", "c", min_transfer=1) == []
+
+
+def test_rows_of_one_trip_are_one_ride_while_they_follow_on():
+    rows = [("b", "c", 2, 3, "x"), ("a", "b", 1, 2, "x"), ("d", "e", 4, 5, "x")]
+    assert journeys(rows, "a", "c", min_transfer=9) == [(3, 0)]
+    assert journeys(rows, "a", "e") == []
+
+
+def test_a_station_has_its_own_change_time():
+    rows = [("a", "b", "8:00", "9:00"), ("b", "c", "9:05", "10:00"), ("b", "c", "9:06", "11:00")]
+    assert journeys(rows, "a", "c", [{"id": "b", "min_transfer": 360}]) == [("11:00:00", 1)]
+    assert journeys(rows, "a", "c", [{"id": "b", "min_transfer": 0}], min_transfer=900) == [("10:00:00", 1)]
+
+
+def test_a_clock_arrival_before_its_departure_is_on_the_next_day():
+    assert journeys([("a", "b", "23:00", "1:00", "n"), ("b", "c", "1:05", "6:00", "n")], "a", "c") == [("30:00:00", 0)]
+    assert "line 2, column arrival" in refusal(b"from,to,departure,arrival\na,b,9,5\n")
+
+
+def test_each_kind_of_upload_points_to_its_own_route():
+    assert "/v1/graphs" in refusal(b"from,to,weight\na,b,1\n") and "/v1/graphs" in refusal(b'{"edges": []}')
+    for data in ROWS.encode(), zipped(CLEAN), b'{"connections": []}':
+        with pytest.raises(solver.InputError, match="/v1/timetables"):
+            solver.read_graph(data)

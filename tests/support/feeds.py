@@ -1,0 +1,127 @@
+"""Small GTFS feeds, written in a few lines or at random."""
+
+import csv
+import io
+import zipfile
+
+WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
+METRE = 1 / 111_195.08  # in degrees of latitude
+
+
+def zipped(files):
+    """`files` maps names to text, bytes, or lists of rows as dicts."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(zipfile.ZipInfo(name), as_csv(content), zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def as_csv(rows):
+    if not isinstance(rows, list):
+        return rows
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+    return text.getvalue()
+
+
+def service(name="daily", days="1111111", start="20300101", end="20301231"):
+    return {"service_id": name, **dict(zip(WEEKDAYS, days, strict=True)), "start_date": start, "end_date": end}
+
+
+def tables(*trips, near=None, zone="UTC", **files):
+    """A trip is "id[@route][#service]: stop time, stop arrival-departure, stop time noboard, stop".
+
+    A stop such as "B.2" is a platform of station B. Stations lie 10 km apart, but for those that `near`
+    puts so many metres north of another.
+    """
+    trip_rows, calls = [], []
+    for trip in trips:
+        head, _, body = trip.partition(": ")
+        head, _, service_id = head.partition("#")
+        trip_id, _, route = head.partition("@")
+        trip_rows.append({"trip_id": trip_id, "route_id": route or "r", "service_id": service_id or "daily"})
+        calls += [_call(trip_id, number, *call.split()) for number, call in enumerate(body.split(","))]
+    stop_ids = sorted({call["stop_id"] for call in calls} | set(near or ()) | {o for o, _ in (near or {}).values()})
+    north = {name: 10_000 * at for at, name in enumerate(sorted({stop.split(".")[0] for stop in stop_ids}))}
+    north |= {name: north[other.split(".")[0]] + metres for name, (other, metres) in (near or {}).items()}
+
+    def place(name, **more):
+        metres = north.get(name, north[name.split(".")[0]])
+        return {"stop_id": name, "stop_name": f"{name} name", "stop_lat": 40 + metres * METRE, "stop_lon": 5, **more}
+
+    platforms = [stop.split(".") for stop in stop_ids if "." in stop]
+    stops = [place(stop) for stop in stop_ids if "." not in stop]
+    stops += [place(f"{parent}.{code}", parent_station=parent, platform_code=code) for parent, code in platforms]
+    stops += [place(parent, location_type=1) for parent in sorted({parent for parent, _ in platforms})]
+    routes = sorted({row["route_id"] for row in trip_rows})
+    content = {
+        "agency": [{"agency_timezone": zone}],
+        "stops": stops,
+        "routes": [{"route_id": route, "route_short_name": route, "route_type": 2} for route in routes],
+        "trips": trip_rows,
+        "stop_times": calls,
+        "calendar": [service()],
+    }
+    return {f"{name}.txt": rows for name, rows in (content | files).items() if rows is not None}
+
+
+def feed(*trips, **details):
+    return zipped(tables(*trips, **details))
+
+
+def _call(trip_id, number, stop, times="", *marks):
+    arrival, dash, departure = times.partition("-")
+    return {
+        "trip_id": trip_id,
+        "stop_sequence": 5 * number,
+        "stop_id": stop,
+        "arrival_time": arrival,
+        "departure_time": departure if dash else arrival,
+        "pickup_type": int("noboard" in marks),
+        "drop_off_type": int("noalight" in marks),
+    }
+
+
+def rule(one, other, kind, seconds="", **named):
+    ids = {f"{name}_id": value for name, value in named.items()}
+    return {"from_stop_id": one, "to_stop_id": other, "transfer_type": kind, "min_transfer_time": seconds, **ids}
+
+
+def random_feed(rng):
+    """Three days of trips around midnight, on few stops and minutes, so that ties, loops and rules abound."""
+    stops = ["A.1", "A.2", "B.1", "B.2", "C", "D", "E", "F"][: rng.randint(5, 8)]
+    near = {stop: ("A.1", rng.choice([0, 60, 200, 400, 3000, 9000])) for stop in stops}
+    trips, step = [], rng.choice([1, 1, 3, 20])
+    for number in range(rng.randint(3, 12)):
+        minute, calls = rng.choice([0, 23 * 60 + 50, 23 * 60 + 50]) + rng.randrange(12) * step, []
+        for _ in range(rng.randint(2, 5)):
+            leaves = minute + rng.choice([0, 0, 0, 1]) * step
+            mark = rng.choice(["", "", "", "", "", "", "noboard", "noalight"])
+            calls.append(f"{rng.choice(stops)} {_clock(minute)}-{_clock(leaves)} {mark}")
+            minute = leaves + rng.choice([0, 0, 1, 2, 5]) * step
+        trips.append(f"t{number}@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}: " + ",".join(calls))
+
+    def random_rule():
+        named = {}
+        for side in "from", "to":
+            named |= {f"{side}_trip": f"t{rng.randrange(len(trips))}"} if rng.random() < 0.3 else {}
+            named |= {f"{side}_route": f"r{rng.randrange(3)}"} if rng.random() < 0.25 and not named else {}
+        one = rng.choice([*stops, "A", "B"])
+        other = rng.choice([one, rng.choice([*stops, "A", "B"])])
+        return rule(one, other, rng.randrange(6), rng.choice(["", "", 0, 60, 300]), **named)
+
+    repeated = {"trip_id": "t0", "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
+    return feed(
+        *trips,
+        near=near,
+        calendar=[service(start="20300101", end="20300103"), service("some", "0110000", "20300101", "20300103")],
+        transfers=[random_rule() for _ in range(rng.choice([0, 4, 15]))] or None,
+        frequencies=[repeated] if rng.random() < 0.4 else None,
+    )
+
+
+def _clock(minute):
+    return f"{minute // 60}:{minute % 60:02}:00"

@@ -1,0 +1,137 @@
+"""docs/timetables.md as slow, plain Python. It shares nothing with the solver."""
+
+import csv
+import io
+import math
+import zipfile
+from collections import defaultdict, namedtuple
+from datetime import datetime, time, timedelta
+from functools import cache
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
+from tests.support.feeds import WEEKDAYS
+
+Call = namedtuple("Call", "stop arrival departure boards alights")
+
+
+def seconds(clock):
+    hours, minutes, second = map(int, [*clock.split(":"), 0][:3])
+    return hours * 3600 + minutes * 60 + second
+
+
+class PlainFeed:
+    def __init__(self, data):
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        self.zone = ZoneInfo(self._rows("agency")[0]["agency_timezone"])
+        self.stops = {row["stop_id"]: row for row in self._rows("stops") if row["location_type"] in ("", "0")}
+        self.station = {stop: row["parent_station"] or stop for stop, row in self.stops.items()}
+        self.trips = {row["trip_id"]: row for row in self._rows("trips")}
+        self._times, self._headways = self._grouped("stop_times", "trip_id"), self._grouped("frequencies", "trip_id")
+        self._weekly = self._grouped("calendar", "service_id")
+        self._dates = {(row["service_id"], row["date"]): row["exception_type"] for row in self._rows("calendar_dates")}
+        self.calls = cache(self._calls)
+        self.rules = [rule for row in self._rows("transfers") if (rule := self._rule(row))]
+
+    def runs_on(self, trip, day):
+        """The moments that the trip's calls count from, for each start on that service date."""
+        service, text = self.trips[trip]["service_id"], f"{day:%Y%m%d}"
+        usual = any(
+            row["start_date"] <= text <= row["end_date"] and row[WEEKDAYS[day.weekday()]] == "1"
+            for row in self._weekly[service]
+        )
+        if self._dates.get((service, text), "1" if usual else "2") == "2":
+            return []
+        zero = int(datetime.combine(day, time(12), self.zone).timestamp()) - 12 * 3600
+        starts = [
+            start - self.calls(trip)[0].departure
+            for row in self._headways[trip]
+            for start in range(seconds(row["start_time"]), seconds(row["end_time"]), int(row["headway_secs"]))
+        ]
+        return [zero + start for start in (starts if self._headways[trip] else [0])]
+
+    def runs_near(self, trip, moment, days_back=5):
+        today = datetime.fromtimestamp(moment, self.zone).date()
+        return [zero for back in range(-1, days_back) for zero in self.runs_on(trip, today - timedelta(back))]
+
+    def metres(self, one, other):
+        rows = self.stops[one], self.stops[other]
+        (a, x), (b, y) = points = [[math.radians(float(row[c] or 0)) for c in ("stop_lat", "stop_lon")] for row in rows]
+        if [0, 0] in points:
+            return None
+        half = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin((y - x) / 2) ** 2
+        return 2 * 6_371_008.8 * math.asin(math.sqrt(half))
+
+    def change(self, one, trip, other, next_trip, min_transfer, walk_radius):
+        """Seconds from a trip at one stop to a trip at another, or infinity. Without trips, it is a walk."""
+        metres, ranked = self.metres(one, other), []
+        usual = max(min_transfer, math.ceil((metres or 0) / 1.2))
+        for rule in self.rules:
+            sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
+            kind, given = rule["transfer_type"], rule["min_transfer_time"]
+            if None not in sides and (trip or kind != "3"):
+                delay = math.inf if kind == "3" else int(given) if given else 0 if kind == "1" and trip else usual
+                ranked.append((sides[0][0] + sides[1][0], sides[0][1] + sides[1][1], delay))
+        if ranked:
+            return max(ranked)[2]
+        close = metres is not None and walk_radius > 0 and metres <= walk_radius
+        return usual if close or self.station[one] == self.station[other] else math.inf
+
+    def walk(self, one, other, walk_radius):
+        return 0 if self.station[one] == self.station[other] else self.change(one, None, other, None, 0, walk_radius)
+
+    def _match(self, rule, side, stop, trip):
+        named_trip, route, place = (rule[f"{side}_{what}_id"] for what in ("trip", "route", "stop"))
+        if place not in (stop, self.station[stop]):
+            return None
+        if named_trip:
+            return (3, place == stop) if named_trip == trip else None
+        if route:
+            return (1, place == stop) if trip and self.trips[trip]["route_id"] == route else None
+        return 0, place == stop
+
+    def _rule(self, row):
+        routes = (
+            {route["route_id"] for route in self._rows("routes")} if row["from_route_id"] + row["to_route_id"] else ()
+        )
+        if any(row[f"{side}_route_id"] not in ("", *routes) for side in ("from", "to")) or row["transfer_type"] == "5":
+            return None
+        if row["transfer_type"] != "4":
+            return row
+        first, second = self.calls(row["from_trip_id"]), self.calls(row["to_trip_id"])
+        if first and second:
+            row.update(transfer_type="1", min_transfer_time="", from_stop_id=first[-1].stop, to_stop_id=second[0].stop)
+            return row
+        return None
+
+    def _calls(self, trip):
+        rows = sorted(self._times[trip], key=lambda row: int(row["stop_sequence"]))
+        times = {
+            at: [
+                seconds(row[a] or row[b])
+                for a, b in (("arrival_time", "departure_time"), ("departure_time", "arrival_time"))
+            ]
+            for at, row in enumerate(rows)
+            if row["arrival_time"] or row["departure_time"]
+        }
+        for before, after in pairwise(list(times)):
+            start, span = times[before][1], times[after][0] - times[before][1]
+            times |= {at: [start + span * (at - before) // (after - before)] * 2 for at in range(before + 1, after)}
+        return [
+            Call(row["stop_id"], *times[at], row["pickup_type"] != "1", row["drop_off_type"] != "1")
+            for at, row in enumerate(rows)
+        ]
+
+    def _grouped(self, name, key):
+        groups = defaultdict(list)
+        for row in self._rows(name):
+            groups[row[key]].append(row)
+        return groups
+
+    def _rows(self, name):
+        for member in self._archive.namelist():
+            if member.split("/")[-1] == f"{name}.txt":
+                lines = csv.reader(io.StringIO(self._archive.read(member).decode("utf-8-sig")))
+                header = list(map(str.strip, next(lines, [])))
+                return [defaultdict(str, zip(header, map(str.strip, line), strict=False)) for line in lines if line]
+        return []

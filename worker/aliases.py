@@ -1,0 +1,61 @@
+"""Aliases: names that stand for an upload, and can be switched to another in one step."""
+
+import re
+from typing import Any
+
+from solver.errors import InputError, shown
+from worker.connections import Connections
+from worker.errors import UnknownIdError
+from worker.kinds import Kind
+from worker.uploads import unknown_upload
+
+ALIASES_KEY = "apnp:aliases"
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
+_UPLOAD_ID = re.compile(r"[0-9a-f]{32}")
+
+
+def is_upload_id(reference: str) -> bool:
+    return _UPLOAD_ID.fullmatch(reference) is not None
+
+
+def target_of(stored: bytes | None) -> tuple[str, str]:
+    """The kind and the id that an alias names; both empty if there is no such alias."""
+    kind, _, upload_id = (stored or b"").decode().partition(" ")
+    return kind, upload_id
+
+
+class Aliases:
+    def __init__(self, connections: Connections) -> None:
+        self._connections, self._store = connections, connections.store
+
+    def put(self, name: str, kind: Kind[Any], upload_id: str) -> dict[str, str]:
+        if not _NAME.fullmatch(name) or is_upload_id(name):
+            raise InputError(
+                f"{shown(name)} cannot be an alias. Use up to 100 letters, digits, dots, dashes and underscores, "
+                "starting with a letter or digit, that do not look like an id."
+            )
+        if not self._connections.run("put_alias", name, kind.name, upload_id):
+            raise unknown_upload(kind, upload_id)
+        return _record(name, kind.name, upload_id)
+
+    def get(self, name: str) -> dict[str, str]:
+        stored = self._store.hget(ALIASES_KEY, name)
+        if stored is None:
+            raise _unknown(name)
+        return _record(name, *target_of(stored))
+
+    def all(self) -> list[dict[str, str]]:
+        stored = sorted(self._store.hgetall(ALIASES_KEY).items())
+        return [_record(name.decode(), *target_of(target)) for name, target in stored]
+
+    def delete(self, name: str) -> None:
+        if not self._store.hdel(ALIASES_KEY, name):
+            raise _unknown(name)
+
+
+def _record(name: str, kind: str, upload_id: str) -> dict[str, str]:
+    return {"name": name, f"{kind}_id": upload_id}
+
+
+def _unknown(name: str) -> UnknownIdError:
+    return UnknownIdError(f"There is no alias {shown(name)}. GET /v1/aliases lists them.")

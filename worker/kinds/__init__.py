@@ -1,0 +1,12 @@
+"""The kinds of upload. All other code of the service treats them alike."""
+
+from typing import Any
+
+from worker.kinds.graph import GraphKind
+from worker.kinds.kind import Kind, Network
+from worker.kinds.timetable import TimetableKind
+
+__all__ = ["GRAPH", "KINDS", "TIMETABLE", "Kind", "Network"]
+
+GRAPH, TIMETABLE = GraphKind(), TimetableKind()
+KINDS: dict[str, Kind[Any]] = {GRAPH.name: GRAPH, TIMETABLE.name: TIMETABLE}

@@ -1,0 +1,40 @@
+"""What the service must know of each kind of upload."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Generic, TypeVar
+
+from solver.files.document import Document
+from solver.limits import Limits
+from solver.matrix.problem import Problem
+from worker.archive import Parts
+
+Network = TypeVar("Network")
+
+
+class Kind(ABC, Generic[Network]):
+    name: ClassVar[str]
+
+    @abstractmethod
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
+        """The upload, and how it was read, which goes into its id."""
+
+    @abstractmethod
+    def describe(self, network: Network) -> dict[str, Any]:
+        """The upload's record, as the API shows it."""
+
+    @abstractmethod
+    def to_parts(self, network: Network) -> Parts: ...
+
+    @abstractmethod
+    def from_parts(self, parts: Parts, limits: Limits) -> Network: ...
+
+    @abstractmethod
+    def memory(self, network: Network) -> int:
+        """About the bytes that the upload takes in a process, once in use."""
+
+    @abstractmethod
+    def index_names(self, network: Network) -> None:
+        """Build what looking up a name needs, so that no query builds it on the event loop."""
+
+    @abstractmethod
+    def pose(self, network: Network, options: dict[str, Any]) -> Problem: ...
