@@ -65,7 +65,7 @@ def read_dates(column: Column) -> Array:
     compact = column.values.str.to_date("%Y%m%d", strict=False)
     if not compact.has_nulls() and (column.values.str.len_bytes() == 8).all() and (compact.dt.year() > 0).all():
         return compact.to_physical().to_numpy().astype(np.int64)
-    spelled = column.values.str.replace(r"^([0-9]{4})([0-9]{2})([0-9]{2})$", "$1-$2-$3")
+    spelled = column.values.str.replace(r"^([0-9]{4})([0-9]{2})([0-9]{2})([.,]00?)?$", "$1-$2-$3")
     parts = _timestamp_parts(spelled)
     column.refuse(parts["first"].is_null(), "is not a date such as 20240301")
     return _days(column, parts)

@@ -77,7 +77,9 @@ def read_whole(column: Column, least: int, most: int) -> pl.Series:
     texts = column.values.cast(pl.String)
     numbers = texts.cast(pl.Int64, strict=False)
     if numbers.null_count() > texts.null_count():  # a data frame writes 1 as 1.0 in a column with gaps
-        numbers = texts.str.replace(r"[.,]00?$", "").cast(pl.Int64, strict=False)
+        reals = texts.str.extract(r"^([0-9.]+[eE][+-]?[0-9]+)$").cast(pl.Float64, strict=False)
+        exponents = pl.select(pl.when(reals == reals.floor()).then(reals)).to_series().cast(pl.Int64, strict=False)
+        numbers = texts.str.replace(r"[.,]00?$", "").cast(pl.Int64, strict=False).fill_null(exponents)
     fits = numbers.is_between(least, most).fill_null(False)
     column.refuse(texts.is_not_null() & ~fits, f"is not a whole number from {least:,} to {most:,}")
     return numbers

@@ -71,7 +71,8 @@ class Stations:
             name == phrase,
             name.str.starts_with(phrase),
             pl.all_horizontal(True, *(name.str.contains(" " + word, literal=True) for word in words)),
-            pl.all_horizontal(True, *(name.str.contains(_with_one_typo(word)) for word in words)),
+            name.str.contains(_with_one_typo(phrase[1:]))
+            | pl.all_horizontal(True, *(name.str.contains(_with_one_typo(word)) for word in words)),
             name.str.contains(phrase[1:], literal=True) & (len(phrase) > 3 or not phrase.isascii()),
         ][: None if words else 1]
         quality = pl.coalesce(pl.when(test).then(rank) for rank, test in enumerate(tests))

@@ -1,5 +1,6 @@
 import io
 import subprocess
+import time
 
 import polars as pl
 import pytest
@@ -8,6 +9,7 @@ import solver
 from tests.support.calls import matrix, ok, problem, upload
 from tests.support.data import EXAMPLE_FEED, ROOT, expected_feed, feed_bytes, needs_data
 from tests.support.feeds import tables, zipped
+from tests.support.plain_journeys import moment
 from tests.support.processes import APNP
 
 MONDAY = "2030-05-06T08:00"
@@ -87,7 +89,7 @@ def test_reachable(ask):
         "min_transfer": 120,
         "walk_radius": 250,
     }
-    assert ok(ask("reachable", "ALD"))["total"] == 13  # now
+    assert abs(moment(ok(ask("reachable", "ALD"))["options"]["depart_at"]) - time.time()) < 60
 
 
 def test_bad_queries_say_what_to_do(ask):

@@ -18,6 +18,7 @@ Table = dict[str, Column]
 
 _REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
 _OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "feed_info")
+_NUMERIC = ("_type", "_time", "_times", "_lat", "_lon", "_date")
 
 
 def _members(document: Document) -> dict[PurePosixPath, ZipInfo]:
@@ -70,6 +71,8 @@ class Feed:
             raise InputError(f"Correct the header of {file} and try again.", faults)
         present = [column for column in header if column in known]
         table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True)) if present else {}
+        if b"NA" in text:  # how R writes a gap. Where a column holds names, it is a name.
+            table |= {c: table[c].having(table[c].values.replace("NA", None)) for c in present if c.endswith(_NUMERIC)}
         nothing = pl.repeat(None, len(table[present[0]].values) if present else 0, dtype=pl.String, eager=True)
         place = table[present[0]].place if present else str
         return {column: table.get(column, Column(nothing, place)) for column in known}

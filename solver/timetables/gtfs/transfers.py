@@ -31,7 +31,7 @@ def read_rules(feed: Feed, tables: Tables) -> pl.DataFrame:
         place = end.zip_with(pl.Series(seated), table[f"{side}_stop_id"].values)
         unknown |= ~place.is_in(covered["id"].implode()).fill_null(False).to_numpy() | (seated & (trip < 0))
         rules = rules.with_columns(place.alias(f"{side}_id"))
-    message = "Transfer rules that name an unknown stop, trip or route, or one that was left out, were skipped."
+    message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
     feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], unknown & (kind != _IGNORED))
     rules = rules.filter(~unknown & (kind != _IGNORED)).unique()
     sizes = dict(covered["id"].value_counts().iter_rows())

@@ -56,6 +56,18 @@ def test_other_spellings_give_the_same_answers(spell):
     assert matrix(spelled if isinstance(spelled, bytes) else spelled.encode()) == matrix(ROWS.encode())
 
 
+def test_numbers_as_data_frames_write_them():
+    changes = {
+        "calendar.txt": ("20301231", "20301231.0"),
+        "transfers.txt": (",2,300", ",2.0,3e+02"),
+        "stops.txt": (",5,,,", ",5,,,NA"),
+    }
+    assert all(old in CLEAN[name] for name, (old, _) in changes.items())
+    assert matrix(zipped(CLEAN | {n: CLEAN[n].replace(*change) for n, change in changes.items()})) == matrix(
+        zipped(CLEAN)
+    )
+
+
 def test_a_folder_litter_and_empty_files():
     files = {f"feed/{name}": text for name, text in CLEAN.items()}
     files |= {"__MACOSX/feed/._stop_times.txt": b"\x00\x05", "feed/frequencies.txt": "", "feed/shapes.txt": b"\x00"}
