@@ -10,11 +10,14 @@ from importlib.metadata import version
 
 import uvicorn
 from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
 from app.models.shared import ProblemDetails
 from app.observing import Observer
+from app.page import serve_page
 from app.problems import handle_problems
 from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
 from app.services import Services
@@ -48,8 +51,9 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     app.state.settings = settings
     for module in operations, graph_queries, travel_times, journeys, graphs, timetables, jobs, aliases:
         app.include_router(module.router)
+    serve_page(app)
     handle_problems(app)
-    app.add_middleware(Observer)
+    _add_middleware(app, settings)
     _describe_problems(app)
     return app
 
@@ -61,6 +65,21 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=_GRACE_SECONDS, ws="none")
     server: uvicorn.Server = uvicorn.Server(config)
     server.run([listener])
+
+
+def _add_middleware(app: FastAPI, settings: Settings) -> None:
+    """Each wraps those before it."""
+    packed = ("application/zip", "application/vnd.apache.parquet")
+    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1, exclude_content_types=packed)
+    if settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.cors_origins,
+            allow_methods=["*"],
+            allow_headers=["*"],
+            expose_headers=["Location", "Retry-After", "Content-Disposition", "X-Request-Id"],
+        )
+    app.add_middleware(Observer)
 
 
 def _warm() -> None:

@@ -1,14 +1,23 @@
 """Settings, from `APNP_*` environment variables. docs/settings.md lists them all."""
 
 import dataclasses
+import re
 from functools import cached_property
-from typing import Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveInt, field_validator, model_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from solver.limits import Limits
 from solver.machine import core_count, memory_bytes
+
+
+def _split(value: Any) -> Any:
+    return tuple(filter(None, map(str.strip, value.split(",")))) if isinstance(value, str) else value
+
+
+Listed = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
+"""Separated by commas."""
 
 
 class Settings(BaseSettings, Limits):
@@ -27,6 +36,8 @@ class Settings(BaseSettings, Limits):
     max_request_bytes: PositiveInt = 16 << 20
     max_queued_jobs: PositiveInt = 1000
     max_concurrent_uploads: PositiveInt = 32
+    cors_origins: Listed = ()
+
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
     @field_validator("redis_url", "cache_url")
@@ -35,6 +46,13 @@ class Settings(BaseSettings, Limits):
         if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
+
+    @field_validator("cors_origins")
+    @classmethod
+    def _check_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"\*|[a-zA-Z][\w+.-]*://[^/\s]+/?", origin) for origin in origins):
+            raise ValueError("must list origins such as https://example.org, or be *")
+        return tuple(origin.lower().removesuffix("/") for origin in origins)
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

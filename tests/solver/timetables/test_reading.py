@@ -60,7 +60,7 @@ def test_numbers_as_data_frames_write_them():
     changes = {
         "calendar.txt": ("20301231", "20301231.0"),
         "transfers.txt": (",2,300", ",2.0,3e+02"),
-        "stops.txt": (",5,,,", ",5,,,NA"),
+        "stops.txt": (",5,,,\n", ",5,,,NA\n"),
     }
     assert all(old in CLEAN[name] for name, (old, _) in changes.items())
     assert matrix(zipped(CLEAN | {n: CLEAN[n].replace(*change) for n, change in changes.items()})) == matrix(

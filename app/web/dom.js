@@ -1,0 +1,50 @@
+// Elements are built only here, from nodes and text, so that a name can never become markup.
+
+export function element(tag, properties = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    if (name === "style") Object.assign(node.style, value);
+    else if (name.startsWith("on")) node[name] = value;
+    else node.setAttribute(name, value);
+  }
+  return fill(node, ...children);
+}
+
+export function fill(node, ...children) {
+  node.replaceChildren(...children.flat(Infinity).filter((child) => child || child === 0));
+  return node;
+}
+
+export const note = (...text) => element("p", { class: "quiet" }, ...text);
+
+export function failure(error) {
+  const faults = (error.problem?.errors ?? []).map(({ where, message }) => element("li", {}, `${where}: ${message}`));
+  return element("div", { class: "error", role: "alert" }, error.message, faults.length > 0 && element("ul", {}, faults));
+}
+
+export function warning({ message, count, examples }) {
+  const more = count > examples.length ? `; ${count.toLocaleString("en")} in all` : "";
+  const shown = examples.length > 0 && element("span", { class: "quiet" }, ` (${examples.join("; ")}${more})`);
+  return element("p", { class: "warning" }, message, shown);
+}
+
+export function counted(count, one, many = `${one}s`) {
+  return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
+}
+
+/** Shows a template as the page, and returns its parts by name. */
+export function showTemplate(id) {
+  const content = document.getElementById(id).content.cloneNode(true);
+  const parts = Object.fromEntries([...content.querySelectorAll("[data-part]")].map((node) => [node.dataset.part, node]));
+  fill(document.querySelector("main"), content);
+  return parts;
+}
+
+/** Returns `begin`. Each call of it gives a test of whether that call is still the latest. */
+export function turns() {
+  let latest = 0;
+  return () => {
+    const own = ++latest;
+    return () => own === latest;
+  };
+}
