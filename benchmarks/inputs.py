@@ -1,6 +1,7 @@
 """Seeded graphs, as unsorted arrays with distinct weights."""
 
 import numpy as np
+import polars as pl
 
 import solver
 from benchmarks.timing import DATA
@@ -31,3 +32,7 @@ def banded_graph(vertex_count: int, edge_count: int) -> Edges:
 def real_graph(name: str) -> Edges:
     graph = solver.read_graph(DATA / "graphs" / name)
     return graph._tails.astype(np.int64), graph._heads.astype(np.int64), np.array(graph._weights)
+
+
+def as_csv(edges: Edges) -> bytes:
+    return pl.DataFrame(dict(zip(("from", "to", "weight"), edges, strict=True))).write_csv().encode()

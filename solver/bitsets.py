@@ -6,16 +6,16 @@ says what its compiled form does, and runs when numba is switched off.
 """
 
 import operator
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import models, register_model
 
 from solver.compiled import Array, inlined, kernel
+from solver.intrinsics import compiles
 
 WORDS = 8
 LANES = 64 * WORDS
@@ -32,35 +32,6 @@ _SET = _SetType()
 register_model(_SetType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
 
 
-def _compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[..., Any]], None]:
-    """Register LLVM code for `function` on arguments of these kinds."""
-
-    def register(emit: Callable[..., Any]) -> None:
-        def resolve(*given: Any) -> Any:
-            return returns if all(map(isinstance, given, takes)) else None
-
-        typers = {
-            1: lambda a: resolve(a),
-            2: lambda a, b: resolve(a, b),
-            3: lambda a, b, c: resolve(a, b, c),
-        }
-        type_callable(function)(lambda context: typers[len(takes)])
-
-        @lower_builtin(function, *takes)  # type: ignore[untyped-decorator]
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            def plain(kind: Any, value: Any) -> Any:
-                if isinstance(kind, types.Array):
-                    return context.make_array(kind)(context, builder, value).data
-                if isinstance(kind, types.Integer):
-                    return context.cast(builder, value, kind, types.int64)
-                return value
-
-            result = emit(builder, *map(plain, signature.args, values))
-            return context.get_dummy_value() if returns is types.none else result
-
-    return register
-
-
 def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [index], source_etype=vector)
 
@@ -69,7 +40,7 @@ def load(sets: Array, row: int) -> int:
     return int.from_bytes(sets[row].tobytes(), "little")
 
 
-@_compiles(load, _SET, types.Array, types.Integer)
+@compiles(load, _SET, types.Array, types.Integer)
 def _load(builder: Any, data: Any, row: Any) -> Any:
     return builder.load(_element(builder, data, row), align=8, typ=_VECTOR)
 
@@ -78,7 +49,7 @@ def store(sets: Array, row: int, members: int) -> None:
     sets[row] = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
 
 
-@_compiles(store, types.none, types.Array, types.Integer, _SetType)
+@compiles(store, types.none, types.Array, types.Integer, _SetType)
 def _store(builder: Any, data: Any, row: Any, members: Any) -> None:
     builder.store(members, _element(builder, data, row), align=8)
 
@@ -87,7 +58,7 @@ def has_any(members: int) -> bool:
     return members % (1 << LANES) != 0
 
 
-@_compiles(has_any, types.boolean, _SetType)
+@compiles(has_any, types.boolean, _SetType)
 def _has_any(builder: Any, members: Any) -> Any:
     signature = ir.FunctionType(ir.IntType(64), [_VECTOR])
     reduce = cgutils.get_or_insert_function(builder.module, signature, f"llvm.vector.reduce.or.v{WORDS}i64")
@@ -99,7 +70,7 @@ def lowest_bit(word: int) -> int:
     return (int(word) & -int(word)).bit_length() - 1
 
 
-@_compiles(lowest_bit, types.int64, types.Integer)
+@compiles(lowest_bit, types.int64, types.Integer)
 def _lowest_bit(builder: Any, word: Any) -> Any:
     return builder.cttz(word, ir.IntType(1)(1))
 
@@ -111,7 +82,7 @@ def append_bits(numbers: Array, group: int, word: np.uint64) -> None:
     numbers[lanes] = 2 * numbers[lanes] + bits
 
 
-@_compiles(append_bits, types.none, types.Array, types.Integer, types.Integer)
+@compiles(append_bits, types.none, types.Array, types.Integer, types.Integer)
 def _append_bits(builder: Any, data: Any, group: Any, word: Any) -> None:
     vector = ir.VectorType(ir.IntType(16), 64)
     place = _element(builder, data, group, vector)
@@ -120,10 +91,10 @@ def _append_bits(builder: Any, data: Any, group: Any, word: Any) -> None:
     builder.store(builder.sub(builder.add(numbers, numbers), minus_bits), place, align=2)
 
 
-_compiles(operator.or_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.or_(a, b))
-_compiles(operator.and_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.and_(a, b))
-_compiles(operator.xor, _SET, _SetType, _SetType)(lambda builder, a, b: builder.xor(a, b))
-_compiles(operator.invert, _SET, _SetType)(lambda builder, a: builder.not_(a))
+compiles(operator.or_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.or_(a, b))
+compiles(operator.and_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.and_(a, b))
+compiles(operator.xor, _SET, _SetType, _SetType)(lambda builder, a, b: builder.xor(a, b))
+compiles(operator.invert, _SET, _SetType)(lambda builder, a: builder.not_(a))
 
 
 @inlined

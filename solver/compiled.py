@@ -48,7 +48,8 @@ def _digest(module_name: str) -> str:
     homes = {
         str(value.__module__)
         for value in vars(module).values()
-        if hasattr(value, "py_func") or getattr(value, "__module__", "") in (__name__, "solver.bitsets")
+        if hasattr(value, "py_func")
+        or getattr(value, "__module__", "") in (__name__, "solver.bitsets", "solver.intrinsics")
     }
     imported = "".join(_digest(home) for home in sorted(homes - {module_name}))
     return hashlib.sha256(Path(str(module.__file__)).read_bytes() + imported.encode()).hexdigest()[:16]

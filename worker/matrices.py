@@ -10,7 +10,8 @@ import numpy as np
 from redis import RedisError
 
 from solver.compiled import Array
-from solver.matrix.cells import CELL_BYTES, by_rows
+from solver.matrix.cells import CELL_BYTES
+from solver.matrix.transposition import row_bands
 from worker.connections import Connections, memory_of
 
 CACHE_FORMAT = 1
@@ -67,6 +68,21 @@ def cells_from(pieces: list[bytes], count: int) -> Array | None:
     return np.frombuffer(data, "<u4") if len(data) == count * CELL_BYTES else None
 
 
+def _chunks(cells: Array) -> Iterator[memoryview]:
+    """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
+    chunk, filled = memoryview(bytearray(min(_CHUNK_BYTES, cells.nbytes))), 0
+    for band in row_bands(cells):
+        rest = band.reshape(-1).data.cast("B")
+        while rest:
+            size = min(len(rest), len(chunk) - filled)
+            chunk[filled : filled + size] = rest[:size]
+            rest, filled = rest[size:], (filled + size) % len(chunk)
+            if filled == 0:
+                yield chunk
+    if filled:
+        yield chunk[:filled]
+
+
 class Matrices:
     def __init__(self, connections: Connections) -> None:
         self._cache, self._settings = connections.cache, connections.settings
@@ -81,14 +97,12 @@ class Matrices:
         return (capacity or self._settings.cache_bytes) // 2 // CELL_BYTES
 
     def write(self, layout: Layout, block: int, cells: Array) -> bool:
-        data = by_rows(cells).reshape(-1).data.cast("B")
         try:
             if self._in_store:
                 used, capacity = memory_of(self._cache)
-                if capacity and used + len(data) > _SHARE_OF_STORE * capacity:
+                if capacity and used + cells.nbytes > _SHARE_OF_STORE * capacity:
                     return False
-            for number, (key, _, _) in enumerate(layout.block_spans(block)):
-                chunk = data[number * _CHUNK_BYTES : (number + 1) * _CHUNK_BYTES]
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(cells), strict=True):
                 self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)

@@ -14,6 +14,7 @@ import polars as pl
 from solver.compiled import Array
 from solver.errors import InputError, Notice, fault_at
 from solver.files.column import Column
+from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
 
@@ -60,7 +61,8 @@ class DelimitedSheet(Sheet):
     def read(self, positions: Sequence[int]) -> list[Column]:
         # One column more than there should be shows rows that are too long.
         wanted = sorted({0, *positions, self.width})
-        frame = trimmed(self._read_frame(wanted))
+        frame = self._read_frame(wanted)
+        frame = trimmed(frame) if self._body and may_need_trimming(self._body, self.separator) else frame
         filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         surplus = Column(frame[str(self.width)], self._place)
         if surplus.values.null_count() < len(frame):
@@ -70,7 +72,8 @@ class DelimitedSheet(Sheet):
 
     def _column(self, values: pl.Series, position: int, filled: Array) -> Column:
         label = self.label(position)
-        decimal_comma = self.separator == ";" or (values.dtype == pl.String and _has_comma(values))
+        may_have_comma = (b'"' if self.separator == "," else b",") in self._body
+        decimal_comma = self.separator == ";" or (may_have_comma and _has_comma(values))
         return Column(values, lambda row: f"{self._place(row)}, column {label}", decimal_comma).rows(filled)
 
     def _read_comments(self, remarks: list[str], lines_before_rows: int, is_header: HeaderTest) -> None:

@@ -1,8 +1,10 @@
 """Text in any usual encoding, with any line ends, as UTF-8 with newlines."""
 
 import codecs
+import re
 
 from solver.errors import InputError, Notice
+from solver.files.scans import has_lone_return
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -35,7 +37,7 @@ def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[No
             "Send CSV, JSON, Parquet, .xlsx or a GTFS zip."
         )
     if b"\r" in data:
-        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = re.sub(rb"\r\r\n|\r\n?", b"\n", data) if has_lone_return(data) else data.replace(b"\r", b"")
     return data, warnings
 
 

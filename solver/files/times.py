@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.compiled import Array, kernel
 from solver.files.column import Column
 from solver.scales import Scale
 
@@ -25,6 +25,8 @@ _NANOSECOND_RANGE = 9_200_000_000  # seconds either side of 1970 that int64 nano
 
 def read_clock(column: Column) -> Array:
     """Seconds since midnight; -1 where a value is missing."""
+    if (quick := _read_plain_clock(column.values)) is not None:
+        return quick
     # A day has few distinct times, however many rows there are.
     distinct = column.values.drop_nulls().unique()
     parts = distinct.str.extract_groups(CLOCK).struct.unnest()
@@ -33,6 +35,32 @@ def read_clock(column: Column) -> Array:
     if seconds.has_nulls():
         column.refuse(result.is_null() & column.values.is_not_null(), "is not a clock time such as 8:05 or 25:10:30")
     return result.fill_null(-1).to_numpy()
+
+
+def _read_plain_clock(texts: pl.Series) -> Array | None:
+    """If all are H:MM:SS or HH:MM:SS, each fits in a word, and is read ten times faster."""
+    sizes = texts.str.len_bytes()
+    if not sizes.is_between(7, 8).all():
+        return None
+    padded = texts.fill_null("-" * 8).str.pad_start(8, "0").cast(pl.Binary)
+    words = padded.bin.reinterpret(dtype=pl.UInt64, endianness="little")
+    if words.has_nulls():
+        return None
+    seconds = _seconds_of(np.array(words.to_numpy()).view(np.uint8).reshape(-1, 8))
+    return seconds if np.count_nonzero(seconds < 0) == texts.null_count() else None
+
+
+@kernel
+def _seconds_of(clocks: Array) -> Array:
+    seconds = np.empty(len(clocks), np.int64)
+    for row in range(len(clocks)):
+        total, valid = 0, clocks[row, 2] == clocks[row, 5] == ord(":")
+        for at in range(0, 8, 3):
+            tens, ones = clocks[row, at] - ord("0"), clocks[row, at + 1] - ord("0")
+            valid &= (0 <= tens <= (5 if at else 9)) & (0 <= ones <= 9)
+            total = 60 * total + 10 * tens + ones
+        seconds[row] = total if valid else -1
+    return seconds
 
 
 def read_timestamps(column: Column) -> tuple[Array, Scale]:

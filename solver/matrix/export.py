@@ -13,8 +13,9 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.errors import InputError
-from solver.matrix.cells import UNREACHED, by_rows, reached_pairs
+from solver.matrix.cells import UNREACHED, reached_pairs
 from solver.matrix.problem import Problem
+from solver.matrix.transposition import by_rows
 
 Format = Literal["json", "csv", "parquet", "npz"]
 Slab = tuple[Array, Array]

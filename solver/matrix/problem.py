@@ -12,7 +12,7 @@ import numpy as np
 from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
-from solver.matrix.cells import CELL_BYTES, UNREACHED
+from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
 from solver.names import Name, Names
 from solver.scales import Scale
 
@@ -115,7 +115,7 @@ class Problem(ABC):
         """The reachable pairs of different vertices in a block."""
         columns = map(self.column_of, sources.tolist())
         own = sum(column is not None and cells[row, column] != UNREACHED for row, column in enumerate(columns))
-        return int(np.count_nonzero(cells != UNREACHED) - own)
+        return int(count_reached(cells) - own)
 
     @cached_property
     def _positions(self) -> list[dict[int, int]]:

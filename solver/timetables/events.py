@@ -41,7 +41,8 @@ def _build(timetable: Timetable, days: Days) -> Events:
     tied = sort_by_key(read_only(keys), order)
     starts = np.flatnonzero(~tied)
     distinct = keys[order[starts]]
-    seconds = np.unique(distinct // KINDS)
+    seconds = distinct // KINDS
+    seconds = seconds[np.diff(seconds, prepend=-1) > 0]
     wanted = np.append((KINDS * seconds[:, None] + np.arange(KINDS)).ravel(), END_OF_TIME)
     first_event = np.append(starts, len(keys))[distinct.searchsorted(wanted)]
     return Events(np.append(seconds + runs.start, END_OF_TIME), first_event, events.take(order, axis=0), len(first))

@@ -57,8 +57,8 @@ class TimetableProblem(Problem):
 
     def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
         if self.percentile is not None:
-            shape = len(sources), len(self.names)
-            return Block(window_rows(self._sweep, sources, self._starts, shape, self.terms, self.percentile, progress))
+            network, reach = Router(self.timetable, self.terms, self._days, [], []).network, self.terms.reach
+            return Block(window_rows(self._sweep, network, sources, self._starts, reach, self.percentile, progress))
         if len(sources) == 1:
             return Block(self._search(int(sources[0]), [])[None, :])
         return Block(self._sweep(sources, np.full(len(sources), self.terms.time), room).T)

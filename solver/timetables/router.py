@@ -73,14 +73,14 @@ class Router:
         return self.mirror._best(-arrival, -start, rides)
 
     @cached_property
-    def _network(self) -> raptor.Network:
+    def network(self) -> raptor.Network:
         timetable, terms, mirrored = self.timetable, self.terms, self.mirrored
         links = links_of(timetable, terms.min_transfer, terms.walk_radius, mirrored)
         return raptor.Network(calls_of(timetable, mirrored), lines_of(timetable, self.days, mirrored), links)
 
     def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, Array, Array]:
         origins, targets = np.array(self.origins, np.int64), np.array(self.targets, np.int64)
-        return raptor.search(self._network, origins, targets, start, deadline, most_rides, needs_ride)
+        return raptor.search(self.network, origins, targets, start, deadline, most_rides, needs_ride)
 
     def _best(self, start: int, deadline: int, most_rides: int) -> Journey:
         _, finishes, labels = self._search(start, deadline, most_rides, most_rides > 0)
@@ -95,11 +95,11 @@ class Router:
         return Journey(start, end, rides[::-1], steps[::-1])
 
     def _step(self, link: int) -> Step:
-        links = self._network.links
+        links = self.network.links
         stops = links.from_stop.item(link), links.to_stop.item(link)
         return Step(*(stops[::-1] if self.mirrored else stops), links.delay.item(link))
 
     def _ride(self, run: int, boarded: int, left: int) -> Ride:
-        runs, last = runs_of(self.timetable, self.days), len(self._network.calls.exit) - 1
+        runs, last = runs_of(self.timetable, self.days), len(self.network.calls.exit) - 1
         calls = (last - left, last - boarded) if self.mirrored else (boarded, left)
         return Ride(runs.trip.item(run), runs.day.item(run), runs.shift.item(run), *calls)

@@ -5,12 +5,13 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+_ENCODER = json.JSONEncoder(separators=(",", ":"))
 _LONGEST = 8000
 _LARGEST = 2**61
 
 
 def encode_token(parts: Sequence[Any]) -> str:
-    return base64.urlsafe_b64encode(json.dumps(parts, separators=(",", ":")).encode()).decode().rstrip("=")
+    return base64.urlsafe_b64encode(_ENCODER.encode(parts).encode()).decode().rstrip("=")
 
 
 def decode_token(token: str, *kinds: type) -> list[Any] | None:

@@ -1,11 +1,11 @@
 """Travel times over a window of departure minutes, reduced to a percentile.
 
-The travellers of one sweep are the minutes of a few sources. They soon share trains, and from then on
-move as one party, which is how the minutes share their work. Each sweep is reduced at once, so memory
-grows with the window times the stations, never times the matrix.
+Minutes between which no train can be caught give the same arrivals, so one traveller, at the last of
+them, stands for them all. A sweep takes the travellers of several sources and is reduced at once, so
+memory grows with the window times the stations, never times the matrix.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -13,53 +13,123 @@ from solver.bitsets import LANES
 from solver.compiled import Array, kernel
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
-from solver.timetables.options import Terms
+from solver.matrix.transposition import by_rows
+from solver.timetables.lines import CALL, LINE, POSITION, SHIFT
+from solver.timetables.links import Links
+from solver.timetables.raptor import Network
+
+_TILE = 128  # stations bisected together, in vector registers
 
 
 def window_rows(
     sweep: Callable[[Array, Array], Array],
+    network: Network,
     sources: Array,
     starts: Array,
-    shape: tuple[int, int],
-    terms: Terms,
+    reach: int,
     percentile: int,
     progress: Progress,
 ) -> Array:
-    rows = np.empty(shape, np.uint32)
-    rank = -(-percentile * len(starts) // 100)
-    together = max(1, LANES // len(starts))
-    waits = (np.arange(len(starts)) % LANES * 60).astype(np.uint32)  # after the first start of the same sweep
-    for first in range(0, len(sources), together):
-        some = sources[first : first + together]
-        parts = [
-            sweep(np.repeat(some, len(minutes)), np.tile(minutes, len(some)))
-            for minutes in np.split(starts, range(LANES, len(starts), LANES))
-        ]
-        arrivals = parts[0] if len(parts) == 1 else np.hstack(parts)
-        _select(arrivals, waits, rank, terms.reach, rows[first : first + together])
-        progress((first + len(some)) / len(sources))
+    links, rank = network.links, -(-percentile * len(starts) // 100)
+    rows = np.empty((len(sources), len(links.first) - 1 - links.exit_count), np.uint32)
+    source_of, minute = np.nonzero(_last_chances(network, sources.astype(np.int64), int(starts[0]), len(starts)))
+    first = source_of.searchsorted(np.arange(len(sources) + 1))
+    spans = np.diff(source_of * len(starts) + minute, prepend=-1).astype(np.uint32)  # the minutes that each stands for
+    for row, stop in _groups(first):
+        sweeps = [slice(at, min(at + LANES, first[stop])) for at in range(first[row], first[stop], LANES)]
+        arrivals = np.vstack([by_rows(sweep(sources[source_of[part]], starts[minute[part]]).T) for part in sweeps])
+        waits = np.concatenate([60 * (minute[part] - minute[part].min()) for part in sweeps]).astype(np.uint32)
+        _select(
+            arrivals, waits, spans[first[row] : first[stop]], first[row : stop + 1] - first[row], rank, rows[row:stop]
+        )
+        progress(stop / len(sources))
+    _allow_walks(links, sources.astype(np.int64), rows)
+    rows[rows > reach] = UNREACHED
     return rows
 
 
-@kernel
-def _select(arrivals: Array, waits: Array, rank: int, reach: int, rows: Array) -> None:
-    """The `rank`-th least travel time of each source's minutes, to each station.
+def _groups(first: Array) -> Iterator[tuple[int, int]]:
+    """Ranges of sources whose travellers fill a sweep. One with more travellers than that is alone."""
+    row = 0
+    while row < len(first) - 1:
+        stop = max(row + 1, int(first.searchsorted(first[row] + LANES, "right")) - 1)
+        yield row, stop
+        row = stop
 
-    Bisection on the value has no branch to mispredict, and its counting compiles to vector code.
+
+@kernel
+def _last_chances(network: Network, sources: Array, start: int, minutes: int) -> Array:
+    """By source and minute: whether it is the last to catch some train, or the last of the window."""
+    calls, lines, links = network
+    chances = np.zeros((len(sources), minutes), np.bool_)
+    for row in range(len(sources)):
+        chances[row, minutes - 1] = True
+        for link in range(
+            links.first[links.exit_count + sources[row]], links.first[links.exit_count + sources[row] + 1]
+        ):
+            entry = links.place[link]
+            if entry >= links.entry_count:
+                continue
+            for boarding in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
+                line, position = lines.boardings[boarding, LINE], lines.boardings[boarding, POSITION]
+                for run in range(lines.first_run[line], lines.first_run[line + 1]):
+                    leaves = lines.runs[run, SHIFT] + calls.departure[lines.runs[run, CALL] + position]
+                    minute = (leaves - links.delay[link] - start) // 60
+                    if 0 <= minute < minutes:
+                        chances[row, minute] = True
+    return chances
+
+
+@kernel
+def _allow_walks(links: Links, sources: Array, rows: Array) -> None:
+    """A walk alone takes as long at any minute, so it caps every percentile."""
+    for row in range(len(sources)):
+        for link in range(
+            links.first[links.exit_count + sources[row]], links.first[links.exit_count + sources[row] + 1]
+        ):
+            station = links.place[link] - links.entry_count
+            if station >= 0:
+                rows[row, station] = min(rows[row, station], np.uint32(links.delay[link]))
+
+
+@kernel
+def _select(arrivals: Array, waits: Array, spans: Array, first: Array, rank: int, rows: Array) -> None:
+    """The `rank`-th least travel time of each source's minutes, found bit by bit: that has no branch to miss.
+
+    The casts keep the arithmetic in 32 bits, where numba would widen it and halve the vectors.
     """
-    minutes = len(waits)
-    times = np.empty(minutes, np.uint32)
-    for station in range(len(arrivals)):
-        for row in range(len(rows)):
-            low, high, found = UNREACHED, np.uint32(0), np.int32(0)
-            for minute in range(minutes):
-                arrival = arrivals[station, np.uint64(row * minutes + minute)]
-                time = times[minute] = UNREACHED if arrival == UNREACHED else np.uint32(arrival - waits[minute])
-                low, high = min(low, time), max(high, np.uint32(0) if arrival == UNREACHED else time)
-                found = np.int32(found + (arrival != UNREACHED))
-            while found >= rank and low < high:
-                middle, count = np.uint32(low + (high - low) // 2), np.int32(0)
-                for minute in range(minutes):
-                    count = np.int32(count + (times[minute] <= middle))
-                low, high = (low, middle) if count >= rank else (np.uint32(middle + 1), high)
-            rows[row, station] = low if found >= rank and low <= reach else UNREACHED
+    least, found, counts = np.empty(_TILE, np.uint32), np.empty(_TILE, np.uint32), np.empty(_TILE, np.uint32)
+    for row in range(len(rows)):
+        for start in range(0, rows.shape[1], _TILE):
+            size, latest = min(_TILE, rows.shape[1] - start), np.uint32(0)
+            least[:], found[:] = UNREACHED, 0
+            for lane in range(first[row], first[row + 1]):
+                times, wait = arrivals[lane, start : start + size], waits[lane]
+                for at in range(size):
+                    times[at] = UNREACHED if times[at] == UNREACHED else np.uint32(times[at] - wait)
+                    least[at] = min(least[at], times[at])
+            for lane in range(first[row], first[row + 1]):
+                times, longest_wait = arrivals[lane, start : start + size], np.uint32(60 * spans[lane])
+                for at in range(size):  # from here on, times count from the station's least
+                    reached = times[at] != UNREACHED
+                    times[at] = np.uint32(times[at] - least[at]) if reached else UNREACHED
+                    latest = max(latest, np.uint32(times[at] + longest_wait) if reached else np.uint32(0))
+            bits = 0
+            while latest >> bits:
+                bits += 1
+            for bit in range(bits - 1, -1, -1):
+                step = np.uint32(1 << bit)
+                counts[:] = 0
+                for lane in range(first[row], first[row + 1]):
+                    times, span = arrivals[lane, start : start + size], spans[lane]
+                    for at in range(size):  # the minutes that take less than found + step
+                        limit = np.uint32(found[at] + step)
+                        slack = np.uint32(max(limit, times[at]) - times[at])
+                        quicker = np.uint32(
+                            np.uint32(min(slack, np.uint32(60 * span)) + np.uint32(59)) // np.uint32(60)
+                        )
+                        counts[at] = np.uint32(counts[at] + quicker)
+                for at in range(size):
+                    found[at] = np.uint32(found[at] + (step if counts[at] < rank else np.uint32(0)))
+            for at in range(size):  # too few arrive if every bit was set, which is past `latest`
+                rows[row, start + at] = UNREACHED if found[at] >= latest else np.uint32(least[at] + found[at])

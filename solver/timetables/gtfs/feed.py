@@ -58,7 +58,8 @@ class Feed:
         text, warnings = normalise_text(
             read_member(self._archive, self._members[name]) if self.has(name) else b"", file
         )
-        self.limits.check("max_edges", text.count(b"\n") - 1, f"rows in {file}")
+        if len(text) > self.limits.max_edges:
+            self.limits.check("max_edges", text.count(b"\n") - 1, f"rows in {file}")
         known = {*required, *optional}
         sheet = DelimitedSheet(text, lambda cells: not known.isdisjoint(cells), file=file)
         self.warnings += [*warnings, *sheet.warnings]
@@ -71,8 +72,9 @@ class Feed:
             raise InputError(f"Correct the header of {file} and try again.", faults)
         present = [column for column in header if column in known]
         table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True)) if present else {}
-        if b"NA" in text:  # how R writes a gap. Where a column holds names, it is a name.
-            table |= {c: table[c].having(table[c].values.replace("NA", None)) for c in present if c.endswith(_NUMERIC)}
+        for name in present:  # R writes a gap as NA. Where a column holds names, it is a name.
+            if name.endswith(_NUMERIC) and (table[name].values == "NA").any():
+                table[name] = table[name].having(table[name].values.replace("NA", None))
         nothing = pl.repeat(None, len(table[present[0]].values) if present else 0, dtype=pl.String, eager=True)
         place = table[present[0]].place if present else str
         return {column: table.get(column, Column(nothing, place)) for column in known}

@@ -8,7 +8,8 @@ from solver.errors import InputError
 from solver.files.column import Column
 from solver.files.times import read_clock
 from solver.files.values import read_whole
-from solver.names import positions_in
+from solver.names import positions_in, read_only
+from solver.sorting import sort_by_key
 from solver.timetables.clocks import DAY
 from solver.timetables.gtfs.feed import Feed, Table, only
 
@@ -52,7 +53,7 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
     )
     message = "Calls of trips that are not in trips.txt were left out."
     feed.warn("call-without-trip", message, table["trip_id"].values.filter(calls["trip"] < 0))
-    calls = calls.filter(pl.col("trip") >= 0).sort("trip", "sequence", maintain_order=True)
+    calls = _in_order(calls.filter(pl.col("trip") >= 0))
     repeated = calls.filter(pl.col("trip").diff() == 0, pl.col("sequence").diff() == 0)["trip"]
     feed.warn(
         "repeated-stop-sequence", "Calls with one stop_sequence keep the file's order.", trips["id"].gather(repeated)
@@ -68,6 +69,14 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
         raise InputError(f"No trip in stop_times.txt can be used. {causes}")
     calls = calls.with_columns(arrival=arrival.astype(np.int32), departure=departure.astype(np.int32))
     return trips.with_columns(call_count=np.diff(first)).filter(kept), calls.filter(kept[trip]).drop("trip", "sequence")
+
+
+def _in_order(calls: pl.DataFrame) -> pl.DataFrame:
+    """By trip and sequence. Two stable radix sorts take a quarter of the time that polars needs."""
+    order = np.arange(len(calls), dtype=np.uint32)
+    for key in "sequence", "trip":
+        sort_by_key(read_only(calls[key].cast(pl.Int64).to_numpy()), order)
+    return calls[order]
 
 
 def _fixed_rows(feed: Feed, table: Table) -> Table:

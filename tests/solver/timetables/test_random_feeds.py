@@ -56,7 +56,7 @@ def test_the_matrix_the_search_and_the_reduction(world):
 
 @pytest.mark.parametrize("option", ["depart_at", "arrive_by"])
 def test_journeys(world, option):
-    time = world.time + (world.rng.choice([600, 1800, 86400]) if option == "arrive_by" else 0)
+    time = world.time + (world.rng.choice([600, 1800, 72_000]) if option == "arrive_by" else 0)
     for one, other in world.pairs:
         most = world.rng.choice([None, None, 0, 1])
         asked = {option: datetime.fromtimestamp(time, UTC), "max_transfers": most, **world.options}

@@ -1,0 +1,40 @@
+"""Giving a Python function a body of LLVM code, for vector work that numba cannot express.
+
+The code is portable IR, so LLVM picks the instructions of AVX-512, AVX2 or NEON.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from numba import types
+from numba.extending import lower_builtin, type_callable
+
+
+def compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[..., Any]], None]:
+    """Register LLVM code for `function` on arguments of these kinds."""
+
+    def register(emit: Callable[..., Any]) -> None:
+        def resolve(*given: Any) -> Any:
+            return returns if all(map(isinstance, given, takes)) else None
+
+        typers = {
+            1: lambda a: resolve(a),
+            2: lambda a, b: resolve(a, b),
+            3: lambda a, b, c: resolve(a, b, c),
+            6: lambda a, b, c, d, e, f: resolve(a, b, c, d, e, f),
+        }
+        type_callable(function)(lambda context: typers[len(takes)])
+
+        @lower_builtin(function, *takes)  # type: ignore[untyped-decorator]
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            def plain(kind: Any, value: Any) -> Any:
+                if isinstance(kind, types.Array):
+                    return context.make_array(kind)(context, builder, value).data
+                if isinstance(kind, types.Integer):
+                    return context.cast(builder, value, kind, types.int64)
+                return value
+
+            result = emit(builder, *map(plain, signature.args, values))
+            return context.get_dummy_value() if returns is types.none else result
+
+    return register

@@ -1,0 +1,78 @@
+"""Kernels write cells target by target, and readers want them source by source."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+
+from solver.compiled import Array, kernel
+from solver.intrinsics import compiles
+
+_SIDE = 8  # a tile's rows fill one AVX2 register each
+_BAND = 32  # rows made at a time: two cache lines of each column, and a result that stays in the cache
+_ROW = ir.VectorType(ir.IntType(32), _SIDE)
+# Three rounds of interleaving rows that lie 1, 2 and 4 apart; each is a single shuffle instruction.
+_ROUNDS = [
+    (1, [0, 8, 2, 10, 4, 12, 6, 14], [1, 9, 3, 11, 5, 13, 7, 15]),
+    (2, [0, 1, 8, 9, 4, 5, 12, 13], [2, 3, 10, 11, 6, 7, 14, 15]),
+    (4, [0, 1, 2, 3, 8, 9, 10, 11], [4, 5, 6, 7, 12, 13, 14, 15]),
+]
+
+
+def by_rows(cells: Array) -> Array:
+    """The same cells with each source's row contiguous."""
+    if cells.flags.c_contiguous or not cells.flags.f_contiguous:
+        return np.ascontiguousarray(cells)
+    rows = np.empty(cells.shape, np.uint32)
+    for first in range(0, len(rows), _BAND):
+        _transpose(cells.T, first, rows[first : first + _BAND])
+    return rows
+
+
+def row_bands(cells: Array) -> Iterator[Array]:
+    """The same, a few rows at a time in one buffer, which saves the page faults of a second block."""
+    if cells.flags.c_contiguous or not cells.flags.f_contiguous:
+        yield np.ascontiguousarray(cells)
+        return
+    buffer = np.empty((_BAND, cells.shape[1]), np.uint32)
+    for first in range(0, len(cells), _BAND):
+        band = buffer[: len(cells) - first]
+        _transpose(cells.T, first, band)
+        yield band
+
+
+def _move_tile(source: Array, start: int, step: int, target: Array, place: int, stride: int) -> None:
+    """Transpose 8 by 8 cells. Each side is given by its first flat index, and the distance of its rows."""
+    across, down = np.ogrid[:_SIDE, :_SIDE]
+    target.flat[place + stride * across + down] = source.flat[start + step * down + across]
+
+
+@compiles(_move_tile, types.none, *2 * (types.Array, types.Integer, types.Integer))
+def _emit_tile(builder: Any, source: Any, start: Any, step: Any, target: Any, place: Any, stride: Any) -> None:
+    def row(data: Any, first: Any, distance: Any, number: int) -> Any:
+        index = builder.add(first, builder.mul(distance, first.type(number)))
+        return builder.bitcast(builder.gep(data, [index], source_etype=_ROW.element), _ROW.as_pointer())
+
+    rows = [builder.load(row(source, start, step, number), align=4, typ=_ROW) for number in range(_SIDE)]
+    for apart, *masks in _ROUNDS:
+        rows = [
+            builder.shuffle_vector(rows[at & ~apart], rows[at | apart], _ROW(masks[bool(at & apart)]))
+            for at in range(_SIDE)
+        ]
+    for number, cells in enumerate(rows):
+        builder.store(cells, row(target, place, stride, number), align=4)
+
+
+@kernel
+def _transpose(columns: Array, first: int, rows: Array) -> None:
+    """Fill `rows` with the sources from `first` on."""
+    (height, width), lanes = rows.shape, columns.shape[1]
+    tiled_height, tiled_width = height - height % _SIDE, width - width % _SIDE
+    for target in range(0, tiled_width, _SIDE):
+        for row in range(0, tiled_height, _SIDE):
+            _move_tile(columns, target * lanes + first + row, lanes, rows, row * width + target, width)
+    for row in range(height):
+        for target in range(tiled_width if row < tiled_height else 0, width):
+            rows[row, target] = columns[target, first + row]
