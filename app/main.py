@@ -1,7 +1,6 @@
 """The FastAPI application, and the server that runs it."""
 
 import asyncio
-import gc
 import socket
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -24,6 +23,7 @@ from app.services import Services
 from worker.backend import Backend
 from worker.leases import every_heartbeat
 from worker.settings import Settings
+from worker.start_up import resume_collection
 from worker.warm_up import warm_readers, warm_up
 
 _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.
@@ -40,7 +40,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
         await asyncio.gather(services.parsers.start(), asyncio.to_thread(_warm))
-        gc.freeze()  # or each full collection walks all that was imported, which shows in the slowest requests
+        resume_collection()
         with every_heartbeat(services.backend.recover):
             yield
         await services.close()
@@ -62,7 +62,9 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
     with suppress(RedisError):  # without a store it still serves, and /ready says what is missing
         Backend(settings).connections.check_format()
     app = create_app(settings, lambda: server.should_exit)
-    config = uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=_GRACE_SECONDS, ws="none")
+    config = uvicorn.Config(
+        app, log_config=None, access_log=False, proxy_headers=False, timeout_graceful_shutdown=_GRACE_SECONDS, ws="none"
+    )
     server: uvicorn.Server = uvicorn.Server(config)
     server.run([listener])
 

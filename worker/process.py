@@ -1,6 +1,5 @@
 """A worker process."""
 
-import gc
 import logging
 import os
 import socket
@@ -18,6 +17,7 @@ from worker.backend import Backend
 from worker.leases import LEASE_SECONDS, every_heartbeat
 from worker.queue import TASK_NAME
 from worker.settings import Settings
+from worker.start_up import resume_collection
 from worker.tasks import Turn
 from worker.warm_up import warm_up
 
@@ -60,7 +60,7 @@ def run_worker(settings: Settings) -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
-    gc.freeze()
+    resume_collection()
     try:
         with every_heartbeat(keep_house):
             worker.start()

@@ -5,10 +5,12 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from threading import Lock
+from threading import Lock, local
 
+import numpy as np
 from redis import RedisError
 
+from solver.compiled import Array
 from worker.backend import Backend, JobMatrix
 from worker.errors import EXPECTED, UnknownIdError, problem_of
 from worker.leases import Lease, claim, every_heartbeat
@@ -30,7 +32,7 @@ class Turn:
     def __init__(self, backend: Backend, job_id: str, stopping: Callable[[], bool]) -> None:
         self._backend, self._job_id, self._stopping = backend, job_id, stopping
         self._matrix: JobMatrix | None = None
-        self._lock = Lock()
+        self._lock, self._own = Lock(), local()
         self._deadline = time.monotonic() + _TURN_SECONDS
 
     def take(self, pool: ThreadPoolExecutor) -> None:
@@ -96,10 +98,17 @@ class Turn:
 
         problem = matrix.problem
         sources = problem.sources[matrix.layout.rows_of(lease.block)]
-        block = problem.solve_block(sources, report)
+        block = problem.solve_block(sources, report, self._room(len(sources) * len(problem.targets)))
         cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
         return {"pairs": problem.count_pairs(sources, block.cells), "uncached": int(not cached), **counters}
+
+    def _room(self, cells: int) -> Array:
+        """A thread's blocks share their memory, since fresh pages cost as much as filling them."""
+        if len(getattr(self._own, "room", ())) < cells:
+            self._own.room = np.empty(cells, np.uint32)
+        room: Array = self._own.room[:cells]
+        return room
 
     def _job_matrix(self) -> JobMatrix:
         with self._lock:

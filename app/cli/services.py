@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from worker.start_up import pause_collection
+
 if TYPE_CHECKING:
     from worker.settings import Settings
 
@@ -38,6 +40,7 @@ def api(
     host: Host = "127.0.0.1", port: Port = 8000, fd: Annotated[int | None, typer.Option(hidden=True)] = None
 ) -> None:
     """Run the API alone, against APNP_REDIS_URL."""
+    pause_collection()
     from app.main import run_api
     from worker.launcher.serve import listen
 
@@ -51,6 +54,7 @@ def worker(
     ] = False,
 ) -> None:
     """Run one worker, against APNP_REDIS_URL."""
+    pause_collection()
     from worker.backend import Backend
     from worker.process import has_worker_here, run_worker
 

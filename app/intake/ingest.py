@@ -2,24 +2,18 @@
 
 import hashlib
 import json
-import multiprocessing
-import os
-import signal
 from dataclasses import dataclass
 from pathlib import Path
-from threading import Thread
 from typing import Any
 
 from app.intake.multipart import file_field
 from solver.files.document import Document
 from worker.connections import Connections
 from worker.kinds import KINDS
-from worker.logs import set_up_logging
 from worker.matrices import Matrices
 from worker.plans import MatrixTooLargeError, Plan, make_plan
 from worker.settings import Settings
 from worker.uploads import Uploads
-from worker.warm_up import warm_readers, warm_up
 
 
 @dataclass(frozen=True)
@@ -42,13 +36,9 @@ class Ingested:
 _connections: Connections
 
 
-def prepare_parser(settings: Settings) -> None:
+def connect(settings: Settings) -> None:
     global _connections
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the API ends it, after the upload in hand
-    Thread(target=_exit_with_parent, daemon=True).start()
-    set_up_logging(settings.log_level)
     _connections = Connections(settings)
-    warm_up(warm_readers)
 
 
 def ingest(order: Order) -> Ingested:
@@ -66,10 +56,3 @@ def ingest(order: Order) -> Ingested:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
     record = Uploads(_connections, matrices).save(kind, upload_id, network, order.name)
     return Ingested(record | {"warnings": record["warnings"] + warnings}, plan)
-
-
-def _exit_with_parent() -> None:
-    parent = multiprocessing.parent_process()
-    assert parent is not None
-    parent.join()
-    os._exit(1)

@@ -5,7 +5,8 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 
-from app.intake.ingest import Ingested, Order, ingest, prepare_parser
+from app.intake.ingest import Ingested, Order, ingest
+from app.intake.parser_process import prepare_parser
 from solver.errors import LimitError
 from worker.errors import BusyError
 from worker.settings import Settings

@@ -15,12 +15,13 @@ def reached_pairs(cells: Array, sources: Array, targets: Array) -> Array:
 
 
 def count_reached(cells: Array) -> int:
-    return _count_reached(np.require(cells.ravel("K"), requirements="W"))
+    flat = np.require(cells.ravel("K"), requirements="W")
+    return sum(_count_reached(flat[at : at + 2**30]) for at in range(0, len(flat), 2**30))
 
 
 @kernel
 def _count_reached(cells: Array) -> int:
-    count = 0
+    count = np.int32(0)  # as wide as a cell, so that eight are counted at once
     for at in range(len(cells)):
-        count += cells[at] != UNREACHED
-    return count
+        count = np.int32(count + (cells[at] != UNREACHED))
+    return int(count)

@@ -1,0 +1,99 @@
+"""How time and memory grow: in the library, through the service, and over workers."""
+
+import multiprocessing
+import re
+import statistics
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+
+import solver
+from benchmarks.inputs import acyclic_graph, as_csv, random_graph
+from benchmarks.serving import Service, serving
+from benchmarks.timing import DATA, best_of, print_machine, print_table
+
+
+def _peak_mib(pid: int | str = "self") -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
+
+
+def _solve_alone(vertex_count: int, edge_count: int) -> list[object]:
+    """Acyclic, so that no block ends early."""
+    solver.solve(solver.Graph.from_arrays(*acyclic_graph(100, 1000)))
+    before, edges = _peak_mib(), acyclic_graph(vertex_count, edge_count)
+    seconds = best_of(lambda: solver.solve(solver.Graph.from_arrays(*edges)), 3)
+    return [vertex_count, edge_count, seconds, _peak_mib() - before]
+
+
+def _read_and_solve_feed(name: str) -> list[object]:
+    feed = DATA / "gtfs" / f"{name}.zip"
+    timetable, warm = solver.read_timetable(feed), solver.read_timetable(DATA / "gtfs" / "caltrain.zip")
+    solver.solve_timetable(warm)
+    first, again = (best_of(lambda: solver.solve_timetable(timetable), runs) for runs in (1, 5))
+    peak, problem = _peak_mib(), solver.solve_timetable(timetable, sources=[timetable.stations[0]["id"]])._problem
+    pairs = np.random.default_rng(0).integers(0, timetable.station_count, (200, 2)).tolist()
+    pair = best_of(lambda: [problem.cell(*pair) for pair in pairs]) / len(pairs)
+    return [
+        name,
+        timetable.station_count,
+        best_of(lambda: solver.read_timetable(feed), 3),
+        first,
+        again,
+        1000 * pair,
+        peak,
+    ]
+
+
+def _library() -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
+        sizes = [4000, 4000, 12_650], [1_000_000, 10_000_000, 1_000_000]
+        print_table(["vertices", "edges", "seconds", "MiB more at the peak"], pool.map(_solve_alone, *sizes))
+        header = ["feed", "stations", "reading, s", "first matrix, s", "day prepared, s", "one pair, ms", "peak MiB"]
+        print_table(header, pool.map(_read_and_solve_feed, ["nyc_subway", "hart", "cdmx"]))
+
+
+def _large_job(service: Service, content: bytes, vertex_count: int) -> list[object]:
+    graph = service.upload("graphs", content)
+    seconds = service.finish(graph["job"])["result"]["seconds"]
+    peak = max(_peak_mib(worker.pid) for worker in service.children("worker"))
+    service.call("DELETE", f"/v1/graphs/{graph['id']}")
+    return [vertex_count, 4 * vertex_count**2 / 2**20, seconds, peak]
+
+
+def _on_the_spot(service: Service) -> Iterator[list[object]]:
+    content, started = as_csv(random_graph(1_000_000, 10_000_000)), time.perf_counter()
+    graph, times = service.upload("graphs", content, solve=False), []
+    accepted = time.perf_counter() - started
+    for source in range(11):
+        started = time.perf_counter()
+        service.call("GET", f"/v1/graphs/{graph['id']}/path?from={source}&to=999")
+        times.append(time.perf_counter() - started)
+    yield [accepted, times[0], statistics.median(times[1:]), _peak_mib(service.children("api")[0].pid)]
+
+
+def _job_seconds(workers: int, content: bytes) -> float:
+    with serving(workers, worker_threads=1) as service:
+        graph = service.upload("graphs", content, solve=False)
+        jobs = (service.call("POST", f"/v1/graphs/{graph['id']}/jobs", json={"not_before": run}) for run in range(3))
+        return float(statistics.median(service.finish(job)["result"]["seconds"] for job in jobs))
+
+
+def main() -> None:
+    print_machine()
+    _library()
+    with serving(cache_bytes=8 << 30) as service:
+        rows = (_large_job(service, as_csv(random_graph(count, 100 * count)), count) for count in (3000, 30_000))
+        print_table(["vertices, with 100 edges each", "matrix, MiB", "job, s", "a worker's peak, MiB"], rows)
+    with serving() as service:
+        header = ["1M vertices, 10M edges: upload, s", "first path, s", "later paths, s", "the API's peak, MiB"]
+        print_table(header, _on_the_spot(service))
+    content = as_csv(acyclic_graph(16_000, 10_000_000))
+    one, two = (_job_seconds(workers, content) for workers in (1, 2))
+    print_table(["acyclic, n=16,000, m=10M: one worker, s", "two workers, s", "ratio"], [[one, two, one / two]])
+
+
+if __name__ == "__main__":
+    main()
