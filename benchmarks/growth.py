@@ -74,11 +74,17 @@ def _on_the_spot(service: Service) -> Iterator[list[object]]:
     yield [accepted, times[0], statistics.median(times[1:]), _peak_mib(service.children("api")[0].pid)]
 
 
-def _job_seconds(workers: int, content: bytes) -> float:
+def _job_seconds(workers: int, content: bytes) -> list[float]:
+    """For the whole matrix, and for a few targets: the same solving, but Redis needs no core to take it."""
     with serving(workers, worker_threads=1) as service:
-        graph = service.upload("graphs", content, solve=False)
-        jobs = (service.call("POST", f"/v1/graphs/{graph['id']}/jobs", json={"not_before": run}) for run in range(3))
-        return float(statistics.median(service.finish(job)["result"]["seconds"] for job in jobs))
+        jobs = f"/v1/graphs/{service.upload('graphs', content, solve=False)['id']}/jobs"
+
+        def seconds(**options: object) -> float:
+            return float(service.finish(service.call("POST", jobs, json=options))["result"]["seconds"])
+
+        return [
+            min(seconds(not_before=run, targets=targets) for run in range(3)) for targets in (None, list(range(100)))
+        ]
 
 
 def main() -> None:
@@ -92,7 +98,8 @@ def main() -> None:
         print_table(header, _on_the_spot(service))
     content = as_csv(acyclic_graph(16_000, 10_000_000))
     one, two = (_job_seconds(workers, content) for workers in (1, 2))
-    print_table(["acyclic, n=16,000, m=10M: one worker, s", "two workers, s", "ratio"], [[one, two, one / two]])
+    rows = ([name, a, b, a / b] for name, a, b in zip(["the whole matrix", "100 targets"], one, two, strict=True))
+    print_table(["acyclic, n=16,000, m=10M", "one worker, s", "two workers, s", "ratio"], rows)
 
 
 if __name__ == "__main__":

@@ -50,6 +50,7 @@ class Launcher:
                 self._start_service(stack, listener, workers)
                 self._wait_until(lambda: _is_ready(listener), "Compiling the kernels; only a first start does this.")
                 on_ready()
+                self._start_workers(stack, range(1, workers))  # only now, or they would slow the start of the rest
                 while True:
                     self._pause(0.2)
                     for child in self._children:
@@ -76,8 +77,11 @@ class Launcher:
 
     def _start_service(self, stack: ExitStack, listener: socket.socket, workers: int) -> None:
         self._environment.setdefault("APNP_WORKER_THREADS", str(max(1, core_count() // workers)))
-        self._start(stack, {f"worker {number + 1}": [*self._command, "worker"] for number in range(workers)})
+        self._start_workers(stack, range(1))
         self._start(stack, {"API": [*self._command, "api", "--fd", str(listener.fileno())]}, [listener.fileno()])
+
+    def _start_workers(self, stack: ExitStack, numbers: range) -> None:
+        self._start(stack, {f"worker {number + 1}": [*self._command, "worker"] for number in numbers})
 
     def _start(self, stack: ExitStack, commands: dict[str, list[str]], shared_files: Sequence[int] = ()) -> None:
         children = [Child(name, command, self._environment, shared_files) for name, command in commands.items()]
