@@ -87,7 +87,11 @@ def _append_bits(builder: Any, data: Any, group: Any, word: Any) -> None:
     vector = ir.VectorType(ir.IntType(16), 64)
     place = _element(builder, data, group, vector)
     numbers = builder.load(place, align=2, typ=vector)
-    minus_bits = builder.sext(builder.bitcast(word, ir.VectorType(ir.IntType(1), 64)), vector)
+    # Each lane tests its own bit in a copy of its quarter. A cast to 64 booleans would go bit by bit on ARM.
+    quarters = builder.bitcast(word, ir.VectorType(ir.IntType(16), 4))
+    copies = builder.shuffle_vector(quarters, quarters, ir.VectorType(ir.IntType(32), 64)([k // 16 for k in range(64)]))
+    bits = vector([1 << k % 16 for k in range(64)])
+    minus_bits = builder.sext(builder.icmp_unsigned("==", builder.and_(copies, bits), bits), vector)
     builder.store(builder.sub(builder.add(numbers, numbers), minus_bits), place, align=2)
 
 

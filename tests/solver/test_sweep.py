@@ -114,7 +114,7 @@ def test_the_kernels_are_right_uncompiled_too():
 
 
 def test_importing_the_solver_loads_no_web_or_queue_package():
-    code = "import sys, solver; print(*sys.modules)"
+    code = "import sys; from solver import *; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numpy" in loaded and not loaded & {"fastapi", "starlette", "celery", "redis", "uvicorn", "pydantic"}
 
