@@ -9,6 +9,10 @@ x-apnp: &apnp
   environment:
     APNP_REDIS_URL: redis://store:6379
     APNP_CACHE_URL: redis://cache:6379
+    APNP_API_KEYS: ${APNP_API_KEYS:-}
+    APNP_READ_KEYS: ${APNP_READ_KEYS:-}
+    APNP_PUBLIC_READS: ${APNP_PUBLIC_READS:-}
+    APNP_CORS_ORIGINS: ${APNP_CORS_ORIGINS:-}
   depends_on:
     store: {condition: service_healthy}
     cache: {condition: service_healthy}
@@ -26,7 +30,8 @@ x-redis: &redis
 services:
   api:
     <<: *apnp
-    command: [api, --host, 0.0.0.0]
+    # Keyless only because the port is published on loopback. To publish it wider, drop the flag and set APNP_API_KEYS.
+    command: [api, --host, 0.0.0.0, --allow-keyless]
     ports: ["127.0.0.1:8000:8000"]
     networks: [private, public]
     healthcheck:
@@ -47,7 +52,7 @@ services:
   store:
     <<: *redis
     command: >-
-      redis-server --save "" --appendonly yes --appendfsync always
+      redis-server --save "" --appendonly yes --appendfsync always --aof-use-rdb-preamble no
       --maxmemory ${APNP_STORE_BYTES:-2gb} --maxmemory-policy noeviction
     volumes: ["store:/data"]
 

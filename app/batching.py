@@ -55,7 +55,7 @@ class BatchedReader:
                     return await self._exchange(batch)
         except (RedisError, OSError) as error:
             await self.close()
-            return [RedisError(str(error))] * len(batch)
+            return [(redis.TimeoutError if isinstance(error, TimeoutError) else RedisError)(str(error))] * len(batch)
 
     async def _exchange(self, batch: _Waiting) -> list[Any]:
         connection, replies = self._connection, []

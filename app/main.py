@@ -14,6 +14,7 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
+from app.access import Gate
 from app.models.shared import ProblemDetails
 from app.observing import Observer
 from app.page import serve_page
@@ -54,7 +55,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     serve_page(app)
     handle_problems(app)
     _add_middleware(app, settings)
-    _describe_problems(app)
+    _complete_openapi(app)
     return app
 
 
@@ -73,6 +74,7 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
     """Each wraps those before it."""
     packed = ("application/zip", "application/vnd.apache.parquet")
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1, exclude_content_types=packed)
+    app.add_middleware(Gate, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,
@@ -89,14 +91,16 @@ def _warm() -> None:
     warm_up(warm_readers)
 
 
-def _describe_problems(app: FastAPI) -> None:
-    """Routes refer to the problem's schema under a media type of its own, which FastAPI cannot declare."""
+def _complete_openapi(app: FastAPI) -> None:
+    """FastAPI cannot declare the problem's schema under a media type of its own, nor keys that middleware checks."""
     generate = app.openapi
 
     def openapi() -> dict[str, object]:
         document = generate()
         schema = ProblemDetails.model_json_schema(ref_template="#/components/schemas/{model}")
         document["components"]["schemas"] |= schema.pop("$defs") | {ProblemDetails.__name__: schema}
+        document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        document["security"] = [{"key": []}, {}]
         return document
 
     app.openapi = openapi  # type: ignore[method-assign]

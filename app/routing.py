@@ -1,5 +1,6 @@
 """Routes that refuse unknown parameters, and read small JSON bodies however they are labelled."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine
 from functools import partial
 from inspect import iscoroutinefunction
@@ -17,10 +18,14 @@ from solver.errors import Fault, InputError, shown
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text
 from solver.limits import past_limit
+from worker.errors import StalledError
 from worker.settings import Settings
 
 _PROBLEMS = {
+    401: "A key is needed",
+    403: "The key may only read; or without keys, a foreign host or origin",
     404: "An unknown id or name",
+    408: "The body stalled",
     409: "The wrong state for this request",
     413: "Past a limit",
     422: "Bad input",
@@ -81,11 +86,21 @@ async def limited_body(request: Request, limit: str) -> AsyncIterator[bytes]:
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > allowed:
         raise past_limit(limit, int(declared), allowed, "bytes in the body")
-    async for piece in request.stream():
+    async for piece in _unless_stalled(request):
         received += len(piece)
         if received > allowed:
             raise past_limit(limit, received, allowed, "bytes in the body")
         yield piece
+
+
+async def _unless_stalled(request: Request) -> AsyncIterator[bytes]:
+    """A client that falls silent would hold its place among the uploads for ever."""
+    seconds, pieces = request.app.state.settings.max_body_pause_seconds, request.stream()
+    try:
+        while piece := await asyncio.wait_for(anext(pieces), seconds):
+            yield piece
+    except TimeoutError as error:
+        raise StalledError(f"The body paused for {seconds} s (APNP_MAX_BODY_PAUSE_SECONDS). Send it again.") from error
 
 
 def _check_parameters(request: Request, repeatable: dict[str, bool]) -> None:

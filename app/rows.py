@@ -1,7 +1,6 @@
 """A query's cells: from a cached matrix where a job has made one, or else worked out on the spot."""
 
 import asyncio
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +19,6 @@ from worker.jobs import Job
 from worker.matrices import Layout, cells_from
 from worker.plans import rows_key
 from worker.uploads import upload_key
-
-_CACHE_REST_SECONDS = 3  # after it fails, so that not every query waits for the timeout
 
 
 @dataclass(frozen=True)
@@ -93,7 +90,7 @@ class Rows:
             yield part, self._block(jobs, part)
 
     def _block(self, jobs: list[_Cached], sources: Array) -> Array:
-        for job in jobs if time.monotonic() > self._services.cache_rests_until else ():
+        for job in jobs:
             places = [job.locate(source, None) for source in sources.tolist()]
             rows = np.array([place[0] for place in places if place])
             if all(places) and (cells := self._services.backend.matrices.read(job.layout, rows)) is not None:
@@ -108,12 +105,12 @@ class Rows:
 
     async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
         services = self._services
-        if time.monotonic() < services.cache_rests_until:
+        if services.backend.matrices.is_resting:
             return None
         try:
             pieces = [await services.cache.read("GETRANGE", *span) for span in layout.spans(row, column, count)]
-        except RedisError:
-            services.cache_rests_until = time.monotonic() + _CACHE_REST_SECONDS
+        except RedisError as error:
+            services.backend.matrices.note_failure(error)
             return None
         return cells_from(pieces, count)
 

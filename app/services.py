@@ -30,7 +30,6 @@ class Services:
         self.store = BatchedReader(self.backend.connections.store_url)
         self.cache = BatchedReader(self.backend.connections.cache_url)
         self.parsers = Parsers(settings)
-        self.cache_rests_until = 0.0
         self._indexed: WeakSet[Any] = WeakSet()
         # Apart, so that long downloads cannot hold up queries.
         self._query_pool = ThreadPoolExecutor(core_count() + 1, "query")

@@ -11,6 +11,14 @@ def service(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="module")
+def keyed(tmp_path_factory):
+    keys = {"api_keys": "write-secret, other-secret", "read_keys": "read-secret"}
+    more = {"cors_origins": "https://rail.example.org/", "log_level": "debug"}
+    with Serve(tmp_path_factory.mktemp("keyed"), "--workers", "1", **keys, **more) as running:
+        yield running
+
+
 @pytest.fixture
 def client(service):
     return service.client
@@ -18,3 +26,9 @@ def client(service):
 
 def pytest_addoption(parser):
     parser.addoption("--thorough", action="store_true", help="also run the long checks that CI leaves out")
+
+
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.get_closest_marker("thorough") and not config.getoption("--thorough"):
+            item.add_marker(pytest.mark.skip(reason="long; run scripts/test --thorough"))

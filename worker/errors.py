@@ -16,6 +16,10 @@ class UnknownIdError(ServiceError):
     status, slug = 404, "unknown-id"
 
 
+class StalledError(ServiceError):
+    status, slug = 408, "stalled"
+
+
 class WrongStateError(ServiceError):
     status, slug = 409, "wrong-state"
 

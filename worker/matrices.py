@@ -1,12 +1,14 @@
 """Matrices in the cache, row after row. Any trouble with the cache is a miss, never an error."""
 
 import logging
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
+import redis
 from redis import RedisError
 
 from solver.compiled import Array
@@ -18,6 +20,7 @@ CACHE_FORMAT = 1
 """Part of every matrix key. Raise it when the same options would give other cells."""
 
 _CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers
+_REST_SECONDS = 5
 _SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
 _log = logging.getLogger(__name__)
 
@@ -86,7 +89,17 @@ def _chunks(cells: Array) -> Iterator[memoryview]:
 class Matrices:
     def __init__(self, connections: Connections) -> None:
         self._cache, self._settings = connections.cache, connections.settings
+        self._rests_until = 0.0
         self._in_store = connections.cache_url == connections.store_url
+
+    @property
+    def is_resting(self) -> bool:
+        return time.monotonic() < self._rests_until
+
+    def note_failure(self, error: RedisError) -> None:
+        """A frozen cache is left alone for a while, so that not every block and query waits for the timeout."""
+        if isinstance(error, redis.TimeoutError):
+            self._rests_until = time.monotonic() + _REST_SECONDS
 
     def cell_limit(self) -> int:
         if self._settings.max_matrix_cells:
@@ -97,6 +110,8 @@ class Matrices:
         return (capacity or self._settings.cache_bytes) // 2 // CELL_BYTES
 
     def write(self, layout: Layout, block: int, cells: Array) -> bool:
+        if self.is_resting:
+            return False
         try:
             if self._in_store:
                 used, capacity = memory_of(self._cache)
@@ -106,11 +121,14 @@ class Matrices:
                 self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)
+            self.note_failure(error)
             return False
         return True
 
     def read(self, layout: Layout, rows: Array) -> Array | None:
         """These rows, or None if any is missing."""
+        if self.is_resting:
+            return None
         breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
         pipeline = self._cache.pipeline(transaction=False)
         for run in np.split(rows, breaks):
@@ -118,7 +136,8 @@ class Matrices:
                 pipeline.getrange(*span)
         try:
             cells = cells_from(pipeline.execute(), len(rows) * layout.columns)
-        except RedisError:
+        except RedisError as error:
+            self.note_failure(error)
             return None
         return None if cells is None else cells.reshape(len(rows), layout.columns)
 

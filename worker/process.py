@@ -7,10 +7,12 @@ import time
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import Any
 
 from celery import signals
 from celery.exceptions import SecurityWarning
 from celery.worker import state
+from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from worker.backend import Backend
@@ -22,6 +24,12 @@ from worker.tasks import Turn
 from worker.warm_up import warm_up
 
 _log = logging.getLogger(__name__)
+
+
+class _Consumer(Consumer):  # type: ignore[misc]
+    def ensure_connected(self, connection: Any) -> Any:
+        """Try every second. Celery would wait ever longer, up to half a minute after the store is back."""
+        return connection.ensure_connection(interval_start=1, interval_step=0, callback=state.maybe_shutdown)
 
 
 def run_worker(settings: Settings) -> None:
@@ -53,6 +61,7 @@ def run_worker(settings: Settings) -> None:
     worker = celery.Worker(
         hostname=name,
         pool_cls="solo",
+        consumer_cls=_Consumer,
         concurrency=1,
         quiet=True,
         redirect_stdouts=False,

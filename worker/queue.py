@@ -34,7 +34,13 @@ class Queue:
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
             broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if url.startswith("rediss:") else None,
-            broker_transport_options={"socket_timeout": TIMEOUT_SECONDS, "socket_connect_timeout": TIMEOUT_SECONDS},
+            broker_transport_options={
+                "socket_timeout": TIMEOUT_SECONDS,
+                "socket_connect_timeout": TIMEOUT_SECONDS,
+                # Acknowledging in Redis can fail, and a worker then never takes another message.
+                "ack_emulation": False,
+            },
+            worker_cancel_long_running_tasks_on_connection_loss=True,
             worker_disable_prefetch=True,
             worker_prefetch_multiplier=1,
             worker_enable_remote_control=False,

@@ -21,7 +21,7 @@ Listed = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
 
 
 class Settings(BaseSettings, Limits):
-    model_config = SettingsConfigDict(env_prefix="APNP_", env_ignore_empty=True, frozen=True)
+    model_config = SettingsConfigDict(env_prefix="APNP_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True)
 
     redis_url: str | None = None
     cache_url: str | None = None
@@ -34,8 +34,14 @@ class Settings(BaseSettings, Limits):
     job_keep_seconds: PositiveInt = 7 * 86400
     max_matrix_cells: PositiveInt | None = None
     max_request_bytes: PositiveInt = 16 << 20
+    max_body_pause_seconds: PositiveInt = 60
     max_queued_jobs: PositiveInt = 1000
     max_concurrent_uploads: PositiveInt = 32
+    api_keys: Listed = Field((), repr=False)
+    read_keys: Listed = Field((), repr=False)
+    public_reads: bool = False
+    allow_keyless: bool = False
+    allowed_hosts: Listed = ()
     cors_origins: Listed = ()
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -47,12 +53,32 @@ class Settings(BaseSettings, Limits):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return url
 
+    @field_validator("api_keys", "read_keys")
+    @classmethod
+    def _check_keys(cls, keys: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(key.isascii() and key.isprintable() for key in keys):
+            raise ValueError("keys must be printable ASCII, as headers are")
+        return keys
+
+    @field_validator("allowed_hosts")
+    @classmethod
+    def _check_hosts(cls, hosts: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"[\w.-]+", host) for host in hosts):
+            raise ValueError("must list names such as rail.example.org, with no scheme or port")
+        return tuple(map(str.lower, hosts))
+
     @field_validator("cors_origins")
     @classmethod
     def _check_origins(cls, origins: tuple[str, ...]) -> tuple[str, ...]:
         if not all(re.fullmatch(r"\*|[a-zA-Z][\w+.-]*://[^/\s]+/?", origin) for origin in origins):
             raise ValueError("must list origins such as https://example.org, or be *")
         return tuple(origin.lower().removesuffix("/") for origin in origins)
+
+    @model_validator(mode="after")
+    def _check_access(self) -> Self:
+        if self.read_keys and not self.api_keys:
+            raise ValueError("APNP_READ_KEYS protects nothing without APNP_API_KEYS")
+        return self
 
     @model_validator(mode="after")
     def _check_limits(self) -> Self:

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from worker.settings import Settings
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Keyless = Annotated[bool, typer.Option("--allow-keyless", help="Listen beyond loopback without APNP_API_KEYS.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")]
 
 
@@ -24,28 +25,35 @@ def serve(
         Path | None, typer.Option(help="Where uploads and jobs are kept.", show_default="~/.local/share/apnp")
     ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Worker processes. They share out the cores.")] = 2,
+    allow_keyless: Keyless = False,
 ) -> None:
     """Start everything on this machine: private Redis servers, workers and the API."""
-    from worker.launcher.serve import Launcher, listen
+    from worker.launcher.listening import listen
+    from worker.launcher.serve import Launcher
 
-    settings = _settings(needs_redis=False)
+    settings = _settings(needs_redis=False, allow_keyless=allow_keyless)
     folder = data_dir or Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "apnp"
-    with listen(host, port) as listener:
+    with listen(host, port, settings) as listener:
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         launcher = Launcher(settings, folder, [sys.executable, "-P", "-m", "app.cli.main"])
         launcher.serve(listener, workers, lambda: print(f"apnp is ready at {address} (Ctrl-C stops it)", flush=True))
 
 
 def api(
-    host: Host = "127.0.0.1", port: Port = 8000, fd: Annotated[int | None, typer.Option(hidden=True)] = None
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    allow_keyless: Keyless = False,
+    fd: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run the API alone, against APNP_REDIS_URL."""
     pause_collection()
-    from app.main import run_api
-    from worker.launcher.serve import listen
+    from worker.launcher.listening import listen
 
-    settings = _settings(needs_redis=True)
-    run_api(settings, listen(host, port) if fd is None else socket.socket(fileno=fd))
+    settings = _settings(needs_redis=True, allow_keyless=allow_keyless)
+    listener = listen(host, port, settings) if fd is None else socket.socket(fileno=fd)
+    from app.main import run_api
+
+    run_api(settings, listener)
 
 
 def worker(
@@ -64,12 +72,14 @@ def worker(
     run_worker(settings)
 
 
-def _settings(needs_redis: bool) -> "Settings":
+def _settings(needs_redis: bool, allow_keyless: bool = False) -> "Settings":
     from pydantic import ValidationError
 
     from worker.logs import set_up_logging
     from worker.settings import Settings
 
+    if allow_keyless:
+        os.environ["APNP_ALLOW_KEYLESS"] = "true"  # so that child processes have it too
     try:
         settings = Settings()
     except ValidationError as error:

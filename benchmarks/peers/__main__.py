@@ -15,6 +15,7 @@ from benchmarks.peers.graphs import compare_graphs
 from benchmarks.peers.running import install_peers
 from benchmarks.peers.timetables import compare_timetables
 from benchmarks.timing import ROOT, print_machine, print_table
+from worker.warm_up import warm_readers, warm_up
 
 _HEADER = [
     "work",
@@ -60,6 +61,8 @@ def _plot(comparisons: list[Comparison]) -> None:
 
 def main(cores: int) -> None:
     install_peers()
+    warm_up()
+    warm_up(warm_readers)
     print_machine()
     print(f"Each side has {cores} of the cores. Pairs of figures are the peer's, then apnp's.")
     with tempfile.TemporaryDirectory() as folder:
@@ -76,7 +79,7 @@ def main(cores: int) -> None:
         ]
         for c in graphs
     )
-    print_table(["graph", "floor, ms", "apnp / floor", "first call, which loads compiled code, ms"], floors)
+    print_table(["graph", "floor, ms", "apnp / floor", "a process's first call, with imports, ms"], floors)
     _plot(comparisons)
 
 

@@ -40,12 +40,15 @@ def read_names(column: Column, limits: Limits) -> pl.Series:
     if values.dtype not in (pl.String, pl.Categorical, pl.Enum):
         raise fault_at(column.place(0), f"names must be text or whole numbers, not {values.dtype}")
     texts = values.cast(pl.String)
-    sizes = texts.str.len_bytes().to_numpy()
-    column.refuse(sizes == 0, "is an empty name")
-    if sizes.max() > limits.max_name_length:
-        complaint = f"is longer than {limits.max_name_length:,} characters (APNP_MAX_NAME_LENGTH)"
-        column.refuse(texts.str.len_chars() > limits.max_name_length, complaint)
+    column.refuse(texts == "", "is an empty name")
+    refuse_long_names(column.having(texts), limits)
     return texts
+
+
+def refuse_long_names(column: Column, limits: Limits) -> None:
+    if (column.values.str.len_bytes() > limits.max_name_length).any():
+        complaint = f"is longer than {limits.max_name_length:,} characters (APNP_MAX_NAME_LENGTH)"
+        column.refuse(column.values.str.len_chars() > limits.max_name_length, complaint)
 
 
 def read_weights(column: Column) -> tuple[Array, Scale]:

@@ -27,7 +27,10 @@ def upload(client, content, kind="graphs", **parameters):
 
 
 def matrix(client, job_id, **parameters):
-    response = client.get(f"/v1/jobs/{job_id}/matrix", params={"format": "npz"} | parameters)
+    return matrix_in(client.get(f"/v1/jobs/{job_id}/matrix", params={"format": "npz"} | parameters))
+
+
+def matrix_in(response):
     assert response.status_code == 200, response.text
     return dict(np.load(io.BytesIO(response.content), allow_pickle=False))
 

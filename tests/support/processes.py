@@ -103,7 +103,9 @@ class Cluster:
 
     def __init__(self, folder, workers=2, **settings):
         self.folder, self.processes = folder, []
-        self.store_server, self.store, store_url = self._redis("store", "--appendonly", "yes")
+        self.store_server, self.store, store_url = self._redis(
+            "store", "--appendonly", "yes", "--appendfsync", "always"
+        )
         self.cache_server, self.cache, cache_url = self._redis("cache", "--maxmemory-policy", "allkeys-lru")
         self.settings = {"redis_url": store_url, "cache_url": cache_url, "worker_threads": 1} | settings
         port = free_port()

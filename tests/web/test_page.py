@@ -148,3 +148,19 @@ def test_a_list_without_coordinates_and_an_unknown_upload(page):
     expect(rows(page, "Journeys")).to_have_text([re.compile("08:18.*08:58")])
     page.goto("/?timetable=gone")
     expect(page.get_by_role("alert")).to_contain_text("There is no timetable 'gone'")
+
+
+def test_it_asks_for_a_key_when_it_needs_one(page, keyed):
+    def give(key, reason):
+        expect(page.get_by_role("dialog")).to_contain_text(reason)
+        page.get_by_label("Key", exact=True).fill(key)
+        page.keyboard.press("Enter")
+
+    page.goto(keyed.url)
+    give("wrong", "needs a key")
+    give("read-secret", "not known")
+    page.get_by_role("button", name="Load the example").click()
+    give("write-secret", "may only read")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download csv").click()
+    assert Path(download.value.path()).read_text().startswith("from,to,travel_time") and "secret" not in page.url

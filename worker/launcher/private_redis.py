@@ -16,6 +16,7 @@ def socket_folder() -> tempfile.TemporaryDirectory[str]:
 
 def store_command(server: str, socket: Path, folder: Path, capacity: int) -> list[str]:
     durable = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
+    durable["aof-use-rdb-preamble"] = "no"  # plain commands load in any Redis or Valkey; a snapshot only in newer ones
     return _command(server, socket, folder, capacity, durable)
 
 

@@ -109,15 +109,6 @@ class Launcher:
         self._stop_asked = True
 
 
-def listen(host: str, port: int) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        return socket.create_server((host, port), family=family, backlog=2048)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else error
-        raise UnavailableError(f"Cannot listen on {host} port {port}: {cause}. Choose another with --port.") from error
-
-
 @contextmanager
 def _locked(folder: Path) -> Iterator[int]:
     folder.mkdir(parents=True, exist_ok=True, mode=0o700)

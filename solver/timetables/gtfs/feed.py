@@ -13,6 +13,7 @@ from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.document import Document
 from solver.files.encoding import normalise_text
+from solver.files.values import refuse_long_names
 
 Table = dict[str, Column]
 
@@ -72,7 +73,9 @@ class Feed:
             raise InputError(f"Correct the header of {file} and try again.", faults)
         present = [column for column in header if column in known]
         table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True)) if present else {}
-        for name in present:  # R writes a gap as NA. Where a column holds names, it is a name.
+        for name in present:
+            refuse_long_names(table[name], self.limits)
+            # R writes a gap as NA. Where a column holds names, it is a name.
             if name.endswith(_NUMERIC) and (table[name].values == "NA").any():
                 table[name] = table[name].having(table[name].values.replace("NA", None))
         nothing = pl.repeat(None, len(table[present[0]].values) if present else 0, dtype=pl.String, eager=True)
