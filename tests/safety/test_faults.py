@@ -128,6 +128,7 @@ def test_answers_stay_right_without_the_cache(cluster, fault):
         revive = interrupt(cluster.cache_server, signal.SIGSTOP if fault == "frozen" else signal.SIGKILL)
     else:
         cluster.cache.flushall() if fault == "flushed" else cluster.cache.config_set("maxmemory", 1)
+        wait_for(lambda: cluster.cache.dbsize() == 0)
         revive = lambda: cluster.cache.config_set("maxmemory", 0)  # noqa: E731
     try:
         assert ok(client.get(query, timeout=10)) == served | {"job_id": None}

@@ -92,7 +92,7 @@ def test_requests_and_jobs_past_a_limit(limited):
     assert "APNP_MAX_MATRIX_CELLS" in problem(client.post(f"{url}/jobs"), 413)["detail"]
     for count, limit in (11, "APNP_MAX_PAIRS"), (5000, "APNP_MAX_REQUEST_BYTES"):
         assert limit in problem(client.post(f"{url}/pairs", json={"pairs": [[1, 2]] * count}), 413)["detail"]
-    slow = upload(client, random_csv(3, 1500, 290_000), algorithm="naive", wait=0)
+    slow = upload(client, random_csv(3, 2000, 250_000), algorithm="naive", wait=0)
     busy = client.post(f"{url}/jobs", json={"sources": [1]})
     assert "APNP_MAX_QUEUED_JOBS" in problem(busy, 429)["detail"] and busy.headers["retry-after"]
     ok(client.delete(f"/v1/jobs/{slow['job']['id']}"))

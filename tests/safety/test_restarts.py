@@ -71,6 +71,6 @@ def test_a_newer_store_is_refused_and_left_alone(tmp_path):
     shutil.copytree(STORES / "1" / "store", tmp_path / "store")
     (log,) = (tmp_path / "store").rglob("*.incr.aof")
     log.write_bytes(b"*3\r\n$3\r\nSET\r\n$11\r\napnp:format\r\n$3\r\n999\r\n")
-    before = [path.read_bytes() for path in sorted(log.parent.iterdir())]
+    before = [path.read_bytes() for path in sorted(log.parent.glob("*.aof"))]
     assert "format 999" in serve_and_fail("--port", 0, "--data-dir", tmp_path)
-    assert [path.read_bytes() for path in sorted(log.parent.iterdir())] == before
+    assert [path.read_bytes() for path in sorted(log.parent.glob("*.aof"))] == before

@@ -65,14 +65,14 @@ class Feed:
         sheet = DelimitedSheet(text, lambda cells: not known.isdisjoint(cells), file=file)
         self.warnings += [*warnings, *sheet.warnings]
         header = sheet.header or []
-        if not sheet.sample and name in _REQUIRED:
-            raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
         faults = [Fault(f"{file}, line 1", f"the column {c} is missing") for c in required if c not in header]
         faults += [Fault(f"{file}, line 1", f"the column {c} is there twice") for c in known if header.count(c) > 1]
         if sheet.sample and faults:
             raise InputError(f"Correct the header of {file} and try again.", faults)
         present = [column for column in header if column in known]
         table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True)) if present else {}
+        if name in _REQUIRED and not any(len(column.values) for column in table.values()):
+            raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
         for name in present:
             refuse_long_names(table[name], self.limits)
             # R writes a gap as NA. Where a column holds names, it is a name.
