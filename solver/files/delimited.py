@@ -187,8 +187,9 @@ def _usual_width(rows: list[list[str]]) -> int:
 
 def _choose_separator(lines: list[str], is_header: HeaderTest) -> str:
     """The first separator that shows a header, else the first that gives most rows three columns."""
-    tables = {separator: [_split(line, separator) for line in lines] for separator in _SEPARATORS}
-    for separator, rows in tables.items():
+    tables = {}
+    for separator in filter("".join(lines).__contains__, _SEPARATORS):
+        rows = tables[separator] = [_split(line, separator) for line in lines]
         at = find_header(rows, is_header)
         # A header may be typed with tabs above rows that have spaces.
         if at is not None and (separator != "\t" or all(len(row) > 1 for row in rows[at + 1 : at + 2])):

@@ -85,15 +85,22 @@ def _set_out(links: Links, state: _State, origins: Array, starts: Array) -> None
 def _advance(events: Events, links: Links, state: _State, ledger: Ledger, start: int, deadline: int) -> None:
     """In each second: alightings, then parties and hops of zero seconds until they settle, then boardings."""
     seconds, first, listed, _ = events
-    aboard, reached, wheel = state.aboard, state.reached, state.wheel
+    aboard, alighted, reached, members, parties, wheel, pool = state
+    first_link = links.first
     now, upcoming = start, np.searchsorted(seconds, start)
     while now <= deadline:
         if seconds[upcoming] == now:
             at = KINDS * upcoming
-            _alight(listed, first[at + ALIGHTING], first[at + INSTANT], links.first, state, now)
-            _follow_links(links, state, ledger, now, start)
+            for event in range(first[at + ALIGHTING], first[at + INSTANT]):
+                node = listed[event, NODE]
+                new = load(aboard, listed[event, RUN]) & ~load(alighted, node)
+                if has_any(new):
+                    store(alighted, node, load(alighted, node) | new)
+                    store(members, _new_party(first_link, parties, wheel, pool, node, now), new)
+            if wheel[now & (len(wheel) - 1)] != _NONE:  # most seconds have no party, and a call is dear
+                _follow_links(links, state, ledger, now, start)
             if first[at + INSTANT] < first[at + BOARDING]:
-                while _replay_instant_hops(listed, first[at + INSTANT], first[at + BOARDING], links.first, state, now):
+                while _replay_instant_hops(listed, first[at + INSTANT], first[at + BOARDING], first_link, state, now):
                     if not _follow_links(links, state, ledger, now, start):
                         break
                 for event in range(first[at + INSTANT], first[at + BOARDING], 2):
@@ -106,18 +113,7 @@ def _advance(events: Events, links: Links, state: _State, ledger: Ledger, start:
             upcoming += 1
         elif wheel[now & (len(wheel) - 1)] != _NONE:
             _follow_links(links, state, ledger, now, start)
-        now = now + 1 if state.pool[_WAITING] else seconds[upcoming]
-
-
-@kernel
-def _alight(listed: Array, start: int, stop: int, first_link: Array, state: _State, now: int) -> None:
-    aboard, alighted, _, members, parties, wheel, pool = state
-    for event in range(start, stop):
-        node = listed[event, NODE]
-        new = load(aboard, listed[event, RUN]) & ~load(alighted, node)
-        if has_any(new):
-            store(alighted, node, load(alighted, node) | new)
-            store(members, _new_party(first_link, parties, wheel, pool, node, now), new)
+        now = now + 1 if pool[_WAITING] else seconds[upcoming]
 
 
 @kernel

@@ -19,7 +19,7 @@ Table = dict[str, Column]
 
 _REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
 _OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "feed_info")
-_NUMERIC = ("_type", "_time", "_times", "_lat", "_lon", "_date")
+_NUMERIC = ("_type", "_time", "_times", "_lat", "_lon", "_date", "_sequence")
 
 
 def _members(document: Document) -> dict[PurePosixPath, ZipInfo]:
@@ -74,9 +74,9 @@ class Feed:
         if name in _REQUIRED and not any(len(column.values) for column in table.values()):
             raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
         for name in present:
-            refuse_long_names(table[name], self.limits)
-            # R writes a gap as NA. Where a column holds names, it is a name.
-            if name.endswith(_NUMERIC) and (table[name].values == "NA").any():
+            if not name.endswith(_NUMERIC):
+                refuse_long_names(table[name], self.limits)
+            elif (table[name].values == "NA").any():  # how R writes a gap
                 table[name] = table[name].having(table[name].values.replace("NA", None))
         nothing = pl.repeat(None, len(table[present[0]].values) if present else 0, dtype=pl.String, eager=True)
         place = table[present[0]].place if present else str

@@ -15,6 +15,8 @@ _SIDES = ("from", "to")
 def read_rules(feed: Feed, tables: Tables) -> pl.DataFrame:
     named = [f"{side}_{what}_id" for side in _SIDES for what in ("stop", "trip", "route")]
     table = feed.table("transfers", [], [*named, "transfer_type", "min_transfer_time"])
+    if len(table["transfer_type"].values) == 0:
+        return pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32))
     kind = read_whole(table["transfer_type"], 0, 5).fill_null(0).to_numpy()
     seconds = read_whole(table["min_transfer_time"], 0, LONGEST_WAIT).fill_null(ANY).to_numpy()
     seated, unknown = kind == _STAY_SEATED, np.zeros(len(kind), np.bool_)
