@@ -4,15 +4,13 @@ import re
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
-import httpx
 import numpy as np
 import pytest
 
 import solver
 from tests.support.calls import matrix, ok, problem, random_csv, upload
-from tests.support.processes import Cluster, wait_for
+from tests.support.processes import Cluster, is_ready, wait_for
 
 TARGETS = list(range(0, 30_000, 1000))
 LONG = random_csv(1, 30_000, 2_000_000, acyclic=True)  # 59 blocks that never end early
@@ -45,12 +43,6 @@ def check_long_job(client, job_id, seconds, **options):
 
 def metric(client, name):
     return float(re.search(rf"^apnp_{name} (\S+)", client.get("/metrics").text, re.MULTILINE)[1])
-
-
-def is_ready(client):
-    with suppress(httpx.TransportError):
-        answer = client.get("/ready")
-        return answer.status_code == 200 and answer.json()["cache"]
 
 
 @pytest.mark.parametrize(("how", "retries"), [(signal.SIGKILL, 1), (signal.SIGTERM, 0)])

@@ -10,7 +10,7 @@ import pytest
 import solver
 from tests.support.calls import matrix, ok, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
-from tests.support.processes import APNP, Serve, is_alive, wait_for
+from tests.support.processes import APNP, Serve, is_alive, is_ready, wait_for
 from worker.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
@@ -40,7 +40,7 @@ def test_after_everything_is_killed_at_once_uploads_are_whole_and_jobs_go_on(tmp
         for part in parts:
             part.kill()
         wait_for(lambda: not any(map(is_alive, parts)))
-        wait_for(lambda: service.client.get("/ready", headers={"Connection": "close"}).status_code == 200)
+        wait_for(lambda: is_ready(service.client))
         assert len(parts) == 5 and upload(service.client, "a,b,1\n")["job"]["status"] == "succeeded"
 
 

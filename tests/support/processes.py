@@ -44,6 +44,12 @@ def is_alive(process):
         return False
 
 
+def is_ready(client):
+    with suppress(httpx.TransportError):
+        answer = client.get("/ready")
+        return answer.status_code == 200 and answer.json()["cache"]
+
+
 class Process:
     def __init__(self, command, log, cwd=None, **settings):
         self.command, self.log, self.cwd, self.settings = [str(part) for part in command], log, cwd, settings

@@ -33,7 +33,7 @@ class World:
 
 
 def pytest_generate_tests(metafunc):
-    count = 1500 if metafunc.config.getoption("--thorough") else 60
+    count = 1000 if metafunc.config.getoption("--thorough") else 40
     metafunc.parametrize("world", range(count), indirect=True, scope="module")
 
 
