@@ -16,6 +16,7 @@ from worker.kinds import Kind, Network
 from worker.matrices import Layout, Matrices
 
 _CHUNK_BYTES = (1 << 20) - 64  # with Redis's header, just inside an allocation size
+_CHUNKS_A_SYNC = 4  # each round trip waits for the disk, and so do other clients meanwhile
 _UNPUBLISHED_SECONDS = 600
 _USABLE_SHARE = 0.8  # the rest is for job records and heartbeats
 
@@ -46,8 +47,11 @@ class Uploads:
         token, starts = secrets.token_hex(8), range(0, len(data), _CHUNK_BYTES)
         keys = _chunk_keys(token, len(starts))
         try:
+            pipeline = self._store.pipeline()
             for key, start in zip(keys, starts, strict=True):
-                self._store.set(key, data[start : start + _CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
+                pipeline.set(key, data[start : start + _CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
+                if len(pipeline) == _CHUNKS_A_SYNC or key == keys[-1]:
+                    pipeline.execute()
         except RedisError:
             with suppress(RedisError):
                 self._store.unlink(*keys)
