@@ -47,7 +47,9 @@ class DelimitedSheet(Sheet):
         self.header = None if at is None else list(map(plain_name, rows[at]))
         self.sample = rows if at is None else rows[at + 1 :]
         start = 0 if at is None else first[at].end() + 1
-        self._body, self._first_line = text[start:], text.count(b"\n", 0, start) + 1
+        tail = text[-1000:]  # empty rows at the end are common, and dear to filter out later
+        stop = len(text) - max(0, len(tail) - len(tail.rstrip(b"\n")) - 1)
+        self._body, self._first_line = text[start:stop], text.count(b"\n", 0, start) + 1
         self.warnings += title_warnings(rows[: at or 0])
         self.width = len(self.header) if self.header else _usual_width(self.sample)
         if self.width > _MAX_WIDTH:
