@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.compiled import Array, kernel
 from solver.errors import Fault, InputError, Notice
-from solver.files.containers import Source, container_of, load_bytes
+from solver.files.containers import Source, check_unpacked_size, container_of, load_bytes, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.encoding import normalise_text
 from solver.files.parquet import ParquetSheet
@@ -32,6 +32,18 @@ class Document:
     @cached_property
     def json(self) -> Any:
         return parse_json(self.data, self.limits)
+
+    @cached_property
+    def unzipped(self) -> "Document":
+        """The one file in a zip, or else this document itself."""
+        if self.format != "zip":
+            return self
+        archive = open_zip(self.data)
+        members = [member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename]
+        if len(members) != 1:
+            return self
+        check_unpacked_size(members, self.limits)
+        return Document(read_member(archive, members[0]), self.limits)
 
     def sheet(self, is_header: HeaderTest) -> Sheet:
         if self.format == "parquet":

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from solver.errors import InputError
-from solver.files.containers import Source, check_unpacked_size, open_zip, read_member
+from solver.files.containers import Source
 from solver.files.document import Document
 from solver.graphs.edge_columns import parse_columns
 from solver.graphs.edge_list import read_edge_list
@@ -26,7 +26,9 @@ def read_graph(
 def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> Graph:
     chosen = parse_columns(columns)
     try:
-        inner = _only_member(document) if document.format == "zip" else document
+        inner = document.unzipped
+        if inner.format == "zip":
+            raise InputError("The zip does not hold just one edge list. Unpack it and send that file.")
         if inner.format == "json":
             from solver.graphs.graph_json import read_graph_json  # brings pydantic
 
@@ -37,14 +39,3 @@ def graph_from(document: Document, directed: bool | None, columns: str | Sequenc
             message = "This is a timetable, not a graph. Send it to /v1/timetables, or use read_timetable."
             raise InputError(message) from error
         raise
-
-
-def _only_member(document: Document) -> Document:
-    archive = open_zip(document.data)
-    members = [member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename]
-    if len(members) == 1:
-        check_unpacked_size(members, document.limits)
-        inner = Document(read_member(archive, members[0]), document.limits)
-        if inner.format != "zip":
-            return inner
-    raise InputError("The zip does not hold just one edge list. Unpack it and send that file.")

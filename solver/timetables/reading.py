@@ -15,8 +15,10 @@ def read_timetable(source: Source) -> Timetable:
 
 
 def timetable_from(document: Document) -> Timetable:
+    document = document.unzipped
     return read_feed(document) if document.format == "zip" else read_connections(document)
 
 
 def holds_timetable(document: Document) -> bool:
+    document = document.unzipped
     return is_feed(document) if document.format == "zip" else has_connections(document)

@@ -17,7 +17,7 @@ from tests.support.calls import matrix_in, ok, random_csv
 from tests.support.feeds import random_feed
 from tests.support.processes import Serve, wait_for
 
-SECONDS, CLIENTS, KILL_EVERY = 300, 3, 15
+SECONDS, CLIENTS, KILL_EVERY = 360, 3, 12
 
 
 class UnavailableError(Exception):
@@ -79,7 +79,7 @@ def run_soak(service, seconds, kills):
             time.sleep(1)
             with suppress(psutil.NoSuchProcess):
                 for process in service.family():
-                    memory[process.pid].append(process.memory_info().rss / 2**20)
+                    memory[process.pid, *process.cmdline()[-1:]].append(process.memory_info().rss / 2**20)
                 if kills and second % KILL_EVERY == 0:
                     rng.choice(service.family()[0].children()).kill()
     return sum((client.result() for client in clients), Counter()), memory
@@ -88,14 +88,16 @@ def run_soak(service, seconds, kills):
 @pytest.mark.thorough
 @pytest.mark.timeout(3 * SECONDS)
 def test_soak(tmp_path):
-    """A kill also resets a process's memory, so memory is judged in a second half with no kills."""
+    """A kill also resets a process's memory, so memory is judged afterwards, with no kills."""
     with Serve(tmp_path, memo_bytes=16 << 20, cache_bytes=200 << 20) as service:
-        tally, _ = run_soak(service, SECONDS // 2, kills=True)
+        tally, _ = run_soak(service, SECONDS // 3, kills=True)
         assert min(tally[what] for what in ("graphs", "timetables", "cancelled", "interrupted")) > 0
-        calm, memory = run_soak(service, SECONDS // 2, kills=False)
+        calm, memory = run_soak(service, 2 * SECONDS // 3, kills=False)
         jobs = "/v1/jobs?limit=100000"
         wait_for(lambda: {job["status"] for job in ok(service.client.get(jobs))["items"]} <= {"succeeded", "cancelled"})
-        thirds = [np.array_split(samples, 3) for samples in memory.values() if len(samples) > SECONDS // 4]
-        growth = [statistics.median(last) - statistics.median(middle) for _, middle, last in thirds]
-        print(f"With kills: {dict(tally)}. Without: {dict(calm)}. Growth in MiB: {np.round(growth, 1)}.")
-        assert max(growth) < 25
+        lasting = {process: samples for process, samples in memory.items() if len(samples) > SECONDS // 2}
+        quarters = {
+            process: [round(statistics.median(q)) for q in np.array_split(s, 4)] for process, s in lasting.items()
+        }
+        print(f"With kills: {dict(tally)}. Without: {dict(calm)}. MiB by quarter: {quarters}.")
+        assert all(fourth < third + 25 for *_, third, fourth in quarters.values())

@@ -51,7 +51,7 @@ class TimetableKind(Kind[Timetable]):
         return Timetable(tables, Schedule(ZonedClock(parts["zone"]), calendar, Period(**parts["period"])), (), limits)
 
     def memory(self, network: Timetable) -> int:
-        return 2 * memory_of(network._tables) + 16384
+        return 2 * memory_of(network._tables) + 65536
 
     def index_names(self, network: Timetable) -> None:
         stations_of(network)

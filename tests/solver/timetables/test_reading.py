@@ -74,6 +74,11 @@ def test_a_folder_litter_and_empty_files():
     assert matrix(zipped(files)) == matrix(zipped(CLEAN))
 
 
+def test_a_zip_around_a_list_or_a_feed():
+    for name, content in ("trains.csv", ROWS.encode()), ("feed.zip", zipped(CLEAN)):
+        assert matrix(zipped({name: content})) == matrix(content)
+
+
 def test_the_example_is_the_same_zipped_and_unpacked():
     folder = EXAMPLE_FEED.with_suffix("")
     with zipfile.ZipFile(EXAMPLE_FEED) as archive:

@@ -1,0 +1,56 @@
+import subprocess
+import sys
+
+from tests.support.data import ROOT
+
+WORK = """
+import random
+import gc
+from solver.files.document import Document
+from solver.limits import DEFAULT_LIMITS
+from solver.timetables.departures import list_departures
+from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.options import TimetableOptions
+from tests.support.calls import random_csv
+from tests.support.feeds import random_feed
+from worker import archive
+from worker.kinds import GRAPH, TIMETABLE
+from worker.matrices import _chunks
+from worker.warm_up import warm_readers, warm_up
+
+
+def compiled():
+    kernels = [found for found in gc.get_objects() if type(found).__name__ == "CPUDispatcher"]
+    return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
+
+
+def solve(kind, content, reading, *all_options):
+    network = kind.read(Document(content, DEFAULT_LIMITS), reading)[0]
+    network = kind.from_parts(archive.unpack(bytes(archive.pack(kind.to_parts(network)))), DEFAULT_LIMITS)
+    for options in (*all_options, {"targets": [network._names.text(0)]}):
+        problem = kind.pose(network, options)
+        for sources in problem.sources[:512], problem.sources[:1]:
+            cells = problem.solve_block(sources).cells
+            list(_chunks(cells)), problem.count_pairs(sources, cells), problem.cell(0, 1)
+    return network
+
+
+warm_up(), warm_up(warm_readers)
+before = compiled()
+paper = [{"algorithm": name} for name in ("naive", "duan-jin-wu", "undirected-basic", "undirected-strings")]
+for directed in True, False:
+    reading, options = {"directed": directed, "columns": None}, [{}, {"strict": True}, *paper[: 2 if directed else 4]]
+    for text in random_csv(1, 70, 9000), b"a,b,1.5\\r\\nb,c,1.5\\r\\n", b"a,b,2024-03-01", b'[["a", "b", "8:05:00"]]':
+        solve(GRAPH, text, reading, *options)
+    solve(GRAPH, b'{"edges": [[1, 2]], "vertex_weights": {"1": 1, "2": 1}}', reading, {}, paper[1])
+lists = b"from,to,departure,arrival\\nA,C,1,2\\n", b"from,to,departure,arrival,trip\\nA,C,8:00,9:00,x\\n"
+for content in (*lists, *(random_feed(random.Random(seed)) for seed in range(6))):
+    timetable = solve(TIMETABLE, content, {}, {}, {"window": 40_000}, {"window": 600})
+    plan_journeys(timetable, "A", "C", JourneyOptions(count=3))
+    list_departures(timetable, "A", TimetableOptions(), None, None)
+print(len(before) > 20, sorted(compiled() - before))
+"""
+
+
+def test_no_kind_of_work_needs_a_kernel_that_warming_up_left_out():
+    assert subprocess.check_output([sys.executable, "-c", WORK], text=True, cwd=ROOT) == "True []\n"
