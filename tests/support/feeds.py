@@ -94,7 +94,7 @@ def random_feed(rng):
     """Three days of trips around midnight, on few stops and minutes, so that ties, loops and rules abound."""
     stops = ["A.1", "A.2", "B.1", "B.2", "C", "D", "E", "F"][: rng.randint(5, 8)]
     near = {stop: ("A.1", rng.choice([0, 60, 200, 400, 3000, 9000])) for stop in stops}
-    trips, step = [], rng.choice([1, 1, 3, 20])
+    trips, step = [], rng.choice([0, 1, 1, 3, 20])  # with 0, all hops are in one second
     for number in range(rng.randint(3, 12)):
         minute, calls = rng.choice([0, 23 * 60 + 50, 23 * 60 + 50]) + rng.randrange(12) * step, []
         for _ in range(rng.randint(2, 5)):
