@@ -58,7 +58,7 @@ class UnknownNameError(LookupError):
         super().__init__(noun, name, self.candidates)
 
     def __str__(self) -> str:
-        close = ", ".join(repr(candidate["name"]) for candidate in self.candidates)
+        close = ", ".join(dict.fromkeys(repr(candidate["name"]) for candidate in self.candidates))
         return f"There is no {self.noun} {shown(self.name)}." + (f" Did you mean {close}?" if close else "")
 
 
