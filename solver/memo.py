@@ -1,5 +1,6 @@
 """The process's one cache of things that are costly to build, bounded in bytes."""
 
+import weakref
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
@@ -19,6 +20,7 @@ class Memo:
         self._held: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._building: dict[Hashable, Future[Any]] = {}
         self._size = 0
+        self._retired: list[object] = []
         self._lock = Lock()
 
     def peek(self, key: Hashable) -> Any:
@@ -57,8 +59,22 @@ class Memo:
         with self._lock:
             self._size -= self._held.pop(key, (None, 0))[1]
 
+    def new_owner(self, holder: object) -> object:
+        """What is kept under keys `(owner, ...)` goes soon after `holder` does."""
+        owner = object()
+        # Only noted, since the holder may go while the lock is held.
+        weakref.finalize(holder, self._retired.append, owner)
+        return owner
+
+    def _drop_retired(self) -> None:
+        owners = {self._retired.pop() for _ in range(len(self._retired))}
+        for key in list(self._held) if owners else ():
+            if isinstance(key, tuple) and key[0] in owners:
+                self._size -= self._held.pop(key)[1]
+
     def _keep(self, key: Hashable, value: Any, size: int) -> None:
         with self._lock:
+            self._drop_retired()
             self._held[key] = value, size
             self._size += size
             # The newest stays even when it is too large alone, or every use would build it again.

@@ -5,6 +5,7 @@ from the one-source scan.
 """
 
 import math
+import weakref
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from threading import Lock
@@ -31,7 +32,9 @@ class Schedule:
     """
 
     def __init__(self, graph: "Graph", strict: bool) -> None:
-        self._graph, self._strict = graph, strict
+        # The graph holds its schedule. As a cycle, both would outlive their last use until a full collection.
+        self._graph: Graph = weakref.proxy(graph)
+        self._strict = strict
         self._cut = _first_stage_cut(graph._weights, graph.vertex_count)
         self._stages: list[Array | None] = [None] if self._cut is None else [None, None]
         self._locks = [Lock() for _ in self._stages]

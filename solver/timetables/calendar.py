@@ -1,13 +1,14 @@
 """The dates on which services run. Dates are days since 1970. A calendar is never expanded whole."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+
+_COUNTED_DAYS = 1000
 
 
 def weekday(day: int | Array) -> int | Array:
@@ -32,11 +33,15 @@ class Calendar:
         return running
 
     def trips_on(self, day: int) -> int:
-        return self._counter(day)
+        if (count := self._counted.get(day)) is None:
+            if len(self._counted) > _COUNTED_DAYS:
+                self._counted.clear()
+            count = self._counted[day] = int(self.trip_counts[self.running(day)].sum())
+        return count
 
     @cached_property
-    def _counter(self) -> Callable[[int], int]:
-        return lru_cache(1024)(lambda day: int(self.trip_counts[self.running(day)].sum()))
+    def _counted(self) -> dict[int, int]:
+        return {}
 
     def survey(self) -> tuple[int, int, int, int] | None:
         """The first and last days with trips, the first of the busiest, and its trips.

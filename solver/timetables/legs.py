@@ -1,6 +1,7 @@
 """Rides and journeys as the API and the library show them."""
 
 import math
+import weakref
 from typing import Any
 
 from solver.timetables.geometry import distance
@@ -15,7 +16,8 @@ def narrator_of(timetable: Timetable) -> "Narrator":
 
 class Narrator:
     def __init__(self, timetable: Timetable) -> None:
-        self._timetable, self._text, tables = timetable, timetable._time_text, timetable._tables
+        self._timetable: Timetable = weakref.proxy(timetable)  # or the memo would keep it alive
+        self._text, tables = timetable._time_text, timetable._tables
         self.memory = 600 * len(tables.stops) + 400 * len(tables.routes)
         self._routes = tables.routes.to_dicts()
         self._trips = [tables.trips[name] for name in ("id", "train", "headsign", "route")]

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+import weakref
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
@@ -39,7 +40,8 @@ def stations_of(timetable: Timetable) -> "Stations":
 
 class Stations:
     def __init__(self, timetable: Timetable) -> None:
-        self._timetable, tables = timetable, timetable._tables
+        self._timetable: Timetable = weakref.proxy(timetable)  # or the memo would keep it alive
+        tables = timetable._tables
         self.memory = 1000 * len(tables.stops)
         self.places: list[dict[str, Any]] = tables.stations.select("id", "name", "lat", "lon").to_dicts()
         self._lat, self._lon = (tables.stations[name].fill_null(np.nan).to_numpy() for name in ("lat", "lon"))

@@ -1,7 +1,7 @@
 """A timetable: its trips once each, with the calendar that says when they run."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -65,7 +65,9 @@ class Timetable:
     _timing: Schedule | PlainClock
     warnings: Sequence[Notice] = ()
     _limits: Limits = DEFAULT_LIMITS
-    _token: object = field(default_factory=object)
+
+    def __post_init__(self) -> None:
+        self._owner = MEMO.new_owner(self)
 
     @property
     def station_count(self) -> int:
@@ -133,8 +135,8 @@ class Timetable:
         return int(begins.min()), int(ends.max()), int((ends - begins).max())
 
     def _memo(self, key: Hashable, build: Callable[[], Value]) -> Value:
-        """Something derived from this timetable, kept while the process has room."""
-        value: Value = MEMO.get((self._token, key), build, memory_of)
+        """Something derived from this timetable, kept while it lives and the process has room."""
+        value: Value = MEMO.get((self._owner, key), build, memory_of)
         return value
 
 

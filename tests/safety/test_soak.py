@@ -100,4 +100,4 @@ def test_soak(tmp_path):
             process: [round(statistics.median(q)) for q in np.array_split(s, 4)] for process, s in lasting.items()
         }
         print(f"With kills: {dict(tally)}. Without: {dict(calm)}. MiB by quarter: {quarters}.")
-        assert all(fourth < third + 25 for *_, third, fourth in quarters.values())
+        assert all(fourth < second + 15 for _, second, _, fourth in quarters.values())

@@ -1,7 +1,12 @@
+import gc
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
 
-from solver.memo import Memo
+import solver
+from solver.memo import MEMO, Memo
+from solver.timetables.stations import stations_of
+from tests.support.data import EXAMPLE_FEED
 
 
 def test_the_least_recently_used_goes_first():
@@ -21,3 +26,16 @@ def test_concurrent_misses_share_one_build():
     with ThreadPoolExecutor(8) as pool:
         values = list(pool.map(ask, range(8)))
     assert all(value is values[0] for value in values)
+
+
+def test_uploads_and_what_was_derived_from_them_go_without_a_collection():
+    gc.disable()
+    try:
+        graph, timetable = solver.Graph.from_edges([(1, 2, 3)]), solver.read_timetable(EXAMPLE_FEED)
+        solver.solve(graph), solver.solve_timetable(timetable), solver.find_journeys(timetable, "ALD", "JUN", count=2)
+        watched = list(map(weakref.ref, [graph, timetable, stations_of(timetable)]))
+        del graph, timetable
+        MEMO.get(object(), int, int)
+        assert [reference() for reference in watched] == [None] * 3
+    finally:
+        gc.enable()
