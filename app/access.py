@@ -14,7 +14,7 @@ from worker.errors import problem
 from worker.settings import Settings
 
 _Refusal = tuple[int, str, str]
-_OPEN = re.compile(r"/(health|ready|docs|openapi\.json|static(-offline-docs)?/.*)?")
+_OPEN = re.compile(r"/(docs|openapi\.json|static(-offline-docs)?/.*)?")
 _PROBES = ("/health", "/ready")
 _QUERY_BY_POST = re.compile(r"/v1/graphs/[^/]+/pairs")
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::\d+)?")

@@ -25,7 +25,7 @@ from worker.backend import Backend
 from worker.leases import every_heartbeat
 from worker.settings import Settings
 from worker.start_up import resume_collection
-from worker.warm_up import warm_readers, warm_up
+from worker.warm_up import warm_everything
 
 _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.
 
@@ -40,7 +40,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
-        await asyncio.gather(services.parsers.start(), asyncio.to_thread(_warm))
+        await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_everything))
         resume_collection()
         with every_heartbeat(services.backend.recover):
             yield
@@ -84,11 +84,6 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
             expose_headers=["Location", "Retry-After", "Content-Disposition", "X-Request-Id"],
         )
     app.add_middleware(Observer)
-
-
-def _warm() -> None:
-    warm_up()
-    warm_up(warm_readers)
 
 
 def _complete_openapi(app: FastAPI) -> None:

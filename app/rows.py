@@ -73,7 +73,7 @@ class Rows:
 
     async def row(self, source: int) -> Array:
         cells = await self.cached(source)
-        return await self._services.compute(self._solve, source) if cells is None else cells
+        return await self._services.compute(self.problem.row, source) if cells is None else cells
 
     async def cell(self, source: int, target: int) -> int:
         cells = await self.cached(source, target)
@@ -98,10 +98,6 @@ class Rows:
                 return cells
         self._served_by.add(None)
         return self.problem.whole_rows(sources).cells
-
-    def _solve(self, source: int) -> Array:
-        row: Array = self.problem.whole_rows(np.array([source], np.uint32)).cells[0]
-        return row
 
     async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
         services = self._services

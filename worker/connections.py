@@ -12,6 +12,7 @@ from worker.errors import NewerFormatError
 from worker.settings import Settings
 
 TIMEOUT_SECONDS = 2.0
+CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers; with Redis's header, it just fits an allocation
 STORE_FORMAT = 1
 """The version of everything in the store. docs/architecture.md says how to change it."""
 

@@ -14,12 +14,11 @@ from redis import RedisError
 from solver.compiled import Array
 from solver.matrix.cells import CELL_BYTES
 from solver.matrix.transposition import row_bands
-from worker.connections import Connections, memory_of
+from worker.connections import CHUNK_BYTES, Connections, memory_of
 
 CACHE_FORMAT = 1
 """Part of every matrix key. Raise it when the same options would give other cells."""
 
-_CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers
 _REST_SECONDS = 5
 _SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
 _log = logging.getLogger(__name__)
@@ -50,8 +49,8 @@ class Layout:
         start = (offset * self.columns + column) * CELL_BYTES
         stop = start + cells * CELL_BYTES
         while start < stop:
-            chunk, first = divmod(start, _CHUNK_BYTES)
-            size = min(stop - start, _CHUNK_BYTES - first)
+            chunk, first = divmod(start, CHUNK_BYTES)
+            size = min(stop - start, CHUNK_BYTES - first)
             yield f"apnp:matrix:{self.key}:{block}:{chunk}", first, first + size - 1
             start += size
 
@@ -73,7 +72,7 @@ def cells_from(pieces: list[bytes], count: int) -> Array | None:
 
 def _chunks(cells: Array) -> Iterator[memoryview]:
     """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
-    chunk, filled = memoryview(bytearray(min(_CHUNK_BYTES, cells.nbytes))), 0
+    chunk, filled = memoryview(bytearray(min(CHUNK_BYTES, cells.nbytes))), 0
     for band in row_bands(cells):
         rest = band.reshape(-1).data.cast("B")
         while rest:

@@ -10,12 +10,11 @@ from redis import RedisError
 from solver.errors import shown
 from solver.memo import MEMO
 from worker import archive
-from worker.connections import Connections, memory_of
+from worker.connections import CHUNK_BYTES, Connections, memory_of
 from worker.errors import StoreFullError, UnavailableError, UnknownIdError, WrongStateError
 from worker.kinds import Kind, Network
 from worker.matrices import Layout, Matrices
 
-_CHUNK_BYTES = (1 << 20) - 64  # with Redis's header, just inside an allocation size
 _CHUNKS_A_SYNC = 4  # each round trip waits for the disk, and so do other clients meanwhile
 _UNPUBLISHED_SECONDS = 600
 _USABLE_SHARE = 0.8  # the rest is for job records and heartbeats
@@ -44,12 +43,12 @@ class Uploads:
         if capacity and used + len(data) > _USABLE_SHARE * capacity:
             raise StoreFullError
         record = json.dumps({"id": upload_id, "name": name, **kind.describe(network)})
-        token, starts = secrets.token_hex(8), range(0, len(data), _CHUNK_BYTES)
+        token, starts = secrets.token_hex(8), range(0, len(data), CHUNK_BYTES)
         keys = _chunk_keys(token, len(starts))
         try:
             pipeline = self._store.pipeline()
             for key, start in zip(keys, starts, strict=True):
-                pipeline.set(key, data[start : start + _CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
+                pipeline.set(key, data[start : start + CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
                 if len(pipeline) == _CHUNKS_A_SYNC or key == keys[-1]:
                     pipeline.execute()
         except RedisError:

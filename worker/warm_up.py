@@ -72,6 +72,11 @@ def warm_up(*parts: Callable[[], None]) -> None:
         _run_alone(part, 0)
 
 
+def warm_everything() -> None:
+    warm_up()
+    warm_up(warm_readers)
+
+
 def _run_alone(part: Callable[[], None], flags: int) -> bool:
     try:
         CACHE_ROOT.mkdir(parents=True, exist_ok=True)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from solver.graphs.paths import trace
 from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Progress
@@ -12,7 +10,7 @@ from solver.matrix.problem import Progress
 
 def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
     graph, start, end = problem.graph, problem.names.find(source), problem.names.find(target)
-    vertices, edges = trace(graph, problem.whole_rows(np.array([start], np.uint32), progress).cells[0], start, end)
+    vertices, edges = trace(graph, problem.row(start, progress), start, end)
     if not edges:
         yield f"{source} is the target: the path has no edges." if vertices else f"No path from {source} to {target}."
         return

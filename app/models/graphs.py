@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar
 from pydantic import Field, StrictFloat, StrictInt, StrictStr
 
 from app.models.jobs import JobView, Narrowing, UploadQuery
-from app.models.shared import Answer, Limit, Name, Notice, Offset, Question, Weight
+from app.models.shared import Answer, Name, Notice, Question, Weight, WholeListQuery, example
 from solver.graphs.problem import Algorithm
 from solver.scales import WeightType
 
@@ -26,7 +26,7 @@ class GraphOptions(PathRules):
 
 
 class GraphJobOptions(GraphOptions, Narrowing):
-    model_config = Question.model_config | {"json_schema_extra": {"examples": [{"strict": True, "sources": ["A"]}]}}
+    model_config = example(strict=True, sources=["A"])
 
 
 class GraphUploadQuery(GraphOptions, UploadQuery):
@@ -48,9 +48,8 @@ class PairQuery(SourceQuery):
     to: str = Field(examples=["C"])
 
 
-class ReachableQuery(SourceQuery):
-    limit: Limit | None = None
-    offset: Offset = 0
+class ReachableQuery(WholeListQuery, SourceQuery):
+    pass
 
 
 class PairsRequest(GraphQuery):

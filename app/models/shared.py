@@ -1,11 +1,8 @@
 """Models that all routes share."""
 
-from collections.abc import Sequence
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
-
-Item = TypeVar("Item")
 
 
 def _name_as_text(value: Any) -> Any:
@@ -37,8 +34,9 @@ class PageQuery(Question):
     offset: Offset = 0
 
 
-def page_of(items: Sequence[Item], offset: int, limit: int | None) -> Sequence[Item]:
-    return items[offset : None if limit is None else offset + limit]
+class WholeListQuery(Question):
+    limit: Limit | None = None
+    offset: Offset = 0
 
 
 class Notice(Answer):

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, StrictInt, StrictStr
 
 from app.models.jobs import JobView, Narrowing, UploadQuery
-from app.models.shared import Answer, Limit, Notice, Offset, Question
+from app.models.shared import Answer, Notice, Question, WholeListQuery, example
 from solver.timetables.options import MAX_WALK_RADIUS
 
 Time = Annotated[
@@ -39,7 +39,7 @@ class TimetableOptions(TravelRules):
 
 
 class TimetableJobOptions(TimetableOptions, Narrowing):
-    model_config = Question.model_config | {"json_schema_extra": {"examples": [{"min_transfer": 300, "window": 3600}]}}
+    model_config = example(min_transfer=300, window=3600)
 
 
 class TimetableUploadQuery(TimetableOptions, UploadQuery):
@@ -54,9 +54,8 @@ class StationPairQuery(OriginQuery):
     to: str = Field(examples=["Juniper Sands"])
 
 
-class ReachableStationsQuery(OriginQuery):
-    limit: Limit | None = None
-    offset: Offset = 0
+class ReachableStationsQuery(WholeListQuery, OriginQuery):
+    pass
 
 
 class Timetable(Answer):

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from fastapi import Query, Request
 
 from app.models.aliases import Alias, AliasList, AliasTarget
-from app.models.shared import PageQuery, page_of
+from app.models.shared import PageQuery
 from app.routing import new_router
 from app.services import services_of
 from solver.errors import InputError
@@ -19,7 +19,7 @@ router = new_router("/v1/aliases", "aliases")
 def list_aliases(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
     """By name."""
     aliases = services_of(request).backend.aliases.all()
-    return {"items": page_of(aliases, query.offset, query.limit), "total": len(aliases)}
+    return {"items": aliases[query.offset :][: query.limit], "total": len(aliases)}
 
 
 @router.put("/{name}", response_model=Alias)

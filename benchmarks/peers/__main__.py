@@ -15,7 +15,7 @@ from benchmarks.peers.graphs import compare_graphs
 from benchmarks.peers.running import install_peers
 from benchmarks.peers.timetables import compare_timetables
 from benchmarks.timing import ROOT, print_machine, print_table
-from worker.warm_up import warm_readers, warm_up
+from worker.warm_up import warm_everything
 
 _HEADER = [
     "work",
@@ -61,8 +61,7 @@ def _plot(comparisons: list[Comparison]) -> None:
 
 def main(cores: int) -> None:
     install_peers()
-    warm_up()
-    warm_up(warm_readers)
+    warm_everything()
     print_machine()
     print(f"Each side has {cores} of the cores. Pairs of figures are the peer's, then apnp's.")
     with tempfile.TemporaryDirectory() as folder:

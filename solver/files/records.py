@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import compress, repeat
+from itertools import chain, compress, repeat
 from operator import is_, itemgetter, methodcaller
 from typing import Any
 
@@ -45,6 +45,12 @@ def field_column(objects: list[dict[str, Any]], key: str, label: str) -> Column:
 def require_objects(items: list[Any], label: str) -> None:
     if set(map(type, items)) - {dict}:
         _refuse(items, lambda item: not isinstance(item, dict), _in(label), "must be an object")
+
+
+def object_keys(items: list[Any], label: str) -> list[str]:
+    """Every key that any of the objects has, in order of appearance."""
+    require_objects(items, label)
+    return list(dict.fromkeys(chain.from_iterable(items)))
 
 
 def object_column(values: list[Any], label: str, key: str = "") -> Column:

@@ -1,13 +1,12 @@
 """Graphs from JSON: this project's own form, and NetworkX's node-link form."""
 
-from itertools import chain
 from typing import Any
 
 from solver.errors import InputError
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.envelopes import GraphEnvelope, NodeLinkEnvelope, validate
-from solver.files.records import edge_columns, field_column, object_column, require_objects
+from solver.files.records import edge_columns, field_column, object_column, object_keys, require_objects
 from solver.files.sheet import plain_name
 from solver.graphs.edge_columns import choose_columns
 from solver.graphs.graph import Graph, build_graph, build_vertex_weighted
@@ -66,7 +65,6 @@ def _own_columns(items: list[Any], chosen: list[str] | None) -> list[Column]:
 def _named_columns(objects: list[Any], label: str, chosen: list[str] | None) -> list[Column]:
     if not objects:
         return edge_columns([], _FIELDS, label)
-    require_objects(objects, label)
-    keys = list(dict.fromkeys(chain.from_iterable(objects)))
+    keys = object_keys(objects, label)
     positions = choose_columns(list(map(plain_name, keys)), len(keys), chosen, str(objects[:3])[:300])
     return [field_column(objects, keys[position], label) for position in positions]

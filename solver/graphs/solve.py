@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from solver.graphs.graph import Graph
 from solver.graphs.paths import Path, named_path
 from solver.graphs.problem import GraphOptions, GraphProblem
@@ -32,7 +30,7 @@ class Result(SolvedMatrix):
         start, end = problem.names.find(source), problem.names.find(target)
         row = self._row(start)
         if not problem.keeps_whole_rows:
-            row = problem.whole_rows(np.array([start], np.uint32)).cells[0]
+            row = problem.row(start)
         return named_path(problem.graph, row, start, end)
 
 

@@ -58,9 +58,14 @@ class Problem(ABC):
     def values(self, cells: Array) -> Array:
         """What the cells stand for, in `scale`. Unreached cells give any value."""
 
+    def row(self, source: int, progress: Progress = no_progress) -> Array:
+        """One whole row, worked out alone."""
+        cells: Array = self.whole_rows(np.array([source], np.uint32), progress).cells[0]
+        return cells
+
     def cell(self, source: int, target: int) -> int:
         """One cell, worked out alone."""
-        return int(self.whole_rows(np.array([source], np.uint32)).cells[0, target])
+        return int(self.row(source)[target])
 
     def find_all(self, name: Name) -> list[int]:
         """What a name stands for: one vertex, or namesake stations."""

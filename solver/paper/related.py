@@ -27,7 +27,7 @@ _BOTTLENECK_BYTES_PER_PAIR = 250
 def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name, Weight]:
     """SSNP: OPT from `source` to each other vertex that it reaches. One pass over the sorted edges."""
     problem = GraphProblem(graph, GraphOptions(strict=strict))
-    row = problem.whole_rows(np.array([problem.names.find(source)], np.uint32)).cells[0]
+    row = problem.row(problem.names.find(source))
     reached = np.flatnonzero(row != UNREACHED)
     weights = map(graph._scale.python, graph._weights[row[reached]].tolist())
     return dict(zip(graph._names.given.gather(reached), weights, strict=True))
@@ -65,7 +65,7 @@ class Bottlenecks:
         rank = self._ranks[start, end]
         wide = graph._weights >= self._values[rank] if rank != _NO_EDGE else np.zeros(graph.edge_count, np.bool_)
         marked = Graph(graph._names, graph._tails, graph._heads, wide.astype(np.int64), INTEGER, graph.directed)
-        row = GraphProblem(marked, GraphOptions(not_before=1)).whole_rows(np.array([start], np.uint32)).cells[0]
+        row = GraphProblem(marked, GraphOptions(not_before=1)).row(start)
         return named_path(graph, row, start, end)
 
     def matrix(self) -> Masked:

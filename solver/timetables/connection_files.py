@@ -1,12 +1,11 @@
 """Connection lists as columns, from tables and from JSON."""
 
-from itertools import chain
 from typing import Any
 
 from solver.errors import InputError, fault_at, shown
 from solver.files.column import Column
 from solver.files.document import Document
-from solver.files.records import field_column, require_objects
+from solver.files.records import field_column, object_keys
 from solver.files.sheet import plain_name
 from solver.timetables.connections import build_timetable
 from solver.timetables.timetable import Timetable
@@ -68,7 +67,7 @@ def _from_json(document: Document) -> Timetable:
         raise InputError(f"The JSON has no `connections`. {_NEEDS}")
     content = document.json
     envelope = validate(ConnectionsEnvelope, {"connections": content} if isinstance(content, list) else content)
-    keys = _keys(envelope.connections, "connections")
+    keys = object_keys(envelope.connections, "connections")
     positions = _choose(list(map(plain_name, keys)), f"The fields are {shown(keys)}.") if keys else {}
     _refuse_others(envelope.connections, "connections", [keys[at] for at in positions.values()])
     columns = {role: field_column(envelope.connections, keys[at], "connections") for role, at in positions.items()}
@@ -80,13 +79,8 @@ def _stations(objects: list[Any]) -> dict[str, Column]:
     return {field: field_column(objects, field, "stations") for field in _STATION_FIELDS}
 
 
-def _keys(objects: list[Any], label: str) -> list[str]:
-    require_objects(objects, label)
-    return list(dict.fromkeys(chain.from_iterable(objects)))
-
-
 def _refuse_others(objects: list[Any], label: str, known: list[str]) -> None:
-    for key in _keys(objects, label):
+    for key in object_keys(objects, label):
         if key not in known:
             row = next(row for row, item in enumerate(objects) if key in item)
             raise fault_at(f"{label}[{row}]", f"{shown(key)} is not one of the fields {', '.join(known)}")

@@ -33,6 +33,10 @@ class Links(NamedTuple):
     entry_count: int
 
     @property
+    def station_count(self) -> int:
+        return len(self.first) - 1 - self.exit_count
+
+    @property
     def nodes(self) -> Array:
         return np.repeat(np.arange(len(self.first) - 1), np.diff(self.first))
 
@@ -48,9 +52,8 @@ def links_of(timetable: Timetable, min_transfer: int, walk_radius: int, mirrored
 
 def _mirror(links: Links) -> Links:
     columns = links.place, links.nodes, links.delay, links.to_stop, links.from_stop
-    station_count = len(links.first) - 1 - links.exit_count
     table = pl.DataFrame(dict(zip(_COLUMNS, columns, strict=True)))
-    return _index(table, links.entry_count, links.exit_count, station_count)
+    return _index(table, links.entry_count, links.exit_count, links.station_count)
 
 
 def _index(table: pl.DataFrame, exit_count: int, entry_count: int, station_count: int) -> Links:

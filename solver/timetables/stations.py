@@ -43,7 +43,7 @@ class Stations:
         self._timetable: Timetable = weakref.proxy(timetable)  # or the memo would keep it alive
         tables = timetable._tables
         self.memory = 1000 * len(tables.stops)
-        self.places: list[dict[str, Any]] = tables.stations.select("id", "name", "lat", "lon").to_dicts()
+        self.places = timetable.stations
         self._lat, self._lon = (tables.stations[name].fill_null(np.nan).to_numpy() for name in ("lat", "lon"))
         self._by_id = dict(tables.stops.select("id", "station").iter_rows())
         self._by_id |= {place["id"]: index for index, place in enumerate(self.places)}

@@ -34,7 +34,7 @@ class _State(NamedTuple):
 
 def sweep(events: Events, links: Links, origins: Array, starts: Array, deadline: int, room: Array | None) -> Array:
     """By station and traveller: the arrival, in seconds after the earliest of `starts`."""
-    station_count, first_start = len(links.first) - 1 - links.exit_count, int(starts.min())
+    station_count, first_start = links.station_count, int(starts.min())
     # Every party is a traveller's start, or brings someone new to an exit. Only pages in use take memory.
     most_parties = len(origins) + min(len(events.events), len(origins) * links.exit_count)
     longest_wait = int(links.delay.max()) + int(starts.max()) - first_start

@@ -31,7 +31,7 @@ def window_rows(
     progress: Progress,
 ) -> Array:
     links, rank = network.links, -(-percentile * len(starts) // 100)
-    rows = np.empty((len(sources), len(links.first) - 1 - links.exit_count), np.uint32)
+    rows = np.empty((len(sources), links.station_count), np.uint32)
     source_of, minute = np.nonzero(_last_chances(network, sources.astype(np.int64), int(starts[0]), len(starts)))
     first = source_of.searchsorted(np.arange(len(sources) + 1))
     spans = np.diff(source_of * len(starts) + minute, prepend=-1).astype(np.uint32)  # the minutes that each stands for

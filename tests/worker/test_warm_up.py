@@ -16,7 +16,7 @@ from tests.support.feeds import random_feed
 from worker import archive
 from worker.kinds import GRAPH, TIMETABLE
 from worker.matrices import _chunks
-from worker.warm_up import warm_readers, warm_up
+from worker.warm_up import warm_everything
 
 
 def compiled():
@@ -35,7 +35,7 @@ def solve(kind, content, reading, *all_options):
     return network
 
 
-warm_up(), warm_up(warm_readers)
+warm_everything()
 before = compiled()
 paper = [{"algorithm": name} for name in ("naive", "duan-jin-wu", "undirected-basic", "undirected-strings")]
 for directed in True, False:

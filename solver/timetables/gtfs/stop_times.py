@@ -72,7 +72,7 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
 
 
 def _in_order(calls: pl.DataFrame) -> pl.DataFrame:
-    """By trip and sequence. Two stable radix sorts take a quarter of the time that polars needs."""
+    """By trip and sequence. Two stable radix sorts are quicker than polars' sort on two keys."""
     order = np.arange(len(calls), dtype=np.uint32)
     for key in "sequence", "trip":
         sort_by_key(read_only(calls[key].cast(pl.Int64).to_numpy()), order)
