@@ -125,7 +125,22 @@ def _as_whole_numbers(column: pl.Series) -> pl.Series | None:
     numbers = column.cast(pl.Int64, strict=False)
     if numbers.has_nulls():
         return None
-    # "007", "+7" and "-0" read as numbers, but are other names than "7" and "0".
-    if column.dtype == pl.String and not (numbers.cast(pl.String) == column).all():
-        return None
-    return numbers
+    if column.dtype != pl.String:
+        return numbers
+    # "007", "+7" and "-0" read as numbers, but are other names than "7" and "0". Each is longer than those.
+    written = column.str.len_bytes().to_numpy().sum(dtype=np.int64)
+    return numbers if written == _shortest_length(read_only(numbers.to_numpy())) else None
+
+
+@kernel
+def _shortest_length(numbers: Array) -> int:
+    """The characters that all the numbers take when written plainly."""
+    length, power, longer = len(numbers), 1, len(numbers)
+    for at in range(len(numbers)):
+        length += numbers[at] < 0
+    while longer and power < 10**18:
+        power, longer = 10 * power, 0
+        for at in range(len(numbers)):
+            longer += (numbers[at] >= power) | (numbers[at] <= -power)
+        length += longer
+    return length

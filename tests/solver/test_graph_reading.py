@@ -161,6 +161,12 @@ def test_names_are_text():
     assert edges_of(read('"a,b",c,1\n')) == [("a,b", "c", 1)]
 
 
+@pytest.mark.parametrize("name", ["007", "+7", "-0", "1e3", "-", "0" + "9" * 18, str(-(2**63)), str(10**18)])
+def test_a_name_that_reads_as_a_number_keeps_its_spelling(name):
+    for other in "7", "07":
+        assert edges_of(read(f"{name},7,1\n{other},7,2\n")) == [(name, "7", 1), (other, "7", 2)]
+
+
 def test_columns_by_name_or_position():
     for columns in "Who,whom,when", "2,3,1":
         assert edges_of(read("when,who,whom\n5,a,b\n", columns=columns)) == [("a", "b", 5)]
