@@ -16,7 +16,7 @@ from solver.memo import MEMO
 from worker.backend import Backend, JobMatrix
 from worker.errors import UnknownIdError
 from worker.jobs import Job
-from worker.matrices import Layout, cells_from
+from worker.matrices import Layout
 from worker.plans import rows_key
 from worker.uploads import upload_key
 
@@ -63,9 +63,12 @@ class Rows:
         for job_id in self._job_ids:
             job = MEMO.peek(("job", job_id)) or await asyncio.to_thread(self._describe, job_id)
             place = job and job.locate(source, target)
-            if place and (cells := await self._read(job.layout, *place)) is not None:
+            if place and (codes := await self._read(job.layout, *place)) is not None:
                 CACHE_HITS.inc()
                 self._served_by.add(job_id)
+                everyone = self.problem.names.everyone
+                targets = everyone if target is None else everyone[target : target + 1]
+                cells: Array = self.problem.packing.unpack(codes, targets)[0]
                 return cells
         CACHE_MISSES.inc()
         self._served_by.add(None)
@@ -93,9 +96,9 @@ class Rows:
         for job in jobs:
             places = [job.locate(source, None) for source in sources.tolist()]
             rows = np.array([place[0] for place in places if place])
-            if all(places) and (cells := self._services.backend.matrices.read(job.layout, rows)) is not None:
+            if all(places) and (codes := self._services.backend.matrices.read(job.layout, rows)) is not None:
                 self._served_by.add(job.job_id)
-                return cells
+                return self.problem.packing.unpack(codes, self.problem.names.everyone)
         self._served_by.add(None)
         return self.problem.whole_rows(sources).cells
 
@@ -108,7 +111,7 @@ class Rows:
         except RedisError as error:
             services.backend.matrices.note_failure(error)
             return None
-        return cells_from(pieces, count)
+        return layout.codes_from(pieces, 1, count)
 
     def _describe(self, job_id: str) -> Any:
         def build() -> _Cached:
@@ -127,10 +130,9 @@ class Rows:
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
     """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
+    problem = matrix.problem
     for start in range(0, len(rows), matrix.layout.height):
         part = rows[start : start + matrix.layout.height]
-        sources = matrix.problem.sources[part]
-        cells = backend.matrices.read(matrix.layout, part)
-        if cells is None:
-            cells = matrix.problem.solve_block(sources).cells
+        sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
+        cells = problem.solve_block(sources).cells if codes is None else problem.packing.unpack(codes, problem.targets)
         yield sources, cells if columns is None else cells[:, columns]

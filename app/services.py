@@ -86,7 +86,7 @@ class Services:
 
     def _load(self, kind: Kind[Network], upload_id: str) -> Network:
         network = self.backend.uploads.load(kind, upload_id)
-        kind.index_names(network)
+        kind.build_indexes(network)
         self._indexed.add(network)
         return network
 

@@ -8,7 +8,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Event
@@ -19,22 +19,17 @@ import numpy as np
 import solver
 from benchmarks.inputs import as_csv, random_graph
 from benchmarks.serving import Service, serving
-from benchmarks.timing import DATA, print_machine, print_table
+from benchmarks.timing import DATA, best_of, print_machine, print_table
 
-_RUNS = 5
-_LOAD = ["--threads=1", "--connections=32", "--duration=5s", "--timeout=10s"]
+_RUNS = 9
+_ROUNDS = 5
+_LOAD = ["--threads=1", "--connections=32", "--duration=2s", "--timeout=10s"]
 _SCRIPT = """local paths, at = {%s}, 0
 function request() at = at %% #paths + 1 return wrk.format(nil, paths[at]) end
 function done(summary, latency)
   local errors = summary.errors.status + summary.errors.timeout + summary.errors.read
   print("FIGURES", summary.requests / summary.duration * 1e6, latency:percentile(99) / 1000, errors)
 end"""
-
-
-def _seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
 
 
 def _upload_seconds(service: Service, kind: str, content: bytes, **parameters: object) -> float:
@@ -48,7 +43,11 @@ def _upload_seconds(service: Service, kind: str, content: bytes, **parameters: o
 
 
 def _to_succeeded(service: Service, name: str, content: bytes) -> list[object]:
-    """Each run's content differs by a byte that changes nothing, so that no process has it already."""
+    """Each run's content differs by a byte that changes nothing, so that no process has it already.
+
+    The two sides take turns, so that a machine whose speed drifts slows both alike. In process, the
+    better of two runs counts, since the first pays for memory that the service has just taken.
+    """
     kind = "timetables" if name.endswith(".zip") else "graphs"
 
     def in_process() -> object:
@@ -57,9 +56,11 @@ def _to_succeeded(service: Service, name: str, content: bytes) -> list[object]:
         return solver.solve_timetable(solver.read_timetable(content))
 
     in_process()
-    own = statistics.median(_seconds(in_process) for _ in range(_RUNS))
-    served = [_upload_seconds(service, kind, content + b"\n" * run, wait=60) for run in range(_RUNS)]
-    return [name, 1000 * own, 2000 * own + 100, 1000 * statistics.median(served), 1000 * served[0]]
+    runs = [
+        (best_of(in_process, 2), _upload_seconds(service, kind, content + b"\n" * run, wait=60)) for run in range(_RUNS)
+    ]
+    own, served = 1000 * np.median(runs, axis=0)
+    return [name, own, 2 * own + 100, served, 1000 * runs[0][1]]
 
 
 def _load(service: Service, paths: list[str]) -> tuple[float, float]:
@@ -74,6 +75,13 @@ def _load(service: Service, paths: list[str]) -> tuple[float, float]:
     if errors:
         raise SystemExit(f"{errors:.0f} requests failed on {paths[0]}.")
     return rate, p99
+
+
+def _loads(service: Service, queries: dict[str, list[str]]) -> list[list[float]]:
+    """By route, the median of each figure. The routes take turns."""
+    rounds = [[_load(service, paths) for paths in queries.values()] for _ in range(_ROUNDS)]
+    medians: list[list[float]] = np.median(rounds, axis=0).tolist()
+    return medians
 
 
 @contextmanager
@@ -138,11 +146,12 @@ def main() -> None:
         print_table(["a million edges accepted as CSV, s", "as JSON, s"], [list(map(statistics.median, runs))])
 
         queries = _queries(service, files["CollegeMsg.txt"], files["nyc_subway.zip"])
-        idle = {name: _load(service, paths) for name, paths in queries.items()}
+        idle = _loads(service, queries)
         with _busy(service, as_csv(edges)):
-            busy = {name: _load(service, paths) for name, paths in queries.items()}
+            busy = _loads(service, queries)
         rows = (
-            [name, rate, f"{rate / idle['/health'][0]:.0%}", p99, *busy[name]] for name, (rate, p99) in idle.items()
+            [name, rate, f"{rate / idle[0][0]:.0%}", p99, *disturbed]
+            for name, (rate, p99), disturbed in zip(queries, idle, busy, strict=True)
         )
         print_table(["route", "requests a second", "of /health", "p99, ms", "busy: a second", "busy: p99, ms"], rows)
 

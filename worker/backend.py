@@ -38,7 +38,7 @@ class Backend:
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
     def plan(self, kind: Kind[Any], upload_id: str, problem: Problem) -> Plan:
-        return make_plan(kind.name, upload_id, problem, self.matrices.cell_limit(), self.settings.worker_memory_bytes)
+        return make_plan(kind.name, upload_id, problem, self.matrices, self.settings.worker_memory_bytes)
 
     def matrix_of(self, job: Job) -> JobMatrix:
         kind = KINDS[job.kind]

@@ -1,4 +1,4 @@
-"""Matrices in the cache, row after row. Any trouble with the cache is a miss, never an error."""
+"""Matrices in the cache, as rows of codes. Any trouble with the cache is a miss, never an error."""
 
 import logging
 import time
@@ -12,12 +12,11 @@ import redis
 from redis import RedisError
 
 from solver.compiled import Array
-from solver.matrix.cells import CELL_BYTES
 from solver.matrix.transposition import row_bands
 from worker.connections import CHUNK_BYTES, Connections, memory_of
 
 CACHE_FORMAT = 1
-"""Part of every matrix key. Raise it when the same options would give other cells."""
+"""Part of every matrix key. Raise it when the same options would give other codes."""
 
 _REST_SECONDS = 5
 _SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
@@ -35,6 +34,7 @@ class Layout:
     rows: int
     columns: int
     height: int
+    code_bytes: int
 
     @property
     def blocks(self) -> int:
@@ -46,8 +46,8 @@ class Layout:
     def spans(self, row: int, column: int, cells: int) -> Iterator[Span]:
         """Where to read so many cells from this one on. They must lie in one block."""
         block, offset = divmod(row, self.height)
-        start = (offset * self.columns + column) * CELL_BYTES
-        stop = start + cells * CELL_BYTES
+        start = (offset * self.columns + column) * self.code_bytes
+        stop = start + cells * self.code_bytes
         while start < stop:
             chunk, first = divmod(start, CHUNK_BYTES)
             size = min(stop - start, CHUNK_BYTES - first)
@@ -63,26 +63,27 @@ class Layout:
         while batch := list(islice(keys, 1000)):
             yield batch
 
+    def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Array | None:
+        """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
+        data = b"".join(pieces)
+        if len(data) != rows * columns * self.code_bytes:
+            return None
+        return np.frombuffer(data, f"<u{self.code_bytes}").reshape(rows, columns)
 
-def cells_from(pieces: list[bytes], count: int) -> Array | None:
-    """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
-    data = b"".join(pieces)
-    return np.frombuffer(data, "<u4") if len(data) == count * CELL_BYTES else None
 
-
-def _chunks(cells: Array) -> Iterator[memoryview]:
+def _chunks(codes: Array, code_bytes: int) -> Iterator[memoryview]:
     """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
-    chunk, filled = memoryview(bytearray(min(CHUNK_BYTES, cells.nbytes))), 0
-    for band in row_bands(cells):
-        rest = band.reshape(-1).data.cast("B")
-        while rest:
+    chunk, filled = np.empty(min(CHUNK_BYTES // code_bytes, codes.size), f"<u{code_bytes}"), 0
+    for band in row_bands(codes):
+        rest = band.reshape(-1)
+        while len(rest):
             size = min(len(rest), len(chunk) - filled)
             chunk[filled : filled + size] = rest[:size]
             rest, filled = rest[size:], (filled + size) % len(chunk)
             if filled == 0:
-                yield chunk
+                yield chunk.data.cast("B")
     if filled:
-        yield chunk[:filled]
+        yield chunk[:filled].data.cast("B")
 
 
 class Matrices:
@@ -100,23 +101,23 @@ class Matrices:
         if isinstance(error, redis.TimeoutError):
             self._rests_until = time.monotonic() + _REST_SECONDS
 
-    def cell_limit(self) -> int:
+    def cell_limit(self, code_bytes: int) -> int:
         if self._settings.max_matrix_cells:
             return self._settings.max_matrix_cells
         capacity = 0
         with suppress(RedisError):
             capacity = memory_of(self._cache)[1]
-        return (capacity or self._settings.cache_bytes) // 2 // CELL_BYTES
+        return (capacity or self._settings.cache_bytes) // 2 // code_bytes
 
-    def write(self, layout: Layout, block: int, cells: Array) -> bool:
+    def write(self, layout: Layout, block: int, codes: Array) -> bool:
         if self.is_resting:
             return False
         try:
             if self._in_store:
                 used, capacity = memory_of(self._cache)
-                if capacity and used + cells.nbytes > _SHARE_OF_STORE * capacity:
+                if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
                     return False
-            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(cells), strict=True):
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.code_bytes), strict=True):
                 self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)
@@ -125,7 +126,7 @@ class Matrices:
         return True
 
     def read(self, layout: Layout, rows: Array) -> Array | None:
-        """These rows, or None if any is missing."""
+        """The codes of these rows, or None if any is missing."""
         if self.is_resting:
             return None
         breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
@@ -134,11 +135,10 @@ class Matrices:
             for span in layout.spans(int(run[0]), 0, len(run) * layout.columns):
                 pipeline.getrange(*span)
         try:
-            cells = cells_from(pipeline.execute(), len(rows) * layout.columns)
+            return layout.codes_from(pipeline.execute(), len(rows), layout.columns)
         except RedisError as error:
             self.note_failure(error)
             return None
-        return None if cells is None else cells.reshape(len(rows), layout.columns)
 
     def is_whole(self, layout: Layout) -> bool:
         try:

@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.errors import LimitError
 from solver.matrix.problem import Problem
-from worker.matrices import CACHE_FORMAT, Layout
+from worker.matrices import CACHE_FORMAT, Layout, Matrices
 
 
 class MatrixTooLargeError(LimitError):
@@ -25,16 +25,17 @@ class Plan:
     algorithm: str
 
 
-def make_plan(kind: str, upload_id: str, problem: Problem, cell_limit: int, memory: int) -> Plan:
+def make_plan(kind: str, upload_id: str, problem: Problem, matrices: Matrices, memory: int) -> Plan:
     problem.check_limits(memory)
-    rows, columns = len(problem.sources), len(problem.targets)
+    rows, columns, code_bytes = len(problem.sources), len(problem.targets), problem.packing.code_bytes
+    cell_limit = matrices.cell_limit(code_bytes)
     if rows * columns > cell_limit:
         raise MatrixTooLargeError(
             f"The matrix would have {rows * columns:,} cells, past the limit of {cell_limit:,} "
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
         )
     options, height = problem.options, problem.block_height
-    layout = Layout(_digest(upload_id, options, height), rows, columns, height)
+    layout = Layout(_digest(upload_id, options, height), rows, columns, height, code_bytes)
     warnings = [asdict(warning) for warning in problem.warnings]
     return Plan(kind, upload_id, options, rows_key(problem), layout, warnings, problem.algorithm)
 

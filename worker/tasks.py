@@ -98,7 +98,7 @@ class Turn:
 
         problem = matrix.problem
         sources = problem.sources[matrix.layout.rows_of(lease.block)]
-        block = problem.solve_block(sources, report, self._room(len(sources) * len(problem.targets)))
+        block = problem.solve_block(sources, report, self._room(len(sources) * len(problem.targets)), packed=True)
         cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
         return {"pairs": problem.count_pairs(sources, block.cells), "uncached": int(not cached), **counters}

@@ -6,11 +6,10 @@ import tempfile
 import zipfile
 from collections.abc import Callable
 
-import numpy as np
-
 from solver.compiled import CACHE_ROOT
+from solver.graphs.problem import GraphOptions
 from solver.graphs.reading import read_graph
-from solver.graphs.solve import solve
+from solver.graphs.solve import pose, solve
 from solver.matrix.transposition import by_rows
 from solver.timetables.reading import read_timetable
 from solver.timetables.solve import find_journeys, solve_timetable
@@ -27,7 +26,7 @@ _FEED = {
 
 def warm_readers() -> None:
     for text in b"1 2 1\n", b"a,b,1.5\r\n", b"a,b,8:05:00\n", b'{"edges": [["a", "b", "8:05"]]}':
-        read_graph(text)
+        _ = read_graph(text)._packing.code_bytes
     read_timetable(b"from,to,departure,arrival\na,b,8:00,9:00\n")
     read_timetable(_small_feed())
 
@@ -52,7 +51,8 @@ def _warm_graphs() -> None:
     graph = read_graph(b"1 2 1\n2 3 1\n")
     _ = solve(graph).reachable_pairs
     solve(graph, sources=[1])
-    by_rows(np.zeros((2, 2), np.uint32, order="F"))
+    problem = pose(graph, GraphOptions())
+    problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)
 
 
 def _warm_paper() -> None:

@@ -51,7 +51,7 @@ def ingest(order: Order) -> Ingested:
     problem, plan, warnings = kind.pose(network, order.options), None, []
     try:
         if order.solve:
-            plan = make_plan(kind.name, upload_id, problem, matrices.cell_limit(), settings.worker_memory_bytes)
+            plan = make_plan(kind.name, upload_id, problem, matrices, settings.worker_memory_bytes)
     except MatrixTooLargeError as error:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
     record = Uploads(_connections, matrices).save(kind, upload_id, network, order.name)

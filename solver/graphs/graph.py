@@ -12,6 +12,7 @@ from solver.errors import InputError, Notice, shown
 from solver.files.column import Column
 from solver.files.records import array_column, edge_columns, object_column
 from solver.files.values import read_names, read_weights
+from solver.graphs.packing import EdgePacking
 from solver.graphs.schedule import Schedule
 from solver.limits import DEFAULT_LIMITS, Limits
 from solver.names import Name, Names, lookalike_warnings, number_names, read_only
@@ -39,6 +40,7 @@ class Graph:
         self._names, self._scale = names, scale
         self._tails, self._heads, self._weights = map(read_only, (tails, heads, weights))
         self._vertex_weights = vertex_weights
+        self._packing = EdgePacking(self._tails, self._heads, len(names), directed)
         self._schedules: dict[bool, Schedule] = {}
         self._lock = Lock()
         self.directed = directed

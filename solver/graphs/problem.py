@@ -41,6 +41,8 @@ class GraphProblem(Problem):
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
         self.graph = graph
         self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
+        if self.algorithm == "sweep":
+            self.packing = graph._packing
         self.threshold = _whole_threshold(options)
         self.strict = bool(options.strict)
         self.not_before = read_bound(options.not_before, self.scale, "not_before")
@@ -58,10 +60,13 @@ class GraphProblem(Problem):
             "not_after": None if self.not_after is None else self.scale.json(self.not_after),
         }
 
-    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
-        if len(sources) == 1:
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
+        if len(sources) == 1 and not packed:
             return scan(self.stages(), self.graph.vertex_count, int(sources[0]))
-        return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room)
+        packing = self.graph._packing if packed else None
+        return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room, packing)
 
     def stages(self) -> Iterator[Array]:
         return self.graph._schedule(self.strict).steps(self.not_before, self.not_after)

@@ -11,13 +11,21 @@ import numpy as np
 from solver.bitsets import add_member, empty_sets, has_any, lanes_from, load, store
 from solver.compiled import Array, kernel
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
+from solver.graphs.packing import EdgePacking
 from solver.ledger import Ledger, new_ledger, record_gain, write_cells
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Block
 
 
-def sweep(stages: Iterable[Array], vertex_count: int, sources: Array, strict: bool, room: Array | None) -> Block:
-    """The last edges from up to 512 sources."""
+def sweep(
+    stages: Iterable[Array],
+    vertex_count: int,
+    sources: Array,
+    strict: bool,
+    room: Array | None,
+    packing: EdgePacking | None = None,
+) -> Block:
+    """The last edges from up to 512 sources, or with `packing` their codes."""
     reached = empty_sets(vertex_count * (2 if strict else 1))
     _seed(reached, sources)
     ledger = new_ledger(vertex_count, len(sources))
@@ -28,6 +36,8 @@ def sweep(stages: Iterable[Array], vertex_count: int, sources: Array, strict: bo
         taken += count
         if unfinished == 0:
             break
+    if packing is not None:
+        packing.pack(ledger)
     shape = vertex_count, len(sources)
     cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
     write_cells(ledger, cells)

@@ -13,6 +13,7 @@ from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
 from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
+from solver.matrix.packing import Packing
 from solver.names import Name, Names
 from solver.scales import Scale
 
@@ -38,6 +39,7 @@ class Problem(ABC):
     value_name: ClassVar[str]
     algorithm: str
     warnings: Sequence[Notice] = ()
+    packing = Packing()
 
     def __init__(
         self, names: Names, scale: Scale, sources: Sequence[Name] | None, targets: Sequence[Name] | None
@@ -51,8 +53,13 @@ class Problem(ABC):
         """The options that decide what is in a row, as JSON."""
 
     @abstractmethod
-    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
-        """The rows of up to `block_height` sources, with every target. `room` may be used for the cells."""
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
+        """The rows of up to `block_height` sources, with every target. `room` may be used for the cells.
+
+        `packed` asks for the codes of `packing` instead, each still in a uint32.
+        """
 
     @abstractmethod
     def values(self, cells: Array) -> Array:
@@ -110,10 +117,12 @@ class Problem(ABC):
     def column_of(self, target: int) -> int | None:
         return target if self._targets is None else self._positions[1].get(target)
 
-    def solve_block(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
+    def solve_block(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
         if self._targets is None:
-            return self.whole_rows(sources, progress, room)
-        block = self.whole_rows(sources, progress)
+            return self.whole_rows(sources, progress, room, packed)
+        block = self.whole_rows(sources, progress, packed=packed)
         return Block(block.cells[:, self._targets], block.counters)
 
     def count_pairs(self, sources: Array, cells: Array) -> int:

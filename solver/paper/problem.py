@@ -38,7 +38,9 @@ class PaperProblem(GraphProblem):
         """All sources at once, as in the paper."""
         return max(1, len(self.sources))
 
-    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
         progress(0)
         if self.threshold is not None:
             return duan_jin_wu(self._edges, self.graph.vertex_count, sources, progress, self.threshold)

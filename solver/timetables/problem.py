@@ -55,7 +55,9 @@ class TimetableProblem(Problem):
         runs_of(self.timetable, self._days)
         links_of(self.timetable, self.terms.min_transfer, self.terms.walk_radius)
 
-    def whole_rows(self, sources: Array, progress: Progress = no_progress, room: Array | None = None) -> Block:
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
         if self.percentile is not None:
             network, reach = Router(self.timetable, self.terms, self._days, [], []).network, self.terms.reach
             return Block(window_rows(self._sweep, network, sources, self._starts, reach, self.percentile, progress))

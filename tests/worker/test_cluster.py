@@ -49,7 +49,21 @@ def test_a_cached_opt_reads_one_cell(cluster):
     with cluster.cache.monitor() as monitor:
         assert ok(cluster.client.get(query))["job_id"] == graph["job"]["id"]
         command, _, first, last = monitor.next_command()["command"].split()
-    assert (command, int(last) - int(first)) == ("GETRANGE", 3)
+    assert (command, int(last) - int(first)) == ("GETRANGE", 0)
+
+
+@pytest.mark.parametrize(("hub_edges", "width"), [(0, 1), (300, 2), (70_000, 4)])
+def test_the_cache_holds_cells_as_narrow_as_the_busiest_vertex_allows(cluster, hub_edges, width):
+    cluster.cache.flushall()
+    content = random_csv(4, 2100, 20_000) + b"5,9,19000\n" * hub_edges
+    graph, wanted = upload(cluster.client, content, directed=False), solver.read_graph(content, directed=False)
+    assert sum(map(cluster.cache.strlen, cluster.cache.keys())) == width * 2100**2
+    result = solver.solve(wanted)
+    assert np.array_equal(matrix(cluster.client, graph["job"]["id"])["values"], result.matrix().filled(0))
+    for source in 5, 499, 2099:  # at one byte a cell, row 499 lies in two chunks
+        found = ok(cluster.client.get(f"/v1/graphs/{graph['id']}/path?from={source}&to=9"))
+        path = result.path(source, 9)
+        assert found["job_id"] and [e["index"] for e in found["edges"]] == [e.index for e in path.edges]
 
 
 def test_jobs_wait_for_a_worker_and_can_be_cancelled(cluster):

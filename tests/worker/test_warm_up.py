@@ -31,7 +31,9 @@ def solve(kind, content, reading, *all_options):
         problem = kind.pose(network, options)
         for sources in problem.sources[:512], problem.sources[:1]:
             cells = problem.solve_block(sources).cells
-            list(_chunks(cells)), problem.count_pairs(sources, cells), problem.cell(0, 1)
+            problem.count_pairs(sources, cells), problem.cell(0, 1)
+            codes, width = problem.solve_block(sources, packed=True).cells, problem.packing.code_bytes
+            list(_chunks(codes, width)), problem.packing.unpack(codes.astype(f"u{width}"), problem.targets)
     return network
 
 

@@ -3,6 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from solver.compiled import Array
 from solver.files.document import Document
 from solver.graphs.graph import Graph
 from solver.graphs.problem import GraphOptions, GraphProblem
@@ -40,9 +43,9 @@ class GraphKind(Kind[Graph]):
     def to_parts(self, network: Graph) -> Parts:
         return {
             "names": network._names.texts.to_frame("name"),
-            "tails": network._tails,
-            "heads": network._heads,
-            "weights": network._weights,
+            "tails": _narrowed(network._tails),
+            "heads": _narrowed(network._heads),
+            "weights": _narrowed(network._weights),
             "scale": asdict(network._scale),
             "directed": network.directed,
             "vertex_weights": network._vertex_weights,
@@ -50,13 +53,25 @@ class GraphKind(Kind[Graph]):
 
     def from_parts(self, parts: Parts, limits: Limits) -> Graph:
         names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
+        for name, dtype in ("tails", np.uint32), ("heads", np.uint32), ("weights", scale.storage):
+            parts[name] = parts[name].astype(dtype, copy=False)
         return Graph(names=names, scale=scale, **parts)
 
     def memory(self, network: Graph) -> int:
-        return (40 if network.directed else 64) * network.edge_count + 200 * network.vertex_count + 8192
+        return (44 if network.directed else 72) * network.edge_count + 200 * network.vertex_count + 8192
 
-    def index_names(self, network: Graph) -> None:
+    def build_indexes(self, network: Graph) -> None:
         network._names.get("")
+        _ = network._packing.entering
 
     def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:
         return pose(network, GraphOptions(**options))
+
+
+def _narrowed(values: Array) -> Array:
+    """Whole numbers in the smallest type that holds them: each stored byte is synced, and sent to every worker."""
+    if values.dtype.kind == "f":
+        return values
+    low, high = int(values.min(initial=0)), int(values.max(initial=0))
+    # A signed type that holds -1 - high holds high too.
+    return values.astype(np.min_scalar_type(min(low, -1 - high) if low < 0 else high), copy=False)

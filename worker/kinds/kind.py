@@ -33,8 +33,8 @@ class Kind(ABC, Generic[Network]):
         """About the bytes that the upload takes in a process, once in use."""
 
     @abstractmethod
-    def index_names(self, network: Network) -> None:
-        """Build what looking up a name needs, so that no query builds it on the event loop."""
+    def build_indexes(self, network: Network) -> None:
+        """Build what looking up a name or a cached cell needs, so that no query builds it on the event loop."""
 
     @abstractmethod
     def pose(self, network: Network, options: dict[str, Any]) -> Problem: ...

@@ -53,7 +53,7 @@ class TimetableKind(Kind[Timetable]):
     def memory(self, network: Timetable) -> int:
         return 2 * memory_of(network._tables) + 65536
 
-    def index_names(self, network: Timetable) -> None:
+    def build_indexes(self, network: Timetable) -> None:
         stations_of(network)
         network._names.get("")
         default_max_duration(network)

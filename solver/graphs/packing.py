@@ -1,0 +1,98 @@
+"""A last edge as its place among the edges that enter the target.
+
+That takes one byte or two where the edge's index takes four, and moving a matrix into the cache costs
+more than solving it. A cell still needs one read and nothing else from the cache.
+
+Arc e is edge e entering its head. In an undirected graph of m edges, arc m + e enters its tail.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver.compiled import Array, kernel
+from solver.ledger import Ledger
+from solver.matrix.cells import UNREACHED
+from solver.matrix.packing import Packing
+
+
+class EdgePacking(Packing):
+    def __init__(self, tails: Array, heads: Array, vertex_count: int, directed: bool) -> None:
+        self._tails, self._heads, self._vertex_count = tails, heads, vertex_count
+        self._arc_count = len(heads) * (1 if directed else 2)
+
+    @cached_property
+    def code_bytes(self) -> int:
+        return np.min_scalar_type(np.diff(self._first).max(initial=0)).itemsize
+
+    def pack(self, ledger: Ledger) -> None:
+        """Turn its edges into codes. It has far fewer of them than the matrix that is written from it."""
+        _pack_gains(ledger.gain_counts, ledger.values, self._heads, self._places)
+
+    def unpack(self, codes: Array, targets: Array) -> Array:
+        cells = codes.astype(np.uint32, order="C")
+        _unpack(cells, targets, self._first, self.entering, (1 << 8 * codes.itemsize) - 1)
+        return cells
+
+    @cached_property
+    def entering(self) -> Array:
+        """Vertex after vertex, the edges that enter it."""
+        return _list_entering(self._tails, self._heads, self._first)
+
+    @cached_property
+    def _first(self) -> Array:
+        """Where each vertex's edges start in `entering`, and one more for the end."""
+        return _count_entering(self._tails, self._heads, self._arc_count, self._vertex_count)
+
+    @cached_property
+    def _places(self) -> Array:
+        """By arc."""
+        return _number_arcs(self._tails, self._heads, self._arc_count, self._vertex_count)
+
+
+@kernel
+def _count_entering(tails: Array, heads: Array, arc_count: int, vertex_count: int) -> Array:
+    first = np.zeros(vertex_count + 1, np.int64)
+    for arc in range(arc_count):
+        first[1 + (heads[arc] if arc < len(heads) else tails[arc - len(heads)])] += 1
+    for vertex in range(vertex_count):
+        first[vertex + 1] += first[vertex]
+    return first
+
+
+@kernel
+def _number_arcs(tails: Array, heads: Array, arc_count: int, vertex_count: int) -> Array:
+    places, counts = np.empty(arc_count, np.uint32), np.zeros(vertex_count, np.uint32)
+    for arc in range(arc_count):
+        end = heads[arc] if arc < len(heads) else tails[arc - len(heads)]
+        places[arc] = counts[end]
+        counts[end] += 1
+    return places
+
+
+@kernel
+def _list_entering(tails: Array, heads: Array, first: Array) -> Array:
+    entering, free = np.empty(first[-1], np.uint32), first.copy()
+    for arc in range(len(entering)):
+        edge = arc if arc < len(heads) else arc - len(heads)
+        end = heads[edge] if arc < len(heads) else tails[edge]
+        entering[free[end]] = edge
+        free[end] += 1
+    return entering
+
+
+@kernel
+def _pack_gains(gain_counts: Array, values: Array, heads: Array, places: Array) -> None:
+    directed = len(places) == len(heads)
+    for vertex in range(len(gain_counts)):
+        for gain in range(gain_counts[vertex]):
+            edge = values[gain, vertex]
+            values[gain, vertex] = places[edge + (0 if directed or heads[edge] == vertex else len(heads))]
+
+
+@kernel
+def _unpack(rows: Array, targets: Array, first: Array, entering: Array, unreached: int) -> None:
+    for row in range(len(rows)):
+        for at in range(len(targets)):
+            code = rows[row, at]
+            rows[row, at] = UNREACHED if code == unreached else entering[first[targets[at]] + code]

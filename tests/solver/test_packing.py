@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+
+import solver
+from solver.graphs.problem import GraphOptions
+from solver.graphs.solve import pose
+
+
+def round_trip(graph, **options):
+    """A block's last edges, and the same after being packed to the cache's width."""
+    problem = pose(graph, GraphOptions(**options))
+    codes = problem.solve_block(problem.sources, packed=True).cells.astype(f"u{problem.packing.code_bytes}")
+    return problem.solve_block(problem.sources).cells, problem.packing.unpack(codes, problem.targets)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"strict": True}, {"sources": [3]}, {"targets": [7, 2]}, {"not_before": 9}, {"algorithm": "naive"}],
+    ids=str,
+)
+def test_codes_give_back_every_last_edge(directed, options):
+    for seed in range(20):
+        edges = np.random.default_rng(seed).integers(0, 20, (3, 10 * seed))
+        graph = solver.Graph.from_arrays(*edges, directed, vertices=range(20))
+        assert np.array_equal(*round_trip(graph, **options))
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize(("entering", "width"), [(255, 1), (256, 2), (65_535, 2), (65_536, 4)])
+def test_the_last_place_of_each_width_is_not_taken_for_unreached(directed, entering, width):
+    graph = solver.Graph.from_arrays([0] * entering, [1] * entering, -np.arange(entering), directed)
+    cells, unpacked = round_trip(graph)
+    assert graph._packing.code_bytes == width
+    assert unpacked[0, 1] == entering - 1 and np.array_equal(cells, unpacked)
