@@ -55,11 +55,15 @@ def lookalike_warnings(names: Names) -> list[Notice]:
     if names.given.dtype != pl.String or not names.given.cast(pl.Int64, strict=False).has_nulls():
         return []
     folded = names.given.str.normalize("NFKC").str.to_lowercase().str.strip_chars(" .")
+    # A data frame writes 2 as 2.0 in a column that once had a gap.
+    folded = folded.str.replace_all(r"\s+", " ").str.replace(r"^(-?[0-9]+)\.0$", "${1}")
     if folded.n_unique() == len(names):
         return []
     groups = pl.DataFrame({"name": names.given, "key": folded}).filter(pl.col("key").is_duplicated())
     alike = groups.group_by("key", maintain_order=True).agg(pl.col("name").head(3).str.join(" / "))["name"]
-    message = "Some names differ only in case, spelling of accents or a final stop. They were kept apart."
+    message = (
+        "Some names differ only in case, spacing, spelling of accents, or a final stop or `.0`. They were kept apart."
+    )
     return [Notice("similar-names", message, len(alike), alike.head(MAX_EXAMPLES).to_list())]
 
 

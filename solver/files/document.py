@@ -1,6 +1,7 @@
 """An input file, opened far enough to tell what it holds."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -45,7 +46,8 @@ class Document:
         check_unpacked_size(members, self.limits)
         return Document(read_member(archive, members[0]), self.limits)
 
-    def sheet(self, is_header: HeaderTest) -> Sheet:
+    def sheet(self, is_header: HeaderTest, rewrite: Callable[[bytes], bytes] = bytes) -> Sheet:
+        """`rewrite` sees a text table before it is split."""
         if self.format == "parquet":
             return ParquetSheet(self.data, self.limits)
         if self.format == "xlsx":
@@ -53,7 +55,7 @@ class Document:
         if len(self.data) > self.limits.max_edges:
             # Checked before any memory goes to the rows. Twice, since every other line may be blank.
             self.limits.check("max_edges", self.data.count(b"\n") // 2 - 1000, "rows")
-        return DelimitedSheet(self.data, is_header, comments=True)
+        return DelimitedSheet(rewrite(self.data), is_header, comments=True)
 
 
 def parse_json(text: bytes, limits: Limits) -> Any:

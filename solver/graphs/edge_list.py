@@ -1,7 +1,5 @@
 """Graphs from tables with a row for each edge."""
 
-import re
-
 import polars as pl
 
 from solver.errors import InputError, Notice
@@ -10,6 +8,7 @@ from solver.files.document import Document
 from solver.files.records import object_column
 from solver.files.sheet import Sheet, plain_name
 from solver.files.values import looks_like_value
+from solver.graphs.dialects import dialect_warnings, plain_rows, says_directed
 from solver.graphs.edge_columns import choose_columns, header_test
 from solver.graphs.graph import Graph, build_graph
 
@@ -18,7 +17,7 @@ _SAMPLE = 5000
 
 
 def read_edge_list(document: Document, directed: bool | None, chosen: list[str] | None) -> Graph:
-    sheet = document.sheet(header_test(chosen))
+    sheet = document.sheet(header_test(chosen), plain_rows)
     _check_line_ends(document, sheet)
     if sheet.header is None and chosen is None and sheet.sample and not any(map(looks_like_value, sheet.sample[0])):
         _refuse_unknown_header(sheet)
@@ -26,7 +25,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
         raise InputError("The file has no edges. It needs a row for each: from, to, weight.")
     positions = choose_columns(sheet.header, sheet.width, chosen, sheet.preview())
     columns = sheet.read(positions)
-    warnings = [*document.warnings, *sheet.warnings]
+    warnings = [*document.warnings, *sheet.warnings, *dialect_warnings(sheet)]
     if sheet.header is None and chosen is not None and _starts_with_header(sheet, positions, columns):
         columns = [column.rows((pl.int_range(len(column.values), eager=True) > 0).to_numpy()) for column in columns]
         warnings.append(Notice("header-skipped", "The first row was taken for a header.", 1, sheet.sample[0][:5]))
@@ -34,7 +33,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
         message = "The first column looks like the time, but was read as `from`. If it is, use columns=2,3,1."
         warnings.append(Notice("first-column-looks-like-time", message, 1, columns[0].values.head(3).to_list()))
     if directed is None:
-        directed = not any(re.match(r"%\s*sym\b", comment) for comment in sheet.comments)
+        directed = says_directed(sheet)
     return build_graph(columns, object_column([], "vertices"), directed, document.limits, warnings)
 
 

@@ -17,6 +17,7 @@ from solver.timetables.options import LONGEST_LIST
 from solver.timetables.timetable import LONGEST_WAIT, RULE_COLUMNS, Tables, Timetable
 
 _LARGEST_TIME = 2**60
+_TELLING_MINUTES = 10
 
 
 def build_timetable(
@@ -33,6 +34,8 @@ def build_timetable(
     hops = pl.DataFrame({"from": tails, "to": heads, "departure": departure, "arrival": arrival})
     hops = hops.with_columns(trip=trip).with_row_index("row")
     warnings = [*warnings, *lookalike_warnings(names)]
+    if scale.type == "integer":
+        warnings += _bare_clock_warnings(columns["departure"].values, departure, arrival)
     if scale.type == "clock":
         hops = _cross_midnight(hops, columns["arrival"], warnings)
     columns["arrival"].refuse(hops["arrival"] < hops["departure"], "is before its departure")
@@ -73,6 +76,17 @@ def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Sca
         both.refuse(times != np.floor(times), "is not a whole number: write a clock time with a colon, as in 8:05")
         times, scale = times.astype(np.int64), INTEGER
     return times[:count], times[count:], Scale(scale.type, scale.utc)
+
+
+def _bare_clock_warnings(written: pl.Series, departure: Array, arrival: Array) -> list[Notice]:
+    """0805 gives itself away by its zero, and 805 by a table in which no time ends in 60 to 99."""
+    if any(((times < 0) | (times > 4759) | (times % 100 > 59)).any() for times in (departure, arrival)):
+        return []
+    padded = written.dtype == pl.String and written.str.contains(r"^0[0-9]{3}$").any()
+    if not padded and len(np.unique(departure[departure >= 100] % 100)) < _TELLING_MINUTES:
+        return []
+    message = "The times look like hours and minutes, but were read as plain numbers. If they are, write 805 as 8:05."
+    return [Notice("times-look-like-clock", message, 1, written.head(3).cast(pl.String).to_list())]
 
 
 def _as_text(column: Column) -> pl.Series:

@@ -81,6 +81,8 @@ def test_damaged_edge_lists(rounds):
     frame.write_excel(workbook)
     samples = [EDGES, b"% sym\n1 2  8:05\n2 3 25:10:30\n", b"a;b;1,5\nb;c;2\n", b'"a, b",c,2024-03-01T08:05:00+01:00\n']
     samples += [b'{"edges": [["a", "b", 1], {"from": "b", "to": "c", "weight": 2}], "directed": true, "vertices": [7]}']
+    samples += [b"%%MatrixMarket matrix coordinate real symmetric\n2 2 1\n1 2 3\n", b"a b {'weight': 3}\n" * 2]
+    samples += [b"Source,Target,Type,Weight\na,b,Undirected,1\nb,c,Undirected,2\n"]
     samples += [gzip.compress(EDGES, mtime=0), zipped({"edges.csv": EDGES}), parquet.getvalue(), workbook.getvalue()]
 
     def use(data):

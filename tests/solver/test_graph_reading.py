@@ -123,6 +123,12 @@ def test_numpy_and_parquet_times():
         ("from,to,weight\na,b,1,5\n", "line 2: '5' is one value more"),
         ('from,to,weight,note\na,b,1,"open\nb,c,2,x\n', "line 2: a quote is not closed"),
         ("a,b,1\nb,c,NaN\n", "line 2, column 3: 'NaN' is not a finite"),
+        ("%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 2\n", "line 1: a Matrix Market"),
+        ("%%MatrixMarket matrix coordinate real general\n%\n2 3 1\n1 2 1\n", "line 3: .* square"),
+        ("%%MatrixMarket matrix coordinate real general\n2 2 2\n1 2 1\n2 1 x\n", "line 4, column 3"),
+        ("Source,Target,Type,Weight\n1,2,Directed,3\n2,3,Undirected,4\n", "line 3, column type"),
+        ("a b {'weight': 3}\nb c {'weight': 4, 'time': 5}\n", "line 2: every edge must have the same"),
+        ("a b {'weight': 3}\nb c {'time': 5}\n", "line 2: every edge must have the same"),
         ("a,b,9223372036854775808\n", "64-bit"),
         ("a,b,9007199254740993\nb,c,0.5\n", "rounded"),
         ("a;b;1,234\nb;c;12\n", "thousands"),
@@ -172,9 +178,24 @@ def test_columns_by_name_or_position():
         assert edges_of(read("when,who,whom\n5,a,b\n", columns=columns)) == [("a", "b", 5)]
 
 
-def test_konect_says_undirected():
-    assert not read("% sym unweighted\n1 2 3\n").directed
-    assert read("% asym unweighted\n1 2 3\n").directed
+@pytest.mark.parametrize(
+    ("content", "directed"),
+    [
+        ("% sym unweighted\n1 2 3\n2 3 4\n", False),
+        ("% asym unweighted\n1 2 3\n2 3 4\n", True),
+        ("%%MatrixMarket matrix coordinate integer general\n3 3 2\n1 2 3\n2 3 4\n", True),
+        ("%%MatrixMarket matrix coordinate real symmetric\r\n% a remark\r\n\r\n 3  3  2\r\n1 2 3\r\n2 3 4\r\n", False),
+        ("Source,Target,Type,Weight\n1,2,Undirected,3\n2,3,Undirected,4\n", False),
+        ("Source,Target,Type,Weight\n1,2,Directed,3\n2,3,Directed,4\n", True),
+        ("from,to,type,weight\n1,2,call,3\n2,3,text,4\n", True),
+        ("1 2 {'weight': 3}\n2 3 {'weight': 4}\n", True),
+        ("# a remark\n1,2,{'time': np.int64(3)}\n2,3,{'time': '4'}", True),
+    ],
+)
+def test_the_edge_lists_of_other_tools(content, directed):
+    graph = read(content)
+    assert (edges_of(graph), graph.directed, graph.warnings) == ([("1", "2", 3), ("2", "3", 4)], directed, [])
+    assert read(content, directed=not directed).directed != directed
 
 
 @pytest.mark.parametrize(
@@ -182,6 +203,9 @@ def test_konect_says_undirected():
     [
         ("1291597340 1 2\n1291597360 2 3\n", "first-column-looks-like-time"),
         ("Bern,b,1\nb,BERN.,2\n", "similar-names"),
+        ("1,2.0,3\n2,3.0,4\n", "similar-names"),
+        ("a,St Gallen,1\nSt  Gallen,b,2\n", "similar-names"),
+        ("% bip unweighted\n1 1 5\n1 2 6\n", "bipartite"),
         ("a,b,1\n#tag,b,2\n", "comments-skipped"),
         ("A title\nfrom,to,weight\na,b,1\n", "title-skipped"),
     ],

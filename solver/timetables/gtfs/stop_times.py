@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array, kernel
-from solver.errors import InputError
+from solver.errors import Fault, InputError, shown
 from solver.files.column import Column
 from solver.files.times import read_clock
 from solver.files.values import read_whole
@@ -65,10 +65,24 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
         feed.warn(code, message, trips["id"].filter(findings & finding != 0))
     kept = findings & _LEFT_OUT == 0
     if not kept.any():
-        causes = " ".join(message for finding, (_, message) in _WARNINGS.items() if (findings & finding).any())
-        raise InputError(f"No trip in stop_times.txt can be used. {causes}")
+        raise _no_usable_trip(table, trips["id"], findings)
     calls = calls.with_columns(arrival=arrival.astype(np.int32), departure=departure.astype(np.int32))
     return trips.with_columns(call_count=np.diff(first)).filter(kept), calls.filter(kept[trip]).drop("trip", "sequence")
+
+
+def _no_usable_trip(table: Table, trip_ids: pl.Series, findings: Array) -> InputError:
+    def is_empty(*columns: str) -> bool:
+        return all(table[column].values.is_null().all() for column in columns)
+
+    faults = [
+        Fault(f"stop_times.txt, column {columns[0]}", "is missing or empty")
+        for columns in (["stop_id"], ["departure_time", "arrival_time"])
+        if is_empty(*columns)
+    ]
+    causes = {finding: message for finding, (_, message) in _WARNINGS.items() if (findings & finding).any()}
+    for finding, message in causes.items():
+        faults.append(Fault(f"stop_times.txt, trip {shown(trip_ids.filter(findings & finding != 0)[0])}", message))
+    return InputError(f"No trip in stop_times.txt can be used. {' '.join(causes.values())}", faults)
 
 
 def _in_order(calls: pl.DataFrame) -> pl.DataFrame:

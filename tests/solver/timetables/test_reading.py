@@ -94,6 +94,9 @@ def test_the_example_is_the_same_zipped_and_unpacked():
         ("stop_times.txt", "8:35,8:35", "8:75,8:35", "stop_times.txt, line 4, column arrival_time: '8:75'"),
         ("stop_times.txt", "stop_sequence", "order", "the column stop_sequence is missing"),
         ("calendar.txt", "20301231", "20301331", "calendar.txt, line 2, column end_date"),
+        ("stop_times.txt", "stop_id", "stop", "stop_times.txt, column stop_id: is missing"),
+        ("stop_times.txt", "_time", "", "stop_times.txt, column departure_time: is missing"),
+        ("stops.txt", "NA", "NB", "stop_times.txt, trip 't': Trips that name an unknown stop"),
         ("calendar.txt", "1,1,1,1,1,1,1", "0,0,0,0,0,0,0", "No trip runs on any date"),
         ("stops.txt", "C,C name", "NA,C name", "stops.txt, line 3, column stop_id: 'NA' is the id of an earlier"),
         ("stops.txt", ",5,", ",500,", "column stop_lon"),
@@ -160,6 +163,15 @@ def test_answers_use_the_kind_of_time_that_the_list_has(times):
     rows = [("a", "b", *times[:2]), ("b", "c", *times[2:])]
     assert journeys(rows, "a", "c") == journeys(rows, "a", "c", arrive_by=times[3]) == [(times[3], 1)]
     assert journeys(rows, "a", "c", depart_at=times[1]) == journeys(rows, "a", "c", min_transfer=1) == []
+
+
+@pytest.mark.parametrize(
+    ("departures", "warned"), [(["0805"], True), (range(800, 812), True), ([805, 910], False), (range(850, 870), False)]
+)
+def test_hours_and_minutes_without_a_colon_get_a_warning(departures, warned):
+    rows = "".join(f"A,B,{departure},1000\n" for departure in departures)
+    warnings = solver.read_timetable(f"from,to,departure,arrival\n{rows}".encode()).warnings
+    assert [warning.code for warning in warnings] == ["times-look-like-clock"] * warned
 
 
 def test_rows_of_one_trip_are_one_ride_while_they_follow_on():
