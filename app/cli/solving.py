@@ -42,6 +42,8 @@ class Task:
 def solve_file(file: Path, task: Task) -> None:
     if task.output is not None:
         format_of(task.output)
+        if not task.output.parent.is_dir():
+            raise InputError(f"There is no folder {str(task.output.parent)!r} to write the matrix in.")
     with progress_bar("Reading"):
         document = Document(sys.stdin.buffer.read() if str(file) == "-" else file, DEFAULT_LIMITS)
         is_timetable = task.reading[1] is None and holds_timetable(document)

@@ -26,6 +26,11 @@ def test_the_matrix_is_written_by_extension(tmp_path):
     assert np.load(tmp_path / "out.npz")["values"][0].tolist() == [0, 1, 3, 5, 3]
 
 
+def test_a_missing_folder_is_named(tmp_path):
+    run = solve(EXAMPLE, "-o", tmp_path / "absent" / "out.csv")
+    assert run.returncode == 1 and "There is no folder" in run.stderr
+
+
 def test_errors_are_short_and_cannot_steer_the_terminal():
     run = solve("-", input="a,b,1\nb,c,\x1b[2J\n")
     assert run.returncode == 1 and "line 2, column 3" in run.stderr
