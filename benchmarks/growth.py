@@ -60,7 +60,7 @@ def _large_job(service: Service, content: bytes, vertex_count: int) -> list[obje
     seconds = service.finish(graph["job"])["result"]["seconds"]
     peak = max(_peak_mib(worker.pid) for worker in service.children("worker"))
     service.call("DELETE", f"/v1/graphs/{graph['id']}")
-    return [vertex_count, 4 * vertex_count**2 / 2**20, seconds, peak]
+    return [vertex_count, seconds, peak, _peak_mib(service.children("cache.sock")[0].pid)]
 
 
 def _on_the_spot(service: Service) -> Iterator[list[object]]:
@@ -74,17 +74,21 @@ def _on_the_spot(service: Service) -> Iterator[list[object]]:
     yield [accepted, times[0], statistics.median(times[1:]), _peak_mib(service.children("api")[0].pid)]
 
 
-def _job_seconds(workers: int, content: bytes) -> list[float]:
-    """For the whole matrix, and for a few targets: the same solving, but Redis needs no core to take it."""
-    with serving(workers, worker_threads=1) as service:
-        jobs = f"/v1/graphs/{service.upload('graphs', content, solve=False)['id']}/jobs"
+def _one_worker_and_two(content: bytes) -> Iterator[list[object]]:
+    """Two services take turns. The first rounds fill their caches, which from then on reuse memory, as in long use."""
+    settings = {"worker_threads": 1, "cache_bytes": 1100 << 20}
+    with serving(1, **settings) as one, serving(2, **settings) as two:
+        (graph_id,) = {service.upload("graphs", content, solve=False)["id"] for service in (one, two)}
 
-        def seconds(**options: object) -> float:
-            return float(service.finish(service.call("POST", jobs, json=options))["result"]["seconds"])
+        def seconds(service: Service, **options: object) -> float:
+            job = service.finish(service.call("POST", f"/v1/graphs/{graph_id}/jobs", json=options))
+            return float(job["result"]["seconds"])
 
-        return [
-            min(seconds(not_before=run, targets=targets) for run in range(3)) for targets in (None, list(range(100)))
-        ]
+        # With few targets the solving is the same, but Redis needs no core to take the matrix.
+        for name, targets in ("the whole matrix", None), ("100 targets", list(range(100))):
+            rounds = [[seconds(side, not_before=run, targets=targets) for side in (one, two)] for run in range(12)]
+            alone, shared = np.median(rounds[3:], axis=0)
+            yield [name, alone, shared, alone / shared]
 
 
 def main() -> None:
@@ -92,14 +96,12 @@ def main() -> None:
     _library()
     with serving(cache_bytes=8 << 30) as service:
         rows = (_large_job(service, as_csv(random_graph(count, 100 * count)), count) for count in (3000, 30_000))
-        print_table(["vertices, with 100 edges each", "matrix, MiB", "job, s", "a worker's peak, MiB"], rows)
+        print_table(["vertices, with 100 edges each", "job, s", "a worker's peak, MiB", "the cache's peak, MiB"], rows)
     with serving() as service:
         header = ["1M vertices, 10M edges: upload, s", "first path, s", "later paths, s", "the API's peak, MiB"]
         print_table(header, _on_the_spot(service))
-    content = as_csv(acyclic_graph(16_000, 10_000_000))
-    one, two = (_job_seconds(workers, content) for workers in (1, 2))
-    rows = ([name, a, b, a / b] for name, a, b in zip(["the whole matrix", "100 targets"], one, two, strict=True))
-    print_table(["acyclic, n=16,000, m=10M", "one worker, s", "two workers, s", "ratio"], rows)
+    header = ["acyclic, n=16,000, m=10M", "one worker, s", "two workers, s", "ratio"]
+    print_table(header, _one_worker_and_two(as_csv(acyclic_graph(16_000, 10_000_000))))
 
 
 if __name__ == "__main__":

@@ -37,8 +37,9 @@ class Service:
             raise SystemExit(f"A job did not succeed cleanly: {job}")
         return job
 
-    def children(self, command: str) -> list[psutil.Process]:
-        return [child for child in self.process.children() if command in child.cmdline()]
+    def children(self, word: str) -> list[psutil.Process]:
+        """Those with an argument that ends so."""
+        return [child for child in self.process.children() if any(part.endswith(word) for part in child.cmdline())]
 
 
 @contextmanager

@@ -31,7 +31,7 @@ def compare_graphs(folder: Path, cores: int) -> Iterator[Comparison]:
 
 
 def _compare(name: str, edges: Edges, folder: Path, cores: int) -> Comparison:
-    shuffled = np.random.default_rng(0).permutation(np.stack(edges), axis=1)
+    shuffled = np.ascontiguousarray(np.random.default_rng(0).permutation(np.stack(edges), axis=1))
     graph, arrays, text = solver.Graph.from_arrays(*shuffled), folder / "edges.npy", folder / "edges.txt"
     np.save(arrays, shuffled)
     # TGLib's fourth column is the time that an edge takes.

@@ -18,8 +18,8 @@ def task() -> dict[str, Any]:
     return dict(json.loads(sys.argv[1]))
 
 
-def timed(work: Callable[[], Value], runs: int = 15, budget: float = 4) -> tuple[float, Value]:
-    """The least seconds of some runs, and the last result."""
+def timed(work: Callable[[], Value], runs: int = 1000, budget: float = 4) -> tuple[float, Value]:
+    """The least seconds of some runs, and the last result. A quick side gets as long to find its best as a slow one."""
     times: list[float] = []
     while True:
         started = time.perf_counter()
