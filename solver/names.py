@@ -11,12 +11,15 @@ from solver.errors import MAX_EXAMPLES, Notice, UnknownNameError
 
 Name = str | int
 
+_FEW_NAMES, _SEARCHES = 1000, 16
+
 
 class Names:
     """Distinct names in index order. Names are text: 7 and "7" are the same, and "007" is another."""
 
     def __init__(self, given: pl.Series) -> None:
         self.given = given  # whole numbers where a caller gave only those, otherwise text
+        self._searches_left = _SEARCHES if len(given) > _FEW_NAMES else 0
 
     def __len__(self) -> int:
         return len(self.given)
@@ -33,10 +36,18 @@ class Names:
         return self._listed[index]
 
     def get(self, name: Name) -> int | None:
-        return self._index.get(str(name))
+        """Among many names, the first few are searched for: a search costs far less than building the index."""
+        text = str(name)
+        if self._searches_left > 0 and text.isprintable():  # polars cannot take half a surrogate pair
+            self._searches_left -= 1
+            return self.texts.index_of(text)
+        return self._index.get(text)
+
+    def build_index(self) -> None:
+        self._searches_left, _ = 0, self._index
 
     def find(self, name: Name) -> int:
-        index = self._index.get(str(name))
+        index = self.get(name)
         if index is None:
             raise UnknownNameError("vertex", str(name))
         return index

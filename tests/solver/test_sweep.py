@@ -66,6 +66,12 @@ def test_sources_and_targets_keep_their_order():
         result.opt(3, 9)
 
 
+def test_names_are_found_alike_by_search_and_by_index():
+    names = solver.Graph.from_arrays(np.arange(3000), np.arange(3000) + 1, np.zeros(3000))._names
+    for _ in range(10):  # the first rounds search
+        assert list(map(names.get, [0, "2999", "07", 3001, "", "\ud800"])) == [0, 2999, None, None, None, None]
+
+
 def test_a_reversed_chain_of_equal_weights_takes_one_step_for_each_edge():
     tails = np.arange(400_000)[::-1]
     result = solver.solve(solver.Graph.from_arrays(tails, tails + 1, np.zeros_like(tails)), sources=[0, 1])

@@ -61,7 +61,7 @@ class GraphKind(Kind[Graph]):
         return (44 if network.directed else 72) * network.edge_count + 200 * network.vertex_count + 8192
 
     def build_indexes(self, network: Graph) -> None:
-        network._names.get("")
+        network._names.build_index()
         _ = network._packing.entering
 
     def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:

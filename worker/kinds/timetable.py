@@ -55,7 +55,7 @@ class TimetableKind(Kind[Timetable]):
 
     def build_indexes(self, network: Timetable) -> None:
         stations_of(network)
-        network._names.get("")
+        network._names.build_index()
         default_max_duration(network)
 
     def pose(self, network: Timetable, options: dict[str, Any]) -> TimetableProblem:
