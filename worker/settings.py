@@ -85,6 +85,8 @@ class Settings(BaseSettings, Limits):
         for name, value in dataclasses.asdict(self.limits).items():
             if value < 1:
                 raise ValueError(f"APNP_{name.upper()} must be at least 1")
+        if max(self.max_edges, self.max_vertices) > 10**9:  # kernels number both directions of each edge in int32
+            raise ValueError("APNP_MAX_EDGES and APNP_MAX_VERTICES may be at most 1,000,000,000")
         return self
 
     @cached_property

@@ -28,10 +28,10 @@ def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> Arr
     enters and leaves is first copied to a shadow, `vertex_count + v`, and left from there.
     """
     steps = np.empty((2 * len(arcs), 3), np.uint32)
-    entered_in = np.full(vertex_count, -1, np.int64)
-    by_vertex = np.full((vertex_count, 6), -1, np.int64)
-    by_arc = np.empty((len(arcs), 2), np.int64)
-    lists = np.empty((3, vertex_count), np.int64)
+    entered_in = np.full(vertex_count, -1, np.int32)
+    by_vertex = np.full((vertex_count, 6), -1, np.int32)
+    by_arc = np.empty((len(arcs), 2), np.int32)
+    lists = np.empty((3, vertex_count), np.int32)
     count = start = 0
     while start < len(arcs):
         stop = start + 1

@@ -13,6 +13,7 @@ import pytest
 from tests.support.calls import ok, problem, random_csv, upload
 from tests.support.feeds import feed, tables, zipped
 from tests.support.processes import Serve, wait_for
+from worker.settings import Settings
 
 LIMITS = {
     "max_upload_bytes": 4 << 20,
@@ -113,3 +114,8 @@ def test_uploads_that_stall_or_drop_give_their_places_back(limited):
         assert stalled.recv(4096).startswith(b"HTTP/1.1 408")
     assert status().status_code == 201 and "half" not in limited.client.get("/v1/graphs").text
     wait_for(lambda: not list((limited.data_dir / "scratch").glob("apnp-upload-*")))
+
+
+def test_a_limit_past_what_the_kernels_can_number_is_refused():
+    with pytest.raises(ValueError, match="APNP_MAX_EDGES"):
+        Settings(max_edges=2**30)
