@@ -44,7 +44,8 @@ class Names:
         return self._index.get(text)
 
     def build_index(self) -> None:
-        self._searches_left, _ = 0, self._index
+        self._searches_left = 0
+        _ = self._index
 
     def find(self, name: Name) -> int:
         index = self.get(name)

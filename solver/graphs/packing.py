@@ -14,12 +14,13 @@ from solver.compiled import Array, kernel
 from solver.ledger import Ledger
 from solver.matrix.cells import UNREACHED
 from solver.matrix.packing import Packing
+from solver.names import read_only
 
 
 class EdgePacking(Packing):
     def __init__(self, tails: Array, heads: Array, vertex_count: int, directed: bool) -> None:
         self._tails, self._heads, self._vertex_count = tails, heads, vertex_count
-        self._arc_count = len(heads) * (1 if directed else 2)
+        self._directed = directed
 
     @cached_property
     def code_bytes(self) -> int:
@@ -37,46 +38,48 @@ class EdgePacking(Packing):
     @cached_property
     def entering(self) -> Array:
         """Vertex after vertex, the edges that enter it."""
-        return _list_entering(self._tails, self._heads, self._first)
+        return _list_entering(self._ends(), self._first, len(self._heads))
 
     @cached_property
     def _first(self) -> Array:
         """Where each vertex's edges start in `entering`, and one more for the end."""
-        return _count_entering(self._tails, self._heads, self._arc_count, self._vertex_count)
+        return _count_entering(self._ends(), self._vertex_count)
 
     @cached_property
     def _places(self) -> Array:
         """By arc."""
-        return _number_arcs(self._tails, self._heads, self._arc_count, self._vertex_count)
+        return _number_arcs(self._ends(), self._vertex_count)
+
+    def _ends(self) -> Array:
+        """By arc, the vertex that it enters."""
+        return self._heads if self._directed else read_only(np.concatenate([self._heads, self._tails]))
 
 
 @kernel
-def _count_entering(tails: Array, heads: Array, arc_count: int, vertex_count: int) -> Array:
+def _count_entering(ends: Array, vertex_count: int) -> Array:
     first = np.zeros(vertex_count + 1, np.int64)
-    for arc in range(arc_count):
-        first[1 + (heads[arc] if arc < len(heads) else tails[arc - len(heads)])] += 1
+    for end in ends:
+        first[1 + end] += 1
     for vertex in range(vertex_count):
         first[vertex + 1] += first[vertex]
     return first
 
 
 @kernel
-def _number_arcs(tails: Array, heads: Array, arc_count: int, vertex_count: int) -> Array:
-    places, counts = np.empty(arc_count, np.uint32), np.zeros(vertex_count, np.uint32)
-    for arc in range(arc_count):
-        end = heads[arc] if arc < len(heads) else tails[arc - len(heads)]
+def _number_arcs(ends: Array, vertex_count: int) -> Array:
+    places, counts = np.empty(len(ends), np.uint32), np.zeros(vertex_count, np.uint32)
+    for arc, end in enumerate(ends):
         places[arc] = counts[end]
         counts[end] += 1
     return places
 
 
 @kernel
-def _list_entering(tails: Array, heads: Array, first: Array) -> Array:
+def _list_entering(ends: Array, first: Array, edge_count: int) -> Array:
+    """The inverse of `_number_arcs`, so it must take the arcs in the same order."""
     entering, free = np.empty(first[-1], np.uint32), first.copy()
-    for arc in range(len(entering)):
-        edge = arc if arc < len(heads) else arc - len(heads)
-        end = heads[edge] if arc < len(heads) else tails[edge]
-        entering[free[end]] = edge
+    for arc, end in enumerate(ends):
+        entering[free[end]] = arc if arc < edge_count else arc - edge_count
         free[end] += 1
     return entering
 

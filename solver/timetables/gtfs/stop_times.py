@@ -71,13 +71,10 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
 
 
 def _no_usable_trip(table: Table, trip_ids: pl.Series, findings: Array) -> InputError:
-    def is_empty(*columns: str) -> bool:
-        return all(table[column].values.is_null().all() for column in columns)
-
     faults = [
         Fault(f"stop_times.txt, column {columns[0]}", "is missing or empty")
         for columns in (["stop_id"], ["departure_time", "arrival_time"])
-        if is_empty(*columns)
+        if all(table[column].values.is_null().all() for column in columns)
     ]
     causes = {finding: message for finding, (_, message) in _WARNINGS.items() if (findings & finding).any()}
     for finding, message in causes.items():
