@@ -14,13 +14,13 @@ from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
-from app.access import Gate
+from app.http.access import Gate
+from app.http.observing import Observer
+from app.http.page import serve_page
+from app.http.problems import handle_problems
 from app.models.shared import ProblemDetails
-from app.observing import Observer
-from app.page import serve_page
-from app.problems import handle_problems
 from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
-from app.services import Services
+from app.runtime.services import Services
 from worker.backend import Backend
 from worker.leases import every_heartbeat
 from worker.settings import Settings

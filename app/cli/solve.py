@@ -39,7 +39,7 @@ def solve(
     """Solve a file without a server. With no option, print how many pairs are joined."""
     from app.cli.solving import Task, solve_file
     from solver.graphs.problem import GraphOptions
-    from solver.timetables.journeys import JourneyOptions
+    from solver.timetables.answers.journeys import JourneyOptions
     from solver.timetables.options import TimetableOptions
 
     if (source is None) != (target is None):

@@ -17,9 +17,9 @@ from solver.limits import DEFAULT_LIMITS
 from solver.matrix.export import format_of
 from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
-from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.options import TimetableOptions
-from solver.timetables.problem import TimetableProblem
 from solver.timetables.reading import holds_timetable, timetable_from
 from solver.timetables.timetable import Timetable
 

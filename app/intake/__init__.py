@@ -1,0 +1,1 @@
+"""Parser processes, which read an upload and store it, away from the event loop."""

@@ -1,0 +1,1 @@
+"""The shapes of requests, and of the answers that only the service gives."""

@@ -6,8 +6,8 @@ from pydantic import Field
 
 from app.models.shared import Answer, Notice, PageQuery
 from app.models.timetables import GivenTime, ResolvedTravelRules, StationPairQuery, Time, TravelRules
-from solver.timetables.departures import MOST_DEPARTURES
-from solver.timetables.journeys import MOST_JOURNEYS
+from solver.timetables.answers.departures import MOST_DEPARTURES
+from solver.timetables.answers.journeys import MOST_JOURNEYS
 
 GivenCursor = Annotated[str | None, Field(description="`earlier` or `later` of a page. It takes the time's place.")]
 Cursor = Annotated[str | None, Field(description="Send it as `cursor`. Null on an empty page at the service's end.")]

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, StrictInt, StrictStr
 
-from app.models.jobs import JobView, Narrowing, UploadQuery
+from app.models.jobs import Narrowing, UploadQuery
 from app.models.shared import Answer, Notice, Question, WholeListQuery, example
 from solver.timetables.options import MAX_WALK_RADIUS
 
@@ -56,30 +56,6 @@ class StationPairQuery(OriginQuery):
 
 class ReachableStationsQuery(WholeListQuery, OriginQuery):
     pass
-
-
-class Timetable(Answer):
-    id: str = Field(examples=["3b5d5c3712955042212316173ccf37be"])
-    name: str | None
-    station_count: int = Field(examples=[64])
-    trip_count: int = Field(examples=[185])
-    timezone: str | None = Field(
-        description="Null for a connection list, as the dates are.", examples=["Europe/Zurich"]
-    )
-    first_date: str | None = Field(examples=["2020-01-01"])
-    last_date: str | None = Field(examples=["2079-12-31"])
-    default_depart_at: Time
-    default_max_duration: int | None = Field(examples=[86400])
-    warnings: list[Notice]
-
-
-class UploadedTimetable(Timetable):
-    job: JobView | None
-
-
-class TimetableList(Answer):
-    items: list[Timetable]
-    total: int
 
 
 class ResolvedTravelRules(Answer):

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request
 
+from app.http.routing import new_router
 from app.models.aliases import Alias, AliasList, AliasTarget
 from app.models.shared import PageQuery
-from app.routing import new_router
-from app.services import services_of
+from app.runtime.services import services_of
 from solver.errors import InputError
 from worker.kinds import KINDS
 

@@ -5,7 +5,9 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from app.graph_answers import opt_answer, pair_answers, path_answer, reachable_answer
+from app.answers.graphs import opt_answer, pair_answers, path_answer, reachable_answer
+from app.answers.rows import Rows
+from app.http.routing import new_router, render
 from app.models.graphs import (
     GraphQuery,
     OptAnswer,
@@ -17,9 +19,7 @@ from app.models.graphs import (
     ReachableQuery,
     ReachableVertices,
 )
-from app.routing import new_router, render
-from app.rows import Rows
-from app.services import Services, services_of
+from app.runtime.services import Services, services_of
 from solver.errors import InputError, shown
 from solver.graphs.graph import Graph
 from worker.errors import UnknownIdError

@@ -4,13 +4,13 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from app.intake.receiving import receive_upload, upload_body
+from app.answers.starting import job_for
+from app.http.routing import new_router
 from app.models.graphs import Graph, GraphJobOptions, GraphList, GraphUploadQuery, UploadedGraph, VertexList
 from app.models.jobs import JobView, WaitQuery
 from app.models.shared import PageQuery
-from app.routing import new_router
-from app.services import services_of
-from app.starting import job_for
+from app.routes.receiving import receive_upload, upload_body
+from app.runtime.services import services_of
 from solver.files.envelopes import GraphEnvelope
 from worker.kinds import GRAPH
 

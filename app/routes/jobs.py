@@ -6,12 +6,12 @@ from typing import Annotated, Any
 from fastapi import Query, Request
 from fastapi.responses import StreamingResponse
 
-from app.job_results import matrix_bytes, summary
+from app.answers.job_results import matrix_bytes, summary
+from app.answers.starting import job_after_waiting
+from app.http.routing import new_router
 from app.models.jobs import JobList, JobSummary, JobView, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
-from app.routing import new_router
-from app.services import Services, services_of
-from app.starting import job_after_waiting
+from app.runtime.services import Services, services_of
 from worker.jobs import Job
 
 router = new_router("/v1/jobs", "jobs")

@@ -7,14 +7,14 @@ from typing import Annotated, Any
 from fastapi import Query, Request, Response
 from pydantic import BaseModel
 
+from app.http.routing import new_router, render
 from app.models.journeys import Departures, DeparturesQuery, Journeys, JourneysQuery, Run, StationList, StationsQuery
-from app.routing import new_router, render
-from app.services import services_of
+from app.runtime.services import services_of
 from solver.errors import fault_at
-from solver.timetables.departures import describe_run, list_departures
-from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.departures import describe_run, list_departures
+from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
+from solver.timetables.model.stations import stations_of
 from solver.timetables.options import TimetableOptions
-from solver.timetables.stations import stations_of
 from solver.timetables.timetable import Timetable
 from worker.kinds import TIMETABLE
 

@@ -8,10 +8,10 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import Field
 from redis import RedisError
 
-from app.metrics import render_metrics
+from app.http.routing import new_router
 from app.models.shared import Answer
-from app.routing import new_router
-from app.services import services_of
+from app.runtime.metrics import render_metrics
+from app.runtime.services import services_of
 from worker.errors import UnavailableError
 
 router = new_router("", "operations")

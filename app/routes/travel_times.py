@@ -7,6 +7,8 @@ from typing import Annotated, Any
 import numpy as np
 from fastapi import Query, Request, Response
 
+from app.answers.rows import Rows
+from app.http.routing import new_router, render
 from app.models.timetables import (
     EarliestArrival,
     ReachableStations,
@@ -14,14 +16,12 @@ from app.models.timetables import (
     StationPairQuery,
     TravelRules,
 )
-from app.routing import new_router, render
-from app.rows import Rows
-from app.services import services_of
+from app.runtime.services import services_of
 from solver.compiled import Array
 from solver.matrix.cells import UNREACHED
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.model.stations import stations_of
 from solver.timetables.options import for_query
-from solver.timetables.problem import TimetableProblem
-from solver.timetables.stations import stations_of
 from worker.kinds import TIMETABLE
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")

@@ -7,7 +7,7 @@ from typing import Any
 
 from solver.errors import InputError, Notice
 from solver.names import Name
-from solver.timetables.clocks import DAY, Moment, PlainClock, date_text
+from solver.timetables.model.clocks import DAY, Moment, PlainClock, date_text
 from solver.timetables.timetable import LONGEST_WAIT, Schedule, Timetable
 
 MAX_WALK_RADIUS = 2000

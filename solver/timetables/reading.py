@@ -3,10 +3,13 @@
 from solver.files.containers import Source
 from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
-from solver.timetables.connection_files import has_connections, read_connections
-from solver.timetables.gtfs.feed import is_feed
-from solver.timetables.gtfs.reading import read_feed
+from solver.timetables.readers.connection_files import has_connections, read_connections
+from solver.timetables.readers.gtfs.feed import is_feed
+from solver.timetables.readers.gtfs.reading import read_feed
 from solver.timetables.timetable import Timetable
+
+READER_VERSION = 2
+"""Raise it when the same bytes would give other tables, so that stored timetables can be read again."""
 
 
 def read_timetable(source: Source) -> Timetable:

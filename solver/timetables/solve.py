@@ -7,10 +7,10 @@ from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
-from solver.timetables.clocks import Moment
-from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.model.clocks import Moment
 from solver.timetables.options import TimetableOptions
-from solver.timetables.problem import TimetableProblem
 from solver.timetables.timetable import Timetable
 
 

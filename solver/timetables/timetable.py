@@ -13,8 +13,8 @@ from solver.errors import Notice
 from solver.limits import DEFAULT_LIMITS, Limits
 from solver.memo import MEMO
 from solver.names import Names
-from solver.timetables.calendar import Calendar
-from solver.timetables.clocks import PlainClock, ZonedClock, date_text
+from solver.timetables.model.calendar import Calendar
+from solver.timetables.model.clocks import PlainClock, ZonedClock, date_text
 
 Value = TypeVar("Value")
 

@@ -5,7 +5,7 @@ from threading import Barrier
 
 import solver
 from solver.memo import MEMO, Memo
-from solver.timetables.stations import stations_of
+from solver.timetables.model.stations import stations_of
 from tests.support.data import EXAMPLE_FEED
 
 

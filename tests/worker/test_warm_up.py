@@ -8,8 +8,8 @@ import random
 import gc
 from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
-from solver.timetables.departures import list_departures
-from solver.timetables.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.departures import list_departures
+from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
 from solver.timetables.options import TimetableOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed

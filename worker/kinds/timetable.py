@@ -6,12 +6,12 @@ from typing import Any
 from solver.files.document import Document
 from solver.limits import Limits
 from solver.scales import Scale
-from solver.timetables.calendar import Calendar
-from solver.timetables.clocks import PlainClock, ZonedClock
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.model.calendar import Calendar
+from solver.timetables.model.clocks import PlainClock, ZonedClock
+from solver.timetables.model.stations import stations_of
 from solver.timetables.options import TimetableOptions, default_depart_at, default_max_duration
-from solver.timetables.problem import TimetableProblem
-from solver.timetables.reading import timetable_from
-from solver.timetables.stations import stations_of
+from solver.timetables.reading import READER_VERSION, timetable_from
 from solver.timetables.timetable import Period, Schedule, Tables, Timetable, memory_of
 from worker.archive import Parts
 from worker.kinds.kind import Kind
@@ -19,6 +19,7 @@ from worker.kinds.kind import Kind
 
 class TimetableKind(Kind[Timetable]):
     name = "timetable"
+    reader_version = READER_VERSION
 
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[Timetable, list[Any]]:
         return timetable_from(document), []

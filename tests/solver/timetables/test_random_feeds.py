@@ -8,7 +8,7 @@ from itertools import product
 import pytest
 
 import solver
-from solver.timetables.departures import list_departures
+from solver.timetables.answers.departures import list_departures
 from solver.timetables.options import TimetableOptions
 from tests.support.feeds import random_feed
 from tests.support.plain_feed import PlainFeed

@@ -1,0 +1,1 @@
+"""Turning jobs and cached matrices into what the routes send."""

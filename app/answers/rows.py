@@ -1,0 +1,138 @@
+"""A query's cells: from a cached matrix where a job has made one, or else worked out on the spot."""
+
+import asyncio
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from redis import RedisError
+
+from app.runtime.metrics import CACHE_HITS, CACHE_MISSES
+from app.runtime.services import Services
+from solver.compiled import Array
+from solver.matrix.problem import Problem
+from solver.memo import MEMO
+from worker.backend import Backend, JobMatrix
+from worker.errors import UnknownIdError
+from worker.jobs import Job
+from worker.matrices import Layout
+from worker.plans import rows_key
+from worker.uploads import upload_key
+
+
+@dataclass(frozen=True)
+class _Cached:
+    """Where a job's rows lie. Unlike a problem, it does not keep the upload in memory."""
+
+    job_id: str
+    layout: Layout
+    rows: dict[int, int] | None  # by source; None for all, in order
+    columns: dict[int, int] | None
+
+    def locate(self, source: int, target: int | None) -> tuple[int, int, int] | None:
+        """The row, first column and number of cells. No target means the whole row."""
+        row = source if self.rows is None else self.rows.get(source)
+        if target is None:
+            return None if row is None or self.columns is not None else (row, 0, self.layout.columns)
+        column = target if self.columns is None else self.columns.get(target)
+        return None if row is None or column is None else (row, column, 1)
+
+    def memory(self) -> int:
+        return 1000 + 100 * (len(self.rows or ()) + len(self.columns or ()))
+
+
+class Rows:
+    """The rows of one problem. `job_id` names the job that served all read so far, if one did."""
+
+    def __init__(self, services: Services, problem: Problem, job_ids: list[str]) -> None:
+        self._services, self.problem, self._job_ids = services, problem, job_ids
+        self._served_by: set[str | None] = set()
+
+    @classmethod
+    async def of(cls, services: Services, upload_id: str, problem: Problem) -> "Rows":
+        served = await services.store.read("HGET", upload_key(upload_id), f"served:{rows_key(problem)}")
+        return cls(services, problem, served.decode().split() if served else [])
+
+    @property
+    def job_id(self) -> str | None:
+        return next(iter(self._served_by)) if len(self._served_by) == 1 else None
+
+    async def cached(self, source: int, target: int | None = None) -> Array | None:
+        """One cell, or with no target the whole row."""
+        for job_id in self._job_ids:
+            job = MEMO.peek(("job", job_id)) or await asyncio.to_thread(self._describe, job_id)
+            place = job and job.locate(source, target)
+            if place and (codes := await self._read(job.layout, *place)) is not None:
+                CACHE_HITS.inc()
+                self._served_by.add(job_id)
+                everyone = self.problem.names.everyone
+                targets = everyone if target is None else everyone[target : target + 1]
+                cells: Array = self.problem.packing.unpack(codes, targets)[0]
+                return cells
+        CACHE_MISSES.inc()
+        self._served_by.add(None)
+        return None
+
+    async def row(self, source: int) -> Array:
+        cells = await self.cached(source)
+        return await self._services.compute(self.problem.row, source) if cells is None else cells
+
+    async def cell(self, source: int, target: int) -> int:
+        cells = await self.cached(source, target)
+        if cells is None:
+            return await self._services.compute(self.problem.cell, source, target)
+        return int(cells[0])
+
+    def many(self, sources: Array) -> Iterator[tuple[Array, Array]]:
+        """Whole rows, a block at a time. This blocks, so it belongs on a thread."""
+        height = self.problem.block_height
+        jobs = [job for job in map(self._describe, self._job_ids) if job]
+        for start in range(0, len(sources), height):
+            part = sources[start : start + height]
+            yield part, self._block(jobs, part)
+
+    def _block(self, jobs: list[_Cached], sources: Array) -> Array:
+        for job in jobs:
+            places = [job.locate(source, None) for source in sources.tolist()]
+            rows = np.array([place[0] for place in places if place])
+            if all(places) and (codes := self._services.backend.matrices.read(job.layout, rows)) is not None:
+                self._served_by.add(job.job_id)
+                return self.problem.packing.unpack(codes, self.problem.names.everyone)
+        self._served_by.add(None)
+        return self.problem.whole_rows(sources).cells
+
+    async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
+        services = self._services
+        if services.backend.matrices.is_resting:
+            return None
+        try:
+            pieces = [await services.cache.read("GETRANGE", *span) for span in layout.spans(row, column, count)]
+        except RedisError as error:
+            services.backend.matrices.note_failure(error)
+            return None
+        return layout.codes_from(pieces, 1, count)
+
+    def _describe(self, job_id: str) -> Any:
+        def build() -> _Cached:
+            job = self._services.backend.jobs.get(job_id)
+            return _Cached(job_id, job.layout, self._positions(job, "sources"), self._positions(job, "targets"))
+
+        try:
+            return MEMO.get(("job", job_id), build, _Cached.memory)
+        except UnknownIdError:
+            return None
+
+    def _positions(self, job: Job, option: str) -> dict[int, int] | None:
+        names = job.options[option]
+        return None if names is None else {self.problem.names.find(name): at for at, name in enumerate(names)}
+
+
+def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
+    """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
+    problem = matrix.problem
+    for start in range(0, len(rows), matrix.layout.height):
+        part = rows[start : start + matrix.layout.height]
+        sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
+        cells = problem.solve_block(sources).cells if codes is None else problem.packing.unpack(codes, problem.targets)
+        yield sources, cells if columns is None else cells[:, columns]

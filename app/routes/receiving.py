@@ -1,0 +1,68 @@
+"""An upload's way in, the same for every kind."""
+
+import asyncio
+import tempfile
+from pathlib import Path
+from typing import IO, Any
+
+from fastapi import Request, Response
+
+from app.answers.starting import start_job
+from app.http.routing import limited_body
+from app.intake.ingest import Order
+from app.models.jobs import UploadQuery
+from app.runtime.services import services_of
+from worker.errors import StoreFullError
+from worker.kinds import Kind
+
+_WRITE_BYTES = 2 << 20
+
+
+async def receive_upload(request: Request, response: Response, kind: Kind[Any], query: UploadQuery) -> dict[str, Any]:
+    services = services_of(request)
+    services.parsers.admit()
+    try:
+        with tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
+            await _spool(request, spool)
+            label = request.headers.get("content-type", "")
+            order = Order(kind.name, Path(spool.name), label, query.name, query.reading(), query.options(), query.solve)
+            ingested = await services.parsers.parse(order)
+    finally:
+        services.parsers.dismiss()
+    if ingested.plan is None:
+        response.status_code = 201
+        response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
+        return ingested.record | {"job": None}
+    return ingested.record | {"job": await start_job(services, response, ingested.plan, query.wait)}
+
+
+async def _spool(request: Request, file: IO[bytes]) -> None:
+    """Pieces are gathered, since a trip to a thread for each costs more than writing it."""
+
+    def write() -> None:
+        try:
+            written = file.write(gathered)
+        except OSError as error:
+            raise StoreFullError from error
+        if written < len(gathered):
+            raise StoreFullError
+        gathered.clear()
+
+    gathered = bytearray()
+    async for piece in limited_body(request, "max_upload_bytes"):
+        gathered += piece
+        if len(gathered) >= _WRITE_BYTES:
+            await asyncio.to_thread(write)
+    await asyncio.to_thread(write)
+
+
+def upload_body(json_schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
+    """The OpenAPI description of a body that the route reads itself."""
+    binary = {"type": "string", "format": "binary"}
+    form = {"type": "object", "properties": {"file": binary}, "required": ["file"]}
+    content = {
+        "application/json": {"schema": json_schema, "example": example},
+        "application/octet-stream": {"schema": binary},
+        "multipart/form-data": {"schema": form},
+    }
+    return {"requestBody": {"required": True, "content": content}}

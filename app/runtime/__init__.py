@@ -1,0 +1,1 @@
+"""What the routes of one API process share: connections, thread pools, loaded uploads and metrics."""

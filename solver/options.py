@@ -1,0 +1,119 @@
+"""Options, each defined once.
+
+A kind of request is a frozen, keyword-only dataclass whose fields are annotated with an `Option`. The
+API's parameters, the command's flags, the echo in answers and the key of a cached matrix all follow from
+that type. This module and those that define options load neither numba nor polars.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache
+from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
+
+from typing_extensions import TypedDict
+
+from solver.errors import InputError
+
+AS_DECLARED: Any = object()
+
+
+@dataclass(frozen=True)
+class Option:
+    """What an option means, and how it is given."""
+
+    help: str
+    least: float | None = None
+    most: float | None = None
+    written_as: Any = AS_DECLARED  # its type in JSON and on a command line, where the library takes more types
+    echoed_as: Any = AS_DECLARED  # its type in an answer, once defaults are filled in; None if it is not echoed
+    shapes_rows: bool = True  # False if it only picks from a matrix, so that it stays out of the rows' key
+
+
+class Declared(NamedTuple):
+    """One field of a type of options."""
+
+    name: str
+    type: Any  # in JSON and on a command line
+    default: Any
+    option: Option
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The base of every type of options."""
+
+    @property
+    def _kind(self) -> type:
+        return type(self)
+
+    def check_ranges(self) -> None:
+        """Refuse a number that is outside its option's range, or that is a fraction where it must be whole."""
+        for name, kind, _, option in declared(self._kind):
+            value = getattr(self, name)
+            if value is not None and option.least is not None and option.most is not None:
+                check_range(name, value, option.least, option.most, whole=float not in (kind, *get_args(kind)))
+
+    def echo(self) -> dict[str, Any]:
+        """The options as an answer shows them. Call it on resolved options, whose values are JSON."""
+        return {name: getattr(self, name) for name in _echoed(self._kind)}
+
+    def row_options(self) -> dict[str, Any]:
+        """Those that decide what is in a row of a matrix."""
+        return {name: getattr(self, name) for name in _shaping_rows(self._kind)}
+
+
+Sources = Annotated[
+    Sequence[str | int] | None, Option("The matrix's rows, in order. Default: all.", shapes_rows=False, echoed_as=None)
+]
+Targets = Annotated[
+    Sequence[str | int] | None,
+    Option("The matrix's columns, in order. Default: all.", shapes_rows=False, echoed_as=None),
+]
+
+
+def check_range(name: str, value: float, least: float, most: float, whole: bool = True) -> None:
+    if not least <= value <= most or (whole and value != int(value)):
+        raise InputError(f"`{name}` must be a {'whole ' * whole}number from {least:,} to {most:,}.")
+
+
+@cache
+def declared(options: type) -> list[Declared]:
+    """The fields of a type of options, in order."""
+    hints = get_type_hints(options, include_extras=True)
+    found = []
+    for field in fields(options):
+        kind, option = get_args(hints[field.name])
+        written = kind if option.written_as is AS_DECLARED else option.written_as
+        found.append(Declared(field.name, written, field.default, option))
+    return found
+
+
+@dataclass(frozen=True)
+class EchoOf:
+    """Marks a dict in an answer as the echo of these options, whose schema gets this name."""
+
+    options: type
+    name: str
+
+    def __get_pydantic_core_schema__(self, _: Any, handler: Any) -> Any:
+        return handler.generate_schema(_echo_type(self.options, self.name))
+
+
+@cache
+def _echo_type(options: type, name: str) -> Any:
+    members = {
+        field.name: field.type if field.option.echoed_as is AS_DECLARED else field.option.echoed_as
+        for field in declared(options)
+        if field.option.echoed_as is not None
+    }
+    return TypedDict(name, members)  # type: ignore[operator]
+
+
+@cache
+def _echoed(options: type) -> list[str]:
+    return [field.name for field in declared(options) if field.option.echoed_as is not None]
+
+
+@cache
+def _shaping_rows(options: type) -> list[str]:
+    return [field.name for field in declared(options) if field.option.shapes_rows]

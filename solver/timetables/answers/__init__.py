@@ -1,0 +1,1 @@
+"""Arrivals to what users read: journeys, boards, pages and matrices."""

@@ -1,0 +1,1 @@
+"""What a timetable says: its tables, calendar, clocks and stations. Nothing here depends on a query."""

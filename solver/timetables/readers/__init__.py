@@ -1,0 +1,1 @@
+"""Bytes to a model: GTFS feeds and connection lists."""

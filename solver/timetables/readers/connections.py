@@ -1,0 +1,162 @@
+"""A timetable from a list of connections, which run once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import MAX_EXAMPLES, InputError, Notice, fault_at
+from solver.files.column import Column
+from solver.files.values import read_coordinates, read_names, read_weights, read_whole
+from solver.limits import Limits
+from solver.names import lookalike_warnings, number_names
+from solver.scales import INTEGER, Scale
+from solver.timetables.model.clocks import DAY, PlainClock
+from solver.timetables.options import LONGEST_LIST
+from solver.timetables.timetable import LONGEST_WAIT, RULE_COLUMNS, Tables, Timetable
+
+_LARGEST_TIME = 2**60
+_TELLING_MINUTES = 10
+
+
+def build_timetable(
+    columns: dict[str, Column], stations: dict[str, Column], limits: Limits, warnings: Sequence[Notice]
+) -> Timetable:
+    if not columns or len(columns["from"].values) == 0:
+        raise InputError("There are no connections. Give a row for each: from, to, departure, arrival.")
+    limits.check("max_hops", len(columns["from"].values), "connections")
+    ends = (read_names(column, limits) for column in (columns["from"], columns["to"], stations["id"]))
+    names, (tails, heads, described) = number_names(list(ends))
+    limits.check("max_vertices", len(names), "stations")
+    departure, arrival, scale = _read_times(columns["departure"], columns["arrival"])
+    trip = _optional_names(columns["trip"], limits) if "trip" in columns else pl.lit(None, pl.String)
+    hops = pl.DataFrame({"from": tails, "to": heads, "departure": departure, "arrival": arrival})
+    hops = hops.with_columns(trip=trip).with_row_index("row")
+    warnings = [*warnings, *lookalike_warnings(names)]
+    if scale.type == "integer":
+        warnings += _bare_clock_warnings(columns["departure"].values, departure, arrival)
+    if scale.type == "clock":
+        hops = _cross_midnight(hops, columns["arrival"], warnings)
+    columns["arrival"].refuse(hops["arrival"] < hops["departure"], "is before its departure")
+    origin = int(hops["departure"].to_numpy().min())
+    too_late = hops["arrival"] - origin >= LONGEST_LIST
+    columns["arrival"].refuse(too_late, f"is over {LONGEST_LIST:,} seconds after the first departure")
+    trips, calls = _rides(hops.with_columns(pl.col("departure", "arrival") - origin), warnings)
+    places = _places(names.texts, described, stations, limits)
+    tables = Tables(
+        stations=places,
+        stops=places.select(
+            "id", "name", "lat", "lon", platform="timezone", station=pl.int_range(pl.len(), dtype=pl.Int32)
+        ),
+        routes=pl.DataFrame(schema=dict.fromkeys(("id", "name", "type", "color"), pl.String)),
+        trips=trips,
+        calls=calls,
+        starts=pl.DataFrame({"trip": np.arange(len(trips)), "shift": np.full(len(trips), origin)}),
+        rules=pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32)),
+    )
+    return Timetable(tables, PlainClock(scale), warnings, limits)
+
+
+def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Scale]:
+    """Both columns are read as one, so that a date in either can settle whether days or months come first."""
+    count = len(departures.values)
+    parts = [departures.require().values, arrivals.require().values]
+    values = pl.concat(parts if parts[0].dtype == parts[1].dtype else [_as_text(c) for c in (departures, arrivals)])
+    both = Column(
+        values, lambda row: (arrivals if row >= count else departures).place(row % count), departures.decimal_comma
+    )
+    times, scale = read_weights(both)
+    if scale.type == "timestamp":
+        times, fraction = np.divmod(times, 10**6 if scale.unit == "us" else 10**9)
+        both.refuse(fraction != 0, "has a fraction of a second")
+        both.refuse(times > 250_000_000_000, "is too far in the future")
+    both.refuse((times > _LARGEST_TIME) | (times < -_LARGEST_TIME), "is too large for a time")
+    if scale.type == "real":
+        both.refuse(times != np.floor(times), "is not a whole number: write a clock time with a colon, as in 8:05")
+        times, scale = times.astype(np.int64), INTEGER
+    return times[:count], times[count:], Scale(scale.type, scale.utc)
+
+
+def _bare_clock_warnings(written: pl.Series, departure: Array, arrival: Array) -> list[Notice]:
+    """0805 gives itself away by its zero, and 805 by a table in which no time ends in 60 to 99."""
+    if any(((times < 0) | (times > 4759) | (times % 100 > 59)).any() for times in (departure, arrival)):
+        return []
+    padded = written.dtype == pl.String and written.str.contains(r"^0[0-9]{3}$").any()
+    if not padded and len(np.unique(departure[departure >= 100] % 100)) < _TELLING_MINUTES:
+        return []
+    message = "The times look like hours and minutes, but were read as plain numbers. If they are, write 805 as 8:05."
+    return [Notice("times-look-like-clock", message, 1, written.head(3).cast(pl.String).to_list())]
+
+
+def _as_text(column: Column) -> pl.Series:
+    values, scale = read_weights(column)
+    return scale.texts(values)
+
+
+def _optional_names(column: Column, limits: Limits) -> pl.Series:
+    values = column.values.replace("", None) if column.values.dtype == pl.String else column.values
+    given = values.is_not_null().to_numpy()
+    names = read_names(column.rows(given), limits).cast(pl.String)
+    return pl.repeat(None, len(given), dtype=pl.String, eager=True).scatter(np.flatnonzero(given), names)
+
+
+def _cross_midnight(hops: pl.DataFrame, arrivals: Column, warnings: list[Notice]) -> pl.DataFrame:
+    departure, arrival = pl.col("departure"), pl.col("arrival")
+    crosses = arrival < departure
+    crossing = hops.filter(crosses)["row"]
+    if len(crossing) == 0:
+        return hops
+    message = "An arrival before its departure was put on the next day, as were the later rows of its trip."
+    warnings.append(
+        Notice("crosses-midnight", message, len(crossing), list(map(arrivals.place, crossing[:MAX_EXAMPLES])))
+    )
+    passed = (crosses.cum_sum() - crosses).over("trip").cast(pl.Int64)
+    # A later row that is already written past 24:00 needs no help.
+    days = pl.when(pl.col("trip").is_not_null()).then((passed - departure // DAY).clip(0)).otherwise(0)
+    overnight = pl.when(crosses).then((departure - arrival + DAY - 1) // DAY).otherwise(0)
+    return hops.with_columns(departure + DAY * days, arrival + DAY * (days + overnight))
+
+
+def _rides(hops: pl.DataFrame, warnings: list[Notice]) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Join the rows of a trip for as long as each leaves from where the last arrived, and no earlier."""
+    same_trip = pl.col("trip") == pl.col("trip").shift()
+    follows = (pl.col("from") == pl.col("to").shift()) & (pl.col("departure") >= pl.col("arrival").shift())
+    hops = hops.sort("trip", "departure", "arrival", "row").with_columns(begins=~(same_trip & follows).fill_null(False))
+    broken = hops.filter(same_trip, "begins")["trip"].unique(maintain_order=True)
+    if len(broken):
+        message = "Some trips' rows do not all follow on from each other, so they count as several rides."
+        warnings.append(Notice("trip-split", message, len(broken), broken[:MAX_EXAMPLES].to_list()))
+    begins = hops["begins"].to_numpy()
+    first_hop = np.flatnonzero(begins)
+    hop_counts = np.diff(first_hop, append=len(hops))
+    leaving = np.arange(len(hops)) + np.cumsum(begins) - 1  # the call that each hop leaves
+    stop, arrival, departure = np.empty((3, len(hops) + len(first_hop)), np.int32)
+    stop[leaving], stop[leaving + 1] = hops["from"].to_numpy(), hops["to"].to_numpy()
+    arrival[leaving], departure[leaving + 1] = hops["departure"].to_numpy(), hops["arrival"].to_numpy()
+    arrival[leaving + 1], departure[leaving] = hops["arrival"].to_numpy(), hops["departure"].to_numpy()
+    nothing = pl.lit(None, pl.String)
+    calls = pl.DataFrame({"stop": stop, "arrival": arrival, "departure": departure})
+    trips = pl.DataFrame({"id": hops["trip"].gather(first_hop), "call_count": hop_counts + 1})
+    return (
+        trips.with_columns(train="id", headsign=nothing, route=-1, service=0),
+        calls.with_columns(boards=True, alights=True, headsign=nothing),
+    )
+
+
+def _places(ids: pl.Series, described: Array, stations: dict[str, Column], limits: Limits) -> pl.DataFrame:
+    stations["id"].refuse(~pl.Series(described).is_first_distinct(), "is listed twice")
+    lat, lon = read_coordinates(stations["lat"], stations["lon"])
+    for row in np.flatnonzero(stations["lat"].values.is_null() != stations["lon"].values.is_null())[:1].tolist():
+        raise fault_at(f"stations[{row}]", "give both lat and lon, or neither")
+    details = pl.DataFrame(
+        {
+            "id": ids.gather(described),
+            "name": _optional_names(stations["name"], limits),
+            "lat": lat,
+            "lon": lon,
+            "min_transfer": read_whole(stations["min_transfer"], 0, LONGEST_WAIT),
+        }
+    )
+    places = ids.to_frame("id").join(details, on="id", how="left", maintain_order="left")
+    return places.with_columns(name=pl.coalesce("name", "id"), timezone=pl.lit(None, pl.String))

@@ -1,0 +1,37 @@
+"""A GTFS feed as a timetable."""
+
+import numpy as np
+import polars as pl
+
+from solver.errors import InputError
+from solver.files.document import Document
+from solver.timetables.model.clocks import ZonedClock
+from solver.timetables.readers.gtfs.feed import Feed
+from solver.timetables.readers.gtfs.places import read_places, read_zone
+from solver.timetables.readers.gtfs.services import read_calendar, read_period
+from solver.timetables.readers.gtfs.stop_times import read_calls
+from solver.timetables.readers.gtfs.transfers import read_rules
+from solver.timetables.readers.gtfs.trips import read_routes, read_starts, read_trips
+from solver.timetables.timetable import Schedule, Tables, Timetable
+
+
+def read_feed(document: Document) -> Timetable:
+    feed = Feed(document)
+    stations, stops = read_places(feed)
+    routes = read_routes(feed)
+    trips, calls = read_calls(feed, read_trips(feed, routes), stops["id"])
+    calendar, service = read_calendar(feed, trips["service_id"])
+    period = read_period(feed, calendar)
+    zone = read_zone(feed, period)
+    call_counts = trips["call_count"].to_numpy()
+    starts = read_starts(feed, trips, calls["departure"].to_numpy()[np.cumsum(call_counts) - call_counts])
+    if starts.is_empty():
+        raise InputError("No trip ever starts: every row of frequencies.txt ends before it begins. Correct them.")
+    stations = stations.with_columns(pl.col("timezone").fill_null(zone))
+    trips = trips.drop("service_id").with_columns(service=service)
+    tables = Tables(stations, stops, routes, trips, calls, starts, pl.DataFrame())
+    tables = tables._replace(rules=read_rules(feed, tables))
+    if feed.has("pathways"):
+        message = "pathways.txt is not used: changes take the time that transfers.txt or the options give."
+        feed.warn("pathways-unused", message, pl.Series(["pathways.txt"]))
+    return Timetable(tables, Schedule(ZonedClock(zone), calendar, period), feed.warnings, document.limits)
