@@ -1,7 +1,7 @@
 """Routes that refuse unknown parameters, and read small JSON bodies however they are labelled."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Coroutine
+from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
 from functools import partial
 from inspect import iscoroutinefunction
 from typing import Any, get_origin, get_type_hints
@@ -10,7 +10,9 @@ from fastapi import APIRouter, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
+from pydantic_core import to_json
 from starlette.types import Message
+from typing_extensions import is_typeddict
 
 from app.http.problems import MEDIA_TYPE
 from app.models.shared import ProblemDetails
@@ -63,7 +65,9 @@ class StrictRoute(APIRoute):
                 [item | {"loc": ("query", *item["loc"])} for item in error.errors()]
             ) from error
         answer = await self.endpoint(request=request, query=query, **request.path_params)
-        return answer if isinstance(answer, Response) else render(self.response_model, answer)
+        if isinstance(answer, Response):
+            return answer
+        return send(answer) if is_typeddict(self.response_model) else render(self.response_model, answer)
 
 
 def new_router(prefix: str, tag: str) -> APIRouter:
@@ -129,6 +133,11 @@ async def _as_json(request: Request) -> Request:
     # curl -d labels every body as a form.
     headers = [header for header in request.scope["headers"] if header[0] != b"content-type"]
     return Request({**request.scope, "headers": [*headers, (b"content-type", b"application/json")]}, receive)
+
+
+def send(content: Mapping[str, object]) -> Response:
+    """A typed dict as JSON, just as it is: its type was checked where it was built, so nothing is validated."""
+    return Response(to_json(content, inf_nan_mode="null"), media_type="application/json")
 
 
 def render(model: type[BaseModel], content: dict[str, Any]) -> Response:
