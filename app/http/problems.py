@@ -1,6 +1,7 @@
 """Every error becomes an RFC 9457 response here."""
 
 from collections.abc import Mapping
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI, Request
@@ -32,6 +33,9 @@ def handle_problems(app: FastAPI) -> None:
 async def _respond(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, HTTPException) and error.status_code in _HTTP_PROBLEMS:
         return problem_response(problem(error.status_code, *_HTTP_PROBLEMS[error.status_code]), error.headers)
+    if isinstance(error, HTTPException) and error.status_code != 400:  # FastAPI's 400 is an unreadable body
+        slug = HTTPStatus(error.status_code).name.lower().replace("_", "-")
+        return problem_response(problem(error.status_code, slug, str(error.detail)), error.headers)
     if isinstance(error, HTTPException | ClientDisconnect):
         error = InputError("The request's body could not be read. Send it again, as UTF-8.")
     elif isinstance(error, RequestValidationError):

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
 from functools import partial
-from inspect import iscoroutinefunction
 from typing import Any, get_origin, get_type_hints
 
 from fastapi import APIRouter, Request, Response
@@ -14,6 +13,7 @@ from pydantic_core import to_json
 from starlette.types import Message
 from typing_extensions import is_typeddict
 
+from app.http.fast_path import may_skip_fastapi
 from app.http.problems import MEDIA_TYPE
 from app.models.shared import ProblemDetails
 from solver.errors import Fault, InputError, shown
@@ -46,9 +46,9 @@ class StrictRoute(APIRoute):
         fields = hints["query"].model_fields if "query" in hints else {}
         repeatable = {field.alias or name: get_origin(field.annotation) is list for name, field in fields.items()}
 
-        is_plain = self.methods == {"GET"} and "query" in hints and not any(repeatable.values())
-        if is_plain and iscoroutinefunction(self.endpoint):
-            handle = partial(self._handle_directly, hints["query"])
+        if may_skip_fastapi(self, handle):
+            segments = [segment.name for segment in self.dependant.path_params]
+            handle = partial(self._handle_directly, hints["query"], segments)
 
         async def handle_strictly(request: Request) -> Response:
             _check_parameters(request, repeatable)
@@ -56,7 +56,7 @@ class StrictRoute(APIRoute):
 
         return handle_strictly
 
-    async def _handle_directly(self, model: type[BaseModel], request: Request) -> Response:
+    async def _handle_directly(self, model: type[BaseModel], segments: list[str], request: Request) -> Response:
         """What FastAPI would do, without its walk over each field, which costs a cached query a third of its time."""
         try:
             query = model.model_validate(dict(request.query_params.multi_items()))
@@ -64,7 +64,8 @@ class StrictRoute(APIRoute):
             raise RequestValidationError(
                 [item | {"loc": ("query", *item["loc"])} for item in error.errors()]
             ) from error
-        answer = await self.endpoint(request=request, query=query, **request.path_params)
+        path = {name: request.path_params[name] for name in segments}
+        answer = await self.endpoint(request=request, query=query, **path)
         if isinstance(answer, Response):
             return answer
         return send(answer) if is_typeddict(self.response_model) else render(self.response_model, answer)
