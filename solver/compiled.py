@@ -4,16 +4,14 @@ Kernels are serial and release the GIL, so callers run them on threads: numba's 
 does not survive a fork.
 """
 
-import hashlib
-import sys
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numpy.typing import NDArray
 
+from solver.kernel_cache import folder_for
 from solver.machine import cache_folder
 
 Array = NDArray[Any]
@@ -32,24 +30,10 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, inline: str) -> Function:
-    # numba notices a change only in a kernel's own file, not in the kernels that it calls.
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(CACHE_ROOT / _digest(function.__module__))
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder_for(function.__module__, CACHE_ROOT))
     try:
         compiler = numba.njit(nogil=True, cache=True, error_model="numpy", inline=inline)
         return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = usual
-
-
-@cache
-def _digest(module_name: str) -> str:
-    """A hash of a module's source, and of the modules whose compiled code it imports."""
-    module = sys.modules[module_name]
-    homes = {
-        str(value.__module__)
-        for value in vars(module).values()
-        if hasattr(value, "py_func")
-        or getattr(value, "__module__", "") in (__name__, "solver.bitsets", "solver.intrinsics")
-    }
-    imported = "".join(_digest(home) for home in sorted(homes - {module_name}))
-    return hashlib.sha256(Path(str(module.__file__)).read_bytes() + imported.encode()).hexdigest()[:16]

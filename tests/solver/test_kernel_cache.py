@@ -1,0 +1,100 @@
+"""A warm cache of kernels gives the answers that a fresh one would."""
+
+import os
+import subprocess
+import sys
+import time
+
+import pytest
+
+from solver import kernel_cache
+from solver.kernel_cache import UNUSED_SECONDS, folder_for, sources_of
+from tests.support.data import ROOT
+
+PACKAGE = {
+    "__init__.py": "",
+    "far.py": "FAR = 100\n",
+    "near.py": "from tiny.far import FAR\n\nNEAR = 10\nRELAYED = FAR\n",
+    "pairs.py": "from collections import namedtuple\n\nPair = namedtuple('Pair', 'left right')\n",
+    "unrelated.py": "OTHER = 1\n",
+    "kernels.py": """
+from solver.compiled import kernel
+from tiny.near import NEAR, RELAYED
+from tiny.pairs import Pair
+
+@kernel
+def total(pair: Pair):
+    return RELAYED + NEAR + pair.left
+""",
+}
+PROGRAM = """
+from tiny.kernels import total
+from tiny.pairs import Pair
+print(total(Pair(left=1, right=2)), "cached" if total.stats.cache_hits else "compiled")
+"""
+
+
+def write_package(folder, files):
+    for name, source in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(source)
+
+
+def test_a_change_in_an_imported_file_reaches_the_kernel(tmp_path):
+    def run_after(file, old, new):
+        path = tmp_path / "tiny" / file
+        path.write_text(path.read_text().replace(old, new))
+        env = os.environ | {"PYTHONPATH": f"{tmp_path}:{ROOT}", "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-B", "-c", PROGRAM], env=env, text=True).strip()
+
+    write_package(tmp_path / "tiny", PACKAGE)
+    assert run_after("unrelated.py", "1", "2") == "111 compiled"
+    assert run_after("unrelated.py", "2", "3") == "111 cached"
+    assert run_after("near.py", "10", "20") == "121 compiled"
+    assert run_after("far.py", "100", "300") == "321 compiled"
+    assert run_after("pairs.py", "left right", "right left") == "321 compiled"
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import tiny.inner.values",
+        "import os, tiny.inner.values as values",
+        "from tiny.inner import values",
+        "from tiny.inner import (  # (several)\n    other,\n    values as renamed,\n)",
+        "from tiny.inner import RELAYED",
+        "from .inner.values import VALUE",
+        "if TYPE_CHECKING:\n    from tiny.inner.values import VALUE",
+    ],
+)
+def test_each_form_of_import_is_followed(statement, tmp_path, monkeypatch):
+    files = {
+        "__init__.py": "from tiny import unrelated",
+        "unrelated.py": "",
+        "kernels.py": f"{statement}\nimport tiny",
+        "inner/__init__.py": "from .values import VALUE as RELAYED" if "RELAYED" in statement else "",
+        "inner/values.py": "from .. import kernels",  # a circle
+    }
+    write_package(tmp_path / "tiny", files)
+    module = type(sys)("tiny.kernels")
+    module.__file__ = str(tmp_path / "tiny" / "kernels.py")
+    monkeypatch.setitem(sys.modules, "tiny.kernels", module)
+    assert {file.stem for file in sources_of("tiny.kernels")} - {"__init__"} == {"kernels", "values"}
+
+
+def test_only_long_unused_folders_of_kernels_are_pruned(tmp_path):
+    def make(name, file, unused_seconds):
+        write_package(tmp_path / name, {file: ""})
+        then = time.time() - unused_seconds
+        os.utime(tmp_path / name, (then, then))
+
+    in_use = folder_for(kernel_cache.__name__, tmp_path).name
+    make(in_use, "solver/sweep.nbi", 2 * UNUSED_SECONDS)
+    make("a" * 16, "solver/sweep.nbi", 2 * UNUSED_SECONDS)
+    make("b" * 16, "solver/sweep.nbi", UNUSED_SECONDS / 2)
+    make("c" * 16, "notes.txt", 2 * UNUSED_SECONDS)
+    make("another_program", "its/kernel.nbi", 2 * UNUSED_SECONDS)
+    folder_for.cache_clear()
+    folder_for(kernel_cache.__name__, tmp_path)
+    folder_for("solver", tmp_path)  # a new digest
+    assert {folder.name for folder in tmp_path.iterdir()} == {in_use, "b" * 16, "c" * 16, "another_program"}
