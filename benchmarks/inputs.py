@@ -6,6 +6,7 @@ import polars as pl
 import solver
 from benchmarks.timing import DATA
 from solver.compiled import Array
+from solver.graphs.graph import model_of
 
 Edges = tuple[Array, Array, Array]
 
@@ -30,8 +31,8 @@ def banded_graph(vertex_count: int, edge_count: int) -> Edges:
 
 
 def real_graph(name: str) -> Edges:
-    graph = solver.read_graph(DATA / "graphs" / name)
-    return graph._tails.astype(np.int64), graph._heads.astype(np.int64), np.array(graph._weights)
+    graph = model_of(solver.read_graph(DATA / "graphs" / name))
+    return graph.tails.astype(np.int64), graph.heads.astype(np.int64), np.array(graph.weights)
 
 
 def as_csv(edges: Edges) -> bytes:

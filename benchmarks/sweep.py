@@ -7,12 +7,13 @@ import numpy as np
 import solver
 from benchmarks.inputs import Edges, acyclic_graph, banded_graph, random_graph, real_graph
 from benchmarks.timing import DATA, best_of, print_machine, print_table
+from solver.graphs.graph import model_of
 from solver.graphs.problem import GraphOptions, GraphProblem
 
 
 def compare(name: str, edges: Edges) -> Sequence[object]:
     graph = solver.Graph.from_arrays(*edges)
-    problem = GraphProblem(graph, GraphOptions())
+    problem = GraphProblem(model_of(graph), GraphOptions())
     rows = np.empty((graph.vertex_count, graph.vertex_count), np.uint32)
 
     def scan_each_source() -> None:

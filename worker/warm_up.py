@@ -7,6 +7,7 @@ import zipfile
 from collections.abc import Callable
 
 from solver.compiled import CACHE_ROOT
+from solver.graphs.graph import model_of
 from solver.graphs.problem import GraphOptions
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import pose, solve
@@ -26,7 +27,7 @@ _FEED = {
 
 def warm_readers() -> None:
     for text in b"1 2 1\n", b"a,b,1.5\r\n", b"a,b,8:05:00\n", b'{"edges": [["a", "b", "8:05"]]}':
-        _ = read_graph(text)._packing.code_bytes
+        _ = model_of(read_graph(text)).packing.code_bytes
     read_timetable(b"from,to,departure,arrival\na,b,8:00,9:00\n")
     read_timetable(_small_feed())
 
@@ -51,7 +52,7 @@ def _warm_graphs() -> None:
     graph = read_graph(b"1 2 1\n2 3 1\n")
     _ = solve(graph).reachable_pairs
     solve(graph, sources=[1])
-    problem = pose(graph, GraphOptions())
+    problem = pose(model_of(graph), GraphOptions())
     problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)
 
 

@@ -14,7 +14,7 @@ def path_lines(problem: GraphProblem, source: str, target: str, progress: Progre
     if not edges:
         yield f"{source} is the target: the path has no edges." if vertices else f"No path from {source} to {target}."
         return
-    names, weights = list(map(graph._names.text, vertices)), graph._scale.json_list(graph._weights[edges])
+    names, weights = list(map(graph.names.text, vertices)), graph.scale.json_list(graph.weights[edges])
     yield f"OPT({source}, {target}) = {weights[-1]}"
     for tail, head, weight in zip(names, names[1:], weights, strict=False):
         yield f"  {tail} -> {head}  {weight}"

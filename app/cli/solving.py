@@ -9,7 +9,7 @@ from app.cli.answers import journey_lines, path_lines
 from app.cli.terminal import printable, progress_bar
 from solver.errors import InputError, Notice
 from solver.files.document import Document
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.graphs.problem import GraphOptions
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
@@ -55,7 +55,7 @@ def solve_file(file: Path, task: Task) -> None:
         _solve_graph(network, task)
 
 
-def _solve_graph(graph: Graph, task: Task) -> None:
+def _solve_graph(graph: GraphModel, task: Task) -> None:
     if (task.matrix, task.journeys) != (TimetableOptions(), JourneyOptions()):
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
     problem = pose(graph, task.graph)

@@ -21,7 +21,7 @@ from app.models.graphs import (
 )
 from app.runtime.services import Services, services_of
 from solver.errors import InputError, shown
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from worker.errors import UnknownIdError
 from worker.kinds import GRAPH
 
@@ -33,7 +33,7 @@ _RULES = tuple(PathRules.model_fields)
 async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
     """The least last weight of a non-decreasing path."""
     graph, rows = await _open(request, graph_id, query)
-    source, target = graph._names.find(query.source), graph._names.find(query.to)
+    source, target = graph.names.find(query.source), graph.names.find(query.to)
     return opt_answer(graph, source, target, await rows.cell(source, target)) | _served(rows)
 
 
@@ -41,7 +41,7 @@ async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Q
 async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
     """A simple, optimal path of uploaded edges."""
     graph, rows = await _open(request, graph_id, query)
-    source, target = graph._names.find(query.source), graph._names.find(query.to)
+    source, target = graph.names.find(query.source), graph.names.find(query.to)
     return path_answer(graph, source, target, await rows.row(source)) | _served(rows)
 
 
@@ -51,7 +51,7 @@ async def list_reachable_vertices(
 ) -> Response:
     """Every other vertex that the source reaches, by OPT."""
     graph, rows = await _open(request, graph_id, query)
-    row = await rows.row(graph._names.find(query.source))
+    row = await rows.row(graph.names.find(query.source))
     return await services_of(request).compute(
         lambda: render(ReachableVertices, reachable_answer(graph, row, query.offset, query.limit) | _served(rows))
     )
@@ -74,7 +74,7 @@ async def query_pairs(
     )
 
 
-async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[Graph, Rows]:
+async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphModel, Rows]:
     services = services_of(request)
     upload_id, graph = await services.open(GRAPH, graph_id)
     if query.job_id is not None:
@@ -86,7 +86,9 @@ async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[Gra
     return graph, await Rows.of(services, upload_id, problem)
 
 
-async def _rows_of_job(services: Services, upload_id: str, graph: Graph, job_id: str, given: dict[str, Any]) -> Rows:
+async def _rows_of_job(
+    services: Services, upload_id: str, graph: GraphModel, job_id: str, given: dict[str, Any]
+) -> Rows:
     job = await asyncio.to_thread(services.backend.jobs.get, job_id)
     if job.upload_id != upload_id:
         raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")

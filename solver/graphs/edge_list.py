@@ -8,15 +8,16 @@ from solver.files.document import Document
 from solver.files.records import object_column
 from solver.files.sheet import Sheet, plain_name
 from solver.files.values import looks_like_value
+from solver.graphs.building import build_graph
 from solver.graphs.dialects import dialect_warnings, plain_rows, says_directed
 from solver.graphs.edge_columns import choose_columns, header_test
-from solver.graphs.graph import Graph, build_graph
+from solver.graphs.model import GraphModel
 
 _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "_inf", "+inf", "infinity", "_infinity"}
 _SAMPLE = 5000
 
 
-def read_edge_list(document: Document, directed: bool | None, chosen: list[str] | None) -> Graph:
+def read_edge_list(document: Document, directed: bool | None, chosen: list[str] | None) -> GraphModel:
     sheet = document.sheet(header_test(chosen), plain_rows)
     _check_line_ends(document, sheet)
     if sheet.header is None and chosen is None and sheet.sample and not any(map(looks_like_value, sheet.sample[0])):

@@ -1,50 +1,29 @@
-"""A graph: flat, read-only arrays with names for its vertices."""
+"""The library's graph."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from threading import Lock
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.compiled import Array
-from solver.errors import InputError, Notice, shown
-from solver.files.column import Column
+from solver.errors import InputError
 from solver.files.records import array_column, edge_columns, object_column
-from solver.files.values import read_names, read_weights
-from solver.graphs.packing import EdgePacking
-from solver.graphs.schedule import Schedule
-from solver.limits import DEFAULT_LIMITS, Limits
-from solver.names import Name, Names, lookalike_warnings, number_names, read_only
-from solver.scales import Scale, WeightType
+from solver.graphs.building import build_graph, build_vertex_weighted
+from solver.graphs.model import GraphModel
+from solver.names import Name
+from solver.scales import WeightType
 
 
 class Graph:
     """A weighted graph. Parallel edges, self-loops and negative weights are allowed.
 
     Build one with `from_edges`, `from_arrays` or `solver.read_graph`. Its vertices are the names that
-    occur, in sorted order. Attributes with an underscore are shared inside this project only.
+    occur, in sorted order.
     """
 
-    def __init__(
-        self,
-        names: Names,
-        tails: Array,
-        heads: Array,
-        weights: Array,
-        scale: Scale,
-        directed: bool,
-        vertex_weights: Array | None = None,
-        warnings: Sequence[Notice] = (),
-    ) -> None:
-        self._names, self._scale = names, scale
-        self._tails, self._heads, self._weights = map(read_only, (tails, heads, weights))
-        self._vertex_weights = vertex_weights
-        self._packing = EdgePacking(self._tails, self._heads, len(names), directed)
-        self._schedules: dict[bool, Schedule] = {}
-        self._lock = Lock()
-        self.directed = directed
-        self.warnings = list(warnings)
+    def __init__(self, model: GraphModel) -> None:
+        self._model = model
+        self.directed = model.directed
+        self.warnings = model.warnings
 
     @classmethod
     def from_edges(cls, edges: Iterable[Any], directed: bool = True, *, vertices: Iterable[Name] = ()) -> "Graph":
@@ -54,7 +33,7 @@ class Graph:
         all clock times (`timedelta`, or text such as "8:05"). `vertices` adds those without edges.
         """
         columns = edge_columns(list(edges), ("from", "to", "weight"), "edges")
-        return build_graph(columns, object_column(list(vertices), "vertices"), directed)
+        return Graph(build_graph(columns, object_column(list(vertices), "vertices"), directed))
 
     @classmethod
     def from_arrays(
@@ -74,7 +53,7 @@ class Graph:
         lengths = [len(column.values) for column in columns]
         if len(set(lengths)) > 1:
             raise InputError(f"tails, heads and weights must be equally long, not {lengths}.")
-        return build_graph(columns, array_column(vertices, "vertices"), directed)
+        return Graph(build_graph(columns, array_column(vertices, "vertices"), directed))
 
     @classmethod
     def from_vertex_weights(
@@ -85,70 +64,29 @@ class Graph:
         The weights of a path's vertices, the source's included, must not decrease, and OPT is the
         target's weight. In a path, an edge weighs what the vertex that it enters does.
         """
-        return build_vertex_weighted(list(edges), vertex_weights, object_column([], "vertices"), directed)
+        return Graph(build_vertex_weighted(list(edges), vertex_weights, object_column([], "vertices"), directed))
 
     @property
     def vertex_count(self) -> int:
-        return len(self._names)
+        return self._model.vertex_count
 
     @property
     def edge_count(self) -> int:
-        return len(self._tails)
+        return self._model.edge_count
 
     @property
     def vertices(self) -> list[Name]:
-        return self._names.given.to_list()
+        return self._model.names.given.to_list()
 
     @property
     def weight_type(self) -> WeightType:
-        return self._scale.type
+        return self._model.scale.type
 
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
         return f"<Graph: {kind}, {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
 
-    def _schedule(self, strict: bool) -> Schedule:
-        with self._lock:
-            if strict not in self._schedules:
-                self._schedules[strict] = Schedule(self, strict)
-            return self._schedules[strict]
 
-
-def build_graph(
-    edges: Sequence[Column],
-    vertices: Column,
-    directed: bool,
-    limits: Limits = DEFAULT_LIMITS,
-    warnings: Sequence[Notice] = (),
-) -> Graph:
-    """Check and number the columns from, to and weight."""
-    limits.check("max_edges", len(edges[0].values), "edges")
-    names, (tails, heads, _) = number_names([read_names(column, limits) for column in (*edges[:2], vertices)])
-    limits.check("max_vertices", len(names), "vertices")
-    weights, scale = read_weights(edges[2])
-    # The caller may change its own array later.
-    owned = weights if weights.flags.owndata else np.array(weights)
-    return Graph(names, tails, heads, owned, scale, directed, None, [*warnings, *lookalike_warnings(names)])
-
-
-def build_vertex_weighted(
-    edges: list[Any], weights: Mapping[Any, Any], vertices: Column, directed: bool, limits: Limits = DEFAULT_LIMITS
-) -> Graph:
-    limits.check("max_edges", len(edges), "edges")
-    keys = list(weights)
-    named = [*edge_columns(edges, ("from", "to"), "edges"), vertices]
-    names, (*uses, weighted) = number_names(
-        [read_names(column, limits) for column in (*named, object_column(keys, "vertex_weights"))]
-    )
-    limits.check("max_vertices", len(names), "vertices")
-    weight_counts = np.bincount(weighted, minlength=len(names))
-    for column, indices in zip(named, uses, strict=True):
-        column.refuse(weight_counts[indices] == 0, "has no weight in `vertex_weights`")
-    if len(weighted) > len(names):
-        raise InputError(f"`vertex_weights` names {shown(names.text(int(weight_counts.argmax())))} twice.")
-    given = object_column(list(weights.values()), "vertex_weights").values
-    values, scale = read_weights(Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]"))
-    heights = values[np.argsort(weighted)]
-    tails, heads, _ = uses
-    entered = heights[heads] if directed else np.maximum(heights[tails], heights[heads])
-    return Graph(names, tails, heads, entered, scale, directed, heights, lookalike_warnings(names))
+def model_of(graph: Graph) -> GraphModel:
+    """What the solver works on. The library's functions call this first."""
+    return graph._model

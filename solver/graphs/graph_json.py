@@ -8,14 +8,15 @@ from solver.files.document import Document
 from solver.files.envelopes import GraphEnvelope, NodeLinkEnvelope, validate
 from solver.files.records import edge_columns, field_column, object_column, object_keys, require_objects
 from solver.files.sheet import plain_name
+from solver.graphs.building import build_graph, build_vertex_weighted
 from solver.graphs.edge_columns import choose_columns
-from solver.graphs.graph import Graph, build_graph, build_vertex_weighted
+from solver.graphs.model import GraphModel
 from solver.limits import Limits
 
 _FIELDS = ("from", "to", "weight")
 
 
-def read_graph_json(document: Document, directed: bool | None, chosen: list[str] | None) -> Graph:
+def read_graph_json(document: Document, directed: bool | None, chosen: list[str] | None) -> GraphModel:
     content = {"edges": document.json} if isinstance(document.json, list) else document.json
     read = _node_link_graph if "nodes" in content else _own_graph
     graph = read(content, directed, chosen, document.limits)
@@ -25,7 +26,7 @@ def read_graph_json(document: Document, directed: bool | None, chosen: list[str]
     return graph
 
 
-def _own_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> Graph:
+def _own_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> GraphModel:
     envelope = validate(GraphEnvelope, content)
     vertices, directed = object_column(envelope.vertices, "vertices"), _is_directed(envelope.directed, directed)
     if envelope.vertex_weights is None:
@@ -35,7 +36,7 @@ def _own_graph(content: Any, directed: bool | None, chosen: list[str] | None, li
     return build_vertex_weighted(envelope.edges, envelope.vertex_weights, vertices, directed, limits)
 
 
-def _node_link_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> Graph:
+def _node_link_graph(content: Any, directed: bool | None, chosen: list[str] | None, limits: Limits) -> GraphModel:
     envelope = validate(NodeLinkEnvelope, content)
     if (envelope.edges is None) == (envelope.links is None):
         raise InputError("Node-link JSON needs either `edges` or `links`.")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from solver.compiled import Array
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.matrix.cells import UNREACHED
 from solver.names import Name
 from solver.scales import Weight
@@ -25,7 +25,7 @@ class Path:
     edges: list[Edge]
 
 
-def trace(graph: Graph, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
+def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
     """The vertices and edges from source to target. Both are empty if there is no path."""
     if source != target and last_edges[target] == UNREACHED:
         return [], []
@@ -36,14 +36,14 @@ def trace(graph: Graph, last_edges: Array, source: int, target: int) -> tuple[li
             return vertices[::-1], edges[::-1]
         edge = last_edges.item(vertices[-1])
         edges.append(edge)
-        vertices.append(graph._tails.item(edge) + graph._heads.item(edge) - vertices[-1])
+        vertices.append(graph.tails.item(edge) + graph.heads.item(edge) - vertices[-1])
     raise RuntimeError("The last edges form a cycle.")
 
 
-def named_path(graph: Graph, last_edges: Array, source: int, target: int) -> Path | None:
+def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -> Path | None:
     vertices, edges = trace(graph, last_edges, source, target)
     if not vertices:
         return None
-    names = graph._names.given.gather(vertices).to_list()
-    weights = map(graph._scale.python, graph._weights[edges].tolist())
+    names = graph.names.given.gather(vertices).to_list()
+    weights = map(graph.scale.python, graph.weights[edges].tolist())
     return Path(names, list(map(Edge, edges, names, names[1:], weights)))

@@ -9,7 +9,7 @@ import numpy as np
 from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.files.values import read_bound
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.graphs.sweep import scan, sweep
 from solver.matrix.problem import Block, Problem, Progress, no_progress
 from solver.names import Name
@@ -34,15 +34,15 @@ class GraphProblem(Problem):
 
     value_name = "opt"
 
-    def __init__(self, graph: Graph, options: GraphOptions) -> None:
-        super().__init__(graph._names, graph._scale, options.sources, options.targets)
+    def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
+        super().__init__(graph.names, graph.scale, options.sources, options.targets)
         if options.algorithm not in get_args(Algorithm):
             known = ", ".join(get_args(Algorithm))
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
         self.graph = graph
         self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
         if self.algorithm == "sweep":
-            self.packing = graph._packing
+            self.packing = graph.packing
         self.threshold = _whole_threshold(options)
         self.strict = bool(options.strict)
         self.not_before = read_bound(options.not_before, self.scale, "not_before")
@@ -65,14 +65,14 @@ class GraphProblem(Problem):
     ) -> Block:
         if len(sources) == 1 and not packed:
             return scan(self.stages(), self.graph.vertex_count, int(sources[0]))
-        packing = self.graph._packing if packed else None
+        packing = self.graph.packing if packed else None
         return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room, packing)
 
     def stages(self) -> Iterator[Array]:
-        return self.graph._schedule(self.strict).steps(self.not_before, self.not_after)
+        return self.graph.schedule(self.strict).steps(self.not_before, self.not_after)
 
     def values(self, cells: Array) -> Array:
-        weights = self.graph._weights
+        weights = self.graph.weights
         return weights.take(cells, mode="clip") if len(weights) else np.zeros(cells.shape, weights.dtype)
 
 

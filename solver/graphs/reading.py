@@ -8,6 +8,7 @@ from solver.files.document import Document
 from solver.graphs.edge_columns import parse_columns
 from solver.graphs.edge_list import read_edge_list
 from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.reading import holds_timetable
 
@@ -20,10 +21,10 @@ def read_graph(
     directed: by default what the file says, and otherwise true.
     columns: from, to and weight, by header name or by position from 1.
     """
-    return graph_from(Document(source, DEFAULT_LIMITS), directed, columns)
+    return Graph(graph_from(Document(source, DEFAULT_LIMITS), directed, columns))
 
 
-def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> Graph:
+def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> GraphModel:
     chosen = parse_columns(columns)
     try:
         inner = document.unzipped

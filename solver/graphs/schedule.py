@@ -5,11 +5,10 @@ from the one-source scan.
 """
 
 import math
-import weakref
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from threading import Lock
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,10 +17,18 @@ from solver.graphs.equal_weights import EDGE, HEAD, TAIL, order_ties
 from solver.names import read_only
 from solver.sorting import sort_by_key, sort_keys
 
-if TYPE_CHECKING:
-    from solver.graphs.graph import Graph
-
 _SAMPLE_SIZE = 4096
+
+
+class EdgeArrays(NamedTuple):
+    """All that sorting needs of a graph. The fields are those of `GraphModel`."""
+
+    tails: Array
+    heads: Array
+    weights: Array
+    vertex_count: int
+    directed: bool
+    vertex_weights: Array | None
 
 
 class Schedule:
@@ -31,17 +38,16 @@ class Schedule:
     the blocks end early and most edges are never sorted.
     """
 
-    def __init__(self, graph: "Graph", strict: bool) -> None:
-        # The graph holds its schedule. As a cycle, both would outlive their last use until a full collection.
-        self._graph: Graph = weakref.proxy(graph)
+    def __init__(self, graph: EdgeArrays, strict: bool) -> None:
+        self._graph = graph
         self._strict = strict
-        self._cut = _first_stage_cut(graph._weights, graph.vertex_count)
+        self._cut = _first_stage_cut(graph.weights, graph.vertex_count)
         self._stages: list[Array | None] = [None] if self._cut is None else [None, None]
         self._locks = [Lock() for _ in self._stages]
 
     def steps(self, not_before: float | None = None, not_after: float | None = None) -> Iterator[Array]:
         """The steps whose weights lie in the closed range, stage by stage."""
-        weights = self._graph._weights
+        weights = self._graph.weights
 
         def weight_of(edge: int) -> float:
             return weights.item(edge)  # type: ignore[no-any-return]
@@ -65,26 +71,26 @@ class Schedule:
     def _build(self, number: int) -> Array:
         graph = self._graph
         if self._cut is None:
-            edges = np.arange(graph.edge_count, dtype=np.uint32)
+            edges = np.arange(len(graph.weights), dtype=np.uint32)
         else:
-            chosen = graph._weights > self._cut if number else graph._weights <= self._cut
+            chosen = graph.weights > self._cut if number else graph.weights <= self._cut
             edges = np.flatnonzero(chosen).astype(np.uint32)
         arcs, tied = sorted_arcs(graph, edges, self._strict)
         return order_ties(arcs, tied, graph.vertex_count, self._strict) if tied.any() else arcs
 
 
-def sorted_arcs(graph: "Graph", edges: Array, strict: bool) -> tuple[Array, Array]:
+def sorted_arcs(graph: EdgeArrays, edges: Array, strict: bool) -> tuple[Array, Array]:
     """The ways to travel `edges` as rows (tail, head, edge) by weight, and where a weight repeats."""
-    if graph._vertex_weights is not None:
-        return _vertex_weighted_arcs(graph, graph._vertex_weights, edges, strict)
-    tied = sort_by_key(read_only(sort_keys(graph._weights)), edges)
-    return _gather_arcs(graph._tails, graph._heads, edges, tied, graph.directed)
+    if graph.vertex_weights is not None:
+        return _vertex_weighted_arcs(graph, graph.vertex_weights, edges, strict)
+    tied = sort_by_key(read_only(sort_keys(graph.weights)), edges)
+    return _gather_arcs(graph.tails, graph.heads, edges, tied, graph.directed)
 
 
-def _vertex_weighted_arcs(graph: "Graph", heights: Array, edges: Array, strict: bool) -> tuple[Array, Array]:
+def _vertex_weighted_arcs(graph: EdgeArrays, heights: Array, edges: Array, strict: bool) -> tuple[Array, Array]:
     """An edge can be travelled only towards an end that is no lighter, and weighs what that end does."""
-    sort_by_key(read_only(sort_keys(graph._weights)), edges)
-    arcs, _ = _gather_arcs(graph._tails, graph._heads, edges, np.zeros(len(edges), np.bool_), graph.directed)
+    sort_by_key(read_only(sort_keys(graph.weights)), edges)
+    arcs, _ = _gather_arcs(graph.tails, graph.heads, edges, np.zeros(len(edges), np.bool_), graph.directed)
     left, entered = heights[arcs[:, TAIL]], heights[arcs[:, HEAD]]
     usable = left < entered if strict else left <= entered
     entered = entered[usable]

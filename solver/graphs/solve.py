@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from solver.graphs.graph import Graph
+from solver.graphs.graph import Graph, model_of
+from solver.graphs.model import GraphModel
 from solver.graphs.paths import Path, named_path
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.matrix.cells import UNREACHED
@@ -22,7 +23,7 @@ class Result(SolvedMatrix):
         """OPT(source, target); None if there is no path, and from a vertex to itself."""
         problem = self._problem
         edge = self._cell(problem.names.find(source), problem.names.find(target))
-        return None if edge == UNREACHED else problem.scale.python(problem.graph._weights.item(edge))
+        return None if edge == UNREACHED else problem.scale.python(problem.graph.weights.item(edge))
 
     def path(self, source: Name, target: Name) -> Path | None:
         """A simple, optimal path; None if there is none. From a vertex to itself it has no edges."""
@@ -59,8 +60,8 @@ def solve(
     progress: called, from any of those threads, with the fraction done.
     """
     options = GraphOptions(algorithm, strict, not_before, not_after, sources, targets, threshold)
-    return Result(pose(graph, options), threads, progress)
+    return Result(pose(model_of(graph), options), threads, progress)
 
 
-def pose(graph: Graph, options: GraphOptions) -> GraphProblem:
+def pose(graph: GraphModel, options: GraphOptions) -> GraphProblem:
     return (GraphProblem if options.algorithm in ("auto", "sweep") else PaperProblem)(graph, options)

@@ -4,7 +4,7 @@ from functools import cached_property
 
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.matrix.problem import Block, Progress, no_progress
 from solver.paper.division import default_threshold, divide
@@ -20,13 +20,13 @@ _EDGE_BYTES = 120
 
 
 class PaperProblem(GraphProblem):
-    def __init__(self, graph: Graph, options: GraphOptions) -> None:
+    def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
         super().__init__(graph, options)
         self._undirected = self.algorithm.startswith("undirected")
         others = "Use `sweep`, `naive` or `duan-jin-wu`."
         if self._undirected and graph.directed:
             raise InputError(f"`{self.algorithm}` needs an undirected graph. {others}")
-        if self._undirected and graph._vertex_weights is not None:
+        if self._undirected and graph.vertex_weights is not None:
             raise InputError(f"Vertex weights give edges a direction, which `{self.algorithm}` cannot take. {others}")
         if self._undirected and self.strict:
             raise InputError(f"`{self.algorithm}` cannot take `strict`. {others}")

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.graphs.schedule import sorted_arcs
 from solver.matrix.cells import UNREACHED
 
@@ -30,14 +30,14 @@ class RankedEdges(NamedTuple):
 
 
 def rank_edges(
-    graph: Graph, strict: bool, not_before: float | None, not_after: float | None, undirected: bool = False
+    graph: GraphModel, strict: bool, not_before: float | None, not_after: float | None, undirected: bool = False
 ) -> RankedEdges:
     """Apply Appendix A. With `undirected`, the result is to be read as undirected edges."""
     if strict:
-        steps, _ = sorted_arcs(graph, np.arange(graph.edge_count, dtype=np.uint32), strict)
+        steps, _ = sorted_arcs(graph.arrays, np.arange(graph.edge_count, dtype=np.uint32), strict)
     else:
-        steps = np.concatenate(list(graph._schedule(strict).steps()))
-    weights = graph._weights[steps[:, EDGE]]
+        steps = np.concatenate(list(graph.schedule(strict).steps()))
+    weights = graph.weights[steps[:, EDGE]]
     kept = steps[:, TAIL] != steps[:, HEAD]
     if not_before is not None:
         kept &= weights >= not_before

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
-from solver.graphs.graph import Graph
+from solver.graphs.graph import Graph, model_of
+from solver.graphs.model import GraphModel
 from solver.graphs.paths import Path, named_path
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.graphs.solve import solve
@@ -26,11 +27,11 @@ _BOTTLENECK_BYTES_PER_PAIR = 250
 
 def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name, Weight]:
     """SSNP: OPT from `source` to each other vertex that it reaches. One pass over the sorted edges."""
-    problem = GraphProblem(graph, GraphOptions(strict=strict))
-    row = problem.row(problem.names.find(source))
+    model = model_of(graph)
+    row = GraphProblem(model, GraphOptions(strict=strict)).row(model.names.find(source))
     reached = np.flatnonzero(row != UNREACHED)
-    weights = map(graph._scale.python, graph._weights[row[reached]].tolist())
-    return dict(zip(graph._names.given.gather(reached), weights, strict=True))
+    weights = map(model.scale.python, model.weights[row[reached]].tolist())
+    return dict(zip(model.names.given.gather(reached), weights, strict=True))
 
 
 def min_le_product(a: ArrayLike, b: ArrayLike, algorithm: str = "auto") -> Masked:
@@ -50,48 +51,49 @@ def max_min_product(a: ArrayLike, b: ArrayLike, algorithm: str = "auto") -> Arra
 class Bottlenecks:
     """For each pair, the most that the lightest edge of a path can weigh. `solver.bottleneck_paths` makes it."""
 
-    def __init__(self, graph: Graph, values: Array, ranks: Array) -> None:
+    def __init__(self, graph: GraphModel, values: Array, ranks: Array) -> None:
         self._graph, self._values, self._ranks = graph, values, ranks
 
     def opt(self, source: Name, target: Name) -> Weight | None:
         """None if there is no path, and from a vertex to itself."""
-        rank = self._ranks[self._graph._names.find(source), self._graph._names.find(target)]
-        return None if rank == _NO_EDGE else self._graph._scale.python(self._values.item(rank))
+        rank = self._ranks[self._graph.names.find(source), self._graph.names.find(target)]
+        return None if rank == _NO_EDGE else self._graph.scale.python(self._values.item(rank))
 
     def path(self, source: Name, target: Name) -> Path | None:
         """A simple path with that bottleneck: any path over the edges that weigh at least as much."""
         graph = self._graph
-        start, end = graph._names.find(source), graph._names.find(target)
+        start, end = graph.names.find(source), graph.names.find(target)
         rank = self._ranks[start, end]
-        wide = graph._weights >= self._values[rank] if rank != _NO_EDGE else np.zeros(graph.edge_count, np.bool_)
-        marked = Graph(graph._names, graph._tails, graph._heads, wide.astype(np.int64), INTEGER, graph.directed)
+        wide = graph.weights >= self._values[rank] if rank != _NO_EDGE else np.zeros(graph.edge_count, np.bool_)
+        marked = GraphModel(graph.names, graph.tails, graph.heads, wide.astype(np.int64), INTEGER, graph.directed)
         row = GraphProblem(marked, GraphOptions(not_before=1)).row(start)
         return named_path(graph, row, start, end)
 
     def matrix(self) -> Masked:
         """In the order of `graph.vertices`, masked where there is no value."""
         values = np.append(self._values, 0)[self._ranks]
-        return np.ma.MaskedArray(self._graph._scale.array(values), self._ranks == _NO_EDGE)
+        return np.ma.MaskedArray(self._graph.scale.array(values), self._ranks == _NO_EDGE)
 
 
 def bottleneck_paths(graph: Graph, algorithm: str = "auto") -> Bottlenecks:
     """APBP: the closure of the weight matrix under the (max, min) product, by at most log n squarings."""
-    count = graph.vertex_count
-    if graph._vertex_weights is not None:
+    model = model_of(graph)
+    count = model.vertex_count
+    if model.vertex_weights is not None:
         raise InputError("Bottleneck paths need weights on edges, not on vertices.")
     if _BOTTLENECK_BYTES_PER_PAIR * count**2 > memory_bytes():
         raise LimitError(f"Bottleneck paths of {count:,} vertices need more memory than this machine has.")
-    values, ranks = np.unique(graph._weights, return_inverse=True)
+    values, ranks = np.unique(model.weights, return_inverse=True)
     widths = np.full((count, count), _NO_EDGE)
-    np.maximum.at(widths, (graph._tails, graph._heads), ranks)
-    widths = widths if graph.directed else np.maximum(widths, widths.T)
+    np.maximum.at(widths, (model.tails, model.heads), ranks)
+    widths = widths if model.directed else np.maximum(widths, widths.T)
     while (widths != _NO_EDGE).any():
         wider = np.maximum(widths, _max_min(widths, widths, algorithm))
         if np.array_equal(wider, widths):
             break
         widths = wider
     np.fill_diagonal(widths, _NO_EDGE)
-    return Bottlenecks(graph, values, widths)
+    return Bottlenecks(model, values, widths)
 
 
 def _min_le(left: Array, right: Array, algorithm: str) -> Array:

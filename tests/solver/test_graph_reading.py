@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 import solver
+from solver.graphs.graph import model_of
 
 EDGES = [("Zürich", "NA", 1), ("NA", "St. Gallen", 2)]
 CSV = "from,to,weight\nZürich,NA,1\nNA,St. Gallen,2\n"
@@ -16,8 +17,9 @@ FRAME = pl.DataFrame(EDGES, ["from", "to", "weight"], orient="row")
 
 
 def edges_of(graph):
-    names, weights = graph.vertices, map(graph._scale.json, graph._weights.tolist())
-    return [(names[a], names[b], weight) for a, b, weight in zip(graph._tails, graph._heads, weights, strict=True)]
+    model = model_of(graph)
+    names, weights = graph.vertices, map(model.scale.json, model.weights.tolist())
+    return [(names[a], names[b], weight) for a, b, weight in zip(model.tails, model.heads, weights, strict=True)]
 
 
 def read(content, **options):
@@ -92,7 +94,8 @@ def test_every_spelling_gives_the_same_edges(spelling):
 def test_weight_types(texts, weight_type, answers):
     graph = read("".join(f"a;b;{text}\n" for text in texts))
     assert (graph.weight_type, [weight for _, _, weight in edges_of(graph)]) == (weight_type, answers)
-    assert graph._scale.json_list(graph._weights) == answers
+    model = model_of(graph)
+    assert model.scale.json_list(model.weights) == answers
 
 
 @pytest.mark.parametrize(

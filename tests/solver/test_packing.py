@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import solver
+from solver.graphs.graph import model_of
 from solver.graphs.problem import GraphOptions
 from solver.graphs.solve import pose
 
 
 def round_trip(graph, **options):
     """A block's last edges, and the same after being packed to the cache's width."""
-    problem = pose(graph, GraphOptions(**options))
+    problem = pose(model_of(graph), GraphOptions(**options))
     codes = problem.solve_block(problem.sources, packed=True).cells.astype(f"u{problem.packing.code_bytes}")
     return problem.solve_block(problem.sources).cells, problem.packing.unpack(codes, problem.targets)
 
@@ -31,5 +32,5 @@ def test_codes_give_back_every_last_edge(directed, options):
 def test_the_last_place_of_each_width_is_not_taken_for_unreached(directed, entering, width):
     graph = solver.Graph.from_arrays([0] * entering, [1] * entering, -np.arange(entering), directed)
     cells, unpacked = round_trip(graph)
-    assert graph._packing.code_bytes == width
+    assert model_of(graph).packing.code_bytes == width
     assert unpacked[0, 1] == entering - 1 and np.array_equal(cells, unpacked)

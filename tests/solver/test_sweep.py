@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import solver
 from solver.graphs.equal_weights import order_ties
+from solver.graphs.graph import model_of
 from solver.graphs.schedule import sorted_arcs
 from tests.support.data import DATA, ROOT, expected_graph, needs_data
 from tests.support.reference import check_path, check_result, optimal_weights, random_edges
@@ -67,7 +68,7 @@ def test_sources_and_targets_keep_their_order():
 
 
 def test_names_are_found_alike_by_search_and_by_index():
-    names = solver.Graph.from_arrays(np.arange(3000), np.arange(3000) + 1, np.zeros(3000))._names
+    names = model_of(solver.Graph.from_arrays(np.arange(3000), np.arange(3000) + 1, np.zeros(3000))).names
     for _ in range(10):  # the first rounds search
         assert list(map(names.get, [0, "2999", "07", 3001, "", "\ud800"])) == [0, 2999, None, None, None, None]
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import solver
+from solver.graphs.graph import model_of
 from solver.limits import DEFAULT_LIMITS
 from worker import archive
 from worker.kinds import GRAPH
@@ -10,7 +11,7 @@ BOUNDS = [0, *(sign * 2**bits + step for bits in (7, 8, 15, 16, 31, 32) for sign
 
 
 def stored(graph):
-    return bytes(archive.pack(GRAPH.to_parts(graph)))
+    return bytes(archive.pack(GRAPH.to_parts(model_of(graph))))
 
 
 @pytest.mark.parametrize("low", [0, -1, -(2**63)])
@@ -18,7 +19,7 @@ def test_weights_at_the_bounds_of_every_type_are_stored_exactly(low):
     for weight in (*BOUNDS, 2**63 - 1):
         graph = solver.Graph.from_edges([("a", "b", low), ("b", "c", weight)])
         again = GRAPH.from_parts(archive.unpack(stored(graph)), DEFAULT_LIMITS)
-        assert again._weights.dtype == np.int64 and again._weights.tolist() == [low, weight]
+        assert again.weights.dtype == np.int64 and again.weights.tolist() == [low, weight]
 
 
 def test_an_edge_of_small_numbers_takes_eight_bytes():

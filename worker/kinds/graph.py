@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.files.document import Document
-from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.graphs.problem import GraphOptions, GraphProblem
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
@@ -18,21 +18,21 @@ from worker.archive import Parts
 from worker.kinds.kind import Kind
 
 
-class GraphKind(Kind[Graph]):
+class GraphKind(Kind[GraphModel]):
     name = "graph"
 
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Graph, list[Any]]:
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[GraphModel, list[Any]]:
         graph = graph_from(document, reading["directed"], reading["columns"])
         return graph, [graph.directed, reading["columns"]]
 
-    def describe(self, network: Graph) -> dict[str, Any]:
-        tails, heads = (network._names.texts.gather(ends[:3]) for ends in (network._tails, network._heads))
-        weights = network._scale.json_list(network._weights[:3])
+    def describe(self, network: GraphModel) -> dict[str, Any]:
+        tails, heads = (network.names.texts.gather(ends[:3]) for ends in (network.tails, network.heads))
+        weights = network.scale.json_list(network.weights[:3])
         return {
             "vertex_count": network.vertex_count,
             "edge_count": network.edge_count,
             "directed": network.directed,
-            "weight_type": network.weight_type,
+            "weight_type": network.scale.type,
             "first_edges": [
                 {"index": index, "from": tails[index], "to": heads[index], "weight": weight}
                 for index, weight in enumerate(weights)
@@ -40,31 +40,31 @@ class GraphKind(Kind[Graph]):
             "warnings": [asdict(warning) for warning in network.warnings],
         }
 
-    def to_parts(self, network: Graph) -> Parts:
+    def to_parts(self, network: GraphModel) -> Parts:
         return {
-            "names": network._names.texts.to_frame("name"),
-            "tails": _narrowed(network._tails),
-            "heads": _narrowed(network._heads),
-            "weights": _narrowed(network._weights),
-            "scale": asdict(network._scale),
+            "names": network.names.texts.to_frame("name"),
+            "tails": _narrowed(network.tails),
+            "heads": _narrowed(network.heads),
+            "weights": _narrowed(network.weights),
+            "scale": asdict(network.scale),
             "directed": network.directed,
-            "vertex_weights": network._vertex_weights,
+            "vertex_weights": network.vertex_weights,
         }
 
-    def from_parts(self, parts: Parts, limits: Limits) -> Graph:
+    def from_parts(self, parts: Parts, limits: Limits) -> GraphModel:
         names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
         for name, dtype in ("tails", np.uint32), ("heads", np.uint32), ("weights", scale.storage):
             parts[name] = parts[name].astype(dtype, copy=False)
-        return Graph(names=names, scale=scale, **parts)
+        return GraphModel(names=names, scale=scale, **parts)
 
-    def memory(self, network: Graph) -> int:
+    def memory(self, network: GraphModel) -> int:
         return (44 if network.directed else 72) * network.edge_count + 200 * network.vertex_count + 8192
 
-    def build_indexes(self, network: Graph) -> None:
-        network._names.build_index()
-        _ = network._packing.entering
+    def build_indexes(self, network: GraphModel) -> None:
+        network.names.build_index()
+        _ = network.packing.entering
 
-    def pose(self, network: Graph, options: dict[str, Any]) -> GraphProblem:
+    def pose(self, network: GraphModel, options: dict[str, Any]) -> GraphProblem:
         return pose(network, GraphOptions(**options))
 
 

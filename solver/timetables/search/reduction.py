@@ -5,6 +5,7 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.graphs.graph import Graph
+from solver.graphs.model import GraphModel
 from solver.names import Names
 from solver.scales import INTEGER
 from solver.timetables.model.clocks import Moment
@@ -62,9 +63,10 @@ def timetable_graph(
     names = pl.concat(
         [_numbered("ready:", links.entry_count), "to:" + ids, "from:" + ids, _numbered("aboard:", len(hop))]
     )
-    return Graph(
+    model = GraphModel(
         Names(names), tails[kept].astype(np.uint32), heads[kept].astype(np.uint32), weights[kept], INTEGER, True
     )
+    return Graph(model)
 
 
 def _numbered(prefix: str, count: int) -> pl.Series:

@@ -1,0 +1,59 @@
+"""From columns as they were given to a graph: the checks, and the numbering of vertices."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.errors import InputError, Notice, shown
+from solver.files.column import Column
+from solver.files.records import edge_columns, object_column
+from solver.files.values import read_names, read_weights
+from solver.graphs.model import GraphModel
+from solver.limits import DEFAULT_LIMITS, Limits
+from solver.names import lookalike_warnings, number_names
+
+
+def build_graph(
+    edges: Sequence[Column],
+    vertices: Column,
+    directed: bool,
+    limits: Limits = DEFAULT_LIMITS,
+    warnings: Sequence[Notice] = (),
+) -> GraphModel:
+    """A graph of the three columns in `edges`: from, to and weight. `vertices` adds those without edges."""
+    from_column, to_column, weight_column = edges
+    limits.check("max_edges", len(from_column.values), "edges")
+    given_names = [read_names(column, limits) for column in (from_column, to_column, vertices)]
+    names, (tails, heads, _) = number_names(given_names)
+    limits.check("max_vertices", len(names), "vertices")
+    weights, scale = read_weights(weight_column)
+    if not weights.flags.owndata:
+        weights = np.array(weights)  # the caller may change its own array later
+    return GraphModel(names, tails, heads, weights, scale, directed, warnings=[*warnings, *lookalike_warnings(names)])
+
+
+def build_vertex_weighted(
+    edges: list[Any], weights: Mapping[Any, Any], vertices: Column, directed: bool, limits: Limits = DEFAULT_LIMITS
+) -> GraphModel:
+    """A graph of `(from, to)` pairs, in which `weights` gives every vertex exactly one weight."""
+    limits.check("max_edges", len(edges), "edges")
+    keys = list(weights)
+    named = [*edge_columns(edges, ("from", "to"), "edges"), vertices]
+    given_names = [read_names(column, limits) for column in (*named, object_column(keys, "vertex_weights"))]
+    names, (*uses, weighted) = number_names(given_names)
+    limits.check("max_vertices", len(names), "vertices")
+
+    weight_counts = np.bincount(weighted, minlength=len(names))
+    for column, indices in zip(named, uses, strict=True):
+        column.refuse(weight_counts[indices] == 0, "has no weight in `vertex_weights`")
+    if len(weighted) > len(names):
+        repeated = names.text(int(weight_counts.argmax()))
+        raise InputError(f"`vertex_weights` names {shown(repeated)} twice.")
+
+    given = object_column(list(weights.values()), "vertex_weights").values
+    values, scale = read_weights(Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]"))
+    heights = values[np.argsort(weighted)]
+    tails, heads, _ = uses
+    entered = heights[heads] if directed else np.maximum(heights[tails], heights[heads])
+    return GraphModel(names, tails, heads, entered, scale, directed, heights, lookalike_warnings(names))
