@@ -8,7 +8,9 @@ import solver
 from benchmarks.inputs import Edges, acyclic_graph, banded_graph, random_graph, real_graph
 from benchmarks.timing import DATA, best_of, print_machine, print_table
 from solver.graphs.graph import model_of
-from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.options import GraphOptions
+from solver.graphs.problem import GraphProblem
+from solver.matrix.blocks import SolvedBlocks
 
 
 def compare(name: str, edges: Edges) -> Sequence[object]:
@@ -21,7 +23,7 @@ def compare(name: str, edges: Edges) -> Sequence[object]:
             rows[source] = problem.whole_rows(problem.sources[source : source + 1]).cells[0]
 
     problem.cell(0, 0)  # compiles
-    swept = np.vstack([block.cells for block in solver.solve(graph)._blocks])
+    swept = np.vstack([block.cells for block in SolvedBlocks(problem).blocks])
     scan, sweep = best_of(scan_each_source), best_of(lambda: solver.solve(graph, threads=1))
     if not np.array_equal(rows, swept):
         raise SystemExit(f"The sweep and the scan disagree on {name}.")

@@ -46,6 +46,10 @@ class Options:
     def _kind(self) -> type:
         return type(self)
 
+    def as_dict(self) -> dict[str, Any]:
+        """Every option, in order."""
+        return {field.name: getattr(self, field.name) for field in declared(self._kind)}
+
     def check_ranges(self) -> None:
         """Refuse a number that is outside its option's range, or that is a fraction where it must be whole."""
         for name, kind, _, option in declared(self._kind):
@@ -62,6 +66,7 @@ class Options:
         return {name: getattr(self, name) for name in _shaping_rows(self._kind)}
 
 
+NARROWING = ("sources", "targets")
 Sources = Annotated[
     Sequence[str | int] | None, Option("The matrix's rows, in order. Default: all.", shapes_rows=False, echoed_as=None)
 ]

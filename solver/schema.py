@@ -44,6 +44,7 @@ class ToldApartBy:
 Time = Annotated[
     str | int, About("ISO 8601 for a feed; for a connection list, as its file.", "2030-05-06T08:00:00+02:00")
 ]
+Weight = Annotated[int | float | str, About("In the upload's own type of weight or time.")]
 
 
 class Notice(TypedDict):

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from solver.compiled import CACHE_ROOT
 from solver.graphs.graph import model_of
-from solver.graphs.problem import GraphOptions
+from solver.graphs.options import GraphOptions
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import pose, solve
 from solver.matrix.transposition import by_rows

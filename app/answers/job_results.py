@@ -9,9 +9,8 @@ from app.answers.rows import job_slabs
 from app.models.jobs import MatrixQuery
 from solver.compiled import Array
 from solver.errors import InputError, shown
-from solver.matrix.cells import reached_pairs
 from solver.matrix.export import export
-from solver.matrix.problem import Problem
+from solver.matrix.summary import summarise
 from solver.memo import MEMO
 from worker.backend import Backend
 from worker.jobs import Job
@@ -21,8 +20,8 @@ def matrix_bytes(backend: Backend, job: Job, query: MatrixQuery) -> Iterator[byt
     """Checks the query at once; the rows are read as the bytes are asked for."""
     matrix = backend.matrix_of(job)
     problem = matrix.problem
-    rows = _positions(problem, query.sources, problem.row_of, "sources")
-    columns = _positions(problem, query.targets, problem.column_of, "targets")
+    rows = _positions(query.sources, problem.find_origins, problem.row_of, "sources")
+    columns = _positions(query.targets, problem.find_destinations, problem.column_of, "targets")
     rows = np.arange(matrix.layout.rows) if rows is None else rows
     targets = problem.targets if columns is None else problem.targets[columns]
     slabs = job_slabs(backend, matrix, rows, columns)
@@ -35,24 +34,17 @@ def summary(backend: Backend, job: Job) -> pl.DataFrame:
 
 def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
     matrix = backend.matrix_of(job)
-    problem = matrix.problem
-    reaches, reached_by = np.full((2, len(problem.names)), -1)
-    reached_by[problem.targets] = 0
-    for sources, cells in job_slabs(backend, matrix, np.arange(matrix.layout.rows), None):
-        reached = reached_pairs(cells, sources, problem.targets)
-        reaches[sources] = reached.sum(axis=1)
-        reached_by[problem.targets] += reached.sum(axis=0)
-    table = pl.DataFrame({"id": problem.names.texts, "reaches": reaches, "reached_by": reached_by})
-    listed = pl.Series(np.concatenate([problem.sources, problem.targets])).unique(maintain_order=True)
-    return table[listed].with_columns(pl.col("reaches", "reached_by").replace(-1, None))
+    slabs = job_slabs(backend, matrix, np.arange(matrix.layout.rows), None)
+    return summarise(matrix.problem, slabs)
 
 
 def _positions(
-    problem: Problem, names: list[str], position_of: Callable[[int], int | None], option: str
+    names: list[str], find: Callable[[str], list[int]], position_of: Callable[[int], int | None], option: str
 ) -> Array | None:
+    """The rows or columns of the job's matrix that these names stand for. None if there are no names."""
     positions = []
     for name in names:
-        found = [position for position in map(position_of, problem.find_all(name)) if position is not None]
+        found = [position for position in map(position_of, find(name)) if position is not None]
         if not found:
             raise InputError(f"{shown(name)} is not among the job's `{option}`.")
         positions += found

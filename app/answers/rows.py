@@ -13,9 +13,9 @@ from app.runtime.services import Services
 from solver.compiled import Array
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
+from solver.names import Names
 from worker.backend import Backend, JobMatrix
 from worker.errors import UnknownIdError
-from worker.jobs import Job
 from worker.matrices import Layout
 from worker.plans import rows_key
 from worker.uploads import upload_key
@@ -66,7 +66,7 @@ class Rows:
             if place and (codes := await self._read(job.layout, *place)) is not None:
                 CACHE_HITS.inc()
                 self._served_by.add(job_id)
-                everyone = self.problem.names.everyone
+                everyone = self.problem.destinations.everyone
                 targets = everyone if target is None else everyone[target : target + 1]
                 cells: Array = self.problem.packing.unpack(codes, targets)[0]
                 return cells
@@ -98,7 +98,7 @@ class Rows:
             rows = np.array([place[0] for place in places if place])
             if all(places) and (codes := self._services.backend.matrices.read(job.layout, rows)) is not None:
                 self._served_by.add(job.job_id)
-                return self.problem.packing.unpack(codes, self.problem.names.everyone)
+                return self.problem.packing.unpack(codes, self.problem.destinations.everyone)
         self._served_by.add(None)
         return self.problem.whole_rows(sources).cells
 
@@ -116,21 +116,25 @@ class Rows:
     def _describe(self, job_id: str) -> Any:
         def build() -> _Cached:
             job = self._services.backend.jobs.get(job_id)
-            return _Cached(job_id, job.layout, self._positions(job, "sources"), self._positions(job, "targets"))
+            rows = _positions(self.problem.origins, job.options["sources"])
+            columns = _positions(self.problem.destinations, job.options["targets"])
+            return _Cached(job_id, job.layout, rows, columns)
 
         try:
             return MEMO.get(("job", job_id), build, _Cached.memory)
         except UnknownIdError:
             return None
 
-    def _positions(self, job: Job, option: str) -> dict[int, int] | None:
-        names = job.options[option]
-        return None if names is None else {self.problem.names.find(name): at for at, name in enumerate(names)}
+
+def _positions(names: Names, chosen: list[str] | None) -> dict[int, int] | None:
+    """By index in `names`, the place of each chosen name in its list."""
+    return None if chosen is None else {names.find(name): at for at, name in enumerate(chosen)}
 
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
     """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
     problem = matrix.problem
+    problem.require_cells()
     for start in range(0, len(rows), matrix.layout.height):
         part = rows[start : start + matrix.layout.height]
         sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)

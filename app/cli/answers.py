@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
+from solver.arithmetic import ceil_div
 from solver.graphs.paths import trace
 from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Progress
 
 
 def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
-    graph, start, end = problem.graph, problem.names.find(source), problem.names.find(target)
+    graph = problem.graph
+    start, end = graph.names.find(source), graph.names.find(target)
     vertices, edges = trace(graph, problem.row(start, progress), start, end)
     if not edges:
         yield f"{source} is the target: the path has no edges." if vertices else f"No path from {source} to {target}."
@@ -38,7 +40,7 @@ def journey_lines(journeys: list[dict[str, Any]], source: str, target: str) -> I
 def _duration(journey: dict[str, Any]) -> str:
     if isinstance(journey["departure"], int):  # such times have no unit
         return str(journey["duration"])
-    hours, minutes = divmod(-(-journey["duration"] // 60), 60)
+    hours, minutes = divmod(ceil_div(journey["duration"], 60), 60)
     return f"{hours} h {minutes} min" if hours else f"{minutes} min"
 
 

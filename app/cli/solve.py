@@ -1,14 +1,18 @@
 """`apnp solve`: its arguments."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from app.cli.flags import options_given, with_flags
+from solver.graphs.options import GraphOptions
+from solver.options import NARROWING
+
 _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
-_ALGORITHMS = "sweep, naive, duan-jin-wu, undirected-basic or undirected-strings."
 
 
+@with_flags({_GRAPHS: [GraphOptions]}, leave_out=NARROWING)
 def solve(
     file: Annotated[Path, typer.Argument(help="A graph or a timetable, as the API takes them; - for standard input.")],
     output: Annotated[
@@ -19,11 +23,6 @@ def solve(
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
-    algorithm: Annotated[str, typer.Option(help=_ALGORITHMS, rich_help_panel=_GRAPHS)] = "auto",
-    threshold: Annotated[float | None, typer.Option(help="For duan-jin-wu.", rich_help_panel=_GRAPHS)] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Weights must increase.", rich_help_panel=_GRAPHS)] = False,
-    not_before: Annotated[str | None, typer.Option(help="Leave out lighter edges.", rich_help_panel=_GRAPHS)] = None,
-    not_after: Annotated[str | None, typer.Option(help="Leave out heavier edges.", rich_help_panel=_GRAPHS)] = None,
     depart_at: Annotated[
         str | None, typer.Option(help="2030-05-06T08:00, 8:00 or now.", rich_help_panel=_TIMETABLES)
     ] = None,
@@ -35,10 +34,11 @@ def solve(
     count: Annotated[int | None, typer.Option(help="List so many journeys.", rich_help_panel=_TIMETABLES)] = None,
     window: Annotated[int | None, typer.Option(help="Seconds of departures.", rich_help_panel=_TIMETABLES)] = None,
     percentile: Annotated[int | None, typer.Option(help="Of the window.", rich_help_panel=_TIMETABLES)] = None,
+    *,
+    given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
     from app.cli.solving import Task, solve_file
-    from solver.graphs.problem import GraphOptions
     from solver.timetables.answers.journeys import JourneyOptions
     from solver.timetables.options import TimetableOptions
 
@@ -54,7 +54,7 @@ def solve(
         output,
         complete,
         (directed, columns),
-        GraphOptions(algorithm, strict, not_before, not_after, threshold=threshold),
+        options_given(given, GraphOptions),
         TimetableOptions(depart_at, *travel, window, percentile),
         JourneyOptions(depart_at, arrive_by, *travel, max_transfers, count),
     )

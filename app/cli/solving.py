@@ -10,7 +10,7 @@ from app.cli.terminal import printable, progress_bar
 from solver.errors import InputError, Notice
 from solver.files.document import Document
 from solver.graphs.model import GraphModel
-from solver.graphs.problem import GraphOptions
+from solver.graphs.options import GraphOptions
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
 from solver.limits import DEFAULT_LIMITS

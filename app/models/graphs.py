@@ -1,42 +1,32 @@
 """Graphs and their queries."""
 
-from typing import Annotated, ClassVar
+from typing import ClassVar
 
-from pydantic import Field, StrictFloat, StrictInt, StrictStr
+from pydantic import Field
 
-from app.models.jobs import JobView, Narrowing, UploadQuery
+from app.models.derived import with_options
+from app.models.jobs import JobView, UploadQuery
 from app.models.shared import Answer, Name, Notice, Question, Weight, WholeListQuery, example
-from solver.graphs.problem import Algorithm
+from solver.graphs.options import GraphOptions
+from solver.options import NARROWING
 from solver.scales import WeightType
 
-Bound = Annotated[
-    StrictStr | StrictInt | StrictFloat | None, Field(description="Only edges in this closed range count.")
-]
 
-
-class PathRules(Question):
-    strict: bool = Field(False, description="Weights must increase along a path.")
-    not_before: Bound = None
-    not_after: Bound = None
-
-
-class GraphOptions(PathRules):
-    algorithm: Algorithm = "auto"
-    threshold: float | None = Field(None, ge=1, description="The degree bound of duan-jin-wu. Default: n^(1-t).")
-
-
-class GraphJobOptions(GraphOptions, Narrowing):
+@with_options(GraphOptions)
+class GraphJobOptions(Question):
     model_config = example(strict=True, sources=["A"])
 
 
-class GraphUploadQuery(GraphOptions, UploadQuery):
+@with_options(GraphOptions, leave_out=NARROWING)
+class GraphUploadQuery(UploadQuery):
     reading_fields: ClassVar[set[str]] = {"directed", "columns"}
 
     directed: bool | None = Field(None, description="Default: what the file says, and otherwise true.")
     columns: str | None = Field(None, description="From, to and weight, by header name or position: 2,3,1.")
 
 
-class GraphQuery(PathRules):
+@with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING))
+class GraphQuery(Question):
     job_id: str | None = Field(None, description="Answer from this job, with its options and algorithm.")
 
 

@@ -8,6 +8,7 @@ from fastapi import Query, Request, Response
 from app.answers.graphs import opt_answer, pair_answers, path_answer, reachable_answer
 from app.answers.rows import Rows
 from app.http.routing import new_router, render
+from app.models.derived import options_from
 from app.models.graphs import (
     GraphQuery,
     OptAnswer,
@@ -15,18 +16,19 @@ from app.models.graphs import (
     PairsAnswer,
     PairsRequest,
     PathAnswer,
-    PathRules,
     ReachableQuery,
     ReachableVertices,
 )
 from app.runtime.services import Services, services_of
 from solver.errors import InputError, shown
 from solver.graphs.model import GraphModel
+from solver.graphs.options import GraphOptions
+from solver.graphs.solve import pose
 from worker.errors import UnknownIdError
 from worker.kinds import GRAPH
 
 router = new_router("/v1/graphs/{graph_id}", "graph queries")
-_RULES = tuple(PathRules.model_fields)
+_RULES = GraphQuery.model_fields.keys() - {"job_id"}
 
 
 @router.get("/opt", response_model=OptAnswer)
@@ -80,9 +82,9 @@ async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[Gra
     if query.job_id is not None:
         given = _given(request, query)
         if isinstance(query, PairsRequest):
-            given |= query.model_dump(include=query.model_fields_set & set(_RULES))
+            given |= query.model_dump(include=query.model_fields_set & _RULES)
         return graph, await _rows_of_job(services, upload_id, graph, query.job_id, given)
-    problem = GRAPH.pose(graph, {rule: getattr(query, rule) for rule in _RULES})
+    problem = pose(graph, options_from(query, GraphOptions))
     return graph, await Rows.of(services, upload_id, problem)
 
 
@@ -95,7 +97,7 @@ async def _rows_of_job(
     own = job.require_success().options | {"sources": None, "targets": None}
     problem = GRAPH.pose(graph, own)
     asked = GRAPH.pose(graph, own | {rule: given[rule] for rule in _RULES if rule in given})
-    if asked.row_options != problem.row_options:
+    if asked.rows_key != problem.rows_key:
         raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
     return Rows(services, problem, [job_id])
 

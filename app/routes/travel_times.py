@@ -31,12 +31,12 @@ router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 async def get_earliest_arrival(request: Request, timetable_id: str, query: Annotated[StationPairQuery, Query()]) -> Any:
     """When a traveller who stands at the origin from `depart_at` can first be at the target."""
     problem, rows = await _open(request, timetable_id, query)
-    pairs = product(problem.find_all(query.source), problem.find_all(query.to))
+    pairs = product(problem.find_origins(query.source), problem.find_destinations(query.to))
     seconds, origin, target = min([(await rows.cell(*pair), *pair) for pair in pairs])
     reachable = seconds != int(UNREACHED)
     return {
-        "from": problem.names.text(origin),
-        "to": problem.names.text(target),
+        "from": problem.origins.text(origin),
+        "to": problem.destinations.text(target),
         "reachable": reachable,
         "arrival": problem.timetable._time_text(problem.terms.time + seconds) if reachable else None,
         "travel_time": seconds if reachable else None,
@@ -49,7 +49,7 @@ async def list_reachable_stations(
 ) -> Response:
     """Every other station that can be reached, soonest first."""
     problem, rows = await _open(request, timetable_id, query)
-    origins = problem.find_all(query.source)
+    origins = problem.find_origins(query.source)
     seconds = np.min([await rows.row(origin) for origin in origins], axis=0)
     seconds[origins] = UNREACHED
     return await services_of(request).compute(

@@ -1,8 +1,7 @@
 """A graph with its options resolved."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, get_args
+from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 
@@ -10,34 +9,26 @@ from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.files.values import read_bound
 from solver.graphs.model import GraphModel
+from solver.graphs.options import Algorithm, GraphOptions
 from solver.graphs.sweep import scan, sweep
 from solver.matrix.problem import Block, Problem, Progress, no_progress
-from solver.names import Name
-from solver.scales import Weight
 
-Algorithm = Literal["auto", "sweep", "naive", "duan-jin-wu", "undirected-basic", "undirected-strings"]
-
-
-@dataclass(frozen=True)
-class GraphOptions:
-    algorithm: str = "auto"
-    strict: bool = False
-    not_before: Weight | str | None = None
-    not_after: Weight | str | None = None
-    sources: Sequence[Name] | None = None
-    targets: Sequence[Name] | None = None
-    threshold: float | None = None
+_ALGORITHMS = get_args(Algorithm)
 
 
 class GraphProblem(Problem):
-    """Solves by the sweep. `solver.graphs.solve.pose` picks the class for an algorithm."""
+    """A cell is the last edge of an optimal path.
+
+    This class solves by the sweep. `solver.graphs.solve.pose` picks the class for an algorithm.
+    """
 
     value_name = "opt"
+    resolved: GraphOptions
 
     def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
-        super().__init__(graph.names, graph.scale, options.sources, options.targets)
-        if options.algorithm not in get_args(Algorithm):
-            known = ", ".join(get_args(Algorithm))
+        super().__init__(graph.names, graph.names, graph.scale, options.sources, options.targets)
+        if options.algorithm not in _ALGORITHMS:
+            known = ", ".join(_ALGORITHMS)
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
         self.graph = graph
         self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
@@ -49,16 +40,14 @@ class GraphProblem(Problem):
         self.not_after = read_bound(options.not_after, self.scale, "not_after")
         if self.not_before is not None and self.not_after is not None and self.not_before > self.not_after:
             raise InputError("No weight lies between `not_before` and `not_after`. Swap or widen them.")
-
-    @property
-    def row_options(self) -> dict[str, Any]:
-        return {
-            "algorithm": self.algorithm,
-            "threshold": self.threshold,
-            "strict": self.strict,
-            "not_before": None if self.not_before is None else self.scale.json(self.not_before),
-            "not_after": None if self.not_after is None else self.scale.json(self.not_after),
-        }
+        self.resolved = self.fill_in(
+            options,
+            algorithm=self.algorithm,
+            threshold=self.threshold,
+            strict=self.strict,
+            not_before=None if self.not_before is None else self.scale.json(self.not_before),
+            not_after=None if self.not_after is None else self.scale.json(self.not_after),
+        )
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
@@ -69,6 +58,7 @@ class GraphProblem(Problem):
         return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room, packing)
 
     def stages(self) -> Iterator[Array]:
+        """The edges within the bounds, in the order that a pass takes them."""
         return self.graph.schedule(self.strict).steps(self.not_before, self.not_after)
 
     def values(self, cells: Array) -> Array:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from solver.graphs.graph import Graph, model_of
 from solver.graphs.model import GraphModel
+from solver.graphs.options import GraphOptions
 from solver.graphs.paths import Path, named_path
-from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.problem import GraphProblem
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.solved import SolvedMatrix
@@ -21,14 +22,14 @@ class Result(SolvedMatrix):
 
     def opt(self, source: Name, target: Name) -> Weight | None:
         """OPT(source, target); None if there is no path, and from a vertex to itself."""
-        problem = self._problem
-        edge = self._cell(problem.names.find(source), problem.names.find(target))
-        return None if edge == UNREACHED else problem.scale.python(problem.graph.weights.item(edge))
+        graph = self._problem.graph
+        edge = self._cell(graph.names.find(source), graph.names.find(target))
+        return None if edge == UNREACHED else graph.scale.python(graph.weights.item(edge))
 
     def path(self, source: Name, target: Name) -> Path | None:
         """A simple, optimal path; None if there is none. From a vertex to itself it has no edges."""
         problem = self._problem
-        start, end = problem.names.find(source), problem.names.find(target)
+        start, end = problem.origins.find(source), problem.destinations.find(target)
         row = self._row(start)
         if not problem.keeps_whole_rows:
             row = problem.row(start)
@@ -59,9 +60,20 @@ def solve(
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
-    options = GraphOptions(algorithm, strict, not_before, not_after, sources, targets, threshold)
+    options = GraphOptions(
+        algorithm=algorithm,
+        threshold=threshold,
+        strict=strict,
+        not_before=not_before,
+        not_after=not_after,
+        sources=sources,
+        targets=targets,
+    )
     return Result(pose(model_of(graph), options), threads, progress)
 
 
 def pose(graph: GraphModel, options: GraphOptions) -> GraphProblem:
-    return (GraphProblem if options.algorithm in ("auto", "sweep") else PaperProblem)(graph, options)
+    """Check the options and fill in their defaults. Nothing is solved yet."""
+    if options.algorithm in ("auto", "sweep"):
+        return GraphProblem(graph, options)
+    return PaperProblem(graph, options)

@@ -8,12 +8,6 @@ UNREACHED = np.uint32(0xFFFFFFFF)
 CELL_BYTES = 4
 
 
-def reached_pairs(cells: Array, sources: Array, targets: Array) -> Array:
-    """Which cells join two different vertices by a path."""
-    reached: Array = (cells != UNREACHED) & (sources[:, None] != targets)
-    return reached
-
-
 def count_reached(cells: Array) -> int:
     flat = np.require(cells.ravel("K"), requirements="W")
     return sum(_count_reached(flat[at : at + 2**30]) for at in range(0, len(flat), 2**30))

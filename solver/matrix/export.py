@@ -6,14 +6,15 @@ import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import IO, Any, Literal, cast, get_args
+from typing import IO, Any, Literal, NamedTuple, cast, get_args
 
 import numpy as np
 import polars as pl
 
+from solver.arithmetic import ceil_div
 from solver.compiled import Array
 from solver.errors import InputError
-from solver.matrix.cells import UNREACHED, reached_pairs
+from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Problem
 from solver.matrix.transposition import by_rows
 
@@ -23,6 +24,13 @@ Slab = tuple[Array, Array]
 
 _PIECE_CELLS = 1 << 19
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+
+
+class _Labels(NamedTuple):
+    """The names of all origins and destinations, as a file shows them."""
+
+    origins: pl.Series
+    destinations: pl.Series
 
 
 def format_of(path: Path) -> Format:
@@ -35,7 +43,11 @@ def format_of(path: Path) -> Format:
 def export(
     format: Format, problem: Problem, sources: Array, targets: Array, slabs: Iterable[Slab], complete: bool
 ) -> Iterator[bytes]:
-    """`slabs` holds the rows of `sources` in order, each with the columns of `targets`."""
+    """`slabs` holds the rows of `sources` in order, each with the columns of `targets`.
+
+    complete: in CSV and Parquet, list every pair, and not only the different places that a path joins.
+    """
+    problem.require_cells()
     pieces = _small_pieces(slabs)
     if format == "json":
         return _json(problem, sources, targets, pieces)
@@ -59,7 +71,8 @@ def _column(problem: Problem, cells: Array, as_text: bool) -> pl.Series:
 
 
 def _json(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
-    rows, columns = (json.dumps(problem.names.texts.gather(part).to_list()) for part in (sources, targets))
+    rows = json.dumps(problem.origins.texts.gather(sources).to_list())
+    columns = json.dumps(problem.destinations.texts.gather(targets).to_list())
     yield f'{{"sources":{rows},"targets":{columns},"values":['.encode()
     for number, (_, cells) in enumerate(pieces):
         texts = _column(problem, cells.ravel(), as_text=True)
@@ -71,25 +84,22 @@ def _json(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Sla
 
 
 def _pairs(
-    problem: Problem, names: pl.Series, targets: Array, piece: Slab, complete: bool, as_text: bool
+    problem: Problem, names: _Labels, targets: Array, piece: Slab, complete: bool, as_text: bool
 ) -> pl.DataFrame:
     sources, cells = piece
-    listed = np.ones(cells.shape, np.bool_) if complete else reached_pairs(cells, sources, targets)
+    listed = np.ones(cells.shape, np.bool_) if complete else problem.reached_pairs(sources, targets, cells)
     rows, columns = np.nonzero(listed)
     return pl.DataFrame(
         {
-            "from": names.gather(sources[rows]),
-            "to": names.gather(targets[columns]),
+            "from": names.origins.gather(sources[rows]),
+            "to": names.destinations.gather(targets[columns]),
             problem.value_name: _column(problem, cells[listed], as_text),
         }
     )
 
 
 def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
-    # A spreadsheet would run such a name as a formula.
-    names = problem.names.texts
-    risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
-    names = ("'" + names).zip_with(risky, names)
+    names = _Labels(_without_formulas(problem.origins.texts), _without_formulas(problem.destinations.texts))
     yield f"from,to,{problem.value_name}\n".encode()
     for piece in pieces:
         buffer = io.BytesIO()
@@ -98,11 +108,19 @@ def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: boo
         yield buffer.getvalue()
 
 
+def _without_formulas(names: pl.Series) -> pl.Series:
+    """Puts an apostrophe before each name that a spreadsheet would run as a formula."""
+    risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
+    return ("'" + names).zip_with(risky, names)
+
+
 def _parquet(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
     import pyarrow.parquet  # slow to import, and polars cannot write a file piece by piece
 
+    names = _Labels(problem.origins.texts, problem.destinations.texts)
+
     def table(piece: Slab) -> Any:
-        return _pairs(problem, problem.names.texts, targets, piece, complete, as_text=False).to_arrow()
+        return _pairs(problem, names, targets, piece, complete, as_text=False).to_arrow()
 
     outbox = _Outbox()
     schema = table((targets[:0], np.empty((0, len(targets)), np.uint32))).schema
@@ -116,11 +134,12 @@ def _parquet(problem: Problem, targets: Array, pieces: Iterator[Slab], complete:
 def _npz(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
     outbox = _Outbox()
     shape = len(sources), len(targets)
+    labels = {"sources": problem.origins.texts.gather(sources), "targets": problem.destinations.texts.gather(targets)}
     # `reachable` follows `values` in the file, so its bits wait on disk.
     with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
-        for name, indices in ("sources", sources), ("targets", targets):
+        for name, texts in labels.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, np.array(problem.names.texts.gather(indices).to_list(), np.str_))
+                np.save(member, np.array(texts.to_list(), np.str_))
         sizes = []
         with _open_array(archive, "values", problem.scale.dtype, shape) as member:
             for _, cells in pieces:
@@ -132,7 +151,7 @@ def _npz(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab
         waiting.seek(0)
         with _open_array(archive, "reachable", np.dtype(np.bool_), shape) as member:
             for size in sizes:
-                bits = np.frombuffer(waiting.read(-(-size // 8)), np.uint8)
+                bits = np.frombuffer(waiting.read(ceil_div(size, 8)), np.uint8)
                 member.write(np.unpackbits(bits, count=size).tobytes())
                 yield outbox.take()
     yield outbox.take()

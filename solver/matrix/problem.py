@@ -1,11 +1,15 @@
-"""The one interface that jobs, the cache and exports use: rows for these sources under these options."""
+"""The one interface that jobs, the cache and exports use: rows for these sources under these options.
+
+Origins and destinations are all the places that a row or a column could stand for. Sources and targets
+are those that the matrix has, as indices into them.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any, ClassVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
@@ -14,13 +18,19 @@ from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
 from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
 from solver.matrix.packing import Packing
+from solver.matrix.reduction import Reduction
 from solver.names import Name, Names
+from solver.options import Options
 from solver.scales import Scale
 
 BLOCK_BYTES = 256 << 20
+NOWHERE = -1
+"""In place of a destination, for an origin that is not one."""
 
 Progress = Callable[[float], None]
 """Told the finished fraction of a piece of work. It may raise to stop the work."""
+
+SomeOptions = TypeVar("SomeOptions", bound=Options)
 
 
 def no_progress(fraction: float) -> None:
@@ -29,36 +39,49 @@ def no_progress(fraction: float) -> None:
 
 @dataclass(frozen=True)
 class Block:
-    cells: Array  # by source, then target, in either memory order
+    """The rows of some sources."""
+
+    cells: Array  # by source, then column, in either memory order
     counters: dict[str, int] = field(default_factory=dict)
+    pairs: int | None = None  # in a reduced block, the reachable pairs, counted before its cells went
 
 
 class Problem(ABC):
-    """A graph or a timetable with its options resolved."""
+    """A graph or a timetable with its options resolved.
+
+    A subclass calls `__init__`, checks its options, and sets `resolved` to what `fill_in` returns.
+    """
 
     value_name: ClassVar[str]
     algorithm: str
+    resolved: Options
     warnings: Sequence[Notice] = ()
     packing = Packing()
+    reduction: Reduction | None = None
 
     def __init__(
-        self, names: Names, scale: Scale, sources: Sequence[Name] | None, targets: Sequence[Name] | None
+        self,
+        origins: Names,
+        destinations: Names,
+        scale: Scale,
+        sources: Sequence[Name] | None,
+        targets: Sequence[Name] | None,
     ) -> None:
-        self.names, self.scale = names, scale
-        self._sources, self._targets = self._choose("sources", sources), self._choose("targets", targets)
-
-    @property
-    @abstractmethod
-    def row_options(self) -> dict[str, Any]:
-        """The options that decide what is in a row, as JSON."""
+        """`scale` is that of `values`. `sources` and `targets` narrow the matrix, and None means all."""
+        self.origins = origins
+        self.destinations = destinations
+        self.scale = scale
+        self._sources = _choose("sources", sources, origins, self.find_origins)
+        self._targets = _choose("targets", targets, destinations, self.find_destinations)
 
     @abstractmethod
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
     ) -> Block:
-        """The rows of up to `block_height` sources, with every target. `room` may be used for the cells.
+        """The rows of up to `block_height` sources, with every destination, and never reduced.
 
-        `packed` asks for the codes of `packing` instead, each still in a uint32.
+        room: memory that may be used for the cells.
+        packed: asks for the codes of `packing` instead of cells, each still in a uint32.
         """
 
     @abstractmethod
@@ -74,76 +97,159 @@ class Problem(ABC):
         """One cell, worked out alone."""
         return int(self.row(source)[target])
 
-    def find_all(self, name: Name) -> list[int]:
-        """What a name stands for: one vertex, or namesake stations."""
-        return [self.names.find(name)]
+    def find_origins(self, name: Name) -> list[int]:
+        """The origins that a name stands for: one vertex, or namesake stations."""
+        return [self.origins.find(name)]
+
+    def find_destinations(self, name: Name) -> list[int]:
+        """The same among the destinations."""
+        return [self.destinations.find(name)]
+
+    def same_places(self, origins: Array) -> Array:
+        """For each of these origins, the destination that is the same place, or `NOWHERE`.
+
+        Two lists may both call a place "1", so equal names prove nothing. A subclass whose two lists
+        share places says so here.
+        """
+        return origins if self.origins is self.destinations else np.full(len(origins), NOWHERE)
 
     def working_bytes(self) -> int:
         """An estimate of the memory that solving one block takes."""
-        return 3 * CELL_BYTES * min(self.block_height, len(self.sources)) * len(self.names)
+        rows = min(self.block_height, len(self.sources))
+        return 3 * CELL_BYTES * rows * len(self.destinations)
 
     def check_limits(self, memory: int) -> None:
-        """Refuse work that is past a limit, or that would not fit in `memory` at any block height."""
+        """Refuse work that is past a limit, or that would not fit in `memory` bytes at any block height."""
         return
 
     @property
     def block_height(self) -> int:
-        return max(1, min(LANES, BLOCK_BYTES // (CELL_BYTES * max(1, len(self.names)))))
+        """The most sources that are solved together."""
+        row_bytes = CELL_BYTES * max(1, len(self.destinations))
+        return max(1, min(LANES, BLOCK_BYTES // row_bytes))
 
-    @cached_property
-    def sources(self) -> Array:
-        return self.names.everyone if self._sources is None else self._sources
-
-    @cached_property
-    def targets(self) -> Array:
-        return self.names.everyone if self._targets is None else self._targets
-
-    @property
-    def keeps_whole_rows(self) -> bool:
-        return self._targets is None
+    def fill_in(self, options: SomeOptions, **values: Any) -> SomeOptions:
+        """`options` with these JSON values, and with the ids of the sources and targets for what named them."""
+        return replace(options, **values, **self._narrowing())
 
     @property
     def options(self) -> dict[str, Any]:
         """All options as JSON. Posing them again gives the same problem."""
-        chosen = {"sources": self._sources, "targets": self._targets}
-        return self.row_options | {
-            option: None if indices is None else self.names.texts.gather(indices).to_list()
-            for option, indices in chosen.items()
-        }
+        return self.resolved.as_dict()
+
+    @property
+    def row_options(self) -> dict[str, Any]:
+        """The options that decide what is in a row, as JSON."""
+        return self.resolved.row_options()
+
+    @property
+    def rows_key(self) -> str:
+        """The same for any two problems on one upload whose rows are the same.
+
+        Stored jobs are found by this text. If its form or the order of the options changes, they
+        no longer serve queries.
+        """
+        return str(list(self.row_options.values()))
+
+    @cached_property
+    def sources(self) -> Array:
+        return self.origins.everyone if self._sources is None else self._sources
+
+    @cached_property
+    def targets(self) -> Array:
+        return self.destinations.everyone if self._targets is None else self._targets
+
+    @property
+    def keeps_whole_rows(self) -> bool:
+        return self._targets is None and self.reduction is None
+
+    @property
+    def column_count(self) -> int:
+        """The width of a block from `solve_block`."""
+        return len(self.targets) if self.reduction is None else len(self.reduction.columns)
+
+    @property
+    def code_bytes(self) -> int:
+        """The bytes that a cache needs for one cell of such a block."""
+        return self.packing.code_bytes if self.reduction is None else self.reduction.dtype.itemsize
+
+    def require_cells(self) -> None:
+        """Refuse a question about single pairs, where rows are reduced."""
+        if self.reduction is not None:
+            raise InputError("Each row was reduced to a few sums, so there is no matrix of pairs.")
 
     def row_of(self, source: int) -> int | None:
-        return source if self._sources is None else self._positions[0].get(source)
+        """The matrix's row for an origin, if it has one."""
+        return source if self._sources is None else self._rows.get(source)
 
     def column_of(self, target: int) -> int | None:
-        return target if self._targets is None else self._positions[1].get(target)
+        """The matrix's column for a destination, if it has one."""
+        return target if self._targets is None else self._columns.get(target)
 
     def solve_block(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
     ) -> Block:
+        """As `whole_rows`, but narrowed to the targets, and then reduced. A reduced block is never packed."""
+        if self.reduction is None:
+            return self._narrowed_rows(sources, progress, room, packed)
+        block = self._narrowed_rows(sources, progress, room=None, packed=False)
+        sums = self.reduction.reduce(sources, self.targets, block.cells)
+        pairs = self.count_pairs(sources, block.cells)
+        return Block(sums.astype(self.reduction.dtype, copy=False), block.counters, pairs)
+
+    def pairs_in(self, sources: Array, block: Block) -> int:
+        """The reachable pairs of different places in a block from `solve_block`, reduced or not."""
+        return self.count_pairs(sources, block.cells) if block.pairs is None else block.pairs
+
+    def count_pairs(self, sources: Array, cells: Array) -> int:
+        """The same for cells by source and target."""
+        count = count_reached(cells)
+        for row, place in enumerate(self.same_places(sources).tolist()):
+            column = None if place == NOWHERE else self.column_of(place)
+            if column is not None and cells[row, column] != UNREACHED:
+                count -= 1
+        return count
+
+    def reached_pairs(self, sources: Array, targets: Array, cells: Array) -> Array:
+        """Which cells join two different places by a path."""
+        differ = self.same_places(sources)[:, None] != targets
+        reached: Array = (cells != UNREACHED) & differ
+        return reached
+
+    def _narrowed_rows(self, sources: Array, progress: Progress, room: Array | None, packed: bool) -> Block:
         if self._targets is None:
             return self.whole_rows(sources, progress, room, packed)
         block = self.whole_rows(sources, progress, packed=packed)
         return Block(block.cells[:, self._targets], block.counters)
 
-    def count_pairs(self, sources: Array, cells: Array) -> int:
-        """The reachable pairs of different vertices in a block."""
-        columns = map(self.column_of, sources.tolist())
-        own = sum(column is not None and cells[row, column] != UNREACHED for row, column in enumerate(columns))
-        return int(count_reached(cells) - own)
+    def _narrowing(self) -> dict[str, Any]:
+        return {"sources": _ids(self.origins, self._sources), "targets": _ids(self.destinations, self._targets)}
 
     @cached_property
-    def _positions(self) -> list[dict[int, int]]:
-        chosen = (self._sources, self._targets)
-        return [{} if part is None else dict(zip(part.tolist(), range(len(part)), strict=True)) for part in chosen]
+    def _rows(self) -> dict[int, int]:
+        return _positions(self.sources)
 
-    def _choose(self, option: str, names: Sequence[Name] | None) -> Array | None:
-        if names is None:
-            return None
-        if isinstance(names, str) or len(names) == 0:
-            raise InputError(f"`{option}` must be a list of at least one name. Leave it out to mean all.")
-        indices = np.fromiter(chain.from_iterable(map(self.find_all, names)), np.uint32)
-        distinct, counts = np.unique(indices, return_counts=True)
-        if len(distinct) < len(indices):
-            repeated = self.names.text(int(distinct[counts.argmax()]))
-            raise InputError(f"`{option}` lists {shown(repeated)} more than once. List each name once.")
-        return indices
+    @cached_property
+    def _columns(self) -> dict[int, int]:
+        return _positions(self.targets)
+
+
+def _choose(option: str, given: Sequence[Name] | None, names: Names, find: Callable[[Name], list[int]]) -> Array | None:
+    if given is None:
+        return None
+    if isinstance(given, str) or len(given) == 0:
+        raise InputError(f"`{option}` must be a list of at least one name. Leave it out to mean all.")
+    indices = np.fromiter(chain.from_iterable(map(find, given)), np.uint32)
+    distinct, counts = np.unique(indices, return_counts=True)
+    if len(distinct) < len(indices):
+        repeated = names.text(int(distinct[counts.argmax()]))
+        raise InputError(f"`{option}` lists {shown(repeated)} more than once. List each name once.")
+    return indices
+
+
+def _ids(names: Names, indices: Array | None) -> list[str] | None:
+    return None if indices is None else names.texts.gather(indices).to_list()
+
+
+def _positions(indices: Array) -> dict[int, int]:
+    return dict(zip(indices.tolist(), range(len(indices)), strict=True))

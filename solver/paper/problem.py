@@ -1,11 +1,13 @@
 """A graph posed for one of the paper's algorithms."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
 from solver.graphs.model import GraphModel
-from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.options import GraphOptions
+from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Block, Progress, no_progress
 from solver.paper.division import default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
@@ -32,6 +34,7 @@ class PaperProblem(GraphProblem):
             raise InputError(f"`{self.algorithm}` cannot take `strict`. {others}")
         if self.algorithm == "duan-jin-wu":
             self.threshold = self.threshold or default_threshold(graph.vertex_count)
+            self.resolved = replace(self.resolved, threshold=self.threshold)
 
     @property
     def block_height(self) -> int:

@@ -12,8 +12,9 @@ from solver.compiled import Array
 from solver.errors import InputError, LimitError
 from solver.graphs.graph import Graph, model_of
 from solver.graphs.model import GraphModel
+from solver.graphs.options import GraphOptions
 from solver.graphs.paths import Path, named_path
-from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.problem import GraphProblem
 from solver.graphs.solve import solve
 from solver.machine import memory_bytes
 from solver.matrix.cells import UNREACHED

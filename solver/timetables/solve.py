@@ -19,7 +19,7 @@ class TravelTimes(SolvedMatrix):
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
         """By id or name. None if the target cannot be reached."""
-        origins, targets = self._problem.find_all(origin), self._problem.find_all(target)
+        origins, targets = self._problem.find_origins(origin), self._problem.find_destinations(target)
         seconds = min(self._cell(start, end) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 

@@ -3,7 +3,7 @@ import pytest
 
 import solver
 from solver.graphs.graph import model_of
-from solver.graphs.problem import GraphOptions
+from solver.graphs.options import GraphOptions
 from solver.graphs.solve import pose
 
 

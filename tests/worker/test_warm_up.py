@@ -27,7 +27,7 @@ def compiled():
 def solve(kind, content, reading, *all_options):
     network = kind.read(Document(content, DEFAULT_LIMITS), reading)[0]
     network = kind.from_parts(archive.unpack(bytes(archive.pack(kind.to_parts(network)))), DEFAULT_LIMITS)
-    for options in (*all_options, {"targets": [kind.pose(network, {}).names.text(0)]}):
+    for options in (*all_options, {"targets": [kind.pose(network, {}).destinations.text(0)]}):
         problem = kind.pose(network, options)
         for sources in problem.sources[:512], problem.sources[:1]:
             cells = problem.solve_block(sources).cells

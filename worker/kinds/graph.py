@@ -8,7 +8,8 @@ import numpy as np
 from solver.compiled import Array
 from solver.files.document import Document
 from solver.graphs.model import GraphModel
-from solver.graphs.problem import GraphOptions, GraphProblem
+from solver.graphs.options import GraphOptions
+from solver.graphs.problem import GraphProblem
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
 from solver.limits import Limits

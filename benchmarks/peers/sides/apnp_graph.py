@@ -14,8 +14,9 @@ seconds, result = timed(lambda: solver.solve(solver.Graph.from_arrays(*edges)))
 
 
 def answers() -> object:
-    rows = np.stack([result._row(result._problem.names.find(source)) for source in asked["compared"]])
-    return np.where(rows == np.iinfo(np.uint32).max, NONE, edges[2].take(rows, mode="clip"))
+    targets = result.targets
+    rows = [[result.opt(source, target) for target in targets] for source in asked["compared"]]
+    return np.array([[NONE if opt is None else opt for opt in row] for row in rows])
 
 
 report(answers, read=read, seconds=seconds, first=first, floor=floor)

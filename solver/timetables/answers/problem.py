@@ -30,7 +30,7 @@ class TimetableProblem(Problem):
 
     def __init__(self, timetable: Timetable, options: TimetableOptions) -> None:
         self.timetable = timetable
-        super().__init__(timetable._names, INTEGER, options.sources, options.targets)
+        super().__init__(timetable._names, timetable._names, INTEGER, options.sources, options.targets)
         self.terms = resolve(timetable, options)
         self.warnings = self.terms.warnings
         self.window: int | None = bounded(options.window, "window", 1, DAY, None)
@@ -43,13 +43,20 @@ class TimetableProblem(Problem):
         return self.terms.echo(self.timetable) | {"window": self.window, "percentile": self.percentile}
 
     @property
+    def options(self) -> dict[str, Any]:
+        return self.row_options | self._narrowing()
+
+    @property
     def block_height(self) -> int:
         """A source with a window is many travellers, so fewer make a block of a similar time."""
         usual = super().block_height
         return min(usual, max(8, 32 * LANES // len(self._starts))) if self.window else usual
 
-    def find_all(self, name: Name) -> list[int]:
+    def find_origins(self, name: Name) -> list[int]:
         return stations_of(self.timetable).find(str(name))
+
+    def find_destinations(self, name: Name) -> list[int]:
+        return self.find_origins(name)
 
     def check_limits(self, memory: int) -> None:
         runs_of(self.timetable, self._days)

@@ -1,0 +1,39 @@
+"""The options for solving a graph. The command reads them for its help, so nothing heavy is imported here."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from solver.options import Option, Options, Sources, Targets
+from solver.schema import Weight as JsonWeight
+
+if TYPE_CHECKING:
+    from solver.scales import Weight
+else:
+    Weight = Any  # its home loads numpy and polars
+
+Algorithm = Literal["auto", "sweep", "naive", "duan-jin-wu", "undirected-basic", "undirected-strings"]
+
+_WrittenBound = str | int | float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class GraphOptions(Options):
+    algorithm: Annotated[
+        str,
+        Option("`auto` is `sweep`, the fastest. The others are the paper's.", written_as=Algorithm, echoed_as=str),
+    ] = "auto"
+    threshold: Annotated[
+        float | None,
+        Option("The degree bound of duan-jin-wu. Default: n^(1-t).", least=1, echoed_as=int | None),
+    ] = None
+    strict: Annotated[bool, Option("Weights must increase along a path.")] = False
+    not_before: Annotated[
+        Weight | str | None,
+        Option("Leave out the edges that weigh less.", written_as=_WrittenBound, echoed_as=JsonWeight | None),
+    ] = None
+    not_after: Annotated[
+        Weight | str | None,
+        Option("Leave out the edges that weigh more.", written_as=_WrittenBound, echoed_as=JsonWeight | None),
+    ] = None
+    sources: Sources = None
+    targets: Targets = None

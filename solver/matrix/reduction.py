@@ -1,0 +1,24 @@
+"""Rows that are a few sums, in place of a cell for each target."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solver.compiled import Array
+
+
+class Reduction(ABC):
+    """Applied to each block as soon as it is solved, so that the whole matrix never exists."""
+
+    columns: Sequence[str]  # a name for each value of a reduced row
+    dtype: np.dtype[Any] = np.dtype(np.float64)
+
+    @abstractmethod
+    def reduce(self, sources: Array, targets: Array, cells: Array) -> Array:
+        """A row of `columns` for each source.
+
+        sources, targets: indices into the problem's origins and destinations.
+        cells: by source, then target, and `UNREACHED` where there is no path.
+        """

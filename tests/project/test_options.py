@@ -1,0 +1,202 @@
+"""Every option is in the key of cached rows, the API, the library and the command."""
+
+import inspect
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import pytest
+import typer
+from fastapi import FastAPI, Query, Request
+from fastapi.testclient import TestClient
+from pydantic import ValidationError
+from typer.testing import CliRunner
+
+import solver
+from app.cli.flags import options_given, with_flags
+from app.cli.main import cli
+from app.http.routing import new_router
+from app.main import create_app
+from app.models.derived import options_from, with_options
+from app.models.shared import Question
+from solver.graphs.graph import model_of
+from solver.graphs.options import GraphOptions
+from solver.graphs.solve import pose
+from solver.options import NARROWING, Option, Options, Sources, declared
+from tests.support.data import ROOT
+from worker.settings import Settings
+
+
+@dataclass
+class Row:
+    """A type of options, and where it is offered. Each place comes with the options that it leaves out on purpose."""
+
+    options: type
+    function: Callable
+    routes: dict[str, Sequence[str]]  # by operation id
+    no_flag: Sequence[str] = ()
+    pose: Callable | None = None  # from options to a problem, where the type describes a matrix
+    samples: dict = field(default_factory=dict)  # then for each option, a value that is not its default
+    needs: dict = field(default_factory=dict)  # and the other options without which it is refused
+
+
+GRAPH = model_of(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)]))
+ONLY_FOR_JOBS = ("algorithm", "threshold", *NARROWING)
+
+TABLE = [
+    Row(
+        GraphOptions,
+        solver.solve,
+        routes={
+            "start_graph_job": (),
+            "upload_graph": NARROWING,
+            "get_opt": ONLY_FOR_JOBS,
+            "get_path": ONLY_FOR_JOBS,
+            "list_reachable_vertices": ONLY_FOR_JOBS,
+            "query_pairs": ONLY_FOR_JOBS,
+        },
+        no_flag=NARROWING,
+        pose=lambda options: pose(GRAPH, options),
+        samples={
+            "algorithm": "naive",
+            "threshold": 7,
+            "strict": True,
+            "not_before": 2,
+            "not_after": 1,
+            "sources": ["b"],
+            "targets": ["c"],
+        },
+        needs={"threshold": {"algorithm": "duan-jin-wu"}},
+    ),
+]
+
+
+def each(rows):
+    return pytest.mark.parametrize("row", rows, ids=lambda row: row.options.__name__)
+
+
+def names_of(row):
+    return {option.name for option in declared(row.options)}
+
+
+@pytest.fixture(scope="module")
+def taken_by_route():
+    """By operation id, the names that a route takes in its query string or its JSON body."""
+    schema = create_app(Settings()).openapi()
+    taken = {}
+    for methods in schema["paths"].values():
+        for operation in methods.values():
+            names = {parameter["name"] for parameter in operation.get("parameters", ())}
+            body = operation.get("requestBody", {}).get("content", {}).get("application/json", {}).get("schema", {})
+            if "$ref" in body:
+                names |= set(schema["components"]["schemas"][body["$ref"].split("/")[-1]]["properties"])
+            taken[operation["operationId"]] = names
+    return taken
+
+
+@each([row for row in TABLE if row.pose])
+def test_every_option_changes_the_job_and_all_that_shape_rows_change_their_key(row):
+    for name, _, _, option in declared(row.options):
+        others = row.needs.get(name, {})
+        usual = row.pose(row.options(**others))
+        changed = row.pose(row.options(**others, **{name: row.samples[name]}))
+        assert changed.options[name] != usual.options[name], name
+        assert (changed.rows_key != usual.rows_key) == option.shapes_rows, name
+        assert row.pose(row.options(**changed.options)).options == changed.options, name
+
+
+@each(TABLE)
+def test_every_option_is_in_the_api(row, taken_by_route):
+    for route, left_out in row.routes.items():
+        assert names_of(row) - taken_by_route[route] == set(left_out), route
+
+
+@each(TABLE)
+def test_every_option_is_in_the_library_with_its_default(row):
+    parameters = inspect.signature(row.function).parameters
+    for option in declared(row.options):
+        assert parameters[option.name].default == option.default, option.name
+
+
+@each(TABLE)
+def test_every_option_is_in_the_command(row):
+    flags = {flag for parameter in typer.main.get_command(cli).commands["solve"].params for flag in parameter.opts}
+    assert {name for name in names_of(row) if f"--{name.replace('_', '-')}" not in flags} == set(row.no_flag)
+
+
+def test_the_library_passes_every_graph_option_on(monkeypatch):
+    posed = []
+    monkeypatch.setattr(
+        "solver.graphs.solve.pose", lambda _, options: posed.append(options) or pose(GRAPH, GraphOptions())
+    )
+    solver.solve(solver.Graph(GRAPH), **TABLE[0].samples)
+    assert posed == [GraphOptions(**TABLE[0].samples)]
+
+
+def test_the_key_of_a_graphs_rows_is_the_one_in_stored_jobs():
+    assert pose(GRAPH, GraphOptions(not_after=2)).rows_key == "['sweep', None, False, None, 2]"
+
+
+def test_the_help_loads_nothing_heavy():
+    code = "import sys, app.cli.main; print(*{'numba', 'numpy', 'polars', 'pydantic'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT) == "\n"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sample(Options):
+    at: Annotated[object, Option("When.", written_as=str | int | None)] = None
+    radius: Annotated[int | None, Option("Metres.", least=0, most=9)] = None
+    modes: Annotated[Sequence[str] | None, Option("Kinds of train.")] = None
+    live: Annotated[bool, Option("Use delays.")] = True
+    sources: Sources = None
+
+
+@with_options(Sample)
+class SampleBody(Question):
+    pass
+
+
+def test_a_derived_model_gives_the_options_back():
+    body = SampleBody.model_validate({"at": "8", "modes": ["bus"], "sources": [7, "a"]})
+    assert options_from(body, Sample, radius=3) == Sample(at="8", radius=3, modes=["bus"], sources=["7", "a"])
+
+
+def test_a_list_is_repeated_in_a_query_string_and_may_be_null_in_a_body():
+    router = new_router("", "sample")
+
+    @router.get("/sample")
+    async def get_sample(request: Request, query: Annotated[SampleBody, Query()]):
+        return {"modes": options_from(query, Sample).modes}
+
+    app = FastAPI()
+    app.include_router(router)
+    assert TestClient(app).get("/sample?modes=bus&modes=tram").json() == {"modes": ["bus", "tram"]}
+    assert TestClient(app).get("/sample").json() == {"modes": None}
+    assert SampleBody.model_validate({"modes": None}).modes is None
+
+
+@pytest.mark.parametrize(
+    "body", [{"at": True}, {"at": 1.0}, {"radius": 10}, {"radius": -1}, {"sources": [1.5]}], ids=str
+)
+def test_a_derived_model_refuses_other_types_and_values_out_of_range(body):
+    with pytest.raises(ValidationError):
+        SampleBody.model_validate(body)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "wanted"),
+    [
+        ("", {}),
+        ("--radius 0 --no-live", {"radius": 0, "live": False}),
+        ("--modes bus --modes tram --at 8", {"modes": ["bus", "tram"], "at": "8"}),
+    ],
+)
+def test_a_command_is_handed_only_the_flags_that_were_used(arguments, wanted):
+    handed = []
+    command = typer.Typer()
+    command.command()(with_flags({"Panel": [Sample]})(lambda given: handed.append(given)))
+    CliRunner().invoke(command, arguments)
+    assert handed == [wanted]
+    assert options_given(wanted | {"strict": True}, Sample) == Sample(**wanted)

@@ -1,0 +1,141 @@
+"""The machinery of matrices, on a problem whose origins are not its destinations."""
+
+import json
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import polars as pl
+import pytest
+
+from solver.errors import InputError, UnknownNameError
+from solver.matrix.cells import UNREACHED
+from solver.matrix.problem import NOWHERE, Block, Problem
+from solver.matrix.reduction import Reduction
+from solver.matrix.solved import SolvedMatrix
+from solver.matrix.summary import summarise
+from solver.names import Names
+from solver.options import Option, Options, Sources, Targets
+from solver.scales import INTEGER
+
+# The mill is both the third origin and the first destination.
+HOMES = Names(pl.Series(["farm", "hut", "mill"]))
+SHOPS = Names(pl.Series(["mill", "baker", "smith", "inn"]))
+MINUTES = np.array([[5, 10, UNREACHED, 40], [UNREACHED, 20, 30, UNREACHED], [0, 7, UNREACHED, 15]], np.uint32)
+STAFF = np.array([1, 10, 100, 1000.5])
+
+
+@dataclass(frozen=True, kw_only=True)
+class ErrandOptions(Options):
+    delay: Annotated[int | None, Option("Minutes.")] = None
+    staff_within: Annotated[int | None, Option("Minutes.", shapes_rows=False)] = None
+    sources: Sources = None
+    targets: Targets = None
+
+
+class StaffWithin(Reduction):
+    columns = ("shops", "staff")
+
+    def __init__(self, minutes):
+        self.minutes = minutes
+
+    def reduce(self, sources, targets, cells):
+        near = cells <= self.minutes
+        return np.column_stack([near.sum(axis=1), near @ STAFF[targets]])
+
+
+class Errands(Problem):
+    value_name = "minutes"
+    algorithm = "table"
+    block_height = 2
+
+    def __init__(self, **given):
+        options = ErrandOptions(**given)
+        super().__init__(HOMES, SHOPS, INTEGER, options.sources, options.targets)
+        self.resolved = self.fill_in(options, delay=options.delay or 0)
+        if options.staff_within is not None:
+            self.reduction = StaffWithin(options.staff_within)
+
+    def whole_rows(self, sources, progress=None, room=None, packed=False):
+        return Block(MINUTES[sources], {"rows": len(sources)})
+
+    def values(self, cells):
+        return cells.astype(np.int64)
+
+    def same_places(self, origins):
+        return np.array([NOWHERE, NOWHERE, 0])[origins]
+
+
+def test_rows_are_origins_and_columns_are_destinations():
+    result = SolvedMatrix(Errands())
+    assert (result.sources, result.targets) == (["farm", "hut", "mill"], ["mill", "baker", "smith", "inn"])
+    assert result.matrix().tolist() == [[5, 10, None, 40], [None, 20, 30, None], [0, 7, None, 15]]
+
+
+def test_each_side_is_narrowed_by_its_own_names():
+    result = SolvedMatrix(Errands(sources=["mill", "farm"], targets=["inn", "mill"]))
+    assert result.matrix().tolist() == [[15, 0], [40, 5]]
+    assert result.reachable_pairs == 3
+    for wrong_side in {"sources": ["baker"]}, {"targets": ["farm"]}:
+        with pytest.raises(UnknownNameError):
+            Errands(**wrong_side)
+
+
+def test_a_pair_is_left_out_for_being_one_place_and_not_for_equal_indices(tmp_path):
+    result = SolvedMatrix(Errands())
+    result.write(tmp_path / "out.csv")
+    result.write(tmp_path / "out.parquet")
+    pairs = "farm,mill,5 farm,baker,10 farm,inn,40 hut,baker,20 hut,smith,30 mill,baker,7 mill,inn,15"
+    assert (tmp_path / "out.csv").read_text().split() == ["from,to,minutes", *pairs.split()]
+    assert pl.read_parquet(tmp_path / "out.parquet").equals(pl.read_csv(tmp_path / "out.csv"))
+    assert result.reachable_pairs == 7
+
+
+def test_two_lists_share_no_place_unless_the_problem_says_so():
+    class Strangers(Errands):
+        same_places = Problem.same_places
+
+    assert SolvedMatrix(Strangers()).reachable_pairs == 8
+
+
+def test_whole_matrices_name_each_side(tmp_path):
+    result = SolvedMatrix(Errands(sources=["hut"], targets=["smith", "mill"]))
+    result.write(tmp_path / "out.json")
+    result.write(tmp_path / "out.npz")
+    written = json.loads((tmp_path / "out.json").read_text())
+    assert written == {"sources": ["hut"], "targets": ["smith", "mill"], "values": [[30, None]]}
+    arrays = np.load(tmp_path / "out.npz")
+    assert (arrays["sources"].tolist(), arrays["targets"].tolist()) == (["hut"], ["smith", "mill"])
+
+
+def test_a_summary_lists_each_place_once():
+    problem = Errands(sources=["mill", "farm"], targets=["baker", "mill", "smith"])
+    table = summarise(problem, [(problem.sources, problem.solve_block(problem.sources).cells)])
+    assert table.rows() == [("mill", 1, 1), ("farm", 2, None), ("baker", None, 2), ("smith", None, 0)]
+
+
+def test_a_reduced_row_is_a_few_sums():
+    problem = Errands(staff_within=15)
+    result = SolvedMatrix(problem)
+    assert (problem.column_count, problem.code_bytes) == (2, 8)
+    assert result.targets == ["shops", "staff"]
+    assert result.matrix().tolist() == [[2, 11], [0, 0], [3, 1011.5]]
+    assert (result.reachable_pairs, result.counters) == (7, {"rows": 3})
+
+
+def test_a_reduction_sees_only_the_targets():
+    problem = Errands(staff_within=15, targets=["inn", "baker"])
+    assert problem.solve_block(problem.sources[1:], packed=True).cells.tolist() == [[0, 0], [2, 1010.5]]
+
+
+def test_reduced_rows_are_not_written_as_pairs(tmp_path):
+    with pytest.raises(InputError, match="no matrix of pairs"):
+        SolvedMatrix(Errands(staff_within=15)).write(tmp_path / "out.csv")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_options_and_the_key_follow_from_the_resolved_options():
+    problem = Errands(staff_within=15, sources=("hut",))
+    assert problem.options == {"delay": 0, "staff_within": 15, "sources": ["hut"], "targets": None}
+    assert problem.row_options == {"delay": 0}
+    assert problem.rows_key == Errands(delay=0).rows_key != Errands(delay=1).rows_key
