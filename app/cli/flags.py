@@ -15,9 +15,7 @@ Command = Callable[..., None]
 SomeOptions = TypeVar("SomeOptions", bound=Options)
 
 
-def with_flags(
-    panels: Mapping[str, Sequence[type]], leave_out: Collection[str] = ()
-) -> Callable[[Command], Command]:
+def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] = ()) -> Callable[[Command], Command]:
     """A decorator that gives a command a flag for each option. The command takes them as one dict, `given`.
 
     panels: the types of options under each heading of --help. An option that several types share gets one flag.

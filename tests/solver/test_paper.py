@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import solver
+from solver.graphs.graph import model_of
 from solver.paper import duan_jin_wu, dynamic_strings, high_low
 from solver.paper.balancing import balance
 from solver.paper.division import default_threshold, divide
@@ -28,7 +29,7 @@ def small_graphs(count=120):
 
 def ranked(edges, directed=True):
     graph = solver.Graph.from_edges(edges, directed)
-    return graph, rank_edges(graph, False, None, None, undirected=not directed)
+    return graph, rank_edges(model_of(graph), False, None, None, undirected=not directed)
 
 
 @pytest.mark.parametrize("strict", [False, True])
