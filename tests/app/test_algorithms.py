@@ -1,20 +1,46 @@
+import polars as pl
 import pytest
 
+import solver
 from tests.support.calls import matrix, ok, problem, random_csv, upload
 from tests.support.processes import wait_for
+from tests.support.reference import optimal_weights
+
+VERTEX_COUNT = 40
+CONTENT = random_csv(1, VERTEX_COUNT, 300)  # with distinct weights
 
 
-@pytest.mark.parametrize("algorithm", ["naive", "duan-jin-wu", "undirected-basic", "undirected-strings"])
-def test_a_job_with_each_algorithm(client, algorithm):
-    graph = upload(client, random_csv(1, 40, 300), directed=False)
+def known_counters(algorithm, directed):
+    """The counters that follow from the right answers alone."""
+    edges = [(tail, head, weight) for tail, head, weight in pl.read_csv(CONTENT).rows() if tail != head]
+    pairs = [pair for source in range(VERTEX_COUNT) for pair in optimal_weights(edges, source, directed).items()]
+    heavier_edges = sum(tail == end and weight > opt for end, opt in pairs for tail, _, weight in edges)
+    return {
+        "naive": {"visits": len(pairs), "relaxations": heavier_edges},
+        "duan-jin-wu": {"visits": len(pairs)},
+        "undirected-basic": {"edges": len(edges), "comparisons": len(edges) * VERTEX_COUNT},
+        "undirected-strings": {"updates": len(pairs), "equality_tests": len(edges) + len(pairs)},
+    }[algorithm]
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "directed"),
+    [("naive", True), ("duan-jin-wu", True), ("undirected-basic", False), ("undirected-strings", False)],
+)
+def test_a_job_with_each_algorithm(client, algorithm, directed):
+    graph = upload(client, CONTENT, directed=directed)
     base = f"/v1/graphs/{graph['id']}"
     job = ok(client.post(f"{base}/jobs?wait=60", json={"algorithm": algorithm}), 202)
-    assert job["result"]["algorithm"] == algorithm and min(job["result"]["counters"].values()) >= 0
+    assert job["result"]["algorithm"] == algorithm
+    counters = job["result"]["counters"]
+    assert known_counters(algorithm, directed).items() <= counters.items()
+    assert counters == solver.solve(solver.read_graph(CONTENT, directed=directed), algorithm).counters
     assert job["options"]["threshold"] == (12 if algorithm == "duan-jin-wu" else None)
     assert (matrix(client, job["id"])["values"] == matrix(client, graph["job"]["id"])["values"]).all()
     usual, its_own = (ok(client.get(f"{base}/path?from=0&to=9{more}")) for more in ("", f"&job_id={job['id']}"))
     assert (usual["job_id"], its_own["job_id"]) == (graph["job"]["id"], job["id"])
     assert (its_own["options"]["algorithm"], its_own["edges"]) == (algorithm, usual["edges"])
+    assert usual["edges"][-1]["to"] == "9"
 
 
 def test_what_an_algorithm_cannot_take_is_refused_at_once(client):

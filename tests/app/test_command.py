@@ -18,11 +18,11 @@ def solve(*arguments, **options):
 def test_one_answer_with_its_path():
     lines = solve(EXAMPLE, "--from", "Ada", "--to", "Eli").stdout.splitlines()
     assert lines == ["OPT(Ada, Eli) = 3", "  Ada -> Ben  1", "  Ben -> Cleo  3", "  Cleo -> Eli  3"]
-    assert "= 4" in solve(EXAMPLE, "--from", "Ada", "--to", "Eli", "--strict").stdout
+    assert solve(EXAMPLE, "--from", "Ada", "--to", "Eli", "--strict").stdout.startswith("OPT(Ada, Eli) = 4\n")
 
 
 def test_the_matrix_is_written_by_extension(tmp_path):
-    assert "14 reachable pairs" in solve(EXAMPLE, "-o", tmp_path / "out.npz").stdout
+    assert solve(EXAMPLE, "-o", tmp_path / "out.npz").stdout == "5 vertices, 8 edges, 14 reachable pairs\n"
     assert np.load(tmp_path / "out.npz")["values"][0].tolist() == [0, 1, 3, 5, 3]
 
 

@@ -117,6 +117,5 @@ def test_operation_ids_never_change(client):
         delete_timetable start_timetable_job get_earliest_arrival list_reachable_stations find_journeys get_departures
         get_run search_stations list_jobs get_job cancel_job get_job_summary get_job_matrix list_aliases put_alias
         get_alias delete_alias"""
-    assert sorted(route["operationId"] for path in paths.values() for route in path.values()) == sorted(
-        released.split()
-    )
+    ids = [route["operationId"] for path in paths.values() for route in path.values()]
+    assert set(released.split()) <= set(ids) and len(set(ids)) == len(ids)

@@ -125,7 +125,8 @@ def test_a_graph_past_the_matrix_limit_is_stored_and_answers(client):
 
 
 def test_the_openapi_page_needs_no_internet(client):
-    assert "://" not in client.get("/docs").text
+    page = client.get("/docs").text
+    assert "swagger-ui-bundle.js" in page and "://" not in page
     assert "ProblemDetails" in ok(client.get("/openapi.json"))["components"]["schemas"]
 
 

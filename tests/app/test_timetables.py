@@ -151,6 +151,7 @@ def test_the_command(tmp_path):
     command = [APNP, "solve", EXAMPLE_FEED, "--from", "Elm Cross", "--to", "Northlight", "--depart-at", MONDAY]
     lines = subprocess.check_output([*command, "-o", tmp_path / "times.csv"], text=True).splitlines()
     assert lines[0] == "2030-05-06T23:21:00+02:00 to 2030-05-07T06:15:00+02:00: 6 h 54 min, 1 change"
-    assert "N 9 towards Northlight" in lines[5] and "ELM,NOR,80100" in (tmp_path / "times.csv").read_text()
+    assert "N 9 towards Northlight" in lines[5]
+    assert "ELM,NOR,80100" in (tmp_path / "times.csv").read_text().splitlines()
     refused = subprocess.run([*command, "--strict"], capture_output=True, text=True)
     assert refused.returncode == 1 and "is a timetable" in refused.stderr

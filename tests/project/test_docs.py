@@ -1,14 +1,11 @@
 """The docs' examples are run as they stand."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.support.data import ROOT
+from tests.support.doc_examples import LANGUAGES, broken_promises, run_steps
 from worker.settings import Settings
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
@@ -18,33 +15,35 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
-def run(command, code, service, folder):
-    (folder / "examples").symlink_to(ROOT / "examples")
-    code = code.replace("http://127.0.0.1:8000", service.url)
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    done = subprocess.run(command, input=code, text=True, capture_output=True, cwd=folder, env=env)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+@pytest.mark.parametrize(
+    ("page", "language"), [(page, language) for page in PAGES for language in LANGUAGES if blocks(page, language)]
+)
+def test_examples(page, language, service, tmp_path):
+    """A comment that starts with `#>` quotes part of what its own command or statement prints."""
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    code = "\n".join(blocks(page, language)).replace("http://127.0.0.1:8000", service.url)
+    assert "#>" in code
+    steps = run_steps(language, code, tmp_path)
+    assert broken_promises(steps) == []
+    for step, printed in steps:  # curl succeeds even where the service refuses
+        assert printed.count("/problems/") == step.count("/problems/"), printed
 
 
-def check_promises(code, printed):
-    """A comment that starts with `#>` quotes part of what the example prints."""
-    promises = re.findall(r"#> (.*)", code)
-    assert promises and [promise for promise in promises if promise not in printed] == []
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "bash")])
-def test_shell_examples(page, service, tmp_path):
-    code = "\n".join(blocks(page, "bash"))
-    printed = run(["bash", "-euo", "pipefail"], code, service, tmp_path)
-    check_promises(code, printed)
-    assert printed.count("/problems/") == code.count("/problems/")
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "python")])
-def test_python_examples(page, service, tmp_path):
-    code = "\n".join(blocks(page, "python"))
-    check_promises(code, run([sys.executable, "-"], code, service, tmp_path))
+@pytest.mark.parametrize(
+    ("language", "code", "broken"),
+    [
+        ("bash", "echo 4320  #> 4", ["4"]),
+        ("bash", "echo 4\necho 5  #> 4\necho 4", ["4"]),
+        ("bash", "echo 4\nsilent=1\n#> 4", ["4"]),
+        ("bash", "echo 4 \\\n  5\n#> 4 5\necho '6\n7'  #> 6\ncat <<END\n8\nEND\n#> 8", []),
+        ("python", "print(4320)  #> 4", ["4"]),
+        ("python", "print(4.5, -4, 0.4, 14)  #> 4", ["4"]),
+        ("python", "print(4)\nprint(5)  #> 4\nprint(4)", ["4"]),
+        ("python", "print(\n    [4, 5]\n)\n#> 4\nfor n in 1, 2:\n    print(n, end=' ')  #> 1 2", []),
+    ],
+)
+def test_a_promise_is_kept_only_by_whole_values_of_its_own_step(language, code, broken, tmp_path):
+    assert [promise for promise, _ in broken_promises(run_steps(language, code, tmp_path))] == broken
 
 
 def test_every_setting_is_documented_and_no_other():

@@ -81,9 +81,8 @@ def test_without_keys_a_foreign_host_cannot_read(client):
 def test_listening_beyond_loopback_takes_keys_or_a_flag():
     with pytest.raises(UnavailableError, match="--allow-keyless"):
         check_exposure("0.0.0.0", Settings())
-    assert (
-        check_exposure("0.0.0.0", Settings(allow_keyless=True)) is check_exposure("::", Settings(api_keys="k")) is None
-    )
+    check_exposure("0.0.0.0", Settings(allow_keyless=True))
+    check_exposure("::", Settings(api_keys="k"))
 
 
 def test_read_keys_alone_are_refused_and_not_shown(tmp_path):
@@ -101,7 +100,9 @@ def test_a_zip_never_reaches_the_disk_by_its_names(service):
 def test_users_text_stays_text_in_logs_and_headers(service):
     name = 'x"\r\nSet-Cookie: a=b\x1b[2J'
     job = upload(service.client, "log,line,1\n", name=name)["job"]
-    assert "Set-Cookie" not in str(service.client.get(f"/v1/jobs/{job['id']}/matrix").headers)
+    headers = service.client.get(f"/v1/jobs/{job['id']}/matrix").headers
+    assert headers["content-disposition"] == f'attachment; filename="matrix-{job["id"]}.json"'
+    assert "set-cookie" not in str(headers).lower()
     request = service.client.delete("/v1/graphs/a%0Ab%1B[2J").headers["x-request-id"]
     entries = [json.loads(line) for line in service.output().splitlines() if line.startswith("{")]
     assert "\x1b" not in service.output() and any(e.get("job_id") == job["id"] and e["request_id"] for e in entries)

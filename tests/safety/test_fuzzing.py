@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 import solver
-from tests.support.calls import upload
+from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import as_csv, rule, tables, zipped
 from tests.support.processes import Serve
@@ -119,7 +119,7 @@ def test_schemathesis(tmp_path, rounds):
         graph = upload(service.client, "A,B,1\nB,C,2\n")
         feed = upload(service.client, EXAMPLE_FEED.read_bytes(), "timetables")
         for name, target in ("kept-1", {"graph_id": graph["id"]}), ("kept-2", {"timetable_id": feed["id"]}):
-            service.client.put(f"/v1/aliases/{name}", json=target)
+            ok(service.client.put(f"/v1/aliases/{name}", json=target))
         (tmp_path / "schemathesis.toml").write_text(
             f"""[parameters]
             "path.graph_id" = "{graph["id"]}"
@@ -137,5 +137,7 @@ def test_schemathesis(tmp_path, rounds):
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}/openapi.json", "--seed=1"]
         options = [f"--checks={checks}", f"--max-examples={15 * rounds}", "--phases=examples,coverage,fuzzing"]
         run = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)
-        assert run.returncode == 0 and "Tested: 33" in run.stdout, run.stdout[-8000:] + run.stderr
+        assert run.returncode == 0, run.stdout[-8000:] + run.stderr
+        operation_count = sum(map(len, ok(service.client.get("/openapi.json"))["paths"].values()))
+        assert f"Tested: {operation_count}\n" in run.stdout, run.stdout[-8000:]
         assert "Traceback" not in service.output()
