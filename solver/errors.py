@@ -1,17 +1,52 @@
-"""What the solver says about bad or doubtful input."""
+"""What the solver says about bad or doubtful input.
 
-from collections.abc import Iterable, Sequence
+An error's text holds for every interface. Where the cure differs between them, the error carries a
+`Remedy`, and the library, the command, the API and the page each word their own advice for it.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 MAX_FAULTS = 20
 MAX_EXAMPLES = 5
+
+RemedyCode = Literal[
+    "empty-file",
+    "damaged-file",
+    "line-ends-lost",
+    "needs-columns",
+    "is-timetable",
+    "maybe-graph",
+    "past-limit",
+]
+
+LIBRARY_ADVICE: dict[RemedyCode, str | None] = {
+    "empty-file": None,
+    "damaged-file": "Fetch or write the file again.",
+    "line-ends-lost": "Put each row on a line of its own.",
+    "needs-columns": 'Choose from, to and weight by header name or by position from 1, as in columns="1,2,3".',
+    "is-timetable": "Read it with read_timetable.",
+    "maybe-graph": "If this is a graph, read it with read_graph.",
+    "past-limit": "Use a smaller input.",
+}
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The kind of cure that an error has."""
+
+    code: RemedyCode
+    limit: str | None = None  # for "past-limit", the limit's name, such as "max_edges"
 
 
 @dataclass(frozen=True)
 class Fault:
     where: str
     message: str
+
+    def __str__(self) -> str:
+        return f"{self.where}: {self.message}"
 
 
 @dataclass(frozen=True)
@@ -25,15 +60,23 @@ class Notice:
 
 
 class InputError(ValueError):
-    """The input cannot be used. `detail` says what to do, and `faults` where."""
+    """The input cannot be used. `detail` says why, and `faults` where. Its text adds the library's advice."""
 
-    def __init__(self, detail: str, faults: Iterable[Fault] = ()) -> None:
+    def __init__(self, detail: str, faults: Iterable[Fault] = (), remedy: Remedy | None = None) -> None:
         self.detail = detail
         self.faults = list(faults)[:MAX_FAULTS]
+        self.remedy = remedy
         super().__init__(detail, self.faults)
 
+    def advised(self, advice: Mapping[RemedyCode, str | None]) -> str:
+        """`detail`, then one interface's advice, in which {limit} stands for the limit's name in capitals."""
+        if self.remedy is None or (sentence := advice[self.remedy.code]) is None:
+            return self.detail
+        limit = self.remedy.limit or ""
+        return f"{self.detail} {sentence.format(limit=limit.upper())}"
+
     def __str__(self) -> str:
-        return "\n  ".join([self.detail, *(f"{fault.where}: {fault.message}" for fault in self.faults)])
+        return "\n  ".join([self.advised(LIBRARY_ADVICE), *map(str, self.faults)])
 
 
 class LimitError(InputError):

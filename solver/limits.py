@@ -1,8 +1,8 @@
-"""Every limit on input. The service makes each one a setting, `APNP_<NAME>`."""
+"""Every limit on input. The service makes each one a setting of the same name."""
 
 from dataclasses import dataclass
 
-from solver.errors import LimitError
+from solver.errors import LimitError, Remedy
 
 
 @dataclass(frozen=True)
@@ -24,9 +24,8 @@ class Limits:
 
 
 def past_limit(limit: str, amount: int, allowed: int, what: str) -> LimitError:
-    return LimitError(
-        f"Too many {what}: {amount:,} is past the limit of {allowed:,}. Send less, or raise APNP_{limit.upper()}."
-    )
+    cause = f"Too many {what}: {amount:,} is past the limit of {allowed:,}."
+    return LimitError(cause, remedy=Remedy("past-limit", limit))
 
 
 DEFAULT_LIMITS = Limits()

@@ -1,10 +1,11 @@
 """What can go wrong in the service, each with its HTTP status and problem type."""
 
+from dataclasses import asdict
 from typing import Any, ClassVar
 
 from redis import exceptions as redis_errors
 
-from solver.errors import AmbiguousNameError, InputError, LimitError, UnknownNameError
+from solver.errors import AmbiguousNameError, InputError, LimitError, RemedyCode, UnknownNameError
 
 
 class ServiceError(Exception):
@@ -45,6 +46,18 @@ class StoreFullError(ServiceError):
 
 EXPECTED = (ServiceError, InputError, UnknownNameError, redis_errors.RedisError)
 
+API_ADVICE: dict[RemedyCode, str | None] = {
+    "empty-file": "With curl, send it as --data-binary @FILE.",
+    "damaged-file": "With curl, send it as --data-binary @FILE.",
+    "line-ends-lost": "curl -d strips line ends: send the file with --data-binary @FILE instead.",
+    "needs-columns": (
+        "Choose from, to and weight with `columns`, by header name or by position from 1, as in columns=1,2,3."
+    ),
+    "is-timetable": "Send it to /v1/timetables.",
+    "maybe-graph": "If this is a graph, send it to /v1/graphs.",
+    "past-limit": "Send less, or raise APNP_{limit}.",
+}
+
 
 def problem(status: int, slug: str, detail: str, **members: Any) -> dict[str, Any]:
     """An RFC 9457 problem object."""
@@ -57,18 +70,24 @@ def problem_of(error: BaseException) -> dict[str, Any]:
         error = _from_redis(error)
     if isinstance(error, ServiceError):
         return problem(error.status, error.slug, str(error))
-    if isinstance(error, LimitError):
-        return problem(413, "past-limit", error.detail)
-    if isinstance(error, AmbiguousNameError):
-        return problem(422, "ambiguous-station", error.detail, candidates=error.candidates)
     if isinstance(error, InputError):
-        faults = [{"where": fault.where, "message": fault.message} for fault in error.faults]
-        return problem(422, "bad-input", error.detail, errors=faults)
+        return _problem_of_input(error)
     if isinstance(error, UnknownNameError):
         return problem(404, f"unknown-{error.noun}", str(error), candidates=error.candidates)
     if isinstance(error, MemoryError):
         return problem(413, "out-of-memory", "The work needed more memory than there is. Send or ask for less.")
     return problem(500, "internal-error", "Something went wrong in the service. Its log has the cause.")
+
+
+def _problem_of_input(error: InputError) -> dict[str, Any]:
+    """Where `detail` ends in advice for callers of the API, `cause` and `remedy` let a page word its own."""
+    detail = error.advised(API_ADVICE)
+    members = {"cause": error.detail, "remedy": asdict(error.remedy)} if error.remedy else {}
+    if isinstance(error, LimitError):
+        return problem(413, "past-limit", detail, **members)
+    if isinstance(error, AmbiguousNameError):
+        return problem(422, "ambiguous-station", detail, candidates=error.candidates, **members)
+    return problem(422, "bad-input", detail, errors=list(map(asdict, error.faults)), **members)
 
 
 def _from_redis(error: redis_errors.RedisError) -> ServiceError:

@@ -3,7 +3,7 @@
 import os
 import sys
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -36,12 +36,19 @@ def main() -> None:
     try:
         cli(prog_name="apnp")
     except Exception as error:
+        from app.cli.advice import in_command_terms
         from solver.errors import InputError, UnknownNameError
         from worker.errors import ServiceError
 
         if not isinstance(error, InputError | UnknownNameError | ServiceError | OSError):
             raise
-        sys.exit(f"apnp: {printable(str(error), lines=True)}")
+        text = in_command_terms(error, _flags_of_solve()) if isinstance(error, InputError) else str(error)
+        sys.exit(f"apnp: {printable(text, lines=True)}")
+
+
+def _flags_of_solve() -> list[str]:
+    group: Any = typer.main.get_command(cli)
+    return [flag for parameter in group.commands["solve"].params for flag in parameter.opts]
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 // Calls to the public API, with a key where the service wants one.
 
 import { queryString } from "./address.js";
+import { errorOf } from "./advice.js";
 
 const KEY = "apnp-key";
 let asking = null;
@@ -23,7 +24,7 @@ export async function send(url, request = {}) {
     const problem = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
     const needsKey = ["/problems/key-needed", "/problems/read-only-key"].includes(problem.type);
     if (needsKey && (sessionStorage.getItem(KEY) !== key || (await askForKey(problem.detail)))) continue;
-    throw Object.assign(new Error(problem.detail), { problem });
+    throw errorOf(problem);
   }
 }
 

@@ -1,6 +1,7 @@
 // The matrix job of an upload: its progress, then its downloads.
 
 import { amend, current } from "./address.js";
+import { errorOf } from "./advice.js";
 import { call, hasKey, post, send } from "./api.js";
 import { counted, element, failure, fill, note, warning } from "./dom.js";
 
@@ -38,7 +39,7 @@ function progress(job) {
 
 function outcome(job, status) {
   if (job.status === "cancelled") return note("The job was cancelled.");
-  if (job.status === "failed") return failure(new Error(job.error.detail));
+  if (job.status === "failed") return failure(errorOf(job.error));
   const { depart_at: from, strict } = job.options;
   const terms = from === undefined ? (strict ? ", with increasing weights" : "") : `, leaving at ${from}`;
   return [

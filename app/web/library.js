@@ -68,7 +68,7 @@ async function sendAsEither(file, kind) {
   try {
     return await sendAs(file, kind);
   } catch (error) {
-    if (!error.message.includes(`/v1/${other}s`)) throw error;
+    if (!["is-timetable", "maybe-graph"].includes(error.problem?.remedy?.code)) throw error;
     return sendAs(file, other).catch((second) => Promise.reject(other === "graph" ? error : second));
   }
 }

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.errors import MAX_FAULTS, Fault, InputError, shown
+from solver.errors import MAX_FAULTS, Fault, InputError, Remedy, shown
 
 
 @dataclass(frozen=True)
@@ -16,14 +16,14 @@ class Column:
     place: Callable[[int], str]  # a row's place in the input: "line 7, column weight"
     decimal_comma: bool = False  # whether "1,5" can be a number here
 
-    def refuse(self, bad: pl.Series | Array, complaint: str) -> None:
+    def refuse(self, bad: pl.Series | Array, complaint: str, remedy: Remedy | None = None) -> None:
         """Raise for the rows marked `bad`, if any. `complaint` follows the quoted value."""
         if not bad.any():
             return
         rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
         faults = [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
         count = "1 value is" if len(rows) == 1 else f"{len(rows):,} values are"
-        raise InputError(f"{count} not usable, starting at {faults[0].where}. Correct and try again.", faults)
+        raise InputError(f"{count} not usable, starting at {faults[0].where}. Correct and try again.", faults, remedy)
 
     def require(self) -> "Column":
         if self.values.has_nulls():

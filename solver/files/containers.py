@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Literal
 
-from solver.errors import InputError
+from solver.errors import InputError, Remedy
 from solver.limits import Limits
 
 Source = str | PathLike[str] | bytes
@@ -37,7 +37,7 @@ def load_bytes(source: Source, limits: Limits) -> bytes:
             _measure(gzip.GzipFile(fileobj=io.BytesIO(data)), limits)
             data = gzip.decompress(data)
     if not re.search(rb"\S", data):
-        raise InputError("The file is empty. With curl, send it as --data-binary @FILE.")
+        raise InputError("The file is empty.", remedy=Remedy("empty-file"))
     return data
 
 
@@ -92,6 +92,5 @@ def _reading(what: str) -> Iterator[None]:
     except InputError:
         raise
     except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"The {what} is damaged, cut short or encrypted ({error}). With curl, send it as --data-binary @FILE."
-        ) from error
+        cause = f"The {what} is damaged, cut short or encrypted ({error})."
+        raise InputError(cause, remedy=Remedy("damaged-file")) from error

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.errors import InputError, Notice, fault_at
+from solver.errors import InputError, Notice, Remedy, fault_at
 from solver.files.column import Column
 from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
@@ -53,10 +53,8 @@ class DelimitedSheet(Sheet):
         self.warnings += title_warnings(rows[: at or 0])
         self.width = len(self.header) if self.header else _usual_width(self.sample)
         if self.width > _MAX_WIDTH:
-            raise InputError(
-                f"{self._prefix}The first rows have over {_MAX_WIDTH:,} columns. If this was sent with curl -d, "
-                "which strips line ends, send it with --data-binary instead."
-            )
+            cause = f"{self._prefix}The first rows have over {_MAX_WIDTH:,} columns."
+            raise InputError(cause, remedy=Remedy("line-ends-lost"))
         if remarks:
             self._read_comments(remarks, text.count(b"\n", 0, first[0].start()) if first else 0, is_header)
 

@@ -34,7 +34,7 @@ def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[No
         line = data.count(b"\n", 0, data.index(b"\x00")) + 1
         raise InputError(
             f"{label} is not text (line {line} has a NUL byte), nor another known format. "
-            "Send CSV, JSON, Parquet, .xlsx or a GTFS zip."
+            "Use CSV, JSON, Parquet, .xlsx or a GTFS zip."
         )
     if b"\r" in data:
         data = re.sub(rb"\r\r\n|\r\n?", b"\n", data) if has_lone_return(data) else data.replace(b"\r", b"")

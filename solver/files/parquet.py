@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import polars as pl
 
-from solver.errors import InputError
+from solver.errors import InputError, Remedy
 from solver.files.column import Column
 from solver.files.sheet import Sheet, plain_name
 from solver.limits import Limits
@@ -42,4 +42,5 @@ def _reading() -> Iterator[None]:
     try:
         yield
     except (OSError, ValueError, OverflowError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
-        raise InputError(f"The Parquet file is damaged or cut short ({error}). Write it again.") from error
+        cause = f"The Parquet file is damaged or cut short ({error})."
+        raise InputError(cause, remedy=Remedy("damaged-file")) from error

@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.errors import InputError, fault_at, shown
+from solver.errors import InputError, Remedy, fault_at, shown
 from solver.files.column import Column
 from solver.files.records import object_column
 from solver.files.times import CLOCK, TIMESTAMP, read_clock, read_timestamps
@@ -47,8 +47,9 @@ def read_names(column: Column, limits: Limits) -> pl.Series:
 
 def refuse_long_names(column: Column, limits: Limits) -> None:
     if (column.values.str.len_bytes() > limits.max_name_length).any():
-        complaint = f"is longer than {limits.max_name_length:,} characters (APNP_MAX_NAME_LENGTH)"
-        column.refuse(column.values.str.len_chars() > limits.max_name_length, complaint)
+        complaint = f"is longer than {limits.max_name_length:,} characters"
+        too_long = column.values.str.len_chars() > limits.max_name_length
+        column.refuse(too_long, complaint, Remedy("past-limit", "max_name_length"))
 
 
 def read_weights(column: Column) -> tuple[Array, Scale]:

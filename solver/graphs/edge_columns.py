@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver.errors import InputError, shown
+from solver.errors import InputError, Remedy, shown
 from solver.files.sheet import HeaderTest, plain_name
 from solver.files.values import looks_like_value
 
@@ -19,8 +19,7 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> list[str] | None
     chosen = [plain_name(str(part)) for part in (columns.split(",") if isinstance(columns, str) else columns)]
     if len(chosen) != len(set(chosen)) or len(chosen) != 3 or not all(chosen):
         raise InputError(
-            f"`columns` must name three different columns, for from, to and weight, not {shown(columns)}. "
-            "Give header names or positions from 1, as in columns=2,3,1."
+            f"`columns` must name three different columns, not {shown(columns)}.", remedy=Remedy("needs-columns")
         )
     return chosen
 
@@ -42,10 +41,7 @@ def choose_columns(header: Sequence[str] | None, width: int, chosen: list[str] |
     """The positions of from, to and weight."""
 
     def refuse(cause: str) -> InputError:
-        return InputError(
-            f"{cause} The first rows are {preview}. Choose from, to and weight with `columns`, "
-            "by header name or by position from 1, as in columns=1,2,3."
-        )
+        return InputError(f"{cause} The first rows are {preview}.", remedy=Remedy("needs-columns"))
 
     if width < 3:
         raise InputError(f"An edge needs three columns: from, to and weight. The first rows are {preview}.")

@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from solver.errors import InputError, Notice
+from solver.errors import InputError, Notice, Remedy
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.records import object_column
@@ -31,7 +31,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
         columns = [column.rows((pl.int_range(len(column.values), eager=True) > 0).to_numpy()) for column in columns]
         warnings.append(Notice("header-skipped", "The first row was taken for a header.", 1, sheet.sample[0][:5]))
     elif sheet.header is None and chosen is None and _first_looks_like_time(columns):
-        message = "The first column looks like the time, but was read as `from`. If it is, use columns=2,3,1."
+        message = "The first column looks like the time, but was read as `from`. If it is, choose the columns 2,3,1."
         warnings.append(Notice("first-column-looks-like-time", message, 1, columns[0].values.head(3).to_list()))
     if directed is None:
         directed = says_directed(sheet)
@@ -40,10 +40,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
 
 def _check_line_ends(document: Document, sheet: Sheet) -> None:
     if document.format == "text" and b"\n" not in document.data and (sheet.width > 4 or not sheet.sample):
-        raise InputError(
-            "The body is one line that is not an edge. curl -d strips line ends: "
-            "send the file with --data-binary @FILE instead."
-        )
+        raise InputError("The file is one line that is not an edge.", remedy=Remedy("line-ends-lost"))
 
 
 def _refuse_unknown_header(sheet: Sheet) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from solver.errors import InputError
+from solver.errors import InputError, Remedy
 from solver.files.containers import Source
 from solver.files.document import Document
 from solver.graphs.edge_columns import parse_columns
@@ -29,7 +29,7 @@ def graph_from(document: Document, directed: bool | None, columns: str | Sequenc
     try:
         inner = document.unzipped
         if inner.format == "zip":
-            raise InputError("The zip does not hold just one edge list. Unpack it and send that file.")
+            raise InputError("The zip does not hold just one edge list. Unpack it and use that file.")
         if inner.format == "json":
             from solver.graphs.graph_json import read_graph_json  # brings pydantic
 
@@ -37,6 +37,5 @@ def graph_from(document: Document, directed: bool | None, columns: str | Sequenc
         return read_edge_list(inner, directed, chosen)
     except InputError as error:
         if type(error) is InputError and (chosen is None or document.format == "zip") and holds_timetable(document):
-            message = "This is a timetable, not a graph. Send it to /v1/timetables, or use read_timetable."
-            raise InputError(message) from error
+            raise InputError("This is a timetable, not a graph.", remedy=Remedy("is-timetable")) from error
         raise

@@ -1,9 +1,7 @@
 """Input past each limit, on a service whose time and memory are watched."""
 
 import gzip
-import json
 import socket
-import time
 from contextlib import ExitStack
 from threading import Event, Thread
 
@@ -83,7 +81,7 @@ UPLOADS = {
 def test_an_upload_past_a_limit_names_it_and_stores_nothing(limited, kind, content, limit):
     before = ok(limited.client.get(f"/v1/{kind}"))
     refusal = problem(limited.client.post(f"/v1/{kind}", content=content()), 422 if limit == "NAME_LENGTH" else 413)
-    assert f"APNP_MAX_{limit}" in json.dumps(refusal) and ok(limited.client.get(f"/v1/{kind}")) == before
+    assert f"APNP_MAX_{limit}" in refusal["detail"] and ok(limited.client.get(f"/v1/{kind}")) == before
 
 
 def test_requests_and_jobs_past_a_limit(limited):
@@ -103,17 +101,20 @@ def test_uploads_that_stall_or_drop_give_their_places_back(limited):
     def status():
         return limited.client.post("/v1/graphs?solve=false", content="a,b,1\n")
 
+    def scratch_files():
+        return list((limited.data_dir / "scratch").glob("apnp-upload-*"))
+
     with ExitStack() as stack:
         address = ("127.0.0.1", limited.client.base_url.port)
         stalled, dropped = (stack.enter_context(socket.create_connection(address, TIME_CAP)) for _ in range(2))
         for connection in stalled, dropped:
             connection.sendall(b"POST /v1/graphs HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\nhalf,way,1\n")
-        time.sleep(0.3)
+        wait_for(lambda: len(scratch_files()) == 2)
         assert "APNP_MAX_CONCURRENT_UPLOADS" in problem(status(), 429)["detail"]
         dropped.close()
         assert stalled.recv(4096).startswith(b"HTTP/1.1 408")
     assert status().status_code == 201 and "half" not in limited.client.get("/v1/graphs").text
-    wait_for(lambda: not list((limited.data_dir / "scratch").glob("apnp-upload-*")))
+    wait_for(lambda: not scratch_files())
 
 
 def test_a_limit_past_what_the_kernels_can_number_is_refused():

@@ -103,6 +103,25 @@ def test_a_bad_file_names_its_line(page):
     expect(page.get_by_role("alert")).to_contain_text("line 3, column departure: '9:61'")
 
 
+@pytest.mark.parametrize(
+    ("name", "content", "text"),
+    [
+        ("empty.csv", b" ", "The file is empty. Choose another file."),
+        ("wide.csv", b"1,2,3,4\n", re.compile("^There are 4 columns.*“Options for edge lists”.*from 1.$")),
+        ("cut.zip", EXAMPLE_FEED.read_bytes()[:99], re.compile(r"^The zip file is damaged.*\)\. Download or save")),
+    ],
+    ids=["empty", "wide", "cut"],
+)
+def test_a_refusal_has_the_advice_of_the_page(page, name, content, text):
+    choose_file(page, name, content)
+    expect(page.get_by_role("alert")).to_have_text(text)
+
+
+def test_a_zipped_graph_finds_its_route(page):
+    choose_file(page, "edges.zip", zipped({"edges.csv": b"a,b,1\nb,c,2\n"}))
+    expect(page.get_by_role("img", name="Heat map of OPT")).to_be_visible()
+
+
 def test_names_are_text_and_warnings_show(page):
     script, image = "<script>alert(1)</script>", "<img src=x onerror=alert(2)>"
     files = tables("t: A 8:00, B 9:00", f"{image}: A 8:00")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from solver.errors import InputError, fault_at, shown
+from solver.errors import InputError, Remedy, fault_at, shown
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.records import field_column, object_keys
@@ -18,10 +18,7 @@ _ROLES = {
     "trip": {"trip", "trip_id"},
 }
 _STATION_FIELDS = ("id", "name", "lat", "lon", "min_transfer")
-_NEEDS = (
-    "A connection list needs from, to, departure and arrival, and may have trip. "
-    "If this is a graph, send it to /v1/graphs, or use read_graph."
-)
+_NEEDS = "A connection list needs from, to, departure and arrival, and may have trip."
 
 
 def has_connections(document: Document) -> bool:
@@ -38,7 +35,7 @@ def read_connections(document: Document) -> Timetable:
         return _from_json(document)
     sheet = document.sheet(lambda cells: _is_header(cells) or {"from", "to"} <= set(cells))
     if document.format == "text" and b"\n" not in document.data:
-        raise InputError("The body is one line. curl -d strips line ends: send the file with --data-binary @FILE.")
+        raise InputError("The file is a single line.", remedy=Remedy("line-ends-lost"))
     positions = _choose(sheet.header or [], f"The first rows are {sheet.preview()}.")
     columns = dict(zip(positions, sheet.read(list(positions.values())), strict=True))
     return build_timetable(columns, _stations([]), document.limits, [*document.warnings, *sheet.warnings])
@@ -55,7 +52,7 @@ def _choose(header: list[str], context: str) -> dict[str, int]:
         if len(found) > 1:
             raise InputError(f"Both {header[found[0]]!r} and {header[found[1]]!r} could be `{role}`. Rename one.")
         if not found and role != "trip":
-            raise InputError(f"There is no column `{role}`. {context} {_NEEDS}")
+            raise InputError(f"There is no column `{role}`. {context} {_NEEDS}", remedy=Remedy("maybe-graph"))
         positions |= {role: found[0]} if found else {}
     return positions
 
@@ -64,7 +61,7 @@ def _from_json(document: Document) -> Timetable:
     from solver.files.envelopes import ConnectionsEnvelope, validate  # brings pydantic
 
     if not has_connections(document):
-        raise InputError(f"The JSON has no `connections`. {_NEEDS}")
+        raise InputError(f"The JSON has no `connections`. {_NEEDS}", remedy=Remedy("maybe-graph"))
     content = document.json
     envelope = validate(ConnectionsEnvelope, {"connections": content} if isinstance(content, list) else content)
     keys = object_keys(envelope.connections, "connections")

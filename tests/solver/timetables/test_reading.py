@@ -191,8 +191,8 @@ def test_a_clock_arrival_before_its_departure_is_on_the_next_day():
     assert "line 2, column arrival" in refusal(b"from,to,departure,arrival\na,b,9,5\n")
 
 
-def test_each_kind_of_upload_points_to_its_own_route():
-    assert "/v1/graphs" in refusal(b"from,to,weight\na,b,1\n") and "/v1/graphs" in refusal(b'{"edges": []}')
+def test_each_kind_of_upload_points_to_its_own_reader():
+    assert "read_graph" in refusal(b"from,to,weight\na,b,1\n") and "read_graph" in refusal(b'{"edges": []}')
     for data in ROWS.encode(), zipped(CLEAN), b'{"connections": []}':
-        with pytest.raises(solver.InputError, match="/v1/timetables"):
+        with pytest.raises(solver.InputError, match="read_timetable"):
             solver.read_graph(data)

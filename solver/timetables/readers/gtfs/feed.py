@@ -7,7 +7,7 @@ from zipfile import ZipInfo
 import polars as pl
 
 from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, Fault, InputError, Notice
+from solver.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 from solver.files.column import Column
 from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
@@ -40,14 +40,13 @@ class Feed:
         members = _members(document)
         folders = {path.parent for path in members if path.name == "stop_times"}
         if len(folders) > 1:
-            raise InputError(f"The zip holds {len(folders)} feeds, each in a folder. Send them one at a time.")
+            raise InputError(f"The zip holds {len(folders)} feeds, each in a folder. Put each in a zip of its own.")
         self._archive, self.limits = open_zip(document.data), document.limits
         self._members = {path.name: member for path, member in members.items() if path.parent in folders or not folders}
         self.warnings: list[Notice] = []
         missing = [Fault(f"{name}.txt", "is missing") for name in _REQUIRED if name not in self._members]
         if missing:
-            advice = "Add what is missing. If it is a graph, send it to /v1/graphs."
-            raise InputError(f"The zip is not a whole GTFS feed. {advice}", missing)
+            raise InputError("The zip is not a whole GTFS feed. Add what is missing.", missing, Remedy("maybe-graph"))
         check_unpacked_size([self._members[name] for name in _REQUIRED + _OPTIONAL if self.has(name)], self.limits)
 
     def has(self, name: str) -> bool:
