@@ -13,12 +13,12 @@ from typing_extensions import TypedDict
 from solver import errors
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # hashed by identity, since an example may be a list
 class About:
     """What a field means, and an example of it."""
 
     description: str = ""
-    example: str | float | None = None
+    example: Any = None
 
     def __get_pydantic_json_schema__(self, core_schema: Any, handler: Any) -> dict[str, Any]:
         schema = dict(handler(core_schema))

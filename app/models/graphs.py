@@ -1,15 +1,17 @@
-"""Graphs and their queries."""
+"""Requests about graphs, and the records of uploaded ones."""
 
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import Field
+from typing_extensions import TypedDict
 
 from app.models.derived import with_options
 from app.models.jobs import JobView, UploadQuery
-from app.models.shared import Answer, Name, Notice, Question, Weight, WholeListQuery, example
+from app.models.shared import Name, Question, WholeListQuery, example
+from solver.graphs.answers import GraphFacts
 from solver.graphs.options import GraphOptions
 from solver.options import NARROWING
-from solver.scales import WeightType
+from solver.schema import About
 
 
 @with_options(GraphOptions)
@@ -47,80 +49,24 @@ class PairsRequest(GraphQuery):
     paths: bool = False
 
 
-class Edge(Answer):
-    index: int = Field(description="The edge's position in the upload, from 0.", examples=[0])
-    source: str = Field(alias="from", examples=["A"])
-    to: str = Field(examples=["B"])
-    weight: Weight = Field(examples=[1])
-
-
-class Graph(Answer):
-    id: str = Field(examples=["9c1185a5c5e9fc54612808977ee8f548"])
+class _Named(TypedDict):
+    id: Annotated[str, About(example="9c1185a5c5e9fc54612808977ee8f548")]
     name: str | None
-    vertex_count: int = Field(examples=[4])
-    edge_count: int = Field(examples=[2])
-    directed: bool
-    weight_type: WeightType
-    first_edges: list[Edge] = Field(description="The first three, as read: check that the columns are right.")
-    warnings: list[Notice]
+
+
+class Graph(_Named, GraphFacts):
+    pass
 
 
 class UploadedGraph(Graph):
     job: JobView | None
 
 
-class GraphList(Answer):
+class GraphList(TypedDict):
     items: list[Graph]
     total: int
 
 
-class VertexList(Answer):
-    items: list[str] = Field(examples=[["A", "B", "C", "D"]])
-    total: int
-
-
-class ResolvedRules(Answer):
-    algorithm: str = Field(examples=["sweep"])
-    threshold: int | None
-    strict: bool
-    not_before: Weight | None
-    not_after: Weight | None
-
-
-class Served(Answer):
-    options: ResolvedRules
-    job_id: str | None = Field(description="The job whose matrix served this, or null if it was worked out now.")
-
-
-class PairOpt(Answer):
-    source: str = Field(alias="from", examples=["A"])
-    to: str = Field(examples=["C"])
-    reachable: bool
-    opt: Weight | None = Field(examples=[2])
-
-
-class PairPath(PairOpt):
-    vertices: list[str] = Field(examples=[["A", "B", "C"]])
-    edges: list[Edge]
-
-
-class OptAnswer(Served, PairOpt):
-    pass
-
-
-class PathAnswer(Served, PairPath):
-    pass
-
-
-class PairsAnswer(Served):
-    items: list[PairPath] | list[PairOpt]
-
-
-class ReachableVertex(Answer):
-    to: str = Field(examples=["B"])
-    opt: Weight = Field(examples=[1])
-
-
-class ReachableVertices(Served):
-    items: list[ReachableVertex]
+class VertexList(TypedDict):
+    items: Annotated[list[str], About(example=["A", "B", "C", "D"])]
     total: int

@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from app.models.shared import Answer, Name, Notice, ProblemDetails, Question
+from app.models.shared import Answer, Name, ProblemDetails, Question
 from solver.matrix.export import Format
+from solver.schema import Notice
 from worker.jobs import Job, Status
 
 

@@ -4,13 +4,14 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from solver.schema import Notice as Notice
+
 
 def _name_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
 
 
 Name = Annotated[str, BeforeValidator(_name_as_text, json_schema_input_type=str | int)]
-Weight = Annotated[int | float | str, Field(description="In the upload's own type of weight or time.")]
 Offset = Annotated[int, Field(ge=0, le=2**31)]
 Limit = Annotated[int, Field(ge=0, le=2**31)]
 
@@ -37,15 +38,6 @@ class PageQuery(Question):
 class WholeListQuery(Question):
     limit: Limit | None = None
     offset: Offset = 0
-
-
-class Notice(Answer):
-    """A warning."""
-
-    code: str = Field(examples=["title-skipped"])
-    message: str
-    count: int
-    examples: list[str]
 
 
 class FaultDetails(Answer):

@@ -5,22 +5,14 @@ from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from app.answers.graphs import opt_answer, pair_answers, path_answer, reachable_answer
+from app.answers.graphs import OptAnswer, PairsAnswer, PathAnswer, ReachableVertices, pairs_answer, served
 from app.answers.rows import Rows
-from app.http.routing import new_router, render
+from app.http.routing import new_router, send
 from app.models.derived import options_from
-from app.models.graphs import (
-    GraphQuery,
-    OptAnswer,
-    PairQuery,
-    PairsAnswer,
-    PairsRequest,
-    PathAnswer,
-    ReachableQuery,
-    ReachableVertices,
-)
+from app.models.graphs import GraphQuery, PairQuery, PairsRequest, ReachableQuery
 from app.runtime.services import Services, services_of
 from solver.errors import InputError, shown
+from solver.graphs.answers import opt_answer, path_answer, reachable_answer
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.solve import pose
@@ -32,19 +24,21 @@ _RULES = GraphQuery.model_fields.keys() - {"job_id"}
 
 
 @router.get("/opt", response_model=OptAnswer)
-async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
+async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> OptAnswer:
     """The least last weight of a non-decreasing path."""
     graph, rows = await _open(request, graph_id, query)
     source, target = graph.names.find(query.source), graph.names.find(query.to)
-    return opt_answer(graph, source, target, await rows.cell(source, target)) | _served(rows)
+    last_edge = await rows.cell(source, target)
+    return {**opt_answer(graph, source, target, last_edge), **served(rows)}
 
 
 @router.get("/path", response_model=PathAnswer)
-async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Any:
+async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> PathAnswer:
     """A simple, optimal path of uploaded edges."""
     graph, rows = await _open(request, graph_id, query)
     source, target = graph.names.find(query.source), graph.names.find(query.to)
-    return path_answer(graph, source, target, await rows.row(source)) | _served(rows)
+    row = await rows.row(source)
+    return {**path_answer(graph, source, target, row), **served(rows)}
 
 
 @router.get("/reachable", response_model=ReachableVertices)
@@ -54,9 +48,13 @@ async def list_reachable_vertices(
     """Every other vertex that the source reaches, by OPT."""
     graph, rows = await _open(request, graph_id, query)
     row = await rows.row(graph.names.find(query.source))
-    return await services_of(request).compute(
-        lambda: render(ReachableVertices, reachable_answer(graph, row, query.offset, query.limit) | _served(rows))
-    )
+
+    def answer() -> Response:
+        page = reachable_answer(graph, row, query.offset, query.limit)
+        content: ReachableVertices = {**served(rows), **page}
+        return send(content)
+
+    return await services_of(request).compute(answer)
 
 
 @router.post("/pairs", response_model=PairsAnswer)
@@ -71,9 +69,7 @@ async def query_pairs(
         raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
     asked = body.model_copy(update=given)
     graph, rows = await _open(request, graph_id, asked)
-    return await services.compute_in_bulk(
-        lambda: render(PairsAnswer, {"items": pair_answers(graph, rows, body.pairs, body.paths)} | _served(rows))
-    )
+    return await services.compute_in_bulk(lambda: send(pairs_answer(graph, rows, body.pairs, body.paths)))
 
 
 async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphModel, Rows]:
@@ -105,7 +101,3 @@ async def _rows_of_job(
 def _given(request: Request, query: GraphQuery) -> dict[str, Any]:
     """The options that the query string names. FastAPI marks defaults as set too."""
     return {option: getattr(query, option) for option in GraphQuery.model_fields if option in request.query_params}
-
-
-def _served(rows: Rows) -> dict[str, Any]:
-    return {"options": rows.problem.row_options, "job_id": rows.job_id}

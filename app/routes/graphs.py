@@ -51,7 +51,7 @@ async def delete_graph(request: Request, graph_id: str) -> None:
 async def list_vertices(request: Request, graph_id: str, query: Annotated[PageQuery, Query()]) -> VertexList:
     """In the order of the matrix."""
     _, graph = await services_of(request).open(GRAPH, graph_id)
-    return VertexList(items=graph.names.texts.slice(query.offset, query.limit).to_list(), total=graph.vertex_count)
+    return {"items": graph.names.texts.slice(query.offset, query.limit).to_list(), "total": graph.vertex_count}
 
 
 @router.post("/{graph_id}/jobs", status_code=202)

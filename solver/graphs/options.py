@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from solver.options import Option, Options, Sources, Targets
+from solver.schema import About
 from solver.schema import Weight as JsonWeight
 
 if TYPE_CHECKING:
@@ -20,7 +21,11 @@ _WrittenBound = str | int | float | None
 class GraphOptions(Options):
     algorithm: Annotated[
         str,
-        Option("`auto` is `sweep`, the fastest. The others are the paper's.", written_as=Algorithm, echoed_as=str),
+        Option(
+            "`auto` is `sweep`, the fastest. The others are the paper's.",
+            written_as=Algorithm,
+            echoed_as=Annotated[str, About(example="sweep")],
+        ),
     ] = "auto"
     threshold: Annotated[
         float | None,

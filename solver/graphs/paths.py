@@ -26,7 +26,10 @@ class Path:
 
 
 def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
-    """The vertices and edges from source to target. Both are empty if there is no path."""
+    """The vertices and edges from source to target. Both are empty if there is no path.
+
+    last_edges: the source's whole row.
+    """
     if source != target and last_edges[target] == UNREACHED:
         return [], []
     vertices = [target]
@@ -36,11 +39,13 @@ def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tup
             return vertices[::-1], edges[::-1]
         edge = last_edges.item(vertices[-1])
         edges.append(edge)
-        vertices.append(graph.tails.item(edge) + graph.heads.item(edge) - vertices[-1])
+        both_ends = graph.tails.item(edge) + graph.heads.item(edge)
+        vertices.append(both_ends - vertices[-1])  # the other end, whichever way the edge was travelled
     raise RuntimeError("The last edges form a cycle.")
 
 
 def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -> Path | None:
+    """The same path as the library shows it: with the names as given, and weights as Python values."""
     vertices, edges = trace(graph, last_edges, source, target)
     if not vertices:
         return None

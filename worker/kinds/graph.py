@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.files.document import Document
+from solver.graphs.answers import facts_of
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem
@@ -27,19 +28,7 @@ class GraphKind(Kind[GraphModel]):
         return graph, [graph.directed, reading["columns"]]
 
     def describe(self, network: GraphModel) -> dict[str, Any]:
-        tails, heads = (network.names.texts.gather(ends[:3]) for ends in (network.tails, network.heads))
-        weights = network.scale.json_list(network.weights[:3])
-        return {
-            "vertex_count": network.vertex_count,
-            "edge_count": network.edge_count,
-            "directed": network.directed,
-            "weight_type": network.scale.type,
-            "first_edges": [
-                {"index": index, "from": tails[index], "to": heads[index], "weight": weight}
-                for index, weight in enumerate(weights)
-            ],
-            "warnings": [asdict(warning) for warning in network.warnings],
-        }
+        return dict(facts_of(network))
 
     def to_parts(self, network: GraphModel) -> Parts:
         return {
