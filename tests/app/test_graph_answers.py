@@ -1,0 +1,34 @@
+"""A graph's answers are sent unchecked, so their fields and the order of those are pinned here."""
+
+import pytest
+
+from tests.support.calls import ok, upload
+
+EDGE = ["index", "from", "to", "weight"]
+OPT = ["from", "to", "reachable", "opt"]
+SERVED = ["options", "job_id"]
+RECORD = ["id", "name", "vertex_count", "edge_count", "directed", "weight_type", "first_edges", "warnings"]
+
+
+@pytest.fixture
+def base(client):
+    return "/v1/graphs/" + upload(client, {"edges": [["A", "B", 1], ["B", "C", 2]]}, solve=False)["id"]
+
+
+def test_a_record(client, base):
+    record = ok(client.get(base))
+    assert (list(record), list(record["first_edges"][0])) == (RECORD, EDGE)
+
+
+def test_one_pair(client, base):
+    assert list(ok(client.get(f"{base}/opt?from=A&to=C"))) == [*OPT, *SERVED]
+    path = ok(client.get(f"{base}/path?from=A&to=C"))
+    assert (list(path), list(path["edges"][0])) == ([*OPT, "vertices", "edges", *SERVED], EDGE)
+    assert list(path["options"]) == ["algorithm", "threshold", "strict", "not_before", "not_after"]
+
+
+def test_lists(client, base):
+    reachable = ok(client.get(f"{base}/reachable?from=A"))
+    assert (list(reachable), list(reachable["items"][0])) == ([*SERVED, "items", "total"], ["to", "opt"])
+    pairs = ok(client.post(f"{base}/pairs", json={"pairs": [["A", "C"]]}))
+    assert (list(pairs), list(pairs["items"][0])) == ([*SERVED, "items"], OPT)
