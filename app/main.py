@@ -18,7 +18,7 @@ from app.http.access import Gate
 from app.http.observing import Observer
 from app.http.page import serve_page
 from app.http.problems import handle_problems
-from app.models.shared import ProblemDetails
+from app.models.problems import ProblemDetails
 from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
 from app.runtime.services import Services
 from worker.backend import Backend

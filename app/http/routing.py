@@ -15,7 +15,7 @@ from typing_extensions import is_typeddict
 
 from app.http.fast_path import may_skip_fastapi
 from app.http.problems import MEDIA_TYPE
-from app.models.shared import ProblemDetails
+from app.models.problems import ProblemDetails
 from solver.errors import Fault, InputError, shown
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text

@@ -6,7 +6,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from app.models.shared import Answer, Name, ProblemDetails, Question
+from app.models.problems import ProblemDetails
+from app.models.shared import Answer, Name, Question
 from solver.matrix.export import Format
 from solver.schema import Notice
 from worker.jobs import Job, Status

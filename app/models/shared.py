@@ -38,19 +38,3 @@ class PageQuery(Question):
 class WholeListQuery(Question):
     limit: Limit | None = None
     offset: Offset = 0
-
-
-class FaultDetails(Answer):
-    where: str = Field(examples=["line 7, column weight"])
-    message: str = Field(examples=["'x' is not a number, as the others are"])
-
-
-class ProblemDetails(BaseModel):
-    """RFC 9457."""
-
-    type: str = Field(examples=["/problems/bad-input"])
-    title: str
-    status: int
-    detail: str
-    errors: list[FaultDetails] = []
-    candidates: list[dict[str, Any]] = []

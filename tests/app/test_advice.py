@@ -13,7 +13,7 @@ import solver
 from app.cli.advice import ADVICE, in_command_terms
 from solver.errors import LIBRARY_ADVICE, AmbiguousNameError, Fault, InputError, Remedy, RemedyCode
 from solver.limits import past_limit
-from tests.support.calls import problem
+from tests.support.calls import ok, problem
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.processes import APNP
 from worker.errors import API_ADVICE, problem_of
@@ -98,6 +98,12 @@ def test_every_interface_knows_every_remedy():
     in_docs = re.findall(r"^\| `(\w+-[\w-]+)` \|", (ROOT / "docs" / "files.md").read_text(), re.MULTILINE)
     for codes in LIBRARY_ADVICE, API_ADVICE, ADVICE, on_page, in_docs:
         assert set(codes) == set(get_args(RemedyCode))
+
+
+def test_the_schema_has_cause_and_remedy(client):
+    schemas = ok(client.get("/openapi.json"))["components"]["schemas"]
+    assert {"cause", "remedy"} <= schemas["ProblemDetails"]["properties"].keys()
+    assert schemas["Remedy"]["properties"]["code"]["enum"] == list(get_args(RemedyCode))
 
 
 def texts_in(file):
