@@ -14,6 +14,9 @@ import solver
 from benchmarks.inputs import acyclic_graph, as_csv, random_graph
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, print_machine, print_table
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.options import MatrixOptions
+from solver.timetables.timetable import model_of
 
 
 def _peak_mib(pid: int | str = "self") -> float:
@@ -33,7 +36,8 @@ def _read_and_solve_feed(name: str) -> list[object]:
     timetable, warm = solver.read_timetable(feed), solver.read_timetable(DATA / "gtfs" / "caltrain.zip")
     solver.solve_timetable(warm)
     first, again = (best_of(lambda: solver.solve_timetable(timetable), runs) for runs in (1, 5))
-    peak, problem = _peak_mib(), solver.solve_timetable(timetable, sources=[timetable.stations[0]["id"]])._problem
+    peak = _peak_mib()
+    problem = TimetableProblem(model_of(timetable), MatrixOptions())
     pairs = np.random.default_rng(0).integers(0, timetable.station_count, (200, 2)).tolist()
     pair = best_of(lambda: [problem.cell(*pair) for pair in pairs]) / len(pairs)
     return [

@@ -32,8 +32,7 @@ if TYPE_CHECKING:
     from solver.graphs.solve import Result, solve
     from solver.paper.related import bottleneck_paths, max_min_product, min_le_product, single_source
     from solver.timetables.reading import read_timetable
-    from solver.timetables.search.reduction import timetable_graph
-    from solver.timetables.solve import find_journeys, solve_timetable
+    from solver.timetables.solve import find_journeys, solve_timetable, timetable_graph
     from solver.timetables.timetable import Timetable
 else:
     # Loaded on first use, so that the launcher, which needs only limits and errors, skips numba and polars.
@@ -44,7 +43,6 @@ else:
         "graphs.solve",
         "paper.related",
         "timetables.reading",
-        "timetables.search.reduction",
         "timetables.solve",
         "timetables.timetable",
     )

@@ -5,10 +5,10 @@ API's parameters, the command's flags, the echo in answers and the key of a cach
 that type. This module and those that define options load neither numba nor polars.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cache
-from typing import Annotated, Any, NamedTuple, get_args, get_type_hints
+from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
 
 from typing_extensions import TypedDict
 
@@ -50,16 +50,25 @@ class Options:
         """Every option, in order."""
         return {field.name: getattr(self, field.name) for field in declared(self._kind)}
 
-    def check_ranges(self) -> None:
-        """Refuse a number that is outside its option's range, or that is a fraction where it must be whole."""
-        for name, kind, _, option in declared(self._kind):
-            value = getattr(self, name)
-            if value is not None and option.least is not None and option.most is not None:
-                check_range(name, value, option.least, option.most, whole=float not in (kind, *get_args(kind)))
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> Self:
+        """Those of the values that are options of this type. The rest of it keeps its defaults."""
+        return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
 
-    def echo(self) -> dict[str, Any]:
-        """The options as an answer shows them. Call it on resolved options, whose values are JSON."""
-        return {name: getattr(self, name) for name in _echoed(self._kind)}
+    def checked(self) -> Self:
+        """These options, with each number within its range, and a plain int where it must be whole."""
+        converted = {}
+        for name, least, most, whole in _ranges(self._kind):
+            value = getattr(self, name)
+            if value is not None:
+                check_range(name, value, least, most, whole)
+                if whole and type(value) is not int:
+                    converted[name] = int(value)
+        return replace(self, **converted) if converted else self
+
+    def echo(self, base: type | None = None) -> dict[str, Any]:
+        """The options, or those of a `base` type, as an answer shows them. Their values must be resolved into JSON."""
+        return {name: getattr(self, name) for name in _echoed(base or self._kind)}
 
     def row_options(self) -> dict[str, Any]:
         """Those that decide what is in a row of a matrix."""
@@ -74,6 +83,14 @@ Targets = Annotated[
     Sequence[str | int] | None,
     Option("The matrix's columns, in order. Default: all.", shapes_rows=False, echoed_as=None),
 ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Narrowing(Options):
+    """The options that every kind of matrix has."""
+
+    sources: Sources = None
+    targets: Targets = None
 
 
 def check_range(name: str, value: float, least: float, most: float, whole: bool = True) -> None:
@@ -112,6 +129,15 @@ def _echo_type(options: type, name: str) -> Any:
         if field.option.echoed_as is not None
     }
     return TypedDict(name, members)  # type: ignore[operator]
+
+
+@cache
+def _ranges(options: type) -> list[tuple[str, float, float, bool]]:
+    return [
+        (name, option.least, option.most, float not in (kind, *get_args(kind)))
+        for name, kind, _, option in declared(options)
+        if option.least is not None and option.most is not None
+    ]
 
 
 @cache

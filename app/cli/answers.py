@@ -1,12 +1,12 @@
 """Single answers of `apnp solve`, as lines of text."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from solver.arithmetic import ceil_div
 from solver.graphs.paths import trace
 from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Progress
+from solver.timetables.answers.types import Journey, Place, RideLeg, WalkLeg
 
 
 def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
@@ -22,7 +22,7 @@ def path_lines(problem: GraphProblem, source: str, target: str, progress: Progre
         yield f"  {tail} -> {head}  {weight}"
 
 
-def journey_lines(journeys: list[dict[str, Any]], source: str, target: str) -> Iterator[str]:
+def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator[str]:
     if not journeys:
         yield f"No journey from {source} to {target}."
     for number, journey in enumerate(journeys):
@@ -37,7 +37,7 @@ def journey_lines(journeys: list[dict[str, Any]], source: str, target: str) -> I
             yield f"  {arrives}  {_place(leg['to'])}"
 
 
-def _duration(journey: dict[str, Any]) -> str:
+def _duration(journey: Journey) -> str:
     if isinstance(journey["departure"], int):  # such times have no unit
         return str(journey["duration"])
     hours, minutes = divmod(ceil_div(journey["duration"], 60), 60)
@@ -48,11 +48,11 @@ def _time(time: str | int) -> str:
     return str(time) if isinstance(time, int) or "T" not in time else time[11:19]
 
 
-def _place(place: dict[str, Any]) -> str:
-    return str(place["name"]) + (f", platform {place['platform']}" if place["platform"] else "")
+def _place(place: Place) -> str:
+    return place["name"] + (f", platform {place['platform']}" if place["platform"] else "")
 
 
-def _means(leg: dict[str, Any]) -> str:
+def _means(leg: RideLeg | WalkLeg) -> str:
     if leg["mode"] == "walk":
         return f"walk {leg['distance']} m" if leg["distance"] else "walk"
     return f"{leg['train'] or 'ride'} towards {leg['headsign']}"

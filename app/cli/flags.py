@@ -1,18 +1,16 @@
 """A command's flags, derived from the solver's types of options."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import fields
 from functools import wraps
 from inspect import Parameter, signature
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 
-from solver.options import Declared, Options, declared
+from solver.options import Declared, declared
 
 Command = Callable[..., None]
-SomeOptions = TypeVar("SomeOptions", bound=Options)
 
 
 def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] = ()) -> Callable[[Command], Command]:
@@ -44,11 +42,6 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
         return run
 
     return add_flags
-
-
-def options_given(given: Mapping[str, Any], options: type[SomeOptions]) -> SomeOptions:
-    """Those of the given options that this type has. The rest of it keeps its defaults."""
-    return options(**{field.name: given[field.name] for field in fields(options) if field.name in given})
 
 
 def _flag(field: Declared, panel: str) -> Parameter:

@@ -5,14 +5,17 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli.flags import options_given, with_flags
+from app.cli.flags import with_flags
 from solver.graphs.options import GraphOptions
-from solver.options import NARROWING
+from solver.options import Narrowing, declared
+from solver.timetables.options import JourneyOptions, MatrixOptions, TravelOptions
 
 _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
 
 
-@with_flags({_GRAPHS: [GraphOptions]}, leave_out=NARROWING)
+@with_flags(
+    {"Matrix": [Narrowing], _GRAPHS: [GraphOptions], _TIMETABLES: [JourneyOptions, MatrixOptions]}, leave_out=["cursor"]
+)
 def solve(
     file: Annotated[Path, typer.Argument(help="A graph or a timetable, as the API takes them; - for standard input.")],
     output: Annotated[
@@ -23,39 +26,24 @@ def solve(
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
-    depart_at: Annotated[
-        str | None, typer.Option(help="2030-05-06T08:00, 8:00 or now.", rich_help_panel=_TIMETABLES)
-    ] = None,
-    arrive_by: Annotated[str | None, typer.Option(help="For journeys only.", rich_help_panel=_TIMETABLES)] = None,
-    max_duration: Annotated[int | None, typer.Option(help="Seconds.", rich_help_panel=_TIMETABLES)] = None,
-    min_transfer: Annotated[int | None, typer.Option(help="Seconds.", rich_help_panel=_TIMETABLES)] = None,
-    walk_radius: Annotated[int | None, typer.Option(help="Metres.", rich_help_panel=_TIMETABLES)] = None,
-    max_transfers: Annotated[int | None, typer.Option(help="For journeys only.", rich_help_panel=_TIMETABLES)] = None,
-    count: Annotated[int | None, typer.Option(help="List so many journeys.", rich_help_panel=_TIMETABLES)] = None,
-    window: Annotated[int | None, typer.Option(help="Seconds of departures.", rich_help_panel=_TIMETABLES)] = None,
-    percentile: Annotated[int | None, typer.Option(help="Of the window.", rich_help_panel=_TIMETABLES)] = None,
     *,
     given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
     from app.cli.solving import Task, solve_file
-    from solver.timetables.answers.journeys import JourneyOptions
-    from solver.timetables.options import TimetableOptions
 
     if (source is None) != (target is None):
         raise typer.BadParameter("Give --from and --to together.")
-    if source is None and (arrive_by, max_transfers, count) != (None, None, None):
-        raise typer.BadParameter("--arrive-by, --max-transfers and --count need --from and --to.")
-    if source is not None and output is None and (window, percentile) != (None, None):
-        raise typer.BadParameter("--window and --percentile are for the matrix. Write it with -o.")
-    travel = max_duration, min_transfer, walk_radius
-    task = Task(
-        None if source is None or target is None else (source, target),
-        output,
-        complete,
-        (directed, columns),
-        options_given(given, GraphOptions),
-        TimetableOptions(depart_at, *travel, window, percentile),
-        JourneyOptions(depart_at, arrive_by, *travel, max_transfers, count),
-    )
-    solve_file(file, task)
+    if source is None and (flags := _flags_only_of(JourneyOptions, given)):
+        raise typer.BadParameter(f"You need --from and --to for {flags}.")
+    if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
+        raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
+    pair = None if source is None or target is None else (source, target)
+    solve_file(file, Task(pair, output, complete, (directed, columns), given))
+
+
+def _flags_only_of(options: type, given: dict[str, Any]) -> str:
+    """The given flags that this type of options adds to those of every timetable query."""
+    shared = {field.name for field in declared(TravelOptions)}
+    own = [field.name for field in declared(options) if field.name in given and field.name not in shared]
+    return " and ".join(f"--{name.replace('_', '-')}" for name in own)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from app.cli.answers import journey_lines, path_lines
 from app.cli.terminal import printable, progress_bar
@@ -17,11 +18,12 @@ from solver.limits import DEFAULT_LIMITS
 from solver.matrix.export import format_of
 from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
-from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
+from solver.options import NARROWING, Options
+from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options import TimetableOptions
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options import JourneyOptions, MatrixOptions
 from solver.timetables.reading import holds_timetable, timetable_from
-from solver.timetables.timetable import Timetable
 
 
 @dataclass(frozen=True)
@@ -30,9 +32,12 @@ class Task:
     output: Path | None
     complete: bool
     reading: tuple[bool | None, str | None]  # directed, columns
-    graph: GraphOptions
-    matrix: TimetableOptions
-    journeys: JourneyOptions
+    given: dict[str, Any]  # the options whose flags were used
+
+    def uses(self, options: type[Options]) -> bool:
+        """Whether any option of that type was changed, apart from those of every matrix."""
+        own = {name: value for name, value in self.given.items() if name not in NARROWING}
+        return options.among(own) != options()
 
     @property
     def wants_matrix(self) -> bool:
@@ -49,16 +54,16 @@ def solve_file(file: Path, task: Task) -> None:
         is_timetable = task.reading[1] is None and holds_timetable(document)
         network = timetable_from(document) if is_timetable else graph_from(document, *task.reading)
     _warn(network.warnings)
-    if isinstance(network, Timetable):
+    if isinstance(network, TimetableModel):
         _solve_timetable(network, task)
     else:
         _solve_graph(network, task)
 
 
 def _solve_graph(graph: GraphModel, task: Task) -> None:
-    if (task.matrix, task.journeys) != (TimetableOptions(), JourneyOptions()):
+    if task.uses(MatrixOptions) or task.uses(JourneyOptions):
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
-    problem = pose(graph, task.graph)
+    problem = pose(graph, GraphOptions.among(task.given))
     if task.pair is not None:
         with progress_bar("Solving") as progress:
             lines = list(path_lines(problem, *task.pair, progress))
@@ -67,16 +72,16 @@ def _solve_graph(graph: GraphModel, task: Task) -> None:
         _solve_matrix(problem, task, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
 
 
-def _solve_timetable(timetable: Timetable, task: Task) -> None:
-    if (task.graph, task.reading) != (GraphOptions(), (None, None)):
+def _solve_timetable(timetable: TimetableModel, task: Task) -> None:
+    if task.uses(GraphOptions) or task.reading != (None, None):
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
     if task.pair is not None:
         with progress_bar("Solving"):
-            answer = plan_journeys(timetable, *task.pair, task.journeys)
+            answer = plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given))
         _warn(Notice(**warning) for warning in answer["warnings"])
         _print(journey_lines(answer["journeys"], *task.pair))
     if task.wants_matrix:
-        problem = TimetableProblem(timetable, task.matrix)
+        problem = TimetableProblem(timetable, MatrixOptions.among(task.given))
         _warn(problem.warnings)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
         _solve_matrix(problem, task, f"{size}, from {problem.row_options['depart_at']}")

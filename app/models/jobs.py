@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from app.models.problems import ProblemDetails
-from app.models.shared import Answer, Name, Question
+from app.models.shared import Answer, Question
 from solver.matrix.export import Format
 from solver.schema import Notice
 from worker.jobs import Job, Status
@@ -30,11 +30,6 @@ class UploadQuery(WaitQuery):
 
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude=self.reading_fields | set(UploadQuery.model_fields))
-
-
-class Narrowing(Question):
-    sources: list[Name] | None = Field(None, description="The matrix's rows, in order. Default: all.")
-    targets: list[Name] | None = Field(None, description="The matrix's columns, in order. Default: all.")
 
 
 class MatrixQuery(Question):

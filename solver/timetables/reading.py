@@ -3,6 +3,7 @@
 from solver.files.containers import Source
 from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.connection_files import has_connections, read_connections
 from solver.timetables.readers.gtfs.feed import is_feed
 from solver.timetables.readers.gtfs.reading import read_feed
@@ -14,10 +15,10 @@ READER_VERSION = 2
 
 def read_timetable(source: Source) -> Timetable:
     """Read a GTFS zip or a connection list (JSON, text, Parquet or .xlsx) from a path or from bytes."""
-    return timetable_from(Document(source, DEFAULT_LIMITS))
+    return Timetable(timetable_from(Document(source, DEFAULT_LIMITS)))
 
 
-def timetable_from(document: Document) -> Timetable:
+def timetable_from(document: Document) -> TimetableModel:
     document = document.unzipped
     return read_feed(document) if document.format == "zip" else read_connections(document)
 

@@ -1,25 +1,28 @@
-"""The library's entry points for timetables."""
+"""The library's entry points for timetables. docs/timetables.md defines the options in full."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
+from solver.graphs.graph import Graph
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
-from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
+from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.model.clocks import Moment
-from solver.timetables.options import TimetableOptions
-from solver.timetables.timetable import Timetable
+from solver.timetables.answers.resolving import resolve
+from solver.timetables.options import JourneyOptions, MatrixOptions, Moment, TravelOptions
+from solver.timetables.search.reduction import reduce_to_graph
+from solver.timetables.timetable import Timetable, model_of
 
 
 class TravelTimes(SolvedMatrix):
     """Seconds from `depart_at` to the earliest arrival, for every pair of stations."""
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
-        """By id or name. None if the target cannot be reached."""
-        origins, targets = self._problem.find_origins(origin), self._problem.find_destinations(target)
+        """The seconds between two stations, each given by id or name. None if the target cannot be reached."""
+        origins = self._problem.find_origins(origin)
+        targets = self._problem.find_destinations(target)
         seconds = min(self._cell(start, end) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 
@@ -38,9 +41,19 @@ def solve_timetable(
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> TravelTimes:
-    """The station matrix. docs/timetables.md defines the options; the last four are as in `solve`."""
-    options = TimetableOptions(depart_at, max_duration, min_transfer, walk_radius, window, percentile, sources, targets)
-    return TravelTimes(TimetableProblem(timetable, options), threads, progress)
+    """Find the travel time between every two stations.
+
+    depart_at: when the traveller stands at the origin; by default 08:00 on a feed's busiest date.
+    max_duration: the seconds after which an arrival counts as unreachable.
+    min_transfer: the seconds that a change usually takes.
+    walk_radius: the metres within which one may walk between stops that the feed does not join.
+    window: makes each minute of so many seconds a departure. A cell is then the `percentile` of their travel times.
+    sources, targets: narrow the matrix to these stations, in the order given.
+    threads: how many to use; all cores by default.
+    progress: called, from any of those threads, with the fraction done.
+    """
+    options = MatrixOptions.among(locals())
+    return TravelTimes(TimetableProblem(model_of(timetable), options), threads, progress)
 
 
 def find_journeys(
@@ -57,8 +70,35 @@ def find_journeys(
     count: int | None = None,
     cursor: str | None = None,
 ) -> dict[str, Any]:
-    """What the API's `journeys` route answers: a dict with "journeys", "options" and "warnings"."""
-    options = JourneyOptions(
-        depart_at, arrive_by, max_duration, min_transfer, walk_radius, max_transfers, count, cursor
-    )
-    return plan_journeys(timetable, origin, target, options)
+    """Find the quickest journey between two stations, and then those with fewer rides.
+
+    Returns a dict with "journeys", "options" and "warnings", as the service's route of this name does.
+
+    depart_at, arrive_by: give one. By default, a journey on a feed leaves now.
+    max_duration, min_transfer, walk_radius: as for `solve_timetable`.
+    max_transfers: the most changes that a journey may have.
+    count: lists so many journeys instead, in order of departure.
+    cursor: the "earlier" or "later" of such a list, which takes the place of the time.
+    """
+    options = JourneyOptions.among(locals())
+    return cast(dict[str, Any], plan_journeys(model_of(timetable), origin, target, options))
+
+
+def timetable_graph(
+    timetable: Timetable,
+    depart_at: Moment | None = None,
+    *,
+    max_duration: int | None = None,
+    min_transfer: int | None = None,
+    walk_radius: int | None = None,
+) -> Graph:
+    """Reduce a timetable to a graph that any algorithm can solve, as the paper does.
+
+    OPT("from:A", "to:B") is the travel time in seconds from station A to station B. The options are those
+    of `solve_timetable`.
+    """
+    options = TravelOptions.among(locals())
+    model = model_of(timetable)
+    asked = resolve(model, options, depart_at)
+    network = asked.network(asked.time, asked.time + asked.reach)
+    return Graph(reduce_to_graph(network, model.station_ids.texts, asked.time, asked.reach))

@@ -15,17 +15,22 @@ from pydantic import ValidationError
 from typer.testing import CliRunner
 
 import solver
-from app.cli.flags import options_given, with_flags
+from app.cli.flags import with_flags
 from app.cli.main import cli
 from app.http.routing import new_router
 from app.main import create_app
 from app.models.derived import options_from, with_options
 from app.models.shared import Question
+from solver.files.document import Document
 from solver.graphs.graph import model_of
 from solver.graphs.options import GraphOptions
 from solver.graphs.solve import pose
+from solver.limits import DEFAULT_LIMITS
 from solver.options import NARROWING, Option, Options, Sources, declared
-from tests.support.data import ROOT
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.options import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.reading import timetable_from
+from tests.support.data import EXAMPLE_FEED, ROOT
 from worker.settings import Settings
 
 
@@ -43,6 +48,7 @@ class Row:
 
 
 GRAPH = model_of(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)]))
+TIMETABLE = timetable_from(Document(EXAMPLE_FEED, DEFAULT_LIMITS))
 ONLY_FOR_JOBS = ("algorithm", "threshold", *NARROWING)
 
 TABLE = [
@@ -57,7 +63,6 @@ TABLE = [
             "list_reachable_vertices": ONLY_FOR_JOBS,
             "query_pairs": ONLY_FOR_JOBS,
         },
-        no_flag=NARROWING,
         pose=lambda options: pose(GRAPH, options),
         samples={
             "algorithm": "naive",
@@ -69,6 +74,29 @@ TABLE = [
             "targets": ["c"],
         },
         needs={"threshold": {"algorithm": "duan-jin-wu"}},
+    ),
+    Row(
+        MatrixOptions,
+        solver.solve_timetable,
+        routes={"start_timetable_job": (), "upload_timetable": NARROWING},
+        pose=lambda options: TimetableProblem(TIMETABLE, options),
+        samples={
+            "depart_at": "2030-05-06T09:00",
+            "max_duration": 600,
+            "min_transfer": 7,
+            "walk_radius": 9,
+            "window": 120,
+            "percentile": 10,
+            "sources": ["ALD"],
+            "targets": ["JUN"],
+        },
+        needs={"percentile": {"window": 600}},
+    ),
+    Row(JourneyOptions, solver.find_journeys, routes={"find_journeys": ()}, no_flag=["cursor"]),
+    Row(
+        TravelOptions,
+        solver.timetable_graph,
+        routes={"get_earliest_arrival": (), "list_reachable_stations": (), "get_departures": ()},
     ),
 ]
 
@@ -199,4 +227,4 @@ def test_a_command_is_handed_only_the_flags_that_were_used(arguments, wanted):
     command.command()(with_flags({"Panel": [Sample]})(lambda given: handed.append(given)))
     CliRunner().invoke(command, arguments)
     assert handed == [wanted]
-    assert options_given(wanted | {"strict": True}, Sample) == Sample(**wanted)
+    assert Sample.among(wanted | {"strict": True}) == Sample(**wanted)

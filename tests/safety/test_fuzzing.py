@@ -12,6 +12,9 @@ import polars as pl
 import pytest
 
 import solver
+from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.options import MatrixOptions
+from solver.timetables.timetable import model_of
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import as_csv, rule, tables, zipped
@@ -70,7 +73,7 @@ def count_read(rng, count, make, use):
 def use_timetable(data):
     timetable = solver.read_timetable(data)
     result, ends = solver.solve_timetable(timetable), [timetable.stations[at]["id"] for at in (0, -1)]
-    start = result._problem.row_options["depart_at"]
+    start = TimetableProblem(model_of(timetable), MatrixOptions()).options["depart_at"]
     assert bool(solver.find_journeys(timetable, *ends, start)["journeys"]) == (result.travel_time(*ends) is not None)
     solver.find_journeys(timetable, *ends, arrive_by=start, count=2)
 

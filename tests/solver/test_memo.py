@@ -7,6 +7,7 @@ import solver
 from solver.graphs.graph import model_of
 from solver.memo import MEMO, Memo
 from solver.timetables.model.stations import stations_of
+from solver.timetables.timetable import model_of as model_of_timetable
 from tests.support.data import EXAMPLE_FEED
 
 
@@ -34,9 +35,14 @@ def test_uploads_and_what_was_derived_from_them_go_without_a_collection():
     try:
         graph, timetable = solver.Graph.from_edges([(1, 2, 3)]), solver.read_timetable(EXAMPLE_FEED)
         solver.solve(graph), solver.solve_timetable(timetable), solver.find_journeys(timetable, "ALD", "JUN", count=2)
-        watched = list(map(weakref.ref, [model_of(graph), timetable, stations_of(timetable)]))
+        watched = list(
+            map(
+                weakref.ref,
+                [model_of(graph), timetable, model_of_timetable(timetable), stations_of(model_of_timetable(timetable))],
+            )
+        )
         del graph, timetable
         MEMO.get(object(), int, int)
-        assert [reference() for reference in watched] == [None] * 3
+        assert [reference() for reference in watched] == [None] * len(watched)
     finally:
         gc.enable()

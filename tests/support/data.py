@@ -16,6 +16,7 @@ def expected_graph(name):
 
 
 FEEDS = ["caltrain", "amtrak", "db_fernverkehr", "renfe", "lirr", "nyc_subway", "hart", "porto_alegre", "cdmx"]
+FEEDS += ["metro_north"]
 EXAMPLE_FEED = ROOT / "examples" / "lakeland.zip"
 
 
@@ -24,4 +25,5 @@ def feed_bytes(name):
 
 
 def expected_feed(name):
-    return json.loads(gzip.decompress((DATA / "expected" / f"{name}.json.gz").read_bytes()))
+    folder = DATA / "expected" / ("v2" if name == "metro_north" else "")
+    return json.loads(gzip.decompress((folder / f"{name}.json.gz").read_bytes()))

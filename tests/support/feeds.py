@@ -113,12 +113,21 @@ def random_feed(rng):
         other = rng.choice([one, rng.choice([*stops, "A", "B"])])
         return rule(one, other, rng.randrange(6), rng.choice(["", "", 0, 60, 300]), **named)
 
+    def rule_for_trips():
+        """At one busy station, where such rules come by the hundred."""
+        sides = rng.choice([["from", "to"]] * 4 + [["from"], ["to"]])
+        named = {f"{side}_trip": f"t{rng.randrange(len(trips))}" for side in sides}
+        ends = [rng.choice(["A", "A", "A.1"]) for _ in range(2)]
+        return rule(*ends, rng.choice([1, 2, 2, 3]), rng.choice(["", 0, 60, 300, 1200]), **named)
+
+    rules = [random_rule() for _ in range(rng.choice([0, 4, 15]))]
+    rules += [rule_for_trips() for _ in range(rng.choice([0, 0, 10, 60]))]
     repeated = {"trip_id": "t0", "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
     return feed(
         *trips,
         near=near,
         calendar=[service(start="20300101", end="20300103"), service("some", "0110000", "20300101", "20300103")],
-        transfers=[random_rule() for _ in range(rng.choice([0, 4, 15]))] or None,
+        transfers=rules or None,
         frequencies=[repeated] if rng.random() < 0.4 else None,
     )
 

@@ -31,7 +31,9 @@ class PlainFeed:
         self._weekly = self._grouped("calendar", "service_id")
         self._dates = {(row["service_id"], row["date"]): row["exception_type"] for row in self._rows("calendar_dates")}
         self.calls = cache(self._calls)
-        self.rules = [rule for row in self._rows("transfers") if (rule := self._rule(row))]
+        self.rules = defaultdict(list)  # by the trip that they lead from, if any
+        for rule in filter(None, map(self._rule, self._rows("transfers"))):
+            self.rules[rule["from_trip_id"]].append(rule)
 
     def runs_on(self, trip, day):
         """The moments that the trip's calls count from, for each start on that service date."""
@@ -66,7 +68,7 @@ class PlainFeed:
         """Seconds from a trip at one stop to a trip at another, or infinity. Without trips, it is a walk."""
         metres, ranked = self.metres(one, other), []
         usual = max(min_transfer, math.ceil((metres or 0) / 1.2))
-        for rule in self.rules:
+        for rule in self.rules[""] + self.rules[trip]:
             sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
             kind, given = rule["transfer_type"], rule["min_transfer_time"]
             if None not in sides and (trip or kind != "3"):

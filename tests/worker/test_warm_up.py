@@ -9,8 +9,8 @@ import gc
 from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.answers.departures import list_departures
-from solver.timetables.answers.journeys import JourneyOptions, plan_journeys
-from solver.timetables.options import TimetableOptions
+from solver.timetables.answers.journeys import plan_journeys
+from solver.timetables.options import BoardOptions, JourneyOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed
 from worker import archive
@@ -49,7 +49,7 @@ lists = b"from,to,departure,arrival\\nA,C,1,2\\n", b"from,to,departure,arrival,t
 for content in (*lists, *(random_feed(random.Random(seed)) for seed in range(6))):
     timetable = solve(TIMETABLE, content, {}, {}, {"window": 40_000}, {"window": 600})
     plan_journeys(timetable, "A", "C", JourneyOptions(count=3))
-    list_departures(timetable, "A", TimetableOptions(), None, None)
+    list_departures(timetable, "A", BoardOptions())
 print(len(before) > 20, sorted(compiled() - before))
 """
 

@@ -1,63 +1,53 @@
 """Timetables in the service."""
 
-from dataclasses import asdict
 from typing import Any
 
 from solver.files.document import Document
 from solver.limits import Limits
-from solver.scales import Scale
+from solver.schema import listed_warnings
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.model.calendar import Calendar
-from solver.timetables.model.clocks import PlainClock, ZonedClock
+from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
-from solver.timetables.options import TimetableOptions, default_depart_at, default_max_duration
+from solver.timetables.model.timetable import TimetableModel, memory_of
+from solver.timetables.options import MatrixOptions
 from solver.timetables.reading import READER_VERSION, timetable_from
-from solver.timetables.timetable import Period, Schedule, Tables, Timetable, memory_of
 from worker.archive import Parts
 from worker.kinds.kind import Kind
 
 
-class TimetableKind(Kind[Timetable]):
+class TimetableKind(Kind[TimetableModel]):
     name = "timetable"
     reader_version = READER_VERSION
 
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Timetable, list[Any]]:
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[TimetableModel, list[Any]]:
         return timetable_from(document), []
 
-    def describe(self, network: Timetable) -> dict[str, Any]:
-        facts = ("station_count", "trip_count", "timezone", "first_date", "last_date")
-        return {fact: getattr(network, fact) for fact in facts} | {
-            "default_depart_at": network._time_text(default_depart_at(network)),
-            "default_max_duration": default_max_duration(network),
-            "warnings": [asdict(warning) for warning in network.warnings],
+    def describe(self, network: TimetableModel) -> dict[str, Any]:
+        timing = network.timing
+        return {
+            "station_count": network.station_count,
+            "trip_count": network.trip_count,
+            "timezone": timing.timezone,
+            "first_date": timing.first_date,
+            "last_date": timing.last_date,
+            "default_depart_at": timing.text(timing.default_depart_at),
+            "default_max_duration": timing.default_max_duration,
+            "warnings": listed_warnings(network.warnings),
         }
 
-    def to_parts(self, network: Timetable) -> Parts:
-        timing, tables = network._timing, network._tables._asdict()
-        if not isinstance(timing, Schedule):
-            return tables | {"scale": asdict(timing.scale)}
-        return tables | {
-            "zone": timing.clock.zone_name,
-            "period": asdict(timing.period),
-            "weekly": timing.calendar.weekly,
-            "exceptions": timing.calendar.exceptions,
-            "trip_counts": timing.calendar.trip_counts,
-        }
+    def to_parts(self, network: TimetableModel) -> Parts:
+        return to_parts(network)
 
-    def from_parts(self, parts: Parts, limits: Limits) -> Timetable:
-        tables = Tables(*(parts[name] for name in Tables._fields))
-        if "scale" in parts:
-            return Timetable(tables, PlainClock(Scale(**parts["scale"])), (), limits)
-        calendar = Calendar(parts["weekly"], parts["exceptions"], parts["trip_counts"])
-        return Timetable(tables, Schedule(ZonedClock(parts["zone"]), calendar, Period(**parts["period"])), (), limits)
+    def from_parts(self, parts: Parts, limits: Limits) -> TimetableModel:
+        return from_parts(parts, limits)
 
-    def memory(self, network: Timetable) -> int:
-        return 2 * memory_of(network._tables) + 65536
+    def memory(self, network: TimetableModel) -> int:
+        return 2 * memory_of(network.tables) + 65536
 
-    def build_indexes(self, network: Timetable) -> None:
+    def build_indexes(self, network: TimetableModel) -> None:
         stations_of(network)
-        network._names.build_index()
-        default_max_duration(network)
+        network.station_ids.build_index()
+        _ = network.timing.default_max_duration
 
-    def pose(self, network: Timetable, options: dict[str, Any]) -> TimetableProblem:
-        return TimetableProblem(network, TimetableOptions(**options))
+    def pose(self, network: TimetableModel, options: dict[str, Any]) -> TimetableProblem:
+        return TimetableProblem(network, MatrixOptions(**options))

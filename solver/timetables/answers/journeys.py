@@ -1,94 +1,75 @@
 """Journeys between two stations."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 from solver.errors import InputError, Notice
 from solver.names import Name
-from solver.timetables.answers.legs import narrator_of
-from solver.timetables.answers.paging import Entry, Pager, page_start
-from solver.timetables.model.clocks import Moment
+from solver.schema import listed_warnings
+from solver.timetables.answers import types
+from solver.timetables.answers.cursors import Cursor, first_cursor, read_cursor
+from solver.timetables.answers.legs import Legs
+from solver.timetables.answers.paging import Entry, Page, times_touched, turn_page
+from solver.timetables.answers.resolving import Resolved, query_time, resolve, resolve_at_cursor
 from solver.timetables.model.stations import stations_of
-from solver.timetables.network.runs import days_covering
-from solver.timetables.options import Terms, TimetableOptions, bounded, for_query, resolve
-from solver.timetables.search.router import UNLIMITED, Journey, Router
-from solver.timetables.timetable import Timetable
-
-MOST_JOURNEYS = 50
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options import MOST_JOURNEYS, UNLIMITED, JourneyOptions
+from solver.timetables.search.router import Choice, Itinerary, Router
 
 
-@dataclass(frozen=True)
-class JourneyOptions:
-    depart_at: Moment | None = None
-    arrive_by: Moment | None = None
-    max_duration: int | None = None
-    min_transfer: int | None = None
-    walk_radius: int | None = None
-    max_transfers: int | None = None
-    count: int | None = None
-    cursor: str | None = None
-
-
-def plan_journeys(timetable: Timetable, origin: Name, target: Name, options: JourneyOptions) -> dict[str, Any]:
+def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: JourneyOptions) -> types.Journeys:
     if options.depart_at is not None and options.arrive_by is not None:
         raise InputError("Give `depart_at` or `arrive_by`, not both.")
-    stations, option = stations_of(timetable), "depart_at" if options.arrive_by is None else "arrive_by"
+    stations = stations_of(model)
     origins, targets = stations.find(str(origin)), stations.find(str(target))
-    moment = for_query(timetable, options.depart_at) if options.arrive_by is None else options.arrive_by
-    shared = TimetableOptions(moment, options.max_duration, options.min_transfer, options.walk_radius)
-    most_rides = 1 + bounded(options.max_transfers, "max_transfers", 0, UNLIMITED, UNLIMITED)
-    count = bounded(options.count, "count", 1, MOST_JOURNEYS, None)
-    cursor = page_start(options.cursor, count, MOST_JOURNEYS, "depart_at", "arrive_by")
-
-    def router_for(terms: Terms, stretch: tuple[int, int], mirrored: bool) -> Router:
-        router = Router(timetable, terms, days_covering(timetable, *stretch), origins, targets)
-        return router.mirror if mirrored else router
-
-    if cursor is None and count is None:
-        terms, cursors = resolve(timetable, shared, option), {"earlier": None, "later": None}
-        start = terms.time - (terms.reach if option == "arrive_by" else 0)
-        journeys = _best_by_rides(router_for(terms, (start, start + terms.reach), option == "arrive_by"), most_rides)
-        terms = terms if journeys else replace(terms, warnings=[*terms.warnings, _nothing_found(options)])
-    else:
-        pager = Pager(timetable, shared, cursor or (option, count))
-        option, count = pager.cursor.listing, pager.cursor.count
-        router = router_for(pager.terms, pager.stretch(1), pager.mirrored)
-        journeys, cursors, terms = pager.turn(partial(_unbeaten, router, most_rides))
-        journeys.sort(key=lambda journey: (journey.departure, journey.arrival))
-    echo = {"depart_at": None, "arrive_by": None} | terms.echo(timetable, option)
-    return _ends(timetable, journeys, origins, targets) | {
-        "journeys": list(map(narrator_of(timetable).journey, journeys)),
-        **cursors,
-        "options": echo | {"max_transfers": options.max_transfers, "count": count},
-        "warnings": list(map(asdict, terms.warnings)),
+    asked, cursor = _resolve(model, options.checked())
+    router = Router(asked.network(*_times_touched(asked, cursor)), origins, targets)
+    if asked.options.arrive_by is not None:
+        router = router.mirror
+    page = _best_by_rides(router, asked) if cursor is None else _page(router, asked, cursor)
+    if page.items:  # of namesakes, the stations that the first journey uses
+        steps = page.items[0].steps
+        origins, targets = model.station_of_stop[[[steps[0].from_stop], [steps[-1].to_stop]]].tolist()
+    return {
+        "from": model.station_ids.text(origins[0]),
+        "to": model.station_ids.text(targets[0]),
+        "journeys": list(map(Legs(model, router.network.runs).journey, page.items)),
+        "earlier": page.earlier,
+        "later": page.later,
+        "options": asked.options.echo(),
+        "warnings": listed_warnings([*asked.warnings, *page.warnings]),
     }
 
 
-def _best_by_rides(router: Router, most_rides: int) -> list[Journey]:
-    start = -router.terms.time if router.mirrored else router.terms.time
-    found = router.options(start, start + router.terms.reach, most_rides)
-    return [router.leaving_last(start, *choice) for choice in reversed(found)]
+def _resolve(model: TimetableModel, options: JourneyOptions) -> tuple[Resolved[JourneyOptions], Cursor | None]:
+    """There is a cursor if a page was asked for."""
+    if options.cursor is not None:
+        cursor = read_cursor(options.cursor, options.count, MOST_JOURNEYS, ("depart_at", "arrive_by"))
+        options = replace(options, depart_at=None, arrive_by=None, count=cursor.page_size)
+        return resolve_at_cursor(model, options, cursor.true_time, cursor.listing), cursor
+    option = "depart_at" if options.arrive_by is None else "arrive_by"
+    asked = resolve(model, options, query_time(model, getattr(options, option)), option)
+    return asked, None if asked.options.count is None else first_cursor(option, asked.options.count, asked.time)
 
 
-def _unbeaten(router: Router, most_rides: int, start: int, last: int) -> Iterator[Entry[Journey]]:
-    """The journeys with a ride that none beats on departure, arrival and rides together, in the router's time.
+def _times_touched(asked: Resolved[JourneyOptions], cursor: Cursor | None) -> tuple[int, int]:
+    if cursor is not None:
+        return times_touched(cursor, asked.reach, longest_entry=asked.reach)
+    if asked.options.arrive_by is not None:
+        return asked.time - asked.reach, asked.time
+    return asked.time, asked.time + asked.reach
 
-    The next to leave is always among the best by rides from `start`. Any that beat it there would leave
-    no earlier, and so beat it outright.
-    """
-    reach, known = router.terms.reach, dict[tuple[int, int], Entry[Journey]]()
-    while start <= last and set(router.origins).isdisjoint(router.targets):
-        choices = router.options(start, last + reach, most_rides, needs_ride=True)
-        for rides, arrival in set(choices) - known.keys():
-            journey = router.leaving_last(start, rides, arrival)
-            departure = -journey.arrival if router.mirrored else journey.departure
-            known[rides, arrival] = Entry((departure, arrival, 0), arrival, journey)
-        entries = sorted((known[choice] for choice in choices), key=lambda entry: entry.key)
-        leaves = entries[0].key[0] if entries else last + 1
-        yield from (entry for entry in entries if entry.key[0] == leaves <= last and entry.ends - leaves <= reach)
-        start = leaves + 1
+
+def _most_rides(options: JourneyOptions) -> int:
+    return 1 + (UNLIMITED if options.max_transfers is None else options.max_transfers)
+
+
+def _best_by_rides(router: Router, asked: Resolved[JourneyOptions]) -> Page[Itinerary]:
+    start = -asked.time if router.network.is_mirrored else asked.time
+    choices = router.choices(start, start + asked.reach, _most_rides(asked.options))
+    itineraries = [router.leaving_last(start, choice) for choice in reversed(choices)]
+    return Page(itineraries, earlier=None, later=None, warnings=[] if choices else [_nothing_found(asked.options)])
 
 
 def _nothing_found(options: JourneyOptions) -> Notice:
@@ -96,9 +77,31 @@ def _nothing_found(options: JourneyOptions) -> Notice:
     return Notice("no-journey", f"No journey joins these stations at that time within {bounds}.")
 
 
-def _ends(timetable: Timetable, journeys: list[Journey], origins: list[int], targets: list[int]) -> dict[str, Any]:
-    """Of namesakes, the stations that the first journey uses."""
-    if not journeys:
-        return {"from": timetable._names.text(origins[0]), "to": timetable._names.text(targets[0])}
-    places, steps = narrator_of(timetable).places, journeys[0].steps
-    return {"from": places[steps[0].from_stop]["station"], "to": places[steps[-1].to_stop]["station"]}
+def _page(router: Router, asked: Resolved[JourneyOptions], cursor: Cursor) -> Page[Itinerary]:
+    first, last = asked.model.timing.running_period
+    margin = router.network.links.longest_delay + 1  # for the walks at a journey's ends
+    listing = partial(_unbeaten, router, _most_rides(asked.options), asked.reach)
+    page = turn_page(listing, cursor, asked.reach, period=(first - margin, last + margin))
+    page.items.sort(key=lambda itinerary: (itinerary.departure, itinerary.arrival))
+    return page
+
+
+def _unbeaten(router: Router, most_rides: int, reach: int, start: int, last: int) -> Iterator[Entry[Itinerary]]:
+    """The journeys with a ride that none beats on departure, arrival and rides together, in the router's time.
+
+    The next to leave is always among the best by rides from `start`. Any that beat it there would leave
+    no earlier, and so beat it outright.
+    """
+    known: dict[Choice, Entry[Itinerary]] = {}
+    while start <= last and set(router.origins).isdisjoint(router.targets):
+        choices = router.choices(start, last + reach, most_rides, needs_ride=True)
+        for choice in set(choices) - known.keys():
+            itinerary = router.leaving_last(start, choice)
+            departure = -itinerary.arrival if router.network.is_mirrored else itinerary.departure
+            known[choice] = Entry((departure, choice.arrival, 0), choice.arrival, itinerary)
+        entries = sorted((known[choice] for choice in choices), key=lambda entry: entry.key)
+        leaves = entries[0].key[0] if entries else last + 1
+        if leaves > last:
+            return
+        yield from (entry for entry in entries if entry.key[0] == leaves and entry.ends - leaves <= reach)
+        start = leaves + 1

@@ -1,9 +1,11 @@
 """A timetable with its options resolved. A cell is a travel time in seconds."""
 
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from solver.arithmetic import ceil_div
 from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError
@@ -11,88 +13,90 @@ from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Block, Problem, Progress, no_progress
 from solver.names import Name
 from solver.scales import INTEGER
-from solver.timetables.model.clocks import DAY
+from solver.timetables.answers.resolving import query_time, resolve
 from solver.timetables.model.stations import stations_of
-from solver.timetables.network.events import events_of
-from solver.timetables.network.links import links_of
-from solver.timetables.network.runs import Days, days_covering, runs_of
-from solver.timetables.options import TimetableOptions, bounded, resolve
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.network import Network
+from solver.timetables.options import MatrixOptions
 from solver.timetables.search.raptor import NEVER
 from solver.timetables.search.router import Router
 from solver.timetables.search.sweep import sweep
 from solver.timetables.search.window import window_rows
-from solver.timetables.timetable import Timetable
+
+_MEDIAN = 50
+_SWEEPS_A_BLOCK = 32
+_LEAST_WINDOW_ROWS = 8
 
 
 class TimetableProblem(Problem):
     value_name = "travel_time"
     algorithm = "sweep"
+    resolved: MatrixOptions
 
-    def __init__(self, timetable: Timetable, options: TimetableOptions) -> None:
-        self.timetable = timetable
-        super().__init__(timetable._names, timetable._names, INTEGER, options.sources, options.targets)
-        self.terms = resolve(timetable, options)
-        self.warnings = self.terms.warnings
-        self.window: int | None = bounded(options.window, "window", 1, DAY, None)
-        if self.window is None and options.percentile is not None:
+    def __init__(self, model: TimetableModel, options: MatrixOptions) -> None:
+        self.model = model
+        super().__init__(model.station_ids, model.station_ids, INTEGER, options.sources, options.targets)
+        self.asked = resolve(model, options, options.depart_at)
+        self.warnings = self.asked.warnings
+        window, percentile = self.asked.options.window, self.asked.options.percentile
+        if window is None and percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
-        self.percentile: int | None = bounded(options.percentile, "percentile", 1, 100, self.window and 50)
+        self.resolved = self.fill_in(self.asked.options, percentile=window and (percentile or _MEDIAN))
 
-    @property
-    def row_options(self) -> dict[str, Any]:
-        return self.terms.echo(self.timetable) | {"window": self.window, "percentile": self.percentile}
-
-    @property
-    def options(self) -> dict[str, Any]:
-        return self.row_options | self._narrowing()
+    @cached_property
+    def network(self) -> Network:
+        last_start = self.asked.time + (self.resolved.window or 0)
+        return self.asked.network(self.asked.time, last_start + self.asked.reach)
 
     @property
     def block_height(self) -> int:
         """A source with a window is many travellers, so fewer make a block of a similar time."""
         usual = super().block_height
-        return min(usual, max(8, 32 * LANES // len(self._starts))) if self.window else usual
+        if self.resolved.window is None:
+            return usual
+        return min(usual, max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * LANES // len(self._minutes)))
 
     def find_origins(self, name: Name) -> list[int]:
-        return stations_of(self.timetable).find(str(name))
+        return stations_of(self.model).find(str(name))
 
     def find_destinations(self, name: Name) -> list[int]:
         return self.find_origins(name)
 
     def check_limits(self, memory: int) -> None:
-        runs_of(self.timetable, self._days)
-        links_of(self.timetable, self.terms.min_transfer, self.terms.walk_radius)
+        _ = self.network.runs, self.network.links  # building these checks the hops and the walks
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
     ) -> Block:
-        if self.percentile is not None:
-            network, reach = Router(self.timetable, self.terms, self._days, [], []).network, self.terms.reach
-            return Block(window_rows(self._sweep, network, sources, self._starts, reach, self.percentile, progress))
+        start, reach = self.asked.time, self.asked.reach
+        if self.resolved.percentile is not None:
+            rank = ceil_div(self.resolved.percentile * len(self._minutes), 100)
+            return Block(window_rows(self.network, sources, self._minutes, reach, rank, progress))
         if len(sources) == 1:
-            return Block(self._search(int(sources[0]), [])[None, :])
-        return Block(self._sweep(sources, np.full(len(sources), self.terms.time), room).T)
+            return Block(self._search(int(sources[0]), targets=[])[None, :])
+        return Block(sweep(self.network, sources, np.full(len(sources), start), start + reach, room).T)
 
     def cell(self, source: int, target: int) -> int:
-        return super().cell(source, target) if self.window else int(self._search(source, [target])[target])
+        if self.resolved.window is not None:
+            return super().cell(source, target)
+        return int(self._search(source, [target])[target])
 
     def values(self, cells: Array) -> Array:
         return cells.astype(np.int64)
 
     @property
-    def _starts(self) -> Array:
-        return self.terms.time + np.arange(0, self.window or 1, 60)
-
-    @property
-    def _days(self) -> Days:
-        return days_covering(self.timetable, self.terms.time, self.terms.time + (self.window or 0) + self.terms.reach)
-
-    def _sweep(self, origins: Array, starts: Array, room: Array | None = None) -> Array:
-        links = links_of(self.timetable, self.terms.min_transfer, self.terms.walk_radius)
-        deadline = int(starts.max()) + self.terms.reach
-        return sweep(events_of(self.timetable, self._days), links, origins, starts, deadline, room)
+    def _minutes(self) -> Array:
+        """The moments of departure in the window."""
+        return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
 
     def _search(self, source: int, targets: list[int]) -> Array:
-        start = self.terms.time
-        router = Router(self.timetable, self.terms, self._days, [source], targets)
-        arrivals = router.arrivals(start, start + self.terms.reach)
+        start = self.asked.time
+        arrivals = Router(self.network, [source], targets).arrivals(start, start + self.asked.reach)
         return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
+
+
+def pose_query(model: TimetableModel, options: MatrixOptions) -> TimetableProblem:
+    """The problem whose cells answer a query. Only its default time differs from a job's."""
+    if options.depart_at is None:
+        options = replace(options, depart_at=query_time(model, None))
+    return TimetableProblem(model, options)

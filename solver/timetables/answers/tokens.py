@@ -14,12 +14,12 @@ def encode_token(parts: Sequence[Any]) -> str:
     return base64.urlsafe_b64encode(_ENCODER.encode(parts).encode()).decode().rstrip("=")
 
 
-def decode_token(token: str, *kinds: type) -> list[Any] | None:
-    """The parts, if they are of these kinds."""
+def decode_token(token: str) -> list[Any]:
+    """The parts, of whatever types the sender chose. There are none if the token is not well formed."""
     try:
         parts = json.loads(base64.urlsafe_b64decode(token[:_LONGEST] + "=="))
     except (ValueError, RecursionError):
-        return None
-    if not isinstance(parts, list) or tuple(map(type, parts)) != kinds:
-        return None
-    return None if any(type(part) is int and abs(part) > _LARGEST for part in parts) else parts
+        return []
+    if not isinstance(parts, list) or any(type(part) is int and abs(part) > _LARGEST for part in parts):
+        return []
+    return parts

@@ -10,9 +10,9 @@ from zoneinfo import ZoneInfo
 from solver.errors import InputError, shown
 from solver.files.values import read_value
 from solver.scales import Scale, clock_text
+from solver.timetables.options import Moment
 
 DAY = 86400
-Moment = str | int | datetime | timedelta
 
 _EPOCH = datetime(1970, 1, 1)
 _SECOND = timedelta(seconds=1)

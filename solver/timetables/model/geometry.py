@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from solver.compiled import Array
 from solver.limits import Limits
+from solver.ranges import expand_ranges
 
 EARTH_RADIUS = 6_371_008.8
 _AXIS_BITS = 21
@@ -45,10 +46,3 @@ def pairs_within(lat: Array, lon: Array, radius: float, limits: Limits) -> tuple
     one, other = np.concatenate(found, axis=1)
     limits.check("max_walks", len(one), what)
     return one, other
-
-
-def expand_ranges(starts: Array, stops: Array) -> Array:
-    """Every index of each range, one range after another."""
-    sizes = stops - starts
-    indices: Array = np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
-    return indices

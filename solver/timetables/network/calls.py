@@ -1,28 +1,56 @@
-"""The calls of all trips as the kernels see them, forwards or with time reversed."""
+"""The calls of the trips that run, as the kernels see them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.timetables.network.nodes import exits_and_entries
-from solver.timetables.timetable import Timetable
+from solver.compiled import Array, kernel
+from solver.timetables.model.timetable import PlannedCalls, TimetableModel
+from solver.timetables.network.nodes import FORBIDDEN, Nodes
+from solver.timetables.network.runs import Runs
 
 
 class Calls(NamedTuple):
     exit: Array  # or FORBIDDEN
-    entry: Array
+    entry: Array  # or FORBIDDEN
     arrival: Array
     departure: Array
 
+    def mirrored(self) -> "Calls":
+        """With time reversed: the last call comes first, times are negated, and boarding and alighting swap."""
+        return Calls(self.entry[::-1].copy(), self.exit[::-1].copy(), -self.departure[::-1], -self.arrival[::-1])
 
-def calls_of(timetable: Timetable, mirrored: bool = False) -> Calls:
-    """Mirrored, the last call comes first, times are negated, and boarding and alighting swap."""
 
-    def build() -> Calls:
-        exits, entries = (side.of_call for side in exits_and_entries(timetable))
-        arrival, departure = timetable._calls["arrival"], timetable._calls["departure"]
-        columns = (entries, exits, -departure, -arrival) if mirrored else (exits, entries, arrival, departure)
-        return Calls(*(np.array(column[:: -1 if mirrored else 1], np.int32) for column in columns))
+def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes) -> Calls:
+    calls = Calls(*np.empty((len(Calls._fields), runs.call_bounds[-1]), np.int32))
+    _copy_planned(model.calls, model.first_call[runs.trips], runs.call_bounds, calls)
+    stop_count = len(model.tables.stops)
+    _split_stops(calls.exit, exits, runs, stop_count)
+    _split_stops(calls.entry, entries, runs, stop_count)
+    return calls
 
-    return timetable._memo(("calls", mirrored), build)
+
+@kernel
+def _copy_planned(planned: PlannedCalls, first_planned: Array, call_bounds: Array, calls: Calls) -> None:
+    """Every call gets its stop's plain nodes."""
+    for trip in range(len(first_planned)):
+        first, end = call_bounds[trip], call_bounds[trip + 1]
+        for call in range(first, end):
+            source = first_planned[trip] + call - first
+            calls.exit[call] = planned.stop[source] if planned.alights[source] else FORBIDDEN
+            calls.entry[call] = planned.stop[source] if planned.boards[source] else FORBIDDEN
+            calls.arrival[call] = planned.arrival[source]
+            calls.departure[call] = planned.departure[source]
+        calls.exit[first] = FORBIDDEN
+        calls.entry[end - 1] = FORBIDDEN
+
+
+def _split_stops(node_of_call: Array, nodes: Nodes, runs: Runs, stop_count: int) -> None:
+    """At the stops that have several nodes, give each call the one of its trip."""
+    if len(nodes.stop) == stop_count:
+        return
+    is_split = np.zeros(stop_count + 1, np.bool_)  # FORBIDDEN picks the last
+    is_split[nodes.stop[stop_count:]] = True
+    calls = np.flatnonzero(is_split[node_of_call])
+    trips = runs.trips[runs.call_bounds.searchsorted(calls, side="right") - 1]
+    node_of_call[calls] = nodes.find(node_of_call[calls], trips)

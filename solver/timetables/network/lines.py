@@ -5,88 +5,93 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array, kernel
-from solver.timetables.model.geometry import expand_ranges
-from solver.timetables.network.calls import Calls, calls_of
-from solver.timetables.network.nodes import FORBIDDEN, exits_and_entries
-from solver.timetables.network.runs import Days, runs_of
-from solver.timetables.timetable import Timetable
+from solver.ranges import expand_ranges, range_bounds
+from solver.timetables.network.calls import Calls
+from solver.timetables.network.nodes import FORBIDDEN
+from solver.timetables.network.runs import Runs
 
 CALL, SHIFT, RUN = range(3)
 LINE, POSITION = range(2)
 _LINES_TRIED = 16  # a run that fits none of these gets a line of its own, which is slower but as right
+_HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Lines(NamedTuple):
-    first_run: Array  # by line
-    length: Array  # by line: its calls
-    runs: Array  # line after line, earliest first: first call, shift, index in `Runs`
-    first_boarding: Array  # by entry
-    boardings: Array  # entry after entry: line, position
+    first_run: Array  # by line: its first row in `runs`
+    length: Array  # by line: its number of calls
+    runs: Array  # line after line, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
+    first_boarding: Array  # by entry: its first row in `boardings`
+    boardings: Array  # entry after entry: a LINE, and a POSITION along it
 
 
-def lines_of(timetable: Timetable, days: Days, mirrored: bool) -> Lines:
-    return timetable._memo(("lines", days, mirrored), lambda: _build(timetable, days, mirrored))
+def stop_patterns(runs: Runs, calls: Calls) -> Array:
+    """By run, a hash of its exits and entries. It only brings likely matches together: `_follows` compares them."""
+    hashes: Array = _hash_trips(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
+    return hashes
 
 
-def _build(timetable: Timetable, days: Days, mirrored: bool) -> Lines:
-    runs, calls, bounds = runs_of(timetable, days), calls_of(timetable, mirrored), timetable._first_call
-    length = np.diff(bounds)[runs.trip]
-    first = bounds[-1] - bounds[runs.trip + 1] if mirrored else bounds[runs.trip]
-    table = np.stack([first, -runs.shift if mirrored else runs.shift, np.arange(len(first))], axis=1)
-    patterns = _pattern_hashes(calls_of(timetable), bounds)[runs.trip]
-    order = np.lexsort((table[:, SHIFT] + calls.departure[first], patterns))
-    table, length = table[order], length[order]
-    line = _assign_lines(calls, table, length, patterns[order])
-    order = np.argsort(line, kind="stable")
-    first_run = line[order].searchsorted(np.arange(line.max(initial=-1) + 2))
-    table, length = table[order], length[order][first_run[:-1]]
-    entry_count = len(exits_and_entries(timetable)[not mirrored].stops)
-    return Lines(first_run, length, table, *_index_boardings(calls, table[first_run[:-1], CALL], length, entry_count))
+def build_lines(runs: Runs, calls: Calls, patterns: Array, entry_count: int) -> Lines:
+    table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
+    by_pattern = np.lexsort((runs.shift + calls.departure[runs.first_call], patterns))
+    line = _assign_lines(calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern])
+    by_line = by_pattern[np.argsort(line, kind="stable")]
+    first_run = range_bounds(np.bincount(line))
+    earliest = by_line[first_run[:-1]]
+    length = runs.length[earliest]
+    first_boarding, boardings = _index_boardings(calls, runs.first_call[earliest], length, entry_count)
+    return Lines(first_run, length, table[by_line], first_boarding, boardings)
 
 
-def _index_boardings(calls: Calls, first: Array, length: Array, entry_count: int) -> tuple[Array, Array]:
-    listed = expand_ranges(first, first + length)
-    line, entry = np.repeat(np.arange(len(first)), length), calls.entry[listed]
+def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count: int) -> tuple[Array, Array]:
+    call = expand_ranges(first_call, first_call + length)
+    line = np.repeat(np.arange(len(first_call)), length)
+    entry = calls.entry[call]
     order = np.argsort(entry, kind="stable")
     order = order[entry[order] != FORBIDDEN]
-    boardings = np.stack([line, listed - first[line]], axis=1)[order].astype(np.int32)
+    boardings = np.stack([line, call - first_call[line]], axis=1)[order].astype(np.int32)
     return entry[order].searchsorted(np.arange(entry_count + 1)), boardings
 
 
 @kernel
-def _pattern_hashes(calls: Calls, first_call: Array) -> Array:
-    """They only bring likely matches together: `_follows` compares the calls themselves."""
-    hashes = np.zeros(len(first_call) - 1, np.uint64)
+def _hash_trips(calls: Calls, call_bounds: Array) -> Array:
+    hashes = np.zeros(len(call_bounds) - 1, np.uint64)
     for trip in range(len(hashes)):
-        for call in range(first_call[trip], first_call[trip + 1]):
+        for call in range(call_bounds[trip], call_bounds[trip + 1]):
             for node in (calls.exit[call], calls.entry[call]):
-                hashes[trip] = (hashes[trip] + np.uint64(node + 2)) * np.uint64(0x9E3779B97F4A7C15)
+                hashes[trip] = (hashes[trip] + np.uint64(node + 2)) * _HASH_FACTOR
     return hashes
 
 
 @kernel
 def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array) -> Array:
-    line_of, last_run = np.empty(len(runs), np.int64), np.empty(len(runs), np.int64)
-    count = first_open = 0
+    """Put each run on the first line of its pattern whose last run it follows. Runs come by pattern and time."""
+    line_of = np.empty(len(runs), np.int64)
+    last_run = np.empty(len(runs), np.int64)  # by line
+    line_count = 0
+    first_of_pattern = 0
     for run in range(len(runs)):
         if run and patterns[run] != patterns[run - 1]:
-            first_open = count
-        line = max(first_open, count - _LINES_TRIED)
-        while line < count and not _follows(calls, runs, length, last_run[line], run):
+            first_of_pattern = line_count
+        line = max(first_of_pattern, line_count - _LINES_TRIED)
+        while line < line_count and not _follows(calls, runs, length, last_run[line], run):
             line += 1
-        line_of[run], last_run[line], count = line, run, max(count, line + 1)
+        line_of[run] = line
+        last_run[line] = run
+        line_count = max(line_count, line + 1)
     return line_of
 
 
 @kernel
 def _follows(calls: Calls, runs: Array, length: Array, earlier: int, later: int) -> bool:
+    """Whether two runs make the same calls, with `later` ahead at none of them."""
     if length[earlier] != length[later]:
         return False
     lead = runs[later, SHIFT] - runs[earlier, SHIFT]
     if runs[earlier, CALL] == runs[later, CALL]:
         return bool(lead >= 0)
     for position in range(length[later]):
-        one, other = runs[earlier, CALL] + position, runs[later, CALL] + position
+        one = runs[earlier, CALL] + position
+        other = runs[later, CALL] + position
         if calls.exit[one] != calls.exit[other] or calls.entry[one] != calls.entry[other]:
             return False
         if calls.arrival[one] > calls.arrival[other] + lead or calls.departure[one] > calls.departure[other] + lead:

@@ -1,8 +1,12 @@
 """Where rides end and begin.
 
-An exit is a stop as a place to alight, and an entry a stop as a place to board. A stop has further
-exits and entries for the trips and routes that a transfer rule there names. After that split, the time
-of a change depends on its exit and entry alone.
+An exit is a stop as a place to alight, and an entry a stop as a place to board. Both are nodes. Transfer
+rules split a stop into several nodes, until the time of a change depends on its exit and its entry alone:
+
+1. Each stop has a plain node, with the stop's own number.
+2. It has one more for each route that a rule there names, and for each set of trips that rules there name and
+   treat alike. These and the plain nodes are the shared ones, and are the same on every date.
+3. A trip that a pair rule names has a node of its own there, but only while both trips of that rule run.
 """
 
 from typing import NamedTuple
@@ -11,49 +15,127 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.timetables.timetable import ANY, Timetable
+from solver.timetables.model.tables import ANY
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.rules import IS_PAIR_RULE, route_key, rule_key, trip_key
 
 FORBIDDEN = -1
+"""In place of a node, at a call where nobody may alight, or nobody may board."""
+
+_OTHER_SIDE = {"from": "to", "to": "from"}
 
 
-class Side(NamedTuple):
-    """The exits, or the entries. The first are the plain ones, numbered as their stops."""
+class _Lookup(NamedTuple):
+    """Nodes by their stop and one more number."""
 
-    stops: Array  # by node
-    matches: pl.DataFrame  # node, stop, key: the keys of the rules that apply to a node
-    of_call: Array  # a node, or FORBIDDEN
+    keys: Array  # sorted
+    nodes: Array
 
+    @classmethod
+    def of(cls, stops: Array, numbers: Array, nodes: Array) -> "_Lookup":
+        keys = _packed(stops, numbers)
+        order = np.argsort(keys)
+        return cls(keys[order], nodes[order])
 
-def rule_key(side: str) -> pl.Expr:
-    """One number for what a side of a rule names: a trip, else a route, else ANY."""
-    trip, route = pl.col(f"{side}_trip").cast(pl.Int64), pl.col(f"{side}_route").cast(pl.Int64)
-    return pl.when(trip != ANY).then(2 * trip).when(route != ANY).then(2 * route + 1).otherwise(ANY)
-
-
-def exits_and_entries(timetable: Timetable) -> tuple[Side, Side]:
-    def build() -> tuple[Side, Side]:
-        alights, boards = timetable._calls["alights"].copy(), timetable._calls["boards"].copy()
-        alights[timetable._first_call[:-1]] = boards[timetable._first_call[1:] - 1] = False
-        return _side(timetable, "from", alights), _side(timetable, "to", boards)
-
-    return timetable._memo("nodes", build)
+    def find(self, stops: Array, numbers: Array, otherwise: Array) -> Array:
+        if len(self.keys) == 0:
+            return otherwise
+        wanted = _packed(stops, numbers)
+        nearest = self.keys.searchsorted(wanted).clip(max=len(self.keys) - 1)
+        return np.where(self.keys[nearest] == wanted, self.nodes[nearest], otherwise)
 
 
-def _side(timetable: Timetable, side: str, allowed: Array) -> Side:
-    tables, calls = timetable._tables, timetable._calls
-    plain = pl.DataFrame({"stop": np.arange(len(tables.stops)), "key": np.full(len(tables.stops), ANY)})
-    named = tables.rules.select(stop=pl.col(f"{side}_stop").cast(pl.Int64), key=rule_key(side))
-    nodes = pl.concat([plain, named.filter(pl.col("key") != ANY).unique().sort("stop", "key")])
-    nodes = nodes.select(pl.int_range(pl.len()).alias("node"), "stop", "key")
-    routes = tables.trips["route"].to_numpy().astype(np.int64)
-    of_call = calls["stop"].astype(np.int32)
-    if len(nodes) > len(plain):
-        trips = calls["trip"].astype(np.int64)
-        for keys in 2 * routes[trips] + 1, 2 * trips:  # a trip's own node wins
-            wanted = pl.DataFrame({"stop": calls["stop"].astype(np.int64), "key": keys})
-            found = wanted.join(nodes.slice(len(plain)), on=["stop", "key"], how="left", maintain_order="left")
-            of_call = found["node"].fill_null(pl.Series(of_call)).cast(pl.Int32).to_numpy()
-    of_trips = nodes.filter(pl.col("key") % 2 == 0)
-    by_route = of_trips.with_columns(key=2 * pl.Series(routes).gather(of_trips["key"] // 2) + 1)
-    matches = pl.concat([nodes, by_route, nodes.with_columns(key=pl.lit(ANY, pl.Int64))]).unique()
-    return Side(nodes["stop"].to_numpy(), matches, np.where(allowed, of_call, FORBIDDEN).astype(np.int32))
+class SharedNodes(NamedTuple):
+    """The shared exits, or the shared entries."""
+
+    stop: Array  # by node
+    matches: pl.DataFrame  # node, stop, key: a row for each `rule_key` that applies to a node
+    by_route: _Lookup
+    by_trip: _Lookup
+    route_of_trip: Array
+
+    def find(self, stops: Array, trips: Array) -> Array:
+        of_route = self.by_route.find(stops, self.route_of_trip[trips], otherwise=stops)
+        return self.by_trip.find(stops, trips, otherwise=of_route)
+
+
+class Nodes(NamedTuple):
+    """All the exits of a network, or all its entries: the shared ones, and then the trips' own."""
+
+    shared: SharedNodes
+    stop: Array  # by node
+    parent: Array  # by node: the shared node whose general rules it follows. Own nodes are ordered by this.
+    own: _Lookup
+
+    @property
+    def shared_count(self) -> int:
+        return len(self.shared.stop)
+
+    def find(self, stops: Array, trips: Array) -> Array:
+        """The node at which each trip calls at each stop."""
+        return self.own.find(stops, trips, otherwise=self.shared.find(stops, trips))
+
+
+def shared_nodes(model: TimetableModel, side: str) -> SharedNodes:
+    """The exits for the side "from" of the rules, and the entries for "to"."""
+    stop_count = len(model.tables.stops)
+    route_of_trip = model.tables.trips["route"]
+    named = _named_by_rules(model.tables.rules.filter(~IS_PAIR_RULE), side)
+    routes = named.filter(pl.col("trip") == ANY).select("stop", "route").unique().sort("stop", "route")
+    routes = routes.with_columns(node=stop_count + pl.int_range(pl.len()), key=route_key(pl.col("route")))
+    trips = _trips_treated_alike(named, routes, route_of_trip, first_node=stop_count + len(routes))
+    examples = trips.unique("node", keep="first", maintain_order=True)  # any trip of a node stands for all
+    plain = pl.DataFrame({"node": np.arange(stop_count), "stop": np.arange(stop_count)})
+    nodes = pl.concat(part.select("node", "stop") for part in (plain, routes, examples))
+    matches = [
+        nodes.with_columns(key=pl.lit(ANY, pl.Int64)),
+        routes.select("node", "stop", "key"),
+        examples.select("node", "stop", key=trip_key(pl.col("trip"))),
+        examples.filter(pl.col("route") != ANY).select("node", "stop", key=route_key(pl.col("route"))),
+    ]
+    return SharedNodes(
+        stop=nodes["stop"].to_numpy(),
+        matches=pl.concat(matches),
+        by_route=_Lookup.of(*(routes[name].to_numpy() for name in ("stop", "route", "node"))),
+        by_trip=_Lookup.of(*(trips[name].to_numpy() for name in ("stop", "trip", "node"))),
+        route_of_trip=route_of_trip.to_numpy(),
+    )
+
+
+def with_own_nodes(shared: SharedNodes, pair_rules: pl.DataFrame, side: str) -> Nodes:
+    named = pair_rules.select(f"{side}_stop", f"{side}_trip").unique()
+    stops, trips = (column.to_numpy() for column in named.iter_columns())
+    parents = shared.find(stops, trips)
+    order = np.lexsort((trips, parents))
+    first_own = len(shared.stop)
+    return Nodes(
+        shared=shared,
+        stop=np.concatenate([shared.stop, stops[order]]),
+        parent=np.concatenate([np.arange(first_own), parents[order]]),
+        own=_Lookup.of(stops[order], trips[order], first_own + np.arange(len(order))),
+    )
+
+
+def _named_by_rules(rules: pl.DataFrame, side: str) -> pl.DataFrame:
+    """For each rule that names a trip or a route on this side: stop, trip, route, and the rest of it as `effect`."""
+    other = _OTHER_SIDE[side]
+    effect = pl.concat_str(f"{other}_stop", rule_key(other), "direct", "type", "seconds", separator=" ")
+    named = (pl.col(f"{side}_{what}").cast(pl.Int64).alias(what) for what in ("stop", "trip", "route"))
+    return rules.filter(rule_key(side) != ANY).select(*named, effect=effect)
+
+
+def _trips_treated_alike(
+    named: pl.DataFrame, routes: pl.DataFrame, route_of_trip: pl.Series, first_node: int
+) -> pl.DataFrame:
+    """Stop, trip, route and node, ordered by node. The route is ANY unless a rule at that stop names it."""
+    effects = pl.col("effect").unique().sort().str.join(",")
+    trips = named.filter(pl.col("trip") != ANY).group_by("stop", "trip").agg(effects)
+    trips = trips.with_columns(route=route_of_trip.gather(trips["trip"]).cast(pl.Int64))
+    trips = trips.join(routes.select("stop", "route", named_route="route"), on=["stop", "route"], how="left")
+    trips = trips.with_columns(route=pl.col("named_route").fill_null(ANY)).sort("stop", "route", "effect", "trip")
+    return trips.with_columns(node=first_node + pl.struct("stop", "route", "effect").rle_id().cast(pl.Int64))
+
+
+def _packed(stops: Array, numbers: Array) -> Array:
+    packed: Array = (stops.astype(np.int64) << 32) + numbers
+    return packed

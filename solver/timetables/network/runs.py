@@ -1,47 +1,66 @@
-"""The trains that run in a stretch of time. A run is one trip, on one service date, at one start."""
+"""The trains that run on some days. A run is one trip, on one service date, at one start."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.compiled import Array
-from solver.timetables.model.clocks import DAY
-from solver.timetables.timetable import Schedule, Timetable
+from solver.ranges import range_bounds
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Days, Run
 
-Days = tuple[int, int]
-"""The first and last local dates of a stretch. What is cached depends on these, never on the exact time."""
+
+class Selection(NamedTuple):
+    """Everything that decides which trains a network has, and when they call."""
+
+    days: Days
 
 
 class Runs(NamedTuple):
+    # By run.
     trip: Array
-    shift: Array  # added to a call's time, it gives the moment
     day: Array  # the service date
-    start: int  # of the stretch
+    shift: Array  # added to the time of a call, it gives the moment
+    first_call: Array  # in the network's calls, which the runs of one trip share
+    length: Array  # its number of calls
+    # The trips that have a run, in order, and where the calls of each begin and end.
+    trips: Array
+    call_bounds: Array
+    # Two moments with all of the days between them.
+    start: int
     stop: int
 
+    def run(self, index: int) -> Run:
+        return Run(self.trip.item(index), self.day.item(index), self.shift.item(index))
 
-def days_covering(timetable: Timetable, start: int, stop: int) -> Days:
-    timing = timetable._timing
-    return (timing.clock.day_of(start), timing.clock.day_of(stop)) if isinstance(timing, Schedule) else (0, 0)
+    def mirrored(self) -> "Runs":
+        """The same runs, for calls that are mirrored."""
+        first_call = self.call_bounds[-1] - self.first_call - self.length
+        return self._replace(shift=-self.shift, first_call=first_call, start=-self.stop, stop=-self.start)
 
 
-def runs_of(timetable: Timetable, days: Days) -> Runs:
-    return timetable._memo(("runs", days), lambda: _expand(timetable, days))
+def select_runs(model: TimetableModel, selection: Selection) -> Runs:
+    trip, day, shift = _expand_dates(model, selection.days)
+    call_counts = np.diff(model.first_call)
+    has_run = np.bincount(trip, minlength=model.trip_count) > 0
+    first_call = range_bounds(call_counts * has_run)
+    trips = np.flatnonzero(has_run)
+    call_bounds = np.append(first_call[trips], first_call[-1])
+    start, stop = model.timing.moments_of(selection.days)
+    return Runs(trip, day, shift, first_call[trip], call_counts[trip], trips, call_bounds, start, stop)
 
 
-def _expand(timetable: Timetable, days: Days) -> Runs:
-    timing, starts = timetable._timing, timetable._starts
-    if not isinstance(timing, Schedule):
-        return Runs(starts["trip"], starts["shift"], np.zeros(len(starts["trip"]), np.int64), *timetable._extent[:2])
-    # The margin covers the zones whose clocks change across midnight.
-    start, stop = timing.clock.local(days[0], 0) - 7200, timing.clock.local(days[1] + 1, 0) + 7200
-    hop_counts, hops, parts = np.diff(timetable._first_call) - 1, 0, []
-    for day in range(days[0] - timetable._extent[1] // DAY - 1, days[1] + 2):
-        zero = timing.clock.service_start(day)
-        overlaps = (starts["ends"] >= start - zero) & (starts["begins"] <= stop - zero)
-        chosen = np.flatnonzero(overlaps & timing.calendar.running(day)[starts["service"]])
-        hops += int(hop_counts[starts["trip"][chosen]].sum())
-        timetable._limits.check("max_hops", hops, "hops in the days that `max_duration` spans")
-        parts.append((starts["trip"][chosen], starts["shift"][chosen] + zero, np.full(len(chosen), day)))
-    trip, shift, day_of_run = map(np.concatenate, zip(*parts, strict=True))
-    return Runs(trip, shift, day_of_run, start, stop)
+def _expand_dates(model: TimetableModel, days: Days) -> tuple[Array, Array, Array]:
+    """The trip, service date and shift of each run."""
+    starts = model.timing.starts
+    hop_counts = np.diff(model.first_call) - 1
+    hops = 0
+    trips, dates, shifts = [], [], []
+    for date in model.timing.service_dates(days):
+        trip = starts.trip[date.starts]
+        hops += int(hop_counts[trip].sum())
+        model.limits.check("max_hops", hops, "hops in the days that `max_duration` spans")
+        trips.append(trip)
+        dates.append(np.full(len(trip), date.day))
+        shifts.append(starts.shift[date.starts] + date.zero)
+    return np.concatenate(trips), np.concatenate(dates), np.concatenate(shifts)

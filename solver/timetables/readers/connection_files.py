@@ -7,8 +7,8 @@ from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.records import field_column, object_keys
 from solver.files.sheet import plain_name
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.connections import build_timetable
-from solver.timetables.timetable import Timetable
 
 _ROLES = {
     "from": {"from", "origin", "from_station"},
@@ -30,7 +30,7 @@ def has_connections(document: Document) -> bool:
     return bool(content) and isinstance(content[0], dict) and _is_header(list(map(plain_name, content[0])))
 
 
-def read_connections(document: Document) -> Timetable:
+def read_connections(document: Document) -> TimetableModel:
     if document.format == "json":
         return _from_json(document)
     sheet = document.sheet(lambda cells: _is_header(cells) or {"from", "to"} <= set(cells))
@@ -57,7 +57,7 @@ def _choose(header: list[str], context: str) -> dict[str, int]:
     return positions
 
 
-def _from_json(document: Document) -> Timetable:
+def _from_json(document: Document) -> TimetableModel:
     from solver.files.envelopes import ConnectionsEnvelope, validate  # brings pydantic
 
     if not has_connections(document):

@@ -12,9 +12,11 @@ from solver.files.values import read_coordinates, read_names, read_weights, read
 from solver.limits import Limits
 from solver.names import lookalike_warnings, number_names
 from solver.scales import INTEGER, Scale
-from solver.timetables.model.clocks import DAY, PlainClock
-from solver.timetables.options import LONGEST_LIST
-from solver.timetables.timetable import LONGEST_WAIT, RULE_COLUMNS, Tables, Timetable
+from solver.timetables.model.clocks import DAY
+from solver.timetables.model.list_timing import LONGEST_LIST, ListTiming
+from solver.timetables.model.tables import RULE_COLUMNS, Tables
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options import LONGEST_WAIT
 
 _LARGEST_TIME = 2**60
 _TELLING_MINUTES = 10
@@ -22,7 +24,7 @@ _TELLING_MINUTES = 10
 
 def build_timetable(
     columns: dict[str, Column], stations: dict[str, Column], limits: Limits, warnings: Sequence[Notice]
-) -> Timetable:
+) -> TimetableModel:
     if not columns or len(columns["from"].values) == 0:
         raise InputError("There are no connections. Give a row for each: from, to, departure, arrival.")
     limits.check("max_hops", len(columns["from"].values), "connections")
@@ -55,7 +57,7 @@ def build_timetable(
         starts=pl.DataFrame({"trip": np.arange(len(trips)), "shift": np.full(len(trips), origin)}),
         rules=pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32)),
     )
-    return Timetable(tables, PlainClock(scale), warnings, limits)
+    return TimetableModel(tables, ListTiming(tables, scale), limits, warnings)
 
 
 def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Scale]:

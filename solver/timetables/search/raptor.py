@@ -2,6 +2,9 @@
 
 It gives the earliest arrival for each number of rides, so journeys never change trains for nothing, as
 those read from a matrix's last edges would. Its time does not grow with how far ahead it may look.
+
+A round follows the links of the last round's labels, and then rides every line that calls at an entry which
+was thereby reached sooner. Each exit that a ride reaches sooner than before gets a label.
 """
 
 from typing import NamedTuple
@@ -13,124 +16,228 @@ from solver.timetables.network.calls import Calls
 from solver.timetables.network.lines import CALL, LINE, POSITION, RUN, SHIFT, Lines
 from solver.timetables.network.links import Links
 from solver.timetables.network.nodes import FORBIDDEN
+from solver.timetables.network.spans import END, START
 
 NEVER = 2**62
 NONE = -1
-# Columns of a label: a ride, and how its entry was reached. The origin's label has only a time and a node.
+
+# The columns of a label: when it reached which node, the label and link before the ride, the run, and the
+# positions along it where the ride began and ended. An origin's label has only a time and a node.
 TIME, NODE, PARENT, LINK, RIDDEN, BOARDED, LEFT = range(7)
-# Columns of a finish: the best arrival at a target with so many rides, and its last label and link.
+_LABEL_COLUMNS = 7
+# The columns of a finish: the best arrival at a target with so many rides, and its last label and link.
 RIDES, ARRIVAL, LAST_LABEL, LAST_LINK = range(4)
+_BY_LABEL, _BY_LINK = range(2)
 
 
-class Network(NamedTuple):
-    calls: Calls
-    lines: Lines
-    links: Links
+class _State(NamedTuple):
+    # By place.
+    reached: Array
+    came_by: Array  # _BY_LABEL and _BY_LINK
+    is_target: Array
+    is_fresh: Array  # reached sooner in this round
+    fresh: Array  # a list of those
+    # By exit.
+    alighted: Array
+    label_of: Array
+    # By line.
+    from_position: Array  # of its first fresh entry
+    touched: Array  # a list of the lines that have one
 
 
 @kernel
 def search(
-    network: Network, origins: Array, targets: Array, start: int, deadline: int, most_rides: int, needs_ride: bool
-) -> tuple[Array, Array, Array]:
-    """Returns arrivals by station, finishes and labels. With targets, nothing later than them is explored."""
-    calls, lines, links = network
-    entry_count = links.entry_count
-    reached = np.full(entry_count + len(links.first) - 1 - links.exit_count, NEVER, np.int64)
-    is_target = np.zeros(len(reached), np.bool_)
-    for target in targets:
-        is_target[entry_count + target] = True
-    came_by = np.empty((entry_count, 2), np.int64)  # label, link
-    is_fresh, fresh = np.zeros(entry_count, np.bool_), np.empty(entry_count, np.int64)
-    alighted, label_of = np.full(links.exit_count, NEVER, np.int64), np.full(links.exit_count, NONE, np.int64)
-    labels = np.empty((len(origins) + 2 * links.exit_count, 7), np.int64)
-    for label in range(len(origins)):
-        labels[label, TIME], labels[label, NODE] = start, links.exit_count + origins[label]
-        labels[label, PARENT] = NONE
-    from_position, touched = np.full(len(lines.length), NEVER, np.int64), np.empty(len(lines.length), np.int64)
-    finishes = [(0, 0, 0, 0)][:0]
-    first_label, label_count, bound, rides = 0, len(origins), deadline + 1, 0
+    calls: Calls, lines: Lines, links: Links, origins: Array, targets: Array, start: int, deadline: int,
+    most_rides: int, needs_ride: bool,
+) -> tuple[Array, Array, Array]:  # fmt: skip
+    """Returns the arrival at each target of the network, the finishes at `targets`, and the labels.
+
+    Nothing later than the best finish is explored. With `needs_ride`, a walk alone is no journey.
+    """
+    state = _new_state(lines, links, targets)
+    labels = _origin_labels(links, origins, start)
+    first_label, label_count = 0, len(origins)
+    finishes = np.empty((0, 4), np.int64)
+    bound = deadline + 1
+    rides = 0
     while first_label < label_count:
-        fresh_count, finish = 0, (rides, NEVER, NONE, NONE)
-        for label in range(first_label, label_count):
-            for link in range(links.first[labels[label, NODE]], links.first[labels[label, NODE] + 1]):
-                time, place = labels[label, TIME] + links.delay[link], links.place[link]
-                if time >= bound:
-                    break
-                if time >= reached[place] or (place >= entry_count and needs_ride and rides == 0):
-                    continue
-                reached[place] = time
-                if is_target[place]:
-                    bound, finish = time, (rides, time, label, np.int64(link))  # type: ignore[assignment]
-                elif place < entry_count:
-                    came_by[place, 0], came_by[place, 1] = label, link
-                    if not is_fresh[place]:
-                        is_fresh[place], fresh[fresh_count] = True, place
-                        fresh_count += 1
-        if finish[ARRIVAL] != NEVER:
-            finishes.append(finish)
+        may_finish = rides > 0 or not needs_ride
+        fresh_count, arrival, label, link = _follow_links(
+            links, state, labels, first_label, label_count, bound, may_finish
+        )
+        if label != NONE:
+            bound = arrival
+            finishes = _with_finish(finishes, rides, arrival, label, link)
         if rides == most_rides:
             break
+        fresh_count = _spread_over_spans(links, state, fresh_count)
+        touched_count = _touch_lines(lines, state, fresh_count)
         if label_count + links.exit_count > len(labels):
             labels = np.concatenate((labels, np.empty_like(labels)))
-        touched_count = _lines_through(lines, fresh[:fresh_count], from_position, touched)
-        first_label, rides = label_count, rides + 1
-        label_count = _ride(
-            calls, lines, touched[:touched_count], from_position, reached, is_fresh, came_by,
-            alighted, label_of, labels, label_count, bound,
-        )  # fmt: skip
-        for entry in fresh[:fresh_count]:
-            is_fresh[entry] = False
-    table = np.empty((len(finishes), 4), np.int64)
-    for row in range(len(finishes)):
-        for column in range(4):
-            table[row, column] = finishes[row][column]
-    return reached[entry_count:], table, labels
+        first_label = label_count
+        label_count = _ride(calls, lines, state, touched_count, labels, label_count, bound)
+        rides += 1
+        for place in state.fresh[:fresh_count]:
+            state.is_fresh[place] = False
+    return state.reached[links.entry_count : links.first_span], finishes, labels
 
 
 @kernel
-def _lines_through(lines: Lines, entries: Array, from_position: Array, touched: Array) -> int:
-    count = 0
-    for entry in entries:
-        for at in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
-            line = lines.boardings[at, LINE]
+def _new_state(lines: Lines, links: Links, targets: Array) -> _State:
+    place_count = links.first_span + len(links.spans)
+    is_target = np.zeros(place_count, np.bool_)
+    for target in targets:
+        is_target[links.entry_count + target] = True
+    return _State(
+        np.full(place_count, NEVER, np.int64),
+        np.empty((place_count, 2), np.int64),
+        is_target,
+        np.zeros(place_count, np.bool_),
+        np.empty(place_count, np.int64),
+        np.full(links.exit_count, NEVER, np.int64),
+        np.full(links.exit_count, NONE, np.int64),
+        np.full(len(lines.length), NEVER, np.int64),
+        np.empty(len(lines.length), np.int64),
+    )
+
+
+@kernel
+def _origin_labels(links: Links, origins: Array, start: int) -> Array:
+    labels = np.empty((len(origins) + 2 * links.exit_count, _LABEL_COLUMNS), np.int64)
+    for label in range(len(origins)):
+        labels[label, TIME] = start
+        labels[label, NODE] = links.exit_count + origins[label]
+        labels[label, PARENT] = NONE
+    return labels
+
+
+@kernel
+def _with_finish(finishes: Array, rides: int, arrival: int, label: int, link: int) -> Array:
+    finish = np.empty((1, 4), np.int64)
+    finish[0, RIDES], finish[0, ARRIVAL] = rides, arrival
+    finish[0, LAST_LABEL], finish[0, LAST_LINK] = label, link
+    return np.concatenate((finishes, finish))
+
+
+@kernel
+def _follow_links(
+    links: Links, state: _State, labels: Array, first_label: int, label_count: int, bound: int, may_finish: bool
+) -> tuple[int, int, int, int]:
+    """Returns the number of fresh places, and the arrival, label and link of any finish before `bound`."""
+    reached, came_by, is_target, is_fresh, fresh = state[:5]
+    first_link, places, delays = links.first, links.place, links.delay
+    fresh_count = 0
+    last_label = last_link = NONE
+    for label in range(first_label, label_count):
+        node, alighted = labels[label, NODE], labels[label, TIME]
+        for link in range(first_link[node], first_link[node + 1]):
+            time = alighted + delays[link]
+            if time >= bound:
+                break
+            place = places[link]
+            if time >= reached[place]:
+                continue
+            if not links.entry_count <= place < links.first_span:
+                reached[place] = time
+                came_by[place, _BY_LABEL], came_by[place, _BY_LINK] = label, link
+                fresh_count = _mark_fresh(is_fresh, fresh, fresh_count, place)
+            elif may_finish:
+                reached[place] = time
+                if is_target[place]:
+                    bound, last_label, last_link = time, label, link
+    return fresh_count, bound, last_label, last_link
+
+
+@inlined
+def _mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
+    if is_fresh[place]:
+        return fresh_count
+    is_fresh[place] = True
+    fresh[fresh_count] = place
+    return fresh_count + 1
+
+
+@kernel
+def _spread_over_spans(links: Links, state: _State, fresh_count: int) -> int:
+    """Pass each fresh span's time on to its entries. Returns the new number of fresh places."""
+    reached, came_by, _, is_fresh, fresh = state[:5]
+    for place in fresh[: fresh_count if len(links.spans) else 0]:
+        span = place - links.first_span
+        if span < 0:
+            continue
+        for entry in range(links.spans[span, START], links.spans[span, END]):
+            if reached[place] < reached[entry]:
+                reached[entry] = reached[place]
+                came_by[entry, _BY_LABEL] = came_by[place, _BY_LABEL]
+                came_by[entry, _BY_LINK] = came_by[place, _BY_LINK]
+                fresh_count = _mark_fresh(is_fresh, fresh, fresh_count, entry)
+    return fresh_count
+
+
+@kernel
+def _touch_lines(lines: Lines, state: _State, fresh_count: int) -> int:
+    """List the lines that can be boarded at a fresh entry, and return their number."""
+    first_boarding, boardings = lines.first_boarding, lines.boardings
+    from_position, touched = state.from_position, state.touched
+    touched_count = 0
+    for entry in state.fresh[:fresh_count]:
+        if entry >= len(first_boarding) - 1:  # a span
+            continue
+        for boarding in range(first_boarding[entry], first_boarding[entry + 1]):
+            line = boardings[boarding, LINE]
             if from_position[line] == NEVER:
-                touched[count] = line
-                count += 1
-            from_position[line] = min(from_position[line], lines.boardings[at, POSITION])
-    return count
+                touched[touched_count] = line
+                touched_count += 1
+            from_position[line] = min(from_position[line], boardings[boarding, POSITION])
+    return touched_count
 
 
 @kernel
 def _ride(
-    calls: Calls, lines: Lines, touched: Array, from_position: Array, reached: Array, is_fresh: Array, came_by: Array,
-    alighted: Array, label_of: Array, labels: Array, label_count: int, bound: int,
-) -> int:  # fmt: skip
-    """Go along each line on the earliest run that can be caught so far. Returns the new count of labels."""
+    calls: Calls, lines: Lines, state: _State, touched_count: int, labels: Array, label_count: int, bound: int
+) -> int:
+    """Go along each touched line on the earliest run that can be caught so far. Returns the new count of labels."""
     exits, entries, arrivals, departures = calls
-    runs, first_label = lines.runs, label_count
-    for line in touched:
-        first, run = lines.first_run[line], lines.first_run[line + 1]
-        pattern, boarded_at, boarded_entry, call, shift = runs[first, CALL], NONE, NONE, 0, 0
+    reached, came_by, _, is_fresh, _, alighted, label_of, from_position, touched = state
+    runs = lines.runs
+    first_label = label_count
+    for line in touched[:touched_count]:
+        earliest, run = lines.first_run[line], lines.first_run[line + 1]
+        pattern = runs[earliest, CALL]
+        boarded = NONE
+        call = shift = 0
         for position in range(from_position[line], lines.length[line]):
-            node, entry = exits[pattern + position], entries[pattern + position]
-            if boarded_at != NONE and node != FORBIDDEN:
-                time = shift + arrivals[call + position]
-                if time < min(bound, alighted[node]):
-                    if label_of[node] < first_label:
-                        label_of[node] = label_count
-                        label_count += 1
-                    label = label_of[node]
-                    alighted[node] = labels[label, TIME] = time
-                    labels[label, NODE], labels[label, RIDDEN] = node, runs[run, RUN]
-                    labels[label, PARENT], labels[label, LINK] = came_by[boarded_entry, 0], came_by[boarded_entry, 1]
-                    labels[label, BOARDED], labels[label, LEFT] = call + boarded_at, call + position
+            node = exits[pattern + position]
+            if boarded != NONE and node != FORBIDDEN and shift + arrivals[call + position] < min(bound, alighted[node]):
+                alighted[node] = shift + arrivals[call + position]
+                if label_of[node] < first_label:
+                    label_of[node] = label_count
+                    label_count += 1
+                _note_arrival(labels, label_of[node], alighted[node], node, position)
+                _note_boarding(labels, label_of[node], came_by, entries[pattern + boarded], runs[run, RUN], boarded)
+            entry = entries[pattern + position]
             if entry != FORBIDDEN and is_fresh[entry] and reached[entry] < bound:
-                earliest = _first_catchable(departures, runs, first, run, position, reached[entry])
-                if earliest < run:
-                    run, boarded_at, boarded_entry = earliest, position, entry
+                caught = _first_catchable(departures, runs, earliest, run, position, reached[entry])
+                if caught < run:
+                    run, boarded = caught, position
                     call, shift = runs[run, CALL], runs[run, SHIFT]
         from_position[line] = NEVER
     return label_count
+
+
+@inlined
+def _note_arrival(labels: Array, label: int, time: int, node: int, left: int) -> None:
+    labels[label, TIME] = time
+    labels[label, NODE] = node
+    labels[label, LEFT] = left
+
+
+@inlined
+def _note_boarding(labels: Array, label: int, came_by: Array, entry: int, run: int, boarded: int) -> None:
+    labels[label, PARENT] = came_by[entry, _BY_LABEL]
+    labels[label, LINK] = came_by[entry, _BY_LINK]
+    labels[label, RIDDEN] = run
+    labels[label, BOARDED] = boarded
 
 
 @inlined

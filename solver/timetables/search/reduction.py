@@ -1,72 +1,92 @@
-"""The paper's reduction from a timetable to a graph (Section 1), with changes and walks added."""
+"""The paper's reduction from a timetable to a graph (Section 1), with changes and walks added.
+
+Each hop of a train is a vertex. It is entered at its departure, from a place to board or from the hop before, and
+left at its arrival plus the time of the change or walk that follows. Weights are seconds after the start.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.graphs.graph import Graph
 from solver.graphs.model import GraphModel
 from solver.names import Names
+from solver.ranges import expand_ranges
 from solver.scales import INTEGER
-from solver.timetables.model.clocks import Moment
-from solver.timetables.model.geometry import expand_ranges
-from solver.timetables.network.calls import calls_of
-from solver.timetables.network.links import links_of
+from solver.timetables.network.links import Links
+from solver.timetables.network.network import Network
 from solver.timetables.network.nodes import FORBIDDEN
-from solver.timetables.network.runs import days_covering, runs_of
-from solver.timetables.options import TimetableOptions, resolve
-from solver.timetables.timetable import Timetable
+from solver.timetables.network.spans import END, START
+
+Edges = tuple[Array, Array, Array]
+"""Tails, heads and weights."""
 
 
-def timetable_graph(
-    timetable: Timetable,
-    depart_at: Moment | None = None,
-    *,
-    max_duration: int | None = None,
-    min_transfer: int | None = None,
-    walk_radius: int | None = None,
-) -> Graph:
-    """A graph in which OPT("from:A", "to:B") is the travel time from station A to station B.
+class _Hops(NamedTuple):
+    vertex: Array
+    run: Array
+    entry: Array
+    exit: Array
+    leaves: Array
+    arrives: Array
 
-    Any algorithm can solve it. Weights are seconds after `depart_at`. Each hop of a train is a vertex,
-    entered at its departure from a place to board or from the hop before, and left at its arrival plus
-    the time of the change or walk that follows.
-    """
-    terms = resolve(timetable, TimetableOptions(depart_at, max_duration, min_transfer, walk_radius))
-    links, calls = links_of(timetable, terms.min_transfer, terms.walk_radius), calls_of(timetable)
-    runs = runs_of(timetable, days_covering(timetable, terms.time, terms.time + terms.reach))
-    first, last = timetable._first_call[runs.trip], timetable._first_call[runs.trip + 1] - 1
-    call, run = expand_ranges(first, last), np.repeat(np.arange(len(first)), last - first)
-    shift = runs.shift[run] - terms.time
-    leaves, arrives = shift + calls.departure[call], shift + calls.arrival[call + 1]
-    call, run, leaves, arrives = (
-        part[(leaves >= 0) & (arrives <= terms.reach)] for part in (call, run, leaves, arrives)
-    )
-    station_count = timetable.station_count
-    origin = links.entry_count + station_count + np.arange(station_count)  # entries and targets keep their numbers
-    hop = origin[-1] + 1 + np.arange(len(call))
 
-    def along_links(tails: Array, nodes: Array, times: Array) -> tuple[Array, Array, Array]:
-        start, stop = links.first[nodes], links.first[nodes + 1]
-        link = expand_ranges(start, stop)
-        return np.repeat(tails, stop - start), links.place[link], np.repeat(times, stop - start) + links.delay[link]
-
-    boards, alights, stays = calls.entry[call] != FORBIDDEN, calls.exit[call + 1] != FORBIDDEN, run[1:] == run[:-1]
+def reduce_to_graph(network: Network, station_ids: pl.Series, start: int, reach: int) -> GraphModel:
+    """The vertices are the network's places, under their own numbers, then its origins, and then the hops."""
+    links = network.links
+    first_origin = links.first_span + len(links.spans)
+    origins = np.arange(links.origin_count)
+    hops = _hops_within(network, start, reach, first_vertex=first_origin + len(origins))
+    alights = hops.exit != FORBIDDEN
+    stays = hops.run[1:] == hops.run[:-1]
     edges = [
-        along_links(origin, links.exit_count + np.arange(station_count), np.zeros(station_count, np.int64)),
-        (calls.entry[call[boards]], hop[boards], leaves[boards]),
-        (hop[:-1][stays], hop[1:][stays], leaves[1:][stays]),
-        along_links(hop[alights], calls.exit[call[alights] + 1], arrives[alights]),
+        _along_links(links, first_origin + origins, links.exit_count + origins, np.zeros_like(origins)),
+        _boardings(links, hops),
+        (hops.vertex[:-1][stays], hops.vertex[1:][stays], hops.leaves[1:][stays]),
+        _along_links(links, hops.vertex[alights], hops.exit[alights], hops.arrives[alights]),
     ]
     tails, heads, weights = map(np.concatenate, zip(*edges, strict=True))
-    kept, ids = weights <= terms.reach, timetable._names.texts
-    names = pl.concat(
-        [_numbered("ready:", links.entry_count), "to:" + ids, "from:" + ids, _numbered("aboard:", len(hop))]
-    )
-    model = GraphModel(
-        Names(names), tails[kept].astype(np.uint32), heads[kept].astype(np.uint32), weights[kept], INTEGER, True
-    )
-    return Graph(model)
+    names = [
+        _numbered("ready:", links.entry_count),
+        "to:" + station_ids,
+        _numbered("span:", len(links.spans)),
+        "from:" + station_ids,
+        _numbered("aboard:", len(hops.vertex)),
+    ]
+    kept = weights <= reach
+    tails, heads = (ends[kept].astype(np.uint32) for ends in (tails, heads))
+    return GraphModel(Names(pl.concat(names)), tails, heads, weights[kept], INTEGER, directed=True)
+
+
+def _hops_within(network: Network, start: int, reach: int, first_vertex: int) -> _Hops:
+    runs, calls = network.runs, network.calls
+    call = expand_ranges(runs.first_call, runs.first_call + runs.length - 1)
+    run = np.repeat(np.arange(len(runs.trip)), runs.length - 1)
+    leaves = runs.shift[run] - start + calls.departure[call]
+    arrives = runs.shift[run] - start + calls.arrival[call + 1]
+    kept = (leaves >= 0) & (arrives <= reach)
+    call = call[kept]
+    vertex = first_vertex + np.arange(len(call))
+    return _Hops(vertex, run[kept], calls.entry[call], calls.exit[call + 1], leaves[kept], arrives[kept])
+
+
+def _along_links(links: Links, tails: Array, nodes: Array, times: Array) -> Edges:
+    """From each tail, which is at that node at that time, along each of the node's links."""
+    first, end = links.first[nodes], links.first[nodes + 1]
+    link = expand_ranges(first, end)
+    return np.repeat(tails, end - first), links.place[link], np.repeat(times, end - first) + links.delay[link]
+
+
+def _boardings(links: Links, hops: _Hops) -> Edges:
+    """Into each hop, from its entry and from every span that holds that."""
+    entries = np.arange(links.entry_count)
+    start, end = links.spans[:, START], links.spans[:, END]
+    spans = np.repeat(links.first_span + np.arange(len(start)), end - start)
+    places = {"entry": np.concatenate([entries, expand_ranges(start, end)]), "place": np.concatenate([entries, spans])}
+    boarded = pl.DataFrame({"entry": hops.entry.astype(np.int64), "hop": hops.vertex, "leaves": hops.leaves})
+    edges = boarded.join(pl.DataFrame(places), on="entry", maintain_order="left_right")
+    return edges["place"].to_numpy(), edges["hop"].to_numpy(), edges["leaves"].to_numpy()
 
 
 def _numbered(prefix: str, count: int) -> pl.Series:

@@ -1,22 +1,16 @@
-"""Searches on a timetable, forwards in time or mirrored, and the journeys that they find."""
+"""Searches between given places on a network, and the itineraries that they find."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.compiled import Array
-from solver.timetables.network.calls import calls_of
-from solver.timetables.network.lines import lines_of
-from solver.timetables.network.links import links_of
-from solver.timetables.network.runs import Days, runs_of
-from solver.timetables.options import Terms
+from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
-from solver.timetables.timetable import Timetable
 
-UNLIMITED = 2**31
+_ANY_NUMBER_OF_RIDES = 2**62
 
 
 class Step(NamedTuple):
@@ -28,78 +22,83 @@ class Step(NamedTuple):
 
 
 class Ride(NamedTuple):
-    trip: int
-    day: int
-    shift: int
-    boarded: int  # calls
+    run: int  # its index in the network's runs
+    boarded: int  # the position of a call along the run, from 0
     left: int
 
 
-class Journey(NamedTuple):
+class Itinerary(NamedTuple):
+    """A journey in the network's numbers, and in true time."""
+
     departure: int
     arrival: int
     rides: list[Ride]
     steps: list[Step]  # one before each ride, and one after the last
 
 
-@dataclass(frozen=True)
-class Router:
-    """Mirrored, times are negated and origins and targets swap, so leaving last becomes arriving first."""
+class Choice(NamedTuple):
+    """The earliest arrival with so many rides, which is sooner than any with fewer."""
 
-    timetable: Timetable
-    terms: Terms
-    days: Days
-    origins: Sequence[int]
-    targets: Sequence[int]
-    mirrored: bool = False
+    rides: int
+    arrival: int
+
+
+class Router:
+    """Times that go in and out are those of its network, and so negated if that is mirrored."""
+
+    def __init__(self, network: Network, origins: Sequence[int], targets: Sequence[int]) -> None:
+        self.network = network
+        self.origins = origins
+        self.targets = targets
 
     @cached_property
     def mirror(self) -> "Router":
-        return Router(self.timetable, self.terms, self.days, self.targets, self.origins, not self.mirrored)
+        return Router(self.network.mirror(), self.targets, self.origins)
 
     def arrivals(self, start: int, deadline: int) -> Array:
-        """By station, or `raptor.NEVER`. With targets, only the soonest of them is sure to be right."""
-        return self._search(start, deadline, UNLIMITED, False)[0]
+        """At each target of the network, or `raptor.NEVER`. With `targets`, only the soonest of those is sure."""
+        return self._search(start, deadline, _ANY_NUMBER_OF_RIDES, needs_ride=False)[0]
 
-    def options(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[tuple[int, int]]:
-        """(rides, arrival) for each number of rides that arrives sooner than fewer can."""
+    def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
+        """By their number of rides."""
         finishes = self._search(start, deadline, most_rides, needs_ride)[1]
-        return [(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
+        return [Choice(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
 
-    def leaving_last(self, start: int, rides: int, arrival: int) -> Journey:
-        """The journey for one of `options`, in true time. A walk alone leaves at `start`."""
-        if rides == 0:
-            return self._best(start, arrival, 0)
-        return self.mirror._best(-arrival, -start, rides)
-
-    @cached_property
-    def network(self) -> raptor.Network:
-        timetable, terms, mirrored = self.timetable, self.terms, self.mirrored
-        links = links_of(timetable, terms.min_transfer, terms.walk_radius, mirrored)
-        return raptor.Network(calls_of(timetable, mirrored), lines_of(timetable, self.days, mirrored), links)
+    def leaving_last(self, start: int, choice: Choice) -> Itinerary:
+        """The itinerary for one of the `choices` from `start`. A walk alone leaves at `start`."""
+        if choice.rides == 0:
+            return self._quickest(start, choice.arrival, most_rides=0)
+        return self.mirror._quickest(-choice.arrival, -start, choice.rides)
 
     def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, Array, Array]:
-        origins, targets = np.array(self.origins, np.int64), np.array(self.targets, np.int64)
-        return raptor.search(self.network, origins, targets, start, deadline, most_rides, needs_ride)
+        network = self.network
+        origins = np.array(self.origins, np.int64)
+        targets = np.array(self.targets, np.int64)
+        return raptor.search(
+            network.calls, network.lines, network.links, origins, targets, start, deadline, most_rides, needs_ride
+        )
 
-    def _best(self, start: int, deadline: int, most_rides: int) -> Journey:
-        _, finishes, labels = self._search(start, deadline, most_rides, most_rides > 0)
+    def _quickest(self, start: int, deadline: int, most_rides: int) -> Itinerary:
+        _, finishes, labels = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
         _, end, label, link = finishes[-1].tolist()
         rides, steps = [], [self._step(link)]
         while labels[label, raptor.PARENT] != raptor.NONE:
             _, _, label, link, run, boarded, left = labels[label].tolist()
             rides.append(self._ride(run, boarded, left))
             steps.append(self._step(link))
-        if self.mirrored:
-            return Journey(-end, -start, rides, steps)
-        return Journey(start, end, rides[::-1], steps[::-1])
+        # Labels lead backwards, which in a mirrored network is forwards in true time.
+        if self.network.is_mirrored:
+            return Itinerary(-end, -start, rides, steps)
+        return Itinerary(start, end, rides[::-1], steps[::-1])
 
     def _step(self, link: int) -> Step:
         links = self.network.links
-        stops = links.from_stop.item(link), links.to_stop.item(link)
-        return Step(*(stops[::-1] if self.mirrored else stops), links.delay.item(link))
+        one, other = links.from_stop.item(link), links.to_stop.item(link)
+        seconds = links.delay.item(link)
+        return Step(other, one, seconds) if self.network.is_mirrored else Step(one, other, seconds)
 
     def _ride(self, run: int, boarded: int, left: int) -> Ride:
-        runs, last = runs_of(self.timetable, self.days), len(self.network.calls.exit) - 1
-        calls = (last - left, last - boarded) if self.mirrored else (boarded, left)
-        return Ride(runs.trip.item(run), runs.day.item(run), runs.shift.item(run), *calls)
+        if not self.network.is_mirrored:
+            return Ride(run, boarded, left)
+        last = self.network.runs.length.item(run) - 1
+        return Ride(run, last - left, last - boarded)

@@ -5,7 +5,7 @@ them, stands for them all. A sweep takes the travellers of several sources and i
 memory grows with the window times the stations, never times the matrix.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -14,63 +14,65 @@ from solver.compiled import Array, kernel
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.transposition import by_rows
-from solver.timetables.network.lines import CALL, LINE, POSITION, SHIFT
+from solver.timetables.network.calls import Calls
+from solver.timetables.network.lines import CALL, LINE, POSITION, SHIFT, Lines
 from solver.timetables.network.links import Links
-from solver.timetables.search.raptor import Network
+from solver.timetables.network.network import Network
+from solver.timetables.network.spans import END, START
+from solver.timetables.search.percentiles import select_percentile
+from solver.timetables.search.sweep import sweep
 
-_TILE = 128  # stations bisected together, in vector registers
 
-
-def window_rows(
-    sweep: Callable[[Array, Array], Array],
-    network: Network,
-    sources: Array,
-    starts: Array,
-    reach: int,
-    percentile: int,
-    progress: Progress,
-) -> Array:
-    links, rank = network.links, -(-percentile * len(starts) // 100)
-    rows = np.empty((len(sources), links.station_count), np.uint32)
-    source_of, minute = np.nonzero(_last_chances(network, sources.astype(np.int64), int(starts[0]), len(starts)))
-    first = source_of.searchsorted(np.arange(len(sources) + 1))
-    spans = np.diff(source_of * len(starts) + minute, prepend=-1).astype(np.uint32)  # the minutes that each stands for
-    for row, stop in _groups(first):
-        sweeps = [slice(at, min(at + LANES, first[stop])) for at in range(first[row], first[stop], LANES)]
-        arrivals = np.vstack([by_rows(sweep(sources[source_of[part]], starts[minute[part]]).T) for part in sweeps])
-        waits = np.concatenate([60 * (minute[part] - minute[part].min()) for part in sweeps]).astype(np.uint32)
-        _select(
-            arrivals, waits, spans[first[row] : first[stop]], first[row : stop + 1] - first[row], rank, rows[row:stop]
-        )
-        progress(stop / len(sources))
-    _allow_walks(links, sources.astype(np.int64), rows)
+def window_rows(network: Network, sources: Array, starts: Array, reach: int, rank: int, progress: Progress) -> Array:
+    """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
+    sources = sources.astype(np.int64)
+    rows = np.empty((len(sources), network.links.target_count), np.uint32)
+    chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
+    row_of, minute = np.nonzero(chances)  # by traveller
+    minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
+    first_traveller = row_of.searchsorted(np.arange(len(sources) + 1))
+    for row, end in _groups(first_traveller):
+        own = slice(first_traveller[row], first_traveller[end])
+        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach)
+        bounds = first_traveller[row : end + 1] - own.start
+        select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
+        progress(end / len(sources))
+    _allow_walks(network.links, sources, rows)
     rows[rows > reach] = UNREACHED
     return rows
 
 
-def _groups(first: Array) -> Iterator[tuple[int, int]]:
+def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
     """Ranges of sources whose travellers fill a sweep. One with more travellers than that is alone."""
     row = 0
-    while row < len(first) - 1:
-        stop = max(row + 1, int(first.searchsorted(first[row] + LANES, "right")) - 1)
-        yield row, stop
-        row = stop
+    while row < len(first_traveller) - 1:
+        last_that_fits = int(first_traveller.searchsorted(first_traveller[row] + LANES, "right")) - 1
+        end = max(row + 1, last_that_fits)
+        yield row, end
+        row = end
+
+
+def _travel(network: Network, origins: Array, starts: Array, reach: int) -> tuple[Array, Array]:
+    """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
+    arrivals, waits = [], []
+    for first in range(0, len(origins), LANES):
+        lanes = slice(first, first + LANES)
+        cells = sweep(network, origins[lanes], starts[lanes], deadline=int(starts[lanes].max()) + reach)
+        arrivals.append(by_rows(cells.T))
+        waits.append(starts[lanes] - starts[lanes].min())
+    return np.vstack(arrivals), np.concatenate(waits).astype(np.uint32)
 
 
 @kernel
-def _last_chances(network: Network, sources: Array, start: int, minutes: int) -> Array:
+def _last_chances(calls: Calls, lines: Lines, links: Links, sources: Array, start: int, minutes: int) -> Array:
     """By source and minute: whether it is the last to catch some train, or the last of the window."""
-    calls, lines, links = network
     chances = np.zeros((len(sources), minutes), np.bool_)
     for row in range(len(sources)):
         chances[row, minutes - 1] = True
-        for link in range(
-            links.first[links.exit_count + sources[row]], links.first[links.exit_count + sources[row] + 1]
-        ):
-            entry = links.place[link]
-            if entry >= links.entry_count:
-                continue
-            for boarding in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
+        node = links.exit_count + sources[row]
+        for link in range(links.first[node], links.first[node + 1]):
+            first_entry, end = _entries_of(links, links.place[link])
+            for boarding in range(lines.first_boarding[first_entry], lines.first_boarding[end]):
                 line, position = lines.boardings[boarding, LINE], lines.boardings[boarding, POSITION]
                 for run in range(lines.first_run[line], lines.first_run[line + 1]):
                     leaves = lines.runs[run, SHIFT] + calls.departure[lines.runs[run, CALL] + position]
@@ -81,55 +83,21 @@ def _last_chances(network: Network, sources: Array, start: int, minutes: int) ->
 
 
 @kernel
-def _allow_walks(links: Links, sources: Array, rows: Array) -> None:
-    """A walk alone takes as long at any minute, so it caps every percentile."""
-    for row in range(len(sources)):
-        for link in range(
-            links.first[links.exit_count + sources[row]], links.first[links.exit_count + sources[row] + 1]
-        ):
-            station = links.place[link] - links.entry_count
-            if station >= 0:
-                rows[row, station] = min(rows[row, station], np.uint32(links.delay[link]))
+def _entries_of(links: Links, place: int) -> tuple[int, int]:
+    """The range of entries that a place stands for, which for a target is empty."""
+    if place < links.entry_count:
+        return place, place + 1
+    if place < links.first_span:
+        return 0, 0
+    return links.spans[place - links.first_span, START], links.spans[place - links.first_span, END]
 
 
 @kernel
-def _select(arrivals: Array, waits: Array, spans: Array, first: Array, rank: int, rows: Array) -> None:
-    """The `rank`-th least travel time of each source's minutes, found bit by bit: that has no branch to miss.
-
-    The casts keep the arithmetic in 32 bits, where numba would widen it and halve the vectors.
-    """
-    least, found, counts = np.empty(_TILE, np.uint32), np.empty(_TILE, np.uint32), np.empty(_TILE, np.uint32)
-    for row in range(len(rows)):
-        for start in range(0, rows.shape[1], _TILE):
-            size, latest = min(_TILE, rows.shape[1] - start), np.uint32(0)
-            least[:], found[:] = UNREACHED, 0
-            for lane in range(first[row], first[row + 1]):
-                times, wait = arrivals[lane, start : start + size], waits[lane]
-                for at in range(size):
-                    times[at] = UNREACHED if times[at] == UNREACHED else np.uint32(times[at] - wait)
-                    least[at] = min(least[at], times[at])
-            for lane in range(first[row], first[row + 1]):
-                times, longest_wait = arrivals[lane, start : start + size], np.uint32(60 * spans[lane])
-                for at in range(size):  # from here on, times count from the station's least
-                    reached = times[at] != UNREACHED
-                    times[at] = np.uint32(times[at] - least[at]) if reached else UNREACHED
-                    latest = max(latest, np.uint32(times[at] + longest_wait) if reached else np.uint32(0))
-            bits = 0
-            while latest >> bits:
-                bits += 1
-            for bit in range(bits - 1, -1, -1):
-                step = np.uint32(1 << bit)
-                counts[:] = 0
-                for lane in range(first[row], first[row + 1]):
-                    times, span = arrivals[lane, start : start + size], spans[lane]
-                    for at in range(size):  # the minutes that take less than found + step
-                        limit = np.uint32(found[at] + step)
-                        slack = np.uint32(max(limit, times[at]) - times[at])
-                        quicker = np.uint32(
-                            np.uint32(min(slack, np.uint32(60 * span)) + np.uint32(59)) // np.uint32(60)
-                        )
-                        counts[at] = np.uint32(counts[at] + quicker)
-                for at in range(size):
-                    found[at] = np.uint32(found[at] + (step if counts[at] < rank else np.uint32(0)))
-            for at in range(size):  # too few arrive if every bit was set, which is past `latest`
-                rows[row, start + at] = UNREACHED if found[at] >= latest else np.uint32(least[at] + found[at])
+def _allow_walks(links: Links, sources: Array, rows: Array) -> None:
+    """A walk alone takes as long at any minute, so it caps every percentile."""
+    for row in range(len(sources)):
+        node = links.exit_count + sources[row]
+        for link in range(links.first[node], links.first[node + 1]):
+            if links.entry_count <= links.place[link] < links.first_span:
+                target = links.place[link] - links.entry_count
+                rows[row, target] = min(rows[row, target], np.uint32(links.delay[link]))

@@ -9,7 +9,8 @@ import pytest
 
 import solver
 from solver.timetables.answers.departures import list_departures
-from solver.timetables.options import TimetableOptions
+from solver.timetables.options import BoardOptions
+from solver.timetables.timetable import model_of
 from tests.support.feeds import random_feed
 from tests.support.plain_feed import PlainFeed
 from tests.support.plain_journeys import AllJourneys, check_legs, moment, outline
@@ -119,7 +120,8 @@ def test_pages_of_departures(world):
     station, count = world.rng.choice(world.all.stations), world.rng.choice([1, 3, 20])
 
     def ask(cursor):
-        return list_departures(world.timetable, station, TimetableOptions(world.when, 30_000), count, cursor)
+        options = BoardOptions(depart_at=world.when, max_duration=30_000, count=count, cursor=cursor)
+        return list_departures(model_of(world.timetable), station, options)
 
     pages = walk_pages(ask, ask(None), "items")
     listed = [(moment(item["departure"]), item["trip"], item["stop"]) for page in pages for item in page]

@@ -4,6 +4,7 @@ import pytest
 
 import solver
 from tests.support.feeds import feed, rule, service
+from tests.support.plain_journeys import moment
 
 DAY = "2030-01-02"
 
@@ -15,7 +16,7 @@ def plan(data, origin, target, at="08:00", **options):
     journeys = solver.find_journeys(timetable, origin, target, **asked, **options)["journeys"]
     if asked and "max_transfers" not in options:
         seconds = solver.solve_timetable(timetable, **asked, **options).travel_time(origin, target)
-        assert (seconds is None) == (not journeys)
+        assert seconds == (moment(journeys[0]["arrival"]) - moment(asked["depart_at"] + "Z") if journeys else None)
 
     def short(time):
         return time[11:19].removesuffix(":00") + ("" if time.startswith(DAY) else f"/{time[8:10]}")

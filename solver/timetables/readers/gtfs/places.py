@@ -8,8 +8,8 @@ import polars as pl
 
 from solver.files.values import read_coordinates, read_names, read_whole
 from solver.names import positions_in
+from solver.timetables.model.feed_timing import Period
 from solver.timetables.readers.gtfs.feed import Feed
-from solver.timetables.timetable import Period
 
 _COMPARED_DAYS = 800
 

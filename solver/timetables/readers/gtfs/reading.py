@@ -5,17 +5,18 @@ import polars as pl
 
 from solver.errors import InputError
 from solver.files.document import Document
-from solver.timetables.model.clocks import ZonedClock
+from solver.timetables.model.feed_timing import FeedTiming
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.places import read_places, read_zone
 from solver.timetables.readers.gtfs.services import read_calendar, read_period
 from solver.timetables.readers.gtfs.stop_times import read_calls
 from solver.timetables.readers.gtfs.transfers import read_rules
 from solver.timetables.readers.gtfs.trips import read_routes, read_starts, read_trips
-from solver.timetables.timetable import Schedule, Tables, Timetable
 
 
-def read_feed(document: Document) -> Timetable:
+def read_feed(document: Document) -> TimetableModel:
     feed = Feed(document)
     stations, stops = read_places(feed)
     routes = read_routes(feed)
@@ -34,4 +35,4 @@ def read_feed(document: Document) -> Timetable:
     if feed.has("pathways"):
         message = "pathways.txt is not used: changes take the time that transfers.txt or the options give."
         feed.warn("pathways-unused", message, pl.Series(["pathways.txt"]))
-    return Timetable(tables, Schedule(ZonedClock(zone), calendar, period), feed.warnings, document.limits)
+    return TimetableModel(tables, FeedTiming(tables, zone, calendar, period), document.limits, feed.warnings)

@@ -8,8 +8,8 @@ from solver.files.times import read_dates
 from solver.files.values import read_whole
 from solver.names import positions_in
 from solver.timetables.model.calendar import Calendar
+from solver.timetables.model.feed_timing import Period
 from solver.timetables.readers.gtfs.feed import Feed
-from solver.timetables.timetable import Period
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 

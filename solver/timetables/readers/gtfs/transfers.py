@@ -5,10 +5,13 @@ import polars as pl
 
 from solver.files.values import read_whole
 from solver.names import positions_in
-from solver.timetables.readers.gtfs.feed import Feed
-from solver.timetables.timetable import ANY, LONGEST_WAIT, RULE_COLUMNS, Tables
+from solver.ranges import expand_ranges, range_bounds
+from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Tables
+from solver.timetables.options import LONGEST_WAIT
+from solver.timetables.readers.gtfs.feed import Feed, Table
 
-_TIMED, _STAY_SEATED, _IGNORED = 1, 4, 5
+_STAY_SEATED = 4
+_IGNORED = 5
 _SIDES = ("from", "to")
 
 
@@ -17,38 +20,62 @@ def read_rules(feed: Feed, tables: Tables) -> pl.DataFrame:
     table = feed.table("transfers", [], [*named, "transfer_type", "min_transfer_time"])
     if len(table["transfer_type"].values) == 0:
         return pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32))
+    covered = _covered_stops(tables)
+    rows = _numbered_rows(table, tables, covered["id"])
+    used = pl.col("type") != _IGNORED
+    message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
+    unknown = rows.select(used & pl.col("unknown")).to_series().to_numpy()
+    feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], unknown)
+    return _for_each_pair_of_stops(feed, tables, rows.filter(used, ~pl.col("unknown")).unique(), covered)
+
+
+def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.DataFrame:
+    """The rows with trips and routes as numbers, places as from_id and to_id, and whether any of these is `unknown`."""
     kind = read_whole(table["transfer_type"], 0, 5).fill_null(0).to_numpy()
     seconds = read_whole(table["min_transfer_time"], 0, LONGEST_WAIT).fill_null(ANY).to_numpy()
-    seated, unknown = kind == _STAY_SEATED, np.zeros(len(kind), np.bool_)
-    rules = pl.DataFrame({"type": np.where(seated, _TIMED, kind), "seconds": np.where(seated, ANY, seconds)})
-    covered, last_call = _covered_stops(tables), np.cumsum(tables.trips["call_count"].to_numpy()) - 1
-    end_calls = {"from": last_call, "to": last_call + 1 - tables.trips["call_count"].to_numpy()}
+    seated = kind == _STAY_SEATED
+    columns = {"type": np.where(seated, TIMED_TRANSFER, kind), "seconds": np.where(seated, ANY, seconds)}
+    unknown = np.zeros(len(kind), np.bool_)
+    places = {}
+    first_call = range_bounds(tables.trips["call_count"].to_numpy())
+    end_calls = {"from": first_call[1:] - 1, "to": first_call[:-1]}
     for side in _SIDES:
         for what, ids in ("trip", tables.trips["id"]), ("route", tables.routes["id"]):
             given = table[f"{side}_{what}_id"].values
-            rules = rules.with_columns(pl.Series(f"{side}_{what}", positions_in(ids, given)))
-            unknown |= (given.is_not_null() & (rules[f"{side}_{what}"] < 0)).to_numpy()
-        trip = rules[f"{side}_trip"].to_numpy()
+            columns[f"{side}_{what}"] = positions_in(ids, given)
+            unknown |= given.is_not_null().to_numpy() & (columns[f"{side}_{what}"] < 0)
+        trip = columns[f"{side}_trip"]
         end = tables.stops["id"].gather(tables.calls["stop"].gather(end_calls[side][trip]))
         place = end.zip_with(pl.Series(seated), table[f"{side}_stop_id"].values)
-        unknown |= ~place.is_in(covered["id"].implode()).fill_null(False).to_numpy() | (seated & (trip < 0))
-        rules = rules.with_columns(place.alias(f"{side}_id"))
-    message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
-    feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], unknown & (kind != _IGNORED))
-    rules = rules.filter(~unknown & (kind != _IGNORED)).unique()
-    sizes = dict(covered["id"].value_counts().iter_rows())
-    pairs = rules["from_id"].replace_strict(sizes, return_dtype=pl.Int64) * rules["to_id"].replace_strict(
-        sizes, return_dtype=pl.Int64
-    )
-    feed.limits.check("max_walks", int(pairs.sum()), "pairs of stops in transfers.txt")
-    for side in _SIDES:
-        rules = rules.join(covered.select(pl.all().name.prefix(f"{side}_")), on=f"{side}_id")
-    rules = rules.with_columns(direct=pl.col("from_direct") + pl.col("to_direct"))
-    return rules.select(RULE_COLUMNS).cast(pl.Int32).sort(RULE_COLUMNS)
+        unknown |= ~place.is_in(known_places.implode()).fill_null(False).to_numpy() | (seated & (trip < 0))
+        places[f"{side}_id"] = place
+    return pl.DataFrame(columns).with_columns(**places, unknown=unknown)
 
 
 def _covered_stops(tables: Tables) -> pl.DataFrame:
     """The stops that each id stands for, and whether it names them directly."""
-    stops = tables.stops.select("id", stop=pl.int_range(pl.len()), direct=1)
+    stops = tables.stops.select("id", stop=pl.int_range(pl.len(), dtype=pl.Int32), direct=1)
     by_station = stops.with_columns(id=tables.stations["id"].gather(tables.stops["station"]), direct=0)
     return pl.concat([stops, by_station]).unique(["id", "stop"], keep="first")
+
+
+def _for_each_pair_of_stops(feed: Feed, tables: Tables, rows: pl.DataFrame, covered: pl.DataFrame) -> pl.DataFrame:
+    """A side that names a trip covers only the stops where that calls, however many platforms its station has."""
+    for side in _SIDES:
+        stops = pl.concat([covered.with_columns(trip=ANY), _calls_of(tables, rows[f"{side}_trip"], covered)])
+        stops = stops.select(pl.all().name.prefix(f"{side}_"))
+        named = [f"{side}_id", f"{side}_trip"]
+        pairs = rows.join(stops.group_by(named).len(), on=named)["len"].cast(pl.Int64).sum()
+        feed.limits.check("max_walks", int(pairs), "pairs of stops in transfers.txt")
+        rows = rows.join(stops, on=named)
+    rules = rows.with_columns(direct=pl.col("from_direct") + pl.col("to_direct"))
+    return rules.select(RULE_COLUMNS).cast(pl.Int32).sort(RULE_COLUMNS)
+
+
+def _calls_of(tables: Tables, named: pl.Series, covered: pl.DataFrame) -> pl.DataFrame:
+    """The rows of `covered` at which each named trip calls, with that `trip`."""
+    trips = named.filter(named != ANY).unique().to_numpy()
+    first_call = range_bounds(tables.trips["call_count"].to_numpy())
+    first, end = first_call[trips], first_call[trips + 1]
+    stops = tables.calls["stop"].gather(expand_ranges(first, end))
+    return covered.join(pl.DataFrame({"stop": stops, "trip": np.repeat(trips, end - first)}).unique(), on="stop")

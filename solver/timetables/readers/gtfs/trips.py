@@ -6,7 +6,7 @@ import polars as pl
 from solver.compiled import Array
 from solver.files.values import read_whole
 from solver.names import positions_in
-from solver.timetables.model.geometry import expand_ranges
+from solver.ranges import expand_ranges
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.stop_times import read_times
 

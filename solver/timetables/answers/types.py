@@ -1,0 +1,141 @@
+"""The shapes of the answers about a timetable. The library returns these dicts, and the API sends them."""
+
+from typing import Annotated, Any, Literal
+
+from typing_extensions import TypedDict
+
+from solver.options import EchoOf
+from solver.schema import About, Notice, Time, ToldApartBy
+from solver.timetables.options import BoardOptions, JourneyOptions, TravelOptions
+
+StationId = Annotated[str, About(example="DUN")]
+StationName = Annotated[str, About(example="Dunmere Junction")]
+StopId = Annotated[str, About(example="DUN2")]
+Platform = Annotated[str | None, About(example="2")]
+Cursor = Annotated[str | None, About("Send it as `cursor`. Null on an empty page at the service's end.")]
+
+# `from` is a keyword, so it cannot be declared in a class.
+_StationPair = TypedDict("_StationPair", {"from": StationId, "to": StationId})
+
+
+class Route(TypedDict):
+    id: Annotated[str, About(example="IC")]
+    name: Annotated[str, About(example="IC")]
+    type: Annotated[str | None, About(example="rail")]
+    color: Annotated[str | None, About(example="#D62728")]
+
+
+class Station(TypedDict):
+    id: StationId
+    name: StationName
+    lat: float | None
+    lon: float | None
+    timezone: str | None
+    routes: list[Route]
+    distance: Annotated[int | None, About("Metres from `near`.")]
+
+
+class StationList(TypedDict):
+    items: list[Station]
+    total: int
+    options: dict[str, Any]
+    warnings: list[Notice]
+
+
+class Place(TypedDict):
+    station: StationId
+    stop: StopId
+    name: StationName
+    platform: Platform
+    lat: float | None
+    lon: float | None
+
+
+class Call(Place):
+    arrival: Time
+    departure: Time
+
+
+class Train(TypedDict):
+    trip: Annotated[str | None, About(example="N9")]
+    run: Annotated[str, About("One trip on one date at one start time: see `runs/{run}`.")]
+    train: Annotated[str | None, About(example="N 9")]
+    headsign: Annotated[str, About(example="Northlight")]
+    route: Route | None
+
+
+_Leg = TypedDict("_Leg", {"departure": Time, "arrival": Time, "from": Place, "to": Place})
+
+
+class RideLeg(_Leg, Train):
+    mode: Literal["ride"]
+    stops: Annotated[list[Call], About("Those passed on the way.")]
+
+
+class WalkLeg(_Leg):
+    mode: Literal["walk"]
+    distance: Annotated[int, About("Metres.", 180)]
+
+
+class Journey(TypedDict):
+    departure: Time
+    arrival: Time
+    duration: Annotated[int, About(example=3240)]
+    transfers: Annotated[int, About(example=1)]
+    legs: list[Annotated[RideLeg | WalkLeg, ToldApartBy("mode")]]
+
+
+class Journeys(_StationPair):
+    journeys: list[Journey]
+    earlier: Cursor
+    later: Cursor
+    options: Annotated[dict[str, Any], EchoOf(JourneyOptions, "ResolvedJourneyRules")]
+    warnings: list[Notice]
+
+
+class Departure(Train):
+    departure: Time
+    station: StationId
+    stop: StopId
+    platform: Platform
+
+
+class Departures(TypedDict):
+    station: StationId
+    items: list[Departure]
+    earlier: Cursor
+    later: Cursor
+    options: Annotated[dict[str, Any], EchoOf(BoardOptions, "ResolvedPageRules")]
+    warnings: list[Notice]
+
+
+class Run(Train):
+    stops: list[Call]
+    options: dict[str, Any]
+    warnings: list[Notice]
+
+
+class TravelAnswer(TypedDict):
+    options: Annotated[dict[str, Any], EchoOf(TravelOptions, "ResolvedTravelRules")]
+    warnings: list[Notice]
+    job_id: Annotated[str | None, About("The job whose matrix served this, or null if it was worked out now.")]
+
+
+class EarliestArrival(_StationPair, TravelAnswer):
+    reachable: bool
+    arrival: Time | None
+    travel_time: Annotated[int | None, About("Seconds from `depart_at`.", 4320)]
+
+
+class ReachableStation(TypedDict):
+    to: StationId
+    name: StationName
+    lat: float | None
+    lon: float | None
+    arrival: Time
+    travel_time: Annotated[int, About("Seconds from `depart_at`.", 720)]
+
+
+class ReachableStations(TravelAnswer):
+    items: list[ReachableStation]
+    total: int

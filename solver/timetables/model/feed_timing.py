@@ -1,0 +1,152 @@
+"""When a GTFS feed's trips run: on the dates of a calendar, in a time zone."""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from solver.errors import InputError, Notice
+from solver.timetables.model.calendar import Calendar
+from solver.timetables.model.clocks import DAY, ZonedClock, date_text
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
+from solver.timetables.options import LONGEST_WAIT, Moment
+
+_CLOCK_CHANGE_MARGIN = 7200  # covers the zones whose clocks change across midnight
+_BUSY_HOUR = 8
+
+
+@dataclass(frozen=True)
+class Period:
+    """A feed's dates, as days since 1970."""
+
+    first: int
+    last: int
+    busiest: int
+    most_trips: int
+    valid_from: int | None  # as feed_info.txt says
+    valid_to: int | None
+
+
+class FeedTiming(Timing):
+    usual_min_transfer = 120
+    usual_walk_radius = 250
+    longest_duration = LONGEST_WAIT
+    cursor_slack = 2 * LONGEST_WAIT
+    default_query_time = "now"
+
+    def __init__(self, tables: Tables, zone: str, calendar: Calendar, period: Period) -> None:
+        super().__init__(tables)
+        self.clock = ZonedClock(zone)
+        self.calendar = calendar
+        self.period = period
+        self.timezone = zone
+        self.first_date = date_text(period.first)
+        self.last_date = date_text(period.last)
+
+    @classmethod
+    def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "FeedTiming":
+        calendar = Calendar(parts["weekly"], parts["exceptions"], parts["trip_counts"])
+        return cls(tables, parts["zone"], calendar, Period(**parts["period"]))
+
+    def stored_parts(self) -> dict[str, Any]:
+        return {
+            "zone": self.clock.zone_name,
+            "period": asdict(self.period),
+            "weekly": self.calendar.weekly,
+            "exceptions": self.calendar.exceptions,
+            "trip_counts": self.calendar.trip_counts,
+        }
+
+    def text(self, time: int) -> str:
+        return self.clock.text(time)
+
+    def read_time(self, given: Moment, option: str) -> tuple[int, list[Notice]]:
+        start, end = self._service_period
+        now = int(time.time())
+        is_current = start <= now <= end
+        if given == "now" and is_current:
+            return now, []
+        if given == "now":
+            message = f"The timetable runs from {self._dates}, not now. A busy morning was used instead."
+            return self.default_depart_at, [Notice("now-outside-service-period", message)]
+        usual_day = self.clock.day_of(now) if is_current else self.period.busiest
+        moment = self.clock.read(given, option, usual_day)
+        if not start <= moment <= end:
+            raise InputError(f"`{option}` is outside the service period, {self._dates}. Choose a time within it.")
+        return moment, []
+
+    def date_warnings(self, time: int) -> list[Notice]:
+        period = self.period
+        day = self.clock.day_of(time)
+        trips = self.calendar.trips_on(day)
+        warnings = []
+        if 4 * trips < period.most_trips:
+            busiest = f"{date_text(period.busiest)} has {period.most_trips:,}"
+            warnings.append(Notice("little-service", f"{date_text(day)} has {trips:,} trips, where {busiest}."))
+        if not (period.valid_from or day) <= day <= (period.valid_to or day):
+            message = f"{date_text(day)} is outside the dates for which feed_info.txt vouches."
+            warnings.append(Notice("outside-feed-dates", message))
+        return warnings
+
+    @cached_property
+    def default_depart_at(self) -> int:
+        return self.clock.local(self.period.busiest, _BUSY_HOUR * 3600)
+
+    @cached_property
+    def default_max_duration(self) -> int:
+        longest_trip = int((self.starts.ends - self.starts.begins).max())
+        days = max(1, math.ceil(2 * longest_trip / DAY))
+        return min(LONGEST_WAIT, days * DAY)
+
+    @cached_property
+    def running_period(self) -> tuple[int, int]:
+        first, last = self._service_period
+        return first, max(last, self.clock.service_start(self.period.last) + self.last_arrival)
+
+    def days_covering(self, start: int, stop: int) -> Days:
+        return self.clock.day_of(start), self.clock.day_of(stop)
+
+    def moments_of(self, days: Days) -> tuple[int, int]:
+        first, last = days
+        return self.clock.local(first, 0) - _CLOCK_CHANGE_MARGIN, self.clock.local(last + 1, 0) + _CLOCK_CHANGE_MARGIN
+
+    def service_dates(self, days: Days) -> Iterator[ServiceDate]:
+        starts = self.starts
+        start, stop = self.moments_of(days)
+        days_back = self.last_arrival // DAY + 1
+        for day in range(days[0] - days_back, days[1] + 2):
+            zero = self.clock.service_start(day)
+            under_way = (starts.ends >= start - zero) & (starts.begins <= stop - zero)
+            yield ServiceDate(day, zero, np.flatnonzero(under_way & self.calendar.running(day)[starts.service]))
+
+    def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
+        """By the feed's own id, so that the name outlives a new edition."""
+        return [trip_id, run.day, run.shift - self.clock.service_start(run.day)]
+
+    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
+        if list(map(type, name)) != [str, int, int]:
+            return None
+        trip_id, day, offset = name
+        trip = trip_ids.index_of(trip_id.encode(errors="replace").decode())  # polars takes no lone surrogate
+        if trip is None or not self.period.first <= day <= self.period.last:
+            return None
+        own = slice(*self.starts.trip.searchsorted([trip, trip + 1]))
+        if offset in self.starts.shift[own] and self.calendar.running(day)[self.starts.service[own.start]]:
+            return Run(trip, day, self.clock.service_start(day) + offset)
+        return None
+
+    @cached_property
+    def _service_period(self) -> tuple[int, int]:
+        """From the first moment of the first date to the last of the last."""
+        start = min(self.clock.local(self.period.first, 0), self.clock.service_start(self.period.first))
+        return start, self.clock.local(self.period.last + 1, 0) - 1
+
+    @property
+    def _dates(self) -> str:
+        return f"{self.first_date} to {self.last_date}"

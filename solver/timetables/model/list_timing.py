@@ -1,0 +1,84 @@
+"""When a connection list's trips run: once, at the times that its file gives."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from solver.errors import InputError, Notice
+from solver.scales import Scale
+from solver.timetables.model.clocks import PlainClock
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
+from solver.timetables.options import LONGEST_WAIT, Moment
+
+LONGEST_LIST = 2**31
+"""The most seconds that a connection list may span, so that travel times fit in a cell."""
+
+
+class ListTiming(Timing):
+    usual_min_transfer = 0
+    usual_walk_radius = 0
+    longest_duration = 2 * LONGEST_LIST - 2
+    cursor_slack = 2 * LONGEST_LIST
+    default_query_time = None
+
+    def __init__(self, tables: Tables, scale: Scale) -> None:
+        super().__init__(tables)
+        self._clock = PlainClock(scale)
+
+    @classmethod
+    def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "ListTiming":
+        return cls(tables, Scale(**parts["scale"]))
+
+    def stored_parts(self) -> dict[str, Any]:
+        return {"scale": asdict(self._clock.scale)}
+
+    def text(self, time: int) -> str | int:
+        return self._clock.text(time)
+
+    def read_time(self, given: Moment, option: str) -> tuple[int, list[Notice]]:
+        means_now = given == "now" and self._clock.scale.utc
+        moment = int(time.time()) if means_now else self._clock.read(given, option)
+        first, last = self.running_period
+        period = f"The connections run from {self.text(first)} to {self.text(last)}"
+        if max(last - moment, moment - first) > 2 * LONGEST_LIST - 4 * LONGEST_WAIT:
+            raise InputError(f"{period}. Choose a `{option}` nearer to those.")
+        missed = moment < first if option == "arrive_by" else moment > last
+        return moment, [Notice("outside-service-period", f"{period}, so none can be taken.")] if missed else []
+
+    def date_warnings(self, time: int) -> list[Notice]:
+        return []
+
+    @property
+    def default_depart_at(self) -> int:
+        return self.first_departure
+
+    @property
+    def default_max_duration(self) -> None:
+        return None
+
+    @property
+    def running_period(self) -> tuple[int, int]:
+        return self.first_departure, self.last_arrival
+
+    def days_covering(self, start: int, stop: int) -> Days:
+        return 0, 0
+
+    def moments_of(self, days: Days) -> tuple[int, int]:
+        return self.running_period
+
+    def service_dates(self, days: Days) -> Iterator[ServiceDate]:
+        yield ServiceDate(day=0, zero=0, starts=np.arange(len(self.starts.trip)))
+
+    def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
+        """By position, since a list's trips need no ids."""
+        return [run.trip]
+
+    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
+        if list(map(type, name)) != [int] or not 0 <= name[0] < len(trip_ids):
+            return None
+        return Run(trip=name[0], day=0, shift=self.starts.shift.item(name[0]))

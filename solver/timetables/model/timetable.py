@@ -1,0 +1,97 @@
+"""A timetable as the rest of the project sees it: its trips once each, and when they run."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import Notice
+from solver.limits import Limits
+from solver.memo import MEMO
+from solver.names import Names, read_only
+from solver.ranges import range_bounds
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timing import Timing
+
+Value = TypeVar("Value")
+
+_BYTES_PER_RECORD = 600
+
+
+class PlannedCalls(NamedTuple):
+    """The columns of `Tables.calls` as arrays."""
+
+    stop: Array
+    arrival: Array
+    departure: Array
+    boards: Array
+    alights: Array
+
+
+class TimetableModel:
+    """It never changes, so whatever is derived from it can be kept."""
+
+    def __init__(self, tables: Tables, timing: Timing, limits: Limits, warnings: Sequence[Notice] = ()) -> None:
+        self.tables = tables
+        self.timing = timing
+        self.limits = limits
+        self.warnings = warnings
+        self._owner = MEMO.new_owner(self)
+
+    @property
+    def station_count(self) -> int:
+        return len(self.tables.stations)
+
+    @property
+    def trip_count(self) -> int:
+        return len(self.tables.trips)
+
+    @cached_property
+    def station_ids(self) -> Names:
+        return Names(self.tables.stations["id"])
+
+    @cached_property
+    def station_of_stop(self) -> Array:
+        return self.tables.stops["station"].to_numpy().astype(np.int64)
+
+    @cached_property
+    def first_call(self) -> Array:
+        """By trip, and one more for the end of the last."""
+        return range_bounds(self.tables.trips["call_count"].to_numpy())
+
+    @cached_property
+    def calls(self) -> PlannedCalls:
+        return PlannedCalls(*(read_only(self.tables.calls[name].to_numpy()) for name in PlannedCalls._fields))
+
+    @cached_property
+    def trip_labels(self) -> list[pl.Series]:
+        """The columns id, train, headsign and route."""
+        return self.tables.trips.select("id", "train", "headsign", "route").get_columns()
+
+    @cached_property
+    def call_headsigns(self) -> pl.Series:
+        return self.tables.calls["headsign"]
+
+    def derived(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        """What `build` makes of this timetable, kept while that lives and the process has room.
+
+        `key` must hold everything else that the result depends on. The result must not refer to the timetable.
+        """
+        value: Value = MEMO.get((self._owner, key), build, memory_of)
+        return value
+
+
+def memory_of(value: Any) -> int:
+    """About the bytes that a derived value takes. An object of another kind says so in `memory`."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes
+    if isinstance(value, pl.DataFrame):
+        return int(value.estimated_size())
+    if isinstance(value, tuple):
+        return sum(map(memory_of, value))
+    if isinstance(value, list):
+        return _BYTES_PER_RECORD * len(value)
+    return int(getattr(value, "memory", 100))

@@ -1,0 +1,117 @@
+"""When a timetable's trips run: the one interface to feeds, which have a calendar, and lists, which run once."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, ClassVar, NamedTuple
+
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import Notice
+from solver.ranges import range_bounds
+from solver.timetables.model.tables import Tables
+from solver.timetables.options import Moment
+
+Days = tuple[int, int]
+"""The first and last local dates of a search. What is prepared depends on these, never on the exact time."""
+
+
+class Run(NamedTuple):
+    """One trip, on one service date, at one start."""
+
+    trip: int
+    day: int
+    shift: int  # added to the time of a call, it gives the moment
+
+
+class Starts(NamedTuple):
+    """Each start of each trip, ordered by trip. A feed's times count from the start of a service date."""
+
+    trip: Array
+    shift: Array
+    service: Array
+    begins: Array  # the first departure
+    ends: Array  # the last arrival
+
+
+class ServiceDate(NamedTuple):
+    day: int
+    zero: int  # the moment that its times count from
+    starts: Array  # the rows of `Starts` that run on it
+
+
+class Timing(ABC):
+    """All times are whole seconds on one line, and all dates are days since 1970."""
+
+    usual_min_transfer: ClassVar[int]
+    usual_walk_radius: ClassVar[int]
+    longest_duration: ClassVar[int]
+    cursor_slack: ClassVar[int]  # how far outside `running_period` a cursor may lie
+    default_query_time: ClassVar[Moment | None]  # None stands for `default_depart_at`
+
+    timezone: str | None = None
+    first_date: str | None = None
+    last_date: str | None = None
+
+    def __init__(self, tables: Tables) -> None:
+        self.starts = _starts_of(tables)
+        self.first_departure = int(self.starts.begins.min())
+        self.last_arrival = int(self.starts.ends.max())
+
+    @abstractmethod
+    def text(self, time: int) -> str | int:
+        """A time as answers show it."""
+
+    @abstractmethod
+    def read_time(self, given: Moment, option: str) -> tuple[int, list[Notice]]:
+        """The time that an option gives, and any doubts about it."""
+
+    @abstractmethod
+    def date_warnings(self, time: int) -> list[Notice]:
+        """Doubts about the service at that time."""
+
+    @property
+    @abstractmethod
+    def default_depart_at(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def default_max_duration(self) -> int | None: ...
+
+    @property
+    @abstractmethod
+    def running_period(self) -> tuple[int, int]:
+        """No train moves before the first of these moments, or after the second."""
+
+    @abstractmethod
+    def days_covering(self, start: int, stop: int) -> Days: ...
+
+    @abstractmethod
+    def moments_of(self, days: Days) -> tuple[int, int]:
+        """Two moments with all of these days between them."""
+
+    @abstractmethod
+    def service_dates(self, days: Days) -> Iterator[ServiceDate]:
+        """Each date with the trains that it has under way on these days."""
+
+    @abstractmethod
+    def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
+        """The parts of a run's name."""
+
+    @abstractmethod
+    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
+        """The run that `name_run` gave these parts, which come from a user."""
+
+    @abstractmethod
+    def stored_parts(self) -> dict[str, Any]:
+        """What must be stored besides the tables."""
+
+
+def _starts_of(tables: Tables) -> Starts:
+    trip = tables.starts["trip"].to_numpy()
+    shift = tables.starts["shift"].to_numpy()
+    first_call = range_bounds(tables.trips["call_count"].to_numpy())
+    first_departures = tables.calls["departure"].gather(first_call[:-1]).to_numpy()
+    last_arrivals = tables.calls["arrival"].gather(first_call[1:] - 1).to_numpy()
+    service = tables.trips["service"].to_numpy()
+    return Starts(trip, shift, service[trip], shift + first_departures[trip], shift + last_arrivals[trip])

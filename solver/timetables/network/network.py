@@ -1,0 +1,140 @@
+"""A timetable prepared for searching: the trains of some days, and the links between them."""
+
+from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.calls import Calls, build_calls
+from solver.timetables.network.changes import pair_changes, shared_changes
+from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.lines import Lines, build_lines, stop_patterns
+from solver.timetables.network.links import Links, LinkSources, build_links
+from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
+from solver.timetables.network.rules import IS_PAIR_RULE
+from solver.timetables.network.runs import Runs, Selection, select_runs
+from solver.timetables.network.walks import Walking, Walks, build_walks
+
+Value = TypeVar("Value")
+
+
+class NetworkKey(NamedTuple):
+    """All that a network depends on, besides its timetable. Its builders never see the options themselves."""
+
+    selection: Selection
+    walking: Walking
+    min_transfer: int
+
+
+class _SplitStops(NamedTuple):
+    pair_rules: pl.DataFrame  # those whose trips both run
+    exits: Nodes
+    entries: Nodes
+
+
+class Network:
+    """All that a search sees.
+
+    Making one costs nothing. Each part is built at its first use, and the process keeps it under the part of
+    the key that it depends on, so networks share what they can. A network holds on to the parts that it has used.
+
+    A mirrored network has time reversed: times are negated, trains run backwards, and exits and entries swap.
+    Arriving first in it is leaving last in the true one.
+    """
+
+    def __init__(self, model: TimetableModel, key: NetworkKey, is_mirrored: bool = False) -> None:
+        self._model = model
+        self.key = key
+        self.is_mirrored = is_mirrored
+
+    def mirror(self) -> "Network":
+        return Network(self._model, self.key, not self.is_mirrored)
+
+    @cached_property
+    def runs(self) -> Runs:
+        """In true time, even if the network is mirrored."""
+        return self._of_trains("runs", lambda: select_runs(self._model, self.key.selection))
+
+    @cached_property
+    def calls(self) -> Calls:
+        if self.is_mirrored:
+            return self._of_trains("mirrored calls", lambda: self._true_calls.mirrored())
+        return self._true_calls
+
+    @cached_property
+    def lines(self) -> Lines:
+        def build() -> Lines:
+            return build_lines(self._oriented_runs(), self.calls, self._patterns, len(self._entries.stop))
+
+        return self._of_trains(("lines", self.is_mirrored), build)
+
+    @cached_property
+    def events(self) -> Events:
+        return self._of_trains(("events", self.is_mirrored), lambda: build_events(self._oriented_runs(), self.calls))
+
+    @cached_property
+    def links(self) -> Links:
+        def build() -> Links:
+            sources = self._link_sources()
+            return build_links(sources.mirrored() if self.is_mirrored else sources)
+
+        # Without pair rules, the links are the same whichever trains run.
+        selection = self.key.selection if len(self._split.pair_rules) else None
+        key = "links", selection, self.key.walking, self.key.min_transfer, self.is_mirrored
+        return self._model.derived(key, build)
+
+    def entries_at(self, stations: Sequence[int]) -> Array:
+        return np.flatnonzero(np.isin(self._model.station_of_stop, stations)[self._entries.stop])
+
+    @property
+    def _entries(self) -> Nodes:
+        return self._split.exits if self.is_mirrored else self._split.entries
+
+    def _oriented_runs(self) -> Runs:
+        return self.runs.mirrored() if self.is_mirrored else self.runs
+
+    @property
+    def _true_calls(self) -> Calls:
+        def build() -> Calls:
+            return build_calls(self._model, self.runs, self._split.exits, self._split.entries)
+
+        return self._of_trains("calls", build)
+
+    @property
+    def _patterns(self) -> Array:
+        return self._of_trains("patterns", lambda: stop_patterns(self.runs, self._true_calls))
+
+    @cached_property
+    def _split(self) -> _SplitStops:
+        def build() -> _SplitStops:
+            rules = self._model.tables.rules.filter(IS_PAIR_RULE)
+            has_run = np.zeros(self._model.trip_count, np.bool_)
+            has_run[self.runs.trips] = True
+            rules = rules.filter(has_run[rules["from_trip"].to_numpy()] & has_run[rules["to_trip"].to_numpy()])
+            exits, entries = (with_own_nodes(self._shared_nodes(side), rules, side) for side in ("from", "to"))
+            return _SplitStops(rules, exits, entries)
+
+        return self._of_trains("nodes", build)
+
+    def _shared_nodes(self, side: str) -> SharedNodes:
+        return self._model.derived(("shared nodes", side), lambda: shared_nodes(self._model, side))
+
+    def _link_sources(self) -> LinkSources:
+        model = self._model
+        _, walking, min_transfer = self.key
+        pair_rules, exits, entries = self._split
+        walks: Walks = model.derived(("walks", walking), lambda: build_walks(model, walking))
+        shared = model.derived(
+            ("changes", walking, min_transfer),
+            lambda: shared_changes(model, exits.shared, entries.shared, walks.footpaths, min_transfer),
+        )
+        pairs = pair_changes(model, exits, entries, pair_rules, shared, min_transfer)
+        return LinkSources(exits, entries, shared, pairs, walks, model.station_count, model.station_count)
+
+    def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
+        """A part that depends on the trains alone."""
+        return self._model.derived((name, self.key.selection), build)

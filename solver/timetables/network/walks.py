@@ -1,0 +1,81 @@
+"""Walks between stops. Every walking time comes from `walking_seconds`, which takes straight lines."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.timetables.model.geometry import distance, pairs_within
+from solver.timetables.model.tables import ANY, NO_TRANSFER
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.rules import rule_key
+
+WALKING_SPEED = 1.2
+STOPS = ["from_stop", "to_stop"]
+
+
+class Walking(NamedTuple):
+    """Everything that decides where one can walk, and how long that takes."""
+
+    radius: int
+
+
+class Walks(NamedTuple):
+    """Each table has from_stop, to_stop and `delay`, in seconds."""
+
+    footpaths: pl.DataFrame  # between the stops that need no rule for a change: in one station, or within the radius
+    # The quickest way for each pair of ends, which within a station takes no time.
+    opening: pl.DataFrame  # from an `origin` to a stop
+    closing: pl.DataFrame  # from a stop to a `target`
+    whole: pl.DataFrame  # from an `origin` to a `target`
+
+
+def build_walks(model: TimetableModel, walking: Walking) -> Walks:
+    pairs = _near_pairs(model, walking.radius)
+    footpaths = pairs.with_columns(delay=walking_seconds(model, pairs))
+    station = pl.lit(pl.Series(model.station_of_stop))
+    ends = {"origin": station.gather("from_stop"), "target": station.gather("to_stop")}
+    between_stations = _with_rules(model, footpaths).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
+    staying = pl.DataFrame(dict.fromkeys(STOPS, np.arange(len(model.tables.stops))))
+    staying = staying.with_columns(delay=pl.lit(0, pl.Int64), **ends)
+    quickest_first = pl.concat([staying, between_stations]).cast(pl.Int32).sort("delay", *STOPS)
+    return Walks(
+        footpaths=footpaths,
+        opening=quickest_first.unique(["origin", "to_stop"], keep="first").drop("target"),
+        closing=quickest_first.unique(["from_stop", "target"], keep="first").drop("origin"),
+        whole=quickest_first.unique(["origin", "target"], keep="first"),
+    )
+
+
+def walking_seconds(model: TimetableModel, pairs: pl.DataFrame) -> Array:
+    """From each row's from_stop to its to_stop. A stop without coordinates is no distance from any other."""
+    lat, lon = _coordinates(model)
+    one, other = (pairs[name].to_numpy() for name in STOPS)
+    metres = np.nan_to_num(distance(lat[one], lon[one], lat[other], lon[other]))
+    seconds: Array = np.ceil(metres / WALKING_SPEED).astype(np.int64)
+    return seconds
+
+
+def _coordinates(model: TimetableModel) -> tuple[Array, Array]:
+    stops = model.tables.stops
+    return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
+
+
+def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
+    station = model.station_of_stop
+    model.limits.check("max_walks", int((np.bincount(station) ** 2).sum()), "changes within stations")
+    stops = pl.DataFrame({"from_stop": np.arange(len(station)), "station": station})
+    together = stops.join(stops.rename({"from_stop": "to_stop"}), on="station").select(STOPS)
+    one, other = pairs_within(*_coordinates(model), radius, model.limits)
+    apart = station[one] != station[other]
+    return pl.concat([together, pl.DataFrame({"from_stop": one[apart], "to_stop": other[apart]})])
+
+
+def _with_rules(model: TimetableModel, footpaths: pl.DataFrame) -> pl.DataFrame:
+    """The walks that may open or close a journey. Rules for all trains add to them, and set their times."""
+    for_all_trains = (rule_key("from") == ANY) & (rule_key("to") == ANY)
+    rules = model.tables.rules.filter(for_all_trains, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
+    delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(pl.Series(walking_seconds(model, rules)))
+    ruled = rules.with_columns(delay=delay).sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")
+    return pl.concat([ruled, footpaths.join(ruled, on=STOPS, how="anti")])

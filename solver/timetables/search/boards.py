@@ -1,0 +1,26 @@
+"""The trains that can be boarded at some stations."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.ranges import expand_ranges
+from solver.timetables.network import lines
+from solver.timetables.network.network import Network
+
+TIME, RUN, POSITION = range(3)
+
+
+def departures_from(network: Network, stations: Sequence[int]) -> Array:
+    """Rows of TIME, RUN and POSITION along it, ordered by time, trip, position and service date."""
+    first_run, _, line_runs, first_boarding, boardings = network.lines
+    entries = network.entries_at(stations)
+    boardings = boardings[expand_ranges(first_boarding[entries], first_boarding[entries + 1])]
+    line = boardings[:, lines.LINE]
+    leaving = line_runs[expand_ranges(first_run[line], first_run[line + 1])]
+    position = np.repeat(boardings[:, lines.POSITION], first_run[line + 1] - first_run[line])
+    run = leaving[:, lines.RUN]
+    time = leaving[:, lines.SHIFT] + network.calls.departure[leaving[:, lines.CALL] + position]
+    order = np.lexsort((network.runs.day[run], position, network.runs.trip[run], time))
+    return np.stack([time, run, position], axis=1)[order]

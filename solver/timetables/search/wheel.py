@@ -1,0 +1,70 @@
+"""Travellers on their way along links, for the sweep.
+
+Those who first reach a node in the same second form a party. It takes the node's links in turn, the quickest
+first, and until the next is due it waits on a wheel: a ring with a list of parties for each second.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bitsets import empty_sets
+from solver.compiled import Array, inlined
+
+NONE = -1
+# The columns of a party: its next link and the end of its links, when it set out, and the next party in its list.
+LINK, END_OF_LINKS, SET_OUT, NEXT = range(4)
+# The places in `counters`: the first party that is free for reuse, how many were ever made, and how many wait.
+_FREE, _MADE, WAITING = range(3)
+
+
+class Wheel(NamedTuple):
+    members: Array  # sets, by party
+    parties: Array
+    slots: Array  # by second, modulo their number: the first party that is due
+    counters: Array
+
+
+def new_wheel(most_parties: int, longest_wait: int) -> Wheel:
+    """Only the pages that come into use take memory, so `most_parties` may be generous."""
+    return Wheel(
+        members=empty_sets(most_parties, zeroed=False),
+        parties=np.empty((most_parties, 4), np.int64),
+        slots=np.full(1 << longest_wait.bit_length(), NONE, np.int32),
+        counters=np.array([NONE, 0, 0]),
+    )
+
+
+@inlined
+def slot_of(slots: Array, second: int) -> int:
+    return second & (len(slots) - 1)
+
+
+@inlined
+def new_party(parties: Array, slots: Array, counters: Array, first_link: Array, node: int, now: int) -> int:
+    """A party that sets out from `node`, and is due at once. The caller gives it its members."""
+    party = counters[_FREE]
+    if party == NONE:
+        party = counters[_MADE]
+        counters[_MADE] += 1
+    else:
+        counters[_FREE] = parties[party, NEXT]
+    parties[party, LINK] = first_link[node]
+    parties[party, END_OF_LINKS] = first_link[node + 1]
+    parties[party, SET_OUT] = now
+    wait_until(parties, slots, party, now)
+    counters[WAITING] += 1
+    return int(party)
+
+
+@inlined
+def wait_until(parties: Array, slots: Array, party: int, due: int) -> None:
+    parties[party, NEXT] = slots[slot_of(slots, due)]
+    slots[slot_of(slots, due)] = party
+
+
+@inlined
+def disband(parties: Array, counters: Array, party: int) -> None:
+    parties[party, NEXT] = counters[_FREE]
+    counters[_FREE] = party
+    counters[WAITING] -= 1
