@@ -46,3 +46,9 @@ def test_a_terminal_gets_a_progress_bar():
             while piece := os.read(screen, 4096):
                 shown += piece
     assert b"Solving" in shown and b"100%" in shown
+
+
+def test_sources_and_targets_narrow_the_matrix(tmp_path):
+    narrowing = "--sources", "Ada", "--targets", "Dev", "--targets", "Ben"
+    assert solve(EXAMPLE, *narrowing, "-o", tmp_path / "out.npz").stdout.endswith(" 2 reachable pairs\n")
+    assert np.load(tmp_path / "out.npz")["values"].tolist() == [[5, 1]]

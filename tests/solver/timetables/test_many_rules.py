@@ -16,9 +16,9 @@ KINDS = {"shorten": (2, 0), "lengthen": (2, 900), "forbid": (3, "")}
 
 
 def hub(count, rules, **more):
-    """Trains from each of `count` origins reach the hub at 9:00, and one for each target leaves at 9:01 or 9:05."""
-    trips = [f"in{n}: from{n} 8:30, H.{n % 2} 9:00" for n in range(count)]
-    trips += [f"out{n}: H.{n % 2} 9:0{1 if n % 3 else 5}, to{n} 9:30" for n in range(count)]
+    """`count` trains from up to 50 origins reach the hub at 9:00, and as many leave it at 9:01 or 9:05."""
+    trips = [f"in{n}: from{n % 50} 8:30, H.{n % 2} 9:00" for n in range(count)]
+    trips += [f"out{n}: H.{n % 2} 9:0{1 if n % 3 else 5}, to{n % 50} 9:30" for n in range(count)]
     return solver.read_timetable(feed(*trips, transfers=rules, **more))
 
 
