@@ -13,6 +13,12 @@ ALIASES_KEY = "apnp:aliases"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _UPLOAD_ID = re.compile(r"[0-9a-f]{32}")
 
+# One command, since each query by an alias waits for it. It gives the target, and the version of its reader.
+FOLLOW_ALIAS = """
+local target = redis.call('HGET', 'apnp:aliases', ARGV[1])
+return {target, target and redis.call('HGET', 'apnp:upload:' .. string.match(target, ' (.*)'), 'reader')}
+"""
+
 
 def is_upload_id(reference: str) -> bool:
     return _UPLOAD_ID.fullmatch(reference) is not None

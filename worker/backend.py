@@ -13,6 +13,7 @@ from worker.kinds import KINDS, Kind
 from worker.matrices import Layout, Matrices
 from worker.plans import Plan, make_plan
 from worker.queue import Queue
+from worker.readings import Reading
 from worker.settings import Settings
 from worker.uploads import Uploads
 
@@ -37,12 +38,12 @@ class Backend:
         self.aliases = Aliases(self.connections)
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
-    def plan(self, kind: Kind[Any], upload_id: str, problem: Problem) -> Plan:
-        return make_plan(kind.name, upload_id, problem, self.matrices, self.settings.worker_memory_bytes)
+    def plan(self, kind: Kind[Any], reading: Reading, problem: Problem) -> Plan:
+        return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes)
 
     def matrix_of(self, job: Job) -> JobMatrix:
         kind = KINDS[job.kind]
-        return JobMatrix(job.id, kind.pose(self.uploads.load(kind, job.upload_id), job.options), job.layout)
+        return JobMatrix(job.id, kind.pose(self.uploads.load(kind, job.reading), job.options), job.layout)
 
     def worker_count(self) -> int:
         return int(self.connections.run("count_workers"))

@@ -13,7 +13,7 @@ from worker.settings import Settings
 
 TIMEOUT_SECONDS = 2.0
 CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers; with Redis's header, it just fits an allocation
-STORE_FORMAT = 1
+STORE_FORMAT = 2
 """The version of everything in the store. docs/architecture.md says how to change it."""
 
 _SCRIPTS = Path(__file__).parent / "lua"
@@ -32,12 +32,8 @@ class Connections:
         return self._scripts[script](args=arguments)
 
     def check_format(self) -> None:
-        """Stamp an empty store, and refuse one from a later version."""
-        found = self.store.get("apnp:format")
-        if found is None:
-            self.store.set("apnp:format", STORE_FORMAT, nx=True)
-        else:
-            require_known_format(int(found), "The store")
+        """Stamp an empty or older store, so that older versions refuse it, and refuse one from a later version."""
+        require_known_format(self.run("stamp_format", STORE_FORMAT), "The store")
 
     @cached_property
     def _scripts(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from worker.kinds import KINDS
 from worker.matrices import Layout, Matrices
 from worker.plans import Plan
 from worker.queue import Queue
+from worker.readings import Reading, ReplacedReadingError, stored_version
 from worker.uploads import unknown_upload, upload_key
 
 
@@ -49,6 +50,10 @@ class Job:
     @property
     def upload_id(self) -> str:
         return self.fields["upload"]
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.upload_id, stored_version(self.fields.get("reader")))
 
     @property
     def status(self) -> Status:
@@ -87,7 +92,8 @@ class Jobs:
 
     def start(self, plan: Plan) -> Job:
         """The job for this plan: one that is under way or still cached, or else a new one."""
-        latest = (self._store.hget(upload_key(plan.upload_id), f"latest:{plan.layout.key}") or b"").decode()
+        upload_id, reader_version = plan.reading
+        latest = (self._store.hget(upload_key(upload_id), f"latest:{plan.layout.key}") or b"").decode()
         for job in self._read([latest] if latest else []):
             if not job.status.has_ended or (job.status is Status.SUCCEEDED and self._matrices.is_whole(job.layout)):
                 return job
@@ -103,11 +109,13 @@ class Jobs:
         most_queued = self._connections.settings.max_queued_jobs
         outcome, *details = self._connections.run(
             "create_job",
-            *(secrets.token_hex(12), plan.upload_id, plan.layout.key, latest, most_queued),
+            *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued),
             *(part for field in fields.items() for part in field),
         )
         if outcome == b"unknown":
-            raise unknown_upload(KINDS[plan.kind], plan.upload_id)
+            raise unknown_upload(KINDS[plan.kind], upload_id)
+        if outcome == b"reread":
+            raise ReplacedReadingError
         if outcome == b"busy":
             raise BusyError(f"{most_queued:,} jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.")
         job = self.get(details[0].decode())

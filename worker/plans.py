@@ -8,6 +8,7 @@ from typing import Any
 from solver.errors import LimitError
 from solver.matrix.problem import Problem
 from worker.matrices import CACHE_FORMAT, Layout, Matrices
+from worker.readings import FIRST_READER, Reading
 
 
 class MatrixTooLargeError(LimitError):
@@ -17,7 +18,7 @@ class MatrixTooLargeError(LimitError):
 @dataclass(frozen=True)
 class Plan:
     kind: str
-    upload_id: str
+    reading: Reading
     options: dict[str, Any]
     rows_key: str
     layout: Layout
@@ -25,7 +26,7 @@ class Plan:
     algorithm: str
 
 
-def make_plan(kind: str, upload_id: str, problem: Problem, matrices: Matrices, memory: int) -> Plan:
+def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int) -> Plan:
     problem.check_limits(memory)
     rows, columns, code_bytes = len(problem.sources), len(problem.targets), problem.packing.code_bytes
     cell_limit = matrices.cell_limit(code_bytes)
@@ -35,14 +36,20 @@ def make_plan(kind: str, upload_id: str, problem: Problem, matrices: Matrices, m
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
         )
     options, height = problem.options, problem.block_height
-    layout = Layout(_digest(upload_id, options, height), rows, columns, height, code_bytes)
+    layout = Layout(_matrix_key(reading, options, height), rows, columns, height, code_bytes)
     warnings = [asdict(warning) for warning in problem.warnings]
-    return Plan(kind, upload_id, options, rows_key(problem), layout, warnings, problem.algorithm)
+    return Plan(kind, reading, options, rows_key(problem), layout, warnings, problem.algorithm)
 
 
 def rows_key(problem: Problem) -> str:
     """The same for any two problems on one upload whose rows are the same."""
     return f"{CACHE_FORMAT}{list(problem.row_options.values())}"
+
+
+def _matrix_key(reading: Reading, options: dict[str, Any], height: int) -> str:
+    if reading.reader_version == FIRST_READER:  # as in format 1, so that its jobs are found again
+        return _digest(reading.upload_id, options, height)
+    return _digest(reading.upload_id, reading.reader_version, options, height)
 
 
 def _digest(*parts: Any) -> str:

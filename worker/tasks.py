@@ -117,7 +117,7 @@ class Turn:
             return self._matrix
 
     def _drop_if_deleted(self, matrix: JobMatrix) -> None:
-        """The block may have been written after the upload's deletion cleared the cache."""
+        """The block may have been written after deleting the upload, or reading it anew, cleared the cache."""
         try:
             self._backend.jobs.get(self._job_id)
         except UnknownIdError:

@@ -3,21 +3,21 @@
 import json
 import secrets
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
-
-from redis import RedisError
 
 from solver.errors import shown
 from solver.memo import MEMO
 from worker import archive
-from worker.connections import CHUNK_BYTES, Connections, memory_of
-from worker.errors import StoreFullError, UnavailableError, UnknownIdError, WrongStateError
+from worker.chunks import cut, write_unpublished
+from worker.connections import Connections
+from worker.errors import UnavailableError, UnknownIdError, WrongStateError
 from worker.kinds import Kind, Network
 from worker.matrices import Layout, Matrices
+from worker.readings import FIRST_READER, Reading, ReplacedReadingError, older_reader_warning, stored_version
+from worker.sources import Source, StoredSource, lay_out
 
-_CHUNKS_A_SYNC = 4  # each round trip waits for the disk, and so do other clients meanwhile
-_UNPUBLISHED_SECONDS = 600
-_USABLE_SHARE = 0.8  # the rest is for job records and heartbeats
+_ENTRY_FIELDS = ("record", "reader", "source")
 
 
 def unknown_upload(kind: Kind[Any], upload_id: str) -> UnknownIdError:
@@ -29,51 +29,79 @@ def upload_key(upload_id: str) -> str:
     return "apnp:upload:" + upload_id.replace(":", "?")
 
 
+@dataclass(frozen=True)
+class Entry:
+    """What the store says of an upload, short of its tables."""
+
+    kind: Kind[Any]
+    stored_record: dict[str, Any]
+    reader_version: int
+    source: StoredSource | None
+
+    @classmethod
+    def of(cls, kind: Kind[Any], record: bytes, reader: bytes | None, source: bytes | None) -> "Entry":
+        return cls(kind, json.loads(record), stored_version(reader), StoredSource.from_json(source) if source else None)
+
+    @property
+    def id(self) -> str:
+        return str(self.stored_record["id"])
+
+    @property
+    def has_older_reader(self) -> bool:
+        return self.reader_version < self.kind.reader_version
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """As the API shows it."""
+        record: dict[str, Any] = self.stored_record | {"reader_version": self.reader_version}
+        if self.has_older_reader:
+            warning = older_reader_warning(self.reader_version, self.kind.reader_version, self.source is not None)
+            record["warnings"] = [*record["warnings"], warning]
+        return record
+
+    def require_source(self) -> StoredSource:
+        if self.source is None:
+            raise WrongStateError(
+                f"An earlier version of apnp stored this {self.kind.name}, and did not keep its file. "
+                "Upload the same file again: its id, name and aliases stay."
+            )
+        return self.source
+
+
 class Uploads:
     def __init__(self, connections: Connections, matrices: Matrices) -> None:
         self._connections, self._store, self._matrices = connections, connections.store, matrices
 
-    def save(self, kind: Kind[Network], upload_id: str, network: Network, name: str | None) -> dict[str, Any]:
-        """Store an upload unless it is there already, and return its record."""
+    def save(self, kind: Kind[Network], upload_id: str, network: Network, name: str | None, source: Source) -> Entry:
+        """Store an upload, unless it is there already from a reader that is no older."""
         with suppress(UnknownIdError):
-            return self.record(kind, upload_id)
-        self._connections.check_format()
-        data = archive.pack(kind.to_parts(network))
-        used, capacity = memory_of(self._store)
-        if capacity and used + len(data) > _USABLE_SHARE * capacity:
-            raise StoreFullError
-        record = json.dumps({"id": upload_id, "name": name, **kind.describe(network)})
-        token, starts = secrets.token_hex(8), range(0, len(data), CHUNK_BYTES)
-        keys = _chunk_keys(token, len(starts))
-        try:
-            pipeline = self._store.pipeline()
-            for key, start in zip(keys, starts, strict=True):
-                pipeline.set(key, data[start : start + CHUNK_BYTES], ex=_UNPUBLISHED_SECONDS)
-                if len(pipeline) == _CHUNKS_A_SYNC or key == keys[-1]:
-                    pipeline.execute()
-        except RedisError:
-            with suppress(RedisError):
-                self._store.unlink(*keys)
-            raise
-        standing = self._connections.run("publish_upload", upload_id, kind.name, record, token, len(keys))
-        if standing is None:
-            raise UnavailableError("The store lost part of the upload while it was written. Send it again.")
-        return dict(json.loads(standing))
+            standing = self.entry(kind, upload_id)
+            if not standing.has_older_reader:
+                return standing
+            if standing.source is not None:
+                return self.replace_reading(standing, network)
+            name = standing.stored_record["name"]
+        return self._publish(kind, upload_id, network, name, source if kind.keeps_source else None)
 
-    def record(self, kind: Kind[Any], upload_id: str) -> dict[str, Any]:
-        return dict(json.loads(self._fields(kind, upload_id, "record")[0]))
+    def replace_reading(self, standing: Entry, network: Any) -> Entry:
+        """Put a newer reading of the stored source in the older one's place."""
+        name = standing.stored_record["name"]
+        return self._publish(standing.kind, standing.id, network, name, source=None, must_exist=True)
+
+    def entry(self, kind: Kind[Any], upload_id: str) -> Entry:
+        return Entry.of(kind, *self._fields(kind, upload_id, *_ENTRY_FIELDS))
 
     def page(self, kind: Kind[Any], offset: int, limit: int) -> dict[str, Any]:
         """Some records as `items`, newest first, and their `total`."""
         index = f"apnp:uploads:{kind.name}"
         pipeline = self._store.pipeline()
         for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
-            pipeline.hget(upload_key(upload_id.decode()), "record")
-        *records, total = pipeline.zcard(index).execute()
-        return {"items": [json.loads(record) for record in records if record], "total": total}
+            pipeline.hmget(upload_key(upload_id.decode()), _ENTRY_FIELDS)
+        *entries, total = pipeline.zcard(index).execute()
+        return {"items": [Entry.of(kind, *fields).record for fields in entries if fields[0]], "total": total}
 
     def delete(self, kind: Kind[Any], upload_id: str) -> None:
-        self._fields(kind, upload_id)
+        (reader,) = self._fields(kind, upload_id, "reader")
         layouts = self._connections.run("delete_upload", upload_id, kind.name)
         if layouts is None:
             raise unknown_upload(kind, upload_id)
@@ -81,26 +109,65 @@ class Uploads:
             raise WrongStateError(
                 f"The alias {shown(layouts.decode())} names this {kind.name}. Move or delete it first."
             )
-        MEMO.forget((kind.name, upload_id))
+        _forget_readings(kind, upload_id, up_to=stored_version(reader))
+        self._drop_matrices(layouts)
+
+    def load(self, kind: Kind[Network], reading: Reading) -> Network:
+        """The upload itself. The process keeps it, so this does not prove that it is still stored."""
+        return MEMO.get((kind.name, reading), lambda: self._fetch(kind, reading), kind.memory)
+
+    def loaded(self, kind: Kind[Network], reading: Reading) -> Network | None:
+        network: Network | None = MEMO.peek((kind.name, reading))
+        return network
+
+    def _publish(
+        self,
+        kind: Kind[Network],
+        upload_id: str,
+        network: Network,
+        name: str | None,
+        source: Source | None,
+        must_exist: bool = False,
+    ) -> Entry:
+        self._connections.check_format()
+        record = json.dumps({"id": upload_id, "name": name, **kind.describe(network)})
+        token = secrets.token_hex(8)
+        tables = cut(archive.pack(kind.to_parts(network)))
+        chunks = dict(zip(_chunk_keys(token, len(tables)), tables, strict=True))
+        source_field = ""
+        if source is not None:
+            stored_source, source_chunks = lay_out(source)
+            source_field = stored_source.to_json()
+            chunks |= source_chunks
+        write_unpublished(self._store, chunks)
+        outcome, *details = self._connections.run(
+            "publish_upload",
+            *(upload_id, kind.name, record, kind.reader_version),
+            *(token, len(tables), source_field, int(must_exist)),
+        )
+        if outcome == b"unknown":
+            raise unknown_upload(kind, upload_id)
+        if outcome == b"lost":
+            raise UnavailableError("The store lost part of the upload while it was written. Send it again.")
+        fields, layouts = details
+        self._drop_matrices(layouts)
+        return Entry.of(kind, *fields)
+
+    def _drop_matrices(self, layouts: list[bytes]) -> None:
         for layout in layouts:
             self._matrices.drop(Layout(**json.loads(layout)))
 
-    def load(self, kind: Kind[Network], upload_id: str) -> Network:
-        """The upload itself. The process keeps it, so this does not prove that it is still stored."""
-        return MEMO.get((kind.name, upload_id), lambda: self._fetch(kind, upload_id), kind.memory)
-
-    def loaded(self, kind: Kind[Network], upload_id: str) -> Network | None:
-        network: Network | None = MEMO.peek((kind.name, upload_id))
-        return network
-
-    def _fetch(self, kind: Kind[Network], upload_id: str) -> Network:
-        token, count = self._fields(kind, upload_id, "token", "chunks")
+    def _fetch(self, kind: Kind[Network], reading: Reading) -> Network:
+        token, count, reader = self._fields(kind, reading.upload_id, "token", "chunks", "reader")
+        if stored_version(reader) != reading.reader_version:
+            raise ReplacedReadingError
         chunks = [self._store.get(key) for key in _chunk_keys(token.decode(), int(count))]
         if None in chunks:
-            raise unknown_upload(kind, upload_id)
+            raise unknown_upload(kind, reading.upload_id)
+        _forget_readings(kind, reading.upload_id, up_to=reading.reader_version - 1)
         return kind.from_parts(archive.unpack(b"".join(chunks)), self._connections.settings.limits)
 
-    def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[bytes]:
+    def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[Any]:
         found, *values = self._store.hmget(upload_key(upload_id), ["kind", *fields])
         if found != kind.name.encode():
             raise unknown_upload(kind, upload_id)
@@ -109,3 +176,9 @@ class Uploads:
 
 def _chunk_keys(token: str, count: int) -> list[str]:
     return [f"apnp:chunk:{token}:{number}" for number in range(count)]
+
+
+def _forget_readings(kind: Kind[Any], upload_id: str, up_to: int) -> None:
+    """This only gives memory back sooner: a reading that has gone is never asked for."""
+    for version in range(FIRST_READER, up_to + 1):
+        MEMO.forget((kind.name, Reading(upload_id, version)))

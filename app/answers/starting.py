@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from contextlib import suppress
 from typing import Any
 
 from fastapi import Response
@@ -12,6 +13,7 @@ from app.runtime.services import Services
 from worker.jobs import Status, job_key
 from worker.kinds import Kind
 from worker.plans import Plan
+from worker.readings import Reading, ReplacedReadingError
 
 _log = logging.getLogger(__name__)
 
@@ -19,14 +21,19 @@ _log = logging.getLogger(__name__)
 async def job_for(
     services: Services, response: Response, kind: Kind[Any], reference: str, options: dict[str, Any], wait: float
 ) -> JobView:
-    upload_id, network = await services.open(kind, reference)
-    plan = await services.compute(lambda: services.backend.plan(kind, upload_id, kind.pose(network, options)))
-    return await start_job(services, response, plan, wait)
+    def plan_for(reading: Reading, network: Any) -> Plan:
+        return services.backend.plan(kind, reading, kind.pose(network, options))
+
+    while True:
+        upload_id, network = await services.open(kind, reference)
+        plan = await services.compute(plan_for, upload_id.reading, network)
+        with suppress(ReplacedReadingError):  # it was read anew meanwhile, so plan for the new reading
+            return await start_job(services, response, plan, wait)
 
 
 async def start_job(services: Services, response: Response, plan: Plan, wait: float) -> JobView:
     job = await asyncio.to_thread(services.backend.jobs.start, plan)
-    _log.info("Job asked for", extra={"job_id": job.id, "upload_id": plan.upload_id})
+    _log.info("Job asked for", extra={"job_id": job.id, "upload_id": job.upload_id})
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return await job_after_waiting(services, job.id, wait) if wait else JobView.of(job)
 

@@ -4,24 +4,24 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, FormParser, parse_options_header
 
 from solver.errors import InputError
+from worker.sources import SourceFile
 
 _ADVICE = "Send one part, named `file`, and give options in the query string."
+_LONGEST_NAME = 255
 
 
-def file_field(body: bytes, content_type: str) -> bytes:
+def file_field(body: bytes, content_type: str) -> SourceFile:
     """The part named `file`, or the body itself if it is not multipart."""
     media_type, parameters = parse_options_header(content_type)
     boundary = parameters.get(b"boundary")
     if media_type.lower() != b"multipart/form-data" or not boundary:
-        return body
-    parts: list[bytes] = []
+        return SourceFile(None, body)
+    parts: list[SourceFile] = []
 
     def keep(part: Field | File) -> None:
         if part.field_name != b"file" or parts:
             raise InputError(f"The form has a part too many, {(part.field_name or b'')[:60]!r}. {_ADVICE}")
-        if isinstance(part, File):
-            part.file_object.seek(0)
-        parts.append(part.file_object.read() if isinstance(part, File) else part.value or b"")
+        parts.append(_source_file(part))
 
     try:
         in_memory = {"MAX_MEMORY_FILE_SIZE": len(body) + 1}
@@ -32,3 +32,11 @@ def file_field(body: bytes, content_type: str) -> bytes:
     if not parts or b"--" + boundary + b"--" not in body[-len(boundary) - 1024 :]:
         raise InputError(f"The multipart body has no whole part named `file`. {_ADVICE}")
     return parts[0]
+
+
+def _source_file(part: Field | File) -> SourceFile:
+    if isinstance(part, Field):
+        return SourceFile(None, part.value or b"")
+    name = (part.file_name or b"").decode(errors="replace")[-_LONGEST_NAME:]
+    part.file_object.seek(0)
+    return SourceFile(name or None, part.file_object.read())

@@ -2,14 +2,20 @@
 
 import asyncio
 import multiprocessing
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, TypeVar
 
-from app.intake.ingest import Ingested, Order, ingest
+from app.intake.ingest import Ingested, Order, ingest, read_anew
 from app.intake.parser_process import prepare_parser
 from solver.errors import LimitError
 from worker.errors import BusyError
 from worker.settings import Settings
+
+Value = TypeVar("Value")
 
 _RECYCLE_BYTES = 32 << 20  # after a file this large, a new process gives the memory back
 
@@ -29,21 +35,30 @@ class Parsers:
         self._idle.append(self._new_pool())
         await asyncio.wrap_future(self._idle[0].submit(int))
 
-    def admit(self) -> None:
+    @contextmanager
+    def admission(self) -> Iterator[None]:
+        """A place among the uploads under way."""
         allowed = self._settings.max_concurrent_uploads
         if self._under_way >= allowed:
             raise BusyError(f"{allowed} uploads are under way (APNP_MAX_CONCURRENT_UPLOADS). Try again shortly.")
         self._under_way += 1
-
-    def dismiss(self) -> None:
-        self._under_way -= 1
+        try:
+            yield
+        finally:
+            self._under_way -= 1
 
     async def parse(self, order: Order) -> Ingested:
+        return await self._run(partial(ingest, order), order.path.stat().st_size)
+
+    async def read_anew(self, kind_name: str, upload_id: str, source_bytes: int) -> dict[str, Any]:
+        return await self._run(partial(read_anew, kind_name, upload_id), source_bytes)
+
+    async def _run(self, work: Callable[[], Value], source_bytes: int) -> Value:
         async with self._turns:
             pool = await self._living_pool()
-            worn = order.path.stat().st_size > _RECYCLE_BYTES
+            worn = source_bytes > _RECYCLE_BYTES
             try:
-                return await asyncio.wrap_future(pool.submit(ingest, order))
+                return await asyncio.wrap_future(pool.submit(work))
             except BrokenProcessPool as error:
                 worn = True
                 raise LimitError("Reading the upload ended its parser, most likely for lack of memory.") from error

@@ -7,33 +7,34 @@ from typing import IO, Any
 
 from fastapi import Request, Response
 
-from app.answers.starting import start_job
+from app.answers.starting import job_for, start_job
 from app.http.routing import limited_body
 from app.intake.ingest import Order
 from app.models.jobs import UploadQuery
 from app.runtime.services import services_of
 from worker.errors import StoreFullError
 from worker.kinds import Kind
+from worker.readings import ReplacedReadingError
 
 _WRITE_BYTES = 2 << 20
 
 
 async def receive_upload(request: Request, response: Response, kind: Kind[Any], query: UploadQuery) -> dict[str, Any]:
     services = services_of(request)
-    services.parsers.admit()
-    try:
-        with tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
-            await _spool(request, spool)
-            label = request.headers.get("content-type", "")
-            order = Order(kind.name, Path(spool.name), label, query.name, query.reading(), query.options(), query.solve)
-            ingested = await services.parsers.parse(order)
-    finally:
-        services.parsers.dismiss()
+    with services.parsers.admission(), tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
+        await _spool(request, spool)
+        label = request.headers.get("content-type", "")
+        order = Order(kind.name, Path(spool.name), label, query.name, query.reading(), query.options(), query.solve)
+        ingested = await services.parsers.parse(order)
     if ingested.plan is None:
         response.status_code = 201
         response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
         return ingested.record | {"job": None}
-    return ingested.record | {"job": await start_job(services, response, ingested.plan, query.wait)}
+    try:
+        job = await start_job(services, response, ingested.plan, query.wait)
+    except ReplacedReadingError:  # the store holds the reading of a later version
+        job = await job_for(services, response, kind, ingested.record["id"], query.options(), query.wait)
+    return ingested.record | {"job": job}
 
 
 async def _spool(request: Request, file: IO[bytes]) -> None:

@@ -1,9 +1,11 @@
-"""Uploading, listing and deleting timetables, and starting their jobs."""
+"""Uploading, listing, rereading and deleting timetables, and starting their jobs."""
 
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
+from fastapi.responses import StreamingResponse
 
+from app.answers.sources import OTHER_BYTES, ZIP, download_source, reread
 from app.answers.starting import job_for
 from app.http.routing import new_router
 from app.models.jobs import JobView, WaitQuery
@@ -17,6 +19,7 @@ from worker.kinds import TIMETABLE
 
 router = new_router("/v1/timetables", "timetables")
 _EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arrival": "08:56", "trip": "IC 1"}]}
+_SOURCE_CONTENT = {media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in (ZIP, OTHER_BYTES)}
 
 
 @router.post(
@@ -44,9 +47,23 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
     return await services_of(request).record(TIMETABLE, timetable_id)
 
 
+@router.get("/{timetable_id}/source", response_class=StreamingResponse, responses={200: {"content": _SOURCE_CONTENT}})
+async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
+    """The file as it was uploaded. A timetable of `reader_version` 1 has none, and gets 409."""
+    services = services_of(request)
+    return await download_source(services, await services.entry(TIMETABLE, timetable_id))
+
+
+@router.post("/{timetable_id}/reread", response_model=Timetable)
+async def reread_timetable(request: Request, timetable_id: str) -> Any:
+    """Read the stored file anew if its reader is older. The id, name and aliases stay, and the jobs go."""
+    services = services_of(request)
+    return await reread(services, await services.entry(TIMETABLE, timetable_id))
+
+
 @router.delete("/{timetable_id}", status_code=204)
 async def delete_timetable(request: Request, timetable_id: str) -> None:
-    """Its jobs and matrices go too. One that an alias names gets 409."""
+    """Its source, jobs and matrices go too. One that an alias names gets 409."""
     await services_of(request).delete(TIMETABLE, timetable_id)
 
 

@@ -12,14 +12,29 @@ from fastapi import Request
 from app.intake.parsers import Parsers
 from app.runtime.batching import BatchedReader
 from solver.machine import core_count
-from worker.aliases import ALIASES_KEY, is_upload_id, target_of
+from solver.matrix.problem import Problem
+from worker.aliases import FOLLOW_ALIAS, is_upload_id, target_of
 from worker.backend import Backend
 from worker.errors import UnknownIdError
 from worker.kinds import Kind, Network
+from worker.plans import rows_key
+from worker.readings import Reading, stored_version
 from worker.settings import Settings
-from worker.uploads import unknown_upload, upload_key
+from worker.uploads import Entry, unknown_upload, upload_key
 
 Value = TypeVar("Value")
+
+
+class OpenedId(str):
+    """An upload's id, which also tells the reading that was opened under it."""
+
+    reading: Reading
+
+    @classmethod
+    def of(cls, reading: Reading) -> "OpenedId":
+        opened = cls(reading.upload_id)
+        opened.reading = reading
+        return opened
 
 
 class Services:
@@ -46,46 +61,58 @@ class Services:
         while (piece := await self.compute_in_bulk(next, pieces, None)) is not None:
             yield piece
 
-    async def resolve(self, kind: Kind[Any], reference: str) -> str:
-        """The id of a stored upload of this kind, from that id or an alias."""
+    async def resolve(self, kind: Kind[Any], reference: str) -> Reading:
+        """The reading that now stands for an upload of this kind, from its id or an alias."""
         if is_upload_id(reference):
-            found, upload_id = await self.store.read("HGET", upload_key(reference), "kind") or b"", reference
-            stored_kind = found.decode()
+            found, reader = await self.store.read("HMGET", upload_key(reference), "kind", "reader")
+            stored_kind, upload_id = (found or b"").decode(), reference
         else:
-            stored_kind, upload_id = target_of(await self.store.read("HGET", ALIASES_KEY, reference))
+            target, reader = await self.store.read("EVAL", FOLLOW_ALIAS, 0, reference)
+            stored_kind, upload_id = target_of(target)
         if stored_kind != kind.name:
             raise unknown_upload(kind, reference)
-        return upload_id
+        return Reading(upload_id, stored_version(reader))
 
-    async def open(self, kind: Kind[Network], reference: str) -> tuple[str, Network]:
-        async def load(upload_id: str) -> tuple[str, Network]:
-            network = self.backend.uploads.loaded(kind, upload_id)
+    async def open(self, kind: Kind[Network], reference: str) -> tuple[OpenedId, Network]:
+        async def load(reading: Reading) -> tuple[OpenedId, Network]:
+            network = self.backend.uploads.loaded(kind, reading)
             if network is None or network not in self._indexed:
-                return upload_id, await self.compute(self._load, kind, upload_id)
-            return upload_id, network
+                return OpenedId.of(reading), await self.compute(self._load, kind, reading)
+            return OpenedId.of(reading), network
 
         return await self._follow(kind, reference, load)
 
+    async def jobs_serving(self, upload_id: OpenedId, problem: Problem) -> list[str]:
+        """The jobs whose matrices hold rows of this problem. None do if the upload was read anew since it opened."""
+        field = f"served:{rows_key(problem)}"
+        served, reader = await self.store.read("HMGET", upload_key(upload_id), field, "reader")
+        is_current = stored_version(reader) == upload_id.reading.reader_version
+        return served.decode().split() if served and is_current else []
+
+    async def entry(self, kind: Kind[Any], reference: str) -> Entry:
+        read = partial(self.backend.uploads.entry, kind)
+        return await self._follow(kind, reference, lambda reading: asyncio.to_thread(read, reading.upload_id))
+
     async def record(self, kind: Kind[Any], reference: str) -> dict[str, Any]:
-        read = partial(self.backend.uploads.record, kind)
-        return await self._follow(kind, reference, lambda upload_id: asyncio.to_thread(read, upload_id))
+        return (await self.entry(kind, reference)).record
 
     async def delete(self, kind: Kind[Any], reference: str) -> None:
-        await asyncio.to_thread(self.backend.uploads.delete, kind, await self.resolve(kind, reference))
+        reading = await self.resolve(kind, reference)
+        await asyncio.to_thread(self.backend.uploads.delete, kind, reading.upload_id)
 
-    async def _follow(self, kind: Kind[Any], reference: str, use: Callable[[str], Awaitable[Value]]) -> Value:
-        """An alias may move, and its old upload go, between looking it up and using it."""
-        upload_id = await self.resolve(kind, reference)
+    async def _follow(self, kind: Kind[Any], reference: str, use: Callable[[Reading], Awaitable[Value]]) -> Value:
+        """Between looking a reading up and using it, a newer one may replace it, or an alias may move and it go."""
+        reading = await self.resolve(kind, reference)
         while True:
             try:
-                return await use(upload_id)
+                return await use(reading)
             except UnknownIdError:
-                gone, upload_id = upload_id, await self.resolve(kind, reference)
-                if upload_id == gone:
+                gone, reading = reading, await self.resolve(kind, reference)
+                if reading == gone:
                     raise
 
-    def _load(self, kind: Kind[Network], upload_id: str) -> Network:
-        network = self.backend.uploads.load(kind, upload_id)
+    def _load(self, kind: Kind[Network], reading: Reading) -> Network:
+        network = self.backend.uploads.load(kind, reading)
         kind.build_indexes(network)
         self._indexed.add(network)
         return network

@@ -6,14 +6,18 @@ import subprocess
 
 import numpy as np
 import pytest
+import redis
 
 import solver
-from tests.support.calls import matrix, ok, random_csv, upload
+from tests.stores.record import LIST, answer_at
+from tests.support.calls import matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.processes import APNP, Serve, is_alive, is_ready, wait_for
 from worker.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
+RELEASED_FORMATS = {1}
+RECORDED_FORMATS = {int(folder.name) for folder in STORES.iterdir() if folder.name.isdecimal()}
 
 
 def serve_and_fail(*arguments):
@@ -50,21 +54,49 @@ def test_a_folder_in_use_and_a_busy_port(service, tmp_path):
     assert service.client.get("/ready").status_code == 200
 
 
-@pytest.mark.parametrize("version", range(1, STORE_FORMAT + 1))
-def test_a_store_of_each_released_format_opens_whole(version, tmp_path):
-    """The answers were recorded by the version that wrote the store. Later ones may add fields."""
+def holds(found, wanted):
+    """Later versions may add fields, and warn that they have a newer reader."""
+    if isinstance(wanted, dict):
+        return all(holds(found[name], value) for name, value in wanted.items())
+    if isinstance(wanted, list):
+        found = [item for item in found if not (isinstance(item, dict) and item.get("code") == "older-reader")]
+        return len(found) == len(wanted) and all(map(holds, found, wanted))
+    return found == wanted
 
-    def holds(found, wanted):
-        if isinstance(wanted, dict):
-            return all(holds(found[name], value) for name, value in wanted.items())
-        if isinstance(wanted, list):
-            return len(found) == len(wanted) and all(map(holds, found, wanted))
-        return found == wanted
 
-    shutil.copytree(STORES / str(version) / "store", tmp_path / "data" / "store")
-    with Serve(tmp_path, "--workers", "1", job_keep_seconds=10**10) as service:
+def serve_a_copy(version, folder):
+    shutil.copytree(STORES / str(version) / "store", folder / "data" / "store")
+    return Serve(folder, "--workers", "1", job_keep_seconds=10**10)
+
+
+@pytest.mark.parametrize("version", sorted(RELEASED_FORMATS | RECORDED_FORMATS))
+def test_a_store_of_each_format_opens_whole_and_is_stamped(version, tmp_path):
+    """The answers were recorded by the version that wrote the store."""
+    with serve_a_copy(version, tmp_path) as service:
         for route, wanted in json.loads((STORES / str(version) / "answers.json").read_text()).items():
-            assert holds(ok(service.client.get(route)), wanted), route
+            assert holds(answer_at(service.client, route), wanted), route
+        (worker,) = (child for child in service.family() if "worker" in child.cmdline())
+        assert int(redis.Redis.from_url(worker.environ()["APNP_REDIS_URL"]).get("apnp:format")) == STORE_FORMAT
+
+
+def test_a_timetable_of_format_1_sent_again_is_read_anew_under_its_id(tmp_path):
+    with serve_a_copy(1, tmp_path) as service:
+        client, url = service.client, "/v1/timetables/rail"
+        listed = ok(client.get("/v1/timetables"))["items"]
+        old = listed[-1]  # the connection list
+        ok(client.put("/v1/aliases/rail", json={"timetable_id": old["id"]}))
+        (job,) = (job for job in ok(client.get("/v1/jobs"))["items"] if job["timetable_id"] == old["id"])
+        assert "upload the feed again" in old["warnings"][-1]["message"]
+        for refused in client.get(f"{url}/source"), client.post(f"{url}/reread"):
+            assert "Upload the same file again" in problem(refused, 409)["detail"]
+
+        new = upload(client, LIST, "timetables", name="another name")
+        assert (new["id"], new["name"], new["warnings"]) == (old["id"], old["name"], [])
+        assert client.get(f"{url}/source").content == LIST.encode()
+        problem(client.get(f"/v1/jobs/{job['id']}"), 404)
+        arrival = ok(client.get(f"{url}/earliest-arrival?from=ALD&to=JUN&depart_at=8:00"))
+        assert (arrival["travel_time"], arrival["job_id"]) == (7200, new["job"]["id"])
+        assert [item["id"] for item in ok(client.get("/v1/timetables"))["items"]] == [item["id"] for item in listed]
 
 
 def test_a_newer_store_is_refused_and_left_alone(tmp_path):

@@ -1,8 +1,10 @@
 """Write the fixture for the current store format: python -m tests.stores.record
 
-Run it once for each new STORE_FORMAT. A released fixture never changes.
+Run it once for each new STORE_FORMAT, just before its release, and add the format to RELEASED_FORMATS in
+tests/safety/test_restarts.py. A released fixture never changes.
 """
 
+import hashlib
 import json
 import shutil
 import tempfile
@@ -40,16 +42,25 @@ def fill(client):
     ):
         timetable = upload(client, content, "timetables")
         routes.append(f"/v1/timetables/{timetable['id']}/journeys?from=ALD&to=JUN&depart_at={when}")
+        routes.append(f"/v1/timetables/{timetable['id']}/source")
         routes.append(f"/v1/jobs/{timetable['job']['id']}/matrix")
     ok(client.put("/v1/aliases/rail", json={"timetable_id": timetable["id"]}))
     return routes
+
+
+def answer_at(client, route):
+    """A source's bytes are recorded by their digest."""
+    response = client.get(route)
+    if route.endswith("/source"):
+        return {"sha256": hashlib.sha256(response.raise_for_status().content).hexdigest()}
+    return ok(response)
 
 
 def main():
     target = ROOT / "tests" / "stores" / str(STORE_FORMAT)
     target.mkdir()
     with tempfile.TemporaryDirectory() as folder, Serve(Path(folder), "--workers", "1") as service:
-        answers = {route: ok(service.client.get(route)) for route in fill(service.client)}
+        answers = {route: answer_at(service.client, route) for route in fill(service.client)}
         for answer in answers.values():
             answer.pop("job_id", None)  # it depends on the cache
         (worker,) = (child for child in service.family() if "worker" in child.cmdline())

@@ -114,11 +114,15 @@ class Cluster:
         )
         self.cache_server, self.cache, cache_url = self._redis("cache", "--maxmemory-policy", "allkeys-lru")
         self.settings = {"redis_url": store_url, "cache_url": cache_url, "worker_threads": 1} | settings
-        port = free_port()
-        self.api = self._start("api", [APNP, "api", "--port", port], **self.settings)
-        self.client = httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False)
+        self.api, self.client = self.add_api()
         self.workers = [self.add_worker() for _ in range(workers)]
         self.wait_for_workers(workers)
+
+    def add_api(self, **settings):
+        """The process and a client for it, which may have to wait until it is ready."""
+        port = free_port()
+        process = self._start(f"api-{len(self.processes)}", [APNP, "api", "--port", port], **self.settings | settings)
+        return process, httpx.Client(base_url=f"http://127.0.0.1:{port}", timeout=90, trust_env=False)
 
     def add_worker(self):
         return self._start(f"worker-{len(self.processes)}", [APNP, "worker"], **self.settings, log_level="debug")

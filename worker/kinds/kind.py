@@ -7,12 +7,19 @@ from solver.files.document import Document
 from solver.limits import Limits
 from solver.matrix.problem import Problem
 from worker.archive import Parts
+from worker.readings import FIRST_READER
 
 Network = TypeVar("Network")
 
 
 class Kind(ABC, Generic[Network]):
     name: ClassVar[str]
+    reader_version: ClassVar[int] = FIRST_READER
+
+    @property
+    def keeps_source(self) -> bool:
+        """A kind whose reader has changed once may change again, and must then read its uploads anew."""
+        return self.reader_version > FIRST_READER
 
     @abstractmethod
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:

@@ -1,8 +1,9 @@
 -- Put before every script. All times come from Redis's clock, so machines need not agree on it.
 --
--- apnp:upload:ID        hash: kind, record, token, chunks, latest:MATRIX -> job, served:ROWS -> jobs
+-- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs
 -- apnp:upload:ID:jobs   set of its jobs
 -- apnp:chunk:TOKEN:N    a piece of an upload's archive
+-- apnp:source:TOKEN:N   a piece of a timetable's files, as they were sent
 -- apnp:uploads:KIND     uploads by time of creation
 -- apnp:aliases          hash: name -> "KIND ID"
 -- apnp:job:ID           hash: the job's record
@@ -15,6 +16,7 @@
 -- apnp:leases           "JOB BLOCK" by deadline
 -- apnp:workers          workers by deadline
 -- apnp:stats            hash: totals for /metrics
+-- apnp:format           the store's format
 
 local call = redis.call
 local clock = call('TIME')
@@ -64,5 +66,44 @@ local function delete_job(id)
   call('DEL', job_key(id))
   call('ZREM', 'apnp:jobs', id)
   call('ZREM', 'apnp:ended', id)
+end
+
+-- Returns the sum of the replies.
+local function call_each(command, keys)
+  local total = 0
+  for _, key in ipairs(keys) do total = total + call(command, key) end
+  return total
+end
+
+local function numbered_keys(prefix, count)
+  local keys = {}
+  for number = 0, count - 1 do table.insert(keys, prefix .. ':' .. number) end
+  return keys
+end
+
+local function table_keys(token, chunks) return numbered_keys('apnp:chunk:' .. token, chunks) end
+
+local function source_keys(source)
+  if not source or source == '' then return {} end
+  local stored = cjson.decode(source)
+  return numbered_keys('apnp:source:' .. stored.token, stored.chunks)
+end
+
+-- The version of an upload's reader, which format 1 did not store. False if there is no such upload.
+local function reader_of(id)
+  local upload = call('HMGET', upload_key(id), 'kind', 'reader')
+  return upload[1] and tonumber(upload[2] or 1)
+end
+
+-- Delete an upload's hash, tables and jobs. Returns the layouts of the jobs' matrices.
+local function delete_reading(id)
+  local key, layouts = upload_key(id), {}
+  for _, job in ipairs(call('SMEMBERS', key .. ':jobs')) do
+    table.insert(layouts, call('HGET', job_key(job), 'layout'))
+    delete_job(job)
+  end
+  call_each('UNLINK', table_keys(unpack(call('HMGET', key, 'token', 'chunks'))))
+  call('DEL', key, key .. ':jobs')
+  return layouts
 end
 

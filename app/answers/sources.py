@@ -1,0 +1,47 @@
+"""What a stored source is for: downloading it, and reading it anew."""
+
+import asyncio
+from itertools import chain
+from typing import Any
+from urllib.parse import quote
+
+from fastapi.responses import StreamingResponse
+
+from app.runtime.services import Services
+from solver.limits import past_limit
+from worker.uploads import Entry
+
+ZIP, OTHER_BYTES = "application/zip", "application/octet-stream"
+
+
+async def download_source(services: Services, entry: Entry) -> StreamingResponse:
+    source = entry.require_source()
+    (name,), (size,) = source.names, source.sizes
+    pieces = source.pieces(services.backend.connections.store, 0)
+    first = await asyncio.to_thread(next, pieces, b"")
+    is_zip = first.startswith(b"PK\x03\x04")
+    name = name or entry.id + (".zip" if is_zip else "")
+    headers = {
+        "Content-Length": str(size),
+        "Content-Disposition": _as_attachment(name),
+        "X-Content-Type-Options": "nosniff",  # the bytes are a user's, so no browser may take them for a page
+    }
+    content = services.stream(chain([first], pieces))
+    return StreamingResponse(content, headers=headers, media_type=ZIP if is_zip else OTHER_BYTES)
+
+
+def _as_attachment(name: str) -> str:
+    escaped = quote(name, safe="")
+    return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
+
+
+async def reread(services: Services, entry: Entry) -> dict[str, Any]:
+    """The upload's record, once its reader is no older than this version's."""
+    if not entry.has_older_reader:
+        return entry.record
+    size = sum(entry.require_source().sizes)
+    allowed = services.settings.max_upload_bytes
+    if size > allowed:
+        raise past_limit("max_upload_bytes", size, allowed, "bytes in the source")
+    with services.parsers.admission():
+        return await services.parsers.read_anew(entry.kind.name, entry.id, size)
