@@ -15,6 +15,7 @@ from typing_extensions import TypedDict
 from solver.errors import InputError
 
 AS_DECLARED: Any = object()
+_LARGEST = 2**32
 
 
 @dataclass(frozen=True)
@@ -55,13 +56,16 @@ class Options:
         """Those of the values that are options of this type. The rest of it keeps its defaults."""
         return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
 
-    def checked(self) -> Self:
-        """These options, with each number within its range, and a plain int where it must be whole."""
+    def checked(self, **upper_bounds: int) -> Self:
+        """These options, with each number within its range, and a plain int where it must be whole.
+
+        upper_bounds: by name, for the options that declare none because it depends on the upload.
+        """
         converted = {}
         for name, least, most, whole in _ranges(self._kind):
             value = getattr(self, name)
             if value is not None:
-                check_range(name, value, least, most, whole)
+                _check_range(name, value, least, upper_bounds.get(name, most), whole)
                 if whole and type(value) is not int:
                     converted[name] = int(value)
         return replace(self, **converted) if converted else self
@@ -93,7 +97,7 @@ class Narrowing(Options):
     targets: Targets = None
 
 
-def check_range(name: str, value: float, least: float, most: float, whole: bool = True) -> None:
+def _check_range(name: str, value: float, least: float, most: float, whole: bool = True) -> None:
     if not least <= value <= most or (whole and value != int(value)):
         raise InputError(f"`{name}` must be a {'whole ' * whole}number from {least:,} to {most:,}.")
 
@@ -134,9 +138,9 @@ def _echo_type(options: type, name: str) -> Any:
 @cache
 def _ranges(options: type) -> list[tuple[str, float, float, bool]]:
     return [
-        (name, option.least, option.most, float not in (kind, *get_args(kind)))
+        (name, option.least, option.most or _LARGEST, float not in (kind, *get_args(kind)))
         for name, kind, _, option in declared(options)
-        if option.least is not None and option.most is not None
+        if option.least is not None
     ]
 
 

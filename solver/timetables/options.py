@@ -15,7 +15,6 @@ Moment = str | int | datetime | timedelta
 LONGEST_WAIT = 604_800
 MOST_JOURNEYS = 50
 MOST_DEPARTURES = 1000
-UNLIMITED = 2**31
 
 _TIME_FORMS = "A timestamp, read in the timetable's zone if it has no offset; a clock time; or `now`."
 _Cursor = Annotated[str | None, Option("`earlier` or `later` of a page. It takes the time's place.", echoed_as=None)]
@@ -27,9 +26,7 @@ class TravelOptions(Options):
 
     depart_at: Annotated[Moment | None, Option(_TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
     max_duration: Annotated[int | None, Option("Seconds. A later arrival counts as unreachable.", least=0)] = None
-    min_transfer: Annotated[
-        int | None, Option("Seconds that a change usually takes.", least=0, most=LONGEST_WAIT, echoed_as=int)
-    ] = None
+    min_transfer: Annotated[int | None, Option("Seconds that a change usually takes.", least=0, echoed_as=int)] = None
     walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
 
 
@@ -44,7 +41,7 @@ class MatrixOptions(TravelOptions):
 @dataclass(frozen=True, kw_only=True)
 class JourneyOptions(TravelOptions):
     arrive_by: Annotated[Moment | None, Option(_TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
-    max_transfers: Annotated[int | None, Option("The most changes of a journey.", least=0, most=UNLIMITED)] = None
+    max_transfers: Annotated[int | None, Option("The most changes of a journey.", least=0)] = None
     count: Annotated[int | None, Option("List so many, in order of departure.", least=1, most=MOST_JOURNEYS)] = None
     cursor: _Cursor = None
 

@@ -21,7 +21,7 @@ _LISTING = "departures"
 
 def list_departures(model: TimetableModel, station: str, options: BoardOptions) -> types.Departures:
     stations = stations_of(model).find(station)
-    asked, cursor = _resolve(model, options.checked())
+    asked, cursor = _resolve(model, options)
     network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
     board = departures_from(network, stations)
 

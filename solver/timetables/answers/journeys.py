@@ -14,8 +14,8 @@ from solver.timetables.answers.paging import Entry, Page, times_touched, turn_pa
 from solver.timetables.answers.resolving import Resolved, query_time, resolve, resolve_at_cursor
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import MOST_JOURNEYS, UNLIMITED, JourneyOptions
-from solver.timetables.search.router import Choice, Itinerary, Router
+from solver.timetables.options import MOST_JOURNEYS, JourneyOptions
+from solver.timetables.search.router import ANY_NUMBER_OF_RIDES, Choice, Itinerary, Router
 
 
 def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: JourneyOptions) -> types.Journeys:
@@ -23,7 +23,7 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
         raise InputError("Give `depart_at` or `arrive_by`, not both.")
     stations = stations_of(model)
     origins, targets = stations.find(str(origin)), stations.find(str(target))
-    asked, cursor = _resolve(model, options.checked())
+    asked, cursor = _resolve(model, options)
     router = Router(asked.network(*_times_touched(asked, cursor)), origins, targets)
     if asked.options.arrive_by is not None:
         router = router.mirror
@@ -45,7 +45,7 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
 def _resolve(model: TimetableModel, options: JourneyOptions) -> tuple[Resolved[JourneyOptions], Cursor | None]:
     """There is a cursor if a page was asked for."""
     if options.cursor is not None:
-        cursor = read_cursor(options.cursor, options.count, MOST_JOURNEYS, ("depart_at", "arrive_by"))
+        cursor = read_cursor(options.cursor, options.checked().count, MOST_JOURNEYS, ("depart_at", "arrive_by"))
         options = replace(options, depart_at=None, arrive_by=None, count=cursor.page_size)
         return resolve_at_cursor(model, options, cursor.true_time, cursor.listing), cursor
     option = "depart_at" if options.arrive_by is None else "arrive_by"
@@ -62,7 +62,7 @@ def _times_touched(asked: Resolved[JourneyOptions], cursor: Cursor | None) -> tu
 
 
 def _most_rides(options: JourneyOptions) -> int:
-    return 1 + (UNLIMITED if options.max_transfers is None else options.max_transfers)
+    return ANY_NUMBER_OF_RIDES if options.max_transfers is None else options.max_transfers + 1
 
 
 def _best_by_rides(router: Router, asked: Resolved[JourneyOptions]) -> Page[Itinerary]:

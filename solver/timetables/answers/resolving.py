@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from solver.errors import InputError, Notice
-from solver.options import check_range
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network, NetworkKey
 from solver.timetables.network.runs import Selection
 from solver.timetables.network.walks import Walking
-from solver.timetables.options import Moment, TravelOptions
+from solver.timetables.options import LONGEST_WAIT, Moment, TravelOptions
 
 Asked = TypeVar("Asked", bound=TravelOptions)
 
@@ -54,9 +53,7 @@ def resolve_at_cursor(model: TimetableModel, options: Asked, time: int, option: 
 
 def _fill_in(model: TimetableModel, options: Asked, time: int, option: str, warnings: list[Notice]) -> Resolved[Asked]:
     timing = model.timing
-    options = options.checked()
-    if options.max_duration is not None:
-        check_range("max_duration", options.max_duration, 0, timing.longest_duration)
+    options = options.checked(max_duration=timing.longest_duration, min_transfer=LONGEST_WAIT)
     max_duration = _given_or(options.max_duration, timing.default_max_duration)
     filled: dict[str, Any] = {
         option: timing.text(time),
@@ -69,4 +66,4 @@ def _fill_in(model: TimetableModel, options: Asked, time: int, option: str, warn
 
 
 def _given_or(given: int | None, default: int | None) -> int | None:
-    return default if given is None else int(given)
+    return default if given is None else given

@@ -10,7 +10,7 @@ from solver.compiled import Array
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
 
-_ANY_NUMBER_OF_RIDES = 2**62
+ANY_NUMBER_OF_RIDES = 2**62
 
 
 class Step(NamedTuple):
@@ -57,7 +57,7 @@ class Router:
 
     def arrivals(self, start: int, deadline: int) -> Array:
         """At each target of the network, or `raptor.NEVER`. With `targets`, only the soonest of those is sure."""
-        return self._search(start, deadline, _ANY_NUMBER_OF_RIDES, needs_ride=False)[0]
+        return self._search(start, deadline, ANY_NUMBER_OF_RIDES, needs_ride=False)[0]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""
