@@ -19,6 +19,7 @@ class Timetable(Answer):
     last_date: str | None = Field(examples=["2079-12-31"])
     default_depart_at: Time
     default_max_duration: int | None = Field(examples=[86400])
+    reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[2])
     warnings: list[Notice]
 
 

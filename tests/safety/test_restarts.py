@@ -86,12 +86,13 @@ def test_a_timetable_of_format_1_sent_again_is_read_anew_under_its_id(tmp_path):
         old = listed[-1]  # the connection list
         ok(client.put("/v1/aliases/rail", json={"timetable_id": old["id"]}))
         (job,) = (job for job in ok(client.get("/v1/jobs"))["items"] if job["timetable_id"] == old["id"])
-        assert "upload the feed again" in old["warnings"][-1]["message"]
+        assert old["reader_version"] == 1 and "upload the feed again" in old["warnings"][-1]["message"]
         for refused in client.get(f"{url}/source"), client.post(f"{url}/reread"):
             assert "Upload the same file again" in problem(refused, 409)["detail"]
 
         new = upload(client, LIST, "timetables", name="another name")
         assert (new["id"], new["name"], new["warnings"]) == (old["id"], old["name"], [])
+        assert ok(client.get(url))["reader_version"] == new["reader_version"] > 1
         assert client.get(f"{url}/source").content == LIST.encode()
         problem(client.get(f"/v1/jobs/{job['id']}"), 404)
         arrival = ok(client.get(f"{url}/earliest-arrival?from=ALD&to=JUN&depart_at=8:00"))

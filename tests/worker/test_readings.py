@@ -70,6 +70,7 @@ def test_nothing_of_the_older_reading_serves_the_newer(cluster, way):
 
     record = ok(client.post(f"{url}/reread")) if way == "reread" else upload(client, content, "timetables", solve=False)
     assert (record["id"], record["name"], record["warnings"]) == (timetable_id, way, [])
+    assert record["reader_version"] == TIMETABLE.reader_version
     problem(client.get(f"/v1/jobs/{old_job}"), 404)
     assert travel_times(cluster, timetable_id, way) == {3600}
     new_job = solve(cluster.strict_client, way)
