@@ -24,16 +24,21 @@ def kernel(function: Function) -> Function:
     return _compile(function, "never")
 
 
+def in_place(function: Function) -> Function:
+    """A kernel that makes and returns no array. It counts no references, which can cost more than its work."""
+    return _compile(function, "never", _nrt=False)
+
+
 def inlined(function: Function) -> Function:
     """A kernel for use inside a hot loop: a real call would count references to each array."""
     return _compile(function, "always")
 
 
-def _compile(function: Function, inline: str) -> Function:
+def _compile(function: Function, inline: str, **options: bool) -> Function:
     usual = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder_for(function.__module__, CACHE_ROOT))
     try:
-        compiler = numba.njit(nogil=True, cache=True, error_model="numpy", inline=inline)
+        compiler = numba.njit(nogil=True, cache=True, error_model="numpy", inline=inline, **options)
         return cast(Function, compiler(function))
     finally:
         numba.config.CACHE_DIR = usual

@@ -43,7 +43,7 @@ def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices,
 
 def rows_key(problem: Problem) -> str:
     """The same for any two problems on one upload whose rows are the same."""
-    return f"{CACHE_FORMAT}{list(problem.row_options.values())}"
+    return f"{CACHE_FORMAT}{problem.rows_key}"
 
 
 def _matrix_key(reading: Reading, options: dict[str, Any], height: int) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from redis import RedisError
 
 from app.runtime.metrics import CACHE_HITS, CACHE_MISSES
-from app.runtime.services import Services
+from app.runtime.services import OpenedId, Services
 from solver.compiled import Array
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
@@ -17,8 +17,6 @@ from solver.names import Names
 from worker.backend import Backend, JobMatrix
 from worker.errors import UnknownIdError
 from worker.matrices import Layout
-from worker.plans import rows_key
-from worker.uploads import upload_key
 
 
 @dataclass(frozen=True)
@@ -50,9 +48,8 @@ class Rows:
         self._served_by: set[str | None] = set()
 
     @classmethod
-    async def of(cls, services: Services, upload_id: str, problem: Problem) -> "Rows":
-        served = await services.store.read("HGET", upload_key(upload_id), f"served:{rows_key(problem)}")
-        return cls(services, problem, served.decode().split() if served else [])
+    async def of(cls, services: Services, upload_id: OpenedId, problem: Problem) -> "Rows":
+        return cls(services, problem, await services.jobs_serving(upload_id, problem))
 
     @property
     def job_id(self) -> str | None:

@@ -4,8 +4,6 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from solver.schema import Notice as Notice
-
 
 def _name_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value

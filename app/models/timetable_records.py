@@ -3,8 +3,8 @@
 from pydantic import Field
 
 from app.models.jobs import JobView
-from app.models.shared import Answer, Notice
-from solver.schema import Time
+from app.models.shared import Answer
+from solver.schema import Notice, Time
 
 
 class Timetable(Answer):

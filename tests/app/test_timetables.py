@@ -41,6 +41,7 @@ def test_the_record(client, example):
         "last_date": "2079-12-31",
         "default_depart_at": "2020-01-01T08:00:00+01:00",
         "default_max_duration": 86400,
+        "reader_version": 2,
         "warnings": [],
     }
     assert ok(client.get(f"/v1/timetables/{example['id']}")) == record

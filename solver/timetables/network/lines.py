@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.compiled import Array, in_place, kernel
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.nodes import FORBIDDEN
@@ -81,7 +81,7 @@ def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array) -> 
     return line_of
 
 
-@kernel
+@in_place
 def _follows(calls: Calls, runs: Array, length: Array, earlier: int, later: int) -> bool:
     """Whether two runs make the same calls, with `later` ahead at none of them."""
     if length[earlier] != length[later]:

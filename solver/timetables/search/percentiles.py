@@ -6,7 +6,7 @@ The casts keep the arithmetic in 32 bits, where numba would widen it and halve t
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.compiled import Array, in_place, kernel
 from solver.matrix.cells import UNREACHED
 
 _TILE = 128  # targets bisected together, in vector registers
@@ -32,7 +32,7 @@ def select_percentile(arrivals: Array, waits: Array, minutes: Array, bounds: Arr
                 rows[row, start + at] = UNREACHED if found[at] >= latest else np.uint32(least[at] + found[at])
 
 
-@kernel
+@in_place
 def _to_travel_times(arrivals: Array, waits: Array, first: int, end: int, start: int, size: int, least: Array) -> None:
     """Take off each traveller's wait, and note each target's least time."""
     least[:] = UNREACHED
@@ -44,7 +44,7 @@ def _to_travel_times(arrivals: Array, waits: Array, first: int, end: int, start:
             least[at] = min(least[at], times[at])
 
 
-@kernel
+@in_place
 def _count_from_least(
     arrivals: Array, minutes: Array, first: int, end: int, start: int, size: int, least: Array
 ) -> np.uint32:
@@ -60,7 +60,7 @@ def _count_from_least(
     return latest
 
 
-@kernel
+@in_place
 def _bisect(
     arrivals: Array, minutes: Array, first: int, end: int, start: int, size: int, latest: np.uint32, rank: int,
     found: Array, counts: Array,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, inlined, kernel
+from solver.compiled import Array, in_place, inlined, kernel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.lines import CALL, LINE, POSITION, RUN, SHIFT, Lines
 from solver.timetables.network.links import Links
@@ -119,7 +119,7 @@ def _with_finish(finishes: Array, rides: int, arrival: int, label: int, link: in
     return np.concatenate((finishes, finish))
 
 
-@kernel
+@in_place
 def _follow_links(
     links: Links, state: _State, labels: Array, first_label: int, label_count: int, bound: int, may_finish: bool
 ) -> tuple[int, int, int, int]:
@@ -157,7 +157,7 @@ def _mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> 
     return fresh_count + 1
 
 
-@kernel
+@in_place
 def _spread_over_spans(links: Links, state: _State, fresh_count: int) -> int:
     """Pass each fresh span's time on to its entries. Returns the new number of fresh places."""
     reached, came_by, _, is_fresh, fresh = state[:5]
@@ -174,7 +174,7 @@ def _spread_over_spans(links: Links, state: _State, fresh_count: int) -> int:
     return fresh_count
 
 
-@kernel
+@in_place
 def _touch_lines(lines: Lines, state: _State, fresh_count: int) -> int:
     """List the lines that can be boarded at a fresh entry, and return their number."""
     first_boarding, boardings = lines.first_boarding, lines.boardings
@@ -192,7 +192,7 @@ def _touch_lines(lines: Lines, state: _State, fresh_count: int) -> int:
     return touched_count
 
 
-@kernel
+@in_place
 def _ride(
     calls: Calls, lines: Lines, state: _State, touched_count: int, labels: Array, label_count: int, bound: int
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bitsets import WORDS, add_member, empty_sets, has_any, load, store
-from solver.compiled import Array, inlined, kernel
+from solver.compiled import Array, in_place, inlined
 from solver.ledger import Ledger, new_ledger, record_gain, write_cells
 from solver.timetables.network.events import ALIGHTING, BOARDING, INSTANT, KINDS, NODE, RUN, Events
 from solver.timetables.network.links import Links
@@ -53,14 +53,14 @@ def sweep(network: Network, origins: Array, starts: Array, deadline: int, room: 
     wheel = new_wheel(most_parties, longest_wait=links.longest_delay + int(starts.max()) - first_start)
     ledger = new_ledger(links.target_count, len(origins))
     _set_out(links, wheel, origins.astype(np.int64), starts)
-    _advance(events, links, sets, wheel, ledger, first_start, deadline)
+    _advance(events, links, sets, wheel, ledger, first_start, deadline, int(events.seconds.searchsorted(first_start)))
     shape = links.target_count, len(origins)
     cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
     write_cells(ledger, cells)
     return cells
 
 
-@kernel
+@in_place
 def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
     members, parties, slots, counters = wheel
     for lane in range(len(origins)):
@@ -70,17 +70,19 @@ def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
         add_member(members, party, lane)
 
 
-@kernel
+@in_place
 def _advance(
-    events: Events, links: Links, sets: _Sets, wheel: Wheel, ledger: Ledger, start: int, deadline: int
+    events: Events, links: Links, sets: _Sets, wheel: Wheel, ledger: Ledger, start: int, deadline: int, upcoming: int
 ) -> None:
-    """In each second: alightings, then parties and hops of zero seconds until they settle, then boardings."""
+    """In each second: alightings, then parties and hops of zero seconds until they settle, then boardings.
+
+    `upcoming` counts the seconds with events that are over.
+    """
     seconds, first, listed, _ = events
     aboard, alighted, reached = sets
     members, parties, slots, counters = wheel
     first_link = links.first
     now = start
-    upcoming = np.searchsorted(seconds, start)
     while now <= deadline:
         at = KINDS * upcoming
         has_events = seconds[upcoming] == now
@@ -109,7 +111,7 @@ def _join(sets: Array, row: int, people: int) -> None:
     store(sets, row, load(sets, row) | people)
 
 
-@kernel
+@in_place
 def _ride_instant_hops(
     listed: Array, first: int, end: int, links: Links, sets: _Sets, wheel: Wheel, ledger: Ledger, now: int, start: int
 ) -> None:
@@ -121,7 +123,7 @@ def _ride_instant_hops(
             _join(sets.aboard, listed[event, RUN], load(sets.reached, listed[event, NODE]))
 
 
-@kernel
+@in_place
 def _replay_instant_hops(
     listed: Array, first: int, end: int, first_link: Array, sets: _Sets, wheel: Wheel, now: int
 ) -> bool:
@@ -143,7 +145,7 @@ def _replay_instant_hops(
     return anyone_alighted
 
 
-@kernel
+@in_place
 def _follow_links(links: Links, reached: Array, wheel: Wheel, ledger: Ledger, now: int, start: int) -> bool:
     """Take this second's parties along the links that are due. Says if anyone became ready to board."""
     members, parties, slots, counters = wheel
