@@ -1,13 +1,13 @@
 """The names of vertices, and their numbering."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array, kernel
 from solver.errors import MAX_EXAMPLES, Notice, UnknownNameError
+from solver.lazy import cached_property
 
 Name = str | int
 

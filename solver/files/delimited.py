@@ -5,7 +5,6 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -17,6 +16,7 @@ from solver.files.column import Column
 from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
+from solver.lazy import cached_property
 
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)

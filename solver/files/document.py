@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from solver.files.encoding import normalise_text
 from solver.files.parquet import ParquetSheet
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
+from solver.lazy import cached_property
 from solver.limits import Limits
 
 _JSON_START = re.compile(rb'\s*(?:(?://|```)[^\n]*\s*)?(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')

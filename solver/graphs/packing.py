@@ -6,11 +6,10 @@ more than solving it. A cell still needs one read and nothing else from the cach
 Arc e is edge e entering its head. In an undirected graph of m edges, arc m + e enters its tail.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from solver.compiled import Array, kernel
+from solver.lazy import cached_property
 from solver.ledger import Ledger
 from solver.matrix.cells import UNREACHED
 from solver.matrix.packing import Packing

@@ -7,7 +7,6 @@ are those that the matrix has, as indices into them.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import chain
 from typing import Any, ClassVar, TypeVar
 
@@ -16,6 +15,7 @@ import numpy as np
 from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
+from solver.lazy import cached_property
 from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
 from solver.matrix.packing import Packing
 from solver.matrix.reduction import Reduction

@@ -1,13 +1,13 @@
 """A graph posed for one of the paper's algorithms."""
 
 from dataclasses import replace
-from functools import cached_property
 
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem
+from solver.lazy import cached_property
 from solver.matrix.problem import Block, Progress, no_progress
 from solver.paper.division import default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes

@@ -30,7 +30,8 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
     page = _best_by_rides(router, asked) if cursor is None else _page(router, asked, cursor)
     if page.items:  # of namesakes, the stations that the first journey uses
         steps = page.items[0].steps
-        origins, targets = model.station_of_stop[[[steps[0].from_stop], [steps[-1].to_stop]]].tolist()
+        origins = [model.station_of_stop.item(steps[0].from_stop)]
+        targets = [model.station_of_stop.item(steps[-1].to_stop)]
     return {
         "from": model.station_ids.text(origins[0]),
         "to": model.station_ids.text(targets[0]),

@@ -6,8 +6,9 @@ from solver.timetables.answers import types
 from solver.timetables.answers.trains import Trains
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Run
 from solver.timetables.network.runs import Runs
-from solver.timetables.search.router import Itinerary, Ride, Step
+from solver.timetables.search.router import Itinerary, Step
 
 
 class Legs:
@@ -19,10 +20,14 @@ class Legs:
         self._text = model.timing.text
 
     def journey(self, itinerary: Itinerary) -> types.Journey:
-        legs: list[types.RideLeg | types.WalkLeg] = [*self._walk(itinerary.steps[0], itinerary.departure)]
+        legs: list[types.RideLeg | types.WalkLeg] = []
+        if self._is_walk(itinerary.steps[0]):
+            legs.append(self._walk(itinerary.steps[0], itinerary.departure))
         for ride, step in zip(itinerary.rides, itinerary.steps[1:], strict=True):
-            legs.append(self._ride(ride))
-            legs += self._walk(step, self._trains.arrival(self._runs.run(ride.run), ride.left))
+            run = self._runs.run(ride.run)
+            legs.append(self._ride(run, ride.boarded, ride.left))
+            if self._is_walk(step):
+                legs.append(self._walk(step, self._trains.arrival(run, ride.left)))
         return {
             "departure": self._text(itinerary.departure),
             "arrival": self._text(itinerary.arrival),
@@ -31,26 +36,28 @@ class Legs:
             "legs": legs,
         }
 
-    def _ride(self, ride: Ride) -> types.RideLeg:
+    def _ride(self, run: Run, boarded: int, left: int) -> types.RideLeg:
         trains = self._trains
-        run = self._runs.run(ride.run)
+        first, *passed, last = trains.calls(run, boarded, left + 1)
         return {
             "mode": "ride",
-            "departure": self._text(trains.departure(run, ride.boarded)),
-            "arrival": self._text(trains.arrival(run, ride.left)),
-            "from": trains.place(run, ride.boarded),
-            "to": trains.place(run, ride.left),
-            **trains.train(run, ride.boarded),
-            "stops": trains.calls(run, ride.boarded + 1, ride.left),
+            "departure": first["departure"],
+            "arrival": last["arrival"],
+            "from": trains.place(run, boarded),
+            "to": trains.place(run, left),
+            **trains.train(run, boarded),
+            "stops": passed,
         }
 
-    def _walk(self, step: Step, departure: int) -> list[types.WalkLeg]:
-        """No leg for a step within a station."""
+    def _is_walk(self, step: Step) -> bool:
+        """A step within a station makes no leg."""
+        places = self._trains.places
+        return places[step.from_stop]["station"] != places[step.to_stop]["station"]
+
+    def _walk(self, step: Step, departure: int) -> types.WalkLeg:
         one = self._trains.places[step.from_stop]
         other = self._trains.places[step.to_stop]
-        if one["station"] == other["station"]:
-            return []
-        leg: types.WalkLeg = {
+        return {
             "mode": "walk",
             "departure": self._text(departure),
             "arrival": self._text(departure + step.seconds),
@@ -58,7 +65,6 @@ class Legs:
             "to": other.copy(),
             "distance": _whole_metres(one, other),
         }
-        return [leg]
 
 
 def _whole_metres(one: types.Place, other: types.Place) -> int:

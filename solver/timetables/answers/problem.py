@@ -1,7 +1,6 @@
 """A timetable with its options resolved. A cell is a travel time in seconds."""
 
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from solver.arithmetic import ceil_div
 from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError
+from solver.lazy import cached_property
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Block, Problem, Progress, no_progress
 from solver.names import Name

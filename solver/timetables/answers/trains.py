@@ -62,8 +62,13 @@ class Trains:
 
     def calls(self, run: Run, start: int, end: int) -> list[types.Call]:
         """From the position `start` to the one before `end`."""
-        own = slice(self._call(run, start), self._call(run, end))
-        columns = self._calls.stop[own].tolist(), self._calls.arrival[own].tolist(), self._calls.departure[own].tolist()
+        first = self._call(run, start)
+        own = slice(first, first + end - start)
+        columns: tuple[list[int], ...] = (
+            self._calls.stop[own].tolist(),
+            self._calls.arrival[own].tolist(),
+            self._calls.departure[own].tolist(),
+        )
         text, places, shift = self._text, self.places, run.shift
         return [
             {**places[int(stop)], "arrival": text(shift + arrival), "departure": text(shift + departure)}

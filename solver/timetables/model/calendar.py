@@ -1,12 +1,12 @@
 """The dates on which services run. Dates are days since 1970. A calendar is never expanded whole."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.lazy import cached_property
 
 _COUNTED_DAYS = 1000
 

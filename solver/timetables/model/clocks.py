@@ -4,11 +4,12 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from solver.errors import InputError, shown
 from solver.files.values import read_value
+from solver.lazy import cached_property
 from solver.scales import Scale, clock_text
 from solver.timetables.options import Moment
 
@@ -40,9 +41,6 @@ class ZonedClock:
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.zone_name)
 
-    def text(self, time: int) -> str:
-        return _zoned_text(time, self.zone)
-
     def day_of(self, time: int) -> int:
         offset = datetime.fromtimestamp(min(max(time, _EARLIEST), _LATEST), self.zone).utcoffset()
         return (time + (offset or timedelta()) // _SECOND) // DAY
@@ -55,7 +53,7 @@ class ZonedClock:
 
     def service_start(self, day: int) -> int:
         """What a service date's times count from. It is not midnight when the clocks change."""
-        return self.local(day, DAY // 2) - DAY // 2
+        return _service_start(self, day)
 
     def read(self, value: Moment, option: str, usual_day: int) -> int:
         """A clock time alone is taken on `usual_day`."""
@@ -100,8 +98,13 @@ class PlainClock:
 
 
 @lru_cache(maxsize=1 << 15)
-def _zoned_text(time: int, zone: ZoneInfo) -> str:
+def zoned_text(time: int, zone: ZoneInfo) -> str:
     return datetime.fromtimestamp(time, zone).isoformat()
+
+
+@lru_cache(maxsize=1024)
+def _service_start(clock: ZonedClock, day: int) -> int:
+    return clock.local(day, DAY // 2) - DAY // 2
 
 
 def _read_moment(value: Moment, option: str) -> tuple[int, Scale]:

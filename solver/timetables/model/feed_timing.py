@@ -4,15 +4,15 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
 
 from solver.errors import InputError, Notice
+from solver.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
-from solver.timetables.model.clocks import DAY, ZonedClock, date_text
+from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options import LONGEST_WAIT, Moment
@@ -64,7 +64,7 @@ class FeedTiming(Timing):
         }
 
     def text(self, time: int) -> str:
-        return self.clock.text(time)
+        return zoned_text(time, self.clock.zone)
 
     def read_time(self, given: Moment, option: str) -> tuple[int, list[Notice]]:
         start, end = self._service_period

@@ -1,13 +1,13 @@
 """Finding stations by id, by name and by place."""
 
 from collections import defaultdict
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from solver.compiled import Array
 from solver.errors import AmbiguousNameError, UnknownNameError
+from solver.lazy import cached_property
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.name_search import NameSearch, fold
 from solver.timetables.model.timetable import TimetableModel

@@ -1,6 +1,7 @@
-"""The tables in which every kind of timetable is held."""
+"""The tables in which every kind of timetable is held. Rows refer to each other by position."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -12,12 +13,83 @@ NO_TRANSFER = 3
 
 
 class Tables(NamedTuple):
-    """Rows refer to each other by position."""
+    """The columns of each are listed in `SCHEMAS`."""
 
-    stations: pl.DataFrame  # id, name, lat, lon, timezone, min_transfer
-    stops: pl.DataFrame  # id, name, lat, lon, platform, station
-    routes: pl.DataFrame  # id, name, type, color
-    trips: pl.DataFrame  # id, train, headsign, route (or -1), service, call_count
-    calls: pl.DataFrame  # stop, arrival, departure, boards, alights, headsign; trip after trip, in order
-    starts: pl.DataFrame  # trip, shift: each start on a service date, as seconds to add to the trip's calls
-    rules: pl.DataFrame  # RULE_COLUMNS, for each pair of stops; `direct` counts those not named by their station
+    stations: pl.DataFrame
+    stops: pl.DataFrame
+    routes: pl.DataFrame
+    trips: pl.DataFrame
+    calls: pl.DataFrame  # trip after trip, in order
+    starts: pl.DataFrame  # each start of a trip on a service date, ordered by trip
+    rules: pl.DataFrame  # a transfer rule, for each pair of stops that it covers
+    seat_rules: pl.DataFrame  # the transfers of types 4 and 5
+
+
+SCHEMAS: dict[str, dict[str, Any]] = {
+    "stations": {
+        "id": pl.String,
+        "name": pl.String,
+        "lat": pl.Float64,
+        "lon": pl.Float64,
+        "timezone": pl.String,
+        "min_transfer": pl.Int64,
+    },
+    "stops": {
+        "id": pl.String,
+        "name": pl.String,
+        "lat": pl.Float64,
+        "lon": pl.Float64,
+        "platform": pl.String,
+        "station": pl.Int32,
+    },
+    "routes": {"id": pl.String, "name": pl.String, "type": pl.String, "color": pl.String},
+    "trips": {
+        "id": pl.String,
+        "train": pl.String,
+        "headsign": pl.String,
+        "route": pl.Int32,  # or -1
+        "service": pl.Int32,  # in the calendar
+        "call_count": pl.Int64,
+        "direction": pl.Int8,
+        "block": pl.String,
+        "has_frequencies": pl.Boolean,
+    },
+    "calls": {
+        "stop": pl.Int32,
+        "arrival": pl.Int32,
+        "departure": pl.Int32,
+        "boards": pl.Boolean,
+        "alights": pl.Boolean,
+        "headsign": pl.String,
+    },
+    "starts": {"trip": pl.Int64, "shift": pl.Int64},  # the shift is added to the times of the trip's calls
+    "rules": dict.fromkeys(RULE_COLUMNS, pl.Int32),  # `direct` counts the stops that are not named by their station
+    "seat_rules": {"from_trip": pl.Int32, "to_trip": pl.Int32, "continues": pl.Boolean},
+}
+
+REFERENCES = {
+    "stops": {"station": "stations"},
+    "trips": {"route": "routes"},
+    "calls": {"stop": "stops"},
+    "starts": {"trip": "trips"},
+    "rules": {f"{side}_{what}": f"{what}s" for side in ("from", "to") for what in ("stop", "trip", "route")},
+    "seat_rules": {"from_trip": "trips", "to_trip": "trips"},
+}
+"""By table and column, the table whose rows it numbers. In all of them, -1 or null means none."""
+
+
+def make_tables(given: Mapping[str, Any]) -> Tables:
+    """A table that is not given is empty, and a column that is not given is null.
+
+    That is so for what a connection list cannot say, and for what an older reader did not keep.
+    """
+    return Tables(*(_completed(given.get(name), SCHEMAS[name]) for name in Tables._fields))
+
+
+def _completed(table: pl.DataFrame | None, schema: dict[str, Any]) -> pl.DataFrame:
+    if table is None:
+        return pl.DataFrame(schema=schema)
+    return table.select(
+        pl.col(name).cast(dtype) if name in table.columns else pl.lit(None, dtype).alias(name)
+        for name, dtype in schema.items()
+    )

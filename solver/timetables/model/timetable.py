@@ -1,7 +1,6 @@
 """A timetable as the rest of the project sees it: its trips once each, and when they run."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -9,6 +8,7 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.errors import Notice
+from solver.lazy import cached_property
 from solver.limits import Limits
 from solver.memo import MEMO
 from solver.names import Names, read_only

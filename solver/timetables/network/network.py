@@ -1,13 +1,13 @@
 """A timetable prepared for searching: the trains of some days, and the links between them."""
 
 from collections.abc import Callable, Hashable, Sequence
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.lazy import cached_property
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.changes import pair_changes, shared_changes

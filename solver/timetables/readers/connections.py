@@ -14,7 +14,7 @@ from solver.names import lookalike_warnings, number_names
 from solver.scales import INTEGER, Scale
 from solver.timetables.model.clocks import DAY
 from solver.timetables.model.list_timing import LONGEST_LIST, ListTiming
-from solver.timetables.model.tables import RULE_COLUMNS, Tables
+from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import LONGEST_WAIT
 
@@ -46,17 +46,9 @@ def build_timetable(
     columns["arrival"].refuse(too_late, f"is over {LONGEST_LIST:,} seconds after the first departure")
     trips, calls = _rides(hops.with_columns(pl.col("departure", "arrival") - origin), warnings)
     places = _places(names.texts, described, stations, limits)
-    tables = Tables(
-        stations=places,
-        stops=places.select(
-            "id", "name", "lat", "lon", platform="timezone", station=pl.int_range(pl.len(), dtype=pl.Int32)
-        ),
-        routes=pl.DataFrame(schema=dict.fromkeys(("id", "name", "type", "color"), pl.String)),
-        trips=trips,
-        calls=calls,
-        starts=pl.DataFrame({"trip": np.arange(len(trips)), "shift": np.full(len(trips), origin)}),
-        rules=pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32)),
-    )
+    stops = places.with_columns(station=pl.int_range(pl.len()))
+    starts = pl.DataFrame({"trip": np.arange(len(trips)), "shift": np.full(len(trips), origin)})
+    tables = make_tables({"stations": places, "stops": stops, "trips": trips, "calls": calls, "starts": starts})
     return TimetableModel(tables, ListTiming(tables, scale), limits, warnings)
 
 

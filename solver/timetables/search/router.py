@@ -1,12 +1,12 @@
 """Searches between given places on a network, and the itineraries that they find."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.compiled import Array
+from solver.lazy import cached_property
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
 
@@ -50,6 +50,7 @@ class Router:
         self.network = network
         self.origins = origins
         self.targets = targets
+        self._ends = np.array(origins, np.int64), np.array(targets, np.int64)
 
     @cached_property
     def mirror(self) -> "Router":
@@ -72,10 +73,8 @@ class Router:
 
     def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, Array, Array]:
         network = self.network
-        origins = np.array(self.origins, np.int64)
-        targets = np.array(self.targets, np.int64)
         return raptor.search(
-            network.calls, network.lines, network.links, origins, targets, start, deadline, most_rides, needs_ride
+            network.calls, network.lines, network.links, *self._ends, start, deadline, most_rides, needs_ride
         )
 
     def _quickest(self, start: int, deadline: int, most_rides: int) -> Itinerary:

@@ -31,9 +31,10 @@ def window_rows(network: Network, sources: Array, starts: Array, reach: int, ran
     row_of, minute = np.nonzero(chances)  # by traveller
     minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
     first_traveller = row_of.searchsorted(np.arange(len(sources) + 1))
+    room = np.empty(LANES * rows.shape[1], np.uint32)  # shared by the sweeps, since fresh pages are slow
     for row, end in _groups(first_traveller):
         own = slice(first_traveller[row], first_traveller[end])
-        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach)
+        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach, room)
         bounds = first_traveller[row : end + 1] - own.start
         select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
         progress(end / len(sources))
@@ -52,15 +53,19 @@ def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
         row = end
 
 
-def _travel(network: Network, origins: Array, starts: Array, reach: int) -> tuple[Array, Array]:
+def _travel(network: Network, origins: Array, starts: Array, reach: int, room: Array) -> tuple[Array, Array]:
     """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
+    target_count = network.links.target_count
     arrivals, waits = [], []
     for first in range(0, len(origins), LANES):
         lanes = slice(first, first + LANES)
-        cells = sweep(network, origins[lanes], starts[lanes], deadline=int(starts[lanes].max()) + reach)
-        arrivals.append(by_rows(cells.T))
+        deadline = int(starts[lanes].max()) + reach
+        cells = sweep(network, origins[lanes], starts[lanes], deadline, room[: len(origins[lanes]) * target_count])
+        rows = by_rows(cells.T)
+        arrivals.append(rows.copy() if np.may_share_memory(rows, room) else rows)
         waits.append(starts[lanes] - starts[lanes].min())
-    return np.vstack(arrivals), np.concatenate(waits).astype(np.uint32)
+    together = arrivals[0] if len(arrivals) == 1 else np.vstack(arrivals)
+    return together, np.concatenate(waits).astype(np.uint32)
 
 
 @kernel

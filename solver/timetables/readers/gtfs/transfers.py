@@ -15,18 +15,19 @@ _IGNORED = 5
 _SIDES = ("from", "to")
 
 
-def read_rules(feed: Feed, tables: Tables) -> pl.DataFrame:
+def with_transfers(feed: Feed, tables: Tables) -> Tables:
     named = [f"{side}_{what}_id" for side in _SIDES for what in ("stop", "trip", "route")]
     table = feed.table("transfers", [], [*named, "transfer_type", "min_transfer_time"])
     if len(table["transfer_type"].values) == 0:
-        return pl.DataFrame(schema=dict.fromkeys(RULE_COLUMNS, pl.Int32))
+        return tables
     covered = _covered_stops(tables)
     rows = _numbered_rows(table, tables, covered["id"])
     used = pl.col("type") != _IGNORED
     message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
     unknown = rows.select(used & pl.col("unknown")).to_series().to_numpy()
     feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], unknown)
-    return _for_each_pair_of_stops(feed, tables, rows.filter(used, ~pl.col("unknown")).unique(), covered)
+    rows = rows.filter(used, ~pl.col("unknown")).unique()
+    return tables._replace(rules=_for_each_pair_of_stops(feed, tables, rows, covered))
 
 
 def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.DataFrame:

@@ -39,8 +39,10 @@ def read_routes(feed: Feed) -> pl.DataFrame:
 
 
 def read_trips(feed: Feed, routes: pl.DataFrame) -> pl.DataFrame:
-    """id, train, headsign, route and service_id."""
-    table = feed.table("trips", ["trip_id", "route_id", "service_id"], ["trip_headsign", "trip_short_name", "block_id"])
+    """id, train, headsign, route, direction, block and service_id."""
+    table = feed.table(
+        "trips", ["trip_id", "route_id", "service_id"], ["trip_headsign", "trip_short_name", "block_id", "direction_id"]
+    )
     table = feed.distinct(table, "trip_id")
     ids, route = table["trip_id"].values, positions_in(routes["id"], table["route_id"].values)
     feed.warn("unknown-route", "Trips whose route is not in routes.txt run without one.", ids.filter(route < 0))
@@ -53,13 +55,17 @@ def read_trips(feed: Feed, routes: pl.DataFrame) -> pl.DataFrame:
             "train": table["trip_short_name"].values.fill_null(route_name),
             "headsign": table["trip_headsign"].values,
             "route": route,
+            "direction": table["direction_id"].values.replace_strict(
+                {"0": 0, "1": 1}, default=None, return_dtype=pl.Int8
+            ),
+            "block": table["block_id"].values,
             "service_id": table["service_id"].require().values,
         }
     )
 
 
-def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> pl.DataFrame:
-    """A trip starts once, as its calls say, unless frequencies.txt repeats it."""
+def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> tuple[pl.DataFrame, Array]:
+    """A trip starts once, as its calls say, unless frequencies.txt repeats it. Also says which it does."""
     table = feed.table("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"], ["exact_times"])
     ids = table["trip_id"].require().values
     trip, start, end = (
@@ -80,4 +86,4 @@ def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> pl.
     shift = start[row] + expand_ranges(np.zeros_like(counts), counts) * headway[row] - first_departures[trip[row]]
     once = np.setdiff1d(np.arange(len(trips)), trip)
     starts = {"trip": np.concatenate([once, trip[row]]), "shift": np.concatenate([np.zeros_like(once), shift])}
-    return pl.DataFrame(starts).unique().sort("trip", "shift")
+    return pl.DataFrame(starts).unique().sort("trip", "shift"), np.isin(np.arange(len(trips)), trip)
