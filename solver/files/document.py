@@ -11,23 +11,28 @@ from solver.errors import Fault, InputError, Notice
 from solver.files.containers import Source, check_unpacked_size, container_of, load_bytes, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.encoding import normalise_text
+from solver.files.options import FileOptions, codec_named
 from solver.files.parquet import ParquetSheet
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
 from solver.lazy import cached_property
 from solver.limits import Limits
 
+_DEFAULT_OPTIONS = FileOptions()
 _JSON_START = re.compile(rb'\s*(?:(?://|```)[^\n]*\s*)?(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')
 
 
 class Document:
-    def __init__(self, source: Source, limits: Limits) -> None:
+    def __init__(self, source: Source, limits: Limits, options: FileOptions = _DEFAULT_OPTIONS) -> None:
         self.limits = limits
+        self.options = options
+        if options.encoding is not None:
+            codec_named(options.encoding)  # a mistyped name is refused whatever the format
         self.data = load_bytes(source, limits)
         self.warnings: list[Notice] = []
         self.format: str = container_of(self.data)
         if self.format == "text":
-            self.data, self.warnings = normalise_text(self.data)
+            self.data, self.warnings = normalise_text(self.data, encoding=options.encoding)
             self.format = "json" if _JSON_START.match(self.data) else "text"
 
     @cached_property
@@ -44,7 +49,7 @@ class Document:
         if len(members) != 1:
             return self
         check_unpacked_size(members, self.limits)
-        return Document(read_member(archive, members[0]), self.limits)
+        return Document(read_member(archive, members[0]), self.limits, self.options)
 
     def sheet(self, is_header: HeaderTest, rewrite: Callable[[bytes], bytes] = bytes) -> Sheet:
         """`rewrite` sees a text table before it is split."""

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from solver.errors import InputError, Notice
+from solver.files.options import codec_named
 from solver.files.scans import has_lone_return
 
 _MARKS = (
@@ -14,9 +15,12 @@ _MARKS = (
 )
 
 
-def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[Notice]]:
-    warnings = []
-    if wide := _wide_encoding(data):
+def normalise_text(data: bytes, label: str = "The file", encoding: str | None = None) -> tuple[bytes, list[Notice]]:
+    """A byte order mark says more surely than `encoding` how a file was saved, so it comes first."""
+    warnings: list[Notice] = []
+    if encoding is not None and not data.startswith((codecs.BOM_UTF8, *dict(_MARKS))):
+        data, warnings = _from_named(data, label, encoding)
+    elif wide := _wide_encoding(data):
         try:
             data = data.decode(wide).encode()
         except UnicodeError as error:
@@ -27,7 +31,10 @@ def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[No
         except UnicodeDecodeError as error:
             line = data.count(b"\n", 0, error.start) + 1
             data = _from_windows(data, label, line)
-            message = "Text that is not UTF-8 was read as Windows-1252. Check its accented letters."
+            message = (
+                "Text that is not UTF-8 was read as Windows-1252. "
+                "If its accented letters are wrong, set the option `encoding`, for example to windows-1250."
+            )
             warnings.append(Notice("windows-1252", message, 1, [f"{label}, line {line}"]))
     data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
     if b"\x00" in data:
@@ -39,6 +46,29 @@ def normalise_text(data: bytes, label: str = "The file") -> tuple[bytes, list[No
     if b"\r" in data:
         data = re.sub(rb"\r\r\n|\r\n?", b"\n", data) if has_lone_return(data) else data.replace(b"\r", b"")
     return data, warnings
+
+
+def _from_named(data: bytes, label: str, encoding: str) -> tuple[bytes, list[Notice]]:
+    codec = codec_named(encoding)
+    if codec in ("utf-16", "utf-32"):  # without a mark, Python would assume this machine's byte order
+        codec += "-be" if data.startswith(b"\x00") else "-le"
+    try:
+        converted = data.decode(codec).encode()
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f"{label} has bytes in line {line} that are not {encoding}. Check `encoding`.") from error
+    if converted == data or data.isascii() or not _is_utf8(data):
+        return converted, []
+    message = f"Text that looks like UTF-8 was read as {encoding}. If its letters are wrong, leave `encoding` out."
+    return converted, [Notice("looks-like-utf-8", message, 1, [label])]
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -62,4 +92,4 @@ def _from_windows(data: bytes, label: str, line: int) -> bytes:
             return data.decode("cp1252").encode()
     except UnicodeDecodeError:
         pass
-    raise InputError(f"{label} has bytes in line {line} that are not UTF-8. Save it as UTF-8.")
+    raise InputError(f"{label} has bytes in line {line} that are not UTF-8. Save it as UTF-8, or set `encoding`.")
