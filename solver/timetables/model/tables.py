@@ -10,6 +10,7 @@ ANY = -1
 RULE_COLUMNS = ("from_stop", "to_stop", "from_trip", "to_trip", "from_route", "to_route", "direct", "type", "seconds")
 TIMED_TRANSFER = 1
 NO_TRANSFER = 3
+TRANSLATED = {"station": "stations", "stop": "stops", "route": "routes", "trip": "trips", "agency": "agencies"}
 
 
 class Tables(NamedTuple):
@@ -23,6 +24,9 @@ class Tables(NamedTuple):
     starts: pl.DataFrame  # each start of a trip on a service date, ordered by trip
     rules: pl.DataFrame  # a transfer rule, for each pair of stops that it covers
     seat_rules: pl.DataFrame  # the transfers of types 4 and 5
+    agencies: pl.DataFrame
+    shape_files: pl.DataFrame  # each feed's shapes.txt, still packed: `gtfs.shapes.shapes_of` reads it
+    translations: pl.DataFrame
 
 
 SCHEMAS: dict[str, dict[str, Any]] = {
@@ -33,6 +37,8 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "lon": pl.Float64,
         "timezone": pl.String,
         "min_transfer": pl.Int64,
+        "description": pl.String,
+        "wheelchair": pl.Boolean,  # null where it is not known, as for trips and bikes
     },
     "stops": {
         "id": pl.String,
@@ -41,8 +47,20 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "lon": pl.Float64,
         "platform": pl.String,
         "station": pl.Int32,
+        "description": pl.String,
+        "timezone": pl.String,
+        "wheelchair": pl.Boolean,
     },
-    "routes": {"id": pl.String, "name": pl.String, "type": pl.String, "color": pl.String},
+    "routes": {
+        "id": pl.String,
+        "name": pl.String,
+        "type": pl.String,
+        "color": pl.String,
+        "short_name": pl.String,
+        "long_name": pl.String,
+        "text_color": pl.String,
+        "agency": pl.Int32,
+    },
     "trips": {
         "id": pl.String,
         "train": pl.String,
@@ -53,6 +71,11 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "direction": pl.Int8,
         "block": pl.String,
         "has_frequencies": pl.Boolean,
+        "exact_times": pl.Boolean,  # false if any of its frequencies is an estimate
+        "wheelchair": pl.Boolean,
+        "bikes": pl.Boolean,
+        "shape_file": pl.Int32,
+        "shape": pl.String,  # its shape_id in that file
     },
     "calls": {
         "stop": pl.Int32,
@@ -61,19 +84,32 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "boards": pl.Boolean,
         "alights": pl.Boolean,
         "headsign": pl.String,
+        "sequence": pl.Int64,  # the feed's stop_sequence
+        "shape_distance": pl.Float64,  # shape_dist_traveled, in the feed's own unit
     },
     "starts": {"trip": pl.Int64, "shift": pl.Int64},  # the shift is added to the times of the trip's calls
     "rules": dict.fromkeys(RULE_COLUMNS, pl.Int32),  # `direct` counts the stops that are not named by their station
     "seat_rules": {"from_trip": pl.Int32, "to_trip": pl.Int32, "continues": pl.Boolean},
+    "agencies": {"id": pl.String, "name": pl.String, "url": pl.String, "timezone": pl.String, "language": pl.String},
+    "shape_files": {"zip": pl.Binary, "encoding": pl.String},
+    # A row translates one column of one row of another table, so it has just one of the five numbers.
+    "translations": {
+        **dict.fromkeys(TRANSLATED, pl.Int32),
+        "column": pl.String,
+        "language": pl.String,
+        "text": pl.String,
+    },
 }
 
 REFERENCES = {
     "stops": {"station": "stations"},
-    "trips": {"route": "routes"},
+    "routes": {"agency": "agencies"},
+    "trips": {"route": "routes", "shape_file": "shape_files"},
     "calls": {"stop": "stops"},
     "starts": {"trip": "trips"},
     "rules": {f"{side}_{what}": f"{what}s" for side in ("from", "to") for what in ("stop", "trip", "route")},
     "seat_rules": {"from_trip": "trips", "to_trip": "trips"},
+    "translations": TRANSLATED,
 }
 """By table and column, the table whose rows it numbers. In all of them, -1 or null means none."""
 

@@ -132,7 +132,7 @@ def test_a_trip_that_calls_twice():
     [
         ("t: A -8:00, B 8:10-, C 8:20", "08:10 t 08:20", "one-time-for-both"),
         ("t: A 23:50, B 23:59-0:01, C 0:20", "00:01/03 t 00:20/03", "crosses-midnight"),
-        ("t: A 8:00, X, B, C 8:00:59", "08:00:39 t 08:00:59", "times-interpolated"),
+        ("t: A 8:00, X, B, C 8:00:59", "08:00:49 t 08:00:59", "times-interpolated"),
         ("t: A 23:40, B, C 0:20", "00:00/03 t 00:20/03", "crosses-midnight"),
     ],
 )

@@ -85,14 +85,23 @@ class Feed:
         """One warning for all of `examples`, if there are any."""
         if len(examples):
             shown = examples.unique(maintain_order=True).head(MAX_EXAMPLES).cast(pl.String).fill_null("").to_list()
-            self.warnings.append(Notice(code, message, len(examples), shown))
+            self.note(code, message, len(examples), shown)
+
+    def note(self, code: str, message: str, count: int, examples: Sequence[str]) -> None:
+        """Add to the warning of that code, so that each kind of repair has one."""
+        for at, earlier in enumerate(self.warnings):
+            if earlier.code == code:
+                both = list(dict.fromkeys([*earlier.examples, *examples]))
+                self.warnings[at] = Notice(code, earlier.message, earlier.count + count, both[:MAX_EXAMPLES])
+                return
+        self.warnings.append(Notice(code, message, count, list(examples[:MAX_EXAMPLES])))
 
     def warn_rows(self, code: str, message: str, column: Column, marked: Array) -> None:
         """The same, with the rows' places as the examples."""
         rows = marked.nonzero()[0]
         if len(rows):
             places = [column.place(row).split(", column")[0] for row in rows[:MAX_EXAMPLES].tolist()]
-            self.warnings.append(Notice(code, message, len(rows), places))
+            self.note(code, message, len(rows), places)
 
     def distinct(self, table: Table, key: str) -> Table:
         """Without rows that repeat an earlier one. Two different rows with one id are refused."""

@@ -20,7 +20,7 @@ def read_feed(document: Document) -> TimetableModel:
     feed = Feed(document)
     stations, stops = read_places(feed)
     routes = read_routes(feed)
-    trips, calls = read_calls(feed, read_trips(feed, routes), stops["id"])
+    trips, calls = read_calls(feed, read_trips(feed, routes), stops)
     calendar, service = read_calendar(feed, trips["service_id"])
     period = read_period(feed, calendar)
     zone = read_zone(feed, period)

@@ -12,6 +12,7 @@ from solver.names import positions_in, read_only
 from solver.sorting import sort_by_key
 from solver.timetables.model.clocks import DAY
 from solver.timetables.readers.gtfs.feed import Feed, Table, only
+from solver.timetables.readers.gtfs.spacing import space_untimed
 
 _FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _OPTIONAL = ("stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "stop_headsign")
@@ -26,7 +27,7 @@ _WARNINGS = {
     _BACKWARDS: ("trip-runs-backwards", "Trips whose times run backwards were left out."),
     _HALF_TIMED: ("one-time-for-both", "In some trips, a call with only one of its two times uses it for both."),
     _PAST_MIDNIGHT: ("crosses-midnight", "In some trips, times that fall back by over 12 hours were put a day later."),
-    _SPACED: ("times-interpolated", "In some trips, calls without a time were spaced evenly between their neighbours."),
+    _SPACED: ("times-interpolated", "In some trips, calls without a time were given one by their distance."),
 }
 
 
@@ -36,19 +37,22 @@ def read_times(column: Column) -> Array:
     return seconds
 
 
-def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl.DataFrame, pl.DataFrame]:
+def read_calls(feed: Feed, trips: pl.DataFrame, stops: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The trips that can be used, each with its `call_count`, and their calls."""
-    table = _fixed_rows(feed, feed.table("stop_times", ["trip_id", "stop_sequence"], _OPTIONAL + _FLEXIBLE))
+    table = _fixed_rows(
+        feed, feed.table("stop_times", ["trip_id", "stop_sequence"], (*_OPTIONAL, *_FLEXIBLE, "shape_dist_traveled"))
+    )
     calls = pl.DataFrame(
         {
             "trip": positions_in(trips["id"], table["trip_id"].require().values),
             "sequence": read_whole(table["stop_sequence"].require(), -(2**62), 2**62),
-            "stop": positions_in(stop_ids, table["stop_id"].values),
+            "stop": positions_in(stops["id"], table["stop_id"].values),
             "arrival": read_times(table["arrival_time"]),
             "departure": read_times(table["departure_time"]),
             "boards": read_whole(table["pickup_type"], 0, 3).ne_missing(1),
             "alights": read_whole(table["drop_off_type"], 0, 3).ne_missing(1),
             "headsign": table["stop_headsign"].values,
+            "shape_distance": table["shape_dist_traveled"].values.cast(pl.Float64, strict=False),
         }
     )
     message = "Calls of trips that are not in trips.txt were left out."
@@ -67,7 +71,8 @@ def read_calls(feed: Feed, trips: pl.DataFrame, stop_ids: pl.Series) -> tuple[pl
     if not kept.any():
         raise _no_usable_trip(table, trips["id"], findings)
     calls = calls.with_columns(arrival=arrival.astype(np.int32), departure=departure.astype(np.int32))
-    return trips.with_columns(call_count=np.diff(first)).filter(kept), calls.filter(kept[trip]).drop("trip", "sequence")
+    calls = space_untimed(calls.filter(kept[trip]).drop("trip"), stops)
+    return trips.with_columns(call_count=np.diff(first)).filter(kept), calls
 
 
 def _no_usable_trip(table: Table, trip_ids: pl.Series, findings: Array) -> InputError:
@@ -121,9 +126,6 @@ def _repair(first: Array, stop: Array, arrival: Array, departure: Array) -> Arra
             if not before <= arrival[call] <= departure[call] < 2 * _LATEST_HOUR * 3600:
                 found |= _BACKWARDS
                 break
-            for blank in range(call if timed == _BLANK else timed + 1, call):
-                share = (arrival[call] - before) * (blank - timed) // (call - timed)
-                arrival[blank] = departure[blank] = before + share
             timed = call
         findings[trip] = _SHORT if end - start < 2 else found & _LEFT_OUT or found
     return findings
