@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from solver.errors import InputError, Remedy
 from solver.files.containers import Source
 from solver.files.document import Document
+from solver.files.options import FileOptions
 from solver.graphs.edge_columns import parse_columns
 from solver.graphs.edge_list import read_edge_list
 from solver.graphs.graph import Graph
@@ -14,14 +15,22 @@ from solver.timetables.reading import holds_timetable
 
 
 def read_graph(
-    source: Source, *, directed: bool | None = None, columns: str | Sequence[str | int] | None = None
+    source: Source,
+    *,
+    directed: bool | None = None,
+    columns: str | Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> Graph:
     """Read an edge list (text, Parquet or .xlsx) or JSON from a path or from bytes.
 
     directed: by default what the file says, and otherwise true.
     columns: from, to and weight, by header name or by position from 1.
+    encoding: that of a text file, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
+    skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """
-    return Graph(graph_from(Document(source, DEFAULT_LIMITS), directed, columns))
+    options = FileOptions(encoding=encoding, skip_bad_rows=skip_bad_rows)
+    return Graph(graph_from(Document(source, DEFAULT_LIMITS, options), directed, columns))
 
 
 def graph_from(document: Document, directed: bool | None, columns: str | Sequence[str | int] | None) -> GraphModel:
