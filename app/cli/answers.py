@@ -55,4 +55,5 @@ def _place(place: Place) -> str:
 def _means(leg: RideLeg | WalkLeg) -> str:
     if leg["mode"] == "walk":
         return f"walk {leg['distance']} m" if leg["distance"] else "walk"
-    return f"{leg['train'] or 'ride'} towards {leg['headsign']}"
+    onward = (f", and from {part['from']['name']} as {_means(part)}" for part in leg["parts"][1:])
+    return f"{leg['train'] or 'ride'} towards {leg['headsign']}" + "".join(onward)

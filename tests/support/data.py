@@ -16,7 +16,7 @@ def expected_graph(name):
 
 
 FEEDS = ["caltrain", "amtrak", "db_fernverkehr", "renfe", "lirr", "nyc_subway", "hart", "porto_alegre", "cdmx"]
-FEEDS += ["metro_north"]
+FEEDS += ["metro_north", "sncb"]
 EXAMPLE_FEED = ROOT / "examples" / "lakeland.zip"
 
 
@@ -25,5 +25,4 @@ def feed_bytes(name):
 
 
 def expected_feed(name):
-    folder = DATA / "expected" / ("v2" if name == "metro_north" else "")
-    return json.loads(gzip.decompress((folder / f"{name}.json.gz").read_bytes()))
+    return json.loads(gzip.decompress((DATA / "expected" / "v2" / f"{name}.json.gz").read_bytes()))

@@ -32,7 +32,7 @@ def service(name="daily", days="1111111", start="20300101", end="20301231"):
 
 
 def tables(*trips, near=None, zone="UTC", **files):
-    """A trip is "id[@route][#service]: stop time, stop arrival-departure, stop time noboard, stop".
+    """A trip is "id[@route][#service][~block][>direction]: stop time, stop arrival-departure, stop time noboard, stop".
 
     A stop such as "B.2" is a platform of station B. Stations lie 10 km apart, but for those that `near`
     puts so many metres north of another.
@@ -40,9 +40,12 @@ def tables(*trips, near=None, zone="UTC", **files):
     trip_rows, calls = [], []
     for trip in trips:
         head, _, body = trip.partition(": ")
+        head, _, direction = head.partition(">")
+        head, _, block = head.partition("~")
         head, _, service_id = head.partition("#")
         trip_id, _, route = head.partition("@")
         trip_rows.append({"trip_id": trip_id, "route_id": route or "r", "service_id": service_id or "daily"})
+        trip_rows[-1] |= {name: value for name, value in (("block_id", block), ("direction_id", direction)) if value}
         calls += [_call(trip_id, number, *call.split()) for number, call in enumerate(body.split(","))]
     stop_ids = sorted({call["stop_id"] for call in calls} | set(near or ()) | {o for o, _ in (near or {}).values()})
     north = {name: 10_000 * at for at, name in enumerate(sorted({stop.split(".")[0] for stop in stop_ids}))}
@@ -95,14 +98,27 @@ def random_feed(rng):
     stops = ["A.1", "A.2", "B.1", "B.2", "C", "D", "E", "F"][: rng.randint(5, 8)]
     near = {stop: ("A.1", rng.choice([0, 60, 200, 400, 3000, 9000])) for stop in stops}
     trips, step = [], rng.choice([0, 1, 1, 3, 20])  # with 0, all hops are in one second
+    seat_rules, ends = [], []
     for number in range(rng.randint(3, 12)):
-        minute, calls = rng.choice([0, 23 * 60 + 50, 23 * 60 + 50]) + rng.randrange(12) * step, []
+        minute, stop, block = rng.choice([0, 23 * 60 + 50, 23 * 60 + 50]) + rng.randrange(12) * step, None, f"b{number}"
+        if ends and rng.random() < 0.5:  # it may be an earlier train that goes on, splits or joins
+            before = rng.randrange(len(ends))
+            minute, stop, block = ends[before]
+            minute = (minute + rng.choice([0, 0, step, 15, 16])) % rng.choice([1440, 9999, 9999])
+            for _ in range(rng.choice([0, 0, 1, 2])):
+                seat_rules.append(rule("", "", rng.choice([4, 4, 4, 5]), from_trip=f"t{before}", to_trip=f"t{number}"))
+                before = rng.randrange(len(ends))
+        calls = []
         for _ in range(rng.randint(2, 5)):
+            stop = stop if stop and not calls and rng.random() < 0.8 else rng.choice(stops)
             leaves = minute + rng.choice([0, 0, 0, 1]) * step
             mark = rng.choice(["", "", "", "", "", "", "noboard", "noalight"])
-            calls.append(f"{rng.choice(stops)} {_clock(minute)}-{_clock(leaves)} {mark}")
+            calls.append(f"{stop} {_clock(minute)}-{_clock(leaves)} {mark}")
+            end = minute, stop, block
             minute = leaves + rng.choice([0, 0, 1, 2, 5]) * step
-        trips.append(f"t{number}@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}: " + ",".join(calls))
+        ends.append(end)
+        labels = f"@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}~{block}>{rng.choice(['', 0, 1])}"
+        trips.append(f"t{number}{labels}: " + ",".join(calls))
 
     def random_rule():
         named = {}
@@ -120,7 +136,7 @@ def random_feed(rng):
         ends = [rng.choice(["A", "A", "A.1"]) for _ in range(2)]
         return rule(*ends, rng.choice([1, 2, 2, 3]), rng.choice(["", 0, 60, 300, 1200]), **named)
 
-    rules = [random_rule() for _ in range(rng.choice([0, 4, 15]))]
+    rules = seat_rules + [random_rule() for _ in range(rng.choice([0, 4, 15]))]
     rules += [rule_for_trips() for _ in range(rng.choice([0, 0, 10, 60]))]
     repeated = {"trip_id": "t0", "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
     return feed(

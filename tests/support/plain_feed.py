@@ -6,8 +6,9 @@ import math
 import zipfile
 from collections import defaultdict, namedtuple
 from datetime import datetime, time, timedelta
+from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from zoneinfo import ZoneInfo
 
 from tests.support.feeds import WEEKDAYS
@@ -31,6 +32,9 @@ class PlainFeed:
         self._weekly = self._grouped("calendar", "service_id")
         self._dates = {(row["service_id"], row["date"]): row["exception_type"] for row in self._rows("calendar_dates")}
         self.calls = cache(self._calls)
+        self._blocks = self._grouped("trips", "block_id")
+        self._seat_rows = self._grouped("transfers", "from_trip_id")
+        self.goes_on_as = cache(self._goes_on_as)
         self.rules = defaultdict(list)  # by the trip that they lead from, if any
         for rule in filter(None, map(self._rule, self._rows("transfers"))):
             self.rules[rule["from_trip_id"]].append(rule)
@@ -56,6 +60,39 @@ class PlainFeed:
         today = datetime.fromtimestamp(moment, self.zone).date()
         return [zero for back in range(-1, days_back) for zero in self.runs_on(trip, today - timedelta(back))]
 
+    def _goes_on_as(self, trip, zero):
+        """The runs, each as (trip, zero), into which the riders of this one may stay seated."""
+        day = datetime.fromtimestamp(zero + 12 * 3600, self.zone).date()
+        arrival = self.calls(trip)[-1].arrival
+        listed, refused = (
+            [row["to_trip_id"] for row in self._seat_rows[trip] if row["transfer_type"] == kind and self._rule(row)]
+            for kind in "45"
+        )
+        following = [(other, day + timedelta(self.calls(other)[0].departure < arrival)) for other in listed]
+        return [
+            (other, other_zero)
+            for other, other_day in following or self._next_in_block(trip, day)
+            if other not in refused and not self._headways[trip] and not self._headways[other]
+            for other_zero in self.runs_on(other, other_day)
+            if other_zero + self.calls(other)[0].departure >= zero + arrival
+        ]
+
+    def _next_in_block(self, trip, day):
+        block = self.trips[trip]["block_id"]
+        members = [row["trip_id"] for row in self._blocks[block] if block and not self._headways[row["trip_id"]]]
+        running = [other for other in members if self.calls(other) and self.runs_on(other, day)]
+        running.sort(key=lambda other: (self.calls(other)[0].departure, self.calls(other)[-1].arrival, other))
+        if trip not in running[:-1]:
+            return []
+        other = running[running.index(trip) + 1]
+        (*_, before, last), (first, second, *_) = self.calls(trip), self.calls(other)
+        rows = self.trips[trip], self.trips[other]
+        metres = self.metres(last.stop, first.stop)
+        near = self.station[last.stop] == self.station[first.stop] or (metres is not None and metres <= 200)
+        opposite = rows[0]["route_id"] == rows[1]["route_id"] and {row["direction_id"] for row in rows} == {"0", "1"}
+        turns_back = opposite or self.station[second.stop] == self.station[before.stop]
+        return [(other, day)] if 0 <= first.departure - last.arrival <= 900 and near and not turns_back else []
+
     def metres(self, one, other):
         rows = self.stops[one], self.stops[other]
         (a, x), (b, y) = points = [[math.radians(float(row[c] or 0)) for c in ("stop_lat", "stop_lon")] for row in rows]
@@ -71,7 +108,7 @@ class PlainFeed:
         for rule in self.rules[""] + self.rules[trip]:
             sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
             kind, given = rule["transfer_type"], rule["min_transfer_time"]
-            if None not in sides and (trip or kind != "3"):
+            if not rule["is_continuation"] and None not in sides and (trip or kind != "3"):
                 delay = math.inf if kind == "3" else int(given) if given else 0 if kind == "1" and trip else usual
                 ranked.append((sides[0][0] + sides[1][0], sides[0][1] + sides[1][1], delay))
         if ranked:
@@ -96,15 +133,22 @@ class PlainFeed:
         routes = (
             {route["route_id"] for route in self._rows("routes")} if row["from_route_id"] + row["to_route_id"] else ()
         )
-        if any(row[f"{side}_route_id"] not in ("", *routes) for side in ("from", "to")) or row["transfer_type"] == "5":
+        if any(row[f"{side}_route_id"] not in ("", *routes) for side in ("from", "to")):
             return None
-        if row["transfer_type"] != "4":
+        if row["transfer_type"] not in ("4", "5"):
             return row
-        first, second = self.calls(row["from_trip_id"]), self.calls(row["to_trip_id"])
-        if first and second:
-            row.update(transfer_type="1", min_transfer_time="", from_stop_id=first[-1].stop, to_stop_id=second[0].stop)
-            return row
-        return None
+        trips = row["from_trip_id"], row["to_trip_id"]
+        first, second = map(self.calls, trips)
+        if not (first and second):
+            return None
+        seated = row["transfer_type"] == "4"
+        return row | {
+            "transfer_type": "1" if seated else "0",
+            "is_continuation": seated and not any(self._headways[trip] for trip in trips),
+            "min_transfer_time": "",
+            "from_stop_id": first[-1].stop,
+            "to_stop_id": second[0].stop,
+        }
 
     def _calls(self, trip):
         rows = sorted(self._times[trip], key=lambda row: int(row["stop_sequence"]))
@@ -118,11 +162,22 @@ class PlainFeed:
         }
         for before, after in pairwise(list(times)):
             start, span = times[before][1], times[after][0] - times[before][1]
-            times |= {at: [start + span * (at - before) // (after - before)] * 2 for at in range(before + 1, after)}
+            along = self._distances(rows[before : after + 1]) if after > before + 1 else []
+            for at in range(before + 1, after):
+                times[at] = [start + math.floor(span * along[at - before] / along[-1] + Fraction(1, 2))] * 2
         return [
             Call(row["stop_id"], *times[at], row["pickup_type"] != "1", row["drop_off_type"] != "1")
             for at, row in enumerate(rows)
         ]
+
+    def _distances(self, rows):
+        """From the first of these calls to each."""
+        given = [Fraction(row["shape_dist_traveled"]) for row in rows if row["shape_dist_traveled"]]
+        if len(given) == len(rows) and given == sorted(given) and given[-1] > given[0]:
+            return [value - given[0] for value in given]
+        hops = [self.metres(one["stop_id"], other["stop_id"]) for one, other in pairwise(rows)]
+        rounded = [0] if None in hops else [Fraction(math.floor(metres + 0.5)) for metres in hops]
+        return list(accumulate(rounded if sum(rounded) else [Fraction(1)] * len(hops), initial=0))
 
     def _grouped(self, name, key):
         groups = defaultdict(list)

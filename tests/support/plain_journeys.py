@@ -28,7 +28,12 @@ class AllJourneys:
         self.boardings = [c for c in calls if c[3].boards and c[2] < len(feed.calls(c[0])) - 1]
 
         def exits(trip, zero, at, _):
-            return {(trip, zero + call.arrival, call.stop) for call in feed.calls(trip)[at + 1 :] if call.alights}
+            """Where a ride from that call can end, also after staying seated."""
+            parts = [(trip, zero, at)]
+            for part in parts:
+                parts += {(*run, 0) for run in feed.goes_on_as(*part[:2])} - set(parts)
+            calls = ((trip, zero, call) for trip, zero, at in parts for call in feed.calls(trip)[at + 1 :])
+            return {(trip, zero + call.arrival, call.stop) for trip, zero, call in calls if call.alights}
 
         @cache
         def next_exits(trip, time, stop):
@@ -94,20 +99,43 @@ def check_legs(feed, journey, origin, target, min_transfer, walk_radius):
             taken = moment(leg["arrival"]) - moment(leg["departure"])
             assert taken == feed.walk(leg["from"]["stop"], leg["to"]["stop"], walk_radius)
     rides = [leg for leg in legs if leg["mode"] == "ride"]
-    assert all(_is_in_feed(feed, ride) for ride in rides)
+    for ride in rides:
+        _check_ride(feed, ride)
     for one, other in pairwise(rides):
-        ends = one["to"]["stop"], one["trip"], other["from"]["stop"], other["trip"]
+        ends = one["to"]["stop"], (one["parts"] or [one])[-1]["trip"], other["from"]["stop"], other["trip"]
         assert moment(one["arrival"]) + feed.change(*ends, min_transfer, walk_radius) <= moment(other["departure"])
 
 
-def _is_in_feed(feed, ride):
-    calls, stops = feed.calls(ride["trip"]), [place["stop"] for place in (ride["from"], *ride["stops"], ride["to"])]
-    departure, arrival = moment(ride["departure"]), moment(ride["arrival"])
-    zeros = set(feed.runs_near(ride["trip"], departure))
-    return any(
-        [call.stop for call in part] == stops
-        and part[0].boards
-        and part[-1].alights
-        and departure - part[0].departure == arrival - part[-1].arrival in zeros
-        for part in (calls[at : at + len(stops)] for at in range(len(calls)))
-    )
+def _check_ride(feed, ride):
+    parts = ride["parts"] or [ride]
+    last = len(parts) - 1
+    runs = [_runs_of(feed, part, boards=at == 0, alights=at == last) for at, part in enumerate(parts)]
+    assert all(runs) and len(ride["parts"]) != 1
+    for one, other in pairwise(runs):
+        assert any(onward in other for run in one for onward in feed.goes_on_as(*run))
+    assert all(ride[name] == parts[0][name] for name in ("from", "departure", "trip", "run", "train", "headsign"))
+    assert all(ride[name] == parts[-1][name] for name in ("to", "arrival"))
+    through = _stops_of(parts[0])
+    for part in parts[1:]:
+        through += _stops_of(part)[part["from"]["stop"] == through[-1] :]
+    assert _stops_of(ride) == through
+
+
+def _stops_of(ride):
+    return [place["stop"] for place in (ride["from"], *ride["stops"], ride["to"])]
+
+
+def _runs_of(feed, part, boards, alights):
+    """Those that make these calls. Who neither boards nor alights is aboard from the first call, or to the last."""
+    calls, stops = feed.calls(part["trip"]), _stops_of(part)
+    departure, arrival = moment(part["departure"]), moment(part["arrival"])
+    zeros = set(feed.runs_near(part["trip"], departure))
+    return {
+        (part["trip"], departure - made[0].departure)
+        for at in range(len(calls))
+        for made in [calls[at : at + len(stops)]]
+        if [call.stop for call in made] == stops
+        and (made[0].boards if boards else at == 0)
+        and (made[-1].alights if alights else at + len(stops) == len(calls))
+        and departure - made[0].departure == arrival - made[-1].arrival in zeros
+    }

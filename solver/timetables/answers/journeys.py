@@ -15,7 +15,8 @@ from solver.timetables.answers.resolving import Resolved, query_time, resolve, r
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MOST_JOURNEYS, JourneyOptions
-from solver.timetables.search.router import ANY_NUMBER_OF_RIDES, Choice, Itinerary, Router
+from solver.timetables.search.itineraries import Itinerary, prefer_guaranteed_changes
+from solver.timetables.search.router import ANY_NUMBER_OF_RIDES, Choice, Router
 
 
 def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: JourneyOptions) -> types.Journeys:
@@ -24,10 +25,13 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
     stations = stations_of(model)
     origins, targets = stations.find(str(origin)), stations.find(str(target))
     asked, cursor = _resolve(model, options)
-    router = Router(asked.network(*_times_touched(asked, cursor)), origins, targets)
+    network = asked.network(*_times_touched(asked, cursor))
+    router = Router(network, origins, targets)
     if asked.options.arrive_by is not None:
         router = router.mirror
     page = _best_by_rides(router, asked) if cursor is None else _page(router, asked, cursor)
+    for itinerary in page.items:
+        prefer_guaranteed_changes(network, itinerary)
     if page.items:  # of namesakes, the stations that the first journey uses
         steps = page.items[0].steps
         origins = [model.station_of_stop.item(steps[0].from_stop)]
@@ -35,7 +39,7 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
     return {
         "from": model.station_ids.text(origins[0]),
         "to": model.station_ids.text(targets[0]),
-        "journeys": list(map(Legs(model, router.network.runs).journey, page.items)),
+        "journeys": list(map(Legs(model, network.runs).journey, page.items)),
         "earlier": page.earlier,
         "later": page.later,
         "options": asked.options.echo(),

@@ -6,9 +6,8 @@ from solver.timetables.answers import types
 from solver.timetables.answers.trains import Trains
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.model.timing import Run
 from solver.timetables.network.runs import Runs
-from solver.timetables.search.router import Itinerary, Step
+from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 
 
 class Legs:
@@ -24,10 +23,9 @@ class Legs:
         if self._is_walk(itinerary.steps[0]):
             legs.append(self._walk(itinerary.steps[0], itinerary.departure))
         for ride, step in zip(itinerary.rides, itinerary.steps[1:], strict=True):
-            run = self._runs.run(ride.run)
-            legs.append(self._ride(run, ride.boarded, ride.left))
+            legs.append(self._ride(ride))
             if self._is_walk(step):
-                legs.append(self._walk(step, self._trains.arrival(run, ride.left)))
+                legs.append(self._walk(step, self._trains.arrival(self._runs.run(ride[-1].run), ride[-1].left)))
         return {
             "departure": self._text(itinerary.departure),
             "arrival": self._text(itinerary.arrival),
@@ -36,8 +34,31 @@ class Legs:
             "legs": legs,
         }
 
-    def _ride(self, run: Run, boarded: int, left: int) -> types.RideLeg:
+    def _ride(self, ride: Ride) -> types.RideLeg:
+        if len(ride) == 1:
+            return self._part(ride[0])
+        parts = list(map(self._part, ride))
+        leg = self._part(ride[0])
+        leg["arrival"] = parts[-1]["arrival"]
+        leg["to"] = parts[-1]["to"].copy()
+        leg["stops"] = self._calls_through(ride)[1:-1]
+        leg["parts"] = parts
+        return leg
+
+    def _calls_through(self, ride: Ride) -> list[types.Call]:
+        """Where one trip ends and the next begins at the same stop, that is one call."""
+        calls: list[types.Call] = []
+        for part in ride:
+            first, *rest = self._trains.calls(self._runs.run(part.run), part.boarded, part.left + 1)
+            if calls and calls[-1]["stop"] == first["stop"]:
+                first["arrival"] = calls.pop()["arrival"]
+            calls += [first, *rest]
+        return calls
+
+    def _part(self, part: Part) -> types.RideLeg:
         trains = self._trains
+        run = self._runs.run(part.run)
+        _, boarded, left = part
         first, *passed, last = trains.calls(run, boarded, left + 1)
         return {
             "mode": "ride",
@@ -47,6 +68,7 @@ class Legs:
             "to": trains.place(run, left),
             **trains.train(run, boarded),
             "stops": passed,
+            "parts": [],
         }
 
     def _is_walk(self, step: Step) -> bool:

@@ -18,7 +18,7 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network
 from solver.timetables.options import MatrixOptions
-from solver.timetables.search.raptor import NEVER
+from solver.timetables.search.labels import NEVER
 from solver.timetables.search.router import Router
 from solver.timetables.search.sweep import sweep
 from solver.timetables.search.window import window_rows

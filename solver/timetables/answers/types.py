@@ -70,6 +70,7 @@ _Leg = TypedDict("_Leg", {"departure": Time, "arrival": Time, "from": Place, "to
 class RideLeg(_Leg, Train):
     mode: Literal["ride"]
     stops: Annotated[list[Call], About("Those passed on the way.")]
+    parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
 
 
 class WalkLeg(_Leg):

@@ -13,7 +13,7 @@ from solver.limits import Limits
 from solver.memo import MEMO
 from solver.names import Names, read_only
 from solver.ranges import range_bounds
-from solver.timetables.model.tables import Tables
+from solver.timetables.model.tables import TIMED_TRANSFER, Tables
 from solver.timetables.model.timing import Timing
 
 Value = TypeVar("Value")
@@ -56,6 +56,16 @@ class TimetableModel:
     @cached_property
     def station_of_stop(self) -> Array:
         return self.tables.stops["station"].to_numpy().astype(np.int64)
+
+    @cached_property
+    def stop_coordinates(self) -> tuple[Array, Array]:
+        """Latitudes and longitudes, with NaN where a stop has none."""
+        stops = self.tables.stops
+        return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
+
+    @cached_property
+    def has_timed_transfers(self) -> bool:
+        return bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
 
     @cached_property
     def first_call(self) -> Array:

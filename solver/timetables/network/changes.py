@@ -1,12 +1,14 @@
 """How long a change takes, from each exit to each entry.
 
-The tables here have `node` (an exit), `place` (an entry), `delay` in seconds, from_stop and to_stop.
+The tables here have `node` (an exit), `place` (an entry), `delay` in seconds, from_stop and to_stop, and say
+whether a change is `timed`, which means that the feed guarantees it.
 """
 
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.timetables.model.tables import TIMED_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.nodes import Nodes, SharedNodes
 from solver.timetables.network.rules import IMPOSSIBLE, IS_PAIR_RULE, rule_delay, rule_key, rule_score
@@ -26,7 +28,7 @@ def shared_changes(
         rules.with_columns(score=rule_score(), from_key=rule_key("from"), to_key=rule_key("to"))
         .join(exits.matches, left_on=["from_stop", "from_key"], right_on=["stop", "key"])
         .join(entries.matches.rename({"node": "place"}), left_on=["to_stop", "to_key"], right_on=["stop", "key"])
-        .sort("score", "direct", "delay")
+        .sort("score", "direct", "delay", "timed")
         .unique(ENDS, keep="last")
     )
     usual = (
@@ -36,13 +38,14 @@ def shared_changes(
         .join(ruled, on=ENDS, how="anti")
     )
     possible = ruled.filter(pl.col("delay") != IMPOSSIBLE)
-    return pl.concat([possible.select(COLUMNS), usual.select(COLUMNS)]).cast(pl.Int32)
+    numbers = pl.col(COLUMNS).cast(pl.Int32)
+    return pl.concat([possible.select(numbers, "timed"), usual.select(numbers, timed=False)])
 
 
 def pair_changes(
     model: TimetableModel, exits: Nodes, entries: Nodes, rules: pl.DataFrame, shared: pl.DataFrame, min_transfer: int
 ) -> pl.DataFrame:
-    """Where these pair rules differ from the `shared` changes, and what those say as `otherwise`.
+    """The changes that these pair rules decide, with the delay of the `shared` change as `otherwise`.
 
     Either time may be IMPOSSIBLE.
     """
@@ -51,13 +54,12 @@ def pair_changes(
     place = entries.find(rules["to_stop"].to_numpy(), rules["to_trip"].to_numpy())
     winners = (
         rules.with_columns(node=node, place=place, exit_parent=exits.parent[node], entry_parent=entries.parent[place])
-        .sort("direct", "delay")
+        .sort("direct", "delay", "timed")
         .unique(ENDS, keep="last")
     )
     inherited = shared.select(exit_parent="node", entry_parent="place", otherwise="delay").cast(pl.Int64)
     compared = winners.join(inherited, on=["exit_parent", "entry_parent"], how="left")
-    compared = compared.select(*COLUMNS, pl.col("otherwise").fill_null(IMPOSSIBLE))
-    return compared.filter(pl.col("delay") != pl.col("otherwise"))
+    return compared.select(*COLUMNS, "timed", pl.col("otherwise").fill_null(IMPOSSIBLE))
 
 
 def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
@@ -67,7 +69,8 @@ def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
 
 def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int) -> pl.DataFrame:
     usual = _usual_seconds(model, rules, walking_seconds(model, rules), min_transfer)
-    return rules.cast(pl.Int64).with_columns(delay=rule_delay(pl.lit(pl.Series(usual))))
+    delay = rule_delay(pl.lit(pl.Series(usual)))
+    return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
 
 
 def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Array, min_transfer: int) -> Array:

@@ -7,11 +7,13 @@ import numpy as np
 from solver.compiled import Array, in_place, kernel
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
+from solver.timetables.network.continuations import Continuations
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.runs import Runs
 
 CALL, SHIFT, RUN = range(3)
 LINE, POSITION = range(2)
+ROW = 1
 _LINES_TRIED = 16  # a run that fits none of these gets a line of its own, which is slower but as right
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
@@ -22,6 +24,8 @@ class Lines(NamedTuple):
     runs: Array  # line after line, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
     first_boarding: Array  # by entry: its first row in `boardings`
     boardings: Array  # entry after entry: a LINE, and a POSITION along it
+    first_onward: Array  # by row of `runs`: its first row in `onward`
+    onward: Array  # run after run, those that it goes on as: their LINE, and their ROW in `runs`
 
 
 def stop_patterns(runs: Runs, calls: Calls) -> Array:
@@ -30,7 +34,7 @@ def stop_patterns(runs: Runs, calls: Calls) -> Array:
     return hashes
 
 
-def build_lines(runs: Runs, calls: Calls, patterns: Array, entry_count: int) -> Lines:
+def build_lines(runs: Runs, calls: Calls, continuations: Continuations, patterns: Array, entry_count: int) -> Lines:
     table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
     by_pattern = np.lexsort((runs.shift + calls.departure[runs.first_call], patterns))
     line = _assign_lines(calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern])
@@ -39,7 +43,16 @@ def build_lines(runs: Runs, calls: Calls, patterns: Array, entry_count: int) -> 
     earliest = by_line[first_run[:-1]]
     length = runs.length[earliest]
     first_boarding, boardings = _index_boardings(calls, runs.first_call[earliest], length, entry_count)
-    return Lines(first_run, length, table[by_line], first_boarding, boardings)
+    first_onward, onward = _index_continuations(continuations, by_line, first_run)
+    return Lines(first_run, length, table[by_line], first_boarding, boardings, first_onward, onward)
+
+
+def _index_continuations(continuations: Continuations, run_of_row: Array, first_run: Array) -> tuple[Array, Array]:
+    row_of_run = np.argsort(run_of_row)
+    first, second = row_of_run[continuations.first], row_of_run[continuations.second]
+    line = first_run.searchsorted(second, side="right") - 1
+    onward = np.stack([line, second], axis=1)[np.argsort(first, kind="stable")]
+    return range_bounds(np.bincount(first, minlength=len(run_of_row))), onward
 
 
 def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count: int) -> tuple[Array, Array]:

@@ -76,7 +76,7 @@ def build_links(sources: LinkSources) -> Links:
     exit_count = len(sources.exits.stop)
     entry_count = len(sources.entries.stop)
     first_span = entry_count + sources.target_count
-    pairs = sources.pair_changes
+    pairs = sources.pair_changes.filter(pl.col("delay") != pl.col("otherwise"))
     to_shared = _links_to_shared_entries(sources)
     # A rule that shortens a change is one more link. One that lengthens it must also take the quicker link away.
     holes = pairs.filter(pl.col("delay") > pl.col("otherwise"))

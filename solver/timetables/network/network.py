@@ -11,7 +11,9 @@ from solver.lazy import cached_property
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.changes import pair_changes, shared_changes
+from solver.timetables.network.continuations import Continuations, find_continuations
 from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.guarantees import Guarantees, build_guarantees
 from solver.timetables.network.lines import Lines, build_lines, stop_patterns
 from solver.timetables.network.links import Links, LinkSources, build_links
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
@@ -66,15 +68,25 @@ class Network:
         return self._true_calls
 
     @cached_property
+    def continuations(self) -> Continuations:
+        found = self._of_trains("continuations", lambda: find_continuations(self._model, self.runs, self._true_calls))
+        return found.mirrored() if self.is_mirrored else found
+
+    @cached_property
     def lines(self) -> Lines:
         def build() -> Lines:
-            return build_lines(self._oriented_runs(), self.calls, self._patterns, len(self._entries.stop))
+            return build_lines(
+                self._oriented_runs(), self.calls, self.continuations, self._patterns, len(self._entries.stop)
+            )
 
         return self._of_trains(("lines", self.is_mirrored), build)
 
     @cached_property
     def events(self) -> Events:
-        return self._of_trains(("events", self.is_mirrored), lambda: build_events(self._oriented_runs(), self.calls))
+        def build() -> Events:
+            return build_events(self._oriented_runs(), self.calls, self.continuations)
+
+        return self._of_trains(("events", self.is_mirrored), build)
 
     @cached_property
     def links(self) -> Links:
@@ -82,10 +94,14 @@ class Network:
             sources = self._link_sources()
             return build_links(sources.mirrored() if self.is_mirrored else sources)
 
-        # Without pair rules, the links are the same whichever trains run.
-        selection = self.key.selection if len(self._split.pair_rules) else None
-        key = "links", selection, self.key.walking, self.key.min_transfer, self.is_mirrored
-        return self._model.derived(key, build)
+        return self._of_changes(("links", self.is_mirrored), build)
+
+    @cached_property
+    def guarantees(self) -> Guarantees | None:
+        """In true time. None if the feed guarantees no change."""
+        if not self._model.has_timed_transfers:
+            return None
+        return self._of_changes("guarantees", lambda: build_guarantees(self._link_sources()))
 
     def entries_at(self, stations: Sequence[int]) -> Array:
         return np.flatnonzero(np.isin(self._model.station_of_stop, stations)[self._entries.stop])
@@ -138,3 +154,8 @@ class Network:
     def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that depends on the trains alone."""
         return self._model.derived((name, self.key.selection), build)
+
+    def _of_changes(self, name: Hashable, build: Callable[[], Value]) -> Value:
+        """A part that is made of changes and walks. Without pair rules, it is the same whichever trains run."""
+        key = self.key if len(self._split.pair_rules) else self.key._replace(selection=None)  # type: ignore[arg-type]
+        return self._model.derived((name, key), build)

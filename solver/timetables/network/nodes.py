@@ -25,24 +25,24 @@ FORBIDDEN = -1
 _OTHER_SIDE = {"from": "to", "to": "from"}
 
 
-class _Lookup(NamedTuple):
-    """Nodes by their stop and one more number."""
+class Lookup(NamedTuple):
+    """Values by two numbers, such as nodes by their stop and trip."""
 
     keys: Array  # sorted
-    nodes: Array
+    values: Array
 
     @classmethod
-    def of(cls, stops: Array, numbers: Array, nodes: Array) -> "_Lookup":
-        keys = _packed(stops, numbers)
+    def of(cls, firsts: Array, seconds: Array, values: Array) -> "Lookup":
+        keys = _packed(firsts, seconds)
         order = np.argsort(keys)
-        return cls(keys[order], nodes[order])
+        return cls(keys[order], values[order])
 
-    def find(self, stops: Array, numbers: Array, otherwise: Array) -> Array:
+    def find(self, firsts: Array, seconds: Array, otherwise: Array) -> Array:
         if len(self.keys) == 0:
             return otherwise
-        wanted = _packed(stops, numbers)
+        wanted = _packed(firsts, seconds)
         nearest = self.keys.searchsorted(wanted).clip(max=len(self.keys) - 1)
-        return np.where(self.keys[nearest] == wanted, self.nodes[nearest], otherwise)
+        return np.where(self.keys[nearest] == wanted, self.values[nearest], otherwise)
 
 
 class SharedNodes(NamedTuple):
@@ -50,8 +50,8 @@ class SharedNodes(NamedTuple):
 
     stop: Array  # by node
     matches: pl.DataFrame  # node, stop, key: a row for each `rule_key` that applies to a node
-    by_route: _Lookup
-    by_trip: _Lookup
+    by_route: Lookup
+    by_trip: Lookup
     route_of_trip: Array
 
     def find(self, stops: Array, trips: Array) -> Array:
@@ -65,7 +65,7 @@ class Nodes(NamedTuple):
     shared: SharedNodes
     stop: Array  # by node
     parent: Array  # by node: the shared node whose general rules it follows. Own nodes are ordered by this.
-    own: _Lookup
+    own: Lookup
 
     @property
     def shared_count(self) -> int:
@@ -96,8 +96,8 @@ def shared_nodes(model: TimetableModel, side: str) -> SharedNodes:
     return SharedNodes(
         stop=nodes["stop"].to_numpy(),
         matches=pl.concat(matches),
-        by_route=_Lookup.of(*(routes[name].to_numpy() for name in ("stop", "route", "node"))),
-        by_trip=_Lookup.of(*(trips[name].to_numpy() for name in ("stop", "trip", "node"))),
+        by_route=Lookup.of(*(routes[name].to_numpy() for name in ("stop", "route", "node"))),
+        by_trip=Lookup.of(*(trips[name].to_numpy() for name in ("stop", "trip", "node"))),
         route_of_trip=route_of_trip.to_numpy(),
     )
 
@@ -112,7 +112,7 @@ def with_own_nodes(shared: SharedNodes, pair_rules: pl.DataFrame, side: str) -> 
         shared=shared,
         stop=np.concatenate([shared.stop, stops[order]]),
         parent=np.concatenate([np.arange(first_own), parents[order]]),
-        own=_Lookup.of(stops[order], trips[order], first_own + np.arange(len(order))),
+        own=Lookup.of(stops[order], trips[order], first_own + np.arange(len(order))),
     )
 
 
@@ -136,6 +136,6 @@ def _trips_treated_alike(
     return trips.with_columns(node=first_node + pl.struct("stop", "route", "effect").rle_id().cast(pl.Int64))
 
 
-def _packed(stops: Array, numbers: Array) -> Array:
-    packed: Array = (stops.astype(np.int64) << 32) + numbers
+def _packed(firsts: Array, seconds: Array) -> Array:
+    packed: Array = (firsts.astype(np.int64) << 32) + seconds
     return packed

@@ -50,16 +50,11 @@ def build_walks(model: TimetableModel, walking: Walking) -> Walks:
 
 def walking_seconds(model: TimetableModel, pairs: pl.DataFrame) -> Array:
     """From each row's from_stop to its to_stop. A stop without coordinates is no distance from any other."""
-    lat, lon = _coordinates(model)
+    lat, lon = model.stop_coordinates
     one, other = (pairs[name].to_numpy() for name in STOPS)
     metres = np.nan_to_num(distance(lat[one], lon[one], lat[other], lon[other]))
     seconds: Array = np.ceil(metres / WALKING_SPEED).astype(np.int64)
     return seconds
-
-
-def _coordinates(model: TimetableModel) -> tuple[Array, Array]:
-    stops = model.tables.stops
-    return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
 
 
 def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
@@ -67,7 +62,7 @@ def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
     model.limits.check("max_walks", int((np.bincount(station) ** 2).sum()), "changes within stations")
     stops = pl.DataFrame({"from_stop": np.arange(len(station)), "station": station})
     together = stops.join(stops.rename({"from_stop": "to_stop"}), on="station").select(STOPS)
-    one, other = pairs_within(*_coordinates(model), radius, model.limits)
+    one, other = pairs_within(*model.stop_coordinates, radius, model.limits)
     apart = station[one] != station[other]
     return pl.concat([together, pl.DataFrame({"from_stop": one[apart], "to_stop": other[apart]})])
 

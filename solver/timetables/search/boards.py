@@ -14,7 +14,7 @@ TIME, RUN, POSITION = range(3)
 
 def departures_from(network: Network, stations: Sequence[int]) -> Array:
     """Rows of TIME, RUN and POSITION along it, ordered by time, trip, position and service date."""
-    first_run, _, line_runs, first_boarding, boardings = network.lines
+    first_run, _, line_runs, first_boarding, boardings, *_ = network.lines
     entries = network.entries_at(stations)
     boardings = boardings[expand_ranges(first_boarding[entries], first_boarding[entries + 1])]
     line = boardings[:, lines.LINE]

@@ -1,7 +1,8 @@
 """The paper's reduction from a timetable to a graph (Section 1), with changes and walks added.
 
 Each hop of a train is a vertex. It is entered at its departure, from a place to board or from the hop before, and
-left at its arrival plus the time of the change or walk that follows. Weights are seconds after the start.
+left at its arrival plus the time of the change or walk that follows. The hop before a run's first is the last of any
+run that goes on as it. Weights are seconds after the start.
 """
 
 from typing import NamedTuple
@@ -26,6 +27,7 @@ Edges = tuple[Array, Array, Array]
 class _Hops(NamedTuple):
     vertex: Array
     run: Array
+    position: Array  # of the call that it leaves
     entry: Array
     exit: Array
     leaves: Array
@@ -44,6 +46,7 @@ def reduce_to_graph(network: Network, station_ids: pl.Series, start: int, reach:
         _along_links(links, first_origin + origins, links.exit_count + origins, np.zeros_like(origins)),
         _boardings(links, hops),
         (hops.vertex[:-1][stays], hops.vertex[1:][stays], hops.leaves[1:][stays]),
+        _continuations(network, hops),
         _along_links(links, hops.vertex[alights], hops.exit[alights], hops.arrives[alights]),
     ]
     tails, heads, weights = map(np.concatenate, zip(*edges, strict=True))
@@ -66,9 +69,10 @@ def _hops_within(network: Network, start: int, reach: int, first_vertex: int) ->
     leaves = runs.shift[run] - start + calls.departure[call]
     arrives = runs.shift[run] - start + calls.arrival[call + 1]
     kept = (leaves >= 0) & (arrives <= reach)
-    call = call[kept]
+    call, run = call[kept], run[kept]
+    position = call - runs.first_call[run]
     vertex = first_vertex + np.arange(len(call))
-    return _Hops(vertex, run[kept], calls.entry[call], calls.exit[call + 1], leaves[kept], arrives[kept])
+    return _Hops(vertex, run, position, calls.entry[call], calls.exit[call + 1], leaves[kept], arrives[kept])
 
 
 def _along_links(links: Links, tails: Array, nodes: Array, times: Array) -> Edges:
@@ -87,6 +91,18 @@ def _boardings(links: Links, hops: _Hops) -> Edges:
     boarded = pl.DataFrame({"entry": hops.entry.astype(np.int64), "hop": hops.vertex, "leaves": hops.leaves})
     edges = boarded.join(pl.DataFrame(places), on="entry", maintain_order="left_right")
     return edges["place"].to_numpy(), edges["hop"].to_numpy(), edges["leaves"].to_numpy()
+
+
+def _continuations(network: Network, hops: _Hops) -> Edges:
+    """From the last hop of a run to the first of each that it goes on as."""
+    first_hop, last_hop = np.full((2, len(network.runs.trip)), -1)
+    is_first = hops.position == 0
+    is_last = hops.position == network.runs.length[hops.run] - 2
+    first_hop[hops.run[is_first]] = np.flatnonzero(is_first)
+    last_hop[hops.run[is_last]] = np.flatnonzero(is_last)
+    one, other = last_hop[network.continuations.first], first_hop[network.continuations.second]
+    both = (one >= 0) & (other >= 0)
+    return hops.vertex[one[both]], hops.vertex[other[both]], hops.leaves[other[both]]
 
 
 def _numbered(prefix: str, count: int) -> pl.Series:

@@ -7,33 +7,13 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.lazy import cached_property
+from solver.timetables.network.lines import RUN
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
+from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
+from solver.timetables.search.labels import NONE, PARENT, SEAT_BEFORE, SEAT_ROW
 
 ANY_NUMBER_OF_RIDES = 2**62
-
-
-class Step(NamedTuple):
-    """A link that was taken: a change, a walk, or nothing at all."""
-
-    from_stop: int
-    to_stop: int
-    seconds: int
-
-
-class Ride(NamedTuple):
-    run: int  # its index in the network's runs
-    boarded: int  # the position of a call along the run, from 0
-    left: int
-
-
-class Itinerary(NamedTuple):
-    """A journey in the network's numbers, and in true time."""
-
-    departure: int
-    arrival: int
-    rides: list[Ride]
-    steps: list[Step]  # one before each ride, and one after the last
 
 
 class Choice(NamedTuple):
@@ -57,7 +37,7 @@ class Router:
         return Router(self.network.mirror(), self.targets, self.origins)
 
     def arrivals(self, start: int, deadline: int) -> Array:
-        """At each target of the network, or `raptor.NEVER`. With `targets`, only the soonest of those is sure."""
+        """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
         return self._search(start, deadline, ANY_NUMBER_OF_RIDES, needs_ride=False)[0]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
@@ -71,24 +51,32 @@ class Router:
             return self._quickest(start, choice.arrival, most_rides=0)
         return self.mirror._quickest(-choice.arrival, -start, choice.rides)
 
-    def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, Array, Array]:
+    def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
         network = self.network
         return raptor.search(
             network.calls, network.lines, network.links, *self._ends, start, deadline, most_rides, needs_ride
         )
 
     def _quickest(self, start: int, deadline: int, most_rides: int) -> Itinerary:
-        _, finishes, labels = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
+        _, finishes, labels, seats = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
         _, end, label, link = finishes[-1].tolist()
         rides, steps = [], [self._step(link)]
-        while labels[label, raptor.PARENT] != raptor.NONE:
-            _, _, label, link, run, boarded, left = labels[label].tolist()
-            rides.append(self._ride(run, boarded, left))
+        while labels[label, PARENT] != NONE:
+            _, _, label, link, run, boarded, left, seat = labels[label].tolist()
+            rides.append(self._ride([run, *self._seated_runs(seats, seat)], boarded, left))
             steps.append(self._step(link))
         # Labels lead backwards, which in a mirrored network is forwards in true time.
         if self.network.is_mirrored:
             return Itinerary(-end, -start, rides, steps)
         return Itinerary(start, end, rides[::-1], steps[::-1])
+
+    def _seated_runs(self, seats: Array, last_seat: int) -> list[int]:
+        runs = []
+        seat = last_seat
+        while seat != NONE:
+            runs.append(self.network.lines.runs.item(seats[seat, SEAT_ROW], RUN))
+            seat = seats.item(seat, SEAT_BEFORE)
+        return runs[::-1]
 
     def _step(self, link: int) -> Step:
         links = self.network.links
@@ -96,8 +84,12 @@ class Router:
         seconds = links.delay.item(link)
         return Step(other, one, seconds) if self.network.is_mirrored else Step(one, other, seconds)
 
-    def _ride(self, run: int, boarded: int, left: int) -> Ride:
-        if not self.network.is_mirrored:
-            return Ride(run, boarded, left)
-        last = self.network.runs.length.item(run) - 1
-        return Ride(run, last - left, last - boarded)
+    def _ride(self, runs: list[int], boarded: int, left: int) -> Ride:
+        """From a position along the first of these runs to one along the last."""
+        length = self.network.runs.length
+        if self.network.is_mirrored:
+            boarded, left = length.item(runs[-1]) - 1 - left, length.item(runs[0]) - 1 - boarded
+            runs = runs[::-1]
+        starts = [boarded] + [0] * (len(runs) - 1)
+        ends = [length.item(run) - 1 for run in runs[:-1]] + [left]
+        return list(map(Part, runs, starts, ends))

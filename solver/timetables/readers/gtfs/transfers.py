@@ -1,4 +1,4 @@
-"""transfers.txt, as rules between pairs of stops."""
+"""transfers.txt, as rules between pairs of stops, and rules on staying seated."""
 
 import numpy as np
 import polars as pl
@@ -10,8 +10,10 @@ from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Ta
 from solver.timetables.options import LONGEST_WAIT
 from solver.timetables.readers.gtfs.feed import Feed, Table
 
+_USUAL = 0
 _STAY_SEATED = 4
-_IGNORED = 5
+_MUST_ALIGHT = 5
+_IS_ABOUT_SEATS = pl.col("type") >= _STAY_SEATED
 _SIDES = ("from", "to")
 
 
@@ -22,20 +24,23 @@ def with_transfers(feed: Feed, tables: Tables) -> Tables:
         return tables
     covered = _covered_stops(tables)
     rows = _numbered_rows(table, tables, covered["id"])
-    used = pl.col("type") != _IGNORED
     message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
-    unknown = rows.select(used & pl.col("unknown")).to_series().to_numpy()
-    feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], unknown)
-    rows = rows.filter(used, ~pl.col("unknown")).unique()
-    return tables._replace(rules=_for_each_pair_of_stops(feed, tables, rows, covered))
+    feed.warn_rows("transfer-with-unknown-id", message, table["transfer_type"], rows["unknown"].to_numpy())
+    rows = rows.filter(~pl.col("unknown")).unique(maintain_order=True)
+    seat_rules = rows.filter(_IS_ABOUT_SEATS).select("from_trip", "to_trip", continues=pl.col("type") == _STAY_SEATED)
+    rules = _for_each_pair_of_stops(feed, tables, _as_changes(rows, tables), covered)
+    return tables._replace(rules=rules, seat_rules=seat_rules)
 
 
 def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.DataFrame:
-    """The rows with trips and routes as numbers, places as from_id and to_id, and whether any of these is `unknown`."""
+    """The rows with trips and routes as numbers, places as from_id and to_id, and whether any of these is `unknown`.
+
+    The places of a row about seats are the last stop of its first trip, and the first stop of its second.
+    """
     kind = read_whole(table["transfer_type"], 0, 5).fill_null(0).to_numpy()
     seconds = read_whole(table["min_transfer_time"], 0, LONGEST_WAIT).fill_null(ANY).to_numpy()
-    seated = kind == _STAY_SEATED
-    columns = {"type": np.where(seated, TIMED_TRANSFER, kind), "seconds": np.where(seated, ANY, seconds)}
+    about_seats = kind >= _STAY_SEATED
+    columns = {"type": kind, "seconds": np.where(about_seats, ANY, seconds)}
     unknown = np.zeros(len(kind), np.bool_)
     places = {}
     first_call = range_bounds(tables.trips["call_count"].to_numpy())
@@ -47,10 +52,18 @@ def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.
             unknown |= given.is_not_null().to_numpy() & (columns[f"{side}_{what}"] < 0)
         trip = columns[f"{side}_trip"]
         end = tables.stops["id"].gather(tables.calls["stop"].gather(end_calls[side][trip]))
-        place = end.zip_with(pl.Series(seated), table[f"{side}_stop_id"].values)
-        unknown |= ~place.is_in(known_places.implode()).fill_null(False).to_numpy() | (seated & (trip < 0))
+        place = end.zip_with(pl.Series(about_seats), table[f"{side}_stop_id"].values)
+        unknown |= ~place.is_in(known_places.implode()).fill_null(False).to_numpy() | (about_seats & (trip < 0))
         places[f"{side}_id"] = place
     return pl.DataFrame(columns).with_columns(**places, unknown=unknown)
+
+
+def _as_changes(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
+    """Who must alight changes as usual. Between trips with frequencies, staying seated is a change in no time."""
+    repeats = pl.lit(tables.trips["has_frequencies"])
+    either_repeats = repeats.gather("from_trip") | repeats.gather("to_trip")
+    changes = rows.filter((pl.col("type") != _STAY_SEATED) | either_repeats)
+    return changes.with_columns(pl.col("type").replace({_STAY_SEATED: TIMED_TRANSFER, _MUST_ALIGHT: _USUAL}))
 
 
 def _covered_stops(tables: Tables) -> pl.DataFrame:

@@ -1,0 +1,38 @@
+"""The changes that a feed guarantees, by a transfer of type 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.timetables.network.changes import ENDS
+from solver.timetables.network.links import LinkSources
+from solver.timetables.network.nodes import Lookup
+from solver.timetables.network.rules import IMPOSSIBLE
+
+
+class Guarantees(NamedTuple):
+    exit_stop: Array
+    entry_stop: Array
+    exit_parent: Array
+    entry_parent: Array
+    between_shared: Lookup
+    by_pair_rules: Lookup
+
+    def seconds(self, exits: Array, entries: Array) -> Array:
+        """How long each change takes if it is guaranteed, and otherwise IMPOSSIBLE."""
+        impossible = np.full(len(exits), IMPOSSIBLE)
+        shared = self.between_shared.find(self.exit_parent[exits], self.entry_parent[entries], otherwise=impossible)
+        return self.by_pair_rules.find(exits, entries, otherwise=shared)
+
+
+def build_guarantees(sources: LinkSources) -> Guarantees:
+    exits, entries = sources.exits, sources.entries
+    shared = _lookup(sources.shared_changes.filter("timed"))
+    return Guarantees(exits.stop, entries.stop, exits.parent, entries.parent, shared, _lookup(sources.pair_changes))
+
+
+def _lookup(changes: pl.DataFrame) -> Lookup:
+    seconds = pl.when("timed").then(pl.col("delay").cast(pl.Int64)).otherwise(IMPOSSIBLE)
+    return Lookup.of(*(column.to_numpy() for column in changes.select(*ENDS, seconds).iter_columns()))

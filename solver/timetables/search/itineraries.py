@@ -1,0 +1,65 @@
+"""Journeys in a network's numbers, and in true time."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.timetables.network.guarantees import Guarantees
+from solver.timetables.network.network import Network
+from solver.timetables.network.nodes import FORBIDDEN
+
+
+class Step(NamedTuple):
+    """A link that was taken: a change, a walk, or nothing at all."""
+
+    from_stop: int
+    to_stop: int
+    seconds: int
+
+
+class Part(NamedTuple):
+    """One run's share of a ride."""
+
+    run: int  # its index in the network's runs
+    boarded: int  # the position of a call along the run, from 0
+    left: int
+
+
+Ride = list[Part]
+"""It has several parts where the rider stays seated from one run into the next."""
+
+
+class Itinerary(NamedTuple):
+    departure: int
+    arrival: int
+    rides: list[Ride]
+    steps: list[Step]  # one before each ride, and one after the last
+
+
+def prefer_guaranteed_changes(network: Network, itinerary: Itinerary) -> None:
+    """Move each change to where the feed guarantees one between the same two runs. The network is not mirrored."""
+    rides = itinerary.rides
+    if len(rides) < 2 or network.guarantees is None:
+        return
+    for number in range(1, len(rides)):
+        better = _guaranteed_change(network, network.guarantees, rides[number - 1][-1], rides[number][0])
+        if better is not None:
+            rides[number - 1][-1], itinerary.steps[number], rides[number][0] = better
+
+
+def _guaranteed_change(
+    network: Network, guarantees: Guarantees, one: Part, other: Part
+) -> tuple[Part, Step, Part] | None:
+    """The first on the way, unless the change between these parts is guaranteed already."""
+    runs, calls = network.runs, network.calls
+    left, boarded = np.mgrid[one.boarded + 1 : runs.length[one.run], : other.left].reshape(2, -1)
+    alighting, boarding = runs.first_call[one.run] + left, runs.first_call[other.run] + boarded
+    exits, entries = calls.exit[alighting], calls.entry[boarding]
+    seconds = guarantees.seconds(exits, entries)
+    gap = runs.shift[other.run] + calls.departure[boarding] - runs.shift[one.run] - calls.arrival[alighting]
+    guaranteed = (exits != FORBIDDEN) & (entries != FORBIDDEN) & (seconds <= gap)
+    if not guaranteed.any() or guaranteed[(left == one.left) & (boarded == other.boarded)].any():
+        return None
+    best = guaranteed.argmax()
+    step = Step(guarantees.exit_stop.item(exits[best]), guarantees.entry_stop.item(entries[best]), seconds.item(best))
+    return one._replace(left=left.item(best)), step, other._replace(boarded=boarded.item(best))

@@ -1,0 +1,62 @@
+"""Who is where, during a sweep."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.bitsets import empty_sets, load, store
+from solver.compiled import Array, inlined
+from solver.timetables.network.events import Events
+from solver.timetables.network.links import Links
+
+NO_INSTANT_HOPS = 2**62
+"""In place of the first of a second's instant hops, at the times when none is being ridden."""
+
+
+class Sets(NamedTuple):
+    # A row for each run and then for each place, since a boarding may take its riders from either.
+    ready: Array
+    first_place: int
+    alighted: Array  # by exit
+    # For the hops of zero seconds, each of which is known by its first event.
+    riders: Array  # by hop of the current second
+    last_hop: Array  # by row of `ready`: the last hop so far that is boarded from it
+    hop_before: Array  # by hop of the current second: the one before it that is boarded from the same row
+    grown: Array  # its length, and then a stack of rows that have grown since their hops were ridden
+    is_grown: Array
+
+
+def new_sets(events: Events, links: Links) -> Sets:
+    row_count = events.run_count + links.first_span + len(links.spans)
+    return Sets(
+        ready=empty_sets(row_count),
+        first_place=events.run_count,
+        alighted=empty_sets(links.exit_count),
+        riders=empty_sets(events.most_instant_hops, zeroed=False),
+        last_hop=np.full(row_count, -1, np.int64),
+        hop_before=np.empty(events.most_instant_hops, np.int64),
+        grown=np.zeros(row_count + 1, np.int64),
+        is_grown=np.zeros(row_count, np.bool_),
+    )
+
+
+@inlined
+def join(sets: Array, row: int, people: int) -> None:
+    store(sets, row, load(sets, row) | people)
+
+
+@inlined
+def note_growth(sets: Sets, row: int, first_hop: int) -> None:
+    """Put a row on the stack, if a hop from `first_hop` on is boarded from it."""
+    if sets.last_hop[row] >= first_hop and not sets.is_grown[row]:
+        sets.is_grown[row] = True
+        sets.grown[0] += 1
+        sets.grown[sets.grown[0]] = row
+
+
+@inlined
+def take_grown(sets: Sets) -> int:
+    row = sets.grown[sets.grown[0]]
+    sets.grown[0] -= 1
+    sets.is_grown[row] = False
+    return int(row)
