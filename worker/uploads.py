@@ -53,7 +53,7 @@ class Entry:
     @property
     def record(self) -> dict[str, Any]:
         """As the API shows it."""
-        record: dict[str, Any] = self.stored_record | {"reader_version": self.reader_version}
+        record: dict[str, Any] = self.kind.completed(self.stored_record) | {"reader_version": self.reader_version}
         if self.has_older_reader:
             warning = older_reader_warning(self.reader_version, self.kind.reader_version, self.source is not None)
             record["warnings"] = [*record["warnings"], warning]

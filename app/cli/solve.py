@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.flags import with_flags
+from solver.files.options import FileOptions
 from solver.graphs.options import GraphOptions
 from solver.options import Narrowing, declared
 from solver.timetables.options import JourneyOptions, MatrixOptions, TravelOptions
@@ -14,10 +15,18 @@ _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
 
 
 @with_flags(
-    {"Matrix": [Narrowing], _GRAPHS: [GraphOptions], _TIMETABLES: [JourneyOptions, MatrixOptions]}, leave_out=["cursor"]
+    {
+        "Reading": [FileOptions],
+        "Matrix": [Narrowing],
+        _GRAPHS: [GraphOptions],
+        _TIMETABLES: [JourneyOptions, MatrixOptions],
+    },
+    leave_out=["cursor"],
 )
 def solve(
-    file: Annotated[Path, typer.Argument(help="A graph or a timetable, as the API takes them; - for standard input.")],
+    file: Annotated[
+        list[Path], typer.Argument(help="A graph, a timetable or several GTFS feeds; - for standard input.")
+    ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write the matrix as .json, .csv, .parquet or .npz.")
     ] = None,
@@ -30,7 +39,7 @@ def solve(
     given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
-    from app.cli.solving import Task, solve_file
+    from app.cli.solving import Task, solve_files
 
     if (source is None) != (target is None):
         raise typer.BadParameter("Give --from and --to together.")
@@ -39,7 +48,7 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    solve_file(file, Task(pair, output, complete, (directed, columns), given))
+    solve_files(file, Task(pair, output, complete, (directed, columns), given))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:

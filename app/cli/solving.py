@@ -9,12 +9,11 @@ from typing import Any
 from app.cli.answers import journey_lines, path_lines
 from app.cli.terminal import printable, progress_bar
 from solver.errors import InputError, Notice
-from solver.files.document import Document
+from solver.files.options import FileOptions
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
-from solver.limits import DEFAULT_LIMITS
 from solver.matrix.export import format_of
 from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
@@ -23,7 +22,7 @@ from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import JourneyOptions, MatrixOptions
-from solver.timetables.reading import holds_timetable, timetable_from
+from solver.timetables.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
 
 
 @dataclass(frozen=True)
@@ -44,20 +43,28 @@ class Task:
         return self.output is not None or self.pair is None
 
 
-def solve_file(file: Path, task: Task) -> None:
+def solve_files(files: list[Path], task: Task) -> None:
     if task.output is not None:
         format_of(task.output)
         if not task.output.parent.is_dir():
             raise InputError(f"There is no folder {str(task.output.parent)!r} to write the matrix in.")
     with progress_bar("Reading"):
-        document = Document(sys.stdin.buffer.read() if str(file) == "-" else file, DEFAULT_LIMITS)
-        is_timetable = task.reading[1] is None and holds_timetable(document)
-        network = timetable_from(document) if is_timetable else graph_from(document, *task.reading)
+        network = _read(files, task)
     _warn(network.warnings)
     if isinstance(network, TimetableModel):
         _solve_timetable(network, task)
     else:
         _solve_graph(network, task)
+
+
+def _read(files: list[Path], task: Task) -> GraphModel | TimetableModel:
+    options = FileOptions.among(task.given)
+    sources = [sys.stdin.buffer.read() if str(file) == "-" else file for file in files]
+    if len(sources) > 1:
+        return timetable_from_sources(sources, options)
+    document = open_source(sources[0], options)
+    is_timetable = task.reading[1] is None and holds_timetable(document)
+    return timetable_from(document) if is_timetable else graph_from(document, *task.reading)
 
 
 def _solve_graph(graph: GraphModel, task: Task) -> None:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.intake.multipart import file_field
+from app.intake.multipart import file_fields
 from solver.files.document import Document
+from solver.files.options import FileOptions, codec_named
 from worker.connections import Connections
 from worker.kinds import KINDS, Kind, Network
 from worker.matrices import Matrices
@@ -45,11 +46,10 @@ def connect(settings: Settings) -> None:
 
 def ingest(order: Order) -> Ingested:
     kind, settings, matrices = KINDS[order.kind], _connections.settings, Matrices(_connections)
-    source = Source([file_field(order.path.read_bytes(), order.content_type)], order.reading_options)
+    files = file_fields(order.path.read_bytes(), order.content_type, kind.takes_several_files)
+    source = Source(files, order.reading_options)
     network, how = _read(kind, source)
-    digest = hashlib.sha256(json.dumps([kind.name, how]).encode())
-    digest.update(source.files[0].content)
-    upload_id = digest.hexdigest()[:32]
+    upload_id = _id_of(kind, source, how)
     problem, plan, warnings = kind.pose(network, order.options), None, []
     try:
         if order.solve:
@@ -72,5 +72,20 @@ def read_anew(kind_name: str, upload_id: str) -> dict[str, Any]:
 
 
 def _read(kind: Kind[Network], source: Source) -> tuple[Network, list[Any]]:
-    (file,) = source.files
-    return kind.read(Document(file.content, _connections.settings.limits), source.reading_options)
+    limits, options = _connections.settings.limits, FileOptions.among(source.reading_options)
+    if len(source.files) > 1:
+        return kind.read_several(source.files, limits, options)
+    return kind.read(Document(source.files[0].content, limits, options), source.reading_options)
+
+
+def _id_of(kind: Kind[Any], source: Source, how: list[Any]) -> str:
+    """An option at its default is left out, so that a new option changes no upload's id."""
+    options, defaults = FileOptions.among(source.reading_options).as_dict(), FileOptions().as_dict()
+    changed = {name: value for name, value in options.items() if value != defaults[name]}
+    if "encoding" in changed:
+        changed["encoding"] = codec_named(changed["encoding"])
+    described = [kind.name, how, changed] if changed else [kind.name, how]
+    digest = hashlib.sha256(json.dumps(described, sort_keys=True).encode())
+    if len(source.files) == 1:  # for several, `how` covers the content
+        digest.update(source.files[0].content)
+    return digest.hexdigest()[:32]

@@ -6,8 +6,10 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
+from app.models.derived import with_options
 from app.models.problems import ProblemDetails
 from app.models.shared import Answer, Question
+from solver.files.options import FileOptions
 from solver.matrix.export import Format
 from solver.schema import Notice
 from worker.jobs import Job, Status
@@ -17,8 +19,9 @@ class WaitQuery(Question):
     wait: float = Field(0, ge=0, le=60, description="Answer when the job ends, or after this many seconds.")
 
 
+@with_options(FileOptions)
 class UploadQuery(WaitQuery):
-    """A subclass adds its kind's job options, and the fields that say how to read the file."""
+    """A subclass adds its kind's job options, and any fields of its own that say how to read the file."""
 
     reading_fields: ClassVar[set[str]] = set()
 
@@ -26,7 +29,7 @@ class UploadQuery(WaitQuery):
     solve: bool = Field(True, description="False stores the upload without starting a job.")
 
     def reading(self) -> dict[str, Any]:
-        return self.model_dump(include=self.reading_fields)
+        return self.model_dump(include=self.reading_fields | set(FileOptions().as_dict()))
 
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude=self.reading_fields | set(UploadQuery.model_fields))

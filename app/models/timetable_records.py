@@ -5,6 +5,7 @@ from pydantic import Field
 from app.models.jobs import JobView
 from app.models.shared import Answer
 from solver.schema import Notice, Time
+from solver.timetables.model.feeds import FeedFacts
 
 
 class Timetable(Answer):
@@ -17,6 +18,7 @@ class Timetable(Answer):
     )
     first_date: str | None = Field(examples=["2020-01-01"])
     last_date: str | None = Field(examples=["2079-12-31"])
+    feeds: list[FeedFacts] = Field(description="In the order of their labels. Empty for a connection list.")
     default_depart_at: Time
     default_max_duration: int | None = Field(examples=[86400])
     reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[2])

@@ -23,7 +23,7 @@ _EXAMPLE = {"edges": [["A", "B", 1], {"from": "B", "to": "C", "weight": 2}], "di
     status_code=202,
     response_model=UploadedGraph,
     responses={201: {"model": UploadedGraph, "description": "Stored, with no job"}},
-    openapi_extra=upload_body(GraphEnvelope.model_json_schema(), _EXAMPLE),
+    openapi_extra=upload_body(GRAPH, GraphEnvelope.model_json_schema(), _EXAMPLE),
 )
 async def upload_graph(request: Request, response: Response, query: Annotated[GraphUploadQuery, Query()]) -> Any:
     """Store a graph and start its job. The body is JSON, an edge list, Parquet or .xlsx."""

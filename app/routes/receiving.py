@@ -57,10 +57,12 @@ async def _spool(request: Request, file: IO[bytes]) -> None:
     await asyncio.to_thread(write)
 
 
-def upload_body(json_schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
+def upload_body(kind: Kind[Any], json_schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
     """The OpenAPI description of a body that the route reads itself."""
     binary = {"type": "string", "format": "binary"}
-    form = {"type": "object", "properties": {"file": binary}, "required": ["file"]}
+    several = {"type": "array", "items": binary, "description": "A part for each feed, labelled by its file's name."}
+    file = {"anyOf": [binary, several]} if kind.takes_several_files else binary
+    form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
     content = {
         "application/json": {"schema": json_schema, "example": example},
         "application/octet-stream": {"schema": binary},

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 
+from app.answers.source_bundle import download_bundle
 from app.answers.sources import OTHER_BYTES, ZIP, download_source, reread
 from app.answers.starting import job_for
 from app.http.routing import new_router
@@ -27,12 +28,12 @@ _SOURCE_CONTENT = {media_type: {"schema": {"type": "string", "format": "binary"}
     status_code=202,
     response_model=UploadedTimetable,
     responses={201: {"model": UploadedTimetable, "description": "Stored, with no job"}},
-    openapi_extra=upload_body(ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
+    openapi_extra=upload_body(TIMETABLE, ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
 )
 async def upload_timetable(
     request: Request, response: Response, query: Annotated[TimetableUploadQuery, Query()]
 ) -> Any:
-    """Store a GTFS zip or a connection list, and start the job for its station matrix."""
+    """Store one or several GTFS feeds, or a connection list, and start the job for its station matrix."""
     return await receive_upload(request, response, TIMETABLE, query)
 
 
@@ -49,9 +50,12 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
 
 @router.get("/{timetable_id}/source", response_class=StreamingResponse, responses={200: {"content": _SOURCE_CONTENT}})
 async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
-    """The file as it was uploaded. A timetable of `reader_version` 1 has none, and gets 409."""
+    """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409."""
     services = services_of(request)
-    return await download_source(services, await services.entry(TIMETABLE, timetable_id))
+    entry = await services.entry(TIMETABLE, timetable_id)
+    if len(entry.require_source().names) > 1:
+        return download_bundle(services, entry)
+    return await download_source(services, entry)
 
 
 @router.post("/{timetable_id}/reread", response_model=Timetable)

@@ -40,6 +40,11 @@ class Timetable:
     def last_date(self) -> str | None:
         return self._model.timing.last_date
 
+    @property
+    def feeds(self) -> list[dict[str, Any]]:
+        """Each GTFS feed's label, first_date, last_date and trip_count. A single feed's label is None."""
+        return [dict(facts) for facts in self._model.timing.feed_facts()]
+
     def __repr__(self) -> str:
         return f"<Timetable: {self.station_count:,} stations, {self.trip_count:,} trips>"
 

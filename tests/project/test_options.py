@@ -22,6 +22,7 @@ from app.main import create_app
 from app.models.derived import options_from, with_options
 from app.models.shared import Question
 from solver.files.document import Document
+from solver.files.options import FileOptions
 from solver.graphs.graph import model_of
 from solver.graphs.options import GraphOptions
 from solver.graphs.solve import pose
@@ -98,6 +99,8 @@ TABLE = [
         solver.timetable_graph,
         routes={"get_earliest_arrival": (), "list_reachable_stations": (), "get_departures": ()},
     ),
+    Row(FileOptions, solver.read_graph, routes={"upload_graph": ()}),
+    Row(FileOptions, solver.read_timetable, routes={"upload_timetable": ()}),
 ]
 
 

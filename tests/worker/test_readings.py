@@ -1,5 +1,7 @@
 """Sources and rereading, with two API processes and a worker that have all used the older reading."""
 
+import json
+
 import pytest
 
 from tests.support.calls import matrix, ok, problem, upload
@@ -143,3 +145,30 @@ def test_a_full_store_of_an_older_format_is_stamped_too(cluster):
     finally:
         cluster.store.config_set("maxmemory", 0)
     assert int(cluster.store.get("apnp:format")) > 1
+
+
+@pytest.mark.parametrize(
+    ("files", "station"),
+    [
+        ({"one.zip": feed("t: A 8:00, B 9:00"), "two.zip": feed("t: B 8:00, C 9:00")}, "two:C"),
+        ({"list.csv": "from,to,departure,arrival\nŁódź,b,8:00,9:00\n".encode("cp1250")}, "Łódź"),
+    ],
+    ids=["several files", "an encoding"],
+)
+def test_a_reread_takes_all_files_and_the_options_of_the_upload(cluster, files, station):
+    parts = [("file", named) for named in files.items()]
+    record = ok(cluster.client.post("/v1/timetables?solve=false&encoding=cp1250", files=parts), 201)
+    cluster.store.hset(upload_key(record["id"]), "reader", 1)
+    url = f"/v1/timetables/{record['id']}"
+    assert ok(cluster.client.post(f"{url}/reread")) | {"job": None} == record
+    assert station in [each["id"] for each in ok(cluster.client.get(f"{url}/stations"))["items"]]
+
+
+@pytest.mark.parametrize("is_feed", [True, False])
+def test_a_record_that_was_stored_without_feeds_lists_them(cluster, is_feed):
+    content = feed("old: A 8:00, B 9:00") if is_feed else "from,to,departure,arrival\nold,b,8:00,9:00\n"
+    record = upload(cluster.client, content, "timetables", solve=False)
+    stored = json.loads(cluster.store.hget(upload_key(record["id"]), "record"))
+    assert len(stored.pop("feeds")) == is_feed
+    cluster.store.hset(upload_key(record["id"]), "record", json.dumps(stored))
+    assert ok(cluster.client.get(f"/v1/timetables/{record['id']}"))["feeds"] == record["feeds"]

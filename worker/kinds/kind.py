@@ -1,13 +1,16 @@
 """What the service must know of each kind of upload."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
 from solver.files.document import Document
+from solver.files.options import FileOptions
 from solver.limits import Limits
 from solver.matrix.problem import Problem
 from worker.archive import Parts
 from worker.readings import FIRST_READER
+from worker.sources import SourceFile
 
 Network = TypeVar("Network")
 
@@ -15,6 +18,7 @@ Network = TypeVar("Network")
 class Kind(ABC, Generic[Network]):
     name: ClassVar[str]
     reader_version: ClassVar[int] = FIRST_READER
+    takes_several_files: ClassVar[bool] = False
 
     @property
     def keeps_source(self) -> bool:
@@ -24,6 +28,16 @@ class Kind(ABC, Generic[Network]):
     @abstractmethod
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
         """The upload, and how it was read, which goes into its id."""
+
+    def read_several(
+        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions
+    ) -> tuple[Network, list[Any]]:
+        """The same for several files, if the kind takes them. How they were read covers their content, in any order."""
+        raise TypeError(f"A {self.name} is read from one file.")
+
+    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
+        """A stored record, with the fields that an earlier version did not write."""
+        return record
 
     @abstractmethod
     def describe(self, network: Network) -> dict[str, Any]:

@@ -1,8 +1,11 @@
 """Timetables in the service."""
 
+import hashlib
+from collections.abc import Sequence
 from typing import Any
 
 from solver.files.document import Document
+from solver.files.options import FileOptions
 from solver.limits import Limits
 from solver.schema import listed_warnings
 from solver.timetables.answers.problem import TimetableProblem
@@ -10,17 +13,34 @@ from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.options import MatrixOptions
+from solver.timetables.readers.labels import label_of
+from solver.timetables.readers.several_feeds import NamedSource, read_files
 from solver.timetables.reading import READER_VERSION, timetable_from
 from worker.archive import Parts
 from worker.kinds.kind import Kind
+from worker.sources import SourceFile
 
 
 class TimetableKind(Kind[TimetableModel]):
     name = "timetable"
     reader_version = READER_VERSION
+    takes_several_files = True
 
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[TimetableModel, list[Any]]:
         return timetable_from(document), []
+
+    def read_several(
+        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions
+    ) -> tuple[TimetableModel, list[Any]]:
+        model = read_files([NamedSource(*file) for file in files], limits, options)
+        return model, sorted([label_of(file.name), hashlib.sha256(file.content).hexdigest()] for file in files)
+
+    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
+        if "feeds" in record:
+            return record
+        feed = {"label": None} | {name: record[name] for name in ("first_date", "last_date", "trip_count")}
+        is_connection_list = record["timezone"] is None
+        return record | {"feeds": [] if is_connection_list else [feed]}
 
     def describe(self, network: TimetableModel) -> dict[str, Any]:
         timing = network.timing
@@ -30,6 +50,7 @@ class TimetableKind(Kind[TimetableModel]):
             "timezone": timing.timezone,
             "first_date": timing.first_date,
             "last_date": timing.last_date,
+            "feeds": timing.feed_facts(),
             "default_depart_at": timing.text(timing.default_depart_at),
             "default_max_duration": timing.default_max_duration,
             "warnings": listed_warnings(network.warnings),

@@ -2,35 +2,27 @@
 
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from solver.errors import InputError, Notice
+from solver.errors import InputError, Notice, shown
 from solver.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
+from solver.timetables.model.feeds import FeedFacts, MergedFeed
+from solver.timetables.model.feeds import Period as Period
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options import LONGEST_WAIT, Moment
 
 _CLOCK_CHANGE_MARGIN = 7200  # covers the zones whose clocks change across midnight
 _BUSY_HOUR = 8
-
-
-@dataclass(frozen=True)
-class Period:
-    """A feed's dates, as days since 1970."""
-
-    first: int
-    last: int
-    busiest: int
-    most_trips: int
-    valid_from: int | None  # as feed_info.txt says
-    valid_to: int | None
+_REMEMBERED_DAYS = 64
 
 
 class FeedTiming(Timing):
@@ -40,7 +32,10 @@ class FeedTiming(Timing):
     cursor_slack = 2 * LONGEST_WAIT
     default_query_time = "now"
 
-    def __init__(self, tables: Tables, zone: str, calendar: Calendar, period: Period) -> None:
+    def __init__(
+        self, tables: Tables, zone: str, calendar: Calendar, period: Period, feeds: Sequence[MergedFeed] = ()
+    ) -> None:
+        """`feeds` is empty unless there are several."""
         super().__init__(tables)
         self.clock = ZonedClock(zone)
         self.calendar = calendar
@@ -48,11 +43,15 @@ class FeedTiming(Timing):
         self.timezone = zone
         self.first_date = date_text(period.first)
         self.last_date = date_text(period.last)
+        self.labels = [feed.label for feed in feeds]
+        self._feeds = feeds
+        self._feed_warnings = lru_cache(_REMEMBERED_DAYS)(partial(_feed_warnings, calendar, feeds))
 
     @classmethod
     def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "FeedTiming":
         calendar = Calendar(parts["weekly"], parts["exceptions"], parts["trip_counts"])
-        return cls(tables, parts["zone"], calendar, Period(**parts["period"]))
+        feeds = [MergedFeed(**feed | {"period": Period(**feed["period"])}) for feed in parts.get("merged_feeds", ())]
+        return cls(tables, parts["zone"], calendar, Period(**parts["period"]), feeds)
 
     def stored_parts(self) -> dict[str, Any]:
         return {
@@ -61,7 +60,13 @@ class FeedTiming(Timing):
             "weekly": self.calendar.weekly,
             "exceptions": self.calendar.exceptions,
             "trip_counts": self.calendar.trip_counts,
+            "merged_feeds": [asdict(feed) for feed in self._feeds],
         }
+
+    def feed_facts(self) -> list[FeedFacts]:
+        if not self._feeds:
+            return [_facts(None, self.period, int(self.calendar.trip_counts.sum()))]
+        return [_facts(feed.label, feed.period, feed.trip_count) for feed in self._feeds]
 
     def text(self, time: int) -> str:
         return zoned_text(time, self.clock.zone)
@@ -89,10 +94,9 @@ class FeedTiming(Timing):
         if 4 * trips < period.most_trips:
             busiest = f"{date_text(period.busiest)} has {period.most_trips:,}"
             warnings.append(Notice("little-service", f"{date_text(day)} has {trips:,} trips, where {busiest}."))
-        if not (period.valid_from or day) <= day <= (period.valid_to or day):
-            message = f"{date_text(day)} is outside the dates for which feed_info.txt vouches."
-            warnings.append(Notice("outside-feed-dates", message))
-        return warnings
+        if not period.vouches_for(day):
+            warnings.append(Notice("outside-feed-dates", _unvouched(day)))
+        return warnings + self._feed_warnings(day) if self._feeds else warnings
 
     @cached_property
     def default_depart_at(self) -> int:
@@ -150,3 +154,28 @@ class FeedTiming(Timing):
     @property
     def _dates(self) -> str:
         return f"{self.first_date} to {self.last_date}"
+
+
+def _facts(label: str | None, period: Period, trip_count: int) -> FeedFacts:
+    return FeedFacts(
+        label=label, first_date=date_text(period.first), last_date=date_text(period.last), trip_count=trip_count
+    )
+
+
+def _feed_warnings(calendar: Calendar, feeds: Sequence[MergedFeed], day: int) -> list[Notice]:
+    """Doubts about each of several feeds on that day."""
+    running = calendar.running(day)
+    warnings = []
+    for feed in feeds:
+        if not running[feed.services].any():
+            dates = f"{date_text(feed.period.first)} to {date_text(feed.period.last)}"
+            message = f"Feed {shown(feed.label)} has no service on {date_text(day)}. It runs from {dates}."
+            warnings.append(Notice("feed-without-service", message, examples=[feed.label]))
+        elif not feed.period.vouches_for(day):
+            message = f"Feed {shown(feed.label)}: {_unvouched(day)}"
+            warnings.append(Notice("outside-feed-dates", message, examples=[feed.label]))
+    return warnings
+
+
+def _unvouched(day: int) -> str:
+    return f"{date_text(day)} is outside the dates for which feed_info.txt vouches."

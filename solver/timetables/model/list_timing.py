@@ -11,6 +11,7 @@ import polars as pl
 from solver.errors import InputError, Notice
 from solver.scales import Scale
 from solver.timetables.model.clocks import PlainClock
+from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options import LONGEST_WAIT, Moment
@@ -36,6 +37,9 @@ class ListTiming(Timing):
 
     def stored_parts(self) -> dict[str, Any]:
         return {"scale": asdict(self._clock.scale)}
+
+    def feed_facts(self) -> list[FeedFacts]:
+        return []
 
     def text(self, time: int) -> str | int:
         return self._clock.text(time)

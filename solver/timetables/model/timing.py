@@ -1,7 +1,7 @@
 """When a timetable's trips run: the one interface to feeds, which have a calendar, and lists, which run once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import polars as pl
@@ -9,6 +9,7 @@ import polars as pl
 from solver.compiled import Array
 from solver.errors import Notice
 from solver.ranges import range_bounds
+from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.tables import Tables
 from solver.timetables.options import Moment
 
@@ -52,11 +53,16 @@ class Timing(ABC):
     timezone: str | None = None
     first_date: str | None = None
     last_date: str | None = None
+    labels: Sequence[str] = ()  # of the feeds, if there are several
 
     def __init__(self, tables: Tables) -> None:
         self.starts = _starts_of(tables)
         self.first_departure = int(self.starts.begins.min())
         self.last_arrival = int(self.starts.ends.max())
+
+    @abstractmethod
+    def feed_facts(self) -> list[FeedFacts]:
+        """The GTFS feeds that the timetable was made of."""
 
     @abstractmethod
     def text(self, time: int) -> str | int:

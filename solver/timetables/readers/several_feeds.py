@@ -1,0 +1,86 @@
+"""Reading one feed or several, from a bundle or from several files."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.files.containers import Source
+from solver.files.document import Document
+from solver.files.options import FileOptions
+from solver.limits import Limits
+from solver.timetables.model.merging import merge_feeds
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.readers.bundles import FoundFeed, Unpacking
+from solver.timetables.readers.gtfs.reading import read_feed
+from solver.timetables.readers.labels import check_labels, label_of, naming_feed
+
+_COUNTED = {
+    "max_vertices": "stops",
+    "max_edges": "calls",
+    "max_hops": "hops that frequencies.txt expands to",
+    "max_walks": "pairs of stops in transfers.txt",
+}
+
+
+class NamedSource(NamedTuple):
+    name: str | None  # plain bytes have none
+    content: Source
+
+
+def read_zip(document: Document, unpacked_bytes: int) -> TimetableModel:
+    """A zip that is a feed, or that holds several. `unpacked_bytes` were spent on reaching it."""
+    unpacking = Unpacking(document.limits)
+    unpacking.count_bytes(unpacked_bytes)
+    return _read(unpacking.feeds_in(document, name=None), unpacking, document.limits)
+
+
+def read_files(files: Sequence[NamedSource], limits: Limits, options: FileOptions) -> TimetableModel:
+    """Several files, of which each is a feed or holds some."""
+    check_labels([file.name for file in files])
+    unpacking, found = Unpacking(limits), []
+    for name, content in sorted(files, key=lambda file: label_of(file.name)):
+        with naming_feed(label_of(name)):
+            document = Document(content, limits, options)
+            if isinstance(content, bytes) and document.data is not content:  # it was compressed once more
+                unpacking.count_bytes(len(document.data))
+            found += unpacking.feeds_in(document, name)
+    return _read(found, unpacking, limits)
+
+
+def _read(found: list[FoundFeed], unpacking: Unpacking, limits: Limits) -> TimetableModel:
+    if len(found) == 1:
+        model = read_feed(found[0].open())
+    else:
+        check_labels([feed.name for feed in found])
+        unpacking.count_bytes(sum(feed.table_bytes for feed in found))
+        model = merge_feeds(_read_each(found, limits), limits)
+    return TimetableModel(model.tables, model.timing, limits, [*unpacking.warnings, *model.warnings])
+
+
+def _read_each(found: list[FoundFeed], limits: Limits) -> dict[str, TimetableModel]:
+    """By label, in order. Reading stops at the feed that takes a sum past its limit."""
+    models = {}
+    sums: Counter[str] = Counter()
+    for feed in sorted(found, key=lambda feed: label_of(feed.name)):
+        label = label_of(feed.name)
+        with naming_feed(label):
+            models[label] = read_feed(feed.open())
+        sums.update(_amounts(models[label].tables))
+        for limit, what in _COUNTED.items():
+            limits.check(limit, sums[limit], f"{what} in the feeds together")
+    return models
+
+
+def _amounts(tables: Tables) -> dict[str, int]:
+    """By limit, what one feed takes of it."""
+    start_counts = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
+    hops = start_counts * (tables.trips["call_count"].to_numpy() - 1)
+    return {
+        "max_vertices": len(tables.stops),
+        "max_edges": len(tables.calls),
+        "max_hops": int(hops[tables.trips["has_frequencies"].to_numpy()].sum()),
+        "max_walks": len(tables.rules),
+    }
