@@ -91,7 +91,7 @@ def test_the_example_is_the_same_zipped_and_unpacked():
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("stop_times.txt", "8:35,8:35", "8:75,8:35", "stop_times.txt, line 4, column arrival_time: '8:75'"),
+        ("stop_times.txt", ",8:", ",8h", "stop_times.txt, line 4, column arrival_time: '8h35'"),
         ("stop_times.txt", "stop_sequence", "order", "the column stop_sequence is missing"),
         ("calendar.txt", "20301231", "20301331", "calendar.txt, line 2, column end_date"),
         ("stop_times.txt", "stop_id", "stop", "stop_times.txt, column stop_id: is missing"),
@@ -99,10 +99,8 @@ def test_the_example_is_the_same_zipped_and_unpacked():
         ("stops.txt", "NA", "NB", "stop_times.txt, trip 't': Trips that name an unknown stop"),
         ("calendar.txt", "1,1,1,1,1,1,1", "0,0,0,0,0,0,0", "No trip runs on any date"),
         ("stops.txt", "C,C name", "NA,C name", "stops.txt, line 3, column stop_id: 'NA' is the id of an earlier"),
-        ("stops.txt", ",5,", ",500,", "column stop_lon"),
         ("agency.txt", "UTC", "Mars/Olympus", "agency.txt, line 2, column agency_timezone"),
         ("agency.txt", "UTC", "Europe/Berlin\nEurope/London", "line 3, column agency_timezone: 'Europe/London' has"),
-        ("transfers.txt", ",2,300", ",7,300", "transfers.txt, line 2, column transfer_type"),
     ],
 )
 def test_a_broken_feed_names_the_file_line_and_cause(file, old, new, message):
@@ -117,14 +115,13 @@ def test_a_missing_file_and_a_damaged_zip():
 def test_what_is_not_used_is_said():
     files = tables(*TRIPS, "v: C 9:00, NA 9:30", pathways="pathway_id\np\n", transfers=[rule("C", "gone", 2, 5)])
     files["agency.txt"] = [{"agency_timezone": "Europe/Berlin"}, {"agency_timezone": "Europe/Paris"}]
-    files["trips.txt"][0]["block_id"] = "b"
     files["routes.txt"][0]["route_type"] = 102
     files["stops.txt"][0] |= {"stop_lat": 0, "stop_lon": 0}
     files["stop_times.txt"][-1]["stop_id"] = "unknown"
     files["stop_times.txt"].append({"trip_id": "t", "stop_sequence": 99, "location_id": "zone"})
     timetable = solver.read_timetable(zipped(files))
-    unused = {"pathways-unused", "blocks-unused", "flexible-service-unused"}
-    skipped = {"no-coordinates", "trip-with-unknown-stop", "transfer-with-unknown-id"}
+    unused = {"pathways-unused", "flexible-service-unused"}
+    skipped = {"no-coordinates", "unknown-agency", "trip-with-unknown-stop", "transfer-with-unknown-id"}
     assert {warning.code for warning in timetable.warnings} == unused | skipped
     assert all(warning.count == 1 and warning.examples for warning in timetable.warnings)
     leg = solver.find_journeys(timetable, "A", "NA")["journeys"][0]["legs"][0]

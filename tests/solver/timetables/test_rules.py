@@ -144,7 +144,7 @@ def test_repaired_times(trip, journey, code):
     ("trip", "code"),
     [
         ("t: A 8:00, B 8:30, C 8:20", "trip-runs-backwards"),
-        ("t: A 8:00, B 8:30, C", "trip-without-end-times"),
+        ("t: A 8:00, B, C", "trip-without-end-times"),
         ("t: A 8:00", "trip-too-short"),
     ],
 )

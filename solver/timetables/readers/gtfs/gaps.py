@@ -4,7 +4,7 @@ import polars as pl
 
 from solver.timetables.readers.gtfs.feed import Feed
 
-_GAP_WORDS = ["NA", "NULL", "nan", "0"]
+GAP_WORDS = ["NA", "NULL", "nan", "0"]
 
 
 def empty_unless_known(feed: Feed, given: pl.Series, known: pl.Series, place: str) -> pl.Series:
@@ -12,8 +12,8 @@ def empty_unless_known(feed: Feed, given: pl.Series, known: pl.Series, place: st
 
     `place` names the column in the warning, as in "stops.txt, column parent_station".
     """
-    ids = set(known.filter(known.is_in(_GAP_WORDS)))
-    return _emptied(feed, given, [word for word in _GAP_WORDS if word not in ids], place)
+    ids = set(known.filter(known.is_in(GAP_WORDS)))
+    return _emptied(feed, given, [word for word in GAP_WORDS if word not in ids], place)
 
 
 def empty_if_na(feed: Feed, given: pl.Series, place: str) -> pl.Series:

@@ -1,74 +1,74 @@
-"""agency.txt and stops.txt."""
+"""stops.txt: the places that calls and parent_station can name."""
 
-from datetime import UTC, datetime, timedelta
-from functools import cache
-from zoneinfo import ZoneInfo, available_timezones
+from typing import NamedTuple
 
 import polars as pl
 
-from solver.files.values import read_coordinates, read_names, read_whole
-from solver.names import positions_in
-from solver.timetables.model.feed_timing import Period
+from solver.files.column import Column
+from solver.timetables.model.geometry import distance
+from solver.timetables.readers.gtfs.agencies import read_zones
 from solver.timetables.readers.gtfs.feed import Feed
+from solver.timetables.readers.gtfs.gaps import empty_if_na, empty_unless_known
+from solver.timetables.readers.gtfs.values import coordinates, having_values, whole_numbers, yes_or_no
 
-_COMPARED_DAYS = 800
-
-
-@cache
-def _zone_names() -> dict[str, str]:
-    return {name.lower(): name for name in available_timezones() - {"localtime"}}
-
-
-def read_zone(feed: Feed, period: Period) -> str:
-    zones = feed.table("agency", ["agency_timezone"])["agency_timezone"].require()
-    names = zones.values.str.to_lowercase().str.replace_all(" ", "_").replace_strict(_zone_names(), default=None)
-    zones.refuse(names.is_null(), "is not a time zone such as Europe/Berlin")
-    days = range(max(period.first, -25_000), min(period.last + 1, period.first + _COMPARED_DAYS, 2_900_000))
-    moments = [datetime(1970, 1, 1, 12, tzinfo=UTC) + timedelta(day) for day in days]
-
-    def offsets(name: str) -> list[timedelta | None]:
-        return [moment.astimezone(ZoneInfo(name)).utcoffset() for moment in moments]
-
-    differing = [name for name in set(names) - {names[0]} if offsets(name) != offsets(names[0])]
-    zones.refuse(names.is_in(differing), f"has other offsets than {names[0]}, and all agencies must share a zone")
-    return str(names[0])
+STOP, STATION, BOARDING_AREA = 0, 1, 4  # values of location_type
+WIDEST_STATION = 1000  # metres
+_OPTIONAL = ("stop_name", "stop_lat", "stop_lon", "location_type", "parent_station", "platform_code")
+_EXTRA = ("stop_timezone", "stop_desc", "wheelchair_boarding")
 
 
-def read_places(feed: Feed) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Stations and stops, in the order of the file. A station's time zone is null unless it has its own."""
-    optional = [
-        "stop_name",
-        "stop_lat",
-        "stop_lon",
-        "location_type",
-        "parent_station",
-        "platform_code",
-        "stop_timezone",
-    ]
-    table = feed.distinct(feed.table("stops", ["stop_id"], optional), "stop_id")
-    ids = read_names(table["stop_id"], feed.limits)
-    feed.limits.check("max_vertices", len(ids), "stops")
-    names = read_names(table["stop_name"].having(table["stop_name"].values.fill_null(ids)), feed.limits)
-    lat, lon = read_coordinates(table["stop_lat"], table["stop_lon"])
-    rows = pl.DataFrame({"id": ids, "name": names, "lat": lat, "lon": lon}).with_columns(
-        platform=table["platform_code"].values,
-        timezone=table["stop_timezone"].values,
-        parent=table["parent_station"].values.fill_null(ids),
+class Places(NamedTuple):
+    """Both have one row for each id, in the order of the file. They differ where a stop and a station share one."""
+
+    for_calls: pl.DataFrame
+    for_parents: pl.DataFrame
+
+
+def read_places(feed: Feed) -> Places:
+    table = having_values(feed, feed.table("stops", ["stop_id"], _OPTIONAL, _EXTRA), "stop_id")
+    ids = table["stop_id"].values
+    if ids.is_empty():
+        raise feed.refusal("No row of stops.txt can be used.", ["stops.txt"])
+    lat, lon = coordinates(feed, table["stop_lat"], table["stop_lon"])
+    rows = pl.DataFrame(
+        {
+            "id": ids,
+            "name": table["stop_name"].values.fill_null(ids),
+            "lat": lat,
+            "lon": lon,
+            "kind": whole_numbers(feed, table["location_type"], 0, 4).fill_null(STOP),
+            "parent": empty_unless_known(feed, table["parent_station"].values, ids, "stops.txt, column parent_station"),
+            "platform": empty_if_na(feed, table["platform_code"].values, "stops.txt, column platform_code"),
+            "description": empty_if_na(feed, table["stop_desc"].values, "stops.txt, column stop_desc"),
+            "timezone": read_zones(feed, table["stop_timezone"]),
+            "wheelchair": yes_or_no(feed, table["wheelchair_boarding"]),
+        }
     )
-    stops = rows.filter(read_whole(table["location_type"], 0, 4).fill_null(0) == 0)
-    feed.warn(
-        "no-coordinates",
-        "Stops without coordinates, or at 0,0, are within no walking radius.",
-        stops.filter(pl.col("lat").is_null())["id"],
-    )
-    first_stops = stops.unique("parent", keep="first", maintain_order=True)
-    own = first_stops.select(id="parent").join(rows, on="id", how="left", maintain_order="left")
-    feed.warn(
-        "unknown-parent-station",
-        "Some parent stations are not in stops.txt. Each takes the name and place of its first stop.",
-        own.filter(pl.col("name").is_null())["id"],
-    )
-    details = (pl.col(name).fill_null(first_stops[name]) for name in ("name", "lat", "lon", "timezone"))
-    stations = own.select("id", *details, min_transfer=pl.lit(None, pl.Int64))
-    station = positions_in(stations["id"], stops["parent"])
-    return stations, stops.select("id", "name", "lat", "lon", "platform", station=station)
+    places = Places(rows, rows) if ids.n_unique() == len(ids) else _one_row_for_each_id(feed, rows, table["stop_id"])
+    feed.limits.check("max_vertices", len(places.for_calls), "stops")
+    return places
+
+
+def _one_row_for_each_id(feed: Feed, rows: pl.DataFrame, ids: Column) -> Places:
+    _refuse_different_stops(rows, ids)
+    message = "Of rows of stops.txt with one id, the first stop and the first station were kept."
+    feed.warn("repeated-stop_id", message, rows["id"].filter(~rows["id"].is_first_distinct()))
+
+    def preferring(*kinds: int) -> pl.DataFrame:
+        ranked = rows.with_row_index().sort([pl.col("kind") != kind for kind in kinds], maintain_order=True)
+        return ranked.unique("id", keep="first").sort("index").drop("index")
+
+    return Places(preferring(STOP, STATION), preferring(STATION, STOP))
+
+
+def _refuse_different_stops(rows: pl.DataFrame, ids: Column) -> None:
+    """Nothing tells which of them a call means. A station may share the id of a stop that lies at it."""
+    is_stop, is_station = pl.col("kind") == STOP, pl.col("kind") == STATION
+    is_new = pl.struct("id", "kind", "name", "lat", "lon", "parent", "platform").is_first_distinct()
+    is_first = pl.struct("id", "kind").is_first_distinct()
+    clashes = rows.select(is_stop & is_new & ~is_first).to_series().to_numpy()
+    stations = rows.filter(is_station, is_first).select("id", "lat", "lon")
+    pairs = rows.join(stations, on="id", how="left", suffix="_station", maintain_order="left")
+    far = distance(*pairs.select("lat", "lon", "lat_station", "lon_station").to_numpy().T) > WIDEST_STATION
+    ids.refuse(clashes, "is the id of an earlier, different row")
+    ids.refuse(far & (rows["kind"] == STOP).to_numpy(), "is also the id of a station that lies elsewhere")

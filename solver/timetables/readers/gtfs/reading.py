@@ -1,41 +1,54 @@
 """A GTFS feed as a timetable."""
 
-import numpy as np
 import polars as pl
 
-from solver.errors import InputError
 from solver.files.document import Document
+from solver.ranges import range_bounds
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.readers.gtfs.agencies import read_agencies, shared_zone
 from solver.timetables.readers.gtfs.feed import Feed
-from solver.timetables.readers.gtfs.places import read_places, read_zone
+from solver.timetables.readers.gtfs.frequencies import read_starts
+from solver.timetables.readers.gtfs.places import read_places
 from solver.timetables.readers.gtfs.services import read_calendar, read_period
+from solver.timetables.readers.gtfs.shapes import keep_shapes
+from solver.timetables.readers.gtfs.speeds import warn_of_fast_hops
+from solver.timetables.readers.gtfs.stations import gather_stations
 from solver.timetables.readers.gtfs.stop_times import read_calls
 from solver.timetables.readers.gtfs.transfers import with_transfers
-from solver.timetables.readers.gtfs.trips import read_routes, read_starts, read_trips
+from solver.timetables.readers.gtfs.translations import with_translations
+from solver.timetables.readers.gtfs.trips import read_routes, read_trips
 
 
 def read_feed(document: Document) -> TimetableModel:
     feed = Feed(document)
-    stations, stops = read_places(feed)
-    routes = read_routes(feed)
-    trips, calls = read_calls(feed, read_trips(feed, routes), stops)
+    agencies, zones = read_agencies(feed)
+    places = read_places(feed)
+    routes = read_routes(feed, agencies)
+    trips, calls = read_calls(feed, read_trips(feed, routes), places.for_calls)
     calendar, service = read_calendar(feed, trips["service_id"])
     period = read_period(feed, calendar)
-    zone = read_zone(feed, period)
-    call_counts = trips["call_count"].to_numpy()
-    starts, has_frequencies = read_starts(
-        feed, trips, calls["departure"].to_numpy()[np.cumsum(call_counts) - call_counts]
-    )
-    if starts.is_empty():
-        raise InputError("No trip ever starts: every row of frequencies.txt ends before it begins. Correct them.")
-    stations = stations.with_columns(pl.col("timezone").fill_null(zone))
-    trips = trips.drop("service_id").with_columns(service=service, has_frequencies=pl.Series(has_frequencies))
+    zone = shared_zone(zones, period)
+    stations, stops, stop_of_call = gather_stations(feed, places, calls["stop"].to_numpy(), zone)
+    first_calls = range_bounds(trips["call_count"].to_numpy())[:-1]
+    starts, trips = read_starts(feed, trips, calls["departure"].to_numpy()[first_calls])
+    shape_files, trips = keep_shapes(feed, trips)
     tables = make_tables(
-        {"stations": stations, "stops": stops, "routes": routes, "trips": trips, "calls": calls, "starts": starts}
+        {
+            "agencies": agencies,
+            "stations": stations,
+            "stops": stops,
+            "routes": routes,
+            "trips": trips.with_columns(service=service),
+            "calls": calls.with_columns(stop=stop_of_call),
+            "starts": starts,
+            "shape_files": shape_files,
+        }
     )
     tables = with_transfers(feed, tables)
+    tables = with_translations(feed, tables)
+    warn_of_fast_hops(feed, tables)
     if feed.has("pathways"):
         message = "pathways.txt is not used: changes take the time that transfers.txt or the options give."
         feed.warn("pathways-unused", message, pl.Series(["pathways.txt"]))

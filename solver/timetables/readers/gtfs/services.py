@@ -4,12 +4,11 @@ import numpy as np
 import polars as pl
 
 from solver.errors import InputError
-from solver.files.times import read_dates
-from solver.files.values import read_whole
 from solver.names import positions_in
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.feed_timing import Period
 from solver.timetables.readers.gtfs.feed import Feed
+from solver.timetables.readers.gtfs.values import AS_EMPTY, SKIP_VITAL_ROW, dates, having_values, whole_numbers
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
@@ -30,29 +29,43 @@ def read_calendar(feed: Feed, service_of_trip: pl.Series) -> tuple[Calendar, pl.
 def read_period(feed: Feed, calendar: Calendar) -> Period:
     survey = calendar.survey()
     if survey is None:
-        raise InputError("No trip runs on any date. Check calendar.txt and calendar_dates.txt against trips.txt.")
-    table = feed.table("feed_info", [], ["feed_start_date", "feed_end_date", "feed_publisher_name"])
-    columns = (table[name] for name in ("feed_start_date", "feed_end_date"))
-    starts, ends = (read_dates(column.rows(column.values.is_not_null().to_numpy())).tolist() for column in columns)
+        cause = "No trip runs on any date. Check calendar.txt and calendar_dates.txt against trips.txt."
+        raise feed.refusal(cause, ["calendar.txt", "calendar_dates.txt"])
+    try:
+        table = feed.table("feed_info", [], ["feed_start_date", "feed_end_date"], ["feed_publisher_name"])
+    except InputError as error:
+        feed.warn_unused_file("feed_info.txt", error)
+        return Period(*survey, None, None)
+    starts = dates(feed, table["feed_start_date"], AS_EMPTY).drop_nulls().to_list()
+    ends = dates(feed, table["feed_end_date"], AS_EMPTY).drop_nulls().to_list()
     return Period(*survey, min(starts, default=None), max(ends, default=None))
 
 
 def _weekly(feed: Feed, ids: pl.Series) -> pl.DataFrame:
-    table = feed.table("calendar", ["service_id", *_WEEKDAYS, "start_date", "end_date"])
-    days = (read_whole(table[name].require(), 0, 1).to_numpy() << bit for bit, name in enumerate(_WEEKDAYS))
-    first, last = read_dates(table["start_date"]), read_dates(table["end_date"])
+    columns = ["service_id", *_WEEKDAYS, "start_date", "end_date"]
+    table = having_values(feed, feed.table("calendar", columns), *columns)
+    days = pl.DataFrame({name: whole_numbers(feed, table[name], 0, 1, SKIP_VITAL_ROW) for name in _WEEKDAYS})
+    first = dates(feed, table["start_date"], SKIP_VITAL_ROW)
+    last = dates(feed, table["end_date"], SKIP_VITAL_ROW)
     message = "Calendar rows that end before they start never run."
-    feed.warn_rows("calendar-runs-backwards", message, table["service_id"], first > last)
-    service = positions_in(ids, table["service_id"].require().values)
-    rows = pl.DataFrame({"service": service, "first": first, "last": last, "weekdays": sum(days)})
-    return rows.filter(pl.col("service") >= 0).unique(maintain_order=True)
+    feed.warn_rows("calendar-runs-backwards", message, table["service_id"], first.to_numpy() > last.to_numpy())
+    bits = (pl.col(name) * 2**bit for bit, name in enumerate(_WEEKDAYS))
+    rows = days.select(
+        service=pl.Series(positions_in(ids, table["service_id"].values)),
+        first=first,
+        last=last,
+        weekdays=pl.sum_horizontal(bits, ignore_nulls=False),
+    )
+    return rows.lazy().drop_nulls().filter(pl.col("service") >= 0).unique(maintain_order=True).collect()
 
 
 def _exceptions(feed: Feed, ids: pl.Series) -> pl.DataFrame:
-    table = feed.table("calendar_dates", ["service_id", "date", "exception_type"])
-    service = positions_in(ids, table["service_id"].require().values)
-    runs = read_whole(table["exception_type"].require(), 1, 2) == 1
-    rows = pl.DataFrame({"service": service, "day": read_dates(table["date"]), "runs": runs})
+    columns = ["service_id", "date", "exception_type"]
+    table = having_values(feed, feed.table("calendar_dates", columns), *columns)
+    service = positions_in(ids, table["service_id"].values)
+    runs = whole_numbers(feed, table["exception_type"], 1, 2, SKIP_VITAL_ROW) == 1
+    day = dates(feed, table["date"], SKIP_VITAL_ROW)
+    rows = pl.DataFrame({"service": service, "day": day, "runs": runs}).drop_nulls()
     by_day = rows.filter(pl.col("service") >= 0).group_by("service", "day")
     always = pl.col("runs").all()
     merged = by_day.agg(always, conflict=pl.col("runs").any() & ~always).sort("day", "service")

@@ -5,18 +5,18 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.timetables.model.geometry import distance
+from solver.timetables.readers.gtfs.call_times import BLANK
 
-NO_TIME = -1
 _FLOAT_ERROR = 4 * np.finfo(np.float64).eps
 
 
 def space_untimed(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     """The calls with all their times. Each trip's first and last call must have theirs already."""
-    untimed = (calls["arrival"] == NO_TIME).to_numpy()
+    untimed = (calls["arrival"] == BLANK).to_numpy()
     if not untimed.any():
         return calls
     involved = np.flatnonzero(untimed | np.roll(untimed, 1) | np.roll(untimed, -1))
-    gaps = calls.select("stop", "arrival", "departure", "shape_distance")[involved]
+    gaps = calls.select(pl.col("^(stop|arrival|departure|shape_distance)$"))[involved]
     timed = np.flatnonzero(~untimed[involved])
     own = np.flatnonzero(untimed[involved])
     following = timed.searchsorted(own)
@@ -35,7 +35,7 @@ def space_untimed(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
 
 def _along_shape(calls: pl.DataFrame) -> tuple[Array, Array]:
     """How far along each call is, and how many hops up to it cannot be measured so."""
-    along = calls["shape_distance"].to_numpy()
+    along = calls["shape_distance"].to_numpy() if "shape_distance" in calls else np.full(len(calls), np.nan)
     rises = np.diff(along, prepend=0) >= 0  # false where a distance is missing
     return along, np.cumsum(~rises)
 

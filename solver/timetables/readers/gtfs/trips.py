@@ -1,14 +1,14 @@
-"""routes.txt, trips.txt and frequencies.txt."""
+"""routes.txt and trips.txt."""
 
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.files.values import read_whole
+from solver.files.column import Column
 from solver.names import positions_in
-from solver.ranges import expand_ranges
+from solver.timetables.readers.gtfs.columns import Table, is_empty, only
 from solver.timetables.readers.gtfs.feed import Feed
-from solver.timetables.readers.gtfs.stop_times import read_times
+from solver.timetables.readers.gtfs.gaps import empty_if_na
+from solver.timetables.readers.gtfs.values import AS_EMPTY, having_values, readable, whole_numbers, yes_or_no
 
 _ROUTE_TYPES = {
     **dict(enumerate(["tram", "subway", "rail", "bus", "ferry", "cable_tram", "aerial_lift", "funicular"])),
@@ -20,70 +20,87 @@ _EXTENDED_TYPES = {  # by hundreds
 }  # fmt: skip
 
 
-def read_routes(feed: Feed) -> pl.DataFrame:
-    table = feed.table("routes", ["route_id"], ["route_short_name", "route_long_name", "route_type", "route_color"])
-    ids, code = table["route_id"].require().values, read_whole(table["route_type"], 0, 9999)
-    extended = (code // 100).replace_strict(_EXTENDED_TYPES, default="other")
-    # A spreadsheet drops the zeros at the start of a colour that has only digits.
-    colour = table["route_color"].values.str.to_uppercase().str.extract(r"^#?([0-9A-F]{6}|[0-9]{1,5})$").str.zfill(6)
-    routes = pl.DataFrame(
-        {
-            "id": ids,
-            "name": table["route_short_name"].values.fill_null(table["route_long_name"].values).fill_null(ids),
-            "type": code.replace_strict(_ROUTE_TYPES, default=None).fill_null(extended),
-            "color": "#" + colour,
-        }
-    )
-    feed.warn("repeated-route_id", "Of routes with one id, the first was kept.", ids.filter(~ids.is_first_distinct()))
-    return routes.filter(ids.is_first_distinct())
-
-
-def read_trips(feed: Feed, routes: pl.DataFrame) -> pl.DataFrame:
-    """id, train, headsign, route, direction, block and service_id."""
-    table = feed.table(
-        "trips", ["trip_id", "route_id", "service_id"], ["trip_headsign", "trip_short_name", "block_id", "direction_id"]
-    )
-    table = feed.distinct(table, "trip_id")
-    ids, route = table["trip_id"].values, positions_in(routes["id"], table["route_id"].values)
-    feed.warn("unknown-route", "Trips whose route is not in routes.txt run without one.", ids.filter(route < 0))
-    message = "block_id is not used: staying aboard from one trip to the next counts as a change."
-    feed.warn("blocks-unused", message, table["block_id"].values.drop_nulls().unique(maintain_order=True))
-    route_name = routes["name"].extend_constant(None, 1).gather(route % (len(routes) + 1))
+def read_routes(feed: Feed, agencies: pl.DataFrame) -> pl.DataFrame:
+    optional = ["route_short_name", "route_long_name", "route_type", "route_color"]
+    table = feed.table("routes", ["route_id"], optional, ["route_text_color", "agency_id"])
+    table = _first_of_each_id(feed, table, "route_id")
+    ids = table["route_id"].values
+    short_name = empty_if_na(feed, table["route_short_name"].values, "routes.txt, column route_short_name")
+    long_name = empty_if_na(feed, table["route_long_name"].values, "routes.txt, column route_long_name")
+    codes = whole_numbers(feed, table["route_type"], 0, 9999)
     return pl.DataFrame(
         {
             "id": ids,
-            "train": table["trip_short_name"].values.fill_null(route_name),
-            "headsign": table["trip_headsign"].values,
-            "route": route,
-            "direction": table["direction_id"].values.replace_strict(
-                {"0": 0, "1": 1}, default=None, return_dtype=pl.Int8
-            ),
-            "block": table["block_id"].values,
-            "service_id": table["service_id"].require().values,
+            "name": short_name.fill_null(long_name).fill_null(ids),
+            "type": pl.Series(list(map(_type_name, codes)), dtype=pl.String),
+            "color": readable(feed, table["route_color"], _colours, AS_EMPTY),
+            "short_name": short_name,
+            "long_name": long_name,
+            "text_color": readable(feed, table["route_text_color"], _colours, AS_EMPTY),
+            "agency": _agency_numbers(feed, table, agencies),
         }
     )
 
 
-def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> tuple[pl.DataFrame, Array]:
-    """A trip starts once, as its calls say, unless frequencies.txt repeats it. Also says which it does."""
-    table = feed.table("frequencies", ["trip_id", "start_time", "end_time", "headway_secs"], ["exact_times"])
-    ids = table["trip_id"].require().values
-    trip, start, end = (
-        positions_in(trips["id"], ids),
-        *(read_times(table[c].require()) for c in ("start_time", "end_time")),
+def _type_name(code: int | None) -> str:
+    if code is None:
+        return "other"
+    return _ROUTE_TYPES.get(code) or _EXTENDED_TYPES.get(code // 100, "other")
+
+
+def _colours(column: Column) -> pl.Series:
+    if is_empty(column):
+        return column.values
+    # A spreadsheet drops the zeros at the start of a colour that has only digits.
+    digits = column.values.str.to_uppercase().str.extract(r"^#?([0-9A-F]{6}|[0-9]{1,5})$").str.zfill(6)
+    column.refuse(digits.is_null() & column.values.is_not_null(), "is not a colour such as 1A2B3C")
+    return "#" + digits
+
+
+def _agency_numbers(feed: Feed, routes: Table, agencies: pl.DataFrame) -> pl.Series:
+    if len(agencies) == 1:
+        return pl.Series(np.zeros(len(routes["route_id"].values), np.int32))
+    number_of = {name: number for number, name in enumerate(agencies["id"]) if name is not None}
+    numbers = pl.Series([number_of.get(name) for name in routes["agency_id"].values], dtype=pl.Int32)
+    message = "Routes that name none of the feed's several agencies have no agency."
+    feed.warn("unknown-agency", message, routes["route_id"].values.filter(numbers.is_null()))
+    return numbers
+
+
+def read_trips(feed: Feed, routes: pl.DataFrame) -> pl.DataFrame:
+    """The columns of `Tables.trips` that trips.txt gives, and service_id."""
+    texts = ["trip_headsign", "trip_short_name", "block_id"]
+    extra = ["shape_id", "wheelchair_accessible", "bikes_allowed"]
+    table = feed.table("trips", ["trip_id", "route_id", "service_id"], [*texts, "direction_id"], extra)
+    table = _first_of_each_id(feed, having_values(feed, table, "service_id"), "trip_id")
+    ids = table["trip_id"].values
+    if ids.is_empty():
+        raise feed.refusal("No row of trips.txt can be used.", ["trips.txt"])
+    route = positions_in(routes["id"], table["route_id"].values)
+    feed.warn("unknown-route", "Trips whose route is not in routes.txt run without one.", ids.filter(route < 0))
+    route_name = routes["name"].extend_constant(None, 1).gather(route % (len(routes) + 1))
+    headsign, number, block = (empty_if_na(feed, table[name].values, f"trips.txt, column {name}") for name in texts)
+    return pl.DataFrame(
+        {
+            "id": ids,
+            "train": number.fill_null(route_name),
+            "headsign": headsign,
+            "route": route,
+            "direction": whole_numbers(feed, table["direction_id"], 0, 1),
+            "block": block,
+            "wheelchair": yes_or_no(feed, table["wheelchair_accessible"]),
+            "bikes": yes_or_no(feed, table["bikes_allowed"]),
+            "shape": table["shape_id"].values,
+            "service_id": table["service_id"].values,
+        }
     )
-    headway = read_whole(table["headway_secs"].require(), 1, 10**9).to_numpy()
-    message = "Frequencies of trips that are unknown or were left out are not used."
-    feed.warn("frequency-without-trip", message, ids.filter(trip < 0))
-    feed.warn("empty-frequency", "Frequencies that do not end after they start give no trip.", ids.filter(end <= start))
-    estimated = (read_whole(table["exact_times"], 0, 1).fill_null(0) == 0).to_numpy() & (trip >= 0)
-    message = "Some trips run by headway with exact_times 0, so their times are estimates."
-    feed.warn("estimated-headways", message, ids.filter(estimated).unique(maintain_order=True))
-    counts = np.maximum(0, -((start - end) // headway)) * (trip >= 0)
-    hops = counts @ (trips["call_count"].to_numpy()[trip] - 1)
-    feed.limits.check("max_hops", int(hops), "hops once frequencies.txt is expanded")
-    row = np.repeat(np.arange(len(counts)), counts)
-    shift = start[row] + expand_ranges(np.zeros_like(counts), counts) * headway[row] - first_departures[trip[row]]
-    once = np.setdiff1d(np.arange(len(trips)), trip)
-    starts = {"trip": np.concatenate([once, trip[row]]), "shift": np.concatenate([np.zeros_like(once), shift])}
-    return pl.DataFrame(starts).unique().sort("trip", "shift"), np.isin(np.arange(len(trips)), trip)
+
+
+def _first_of_each_id(feed: Feed, table: Table, key: str) -> Table:
+    table = having_values(feed, table, key)
+    ids = table[key].values
+    if ids.n_unique() == len(ids):
+        return table
+    first = ids.is_first_distinct()
+    feed.warn(f"repeated-{key}", f"Of rows with one {key}, the first was kept.", ids.filter(~first))
+    return only(table, first.to_numpy())
