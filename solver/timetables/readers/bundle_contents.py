@@ -50,9 +50,10 @@ class Contents:
 
 
 def folder_as_bundle(folder: Path) -> bytes | None:
-    """The zips and the folders of feeds in a folder, as a zip. None if it is a feed itself, or holds none."""
+    """The zips and the folders of feeds in a folder, as a zip. None if it is an input itself, or holds none."""
     children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
-    if _has_calls(children):
+    is_one_csv = [child.suffix.lower() for child in children if _is_table(child)] == [".csv"]
+    if is_one_csv or _has_calls(children):
         return None
     zips = [child for child in children if _is_zip(child) and child.is_file()]
     tables = [table for child in children if child.is_dir() for table in _feed_tables(child)]

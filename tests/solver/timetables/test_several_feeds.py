@@ -76,6 +76,20 @@ def test_a_single_feed_has_no_label(files, warned):
     assert [warning.code for warning in timetable.warnings] == ["feeds-unused"] * warned
 
 
+def test_a_folder_with_one_csv_file_is_that_file(tmp_path):
+    written(tmp_path, {"list.csv": "from,to,departure,arrival\na,b,8:00,9:00\n", "rail.zip": zipped(RAIL)})
+    assert [station["id"] for station in solver.read_timetable(tmp_path).stations] == ["a", "b"]
+
+
+def test_a_block_stays_within_its_feed():
+    first = tables("t: A 8:00, B 8:30", "u: B 8:31, C 9:00")
+    second = tables("v: B 8:30, D 9:00", "w: A 1:00, B 2:00", near={"D": ("B", 50_000)})
+    for trip in first["trips.txt"] + second["trips.txt"]:
+        trip["block_id"] = "1"
+    times = solver.solve_timetable(solver.read_timetable(of_zips(one=first, two=second)), WHEN, max_duration=7200)
+    assert (times.travel_time("one:A", "C"), times.travel_time("one:A", "D")) == (3600, None)
+
+
 def test_an_id_needs_its_label_only_where_several_feeds_have_it(both):
     times = solver.solve_timetable(both, WHEN, sources=["rail:A"], targets=["Z name", "rail:B"])
     assert times.matrix().tolist() == [[3600, 1800]]
