@@ -10,11 +10,11 @@ from solver.timetables.model.clocks import DAY
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
+from solver.timetables.network.nodes import Lookup
 from solver.timetables.network.runs import Runs
 
 _LONGEST_LAYOVER = 900
 _FARTHEST_METRES = 200
-_TRIPS = ["from_trip", "to_trip"]
 
 
 class Continuations(NamedTuple):
@@ -30,7 +30,8 @@ class Continuations(NamedTuple):
 class _Candidates(NamedTuple):
     """What can be told without a date."""
 
-    listed: pl.DataFrame  # from_trip, to_trip, and `days` between their service dates: the transfers of type 4
+    listed: Array  # the transfers of type 4, as rows of a trip, the next, and the days between their service dates
+    has_own_rule: Array  # by trip: whether such a transfer leads on from it
     in_blocks: Array  # trips, block after block and in order
     block: Array  # of each of those
 
@@ -39,52 +40,54 @@ def find_continuations(model: TimetableModel, runs: Runs, calls: Calls) -> Conti
     candidates = model.derived("continuing trips", lambda: _candidates(model))
     if len(runs.trip) == 0 or len(candidates.listed) + len(candidates.in_blocks) == 0:
         return Continuations(*np.empty((2, 0), np.int64))
-    pairs = pl.concat(_pairs_on(model, candidates, day) for day in np.unique(runs.day).tolist())
-    removed = model.tables.seat_rules.filter(~pl.col("continues")).select(_TRIPS).cast(pl.Int64)
-    numbered = pl.DataFrame({"trip": runs.trip, "day": runs.day}).cast(pl.Int64).with_row_index("run")
-    joined = (
-        pairs.join(removed, on=_TRIPS, how="anti")
-        .join(numbered.rename({"run": "first"}), left_on=["from_trip", "from_day"], right_on=["trip", "day"])
-        .join(numbered.rename({"run": "second"}), left_on=["to_trip", "to_day"], right_on=["trip", "day"])
-        .sort("first", "second")
-    )
-    first, second = (joined[name].to_numpy().astype(np.int64) for name in Continuations._fields)
+    dates = [_pairs_on(model, candidates, day) for day in np.unique(runs.day).tolist()]
+    one, day, other, other_day = np.concatenate(dates).T
+    run_of = Lookup.of(runs.day, runs.trip, np.arange(len(runs.trip)))
+    absent = np.full(len(one), -1)
+    first, second = run_of.find(day, one, otherwise=absent), run_of.find(other_day, other, otherwise=absent)
     arrives = runs.shift[first] + calls.arrival[runs.first_call[first] + runs.length[first] - 1]
     leaves = runs.shift[second] + calls.departure[runs.first_call[second]]
-    return Continuations(first[arrives <= leaves], second[arrives <= leaves])
+    holds = (first >= 0) & (second >= 0) & (arrives <= leaves) & ~_must_alight(model, one, other)
+    return Continuations(first[holds], second[holds])
 
 
 def _candidates(model: TimetableModel) -> _Candidates:
-    trips = model.tables.trips.select(
-        "id",
-        "block",
-        trip=pl.int_range(pl.len()),
-        runs_once=~pl.col("has_frequencies").fill_null(False),
-        begins=model.calls.departure[model.first_call[:-1]],
-        ends=model.calls.arrival[model.first_call[1:] - 1],
-    )
-    listed = model.tables.seat_rules.filter("continues").select(_TRIPS).cast(pl.Int64).unique()
-    one, other = trips[listed["from_trip"]], trips[listed["to_trip"]]
-    listed = listed.with_columns(days=(other["begins"] < one["ends"]).cast(pl.Int64))
-    in_blocks = trips.filter("runs_once", pl.col("block").is_not_null()).sort("block", "begins", "ends", "id")
+    begins = model.calls.departure[model.first_call[:-1]]
+    ends = model.calls.arrival[model.first_call[1:] - 1]
+    runs_once = ~model.tables.trips["has_frequencies"].fill_null(False).to_numpy()
+    one, other = _ruled_trips(model, continues=True)
+    listed = np.stack([one, other, begins[other] < ends[one]], axis=1)[runs_once[one] & runs_once[other]]
+    trips = model.tables.trips.select("id", "block", trip=np.arange(model.trip_count), begins=begins, ends=ends)
+    in_blocks = trips.filter(runs_once & trips["block"].is_not_null().to_numpy()).sort("block", "begins", "ends", "id")
     return _Candidates(
-        listed=listed.filter(one["runs_once"] & other["runs_once"]),
+        listed=listed,
+        has_own_rule=np.bincount(one, minlength=model.trip_count) > 0,
         in_blocks=in_blocks["trip"].to_numpy(),
         block=in_blocks["block"].rle_id().to_numpy(),
     )
 
 
-def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> pl.DataFrame:
-    """The trips that would go on as another from that service date: from_trip, from_day, to_trip and to_day."""
+def _ruled_trips(model: TimetableModel, continues: bool) -> tuple[Array, Array]:
+    """The first and second trips of the transfers of type 4, or else of type 5."""
+    rules = model.tables.seat_rules.filter(pl.col("continues") == continues)
+    return rules["from_trip"].to_numpy().astype(np.int64), rules["to_trip"].to_numpy().astype(np.int64)
+
+
+def _must_alight(model: TimetableModel, one: Array, other: Array) -> Array:
+    first, second = _ruled_trips(model, continues=False)
+    return np.isin(one * model.trip_count + other, first * model.trip_count + second)
+
+
+def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array:
+    """The trips that would go on from that service date, as rows of a trip, its date, the next trip and its date."""
     running = _trips_running(model, day)[candidates.in_blocks]
     trips, block = candidates.in_blocks[running], candidates.block[running]
     same_block = block[:-1] == block[1:]
     one, other = trips[:-1][same_block], trips[1:][same_block]
-    has_own_rule = np.isin(one, model.tables.seat_rules.filter("continues")["from_trip"].to_numpy())
-    goes_on = ~has_own_rule & _leaves_soon_and_near(model, one, other) & ~_turns_back(model, one, other)
-    in_blocks = pl.DataFrame({"from_trip": one[goes_on], "to_trip": other[goes_on]})
-    pairs = pl.concat([candidates.listed, in_blocks.with_columns(days=pl.lit(0, pl.Int64))])
-    return pairs.select(*_TRIPS, from_day=pl.lit(day, pl.Int64), to_day=day + pl.col("days"))
+    goes_on = ~candidates.has_own_rule[one] & _leaves_soon_and_near(model, one, other) & ~_turns_back(model, one, other)
+    in_blocks = np.stack([one, other, np.zeros_like(one)], axis=1)[goes_on]
+    one, other, days_between = np.concatenate([candidates.listed, in_blocks]).T
+    return np.stack([one, np.full_like(one, day), other, day + days_between], axis=1)
 
 
 def _trips_running(model: TimetableModel, day: int) -> Array:

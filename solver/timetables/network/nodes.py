@@ -80,15 +80,22 @@ def shared_nodes(model: TimetableModel, side: str) -> SharedNodes:
     """The exits for the side "from" of the rules, and the entries for "to"."""
     stop_count = len(model.tables.stops)
     route_of_trip = model.tables.trips["route"]
-    named = _named_by_rules(model.tables.rules.filter(~IS_PAIR_RULE), side)
+    plain = pl.DataFrame({"node": np.arange(stop_count), "stop": np.arange(stop_count)})
+    for_any = pl.lit(ANY, pl.Int64).alias("key")
+    rules = model.tables.rules.filter(~IS_PAIR_RULE, rule_key(side) != ANY)
+    if rules.is_empty():  # as in most feeds, which are spared the joins below
+        nothing = Lookup(*np.empty((2, 0), np.int64))
+        return SharedNodes(
+            np.arange(stop_count), plain.with_columns(for_any), nothing, nothing, route_of_trip.to_numpy()
+        )
+    named = _named_by_rules(rules, side)
     routes = named.filter(pl.col("trip") == ANY).select("stop", "route").unique().sort("stop", "route")
     routes = routes.with_columns(node=stop_count + pl.int_range(pl.len()), key=route_key(pl.col("route")))
     trips = _trips_treated_alike(named, routes, route_of_trip, first_node=stop_count + len(routes))
     examples = trips.unique("node", keep="first", maintain_order=True)  # any trip of a node stands for all
-    plain = pl.DataFrame({"node": np.arange(stop_count), "stop": np.arange(stop_count)})
     nodes = pl.concat(part.select("node", "stop") for part in (plain, routes, examples))
     matches = [
-        nodes.with_columns(key=pl.lit(ANY, pl.Int64)),
+        nodes.with_columns(for_any),
         routes.select("node", "stop", "key"),
         examples.select("node", "stop", key=trip_key(pl.col("trip"))),
         examples.filter(pl.col("route") != ANY).select("node", "stop", key=route_key(pl.col("route"))),
@@ -117,11 +124,11 @@ def with_own_nodes(shared: SharedNodes, pair_rules: pl.DataFrame, side: str) -> 
 
 
 def _named_by_rules(rules: pl.DataFrame, side: str) -> pl.DataFrame:
-    """For each rule that names a trip or a route on this side: stop, trip, route, and the rest of it as `effect`."""
+    """For each rule: the stop, trip and route of this side, and the rest of it as `effect`."""
     other = _OTHER_SIDE[side]
     effect = pl.concat_str(f"{other}_stop", rule_key(other), "direct", "type", "seconds", separator=" ")
     named = (pl.col(f"{side}_{what}").cast(pl.Int64).alias(what) for what in ("stop", "trip", "route"))
-    return rules.filter(rule_key(side) != ANY).select(*named, effect=effect)
+    return rules.select(*named, effect=effect)
 
 
 def _trips_treated_alike(
