@@ -188,10 +188,16 @@ def test_hops_that_are_too_fast(metres, arrival, kind, warned):
     assert read(files).trip_count == 2 and codes(files) == ({"implausible-speed": 1} if warned else {})
 
 
+def test_na_is_a_gap_among_times_and_numbers():
+    files = tables("t: A 8:00, B NA, C NA, D NA, E 8:40")
+    files["stop_times.txt"][1] |= {"pickup_type": "NA", "shape_dist_traveled": "NA"}
+    assert calls(files)[2] == ("C", 1200) and codes(files) == {"times-interpolated": 1}
+
+
 def test_calls_in_any_order():
     files = tables("t: A 8:00, B 8:10, C 8:20", "u: C 9:00, A 9:30")
     rows, expected = files["stop_times.txt"], calls(files)
-    for order in [3, 4, 0, 1, 2], [2, 3, 4, 0, 1], [4, 3, 2, 1, 0]:
+    for order in [3, 4, 0, 1, 2], [2, 3, 4, 0, 1], [4, 3, 2, 1, 0], [0, 2, 3, 4, 1]:
         assert calls(files | {"stop_times.txt": [rows[at] for at in order]}) == expected
 
 

@@ -28,6 +28,7 @@ class Wanted(NamedTuple):
     required: Sequence[str]
     optional: Sequence[str] = ()
     extra: Sequence[str] = ()
+    unchecked: Sequence[str] = ()  # long columns whose readers see to `NA` and to overlong values themselves
 
     @property
     def names(self) -> list[str]:
@@ -68,6 +69,8 @@ def read_columns(report: Report, sheet: DelimitedSheet, wanted: Wanted, limits: 
     table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True))
     report.adopt(sheet.warnings)
     for name, column in table.items():
+        if name in wanted.unchecked:
+            continue
         if name.endswith(_NOT_NAMES):
             if (column.values == "NA").any():  # how R writes a gap
                 table[name] = column.having(column.values.replace("NA", None))

@@ -52,10 +52,15 @@ class Feed(Report):
         return name in self._members
 
     def table(
-        self, name: str, required: Sequence[str], optional: Sequence[str] = (), extra: Sequence[str] = ()
+        self,
+        name: str,
+        required: Sequence[str],
+        optional: Sequence[str] = (),
+        extra: Sequence[str] = (),
+        unchecked: Sequence[str] = (),
     ) -> Table:
         """These columns, as text. An optional file or column that is absent is there, and empty."""
-        file, wanted = f"{name}.txt", Wanted(required, optional, extra)
+        file, wanted = f"{name}.txt", Wanted(required, optional, extra, unchecked)
         if not self.has(name):
             return empty_table(wanted)
         self.check_size(name)

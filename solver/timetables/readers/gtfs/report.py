@@ -8,6 +8,8 @@ from solver.compiled import Array
 from solver.errors import MAX_EXAMPLES, Fault, InputError, Notice
 from solver.files.column import Column
 
+_LONGEST_EXAMPLE = 200
+
 
 class Report:
     def __init__(self) -> None:
@@ -31,7 +33,7 @@ class Report:
         """One warning for all of `examples`, if there are any."""
         if len(examples):
             shown = examples.unique(maintain_order=True).head(MAX_EXAMPLES).cast(pl.String).fill_null("").to_list()
-            self.note(code, message, len(examples), shown)
+            self.note(code, message, len(examples), [text[:_LONGEST_EXAMPLE] for text in shown])
 
     def warn_rows(self, code: str, message: str, column: Column, marked: Array) -> None:
         """The same, with the rows' places as the examples."""

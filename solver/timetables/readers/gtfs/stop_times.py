@@ -8,8 +8,8 @@ from solver.errors import Fault, InputError, shown
 from solver.files.column import Column
 from solver.names import positions_in, read_only
 from solver.ranges import range_bounds
-from solver.sorting import sort_by_key
 from solver.timetables.readers.gtfs import values
+from solver.timetables.readers.gtfs.call_order import in_order
 from solver.timetables.readers.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times
 from solver.timetables.readers.gtfs.columns import Table, is_empty, only
 from solver.timetables.readers.gtfs.feed import Feed
@@ -18,12 +18,21 @@ from solver.timetables.readers.gtfs.spacing import space_untimed
 
 _FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _OPTIONAL = ("stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "stop_headsign")
+_UNCHECKED = (
+    "trip_id",
+    "stop_id",
+    "arrival_time",
+    "departure_time",
+    "pickup_type",
+    "drop_off_type",
+    "shape_dist_traveled",
+)
 
 
 def read_calls(feed: Feed, trips: pl.DataFrame, places: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The trips that can be used, each with its `call_count`, and their calls, whose `stop` numbers `places`."""
     calls, absent = _read_rows(feed, trips["id"], places["id"])
-    calls = _in_order(calls)
+    calls = in_order(calls)
     trip, sequence = calls["trip"].to_numpy(), calls["sequence"].to_numpy()
     repeated = trip[1:][(trip[1:] == trip[:-1]) & (sequence[1:] == sequence[:-1])]
     message = "Calls with one stop_sequence keep the file's order."
@@ -51,7 +60,8 @@ def _read_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tuple[pl
 
     Each column's text is let go once it is read, and an empty column is not made, to save memory.
     """
-    table = feed.table("stop_times", ["trip_id", "stop_sequence"], _OPTIONAL + _FLEXIBLE, ["shape_dist_traveled"])
+    required, extra = ["trip_id", "stop_sequence"], ["shape_dist_traveled"]
+    table = feed.table("stop_times", required, _OPTIONAL + _FLEXIBLE, extra, _UNCHECKED)
     table = values.having_values(feed, _fixed_rows(feed, table), "trip_id", "stop_sequence")
     absent = [
         Fault(f"stop_times.txt, column {names[0]}", "is missing or empty")
@@ -113,21 +123,6 @@ def _no_usable_trip(feed: Feed, absent: list[Fault], trip_ids: pl.Series, findin
             faults.append(Fault(f"stop_times.txt, trip {shown(trips[0])}", message))
     causes += [warning.message for warning in feed.warnings if warning.code == "call-without-trip"]
     return feed.refusal(f"No trip in stop_times.txt can be used. {' '.join(causes)}", ["stop_times.txt"], faults)
-
-
-def _in_order(calls: pl.DataFrame) -> pl.DataFrame:
-    """By trip and sequence. Two stable radix sorts are quicker than polars' sort on two keys."""
-    trip, sequence = calls["trip"].to_numpy(), calls["sequence"].to_numpy()
-    same_trip = trip[1:] == trip[:-1]
-    stretches = len(trip) - np.count_nonzero(same_trip)
-    together = stretches == np.count_nonzero(np.bincount(trip))
-    in_sequence = together and not (same_trip & (sequence[1:] < sequence[:-1])).any()
-    if in_sequence and (trip[1:] >= trip[:-1]).all():
-        return calls
-    order = np.arange(len(calls), dtype=np.uint32)
-    for key in [trip] if in_sequence else [sequence, trip]:
-        sort_by_key(read_only(key.astype(np.int64, copy=False)), order)
-    return calls[order]
 
 
 def _fixed_rows(feed: Feed, table: Table) -> Table:

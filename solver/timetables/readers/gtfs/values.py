@@ -1,7 +1,7 @@
 """A feed's values. What cannot be read becomes null, with a warning that names its place."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import polars as pl
@@ -59,6 +59,9 @@ def readable(
             result = read(_Trial(values, column.place, column.decimal_comma))
             break
         except _RefusedError as refused:
+            if (values == "NA").any():  # how R writes a gap
+                values = values.replace("NA", None)
+                continue
             rows = np.flatnonzero(refused.bad)
             first = rows[:MAX_FAULTS].tolist()
             faults = [Fault(column.place(row), f"{shown(values[row])} {refused.complaint}") for row in first]
@@ -87,12 +90,15 @@ def having_values(report: Report, table: Table, *names: str) -> Table:
 def whole_numbers(report: Report, column: Column, least: int, most: int, outcome: Outcome = AS_EMPTY) -> pl.Series:
     if is_empty(column):
         return pl.Series(dtype=pl.Int64).clear(len(column.values))
-    numbers = column.values.cast(pl.Int64, strict=False)
-    if numbers.null_count() == column.values.null_count():
-        array = numbers.drop_nulls().to_numpy()
-        if least <= array.min() and array.max() <= most:
-            return numbers
+    numbers = column.values.cast(pl.Int64, strict=False).rechunk()
+    if numbers.null_count() == column.values.null_count() and _all_within(numbers, least, most):
+        return numbers
     return readable(report, column, lambda trial: read_whole(trial, least, most), outcome)
+
+
+def _all_within(numbers: pl.Series, least: float, most: float) -> bool:
+    """Quicker than marking each. There must be at least one number."""
+    return least <= cast(float, numbers.min()) and cast(float, numbers.nan_max()) <= most
 
 
 def yes_or_no(report: Report, column: Column) -> pl.Series:
@@ -148,7 +154,6 @@ def _reals(column: Column, most: float, complaint: str) -> pl.Series:
     reals = texts.cast(pl.Float64, strict=False)
     if reals.null_count() > texts.null_count():
         reals = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-    fits = np.abs(reals.to_numpy()) <= most
-    if np.count_nonzero(fits) < texts.count():
-        column.refuse(texts.is_not_null().to_numpy() & ~fits, complaint)
-    return reals
+    if reals.count() < texts.count() or (reals.count() and not _all_within(reals, -most, most)):
+        column.refuse(texts.is_not_null().to_numpy() & ~(np.abs(reals.to_numpy()) <= most), complaint)
+    return reals.rechunk()
