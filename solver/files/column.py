@@ -15,15 +15,25 @@ class Column:
     values: pl.Series
     place: Callable[[int], str]  # a row's place in the input: "line 7, column weight"
     decimal_comma: bool = False  # whether "1,5" can be a number here
+    report: Callable[[Array], None] | None = None  # is told the rows that are refused, which may then be left out
 
     def refuse(self, bad: pl.Series | Array, complaint: str, remedy: Remedy | None = None) -> None:
         """Raise for the rows marked `bad`, if any. `complaint` follows the quoted value."""
         if not bad.any():
             return
         rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
-        faults = [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
+        faults = self.faults(rows, complaint)
+        if self.report:
+            self.report(rows)
         count = "1 value is" if len(rows) == 1 else f"{len(rows):,} values are"
         raise InputError(f"{count} not usable, starting at {faults[0].where}. Correct and try again.", faults, remedy)
+
+    def refuse_together(self, bad: pl.Series | Array, complaint: str) -> None:
+        """The same for values that are in doubt because of the others, so that leaving them out is no cure."""
+        replace(self, report=None).refuse(bad, complaint)
+
+    def faults(self, rows: Array, complaint: str) -> list[Fault]:
+        return [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
 
     def require(self) -> "Column":
         if self.values.has_nulls():
@@ -38,7 +48,13 @@ class Column:
         if kept.all():
             return self
         positions = np.flatnonzero(kept)
-        return Column(self.values.gather(positions), lambda row: self.place(int(positions[row])), self.decimal_comma)
+        report = self.report
+        return Column(
+            self.values.gather(positions),
+            lambda row: self.place(int(positions[row])),
+            self.decimal_comma,
+            (lambda rows: report(positions[rows])) if report else None,
+        )
 
     def _describe(self, row: int, complaint: str) -> str:
         value = self.values[row]

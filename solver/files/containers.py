@@ -1,15 +1,17 @@
 """Telling a file's format from its bytes, and unpacking it within the limits."""
 
+import bz2
 import gzip
 import io
+import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import IO, Literal
+from typing import Literal
 
 from solver.errors import InputError, Remedy
 from solver.limits import Limits
@@ -18,24 +20,31 @@ Source = str | PathLike[str] | bytes
 Container = Literal["zip", "xlsx", "parquet", "text"]
 
 _READ_BYTES = 16 << 20
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ\x00", lzma.open),
+}
+_ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
+_DEFLATE64 = 9
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"\xfd7zXZ\x00": "an xz archive",
     b"7z\xbc\xaf": "a 7z archive",
     b"\x28\xb5\x2f\xfd": "a zstd archive",
-    b"BZh91AY": "a bzip2 archive",
     b"%PDF-": "a PDF",
 }
 
 
 def load_bytes(source: Source, limits: Limits) -> bytes:
-    """A file's content, with gzip undone. A folder of tables, such as an unpacked feed, comes as a zip."""
+    """A file's content, with gzip, bzip2 or xz undone. A folder of tables, such as an unpacked feed, comes as a zip."""
     data = source if isinstance(source, bytes) else _read_path(Path(source))
-    if data.startswith(b"\x1f\x8b"):
-        with _reading("gzip file"):
-            # Measured first and kept second, so that a file that unpacks hugely never fills memory.
-            _measure(gzip.GzipFile(fileobj=io.BytesIO(data)), limits)
-            data = gzip.decompress(data)
+    for name, (magic, opened) in _COMPRESSIONS.items():
+        if re.match(magic, data):
+            with _reading(f"{name} file"):
+                # Measured first and kept second, so that a file that unpacks hugely never fills memory.
+                size = _measure(opened(io.BytesIO(data)), limits)
+                data = opened(io.BytesIO(data)).read(size)
+            break
     if not re.search(rb"\S", data):
         raise InputError("The file is empty.", remedy=Remedy("empty-file"))
     return data
@@ -49,6 +58,8 @@ def container_of(data: bytes) -> Container:
     for magic, what in _UNSUPPORTED.items():
         if data.startswith(magic):
             raise InputError(f"The file is {what}. Save it as CSV, .xlsx, Parquet or JSON; gzip is fine.")
+    if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
+        raise InputError("The file is a tar archive. Unpack it, and use the file inside or make a zip.")
     return "text"
 
 
@@ -62,6 +73,12 @@ def check_unpacked_size(members: list[zipfile.ZipInfo], limits: Limits) -> None:
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    if member.flag_bits & 1:
+        raise InputError("The zip is encrypted. Unpack it, and zip it again without a password.")
+    if member.compress_type not in _ZIP_METHODS:
+        method = "Deflate64" if member.compress_type == _DEFLATE64 else f"method {member.compress_type}"
+        cure = "Unpack it, and zip it again with ordinary Deflate, as `zip` and `python -m zipfile -c` do."
+        raise InputError(f"The zip is compressed with {method}, which cannot be read. {cure}")
     with _reading("zip file"), archive.open(member) as file:
         # A bare read() would inflate all there is before comparing with the stated size.
         return file.read(member.file_size + 1)
@@ -78,11 +95,12 @@ def _read_path(path: Path) -> bytes:
     return buffer.getvalue()
 
 
-def _measure(file: IO[bytes] | gzip.GzipFile, limits: Limits) -> None:
+def _measure(file: io.BufferedIOBase, limits: Limits) -> int:
     size = 0
     while piece := file.read(_READ_BYTES):
         size += len(piece)
         limits.check("max_unpacked_bytes", size, "bytes once unpacked")
+    return size
 
 
 @contextmanager
@@ -91,6 +109,6 @@ def _reading(what: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
+    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         cause = f"The {what} is damaged, cut short or encrypted ({error})."
         raise InputError(cause, remedy=Remedy("damaged-file")) from error

@@ -11,8 +11,10 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.errors import InputError, Notice, Remedy, fault_at
+from solver.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, fault_at
+from solver.files.bad_rows import BadRows
 from solver.files.column import Column
+from solver.files.quotes import requote
 from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
@@ -37,8 +39,7 @@ class DelimitedSheet(Sheet):
         remarks: list[str] = []
         if comments:
             text, remarks = _blank_comments(text)
-        first = list(islice(re.finditer(rb"(?m)^[^\n]*[^\s,;|\"][^\n]*", text), SAMPLE_ROWS))
-        lines = [match[0][:_MAX_LINE_BYTES].decode(errors="ignore") for match in first]
+        first, lines = _first_lines(text)
         self.separator = declared[1].decode("latin-1") if declared else _choose_separator(lines, is_header)
         if self.separator not in _SEPARATORS:
             raise fault_at(f"{self._prefix}line 1", "the separator must be a comma, semicolon, tab, bar or space")
@@ -51,6 +52,7 @@ class DelimitedSheet(Sheet):
         stop = len(text) - max(0, len(tail) - len(tail.rstrip(b"\n")) - 1)
         self._body, self._first_line = text[start:stop], text.count(b"\n", 0, start) + 1
         self.warnings += title_warnings(rows[: at or 0])
+        self._requote()
         self.width = len(self.header) if self.header else _usual_width(self.sample)
         if self.width > _MAX_WIDTH:
             cause = f"{self._prefix}The first rows have over {_MAX_WIDTH:,} columns."
@@ -58,7 +60,8 @@ class DelimitedSheet(Sheet):
         if remarks:
             self._read_comments(remarks, text.count(b"\n", 0, first[0].start()) if first else 0, is_header)
 
-    def read(self, positions: Sequence[int]) -> list[Column]:
+    def read(self, positions: Sequence[int], bad_rows: BadRows | None = None) -> list[Column]:
+        self._refuse_unclosed(bad_rows)
         # One column more than there should be shows rows that are too long.
         wanted = sorted({0, *positions, self.width})
         frame = self._read_frame(wanted)
@@ -67,8 +70,33 @@ class DelimitedSheet(Sheet):
         surplus = Column(frame[str(self.width)], self._place)
         if surplus.values.null_count() < len(frame):
             complaint = f"is one value more than the {self.width} columns: quote names that hold the separator"
-            surplus.refuse(surplus.values.is_not_null(), complaint)
+            too_long = surplus.values.is_not_null().to_numpy()
+            if bad_rows is None:
+                surplus.refuse(too_long, complaint)
+            else:
+                bad_rows.note(int(too_long.sum()), surplus.faults(np.flatnonzero(too_long), complaint))
+                filled = filled & ~too_long
         return [self._column(frame[str(position)], position, filled) for position in positions]
+
+    def _requote(self) -> None:
+        requoted = requote(self._body, self.separator)
+        self._unclosed = requoted.unclosed
+        if requoted.text is not self._body:
+            self._body = requoted.text
+            self.sample = [_split(line, self.separator) for line in _first_lines(self._body)[1]]
+        if requoted.guessed:
+            message = "Quote marks that neither enclose a value nor are doubled were kept as part of the value."
+            examples = list(map(self._line, requoted.guessed[:MAX_EXAMPLES]))
+            self.warnings.append(Notice("stray-quotes", message, len(requoted.guessed), examples))
+
+    def _refuse_unclosed(self, bad_rows: BadRows | None) -> None:
+        count = len(self._unclosed)
+        faults = [Fault(self._line(line), "a quote is not closed") for line in self._unclosed[:MAX_FAULTS]]
+        if bad_rows is not None:
+            bad_rows.note(count, faults)
+        elif faults:
+            rows = "1 row" if count == 1 else f"{count:,} rows"
+            raise InputError(f"A quote is not closed in {rows}, starting at {faults[0].where}. Close it.", faults)
 
     def _column(self, values: pl.Series, position: int, filled: Array) -> Column:
         label = self.label(position)
@@ -98,8 +126,6 @@ class DelimitedSheet(Sheet):
             return pl.DataFrame(schema=dict.fromkeys(map(str, positions), pl.String))
         if separator == " " and _is_unevenly_spaced(body):
             return _read_words(body, positions)
-        if (b'"' in body and separator.encode() + b' "' in body) or re.match(rb' +"', body):
-            return self._read_leniently(positions)
         try:
             return pl.read_csv(
                 body,
@@ -115,44 +141,41 @@ class DelimitedSheet(Sheet):
             return self._read_leniently(positions)
 
     def _read_leniently(self, positions: list[int]) -> pl.DataFrame:
-        """For quotes that are padded or stray, which polars refuses or misreads."""
+        """For the odd table that polars refuses."""
         try:
-            rows = list(self._csv_reader(strict=False))
-        except csv.Error:
-            rows = []
-        if len(rows) < self._body.rstrip(b"\n").count(b"\n") + 1:
-            self._check_quotes()  # a value spans lines: an unclosed quote may have swallowed rows
+            rows = list(self._csv_reader())
+        except csv.Error as error:
+            raise InputError(f"{self._prefix}The rows cannot be split into values ({error}).") from error
         columns = list(islice(zip_longest(*rows), self.width + 1))
         columns += [(None,) * len(rows)] * (self.width + 1 - len(columns))
         return pl.DataFrame({str(position): pl.Series(columns[position], dtype=pl.String) for position in positions})
 
-    def _check_quotes(self) -> None:
-        reader, line = self._csv_reader(strict=True), 0
-        try:
-            for _ in reader:
-                line = reader.line_num  # type: ignore[attr-defined]
-        except csv.Error as error:
-            where = f"{self._prefix}line {self._first_line + line}"
-            raise fault_at(where, f"a quote is not closed, or stands inside a value ({error})") from error
-
-    def _csv_reader(self, strict: bool) -> Iterator[list[str]]:
-        lines = io.StringIO(self._body.decode())
-        return csv.reader(lines, delimiter=self.separator, skipinitialspace=True, strict=strict)
+    def _csv_reader(self) -> Iterator[list[str]]:
+        return csv.reader(io.StringIO(self._body.decode()), delimiter=self.separator)
 
     def _place(self, row: int) -> str:
         starts = self._row_starts
-        return f"{self._prefix}line {self._first_line + (starts[row] if row < len(starts) else row)}"
+        return self._line(starts[row] if row < len(starts) else row)
+
+    def _line(self, line_of_body: int) -> str:
+        return f"{self._prefix}line {self._first_line + line_of_body}"
 
     @cached_property
     def _row_starts(self) -> list[int]:
         """Each row's line, where quoted values may span lines. Worked out only for a message."""
         if b'"' not in self._body or self.separator == " ":
             return []
-        reader = self._csv_reader(strict=False)
+        reader = self._csv_reader()
         try:
             return [0, *(reader.line_num for _ in reader)]  # type: ignore[attr-defined]
         except csv.Error:
             return []
+
+
+def _first_lines(text: bytes) -> tuple[list[re.Match[bytes]], list[str]]:
+    """The first lines that hold a value: where they are, and their text."""
+    found = list(islice(re.finditer(rb"(?m)^[^\n]*[^\s,;|\"][^\n]*", text), SAMPLE_ROWS))
+    return found, [match[0][:_MAX_LINE_BYTES].decode(errors="ignore") for match in found]
 
 
 def _has_comma(values: pl.Series) -> bool:
@@ -195,7 +218,18 @@ def _choose_separator(lines: list[str], is_header: HeaderTest) -> str:
         if at is not None and (separator != "\t" or all(len(row) > 1 for row in rows[at + 1 : at + 2])):
             return separator
     widths = {separator: _usual_width(rows) for separator, rows in tables.items()}
+    if any(widths.get(mark) == 2 and _joins_words(mark, lines) for mark in ";,|"):
+        widths.pop(" ", None)  # two columns whose values have spaces in them
     return next((separator for least in (3, 2) for separator in widths if widths[separator] >= least), ",")
+
+
+def _joins_words(mark: str, lines: list[str]) -> bool:
+    """Whether nearly every line has the mark somewhere other than in a number or between quotes."""
+
+    def joins(word: str) -> bool:
+        return mark in word and _unquote(word) == word and not looks_like_value(word)
+
+    return sum(any(map(joins, re.findall(_WORD, line))) for line in lines) >= 0.8 * len(lines)
 
 
 def _is_unevenly_spaced(body: bytes) -> bool:

@@ -7,19 +7,22 @@ from typing import Any
 import numpy as np
 
 from solver.compiled import Array, kernel
-from solver.errors import Fault, InputError, Notice
+from solver.errors import Fault, InputError, LimitError, Notice
 from solver.files.containers import Source, check_unpacked_size, container_of, load_bytes, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.encoding import normalise_text
 from solver.files.options import FileOptions, codec_named
 from solver.files.parquet import ParquetSheet
+from solver.files.records import Place, item_place
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
 from solver.lazy import cached_property
 from solver.limits import Limits
 
 _DEFAULT_OPTIONS = FileOptions()
-_JSON_START = re.compile(rb'\s*(?:(?://|```)[^\n]*\s*)?(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$))')
+_JSON_START = re.compile(
+    rb'\s*(?:(?://|```)[^\n]*\s*)?(\{\s*("|\}|\'|\w+\s*:|$)|\[\s*([\[{"]|\]\s*$|-?\d+\s*,[^\]\n]*\] *\n))'
+)
 
 
 class Document:
@@ -30,6 +33,7 @@ class Document:
             codec_named(options.encoding)  # a mistyped name is refused whatever the format
         self.data = load_bytes(source, limits)
         self.warnings: list[Notice] = []
+        self._line_numbers: list[int] | None = None
         self.format: str = container_of(self.data)
         if self.format == "text":
             self.data, self.warnings = normalise_text(self.data, encoding=options.encoding)
@@ -37,7 +41,26 @@ class Document:
 
     @cached_property
     def json(self) -> Any:
-        return parse_json(self.data, self.limits)
+        """The parsed content. JSON Lines come as a list of their records."""
+        from solver.files.json_lines import is_record, read_json_lines  # brings pydantic
+
+        try:
+            content = parse_json(self.data, self.limits)
+        except InputError as error:
+            if isinstance(error, LimitError) or (lines := read_json_lines(self.data)) is None:
+                raise
+        else:
+            if not is_record(content) or (lines := read_json_lines(self.data)) is None:
+                return content
+        self._line_numbers = lines.line_numbers
+        return lines.records
+
+    def record_place(self, label: str) -> Place:
+        """Names the records of `json`: by their line in JSON Lines, and otherwise within the list `label`."""
+        numbers = self._line_numbers
+        if numbers is None:
+            return item_place(label)
+        return lambda row, key: f"line {numbers[row]}" + (f", field {key}" if key else "")
 
     @cached_property
     def unzipped(self) -> "Document":

@@ -1,4 +1,4 @@
-"""Quick looks at a file's bytes, which let clean files skip slow steps. Each loop compiles to vector code."""
+"""Quick looks at a file's bytes, which let clean files skip slow steps. The loops have no branches."""
 
 import numpy as np
 
@@ -14,6 +14,24 @@ def has_lone_return(text: bytes) -> bool:
 def may_need_trimming(text: bytes, separator: str) -> bool:
     """Whether any value is quoted, or may start or end with white space."""
     return _may_need_trimming(np.frombuffer(text, np.uint8), np.uint8(ord(separator)))
+
+
+def has_irregular_quotes(text: bytes, separator: str) -> bool:
+    """Whether any quote mark is neither at an end of its value nor doubled within it."""
+    return _has_irregular_quotes(np.frombuffer(text, np.uint8), np.uint8(ord(separator)))
+
+
+@kernel
+def _has_irregular_quotes(text: Array, separator: np.uint8) -> bool:
+    found = False
+    inside = text[0] == _QUOTE
+    for at in range(len(text) - 1):
+        one, other = text[at], text[at + 1]
+        one_plain = (one != separator) & (one != _NEWLINE) & (one != _QUOTE)
+        other_plain = (other != separator) & (other != _NEWLINE) & (other != _QUOTE)
+        found |= (not inside) & (((one == _QUOTE) & other_plain) | (one_plain & (other == _QUOTE)))
+        inside ^= other == _QUOTE
+    return bool(found | inside)
 
 
 @kernel

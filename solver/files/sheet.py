@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import polars as pl
 
 from solver.errors import Notice
+from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 
 HeaderTest = Callable[[list[str]], bool]
@@ -27,8 +28,8 @@ class Sheet(ABC):
     warnings: list[Notice]
 
     @abstractmethod
-    def read(self, positions: Sequence[int]) -> list[Column]:
-        """These columns, without empty rows."""
+    def read(self, positions: Sequence[int], bad_rows: BadRows | None = None) -> list[Column]:
+        """These columns, without empty rows. A row that cannot be split goes to `bad_rows`, or else is refused."""
 
     def label(self, position: int) -> str:
         return self.header[position] if self.header and self.header[position] else str(position + 1)

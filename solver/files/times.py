@@ -9,6 +9,7 @@ from solver.scales import Scale
 
 _MERIDIEM = r"(?:[\s\u202f]*(?P<half>[AaPp])\.?[Mm]\.?)?"
 CLOCK = rf"^(?P<hour>[0-9]{{1,6}}):(?P<minute>[0-9]{{2}})(?::(?P<second>[0-9]{{2}})(?:\.0+)?)?{_MERIDIEM}$"
+FINE_CLOCK = r"^[0-9]{1,6}:[0-9]{2}:[0-9]{2}\.0*[1-9][0-9]*$"
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {name[:size]: str(at + 1) for at, name in enumerate(_MONTHS.split()) for size in (3, 4, 9)}
 _MONTH = "(?i:" + "|".join(sorted(_MONTH_NUMBERS, key=lambda name: (-len(name), name))) + ")"
@@ -33,6 +34,8 @@ def read_clock(column: Column) -> Array:
     seconds = _time_of_day(parts).zip_with(parts["hour"].is_not_null(), pl.Series([None], dtype=pl.Int64))
     result = column.values.replace_strict(distinct, seconds, default=None, return_dtype=pl.Int64)
     if seconds.has_nulls():
+        complaint = "has a fraction of a second, which a clock time cannot hold: use timestamps or numbers"
+        column.refuse(column.values.str.contains(FINE_CLOCK), complaint)
         column.refuse(result.is_null() & column.values.is_not_null(), "is not a clock time such as 8:05 or 25:10:30")
     return result.fill_null(-1).to_numpy()
 
@@ -70,9 +73,9 @@ def read_timestamps(column: Column) -> tuple[Array, Scale]:
             if not quick.has_nulls() and (quick.dt.year() > 0).all():
                 return quick.to_physical().to_numpy(), Scale("timestamp", utc=bool(suffix))
     parts = _timestamp_parts(column.values)
-    column.refuse(parts["first"].is_null(), "is not a timestamp such as 2024-03-01T08:05:00, as the first value is")
+    column.refuse(parts["first"].is_null(), "is not a timestamp such as 2024-03-01T08:05:00, as the others are")
     zoned = parts["zone"].is_not_null()
-    column.refuse(zoned != zoned[0], f"has {'no' if zoned[0] else 'an'} offset, unlike the first value")
+    column.refuse_together(zoned != zoned[0], f"has {'no' if zoned[0] else 'an'} offset, unlike the first value")
     time_of_day = _time_of_day(parts)
     hours, minutes = _number(parts["hours"]), _number(parts["minutes"])
     impossible = time_of_day.is_null() | (time_of_day > 86400) | (hours > 23) | (minutes > 59)
@@ -130,7 +133,8 @@ def _days(column: Column, parts: pl.DataFrame) -> Array:
     unclear = year_last & (parts["mark"] != ".").to_numpy()
     day_first, month_first = (first[unclear] > 12).any(), (middle[unclear] > 12).any()
     if day_first == month_first:
-        column.refuse(unclear & (first != middle), "could have the day or the month first: write it as YYYY-MM-DD")
+        complaint = "could have the day or the month first: write it as YYYY-MM-DD"
+        column.refuse_together(unclear & (first != middle), complaint)
     swapped = unclear & month_first
     year = np.where(year_first, first, last)
     month = np.where(swapped, first, middle)

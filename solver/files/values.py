@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from datetime import timedelta
 from decimal import Decimal
 from functools import lru_cache
@@ -13,13 +14,14 @@ from solver.compiled import Array
 from solver.errors import InputError, Remedy, fault_at, shown
 from solver.files.column import Column
 from solver.files.records import object_column
-from solver.files.times import CLOCK, TIMESTAMP, read_clock, read_timestamps
+from solver.files.times import CLOCK, FINE_CLOCK, TIMESTAMP, read_clock, read_timestamps
 from solver.limits import Limits
 from solver.scales import INTEGER, Scale, Weight
 
 _NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _WHOLE = r"^[+-]?[0-9]+$"
 _EXACT_FLOATS = 2**53
+_TYPE_SAMPLE = 100
 _TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _INT64 = np.iinfo(np.int64)
 _EXAMPLES = {"timestamp": "a timestamp such as 2024-03-01T08:05:00", "clock": "a clock time such as 8:05"}
@@ -35,8 +37,14 @@ def read_names(column: Column, limits: Limits) -> pl.Series:
     if values.dtype.is_integer() or len(values) == 0:
         return values
     if values.dtype.is_float():
-        column.refuse(~(values.abs() < _EXACT_FLOATS) | (values != values.floor()), "is a fraction: give names as text")
+        column.refuse(values.is_nan() | (values != values.floor()), "is a fraction: give names as text")
+        column.refuse(values.abs() >= _EXACT_FLOATS, "is too large for a float to hold exactly: give names as text")
         return values.cast(pl.Int64)
+    if values.dtype == pl.Decimal:
+        digits = values.cast(pl.String).str.replace(r"\.0*$", "")
+        column.refuse(digits.str.contains(".", literal=True), "is a fraction: give names as text")
+        whole = digits.cast(pl.Int64, strict=False)
+        return digits if whole.has_nulls() else whole
     if values.dtype not in (pl.String, pl.Categorical, pl.Enum):
         raise fault_at(column.place(0), f"names must be text or whole numbers, not {values.dtype}")
     texts = values.cast(pl.String)
@@ -122,13 +130,20 @@ def _from_text(column: Column) -> tuple[Array, Scale]:
     if not whole.has_nulls():
         return whole.to_numpy(), INTEGER
     column = column.having(column.values.str.strip_chars())
-    # The first value that is of any type decides, so that one typo in the first row is blamed alone.
-    first = next(filter(looks_like_value, column.values.head(20)), "")
-    if re.match(CLOCK, first):
+    # Most values decide, so that a typo is blamed alone, wherever it is.
+    sample = column.values.gather_every(len(column.values) // _TYPE_SAMPLE + 1)
+    kinds = Counter(filter(None, map(_kind_of, sample)))
+    kind = kinds.most_common(1)[0][0] if kinds else None
+    if kind == "clock":
         return read_clock(column), Scale("clock")
-    if re.match(TIMESTAMP, first):
+    if kind == "timestamp":
         return read_timestamps(column)
-    return _numbers(column, "a number, as the others are" if first else "a number, an ISO timestamp or a clock time")
+    return _numbers(column, "a number, as the others are" if kind else "a number, an ISO timestamp or a clock time")
+
+
+def _kind_of(text: str) -> str | None:
+    patterns = (_NUMBER, "number"), (CLOCK, "clock"), (FINE_CLOCK, "clock"), (TIMESTAMP, "timestamp")
+    return next((kind for pattern, kind in patterns if re.match(pattern, text)), None)
 
 
 def _numbers(column: Column, expected: str) -> tuple[Array, Scale]:
@@ -142,19 +157,20 @@ def _numbers(column: Column, expected: str) -> tuple[Array, Scale]:
     if np.abs(array).max() >= _EXACT_FLOATS:
         column.refuse(texts.str.contains(_WHOLE) & whole.is_null(), "does not fit in a signed 64-bit integer")
         rounded = whole.is_not_null() & whole.ne_missing(reals.cast(pl.Int64, strict=False))
-        column.refuse(rounded, "would be rounded among fractional weights: make all weights whole")
+        column.refuse_together(rounded, "would be rounded among fractional weights: make all weights whole")
     return array, Scale("real")
 
 
 def _with_decimal_points(column: Column) -> pl.Series:
     texts = column.values
-    commas, points = texts.str.contains(",", literal=True), texts.str.contains(".", literal=True)
+    numeric = ~texts.str.contains(r"[^-+0-9.,eE]")  # a word with a stop in it says nothing about decimal marks
+    commas, points = (numeric & texts.str.contains(mark, literal=True) for mark in ",.")
     advice = "write numbers without thousands separators and with one kind of decimal mark"
     if commas.any() and points.any():
-        column.refuse(commas, f"has a comma where other numbers have a point: {advice}")
+        column.refuse_together(commas, f"has a comma where other numbers have a point: {advice}")
     marked = commas | points
     if marked.any() and texts.filter(marked).str.contains(r"^[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+$").all():
-        column.refuse(marked, f"could be thousands or a fraction: {advice}, or add a fourth decimal to one")
+        column.refuse_together(marked, f"could be thousands or a fraction: {advice}, or add a fourth decimal to one")
     return texts.str.replace(",", ".", literal=True)
 
 

@@ -1,34 +1,34 @@
-"""The first sheet of an .xlsx workbook."""
+"""The first visible sheet of an .xlsx workbook."""
 
-import re
 from collections.abc import Sequence
+from typing import Literal
 
 import polars as pl
 
-from solver.errors import InputError
+from solver.errors import MAX_EXAMPLES, InputError, Notice
+from solver.files.bad_rows import BadRows
 from solver.files.column import Column
-from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
+from solver.files.workbook_parts import WorkbookParts
 from solver.limits import Limits
 
-_CELL_BYTES = 32
+_MILLISECONDS_A_DAY = 86_400_000
+_NOISE_MILLISECONDS = 0.01  # a date saved with 15 digits is off by up to half of this
+_DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} "
 # Excel holds a time of day or a duration as a date just after the start of its calendar.
-_EARLY_DATE = r"^(1899-12-3[01]|1900-01-[0-9]{2}|1904-01-0[1-9]) "
+_EARLY_DATE = r"^(1899-12-3[01]|1900-01-[0-9]{2}|1904-01-0[1-9]) [0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?$"
 
 
 class WorkbookSheet(Sheet):
     def __init__(self, data: bytes, is_header: HeaderTest, limits: Limits) -> None:
-        import fastexcel
-
-        _check_size(data, limits)
-        try:
-            sheet = fastexcel.read_excel(data).load_sheet(0, header_row=None, skip_rows=0, dtypes="string")
-            frame = trimmed(sheet.to_polars())
-        except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
-            raise InputError(f"The workbook cannot be read ({error}). Save it again, or as CSV.") from error
+        parts = WorkbookParts(data, limits)
+        self._long_numbers = list(parts.long_numbers)
+        # As text, a number has only nine decimals, and a time three. So the cells are also read as numbers.
+        frame = trimmed(_first_visible(parts.zipped(styles=True), "string"))
+        self._numbers = _first_visible(parts.zipped(styles=False), "float")
         frame = frame.select(column for column in frame.iter_columns() if column.null_count() < len(column))
         if frame.is_empty():
-            raise InputError("The first sheet of the workbook is empty. Put the table there.")
+            raise InputError("The first visible sheet of the workbook is empty. Put the table there.")
         rows = [[cell or "" for cell in row] for row in frame.head(SAMPLE_ROWS).rows()]
         at = find_header(rows, is_header)
         self._start = 0 if at is None else at + 1
@@ -37,37 +37,57 @@ class WorkbookSheet(Sheet):
         self.sample = list(filter(any, rows[self._start :]))
         self.warnings = title_warnings(rows[: at or 0])
 
-    def read(self, positions: Sequence[int]) -> list[Column]:
+    def read(self, positions: Sequence[int], bad_rows: BadRows | None = None) -> list[Column]:
         filled = self._frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         return [self._column(position).rows(filled) for position in positions]
 
     def _column(self, position: int) -> Column:
-        values = _restore_clock_times(self._frame.to_series(position))
-        return Column(values, lambda row: f"row {self._start + row + 1}, column {self.label(position)}")
+        texts = self._frame.to_series(position)
+        numbers = self._numbers[texts.name].slice(self._start)
+        values = _restore_clock_times(_restore_digits(texts, numbers))
+        column = Column(values, lambda row: f"row {self._start + row + 1}, column {self.label(position)}")
+        message = "A spreadsheet keeps 15 digits, so longer numbers may have been rounded in it. Store them as text."
+        self._warn(
+            "long-numbers", message, column, texts.is_in(pl.Series(self._long_numbers, dtype=pl.String).implode())
+        )
+        milliseconds = numbers * _MILLISECONDS_A_DAY
+        finer = texts.str.contains(_DATE) & ((milliseconds - milliseconds.round()).abs() > _NOISE_MILLISECONDS)
+        message = "Times were rounded to milliseconds. To keep finer ones, store them as text."
+        self._warn("times-rounded", message, column, finer)
+        return column
+
+    def _warn(self, code: str, message: str, column: Column, marked: pl.Series) -> None:
+        rows = marked.arg_true()
+        if len(rows):
+            self.warnings.append(Notice(code, message, len(rows), list(map(column.place, rows[:MAX_EXAMPLES]))))
+
+
+def _first_visible(workbook: bytes, cells_as: Literal["string", "float"]) -> pl.DataFrame:
+    import fastexcel
+
+    try:
+        reader = fastexcel.read_excel(workbook)
+        for name in reader.sheet_names:
+            sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=cells_as)
+            if sheet.visible == "visible":
+                return sheet.to_polars()
+    except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
+        raise InputError(f"The workbook cannot be read ({error}). Save it again, or as CSV.") from error
+    raise InputError("The workbook has no visible sheet. Unhide the one with the table.")
+
+
+def _restore_digits(texts: pl.Series, numbers: pl.Series) -> pl.Series:
+    """A cell of text, such as 007, reads as the same number both ways, and so stays as it is."""
+    rounded = (texts.cast(pl.Float64, strict=False) != numbers).fill_null(False)
+    return numbers.cast(pl.String).zip_with(rounded, texts)
 
 
 def _restore_clock_times(values: pl.Series) -> pl.Series:
     early = values.str.contains(_EARLY_DATE).fill_null(False)
     if not early.any():
         return values
-    moment = pl.lit(values).str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False).dt.round("1s")
+    moment = pl.lit(values).str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False)
     start = pl.when(moment.dt.year() == 1904).then(pl.datetime(1904, 1, 1)).otherwise(pl.datetime(1899, 12, 31))
     hours = (moment - start).dt.total_hours().clip(0)
-    clock = pl.format("{}:{}", hours, moment.dt.strftime("%M:%S"))
+    clock = pl.format("{}:{}", hours, moment.dt.strftime("%M:%S%.f"))
     return pl.select(pl.when(early).then(clock).otherwise(values)).to_series()
-
-
-def _check_size(data: bytes, limits: Limits) -> None:
-    archive = open_zip(data)
-    check_unpacked_size(archive.infolist(), limits)
-    # The reader holds a sheet's whole rectangle, however few of its cells are filled.
-    for member in archive.infolist():
-        content = read_member(archive, member)  # also proves the stated size true
-        cells = re.findall(
-            rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*[^/]>|r="([A-Z]{1,3})([0-9]{1,9})">', content
-        )
-        if cells:
-            columns = max((a or c for a, _, c, _ in cells), key=lambda letters: (len(letters), letters))
-            width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(columns[::-1]))
-            height = max(int(b or d) for _, b, _, d in cells)
-            limits.check("max_unpacked_bytes", width * height * _CELL_BYTES, "bytes once unpacked")

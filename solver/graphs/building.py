@@ -8,6 +8,7 @@ import numpy as np
 from solver.errors import InputError, Notice, shown
 from solver.files.column import Column
 from solver.files.records import edge_columns, object_column
+from solver.files.rounding import rounding_warnings
 from solver.files.values import read_names, read_weights
 from solver.graphs.model import GraphModel
 from solver.limits import DEFAULT_LIMITS, Limits
@@ -28,6 +29,8 @@ def build_graph(
     names, (tails, heads, _) = number_names(given_names)
     limits.check("max_vertices", len(names), "vertices")
     weights, scale = read_weights(weight_column)
+    if scale.type == "real":
+        warnings = [*warnings, *rounding_warnings(weight_column, weights)]
     if not weights.flags.owndata:
         weights = np.array(weights)  # the caller may change its own array later
     return GraphModel(names, tails, heads, weights, scale, directed, warnings=[*warnings, *lookalike_warnings(names)])
@@ -38,8 +41,16 @@ def build_vertex_weighted(
 ) -> GraphModel:
     """A graph of `(from, to)` pairs, in which `weights` gives every vertex exactly one weight."""
     limits.check("max_edges", len(edges), "edges")
+    return weigh_vertices(edge_columns(edges, ("from", "to"), "edges"), weights, vertices, directed, limits)
+
+
+def weigh_vertices(
+    ends: Sequence[Column], weights: Mapping[Any, Any], vertices: Column, directed: bool, limits: Limits
+) -> GraphModel:
+    """The same, from the two columns of the edges' ends."""
+    limits.check("max_edges", len(ends[0].values), "edges")
     keys = list(weights)
-    named = [*edge_columns(edges, ("from", "to"), "edges"), vertices]
+    named = [*ends, vertices]
     given_names = [read_names(column, limits) for column in (*named, object_column(keys, "vertex_weights"))]
     names, (*uses, weighted) = number_names(given_names)
     limits.check("max_vertices", len(names), "vertices")
@@ -52,8 +63,10 @@ def build_vertex_weighted(
         raise InputError(f"`vertex_weights` names {shown(repeated)} twice.")
 
     given = object_column(list(weights.values()), "vertex_weights").values
-    values, scale = read_weights(Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]"))
+    weight_column = Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]")
+    values, scale = read_weights(weight_column)
+    warnings = rounding_warnings(weight_column, values) if scale.type == "real" else []
     heights = values[np.argsort(weighted)]
     tails, heads, _ = uses
     entered = heights[heads] if directed else np.maximum(heights[tails], heights[heads])
-    return GraphModel(names, tails, heads, entered, scale, directed, heights, lookalike_warnings(names))
+    return GraphModel(names, tails, heads, entered, scale, directed, heights, warnings + lookalike_warnings(names))

@@ -11,6 +11,14 @@ ROLES = {
     "to": {"to", "target", "dst", "v", "head"},
     "weight": {"weight", "time", "timestamp", "t", "w", "ts"},
 }
+# The names below count only where none of the above does, since a table may have both `from` and `origin`.
+_FURTHER_NAMES = {
+    "from": {"origin", "from_station", "src_id", "source_id"},
+    "to": {"destination", "to_station", "dst_id", "target_id"},
+    "weight": {"contact_time"},
+}
+# These say nothing alone. They are SocioPatterns' and pathpy's names for the two ends.
+_PAIRS = (("i", "j"), ("id1", "id2"), ("node1", "node2"), ("node_1", "node_2"), ("v", "w"))
 
 
 def parse_columns(columns: str | Sequence[str | int] | None) -> list[str] | None:
@@ -37,6 +45,23 @@ def header_test(chosen: list[str] | None) -> HeaderTest:
     return is_header
 
 
+def names_every_role(cells: Sequence[str]) -> bool:
+    """Whether a row is a header by any of the names, the further ones included."""
+    return all(_candidates(cells).values()) and not any(map(looks_like_value, cells))
+
+
+def _candidates(header: Sequence[str]) -> dict[str, list[int]]:
+    def having(names: set[str]) -> list[int]:
+        return [at for at, name in enumerate(header) if name in names]
+
+    found = {role: having(names) or having(_FURTHER_NAMES[role]) for role, names in ROLES.items()}
+    pair = next((pair for pair in _PAIRS if set(pair) <= set(header)), None)
+    if pair and not found["from"]:
+        weight = having(ROLES["weight"] - set(pair)) or having(_FURTHER_NAMES["weight"])
+        return {"from": having({pair[0]}), "to": having({pair[1]}), "weight": weight}
+    return found
+
+
 def choose_columns(header: Sequence[str] | None, width: int, chosen: list[str] | None, preview: str) -> list[int]:
     """The positions of from, to and weight."""
 
@@ -61,7 +86,7 @@ def choose_columns(header: Sequence[str] | None, width: int, chosen: list[str] |
         if width > 3:
             raise refuse(f"There are {width} columns and no header with the usual names.")
         return [0, 1, 2]
-    found = {role: [at for at, name in enumerate(header) if name in names] for role, names in ROLES.items()}
+    found = _candidates(header)
     for role, matches in found.items():
         if len(matches) > 1:
             raise refuse(f"Both {header[matches[0]]!r} and {header[matches[1]]!r} could be the `{role}` column.")

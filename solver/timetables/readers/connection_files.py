@@ -1,11 +1,13 @@
 """Connection lists as columns, from tables and from JSON."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from solver.errors import InputError, Remedy, fault_at, shown
+from solver.errors import InputError, Notice, Remedy, fault_at, shown
+from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
-from solver.files.records import field_column, object_keys
+from solver.files.records import field_column, object_keys, record_columns, require_objects, unused_field_warnings
 from solver.files.sheet import plain_name
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.connections import build_timetable
@@ -27,7 +29,7 @@ def has_connections(document: Document) -> bool:
     content = document.json
     if isinstance(content, dict):
         return "connections" in content
-    return bool(content) and isinstance(content[0], dict) and _is_header(list(map(plain_name, content[0])))
+    return _is_header(list(map(plain_name, object_keys(content[:2]))))
 
 
 def read_connections(document: Document) -> TimetableModel:
@@ -37,8 +39,22 @@ def read_connections(document: Document) -> TimetableModel:
     if document.format == "text" and b"\n" not in document.data:
         raise InputError("The file is a single line.", remedy=Remedy("line-ends-lost"))
     positions = _choose(sheet.header or [], f"The first rows are {sheet.preview()}.")
-    columns = dict(zip(positions, sheet.read(list(positions.values())), strict=True))
-    return build_timetable(columns, _stations([]), document.limits, [*document.warnings, *sheet.warnings])
+    bad_rows = BadRows(document.options.skip_bad_rows)
+    columns = dict(zip(positions, sheet.read(list(positions.values()), bad_rows), strict=True))
+    return _from_usable_rows(columns, [], document, sheet.warnings, bad_rows)
+
+
+def _from_usable_rows(
+    columns: dict[str, Column], stations: list[Any], document: Document, warnings: list[Notice], bad_rows: BadRows
+) -> TimetableModel:
+    described = _stations(stations)
+
+    def build(usable: Sequence[Column]) -> TimetableModel:
+        by_role = dict(zip(columns, usable, strict=True))
+        notices = [*document.warnings, *warnings, *bad_rows.warnings()]
+        return build_timetable(by_role, described, document.limits, notices)
+
+    return bad_rows.build(list(columns.values()), build)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -64,20 +80,20 @@ def _from_json(document: Document) -> TimetableModel:
         raise InputError(f"The JSON has no `connections`. {_NEEDS}", remedy=Remedy("maybe-graph"))
     content = document.json
     envelope = validate(ConnectionsEnvelope, {"connections": content} if isinstance(content, list) else content)
-    keys = object_keys(envelope.connections, "connections")
-    positions = _choose(list(map(plain_name, keys)), f"The fields are {shown(keys)}.") if keys else {}
-    _refuse_others(envelope.connections, "connections", [keys[at] for at in positions.values()])
-    columns = {role: field_column(envelope.connections, keys[at], "connections") for role, at in positions.items()}
-    return build_timetable(columns, _stations(envelope.stations), document.limits, document.warnings)
+    records = envelope.connections
+    keys = object_keys(records) or ["from", "to", "departure", "arrival"]
+    positions = _choose(list(map(plain_name, keys)), f"The fields are {shown(keys)}.")
+    used = [keys[at] for at in positions.values()]
+    bad_rows = BadRows(document.options.skip_bad_rows)
+    read = record_columns(records, used, document.record_place("connections"), bad_rows, named=True)
+    columns = dict(zip(positions, read, strict=True))
+    return _from_usable_rows(columns, envelope.stations, document, unused_field_warnings(keys, used), bad_rows)
 
 
 def _stations(objects: list[Any]) -> dict[str, Column]:
-    _refuse_others(objects, "stations", list(_STATION_FIELDS))
-    return {field: field_column(objects, field, "stations") for field in _STATION_FIELDS}
-
-
-def _refuse_others(objects: list[Any], label: str, known: list[str]) -> None:
-    for key in object_keys(objects, label):
-        if key not in known:
+    require_objects(objects, "stations")
+    for key in object_keys(objects):
+        if key not in _STATION_FIELDS:
             row = next(row for row, item in enumerate(objects) if key in item)
-            raise fault_at(f"{label}[{row}]", f"{shown(key)} is not one of the fields {', '.join(known)}")
+            raise fault_at(f"stations[{row}]", f"{shown(key)} is not one of the fields {', '.join(_STATION_FIELDS)}")
+    return {field: field_column(objects, field, "stations") for field in _STATION_FIELDS}

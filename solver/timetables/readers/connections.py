@@ -43,7 +43,7 @@ def build_timetable(
     columns["arrival"].refuse(hops["arrival"] < hops["departure"], "is before its departure")
     origin = int(hops["departure"].to_numpy().min())
     too_late = hops["arrival"] - origin >= LONGEST_LIST
-    columns["arrival"].refuse(too_late, f"is over {LONGEST_LIST:,} seconds after the first departure")
+    columns["arrival"].refuse_together(too_late, f"is over {LONGEST_LIST:,} seconds after the first departure")
     trips, calls = _rides(hops.with_columns(pl.col("departure", "arrival") - origin), warnings)
     places = _places(names.texts, described, stations, limits)
     stops = places.with_columns(station=pl.int_range(pl.len()))
@@ -57,8 +57,12 @@ def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Sca
     count = len(departures.values)
     parts = [departures.require().values, arrivals.require().values]
     values = pl.concat(parts if parts[0].dtype == parts[1].dtype else [_as_text(c) for c in (departures, arrivals)])
+    report = departures.report
     both = Column(
-        values, lambda row: (arrivals if row >= count else departures).place(row % count), departures.decimal_comma
+        values,
+        lambda row: (arrivals if row >= count else departures).place(row % count),
+        departures.decimal_comma,
+        (lambda rows: report(rows % count)) if report else None,
     )
     times, scale = read_weights(both)
     if scale.type == "timestamp":
