@@ -215,12 +215,17 @@ def _choose_separator(lines: list[str], is_header: HeaderTest) -> str:
         rows = tables[separator] = [_split(line, separator) for line in lines]
         at = find_header(rows, is_header)
         # A header may be typed with tabs above rows that have spaces.
-        if at is not None and (separator != "\t" or all(len(row) > 1 for row in rows[at + 1 : at + 2])):
+        if at is not None and (separator != "\t" or all(map(_may_have_tabs, lines[at + 1 : at + 2]))):
             return separator
     widths = {separator: _usual_width(rows) for separator, rows in tables.items()}
     if any(widths.get(mark) == 2 and _joins_words(mark, lines) for mark in ";,|"):
         widths.pop(" ", None)  # two columns whose values have spaces in them
     return next((separator for least in (3, 2) for separator in widths if widths[separator] >= least), ",")
+
+
+def _may_have_tabs(line: str) -> bool:
+    """An open quote means that the row goes on in the next line."""
+    return "\t" in line or (line.startswith('"') and line.count('"') % 2 == 1)
 
 
 def _joins_words(mark: str, lines: list[str]) -> bool:

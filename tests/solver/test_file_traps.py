@@ -309,7 +309,7 @@ def test_bad_rows_of_a_connection_list(content):
     with pytest.raises(InputError, match="3 rows are not usable"):
         timetable_from(document(content))
     timetable = timetable_from(document(content, skip_bad_rows=True))
-    assert timetable.tables["stations"]["id"].to_list() == ["a", "b"]
+    assert timetable.tables.stations["id"].to_list() == ["a", "b"]
     assert [(warning.code, warning.count) for warning in timetable.warnings] == [("bad-rows-skipped", 3)]
 
 
