@@ -4,7 +4,7 @@ import pytest
 
 import solver
 from solver.timetables.timetable import model_of
-from tests.support.feeds import METRE, feed, service, tables, zipped
+from tests.support.feeds import METRE, as_csv, feed, service, tables, zipped
 
 
 def read(files):
@@ -248,6 +248,20 @@ def test_an_unreadable_time_is_no_time_and_an_unreadable_calendar_row_never_runs
 
 def test_a_column_that_is_mostly_unreadable_is_refused_with_a_count():
     assert "3 values are not usable" in refusal(feed("t: A 8:00, B 8:10, C 0.35, D 0.36, E 0.37"))
+
+
+@pytest.mark.parametrize("row", ["X,Mill, Old,40,5\n", 'X,"Mill,40,5\n'])
+def test_a_row_that_cannot_be_split_is_left_out(row):
+    files = tables("t: A 8:00, B 8:30")
+    header, rows = as_csv(files["stops.txt"]).split("\n", 1)
+    files["stops.txt"] = f"{header}\n{row}{rows}"
+    assert stations(files) == {"A": "A", "B": "B"} and codes(files) == {"bad-rows-skipped": 1}
+
+
+def test_rows_that_are_mostly_too_long_are_refused():
+    files = tables("t: A 8:00, B 8:30")
+    files["stops.txt"] = as_csv(files["stops.txt"]).replace(" name", ", name")
+    assert "2 values are not usable, starting at stops.txt, line 2" in refusal(files)
 
 
 def test_of_two_trips_with_one_id_the_first_holds():

@@ -7,6 +7,7 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.errors import Fault, InputError
+from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.delimited import DelimitedSheet
 from solver.files.encoding import normalise_text
@@ -66,8 +67,11 @@ def read_columns(report: Report, sheet: DelimitedSheet, wanted: Wanted, limits: 
     if not present:
         report.adopt(sheet.warnings)
         return empty_table(wanted)
-    table = dict(zip(present, sheet.read(list(map(header.index, present))), strict=True))
-    report.adopt(sheet.warnings)
+    broken = BadRows(skip=True)
+    table = dict(zip(present, sheet.read(list(map(header.index, present)), broken), strict=True))
+    if broken.count > max(1, len(table[present[0]].values)):  # not a slip: the header does not fit the rows
+        sheet.read([0])  # refuses them, with their count and places
+    report.adopt([*sheet.warnings, *broken.warnings()])
     for name, column in table.items():
         if name in wanted.unchecked:
             continue
