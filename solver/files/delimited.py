@@ -23,6 +23,8 @@ from solver.lazy import cached_property
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
+_QUOTED_LINES = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"\n]++|"")*+\n(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)')
+_QUOTED_OR_COMMENT = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)|(' + _COMMENT.pattern + b")")
 _WORD = r'"(?:[^"]|"")*"|[^ \t]+'
 _MAX_WIDTH = 2000
 _MAX_LINE_BYTES = 100_000
@@ -187,7 +189,13 @@ def _blank_comments(text: bytes) -> tuple[bytes, list[str]]:
     if b"#" not in text and b"%" not in text:
         return text, []
     text = b"\n" + text
-    return _COMMENT.sub(b"\n", text)[1:], [remark.decode().strip() for remark in _COMMENT.findall(text)]
+    remarks = _COMMENT.findall(text)
+    if remarks and _QUOTED_LINES.search(text):  # a line within a quoted value is no comment
+        remarks = list(filter(None, _QUOTED_OR_COMMENT.findall(text)))
+        text = _QUOTED_OR_COMMENT.sub(lambda found: b"\n" if found[1] else found[0], text)
+    elif remarks:
+        text = _COMMENT.sub(b"\n", text)
+    return text[1:], [remark.decode().strip() for remark in remarks]
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -89,6 +89,7 @@ SAME_EDGES = {
     "Raphtory": "time,src_id,dst_id\n1,a,b\n2,b,c\n",
     "a connection list's names": "Destination,Origin,Time\nb,a,1\nc,b,2\n",
     "usual names come first": "origin,from,to,i,j,weight\nx,a,b,7,8,1\nx,b,c,7,8,2\n",
+    "a note of several lines": 'u,v,w,note\n# a "remark\na,b,1,"see\n#4"\nb,c,2,"x"\n',
     "a hidden sheet": workbook(EDGES, hidden_rows=[("x", "y", 9)]),
     "unused Parquet columns": parquet(
         u=["a", "b"],
@@ -311,6 +312,11 @@ def test_bad_rows_of_a_connection_list(content):
     timetable = timetable_from(document(content, skip_bad_rows=True))
     assert timetable.tables.stations["id"].to_list() == ["a", "b"]
     assert [(warning.code, warning.count) for warning in timetable.warnings] == [("bad-rows-skipped", 3)]
+
+
+def test_a_trip_typed_in_two_ways_gets_a_warning():
+    content = "from,to,departure,arrival,trip\na,b,8:00,9:00,IC 1\nb,c,9:05,9:30,IC\N{NO-BREAK SPACE}1\n"
+    assert codes(timetable_from(document(content))) == ["similar-names"]
 
 
 def test_a_named_encoding():

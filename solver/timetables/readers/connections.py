@@ -10,7 +10,7 @@ from solver.errors import MAX_EXAMPLES, InputError, Notice, fault_at
 from solver.files.column import Column
 from solver.files.values import read_coordinates, read_names, read_weights, read_whole
 from solver.limits import Limits
-from solver.names import lookalike_warnings, number_names
+from solver.names import Names, lookalike_warnings, number_names
 from solver.scales import INTEGER, Scale
 from solver.timetables.model.clocks import DAY
 from solver.timetables.model.list_timing import LONGEST_LIST, ListTiming
@@ -35,7 +35,8 @@ def build_timetable(
     trip = _optional_names(columns["trip"], limits) if "trip" in columns else pl.lit(None, pl.String)
     hops = pl.DataFrame({"from": tails, "to": heads, "departure": departure, "arrival": arrival})
     hops = hops.with_columns(trip=trip).with_row_index("row")
-    warnings = [*warnings, *lookalike_warnings(names)]
+    trip_names = Names(hops["trip"].drop_nulls().unique().sort())
+    warnings = [*warnings, *lookalike_warnings(names), *lookalike_warnings(trip_names)]
     if scale.type == "integer":
         warnings += _bare_clock_warnings(columns["departure"].values, departure, arrival)
     if scale.type == "clock":
