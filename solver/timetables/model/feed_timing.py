@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
 from solver.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
-from solver.timetables.model.feeds import FeedFacts, MergedFeed
-from solver.timetables.model.feeds import Period as Period
+from solver.timetables.model.feeds import FeedFacts, MergedFeed, Period
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options import LONGEST_WAIT, Moment
@@ -128,6 +128,9 @@ class FeedTiming(Timing):
             zero = self.clock.service_start(day)
             under_way = (starts.ends >= start - zero) & (starts.begins <= stop - zero)
             yield ServiceDate(day, zero, np.flatnonzero(under_way & self.calendar.running(day)[starts.service]))
+
+    def services_running(self, day: int) -> Array:
+        return self.calendar.running(day)
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
         """By the feed's own id, so that the name outlives a new edition."""

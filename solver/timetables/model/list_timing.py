@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from solver.compiled import Array
 from solver.errors import InputError, Notice
 from solver.scales import Scale
 from solver.timetables.model.clocks import PlainClock
@@ -77,6 +78,9 @@ class ListTiming(Timing):
 
     def service_dates(self, days: Days) -> Iterator[ServiceDate]:
         yield ServiceDate(day=0, zero=0, starts=np.arange(len(self.starts.trip)))
+
+    def services_running(self, day: int) -> Array:
+        return np.array([day == 0])
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
         """By position, since a list's trips need no ids."""

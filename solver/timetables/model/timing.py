@@ -101,6 +101,10 @@ class Timing(ABC):
         """Each date with the trains that it has under way on these days."""
 
     @abstractmethod
+    def services_running(self, day: int) -> Array:
+        """By service, whether it runs on that date."""
+
+    @abstractmethod
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
         """The parts of a run's name."""
 

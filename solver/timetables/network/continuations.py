@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
-from solver.timetables.model.clocks import DAY
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
@@ -80,7 +79,7 @@ def _must_alight(model: TimetableModel, one: Array, other: Array) -> Array:
 
 def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array:
     """The trips that would go on from that service date, as rows of a trip, its date, the next trip and its date."""
-    running = _trips_running(model, day)[candidates.in_blocks]
+    running = model.timing.services_running(day)[model.tables.trips["service"].to_numpy()[candidates.in_blocks]]
     trips, block = candidates.in_blocks[running], candidates.block[running]
     same_block = block[:-1] == block[1:]
     one, other = trips[:-1][same_block], trips[1:][same_block]
@@ -88,15 +87,6 @@ def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array
     in_blocks = np.stack([one, other, np.zeros_like(one)], axis=1)[goes_on]
     one, other, days_between = np.concatenate([candidates.listed, in_blocks]).T
     return np.stack([one, np.full_like(one, day), other, day + days_between], axis=1)
-
-
-def _trips_running(model: TimetableModel, day: int) -> Array:
-    timing = model.timing
-    running = np.zeros(model.trip_count, np.bool_)
-    whole_date = day - 1, day + timing.last_arrival // DAY + 1
-    date = next(date for date in timing.service_dates(whole_date) if date.day == day)
-    running[timing.starts.trip[date.starts]] = True
-    return running
 
 
 def _leaves_soon_and_near(model: TimetableModel, one: Array, other: Array) -> Array:

@@ -226,3 +226,22 @@ def test_fewer_rides_follow_the_quickest_and_each_leaves_last():
 
 def test_nobody_changes_trains_for_nothing():
     assert plan(feed("fast: A 8:00, B 8:10", "t: A 8:00, B 8:20, C 8:30"), "A", "C") == ["08:00 t 08:30"]
+
+
+@pytest.mark.parametrize("gap", ["NA", "NULL", "nan", "0"])
+def test_a_word_for_a_gap_names_no_trip_or_route(gap):
+    assert change_time(rule("B", "B", 2, 300, from_trip=gap, to_trip=gap, from_route=gap, to_route=gap)) == 300
+
+
+def test_such_a_word_still_names_a_trip_that_was_left_out():
+    trips = "t: A 8:00, B 8:10", "u: B 8:15, C 8:30", "0: A 9:00"
+    assert plan(feed(*trips, transfers=[rule("B", "B", 3, from_trip="0")]), "A", "C") == [
+        "08:00 t 08:10, 08:15 u 08:30"
+    ]
+
+
+@pytest.mark.parametrize("unreadable", [rule("B", "B", 7, 500), rule("B", "B", 2, "soon"), rule("B", "B", 1, -5)])
+def test_a_rule_that_cannot_be_read_is_left_out_alone(unreadable):
+    assert change_time(unreadable) == 120
+    assert change_time(unreadable, rule("B", "B", 2, 30)) == 30
+    assert codes(feed("t: A 8:00, B 8:10", transfers=[unreadable])) == {"row-skipped": 1}

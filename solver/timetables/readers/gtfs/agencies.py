@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 import polars as pl
 
 from solver.files.column import Column
-from solver.timetables.model.feed_timing import Period
+from solver.timetables.model.feeds import Period
 from solver.timetables.readers.gtfs.columns import is_empty
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.gaps import empty_if_na

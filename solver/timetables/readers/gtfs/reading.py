@@ -26,7 +26,8 @@ def read_feed(document: Document) -> TimetableModel:
     agencies, zones = read_agencies(feed)
     places = read_places(feed)
     routes = read_routes(feed, agencies)
-    trips, calls = read_calls(feed, read_trips(feed, routes), places.for_calls)
+    listed_trips = read_trips(feed, routes)
+    trips, calls = read_calls(feed, listed_trips, places.for_calls)
     calendar, service = read_calendar(feed, trips["service_id"])
     period = read_period(feed, calendar)
     zone = shared_zone(zones, period)
@@ -46,7 +47,7 @@ def read_feed(document: Document) -> TimetableModel:
             "shape_files": shape_files,
         }
     )
-    tables = with_transfers(feed, tables)
+    tables = with_transfers(feed, tables, listed_trips["id"])
     tables = with_translations(feed, tables)
     warn_of_fast_hops(feed, tables)
     if feed.has("pathways"):

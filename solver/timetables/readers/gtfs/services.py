@@ -6,7 +6,7 @@ import polars as pl
 from solver.errors import InputError
 from solver.names import positions_in
 from solver.timetables.model.calendar import Calendar
-from solver.timetables.model.feed_timing import Period
+from solver.timetables.model.feeds import Period
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.values import AS_EMPTY, SKIP_VITAL_ROW, dates, having_values, whole_numbers
 

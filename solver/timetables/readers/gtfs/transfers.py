@@ -3,12 +3,14 @@
 import numpy as np
 import polars as pl
 
-from solver.files.values import read_whole
 from solver.names import positions_in
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Tables
 from solver.timetables.options import LONGEST_WAIT
-from solver.timetables.readers.gtfs.feed import Feed, Table
+from solver.timetables.readers.gtfs.columns import Table, only
+from solver.timetables.readers.gtfs.feed import Feed
+from solver.timetables.readers.gtfs.gaps import empty_unless_known
+from solver.timetables.readers.gtfs.values import SKIP_ROW, whole_numbers
 
 _USUAL = 0
 _STAY_SEATED = 4
@@ -17,11 +19,17 @@ _IS_ABOUT_SEATS = pl.col("type") >= _STAY_SEATED
 _SIDES = ("from", "to")
 
 
-def with_transfers(feed: Feed, tables: Tables) -> Tables:
+def with_transfers(feed: Feed, tables: Tables, listed_trips: pl.Series) -> Tables:
+    """`listed_trips` are the ids in trips.txt, with those of the trips that were left out."""
     named = [f"{side}_{what}_id" for side in _SIDES for what in ("stop", "trip", "route")]
     table = feed.table("transfers", [], [*named, "transfer_type", "min_transfer_time"])
+    table = _with_readable_numbers(feed, table)
     if len(table["transfer_type"].values) == 0:
         return tables
+    for side in _SIDES:
+        for column, known in (f"{side}_trip_id", listed_trips), (f"{side}_route_id", tables.routes["id"]):
+            values = empty_unless_known(feed, table[column].values, known, f"transfers.txt, column {column}")
+            table[column] = table[column].having(values)
     covered = _covered_stops(tables)
     rows = _numbered_rows(table, tables, covered["id"])
     message = "Transfer rules that name an unknown id, a trip that was left out, or an empty station were skipped."
@@ -32,13 +40,23 @@ def with_transfers(feed: Feed, tables: Tables) -> Tables:
     return tables._replace(rules=rules, seat_rules=seat_rules)
 
 
+def _with_readable_numbers(feed: Feed, table: Table) -> Table:
+    """With the type and the time as numbers. A row is left out if either is there but cannot be read."""
+    for name, most in ("transfer_type", _MUST_ALIGHT), ("min_transfer_time", LONGEST_WAIT):
+        column = table[name]
+        numbers = whole_numbers(feed, column, 0, most, SKIP_ROW)
+        is_gap = column.values.fill_null("NA") == "NA"
+        table = only(table | {name: column.having(numbers)}, (is_gap | numbers.is_not_null()).to_numpy())
+    return table
+
+
 def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.DataFrame:
     """The rows with trips and routes as numbers, places as from_id and to_id, and whether any of these is `unknown`.
 
     The places of a row about seats are the last stop of its first trip, and the first stop of its second.
     """
-    kind = read_whole(table["transfer_type"], 0, 5).fill_null(0).to_numpy()
-    seconds = read_whole(table["min_transfer_time"], 0, LONGEST_WAIT).fill_null(ANY).to_numpy()
+    kind = table["transfer_type"].values.fill_null(0).to_numpy()
+    seconds = table["min_transfer_time"].values.fill_null(ANY).to_numpy()
     about_seats = kind >= _STAY_SEATED
     columns = {"type": kind, "seconds": np.where(about_seats, ANY, seconds)}
     unknown = np.zeros(len(kind), np.bool_)
