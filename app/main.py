@@ -20,6 +20,7 @@ from app.http.page import serve_page
 from app.http.problems import handle_problems
 from app.models.problems import ProblemDetails
 from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
+from app.runtime.callers import NoteCaller
 from app.runtime.services import Services
 from worker.backend import Backend
 from worker.leases import every_heartbeat
@@ -73,6 +74,7 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
 def _add_middleware(app: FastAPI, settings: Settings) -> None:
     """Each wraps those before it."""
     packed = ("application/zip", "application/vnd.apache.parquet")
+    app.add_middleware(NoteCaller)
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1, exclude_content_types=packed)
     app.add_middleware(Gate, settings=settings)
     if settings.cors_origins:

@@ -5,7 +5,7 @@ import re
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from solver.limits import Limits
@@ -14,6 +14,12 @@ from solver.machine import core_count, memory_bytes
 
 def _split(value: Any) -> Any:
     return tuple(filter(None, map(str.strip, value.split(",")))) if isinstance(value, str) else value
+
+
+def _as_root_path(path: str) -> str:
+    if not re.fullmatch(r"(/[\w.~-]+)*/?", path, re.ASCII):
+        raise ValueError("must be a path such as /apnp")
+    return path.removesuffix("/")
 
 
 Listed = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
@@ -37,6 +43,14 @@ class Settings(BaseSettings, Limits):
     max_body_pause_seconds: PositiveInt = 60
     max_queued_jobs: PositiveInt = 1000
     max_concurrent_uploads: PositiveInt = 32
+    costly_threads: PositiveInt = Field(default_factory=lambda: max(1, core_count() - 1))
+    max_waiting_requests: PositiveInt = 32
+    max_request_seconds: PositiveInt = 300
+    max_path_edges: PositiveInt = 20_000_000
+    max_downloads: PositiveInt = 8
+    max_send_pause_seconds: PositiveInt = 60
+    min_free_disk_bytes: PositiveInt = 256 << 20
+    root_path: Annotated[str, AfterValidator(_as_root_path)] = ""
     api_keys: Listed = Field((), repr=False)
     read_keys: Listed = Field((), repr=False)
     public_reads: bool = False
