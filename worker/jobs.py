@@ -126,7 +126,7 @@ class Jobs:
     def get(self, job_id: str) -> Job:
         for job in self._read([job_id]):
             return job
-        raise UnknownIdError(f"There is no job {shown(job_id)}. GET /v1/jobs lists them.")
+        raise _unknown_job(job_id)
 
     def page(self, offset: int, limit: int) -> tuple[list[Job], int]:
         ids = self._store.zrevrangebyscore("apnp:jobs", "+inf", "-inf", offset, limit)
@@ -139,8 +139,20 @@ class Jobs:
             raise WrongStateError(f"The job has already ended as {job.status}, so it cannot be cancelled.")
         return job
 
+    def purge(self, job_id: str) -> Job:
+        """Remove a job in any state, and return it as it last stood."""
+        purged = self._connections.run("purge_job", job_id)
+        if purged is None:
+            raise _unknown_job(job_id)
+        fields, has_own_matrix = purged
+        texts = [part.decode() for part in fields]
+        job = Job(dict(zip(texts[::2], texts[1::2], strict=True)))
+        if has_own_matrix:
+            self._matrices.drop(job.layout)
+        return job
+
     def _read(self, job_ids: list[str]) -> list[Job]:
-        pipeline = self._store.pipeline()
+        pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI
         for job_id in job_ids:
             pipeline.hgetall(job_key(job_id)).hvals(job_key(job_id) + ":partial")
         replies = pipeline.execute()
@@ -149,3 +161,7 @@ class Jobs:
             for fields, partial in zip(replies[::2], replies[1::2], strict=True)
             if fields
         ]
+
+
+def _unknown_job(job_id: str) -> UnknownIdError:
+    return UnknownIdError(f"There is no job {shown(job_id)}. GET /v1/jobs lists them.")

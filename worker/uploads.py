@@ -94,7 +94,7 @@ class Uploads:
     def page(self, kind: Kind[Any], offset: int, limit: int) -> dict[str, Any]:
         """Some records as `items`, newest first, and their `total`."""
         index = f"apnp:uploads:{kind.name}"
-        pipeline = self._store.pipeline()
+        pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI
         for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
             pipeline.hmget(upload_key(upload_id.decode()), _ENTRY_FIELDS)
         *entries, total = pipeline.zcard(index).execute()

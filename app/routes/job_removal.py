@@ -1,0 +1,26 @@
+"""Cancelling and purging jobs."""
+
+from typing import Annotated
+
+from fastapi import Query, Request
+from pydantic import BaseModel, ConfigDict, Field
+
+from app.http.routing import new_router
+from app.models.jobs import JobView
+from app.runtime.services import services_of
+
+router = new_router("/v1/jobs", "jobs")
+
+
+class RemovalQuery(BaseModel):
+    # The release ignored any query parameter here.
+    model_config = ConfigDict(extra="ignore")
+
+    purge: bool = Field(False, description="Also remove the job and its matrix, whatever its status.")
+
+
+@router.delete("/{job_id}")
+def cancel_job(request: Request, job_id: str, query: Annotated[RemovalQuery, Query()]) -> JobView:
+    """Without `purge`, a job that has ended gets 409. With it, the answer is the job as it last stood."""
+    jobs = services_of(request).backend.jobs
+    return JobView.of(jobs.purge(job_id) if query.purge else jobs.cancel(job_id))

@@ -1,0 +1,27 @@
+-- Remove a job, cancelling it if it is under way. Returns false if there is no such job. Else it returns the
+-- job's last fields, and 1 if the caller must drop the matrix from the cache, which another job may share.
+local id = ARGV[1]
+local key = job_key(id)
+if call('ZSCORE', 'apnp:jobs', id) == false then return false end
+-- In a full store, Redis lets a script write only if it deletes first.
+call('ZREM', 'apnp:jobs', id)
+if is_active(id) then end_job(id, 'cancelled') end
+local fields = call('HGETALL', key)
+local upload_id, matrix, rows = unpack(call('HMGET', key, 'upload', 'matrix', 'rows'))
+local upload = upload_key(upload_id)
+delete_job(id)
+call('SREM', upload .. ':jobs', id)
+
+local served = string.gsub(call('HGET', upload, 'served:' .. rows) or '', id, '')
+if string.find(served, '%S') then
+  call('HSET', upload, 'served:' .. rows, served)
+else
+  call('HDEL', upload, 'served:' .. rows)
+end
+
+if call('HGET', upload, 'latest:' .. matrix) == id then call('HDEL', upload, 'latest:' .. matrix) end
+for _, other in ipairs(call('SMEMBERS', upload .. ':jobs')) do
+  local job = call('HMGET', job_key(other), 'matrix', 'status')
+  if job[1] == matrix and (job[2] == 'succeeded' or is_active(other)) then return {fields, 0} end
+end
+return {fields, 1}
