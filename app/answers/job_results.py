@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import polars as pl
 
-from app.answers.rows import job_slabs
 from app.models.jobs import MatrixQuery
 from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.matrix.export import export
 from solver.matrix.summary import summarise
 from solver.memo import MEMO
-from worker.backend import Backend
+from worker.backend import Backend, JobMatrix
 from worker.jobs import Job
 
 
@@ -36,6 +35,17 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
     matrix = backend.matrix_of(job)
     slabs = job_slabs(backend, matrix, np.arange(matrix.layout.rows), None)
     return summarise(matrix.problem, slabs)
+
+
+def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
+    """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
+    problem = matrix.problem
+    problem.require_cells()
+    for start in range(0, len(rows), matrix.layout.height):
+        part = rows[start : start + matrix.layout.height]
+        sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
+        cells = problem.solve_block(sources).cells if codes is None else problem.packing.unpack(codes, problem.targets)
+        yield sources, cells if columns is None else cells[:, columns]
 
 
 def _positions(

@@ -14,7 +14,6 @@ from solver.compiled import Array
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
 from solver.names import Names
-from worker.backend import Backend, JobMatrix
 from worker.errors import UnknownIdError
 from worker.matrices import Layout
 
@@ -126,14 +125,3 @@ class Rows:
 def _positions(names: Names, chosen: list[str] | None) -> dict[int, int] | None:
     """By index in `names`, the place of each chosen name in its list."""
     return None if chosen is None else {names.find(name): at for at, name in enumerate(chosen)}
-
-
-def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
-    """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
-    problem = matrix.problem
-    problem.require_cells()
-    for start in range(0, len(rows), matrix.layout.height):
-        part = rows[start : start + matrix.layout.height]
-        sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
-        cells = problem.solve_block(sources).cells if codes is None else problem.packing.unpack(codes, problem.targets)
-        yield sources, cells if columns is None else cells[:, columns]
