@@ -5,6 +5,7 @@ from typing import Any
 
 from solver.errors import InputError, shown
 from worker.connections import Connections
+from worker.disk import Disk
 from worker.errors import UnknownIdError
 from worker.kinds import Kind
 from worker.uploads import unknown_upload
@@ -40,6 +41,7 @@ class Aliases:
                 f"{shown(name)} cannot be an alias. Use up to 100 letters, digits, dots, dashes and underscores, "
                 "starting with a letter or digit, that do not look like an id."
             )
+        Disk(self._connections).require_room_for_record(len(name))
         if not self._connections.run("put_alias", name, kind.name, upload_id):
             raise unknown_upload(kind, upload_id)
         return _record(name, kind.name, upload_id)

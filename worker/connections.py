@@ -8,15 +8,17 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
-from worker.errors import NewerFormatError
+from worker.errors import REFUSALS, NewerFormatError, UnfitServerError, refused_by_redis
+from worker.redis_address import RedisAddress
 from worker.settings import Settings
 
-TIMEOUT_SECONDS = 2.0
+OLDEST_REDIS = 7  # an older one passes over the files of a later one, and starts empty
 CHUNK_BYTES = (1 << 20) - 64  # larger values stall other readers; with Redis's header, it just fits an allocation
 STORE_FORMAT = 2
 """The version of everything in the store. docs/architecture.md says how to change it."""
 
 _SCRIPTS = Path(__file__).parent / "lua"
+_RUN_WHEN_FULL = {"announce_worker", "cancel_job", "delete_upload", "purge_job"}
 
 
 class Connections:
@@ -33,11 +35,23 @@ class Connections:
 
     def check_format(self) -> None:
         """Stamp an empty or older store, so that older versions refuse it, and refuse one from a later version."""
+        _require_recent(self.store, "APNP_REDIS_URL")
         require_known_format(self.run("stamp_format", STORE_FORMAT), "The store")
 
     @cached_property
     def _scripts(self) -> dict[str, Any]:
         return {name: self.store.register_script(source) for name, source in _script_sources().items()}
+
+
+def check_server(url: str, setting: str) -> None:
+    """Refuse a server that is too old or turns the password down. One that does not answer may yet come up."""
+    try:
+        with _connect(url) as client:
+            _require_recent(client, setting)
+    except REFUSALS as error:
+        raise refused_by_redis(error, setting) from error
+    except redis.RedisError:
+        return
 
 
 def require_known_format(version: int, what: str) -> None:
@@ -54,19 +68,27 @@ def memory_of(client: Any) -> tuple[int, int]:
     return info["used_memory"], info.get("maxmemory", 0)
 
 
+def _require_recent(client: Any, setting: str) -> None:
+    version = str(client.info("server")["redis_version"])
+    if int(version.partition(".")[0]) < OLDEST_REDIS:
+        raise UnfitServerError(
+            f"The server at {setting} is Redis {version}, and apnp needs {OLDEST_REDIS} or later. Upgrade it."
+        )
+
+
 def _connect(url: str) -> Any:
+    address = RedisAddress.parse(url)
     # Every pooled connection is checked before use, so a restarted server needs no retry.
-    return redis.Redis.from_url(
-        url,
-        socket_timeout=TIMEOUT_SECONDS,
-        socket_connect_timeout=TIMEOUT_SECONDS,
-        retry=Retry(NoBackoff(), 0),
-        protocol=2,
-        max_connections=1024,
-    )
+    pool = redis.ConnectionPool(address.connection_class, retry=Retry(NoBackoff(), 0), **address.options)
+    return redis.Redis.from_pool(pool)
 
 
 @cache
 def _script_sources() -> dict[str, str]:
-    prelude = (_SCRIPTS / "prelude.lua").read_text()
-    return {path.stem: prelude + path.read_text() for path in _SCRIPTS.glob("*.lua") if path.stem != "prelude"}
+    bodies = {path.stem: path.read_text() for path in _SCRIPTS.glob("*.lua")}
+    prelude = bodies.pop("prelude")
+    return {name: _flags_of(name) + prelude + body for name, body in bodies.items()}
+
+
+def _flags_of(script: str) -> str:
+    return "#!lua flags=allow-oom\n" if script in _RUN_WHEN_FULL else ""

@@ -37,13 +37,29 @@ class NewerFormatError(ServiceError):
     status, slug = 503, "newer-format"
 
 
+class UnfitServerError(UnavailableError):
+    """A Redis server answers, but cannot be used as it is. Waiting does not help."""
+
+
 class StoreFullError(ServiceError):
     status, slug = 507, "store-full"
+    detail = (
+        "The store is full. Delete uploads that you no longer need, "
+        "purge jobs with DELETE /v1/jobs/{id}?purge=true, or give it more memory."
+    )
 
     def __init__(self, *_: object) -> None:
-        super().__init__("The store is full. Delete uploads that you no longer need, or give it more memory.")
+        super().__init__(self.detail)
 
 
+class DiskFullError(StoreFullError):
+    detail = (
+        "The disk is too full to store this (APNP_MIN_FREE_DISK_BYTES). Delete uploads that you no longer need, "
+        "purge jobs with DELETE /v1/jobs/{id}?purge=true, or free space on the disk."
+    )
+
+
+REFUSALS = (redis_errors.AuthenticationError, redis_errors.NoPermissionError)
 EXPECTED = (ServiceError, InputError, UnknownNameError, redis_errors.RedisError)
 
 API_ADVICE: dict[RemedyCode, str | None] = {
@@ -90,7 +106,17 @@ def _problem_of_input(error: InputError) -> dict[str, Any]:
     return problem(422, "bad-input", detail, errors=list(map(asdict, error.faults)), **members)
 
 
+def refused_by_redis(error: redis_errors.RedisError, setting: str) -> UnfitServerError:
+    if isinstance(error, redis_errors.NoPermissionError):
+        return UnfitServerError(f"The Redis user of {setting} lacks a permission. Allow it every command and key.")
+    return UnfitServerError(f"Redis refused the password or user name in {setting}: it is wrong or missing.")
+
+
 def _from_redis(error: redis_errors.RedisError) -> ServiceError:
-    if isinstance(error, redis_errors.OutOfMemoryError) or "maxmemory" in str(error) or "No space" in str(error):
+    if isinstance(error, redis_errors.OutOfMemoryError) or "maxmemory" in str(error):
         return StoreFullError()
+    if "No space" in str(error):
+        return DiskFullError()
+    if isinstance(error, REFUSALS):
+        return refused_by_redis(error, "APNP_REDIS_URL")
     return UnavailableError("Redis is out of reach. Try again shortly.")

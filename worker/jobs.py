@@ -9,6 +9,7 @@ from typing import Any
 
 from solver.errors import shown
 from worker.connections import Connections
+from worker.disk import Disk
 from worker.errors import BusyError, UnknownIdError, WrongStateError
 from worker.kinds import KINDS
 from worker.matrices import Layout, Matrices
@@ -106,6 +107,7 @@ class Jobs:
             "layout": json.dumps(asdict(plan.layout)),
             "warnings": json.dumps(plan.warnings),
         }
+        Disk(self._connections).require_room_for_record(sum(len(str(value)) for value in fields.values()))
         most_queued = self._connections.settings.max_queued_jobs
         outcome, *details = self._connections.run(
             "create_job",

@@ -6,15 +6,14 @@ acknowledgement brings a killed worker's task back only after minutes, and a fat
 """
 
 import logging
-import ssl
 from collections.abc import Iterable
-from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
 from kombu.exceptions import KombuError
 from redis import RedisError
 
-from worker.connections import TIMEOUT_SECONDS
+from worker.celery_variables import forget_celery_variables
+from worker.redis_address import RedisAddress
 
 TASK_NAME = "apnp.work"
 QUEUE_NAME = "apnp.jobs"
@@ -23,20 +22,21 @@ _log = logging.getLogger(__name__)
 
 class Queue:
     def __init__(self, url: str) -> None:
-        self.celery = Celery("apnp", broker=_broker_url(url), set_as_current=False)
+        forget_celery_variables()
+        address = RedisAddress.parse(url)
+        self.celery = Celery("apnp", broker="redis://store", set_as_current=False, fixups=[])
         self.celery.conf.update(
             accept_content=["json"],
             task_serializer="json",
             task_default_queue=QUEUE_NAME,
             task_ignore_result=True,
             task_publish_retry=False,
-            broker_connection_timeout=TIMEOUT_SECONDS,
+            broker_connection_timeout=address.timeout_seconds,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
-            broker_use_ssl={"ssl_cert_reqs": ssl.CERT_REQUIRED} if url.startswith("rediss:") else None,
+            broker_transport="worker.broker:Transport",
             broker_transport_options={
-                "socket_timeout": TIMEOUT_SECONDS,
-                "socket_connect_timeout": TIMEOUT_SECONDS,
+                "address": address,
                 # Acknowledging in Redis can fail, and a worker then never takes another message.
                 "ack_emulation": False,
             },
@@ -60,10 +60,3 @@ class Queue:
             connection.collect()
         finally:
             connection.release()
-
-
-def _broker_url(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme != "unix":
-        return url
-    return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={parse_qs(parts.query).get('db', ['0'])[0]}"

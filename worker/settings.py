@@ -5,11 +5,20 @@ import re
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    DirectoryPath,
+    Field,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from solver.limits import Limits
 from solver.machine import core_count, memory_bytes
+from worker.redis_address import RedisAddress
 
 
 def _split(value: Any) -> Any:
@@ -31,6 +40,7 @@ class Settings(BaseSettings, Limits):
 
     redis_url: str | None = None
     cache_url: str | None = None
+    store_folder: DirectoryPath | None = None
     store_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
     cache_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
     memo_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 8)
@@ -63,8 +73,8 @@ class Settings(BaseSettings, Limits):
     @field_validator("redis_url", "cache_url")
     @classmethod
     def _check_url(cls, url: str | None) -> str | None:
-        if url is not None and not url.startswith(("redis://", "rediss://", "unix://")):
-            raise ValueError("must start with redis://, rediss:// or unix://")
+        if url is not None:
+            RedisAddress.parse(url)
         return url
 
     @field_validator("api_keys", "read_keys")

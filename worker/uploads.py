@@ -11,6 +11,7 @@ from solver.memo import MEMO
 from worker import archive
 from worker.chunks import cut, write_unpublished
 from worker.connections import Connections
+from worker.disk import Disk
 from worker.errors import UnavailableError, UnknownIdError, WrongStateError
 from worker.kinds import Kind, Network
 from worker.matrices import Layout, Matrices
@@ -139,7 +140,8 @@ class Uploads:
             stored_source, source_chunks = lay_out(source)
             source_field = stored_source.to_json()
             chunks |= source_chunks
-        write_unpublished(self._store, chunks)
+        with Disk(self._connections).room_for_upload(sum(map(len, chunks.values()))):
+            write_unpublished(self._store, chunks)
         outcome, *details = self._connections.run(
             "publish_upload",
             *(upload_id, kind.name, record, kind.reader_version),

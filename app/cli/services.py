@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from worker.celery_variables import forget_celery_variables
 from worker.start_up import pause_collection
 
 if TYPE_CHECKING:
@@ -26,17 +27,20 @@ def serve(
     ] = None,
     workers: Annotated[int, typer.Option(min=1, help="Worker processes. They share out the cores.")] = 2,
     allow_keyless: Keyless = False,
+    api_processes: Annotated[int, typer.Option(min=1, help="API processes. Each uses about one core.")] = 1,
 ) -> None:
     """Start everything on this machine: private Redis servers, workers and the API."""
+    from worker.launcher.data_folder import default_data_folder
     from worker.launcher.listening import listen
     from worker.launcher.serve import Launcher
 
     settings = _settings(needs_redis=False, allow_keyless=allow_keyless)
-    folder = data_dir or Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "apnp"
+    folder = data_dir or default_data_folder()
     with listen(host, port, settings) as listener:
         address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
         launcher = Launcher(settings, folder, [sys.executable, "-P", "-m", "app.cli.main"])
-        launcher.serve(listener, workers, lambda: print(f"apnp is ready at {address} (Ctrl-C stops it)", flush=True))
+        announcement = f"apnp is ready at {address} (Ctrl-C stops it)"
+        launcher.serve(listener, workers, lambda: print(announcement, flush=True), api_processes)
 
 
 def api(
@@ -44,6 +48,7 @@ def api(
     port: Port = 8000,
     allow_keyless: Keyless = False,
     fd: Annotated[int | None, typer.Option(hidden=True)] = None,
+    number: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run the API alone, against APNP_REDIS_URL."""
     pause_collection()
@@ -52,7 +57,10 @@ def api(
     settings = _settings(needs_redis=True, allow_keyless=allow_keyless)
     listener = listen(host, port, settings) if fd is None else socket.socket(fileno=fd)
     from app.main import run_api
+    from app.runtime.metrics import label_process
 
+    if number is not None:
+        label_process(number)
     run_api(settings, listener)
 
 
@@ -63,10 +71,10 @@ def worker(
 ) -> None:
     """Run one worker, against APNP_REDIS_URL."""
     pause_collection()
+    settings = _settings(needs_redis=True)
     from worker.backend import Backend
     from worker.process import has_worker_here, run_worker
 
-    settings = _settings(needs_redis=True)
     if check:
         raise typer.Exit(0 if has_worker_here(Backend(settings)) else 1)
     run_worker(settings)
@@ -78,6 +86,7 @@ def _settings(needs_redis: bool, allow_keyless: bool = False) -> "Settings":
     from worker.logs import set_up_logging
     from worker.settings import Settings
 
+    forget_celery_variables()  # before Celery is imported, which reads some
     if allow_keyless:
         os.environ["APNP_ALLOW_KEYLESS"] = "true"  # so that child processes have it too
     try:
@@ -90,4 +99,13 @@ def _settings(needs_redis: bool, allow_keyless: bool = False) -> "Settings":
     if needs_redis and settings.redis_url is None:
         sys.exit("apnp: Set APNP_REDIS_URL, or run `apnp serve`, which starts Redis itself.")
     set_up_logging(settings.log_level)
+    _check_given_servers(settings)
     return settings
+
+
+def _check_given_servers(settings: "Settings") -> None:
+    from worker.connections import check_server
+
+    for setting, url in ("APNP_REDIS_URL", settings.redis_url), ("APNP_CACHE_URL", settings.cache_url):
+        if url is not None:
+            check_server(url, setting)

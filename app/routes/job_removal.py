@@ -3,19 +3,17 @@
 from typing import Annotated
 
 from fastapi import Query, Request
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from app.http.routing import new_router
 from app.models.jobs import JobView
+from app.models.shared import Question
 from app.runtime.services import services_of
 
 router = new_router("/v1/jobs", "jobs")
 
 
-class RemovalQuery(BaseModel):
-    # The release ignored any query parameter here.
-    model_config = ConfigDict(extra="ignore")
-
+class RemovalQuery(Question):
     purge: bool = Field(False, description="Also remove the job and its matrix, whatever its status.")
 
 

@@ -12,7 +12,8 @@ from app.http.routing import limited_body
 from app.intake.ingest import Order
 from app.models.jobs import UploadQuery
 from app.runtime.services import services_of
-from worker.errors import StoreFullError
+from worker.disk import Disk
+from worker.errors import DiskFullError
 from worker.kinds import Kind
 from worker.readings import ReplacedReadingError
 
@@ -41,14 +42,16 @@ async def _spool(request: Request, file: IO[bytes]) -> None:
     """Pieces are gathered, since a trip to a thread for each costs more than writing it."""
 
     def write() -> None:
+        disk.require_room_for_file(Path(file.name), len(gathered))
         try:
             written = file.write(gathered)
         except OSError as error:
-            raise StoreFullError from error
+            raise DiskFullError from error
         if written < len(gathered):
-            raise StoreFullError
+            raise DiskFullError
         gathered.clear()
 
+    disk = Disk(services_of(request).backend.connections)
     gathered = bytearray()
     async for piece in limited_body(request, "max_upload_bytes"):
         gathered += piece

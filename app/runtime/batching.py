@@ -12,14 +12,18 @@ from redis import RedisError, ResponseError
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
-from worker.connections import TIMEOUT_SECONDS
+from worker.errors import REFUSALS
+from worker.redis_address import RedisAddress
 
 _Waiting = list[tuple[tuple[Any, ...], asyncio.Future[Any]]]
 
 
 class BatchedReader:
     def __init__(self, url: str) -> None:
-        pool = redis.asyncio.ConnectionPool.from_url(url, protocol=2, socket_timeout=None, retry=Retry(NoBackoff(), 0))
+        address = RedisAddress.parse(url)
+        self._timeout_seconds = address.timeout_seconds  # for a whole batch, which is cheaper than for each read
+        options: dict[str, Any] = address.options | {"socket_timeout": None, "retry": Retry(NoBackoff(), 0)}
+        pool = redis.asyncio.ConnectionPool(address.async_connection_class, **options)
         self._connection = pool.make_connection()
         self._waiting: _Waiting = []
         self._sender: asyncio.Task[None] | None = None
@@ -47,12 +51,15 @@ class BatchedReader:
 
     async def _replies(self, batch: _Waiting) -> list[Any]:
         try:
-            async with asyncio.timeout(TIMEOUT_SECONDS):
+            async with asyncio.timeout(self._timeout_seconds):
                 try:
                     return await self._exchange(batch)
                 except redis.ConnectionError:  # the server may have restarted since the last batch
                     await self.close()
                     return await self._exchange(batch)
+        except REFUSALS as error:
+            await self.close()
+            return [error] * len(batch)
         except (RedisError, OSError) as error:
             await self.close()
             return [(redis.TimeoutError if isinstance(error, TimeoutError) else RedisError)(str(error))] * len(batch)

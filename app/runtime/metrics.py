@@ -53,5 +53,24 @@ class _StoreCollector(Collector):
         yield ended
 
 
+class _ProcessCollector(Collector):
+    """Where several processes share a port, each scrape reaches any of them. A label keeps their counters apart."""
+
+    def __init__(self) -> None:
+        self.labels: dict[str, str] = {}
+
+    def collect(self) -> Iterator[Metric]:
+        for metric in _REGISTRY.collect():
+            metric.samples = [sample._replace(labels=sample.labels | self.labels) for sample in metric.samples]
+            yield metric
+
+
+_THIS_PROCESS = _ProcessCollector()
+
+
+def label_process(number: int) -> None:
+    _THIS_PROCESS.labels["process"] = str(number)
+
+
 def render_metrics(backend: Backend) -> bytes:
-    return generate_latest(_REGISTRY) + generate_latest(_StoreCollector(backend))
+    return generate_latest(_THIS_PROCESS) + generate_latest(_StoreCollector(backend))

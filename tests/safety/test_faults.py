@@ -143,9 +143,47 @@ def test_a_full_store_gives_507_and_keeps_what_it_has(cluster):
         cluster.store.config_set("maxmemory", 1)  # past even the room for job records
         problem(client.post(f"/v1/graphs/{kept['id']}/jobs", json={"not_before": 5}), 507)
         assert ok(client.get(f"/v1/graphs/{kept['id']}/opt?from=0&to=1"))["reachable"]
+        for route in "graphs", "timetables", "jobs", "aliases", f"jobs/{job['id']}", f"jobs/{job['id']}/summary":
+            ok(client.get(f"/v1/{route}"))
+        assert matrix(client, job["id"])["reachable"].any()
+        cluster.store.delete("apnp:workers")  # as after a restart
+        wait_for(lambda: is_ready(client))
+        ok(client.delete(f"/v1/jobs/{job['id']}?purge=true"))
         assert client.delete(f"/v1/graphs/{kept['id']}").status_code == 204
     finally:
         cluster.store.config_set("maxmemory", 0)
+
+
+def test_a_purged_job_leaves_nothing_whether_it_ran_or_had_ended(cluster, long_graph):
+    def traces():
+        keys = {key for server in (cluster.store, cluster.cache) for key in server.keys("apnp:*:*")}
+        lists = [cluster.store.zrange(f"apnp:{name}", 0, -1) for name in ("jobs", "active", "ended", "leases")]
+        uploads = [f"apnp:upload:{graph_id}" for graph_id in (small, long_graph)]
+        return keys, lists, [(cluster.store.hgetall(key), cluster.store.smembers(f"{key}:jobs")) for key in uploads]
+
+    client, small = cluster.client, upload(cluster.client, "purge,me,1\n", solve=False)["id"]
+    before = traces()
+    ended = ok(client.post(f"/v1/graphs/{small}/jobs?wait=30", json={}), 202)["id"]
+    running = start_long_job(client, long_graph, not_before=77)
+    problem(client.delete(f"/v1/jobs/{ended}"), 409)
+    for job_id, status in (running, "cancelled"), (ended, "succeeded"):
+        assert ok(client.delete(f"/v1/jobs/{job_id}?purge=true"))["status"] == status
+        problem(client.get(f"/v1/jobs/{job_id}"), 404)
+        problem(client.delete(f"/v1/jobs/{job_id}?purge=true"), 404)
+    wait_for(lambda: traces() == before, 20)
+    answer = ok(client.get(f"/v1/graphs/{small}/opt?from=purge&to=me"))
+    assert (answer["opt"], answer["job_id"]) == (1, None)
+
+
+def test_purging_a_job_spares_the_matrix_that_a_later_one_shares(cluster):
+    client, content = cluster.client, "shared,matrix,1\n"
+    first = upload(client, content)
+    cluster.cache.flushall()
+    second = upload(client, content)["job"]["id"]
+    assert second != first["job"]["id"]
+    ok(client.delete(f"/v1/jobs/{first['job']['id']}?purge=true"))
+    assert ok(client.get(f"/v1/graphs/{first['id']}/opt?from=shared&to=matrix"))["job_id"] == second
+    assert upload(client, content)["job"]["id"] == second
 
 
 def test_twenty_identical_uploads_and_a_deletion_during_the_job_leave_nothing(cluster):

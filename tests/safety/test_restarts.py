@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import subprocess
 
 import numpy as np
 import pytest
@@ -12,7 +11,7 @@ import solver
 from tests.stores.record import LIST, answer_at
 from tests.support.calls import matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
-from tests.support.processes import APNP, Serve, is_alive, is_ready, wait_for
+from tests.support.processes import Serve, is_alive, is_ready, run_and_fail, wait_for
 from worker.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
@@ -21,9 +20,7 @@ RECORDED_FORMATS = {int(folder.name) for folder in STORES.iterdir() if folder.na
 
 
 def serve_and_fail(*arguments):
-    run = subprocess.run([APNP, "serve", *map(str, arguments)], capture_output=True, text=True, timeout=60)
-    assert run.returncode == 1 and "Traceback" not in run.stderr
-    return run.stderr
+    return run_and_fail("serve", *arguments)
 
 
 def test_after_everything_is_killed_at_once_uploads_are_whole_and_jobs_go_on(tmp_path):

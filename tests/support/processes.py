@@ -14,6 +14,7 @@ import httpx
 import psutil
 import redis
 
+from worker.launcher.private_redis import socket_folder
 from worker.launcher.redis_binary import find_redis_server
 
 APNP = str(Path(sys.executable).parent / "apnp")
@@ -102,6 +103,32 @@ class Serve(Process):
 
     def __exit__(self, *_):
         self.stop()
+
+
+class RedisServer(Process):
+    """A server of the test's own, on a Unix socket and a loopback port."""
+
+    def __init__(self, folder, *options, program=None):
+        self.sockets, self.port = socket_folder(), free_port()
+        self.socket = f"{self.sockets.name}/redis.sock"
+        places = ["--bind", "127.0.0.1", "--port", self.port, "--unixsocket", self.socket, "--dir", folder]
+        super().__init__([program or find_redis_server(), *places, "--save", "", *options], folder / "redis.log")
+        wait_for(lambda: "ready to accept" in self.output().lower())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+        self.sockets.cleanup()
+
+
+def run_and_fail(*arguments, variables=None, **settings):
+    """What `apnp` says as it refuses to start."""
+    env = environment(**settings) | (variables or {})
+    run = subprocess.run([APNP, *map(str, arguments)], capture_output=True, text=True, timeout=60, env=env)
+    assert run.returncode == 1 and "Traceback" not in run.stderr, run.stderr
+    return run.stderr
 
 
 class Cluster:

@@ -10,8 +10,13 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+HAS_PRCTL = sys.platform == "linux"
+
 _RESTART_SECONDS = 1.0
 _SET_PARENT_DEATH_SIGNAL = 1
+# Without prctl, a shell stays in the child's process group and reads a pipe that only the launcher writes to.
+# The pipe closes however the launcher ends, and the shell then kills the group.
+_WATCHER = ["/bin/sh", "-c", '{ (read -r _ <&3; kill -s KILL 0) & } 3<&0; exec "$@" </dev/null', "sh"]
 _log = logging.getLogger(__name__)
 
 
@@ -46,17 +51,19 @@ class Child:
         self._started = time.monotonic()
         # A session of its own keeps Ctrl-C away, so that the launcher can stop the parts in order.
         self._process = subprocess.Popen(
-            self._command,
+            self._command if HAS_PRCTL else [*_WATCHER, *self._command],
             env=self._environment,
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.DEVNULL if HAS_PRCTL else subprocess.PIPE,
             pass_fds=self._shared_files,
             start_new_session=True,
-            preexec_fn=_die_with_parent if sys.platform == "linux" else None,
+            preexec_fn=_die_with_parent if HAS_PRCTL else None,
         )
 
     def _kill_group(self) -> None:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
+        if self._process.stdin:
+            self._process.stdin.close()
 
 
 def stop_all(children: Sequence[Child], seconds: float) -> None:

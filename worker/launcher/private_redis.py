@@ -17,6 +17,7 @@ def socket_folder() -> tempfile.TemporaryDirectory[str]:
 def store_command(server: str, socket: Path, folder: Path, capacity: int) -> list[str]:
     durable = {"appendonly": "yes", "appendfsync": "always", "maxmemory-policy": "noeviction"}
     durable["aof-use-rdb-preamble"] = "no"  # plain commands load in any Redis or Valkey; a snapshot only in newer ones
+    durable["aof-load-truncated"] = "yes"  # a write that a crash left unfinished was never acknowledged
     return _command(server, socket, folder, capacity, durable)
 
 

@@ -1,15 +1,13 @@
 """`apnp serve`: private Redis servers, workers and the API on one machine."""
 
-import fcntl
 import http.client
 import os
-import shutil
 import signal
 import socket
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from redis import RedisError
@@ -18,8 +16,11 @@ from solver.machine import core_count
 from worker.connections import Connections
 from worker.errors import UnavailableError
 from worker.launcher.children import Child, stop_all
+from worker.launcher.compaction import Compactor
+from worker.launcher.data_folder import claimed
 from worker.launcher.private_redis import cache_command, socket_folder, store_command
 from worker.launcher.redis_binary import find_redis_server
+from worker.launcher.store_repair import repair_store, why_store_failed
 from worker.settings import Settings
 
 _STOP_SECONDS = 8
@@ -38,8 +39,9 @@ class Launcher:
         self._children: list[Child] = []
         self._environment = dict(os.environ)
         self._stop_asked = False
+        self._compactor: Compactor | None = None
 
-    def serve(self, listener: socket.socket, workers: int, on_ready: Callable[[], None]) -> None:
+    def serve(self, listener: socket.socket, workers: int, on_ready: Callable[[], None], apis: int = 1) -> None:
         for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # as nohup leaves it
                 signal.signal(number, self._ask_to_stop)
@@ -47,10 +49,11 @@ class Launcher:
             with ExitStack() as stack:
                 if self._settings.redis_url is None:
                     self._start_redis(stack)
-                self._start_service(stack, listener, workers)
+                self._start_service(stack, listener, workers, apis)
                 self._wait_until(lambda: _is_ready(listener), "Compiling the kernels; only a first start does this.")
                 on_ready()
                 self._start_workers(stack, range(1, workers))  # only now, or they would slow the start of the rest
+                self._start_apis(stack, listener, range(1, apis), apis)
                 while True:
                     self._pause(0.2)
                     for child in self._children:
@@ -59,26 +62,37 @@ class Launcher:
             pass
 
     def _start_redis(self, stack: ExitStack) -> None:
-        lock = stack.enter_context(_locked(self._data_dir))
+        lock = stack.enter_context(claimed(self._data_dir))
         server, sockets = find_redis_server(), Path(stack.enter_context(socket_folder()))
-        scratch = self._data_dir / "scratch"  # uploads under way, and whatever a crash left of them
-        shutil.rmtree(scratch, ignore_errors=True)
-        scratch.mkdir()
+        folder, scratch = self._data_dir / "store", self._data_dir / "scratch"
+        if notice := repair_store(folder):
+            print(notice, file=sys.stderr, flush=True)
         store, cache = sockets / "store.sock", sockets / "cache.sock"
-        commands = {"store": store_command(server, store, self._data_dir / "store", self._settings.store_bytes)}
+        commands = {"store": store_command(server, store, folder, self._settings.store_bytes)}
         urls = {"redis_url": f"unix://{store}", "cache_url": self._settings.cache_url or f"unix://{cache}"}
         if self._settings.cache_url is None:
             commands["cache"] = cache_command(server, cache, scratch, self._settings.cache_bytes)
         # They hold the lock too: no second store may open the folder while one still lives.
         self._start(stack, commands, [lock])
-        self._environment |= {f"APNP_{name.upper()}": url for name, url in urls.items()} | {"TMPDIR": str(scratch)}
+        self._environment |= {f"APNP_{name.upper()}": url for name, url in urls.items()}
+        self._environment |= {"APNP_STORE_FOLDER": str(folder), "TMPDIR": str(scratch)}
         connections = Connections(self._settings.model_copy(update=urls))
         self._wait_until(lambda: _store_is_open(connections), "Loading the store.")
+        self._compactor = Compactor(connections.store, folder, self._settings.min_free_disk_bytes)
 
-    def _start_service(self, stack: ExitStack, listener: socket.socket, workers: int) -> None:
+    def _start_service(self, stack: ExitStack, listener: socket.socket, workers: int, apis: int) -> None:
         self._environment.setdefault("APNP_WORKER_THREADS", str(max(1, core_count() // workers)))
         self._start_workers(stack, range(1))
-        self._start(stack, {"API": [*self._command, "api", "--fd", str(listener.fileno())]}, [listener.fileno()])
+        self._start_apis(stack, listener, range(1), apis)
+
+    def _start_apis(self, stack: ExitStack, listener: socket.socket, numbers: range, total: int) -> None:
+        """They all accept connections from the one socket."""
+        command = [*self._command, "api", "--fd", str(listener.fileno())]
+        commands = {}
+        for number in numbers:
+            label = ["--number", str(number + 1)] if total > 1 else []
+            commands[f"API {number + 1}"] = [*command, *label]
+        self._start(stack, commands, [listener.fileno()])
 
     def _start_workers(self, stack: ExitStack, numbers: range) -> None:
         self._start(stack, {f"worker {number + 1}": [*self._command, "worker"] for number in numbers})
@@ -94,8 +108,9 @@ class Launcher:
             self._pause(0.02)
             for child in self._children:
                 if not child.is_running:
-                    where = self._data_dir / "store" / "redis.log" if child.name == "store" else "the lines above"
-                    raise UnavailableError(f"The {child.name} did not start. See {where}.")
+                    is_store = child.name == "store"
+                    cause = why_store_failed(self._data_dir / "store") if is_store else "See the lines above."
+                    raise UnavailableError(f"The {child.name} did not start. {cause}")
             if excuse and time.monotonic() > slow:
                 print(excuse, file=sys.stderr, flush=True)
                 excuse = ""
@@ -104,26 +119,11 @@ class Launcher:
         time.sleep(seconds)
         if self._stop_asked:
             raise _StoppedError
+        if self._compactor:
+            self._compactor.tend()
 
     def _ask_to_stop(self, *_: object) -> None:
         self._stop_asked = True
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[int]:
-    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-    with (folder / "lock").open("a") as lock:
-        deadline = time.monotonic() + 1  # the parts of a launcher that was killed take a moment to go
-        while True:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                break
-            except BlockingIOError:
-                if time.monotonic() > deadline:
-                    message = f"{folder} is in use by another apnp serve. Stop that, or choose another --data-dir."
-                    raise UnavailableError(message) from None
-                time.sleep(0.05)
-        yield lock.fileno()
 
 
 def _store_is_open(connections: Connections) -> bool:

@@ -3,8 +3,6 @@
 local id = ARGV[1]
 local key = job_key(id)
 if call('ZSCORE', 'apnp:jobs', id) == false then return false end
--- In a full store, Redis lets a script write only if it deletes first.
-call('ZREM', 'apnp:jobs', id)
 if is_active(id) then end_job(id, 'cancelled') end
 local fields = call('HGETALL', key)
 local upload_id, matrix, rows = unpack(call('HMGET', key, 'upload', 'matrix', 'rows'))

@@ -1,0 +1,23 @@
+"""A kombu transport that connects just as the other clients do. kombu would read a Redis URL by rules of its own."""
+
+from typing import Any
+
+from kombu.transport import redis as kombu_redis
+
+from worker.redis_address import RedisAddress
+
+
+class _Channel(kombu_redis.Channel):  # type: ignore[misc]
+    def _connparams(self, asynchronous: bool = False) -> dict[str, Any]:
+        address: RedisAddress = self.connection.client.transport_options["address"]
+        self.connection_class = address.connection_class
+        own = super()._connparams(asynchronous)
+        defaults = {"db": 0, "health_check_interval": self.health_check_interval}
+        # kombu has derived a class from ours, which tells its event loop of a lost connection.
+        return defaults | address.options | {"connection_class": own["connection_class"]}
+
+
+class Transport(kombu_redis.Transport):  # type: ignore[misc]
+    """It connects to the transport option `address`, whatever the broker's URL."""
+
+    Channel = _Channel
