@@ -104,3 +104,16 @@ def test_a_newer_store_is_refused_and_left_alone(tmp_path):
     before = [path.read_bytes() for path in sorted(log.parent.glob("*.aof"))]
     assert "format 999" in serve_and_fail("--port", 0, "--data-dir", tmp_path)
     assert [path.read_bytes() for path in sorted(log.parent.glob("*.aof"))] == before
+
+
+def test_a_store_past_its_memory_opens_so_that_deleting_can_mend_it(tmp_path):
+    with Serve(tmp_path, "--workers", "1") as service:
+        large = upload(service.client, random_csv(1, 300, 2_000_000), solve=False)
+        service.stop()
+        service.settings["store_bytes"] = 8 << 20
+        service.start()
+        problem(service.client.post(f"/v1/graphs/{large['id']}/jobs", json={}), 507)
+        assert ok(service.client.get("/v1/graphs"))["total"] == 1
+        assert service.client.delete(f"/v1/graphs/{large['id']}").status_code == 204
+        wait_for(lambda: service.client.post("/v1/graphs?solve=false", content="a,b,1\n").status_code == 201)
+        assert upload(service.client, "a,b,1\n")["job"]["status"] == "succeeded"
