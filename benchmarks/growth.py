@@ -1,34 +1,28 @@
 """How time and memory grow: in the library, through the service, and over workers."""
 
 import multiprocessing
-import re
 import statistics
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 
 import solver
 from benchmarks.inputs import acyclic_graph, as_csv, random_graph
 from benchmarks.serving import Service, serving
-from benchmarks.timing import DATA, best_of, print_machine, print_table
+from benchmarks.timing import DATA, best_of, peak_mib, print_machine, print_table
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.options import MatrixOptions
 from solver.timetables.timetable import model_of
 
 
-def _peak_mib(pid: int | str = "self") -> float:
-    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
-
-
 def _solve_alone(vertex_count: int, edge_count: int) -> list[object]:
     """Acyclic, so that no block ends early."""
     solver.solve(solver.Graph.from_arrays(*acyclic_graph(100, 1000)))
-    before, edges = _peak_mib(), acyclic_graph(vertex_count, edge_count)
+    before, edges = peak_mib(), acyclic_graph(vertex_count, edge_count)
     seconds = best_of(lambda: solver.solve(solver.Graph.from_arrays(*edges)), 3)
-    return [vertex_count, edge_count, seconds, _peak_mib() - before]
+    return [vertex_count, edge_count, seconds, peak_mib() - before]
 
 
 def _read_and_solve_feed(name: str) -> list[object]:
@@ -36,7 +30,7 @@ def _read_and_solve_feed(name: str) -> list[object]:
     timetable, warm = solver.read_timetable(feed), solver.read_timetable(DATA / "gtfs" / "caltrain.zip")
     solver.solve_timetable(warm)
     first, again = (best_of(lambda: solver.solve_timetable(timetable), runs) for runs in (1, 5))
-    peak = _peak_mib()
+    peak = peak_mib()
     problem = TimetableProblem(model_of(timetable), MatrixOptions())
     pairs = np.random.default_rng(0).integers(0, timetable.station_count, (200, 2)).tolist()
     pair = best_of(lambda: [problem.cell(*pair) for pair in pairs]) / len(pairs)
@@ -62,9 +56,9 @@ def _library() -> None:
 def _large_job(service: Service, content: bytes, vertex_count: int) -> list[object]:
     graph = service.upload("graphs", content)
     seconds = service.finish(graph["job"])["result"]["seconds"]
-    peak = max(_peak_mib(worker.pid) for worker in service.children("worker"))
+    peak = max(peak_mib(worker.pid) for worker in service.children("worker"))
     service.call("DELETE", f"/v1/graphs/{graph['id']}")
-    return [vertex_count, seconds, peak, _peak_mib(service.children("cache.sock")[0].pid)]
+    return [vertex_count, seconds, peak, peak_mib(service.children("cache.sock")[0].pid)]
 
 
 def _on_the_spot(service: Service) -> Iterator[list[object]]:
@@ -75,7 +69,7 @@ def _on_the_spot(service: Service) -> Iterator[list[object]]:
         started = time.perf_counter()
         service.call("GET", f"/v1/graphs/{graph['id']}/path?from={source}&to=999")
         times.append(time.perf_counter() - started)
-    yield [accepted, times[0], statistics.median(times[1:]), _peak_mib(service.children("api")[0].pid)]
+    yield [accepted, times[0], statistics.median(times[1:]), peak_mib(service.children("api")[0].pid)]
 
 
 def _one_worker_and_two(content: bytes) -> Iterator[list[object]]:

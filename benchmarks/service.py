@@ -17,6 +17,7 @@ from urllib.parse import urlencode
 import numpy as np
 
 import solver
+from benchmarks.heavy_use import measure_heavy_use
 from benchmarks.inputs import as_csv, random_graph
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, print_machine, print_table
@@ -154,6 +155,7 @@ def main() -> None:
             for name, (rate, p99), disturbed in zip(queries, idle, busy, strict=True)
         )
         print_table(["route", "requests a second", "of /health", "p99, ms", "busy: a second", "busy: p99, ms"], rows)
+    measure_heavy_use()
 
 
 if __name__ == "__main__":

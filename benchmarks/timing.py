@@ -22,6 +22,11 @@ def best_of(work: Callable[[], object], runs: int = 7, budget: float = 3.0) -> f
     return min(times)
 
 
+def peak_mib(pid: int | str = "self") -> float:
+    """The most memory that a process has had."""
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[0]) / 1024
+
+
 def print_machine() -> None:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None

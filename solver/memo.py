@@ -7,9 +7,14 @@ from concurrent.futures import Future
 from threading import Lock
 from typing import Any, TypeVar
 
+from solver.effort import StoppedError, building, wait_for
 from solver.machine import memory_bytes
 
 Value = TypeVar("Value")
+
+# A family may take so many bytes, or so many times its largest member if that is more.
+_FAMILY_BYTES = 128 << 20
+_FAMILY_MEMBERS = 3
 
 
 class Memo:
@@ -19,6 +24,7 @@ class Memo:
         self.capacity = capacity
         self._held: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._building: dict[Hashable, Future[Any]] = {}
+        self._family_of: dict[Hashable, Hashable] = {}
         self._size = 0
         self._retired: list[object] = []
         self._lock = Lock()
@@ -30,30 +36,56 @@ class Memo:
             self._held.move_to_end(key)
             return self._held[key][0]
 
-    def get(self, key: Hashable, build: Callable[[], Value], size_of: Callable[[Value], int]) -> Value:
+    def get(
+        self, key: Hashable, build: Callable[[], Value], size_of: Callable[[Value], int], family: Hashable = None
+    ) -> Value:
+        """`family` groups variants of one thing, of which callers can ask for any number. Only the latest few stay."""
         value: Value
-        with self._lock:
-            if key in self._held:
-                self._held.move_to_end(key)
-                value = self._held[key][0]
-                return value
-            other = self._building.get(key)
-            if other is None:
-                own = self._building[key] = Future()
-        if other is not None:
-            value = other.result()
-            return value
-        try:
-            value = build()
-            self._keep(key, value, size_of(value))
-            own.set_result(value)
-            return value
-        except BaseException as error:
-            own.set_exception(error)
-            raise
-        finally:
+        while True:
             with self._lock:
-                del self._building[key]
+                if key in self._held:
+                    self._held.move_to_end(key)
+                    value = self._held[key][0]
+                    return value
+                other = self._building.get(key)
+                if other is None:
+                    own = self._building[key] = Future()
+                    break
+            wait_for(other)
+            if not isinstance(other.exception(), StoppedError):  # else its caller left, and this one takes over
+                value = other.result()
+                return value
+        value = self._build(key, build, size_of, own)
+        if family is not None:
+            self._thin_out(family, key)
+        return value
+
+    def _build(
+        self, key: Hashable, build: Callable[[], Value], size_of: Callable[[Value], int], shared: Future[Value]
+    ) -> Value:
+        try:
+            try:
+                with building():
+                    value = build()
+                self._keep(key, value, size_of(value))
+            finally:
+                with self._lock:
+                    del self._building[key]
+        except BaseException as error:
+            shared.set_exception(error)
+            raise
+        shared.set_result(value)
+        return value
+
+    def _thin_out(self, family: Hashable, newest: Hashable) -> None:
+        with self._lock:
+            self._family_of = {key: of for key, of in self._family_of.items() if key in self._held} | {newest: family}
+            sizes = {key: size for key, (_, size) in self._held.items() if self._family_of.get(key) == family}
+            surplus = sum(sizes.values()) - max(_FAMILY_BYTES, _FAMILY_MEMBERS * max(sizes.values(), default=0))
+            for key, size in sizes.items():
+                if surplus > 0 and key != newest:
+                    self._size -= self._held.pop(key)[1]
+                    surplus -= size
 
     def forget(self, key: Hashable) -> None:
         with self._lock:

@@ -11,6 +11,7 @@ from redis import RedisError
 from app.runtime.metrics import CACHE_HITS, CACHE_MISSES
 from app.runtime.services import OpenedId, Services
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
 from solver.names import Names
@@ -72,7 +73,7 @@ class Rows:
 
     async def row(self, source: int) -> Array:
         cells = await self.cached(source)
-        return await self._services.compute(self.problem.row, source) if cells is None else cells
+        return await self._services.compute(self.problem.row, source, _at_checkpoint) if cells is None else cells
 
     async def cell(self, source: int, target: int) -> int:
         cells = await self.cached(source, target)
@@ -86,6 +87,7 @@ class Rows:
         jobs = [job for job in map(self._describe, self._job_ids) if job]
         for start in range(0, len(sources), height):
             part = sources[start : start + height]
+            checkpoint(len(part) * len(self.problem.destinations))
             yield part, self._block(jobs, part)
 
     def _block(self, jobs: list[_Cached], sources: Array) -> Array:
@@ -96,7 +98,7 @@ class Rows:
                 self._served_by.add(job.job_id)
                 return self.problem.packing.unpack(codes, self.problem.destinations.everyone)
         self._served_by.add(None)
-        return self.problem.whole_rows(sources).cells
+        return self.problem.whole_rows(sources, _at_checkpoint).cells
 
     async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
         services = self._services
@@ -125,3 +127,7 @@ class Rows:
 def _positions(names: Names, chosen: list[str] | None) -> dict[int, int] | None:
     """By index in `names`, the place of each chosen name in its list."""
     return None if chosen is None else {names.find(name): at for at, name in enumerate(chosen)}
+
+
+def _at_checkpoint(fraction: float) -> None:
+    checkpoint()

@@ -7,7 +7,8 @@ from fastapi import Query, Request, Response
 
 from app.answers.graphs import OptAnswer, PairsAnswer, PathAnswer, ReachableVertices, pairs_answer, served
 from app.answers.rows import Rows
-from app.http.routing import new_router, send
+from app.answers.sending import send_whole_or_in_pieces
+from app.http.routing import new_router
 from app.models.derived import options_from
 from app.models.graphs import GraphQuery, PairQuery, PairsRequest, ReachableQuery
 from app.runtime.services import Services, services_of
@@ -15,11 +16,13 @@ from solver.errors import InputError, shown
 from solver.graphs.answers import opt_answer, path_answer, reachable_answer
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
+from solver.graphs.paths import check_path_edges, edges_between
 from solver.graphs.solve import pose
 from worker.errors import UnknownIdError
 from worker.kinds import GRAPH
 
 router = new_router("/v1/graphs/{graph_id}", "graph queries")
+_SHORT_PATH = 200  # edges; a longer one is not described on the event loop
 _RULES = GraphQuery.model_fields.keys() - {"job_id"}
 
 
@@ -33,12 +36,19 @@ async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Q
 
 
 @router.get("/path", response_model=PathAnswer)
-async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> PathAnswer:
+async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Response:
     """A simple, optimal path of uploaded edges."""
     graph, rows = await _open(request, graph_id, query)
     source, target = graph.names.find(query.source), graph.names.find(query.to)
-    row = await rows.row(source)
-    return {**path_answer(graph, source, target, row), **served(rows)}
+    services = services_of(request)
+    edges = edges_between(graph, await rows.row(source), source, target)
+    check_path_edges(len(edges), services.settings.max_path_edges)
+
+    def answer() -> Response:
+        content: PathAnswer = {**path_answer(graph, source, target, edges), **served(rows)}
+        return send_whole_or_in_pieces(services, content)
+
+    return answer() if len(edges) <= _SHORT_PATH else await services.compute(answer)
 
 
 @router.get("/reachable", response_model=ReachableVertices)
@@ -52,7 +62,7 @@ async def list_reachable_vertices(
     def answer() -> Response:
         page = reachable_answer(graph, row, query.offset, query.limit)
         content: ReachableVertices = {**served(rows), **page}
-        return send(content)
+        return send_whole_or_in_pieces(services_of(request), content)
 
     return await services_of(request).compute(answer)
 
@@ -69,7 +79,10 @@ async def query_pairs(
         raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
     asked = body.model_copy(update=given)
     graph, rows = await _open(request, graph_id, asked)
-    return await services.compute_in_bulk(lambda: send(pairs_answer(graph, rows, body.pairs, body.paths)))
+    most_path_edges = services.settings.max_path_edges if body.paths else None
+    return await services.compute(
+        lambda: send_whole_or_in_pieces(services, pairs_answer(graph, rows, body.pairs, most_path_edges))
+    )
 
 
 async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphModel, Rows]:

@@ -5,7 +5,8 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from app.http.routing import new_router, send
+from app.answers.sending import send_whole_or_in_pieces
+from app.http.routing import new_router
 from app.models.derived import options_from
 from app.models.timetables import DeparturesQuery, JourneysQuery, StationsQuery
 from app.runtime.services import services_of
@@ -53,4 +54,4 @@ async def _answer(
 ) -> Response:
     services = services_of(request)
     _, model = await services.open(TIMETABLE, timetable_id)
-    return await services.compute(lambda: send(work(model)))
+    return await services.compute(lambda: send_whole_or_in_pieces(services, work(model)))

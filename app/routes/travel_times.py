@@ -1,5 +1,6 @@
 """Earliest arrivals in a timetable, from a cached matrix where there is one."""
 
+from functools import partial
 from itertools import product
 from typing import Annotated
 
@@ -7,6 +8,7 @@ import numpy as np
 from fastapi import Query, Request, Response
 
 from app.answers.rows import Rows
+from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router, send
 from app.models.derived import options_from
 from app.models.timetables import OriginQuery, ReachableStationsQuery, StationPairQuery
@@ -41,9 +43,9 @@ async def list_reachable_stations(
     origins = problem.find_origins(query.source)
     row = np.min([await rows.row(origin) for origin in origins], axis=0)
     row[origins] = UNREACHED
-    return await services_of(request).compute(
-        lambda: send(reachable_stations(problem, row, query.offset, query.limit, rows.job_id))
-    )
+    services = services_of(request)
+    describe = partial(reachable_stations, problem, row, query.offset, query.limit, rows.job_id)
+    return await services.compute(lambda: send_whole_or_in_pieces(services, describe()))
 
 
 async def _open(request: Request, timetable_id: str, query: OriginQuery) -> tuple[TimetableProblem, Rows]:

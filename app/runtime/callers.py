@@ -1,16 +1,24 @@
 """Who is asking, for as long as a request is being answered."""
 
+import asyncio
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 @dataclass(slots=True)
 class Caller:
     scope: Scope
     receive: Receive
-    seconds_worked: float = 0.0  # on threads, for this request
+    # What the request's work on threads has taken so far, on the clock and of a processor.
+    seconds_worked: float = 0.0
+    processor_seconds: float = 0.0
+
+    @classmethod
+    def nobody(cls) -> "Caller":
+        """For work that the service does of its own accord. It never leaves."""
+        return cls({"headers": []}, asyncio.Queue[Message]().get)
 
     @property
     def client(self) -> object:

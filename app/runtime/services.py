@@ -2,7 +2,6 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any, TypeVar
 from weakref import WeakSet
@@ -11,7 +10,7 @@ from fastapi import Request
 
 from app.intake.parsers import Parsers
 from app.runtime.batching import BatchedReader
-from solver.machine import core_count
+from app.runtime.threads import Threads
 from solver.matrix.problem import Problem
 from worker.aliases import FOLLOW_ALIAS, is_upload_id, target_of
 from worker.backend import Backend
@@ -46,19 +45,17 @@ class Services:
         self.cache = BatchedReader(self.backend.connections.cache_url)
         self.parsers = Parsers(settings)
         self._indexed: WeakSet[Any] = WeakSet()
-        # Apart, so that long downloads cannot hold up queries.
-        self._query_pool = ThreadPoolExecutor(core_count() + 1, "query")
-        self._export_pool = ThreadPoolExecutor(core_count(), "export")
+        self._threads = Threads(settings)
 
     async def compute(self, work: Callable[..., Value], *arguments: Any) -> Value:
-        """Do work on the spot, off the event loop."""
-        return await asyncio.get_running_loop().run_in_executor(self._query_pool, work, *arguments)
+        """Do work on the spot, off the event loop. At its checkpoints it may be queued, refused or stopped."""
+        return await self._threads.run(partial(work, *arguments))
 
-    async def compute_in_bulk(self, work: Callable[..., Value], *arguments: Any) -> Value:
-        return await asyncio.get_running_loop().run_in_executor(self._export_pool, work, *arguments)
+    compute_in_bulk = compute
 
     async def stream(self, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
-        while (piece := await self.compute_in_bulk(next, pieces, None)) is not None:
+        """The body of a long answer. Each piece takes a turn of its own, and none is made before it can be sent."""
+        while (piece := await self._threads.run(partial(next, pieces, None), answer_has_begun=True)) is not None:
             yield piece
 
     async def resolve(self, kind: Kind[Any], reference: str) -> Reading:

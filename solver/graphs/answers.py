@@ -7,7 +7,8 @@ from typing_extensions import TypedDict
 
 from solver.compiled import Array
 from solver.graphs.model import GraphModel
-from solver.graphs.paths import trace
+from solver.graphs.paths import vertices_along
+from solver.long_lists import list_of
 from solver.matrix.cells import UNREACHED
 from solver.scales import WeightType
 from solver.schema import About, Notice, Weight, listed_warnings
@@ -89,18 +90,23 @@ def opt_answer(graph: GraphModel, source: int, target: int, last_edge: int) -> P
     }
 
 
-def path_answer(graph: GraphModel, source: int, target: int, last_edges: Array) -> PairPath:
-    """OPT and a path for one pair, from the source's whole row."""
-    vertices, edges = trace(graph, last_edges, source, target)
-    names = list(map(graph.names.text, vertices))
-    return {
-        **opt_answer(graph, source, target, last_edges.item(target)),
-        "vertices": names,
-        "edges": [
+def path_answer(graph: GraphModel, source: int, target: int, edges: Array) -> PairPath:
+    """OPT and a path for one pair, from the path's edges. There are none if there is no path."""
+    opt = opt_answer(graph, source, target, edges.item(-1) if len(edges) else int(UNREACHED))
+    vertices = vertices_along(graph, source, edges)
+
+    def names(piece: slice) -> list[str]:
+        return list(map(graph.names.text, vertices[piece].tolist()))
+
+    def named_edges(piece: slice) -> list[Edge]:
+        ends = names(slice(piece.start, piece.stop + 1))
+        return [
             {"index": edge, "from": tail, "to": head, "weight": _weight_of(graph, edge)}
-            for edge, tail, head in zip(edges, names, names[1:], strict=False)
-        ],
-    }
+            for edge, tail, head in zip(edges[piece].tolist(), ends, ends[1:], strict=False)
+        ]
+
+    vertex_count = len(vertices) if opt["reachable"] else 0
+    return {**opt, "vertices": list_of(vertex_count, names), "edges": list_of(len(edges), named_edges)}
 
 
 def reachable_answer(graph: GraphModel, last_edges: Array, offset: int, limit: int | None) -> ReachablePage:
@@ -108,9 +114,13 @@ def reachable_answer(graph: GraphModel, last_edges: Array, offset: int, limit: i
     targets = np.flatnonzero(last_edges != UNREACHED)
     weights = graph.weights[last_edges[targets]]
     page = np.argsort(weights, kind="stable")[offset:][:limit]
-    names = graph.names.texts.gather(targets[page])
-    opts = graph.scale.json_list(weights[page])
-    return {"items": [{"to": name, "opt": opt} for name, opt in zip(names, opts, strict=True)], "total": len(targets)}
+
+    def items(piece: slice) -> list[ReachableVertex]:
+        names = graph.names.texts.gather(targets[page[piece]])
+        opts = graph.scale.json_list(weights[page[piece]])
+        return [{"to": name, "opt": opt} for name, opt in zip(names, opts, strict=True)]
+
+    return {"items": list_of(len(page), items), "total": len(targets)}
 
 
 def _weight_of(graph: GraphModel, edge: int) -> Weight:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
-from solver.compiled import Array
+import numpy as np
+
+from solver.compiled import Array, inlined, kernel
 from solver.graphs.model import GraphModel
+from solver.limits import past_limit
 from solver.matrix.cells import UNREACHED
-from solver.names import Name
+from solver.names import Name, read_only
 from solver.scales import Weight
 
 
@@ -25,23 +28,26 @@ class Path:
     edges: list[Edge]
 
 
-def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
-    """The vertices and edges from source to target. Both are empty if there is no path.
+def edges_between(graph: GraphModel, last_edges: Array, source: int, target: int) -> Array:
+    """The edges from source to target, by the source's whole row. There are none if there is no path."""
+    return _edges_between(read_only(last_edges), graph.tails, graph.heads, source, target)
 
-    last_edges: the source's whole row.
-    """
-    if source != target and last_edges[target] == UNREACHED:
+
+def vertices_along(graph: GraphModel, source: int, edges: Array) -> Array:
+    return _vertices_along(graph.tails, graph.heads, source, edges)
+
+
+def check_path_edges(count: int, most: int) -> None:
+    if count > most:
+        raise past_limit("max_path_edges", count, most, "edges in the paths")
+
+
+def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
+    """The vertices and edges from source to target. Both are empty if there is no path."""
+    edges = edges_between(graph, last_edges, source, target)
+    if source != target and len(edges) == 0:
         return [], []
-    vertices = [target]
-    edges: list[int] = []
-    for _ in range(graph.vertex_count):
-        if vertices[-1] == source:
-            return vertices[::-1], edges[::-1]
-        edge = last_edges.item(vertices[-1])
-        edges.append(edge)
-        both_ends = graph.tails.item(edge) + graph.heads.item(edge)
-        vertices.append(both_ends - vertices[-1])  # the other end, whichever way the edge was travelled
-    raise RuntimeError("The last edges form a cycle.")
+    return vertices_along(graph, source, edges).tolist(), edges.tolist()
 
 
 def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -> Path | None:
@@ -52,3 +58,34 @@ def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -
     names = graph.names.given.gather(vertices).to_list()
     weights = map(graph.scale.python, graph.weights[edges].tolist())
     return Path(names, list(map(Edge, edges, names, names[1:], weights)))
+
+
+@kernel
+def _edges_between(last_edges: Array, tails: Array, heads: Array, source: int, target: int) -> Array:
+    length = 0
+    vertex = target
+    while vertex != source and last_edges[vertex] != UNREACHED:
+        vertex = _other_end(tails, heads, last_edges[vertex], vertex)
+        length += 1
+        if length > len(last_edges):
+            raise RuntimeError("The last edges form a cycle.")
+    edges = np.empty(length, np.uint32)
+    vertex = target
+    for position in range(length - 1, -1, -1):
+        edges[position] = last_edges[vertex]
+        vertex = _other_end(tails, heads, edges[position], vertex)
+    return edges
+
+
+@kernel
+def _vertices_along(tails: Array, heads: Array, source: int, edges: Array) -> Array:
+    vertices = np.empty(len(edges) + 1, np.int64)
+    vertices[0] = source
+    for position in range(len(edges)):
+        vertices[position + 1] = _other_end(tails, heads, edges[position], vertices[position])
+    return vertices
+
+
+@inlined
+def _other_end(tails: Array, heads: Array, edge: int, vertex: int) -> int:
+    return int(np.int64(tails[edge]) + np.int64(heads[edge]) - vertex)

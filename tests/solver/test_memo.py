@@ -46,3 +46,12 @@ def test_uploads_and_what_was_derived_from_them_go_without_a_collection():
         assert [reference() for reference in watched] == [None] * len(watched)
     finally:
         gc.enable()
+
+
+def test_only_the_latest_large_variants_of_a_family_stay():
+    memo = Memo(capacity=1 << 40)
+    for key in range(5):
+        memo.get(("large", key), lambda: "kept", lambda _: 100 << 20, family="large")
+        memo.get(("small", key), lambda: "kept", lambda _: 1 << 20, family="small")
+    assert [key for key in range(5) if memo.peek(("large", key))] == [2, 3, 4]
+    assert all(memo.peek(("small", key)) for key in range(5))

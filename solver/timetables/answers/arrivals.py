@@ -3,6 +3,7 @@
 import numpy as np
 
 from solver.compiled import Array
+from solver.long_lists import list_of
 from solver.matrix.cells import UNREACHED
 from solver.schema import listed_warnings
 from solver.timetables.answers import types
@@ -32,18 +33,21 @@ def reachable_stations(
     reached = np.flatnonzero(row != UNREACHED)
     listed = reached[np.argsort(row[reached], kind="stable")][offset:][:limit]
     places = stations_of(problem.model).places
-    items: list[types.ReachableStation] = [
-        {
-            "to": places[station]["id"],
-            "name": places[station]["name"],
-            "lat": places[station]["lat"],
-            "lon": places[station]["lon"],
-            "arrival": problem.model.timing.text(problem.asked.time + seconds),
-            "travel_time": seconds,
-        }
-        for station, seconds in zip(listed.tolist(), row[listed].tolist(), strict=True)
-    ]
-    return {**_terms(problem, job_id), "items": items, "total": len(reached)}
+
+    def items(piece: slice) -> list[types.ReachableStation]:
+        return [
+            {
+                "to": places[station]["id"],
+                "name": places[station]["name"],
+                "lat": places[station]["lat"],
+                "lon": places[station]["lon"],
+                "arrival": problem.model.timing.text(problem.asked.time + seconds),
+                "travel_time": seconds,
+            }
+            for station, seconds in zip(listed[piece].tolist(), row[listed[piece]].tolist(), strict=True)
+        ]
+
+    return {**_terms(problem, job_id), "items": list_of(len(listed), items), "total": len(reached)}
 
 
 def _terms(problem: TimetableProblem, job_id: str | None) -> types.TravelAnswer:

@@ -8,6 +8,7 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.errors import fault_at
+from solver.long_lists import list_of
 from solver.ranges import range_bounds
 from solver.timetables.answers import types
 from solver.timetables.answers.trains import catalogue_of
@@ -27,8 +28,9 @@ def list_stations(model: TimetableModel, text: str, near: str | None, shown: sli
     metres = np.full(len(found), np.nan)
     if near is not None:
         found, metres = stations.by_distance(found, *_point(near))
+    page, distances = found[shown], metres[shown]
     return {
-        "items": _describe(model, found[shown], metres[shown]),
+        "items": list_of(len(page), lambda piece: _describe(model, page[piece], distances[piece])),
         "total": len(found),
         "options": {"q": text, "near": near},
         "warnings": [],
@@ -38,18 +40,18 @@ def list_stations(model: TimetableModel, text: str, near: str | None, shown: sli
 def _describe(model: TimetableModel, stations: Array, metres: Array) -> list[types.Station]:
     first, served = model.derived("routes by station", lambda: _routes_by_station(model))
     routes = catalogue_of(model).routes
-    rows = model.tables.stations[stations].iter_rows(named=True)
+    places, timezones = stations_of(model).places, stations_of(model).timezones
     return [
         {
-            "id": row["id"],
-            "name": row["name"],
-            "lat": row["lat"],
-            "lon": row["lon"],
-            "timezone": row["timezone"],
+            "id": places[station]["id"],
+            "name": places[station]["name"],
+            "lat": places[station]["lat"],
+            "lon": places[station]["lon"],
+            "timezone": timezones[station],
             "routes": [routes[route] for route in served[first[station] : first[station + 1]].tolist()],
             "distance": None if math.isnan(length) else round(length),
         }
-        for row, station, length in zip(rows, stations.tolist(), metres.tolist(), strict=True)
+        for station, length in zip(stations.tolist(), metres.tolist(), strict=True)
     ]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.limits import Limits
 from solver.ranges import expand_ranges
 
@@ -37,9 +38,11 @@ def pairs_within(lat: Array, lon: Array, radius: float, limits: Limits) -> tuple
     columns = [keys + (x << 2 * _AXIS_BITS) + (y << _AXIS_BITS) for x, y in product((-1, 0, 1), repeat=2)]
     ranges = [(keys.searchsorted(column - 1), keys.searchsorted(column + 2)) for column in columns]
     what = "walks within `walk_radius`"
-    limits.check("max_walks", sum(int((stop - start).sum()) for start, stop in ranges) // _CANDIDATES_PER_PAIR, what)
+    candidates = sum(int((stop - start).sum()) for start, stop in ranges)
+    limits.check("max_walks", candidates // _CANDIDATES_PER_PAIR, what)
     found = []
     for start, stop in ranges:
+        checkpoint(candidates)
         one, other = np.repeat(placed, stop - start), placed[expand_ranges(start, stop)]
         near = distance(lat[one], lon[one], lat[other], lon[other]) <= radius
         found.append(np.stack([one[near], other[near]]))

@@ -29,6 +29,7 @@ class Stations:
         self.memory = 1000 * len(model.tables.stops)
         stations = model.tables.stations
         self.places: list[dict[str, Any]] = stations.select("id", "name", "lat", "lon").to_dicts()
+        self.timezones: list[str | None] = stations["timezone"].to_list()
         self._lat = stations["lat"].fill_null(np.nan).to_numpy()
         self._lon = stations["lon"].fill_null(np.nan).to_numpy()
         self._by_id = dict(model.tables.stops.select("id", "station").iter_rows())
@@ -81,5 +82,5 @@ class Stations:
         tables = self._tables
         starts_of_trip = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
         starts_of_call = np.repeat(starts_of_trip, tables.trips["call_count"].to_numpy())
-        station_of_call = tables.stops["station"].gather(tables.calls["stop"]).to_numpy()
+        station_of_call = tables.stops["station"].to_numpy()[tables.calls["stop"].to_numpy()]
         return np.argsort(-np.bincount(station_of_call, starts_of_call, len(self.places)), kind="stable")

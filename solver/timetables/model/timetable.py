@@ -85,12 +85,13 @@ class TimetableModel:
     def call_headsigns(self) -> pl.Series:
         return self.tables.calls["headsign"]
 
-    def derived(self, key: Hashable, build: Callable[[], Value]) -> Value:
+    def derived(self, key: Hashable, build: Callable[[], Value], family: str | None = None) -> Value:
         """What `build` makes of this timetable, kept while that lives and the process has room.
 
         `key` must hold everything else that the result depends on. The result must not refer to the timetable.
+        `family` is as for `Memo.get`.
         """
-        value: Value = MEMO.get((self._owner, key), build, memory_of)
+        value: Value = MEMO.get((self._owner, key), build, memory_of, family and (self._owner, family))
         return value
 
 

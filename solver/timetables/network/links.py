@@ -10,6 +10,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.names import read_only
 from solver.ranges import range_bounds
 from solver.sorting import sort_by_key
@@ -83,6 +84,7 @@ def build_links(sources: LinkSources) -> Links:
     to_own, spans = links_to_own_entries(to_shared, sources.entries, holes, first_span)
     by_pair_rules = _as_links(pairs.filter(pl.col("delay") != IMPOSSIBLE))
     links = pl.concat([to_shared, to_own, by_pair_rules, _links_to_targets(sources)])
+    checkpoint(len(links))
     node, place, delay, from_stop, to_stop = _in_order(links)
     first = range_bounds(np.bincount(node, minlength=exit_count + sources.origin_count)).astype(np.int32)
     return Links(first, place, delay, from_stop, to_stop, spans, exit_count, entry_count, first_span, int(delay.max()))
@@ -107,10 +109,11 @@ def _links_to_targets(sources: LinkSources) -> pl.DataFrame:
 
 def _in_order(links: pl.DataFrame) -> list[Array]:
     """The columns, by node, delay and place. Two stable radix sorts are quicker than polars' sort on three keys."""
-    node, place, delay = (links[name].to_numpy().astype(np.int64) for name in ("node", "place", "delay"))
+    node, place, delay = (links[name].to_numpy() for name in ("node", "place", "delay"))
     order = np.arange(len(links), dtype=np.uint32)
-    sort_by_key(read_only(place), order)
-    sort_by_key(read_only(node * (delay.max() + 1) + delay), order)
+    sort_by_key(read_only(place.astype(np.int64)), order)
+    checkpoint(len(links))
+    sort_by_key(read_only(node * (np.int64(delay.max()) + 1) + delay), order)
     return [column.to_numpy().take(order) for column in links.iter_columns()]
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.lazy import cached_property
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
@@ -143,19 +144,25 @@ class Network:
         model = self._model
         _, walking, min_transfer = self.key
         pair_rules, exits, entries = self._split
-        walks: Walks = model.derived(("walks", walking), lambda: build_walks(model, walking))
+        walks: Walks = model.derived(("walks", walking), lambda: build_walks(model, walking), family="walks")
+        checkpoint(len(walks.footpaths))
         shared = model.derived(
             ("changes", walking, min_transfer),
             lambda: shared_changes(model, exits.shared, entries.shared, walks.footpaths, min_transfer),
+            family="changes",
         )
         pairs = pair_changes(model, exits, entries, pair_rules, shared, min_transfer)
         return LinkSources(exits, entries, shared, pairs, walks, model.station_count, model.station_count)
 
     def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that depends on the trains alone."""
-        return self._model.derived((name, self.key.selection), build)
+        return self._model.derived((name, self.key.selection), lambda: self._announced(build))
+
+    def _announced(self, build: Callable[[], Value]) -> Value:
+        checkpoint(len(self._model.tables.calls) + len(self._model.tables.starts))
+        return build()
 
     def _of_changes(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that is made of changes and walks. Without pair rules, it is the same whichever trains run."""
         key = self.key if len(self._split.pair_rules) else self.key._replace(selection=None)  # type: ignore[arg-type]
-        return self._model.derived((name, key), build)
+        return self._model.derived((name, key), build, family="links")

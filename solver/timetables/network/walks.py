@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.timetables.model.geometry import distance, pairs_within
 from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
@@ -34,12 +35,14 @@ class Walks(NamedTuple):
 def build_walks(model: TimetableModel, walking: Walking) -> Walks:
     pairs = _near_pairs(model, walking.radius)
     footpaths = pairs.with_columns(delay=walking_seconds(model, pairs))
+    checkpoint(len(footpaths))
     station = pl.lit(pl.Series(model.station_of_stop))
     ends = {"origin": station.gather("from_stop"), "target": station.gather("to_stop")}
     between_stations = _with_rules(model, footpaths).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
     staying = pl.DataFrame(dict.fromkeys(STOPS, np.arange(len(model.tables.stops))))
     staying = staying.with_columns(delay=pl.lit(0, pl.Int64), **ends)
     quickest_first = pl.concat([staying, between_stations]).cast(pl.Int32).sort("delay", *STOPS)
+    checkpoint(len(footpaths))
     return Walks(
         footpaths=footpaths,
         opening=quickest_first.unique(["origin", "to_stop"], keep="first").drop("target"),

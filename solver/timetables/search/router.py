@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.lazy import cached_property
 from solver.timetables.network.lines import RUN
 from solver.timetables.network.network import Network
@@ -52,6 +53,7 @@ class Router:
         return self.mirror._quickest(-choice.arrival, -start, choice.rides)
 
     def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
+        checkpoint()
         network = self.network
         return raptor.search(
             network.calls, network.lines, network.links, *self._ends, start, deadline, most_rides, needs_ride

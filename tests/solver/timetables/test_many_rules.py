@@ -6,6 +6,8 @@ import pytest
 
 import solver
 from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.network import network
+from solver.timetables.network.walks import build_walks
 from solver.timetables.options import MatrixOptions
 from solver.timetables.timetable import model_of
 from tests.support.feeds import feed, rule, service
@@ -72,3 +74,10 @@ def test_rules_for_trips_that_do_not_run_cost_nothing():
     ruled = feed(*trips, calendar=calendar, transfers=[rule("H", "H", 3, from_trip="in", to_trip="summer")])
     sizes = [len(links_of(solver.read_timetable(data)).place) for data in (ruled, feed(*trips, calendar=calendar))]
     assert sizes[0] == sizes[1]
+
+
+def test_a_new_change_time_does_not_rebuild_the_walks(monkeypatch):
+    timetable, built = hub(3, None), []
+    monkeypatch.setattr(network, "build_walks", lambda *given: built.append(given) or build_walks(*given))
+    times = [solver.solve_timetable(timetable, START, min_transfer=seconds, max_duration=7200) for seconds in (0, 400)]
+    assert [result.travel_time("from0", "to0") for result in times] == [5400, None] and len(built) == 1
