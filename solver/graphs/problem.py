@@ -5,6 +5,7 @@ from typing import get_args
 
 import numpy as np
 
+from solver.arithmetic import ceil_div
 from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.files.values import read_bound
@@ -14,6 +15,14 @@ from solver.graphs.sweep import scan, sweep
 from solver.matrix.problem import Block, Problem, Progress, no_progress
 
 _ALGORITHMS = get_args(Algorithm)
+_SECONDS_TO_PREPARE_AN_EDGE = 2e-7
+_SECONDS_A_STEP = 1e-8
+_SECONDS_A_CELL = 1e-8
+
+
+def graph_bytes(graph: GraphModel) -> int:
+    """About the memory that a graph takes once it is in use."""
+    return (44 if graph.directed else 72) * graph.edge_count + 200 * graph.vertex_count + 8192
 
 
 class GraphProblem(Problem):
@@ -56,6 +65,15 @@ class GraphProblem(Problem):
             return scan(self.stages(), self.graph.vertex_count, int(sources[0]))
         packing = self.graph.packing if packed else None
         return sweep(self.stages(), self.graph.vertex_count, sources, self.strict, room, packing)
+
+    def estimated_seconds(self) -> float:
+        blocks = ceil_div(len(self.sources), self.block_height)
+        an_edge = _SECONDS_TO_PREPARE_AN_EDGE + blocks * _SECONDS_A_STEP
+        cells = len(self.sources) * self.graph.vertex_count
+        return self.graph.edge_count * an_edge + cells * _SECONDS_A_CELL
+
+    def held_bytes(self) -> int:
+        return graph_bytes(self.graph)
 
     def stages(self) -> Iterator[Array]:
         """The edges within the bounds, in the order that a pass takes them."""

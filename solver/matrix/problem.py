@@ -8,13 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
+from math import inf
 from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
 from solver.bitsets import LANES
 from solver.compiled import Array
-from solver.errors import InputError, Notice, shown
+from solver.errors import InputError, LimitError, Notice, shown
 from solver.lazy import cached_property
 from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
 from solver.matrix.packing import Packing
@@ -31,6 +32,10 @@ Progress = Callable[[float], None]
 """Told the finished fraction of a piece of work. It may raise to stop the work."""
 
 SomeOptions = TypeVar("SomeOptions", bound=Options)
+
+
+class MemoryLimitError(LimitError):
+    """Not even one block would fit in the memory that there is."""
 
 
 def no_progress(fraction: float) -> None:
@@ -113,8 +118,20 @@ class Problem(ABC):
         """
         return origins if self.origins is self.destinations else np.full(len(origins), NOWHERE)
 
+    def prepare(self) -> None:
+        """Build what all blocks share. The problem then holds on to it. Solving does this too, if nobody has."""
+        return
+
+    def estimated_seconds(self) -> float:
+        """Roughly the time that one core takes for all blocks. It only has to tell small work from large."""
+        return inf
+
+    def held_bytes(self) -> int:
+        """An estimate of the memory that all blocks share: the input, and what `prepare` makes of it."""
+        return 0
+
     def working_bytes(self) -> int:
-        """An estimate of the memory that solving one block takes."""
+        """An estimate of the further memory that solving one block takes, or preparing to."""
         rows = min(self.block_height, len(self.sources))
         return 3 * CELL_BYTES * rows * len(self.destinations)
 

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from solver.compiled import Array
-from solver.errors import InputError, LimitError
+from solver.errors import InputError
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem
 from solver.lazy import cached_property
-from solver.matrix.problem import Block, Progress, no_progress
+from solver.matrix.problem import Block, MemoryLimitError, Progress, no_progress
 from solver.paper.division import default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
 from solver.paper.dynamic_strings import strings_bytes
@@ -19,6 +19,8 @@ from solver.paper.undirected_strings import undirected_strings
 
 _WITHOUT_THRESHOLD = {"naive": naive, "undirected-basic": undirected_basic, "undirected-strings": undirected_strings}
 _EDGE_BYTES = 120
+_SECONDS_A_RELAXATION = 2e-8
+_SECONDS_TO_DIVIDE_AN_EDGE = 1e-4  # at worst, with a low threshold
 
 
 class PaperProblem(GraphProblem):
@@ -49,6 +51,11 @@ class PaperProblem(GraphProblem):
             return duan_jin_wu(self._edges, self.graph.vertex_count, sources, progress, self.threshold)
         return _WITHOUT_THRESHOLD[self.algorithm](self._edges, self.graph.vertex_count, sources, progress)
 
+    def estimated_seconds(self) -> float:
+        relaxing = len(self.sources) * self.graph.edge_count * _SECONDS_A_RELAXATION
+        dividing = 0 if self.threshold is None else self.graph.edge_count * _SECONDS_TO_DIVIDE_AN_EDGE
+        return super().estimated_seconds() + relaxing + dividing
+
     def working_bytes(self) -> int:
         rows, count = len(self.sources), self.graph.vertex_count
         strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
@@ -60,7 +67,7 @@ class PaperProblem(GraphProblem):
             division = divide(self._edges, self.threshold)
             needed += extra_bytes(division, len(self.sources), self.graph.vertex_count, self.threshold)
         if needed > memory:
-            raise LimitError(
+            raise MemoryLimitError(
                 f"`{self.algorithm}` may need more than the {memory / 2**30:,.1f} GiB that there is. "
                 "Use `sweep`, which works in small blocks, or narrow `sources`."
             )

@@ -10,7 +10,7 @@ from solver.files.document import Document
 from solver.graphs.answers import facts_of
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
-from solver.graphs.problem import GraphProblem
+from solver.graphs.problem import GraphProblem, graph_bytes
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
 from solver.limits import Limits
@@ -48,7 +48,7 @@ class GraphKind(Kind[GraphModel]):
         return GraphModel(names=names, scale=scale, **parts)
 
     def memory(self, network: GraphModel) -> int:
-        return (44 if network.directed else 72) * network.edge_count + 200 * network.vertex_count + 8192
+        return graph_bytes(network)
 
     def build_indexes(self, network: GraphModel) -> None:
         network.names.build_index()

@@ -8,10 +8,10 @@ from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.limits import Limits
 from solver.schema import listed_warnings
-from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.answers.problem import TimetableProblem, timetable_bytes
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
-from solver.timetables.model.timetable import TimetableModel, memory_of
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MatrixOptions
 from solver.timetables.readers.labels import label_of
 from solver.timetables.readers.several_feeds import NamedSource, read_files
@@ -63,7 +63,7 @@ class TimetableKind(Kind[TimetableModel]):
         return from_parts(parts, limits)
 
     def memory(self, network: TimetableModel) -> int:
-        return 2 * memory_of(network.tables) + 65536
+        return timetable_bytes(network)
 
     def build_indexes(self, network: TimetableModel) -> None:
         stations_of(network)

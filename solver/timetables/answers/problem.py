@@ -9,13 +9,14 @@ from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError
 from solver.lazy import cached_property
-from solver.matrix.cells import UNREACHED
-from solver.matrix.problem import Block, Problem, Progress, no_progress
+from solver.matrix.cells import CELL_BYTES, UNREACHED
+from solver.matrix.problem import Block, MemoryLimitError, Problem, Progress, no_progress
 from solver.names import Name
 from solver.scales import INTEGER
 from solver.timetables.answers.resolving import query_time, resolve
 from solver.timetables.model.stations import stations_of
-from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timetable import TimetableModel, memory_of
+from solver.timetables.network.events import building_bytes, events_bytes, hop_count
 from solver.timetables.network.network import Network
 from solver.timetables.options import MatrixOptions
 from solver.timetables.search.labels import NEVER
@@ -26,6 +27,19 @@ from solver.timetables.search.window import window_rows
 _MEDIAN = 50
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
+_CALL_BYTES = 64  # in the network's calls and lines
+_RUN_BYTES = 64  # in its lines and continuations
+_SET_BYTES = 96  # a set of travellers, with what the sweep notes beside it
+_PARTIES_AN_EXIT = 8  # that wait at one time
+_SECONDS_TO_PREPARE_A_BYTE = 1e-8
+_SECONDS_A_HOP = 2e-8
+_SECONDS_A_LINK = 5e-7  # which many parties follow in one sweep
+_SECONDS_A_CELL = 2e-8
+
+
+def timetable_bytes(model: TimetableModel) -> int:
+    """About the memory that a timetable takes once it is in use, without any network."""
+    return 2 * memory_of(model.tables) + 65536
 
 
 class TimetableProblem(Problem):
@@ -63,7 +77,39 @@ class TimetableProblem(Problem):
         return self.find_origins(name)
 
     def check_limits(self, memory: int) -> None:
-        _ = self.network.runs, self.network.links  # building these checks the hops and the walks
+        needed = self.held_bytes() + self.working_bytes()  # builds runs and links, which checks hops and walks
+        if needed > memory:
+            raise MemoryLimitError(
+                f"The timetable, the trains of these days and one block of rows need about {needed / 2**20:,.0f} MiB, "
+                f"and there are {memory / 2**20:,.0f} MiB. Lower `max_duration`, `window` or `walk_radius`."
+            )
+
+    def prepare(self) -> None:
+        _ = self.network.links
+        if self.resolved.window is not None or len(self.sources) > 1:
+            _ = self.network.events
+
+    def estimated_seconds(self) -> float:
+        travellers = len(self.sources) * len(self._minutes)
+        a_sweep = hop_count(self.network.runs) * _SECONDS_A_HOP + len(self.network.links.place) * _SECONDS_A_LINK
+        return (
+            self.held_bytes() * _SECONDS_TO_PREPARE_A_BYTE
+            + ceil_div(travellers, LANES) * a_sweep
+            + travellers * len(self.destinations) * _SECONDS_A_CELL
+        )
+
+    def held_bytes(self) -> int:
+        return timetable_bytes(self.model) + self._network_bytes() + events_bytes(self.network.runs)
+
+    def working_bytes(self) -> int:
+        runs, links = self.network.runs, self.network.links
+        sets = len(runs.trip) + links.first_span + len(links.spans) + (1 + _PARTIES_AN_EXIT) * links.exit_count
+        block = super().working_bytes() + _SET_BYTES * sets
+        if self.resolved.window is not None:
+            travellers = max(LANES, len(self._minutes))
+            block += 4 * CELL_BYTES * travellers * len(self.destinations)  # the ledger, and arrivals in both orders
+        # While a part is built, its drafts take about twice its size.
+        return max(block, 2 * self._network_bytes(), building_bytes(runs))
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
@@ -88,6 +134,12 @@ class TimetableProblem(Problem):
     def _minutes(self) -> Array:
         """The moments of departure in the window."""
         return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
+
+    def _network_bytes(self) -> int:
+        """All of the network but its events."""
+        runs = self.network.runs
+        trains = memory_of(runs) + _RUN_BYTES * len(runs.trip) + _CALL_BYTES * int(runs.call_bounds[-1])
+        return trains + memory_of(self.network.links)
 
     def _search(self, source: int, targets: list[int]) -> Array:
         start = self.asked.time
