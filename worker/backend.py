@@ -1,8 +1,13 @@
 """Everything that a process reaches through Redis."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from redis import RedisError, ResponseError
+
+from solver.compiled import Array
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
 from worker import leases
@@ -14,6 +19,7 @@ from worker.matrices import Layout, Matrices
 from worker.plans import Plan, make_plan
 from worker.queue import Queue
 from worker.readings import Reading
+from worker.restorations import restoration_of
 from worker.settings import Settings
 from worker.uploads import Uploads
 
@@ -40,6 +46,33 @@ class Backend:
 
     def plan(self, kind: Kind[Any], reading: Reading, problem: Problem) -> Plan:
         return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes)
+
+    def start(self, plan: Plan) -> Job:
+        """The job for this plan. A small one is also offered to the workers' lanes for those."""
+        job = self.jobs.start(plan)
+        if plan.small_seconds is not None:
+            with suppress(RedisError):  # it is in the queue all the same
+                self.connections.run("offer_small_job", job.id, plan.small_seconds)
+        return job
+
+    def restore(self, job: Job, rows: Array | None) -> bool:
+        """Ask the workers for those of a succeeded job's rows that have left the cache. None means all rows.
+
+        Returns whether there is anything to wait for.
+        """
+        layout = job.layout
+        wanted = range(layout.blocks) if rows is None else np.unique(rows // layout.height).tolist()
+        missing = self.matrices.missing_blocks(layout, wanted)
+        if not missing or not self.matrices.could_hold(layout, wanted):
+            return False
+        try:
+            if not self.worker_count():
+                return False
+            messages = self.connections.run("restore_blocks", job.id, *missing)
+        except ResponseError:  # a full store takes no record, and must still be read
+            return False
+        self.queue.wake([restoration_of(job.id)] * (messages or 0))
+        return True
 
     def matrix_of(self, job: Job) -> JobMatrix:
         kind = KINDS[job.kind]

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -145,6 +145,30 @@ class Matrices:
             return all(self._cache.exists(*keys) == len(keys) for keys in layout.key_batches())
         except RedisError:
             return False
+
+    def missing_blocks(self, layout: Layout, blocks: Sequence[int]) -> list[int] | None:
+        """Those of these blocks that are not wholly cached. None if the cache does not answer."""
+        if self.is_resting:
+            return None
+        keys = [[key for key, _, _ in layout.block_spans(block)] for block in blocks]
+        pipeline = self._cache.pipeline(transaction=False)
+        for own in keys:
+            pipeline.exists(*own)
+        try:
+            counts = pipeline.execute()
+        except RedisError as error:
+            self.note_failure(error)
+            return None
+        return [block for block, own, count in zip(blocks, keys, counts, strict=True) if count < len(own)]
+
+    def could_hold(self, layout: Layout, blocks: Sequence[int]) -> bool:
+        """Whether these blocks fit in the cache together, if all else made way."""
+        try:
+            capacity = memory_of(self._cache)[1] * (_SHARE_OF_STORE if self._in_store else 1)
+        except RedisError:
+            return False
+        rows = min(layout.rows, len(blocks) * layout.height)
+        return not capacity or rows * layout.columns * layout.code_bytes < capacity
 
     def drop(self, layout: Layout) -> None:
         with suppress(RedisError):

@@ -6,9 +6,12 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from solver.errors import LimitError
-from solver.matrix.problem import Problem
+from solver.matrix.problem import MemoryLimitError, Problem
 from worker.matrices import CACHE_FORMAT, Layout, Matrices
 from worker.readings import FIRST_READER, Reading
+
+_SMALL_JOB_SECONDS = 0.5
+_SMALL_JOB_BYTES = 128 << 20
 
 
 class MatrixTooLargeError(LimitError):
@@ -24,10 +27,14 @@ class Plan:
     layout: Layout
     warnings: list[dict[str, Any]]
     algorithm: str
+    small_seconds: float | None  # the estimated work of a small job, and None for any other
 
 
 def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int) -> Plan:
-    problem.check_limits(memory)
+    try:
+        problem.check_limits(memory)
+    except MemoryLimitError as error:
+        raise LimitError(f"{error.detail} A worker's memory is set by APNP_WORKER_MEMORY_BYTES.") from error
     rows, columns, code_bytes = len(problem.sources), len(problem.targets), problem.packing.code_bytes
     cell_limit = matrices.cell_limit(code_bytes)
     if rows * columns > cell_limit:
@@ -38,7 +45,19 @@ def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices,
     options, height = problem.options, problem.block_height
     layout = Layout(_matrix_key(reading, options, height), rows, columns, height, code_bytes)
     warnings = [asdict(warning) for warning in problem.warnings]
-    return Plan(kind, reading, options, rows_key(problem), layout, warnings, problem.algorithm)
+    small_seconds = _seconds_if_small(problem, memory)
+    return Plan(kind, reading, options, rows_key(problem), layout, warnings, problem.algorithm, small_seconds)
+
+
+def small_job_bytes(memory: int) -> int:
+    """The part of a worker's memory that is set aside for a small job."""
+    return min(_SMALL_JOB_BYTES, memory // 8)
+
+
+def _seconds_if_small(problem: Problem, memory: int) -> float | None:
+    seconds = problem.estimated_seconds()
+    fits = problem.held_bytes() + problem.working_bytes() <= small_job_bytes(memory)
+    return seconds if fits and seconds <= _SMALL_JOB_SECONDS else None
 
 
 def rows_key(problem: Problem) -> str:

@@ -5,7 +5,6 @@ import os
 import socket
 import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
@@ -19,9 +18,11 @@ from worker.backend import Backend
 from worker.leases import LEASE_SECONDS, every_heartbeat
 from worker.queue import TASK_NAME
 from worker.settings import Settings
+from worker.small_jobs import lane_for_small_jobs
 from worker.start_up import resume_collection
 from worker.tasks import Turn
 from worker.warm_up import warm_up
+from worker.workspace import Workspace
 
 _log = logging.getLogger(__name__)
 
@@ -37,13 +38,14 @@ def run_worker(settings: Settings) -> None:
     wait_for_store(backend)
     warm_up()
     name = f"{os.getpid()}@{socket.gethostname()}"
-    pool = ThreadPoolExecutor(settings.worker_threads)
+    workspace = Workspace(backend)
 
     def stopping() -> bool:
         return state.should_stop is not None and state.should_stop is not False
 
     def work(job_id: str) -> None:
-        Turn(backend, job_id, stopping).take(pool)
+        if Turn(backend, job_id, stopping, workspace.turn_at).take():
+            backend.queue.wake([job_id])
 
     def announce(**_: object) -> None:
         backend.connections.run("announce_worker", name, LEASE_SECONDS)
@@ -51,6 +53,7 @@ def run_worker(settings: Settings) -> None:
     def keep_house() -> None:
         announce()
         backend.recover()
+        workspace.drop_ended_jobs()
 
     celery = backend.queue.celery
     celery.task(name=TASK_NAME)(work)
@@ -71,7 +74,7 @@ def run_worker(settings: Settings) -> None:
     )
     resume_collection()
     try:
-        with every_heartbeat(keep_house):
+        with every_heartbeat(keep_house), lane_for_small_jobs(backend, stopping):
             worker.start()
     finally:
         with suppress(RedisError):

@@ -4,8 +4,8 @@ import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from threading import Lock, local
+from contextlib import AbstractContextManager, ExitStack
+from threading import local
 
 import numpy as np
 from redis import RedisError
@@ -14,9 +14,14 @@ from solver.compiled import Array
 from worker.backend import Backend, JobMatrix
 from worker.errors import EXPECTED, UnknownIdError, problem_of
 from worker.leases import Lease, claim, every_heartbeat
+from worker.restorations import job_behind
+from worker.workspace import Prepared
 
 _TURN_SECONDS = 0.5
 _log = logging.getLogger(__name__)
+
+Prepare = Callable[[str], AbstractContextManager[Prepared]]
+"""Given a job's id, makes it ready for the length of one turn."""
 
 
 class _InterruptedError(Exception):
@@ -24,56 +29,59 @@ class _InterruptedError(Exception):
 
 
 class Turn:
-    """A worker's turn at one job. It then goes to the back of the queue, so small jobs pass large ones.
+    """A worker's turn at one job, or at its restoration. It then goes to the back of the queue, so jobs alternate.
 
-    A worker runs one job at a time, so a job that kills it costs no other job an attempt.
+    Small jobs aside, a worker runs one job at a time, so a job that kills it costs no other job an attempt.
     """
 
-    def __init__(self, backend: Backend, job_id: str, stopping: Callable[[], bool]) -> None:
-        self._backend, self._job_id, self._stopping = backend, job_id, stopping
-        self._matrix: JobMatrix | None = None
-        self._lock, self._own = Lock(), local()
-        self._deadline = time.monotonic() + _TURN_SECONDS
+    def __init__(self, backend: Backend, work_id: str, stopping: Callable[[], bool], prepare: Prepare) -> None:
+        self._backend, self._work_id, self._stopping, self._prepare = backend, work_id, stopping, prepare
+        self._job_id = job_behind(work_id)
+        self._is_restoration = work_id != self._job_id
+        self._tags = {"job_id": self._job_id}
+        self._own = local()
 
-    def take(self, pool: ThreadPoolExecutor) -> None:
+    def take(self) -> bool:
+        """Returns whether blocks are left waiting."""
         try:
-            first = claim(self._backend.connections, self._job_id)
-            if first is None:
-                return
-            helpers = self._backend.settings.worker_threads - 1
-            # Helpers start once the memory that a block takes is known.
-            with every_heartbeat(first.renew):
-                helpers = min(helpers, self._blocks_that_fit() - 1)
-            shares = [pool.submit(self._work_through, None) for _ in range(helpers)]
-            waiting = [self._work_through(first), *(share.result() for share in shares)]
-            if any(waiting):
-                self._backend.queue.wake([self._job_id])
+            first = claim(self._backend.connections, self._work_id)
+            return first is not None and self._begin_with(first)
         except RedisError as error:
             _log.warning("The store did not answer; the job's leases will lapse: %s", error, extra=self._tags)
+            return False
 
-    @property
-    def _tags(self) -> dict[str, str]:
-        return {"job_id": self._job_id}
+    def _begin_with(self, first: Lease) -> bool:
+        began = time.monotonic()
+        with ExitStack() as turn:
+            try:
+                with every_heartbeat(first.renew):
+                    matrix, threads = turn.enter_context(self._prepare(self._job_id))
+            except RedisError:
+                raise
+            except Exception as error:
+                self._fail(first, error)
+                return False
+            # Jobs that do not fit in memory together are prepared at every turn, which must then be worth it.
+            now = time.monotonic()
+            deadline = now + max(_TURN_SECONDS, now - began)
+            helpers = turn.enter_context(ThreadPoolExecutor(threads))
+            shares = [helpers.submit(self._work_through, matrix, None, deadline) for _ in range(threads - 1)]
+            waiting = [self._work_through(matrix, first, deadline), *(share.result() for share in shares)]
+        return any(waiting)
 
-    def _blocks_that_fit(self) -> int:
-        with suppress(Exception):  # `_run` meets the same error, and reports it
-            return self._backend.settings.worker_memory_bytes // max(1, self._job_matrix().problem.working_bytes())
-        return 1
-
-    def _work_through(self, lease: Lease | None) -> bool:
+    def _work_through(self, matrix: JobMatrix, lease: Lease | None, deadline: float) -> bool:
         """Returns whether blocks are left waiting."""
-        lease = lease or claim(self._backend.connections, self._job_id)
+        lease = lease or claim(self._backend.connections, self._work_id)
         while lease is not None:
             with every_heartbeat(lease.renew):
-                waiting = self._run(lease)
-            if waiting <= 0 or self._stopping() or time.monotonic() > self._deadline:
+                waiting = self._run(matrix, lease)
+            if waiting <= 0 or self._stopping() or time.monotonic() > deadline:
                 return waiting > 0
-            lease = claim(self._backend.connections, self._job_id)
+            lease = claim(self._backend.connections, self._work_id)
         return False
 
-    def _run(self, lease: Lease) -> int:
+    def _run(self, matrix: JobMatrix, lease: Lease) -> int:
         try:
-            matrix = self._job_matrix()
             totals = self._solve(matrix, lease)
         except _InterruptedError:
             lease.release()
@@ -81,14 +89,17 @@ class Turn:
         except RedisError:
             raise
         except Exception as error:
-            _log.error("A job failed: %s", error, exc_info=not isinstance(error, EXPECTED), extra=self._tags)
-            lease.fail(problem_of(error))
+            self._fail(lease, error)
             return 0
         waiting = lease.finish(totals)
         if waiting < 0:
             self._drop_if_deleted(matrix)
-        _log.debug("Finished block %d", lease.block, extra=self._tags)
+        _log.debug("%s block %d", "Restored" if self._is_restoration else "Finished", lease.block, extra=self._tags)
         return waiting
+
+    def _fail(self, lease: Lease, error: Exception) -> None:
+        _log.error("A job failed: %s", error, exc_info=not isinstance(error, EXPECTED), extra=self._tags)
+        lease.fail(problem_of(error))
 
     def _solve(self, matrix: JobMatrix, lease: Lease) -> dict[str, int]:
         def report(fraction: float) -> None:
@@ -96,6 +107,9 @@ class Turn:
             if lease.lost or self._stopping():
                 raise _InterruptedError
 
+        # A download may have found it missing just before an earlier restoration wrote it.
+        if self._is_restoration and self._backend.matrices.missing_blocks(matrix.layout, [lease.block]) == []:
+            return {}
         problem = matrix.problem
         sources = problem.sources[matrix.layout.rows_of(lease.block)]
         block = problem.solve_block(sources, report, self._room(len(sources) * len(problem.targets)), packed=True)
@@ -109,12 +123,6 @@ class Turn:
             self._own.room = np.empty(cells, np.uint32)
         room: Array = self._own.room[:cells]
         return room
-
-    def _job_matrix(self) -> JobMatrix:
-        with self._lock:
-            if self._matrix is None:
-                self._matrix = self._backend.matrix_of(self._backend.jobs.get(self._job_id))
-            return self._matrix
 
     def _drop_if_deleted(self, matrix: JobMatrix) -> None:
         """The block may have been written after deleting the upload, or reading it anew, cleared the cache."""

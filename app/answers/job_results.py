@@ -1,11 +1,14 @@
 """A finished job's matrix, as a download or a summary."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import polars as pl
 
+from app.answers.restoring import restore
 from app.models.jobs import MatrixQuery
+from app.runtime.services import Services
 from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.matrix.export import export
@@ -15,8 +18,28 @@ from worker.backend import Backend, JobMatrix
 from worker.jobs import Job
 
 
-def matrix_bytes(backend: Backend, job: Job, query: MatrixQuery) -> Iterator[bytes]:
+async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iterator[bytes]:
     """Checks the query at once; the rows are read as the bytes are asked for."""
+    rows, pieces = await services.compute(_export, services.backend, job, query)
+    await restore(services, job, rows)
+    return pieces
+
+
+async def summary(services: Services, job: Job) -> pl.DataFrame:
+    key = "summary", job.id
+    table: pl.DataFrame | None = MEMO.peek(key)
+    if table is not None:
+        return table
+    await restore(services, job, rows=None)
+    return await services.compute_in_bulk(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
+
+
+def _table_bytes(table: pl.DataFrame) -> int:
+    return int(table.estimated_size())
+
+
+def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Array, Iterator[bytes]]:
+    """The rows that the download needs, and its bytes."""
     matrix = backend.matrix_of(job)
     problem = matrix.problem
     rows = _positions(query.sources, problem.find_origins, problem.row_of, "sources")
@@ -24,11 +47,7 @@ def matrix_bytes(backend: Backend, job: Job, query: MatrixQuery) -> Iterator[byt
     rows = np.arange(matrix.layout.rows) if rows is None else rows
     targets = problem.targets if columns is None else problem.targets[columns]
     slabs = job_slabs(backend, matrix, rows, columns)
-    return export(query.format, problem, problem.sources[rows], targets, slabs, query.complete)
-
-
-def summary(backend: Backend, job: Job) -> pl.DataFrame:
-    return MEMO.get(("summary", job.id), lambda: _summarise(backend, job), lambda table: int(table.estimated_size()))
+    return rows, export(query.format, problem, problem.sources[rows], targets, slabs, query.complete)
 
 
 def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
@@ -38,7 +57,7 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
 
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
-    """These rows and columns of a job's matrix. Rows that have left the cache are worked out again."""
+    """These rows and columns of a job's matrix. Rows that the workers could not restore are worked out here."""
     problem = matrix.problem
     problem.require_cells()
     for start in range(0, len(rows), matrix.layout.height):

@@ -32,10 +32,15 @@ async def job_for(
 
 
 async def start_job(services: Services, response: Response, plan: Plan, wait: float) -> JobView:
-    job = await asyncio.to_thread(services.backend.jobs.start, plan)
+    job = await asyncio.to_thread(services.backend.start, plan)
     _log.info("Job asked for", extra={"job_id": job.id, "upload_id": job.upload_id})
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return await job_after_waiting(services, job.id, wait) if wait else JobView.of(job)
+
+
+def pause_after(waited: float) -> float:
+    """The seconds until the next look. An answer is late by a twentieth at most, and long waits cost little."""
+    return min(max(0.002, waited / 20), 0.25)
 
 
 async def job_after_waiting(services: Services, job_id: str, seconds: float) -> JobView:
@@ -44,6 +49,5 @@ async def job_after_waiting(services: Services, job_id: str, seconds: float) -> 
         status = await services.store.read("HGET", job_key(job_id), "status")
         if status is None or Status(status.decode()).has_ended:
             break
-        # The answer is late by at most a twentieth of the wait, and long waits cost little.
-        await asyncio.sleep(min(max(0.002, waited / 20), 0.25, seconds - waited))
+        await asyncio.sleep(min(pause_after(waited), seconds - waited))
     return JobView.of(await asyncio.to_thread(services.backend.jobs.get, job_id))

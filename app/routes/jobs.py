@@ -1,9 +1,9 @@
-"""Following, cancelling and reading jobs."""
+"""Following and reading jobs."""
 
 import asyncio
 from typing import Annotated, Any
 
-from fastapi import Query, Request
+from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 
 from app.answers.job_results import matrix_bytes, summary
@@ -11,10 +11,11 @@ from app.answers.starting import job_after_waiting
 from app.http.routing import new_router
 from app.models.jobs import JobList, JobSummary, JobView, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
+from app.routes import job_removal
 from app.runtime.services import Services, services_of
 from worker.jobs import Job
 
-router = new_router("/v1/jobs", "jobs")
+_reading = new_router("/v1/jobs", "jobs")
 _MEDIA_TYPES = {
     "json": "application/json",
     "csv": "text/csv",
@@ -26,41 +27,40 @@ _MATRIX_CONTENT: dict[str, Any] = {media_type: {} for media_type in _MEDIA_TYPES
 }
 
 
-@router.get("")
+@_reading.get("")
 def list_jobs(request: Request, query: Annotated[PageQuery, Query()]) -> JobList:
     """Newest first."""
     jobs, total = services_of(request).backend.jobs.page(query.offset, query.limit)
     return JobList(items=list(map(JobView.of, jobs)), total=total)
 
 
-@router.get("/{job_id}")
+@_reading.get("/{job_id}")
 async def get_job(request: Request, job_id: str, query: Annotated[WaitQuery, Query()]) -> JobView:
     return await job_after_waiting(services_of(request), job_id, query.wait)
 
 
-@router.delete("/{job_id}")
-def cancel_job(request: Request, job_id: str) -> JobView:
-    """A job that has ended gets 409."""
-    return JobView.of(services_of(request).backend.jobs.cancel(job_id))
-
-
-@router.get("/{job_id}/summary", response_model=JobSummary)
+@_reading.get("/{job_id}/summary", response_model=JobSummary)
 async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQuery, Query()]) -> Any:
     """How many others each vertex or station reaches, and is reached by."""
     services = services_of(request)
-    table = await services.compute_in_bulk(summary, services.backend, await _succeeded(services, job_id))
+    table = await summary(services, await _succeeded(services, job_id))
     return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
 
 
-@router.get("/{job_id}/matrix", response_class=StreamingResponse, responses={200: {"content": _MATRIX_CONTENT}})
+@_reading.get("/{job_id}/matrix", response_class=StreamingResponse, responses={200: {"content": _MATRIX_CONTENT}})
 async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)
     job = await _succeeded(services, job_id)
-    pieces = await services.compute(matrix_bytes, services.backend, job, query)
+    pieces = await matrix_bytes(services, job, query)
     headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"'}
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=_MEDIA_TYPES[query.format])
 
 
 async def _succeeded(services: Services, job_id: str) -> Job:
     return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+
+
+router = APIRouter()
+router.include_router(_reading)
+router.include_router(job_removal.router)

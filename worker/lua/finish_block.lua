@@ -6,7 +6,11 @@ local key = job_key(id)
 drop_lease(id, block)
 for at = 4, #ARGV, 2 do call('HINCRBY', key, ARGV[at], ARGV[at + 1]) end
 local job = call('HMGET', key, 'blocks', 'upload', 'rows', 'started')
-if call('HINCRBY', key, 'done', 1) == tonumber(job[1]) then
+local is_last = call('HINCRBY', key, 'done', 1) == tonumber(job[1])
+if is_restoration(id) then
+  -- Once the cache refuses a block, the rest would be worked out for nothing.
+  if is_last or tonumber(call('HGET', key, 'uncached') or 0) > 0 then end_job(id, 'succeeded') end
+elseif is_last then
   end_job(id, 'succeeded')
   call('HINCRBYFLOAT', 'apnp:stats', 'job_seconds', string.format('%.6f', now - job[4]))
   local field = 'served:' .. job[3]

@@ -10,8 +10,10 @@
 -- apnp:job:ID:attempts  hash: block -> attempts begun
 -- apnp:job:ID:partial   hash: running block -> fraction done
 -- apnp:job:ID:again     list of blocks to run again
+-- apnp:job:ID:restoration  like a job, under the id ID:restoration: work that caches the job's blocks again
 -- apnp:jobs             all jobs by time of creation
 -- apnp:active           unfinished jobs by the time of their last message to the workers
+-- apnp:small            small jobs that have blocks waiting, by their estimated seconds
 -- apnp:ended            finished jobs by the time that they ended
 -- apnp:leases           "JOB BLOCK" by deadline
 -- apnp:workers          workers by deadline
@@ -25,6 +27,7 @@ local stamp = string.format('%.6f', now)
 
 local function job_key(id) return 'apnp:job:' .. id end
 local function upload_key(id) return 'apnp:upload:' .. id end
+local function restoration_of(id) return id .. ':restoration' end
 
 local function is_active(id)
   return call('ZSCORE', 'apnp:active', id) ~= false
@@ -47,9 +50,20 @@ local function waiting_blocks(id)
   return counts[1] - counts[2] + call('LLEN', job_key(id) .. ':again')
 end
 
+-- A job whose worker has died may have killed it, and so never again runs beside another.
+local function offer_if_small(id)
+  local seconds, has_lapsed = unpack(call('HMGET', job_key(id), 'small', 'lapsed'))
+  if seconds and not has_lapsed and waiting_blocks(id) > 0 then call('ZADD', 'apnp:small', seconds, id) end
+end
+
+local function is_restoration(id)
+  return call('HEXISTS', job_key(id), 'restores') == 1
+end
+
 local function stop_work(id)
   local key = job_key(id)
   call('ZREM', 'apnp:active', id)
+  call('ZREM', 'apnp:small', id)
   for _, block in ipairs(call('HKEYS', key .. ':partial')) do drop_lease(id, block) end
   call('DEL', key .. ':attempts', key .. ':again')
 end
@@ -57,13 +71,15 @@ end
 local function end_job(id, status, error)
   stop_work(id)
   call('HSET', job_key(id), 'status', status, 'finished', stamp, 'error', error or '')
+  if is_restoration(id) then return end
   call('ZADD', 'apnp:ended', stamp, id)
   call('HINCRBY', 'apnp:stats', status, 1)
 end
 
 local function delete_job(id)
   stop_work(id)
-  call('DEL', job_key(id))
+  stop_work(restoration_of(id))
+  call('DEL', job_key(id), job_key(restoration_of(id)))
   call('ZREM', 'apnp:jobs', id)
   call('ZREM', 'apnp:ended', id)
 end

@@ -13,6 +13,7 @@ for _, lease in ipairs(call('ZRANGEBYSCORE', 'apnp:leases', '-inf', stamp)) do
     else
       call('RPUSH', job_key(id) .. ':again', block)
       call('HINCRBY', 'apnp:stats', 'retries', 1)
+      call('HSET', job_key(id), 'lapsed', 1)
       lapsed[id] = true
     end
   end
@@ -40,6 +41,7 @@ local active = call('ZRANGE', 'apnp:active', 0, -1, 'WITHSCORES')
 local has_workers = call('ZCARD', 'apnp:workers') > 0
 for at = 1, #active, 2 do
   local id = active[at]
+  offer_if_small(id)
   if has_workers and (lapsed[id] or now - active[at + 1] > patience) and waiting_blocks(id) > 0 then
     call('ZADD', 'apnp:active', stamp, id)
     table.insert(wake, id)
