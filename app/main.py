@@ -10,14 +10,18 @@ from importlib.metadata import version
 import uvicorn
 from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
-from fastapi.middleware.gzip import GZipMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
 from app.http.access import Gate
+from app.http.compression import CompressAnswers
+from app.http.downloads import CapDownloads
+from app.http.methods import HeadAsGet
 from app.http.observing import Observer
 from app.http.page import serve_page
 from app.http.problems import handle_problems
+from app.http.proxies import UnderRootPath
+from app.http.send_timeout import protocol_with_send_timeout
 from app.models.problems import ProblemDetails
 from app.routes import aliases, graph_queries, graphs, jobs, journeys, operations, timetables, travel_times
 from app.runtime.callers import NoteCaller
@@ -33,6 +37,7 @@ _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i
 A non-decreasing path uses edges whose weights never fall. OPT(i,j) is the least last weight of such a
 path from i to j. With times as weights, it is the earliest arrival."""
 _GRACE_SECONDS = 5
+_LAST_WORD_SECONDS = 1
 _REDIS_THREADS = 64  # they only wait, and all may be stuck on a frozen server for its timeout
 
 
@@ -65,17 +70,32 @@ def run_api(settings: Settings, listener: socket.socket) -> None:
         Backend(settings).connections.check_format()
     app = create_app(settings, lambda: server.should_exit)
     config = uvicorn.Config(
-        app, log_config=None, access_log=False, proxy_headers=False, timeout_graceful_shutdown=_GRACE_SECONDS, ws="none"
+        app,
+        http=protocol_with_send_timeout(settings.max_send_pause_seconds),
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+        ws="none",
     )
-    server: uvicorn.Server = uvicorn.Server(config)
+    server: uvicorn.Server = _Server(config)
     server.run([listener])
+
+
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """uvicorn cancels the requests that outlast the grace, but would exit before they have told their clients."""
+        await super().shutdown(sockets)
+        if self.server_state.tasks:
+            await asyncio.wait(self.server_state.tasks, timeout=_LAST_WORD_SECONDS)
 
 
 def _add_middleware(app: FastAPI, settings: Settings) -> None:
     """Each wraps those before it."""
-    packed = ("application/zip", "application/vnd.apache.parquet")
     app.add_middleware(NoteCaller)
-    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1, exclude_content_types=packed)
+    app.add_middleware(CompressAnswers)
+    app.add_middleware(CapDownloads, max_downloads=settings.max_downloads)
+    app.add_middleware(HeadAsGet)
     app.add_middleware(Gate, settings=settings)
     if settings.cors_origins:
         app.add_middleware(
@@ -85,6 +105,7 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
             allow_headers=["*"],
             expose_headers=["Location", "Retry-After", "Content-Disposition", "X-Request-Id"],
         )
+    app.add_middleware(UnderRootPath, root_path=settings.root_path)
     app.add_middleware(Observer)
 
 

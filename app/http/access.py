@@ -10,6 +10,7 @@ from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.problems import problem_response
+from app.http.proxies import path_within
 from worker.errors import problem
 from worker.settings import Settings
 
@@ -28,14 +29,14 @@ class Gate:
         )
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        refusal = self._judge(scope) if scope["type"] == "http" and scope["path"] not in _PROBES else None
+        refusal = self._judge(scope) if scope["type"] == "http" and path_within(scope) not in _PROBES else None
         if refusal is None:
             return await self._app(scope, receive, send)
         challenge = {"WWW-Authenticate": "Bearer"} if refusal[0] == 401 else {}
         return await problem_response(problem(*refusal), challenge)(scope, receive, send)
 
     def _judge(self, scope: Scope) -> _Refusal | None:
-        method, path, headers = scope["method"], scope["path"], Headers(scope=scope)
+        method, path, headers = scope["method"], path_within(scope), Headers(scope=scope)
         writes = method not in ("GET", "HEAD", "OPTIONS") and not (method == "POST" and _QUERY_BY_POST.fullmatch(path))
         if not self._write_keys:
             return self._check_host(headers) or (self._check_origin(headers) if writes else None)

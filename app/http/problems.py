@@ -7,9 +7,9 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
-from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse
 
+from app.http.methods import allowed_methods
 from solver.errors import MAX_FAULTS, Fault, InputError
 from worker.errors import EXPECTED, problem, problem_of
 
@@ -26,17 +26,18 @@ def problem_response(content: dict[str, Any], headers: Mapping[str, str] | None 
 
 
 def handle_problems(app: FastAPI) -> None:
-    for kind in (*EXPECTED, MemoryError, RequestValidationError, HTTPException, ClientDisconnect, Exception):
+    for kind in (*EXPECTED, MemoryError, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, _respond)
 
 
 async def _respond(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, HTTPException) and error.status_code in _HTTP_PROBLEMS:
-        return problem_response(problem(error.status_code, *_HTTP_PROBLEMS[error.status_code]), error.headers)
+        headers = {"Allow": ", ".join(allowed_methods(request.scope))} if error.status_code == 405 else error.headers
+        return problem_response(problem(error.status_code, *_HTTP_PROBLEMS[error.status_code]), headers)
     if isinstance(error, HTTPException) and error.status_code != 400:  # FastAPI's 400 is an unreadable body
         slug = HTTPStatus(error.status_code).name.lower().replace("_", "-")
         return problem_response(problem(error.status_code, slug, str(error.detail)), error.headers)
-    if isinstance(error, HTTPException | ClientDisconnect):
+    if isinstance(error, HTTPException):
         error = InputError("The request's body could not be read. Send it again, as UTF-8.")
     elif isinstance(error, RequestValidationError):
         faults = [Fault(_place(item["loc"]), item["msg"]) for item in error.errors()[:MAX_FAULTS]]

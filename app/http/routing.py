@@ -7,12 +7,15 @@ from typing import Any, get_origin, get_type_hints
 
 from fastapi import APIRouter, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
 from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 from starlette.types import Message
 from typing_extensions import is_typeddict
 
+from app.http.compression import must_unpack, unpacked
+from app.http.downloads import answer_within_cap
 from app.http.fast_path import may_skip_fastapi
 from app.http.problems import MEDIA_TYPE
 from app.models.problems import ProblemDetails
@@ -30,6 +33,7 @@ _PROBLEMS = {
     408: "The body stalled",
     409: "The wrong state for this request",
     413: "Past a limit",
+    415: "A Content-Encoding other than gzip",
     422: "Bad input",
     429: "Busy",
     503: "Redis is out of reach",
@@ -38,7 +42,10 @@ _PROBLEMS = {
 
 
 class StrictRoute(APIRoute):
-    """An endpoint takes its query parameters as one model named `query`, and its JSON as `body`."""
+    """An endpoint takes its query parameters as one model named `query`, and its JSON as `body`.
+
+    One that streams says so by its return type or its `response_class`, and then counts as a download.
+    """
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
@@ -50,9 +57,14 @@ class StrictRoute(APIRoute):
             segments = [segment.name for segment in self.dependant.path_params]
             handle = partial(self._handle_directly, hints["query"], segments)
 
+        streams = StreamingResponse in (self.response_class, hints.get("return"))
+
+        async def read_and_handle(request: Request) -> Response:
+            return await handle(await _as_json(request) if "body" in hints else request)
+
         async def handle_strictly(request: Request) -> Response:
             _check_parameters(request, repeatable)
-            return await handle(await _as_json(request) if "body" in hints else request)
+            return await answer_within_cap(request, read_and_handle, streams)
 
         return handle_strictly
 
@@ -85,16 +97,26 @@ def new_router(prefix: str, tag: str) -> APIRouter:
     )
 
 
-async def limited_body(request: Request, limit: str) -> AsyncIterator[bytes]:
-    """The body's pieces, up to the setting named `limit`, whatever length it declares."""
-    allowed, received = getattr(request.app.state.settings, limit), 0
+async def limited_body(request: Request, limit: str, is_json: bool = False) -> AsyncIterator[bytes]:
+    """The body's pieces, up to the setting named `limit`, whatever length it declares or unpacks to."""
+    allowed = getattr(request.app.state.settings, limit)
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > allowed:
         raise past_limit(limit, int(declared), allowed, "bytes in the body")
-    async for piece in _unless_stalled(request):
+    pieces = _up_to(_unless_stalled(request), limit, allowed, "bytes in the body")
+    is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
+    if must_unpack(request.headers, is_file=not (is_json or is_form)):
+        pieces = _up_to(unpacked(pieces), limit, allowed, "bytes in the unpacked body")
+    async for piece in pieces:
+        yield piece
+
+
+async def _up_to(pieces: AsyncIterator[bytes], limit: str, allowed: int, what: str) -> AsyncIterator[bytes]:
+    received = 0
+    async for piece in pieces:
         received += len(piece)
         if received > allowed:
-            raise past_limit(limit, received, allowed, "bytes in the body")
+            raise past_limit(limit, received, allowed, what)
         yield piece
 
 
@@ -122,9 +144,8 @@ def _check_parameters(request: Request, repeatable: dict[str, bool]) -> None:
 
 async def _as_json(request: Request) -> Request:
     settings: Settings = request.app.state.settings
-    body, _ = normalise_text(
-        b"".join([piece async for piece in limited_body(request, "max_request_bytes")]), "The body"
-    )
+    pieces = [piece async for piece in limited_body(request, "max_request_bytes", is_json=True)]
+    body, _ = normalise_text(b"".join(pieces), "The body")
     body = body.strip() or b"{}"
     parse_json(body, settings.limits)
 
