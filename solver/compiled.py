@@ -5,19 +5,19 @@ does not survive a fork.
 """
 
 from collections.abc import Callable
-from pathlib import Path
+from contextlib import suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numpy.typing import NDArray
 
-from solver.kernel_cache import folder_for
-from solver.machine import cache_folder
+from solver.kernel_cache import folder_for, writable_root
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CACHE_ROOT = Path(numba.config.CACHE_DIR or cache_folder() / "kernels")
+CACHE_ROOT = writable_root(numba.config.CACHE_DIR)
 
 
 def kernel(function: Function) -> Function:
@@ -35,10 +35,13 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, inline: str, **options: bool) -> Function:
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder_for(function.__module__, CACHE_ROOT))
-    try:
-        compiler = numba.njit(nogil=True, cache=True, error_model="numpy", inline=inline, **options)
-        return cast(Function, compiler(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", inline=inline, **options)
+    if CACHE_ROOT is not None:
+        usual = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(folder_for(function.__module__, CACHE_ROOT))
+        try:
+            with suppress(RuntimeError):  # numba could not write there after all
+                return cast(Function, compiler(cache=True)(function))
+        finally:
+            numba.config.CACHE_DIR = usual
+    return cast(Function, compiler(cache=False)(function))

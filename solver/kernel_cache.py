@@ -17,6 +17,8 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
+from solver.machine import cache_folder, can_write
+
 UNUSED_SECONDS = 30 * 24 * 3600  # long, since several versions may share one cache
 
 _DIGEST_LENGTH = 16
@@ -24,6 +26,14 @@ _DIGEST_LENGTH = 16
 _IMPORT = re.compile(r"\n *(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 _COMMENT = re.compile(r"#.*")
 _NAME = re.compile(r"[\w.]+")
+
+
+def writable_root(chosen: str) -> Path | None:
+    """The folder that the user chose, or else apnp's own. None if neither can be written."""
+    if chosen and can_write(Path(chosen)):
+        return Path(chosen)
+    own = cache_folder() / "kernels"
+    return own if can_write(own) else None
 
 
 @cache

@@ -2,9 +2,10 @@
 
 import fcntl
 import io
-import tempfile
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
+from typing import IO
 
 from solver.compiled import CACHE_ROOT
 from solver.graphs.graph import model_of
@@ -79,11 +80,10 @@ def warm_everything() -> None:
 
 
 def _run_alone(part: Callable[[], None], flags: int) -> bool:
-    try:
-        CACHE_ROOT.mkdir(parents=True, exist_ok=True)
-        lock = (CACHE_ROOT / f"{part.__name__}.lock").open("a")
-    except OSError:
-        lock = tempfile.TemporaryFile("a")  # noqa: SIM115
+    lock = _lock_file(part.__name__)
+    if lock is None:  # without a shared cache there is nothing to wait for
+        part()
+        return True
     with lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | flags)
@@ -91,3 +91,11 @@ def _run_alone(part: Callable[[], None], flags: int) -> bool:
             return False
         part()
     return True
+
+
+def _lock_file(name: str) -> IO[str] | None:
+    if CACHE_ROOT is not None:
+        with suppress(OSError):
+            CACHE_ROOT.mkdir(parents=True, exist_ok=True)
+            return (CACHE_ROOT / f"{name}.lock").open("a")
+    return None
