@@ -26,6 +26,7 @@ TESTS = [
     "tests/solver/test_file_traps.py",
     "tests/solver/timetables/test_reading.py",
     "tests/safety/test_downloads.py",
+    "tests/worker/test_redis_servers.py",
 ]
 INSTALL_PYTHON = """
 import asyncio, os, sys, rattler
