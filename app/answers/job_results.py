@@ -10,6 +10,7 @@ from app.answers.restoring import restore
 from app.models.jobs import MatrixQuery
 from app.runtime.services import Services
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.errors import InputError, shown
 from solver.matrix.export import export
 from solver.matrix.summary import summarise
@@ -62,8 +63,12 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
     problem.require_cells()
     for start in range(0, len(rows), matrix.layout.height):
         part = rows[start : start + matrix.layout.height]
+        checkpoint(len(part) * matrix.layout.columns)
         sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
-        cells = problem.solve_block(sources).cells if codes is None else problem.packing.unpack(codes, problem.targets)
+        if codes is None:
+            cells = problem.solve_block(sources, lambda _: checkpoint()).cells
+        else:
+            cells = problem.packing.unpack(codes, problem.targets)
         yield sources, cells if columns is None else cells[:, columns]
 
 
