@@ -87,6 +87,11 @@ class Memo:
                     self._size -= self._held.pop(key)[1]
                     surplus -= size
 
+    def resize(self, capacity: int) -> None:
+        with self._lock:
+            self.capacity = capacity
+            self._make_room(spared=0)
+
     def forget(self, key: Hashable) -> None:
         with self._lock:
             self._size -= self._held.pop(key, (None, 0))[1]
@@ -106,12 +111,15 @@ class Memo:
 
     def _keep(self, key: Hashable, value: Any, size: int) -> None:
         with self._lock:
-            self._drop_retired()
             self._held[key] = value, size
             self._size += size
             # The newest stays even when it is too large alone, or every use would build it again.
-            while self._size > self.capacity and len(self._held) > 1:
-                self._size -= self._held.popitem(last=False)[1][1]
+            self._make_room(spared=1)
+
+    def _make_room(self, spared: int) -> None:
+        self._drop_retired()
+        while self._size > self.capacity and len(self._held) > spared:
+            self._size -= self._held.popitem(last=False)[1][1]
 
 
 MEMO = Memo(memory_bytes() // 8)

@@ -13,8 +13,10 @@ from solver.graphs.options import GraphOptions
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import pose, solve
 from solver.matrix.transposition import by_rows
+from solver.timetables.model.stations import stations_of
 from solver.timetables.reading import read_timetable
 from solver.timetables.solve import find_journeys, solve_timetable
+from solver.timetables.timetable import model_of as model_of_timetable
 
 _FEED = {
     "agency": "agency_timezone UTC",
@@ -46,12 +48,15 @@ def _warm_travel_times() -> None:
 
 
 def _warm_journeys() -> None:
-    find_journeys(read_timetable(_small_feed()), "a", "b")
+    timetable = read_timetable(_small_feed())
+    find_journeys(timetable, "a", "b")
+    stations_of(model_of_timetable(timetable)).search("a")
 
 
 def _warm_graphs() -> None:
     graph = read_graph(b"1 2 1\n2 3 1\n")
-    _ = solve(graph).reachable_pairs
+    result = solve(graph)
+    _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])
     problem = pose(model_of(graph), GraphOptions())
     problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)

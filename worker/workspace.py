@@ -75,7 +75,4 @@ class Workspace:
         return self._budget - self._in_use - sum(kept.size for kept in self._kept.values())
 
     def _limit_memo(self) -> None:
-        MEMO.capacity = min(self._settings.memo_bytes, max(0, self._spare()))
-        # The memo makes room only when it takes something in.
-        MEMO.forget("nothing")
-        MEMO.get("nothing", lambda: None, lambda _: 0)
+        MEMO.resize(min(self._settings.memo_bytes, max(0, self._spare())))

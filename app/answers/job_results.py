@@ -32,7 +32,7 @@ async def summary(services: Services, job: Job) -> pl.DataFrame:
     if table is not None:
         return table
     await restore(services, job, rows=None)
-    return await services.compute_in_bulk(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
+    return await services.compute(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
 
 
 def _table_bytes(table: pl.DataFrame) -> int:

@@ -73,7 +73,7 @@ class Rows:
 
     async def row(self, source: int) -> Array:
         cells = await self.cached(source)
-        return await self._services.compute(self.problem.row, source, _at_checkpoint) if cells is None else cells
+        return await self._services.compute(self.problem.row, source) if cells is None else cells
 
     async def cell(self, source: int, target: int) -> int:
         cells = await self.cached(source, target)
@@ -98,7 +98,7 @@ class Rows:
                 self._served_by.add(job.job_id)
                 return self.problem.packing.unpack(codes, self.problem.destinations.everyone)
         self._served_by.add(None)
-        return self.problem.whole_rows(sources, _at_checkpoint).cells
+        return self.problem.whole_rows(sources).cells
 
     async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
         services = self._services
@@ -127,7 +127,3 @@ class Rows:
 def _positions(names: Names, chosen: list[str] | None) -> dict[int, int] | None:
     """By index in `names`, the place of each chosen name in its list."""
     return None if chosen is None else {names.find(name): at for at, name in enumerate(chosen)}
-
-
-def _at_checkpoint(fraction: float) -> None:
-    checkpoint()

@@ -51,8 +51,6 @@ class Services:
         """Do work on the spot, off the event loop. At its checkpoints it may be queued, refused or stopped."""
         return await self._threads.run(partial(work, *arguments))
 
-    compute_in_bulk = compute
-
     async def stream(self, pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
         """The body of a long answer. Each piece takes a turn of its own, and none is made before it can be sent."""
         while (piece := await self._threads.run(partial(next, pieces, None), answer_has_begun=True)) is not None:

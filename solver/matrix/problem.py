@@ -15,6 +15,7 @@ import numpy as np
 
 from solver.bitsets import LANES
 from solver.compiled import Array
+from solver.effort import checkpoint
 from solver.errors import InputError, LimitError, Notice, shown
 from solver.lazy import cached_property
 from solver.matrix.cells import CELL_BYTES, UNREACHED, count_reached
@@ -39,7 +40,8 @@ class MemoryLimitError(LimitError):
 
 
 def no_progress(fraction: float) -> None:
-    pass
+    """Nobody is told, but the work may still be paused or stopped here."""
+    checkpoint()
 
 
 @dataclass(frozen=True)
