@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from worker.celery_variables import forget_celery_variables
-from worker.start_up import pause_collection
+from worker.start_up import pause_collection, return_freed_memory
 
 if TYPE_CHECKING:
     from worker.settings import Settings
@@ -52,6 +52,7 @@ def api(
 ) -> None:
     """Run the API alone, against APNP_REDIS_URL."""
     pause_collection()
+    return_freed_memory()
     from worker.launcher.listening import listen
 
     settings = _settings(needs_redis=True, allow_keyless=allow_keyless)

@@ -14,6 +14,7 @@ from worker.errors import BusyError
 _CHEAP_SECONDS = 0.1
 _CHEAP_ITEMS = 300_000
 _TURN_SECONDS = 0.5
+_OWN_TURN_SECONDS = 5
 _POLL_SECONDS = 0.1
 
 
@@ -63,7 +64,7 @@ class RequestSupervisor(Supervisor):
         if self._ticket is None:
             if items > _CHEAP_ITEMS or self._processor_seconds() > _CHEAP_SECONDS:
                 self._wait_for_turn()
-        elif may_pause and working > _TURN_SECONDS and self._turns.anyone_waits:
+        elif may_pause and working > _TURN_SECONDS and self._must_give_way(working):
             self._wait_for_turn()
 
     def wait_for(self, other_work: Future[Any]) -> None:
@@ -73,6 +74,11 @@ class RequestSupervisor(Supervisor):
             self._admit()
             self._stop_if_unwanted()
         self._resumed = time.monotonic()
+
+    def _must_give_way(self, working: float) -> bool:
+        """One client's requests mostly run one after another, since each that has begun holds memory."""
+        waiting = self._turns.waiting_clients()
+        return bool(waiting if working > _OWN_TURN_SECONDS else waiting - {self._caller.client})
 
     def _processor_seconds(self) -> float:
         """Not the time on the clock, which a busy machine stretches for cheap work too."""

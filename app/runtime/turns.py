@@ -19,9 +19,9 @@ class Turns:
         self._waiting: dict[object, deque[Event]] = {}  # by client, the next first
         self._lock = Lock()
 
-    @property
-    def anyone_waits(self) -> bool:
-        return bool(self._waiting)
+    def waiting_clients(self) -> set[object]:
+        with self._lock:
+            return set(self._waiting)
 
     def admit(self, client: object, may_refuse: bool) -> None:
         with self._lock:

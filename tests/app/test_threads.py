@@ -44,11 +44,11 @@ def test_one_client_cannot_fill_the_queue_for_the_others():
 class Request:
     """Work under way for a client who may leave."""
 
-    def __init__(self, threads, work):
+    def __init__(self, threads, work, address="127.0.0.1"):
         self.messages = asyncio.Queue()
 
         async def run():
-            current_caller.set(Caller({"headers": []}, self.messages.get))
+            current_caller.set(Caller({"headers": [], "client": (address, 1)}, self.messages.get))
             return await threads.run(work)
 
         self.task = asyncio.create_task(run())
@@ -86,7 +86,7 @@ def test_endless_work_lets_other_work_take_turns_and_meets_the_time_limit():
         threads, started = Threads(Settings(costly_threads=1, max_request_seconds=2)), Event()
         first = Request(threads, lambda: endless(started))
         await asyncio.to_thread(started.wait)
-        assert await Request(threads, lambda: checkpoint(COSTLY) or "costly").task == "costly"
+        assert await Request(threads, lambda: checkpoint(COSTLY) or "costly", "127.0.0.2").task == "costly"
         assert not first.task.done()
         with pytest.raises(LimitError, match="more than 2 seconds"):
             await first.task

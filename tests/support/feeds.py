@@ -32,7 +32,7 @@ def service(name="daily", days="1111111", start="20300101", end="20301231"):
 
 
 def tables(*trips, near=None, zone="UTC", **files):
-    """A trip is "id[@route][#service][~block][>direction]: stop time, stop arrival-departure, stop time noboard, stop".
+    """A trip is "id[@route][#service][~block][^direction]: stop time, stop arrival-departure, stop time noboard, stop".
 
     A stop such as "B.2" is a platform of station B. Stations lie 10 km apart, but for those that `near`
     puts so many metres north of another.
@@ -40,7 +40,7 @@ def tables(*trips, near=None, zone="UTC", **files):
     trip_rows, calls = [], []
     for trip in trips:
         head, _, body = trip.partition(": ")
-        head, _, direction = head.partition(">")
+        head, _, direction = head.partition("^")
         head, _, block = head.partition("~")
         head, _, service_id = head.partition("#")
         trip_id, _, route = head.partition("@")
@@ -117,7 +117,7 @@ def random_feed(rng):
             end = minute, stop, block
             minute = leaves + rng.choice([0, 0, 1, 2, 5]) * step
         ends.append(end)
-        labels = f"@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}~{block}>{rng.choice(['', 0, 1])}"
+        labels = f"@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}~{block}^{rng.choice(['', 0, 1])}"
         trips.append(f"t{number}{labels}: " + ",".join(calls))
 
     def random_rule():

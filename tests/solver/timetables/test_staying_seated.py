@@ -54,14 +54,14 @@ def test_a_ride_across_trips_is_one_leg():
         ("u~other: B 8:21, C 8:40", None, None),
         ("u~b: N 8:21, C 8:40", {"N": ("B", 199)}, ["t+u"]),
         ("u~b: N 8:21, C 8:40", {"N": ("B", 201)}, None),
-        ("u~b>1: B 8:21, C 8:40", None, None),
-        ("u~b>0: B 8:21, C 8:40", None, ["t+u"]),
-        ("u@other~b>1: B 8:21, C 8:40", None, ["t+u"]),
+        ("u~b^1: B 8:21, C 8:40", None, None),
+        ("u~b^0: B 8:21, C 8:40", None, ["t+u"]),
+        ("u@other~b^1: B 8:21, C 8:40", None, ["t+u"]),
         ("u~b: B 8:21, X.2 8:30 noboard, C 8:40", None, None),
     ],
 )
 def test_when_a_block_goes_on(second, near, rides):
-    data = feed("t~b>0: A 8:00, X.1 8:10, B 8:20 noalight", second, near=near)
+    data = feed("t~b^0: A 8:00, X.1 8:10, B 8:20 noalight", second, near=near)
     assert plan(data, max_duration=7200) == rides
 
 
