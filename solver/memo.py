@@ -13,8 +13,8 @@ from solver.machine import memory_bytes
 Value = TypeVar("Value")
 
 # A family may take so many bytes, or so many times its largest member if that is more.
-_FAMILY_BYTES = 128 << 20
-_FAMILY_MEMBERS = 3
+_FAMILY_BYTES = 64 << 20
+_FAMILY_MEMBERS = 2.5
 
 
 class Memo:

@@ -18,6 +18,8 @@ from solver.memo import MEMO
 from worker.backend import Backend, JobMatrix
 from worker.jobs import Job
 
+_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
+
 
 async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iterator[bytes]:
     """Checks the query at once; the rows are read as the bytes are asked for."""
@@ -61,15 +63,20 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
     """These rows and columns of a job's matrix. Rows that the workers could not restore are worked out here."""
     problem = matrix.problem
     problem.require_cells()
-    for start in range(0, len(rows), matrix.layout.height):
-        part = rows[start : start + matrix.layout.height]
-        checkpoint(len(part) * matrix.layout.columns)
-        sources, codes = problem.sources[part], backend.matrices.read(matrix.layout, part)
+    slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
+    start = 0
+    while start < len(rows):
+        checkpoint()
+        part = rows[start : start + slab_height]
+        codes = backend.matrices.read(matrix.layout, part)
         if codes is None:
-            cells = problem.solve_block(sources, lambda _: checkpoint()).cells
+            part = rows[start : start + matrix.layout.height]
+            checkpoint(len(part) * matrix.layout.columns)
+            cells = problem.solve_block(problem.sources[part]).cells
         else:
             cells = problem.packing.unpack(codes, problem.targets)
-        yield sources, cells if columns is None else cells[:, columns]
+        yield problem.sources[part], cells if columns is None else cells[:, columns]
+        start += len(part)
 
 
 def _positions(

@@ -22,7 +22,7 @@ Format = Literal["json", "csv", "parquet", "npz"]
 Slab = tuple[Array, Array]
 """Some sources, and their cells."""
 
-_PIECE_CELLS = 1 << 19
+_PIECE_CELLS = 1 << 17
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -102,10 +102,13 @@ def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: boo
     names = _Labels(_without_formulas(problem.origins.texts), _without_formulas(problem.destinations.texts))
     yield f"from,to,{problem.value_name}\n".encode()
     for piece in pieces:
-        buffer = io.BytesIO()
-        frame = _pairs(problem, names, targets, piece, complete, as_text=not problem.scale.is_number)
-        frame.write_csv(buffer, include_header=False)
-        yield buffer.getvalue()
+        yield _csv_rows(_pairs(problem, names, targets, piece, complete, as_text=not problem.scale.is_number))
+
+
+def _csv_rows(frame: pl.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    frame.write_csv(buffer, include_header=False)
+    return buffer.getvalue()
 
 
 def _without_formulas(names: pl.Series) -> pl.Series:

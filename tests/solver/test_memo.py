@@ -53,5 +53,5 @@ def test_only_the_latest_large_variants_of_a_family_stay():
     for key in range(5):
         memo.get(("large", key), lambda: "kept", lambda _: 100 << 20, family="large")
         memo.get(("small", key), lambda: "kept", lambda _: 1 << 20, family="small")
-    assert [key for key in range(5) if memo.peek(("large", key))] == [2, 3, 4]
+    assert [key for key in range(5) if memo.peek(("large", key))] == [3, 4]
     assert all(memo.peek(("small", key)) for key in range(5))
