@@ -5,7 +5,8 @@ import gc
 import os
 import platform
 
-_MOST_ARENAS = -8  # M_ARENA_MAX
+# glibc's mallopt: M_ARENA_MAX; M_MMAP_THRESHOLD, above which an array has pages of its own; and M_TRIM_THRESHOLD.
+_MALLOC_SETTINGS = {-8: 1, -3: 4 << 20, -1: 32 << 20}
 
 
 def pause_collection() -> None:
@@ -23,4 +24,5 @@ def return_freed_memory() -> None:
     """Keep the allocators from holding on to what each of many threads once used. Call it before polars is imported."""
     os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,dirty_decay_ms:200,muzzy_decay_ms:0")  # polars' jemalloc
     if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_MOST_ARENAS, 1)
+        for setting, value in _MALLOC_SETTINGS.items():
+            ctypes.CDLL(None).mallopt(setting, value)

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.compiled import Array, kernel
 from solver.effort import checkpoint
 from solver.names import read_only
 from solver.ranges import range_bounds
-from solver.sorting import sort_by_key
 from solver.timetables.network.changes import COLUMNS, nodes_by_stop
 from solver.timetables.network.nodes import Nodes
 from solver.timetables.network.rules import IMPOSSIBLE
 from solver.timetables.network.spans import links_to_own_entries
 from solver.timetables.network.walks import Walks
 
+_PLACE, _DELAY = range(2)
 _MIRRORED_COLUMNS = {"node": "place", "from_stop": "to_stop", "origin": "target"}
 _MIRRORED_COLUMNS |= {second: first for first, second in _MIRRORED_COLUMNS.items()}
 
@@ -83,10 +83,8 @@ def build_links(sources: LinkSources) -> Links:
     holes = pairs.filter(pl.col("delay") > pl.col("otherwise"))
     to_own, spans = links_to_own_entries(to_shared, sources.entries, holes, first_span)
     by_pair_rules = _as_links(pairs.filter(pl.col("delay") != IMPOSSIBLE))
-    links = pl.concat([to_shared, to_own, by_pair_rules, _links_to_targets(sources)])
-    checkpoint(len(links))
-    node, place, delay, from_stop, to_stop = _in_order(links)
-    first = range_bounds(np.bincount(node, minlength=exit_count + sources.origin_count)).astype(np.int32)
+    parts = [to_shared, to_own, by_pair_rules, *_links_to_targets(sources)]
+    first, (place, delay, from_stop, to_stop) = _by_node(parts, exit_count + sources.origin_count)
     return Links(first, place, delay, from_stop, to_stop, spans, exit_count, entry_count, first_span, int(delay.max()))
 
 
@@ -99,22 +97,56 @@ def _links_to_shared_entries(sources: LinkSources) -> pl.DataFrame:
     return pl.concat(map(_as_links, [changes, inherited, opening]))
 
 
-def _links_to_targets(sources: LinkSources) -> pl.DataFrame:
+def _links_to_targets(sources: LinkSources) -> list[pl.DataFrame]:
     target = len(sources.entries.stop) + pl.col("target")
     exits = nodes_by_stop(sources.exits.stop, "node", "from_stop").cast(pl.Int32)
     closing = sources.walks.closing.join(exits, on="from_stop").with_columns(place=target)
     whole = sources.walks.whole.with_columns(node=len(exits) + pl.col("origin"), place=target)
-    return pl.concat(map(_as_links, [closing, whole]))
+    return [_as_links(closing), _as_links(whole)]
 
 
-def _in_order(links: pl.DataFrame) -> list[Array]:
-    """The columns, by node, delay and place. Two stable radix sorts are quicker than polars' sort on three keys."""
-    node, place, delay = (links[name].to_numpy() for name in ("node", "place", "delay"))
-    order = np.arange(len(links), dtype=np.uint32)
-    sort_by_key(read_only(place.astype(np.int64)), order)
-    checkpoint(len(links))
-    sort_by_key(read_only(node * (np.int64(delay.max()) + 1) + delay), order)
-    return [column.to_numpy().take(order) for column in links.iter_columns()]
+def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Array, Array]:
+    """Where each node's links begin, and their other columns. They are copied only once, since they can be many."""
+    counts = sum(np.bincount(part["node"].to_numpy(), minlength=node_count) for part in parts)
+    first = range_bounds(np.asarray(counts)).astype(np.int32)
+    columns = np.empty((len(COLUMNS) - 1, first[-1]), np.int32)
+    free = first.copy()
+    for part in parts:
+        checkpoint(len(part))
+        places = _take_places(read_only(part["node"].to_numpy()), free)
+        for column, name in zip(columns, COLUMNS[1:], strict=True):
+            column[places] = part[name].to_numpy()
+    _quickest_first(first, columns)
+    return first, columns
+
+
+@kernel
+def _take_places(nodes: Array, free: Array) -> Array:
+    places = np.empty(len(nodes), np.int64)
+    for link, node in enumerate(nodes):
+        places[link] = free[node]
+        free[node] += 1
+    return places
+
+
+@kernel
+def _quickest_first(first: Array, columns: Array) -> None:
+    """Sort each node's links by delay and place."""
+    most = 0
+    for node in range(len(first) - 1):
+        most = max(most, first[node + 1] - first[node])
+    keys = np.empty(most, np.int64)
+    unsorted = np.empty(most, np.int32)
+    for node in range(len(first) - 1):
+        start, count = first[node], first[node + 1] - first[node]
+        for link in range(count):
+            keys[link] = np.int64(columns[_DELAY, start + link]) << 32 | columns[_PLACE, start + link]
+        order = np.argsort(keys[:count])
+        for column in range(len(columns)):
+            for link in range(count):
+                unsorted[link] = columns[column, start + link]
+            for link in range(count):
+                columns[column, start + link] = unsorted[order[link]]
 
 
 def _as_links(table: pl.DataFrame) -> pl.DataFrame:
