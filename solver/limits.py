@@ -16,6 +16,8 @@ class Limits:
     max_name_length: int = 1_000
     max_json_depth: int = 32
     max_pairs: int = 100_000
+    max_live_bytes: int = 64 << 20
+    max_live_entities: int = 200_000
 
     def check(self, limit: str, amount: int, what: str) -> None:
         allowed = getattr(self, limit)

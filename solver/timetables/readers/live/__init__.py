@@ -1,0 +1,1 @@
+"""Reading live data: GTFS-Realtime messages and plain updates."""
