@@ -1,6 +1,7 @@
 """Single answers of `apnp solve`, as lines of text."""
 
 from collections.abc import Iterator
+from typing import Literal
 
 from solver.arithmetic import ceil_div
 from solver.graphs.paths import trace
@@ -32,9 +33,9 @@ def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator
         yield f"{journey['departure']} to {journey['arrival']}: {_duration(journey)}, {changes}"
         for leg in journey["legs"]:
             leaves, arrives = _time(leg["departure"]), _time(leg["arrival"])
-            yield f"  {leaves}  {_place(leg['from'])}"
+            yield f"  {leaves}  {_place(leg['from'])}{_delay(leg, 'departure_delay')}"
             yield f"  {' ' * len(leaves)}    {_means(leg)}"
-            yield f"  {arrives}  {_place(leg['to'])}"
+            yield f"  {arrives}  {_place(leg['to'])}{_delay(leg, 'arrival_delay')}"
 
 
 def _duration(journey: Journey) -> str:
@@ -46,6 +47,11 @@ def _duration(journey: Journey) -> str:
 
 def _time(time: str | int) -> str:
     return str(time) if isinstance(time, int) or "T" not in time else time[11:19]
+
+
+def _delay(leg: RideLeg | WalkLeg, field: Literal["departure_delay", "arrival_delay"]) -> str:
+    seconds = leg[field] if leg["mode"] == "ride" else None
+    return f" ({abs(seconds)} s {'late' if seconds > 0 else 'early'})" if seconds else ""
 
 
 def _place(place: Place) -> str:

@@ -21,7 +21,7 @@ _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
         _GRAPHS: [GraphOptions],
         _TIMETABLES: [JourneyOptions, MatrixOptions],
     },
-    leave_out=["cursor"],
+    leave_out=["cursor", "live"],
 )
 def solve(
     file: Annotated[
@@ -35,6 +35,12 @@ def solve(
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
+    live: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="A file of GTFS-Realtime or plain updates. Repeat it for several.", rich_help_panel=_TIMETABLES
+        ),
+    ] = None,
     *,
     given: dict[str, Any],
 ) -> None:
@@ -48,7 +54,7 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    solve_files(file, Task(pair, output, complete, (directed, columns), given))
+    solve_files(file, Task(pair, output, complete, (directed, columns), live or [], given))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:

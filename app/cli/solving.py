@@ -20,9 +20,11 @@ from solver.matrix.solved import SolvedMatrix
 from solver.options import NARROWING, Options
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import JourneyOptions, MatrixOptions
 from solver.timetables.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
+from solver.timetables.timetable import Timetable, live_of
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Task:
     output: Path | None
     complete: bool
     reading: tuple[bool | None, str | None]  # directed, columns
+    live_files: list[Path]
     given: dict[str, Any]  # the options whose flags were used
 
     def uses(self, options: type[Options]) -> bool:
@@ -68,7 +71,7 @@ def _read(files: list[Path], task: Task) -> GraphModel | TimetableModel:
 
 
 def _solve_graph(graph: GraphModel, task: Task) -> None:
-    if task.uses(MatrixOptions) or task.uses(JourneyOptions):
+    if task.uses(MatrixOptions) or task.uses(JourneyOptions) or task.live_files:
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
     problem = pose(graph, GraphOptions.among(task.given))
     if task.pair is not None:
@@ -82,16 +85,26 @@ def _solve_graph(graph: GraphModel, task: Task) -> None:
 def _solve_timetable(timetable: TimetableModel, task: Task) -> None:
     if task.uses(GraphOptions) or task.reading != (None, None):
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
+    live = _read_live(timetable, task.live_files)
     if task.pair is not None:
         with progress_bar("Solving"):
-            answer = plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given))
+            answer = plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given), live)
         _warn(Notice(**warning) for warning in answer["warnings"])
         _print(journey_lines(answer["journeys"], *task.pair))
     if task.wants_matrix:
-        problem = TimetableProblem(timetable, MatrixOptions.among(task.given))
+        problem = TimetableProblem(timetable, MatrixOptions.among(task.given | {"live": True}), live)
         _warn(problem.warnings)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
         _solve_matrix(problem, task, f"{size}, from {problem.row_options['depart_at']}")
+
+
+def _read_live(model: TimetableModel, files: list[Path]) -> Live:
+    """Where two files name one run, the later wins."""
+    timetable = Timetable(model)
+    for number, file in enumerate(files):
+        timetable = timetable.with_live(file, source=f"{number:09}")
+    _warn(warning for source in timetable.live_sources.values() for warning in source.warnings)
+    return live_of(timetable)
 
 
 def _solve_matrix(problem: Problem, task: Task, summary: str) -> None:

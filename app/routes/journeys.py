@@ -12,11 +12,11 @@ from app.models.timetables import DeparturesQuery, JourneysQuery, StationsQuery
 from app.runtime.services import services_of
 from solver.timetables.answers.departures import list_departures
 from solver.timetables.answers.journeys import plan_journeys
+from solver.timetables.answers.runs import describe_run
 from solver.timetables.answers.stations import list_stations
-from solver.timetables.answers.trains import describe_run
 from solver.timetables.answers.types import Departures, Journeys, Run, StationList
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import BoardOptions, JourneyOptions
+from solver.timetables.options import BoardOptions, JourneyOptions, RunOptions
 from worker.kinds import TIMETABLE
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
@@ -39,7 +39,7 @@ async def get_departures(request: Request, timetable_id: str, query: Annotated[D
 @router.get("/runs/{run}", response_model=Run)
 async def get_run(request: Request, timetable_id: str, run: str) -> Response:
     """One train, from end to end."""
-    return await _answer(request, timetable_id, lambda model: describe_run(model, run))
+    return await _answer(request, timetable_id, lambda model: describe_run(model, run, RunOptions()))
 
 
 @router.get("/stations", response_model=StationList)

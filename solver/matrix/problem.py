@@ -63,6 +63,7 @@ class Problem(ABC):
     algorithm: str
     resolved: Options
     warnings: Sequence[Notice] = ()
+    live_version: str | None = None
     packing = Packing()
     reduction: Reduction | None = None
 

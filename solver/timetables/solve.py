@@ -10,10 +10,10 @@ from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.answers.resolving import resolve
+from solver.timetables.answers.resolving import for_query, resolve
 from solver.timetables.options import JourneyOptions, MatrixOptions, Moment, TravelOptions
 from solver.timetables.search.reduction import reduce_to_graph
-from solver.timetables.timetable import Timetable, model_of
+from solver.timetables.timetable import Timetable, live_of, model_of
 
 
 class TravelTimes(SolvedMatrix):
@@ -34,6 +34,7 @@ def solve_timetable(
     max_duration: int | None = None,
     min_transfer: int | None = None,
     walk_radius: int | None = None,
+    live: bool | None = None,
     window: int | None = None,
     percentile: int | None = None,
     sources: Sequence[Name] | None = None,
@@ -47,13 +48,14 @@ def solve_timetable(
     max_duration: the seconds after which an arrival counts as unreachable.
     min_transfer: the seconds that a change usually takes.
     walk_radius: the metres within which one may walk between stops that the feed does not join.
+    live: False sets aside the data from `Timetable.with_live`.
     window: makes each minute of so many seconds a departure. A cell is then the `percentile` of their travel times.
     sources, targets: narrow the matrix to these stations, in the order given.
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
     options = MatrixOptions.among(locals())
-    return TravelTimes(TimetableProblem(model_of(timetable), options), threads, progress)
+    return TravelTimes(TimetableProblem(model_of(timetable), for_query(options), live_of(timetable)), threads, progress)
 
 
 def find_journeys(
@@ -66,22 +68,25 @@ def find_journeys(
     max_duration: int | None = None,
     min_transfer: int | None = None,
     walk_radius: int | None = None,
+    live: bool | None = None,
     max_transfers: int | None = None,
     count: int | None = None,
     cursor: str | None = None,
+    lang: str | None = None,
 ) -> dict[str, Any]:
     """Find the quickest journey between two stations, and then those with fewer rides.
 
     Returns a dict with "journeys", "options" and "warnings", as the service's route of this name does.
 
     depart_at, arrive_by: give one. By default, a journey on a feed leaves now.
-    max_duration, min_transfer, walk_radius: as for `solve_timetable`.
+    max_duration, min_transfer, walk_radius, live: as for `solve_timetable`.
     max_transfers: the most changes that a journey may have.
     count: lists so many journeys instead, in order of departure.
     cursor: the "earlier" or "later" of such a list, which takes the place of the time.
+    lang: the language of alerts, where they have it.
     """
     options = JourneyOptions.among(locals())
-    return cast(dict[str, Any], plan_journeys(model_of(timetable), origin, target, options))
+    return cast(dict[str, Any], plan_journeys(model_of(timetable), origin, target, options, live_of(timetable)))
 
 
 def timetable_graph(
@@ -91,6 +96,7 @@ def timetable_graph(
     max_duration: int | None = None,
     min_transfer: int | None = None,
     walk_radius: int | None = None,
+    live: bool | None = None,
 ) -> Graph:
     """Reduce a timetable to a graph that any algorithm can solve, as the paper does.
 
@@ -99,6 +105,6 @@ def timetable_graph(
     """
     options = TravelOptions.among(locals())
     model = model_of(timetable)
-    asked = resolve(model, options, depart_at)
+    asked = resolve(model, for_query(options), live_of(timetable), depart_at)
     network = asked.network(asked.time, asked.time + asked.reach)
     return Graph(reduce_to_graph(network, model.station_ids.texts, asked.time, asked.reach))

@@ -1,17 +1,23 @@
 """The library's timetable."""
 
-from collections.abc import Sequence
+import hashlib
+import time
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from solver.errors import Notice
+from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
 
 
 class Timetable:
     """Stations and trips. `solver.read_timetable` makes one."""
 
-    def __init__(self, model: TimetableModel) -> None:
+    def __init__(self, model: TimetableModel, live: Live = NO_LIVE) -> None:
         self._model = model
+        self._live = live
         self.warnings: Sequence[Notice] = model.warnings
 
     @property
@@ -45,9 +51,44 @@ class Timetable:
         """Each GTFS feed's label, first_date, last_date and trip_count. A single feed's label is None."""
         return [dict(facts) for facts in self._model.timing.feed_facts()]
 
+    @property
+    def live_sources(self) -> Mapping[str, LiveSource]:
+        """By name, each with the counts `applied` and `ignored`, and `warnings`."""
+        return self._live.sources
+
+    def with_live(
+        self,
+        data: bytes | str | PathLike[str],
+        source: str = "live",
+        feed: str | None = None,
+        received: int | None = None,
+    ) -> "Timetable":
+        """This timetable with delays, cancellations and alerts laid over it. It does not change itself.
+
+        data: GTFS-Realtime or plain updates, as bytes or a path.
+        source: a name for them. They replace what was given under that name before.
+        feed: in a timetable of several feeds, the label of the one whose ids they use.
+        received: when they came, in seconds since 1970, which matters if they have no timestamp. Default: now.
+        """
+        from solver.timetables.readers.live.reading import read_source  # brings protobuf
+
+        body = data if isinstance(data, bytes) else Path(data).read_bytes()
+        read = read_source(self._model, body, int(time.time()) if received is None else received, feed)
+        version = hashlib.sha256(repr([self._live.version, source, feed]).encode() + body).hexdigest()[:16]
+        timetable = Timetable(self._model, Live(version, {**self._live.sources, source: read}))
+        timetable.warnings = [
+            *self._model.warnings,
+            *(w for kept in timetable.live_sources.values() for w in kept.warnings),
+        ]
+        return timetable
+
     def __repr__(self) -> str:
         return f"<Timetable: {self.station_count:,} stations, {self.trip_count:,} trips>"
 
 
 def model_of(timetable: Timetable) -> TimetableModel:
     return timetable._model
+
+
+def live_of(timetable: Timetable) -> Live:
+    return timetable._live

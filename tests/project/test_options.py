@@ -86,6 +86,7 @@ TABLE = [
             "max_duration": 600,
             "min_transfer": 7,
             "walk_radius": 9,
+            "live": True,
             "window": 120,
             "percentile": 10,
             "sources": ["ALD"],

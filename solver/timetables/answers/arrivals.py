@@ -52,4 +52,9 @@ def reachable_stations(
 
 def _terms(problem: TimetableProblem, job_id: str | None) -> types.TravelAnswer:
     options = problem.resolved.echo(TravelOptions)
-    return {"options": options, "warnings": listed_warnings(problem.warnings), "job_id": job_id}
+    return {
+        "live_version": problem.live_version,
+        "options": options,
+        "warnings": listed_warnings(problem.warnings),
+        "job_id": job_id,
+    }

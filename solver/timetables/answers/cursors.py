@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.timetables.answers.tokens import decode_token, encode_token
+from solver.timetables.model.tokens import decode_token, encode_token
 
 Key = tuple[int, int, int]
 """A time, and two numbers that break ties."""

@@ -11,7 +11,9 @@ from solver.timetables.answers import types
 from solver.timetables.answers.cursors import Cursor, first_cursor, read_cursor
 from solver.timetables.answers.legs import Legs
 from solver.timetables.answers.paging import Entry, Page, times_touched, turn_page
-from solver.timetables.answers.resolving import Resolved, query_time, resolve, resolve_at_cursor
+from solver.timetables.answers.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
+from solver.timetables.answers.trains import Trains
+from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MOST_JOURNEYS, JourneyOptions
@@ -19,12 +21,14 @@ from solver.timetables.search.itineraries import Itinerary, prefer_guaranteed_ch
 from solver.timetables.search.router import ANY_NUMBER_OF_RIDES, Choice, Router
 
 
-def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: JourneyOptions) -> types.Journeys:
+def plan_journeys(
+    model: TimetableModel, origin: Name, target: Name, options: JourneyOptions, live: Live = NO_LIVE
+) -> types.Journeys:
     if options.depart_at is not None and options.arrive_by is not None:
         raise InputError("Give `depart_at` or `arrive_by`, not both.")
     stations = stations_of(model)
     origins, targets = stations.find(str(origin)), stations.find(str(target))
-    asked, cursor = _resolve(model, options)
+    asked, cursor = _resolve(model, for_query(options), live)
     network = asked.network(*_times_touched(asked, cursor))
     router = Router(network, origins, targets)
     if asked.options.arrive_by is not None:
@@ -39,22 +43,25 @@ def plan_journeys(model: TimetableModel, origin: Name, target: Name, options: Jo
     return {
         "from": model.station_ids.text(origins[0]),
         "to": model.station_ids.text(targets[0]),
-        "journeys": list(map(Legs(model, network.runs).journey, page.items)),
+        "journeys": list(map(Legs(model, Trains(model, asked.live, options.lang), network.runs).journey, page.items)),
         "earlier": page.earlier,
         "later": page.later,
+        "live_version": asked.live.version,
         "options": asked.options.echo(),
         "warnings": listed_warnings([*asked.warnings, *page.warnings]),
     }
 
 
-def _resolve(model: TimetableModel, options: JourneyOptions) -> tuple[Resolved[JourneyOptions], Cursor | None]:
+def _resolve(
+    model: TimetableModel, options: JourneyOptions, live: Live
+) -> tuple[Resolved[JourneyOptions], Cursor | None]:
     """There is a cursor if a page was asked for."""
     if options.cursor is not None:
         cursor = read_cursor(options.cursor, options.checked().count, MOST_JOURNEYS, ("depart_at", "arrive_by"))
         options = replace(options, depart_at=None, arrive_by=None, count=cursor.page_size)
-        return resolve_at_cursor(model, options, cursor.true_time, cursor.listing), cursor
+        return resolve_at_cursor(model, options, live, cursor.true_time, cursor.listing), cursor
     option = "depart_at" if options.arrive_by is None else "arrive_by"
-    asked = resolve(model, options, query_time(model, getattr(options, option)), option)
+    asked = resolve(model, options, live, query_time(model, getattr(options, option)), option)
     return asked, None if asked.options.count is None else first_cursor(option, asked.options.count, asked.time)
 
 
@@ -83,7 +90,7 @@ def _nothing_found(options: JourneyOptions) -> Notice:
 
 
 def _page(router: Router, asked: Resolved[JourneyOptions], cursor: Cursor) -> Page[Itinerary]:
-    first, last = asked.model.timing.running_period
+    first, last = asked.live.widened(asked.model.timing.running_period)
     margin = router.network.links.longest_delay + 1  # for the walks at a journey's ends
     listing = partial(_unbeaten, router, _most_rides(asked.options), asked.reach)
     page = turn_page(listing, cursor, asked.reach, period=(first - margin, last + margin))

@@ -1,6 +1,7 @@
 """An itinerary as a journey with legs."""
 
 import math
+from itertools import pairwise
 
 from solver.timetables.answers import types
 from solver.timetables.answers.trains import Trains
@@ -13,8 +14,8 @@ from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 class Legs:
     """Describes the itineraries of a network with these runs."""
 
-    def __init__(self, model: TimetableModel, runs: Runs) -> None:
-        self._trains = Trains(model)
+    def __init__(self, model: TimetableModel, trains: Trains, runs: Runs) -> None:
+        self._trains = trains
         self._runs = runs
         self._text = model.timing.text
 
@@ -26,6 +27,8 @@ class Legs:
             legs.append(self._ride(ride))
             if self._is_walk(step):
                 legs.append(self._walk(step, self._trains.arrival(self._runs.run(ride[-1].run), ride[-1].left)))
+        if self._runs.live:
+            _show_changed_platforms(legs)
         return {
             "departure": self._text(itinerary.departure),
             "arrival": self._text(itinerary.arrival),
@@ -39,7 +42,10 @@ class Legs:
             return self._part(ride[0])
         parts = list(map(self._part, ride))
         leg = self._part(ride[0])
-        leg["arrival"] = parts[-1]["arrival"]
+        _take_arrival(leg, parts[-1])
+        leg["live"] = any(part["live"] for part in parts)
+        alerts = [alert for part in parts for alert in part["alerts"]]
+        leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
         leg["to"] = parts[-1]["to"].copy()
         leg["stops"] = self._calls_through(ride)[1:-1]
         leg["parts"] = parts
@@ -51,7 +57,7 @@ class Legs:
         for part in ride:
             first, *rest = self._trains.calls(self._runs.run(part.run), part.boarded, part.left + 1)
             if calls and calls[-1]["stop"] == first["stop"]:
-                first["arrival"] = calls.pop()["arrival"]
+                _take_arrival(first, calls.pop())
             calls += [first, *rest]
         return calls
 
@@ -66,7 +72,11 @@ class Legs:
             "arrival": last["arrival"],
             "from": trains.place(run, boarded),
             "to": trains.place(run, left),
-            **trains.train(run, boarded),
+            "planned_departure": first["planned_departure"],
+            "planned_arrival": last["planned_arrival"],
+            "departure_delay": first["departure_delay"],
+            "arrival_delay": last["arrival_delay"],
+            **trains.train(run, boarded, left + 1),
             "stops": passed,
             "parts": [],
         }
@@ -87,6 +97,21 @@ class Legs:
             "to": other.copy(),
             "distance": _whole_metres(one, other),
         }
+
+
+def _take_arrival(into: types.Arrival, source: types.Arrival) -> None:
+    into["arrival"] = source["arrival"]
+    into["planned_arrival"] = source["planned_arrival"]
+    into["arrival_delay"] = source["arrival_delay"]
+
+
+def _show_changed_platforms(legs: list[types.RideLeg | types.WalkLeg]) -> None:
+    """A walk is timed between the planned stops, but leads from and to where the trains are."""
+    for before, after in pairwise(legs):
+        if before["mode"] == "walk":
+            before["to"] = after["from"].copy()
+        elif after["mode"] == "walk":
+            after["from"] = before["to"].copy()
 
 
 def _whole_metres(one: types.Place, other: types.Place) -> int:

@@ -13,7 +13,8 @@ from solver.matrix.cells import CELL_BYTES, UNREACHED
 from solver.matrix.problem import Block, MemoryLimitError, Problem, Progress, no_progress
 from solver.names import Name
 from solver.scales import INTEGER
-from solver.timetables.answers.resolving import query_time, resolve
+from solver.timetables.answers.resolving import for_query, query_time, resolve
+from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.network.events import building_bytes, events_bytes, hop_count
@@ -47,11 +48,12 @@ class TimetableProblem(Problem):
     algorithm = "sweep"
     resolved: MatrixOptions
 
-    def __init__(self, model: TimetableModel, options: MatrixOptions) -> None:
+    def __init__(self, model: TimetableModel, options: MatrixOptions, live: Live = NO_LIVE) -> None:
         self.model = model
         super().__init__(model.station_ids, model.station_ids, INTEGER, options.sources, options.targets)
-        self.asked = resolve(model, options, options.depart_at)
+        self.asked = resolve(model, options, live, options.depart_at)
         self.warnings = self.asked.warnings
+        self.live_version = self.asked.live.version
         window, percentile = self.asked.options.window, self.asked.options.percentile
         if window is None and percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
@@ -61,6 +63,10 @@ class TimetableProblem(Problem):
     def network(self) -> Network:
         last_start = self.asked.time + (self.resolved.window or 0)
         return self.asked.network(self.asked.time, last_start + self.asked.reach)
+
+    @property
+    def rows_key(self) -> str:
+        return super().rows_key + ("" if self.live_version is None else f" live {self.live_version}")
 
     @property
     def block_height(self) -> int:
@@ -147,8 +153,8 @@ class TimetableProblem(Problem):
         return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
 
 
-def pose_query(model: TimetableModel, options: MatrixOptions) -> TimetableProblem:
-    """The problem whose cells answer a query. Only its default time differs from a job's."""
+def pose_query(model: TimetableModel, options: MatrixOptions, live: Live = NO_LIVE) -> TimetableProblem:
+    """The problem whose cells answer a query. Only its defaults differ from a job's."""
     if options.depart_at is None:
         options = replace(options, depart_at=query_time(model, None))
-    return TimetableProblem(model, options)
+    return TimetableProblem(model, for_query(options), live)

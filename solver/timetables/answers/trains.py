@@ -1,12 +1,18 @@
 """Stops, trains and their calls, as answers show them."""
 
+from collections.abc import Sequence
 from typing import NamedTuple, cast
 
-from solver.errors import UnknownNameError
+import polars as pl
+
 from solver.timetables.answers import types
-from solver.timetables.answers.tokens import decode_token, encode_token
+from solver.timetables.answers.alert_types import AlertView
+from solver.timetables.answers.alerts import Subject, alerts_for
+from solver.timetables.model.live import Live
+from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
+from solver.timetables.model.tokens import encode_token
 
 
 class Catalogue(NamedTuple):
@@ -20,8 +26,12 @@ def catalogue_of(model: TimetableModel) -> Catalogue:
     tables = model.tables
 
     def build() -> Catalogue:
-        station = tables.stations["id"].gather(tables.stops["station"])
-        places = tables.stops.select(station=station, stop="id", name="name", platform="platform", lat="lat", lon="lon")
+        stops = tables.stops.with_columns(
+            station=tables.stations["id"].gather(tables.stops["station"]),
+            stop="id",
+            planned_platform=pl.col("platform"),
+        )
+        places = stops.select(list(types.Place.__annotations__))
         routes = tables.routes.select(list(types.Route.__annotations__))
         return Catalogue(cast(list[types.Place], places.to_dicts()), cast(list[types.Route], routes.to_dicts()))
 
@@ -29,60 +39,134 @@ def catalogue_of(model: TimetableModel) -> Catalogue:
 
 
 class Trains:
-    """Describes runs. A position counts a run's calls from 0."""
+    """Describes runs. A position counts a run's calls from 0, and a range of them lacks its end."""
 
-    def __init__(self, model: TimetableModel) -> None:
+    def __init__(self, model: TimetableModel, live: Live, lang: str | None) -> None:
         self._model = model
+        self._alerts = live.alerts
+        self._lang = lang
         self._calls = model.calls
         self._text = model.timing.text
         self.places, self._routes = catalogue_of(model)
 
-    def train(self, run: Run, position: int) -> types.Train:
-        """What is on the front of a run as it leaves a call."""
-        model = self._model
-        trip_id, train, headsign, route = (column[run.trip] for column in model.trip_labels)
-        terminus = self.places[self._calls.stop.item(model.first_call.item(run.trip + 1) - 1)]
+    def call_count(self, run: Run) -> int:
+        return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
+
+    def train(self, run: Run, start: int, end: int) -> types.Train:
+        """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
+        model, live = self._model, run.live
+        trip_id, train, headsign, route = self._labels(run)
+        if live is None or live.has_planned_calls:
+            headsign = model.call_headsigns[self._call(run, start)] or headsign
         return {
             "trip": trip_id,
-            "run": encode_token(model.timing.name_run(run, trip_id)),
+            "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
             "train": train,
-            "headsign": model.call_headsigns[self._call(run, position)] or headsign or terminus["name"],
+            "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
             "route": self._routes[route].copy() if route >= 0 else None,
+            "live": live is not None,
+            "cancelled": live is not None and live.is_cancelled,
+            "alerts": self._alerts_along(run, trip_id, route, start, end) if self._alerts else [],
         }
 
     def place(self, run: Run, position: int) -> types.Place:
-        stop: int = self._calls.stop.item(self._call(run, position))
-        return self.places[stop].copy()
+        if run.live is None:
+            stop: int = self._calls.stop.item(self._call(run, position))
+            return self.places[stop].copy()
+        place = self.places[run.live.shown_stops[position]].copy()
+        place["planned_platform"] = self.places[run.live.stops[position]]["platform"]
+        return place
 
     def arrival(self, run: Run, position: int) -> int:
-        return int(run.shift + self._calls.arrival.item(self._call(run, position)))
+        offset = run.live.arrivals[position] if run.live else self._calls.arrival.item(self._call(run, position))
+        return int(run.shift + offset)
 
     def departure(self, run: Run, position: int) -> int:
-        return int(run.shift + self._calls.departure.item(self._call(run, position)))
+        offset = run.live.departures[position] if run.live else self._calls.departure.item(self._call(run, position))
+        return int(run.shift + offset)
 
     def calls(self, run: Run, start: int, end: int) -> list[types.Call]:
-        """From the position `start` to the one before `end`."""
-        first = self._call(run, start)
-        own = slice(first, first + end - start)
-        columns: tuple[list[int], ...] = (
-            self._calls.stop[own].tolist(),
-            self._calls.arrival[own].tolist(),
-            self._calls.departure[own].tolist(),
-        )
+        if run.live is not None:
+            return self._live_calls(run, run.live, start, end)
         text, places, shift = self._text, self.places, run.shift
         return [
-            {**places[int(stop)], "arrival": text(shift + arrival), "departure": text(shift + departure)}
-            for stop, arrival, departure in zip(*columns, strict=True)
+            {
+                **places[stop],
+                "arrival": (arrives := text(shift + arrival)),
+                "departure": (leaves := text(shift + departure)),
+                "planned_arrival": arrives,
+                "planned_departure": leaves,
+                "arrival_delay": None,
+                "departure_delay": None,
+                "live": False,
+                "cancelled": False,
+            }
+            for stop, arrival, departure in self._planned(run, start, end)
         ]
 
-    def _call(self, run: Run, position: int) -> int:
-        return int(self._model.first_call.item(run.trip) + position)
+    def _live_calls(self, run: Run, live: LiveRun, start: int, end: int) -> list[types.Call]:
+        text, shift, is_cancelled = self._text, run.shift, live.is_cancelled
+        planned = self._planned(run, start, end) if live.has_planned_calls else []
+        calls: list[types.Call] = []
+        for position in range(start, end):
+            arrival, departure = live.arrivals[position], live.departures[position]
+            call: types.Call = {
+                **self.places[live.shown_stops[position]],
+                "arrival": text(shift + arrival),
+                "departure": text(shift + departure),
+                "planned_arrival": None,
+                "planned_departure": None,
+                "arrival_delay": None,
+                "departure_delay": None,
+                "live": True,
+                "cancelled": is_cancelled or position in live.skipped,
+            }
+            if planned:
+                stop, planned_arrival, planned_departure = planned[position - start]
+                call["planned_platform"] = self.places[stop]["platform"]
+                call["planned_arrival"] = text(shift + planned_arrival)
+                call["planned_departure"] = text(shift + planned_departure)
+                if position not in live.unpredicted_arrivals:
+                    call["arrival_delay"] = arrival - planned_arrival
+                if position not in live.unpredicted_departures:
+                    call["departure_delay"] = departure - planned_departure
+            calls.append(call)
+        return calls
 
+    def _planned(self, run: Run, start: int, end: int) -> list[tuple[int, int, int]]:
+        """The stop, arrival and departure of each call."""
+        first = self._call(run, start)
+        own = slice(first, first + end - start)
+        calls = self._calls
+        return list(
+            zip(calls.stop[own].tolist(), calls.arrival[own].tolist(), calls.departure[own].tolist(), strict=True)
+        )
 
-def describe_run(model: TimetableModel, name: str) -> types.Run:
-    run = model.timing.find_run(decode_token(name), model.tables.trips["id"])
-    if run is None:
-        raise UnknownNameError("run", name)
-    trains = Trains(model)
-    stops = trains.calls(run, 0, model.tables.trips["call_count"][run.trip])
-    return {**trains.train(run, 0), "stops": stops, "options": {}, "warnings": []}
+    def _labels(self, run: Run) -> tuple[str | None, str | None, str | None, int]:
+        """The trip's id, the train, the headsign and the route."""
+        live = run.live
+        if live is not None and run.trip == NO_TRIP:
+            return live.trip_id, self._routes[live.route]["name"] if live.route >= 0 else None, None, live.route
+        trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
+        return live.trip_id if live else trip_id, train, headsign, route
+
+    def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> list[AlertView]:
+        live = run.live
+        stops: Sequence[int] = (
+            live.shown_stops[start:end] if live else [call[0] for call in self._planned(run, start, end)]
+        )
+        first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))
+        subject = Subject(
+            route=route,
+            trip=live.ruled_trip if live else run.trip,
+            trip_id=trip_id,
+            day=run.day,
+            first_departure=first_departure - self._model.timing.service_start(run.day),
+            stops=stops,
+            start=self.departure(run, start),
+            end=max(self.departure(run, start), self.arrival(run, end - 1)),
+        )
+        return alerts_for(self._model, self._alerts, subject, self._lang)
+
+    def _call(self, run: Run, position: int, trips_on: int = 0) -> int:
+        return int(self._model.first_call.item(run.trip + trips_on) + position)

@@ -6,12 +6,16 @@ from typing_extensions import TypedDict
 
 from solver.options import EchoOf
 from solver.schema import About, Notice, Time, ToldApartBy
-from solver.timetables.options import BoardOptions, JourneyOptions, TravelOptions
+from solver.timetables.answers.alert_types import AlertView
+from solver.timetables.options import BoardOptions, JourneyOptions, RunOptions, TravelOptions
 
 StationId = Annotated[str, About(example="DUN")]
 StationName = Annotated[str, About(example="Dunmere Junction")]
 StopId = Annotated[str, About(example="DUN2")]
 Platform = Annotated[str | None, About(example="2")]
+PlannedTime = Annotated[Time | None, About("Null for a call that the timetable does not have.")]
+Delay = Annotated[int | None, About("Seconds after the planned time. Null without a prediction.", 300)]
+LiveVersion = Annotated[str | None, About("The version of the live data that was used, or null if none was.")]
 Cursor = Annotated[str | None, About("Send it as `cursor`. Null on an empty page at the service's end.")]
 
 # `from` is a keyword, so it cannot be declared in a class.
@@ -47,27 +51,45 @@ class Place(TypedDict):
     stop: StopId
     name: StationName
     platform: Platform
+    planned_platform: Platform
     lat: float | None
     lon: float | None
 
 
-class Call(Place):
+class Arrival(TypedDict):
     arrival: Time
+    planned_arrival: PlannedTime
+    arrival_delay: Delay
+
+
+class _Leaving(TypedDict):
     departure: Time
+    planned_departure: PlannedTime
+    departure_delay: Delay
 
 
-class Train(TypedDict):
+class _Status(TypedDict):
+    live: Annotated[bool, About("Whether an update applies to the run.")]
+    cancelled: bool
+
+
+class Call(Place, Arrival, _Leaving, _Status):
+    pass
+
+
+class Train(_Status):
     trip: Annotated[str | None, About(example="N9")]
     run: Annotated[str, About("One trip on one date at one start time: see `runs/{run}`.")]
     train: Annotated[str | None, About(example="N 9")]
     headsign: Annotated[str, About(example="Northlight")]
     route: Route | None
+    alerts: list[AlertView]
 
 
-_Leg = TypedDict("_Leg", {"departure": Time, "arrival": Time, "from": Place, "to": Place})
+_Leg = TypedDict("_Leg", {"from": Place, "to": Place})
 
 
-class RideLeg(_Leg, Train):
+class RideLeg(_Leaving, Arrival, _Leg, Train):
     mode: Literal["ride"]
     stops: Annotated[list[Call], About("Those passed on the way.")]
     parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
@@ -75,6 +97,8 @@ class RideLeg(_Leg, Train):
 
 class WalkLeg(_Leg):
     mode: Literal["walk"]
+    departure: Time
+    arrival: Time
     distance: Annotated[int, About("Metres.", 180)]
 
 
@@ -90,15 +114,16 @@ class Journeys(_StationPair):
     journeys: list[Journey]
     earlier: Cursor
     later: Cursor
+    live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(JourneyOptions, "ResolvedJourneyRules")]
     warnings: list[Notice]
 
 
-class Departure(Train):
-    departure: Time
+class Departure(Train, _Leaving):
     station: StationId
     stop: StopId
     platform: Platform
+    planned_platform: Platform
 
 
 class Departures(TypedDict):
@@ -106,17 +131,20 @@ class Departures(TypedDict):
     items: list[Departure]
     earlier: Cursor
     later: Cursor
+    live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(BoardOptions, "ResolvedPageRules")]
     warnings: list[Notice]
 
 
 class Run(Train):
     stops: list[Call]
-    options: dict[str, Any]
+    live_version: LiveVersion
+    options: Annotated[dict[str, Any], EchoOf(RunOptions, "ResolvedRunOptions")]
     warnings: list[Notice]
 
 
 class TravelAnswer(TypedDict):
+    live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(TravelOptions, "ResolvedTravelRules")]
     warnings: list[Notice]
     job_id: Annotated[str | None, About("The job whose matrix served this, or null if it was worked out now.")]

@@ -2,13 +2,12 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
@@ -129,6 +128,9 @@ class FeedTiming(Timing):
             under_way = (starts.ends >= start - zero) & (starts.begins <= stop - zero)
             yield ServiceDate(day, zero, np.flatnonzero(under_way & self.calendar.running(day)[starts.service]))
 
+    def service_start(self, day: int) -> int:
+        return self.clock.service_start(day)
+
     def services_running(self, day: int) -> Array:
         return self.calendar.running(day)
 
@@ -136,11 +138,11 @@ class FeedTiming(Timing):
         """By the feed's own id, so that the name outlives a new edition."""
         return [trip_id, run.day, run.shift - self.clock.service_start(run.day)]
 
-    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
+    def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
         if list(map(type, name)) != [str, int, int]:
             return None
         trip_id, day, offset = name
-        trip = trip_ids.index_of(trip_id.encode(errors="replace").decode())  # polars takes no lone surrogate
+        trip = trip_with_id(trip_id)
         if trip is None or not self.period.first <= day <= self.period.last:
             return None
         own = slice(*self.starts.trip.searchsorted([trip, trip + 1]))

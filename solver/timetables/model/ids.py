@@ -22,6 +22,9 @@ class Ids:
         self._labels = labels
         self._rows = {full_id: row for row, full_id in enumerate(ids.to_list())}
 
+    def exact(self, full_id: str) -> int | None:
+        return self._rows.get(full_id)
+
     def matches(self, given: str) -> list[int]:
         """The rows that an id may stand for: several if it has no label and several feeds have it."""
         return [self._rows[full_id] for full_id in ids_meant(given, self._rows, self._labels)]

@@ -1,12 +1,11 @@
 """When a connection list's trips run: once, at the times that its file gives."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from solver.compiled import Array
 from solver.errors import InputError, Notice
@@ -79,6 +78,9 @@ class ListTiming(Timing):
     def service_dates(self, days: Days) -> Iterator[ServiceDate]:
         yield ServiceDate(day=0, zero=0, starts=np.arange(len(self.starts.trip)))
 
+    def service_start(self, day: int) -> int:
+        return 0
+
     def services_running(self, day: int) -> Array:
         return np.array([day == 0])
 
@@ -86,7 +88,7 @@ class ListTiming(Timing):
         """By position, since a list's trips need no ids."""
         return [run.trip]
 
-    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
-        if list(map(type, name)) != [int] or not 0 <= name[0] < len(trip_ids):
+    def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
+        if list(map(type, name)) != [int] or not 0 <= name[0] < len(self.starts.trip):
             return None
         return Run(trip=name[0], day=0, shift=self.starts.shift.item(name[0]))

@@ -1,15 +1,14 @@
 """When a timetable's trips run: the one interface to feeds, which have a calendar, and lists, which run once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
-
-import polars as pl
 
 from solver.compiled import Array
 from solver.errors import Notice
 from solver.ranges import range_bounds
 from solver.timetables.model.feeds import FeedFacts
+from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.tables import Tables
 from solver.timetables.options import Moment
 
@@ -23,6 +22,7 @@ class Run(NamedTuple):
     trip: int
     day: int
     shift: int  # added to the time of a call, it gives the moment
+    live: LiveRun | None = None  # what an update makes of it
 
 
 class Starts(NamedTuple):
@@ -101,6 +101,10 @@ class Timing(ABC):
         """Each date with the trains that it has under way on these days."""
 
     @abstractmethod
+    def service_start(self, day: int) -> int:
+        """The moment that a service date's times count from."""
+
+    @abstractmethod
     def services_running(self, day: int) -> Array:
         """By service, whether it runs on that date."""
 
@@ -109,7 +113,7 @@ class Timing(ABC):
         """The parts of a run's name."""
 
     @abstractmethod
-    def find_run(self, name: list[Any], trip_ids: pl.Series) -> Run | None:
+    def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
         """The run that `name_run` gave these parts, which come from a user."""
 
     @abstractmethod

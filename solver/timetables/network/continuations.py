@@ -44,10 +44,16 @@ def find_continuations(model: TimetableModel, runs: Runs, calls: Calls) -> Conti
     run_of = Lookup.of(runs.day, runs.trip, np.arange(len(runs.trip)))
     absent = np.full(len(one), -1)
     first, second = run_of.find(day, one, otherwise=absent), run_of.find(other_day, other, otherwise=absent)
+    holds = (first >= 0) & (second >= 0) & in_time(runs, calls, first, second) & ~_must_alight(model, one, other)
+    return Continuations(first[holds], second[holds])
+
+
+def in_time(runs: Runs, calls: Calls, first: Array, second: Array) -> Array:
+    """Whether each second run leaves no earlier than the first arrives."""
     arrives = runs.shift[first] + calls.arrival[runs.first_call[first] + runs.length[first] - 1]
     leaves = runs.shift[second] + calls.departure[runs.first_call[second]]
-    holds = (first >= 0) & (second >= 0) & (arrives <= leaves) & ~_must_alight(model, one, other)
-    return Continuations(first[holds], second[holds])
+    holds: Array = arrives <= leaves
+    return holds
 
 
 def _candidates(model: TimetableModel) -> _Candidates:

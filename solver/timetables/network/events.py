@@ -54,27 +54,33 @@ def _most_seconds(runs: Runs) -> int:
     return min(runs.stop - runs.start + 1, 2 * hop_count(runs))
 
 
-def build_events(runs: Runs, calls: Calls, continuations: Continuations) -> Events:
-    """Events are counted by second and kind, and then written straight to their places. A sort would copy them."""
+def build_events(runs: Runs, calls: Calls, continuations: Continuations, listed: Array) -> Events:
+    """Those of the `listed` runs. They are counted and then written to their places, as a sort would copy them."""
     run_count = len(runs.trip)
     first_before = range_bounds(np.bincount(continuations.second, minlength=run_count))
     before = continuations.first[np.argsort(continuations.second, kind="stable")]
-    seconds = _possible_seconds(runs, calls)
+    seconds = _possible_seconds(
+        runs._replace(first_call=runs.first_call[listed], length=runs.length[listed], shift=runs.shift[listed]), calls
+    )
 
     def place_events(places: Array, events: Array) -> None:
         shift = runs.shift - runs.start
-        _place_events(calls, runs.first_call, runs.length, shift, first_before, before, seconds, places, events)
+        _place_events(listed, calls, runs.first_call, runs.length, shift, first_before, before, seconds, places, events)
 
     counts = np.zeros(KINDS * len(seconds), np.int64)
     place_events(counts, np.empty((0, 2), np.int32))
     events = np.empty((int(counts.sum()), 2), np.int32)
     place_events(np.cumsum(counts) - counts, events)
+    return events_from(seconds + runs.start, counts, events, run_count)
 
+
+def events_from(seconds: Array, counts: Array, events: Array, run_count: int) -> Events:
+    """`counts` is by second and kind, and some seconds may have no events."""
     by_second = counts.reshape(-1, KINDS)
     has_events = by_second.any(axis=1)
     first = np.append(0, np.cumsum(by_second[has_events]))
     instant = by_second[:, INSTANT] // 2
-    moments = np.append(seconds[has_events] + runs.start, END_OF_TIME)
+    moments = np.append(seconds[has_events], END_OF_TIME)
     return Events(moments, first, events, run_count, int(instant.sum()), int(instant.max(initial=0)))
 
 
@@ -92,6 +98,7 @@ def _possible_seconds(runs: Runs, calls: Calls) -> Array:
 
 @kernel
 def _place_events(
+    listed: Array,
     calls: Calls,
     first_call: Array,
     length: Array,
@@ -108,7 +115,7 @@ def _place_events(
     """
     last_second = seconds[-1]
     has_gaps = last_second >= len(seconds)
-    for run in range(len(first_call)):
+    for run in listed:
         for call in range(first_call[run], first_call[run] + length[run] - 1):
             leaves = shift[run] + calls.departure[call]
             arrives = shift[run] + calls.arrival[call + 1]

@@ -14,6 +14,7 @@ from solver.timetables.network.runs import Runs
 CALL, SHIFT, RUN = range(3)
 LINE, POSITION = range(2)
 ROW = 1
+NO_LINE = -1
 _LINES_TRIED = 16  # a run that fits none of these gets a line of its own, which is slower but as right
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
@@ -30,14 +31,19 @@ class Lines(NamedTuple):
 
 def stop_patterns(runs: Runs, calls: Calls) -> Array:
     """By run, a hash of its exits and entries. It only brings likely matches together: `_follows` compares them."""
-    hashes: Array = _hash_trips(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
+    hashes: Array = hash_calls(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
     return hashes
 
 
-def build_lines(runs: Runs, calls: Calls, continuations: Continuations, patterns: Array, entry_count: int) -> Lines:
+def build_lines(
+    runs: Runs, calls: Calls, continuations: Continuations, patterns: Array, known_lines: Array, entry_count: int
+) -> Lines:
+    """Runs with the same one of `known_lines`, unless that is NO_LINE, are known to fit, and are not compared."""
     table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
     by_pattern = np.lexsort((runs.shift + calls.departure[runs.first_call], patterns))
-    line = _assign_lines(calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern])
+    line = _assign_lines(
+        calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern], known_lines[by_pattern]
+    )
     by_line = by_pattern[np.argsort(line, kind="stable")]
     first_run = range_bounds(np.bincount(line))
     earliest = by_line[first_run[:-1]]
@@ -45,6 +51,12 @@ def build_lines(runs: Runs, calls: Calls, continuations: Continuations, patterns
     first_boarding, boardings = _index_boardings(calls, runs.first_call[earliest], length, entry_count)
     first_onward, onward = _index_continuations(continuations, by_line, first_run)
     return Lines(first_run, length, table[by_line], first_boarding, boardings, first_onward, onward)
+
+
+def line_of_each_run(lines: Lines) -> Array:
+    line = np.empty(len(lines.runs), np.int64)
+    line[lines.runs[:, RUN]] = np.repeat(np.arange(len(lines.length)), np.diff(lines.first_run))
+    return line
 
 
 def _index_continuations(continuations: Continuations, run_of_row: Array, first_run: Array) -> tuple[Array, Array]:
@@ -66,7 +78,8 @@ def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count
 
 
 @kernel
-def _hash_trips(calls: Calls, call_bounds: Array) -> Array:
+def hash_calls(calls: Calls, call_bounds: Array) -> Array:
+    """A hash of the exits and entries between each two bounds."""
     hashes = np.zeros(len(call_bounds) - 1, np.uint64)
     for trip in range(len(hashes)):
         for call in range(call_bounds[trip], call_bounds[trip + 1]):
@@ -76,7 +89,7 @@ def _hash_trips(calls: Calls, call_bounds: Array) -> Array:
 
 
 @kernel
-def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array) -> Array:
+def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array, known_lines: Array) -> Array:
     """Put each run on the first line of its pattern whose last run it follows. Runs come by pattern and time."""
     line_of = np.empty(len(runs), np.int64)
     last_run = np.empty(len(runs), np.int64)  # by line
@@ -86,7 +99,10 @@ def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array) -> 
         if run and patterns[run] != patterns[run - 1]:
             first_of_pattern = line_count
         line = max(first_of_pattern, line_count - _LINES_TRIED)
-        while line < line_count and not _follows(calls, runs, length, last_run[line], run):
+        while line < line_count and not (
+            known_lines[run] == known_lines[last_run[line]] != NO_LINE
+            or _follows(calls, runs, length, last_run[line], run)
+        ):
             line += 1
         line_of[run] = line
         last_run[line] = run

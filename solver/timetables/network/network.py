@@ -15,7 +15,7 @@ from solver.timetables.network.changes import pair_changes, shared_changes
 from solver.timetables.network.continuations import Continuations, find_continuations
 from solver.timetables.network.events import Events, build_events
 from solver.timetables.network.guarantees import Guarantees, build_guarantees
-from solver.timetables.network.lines import Lines, build_lines, stop_patterns
+from solver.timetables.network.lines import NO_LINE, Lines, build_lines, stop_patterns
 from solver.timetables.network.links import Links, LinkSources, build_links
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
 from solver.timetables.network.rules import IS_PAIR_RULE
@@ -33,7 +33,7 @@ class NetworkKey(NamedTuple):
     min_transfer: int
 
 
-class _SplitStops(NamedTuple):
+class SplitStops(NamedTuple):
     pair_rules: pl.DataFrame  # those whose trips both run
     exits: Nodes
     entries: Nodes
@@ -60,7 +60,7 @@ class Network:
     @cached_property
     def runs(self) -> Runs:
         """In true time, even if the network is mirrored."""
-        return self._of_trains("runs", lambda: select_runs(self._model, self.key.selection))
+        return self._of_trains("runs", self._build_runs)
 
     @cached_property
     def calls(self) -> Calls:
@@ -70,24 +70,25 @@ class Network:
 
     @cached_property
     def continuations(self) -> Continuations:
-        found = self._of_trains("continuations", lambda: find_continuations(self._model, self.runs, self._true_calls))
-        return found.mirrored() if self.is_mirrored else found
+        return self._true_continuations.mirrored() if self.is_mirrored else self._true_continuations
 
     @cached_property
     def lines(self) -> Lines:
         def build() -> Lines:
             return build_lines(
-                self._oriented_runs(), self.calls, self.continuations, self._patterns, len(self._entries.stop)
+                self._oriented_runs(),
+                self.calls,
+                self.continuations,
+                self._patterns,
+                self._known_lines(),
+                len(self._entries.stop),
             )
 
         return self._of_trains(("lines", self.is_mirrored), build)
 
     @cached_property
     def events(self) -> Events:
-        def build() -> Events:
-            return build_events(self._oriented_runs(), self.calls, self.continuations)
-
-        return self._of_trains(("events", self.is_mirrored), build)
+        return self._of_trains(("events", self.is_mirrored), self._build_events)
 
     @cached_property
     def links(self) -> Links:
@@ -116,26 +117,45 @@ class Network:
 
     @property
     def _true_calls(self) -> Calls:
-        def build() -> Calls:
-            return build_calls(self._model, self.runs, self._split.exits, self._split.entries)
+        return self._of_trains("calls", self._build_calls)
 
-        return self._of_trains("calls", build)
+    @property
+    def _true_continuations(self) -> Continuations:
+        return self._of_trains("continuations", self._build_continuations)
 
     @property
     def _patterns(self) -> Array:
-        return self._of_trains("patterns", lambda: stop_patterns(self.runs, self._true_calls))
+        return self._of_trains("patterns", self._build_patterns)
 
     @cached_property
-    def _split(self) -> _SplitStops:
-        def build() -> _SplitStops:
-            rules = self._model.tables.rules.filter(IS_PAIR_RULE)
-            has_run = np.zeros(self._model.trip_count, np.bool_)
-            has_run[self.runs.trips] = True
-            rules = rules.filter(has_run[rules["from_trip"].to_numpy()] & has_run[rules["to_trip"].to_numpy()])
-            exits, entries = (with_own_nodes(self._shared_nodes(side), rules, side) for side in ("from", "to"))
-            return _SplitStops(rules, exits, entries)
+    def _split(self) -> SplitStops:
+        return self._of_trains("nodes", self._build_split)
 
-        return self._of_trains("nodes", build)
+    def _build_runs(self) -> Runs:
+        return select_runs(self._model, self.key.selection)
+
+    def _build_split(self) -> SplitStops:
+        rules = self._model.tables.rules.filter(IS_PAIR_RULE)
+        has_run = np.zeros(self._model.trip_count, np.bool_)
+        has_run[self.runs.trips] = True
+        rules = rules.filter(has_run[rules["from_trip"].to_numpy()] & has_run[rules["to_trip"].to_numpy()])
+        exits, entries = (with_own_nodes(self._shared_nodes(side), rules, side) for side in ("from", "to"))
+        return SplitStops(rules, exits, entries)
+
+    def _build_calls(self) -> Calls:
+        return build_calls(self._model, self.runs, self._split.exits, self._split.entries)
+
+    def _build_continuations(self) -> Continuations:
+        return find_continuations(self._model, self.runs, self._true_calls)
+
+    def _build_patterns(self) -> Array:
+        return stop_patterns(self.runs, self._true_calls)
+
+    def _known_lines(self) -> Array:
+        return np.full(len(self.runs.trip), NO_LINE)
+
+    def _build_events(self) -> Events:
+        return build_events(self._oriented_runs(), self.calls, self.continuations, np.arange(len(self.runs.trip)))
 
     def _shared_nodes(self, side: str) -> SharedNodes:
         return self._model.derived(("shared nodes", side), lambda: shared_nodes(self._model, side))

@@ -54,8 +54,8 @@ class SharedNodes(NamedTuple):
     by_trip: Lookup
     route_of_trip: Array
 
-    def find(self, stops: Array, trips: Array) -> Array:
-        of_route = self.by_route.find(stops, self.route_of_trip[trips], otherwise=stops)
+    def find(self, stops: Array, trips: Array, routes: Array | None = None) -> Array:
+        of_route = self.by_route.find(stops, self.route_of_trip[trips] if routes is None else routes, otherwise=stops)
         return self.by_trip.find(stops, trips, otherwise=of_route)
 
 
@@ -71,9 +71,9 @@ class Nodes(NamedTuple):
     def shared_count(self) -> int:
         return len(self.shared.stop)
 
-    def find(self, stops: Array, trips: Array) -> Array:
-        """The node at which each trip calls at each stop."""
-        return self.own.find(stops, trips, otherwise=self.shared.find(stops, trips))
+    def find(self, stops: Array, trips: Array, routes: Array | None = None) -> Array:
+        """The node at which each trip calls at each stop. `routes` is needed if a trip may be -1, for none."""
+        return self.own.find(stops, trips, otherwise=self.shared.find(stops, trips, routes))
 
 
 def shared_nodes(model: TimetableModel, side: str) -> SharedNodes:

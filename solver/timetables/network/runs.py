@@ -1,11 +1,13 @@
 """The trains that run on some days. A run is one trip, on one service date, at one start."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.compiled import Array
 from solver.ranges import range_bounds
+from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run
 
@@ -14,6 +16,7 @@ class Selection(NamedTuple):
     """Everything that decides which trains a network has, and when they call."""
 
     days: Days
+    further_runs: tuple[Run, ...] = ()  # of the plan, which only live data brings into those days
 
 
 class Runs(NamedTuple):
@@ -29,9 +32,10 @@ class Runs(NamedTuple):
     # Two moments with all of the days between them.
     start: int
     stop: int
+    live: Mapping[int, LiveRun]  # by run, where an update applies
 
     def run(self, index: int) -> Run:
-        return Run(self.trip.item(index), self.day.item(index), self.shift.item(index))
+        return Run(self.trip.item(index), self.day.item(index), self.shift.item(index), self.live.get(index))
 
     def mirrored(self) -> "Runs":
         """The same runs, for calls that are mirrored."""
@@ -40,27 +44,31 @@ class Runs(NamedTuple):
 
 
 def select_runs(model: TimetableModel, selection: Selection) -> Runs:
-    trip, day, shift = _expand_dates(model, selection.days)
+    trip, day, shift = _expand_dates(model, selection)
     call_counts = np.diff(model.first_call)
     has_run = np.bincount(trip, minlength=model.trip_count) > 0
     first_call = range_bounds(call_counts * has_run)
     trips = np.flatnonzero(has_run)
     call_bounds = np.append(first_call[trips], first_call[-1])
     start, stop = model.timing.moments_of(selection.days)
-    return Runs(trip, day, shift, first_call[trip], call_counts[trip], trips, call_bounds, start, stop)
+    return Runs(trip, day, shift, first_call[trip], call_counts[trip], trips, call_bounds, start, stop, {})
 
 
-def _expand_dates(model: TimetableModel, days: Days) -> tuple[Array, Array, Array]:
+def _expand_dates(model: TimetableModel, selection: Selection) -> tuple[Array, Array, Array]:
     """The trip, service date and shift of each run."""
     starts = model.timing.starts
     hop_counts = np.diff(model.first_call) - 1
     hops = 0
     trips, dates, shifts = [], [], []
-    for date in model.timing.service_dates(days):
+    for date in model.timing.service_dates(selection.days):
         trip = starts.trip[date.starts]
         hops += int(hop_counts[trip].sum())
         model.limits.check("max_hops", hops, "hops in the days that `max_duration` spans")
         trips.append(trip)
         dates.append(np.full(len(trip), date.day))
         shifts.append(starts.shift[date.starts] + date.zero)
+    for run in selection.further_runs:
+        trips.append(np.array([run.trip]))
+        dates.append(np.array([run.day]))
+        shifts.append(np.array([run.shift]))
     return np.concatenate(trips), np.concatenate(dates), np.concatenate(shifts)

@@ -13,7 +13,7 @@ TIME, RUN, POSITION = range(3)
 
 
 def departures_from(network: Network, stations: Sequence[int]) -> Array:
-    """Rows of TIME, RUN and POSITION along it, ordered by time, trip, position and service date."""
+    """Rows of TIME, RUN and POSITION along it, in no order."""
     first_run, _, line_runs, first_boarding, boardings, *_ = network.lines
     entries = network.entries_at(stations)
     boardings = boardings[expand_ranges(first_boarding[entries], first_boarding[entries + 1])]
@@ -22,5 +22,4 @@ def departures_from(network: Network, stations: Sequence[int]) -> Array:
     position = np.repeat(boardings[:, lines.POSITION], first_run[line + 1] - first_run[line])
     run = leaving[:, lines.RUN]
     time = leaving[:, lines.SHIFT] + network.calls.departure[leaving[:, lines.CALL] + position]
-    order = np.lexsort((network.runs.day[run], position, network.runs.trip[run], time))
-    return np.stack([time, run, position], axis=1)[order]
+    return np.stack([time, run, position], axis=1)

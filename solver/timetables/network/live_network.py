@@ -1,0 +1,87 @@
+"""A network under live data."""
+
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.lazy import cached_property
+from solver.timetables.model.live import Live
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.calls import Calls
+from solver.timetables.network.continuations import Continuations
+from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.lines import NO_LINE, hash_calls, line_of_each_run
+from solver.timetables.network.merged_events import merge_events
+from solver.timetables.network.network import Network, NetworkKey, SplitStops
+from solver.timetables.network.overlay import Overlay, build_overlay, runs_moved_into, unbroken
+from solver.timetables.network.runs import Runs
+
+Value = TypeVar("Value")
+
+
+def network_of(model: TimetableModel, key: NetworkKey, live: Live) -> Network:
+    if not live.runs:
+        return Network(model, key)
+    days = key.selection.days
+    further_runs = live.derived(("moved into", days), lambda: runs_moved_into(model, live.runs.values(), days))
+    return LiveNetwork(model, key._replace(selection=key.selection._replace(further_runs=further_runs)), live)
+
+
+class LiveNetwork(Network):
+    """The planned network of the same key, with the live runs laid over it.
+
+    Only their calls are worked through. The plan's other calls and events are copied as they stand, and its
+    nodes and links are shared.
+    """
+
+    def __init__(self, model: TimetableModel, key: NetworkKey, live: Live, is_mirrored: bool = False) -> None:
+        super().__init__(model, key, is_mirrored)
+        self._live = live
+        self._plan = Network(model, key, is_mirrored)
+
+    def mirror(self) -> "LiveNetwork":
+        return LiveNetwork(self._model, self.key, self._live, not self.is_mirrored)
+
+    @cached_property
+    def _overlay(self) -> Overlay:
+        split = self._split
+        return self._of_trains(
+            "overlay", lambda: build_overlay(self._plan.runs, self._live.runs.values(), split.exits, split.entries)
+        )
+
+    def _build_runs(self) -> Runs:
+        return self._overlay.runs
+
+    def _build_split(self) -> SplitStops:
+        return self._plan._split
+
+    def _build_calls(self) -> Calls:
+        return Calls(*map(np.concatenate, zip(self._plan._true_calls, self._overlay.calls, strict=True)))
+
+    def _build_continuations(self) -> Continuations:
+        planned = self._plan._true_continuations
+        holds = unbroken(planned, self.runs, self._true_calls)
+        return Continuations(planned.first[holds], planned.second[holds])
+
+    def _build_patterns(self) -> Array:
+        patterns = np.resize(self._plan._patterns, len(self.runs.trip))
+        patterns[self._overlay.touched] = hash_calls(self._overlay.calls, self._overlay.call_bounds)
+        return patterns
+
+    def _known_lines(self) -> Array:
+        known = np.resize(line_of_each_run(self._plan.lines), len(self.runs.trip))
+        known[self._overlay.touched] = NO_LINE
+        return known
+
+    def _build_events(self) -> Events:
+        # A continuation is an event of its second run, which changes if the continuation is broken.
+        planned = self._plan.continuations
+        after_live = planned.second[np.isin(planned.first, self._overlay.touched)]
+        fresh_runs = np.union1d(self._overlay.touched, after_live)
+        fresh = build_events(self._oriented_runs(), self.calls, self.continuations, fresh_runs)
+        return merge_events(self._plan.events, fresh, fresh_runs)
+
+    def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
+        return self._live.derived((name, self.key.selection), build)
