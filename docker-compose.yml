@@ -12,6 +12,7 @@ x-apnp: &apnp
     APNP_API_KEYS: ${APNP_API_KEYS:-}
     APNP_READ_KEYS: ${APNP_READ_KEYS:-}
     APNP_PUBLIC_READS: ${APNP_PUBLIC_READS:-}
+    APNP_ALLOWED_HOSTS: api  # the name by which the follower calls it
     APNP_CORS_ORIGINS: ${APNP_CORS_ORIGINS:-}
   depends_on:
     store: {condition: service_healthy}
@@ -48,6 +49,23 @@ services:
       test: [CMD, apnp, worker, --check]
       interval: 30s
       start_period: 3m
+
+  # Optional: docs/following.md says how to start it.
+  follower:
+    <<: *apnp
+    profiles: [live]
+    command:
+      - follow
+      - --to=http://api:8000/v1/timetables/${APNP_FOLLOW_TIMETABLE:-}
+      - --source=${APNP_FOLLOW_SOURCE:-trips}
+      - --every=${APNP_FOLLOW_EVERY:-15}
+    environment:
+      APNP_FOLLOW_URL: ${APNP_FOLLOW_URL:-}
+      APNP_FOLLOW_HEADERS: ${APNP_FOLLOW_HEADERS:-}
+      APNP_FOLLOW_KEY: ${APNP_FOLLOW_KEY:-}
+    networks: [public]
+    depends_on:
+      api: {condition: service_healthy}
 
   store:
     <<: *redis

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli import services, solve
+from app.cli import follow, services, solve
 from app.cli.terminal import printable
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command()(services.serve)
 cli.command()(solve.solve)
+cli.command(context_settings=follow.CONTEXT_SETTINGS)(follow.follow)
 cli.command()(services.api)
 cli.command()(services.worker)
 

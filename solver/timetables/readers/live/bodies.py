@@ -7,7 +7,7 @@ import zlib
 
 from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage
 
-from solver.errors import InputError, shown
+from solver.errors import InputError
 from solver.limits import Limits
 from solver.timetables.readers.live.json_bodies import PlainUpdate, decode_json
 from solver.timetables.readers.live.protobuf_bodies import decode_protobuf
@@ -55,8 +55,8 @@ def _decode_text(body: bytes, limits: Limits) -> FeedMessage | list[PlainUpdate]
     if text.startswith((b"{", b"[")):
         return decode_json(body.removeprefix(_BYTE_ORDER_MARK), limits)
     kind = "an HTML or XML page, perhaps the publisher's error page" if text.startswith(b"<") else "plain text"
-    start = shown(text[:200].decode(errors="replace"))
-    raise InputError(f"The live data is {kind}: it starts with {start}. {_FORMS}")
+    # The text is not quoted: a publisher's refusal may repeat the key that it was sent.
+    raise InputError(f"The live data is {kind}. {_FORMS}")
 
 
 def _check_header(message: FeedMessage) -> None:

@@ -1,0 +1,76 @@
+"""When to poll, when to send, and when to stop."""
+
+import asyncio
+import random
+import signal
+import sys
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from app.cli.following.exchanges import Failure
+from app.cli.following.feed import Feed, Message
+from app.cli.following.service import Service
+
+_LONGEST_BACKOFF = 120
+_LONGEST_SILENCE = 300  # even a message that never lapses is sent again, in case the service has lost it
+
+
+class Follower:
+    def __init__(self, feed: Feed, service: Service, every: float, max_age: int) -> None:
+        self._feed = feed
+        self._service = service
+        self._every = every
+        self._renewal = min(max_age / 2 or _LONGEST_SILENCE, _LONGEST_SILENCE)
+        self._sent: Message | None = None
+        self._sent_at = 0.0
+
+    async def run(self) -> None:
+        _log(f"Following {self._feed.host} every {self._every:g} s, for {self._service.host}.")
+        backoff = self._every
+        while True:
+            started = time.monotonic()
+            try:
+                await self._pass_on()
+            except Failure as failure:
+                if failure.is_final:
+                    raise
+                # Spread a little, so that followers that failed together do not come back together.
+                wait = max(backoff * random.uniform(1, 1.2), failure.retry_after)
+                backoff = max(min(2 * backoff, _LONGEST_BACKOFF), self._every)
+                _log(f"{failure} Trying again in {wait:.1f} s.")
+            else:
+                wait = started + self._every - time.monotonic()
+                backoff = self._every
+            await asyncio.sleep(wait)
+
+    async def _pass_on(self) -> None:
+        """Only what the feed has just vouched for is sent, so the delays of a feed that is down do lapse."""
+        message = await self._feed.fetch()
+        now = time.monotonic()
+        age_at_next_poll = now + self._every - self._sent_at
+        if message == self._sent and age_at_next_poll < self._renewal:
+            return
+        self._sent = None  # after a failure, the service may hold either
+        outcome = await self._service.send(message)
+        self._sent, self._sent_at = message, now
+        _log(f"Sent {len(message.body):,} bytes: {outcome}.")
+
+
+def run_until_stopped(follower: Follower) -> None:
+    async def run() -> None:
+        task = asyncio.create_task(follower.run())
+        for stop in (signal.SIGTERM, signal.SIGINT):
+            asyncio.get_running_loop().add_signal_handler(stop, task.cancel)
+        with suppress(asyncio.CancelledError):
+            await task
+
+    try:
+        asyncio.run(run())
+    except Failure as failure:
+        sys.exit(f"apnp: {failure}")
+
+
+def _log(text: str) -> None:
+    """Not through `logging`: once that is set up, httpx logs every URL whole."""
+    print(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text}", file=sys.stderr, flush=True)
