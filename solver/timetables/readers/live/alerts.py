@@ -7,7 +7,7 @@ from google.transit import gtfs_realtime_pb2 as realtime
 
 from solver.timetables.model.alerts import ActivePeriod, Alert, Translation
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.readers.live.selectors import SelectorReader, text_of
+from solver.timetables.readers.live.selectors import SelectorReader
 
 _LAST_MOMENT = 253_370_764_800 - 86_400  # late in the year 9998, after which no time can be shown
 
@@ -18,7 +18,7 @@ def read_alerts(message: realtime.FeedMessage, model: TimetableModel, label: str
     if not entities:
         return []
     reader = SelectorReader(model, label)
-    return [_read_alert(text_of(entity.id), entity.alert, reader) for entity in entities]
+    return [_read_alert(entity.id, entity.alert, reader) for entity in entities]
 
 
 def _read_alert(alert_id: str, alert: realtime.Alert, reader: SelectorReader) -> Alert:
@@ -44,9 +44,7 @@ def _read_alert(alert_id: str, alert: realtime.Alert, reader: SelectorReader) ->
 def _translations(given: realtime.TranslatedString, own_language: str | None) -> tuple[Translation, ...]:
     """First those in the agency's language, and then those that name none."""
     translations = [
-        Translation(text_of(each.language).lower().replace("_", "-"), text_of(each.text))
-        for each in given.translation
-        if each.text
+        Translation(each.language.lower().replace("_", "-"), each.text) for each in given.translation if each.text
     ]
     translations.sort(key=lambda each: (each.language.partition("-")[0] != own_language, bool(each.language)))
     return tuple(translations)

@@ -12,6 +12,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 from solver.errors import Fault, InputError
 from solver.limits import Limits
 from solver.timetables.readers.live.sizes import check_parts, count_parts
+from solver.timetables.readers.live.strings import has_broken_strings, repair_strings
 
 _VARINT, _SIZED = 0, 2
 _FIXED_BYTES = {1: 8, 5: 4}  # by wire type
@@ -38,6 +39,8 @@ def decode_protobuf(body: bytes, limits: Limits) -> FeedMessage:
             part_count += count_parts(entities[-1])
             limits.check("max_live_entities", entity_count, "entities")
             check_parts(part_count, limits)
+    if has_broken_strings(body):
+        repair_strings(message)
     return message
 
 

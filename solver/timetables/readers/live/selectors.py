@@ -22,11 +22,6 @@ _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
 _ANYTHING = Selector(None, None, None, None, None, None)
 
 
-def text_of(value: str | bytes) -> str:
-    """Protobuf hands over as bytes a string that is not UTF-8."""
-    return value if isinstance(value, str) else value.decode(errors="replace")
-
-
 class SelectorReader:
     def __init__(self, model: TimetableModel, label: str | None) -> None:
         self._model = model
@@ -47,10 +42,10 @@ class SelectorReader:
         trip = given.trip
         selector = Selector(
             routes=self._fitting_routes(given),
-            stops=self._fitting_stops(text_of(given.stop_id)) if given.stop_id else None,
+            stops=self._fitting_stops(given.stop_id) if given.stop_id else None,
             direction=_direction(given),
-            trip_ids=frozenset(self._full_ids(text_of(trip.trip_id))) if trip.trip_id else None,
-            day=_day(text_of(trip.start_date)),
+            trip_ids=frozenset(self._full_ids(trip.trip_id)) if trip.trip_id else None,
+            day=_day(trip.start_date),
             first_departures=self._first_departures(trip),
         )
         if selector == _ANYTHING or frozenset() in selector or (trip.start_date and selector.day is None):
@@ -61,7 +56,7 @@ class SelectorReader:
 
     def describe(self, given: EntitySelector) -> dict[str, Any]:
         trip = given.trip
-        day = _day(text_of(trip.start_date))
+        day = _day(trip.start_date)
         return {
             "agency": self._shown_id(given.agency_id),
             "route": self._shown_id(given.route_id or trip.route_id),
@@ -69,12 +64,12 @@ class SelectorReader:
             "direction": _direction(given),
             "trip": self._shown_id(trip.trip_id),
             "date": None if day is None else date_text(day),
-            "start_time": text_of(trip.start_time) or None,
+            "start_time": trip.start_time or None,
             "stop": self._shown_id(given.stop_id),
         }
 
     def _shown_id(self, given: str) -> str | None:
-        return self._prefix + text_of(given) if given else None
+        return self._prefix + given if given else None
 
     def _full_ids(self, given: str) -> list[str]:
         if self._prefix:
@@ -85,11 +80,11 @@ class SelectorReader:
         return ids_of(self._model, table).matches(self._prefix + given)
 
     def _fitting_routes(self, given: EntitySelector) -> frozenset[int] | None:
-        named = [text_of(route_id) for route_id in (given.route_id, given.trip.route_id) if route_id]
+        named = [route_id for route_id in (given.route_id, given.trip.route_id) if route_id]
         route_type = _route_type(given)
         if not (named or given.agency_id or route_type):
             return None
-        routes = self._routes_of(text_of(given.agency_id), route_type)
+        routes = self._routes_of(given.agency_id, route_type)
         for route_id in named:
             routes = routes.intersection(self._rows("routes", route_id))
         return routes
@@ -126,10 +121,10 @@ class SelectorReader:
         """As for a trip update: of a planned trip with frequencies the nearest run, and of another any."""
         if not trip.start_time:
             return None
-        rows = self._rows("trips", text_of(trip.trip_id)) if trip.trip_id else []
+        rows = self._rows("trips", trip.trip_id) if trip.trip_id else []
         if rows and not any(self._model.tables.trips["has_frequencies"][row] for row in rows):
             return None
-        seconds = _seconds(text_of(trip.start_time))
+        seconds = _seconds(trip.start_time)
         if seconds is None:
             return frozenset()
         starts = self._model.timing.starts
