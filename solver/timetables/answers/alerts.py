@@ -1,11 +1,17 @@
-"""Which alerts concern a ride, and how answers show them."""
+"""Which alerts concern a ride, which are active, and how answers show them."""
 
+import time
 from collections.abc import Sequence
 from typing import NamedTuple, cast
 
-from solver.timetables.answers.alert_types import AlertConcern, AlertView
+from solver.schema import listed_warnings
+from solver.timetables.answers.alert_scope import Scope
+from solver.timetables.answers.alert_types import AlertConcern, AlertList, AlertView
 from solver.timetables.model.alerts import Alert, Selector, Translation
+from solver.timetables.model.feed_timing import FeedTiming
+from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options import AlertOptions, Moment
 
 
 class Subject(NamedTuple):
@@ -31,6 +37,28 @@ def alerts_for(model: TimetableModel, alerts: Sequence[Alert], subject: Subject,
         and _is_active(alert, subject.start, subject.end)
         and any(_fits(model, selector, subject, stops) for selector in alert.selectors)
     ]
+
+
+def list_alerts(model: TimetableModel, live: Live, options: AlertOptions) -> AlertList:
+    moment = _read_moment(model, options.at)
+    alerts = [alert for alert in live.alerts if _is_active(alert, moment, moment)]
+    if options.route is not None or options.station is not None:
+        alerts = list(filter(Scope(model, live, options.route, options.station).holds, alerts))
+    return {
+        "items": [_view(model, alert, options.lang) for alert in alerts],
+        "total": len(alerts),
+        "live_version": live.version,
+        "options": options.echo() | {"at": model.timing.text(moment)},
+        "warnings": listed_warnings(live.warnings),
+    }
+
+
+def _read_moment(model: TimetableModel, given: Moment | None) -> int:
+    """Unlike a journey's time, it may lie outside the service period: an alert may be active on any day."""
+    timing, now = model.timing, int(time.time())
+    if isinstance(timing, FeedTiming):
+        return now if given is None or given == "now" else timing.clock.read(given, "at", timing.clock.day_of(now))
+    return timing.default_depart_at if given is None else timing.read_time(given, "at")[0]
 
 
 def _is_active(alert: Alert, first: int, last: int) -> bool:
