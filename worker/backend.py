@@ -14,7 +14,10 @@ from worker import leases
 from worker.aliases import Aliases
 from worker.connections import Connections
 from worker.jobs import Job, Jobs
-from worker.kinds import KINDS, Kind
+from worker.kinds import KINDS, TIMETABLE, Kind
+from worker.live.state import Pin
+from worker.live.store import LiveStore
+from worker.live.versions import LiveVersions
 from worker.matrices import Layout, Matrices
 from worker.plans import Plan, make_plan
 from worker.queue import Queue
@@ -42,10 +45,12 @@ class Backend:
         self.matrices = Matrices(self.connections)
         self.uploads = Uploads(self.connections, self.matrices)
         self.aliases = Aliases(self.connections)
+        self.live_store = LiveStore(self.connections)
+        self.live_versions = LiveVersions(self.live_store)
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
-    def plan(self, kind: Kind[Any], reading: Reading, problem: Problem) -> Plan:
-        return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes)
+    def plan(self, kind: Kind[Any], reading: Reading, problem: Problem, pin: Pin | None = None) -> Plan:
+        return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes, pin)
 
     def start(self, plan: Plan) -> Job:
         """The job for this plan. A small one is also offered to the workers' lanes for those."""
@@ -76,7 +81,11 @@ class Backend:
 
     def matrix_of(self, job: Job) -> JobMatrix:
         kind = KINDS[job.kind]
-        return JobMatrix(job.id, kind.pose(self.uploads.load(kind, job.reading), job.options), job.layout)
+        network = self.uploads.load(kind, job.reading)
+        if job.live_state is None:
+            return JobMatrix(job.id, kind.pose(network, job.options), job.layout)
+        live = self.live_versions.for_job(job.reading, network, job.live_state)
+        return JobMatrix(job.id, TIMETABLE.pose(network, job.options, live), job.layout)
 
     def worker_count(self) -> int:
         return int(self.connections.run("count_workers"))

@@ -18,7 +18,7 @@ STORE_FORMAT = 2
 """The version of everything in the store. docs/architecture.md says how to change it."""
 
 _SCRIPTS = Path(__file__).parent / "lua"
-_RUN_WHEN_FULL = {"announce_worker", "cancel_job", "delete_upload", "purge_job"}
+_RUN_WHEN_FULL = {"announce_worker", "cancel_job", "delete_live_source", "delete_upload", "purge_job"}
 
 
 class Connections:

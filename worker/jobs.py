@@ -12,6 +12,8 @@ from worker.connections import Connections
 from worker.disk import Disk
 from worker.errors import BusyError, UnknownIdError, WrongStateError
 from worker.kinds import KINDS
+from worker.live.state import LiveState
+from worker.live.store import require_room_for_bodies
 from worker.matrices import Layout, Matrices
 from worker.plans import Plan
 from worker.queue import Queue
@@ -65,6 +67,11 @@ class Job:
         return dict(json.loads(self.fields["options"]))
 
     @cached_property
+    def live_state(self) -> LiveState | None:
+        """The live sources that it holds on to, if any."""
+        return LiveState.from_json(self.fields["live"]) if "live" in self.fields else None
+
+    @cached_property
     def layout(self) -> Layout:
         return Layout(**json.loads(self.fields["layout"]))
 
@@ -107,11 +114,16 @@ class Jobs:
             "layout": json.dumps(asdict(plan.layout)),
             "warnings": json.dumps(plan.warnings),
         }
+        bodies = plan.pin.bodies if plan.pin else {}
+        if plan.pin:
+            fields |= {"live": plan.pin.state.to_json(), "pins": " ".join(bodies)}
+            require_room_for_bodies(self._connections, sum(map(len, bodies.values())))
         Disk(self._connections).require_room_for_record(sum(len(str(value)) for value in fields.values()))
         most_queued = self._connections.settings.max_queued_jobs
         outcome, *details = self._connections.run(
             "create_job",
-            *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued),
+            *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued, len(bodies)),
+            *(part for pinned in bodies.items() for part in pinned),
             *(part for field in fields.items() for part in field),
         )
         if outcome == b"unknown":

@@ -7,6 +7,7 @@ from typing import Any
 
 from solver.errors import LimitError
 from solver.matrix.problem import MemoryLimitError, Problem
+from worker.live.state import Pin
 from worker.matrices import CACHE_FORMAT, Layout, Matrices
 from worker.readings import FIRST_READER, Reading
 
@@ -28,9 +29,12 @@ class Plan:
     warnings: list[dict[str, Any]]
     algorithm: str
     small_seconds: float | None  # the estimated work of a small job, and None for any other
+    pin: Pin | None = None  # the live data that the problem was posed with
 
 
-def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int) -> Plan:
+def make_plan(
+    kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int, pin: Pin | None = None
+) -> Plan:
     try:
         problem.check_limits(memory)
     except MemoryLimitError as error:
@@ -43,10 +47,21 @@ def make_plan(kind: str, reading: Reading, problem: Problem, matrices: Matrices,
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
         )
     options, height = problem.options, problem.block_height
-    layout = Layout(_matrix_key(reading, options, height), rows, columns, height, code_bytes)
+    live_version = pin.state.version if pin else None
+    layout = Layout(_matrix_key(reading, options, live_version, height), rows, columns, height, code_bytes)
     warnings = [asdict(warning) for warning in problem.warnings]
     small_seconds = _seconds_if_small(problem, memory)
-    return Plan(kind, reading, options, rows_key(problem), layout, warnings, problem.algorithm, small_seconds)
+    return Plan(
+        kind,
+        reading,
+        options,
+        rows_key(problem),
+        layout,
+        warnings,
+        problem.algorithm,
+        small_seconds,
+        pin if live_version else None,
+    )
 
 
 def small_job_bytes(memory: int) -> int:
@@ -65,7 +80,11 @@ def rows_key(problem: Problem) -> str:
     return f"{CACHE_FORMAT}{problem.rows_key}"
 
 
-def _matrix_key(reading: Reading, options: dict[str, Any], height: int) -> str:
+def _matrix_key(reading: Reading, options: dict[str, Any], live_version: str | None, height: int) -> str:
+    if options.get("live"):
+        options = options | {"live": [live_version]}
+    else:  # format 1 had no such option
+        options = {name: value for name, value in options.items() if name != "live"}
     if reading.reader_version == FIRST_READER:  # as in format 1, so that its jobs are found again
         return _digest(reading.upload_id, options, height)
     return _digest(reading.upload_id, reading.reader_version, options, height)

@@ -52,6 +52,7 @@ class Settings(BaseSettings, Limits):
     max_request_bytes: PositiveInt = 16 << 20
     max_body_pause_seconds: PositiveInt = 60
     max_queued_jobs: PositiveInt = 1000
+    max_live_sources: PositiveInt = 32
     max_concurrent_uploads: PositiveInt = 32
     costly_threads: PositiveInt = Field(default_factory=lambda: max(1, core_count() - 1))
     max_waiting_requests: PositiveInt = 32

@@ -4,7 +4,7 @@ import asyncio
 import json
 import time
 
-from app.answers.starting import pause_after
+from app.runtime.pauses import pause_after
 from app.runtime.services import Services
 from solver.compiled import Array
 from worker.errors import UnavailableError

@@ -8,12 +8,14 @@ from typing import Any
 
 from fastapi import Response
 
+from app.answers.live_data import open_timetable
 from app.models.jobs import JobView
+from app.runtime.pauses import pause_after
 from app.runtime.services import Services
 from worker.jobs import Status, job_key
-from worker.kinds import Kind
+from worker.kinds import TIMETABLE, Kind
 from worker.plans import Plan
-from worker.readings import Reading, ReplacedReadingError
+from worker.readings import ReplacedReadingError
 
 _log = logging.getLogger(__name__)
 
@@ -21,14 +23,29 @@ _log = logging.getLogger(__name__)
 async def job_for(
     services: Services, response: Response, kind: Kind[Any], reference: str, options: dict[str, Any], wait: float
 ) -> JobView:
-    def plan_for(reading: Reading, network: Any) -> Plan:
-        return services.backend.plan(kind, reading, kind.pose(network, options))
-
     while True:
-        upload_id, network = await services.open(kind, reference)
-        plan = await services.compute(plan_for, upload_id.reading, network)
+        if options.get("live"):
+            plan = await _live_plan(services, reference, options)
+        else:
+            plan = await _plan(services, kind, reference, options)
         with suppress(ReplacedReadingError):  # it was read anew meanwhile, so plan for the new reading
             return await start_job(services, response, plan, wait)
+
+
+async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
+    upload_id, network = await services.open(kind, reference)
+    return await services.compute(lambda: services.backend.plan(kind, upload_id.reading, kind.pose(network, options)))
+
+
+async def _live_plan(services: Services, reference: str, options: dict[str, Any]) -> Plan:
+    opened = await open_timetable(services, reference, live=True)
+
+    def plan() -> Plan:
+        problem = TIMETABLE.pose(opened.model, options, opened.live)
+        pin = opened.version.pin if opened.version else None
+        return services.backend.plan(TIMETABLE, opened.upload_id.reading, problem, pin)
+
+    return await services.compute(plan)
 
 
 async def start_job(services: Services, response: Response, plan: Plan, wait: float) -> JobView:
@@ -36,11 +53,6 @@ async def start_job(services: Services, response: Response, plan: Plan, wait: fl
     _log.info("Job asked for", extra={"job_id": job.id, "upload_id": job.upload_id})
     response.headers["Location"] = f"/v1/jobs/{job.id}"
     return await job_after_waiting(services, job.id, wait) if wait else JobView.of(job)
-
-
-def pause_after(waited: float) -> float:
-    """The seconds until the next look. An answer is late by a twentieth at most, and long waits cost little."""
-    return min(max(0.002, waited / 20), 0.25)
 
 
 async def job_after_waiting(services: Services, job_id: str, seconds: float) -> JobView:

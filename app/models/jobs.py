@@ -60,6 +60,7 @@ class JobView(Answer):
     graph_id: str | None
     timetable_id: str | None
     options: dict[str, Any] = Field(examples=[{"algorithm": "sweep", "strict": False}])
+    live_version: str | None = Field(description="Of the live data that it holds on to. Null if it uses none.")
     created: datetime
     started: datetime | None
     finished: datetime | None
@@ -84,6 +85,7 @@ class JobView(Answer):
                 "timetable_id": None,
                 f"{job.kind}_id": job.upload_id,
                 "options": job.options,
+                "live_version": job.live_state.version if job.live_state else None,
                 **times,
                 "attempts": fields["attempts"],
                 "warnings": json.loads(fields["warnings"]) + _cache_warnings(job),

@@ -6,7 +6,7 @@ from app.models.derived import with_options
 from app.models.jobs import UploadQuery
 from app.models.shared import PageQuery, Question, WholeListQuery, example
 from solver.options import NARROWING
-from solver.timetables.options import BoardOptions, JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options import BoardOptions, JourneyOptions, MatrixOptions, RunOptions, TravelOptions
 
 _STATION = "A station's id or name, or a stop's id."
 
@@ -42,6 +42,11 @@ class JourneysQuery(StationPairQuery):
 @with_options(BoardOptions)
 class DeparturesQuery(Question):
     station: str = Field(description=_STATION, examples=["Dunmere Junction"])
+
+
+@with_options(RunOptions)
+class RunQuery(Question):
+    pass
 
 
 class StationsQuery(PageQuery):

@@ -2,6 +2,7 @@
 
 import asyncio
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -31,10 +32,10 @@ async def receive_upload(request: Request, response: Response, kind: Kind[Any], 
         response.status_code = 201
         response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
         return ingested.record | {"job": None}
-    try:
-        job = await start_job(services, response, ingested.plan, query.wait)
-    except ReplacedReadingError:  # the store holds the reading of a later version
-        job = await job_for(services, response, kind, ingested.record["id"], query.options(), query.wait)
+    if not query.options().get("live"):  # the parser plans without live data
+        with suppress(ReplacedReadingError):  # the store holds the reading of a later version
+            return ingested.record | {"job": await start_job(services, response, ingested.plan, query.wait)}
+    job = await job_for(services, response, kind, ingested.record["id"], query.options(), query.wait)
     return ingested.record | {"job": job}
 
 

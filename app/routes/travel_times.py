@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 from fastapi import Query, Request, Response
 
+from app.answers.live_data import open_timetable
 from app.answers.rows import Rows
 from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router, send
@@ -18,7 +19,6 @@ from solver.timetables.answers.arrivals import earliest_arrival, reachable_stati
 from solver.timetables.answers.problem import TimetableProblem, pose_query
 from solver.timetables.answers.types import EarliestArrival, ReachableStations
 from solver.timetables.options import MatrixOptions
-from worker.kinds import TIMETABLE
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
@@ -50,6 +50,7 @@ async def list_reachable_stations(
 
 async def _open(request: Request, timetable_id: str, query: OriginQuery) -> tuple[TimetableProblem, Rows]:
     services = services_of(request)
-    upload_id, model = await services.open(TIMETABLE, timetable_id)
-    problem = pose_query(model, options_from(query, MatrixOptions))
-    return problem, await Rows.of(services, upload_id, problem)
+    options = options_from(query, MatrixOptions)
+    opened = await open_timetable(services, timetable_id, options.live)
+    problem = pose_query(opened.model, options, opened.live)
+    return problem, await Rows.of(services, opened.upload_id, problem)

@@ -51,6 +51,24 @@ class _StoreCollector(Collector):
         for status in "succeeded", "failed", "cancelled":
             ended.add_metric([status], stats.get(status, 0))
         yield ended
+        yield from self._live_sources()
+
+    def _live_sources(self) -> list[Metric]:
+        def gauge(name: str, meaning: str) -> GaugeMetricFamily:
+            return GaugeMetricFamily(f"apnp_live_{name}", meaning, labels=["timetable", "source"])
+
+        age = gauge("age_seconds", "Time since a live source was last received")
+        applied = gauge("applied", "Trip updates of its last body that were applied")
+        ignored = gauge("ignored", "Trip updates of its last body that were ignored")
+        lapsed = gauge("lapsed", "Whether it has lapsed")
+        for timetable_id, state in self._backend.live_store.all_states():
+            for record in state.records:
+                labels = [timetable_id, record.name]
+                age.add_metric(labels, state.now - record.received)
+                applied.add_metric(labels, record.applied)
+                ignored.add_metric(labels, record.ignored)
+                lapsed.add_metric(labels, record.has_lapsed(state.now))
+        return [age, applied, ignored, lapsed]
 
 
 class _ProcessCollector(Collector):

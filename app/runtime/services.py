@@ -70,12 +70,15 @@ class Services:
 
     async def open(self, kind: Kind[Network], reference: str) -> tuple[OpenedId, Network]:
         async def load(reading: Reading) -> tuple[OpenedId, Network]:
-            network = self.backend.uploads.loaded(kind, reading)
-            if network is None or network not in self._indexed:
-                return OpenedId.of(reading), await self.compute(self._load, kind, reading)
-            return OpenedId.of(reading), network
+            return OpenedId.of(reading), await self.network_of(kind, reading)
 
         return await self._follow(kind, reference, load)
+
+    async def network_of(self, kind: Kind[Network], reading: Reading) -> Network:
+        network = self.backend.uploads.loaded(kind, reading)
+        if network is None or network not in self._indexed:
+            return await self.compute(self._load, kind, reading)
+        return network
 
     async def jobs_serving(self, upload_id: OpenedId, problem: Problem) -> list[str]:
         """The jobs whose matrices hold rows of this problem. None do if the upload was read anew since it opened."""
@@ -94,6 +97,7 @@ class Services:
     async def delete(self, kind: Kind[Any], reference: str) -> None:
         reading = await self.resolve(kind, reference)
         await asyncio.to_thread(self.backend.uploads.delete, kind, reading.upload_id)
+        self.backend.live_versions.forget(reading)
 
     async def _follow(self, kind: Kind[Any], reference: str, use: Callable[[Reading], Awaitable[Value]]) -> Value:
         """Between looking a reading up and using it, a newer one may replace it, or an alias may move and it go."""

@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
+from solver.timetables.model.live import NO_LIVE, Live
+
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.limits import Limits
@@ -70,5 +72,5 @@ class TimetableKind(Kind[TimetableModel]):
         network.station_ids.build_index()
         _ = network.timing.default_max_duration
 
-    def pose(self, network: TimetableModel, options: dict[str, Any]) -> TimetableProblem:
-        return TimetableProblem(network, MatrixOptions(**options))
+    def pose(self, network: TimetableModel, options: dict[str, Any], live: Live = NO_LIVE) -> TimetableProblem:
+        return TimetableProblem(network, MatrixOptions(**options), live)

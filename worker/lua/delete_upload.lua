@@ -7,5 +7,6 @@ for at = 1, #aliases, 2 do
   if aliases[at + 1] == kind .. ' ' .. id then return aliases[at] end
 end
 call_each('UNLINK', source_keys(call('HGET', upload_key(id), 'source')))
+for _, name in ipairs(call('HKEYS', live_index_key(id))) do delete_live_source(id, name) end
 call('ZREM', 'apnp:uploads:' .. kind, id)
 return delete_reading(id)

@@ -2,6 +2,10 @@
 --
 -- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs
 -- apnp:upload:ID:jobs   set of its jobs
+-- apnp:upload:ID:live   hash: a live source's name -> its record
+-- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses
+-- apnp:pinned:TOKEN     the copy of a live source's body that jobs hold on to
+-- apnp:pinned:TOKEN:jobs  set of those jobs
 -- apnp:chunk:TOKEN:N    a piece of an upload's archive
 -- apnp:source:TOKEN:N   a piece of a timetable's files, as they were sent
 -- apnp:uploads:KIND     uploads by time of creation
@@ -27,6 +31,9 @@ local stamp = string.format('%.6f', now)
 
 local function job_key(id) return 'apnp:job:' .. id end
 local function upload_key(id) return 'apnp:upload:' .. id end
+local function live_index_key(id) return upload_key(id) .. ':live' end
+local function live_body_key(id, name) return live_index_key(id) .. ':' .. name end
+local function pinned_key(token) return 'apnp:pinned:' .. token end
 local function restoration_of(id) return id .. ':restoration' end
 
 local function is_active(id)
@@ -76,7 +83,22 @@ local function end_job(id, status, error)
   call('HINCRBY', 'apnp:stats', status, 1)
 end
 
+local function unpin_bodies(id)
+  for token in string.gmatch(call('HGET', job_key(id), 'pins') or '', '%S+') do
+    local key = pinned_key(token)
+    call('SREM', key .. ':jobs', id)
+    if call('EXISTS', key .. ':jobs') == 0 then call('UNLINK', key) end
+  end
+end
+
+-- Returns 1 if there was such a source.
+local function delete_live_source(id, name)
+  call('UNLINK', live_body_key(id, name))
+  return call('HDEL', live_index_key(id), name)
+end
+
 local function delete_job(id)
+  unpin_bodies(id)
   stop_work(id)
   stop_work(restoration_of(id))
   call('DEL', job_key(id), job_key(restoration_of(id)))

@@ -1,0 +1,100 @@
+"""Which live sources a timetable has at one moment, and the version that they make."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from solver.errors import Notice
+from solver.schema import Notice as ListedNotice
+
+
+@dataclass(frozen=True)
+class SourceRecord:
+    """One body, as it was received. Times are seconds since 1970 on the store's clock."""
+
+    name: str
+    token: str  # random, and new with each body
+    feed: str | None
+    received: float
+    max_age: int  # 0 for never
+    timestamp: int | None
+    applied: int
+    ignored: int
+    alerts: int
+    warnings: list[ListedNotice]
+
+    @property
+    def lapses(self) -> float | None:
+        return self.received + self.max_age if self.max_age else None
+
+    def has_lapsed(self, now: float) -> bool:
+        return self.lapses is not None and self.lapses <= now
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+
+@dataclass(frozen=True)
+class LiveState:
+    now: float
+    records: list[SourceRecord]  # by name, lapsed ones too
+
+    @classmethod
+    def of(cls, clock: Sequence[Any], stored: Sequence[bytes]) -> "LiveState":
+        """From the replies to TIME, and to HVALS of a timetable's sources."""
+        records = sorted(map(_parse_record, stored), key=lambda record: record.name)
+        return cls(seconds_of(clock), records)
+
+    @classmethod
+    def from_json(cls, text: str) -> "LiveState":
+        fields = json.loads(text)
+        return cls(fields["now"], [SourceRecord(**record) for record in fields["records"]])
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self))
+
+    @cached_property
+    def in_force(self) -> list[SourceRecord]:
+        return [record for record in self.records if not record.has_lapsed(self.now)]
+
+    @cached_property
+    def lapsed_names(self) -> tuple[str, ...]:
+        return tuple(record.name for record in self.records if record.has_lapsed(self.now))
+
+    @cached_property
+    def version(self) -> str | None:
+        tokens = " ".join(record.token for record in self.in_force)
+        return hashlib.sha256(tokens.encode()).hexdigest()[:16] if tokens else None
+
+    @property
+    def key(self) -> tuple[str | None, tuple[str, ...]]:
+        """Two states with the same key give the same answers, warnings included."""
+        return self.version, self.lapsed_names
+
+    @property
+    def warnings(self) -> list[Notice]:
+        if not self.lapsed_names:
+            return []
+        message = "A live source was not renewed within its `max_age`, so what it said is no longer used."
+        return [Notice("live-lapsed", message, len(self.lapsed_names), self.lapsed_names)]
+
+
+class Pin(NamedTuple):
+    """What a live job keeps in the store, so that its matrix can be worked out at any later time."""
+
+    state: LiveState
+    bodies: dict[str, bytes]  # by token
+
+
+def seconds_of(clock: Sequence[Any]) -> float:
+    """The time in a reply to TIME."""
+    seconds, microseconds = map(int, clock)
+    return seconds + microseconds / 1e6
+
+
+@lru_cache(maxsize=256)  # every query brings the same few records
+def _parse_record(stored: bytes) -> SourceRecord:
+    return SourceRecord(**json.loads(stored))

@@ -1,0 +1,147 @@
+"""What this process has read of live data.
+
+For each timetable, the memo keeps the version that queries use and the one that a job used last. Any other lasts
+only while something works with it. A body is read once, however many versions it is part of.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
+from threading import Lock
+from weakref import WeakValueDictionary
+
+from solver.timetables.model.live import NO_LIVE, Live, LiveSource
+from solver.timetables.readers.live.reading import read_source
+
+from solver.effort import StoppedError
+from solver.errors import InputError, shown
+from solver.memo import MEMO
+from solver.timetables.model.timetable import TimetableModel
+from worker.errors import WrongStateError
+from worker.live.state import LiveState, Pin, SourceRecord
+from worker.live.store import LiveStore
+from worker.readings import Reading
+
+_FOR_QUERIES, _FOR_JOBS = "live for queries", "live for jobs"
+
+
+@dataclass(frozen=True)
+class ReadSource:
+    token: str
+    body: bytes  # for a job to pin, since the store's may be replaced while the job is planned
+    content: LiveSource
+
+
+@dataclass(frozen=True)
+class Version:
+    state: LiveState
+    sources: list[ReadSource]
+    live: Live
+
+    @property
+    def pin(self) -> Pin:
+        return Pin(self.state, {source.token: source.body for source in self.sources})
+
+
+@dataclass(frozen=True)
+class _Kept:
+    now: float
+    sources: list[ReadSource]
+    version: Version | None  # None from an update until the next query
+
+
+class LiveVersions:
+    def __init__(self, store: LiveStore) -> None:
+        self._store = store
+        self._sources: WeakValueDictionary[Hashable, ReadSource] = WeakValueDictionary()
+        self._lives: WeakValueDictionary[Hashable, Live] = WeakValueDictionary()
+        self._lock = Lock()
+
+    def at_hand(self, reading: Reading, state: LiveState) -> Version | None:
+        """The version, if it takes no work. This may be called on the event loop."""
+        if not state.records:
+            MEMO.forget((_FOR_QUERIES, reading))
+            return Version(state, [], NO_LIVE)
+        kept: _Kept | None = MEMO.peek((_FOR_QUERIES, reading))
+        if kept and kept.version and kept.version.state.key == state.key:
+            return kept.version
+        return None
+
+    def for_queries(self, reading: Reading, model: TimetableModel, state: LiveState) -> Version:
+        """Raises `ReplacedSourceError` if the state is outdated, and a body that it needs has gone."""
+        version = self._load(reading, model, state, partial(self._store.current_body, reading.upload_id))
+        self._keep(_FOR_QUERIES, reading, _Kept(state.now, version.sources, version))
+        return version
+
+    def for_job(self, reading: Reading, model: TimetableModel, state: LiveState) -> Live:
+        with self._lock:
+            in_use = self._lives.get((reading, state.key))
+        if in_use is not None:
+            return in_use
+        version = self._load(reading, model, state, self._store.pinned_body)
+        self._keep(_FOR_JOBS, reading, _Kept(state.now, version.sources, version))
+        return version.live
+
+    def note_update(self, reading: Reading, state: LiveState, source: ReadSource) -> None:
+        """Keep a source that this process has just read and stored, in place of the one that it replaced."""
+        with self._lock:
+            self._sources[reading, source.token] = source
+        self._keep(_FOR_QUERIES, reading, _Kept(state.now, list(self._already_read(reading, state).values()), None))
+
+    def forget(self, reading: Reading) -> None:
+        for purpose in _FOR_QUERIES, _FOR_JOBS:
+            MEMO.forget((purpose, reading))
+
+    def _load(
+        self, reading: Reading, model: TimetableModel, state: LiveState, fetch: Callable[[SourceRecord], bytes]
+    ) -> Version:
+        """Requests that want the same version at the same time share the work."""
+        key = "live being read", reading, state.key, fetch == self._store.pinned_body
+        try:
+            return MEMO.get(key, partial(self._build, reading, model, state, fetch), lambda _: 0)
+        finally:
+            MEMO.forget(key)
+
+    def _build(
+        self, reading: Reading, model: TimetableModel, state: LiveState, fetch: Callable[[SourceRecord], bytes]
+    ) -> Version:
+        sources = self._already_read(reading, state)
+        # All are fetched before any is read, or a fast feed could replace one each time.
+        missing = [(record, fetch(record)) for record in state.in_force if record.name not in sources]
+        for record, body in missing:
+            sources[record.name] = ReadSource(record.token, body, _read_stored(model, record, body))
+        contents = {name: sources[name].content for name in sorted(sources)}
+        with self._lock:
+            self._sources.update({(reading, source.token): source for source in sources.values()})
+            live = self._lives.setdefault((reading, state.key), Live(state.version, contents, state.warnings))
+        return Version(state, list(sources.values()), live)
+
+    def _already_read(self, reading: Reading, state: LiveState) -> dict[str, ReadSource]:
+        with self._lock:
+            found = {record.name: self._sources.get((reading, record.token)) for record in state.in_force}
+        return {name: source for name, source in found.items() if source is not None}
+
+    def _keep(self, purpose: str, reading: Reading, kept: _Kept) -> None:
+        key = purpose, reading
+        with self._lock:
+            standing: _Kept | None = MEMO.peek(key)
+            if purpose == _FOR_QUERIES and standing and standing.now > kept.now:  # a slow request was overtaken
+                return
+            MEMO.forget(key)
+            MEMO.get(key, lambda: kept, _bytes_of)
+
+
+def _bytes_of(kept: _Kept) -> int:
+    return 1000 + sum(len(source.body) + source.content.memory for source in kept.sources)
+
+
+def _read_stored(model: TimetableModel, record: SourceRecord, body: bytes) -> LiveSource:
+    try:
+        return read_source(model, body, int(record.received), record.feed)
+    except StoppedError:
+        raise
+    except InputError as error:  # a limit has been lowered since, say; the query itself is not at fault
+        raise WrongStateError(
+            f"The live source {shown(record.name)} can no longer be read. {error.detail} "
+            "Replace or delete it, or ask with live=false."
+        ) from error
