@@ -5,13 +5,12 @@ import secrets
 import time
 from typing import NamedTuple
 
-from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.readers.live.reading import read_source
-
 from app.runtime.pauses import pause_after
 from app.runtime.services import OpenedId, Services
 from solver.schema import listed_warnings
+from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.readers.live.reading import read_source
 from worker.aliases import is_upload_id
 from worker.errors import UnknownIdError
 from worker.kinds import TIMETABLE

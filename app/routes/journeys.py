@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import Annotated
 
 from fastapi import Query, Request, Response
-from solver.timetables.model.live import Live
 
 from app.answers.live_data import open_timetable
 from app.answers.sending import send_whole_or_in_pieces
@@ -17,6 +16,7 @@ from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.stations import list_stations
 from solver.timetables.answers.trains import describe_run
 from solver.timetables.answers.types import Departures, Journeys, Run, StationList
+from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import BoardOptions, JourneyOptions, RunOptions
 

@@ -4,13 +4,12 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from solver.timetables.model.live import NO_LIVE, Live
-
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.limits import Limits
 from solver.schema import listed_warnings
 from solver.timetables.answers.problem import TimetableProblem, timetable_bytes
+from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel

@@ -10,13 +10,12 @@ from functools import partial
 from threading import Lock
 from weakref import WeakValueDictionary
 
-from solver.timetables.model.live import NO_LIVE, Live, LiveSource
-from solver.timetables.readers.live.reading import read_source
-
 from solver.effort import StoppedError
 from solver.errors import InputError, shown
 from solver.memo import MEMO
+from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.readers.live.reading import read_source
 from worker.errors import WrongStateError
 from worker.live.state import LiveState, Pin, SourceRecord
 from worker.live.store import LiveStore
