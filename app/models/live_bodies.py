@@ -18,6 +18,7 @@ _PLAIN_UPDATES = {
     "title": "PlainUpdates",
     "type": "object",
     "required": ["updates"],
+    "additionalProperties": False,
     "properties": {"updates": {"type": "array", "items": _PLAIN_UPDATE}},
 }
 _FEED_MESSAGE = {
@@ -29,7 +30,7 @@ _FEED_MESSAGE = {
 }
 _EXAMPLE = {
     "header": {"gtfs_realtime_version": "2.0"},
-    "entity": [{"id": "1", "trip_update": {"trip": {"trip_id": "IC1", "start_date": "20300506"}, "delay": 300}}],
+    "entity": [{"id": "1", "trip_update": {"trip": {"trip_id": "R1-east", "start_date": "20300506"}, "delay": 300}}],
 }
 _BYTES = {"type": "string", "format": "binary", "description": "GTFS-Realtime as protobuf, or any body in gzip."}
 

@@ -13,8 +13,8 @@ from app.models.timetables import DeparturesQuery, JourneysQuery, RunQuery, Stat
 from app.runtime.services import services_of
 from solver.timetables.answers.departures import list_departures
 from solver.timetables.answers.journeys import plan_journeys
+from solver.timetables.answers.runs import describe_run
 from solver.timetables.answers.stations import list_stations
-from solver.timetables.answers.trains import describe_run
 from solver.timetables.answers.types import Departures, Journeys, Run, StationList
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel

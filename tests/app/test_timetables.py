@@ -90,6 +90,7 @@ def test_reachable(ask):
         "max_duration": 1500,
         "min_transfer": 120,
         "walk_radius": 250,
+        "live": True,
     }
     assert abs(moment(ok(ask("reachable", "ALD"))["options"]["depart_at"]) - time.time()) < 60
 
