@@ -3,8 +3,10 @@
 import gzip
 import json
 import signal
+import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from threading import Event
 
 import pytest
@@ -14,6 +16,12 @@ from redis import RedisError
 from tests.support.calls import matrix, ok, problem, upload
 from tests.support.feeds import feed
 from tests.support.processes import Cluster, is_ready, wait_for
+from worker.backend import Backend
+from worker.errors import WrongStateError
+from worker.kinds import TIMETABLE
+from worker.live.store import ReplacedSourceError
+from worker.readings import Reading
+from worker.settings import Settings
 from worker.uploads import upload_key
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
@@ -165,6 +173,31 @@ def test_no_query_sees_half_of_an_update(cluster, line):
     answers = [answer for asker in askers for answer in asker.result()]
     assert any(answer["live_version"] for answer in answers)
     assert all(answer["travel_time"] == PLANNED + sent[answer["live_version"]] for answer in answers)
+
+
+def test_a_process_reads_only_the_changed_source_and_lets_go_of_the_older_version(cluster, line):
+    backend, reading = Backend(Settings(**cluster.settings)), Reading(line.id, TIMETABLE.reader_version)
+    model, versions = backend.uploads.load(TIMETABLE, reading), backend.live_versions
+
+    def state_after(seconds, source):
+        line.delay(seconds, source)
+        return dict(backend.live_store.all_states())[line.id]
+
+    line.delay(1, "steady")
+    first = state_after(2, "busy")
+    older = weakref.ref(versions.for_queries(reading, model, first).live)
+    steady = older().sources["steady"]
+    assert versions.at_hand(reading, first).live is versions.for_job(reading, model, first) is older()
+    missed, last = state_after(3, "busy"), state_after(4, "busy")
+    with pytest.raises(ReplacedSourceError):
+        versions.for_queries(reading, model, missed)
+    assert versions.for_queries(reading, model, last).live.sources["steady"] is steady
+    assert older() is None
+
+    state = state_after(5, "busy")
+    unreadable = replace(state, records=[replace(record, feed="gone") for record in state.records])
+    with pytest.raises(WrongStateError, match=r"busy.*live=false"):
+        versions.for_queries(reading, model, unreadable)
 
 
 def test_a_refused_update_changes_nothing(cluster, line):
