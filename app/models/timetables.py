@@ -6,7 +6,14 @@ from app.models.derived import with_options
 from app.models.jobs import UploadQuery
 from app.models.shared import PageQuery, Question, WholeListQuery, example
 from solver.options import NARROWING
-from solver.timetables.options import BoardOptions, JourneyOptions, MatrixOptions, RunOptions, TravelOptions
+from solver.timetables.options import (
+    AlertOptions,
+    BoardOptions,
+    JourneyOptions,
+    MatrixOptions,
+    RunOptions,
+    TravelOptions,
+)
 
 _STATION = "A station's id or name, or a stop's id."
 
@@ -46,6 +53,11 @@ class DeparturesQuery(Question):
 
 @with_options(RunOptions)
 class RunQuery(Question):
+    pass
+
+
+@with_options(AlertOptions)
+class AlertsQuery(Question):
     pass
 
 

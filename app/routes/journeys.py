@@ -1,4 +1,4 @@
-"""Journeys, departures, runs and stations."""
+"""Journeys, departures, runs, alerts and stations."""
 
 from collections.abc import Callable, Mapping
 from typing import Annotated
@@ -9,8 +9,10 @@ from app.answers.live_data import open_timetable
 from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router
 from app.models.derived import options_from
-from app.models.timetables import DeparturesQuery, JourneysQuery, RunQuery, StationsQuery
+from app.models.timetables import AlertsQuery, DeparturesQuery, JourneysQuery, RunQuery, StationsQuery
 from app.runtime.services import services_of
+from solver.timetables.answers.alert_types import AlertList
+from solver.timetables.answers.alerts import list_alerts
 from solver.timetables.answers.departures import list_departures
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.runs import describe_run
@@ -18,7 +20,7 @@ from solver.timetables.answers.stations import list_stations
 from solver.timetables.answers.types import Departures, Journeys, Run, StationList
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import BoardOptions, JourneyOptions, RunOptions
+from solver.timetables.options import AlertOptions, BoardOptions, JourneyOptions, RunOptions
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
@@ -51,6 +53,13 @@ async def get_run(request: Request, timetable_id: str, run: str, query: Annotate
     return await _answer(
         request, timetable_id, options.live, lambda model, live: describe_run(model, run, options, live)
     )
+
+
+@router.get("/alerts", response_model=AlertList)
+async def get_alerts(request: Request, timetable_id: str, query: Annotated[AlertsQuery, Query()]) -> Response:
+    """The alerts of all live sources that are active at one moment."""
+    options = options_from(query, AlertOptions)
+    return await _answer(request, timetable_id, live=True, work=lambda model, live: list_alerts(model, live, options))
 
 
 @router.get("/stations", response_model=StationList)

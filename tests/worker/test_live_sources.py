@@ -356,6 +356,19 @@ def test_a_full_store_refuses_updates_but_answers_and_deletes(cluster, line):
     assert line.seen() == {(0, None)}
 
 
+def test_alerts_are_listed_and_shown_on_boards(cluster, line):
+    assert line.ask("alerts")["items"] == []
+    texts = [{"text": "No lift", "language": "en"}, {"text": "Kein Lift", "language": "de"}]
+    alert = {"informed_entity": [{"stop_id": "A"}], "header_text": {"translation": texts}}
+    body = json.loads(delays()) | {"entity": [{"id": "lift", "alert": alert}]}
+    update = ok(line.put(json.dumps(body), "alerts"))
+    listed = line.ask("alerts", cluster.strict, station="A", lang="de")
+    assert (update["alerts"], listed["live_version"]) == (1, update["version"])
+    assert [item["header"] for item in listed["items"]] == ["Kein Lift"]
+    assert line.ask("departures", station="A", lang="de", **WHEN)["items"][0]["alerts"] == listed["items"]
+    assert line.ask("alerts", station="C")["items"] == []
+
+
 def test_metrics_give_each_sources_age_and_counts(cluster, line):
     ok(line.put(delays(ab=60, cd=60, unknown=5)))
     samples = {
