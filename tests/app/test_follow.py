@@ -12,10 +12,13 @@ from typing import NamedTuple
 
 import httpx
 import pytest
+from google.transit.gtfs_realtime_pb2 import FeedMessage
 from typer.testing import CliRunner
 
 from app.cli.following.exchanges import retry_after
 from app.cli.main import cli
+from tests.support.calls import ok, upload
+from tests.support.feeds import feed as gtfs_feed
 from tests.support.processes import APNP, Process, free_port, wait_for
 
 TIMETABLE = "/v1/timetables/abc"
@@ -208,6 +211,35 @@ def test_a_refusal_ends_it_only_at_the_start(server, follow):
     second = follow(feed.url, service.url + TIMETABLE)
     wait_for(lambda: second.output().count("applied 1") >= 2)
     assert "404" in second.output() and "not this service's" in second.output()
+
+
+def test_a_delay_reaches_the_journeys_of_the_real_service(keyed, server, follow):
+    def delayed(seconds):
+        update = {"trip": {"trip_id": "followed", "start_date": "20300506"}, "delay": seconds}
+        entity = {"id": "1", "trip_update": update}
+        return FeedMessage(header={"gtfs_realtime_version": "2.0"}, entity=[entity]).SerializeToString()
+
+    with httpx.Client(base_url=keyed.url, headers={"Authorization": "Bearer write-secret"}, timeout=90) as client:
+        stored = upload(client, gtfs_feed("followed: A 8:00, B 8:30"), "timetables", solve=False)
+        timetable = f"{keyed.url}/v1/timetables/{stored['id']}"
+
+        def arrival():
+            query = {"from": "A", "to": "B", "depart_at": "2030-05-06T08:00"}
+            return ok(client.get(f"{timetable}/journeys", params=query))["journeys"][0]["arrival"][11:16]
+
+        feed = server(answer(200, delayed(300)))
+        refused = follow(feed.url, timetable, follow_key="read-secret")
+        assert refused.popen.wait(60) == 1 and "a key that may write" in refused.output()
+        assert arrival() == "08:30"
+
+        follower = follow(feed.url, timetable, follow_key="write-secret")
+        wait_for(lambda: arrival() == "08:35")
+        feed.answers = [answer(200, b"<html>Your key feed-secret has expired")]
+        wait_for(lambda: "HTML or XML page" in follower.output())
+        assert arrival() == "08:35"
+        feed.answers = [answer(200, gzip.compress(delayed(600)), Content_Encoding="gzip")]
+        wait_for(lambda: arrival() == "08:40")
+        assert "applied 1, ignored 0, alerts 0" in follower.output() and "secret" not in follower.output()
 
 
 @pytest.mark.parametrize(

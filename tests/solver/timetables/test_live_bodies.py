@@ -27,6 +27,10 @@ FORMS = {
 }
 
 
+def updating(**update):
+    return {"header": HEADER, "entity": [{"tripUpdate": update}]}
+
+
 def decode(body, limits=DEFAULT_LIMITS):
     return decode_body(body if isinstance(body, bytes) else json.dumps(body).encode(), limits)
 
@@ -84,6 +88,10 @@ def test_plain_updates():
             "entity[1]: Failed to parse tripUpdate",
         ),
         ({"header": {"timestamp": [1]}}, "header: Failed to parse timestamp"),
+        ({"header": {"incrementality": "differential"}}, "header.incrementality: must be one of"),
+        ({"header": {"incrementality": float("inf")}}, "header: "),
+        (updating(trip={"scheduleRelationship": "CANCELLED"}), "trip.schedule_relationship: must be one of"),
+        (updating(stopTimeUpdate=[{}, {"schedule_relationship": "SKIP"}]), "update[1].schedule_relationship: must"),
         ({"updates": [], "source": "x"}, "'source' is not known"),
         ({"updates": [{"run": "a"}, 5]}, "updates[1]: must be an object"),
         ({"updates": [{"delay": 5}]}, 'updates[0]: needs "run"'),

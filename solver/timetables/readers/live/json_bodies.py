@@ -5,7 +5,7 @@ from typing import Any
 
 from google.protobuf.json_format import ParseDict, ParseError
 from google.protobuf.message import Message
-from google.transit.gtfs_realtime_pb2 import FeedMessage
+from google.transit.gtfs_realtime_pb2 import FeedMessage, TripUpdate
 
 from solver.errors import InputError, fault_at, shown
 from solver.files.document import parse_json
@@ -49,6 +49,7 @@ def _read_message(content: dict[str, Any], limits: Limits) -> FeedMessage:
             raise fault_at(misplaced, 'a message with a "header" lists its content as "entity"')
     message = FeedMessage()
     _fill(message.header, content["header"], "header")
+    _check_choice(message.header, content["header"], "incrementality", "header")
     message.header.SetInParent()
     entities = [] if content.get("entity") is None else content["entity"]
     if not isinstance(entities, list):
@@ -58,6 +59,7 @@ def _read_message(content: dict[str, Any], limits: Limits) -> FeedMessage:
     for number, given in enumerate(entities):
         entity = message.entity.add()
         _fill(entity, given, f"entity[{number}]")
+        _check_relationships(entity.trip_update, given, f"entity[{number}].trip_update")
         part_count += count_parts(entity)
         check_parts(part_count, limits)
     return message
@@ -68,8 +70,30 @@ def _fill(message: Message, given: Any, where: str) -> None:
         raise fault_at(where, f"must be an object, not {shown(given)}")
     try:
         ParseDict(given, message, ignore_unknown_fields=True)
-    except ParseError as error:
+    except (ParseError, OverflowError) as error:
         raise fault_at(where, str(error).partition("\n")[0].rstrip(".")[:_LONGEST_REASON]) from error
+
+
+def _check_choice(message: Message, given: dict[str, Any], name: str, where: str) -> None:
+    """Protobuf passes over a value that it does not know, so a train that is "CANCELLED" would run."""
+    declared = message.DESCRIPTOR.fields_by_name[name]
+    value = given.get(name, given.get(declared.json_name))
+    if value is not None and not message.HasField(name):
+        choices = ", ".join(declared.enum_type.values_by_name)
+        raise fault_at(f"{where}.{name}", f"must be one of {choices}, not {shown(value)}")
+
+
+def _check_relationships(update: TripUpdate, given_entity: dict[str, Any], where: str) -> None:
+    given = given_entity.get("trip_update") or given_entity.get("tripUpdate") or {}
+    if not isinstance(given, dict):
+        raise fault_at(where, "must be an object")
+    stop_updates = given.get("stop_time_update") or given.get("stopTimeUpdate") or []
+    parts: list[tuple[Message, Any, str]] = [(update.trip, given.get("trip"), "trip")]
+    for number, pair in enumerate(zip(update.stop_time_update, stop_updates, strict=False)):
+        parts.append((*pair, f"stop_time_update[{number}]"))
+    for message, part, name in parts:
+        if isinstance(part, dict):
+            _check_choice(message, part, "schedule_relationship", f"{where}.{name}")
 
 
 def _read_updates(content: dict[str, Any], limits: Limits) -> list[PlainUpdate]:
