@@ -26,3 +26,11 @@ def feed_bytes(name):
 
 def expected_feed(name):
     return json.loads(gzip.decompress((DATA / "expected" / "v2" / f"{name}.json.gz").read_bytes()))
+
+
+RECORDINGS = {name: f"{name}.pb" for name in ("caltrain_2023", "bart_2019", "sncb", "halifax")}
+RECORDINGS["wmata_2024"] = "wmata_2024_1315.pb"
+
+
+def recording_path(name):
+    return DATA / "realtime" / RECORDINGS[name]

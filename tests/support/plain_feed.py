@@ -56,6 +56,23 @@ class PlainFeed:
         ]
         return [zero + start for start in (starts if self._headways[trip] else [0])]
 
+    def runs(self, days):
+        return [(trip, zero) for trip in self.trips for day in days for zero in self.runs_on(trip, day)]
+
+    def trips_with_id(self, trip):
+        """Under live data there are several, since each run then has times of its own."""
+        return [trip]
+
+    def shown(self, trip, position):
+        """The ids of the trip and the stop that answers give for a call."""
+        return trip, self.calls(trip)[position].stop
+
+    def has_frequencies(self, trip):
+        return bool(self._headways[trip])
+
+    def sequences(self, trip):
+        return sorted(int(row["stop_sequence"]) for row in self._times[trip])
+
     def runs_near(self, trip, moment, days_back=5):
         today = datetime.fromtimestamp(moment, self.zone).date()
         return [zero for back in range(-1, days_back) for zero in self.runs_on(trip, today - timedelta(back))]
@@ -124,7 +141,9 @@ class PlainFeed:
         if place not in (stop, self.station[stop]):
             return None
         if named_trip:
-            return (3, place == stop) if named_trip == trip else None
+            # Only a replaced run can be at a stop that its trip does not have.
+            fits = named_trip == trip and any(call.stop == stop for call in self.calls(trip))
+            return (3, place == stop) if fits else None
         if route:
             return (1, place == stop) if trip and self.trips[trip]["route_id"] == route else None
         return 0, place == stop

@@ -23,7 +23,7 @@ class AllJourneys:
             origin, target = feed.station[one], feed.station[other]
             for table, key in (into, (origin, other)), (out_of, (one, target)), (self.walks, (origin, target)):
                 table[key] = min(table[key], length)
-        runs = [(trip, zero) for trip in feed.trips for day in days for zero in feed.runs_on(trip, day)]
+        runs = feed.runs(days)
         calls = [(trip, zero, at, call) for trip, zero in runs for at, call in enumerate(feed.calls(trip))]
         self.boardings = [c for c in calls if c[3].boards and c[2] < len(feed.calls(c[0])) - 1]
 
@@ -127,11 +127,17 @@ def _stops_of(ride):
 
 def _runs_of(feed, part, boards, alights):
     """Those that make these calls. Who neither boards nor alights is aboard from the first call, or to the last."""
-    calls, stops = feed.calls(part["trip"]), _stops_of(part)
-    departure, arrival = moment(part["departure"]), moment(part["arrival"])
-    zeros = set(feed.runs_near(part["trip"], departure))
     return {
-        (part["trip"], departure - made[0].departure)
+        run for trip in feed.trips_with_id(part["trip"]) for run in _runs_of_trip(feed, trip, part, boards, alights)
+    }
+
+
+def _runs_of_trip(feed, trip, part, boards, alights):
+    calls, stops = feed.calls(trip), _stops_of(part)
+    departure, arrival = moment(part["departure"]), moment(part["arrival"])
+    zeros = set(feed.runs_near(trip, departure))
+    return {
+        (trip, departure - made[0].departure)
         for at in range(len(calls))
         for made in [calls[at : at + len(stops)]]
         if [call.stop for call in made] == stops

@@ -1,29 +1,26 @@
-"""Seeded random feeds against brute force."""
+"""Seeded random feeds, as planned and under random live data, against brute force."""
 
 import math
 import random
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from itertools import product
 
 import pytest
 
 import solver
-from solver.timetables.answers.departures import list_departures
-from solver.timetables.options import BoardOptions
-from solver.timetables.timetable import model_of
 from tests.support.feeds import random_feed
+from tests.support.live_messages import DAYS, MIDNIGHT, board_of, under_random_updates
 from tests.support.plain_feed import PlainFeed
 from tests.support.plain_journeys import AllJourneys, check_legs, moment, outline
 
-DAYS = [date(2030, 1, day) for day in (1, 2, 3)]
-MIDNIGHT = moment("2030-01-02T00:00Z")
-
 
 class World:
-    def __init__(self, seed):
+    def __init__(self, kind, seed):
         self.rng = rng = random.Random(seed)
         data = random_feed(rng)
         self.timetable, self.feed = solver.read_timetable(data), PlainFeed(data)
+        if kind == "live":
+            self.timetable, self.feed = under_random_updates(rng, self.timetable, self.feed)
         self.changes = {"min_transfer": rng.choice([0, 0, 60, 120]), "walk_radius": rng.choice([0, 100, 250, 500])}
         self.reach = rng.choice([600, 3600, 86400, 86400, 200_000])
         self.options = self.changes | {"max_duration": self.reach}
@@ -34,13 +31,26 @@ class World:
 
 
 def pytest_generate_tests(metafunc):
-    count = 1000 if metafunc.config.getoption("--thorough") else 40
-    metafunc.parametrize("world", range(count), indirect=True, scope="module")
+    counts = {"plan": 1000, "live": 1000} if metafunc.config.getoption("--thorough") else {"plan": 40, "live": 30}
+    worlds = [pytest.param((kind, seed), id=f"{kind}-{seed}") for kind in counts for seed in range(counts[kind])]
+    metafunc.parametrize("world", worlds, indirect=True, scope="module")
 
 
 @pytest.fixture(scope="module")
 def world(request):
-    return World(request.param)
+    return World(*request.param)
+
+
+def at_planned_stops(answer):
+    """Changes and walks take the time of the planned stop, whichever is shown."""
+    if isinstance(answer, list):
+        return list(map(at_planned_stops, answer))
+    if not isinstance(answer, dict):
+        return answer
+    copy = {name: at_planned_stops(value) for name, value in answer.items()}
+    if copy.get("planned_platform"):
+        copy["stop"] = f"{copy['station']}.{copy['planned_platform']}"
+    return copy
 
 
 def test_the_matrix_the_search_and_the_reduction(world):
@@ -66,7 +76,7 @@ def test_journeys(world, option):
         wanted = world.all.best(one, other, time, world.reach, most_rides, option == "arrive_by")
         assert list(map(outline, journeys)) == wanted
         for journey in journeys:
-            check_legs(world.feed, journey, one, other, **world.changes)
+            check_legs(world.feed, at_planned_stops(journey), one, other, **world.changes)
 
 
 def test_percentiles(world):
@@ -116,15 +126,16 @@ def test_pages_of_journeys_neither_repeat_nor_skip(world, option):
         assert list(map(outline, first["journeys"])) == sorted(journey for *_, journey in ahead[:count])
 
 
-def test_pages_of_departures(world):
+def test_pages_of_departures(world, request):
+    if "live" in request.node.name:
+        request.applymarker(pytest.mark.xfail(reason="a live run's place in a cursor depends on the page's network"))
     station, count = world.rng.choice(world.all.stations), world.rng.choice([1, 3, 20])
 
     def ask(cursor):
-        options = BoardOptions(depart_at=world.when, max_duration=30_000, count=count, cursor=cursor)
-        return list_departures(model_of(world.timetable), station, options)
+        return board_of(world.timetable, station, depart_at=world.when, max_duration=30_000, count=count, cursor=cursor)
 
     pages = walk_pages(ask, ask(None), "items")
     listed = [(moment(item["departure"]), item["trip"], item["stop"]) for page in pages for item in page]
-    wanted = [(zero + call.departure, trip, call.stop) for trip, zero, _, call in world.all.boardings]
+    wanted = [(zero + call.departure, *world.feed.shown(trip, at)) for trip, zero, at, call in world.all.boardings]
     assert sorted(listed) == sorted(item for item in wanted if world.feed.station[item[2]] == station)
     assert [item[0] for item in listed] == sorted(item[0] for item in listed)

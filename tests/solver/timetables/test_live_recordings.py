@@ -1,0 +1,93 @@
+"""Recorded GTFS-Realtime of five operators, against runs and journeys that were worked out independently."""
+
+import random
+from collections import defaultdict
+from datetime import UTC, datetime
+
+import pytest
+
+import solver
+from solver.timetables.timetable import model_of
+from tests.support.data import RECORDINGS, expected_feed, feed_bytes, needs_data, recording_path
+from tests.support.live_messages import board_of, run_of
+from tests.support.plain_journeys import moment, outline
+
+pytestmark = needs_data
+OPTIONS = ("depart_at", "max_duration", "min_transfer", "walk_radius")
+
+
+@pytest.fixture(scope="module", params=RECORDINGS)
+def recorded(request):
+    plan = solver.read_timetable(feed_bytes(request.param))
+    return plan.with_live(recording_path(request.param)), expected_feed(f"{request.param}_live")
+
+
+def items_between(timetable, station, first, last, **options):
+    start = datetime.fromtimestamp(first, UTC)
+    page = board_of(timetable, station, depart_at=start, max_duration=last - first + 1, count=1000, **options)
+    assert len(page["items"]) < 1000
+    return page["items"]
+
+
+def test_every_updated_run(recorded):
+    """A run is looked up on the board of each of its stops, which shows whether it can be boarded there."""
+    timetable, expected = recorded
+    tables = model_of(timetable).tables
+    station_of = dict(zip(tables.stops["id"], tables.stations["id"].gather(tables.stops["station"]), strict=True))
+    runs = [run for run in expected["runs"] if run["calls"]]
+    departures = defaultdict(list)
+    for run in runs:
+        for stop, _, departure, *_ in run["calls"]:
+            departures[station_of[stop]].append(departure)
+    names = {
+        (item["trip"], station, moment(item["departure"])): item["run"]
+        for station, times in departures.items()
+        for item in items_between(timetable, station, min(times), max(times))
+    }
+    for run in runs:
+        calls = [(run["trip"], station_of[stop], departure) for stop, _, departure, *_ in run["calls"]]
+        boardings = {call for call, (*_, boards, _) in zip(calls[:-1], run["calls"], strict=False) if boards}
+        assert {call for call in calls if call in names} == boardings
+        for name in {names[call] for call in boardings}:
+            described = run_of(timetable, name)
+            found = [(c["station"], moment(c["arrival"]), moment(c["departure"])) for c in described["stops"]]
+            assert found == [(station_of[stop], arrival, departure) for stop, arrival, departure, *_ in run["calls"]]
+            assert described["live"] and not described["cancelled"]
+            for call, (*_, boards, alights) in zip(described["stops"], run["calls"], strict=True):
+                assert not (call["cancelled"] and (boards or alights))
+
+
+def test_every_cancelled_run(recorded):
+    timetable, expected = recorded
+    wanted = {run["trip"] for run in expected["runs"] if run["calls"] is None}
+    tables, now = model_of(timetable).tables, moment(expected["cases"][0]["depart_at"])
+    for trip in wanted:
+        first_call = model_of(timetable).first_call[tables.trips["id"].index_of(trip)]
+        stop = tables.stops["id"][int(model_of(timetable).calls.stop[first_call])]
+        span = now - 4 * 3600, now + 4 * 3600
+        assert trip not in {item["trip"] for item in items_between(timetable, stop, *span)}
+        listed = [item for item in items_between(timetable, stop, *span, cancelled=True) if item["trip"] == trip]
+        assert listed and all(item["cancelled"] and run_of(timetable, item["run"])["cancelled"] for item in listed)
+    assert timetable.live_sources["live"].applied >= len(expected["runs"])
+
+
+def test_matrix_rows(recorded):
+    timetable, expected = recorded
+    for case in expected["cases"]:
+        other = next(station["id"] for station in timetable.stations if station["id"] != case["from"])
+        wanted = {target: options[-1][1] for target, options in case["to"].items()} | {case["from"]: 0}
+        for sources in [case["from"]], [case["from"], other]:  # a search, and the sweep
+            result = solver.solve_timetable(timetable, sources=sources, **{name: case[name] for name in OPTIONS})
+            row = zip(result.targets, result.matrix()[0].tolist(), strict=True)
+            assert {target: seconds for target, seconds in row if seconds is not None} == wanted
+
+
+def test_journeys(recorded, request):
+    timetable, expected = recorded
+    ids, rng = [station["id"] for station in timetable.stations], random.Random(1)
+    for case in expected["cases"]:
+        options, start = {name: case[name] for name in OPTIONS}, moment(case["depart_at"])
+        for target in ids if request.config.getoption("--thorough") else rng.sample(ids, 40):
+            journeys = solver.find_journeys(timetable, case["from"], target, **options)["journeys"]
+            found = [[rides, arrival - start] for _, arrival, rides in map(outline, journeys)]
+            assert found[::-1] == ([[0, 0]] if target == case["from"] else case["to"].get(target, []))
