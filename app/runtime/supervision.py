@@ -14,7 +14,7 @@ from worker.errors import BusyError
 _CHEAP_SECONDS = 0.1
 _CHEAP_ITEMS = 300_000
 _TURN_SECONDS = 0.5
-_OWN_TURN_SECONDS = 5
+_OWN_TURN_SECONDS = 30
 _POLL_SECONDS = 0.1
 
 
