@@ -153,7 +153,9 @@ class Trains:
     def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> list[AlertView]:
         live = run.live
         stops: Sequence[int] = (
-            live.shown_stops[start:end] if live else [call[0] for call in self._planned(run, start, end)]
+            live.stops[start:end] + live.shown_stops[start:end]
+            if live
+            else [call[0] for call in self._planned(run, start, end)]
         )
         first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))
         subject = Subject(

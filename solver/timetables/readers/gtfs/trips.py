@@ -32,7 +32,7 @@ def read_routes(feed: Feed, agencies: pl.DataFrame) -> pl.DataFrame:
         {
             "id": ids,
             "name": short_name.fill_null(long_name).fill_null(ids),
-            "type": pl.Series(list(map(_type_name, codes)), dtype=pl.String),
+            "type": pl.Series(list(map(type_name, codes)), dtype=pl.String),
             "color": readable(feed, table["route_color"], _colours, AS_EMPTY),
             "short_name": short_name,
             "long_name": long_name,
@@ -42,7 +42,7 @@ def read_routes(feed: Feed, agencies: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _type_name(code: int | None) -> str:
+def type_name(code: int | None) -> str:
     if code is None:
         return "other"
     return _ROUTE_TYPES.get(code) or _EXTENDED_TYPES.get(code // 100, "other")

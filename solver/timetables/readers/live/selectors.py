@@ -15,7 +15,7 @@ from solver.timetables.model.clocks import date_text
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.readers.gtfs.trips import _type_name
+from solver.timetables.readers.gtfs.trips import type_name
 
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
@@ -137,7 +137,7 @@ class SelectorReader:
 
 
 def _route_type(given: EntitySelector) -> str | None:
-    return _type_name(given.route_type) if given.HasField("route_type") else None
+    return type_name(given.route_type) if given.HasField("route_type") else None
 
 
 def _direction(given: EntitySelector) -> int | None:
