@@ -267,7 +267,9 @@ def _predicted(planned, carried, given, without_data=()):
         (position, name), delay = next(iter(given.items()))
         if position > 0 and getattr(calls[position], name) < calls[position - 1].departure:
             calls[:position] = _later(planned[:position], delay)
-    return _never_backwards(calls)
+    first, *others = _never_backwards(calls)
+    # The limit on departures bounds every arrival but the first.
+    return [first._replace(arrival=max(first.arrival, planned[0].arrival - HALF_DAY)), *others]
 
 
 def _never_backwards(calls):
