@@ -1,5 +1,6 @@
 """Departure boards."""
 
+import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -83,12 +84,14 @@ def _cancelled_departures(model: TimetableModel, runs: Runs, stations: list[int]
 def _keys(model: TimetableModel, runs: Runs, board: Array) -> Array:
     """For a planned departure: its time, its call in the timetable, and its service date.
 
-    Delays can bring two runs of one trip and date to the same second, so a live run has its number for the date.
+    Delays can bring two runs of one trip and date to one second, so a live run has its name, hashed, for the date.
     """
     run = board[:, RUN]
     call = model.first_call[runs.trip[run]] + board[:, POSITION]  # an added run's follow all the plan's
-    is_live = np.isin(run, list(runs.live))
-    return np.stack([board[:, TIME], call, np.where(is_live, (1 + run) << 32, runs.day[run])], axis=1)
+    last = runs.day[run].astype(np.int64)
+    for row in np.flatnonzero(np.isin(run, list(runs.live))):
+        last[row] = (1 << 32) + zlib.crc32(repr(runs.live[run.item(row)].name).encode())
+    return np.stack([board[:, TIME], call, last], axis=1)
 
 
 def _departure(trains: Trains, run: Run, position: int) -> types.Departure:

@@ -5,8 +5,9 @@ import pytest
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.limits import DEFAULT_LIMITS
-from solver.timetables.answers.trains import describe_run
+from solver.timetables.answers.runs import describe_run
 from solver.timetables.model.parts import from_parts, to_parts
+from solver.timetables.options import RunOptions
 from solver.timetables.readers.gtfs.shapes import shapes_of
 from solver.timetables.reading import timetable_from
 from tests.support.feeds import as_csv, tables, zipped
@@ -107,5 +108,5 @@ def test_a_named_encoding():
 @pytest.mark.parametrize(("name", "start"), [("WyJ0IiwyMTkxNiwwXQ", "08:00"), ("WyJ1IiwyMTkxNiw5MDBd", "09:15")])
 def test_run_names_of_the_first_release_still_resolve(name, start):
     headways = [{"trip_id": "u", "start_time": "9:00:00", "end_time": "9:30:00", "headway_secs": 900}]
-    run = describe_run(read(tables(*TRIPS, frequencies=headways)), name)
+    run = describe_run(read(tables(*TRIPS, frequencies=headways)), name, RunOptions())
     assert run["stops"][0]["departure"] == f"2030-01-02T{start}:00+00:00"

@@ -126,9 +126,7 @@ def test_pages_of_journeys_neither_repeat_nor_skip(world, option):
         assert list(map(outline, first["journeys"])) == sorted(journey for *_, journey in ahead[:count])
 
 
-def test_pages_of_departures(world, request):
-    if "live" in request.node.name:
-        request.applymarker(pytest.mark.xfail(reason="a live run's place in a cursor depends on the page's network"))
+def test_pages_of_departures(world):
     station, count = world.rng.choice(world.all.stations), world.rng.choice([1, 3, 20])
 
     def ask(cursor):

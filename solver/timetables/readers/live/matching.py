@@ -46,16 +46,17 @@ class Matcher:
     def __init__(self, model: TimetableModel, timing: FeedTiming, label: str | None, now: int) -> None:
         self._model = model
         self._timing = timing
-        self._prefix = "" if label is None else id_prefix(label)
+        self.prefix = "" if label is None else id_prefix(label)
         self._now = now
         self._first_start = timing.starts.trip.searchsorted(np.arange(model.trip_count + 1))
         self._running = cache(timing.services_running)
         self._trips, self._routes, self._stops = (ids_of(model, table) for table in ("trips", "routes", "stops"))
         self._has_frequencies = model.tables.trips["has_frequencies"].fill_null(False).to_numpy()
         self.stop = cache(self._stop)
+        self.is_stop_id = cache(self._is_stop_id)
 
     def full_id(self, given: str) -> str:
-        return f"{self._prefix}{given}"
+        return f"{self.prefix}{given}"
 
     def trip(self, trip_id: str) -> int | None:
         return _only(self._trips.matches(self.full_id(trip_id)))
@@ -63,7 +64,7 @@ class Matcher:
     def route(self, route_id: str) -> int | None:
         return _only(self._routes.matches(self.full_id(route_id)))
 
-    def is_stop_id(self, stop_id: str) -> bool:
+    def _is_stop_id(self, stop_id: str) -> bool:
         return len(self._stops.matches(self.full_id(stop_id))) == 1
 
     def has_frequencies(self, trip: int) -> bool:

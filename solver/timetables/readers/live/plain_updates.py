@@ -8,7 +8,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.tokens import decode_token
 from solver.timetables.readers.live.bodies import PlainUpdate
 from solver.timetables.readers.live.faults import IgnoredError
-from solver.timetables.readers.live.times import Report, apply_delays, as_planned
+from solver.timetables.readers.live.times import apply_delays, as_planned
 
 
 def read_plain_update(model: TimetableModel, update: PlainUpdate) -> LiveRun:
@@ -25,7 +25,7 @@ def read_plain_update(model: TimetableModel, update: PlainUpdate) -> LiveRun:
         apply_delays(live, {}, update.delay)
     else:
         position = _calls_at(model, live, update.from_station)[0]
-        apply_delays(live, {position: Report(departure_delay=update.delay)}, None)
+        apply_delays(live, {position: (None, update.delay, False)}, None)
     return live
 
 

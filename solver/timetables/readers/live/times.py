@@ -1,7 +1,5 @@
 """A planned run's times under what was reported of some of its calls. docs/live.md has the rules."""
 
-from typing import NamedTuple
-
 from solver.timetables.model.clocks import DAY
 from solver.timetables.model.live_runs import LiveRun, Relation
 from solver.timetables.model.timetable import TimetableModel
@@ -12,12 +10,10 @@ FARTHEST_MOVE = DAY // 2
 _LATEST_OFFSET = 2**31 - 1  # a network holds a call's times in 32 bits
 
 
-class Report(NamedTuple):
-    """What is known of one call. Delays are seconds."""
-
-    arrival_delay: int | None = None
-    departure_delay: int | None = None
-    has_no_data: bool = False
+Report = tuple[int | None, int | None, bool]
+"""What is known of one call: the seconds by which its arrival and departure are late, and whether it has NO_DATA."""
+NOTHING_NEW: Report = None, None, False
+NO_DATA: Report = None, None, True
 
 
 def as_planned(model: TimetableModel, run: Run, relation: Relation) -> LiveRun:
@@ -77,7 +73,7 @@ def _carry_delays(run: LiveRun, reports: dict[int, Report], trip_delay: int | No
     run.unpredicted_arrivals, run.unpredicted_departures = set(), set()
     carried = trip_delay  # None counts as 0, but is no prediction
     for position in range(len(arrivals)):
-        arrival_delay, departure_delay, has_no_data = reports.get(position, _NOTHING)
+        arrival_delay, departure_delay, has_no_data = reports.get(position, NOTHING_NEW)
         if has_no_data:
             carried = None
         if departure_delay is None:
@@ -111,6 +107,3 @@ def _hasten_earlier_calls(
             run.arrivals[:position] = [planned + delay for planned in planned_arrivals[:position]]
             run.departures[:position] = [planned + delay for planned in planned_departures[:position]]
         return
-
-
-_NOTHING = Report()
