@@ -10,15 +10,11 @@ from functools import partial
 from pathlib import Path
 
 import solver
-from benchmarks.peers.feeds import Tables, changed
+from benchmarks.peers.feeds import changed, no_blocks
 from benchmarks.timing import DATA, best_of, print_machine, print_table
 
 _PAIRS = 200
 _TURNS = 7
-
-
-def _without_blocks(tables: Tables) -> Tables:
-    return tables | {"trips": tables["trips"].drop("block_id")}
 
 
 def _journeys(timetable: solver.Timetable, start: str) -> None:
@@ -30,7 +26,7 @@ def _journeys(timetable: solver.Timetable, start: str) -> None:
 
 def _rows(name: str, start: str, folder: Path) -> Iterator[list[object]]:
     feed = DATA / "gtfs" / f"{name}.zip"
-    sides = [solver.read_timetable(path) for path in (changed(feed, folder / feed.name, _without_blocks), feed)]
+    sides = [solver.read_timetable(path) for path in (changed(feed, folder / feed.name, no_blocks), feed)]
     works: dict[str, Callable[[solver.Timetable], object]] = {
         "matrix": partial(solver.solve_timetable, depart_at=start, threads=1),
         f"{_PAIRS} journeys": partial(_journeys, start=start),

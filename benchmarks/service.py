@@ -61,7 +61,7 @@ def _to_succeeded(service: Service, name: str, content: bytes) -> list[object]:
         (best_of(in_process, 2), _upload_seconds(service, kind, content + b"\n" * run, wait=60)) for run in range(_RUNS)
     ]
     own, served = 1000 * np.median(runs, axis=0)
-    return [name, own, 2 * own + 100, served, 1000 * runs[0][1]]
+    return [name, own, served, 1000 * runs[0][1]]
 
 
 def _load(service: Service, paths: list[str]) -> tuple[float, float]:
@@ -140,7 +140,7 @@ def main() -> None:
         pass  # compiles, if that is needed
     with serving() as service:
         print(f"A second start is ready in {service.start_seconds:.1f} s.")
-        header = ["upload", "in process, ms", "target, ms", "to `succeeded`, ms", "the first time, ms"]
+        header = ["upload", "in process, ms", "to `succeeded`, ms", "the first time, ms"]
         print_table(header, (_to_succeeded(service, *file) for file in files.items()))
         bodies = as_csv(edges), json.dumps({"edges": np.stack(edges, axis=1).tolist()}).encode()
         runs = ([_upload_seconds(service, "graphs", body, solve=False) for _ in range(_RUNS)] for body in bodies)

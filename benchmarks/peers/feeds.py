@@ -44,6 +44,11 @@ def no_walks(tables: Tables) -> Tables:
     return tables | {"stops": stops, "stop_times": calls}
 
 
+def no_blocks(tables: Tables) -> Tables:
+    """Without them nobody stays seated, which not every peer can."""
+    return tables | {"trips": tables["trips"].drop("block_id", strict=False)}
+
+
 def one_service_date(tables: Tables) -> Tables:
     calendar = tables["calendar"].filter(pl.col("start_date") <= _DAY, pl.col("end_date") >= _DAY)
     calendar = calendar.with_columns(start_date=pl.lit(_DAY), end_date=pl.lit(_DAY))

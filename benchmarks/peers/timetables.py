@@ -12,6 +12,7 @@ from benchmarks.peers.feeds import (
     Change,
     changed,
     far_apart,
+    no_blocks,
     no_boarding_rules,
     no_walks,
     one_service_date,
@@ -32,7 +33,7 @@ _MATRIX_PEERS: dict[str, tuple[str, list[Change]]] = {
 
 def compare_timetables(folder: Path, cores: int) -> Iterator[Comparison]:
     for name in "hart", "nyc_subway":
-        feed = changed(DATA / "gtfs" / f"{name}.zip", folder / f"{name}.zip", no_walks)
+        feed = changed(DATA / "gtfs" / f"{name}.zip", folder / f"{name}.zip", no_walks, no_blocks)
         for window in (None, 3600) if name == "hart" else (None,):
             yield from _compare_matrices(feed, window, cores)
     yield _compare_journeys(DATA / "gtfs" / "nyc_subway.zip", folder, cores)

@@ -26,7 +26,10 @@ def distance(lat: ArrayLike, lon: ArrayLike, other_lat: ArrayLike, other_lon: Ar
 
 
 def pairs_within(lat: Array, lon: Array, radius: float, limits: Limits) -> tuple[Array, Array]:
-    """Both orders of each pair, and each point with itself. A grid in space has no poles or date line."""
+    """Both orders of each pair, and each point with itself. A grid in space has no poles or date line.
+
+    SciPy's k-d tree would serve, but importing it adds 0.3 s to the start of every process.
+    """
     placed = np.flatnonzero(~np.isnan(lat) & (radius > 0))
     north, east = np.radians(lat[placed]), np.radians(lon[placed])
     keys = np.zeros(len(placed), np.int64)

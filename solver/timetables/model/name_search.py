@@ -1,6 +1,7 @@
 """Matching what people type against names.
 
 This uses no polars, whose threads all requests share: a search must not wait for another request's sorting.
+RapidFuzz compares whole strings, where a name must match while only its start has been typed.
 """
 
 import re

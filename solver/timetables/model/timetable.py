@@ -65,7 +65,9 @@ class TimetableModel:
 
     @cached_property
     def has_timed_transfers(self) -> bool:
-        return bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
+        """The first reader's timetables, which lack `has_frequencies`, keep their journeys as they were."""
+        is_from_later_reader = not self.tables.trips["has_frequencies"].has_nulls()
+        return is_from_later_reader and bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
 
     @cached_property
     def first_call(self) -> Array:
