@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, inlined, kernel
+from solver.compiled import Array, in_place, inlined
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.continuations import Continuations
@@ -96,7 +96,7 @@ def _possible_seconds(runs: Runs, calls: Calls) -> Array:
     return within
 
 
-@kernel
+@in_place
 def _place_events(
     listed: Array,
     calls: Calls,
