@@ -1,6 +1,5 @@
 """Recorded GTFS-Realtime of five operators, against runs and journeys that were worked out independently."""
 
-import random
 from collections import defaultdict
 from datetime import UTC, datetime
 
@@ -9,11 +8,11 @@ import pytest
 import solver
 from solver.timetables.timetable import model_of
 from tests.support.data import RECORDINGS, expected_feed, feed_bytes, needs_data, recording_path
+from tests.support.expected_cases import check_journeys, check_matrix_rows
 from tests.support.live_messages import board_of, run_of
-from tests.support.plain_journeys import moment, outline
+from tests.support.plain_journeys import moment
 
 pytestmark = needs_data
-OPTIONS = ("depart_at", "max_duration", "min_transfer", "walk_radius")
 
 
 @pytest.fixture(scope="module", params=RECORDINGS)
@@ -73,21 +72,9 @@ def test_every_cancelled_run(recorded):
 
 def test_matrix_rows(recorded):
     timetable, expected = recorded
-    for case in expected["cases"]:
-        other = next(station["id"] for station in timetable.stations if station["id"] != case["from"])
-        wanted = {target: options[-1][1] for target, options in case["to"].items()} | {case["from"]: 0}
-        for sources in [case["from"]], [case["from"], other]:  # a search, and the sweep
-            result = solver.solve_timetable(timetable, sources=sources, **{name: case[name] for name in OPTIONS})
-            row = zip(result.targets, result.matrix()[0].tolist(), strict=True)
-            assert {target: seconds for target, seconds in row if seconds is not None} == wanted
+    check_matrix_rows(timetable, expected["cases"])
 
 
 def test_journeys(recorded, request):
     timetable, expected = recorded
-    ids, rng = [station["id"] for station in timetable.stations], random.Random(1)
-    for case in expected["cases"]:
-        options, start = {name: case[name] for name in OPTIONS}, moment(case["depart_at"])
-        for target in ids if request.config.getoption("--thorough") else rng.sample(ids, 40):
-            journeys = solver.find_journeys(timetable, case["from"], target, **options)["journeys"]
-            found = [[rides, arrival - start] for _, arrival, rides in map(outline, journeys)]
-            assert found[::-1] == ([[0, 0]] if target == case["from"] else case["to"].get(target, []))
+    check_journeys(timetable, expected["cases"], request.config.getoption("--thorough"))

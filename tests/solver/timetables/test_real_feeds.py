@@ -1,14 +1,11 @@
-import random
-
 import pytest
 
 import solver
 from tests.support.data import FEEDS, expected_feed, feed_bytes, needs_data
+from tests.support.expected_cases import check_journeys, check_matrix_rows
 from tests.support.plain_feed import PlainFeed
-from tests.support.plain_journeys import check_legs, moment, outline
 
 pytestmark = needs_data
-OPTIONS = ("depart_at", "max_duration", "min_transfer", "walk_radius")
 
 
 @pytest.fixture(scope="module", params=FEEDS)
@@ -19,27 +16,12 @@ def real(request):
 def test_matrix_rows(real):
     timetable, expected, _ = real
     assert timetable.station_count == expected["stations"]
-    for case in expected["cases"]:
-        other = next(station["id"] for station in timetable.stations if station["id"] != case["from"])
-        wanted = {target: options[-1][1] for target, options in case["to"].items()} | {case["from"]: 0}
-        for sources in [case["from"]], [case["from"], other]:  # a search, and the sweep
-            result = solver.solve_timetable(timetable, sources=sources, **{name: case[name] for name in OPTIONS})
-            row = zip(result.targets, result.matrix()[0].tolist(), strict=True)
-            assert {target: seconds for target, seconds in row if seconds is not None} == wanted
+    check_matrix_rows(timetable, expected["cases"])
 
 
 def test_journeys(real, request):
     timetable, expected, name = real
-    feed, rng = PlainFeed(feed_bytes(name)), random.Random(1)
-    ids = [station["id"] for station in timetable.stations]
-    for case in expected["cases"]:
-        options, start = {name: case[name] for name in OPTIONS}, moment(case["depart_at"])
-        for target in ids if request.config.getoption("--thorough") else rng.sample(ids, 40):
-            journeys = solver.find_journeys(timetable, case["from"], target, **options)["journeys"]
-            found = [[rides, arrival - start] for _, arrival, rides in map(outline, journeys)]
-            assert found[::-1] == ([[0, 0]] if target == case["from"] else case["to"].get(target, []))
-            for journey in journeys:
-                check_legs(feed, journey, case["from"], target, case["min_transfer"], case["walk_radius"])
+    check_journeys(timetable, expected["cases"], request.config.getoption("--thorough"), PlainFeed(feed_bytes(name)))
 
 
 def test_the_reduction_gives_the_same_matrix(real):
