@@ -23,7 +23,20 @@ from app.http.problems import handle_problems
 from app.http.proxies import UnderRootPath
 from app.http.send_timeout import protocol_with_send_timeout
 from app.models.problems import ProblemDetails
-from app.routes import aliases, graph_queries, graphs, jobs, journeys, live, operations, timetables, travel_times
+from app.routes import (
+    aliases,
+    graph_queries,
+    graphs,
+    jobs,
+    journeys,
+    lines,
+    live,
+    operations,
+    runs,
+    stations,
+    timetables,
+    travel_times,
+)
 from app.runtime.callers import NoteCaller
 from app.runtime.services import Services
 from worker.backend import Backend
@@ -56,7 +69,8 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         title="apnp", version=version("apnp"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
     )
     app.state.settings = settings
-    for module in operations, graph_queries, travel_times, journeys, graphs, timetables, live, jobs, aliases:
+    queries = graph_queries, travel_times, journeys, stations, runs, lines
+    for module in operations, *queries, graphs, timetables, live, jobs, aliases:
         app.include_router(module.router)
     serve_page(app)
     handle_problems(app)

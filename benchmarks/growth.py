@@ -13,7 +13,7 @@ from benchmarks.inputs import acyclic_graph, as_csv, random_graph
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, peak_mib, print_machine, print_table
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 from solver.timetables.timetable import model_of
 
 

@@ -9,7 +9,7 @@ from app.cli.flags import with_flags
 from solver.files.options import FileOptions
 from solver.graphs.options import GraphOptions
 from solver.options import Narrowing, declared
-from solver.timetables.options import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
 
 _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
 

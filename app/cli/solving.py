@@ -22,7 +22,7 @@ from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import JourneyOptions, MatrixOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions
 from solver.timetables.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
 from solver.timetables.timetable import Timetable, live_of
 

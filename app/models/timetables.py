@@ -1,21 +1,15 @@
-"""Requests about a timetable. Their options are declared in solver/timetables/options.py."""
+"""Requests about a timetable. Their options are declared in solver/timetables/options."""
 
 from pydantic import Field
 
 from app.models.derived import with_options
 from app.models.jobs import UploadQuery
-from app.models.shared import PageQuery, Question, WholeListQuery, example
+from app.models.shared import Question, WholeListQuery, example
 from solver.options import NARROWING
-from solver.timetables.options import (
-    AlertOptions,
-    BoardOptions,
-    JourneyOptions,
-    MatrixOptions,
-    RunOptions,
-    TravelOptions,
-)
+from solver.timetables.options.alerts import AlertOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
 
-_STATION = "A station's id or name, or a stop's id."
+STATION_HELP = "A station's id or name, or a stop's id."
 
 
 @with_options(MatrixOptions)
@@ -30,7 +24,7 @@ class TimetableUploadQuery(UploadQuery):
 
 @with_options(TravelOptions)
 class OriginQuery(Question):
-    source: str = Field(alias="from", description=_STATION, examples=["Alder Bay"])
+    source: str = Field(alias="from", description=STATION_HELP, examples=["Alder Bay"])
 
 
 class StationPairQuery(OriginQuery):
@@ -46,21 +40,6 @@ class JourneysQuery(StationPairQuery):
     pass
 
 
-@with_options(BoardOptions)
-class DeparturesQuery(Question):
-    station: str = Field(description=_STATION, examples=["Dunmere Junction"])
-
-
-@with_options(RunOptions)
-class RunQuery(Question):
-    pass
-
-
 @with_options(AlertOptions)
 class AlertsQuery(Question):
     pass
-
-
-class StationsQuery(PageQuery):
-    q: str = Field("", description="The start of any words of the name. Case, accents and a typo do not matter.")
-    near: str | None = Field(None, description="lat,lon: nearest first.", examples=["47.01,7.49"])

@@ -18,7 +18,7 @@ from solver.matrix.cells import UNREACHED
 from solver.timetables.answers.arrivals import earliest_arrival, reachable_stations
 from solver.timetables.answers.problem import TimetableProblem, pose_query
 from solver.timetables.answers.types import EarliestArrival, ReachableStations
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 

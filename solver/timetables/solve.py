@@ -11,7 +11,7 @@ from solver.names import Name
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.answers.resolving import for_query, resolve
-from solver.timetables.options import JourneyOptions, MatrixOptions, Moment, TravelOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, Moment, TravelOptions
 from solver.timetables.search.reduction import reduce_to_graph
 from solver.timetables.timetable import Timetable, live_of, model_of
 

@@ -29,7 +29,7 @@ from solver.graphs.solve import pose
 from solver.limits import DEFAULT_LIMITS
 from solver.options import NARROWING, Option, Options, Sources, declared
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
 from solver.timetables.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
 from worker.settings import Settings

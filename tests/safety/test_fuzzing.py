@@ -13,7 +13,7 @@ import pytest
 
 import solver
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 from solver.timetables.timetable import model_of
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT

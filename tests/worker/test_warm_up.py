@@ -10,7 +10,8 @@ from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.answers.departures import list_departures
 from solver.timetables.answers.journeys import plan_journeys
-from solver.timetables.options import BoardOptions, JourneyOptions
+from solver.timetables.options.boards import BoardOptions
+from solver.timetables.options.travel import JourneyOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed
 from worker import archive

@@ -13,7 +13,7 @@ from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 from solver.timetables.readers.labels import label_of
 from solver.timetables.readers.several_feeds import NamedSource, read_files
 from solver.timetables.reading import READER_VERSION, timetable_from

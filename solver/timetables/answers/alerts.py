@@ -11,7 +11,8 @@ from solver.timetables.model.alerts import Alert, Selector, Translation
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import AlertOptions, Moment
+from solver.timetables.options.alerts import AlertOptions
+from solver.timetables.options.travel import Moment
 
 
 class Subject(NamedTuple):

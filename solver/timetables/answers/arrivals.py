@@ -9,7 +9,7 @@ from solver.schema import listed_warnings
 from solver.timetables.answers import types
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.model.stations import stations_of
-from solver.timetables.options import TravelOptions
+from solver.timetables.options.travel import TravelOptions
 
 
 def earliest_arrival(

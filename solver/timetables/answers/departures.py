@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.schema import listed_warnings
-from solver.timetables.answers import types
+from solver.timetables.answers import board_types
 from solver.timetables.answers.cursors import Cursor, first_cursor, read_cursor
 from solver.timetables.answers.paging import Entry, times_touched, turn_page
 from solver.timetables.answers.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
@@ -19,7 +19,7 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.network.runs import Runs
-from solver.timetables.options import MOST_DEPARTURES, BoardOptions
+from solver.timetables.options.boards import MOST_DEPARTURES, BoardOptions
 from solver.timetables.search.boards import POSITION, RUN, TIME, departures_from
 
 _USUAL_DEPARTURES = 20
@@ -28,7 +28,7 @@ _LISTING = "departures"
 
 def list_departures(
     model: TimetableModel, station: str, options: BoardOptions, live: Live = NO_LIVE
-) -> types.Departures:
+) -> board_types.Departures:
     stations = stations_of(model).find(station)
     asked, cursor = _resolve(model, for_query(options), live)
     network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
@@ -94,7 +94,7 @@ def _keys(model: TimetableModel, runs: Runs, board: Array) -> Array:
     return np.stack([board[:, TIME], call, last], axis=1)
 
 
-def _departure(trains: Trains, run: Run, position: int) -> types.Departure:
+def _departure(trains: Trains, run: Run, position: int) -> board_types.Departure:
     (call,) = trains.calls(run, position, position + 1)
     return {
         **trains.train(run, position, position + 1),

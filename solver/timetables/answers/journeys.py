@@ -16,7 +16,7 @@ from solver.timetables.answers.trains import Trains
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import MOST_JOURNEYS, JourneyOptions
+from solver.timetables.options.travel import MOST_JOURNEYS, JourneyOptions
 from solver.timetables.search.itineraries import Itinerary, prefer_guaranteed_changes
 from solver.timetables.search.router import ANY_NUMBER_OF_RIDES, Choice, Router
 

@@ -19,7 +19,7 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.network.events import building_bytes, events_bytes, hop_count
 from solver.timetables.network.network import Network
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 from solver.timetables.search.labels import NEVER
 from solver.timetables.search.router import Router
 from solver.timetables.search.sweep import sweep

@@ -11,7 +11,7 @@ from solver.timetables.network.live_network import network_of
 from solver.timetables.network.network import Network, NetworkKey
 from solver.timetables.network.runs import Selection
 from solver.timetables.network.walks import Walking
-from solver.timetables.options import LONGEST_WAIT, Moment, TravelOptions
+from solver.timetables.options.travel import LONGEST_WAIT, Moment, TravelOptions
 
 Asked = TypeVar("Asked", bound=TravelOptions)
 

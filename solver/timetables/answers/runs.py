@@ -4,17 +4,17 @@ from dataclasses import replace
 
 from solver.errors import UnknownNameError
 from solver.schema import listed_warnings
-from solver.timetables.answers import types
+from solver.timetables.answers import run_types
 from solver.timetables.answers.trains import Trains
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.model.tokens import decode_token
-from solver.timetables.options import RunOptions
+from solver.timetables.options.runs import RunOptions
 
 
-def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Live = NO_LIVE) -> types.Run:
+def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Live = NO_LIVE) -> run_types.Run:
     options = replace(options, live=options.live is not False)
     live = live if options.live else NO_LIVE
     run = _find_run(model, name, live)

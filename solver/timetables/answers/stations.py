@@ -10,8 +10,8 @@ from solver.compiled import Array
 from solver.errors import fault_at
 from solver.long_lists import list_of
 from solver.ranges import range_bounds
-from solver.timetables.answers import types
-from solver.timetables.answers.trains import catalogue_of
+from solver.timetables.answers import station_types
+from solver.timetables.answers.catalogue import catalogue_of
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 
@@ -21,7 +21,7 @@ class _Served(NamedTuple):
     routes: Array
 
 
-def list_stations(model: TimetableModel, text: str, near: str | None, shown: slice) -> types.StationList:
+def list_stations(model: TimetableModel, text: str, near: str | None, shown: slice) -> station_types.StationList:
     """The stations that match `text`, the best first, or with `near` (as lat,lon) the nearest first."""
     stations = stations_of(model)
     found = stations.search(text)
@@ -37,7 +37,7 @@ def list_stations(model: TimetableModel, text: str, near: str | None, shown: sli
     }
 
 
-def _describe(model: TimetableModel, stations: Array, metres: Array) -> list[types.Station]:
+def _describe(model: TimetableModel, stations: Array, metres: Array) -> list[station_types.Station]:
     first, served = model.derived("routes by station", lambda: _routes_by_station(model))
     routes = catalogue_of(model).routes
     places, timezones = stations_of(model).places, stations_of(model).timezones

@@ -1,41 +1,16 @@
 """Stops, trains and their calls, as answers show them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, cast
-
-import polars as pl
 
 from solver.timetables.answers import types
 from solver.timetables.answers.alert_types import AlertView
 from solver.timetables.answers.alerts import Subject, alerts_for
+from solver.timetables.answers.catalogue import catalogue_of
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.model.tokens import encode_token
-
-
-class Catalogue(NamedTuple):
-    """The small tables as Python objects, which are quicker to read one by one. Answers get copies."""
-
-    places: list[types.Place]  # by stop
-    routes: list[types.Route]
-
-
-def catalogue_of(model: TimetableModel) -> Catalogue:
-    tables = model.tables
-
-    def build() -> Catalogue:
-        stops = tables.stops.with_columns(
-            station=tables.stations["id"].gather(tables.stops["station"]),
-            stop="id",
-            planned_platform=pl.col("platform"),
-        )
-        places = stops.select(list(types.Place.__annotations__))
-        routes = tables.routes.select(list(types.Route.__annotations__))
-        return Catalogue(cast(list[types.Place], places.to_dicts()), cast(list[types.Route], routes.to_dicts()))
-
-    return model.derived("catalogue", build)
 
 
 class Trains:

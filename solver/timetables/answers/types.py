@@ -1,4 +1,4 @@
-"""The shapes of the answers about a timetable. The library returns these dicts, and the API sends them."""
+"""The shapes of the answers about journeys and arrivals. The library returns these dicts, and the API sends them."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,7 +7,8 @@ from typing_extensions import TypedDict
 from solver.options import EchoOf
 from solver.schema import About, Notice, Time, ToldApartBy
 from solver.timetables.answers.alert_types import AlertView
-from solver.timetables.options import BoardOptions, JourneyOptions, RunOptions, TravelOptions
+from solver.timetables.answers.route_types import Route
+from solver.timetables.options.travel import JourneyOptions, TravelOptions
 
 StationId = Annotated[str, About(example="DUN")]
 StationName = Annotated[str, About(example="Dunmere Junction")]
@@ -22,30 +23,6 @@ Cursor = Annotated[str | None, About("Send it as `cursor`. Null on an empty page
 _StationPair = TypedDict("_StationPair", {"from": StationId, "to": StationId})
 
 
-class Route(TypedDict):
-    id: Annotated[str, About(example="IC")]
-    name: Annotated[str, About(example="IC")]
-    type: Annotated[str | None, About(example="rail")]
-    color: Annotated[str | None, About(example="#D62728")]
-
-
-class Station(TypedDict):
-    id: StationId
-    name: StationName
-    lat: float | None
-    lon: float | None
-    timezone: str | None
-    routes: list[Route]
-    distance: Annotated[int | None, About("Metres from `near`.")]
-
-
-class StationList(TypedDict):
-    items: list[Station]
-    total: int
-    options: dict[str, Any]
-    warnings: list[Notice]
-
-
 class Place(TypedDict):
     station: StationId
     stop: StopId
@@ -54,6 +31,7 @@ class Place(TypedDict):
     planned_platform: Platform
     lat: float | None
     lon: float | None
+    timezone: Annotated[str | None, About("The stop's own zone. Null in a connection list.", "Europe/Zurich")]
 
 
 class Arrival(TypedDict):
@@ -62,7 +40,7 @@ class Arrival(TypedDict):
     arrival_delay: Delay
 
 
-class _Leaving(TypedDict):
+class Leaving(TypedDict):
     departure: Time
     planned_departure: PlannedTime
     departure_delay: Delay
@@ -73,7 +51,7 @@ class _Status(TypedDict):
     cancelled: bool
 
 
-class Call(Place, Arrival, _Leaving, _Status):
+class Call(Place, Arrival, Leaving, _Status):
     pass
 
 
@@ -89,7 +67,7 @@ class Train(_Status):
 _Leg = TypedDict("_Leg", {"from": Place, "to": Place})
 
 
-class RideLeg(_Leaving, Arrival, _Leg, Train):
+class RideLeg(Leaving, Arrival, _Leg, Train):
     mode: Literal["ride"]
     stops: Annotated[list[Call], About("Those passed on the way.")]
     parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
@@ -116,30 +94,6 @@ class Journeys(_StationPair):
     later: Cursor
     live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(JourneyOptions, "ResolvedJourneyRules")]
-    warnings: list[Notice]
-
-
-class Departure(Train, _Leaving):
-    station: StationId
-    stop: StopId
-    platform: Platform
-    planned_platform: Platform
-
-
-class Departures(TypedDict):
-    station: StationId
-    items: list[Departure]
-    earlier: Cursor
-    later: Cursor
-    live_version: LiveVersion
-    options: Annotated[dict[str, Any], EchoOf(BoardOptions, "ResolvedPageRules")]
-    warnings: list[Notice]
-
-
-class Run(Train):
-    stops: list[Call]
-    live_version: LiveVersion
-    options: Annotated[dict[str, Any], EchoOf(RunOptions, "ResolvedRunOptions")]
     warnings: list[Notice]
 
 

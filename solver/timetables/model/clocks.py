@@ -11,7 +11,7 @@ from solver.errors import InputError, shown
 from solver.files.values import read_value
 from solver.lazy import cached_property
 from solver.scales import Scale, clock_text
-from solver.timetables.options import Moment
+from solver.timetables.options.travel import Moment
 
 DAY = 86400
 

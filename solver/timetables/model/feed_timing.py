@@ -17,7 +17,7 @@ from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_tex
 from solver.timetables.model.feeds import FeedFacts, MergedFeed, Period
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
-from solver.timetables.options import LONGEST_WAIT, Moment
+from solver.timetables.options.travel import LONGEST_WAIT, Moment
 
 _CLOCK_CHANGE_MARGIN = 7200  # covers the zones whose clocks change across midnight
 _BUSY_HOUR = 8

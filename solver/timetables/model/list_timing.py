@@ -14,7 +14,7 @@ from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
-from solver.timetables.options import LONGEST_WAIT, Moment
+from solver.timetables.options.travel import LONGEST_WAIT, Moment
 
 LONGEST_LIST = 2**31
 """The most seconds that a connection list may span, so that travel times fit in a cell."""

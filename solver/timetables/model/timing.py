@@ -10,7 +10,7 @@ from solver.ranges import range_bounds
 from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.tables import Tables
-from solver.timetables.options import Moment
+from solver.timetables.options.travel import Moment
 
 Days = tuple[int, int]
 """The first and last local dates of a search. What is prepared depends on these, never on the exact time."""

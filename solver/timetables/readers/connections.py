@@ -16,7 +16,7 @@ from solver.timetables.model.clocks import DAY
 from solver.timetables.model.list_timing import LONGEST_LIST, ListTiming
 from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import LONGEST_WAIT
+from solver.timetables.options.travel import LONGEST_WAIT
 
 _LARGEST_TIME = 2**60
 _TELLING_MINUTES = 10

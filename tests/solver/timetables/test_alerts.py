@@ -9,7 +9,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 import solver
 from solver.errors import UnknownNameError
 from solver.timetables.answers.alerts import list_alerts
-from solver.timetables.options import AlertOptions
+from solver.timetables.options.alerts import AlertOptions
 from solver.timetables.timetable import live_of, model_of
 from tests.support.bundles import BUS, RAIL, of_zips
 from tests.support.data import DATA, feed_bytes, needs_data

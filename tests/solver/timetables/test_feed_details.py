@@ -7,7 +7,7 @@ from solver.files.options import FileOptions
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.answers.runs import describe_run
 from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.options import RunOptions
+from solver.timetables.options.runs import RunOptions
 from solver.timetables.readers.gtfs.shapes import shapes_of
 from solver.timetables.reading import timetable_from
 from tests.support.feeds import as_csv, tables, zipped

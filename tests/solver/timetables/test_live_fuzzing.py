@@ -11,7 +11,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 import solver
 from solver.errors import InputError
 from solver.timetables.answers.alerts import list_alerts
-from solver.timetables.options import AlertOptions
+from solver.timetables.options.alerts import AlertOptions
 from solver.timetables.timetable import live_of, model_of
 from tests.support.feeds import feed
 

@@ -8,7 +8,7 @@ import solver
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.network import network
 from solver.timetables.network.walks import build_walks
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options.travel import MatrixOptions
 from solver.timetables.timetable import model_of
 from tests.support.feeds import feed, rule, service
 from tests.support.plain_journeys import moment

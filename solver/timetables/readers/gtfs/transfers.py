@@ -6,7 +6,7 @@ import polars as pl
 from solver.names import positions_in
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Tables
-from solver.timetables.options import LONGEST_WAIT
+from solver.timetables.options.travel import LONGEST_WAIT
 from solver.timetables.readers.gtfs.columns import Table, only
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.gaps import empty_unless_known
