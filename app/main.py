@@ -18,11 +18,11 @@ from app.http.compression import CompressAnswers
 from app.http.downloads import CapDownloads
 from app.http.methods import HeadAsGet
 from app.http.observing import Observer
+from app.http.openapi import complete_openapi
 from app.http.page import serve_page
 from app.http.problems import handle_problems
 from app.http.proxies import UnderRootPath
 from app.http.send_timeout import protocol_with_send_timeout
-from app.models.problems import ProblemDetails
 from app.routes import (
     aliases,
     graph_queries,
@@ -75,7 +75,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     serve_page(app)
     handle_problems(app)
     _add_middleware(app, settings)
-    _complete_openapi(app)
+    complete_openapi(app)
     return app
 
 
@@ -121,18 +121,3 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
         )
     app.add_middleware(UnderRootPath, root_path=settings.root_path)
     app.add_middleware(Observer)
-
-
-def _complete_openapi(app: FastAPI) -> None:
-    """FastAPI cannot declare the problem's schema under a media type of its own, nor keys that middleware checks."""
-    generate = app.openapi
-
-    def openapi() -> dict[str, object]:
-        document = generate()
-        schema = ProblemDetails.model_json_schema(ref_template="#/components/schemas/{model}")
-        document["components"]["schemas"] |= schema.pop("$defs") | {ProblemDetails.__name__: schema}
-        document["components"]["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
-        document["security"] = [{"key": []}, {}]
-        return document
-
-    app.openapi = openapi  # type: ignore[method-assign]

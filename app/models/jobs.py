@@ -42,6 +42,17 @@ class MatrixQuery(Question):
     complete: bool = Field(False, description="For csv and parquet: a row for every pair, reachable or not.")
 
 
+class Matrix(Answer):
+    """A matrix in the format `json`."""
+
+    sources: list[str] = Field(examples=[["A", "B"]])
+    targets: list[str] = Field(examples=[["A", "B"]])
+    values: list[list[int | float | str | None]] = Field(
+        description="A row for each source, with a value for each target. Null where nothing leads there.",
+        examples=[[[None, 1], [None, None]]],
+    )
+
+
 class JobResult(Answer):
     algorithm: str = Field(examples=["sweep"])
     source_count: int = Field(examples=[1899])

@@ -9,7 +9,8 @@ from fastapi.responses import StreamingResponse
 from app.answers.job_results import matrix_bytes, summary
 from app.answers.starting import job_after_waiting
 from app.http.routing import new_router
-from app.models.jobs import JobList, JobSummary, JobView, MatrixQuery, WaitQuery
+from app.models.files import download
+from app.models.jobs import JobList, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
 from app.routes import job_removal
 from app.runtime.services import Services, services_of
@@ -22,9 +23,7 @@ _MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "npz": "application/zip",
 }
-_MATRIX_CONTENT: dict[str, Any] = {media_type: {} for media_type in _MEDIA_TYPES.values()} | {
-    "application/json": {"example": {"sources": ["A", "B"], "targets": ["A", "B"], "values": [[None, 1], [None, None]]}}
-}
+_MATRIX_FILE = download(*_MEDIA_TYPES.values(), json=Matrix)
 
 
 @_reading.get("")
@@ -47,7 +46,7 @@ async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQu
     return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
 
 
-@_reading.get("/{job_id}/matrix", response_class=StreamingResponse, responses={200: {"content": _MATRIX_CONTENT}})
+@_reading.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
 async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)

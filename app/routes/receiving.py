@@ -11,6 +11,7 @@ from fastapi import Request, Response
 from app.answers.starting import job_for, start_job
 from app.http.routing import limited_body
 from app.intake.ingest import Order
+from app.models.files import ANY_BYTES, JSON, UPLOADED_BYTES
 from app.models.jobs import UploadQuery
 from app.runtime.services import services_of
 from worker.disk import Disk
@@ -63,13 +64,13 @@ async def _spool(request: Request, file: IO[bytes]) -> None:
 
 def upload_body(kind: Kind[Any], json_schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
     """The OpenAPI description of a body that the route reads itself."""
-    binary = {"type": "string", "format": "binary"}
-    several = {"type": "array", "items": binary, "description": "A part for each feed, labelled by its file's name."}
-    file = {"anyOf": [binary, several]} if kind.takes_several_files else binary
+    parts = "A part for each feed, labelled by its file's name."
+    several = {"type": "array", "items": UPLOADED_BYTES, "description": parts}
+    file = {"anyOf": [UPLOADED_BYTES, several]} if kind.takes_several_files else UPLOADED_BYTES
     form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
     content = {
-        "application/json": {"schema": json_schema, "example": example},
-        "application/octet-stream": {"schema": binary},
+        JSON: {"schema": json_schema, "example": example},
+        ANY_BYTES: {"schema": UPLOADED_BYTES},
         "multipart/form-data": {"schema": form},
     }
     return {"requestBody": {"required": True, "content": content}}

@@ -6,9 +6,10 @@ from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from app.answers.source_bundle import download_bundle
-from app.answers.sources import OTHER_BYTES, ZIP, download_source, reread
+from app.answers.sources import ZIP, download_source, reread
 from app.answers.starting import job_for
 from app.http.routing import new_router
+from app.models.files import download
 from app.models.jobs import JobView, WaitQuery
 from app.models.shared import PageQuery
 from app.models.timetable_records import Timetable, TimetableList, UploadedTimetable
@@ -20,7 +21,6 @@ from worker.kinds import TIMETABLE
 
 router = new_router("/v1/timetables", "timetables")
 _EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arrival": "08:56", "trip": "IC 1"}]}
-_SOURCE_CONTENT = {media_type: {"schema": {"type": "string", "format": "binary"}} for media_type in (ZIP, OTHER_BYTES)}
 
 
 @router.post(
@@ -48,7 +48,7 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
     return await services_of(request).record(TIMETABLE, timetable_id)
 
 
-@router.get("/{timetable_id}/source", response_class=StreamingResponse, responses={200: {"content": _SOURCE_CONTENT}})
+@router.get("/{timetable_id}/source", response_class=StreamingResponse, responses=download(ZIP))
 async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
     """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409."""
     services = services_of(request)

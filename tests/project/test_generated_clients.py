@@ -1,0 +1,114 @@
+"""Clients generated from /openapi.json compile, and work against the service. Their programs are in clients/."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support.calls import ok, upload
+from tests.support.data import EXAMPLE_FEED, ROOT
+
+PROGRAMS = Path(__file__).parent / "clients"
+GENERATORS = ROOT / ".venv-clients"
+START_TYPESCRIPT = """
+import { readFileSync } from "node:fs";
+import { run } from "./planner.js";
+console.log(JSON.stringify(await run(process.argv[1], new Blob([readFileSync(process.argv[2])]))));
+"""
+
+
+def run(*command, folder, **variables):
+    done = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=os.environ | variables)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done
+
+
+def run_python(*arguments, folder):
+    """With the generator's packages alone, as a user who lacks the service's would."""
+    packages = GENERATORS / "python"
+    path = f"{packages / 'bin'}:{os.environ['PATH']}"  # the generator formats with ruff
+    return run(sys.executable, "-S", *arguments, folder=folder, PYTHONPATH=f"{packages}:{folder}", PATH=path)
+
+
+@pytest.fixture(scope="module")
+def document(service):
+    return ok(service.client.get("/openapi.json"))
+
+
+@pytest.fixture(scope="module")
+def folder(document, tmp_path_factory):
+    if not (shutil.which("node") and shutil.which("npm")):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("node and npm are not installed")
+    run(ROOT / "scripts" / "generators", folder=ROOT, PYTHON=sys.executable)
+    folder = tmp_path_factory.mktemp("clients")
+    shutil.copytree(PROGRAMS, folder, dirs_exist_ok=True)
+    (folder / "node_modules").symlink_to(GENERATORS / "node_modules")
+    (folder / "openapi.json").write_text(json.dumps(document))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def python_client(folder):
+    options = "--path=openapi.json", "--meta=none", "--output-path=apnp_client", "--fail-on-warning"
+    run_python("-m", "openapi_python_client", "generate", *options, folder=folder)
+
+
+@pytest.fixture(scope="module")
+def feed_id(service):
+    return upload(service.client, EXAMPLE_FEED.read_bytes(), "timetables")["id"]
+
+
+@pytest.fixture
+def expected(feed_id):
+    """From examples/lakeland: the 08:00 from Alder Bay takes 12 minutes to Birchfield."""
+    return {
+        "ids": [feed_id, feed_id],
+        "source_size": EXAMPLE_FEED.stat().st_size,
+        "status": "succeeded",
+        "values": [[720]],
+        "csv": "from,to,travel_time\nALD,BIR,720\n",
+        "marks": ["PAR1", "PK"],
+        "arrival": "2030-05-06T17:55:00+02:00",
+        "legs": ["IC", "R2", "walk", "Ferry"],
+        "live_source": "planner",
+        "edge_counts": [1, 2],
+        "refusals": [404, 422],
+    }
+
+
+@pytest.mark.usefixtures("python_client")
+def test_the_python_client(service, folder, expected):
+    done = run_python("planner.py", service.url, EXAMPLE_FEED, folder=folder)
+    assert json.loads(done.stdout) == expected
+
+
+@pytest.mark.usefixtures("python_client")
+def test_the_python_client_reads_every_timetable_query_whole(service, folder, document, feed_id):
+    queries = [path["get"] for name, path in document["paths"].items() if "{timetable_id}/" in name and "get" in path]
+    done = run_python("every_query.py", service.url, feed_id, folder=folder)
+    assert sorted(done.stdout.split()) == sorted(query["operationId"] for query in queries)
+
+
+def test_the_typescript_client(service, folder, expected):
+    programs = folder / "node_modules" / ".bin"
+    options = "--output=apnp.ts", "--default-non-nullable=false"
+    generated = run(programs / "openapi-typescript", "openapi.json", *options, folder=folder)
+    assert generated.stderr == "" and "⚠" not in generated.stdout
+    run(programs / "tsc", folder=folder)
+    done = run("node", "--input-type=module", "--eval", START_TYPESCRIPT, service.url, EXAMPLE_FEED, folder=folder)
+    assert json.loads(done.stdout) == expected
+
+
+def test_every_body_and_answer_has_a_schema(document):
+    for path in document["paths"].values():
+        for operation in path.values():
+            parts = {"body": operation["requestBody"]} if "requestBody" in operation else {}
+            parts |= {status: answer for status, answer in operation["responses"].items() if status != "204"}
+            for name, part in parts.items():
+                schemas = [content.get("schema", {}) for content in part.get("content", {}).values()]
+                typed = [schema.keys() & {"type", "$ref", "anyOf", "oneOf"} for schema in schemas]
+                assert typed and all(typed), (operation["operationId"], name)
