@@ -21,6 +21,8 @@ class ProblemDetails(BaseModel):
     status: int
     detail: str
     errors: list[FaultDetails] = []
-    candidates: list[dict[str, Any]] = []
+    candidates: list[dict[str, Any]] = Field(
+        default=[], description="The stations that may be meant, each with id, name, lat, lon, modes and lines."
+    )
     cause: str | None = Field(default=None, description="With `remedy`: `detail` without its advice for the API.")
     remedy: Remedy | None = Field(default=None, description="Lets a frontend word its own advice.")

@@ -6,13 +6,23 @@ from app.models.derived import with_options
 from app.models.shared import PageQuery, Question
 from app.models.timetables import STATION_HELP
 from solver.timetables.options.boards import BoardOptions
+from solver.timetables.options.stations import SearchOptions, StationOptions
 
 
 @with_options(BoardOptions)
-class DeparturesQuery(Question):
+class BoardQuery(Question):
     station: str = Field(description=STATION_HELP, examples=["Dunmere Junction"])
 
 
+@with_options(SearchOptions)
 class StationsQuery(PageQuery):
-    q: str = Field("", description="The start of any words of the name. Case, accents and a typo do not matter.")
-    near: str | None = Field(None, description="lat,lon: nearest first.", examples=["47.01,7.49"])
+    q: str = Field(
+        "",
+        description="The start of any words of a name or description. "
+        "Case, accents, abbreviations and a typo do not matter.",
+    )
+
+
+@with_options(StationOptions)
+class StationQuery(Question):
+    pass

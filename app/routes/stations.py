@@ -7,18 +7,20 @@ from fastapi import Query, Request, Response
 from app.answers.timetable_queries import answer_query
 from app.http.routing import new_router
 from app.models.derived import options_from
-from app.models.stations import DeparturesQuery, StationsQuery
-from solver.timetables.answers.board_types import Departures
-from solver.timetables.answers.departures import list_departures
-from solver.timetables.answers.station_types import StationList
+from app.models.stations import BoardQuery, StationQuery, StationsQuery
+from solver.timetables.answers.board_types import Arrivals, Departures
+from solver.timetables.answers.departures import list_arrivals, list_departures
+from solver.timetables.answers.station_details import describe_station
+from solver.timetables.answers.station_types import StationDetails, StationList
 from solver.timetables.answers.stations import list_stations
 from solver.timetables.options.boards import BoardOptions
+from solver.timetables.options.stations import SearchOptions, StationOptions
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
 
 @router.get("/departures", response_model=Departures)
-async def get_departures(request: Request, timetable_id: str, query: Annotated[DeparturesQuery, Query()]) -> Response:
+async def get_departures(request: Request, timetable_id: str, query: Annotated[BoardQuery, Query()]) -> Response:
     """The trains that can be boarded at a station."""
     options = options_from(query, BoardOptions)
     return await answer_query(
@@ -26,10 +28,31 @@ async def get_departures(request: Request, timetable_id: str, query: Annotated[D
     )
 
 
+@router.get("/arrivals", response_model=Arrivals)
+async def get_arrivals(request: Request, timetable_id: str, query: Annotated[BoardQuery, Query()]) -> Response:
+    """The trains that arrive at a station from `depart_at` on, each with where it comes from."""
+    options = options_from(query, BoardOptions)
+    return await answer_query(
+        request, timetable_id, options.live, lambda model, live: list_arrivals(model, query.station, options, live)
+    )
+
+
 @router.get("/stations", response_model=StationList)
 async def search_stations(request: Request, timetable_id: str, query: Annotated[StationsQuery, Query()]) -> Response:
     """The best match first, and of equal matches the busier. Without `q`, all stations."""
+    options = options_from(query, SearchOptions)
     shown = slice(query.offset, query.offset + query.limit)
     return await answer_query(
-        request, timetable_id, live=False, work=lambda model, _: list_stations(model, query.q, query.near, shown)
+        request, timetable_id, live=False, work=lambda model, _: list_stations(model, query.q, options, shown)
+    )
+
+
+@router.get("/stations/{station_id:path}", response_model=StationDetails)
+async def get_station(
+    request: Request, timetable_id: str, station_id: str, query: Annotated[StationQuery, Query()]
+) -> Response:
+    """One station, with its stops, platforms and routes. A stop's id or a name will do as well as its id."""
+    options = options_from(query, StationOptions)
+    return await answer_query(
+        request, timetable_id, live=False, work=lambda model, _: describe_station(model, station_id, options)
     )

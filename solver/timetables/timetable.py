@@ -10,9 +10,10 @@ from typing import Any
 from solver.errors import Notice
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.station_queries import StationQueries
 
 
-class Timetable:
+class Timetable(StationQueries):
     """Stations and trips. `solver.read_timetable` makes one."""
 
     def __init__(self, model: TimetableModel, live: Live = NO_LIVE) -> None:

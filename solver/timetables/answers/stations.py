@@ -1,66 +1,55 @@
-"""Lists of stations, with the routes that serve them."""
+"""Station search."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
-import polars as pl
 
 from solver.compiled import Array
-from solver.errors import fault_at
+from solver.errors import Notice, fault_at
 from solver.long_lists import list_of
-from solver.ranges import range_bounds
+from solver.schema import listed_warnings
 from solver.timetables.answers import station_types
-from solver.timetables.answers.catalogue import catalogue_of
-from solver.timetables.model.stations import stations_of
+from solver.timetables.answers.station_summaries import Summaries, first_reader_warnings
+from solver.timetables.model.stations import Stations, stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options.stations import SearchOptions
+
+_PARTIAL = Notice("partial-match", "No station matches all of these words. Those that match some are listed.")
 
 
-class _Served(NamedTuple):
-    first: Array  # by station: where its routes begin
-    routes: Array
-
-
-def list_stations(model: TimetableModel, text: str, near: str | None, shown: slice) -> station_types.StationList:
-    """The stations that match `text`, the best first, or with `near` (as lat,lon) the nearest first."""
+def list_stations(model: TimetableModel, text: str, options: SearchOptions, shown: slice) -> station_types.StationList:
+    """The stations that match `text`, the best first, or with `near` the nearest first."""
     stations = stations_of(model)
-    found = stations.search(text)
+    found, are_partial = stations.search(text)
     metres = np.full(len(found), np.nan)
-    if near is not None:
-        found, metres = stations.by_distance(found, *_point(near))
+    if options.near is not None:
+        found, metres = stations.by_distance(found, *_point(options.near))
+    if options.merge:
+        kept = _first_of_twins(stations, found)
+        found, metres = found[kept], metres[kept]
     page, distances = found[shown], metres[shown]
+    summaries = Summaries(model, options)
+
+    def entry(station: int, length: float) -> station_types.Station:
+        members = stations.with_twins(station) if options.merge else [station]
+        station_id = stations.shared_id(station) if options.merge else stations.places[station]["id"]
+        return {**summaries.of(station_id, members), "distance": None if math.isnan(length) else round(length)}
+
+    warnings = [_PARTIAL] if are_partial else []
+    if options.lang:
+        warnings += first_reader_warnings(model)
     return {
-        "items": list_of(len(page), lambda piece: _describe(model, page[piece], distances[piece])),
+        "items": list_of(len(page), lambda piece: list(map(entry, page[piece].tolist(), distances[piece].tolist()))),
         "total": len(found),
-        "options": {"q": text, "near": near},
-        "warnings": [],
+        "options": {"q": text, **options.echo()},
+        "warnings": listed_warnings(warnings),
     }
 
 
-def _describe(model: TimetableModel, stations: Array, metres: Array) -> list[station_types.Station]:
-    first, served = model.derived("routes by station", lambda: _routes_by_station(model))
-    routes = catalogue_of(model).routes
-    places, timezones = stations_of(model).places, stations_of(model).timezones
-    return [
-        {
-            "id": places[station]["id"],
-            "name": places[station]["name"],
-            "lat": places[station]["lat"],
-            "lon": places[station]["lon"],
-            "timezone": timezones[station],
-            "routes": [routes[route] for route in served[first[station] : first[station + 1]].tolist()],
-            "distance": None if math.isnan(length) else round(length),
-        }
-        for station, length in zip(stations.tolist(), metres.tolist(), strict=True)
-    ]
-
-
-def _routes_by_station(model: TimetableModel) -> _Served:
-    route = np.repeat(model.tables.trips["route"].to_numpy(), np.diff(model.first_call))
-    served = pl.DataFrame({"station": model.station_of_stop[model.calls.stop], "route": route})
-    served = served.filter(pl.col("route") >= 0).unique().sort("station", "route")
-    counts = np.bincount(served["station"].to_numpy(), minlength=model.station_count)
-    return _Served(range_bounds(counts), served["route"].to_numpy())
+def _first_of_twins(stations: Stations, found: Array) -> Array:
+    """The positions in `found` of those that have no twin before them."""
+    _, first = np.unique(stations.twin_groups[found], return_index=True)
+    return np.sort(first)
 
 
 def _point(near: str) -> tuple[float, float]:

@@ -1,121 +1,88 @@
-"""Matching what people type against names.
+"""Ranking stations by how well they match what people type."""
 
-This uses no polars, whose threads all requests share: a search must not wait for another request's sorting.
-RapidFuzz compares whole strings, where a name must match while only its start has been typed.
-"""
-
-import re
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, kernel
+from solver.compiled import Array
+from solver.timetables.model.name_index import (
+    AT_A_WORD,
+    BY_DESCRIPTION,
+    BY_ID,
+    INSIDE,
+    NOT_AT_ALL,
+    WITH_TYPO,
+    NameIndex,
+)
+from solver.timetables.model.name_words import is_generic, short_form, shortened, without_fillers, words_of
 
 _MOST_CHARACTERS = 200
 _MOST_WORDS = 8
-_SHORTEST_WITH_TYPO = 4
-_LONGEST_WITH_TYPO = 30
-_WITHOUT_DECOMPOSITION = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "æ": "ae", "œ": "oe", "\u0131": "i", "þ": "th"})
-_ACCENTS = re.compile("[\u0300-\u036f]")
-_SPACE = ord(" ")
-_END = 0
-# How a name can hold some text, from the best to the worst.
-_BY_ID, _WHOLE, _AT_START, _AT_A_WORD, _WITH_TYPO, _INSIDE, _NOT_AT_ALL = range(7)
+# What a word counts for in a partial match, where the first counts 1.
+_NEXT_WORD = 0.9
+_GENERIC_WORD = 0.3
+_MISTYPED_WORD = 0.6
 
 
-def fold(name: str) -> str:
-    """Without case, accents or extra spaces."""
-    plain = _ACCENTS.sub("", unicodedata.normalize("NFKD", name.casefold()))
-    return " ".join(plain.casefold().translate(_WITHOUT_DECOMPOSITION).split())
+class Matches(NamedTuple):
+    stations: Array  # the best first
+    are_partial: bool = False  # none has all the words
 
 
 class NameSearch:
-    def __init__(self, names: Sequence[str], preferred_order: Array) -> None:
-        self._order = preferred_order
-        self._letters = _code_points("".join(" ".join(_words(names[index])) + chr(_END) for index in preferred_order))
+    def __init__(self, names: Sequence[Iterable[str]], descriptions: Sequence[Iterable[str]], order: Array) -> None:
+        """`names` and `descriptions` are by station. Of equal matches, the earlier in `order` comes first."""
+        self._order = order
+        self._names = NameIndex([names[station] for station in order])
+        self._descriptions = NameIndex([descriptions[station] for station in order]) if any(descriptions) else None
 
-    def search(self, text: str, with_that_id: int | None) -> Array:
-        """The indices of the names that match, the best first. Blank text matches all."""
-        words = _words(text[:_MOST_CHARACTERS])[:_MOST_WORDS]
-        if not text.strip() and with_that_id is None:
-            return self._order
-        quality = self._quality(words) if words else np.full(len(self._order), _NOT_AT_ALL)
-        quality[self._order == with_that_id] = _BY_ID
-        found = np.flatnonzero(quality != _NOT_AT_ALL)
-        ranked: Array = self._order[found[np.argsort(quality[found], kind="stable")]]
-        return ranked
+    def search(self, text: str, with_that_id: Sequence[int]) -> Matches:
+        words = words_of(text[:_MOST_CHARACTERS])[:_MOST_WORDS]
+        quality = self._quality(words) if words else np.full(len(self._order), NOT_AT_ALL)
+        quality[np.isin(self._order, with_that_id)] = BY_ID
+        found = np.flatnonzero(quality != NOT_AT_ALL)
+        if len(found) == 0 and len(words) > 1:
+            partial = self._partial_matches(words)
+            return Matches(self._order[partial], are_partial=len(partial) > 0)
+        return Matches(self._order[found[np.argsort(quality[found], kind="stable")]])
 
     def _quality(self, words: list[str]) -> Array:
         phrase = " ".join(words)
-        quality = self._fit(phrase)
+        quality = _phrase_fit(self._names, words)
         if len(phrase) < 3 and phrase.isascii():  # too short to mean anything inside a word
-            quality[quality == _INSIDE] = _NOT_AT_ALL
-        if len(words) > 1:  # they may stand in any order
-            worst = np.max([self._fit(word) for word in words], axis=0).clip(_AT_A_WORD)
-            quality = np.where(worst <= _WITH_TYPO, np.minimum(quality, worst), quality)
+            quality[quality == INSIDE] = NOT_AT_ALL
+        telling = without_fillers(words)
+        in_name = [_phrase_fit(self._names, [word]) for word in telling] if len(words) > 1 else [quality]
+        worst = np.max(in_name, axis=0).clip(AT_A_WORD)  # the words may stand in any order
+        quality = np.where(worst <= WITH_TYPO, np.minimum(quality, worst), quality)
+        if self._descriptions is not None:
+            in_description = [_phrase_fit(self._descriptions, [word]) for word in telling]
+            has_all = np.minimum(in_name, in_description).max(axis=0) <= AT_A_WORD
+            quality[has_all & (quality == NOT_AT_ALL)] = BY_DESCRIPTION
         return quality
 
-    def _fit(self, text: str) -> Array:
-        return _fit_each(self._letters, len(self._order), _code_points(text))
+    def _partial_matches(self, words: list[str]) -> Array:
+        """Those with a telling word, and over half the score of the best. The best come first."""
+        score = np.zeros(len(self._order))
+        has_telling_word = np.zeros(len(self._order), np.bool_)
+        for position, word in enumerate(without_fillers(words)):
+            fit = _phrase_fit(self._names, [word])
+            share = np.select([fit <= AT_A_WORD, fit == WITH_TYPO], [1, _MISTYPED_WORD])
+            score += share * _NEXT_WORD**position * (_GENERIC_WORD if is_generic(word) else 1)
+            if not is_generic(word):
+                has_telling_word |= share > 0
+        score[~has_telling_word] = 0
+        found = np.flatnonzero(score > score.max(initial=0) / 2)
+        return found[np.argsort(-score[found], kind="stable")]
 
 
-def _words(name: str) -> list[str]:
-    letters = (c if unicodedata.category(c)[0] in "LNM" else " " for c in fold(name).replace("'", ""))
-    return "".join(letters).split()
-
-
-def _code_points(text: str) -> Array:
-    return np.frombuffer(text.encode("utf-32-le"), np.uint32)
-
-
-@kernel
-def _fit_each(letters: Array, name_count: int, text: Array) -> Array:
-    """By name, the best way in which it holds the text. In `letters`, each name is followed by _END."""
-    quality = np.full(name_count, _NOT_AT_ALL, np.uint8)
-    name = start = 0
-    for at in range(len(letters)):
-        if letters[at] == _END:
-            name += 1
-            start = at + 1
-        elif at == start or letters[at - 1] == _SPACE:
-            quality[name] = min(quality[name], _fit_at_word(letters, at, at == start, text))
-        elif letters[at] == text[0] and _end_of_match(letters, at, text, 0) == len(text):
-            quality[name] = min(quality[name], _INSIDE)
+def _phrase_fit(index: NameIndex, words: list[str]) -> Array:
+    """The better of the words as they were typed, and abbreviated."""
+    quality = index.fit(" ".join(words))
+    short = shortened(words)
+    if short != words:
+        # The "st" that stands for "street" is not the start of "Stuttgart".
+        ending = "" if short_form(words[-1]) == words[-1] else " "
+        quality = np.minimum(quality, index.exact_fit(" ".join(short) + ending))
     return quality
-
-
-@in_place
-def _fit_at_word(letters: Array, at: int, is_first_word: bool, text: Array) -> int:
-    matched = _end_of_match(letters, at, text, 0)
-    if matched == len(text):
-        if not is_first_word:
-            return _AT_A_WORD
-        return _WHOLE if letters[at + matched] == _END else _AT_START
-    if _SHORTEST_WITH_TYPO <= len(text) <= _LONGEST_WITH_TYPO and _is_one_typo(letters, at + matched, text, matched):
-        return _WITH_TYPO
-    return _NOT_AT_ALL
-
-
-@in_place
-def _is_one_typo(letters: Array, at: int, text: Array, slip: int) -> bool:
-    """Whether the rest matches, if the text has a letter too many at `slip`, a wrong one, one too few, or a swap."""
-    if _end_of_match(letters, at, text, slip + 1) == len(text):
-        return True
-    if letters[at] == _END:
-        return False
-    swapped = letters[at] == text[slip + 1] and letters[at + 1] == text[slip]
-    return bool(
-        _end_of_match(letters, at + 1, text, slip + 1) == len(text)
-        or _end_of_match(letters, at + 1, text, slip) == len(text)
-        or (swapped and _end_of_match(letters, at + 2, text, slip + 2) == len(text))
-    )
-
-
-@in_place
-def _end_of_match(letters: Array, at: int, text: Array, start: int) -> int:
-    """How far the text agrees, from its letter `start` on, with the letters from `at` on."""
-    end = start
-    while end < len(text) and letters[at + end - start] == text[end]:
-        end += 1
-    return end

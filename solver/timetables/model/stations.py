@@ -1,6 +1,7 @@
 """Finding stations by id, by name and by place."""
 
 from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from solver.errors import AmbiguousNameError, UnknownNameError
 from solver.lazy import cached_property
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.geometry import distance
-from solver.timetables.model.name_search import NameSearch, fold
+from solver.timetables.model.name_search import Matches, NameSearch
+from solver.timetables.model.name_words import fold
+from solver.timetables.model.station_traffic import Traffic, line_names
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.translations import Translations
+from solver.timetables.model.twins import MOST_NAMESAKES, NAMESAKE_METRES, group_twins, width_of
 
-_NAMESAKE_METRES = 250
 _CANDIDATES = 10
-_MOST_NAMESAKES = 50
+_WITH_TWINS = "~all"  # after a station's id
 
 
 def stations_of(model: TimetableModel) -> "Stations":
@@ -26,7 +30,8 @@ class Stations:
     def __init__(self, model: TimetableModel) -> None:
         self._tables = model.tables
         self._labels = model.timing.labels
-        self.memory = 1000 * len(model.tables.stops)
+        self._limits = model.limits
+        self.memory = 1500 * len(model.tables.stops) + 300 * len(model.tables.translations)
         stations = model.tables.stations
         self.places: list[dict[str, Any]] = stations.select("id", "name", "lat", "lon").to_dicts()
         self.timezones: list[str | None] = stations["timezone"].to_list()
@@ -39,7 +44,7 @@ class Stations:
             self._by_name[fold(place["name"])].append(index)
 
     def find(self, name: str) -> list[int]:
-        """The station of that id, stop id or name; several if they are namesakes that lie together.
+        """The station of that id, stop id or name; several for namesakes that lie together, or a `shared_id`.
 
         An id needs no label where only one feed has it.
         """
@@ -48,16 +53,42 @@ class Stations:
             return with_that_id
         found = self._by_name.get(fold(name))
         if not found and with_that_id:
-            raise AmbiguousNameError(name, [self.places[index] for index in with_that_id[:_MOST_NAMESAKES]])
+            raise AmbiguousNameError(name, self._candidates(with_that_id[:MOST_NAMESAKES]))
+        if not found and (twins := self._with_shared_id(name)):
+            return twins
         if not found:
-            raise UnknownNameError("station", name, [self.places[index] for index in self.search(name)[:_CANDIDATES]])
+            raise UnknownNameError("station", name, self._candidates(self.search(name).stations[:_CANDIDATES]))
         if len(found) > 1 and not self._lie_together(found):
-            raise AmbiguousNameError(name, [self.places[index] for index in found[:_MOST_NAMESAKES]])
+            raise AmbiguousNameError(name, self._candidates(found[:MOST_NAMESAKES]))
         return found
 
-    def search(self, text: str) -> Array:
-        """The stations that match, the best first, and of equal matches the busier."""
-        return self._names.search(text, with_that_id=next(iter(self._with_id(text)), None))
+    def search(self, text: str) -> Matches:
+        """The stations that match, the best first, and of equal matches the busier. Blank text matches all."""
+        with_that_id = self._with_id(text)[:1] or self._with_shared_id(text)
+        if not text.strip() and not with_that_id:
+            return Matches(np.argsort(-self.traffic.calls, kind="stable"))
+        return self._names.search(text, with_that_id)
+
+    def with_twins(self, station: int) -> list[int]:
+        """It and its twins. The first has the shortest name, and so names them all."""
+        return sorted(self._twins.get(station, [station]), key=lambda twin: len(self.places[twin]["name"]))
+
+    def are_twins(self, one: int, other: int) -> bool:
+        return one != other and other in self._twins.get(one, ())
+
+    def shared_id(self, station: int) -> str:
+        """An id for it and its twins together, which is no station's or stop's id or name. Without twins, its own."""
+        first, *others = self.with_twins(station)
+        shared: str = self.places[first]["id"] + (_WITH_TWINS if others else "")
+        while others and (self._with_id(shared) or fold(shared) in self._by_name):
+            shared += "~"
+        return shared
+
+    def metres_from(self, stations: Sequence[int]) -> Array:
+        """For every station, the whole metres to the nearest of these. NaN without coordinates."""
+        each = [distance(self._lat[station], self._lon[station], self._lat, self._lon) for station in stations]
+        metres: Array = np.fmin.reduce(each).round()
+        return metres
 
     def by_distance(self, indices: Array, lat: float, lon: float) -> tuple[Array, Array]:
         """Nearest first, with their distances. Those without coordinates come last."""
@@ -65,22 +96,61 @@ class Stations:
         order = np.argsort(metres, kind="stable")
         return indices[order], metres[order]
 
+    @cached_property
+    def traffic(self) -> Traffic:
+        return Traffic(self._tables)
+
+    @cached_property
+    def twin_groups(self) -> Array:
+        """By station, a number that only its twins share."""
+        return np.array([self._twins.get(station, [station])[0] for station in range(len(self.places))], np.int64)
+
+    @cached_property
+    def translations(self) -> Translations:
+        return Translations(self._tables)
+
     def _with_id(self, given: str) -> list[int]:
         return [self._by_id[full_id] for full_id in ids_meant(given, self._by_id, self._labels)]
 
+    def _with_shared_id(self, given: str) -> list[int]:
+        """Any twin's id will do, so a saved one outlasts a new edition in which the twins are others."""
+        plain = given.rstrip("~")
+        found = self._with_id(plain.removesuffix(_WITH_TWINS)) if plain.endswith(_WITH_TWINS) else []
+        return self.with_twins(found[0]) if len(found) == 1 else []
+
     def _lie_together(self, found: list[int]) -> bool:
-        if len(found) > _MOST_NAMESAKES:
-            return False
-        lat, lon = self._lat[found], self._lon[found]
-        return bool((distance(lat[:, None], lon[:, None], lat, lon) <= _NAMESAKE_METRES).all())
+        return len(found) <= MOST_NAMESAKES and width_of(self._lat[found], self._lon[found]) <= NAMESAKE_METRES
+
+    def _candidates(self, stations: Iterable[int]) -> list[dict[str, Any]]:
+        traffic = self.traffic
+        candidates = []
+        for station in stations:
+            routes = traffic.routes_at([station])
+            served_by = {"modes": traffic.modes_of(routes), "lines": line_names(routes, traffic.route_names)}
+            candidates.append(self.places[station] | served_by)
+        return candidates
+
+    @cached_property
+    def _twins(self) -> dict[int, list[int]]:
+        return group_twins([place["name"] for place in self.places], self._lat, self._lon, self._limits)
 
     @cached_property
     def _names(self) -> NameSearch:
-        return NameSearch([place["name"] for place in self.places], preferred_order=self._busiest_first())
+        translated = self.translations.all_of
+        names = [[place["name"], *translated("station", index, "name")] for index, place in enumerate(self.places)]
+        return NameSearch(names, self._descriptions(), self._busiest_first())
+
+    def _descriptions(self) -> list[set[str]]:
+        """By station, its own and its stops', in every language."""
+        descriptions: list[set[str]] = [set() for _ in self.places]
+        stations, stops = self._tables.stations, self._tables.stops
+        for kind, table, owners in ("station", stations, range(len(stations))), ("stop", stops, stops["station"]):
+            for row, (station, text) in enumerate(zip(owners, table["description"].to_list(), strict=True)):
+                descriptions[station].update(filter(None, [text, *self.translations.all_of(kind, row, "description")]))
+        return descriptions
 
     def _busiest_first(self) -> Array:
-        tables = self._tables
-        starts_of_trip = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
-        starts_of_call = np.repeat(starts_of_trip, tables.trips["call_count"].to_numpy())
-        station_of_call = tables.stops["station"].to_numpy()[tables.calls["stop"].to_numpy()]
-        return np.argsort(-np.bincount(station_of_call, starts_of_call, len(self.places)), kind="stable")
+        """Twins count together, or a main station that the feed splits would rank below a lesser one."""
+        own = self.traffic.calls
+        together = np.bincount(self.twin_groups, own)[self.twin_groups]
+        return np.lexsort((-own, -together))

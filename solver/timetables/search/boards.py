@@ -1,4 +1,4 @@
-"""The trains that can be boarded at some stations."""
+"""The trains that can be boarded, or left, at some stations."""
 
 from collections.abc import Sequence
 
@@ -23,3 +23,11 @@ def departures_from(network: Network, stations: Sequence[int]) -> Array:
     run = leaving[:, lines.RUN]
     time = leaving[:, lines.SHIFT] + network.calls.departure[leaving[:, lines.CALL] + position]
     return np.stack([time, run, position], axis=1)
+
+
+def arrivals_at(network: Network, stations: Sequence[int]) -> Array:
+    """The same for the calls at which riders may alight, which are the mirror's departures."""
+    board = departures_from(network.mirror(), stations)
+    board[:, TIME] *= -1
+    board[:, POSITION] = network.runs.length[board[:, RUN]] - 1 - board[:, POSITION]
+    return board

@@ -1,0 +1,75 @@
+"""Twins: stations that a feed lists apart, and that travellers know as one."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from solver.compiled import Array
+from solver.errors import LimitError
+from solver.limits import Limits
+from solver.timetables.model.geometry import distance, pairs_within
+from solver.timetables.model.name_words import shortened, words_of
+
+NAMESAKE_METRES = 250
+MOST_NAMESAKES = 50
+_LONGER_NAME_METRES = 100
+_SAME_SPOT_METRES = 3
+_WIDEST_METRES = 400  # keeps a row of like-named stops along a road from becoming one station
+_PART_OF_A_STATION = re.compile(
+    r"\([^()]*\)|\b(?:gl|gleis|platform|track|bay|voie|quai)\b[. ]*\w{1,2}\b.*", re.IGNORECASE
+)
+
+
+def group_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) -> dict[int, list[int]]:
+    """For each station that has twins, all of its group, in order. The nearest pairs are joined first."""
+    groups: dict[int, list[int]] = {}
+    for one, other in _pairs_of_twins(names, _without_placeholders(lat, lon), lon, limits):
+        own, others = groups.get(one, [one]), groups.get(other, [other])
+        if own is others or len(own) + len(others) > MOST_NAMESAKES:
+            continue
+        joined = sorted(own + others)
+        if len(joined) == 2 or width_of(lat[joined], lon[joined]) <= _WIDEST_METRES:
+            groups.update(dict.fromkeys(joined, joined))
+    return groups
+
+
+def width_of(lat: Array, lon: Array) -> float:
+    """The metres between the two points that are farthest apart, or NaN if any has no coordinates."""
+    return float(distance(lat[:, None], lon[:, None], lat, lon).max())
+
+
+def _without_placeholders(lat: Array, lon: Array) -> Array:
+    """The latitudes, with NaN for a point that so many stations share that it must stand for "unknown"."""
+    points = list(zip(lat.tolist(), lon.tolist(), strict=True))
+    counts = Counter(points)
+    return np.where([counts[point] > MOST_NAMESAKES for point in points], np.nan, lat)
+
+
+def _pairs_of_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) -> Iterator[tuple[int, int]]:
+    try:
+        ones, others = pairs_within(lat, lon, NAMESAKE_METRES, limits)
+    except LimitError:  # boards and search need no walks, so that limit must not refuse them
+        return
+    once = ones < others
+    ones, others = ones[once], others[once]
+    metres = distance(lat[ones], lon[ones], lat[others], lon[others])
+    order = np.lexsort((others, ones, metres))
+    core = cache(_core_words)
+    for one, other, apart in zip(ones[order].tolist(), others[order].tolist(), metres[order].tolist(), strict=True):
+        if _are_alike(core(names[one]), core(names[other]), apart):
+            yield one, other
+
+
+def _are_alike(one: frozenset[str], other: frozenset[str], metres: float) -> bool:
+    if metres <= _SAME_SPOT_METRES or one == other:
+        return True
+    return metres <= _LONGER_NAME_METRES and (one < other or other < one)
+
+
+def _core_words(name: str) -> frozenset[str]:
+    """Without what only names a part of the station, such as "(tief)" or "Gl. 5-10"."""
+    words = words_of(_PART_OF_A_STATION.sub(" ", name)) or words_of(name) or [name]
+    return frozenset(shortened(words))
