@@ -27,7 +27,10 @@ def catalogue_of(model: TimetableModel) -> Catalogue:
             timezone=tables.stations["timezone"].gather(tables.stops["station"]),  # as GTFS has it
         )
         places = stops.select(list(types.Place.__annotations__))
-        routes = tables.routes.select(list(Route.__annotations__))
+        agencies = tables.agencies["name"].to_list()
+        names = [None if number is None or number < 0 else agencies[number] for number in tables.routes["agency"]]
+        routes = tables.routes.with_columns(agency=pl.Series(names, dtype=pl.String))
+        routes = routes.select(list(Route.__annotations__))
         return Catalogue(cast(list[types.Place], places.to_dicts()), cast(list[Route], routes.to_dicts()))
 
     return model.derived("catalogue", build)

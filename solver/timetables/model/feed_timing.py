@@ -15,6 +15,7 @@ from solver.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
 from solver.timetables.model.feeds import FeedFacts, MergedFeed, Period
+from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options.travel import LONGEST_WAIT, Moment
@@ -44,6 +45,7 @@ class FeedTiming(Timing):
         self.last_date = date_text(period.last)
         self.labels = [feed.label for feed in feeds]
         self._feeds = feeds
+        self._ends = TripEnds(tables)
         self._feed_warnings = lru_cache(_REMEMBERED_DAYS)(partial(_feed_warnings, calendar, feeds))
 
     @classmethod
@@ -135,16 +137,24 @@ class FeedTiming(Timing):
         return self.calendar.running(day)
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
-        """By the feed's own id, so that the name outlives a new edition."""
-        return [trip_id, run.day, run.shift - self.clock.service_start(run.day)]
+        """By the feed's own id, so that the name outlives a new edition, and by when and where the run starts."""
+        offset = run.shift - self.clock.service_start(run.day)
+        start = offset + self._ends.departure(run.trip)
+        return [trip_id, run.day, offset, start, mark_of(self._ends.origin(run.trip))]
 
     def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
-        if list(map(type, name)) != [str, int, int]:
+        """The first release's names end after the offset, so their start cannot be checked."""
+        if list(map(type, name)) not in ([str, int, int], [str, int, int, int, int]):
             return None
-        trip_id, day, offset = name
+        trip_id, day, offset, *beginning = name
         trip = trip_with_id(trip_id)
         if trip is None or not self.period.first <= day <= self.period.last:
             return None
+        if beginning:
+            start, mark = beginning
+            if mark != mark_of(self._ends.origin(trip)):
+                return None
+            offset = start - self._ends.departure(trip)  # an edition may count a trip's frequencies from another time
         own = slice(*self.starts.trip.searchsorted([trip, trip + 1]))
         if offset in self.starts.shift[own] and self.calendar.running(day)[self.starts.service[own.start]]:
             return Run(trip, day, self.clock.service_start(day) + offset)

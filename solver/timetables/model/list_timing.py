@@ -12,6 +12,7 @@ from solver.errors import InputError, Notice
 from solver.scales import Scale
 from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feeds import FeedFacts
+from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
 from solver.timetables.options.travel import LONGEST_WAIT, Moment
@@ -30,6 +31,8 @@ class ListTiming(Timing):
     def __init__(self, tables: Tables, scale: Scale) -> None:
         super().__init__(tables)
         self._clock = PlainClock(scale)
+        self._ends = TripEnds(tables)
+        self._trip_ids = tables.trips["id"]
 
     @classmethod
     def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "ListTiming":
@@ -85,10 +88,27 @@ class ListTiming(Timing):
         return np.array([day == 0])
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
-        """By position, since a list's trips need no ids."""
-        return [run.trip]
+        """By position, since a list's trips need no ids, and by when and where the run starts."""
+        return [run.trip, self.starts.begins.item(run.trip), self._mark(run.trip)]
 
     def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
-        if list(map(type, name)) != [int] or not 0 <= name[0] < len(self.starts.trip):
-            return None
-        return Run(trip=name[0], day=0, shift=self.starts.shift.item(name[0]))
+        """The first release's names hold only the position."""
+        kinds = list(map(type, name))
+        trip = None
+        if kinds == [int] and 0 <= name[0] < len(self.starts.trip):
+            trip = name[0]
+        elif kinds == [int, int, int]:
+            trip = self._trip_starting(*name)
+        return None if trip is None else Run(trip=trip, day=0, shift=self.starts.shift.item(trip))
+
+    def _trip_starting(self, position: int, start: int, mark: int) -> int | None:
+        """A new edition moves the positions, so they only tell apart trips that start alike."""
+        begins = self.starts.begins
+        if 0 <= position < len(begins) and begins.item(position) == start and self._mark(position) == mark:
+            return position
+        alike: list[int] = [trip for trip in np.flatnonzero(begins == start).tolist() if self._mark(trip) == mark]
+        return alike[0] if len(alike) == 1 else None
+
+    def _mark(self, trip: int) -> int:
+        """A trip without an id is known by where it goes."""
+        return mark_of(self._ends.origin(trip), self._trip_ids[trip] or self._ends.terminus(trip))
