@@ -65,6 +65,18 @@ def _has_any(builder: Any, members: Any) -> Any:
     return builder.icmp_unsigned("!=", builder.call(reduce, [members]), ir.IntType(64)(0))
 
 
+def shifted_down(members: int, lanes: int) -> int:
+    """Each member moves down by so many lanes within its word of 64, or drops out of it."""
+    words = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
+    return int.from_bytes((words >> np.uint64(lanes)).tobytes(), "little")
+
+
+@compiles(shifted_down, _SET, _SetType, types.int64)
+def _shifted_down(builder: Any, members: Any, lanes: Any) -> Any:
+    one = builder.insert_element(_VECTOR(None), lanes, ir.IntType(32)(0))
+    return builder.lshr(members, builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WORDS)(None)))
+
+
 def lowest_bit(word: int) -> int:
     """The position of the lowest set bit of a word that is not zero."""
     return (int(word) & -int(word)).bit_length() - 1

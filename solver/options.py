@@ -28,6 +28,7 @@ class Option:
     written_as: Any = AS_DECLARED  # its type in JSON and on a command line, where the library takes more types
     echoed_as: Any = AS_DECLARED  # its type in an answer, once defaults are filled in; None if it is not echoed
     shapes_rows: bool = True  # False if it only picks from a matrix, so that it stays out of the rows' key
+    keyed_if_set: bool = False  # for an option newer than store format 1, whose jobs must keep their keys
 
 
 class Declared(NamedTuple):
@@ -76,7 +77,18 @@ class Options:
 
     def row_options(self) -> dict[str, Any]:
         """Those that decide what is in a row of a matrix."""
-        return {name: getattr(self, name) for name in _shaping_rows(self._kind)}
+        return {field.name: getattr(self, field.name) for field in _shaping_rows(self._kind)}
+
+    def rows_key(self) -> str:
+        """Those options as text. Stored jobs are found by it, so its form and order must not change."""
+        values = []
+        for name, _, default, option in _shaping_rows(self._kind):
+            value = getattr(self, name)
+            if not option.keyed_if_set:
+                values.append(value)
+            elif value != default:
+                values.append((name, value))
+        return str(values)
 
 
 NARROWING = ("sources", "targets")
@@ -150,5 +162,5 @@ def _echoed(options: type) -> list[str]:
 
 
 @cache
-def _shaping_rows(options: type) -> list[str]:
-    return [field.name for field in declared(options) if field.option.shapes_rows]
+def _shaping_rows(options: type) -> list[Declared]:
+    return [field for field in declared(options) if field.option.shapes_rows]

@@ -7,7 +7,7 @@ from solver.arithmetic import ceil_div
 from solver.graphs.paths import trace
 from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Progress
-from solver.timetables.answers.types import Journey, Place, RideLeg, WalkLeg
+from solver.timetables.answers.types import Journey, Place, Point, RideLeg, WalkLeg
 
 
 def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
@@ -35,6 +35,8 @@ def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator
             leaves, arrives = _time(leg["departure"]), _time(leg["arrival"])
             yield f"  {leaves}  {_place(leg['from'])}{_delay(leg, 'departure_delay')}"
             yield f"  {' ' * len(leaves)}    {_means(leg)}"
+            if leg["mode"] == "ride" and leg["geometry"]:
+                yield f"  {' ' * len(leaves)}    polyline {leg['geometry']}"
             yield f"  {arrives}  {_place(leg['to'])}{_delay(leg, 'arrival_delay')}"
 
 
@@ -54,12 +56,12 @@ def _delay(leg: RideLeg | WalkLeg, field: Literal["departure_delay", "arrival_de
     return f" ({abs(seconds)} s {'late' if seconds > 0 else 'early'})" if seconds else ""
 
 
-def _place(place: Place) -> str:
+def _place(place: Place | Point) -> str:
     return place["name"] + (f", platform {place['platform']}" if place["platform"] else "")
 
 
 def _means(leg: RideLeg | WalkLeg) -> str:
     if leg["mode"] == "walk":
-        return f"walk {leg['distance']} m" if leg["distance"] else "walk"
+        return f"walk {leg['distance']} m" if leg["distance"] else "change" if leg["change"] else "walk"
     onward = (f", and from {part['from']['name']} as {_means(part)}" for part in leg["parts"][1:])
     return f"{leg['train'] or 'ride'} towards {leg['headsign']}" + "".join(onward)

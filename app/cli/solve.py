@@ -9,7 +9,7 @@ from app.cli.flags import with_flags
 from solver.files.options import FileOptions
 from solver.graphs.options import GraphOptions
 from solver.options import Narrowing, declared
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, SearchOptions
 
 _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
 
@@ -30,7 +30,9 @@ def solve(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Write the matrix as .json, .csv, .parquet or .npz.")
     ] = None,
-    source: Annotated[str | None, typer.Option("--from", help="Print one path, or the journeys.")] = None,
+    source: Annotated[
+        str | None, typer.Option("--from", help="Print one path, or the journeys from a station or from lat,lon.")
+    ] = None,
     target: Annotated[str | None, typer.Option("--to")] = None,
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
@@ -59,6 +61,6 @@ def solve(
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:
     """The given flags that this type of options adds to those of every timetable query."""
-    shared = {field.name for field in declared(TravelOptions)}
+    shared = {field.name for field in declared(SearchOptions)}
     own = [field.name for field in declared(options) if field.name in given and field.name not in shared]
     return " and ".join(f"--{name.replace('_', '-')}" for name in own)

@@ -10,6 +10,7 @@ from solver.timetables.options.alerts import AlertOptions
 from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
 
 STATION_HELP = "A station's id or name, or a stop's id."
+_END_HELP = "A station's id or name, a stop's id, or a point as lat,lon."
 
 
 @with_options(MatrixOptions)
@@ -24,11 +25,11 @@ class TimetableUploadQuery(UploadQuery):
 
 @with_options(TravelOptions)
 class OriginQuery(Question):
-    source: str = Field(alias="from", description=STATION_HELP, examples=["Alder Bay"])
+    source: str = Field(alias="from", description=_END_HELP, examples=["Alder Bay"])
 
 
 class StationPairQuery(OriginQuery):
-    to: str = Field(examples=["Juniper Sands"])
+    to: str = Field(description=_END_HELP, examples=["Juniper Sands"])
 
 
 class ReachableStationsQuery(WholeListQuery, OriginQuery):

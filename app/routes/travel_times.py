@@ -14,11 +14,9 @@ from app.http.routing import new_router, send
 from app.models.derived import options_from
 from app.models.timetables import OriginQuery, ReachableStationsQuery, StationPairQuery
 from app.runtime.services import services_of
-from solver.matrix.cells import UNREACHED
-from solver.timetables.answers.arrivals import earliest_arrival, reachable_stations
-from solver.timetables.answers.problem import TimetableProblem, pose_query
+from solver.timetables.answers.arrivals import ArrivalQuery
 from solver.timetables.answers.types import EarliestArrival, ReachableStations
-from solver.timetables.options.travel import MatrixOptions
+from solver.timetables.options.travel import TravelOptions
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
@@ -28,10 +26,17 @@ async def get_earliest_arrival(
     request: Request, timetable_id: str, query: Annotated[StationPairQuery, Query()]
 ) -> Response:
     """When a traveller who stands at the origin from `depart_at` can first be at the target."""
-    problem, rows = await _open(request, timetable_id, query)
-    pairs = product(problem.find_origins(query.source), problem.find_destinations(query.to))
-    cell, origin, target = min([(await rows.cell(*pair), *pair) for pair in pairs])
-    return send(earliest_arrival(problem, origin, target, cell, rows.job_id))
+    asked, rows = await _open(request, timetable_id, query, query.to)
+    assert asked.target is not None
+    cells = []
+    for origin, target in product(asked.origin.places, asked.target.places):
+        if rows is None:
+            cell = int((await services_of(request).compute(asked.row, origin))[target])
+        else:
+            cell = await rows.cell(origin, target)
+        cells.append((cell, origin, target))
+    cell, origin, target = min(cells)
+    return send(asked.earliest_arrival(origin, target, cell, rows.job_id if rows else None))
 
 
 @router.get("/reachable", response_model=ReachableStations)
@@ -39,18 +44,20 @@ async def list_reachable_stations(
     request: Request, timetable_id: str, query: Annotated[ReachableStationsQuery, Query()]
 ) -> Response:
     """Every other station that can be reached, soonest first."""
-    problem, rows = await _open(request, timetable_id, query)
-    origins = problem.find_origins(query.source)
-    row = np.min([await rows.row(origin) for origin in origins], axis=0)
-    row[origins] = UNREACHED
+    asked, rows = await _open(request, timetable_id, query, target=None)
     services = services_of(request)
-    describe = partial(reachable_stations, problem, row, query.offset, query.limit, rows.job_id)
+    row_of = partial(services.compute, asked.row) if rows is None else rows.row
+    row = np.min([await row_of(origin) for origin in asked.origin.places], axis=0)
+    describe = partial(asked.reachable, row, query.offset, query.limit, rows.job_id if rows else None)
     return await services.compute(lambda: send_whole_or_in_pieces(services, describe()))
 
 
-async def _open(request: Request, timetable_id: str, query: OriginQuery) -> tuple[TimetableProblem, Rows]:
+async def _open(
+    request: Request, timetable_id: str, query: OriginQuery, target: str | None
+) -> tuple[ArrivalQuery, Rows | None]:
     services = services_of(request)
-    options = options_from(query, MatrixOptions)
+    options = options_from(query, TravelOptions)
     opened = await open_timetable(services, timetable_id, options.live)
-    problem = pose_query(opened.model, options, opened.live)
-    return problem, await Rows.of(services, opened.upload_id, problem)
+    asked = ArrivalQuery(opened.model, options, opened.live, query.source, target)
+    problem = asked.problem()
+    return asked, None if problem is None else await Rows.of(services, opened.upload_id, problem)

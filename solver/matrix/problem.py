@@ -164,12 +164,8 @@ class Problem(ABC):
 
     @property
     def rows_key(self) -> str:
-        """The same for any two problems on one upload whose rows are the same.
-
-        Stored jobs are found by this text. If its form or the order of the options changes, they
-        no longer serve queries.
-        """
-        return str(list(self.row_options.values()))
+        """The same for any two problems on one upload whose rows are the same."""
+        return self.resolved.rows_key()
 
     @cached_property
     def sources(self) -> Array:

@@ -8,10 +8,18 @@ from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
+from solver.timetables.answers.ends import Where
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.answers.resolving import for_query, resolve
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, Moment, TravelOptions
+from solver.timetables.options.travel import (
+    ACCESS_RADIUS,
+    WALK_SPEED,
+    JourneyOptions,
+    MatrixOptions,
+    Moment,
+    NetworkOptions,
+)
 from solver.timetables.search.reduction import reduce_to_graph
 from solver.timetables.timetable import Timetable, live_of, model_of
 
@@ -35,6 +43,13 @@ def solve_timetable(
     min_transfer: int | None = None,
     walk_radius: int | None = None,
     live: bool | None = None,
+    modes: Sequence[str] | None = None,
+    exclude_routes: Sequence[str] | None = None,
+    wheelchair: bool = False,
+    bikes: bool = False,
+    walk_speed: float = WALK_SPEED,
+    max_transfers: int | None = None,
+    access_radius: int = ACCESS_RADIUS,
     window: int | None = None,
     percentile: int | None = None,
     sources: Sequence[Name] | None = None,
@@ -49,6 +64,12 @@ def solve_timetable(
     min_transfer: the seconds that a change usually takes.
     walk_radius: the metres within which one may walk between stops that the feed does not join.
     live: False sets aside the data from `Timetable.with_live`.
+    modes: keeps only the routes of these types, such as "rail" or "bus".
+    exclude_routes: leaves out the routes with these ids.
+    wheelchair, bikes: leave out the trips, and for a wheelchair the stops, that the feed says are unfit.
+    walk_speed: in metres a second.
+    max_transfers: the most changes that a journey may have, up to 8.
+    access_radius: the metres that one walks at most between a point and a stop.
     window: makes each minute of so many seconds a departure. A cell is then the `percentile` of their travel times.
     sources, targets: narrow the matrix to these stations, in the order given.
     threads: how many to use; all cores by default.
@@ -60,8 +81,8 @@ def solve_timetable(
 
 def find_journeys(
     timetable: Timetable,
-    origin: Name,
-    target: Name,
+    origin: Where,
+    target: Where,
     depart_at: Moment | None = None,
     *,
     arrive_by: Moment | None = None,
@@ -69,21 +90,38 @@ def find_journeys(
     min_transfer: int | None = None,
     walk_radius: int | None = None,
     live: bool | None = None,
+    modes: Sequence[str] | None = None,
+    exclude_routes: Sequence[str] | None = None,
+    wheelchair: bool = False,
+    bikes: bool = False,
+    walk_speed: float = WALK_SPEED,
     max_transfers: int | None = None,
+    access_radius: int = ACCESS_RADIUS,
+    local_times: bool = False,
     count: int | None = None,
     cursor: str | None = None,
     lang: str | None = None,
+    via: Sequence[str] | None = None,
+    via_stay: int = 0,
+    hide_slower_than_walk: bool = False,
+    geometry: bool = False,
 ) -> dict[str, Any]:
-    """Find the quickest journey between two stations, and then those with fewer rides.
+    """Find the quickest journey between two places, and then those with fewer rides.
 
     Returns a dict with "journeys", "options" and "warnings", as the service's route of this name does.
 
+    origin, target: each a station's id or name, or a point as "lat,lon" or (lat, lon).
     depart_at, arrive_by: give one. By default, a journey on a feed leaves now.
     max_duration, min_transfer, walk_radius, live: as for `solve_timetable`.
+    modes, exclude_routes, wheelchair, bikes, walk_speed, access_radius: likewise.
     max_transfers: the most changes that a journey may have.
+    local_times: gives each time its stop's offset, and reads a time without one at the origin, or at the target.
     count: lists so many journeys instead, in order of departure.
     cursor: the "earlier" or "later" of such a list, which takes the place of the time.
     lang: the language of alerts, where they have it.
+    via: up to two stations to pass, in order. via_stay: the seconds to spend at each.
+    hide_slower_than_walk: leaves out of such a list the journeys that are no quicker than its "walk".
+    geometry: gives each ride its way, as an encoded polyline.
     """
     options = JourneyOptions.among(locals())
     return cast(dict[str, Any], plan_journeys(model_of(timetable), origin, target, options, live_of(timetable)))
@@ -97,13 +135,18 @@ def timetable_graph(
     min_transfer: int | None = None,
     walk_radius: int | None = None,
     live: bool | None = None,
+    modes: Sequence[str] | None = None,
+    exclude_routes: Sequence[str] | None = None,
+    wheelchair: bool = False,
+    bikes: bool = False,
+    walk_speed: float = WALK_SPEED,
 ) -> Graph:
     """Reduce a timetable to a graph that any algorithm can solve, as the paper does.
 
     OPT("from:A", "to:B") is the travel time in seconds from station A to station B. The options are those
     of `solve_timetable`.
     """
-    options = TravelOptions.among(locals())
+    options = NetworkOptions.among(locals())
     model = model_of(timetable)
     asked = resolve(model, for_query(options), live_of(timetable), depart_at)
     network = asked.network(asked.time, asked.time + asked.reach)

@@ -29,7 +29,7 @@ from solver.graphs.solve import pose
 from solver.limits import DEFAULT_LIMITS
 from solver.options import NARROWING, Option, Options, Sources, declared
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options.travel import JourneyOptions, MatrixOptions, NetworkOptions
 from solver.timetables.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
 from worker.settings import Settings
@@ -87,6 +87,13 @@ TABLE = [
             "min_transfer": 7,
             "walk_radius": 9,
             "live": True,
+            "modes": ["bus"],
+            "exclude_routes": ["IC"],
+            "wheelchair": True,
+            "bikes": True,
+            "walk_speed": 2,
+            "max_transfers": 1,
+            "access_radius": 300,
             "window": 120,
             "percentile": 10,
             "sources": ["ALD"],
@@ -96,7 +103,7 @@ TABLE = [
     ),
     Row(JourneyOptions, solver.find_journeys, routes={"find_journeys": ()}, no_flag=["cursor"]),
     Row(
-        TravelOptions,
+        NetworkOptions,
         solver.timetable_graph,
         routes={"get_earliest_arrival": (), "list_reachable_stations": (), "get_departures": ()},
     ),
@@ -169,6 +176,11 @@ def test_the_library_passes_every_graph_option_on(monkeypatch):
 
 def test_the_key_of_a_graphs_rows_is_the_one_in_stored_jobs():
     assert pose(GRAPH, GraphOptions(not_after=2)).rows_key == "['sweep', None, False, None, 2]"
+
+
+def test_the_key_of_a_timetables_rows_is_the_one_in_stored_jobs():
+    problem = TimetableProblem(TIMETABLE, MatrixOptions(depart_at="2030-05-06T09:00", max_duration=600))
+    assert problem.rows_key == "['2030-05-06T09:00:00+02:00', 600, 120, 250, None, None]"
 
 
 def test_the_help_loads_nothing_heavy():

@@ -21,7 +21,15 @@ def seconds(clock):
     return hours * 3600 + minutes * 60 + second
 
 
+def great_circle(one, other):
+    (a, x), (b, y) = map(math.radians, one), map(math.radians, other)
+    half = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin((y - x) / 2) ** 2
+    return 2 * 6_371_008.8 * math.asin(math.sqrt(half))
+
+
 class PlainFeed:
+    walk_speed = 1.2
+
     def __init__(self, data):
         self._archive = zipfile.ZipFile(io.BytesIO(data))
         self.zone = ZoneInfo(self._rows("agency")[0]["agency_timezone"])
@@ -111,17 +119,16 @@ class PlainFeed:
         return [(other, day)] if 0 <= first.departure - last.arrival <= 900 and near and not turns_back else []
 
     def metres(self, one, other):
-        rows = self.stops[one], self.stops[other]
-        (a, x), (b, y) = points = [[math.radians(float(row[c] or 0)) for c in ("stop_lat", "stop_lon")] for row in rows]
-        if [0, 0] in points:
-            return None
-        half = math.sin((b - a) / 2) ** 2 + math.cos(a) * math.cos(b) * math.sin((y - x) / 2) ** 2
-        return 2 * 6_371_008.8 * math.asin(math.sqrt(half))
+        points = self.where(one), self.where(other)
+        return None if (0, 0) in points else great_circle(*points)
+
+    def where(self, stop):
+        return tuple(float(self.stops[stop][name] or 0) for name in ("stop_lat", "stop_lon"))
 
     def change(self, one, trip, other, next_trip, min_transfer, walk_radius):
         """Seconds from a trip at one stop to a trip at another, or infinity. Without trips, it is a walk."""
         metres, ranked = self.metres(one, other), []
-        usual = max(min_transfer, math.ceil((metres or 0) / 1.2))
+        usual = max(min_transfer, math.ceil((metres or 0) / self.walk_speed))
         for rule in self.rules[""] + self.rules[trip]:
             sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
             kind, given = rule["transfer_type"], rule["min_transfer_time"]

@@ -12,9 +12,12 @@ def moment(text):
 
 
 class AllJourneys:
-    """`rides[origin, target]` is a set of (departure, arrival, rides), and `walks` has seconds."""
+    """`rides[origin, target]` is a set of (departure, arrival, rides), and `walks` has seconds.
 
-    def __init__(self, feed, days, min_transfer, walk_radius):
+    `points` is a PlainPoints, whose names are further origins and targets. `via` lists stations.
+    """
+
+    def __init__(self, feed, days, min_transfer, walk_radius, points=None, via=(), via_stay=0):
         change = cache(lambda *ends: feed.change(*ends, min_transfer, walk_radius))
         self.stations = sorted(set(feed.station.values()))
         walks = {(one, other): feed.walk(one, other, walk_radius) for one in feed.stops for other in feed.stops}
@@ -23,33 +26,53 @@ class AllJourneys:
             origin, target = feed.station[one], feed.station[other]
             for table, key in (into, (origin, other)), (out_of, (one, target)), (self.walks, (origin, target)):
                 table[key] = min(table[key], length)
+        self.places = self.stations + (points.names if points else [])
+        for (point, stop), length in points.to_stops.items() if points else ():
+            into[point, stop] = out_of[stop, point] = length
+        self.walks |= points.whole_walks if points else {}
+        if via:
+            self.walks.clear()
         runs = feed.runs(days)
         calls = [(trip, zero, at, call) for trip, zero in runs for at, call in enumerate(feed.calls(trip))]
         self.boardings = [c for c in calls if c[3].boards and c[2] < len(feed.calls(c[0])) - 1]
 
-        def exits(trip, zero, at, _):
-            """Where a ride from that call can end, also after staying seated."""
-            parts = [(trip, zero, at)]
-            for part in parts:
-                parts += {(*run, 0) for run in feed.goes_on_as(*part[:2])} - set(parts)
-            calls = ((trip, zero, call) for trip, zero, at in parts for call in feed.calls(trip)[at + 1 :])
-            return {(trip, zero + call.arrival, call.stop) for trip, zero, call in calls if call.alights}
+        def is_next_via(stop, passed):
+            return passed < len(via) and feed.station[stop] == via[passed]
 
         @cache
-        def next_exits(trip, time, stop):
-            caught = [b for b in self.boardings if time + change(stop, trip, b[3].stop, b[0]) <= b[1] + b[3].departure]
-            return set().union(*(exits(*boarding) for boarding in caught))
+        def exits(trip, zero, at, passed):
+            """Where a ride from that call can end, also after staying seated, with the vias passed by then."""
+            parts, found = [(trip, zero, at, passed)], set()
+            for trip, zero, at, passed in parts:
+                calls = feed.calls(trip)
+                for position, call in list(enumerate(calls))[at:]:
+                    is_served = (call.boards and position < len(calls) - 1) or (call.alights and position > 0)
+                    passed += not via_stay and is_served and is_next_via(call.stop, passed)
+                    if call.alights and position > at:
+                        found.add((trip, zero + call.arrival, call.stop, passed))
+                parts += {(*run, 0, passed) for run in feed.goes_on_as(trip, zero)} - set(parts)
+            return found
+
+        @cache
+        def next_exits(trip, time, stop, passed):
+            found = set()
+            for other, zero, at, call in self.boardings:
+                wait = zero + call.departure - time
+                if change(stop, trip, call.stop, other) <= wait:
+                    stayed = 0 < via_stay <= wait and is_next_via(stop, passed) and is_next_via(call.stop, passed)
+                    found |= exits(other, zero, at, passed + stayed)
+            return found
 
         self.rides = defaultdict(set)
         for boarding in self.boardings:
-            seen, frontier, count, best = set(), exits(*boarding), 1, {}
+            seen, frontier, count, best = set(), exits(*boarding[:3], 0), 1, {}
             while frontier:
-                for target in self.stations:
-                    arrival = min(time + out_of[stop, target] for _, time, stop in frontier)
-                    best[target, count] = arrival
+                done = [(time, stop) for _, time, stop, passed in frontier if passed == len(via)]
+                for target in self.places:
+                    best[target, count] = min((time + out_of[stop, target] for time, stop in done), default=math.inf)
                 seen |= frontier
                 frontier, count = set().union(*(next_exits(*end) for end in frontier)) - seen, count + 1
-            for origin in self.stations:
+            for origin in self.places:
                 departure = boarding[1] + boarding[3].departure - into[origin, boarding[3].stop]
                 for (target, count), arrival in best.items():
                     if arrival - departure < math.inf:
@@ -66,8 +89,8 @@ class AllJourneys:
                 listed.append((-arrival, latest, rides) if arrive_by else (-latest, arrival, rides))
         return listed
 
-    def travel_time(self, origin, target, time, reach):
-        best = self.best(origin, target, time, reach)
+    def travel_time(self, origin, target, time, reach, most_rides=math.inf):
+        best = self.best(origin, target, time, reach, most_rides)
         return best[0][1] - time if best else None
 
     def unbeaten(self, origin, target, reach, most_rides=math.inf):
@@ -89,13 +112,13 @@ def check_legs(feed, journey, origin, target, min_transfer, walk_radius):
     """Each ride is in the feed, and each walk and change has the time that it needs."""
     legs, (departure, arrival, count) = journey["legs"], outline(journey)
     assert (journey["duration"], journey["transfers"]) == (arrival - departure, max(0, count - 1))
-    places = [origin, *(leg[end]["station"] for leg in legs for end in ("from", "to")), target]
+    places = [origin, *(leg[end]["station"] or leg[end]["name"] for leg in legs for end in ("from", "to")), target]
     assert places[::2] == places[1::2]
     times = [departure, *(moment(leg[end]) for leg in legs for end in ("departure", "arrival")), arrival]
     assert times == sorted(times) and times[0] == times[1] and times[-2] == times[-1]
     assert not any(one["mode"] == other["mode"] == "walk" for one, other in pairwise(legs))
     for leg in legs[:1] + legs[-1:]:
-        if leg["mode"] == "walk":
+        if leg["mode"] == "walk" and leg["from"]["stop"] and leg["to"]["stop"]:
             taken = moment(leg["arrival"]) - moment(leg["departure"])
             assert taken == feed.walk(leg["from"]["stop"], leg["to"]["stop"], walk_radius)
     rides = [leg for leg in legs if leg["mode"] == "ride"]
@@ -145,3 +168,27 @@ def _runs_of_trip(feed, trip, part, boards, alights):
         and (made[-1].alights if alights else at + len(stops) == len(calls))
         and departure - made[0].departure == arrival - made[-1].arrival in zeros
     }
+
+
+def at_planned_stops(answer):
+    """Changes and walks take the time of the planned stop, whichever is shown."""
+    if isinstance(answer, list):
+        return list(map(at_planned_stops, answer))
+    if not isinstance(answer, dict):
+        return answer
+    copy = {name: at_planned_stops(value) for name, value in answer.items()}
+    if copy.get("planned_platform"):
+        copy["stop"] = f"{copy['station']}.{copy['planned_platform']}"
+    return copy
+
+
+def walk_pages(ask, first, items):
+    """The items of every page, earliest first."""
+    pages = [first]
+    for side, end in ("earlier", 0), ("later", -1):
+        while pages[end][side] is not None:
+            pages.insert(0 if end == 0 else len(pages), ask(pages[end][side]))
+            assert len(pages) < 2000
+    return [page[items] for page in pages]
+
+

@@ -4,20 +4,29 @@ import math
 from itertools import pairwise
 
 from solver.timetables.answers import types
+from solver.timetables.answers.ends import End
+from solver.timetables.answers.geometry import ride_geometry
 from solver.timetables.answers.trains import Trains
+from solver.timetables.answers.zones import zone_of
 from solver.timetables.model.geometry import distance
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.ends import NO_STOP
 from solver.timetables.network.runs import Runs
 from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 
 
 class Legs:
-    """Describes the itineraries of a network with these runs."""
+    """Describes the itineraries between two ends, on a network with these runs."""
 
-    def __init__(self, model: TimetableModel, trains: Trains, runs: Runs) -> None:
+    def __init__(
+        self, model: TimetableModel, trains: Trains, runs: Runs, ends: tuple[End, End], with_geometry: bool
+    ) -> None:
+        self._model = model
         self._trains = trains
         self._runs = runs
-        self._text = model.timing.text
+        self._origin, self._target = ends
+        self._with_geometry = with_geometry
 
     def journey(self, itinerary: Itinerary) -> types.Journey:
         legs: list[types.RideLeg | types.WalkLeg] = []
@@ -29,12 +38,16 @@ class Legs:
                 legs.append(self._walk(step, self._trains.arrival(self._runs.run(ride[-1].run), ride[-1].left)))
         if self._runs.live:
             _show_changed_platforms(legs)
+        first = self._place(itinerary.steps[0].from_stop, self._origin)
+        last = self._place(itinerary.steps[-1].to_stop, self._target)
         return {
-            "departure": self._text(itinerary.departure),
-            "arrival": self._text(itinerary.arrival),
+            "departure": self._trains.text(itinerary.departure, first["timezone"]),
+            "arrival": self._trains.text(itinerary.arrival, last["timezone"]),
             "duration": itinerary.arrival - itinerary.departure,
             "transfers": max(0, len(itinerary.rides) - 1),
             "legs": legs,
+            "arrives_first": False,
+            "quickest": False,
         }
 
     def _ride(self, ride: Ride) -> types.RideLeg:
@@ -49,6 +62,7 @@ class Legs:
         leg["to"] = parts[-1]["to"].copy()
         leg["stops"] = self._calls_through(ride)[1:-1]
         leg["parts"] = parts
+        leg["geometry"] = self._geometry(ride)
         return leg
 
     def _calls_through(self, ride: Ride) -> list[types.Call]:
@@ -79,23 +93,55 @@ class Legs:
             **trains.train(run, boarded, left + 1),
             "stops": passed,
             "parts": [],
+            "geometry": self._geometry([part]),
         }
+
+    def _geometry(self, ride: Ride) -> str | None:
+        if not self._with_geometry:
+            return None
+        return ride_geometry(self._model, [(self._runs.run(run), boarded, left) for run, boarded, left in ride])
 
     def _is_walk(self, step: Step) -> bool:
         """A step within a station makes no leg."""
+        if NO_STOP in (step.from_stop, step.to_stop):
+            return True
         places = self._trains.places
         return places[step.from_stop]["station"] != places[step.to_stop]["station"]
 
     def _walk(self, step: Step, departure: int) -> types.WalkLeg:
-        one = self._trains.places[step.from_stop]
-        other = self._trains.places[step.to_stop]
+        one = self._place(step.from_stop, self._origin)
+        other = self._place(step.to_stop, self._target)
+        metres = _whole_metres(one, other)
         return {
             "mode": "walk",
-            "departure": self._text(departure),
-            "arrival": self._text(departure + step.seconds),
-            "from": one.copy(),
-            "to": other.copy(),
-            "distance": _whole_metres(one, other),
+            "departure": self._trains.text(departure, one["timezone"]),
+            "arrival": self._trains.text(departure + step.seconds, other["timezone"]),
+            "from": one,
+            "to": other,
+            "distance": metres,
+            "change": metres == 0 and self._joins_twins(step),
+        }
+
+    def _joins_twins(self, step: Step) -> bool:
+        if NO_STOP in (step.from_stop, step.to_stop):
+            return False
+        station = self._model.station_of_stop
+        return stations_of(self._model).are_twins(station.item(step.from_stop), station.item(step.to_stop))
+
+    def _place(self, stop: int, end: End) -> types.Place | types.Point:
+        """A stop, or where there is none, the point at that end of the journey."""
+        if stop != NO_STOP:
+            return self._trains.places[stop].copy()
+        assert end.point is not None
+        return {
+            "station": None,
+            "stop": None,
+            "name": end.point.text,
+            "platform": None,
+            "planned_platform": None,
+            "lat": end.point.lat,
+            "lon": end.point.lon,
+            "timezone": zone_of(self._model, end.station),
         }
 
 
@@ -114,7 +160,7 @@ def _show_changed_platforms(legs: list[types.RideLeg | types.WalkLeg]) -> None:
             after["from"] = before["to"].copy()
 
 
-def _whole_metres(one: types.Place, other: types.Place) -> int:
+def _whole_metres(one: types.Place | types.Point, other: types.Place | types.Point) -> int:
     if one["lat"] is None or one["lon"] is None or other["lat"] is None or other["lon"] is None:
         return 0
     return math.floor(distance(one["lat"], one["lon"], other["lat"], other["lon"]) + 0.5)

@@ -1,6 +1,6 @@
 """A timetable with its options resolved. A cell is a travel time in seconds."""
 
-from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -13,17 +13,20 @@ from solver.matrix.cells import CELL_BYTES, UNREACHED
 from solver.matrix.problem import Block, MemoryLimitError, Problem, Progress, no_progress
 from solver.names import Name
 from solver.scales import INTEGER
-from solver.timetables.answers.resolving import for_query, query_time, resolve
+from solver.timetables.answers.resolving import Resolved, most_rides, resolve
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.network.events import building_bytes, events_bytes, hop_count
 from solver.timetables.network.network import Network
-from solver.timetables.options.travel import MatrixOptions
+from solver.timetables.options.travel import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
 from solver.timetables.search.labels import NEVER
+from solver.timetables.search.ride_bounds import travellers_in_a_sweep
 from solver.timetables.search.router import Router
 from solver.timetables.search.sweep import sweep
 from solver.timetables.search.window import window_rows
+
+Searching = TypeVar("Searching", bound=SearchOptions)
 
 _MEDIAN = 50
 _SWEEPS_A_BLOCK = 32
@@ -43,18 +46,31 @@ def timetable_bytes(model: TimetableModel) -> int:
     return 2 * memory_of(model.tables) + 65536
 
 
+def travel_times(router: Router, asked: Resolved[Searching]) -> Array:
+    """One search's cells, by target."""
+    start = asked.time
+    arrivals = router.arrivals(start, start + asked.reach, most_rides(asked.options))
+    return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
+
+
 class TimetableProblem(Problem):
     value_name = "travel_time"
     algorithm = "sweep"
     resolved: MatrixOptions
 
-    def __init__(self, model: TimetableModel, options: MatrixOptions, live: Live = NO_LIVE) -> None:
+    def __init__(
+        self, model: TimetableModel, options: MatrixOptions | Resolved[MatrixOptions], live: Live = NO_LIVE
+    ) -> None:
         self.model = model
+        if isinstance(options, MatrixOptions):
+            options = resolve(model, options.checked(max_transfers=MOST_JOB_TRANSFERS), live, options.depart_at)
+        self.asked = options
+        options = options.options
         super().__init__(model.station_ids, model.station_ids, INTEGER, options.sources, options.targets)
-        self.asked = resolve(model, options, live, options.depart_at)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
         window, percentile = self.asked.options.window, self.asked.options.percentile
+        self._most_rides = None if options.max_transfers is None else most_rides(self.asked.options)
         if window is None and percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
         self.resolved = self.fill_in(self.asked.options, percentile=window and (percentile or _MEDIAN))
@@ -74,7 +90,10 @@ class TimetableProblem(Problem):
         usual = super().block_height
         if self.resolved.window is None:
             return usual
-        return min(usual, max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * LANES // len(self._minutes)))
+        return min(
+            usual,
+            max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * travellers_in_a_sweep(self._most_rides) // len(self._minutes)),
+        )
 
     def find_origins(self, name: Name) -> list[int]:
         return stations_of(self.model).find(str(name))
@@ -100,7 +119,7 @@ class TimetableProblem(Problem):
         a_sweep = hop_count(self.network.runs) * _SECONDS_A_HOP + len(self.network.links.place) * _SECONDS_A_LINK
         return (
             self.held_bytes() * _SECONDS_TO_PREPARE_A_BYTE
-            + ceil_div(travellers, LANES) * a_sweep
+            + ceil_div(travellers, travellers_in_a_sweep(self._most_rides)) * a_sweep
             + travellers * len(self.destinations) * _SECONDS_A_CELL
         )
 
@@ -123,10 +142,11 @@ class TimetableProblem(Problem):
         start, reach = self.asked.time, self.asked.reach
         if self.resolved.percentile is not None:
             rank = ceil_div(self.resolved.percentile * len(self._minutes), 100)
-            return Block(window_rows(self.network, sources, self._minutes, reach, rank, progress))
+            return Block(window_rows(self.network, sources, self._minutes, reach, rank, self._most_rides, progress))
         if len(sources) == 1:
             return Block(self._search(int(sources[0]), targets=[])[None, :])
-        return Block(sweep(self.network, sources, np.full(len(sources), start), start + reach, room).T)
+        starts = np.full(len(sources), start)
+        return Block(sweep(self.network, sources, starts, start + reach, room, self._most_rides).T)
 
     def cell(self, source: int, target: int) -> int:
         if self.resolved.window is not None:
@@ -148,13 +168,4 @@ class TimetableProblem(Problem):
         return trains + memory_of(self.network.links)
 
     def _search(self, source: int, targets: list[int]) -> Array:
-        start = self.asked.time
-        arrivals = Router(self.network, [source], targets).arrivals(start, start + self.asked.reach)
-        return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
-
-
-def pose_query(model: TimetableModel, options: MatrixOptions, live: Live = NO_LIVE) -> TimetableProblem:
-    """The problem whose cells answer a query. Only its defaults differ from a job's."""
-    if options.depart_at is None:
-        options = replace(options, depart_at=query_time(model, None))
-    return TimetableProblem(model, for_query(options), live)
+        return travel_times(Router(self.network, [source], targets), self.asked)

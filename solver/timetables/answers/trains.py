@@ -6,6 +6,7 @@ from solver.timetables.answers import types
 from solver.timetables.answers.alert_types import AlertView
 from solver.timetables.answers.alerts import Subject, alerts_for
 from solver.timetables.answers.catalogue import catalogue_of
+from solver.timetables.answers.zones import text_in
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.timetable import TimetableModel
@@ -16,13 +17,17 @@ from solver.timetables.model.tokens import encode_token
 class Trains:
     """Describes runs. A position counts a run's calls from 0, and a range of them lacks its end."""
 
-    def __init__(self, model: TimetableModel, live: Live, lang: str | None) -> None:
+    def __init__(self, model: TimetableModel, live: Live, lang: str | None, local_times: bool = False) -> None:
         self._model = model
         self._alerts = live.alerts
         self._lang = lang
         self._calls = model.calls
-        self._text = model.timing.text
+        self._local_times = local_times
         self.places, self._routes = catalogue_of(model)
+
+    def text(self, time: int, zone: str | None) -> str | int:
+        """A time at a stop in that zone."""
+        return text_in(self._model, zone if self._local_times else None, time)
 
     def call_count(self, run: Run) -> int:
         return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
@@ -63,12 +68,12 @@ class Trains:
     def calls(self, run: Run, start: int, end: int) -> list[types.Call]:
         if run.live is not None:
             return self._live_calls(run, run.live, start, end)
-        text, places, shift = self._text, self.places, run.shift
+        text, places, shift = self.text, self.places, run.shift
         return [
             {
                 **places[stop],
-                "arrival": (arrives := text(shift + arrival)),
-                "departure": (leaves := text(shift + departure)),
+                "arrival": (arrives := text(shift + arrival, places[stop]["timezone"])),
+                "departure": (leaves := text(shift + departure, places[stop]["timezone"])),
                 "planned_arrival": arrives,
                 "planned_departure": leaves,
                 "arrival_delay": None,
@@ -80,15 +85,17 @@ class Trains:
         ]
 
     def _live_calls(self, run: Run, live: LiveRun, start: int, end: int) -> list[types.Call]:
-        text, shift, is_cancelled = self._text, run.shift, live.is_cancelled
+        text, shift, is_cancelled = self.text, run.shift, live.is_cancelled
         planned = self._planned(run, start, end) if live.has_planned_calls else []
         calls: list[types.Call] = []
         for position in range(start, end):
             arrival, departure = live.arrivals[position], live.departures[position]
+            place = self.places[live.shown_stops[position]]
+            zone = place["timezone"]
             call: types.Call = {
-                **self.places[live.shown_stops[position]],
-                "arrival": text(shift + arrival),
-                "departure": text(shift + departure),
+                **place,
+                "arrival": text(shift + arrival, zone),
+                "departure": text(shift + departure, zone),
                 "planned_arrival": None,
                 "planned_departure": None,
                 "arrival_delay": None,
@@ -99,8 +106,8 @@ class Trains:
             if planned:
                 stop, planned_arrival, planned_departure = planned[position - start]
                 call["planned_platform"] = self.places[stop]["platform"]
-                call["planned_arrival"] = text(shift + planned_arrival)
-                call["planned_departure"] = text(shift + planned_departure)
+                call["planned_arrival"] = text(shift + planned_arrival, zone)
+                call["planned_departure"] = text(shift + planned_departure, zone)
                 if position not in live.unpredicted_arrivals:
                     call["arrival_delay"] = arrival - planned_arrival
                 if position not in live.unpredicted_departures:

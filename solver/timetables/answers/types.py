@@ -23,15 +23,25 @@ Cursor = Annotated[str | None, About("Send it as `cursor`. Null on an empty page
 _StationPair = TypedDict("_StationPair", {"from": StationId, "to": StationId})
 
 
-class Place(TypedDict):
-    station: StationId
-    stop: StopId
+class _Location(TypedDict):
     name: StationName
     platform: Platform
     planned_platform: Platform
     lat: float | None
     lon: float | None
     timezone: Annotated[str | None, About("The stop's own zone. Null in a connection list.", "Europe/Zurich")]
+
+
+class Place(_Location):
+    station: StationId
+    stop: StopId
+
+
+class Point(_Location):
+    """An end of a journey that was given by its coordinates, which are also its name."""
+
+    station: None
+    stop: None
 
 
 class Arrival(TypedDict):
@@ -65,19 +75,22 @@ class Train(_Status):
 
 
 _Leg = TypedDict("_Leg", {"from": Place, "to": Place})
+_Walk = TypedDict("_Walk", {"from": Place | Point, "to": Place | Point})
 
 
 class RideLeg(Leaving, Arrival, _Leg, Train):
     mode: Literal["ride"]
     stops: Annotated[list[Call], About("Those passed on the way.")]
     parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
+    geometry: Annotated[str | None, About("With `geometry`, the way as an encoded polyline. Else null.")]
 
 
-class WalkLeg(_Leg):
+class WalkLeg(_Walk):
     mode: Literal["walk"]
     departure: Time
     arrival: Time
     distance: Annotated[int, About("Metres.", 180)]
+    change: Annotated[bool, About("Whether it leads 0 m between twin stations, and so is only a change of trains.")]
 
 
 class Journey(TypedDict):
@@ -86,10 +99,13 @@ class Journey(TypedDict):
     duration: Annotated[int, About(example=3240)]
     transfers: Annotated[int, About(example=1)]
     legs: list[Annotated[RideLeg | WalkLeg, ToldApartBy("mode")]]
+    arrives_first: Annotated[bool, About("True for the one listed journey that arrives first.")]
+    quickest: Annotated[bool, About("True for the one listed journey that takes the least time.")]
 
 
 class Journeys(_StationPair):
     journeys: list[Journey]
+    walk: Annotated[Journey | None, About("The journey on foot alone, if there is one.")]
     earlier: Cursor
     later: Cursor
     live_version: LiveVersion
@@ -115,6 +131,7 @@ class ReachableStation(TypedDict):
     name: StationName
     lat: float | None
     lon: float | None
+    timezone: str | None
     arrival: Time
     travel_time: Annotated[int, About("Seconds from `depart_at`.", 720)]
 

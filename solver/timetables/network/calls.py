@@ -21,10 +21,13 @@ class Calls(NamedTuple):
         return Calls(self.entry[::-1].copy(), self.exit[::-1].copy(), -self.departure[::-1], -self.arrival[::-1])
 
 
-def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes) -> Calls:
+def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes, allowed_stops: Array) -> Calls:
     calls = Calls(*np.empty((len(Calls._fields), runs.call_bounds[-1]), np.int32))
     _copy_planned(model.calls, model.first_call[runs.trips], runs.call_bounds, calls)
     stop_count = len(model.tables.stops)
+    if not allowed_stops.all():
+        for stop_of_call in calls.exit, calls.entry:
+            stop_of_call[~allowed_stops[stop_of_call]] = FORBIDDEN
     _split_stops(calls.exit, exits, runs, stop_count)
     _split_stops(calls.entry, entries, runs, stop_count)
     return calls

@@ -12,17 +12,22 @@ from solver.timetables.model.tables import TIMED_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.nodes import Nodes, SharedNodes
 from solver.timetables.network.rules import IMPOSSIBLE, IS_PAIR_RULE, rule_delay, rule_key, rule_score
-from solver.timetables.network.walks import STOPS, walking_seconds
+from solver.timetables.network.walks import STOPS, seconds_between_stops
 
 ENDS = ["node", "place"]
 COLUMNS = [*ENDS, "delay", *STOPS]
 
 
 def shared_changes(
-    model: TimetableModel, exits: SharedNodes, entries: SharedNodes, footpaths: pl.DataFrame, min_transfer: int
+    model: TimetableModel,
+    exits: SharedNodes,
+    entries: SharedNodes,
+    footpaths: pl.DataFrame,
+    min_transfer: int,
+    walk_speed: float,
 ) -> pl.DataFrame:
     """The changes that are possible between shared nodes. Pair rules play no part in them."""
-    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer)
+    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer, walk_speed)
     _check_size(model, exits, entries, pl.concat([footpaths.select(STOPS), rules.select(STOPS)]))
     ruled = (
         rules.with_columns(score=rule_score(), from_key=rule_key("from"), to_key=rule_key("to"))
@@ -43,13 +48,19 @@ def shared_changes(
 
 
 def pair_changes(
-    model: TimetableModel, exits: Nodes, entries: Nodes, rules: pl.DataFrame, shared: pl.DataFrame, min_transfer: int
+    model: TimetableModel,
+    exits: Nodes,
+    entries: Nodes,
+    rules: pl.DataFrame,
+    shared: pl.DataFrame,
+    min_transfer: int,
+    walk_speed: float,
 ) -> pl.DataFrame:
     """The changes that these pair rules decide, with the delay of the `shared` change as `otherwise`.
 
     Either time may be IMPOSSIBLE.
     """
-    rules = _with_delays(model, rules, min_transfer)
+    rules = _with_delays(model, rules, min_transfer, walk_speed)
     node = exits.find(rules["from_stop"].to_numpy(), rules["from_trip"].to_numpy())
     place = entries.find(rules["to_stop"].to_numpy(), rules["to_trip"].to_numpy())
     winners = (
@@ -67,8 +78,8 @@ def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
     return pl.DataFrame({node: np.arange(len(stop_of_node)), stop: stop_of_node})
 
 
-def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int) -> pl.DataFrame:
-    usual = _usual_seconds(model, rules, walking_seconds(model, rules), min_transfer)
+def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, walk_speed: float) -> pl.DataFrame:
+    usual = _usual_seconds(model, rules, seconds_between_stops(model, rules, walk_speed), min_transfer)
     delay = rule_delay(pl.lit(pl.Series(usual)))
     return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
 

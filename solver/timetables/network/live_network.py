@@ -12,6 +12,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.continuations import Continuations
 from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.filters import allowed_stops, allowed_trips, allows_run
 from solver.timetables.network.lines import NO_LINE, hash_calls, line_of_each_run
 from solver.timetables.network.merged_events import merge_events
 from solver.timetables.network.network import Network, NetworkKey, SplitStops
@@ -41,15 +42,19 @@ class LiveNetwork(Network):
         self._live = live
         self._plan = Network(model, key, is_mirrored)
 
-    def mirror(self) -> "LiveNetwork":
+    def _mirror(self) -> "LiveNetwork":
         return LiveNetwork(self._model, self.key, self._live, not self.is_mirrored)
 
     @cached_property
     def _overlay(self) -> Overlay:
-        split = self._split
-        return self._of_trains(
-            "overlay", lambda: build_overlay(self._plan.runs, self._live.runs.values(), split.exits, split.entries)
-        )
+        return self._of_trains("overlay", self._build_overlay)
+
+    def _build_overlay(self) -> Overlay:
+        filters = self.key.selection.filters
+        trips = allowed_trips(self._model, filters)
+        live_runs = (run for run in self._live.runs.values() if not run.is_extra or allows_run(run, filters, trips))
+        _, exits, entries = self._split
+        return build_overlay(self._plan.runs, live_runs, exits, entries, allowed_stops(self._model, filters))
 
     def _build_runs(self) -> Runs:
         return self._overlay.runs

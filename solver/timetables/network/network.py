@@ -1,6 +1,7 @@
 """A timetable prepared for searching: the trains of some days, and the links between them."""
 
 from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -13,7 +14,9 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.changes import pair_changes, shared_changes
 from solver.timetables.network.continuations import Continuations, find_continuations
+from solver.timetables.network.ends import Ends, links_between
 from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.filters import allowed_stops
 from solver.timetables.network.guarantees import Guarantees, build_guarantees
 from solver.timetables.network.lines import NO_LINE, Lines, build_lines, stop_patterns
 from solver.timetables.network.links import Links, LinkSources, build_links
@@ -53,9 +56,18 @@ class Network:
         self._model = model
         self.key = key
         self.is_mirrored = is_mirrored
+        self._ends: Ends | None = None
 
     def mirror(self) -> "Network":
-        return Network(self._model, self.key, not self.is_mirrored)
+        mirror = self._mirror()
+        return mirror if self._ends is None else mirror.between(self._ends.mirrored())
+
+    def between(self, ends: Ends) -> "Network":
+        """The same trains and changes, with other origins or targets than the stations."""
+        network = copy(self)
+        network._ends = ends
+        network.__dict__.pop("links", None)
+        return network
 
     @cached_property
     def runs(self) -> Runs:
@@ -92,6 +104,14 @@ class Network:
 
     @cached_property
     def links(self) -> Links:
+        if self._ends is None:
+            return self.station_links
+        return links_between(self.station_links, self._ends, self.exit_stops, self.entry_stops)
+
+    @cached_property
+    def station_links(self) -> Links:
+        """The links for journeys from station to station."""
+
         def build() -> Links:
             sources = self._link_sources()
             return build_links(sources.mirrored() if self.is_mirrored else sources)
@@ -105,8 +125,25 @@ class Network:
             return None
         return self._of_changes("guarantees", lambda: build_guarantees(self._link_sources()))
 
+    def stops_at(self, stations: Sequence[int]) -> Array:
+        """By stop, whether it belongs to one of these stations."""
+        return np.isin(self._model.station_of_stop, stations)
+
     def entries_at(self, stations: Sequence[int]) -> Array:
-        return np.flatnonzero(np.isin(self._model.station_of_stop, stations)[self._entries.stop])
+        return np.flatnonzero(self.stops_at(stations)[self.entry_stops])
+
+    @property
+    def entry_stops(self) -> Array:
+        """By entry."""
+        return self._entries.stop
+
+    @property
+    def exit_stops(self) -> Array:
+        """By exit."""
+        return (self._split.entries if self.is_mirrored else self._split.exits).stop
+
+    def _mirror(self) -> "Network":
+        return Network(self._model, self.key, not self.is_mirrored)
 
     @property
     def _entries(self) -> Nodes:
@@ -143,7 +180,8 @@ class Network:
         return SplitStops(rules, exits, entries)
 
     def _build_calls(self) -> Calls:
-        return build_calls(self._model, self.runs, self._split.exits, self._split.entries)
+        allowed = allowed_stops(self._model, self.key.selection.filters)
+        return build_calls(self._model, self.runs, self._split.exits, self._split.entries, allowed)
 
     def _build_continuations(self) -> Continuations:
         return find_continuations(self._model, self.runs, self._true_calls)
@@ -168,10 +206,10 @@ class Network:
         checkpoint(len(walks.footpaths))
         shared = model.derived(
             ("changes", walking, min_transfer),
-            lambda: shared_changes(model, exits.shared, entries.shared, walks.footpaths, min_transfer),
+            lambda: shared_changes(model, exits.shared, entries.shared, walks.footpaths, min_transfer, walking.speed),
             family="changes",
         )
-        pairs = pair_changes(model, exits, entries, pair_rules, shared, min_transfer)
+        pairs = pair_changes(model, exits, entries, pair_rules, shared, min_transfer, walking.speed)
         return LinkSources(exits, entries, shared, pairs, walks, model.station_count, model.station_count)
 
     def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:

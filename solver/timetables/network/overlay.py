@@ -40,7 +40,9 @@ def runs_moved_into(model: TimetableModel, live_runs: Iterable[LiveRun], days: D
     return tuple(sorted(moved))
 
 
-def build_overlay(planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, entries: Nodes) -> Overlay:
+def build_overlay(
+    planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, entries: Nodes, allowed_stops: Array
+) -> Overlay:
     extra, replacing = [], []
     for run in live_runs:
         if not run.is_extra:
@@ -66,7 +68,7 @@ def build_overlay(planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, ent
         stop=max([planned.stop, *(run.shift + run.arrivals[-1] for run in live)]),
         live=by_number,
     )
-    return Overlay(runs, touched, _calls_of(live, call_bounds, exits, entries), call_bounds)
+    return Overlay(runs, touched, _calls_of(live, call_bounds, exits, entries, allowed_stops), call_bounds)
 
 
 def unbroken(planned: Continuations, runs: Runs, calls: Calls) -> Array:
@@ -91,7 +93,7 @@ def _numbers_of(planned: Runs, live_runs: Sequence[LiveRun]) -> dict[int, LiveRu
     return {number: wanted[run] for number, run in zip(numbers.tolist(), candidates, strict=True) if run in wanted}
 
 
-def _calls_of(live: Sequence[LiveRun], call_bounds: Array, exits: Nodes, entries: Nodes) -> Calls:
+def _calls_of(live: Sequence[LiveRun], call_bounds: Array, exits: Nodes, entries: Nodes, allowed_stops: Array) -> Calls:
     def joined(lists: Iterable[Sequence[int]], dtype: type) -> Array:
         return np.fromiter(chain.from_iterable(lists), dtype, call_bounds[-1])
 
@@ -104,6 +106,8 @@ def _calls_of(live: Sequence[LiveRun], call_bounds: Array, exits: Nodes, entries
     is_served[[first + at for first, run in zip(call_bounds.tolist(), live, strict=False) for at in run.skipped]] = (
         False
     )
+    if not allowed_stops.all():
+        is_served &= allowed_stops[joined((run.shown_stops for run in live), np.int64)]
     alights = is_served & joined((run.alights for run in live), np.bool_)
     boards = is_served & joined((run.boards for run in live), np.bool_)
     alights[call_bounds[:-1]] = False

@@ -10,12 +10,14 @@ from solver.ranges import range_bounds
 from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run
+from solver.timetables.network.filters import Filters, allowed_trips
 
 
 class Selection(NamedTuple):
     """Everything that decides which trains a network has, and when they call."""
 
     days: Days
+    filters: Filters = Filters()
     further_runs: tuple[Run, ...] = ()  # of the plan, which only live data brings into those days
 
 
@@ -58,16 +60,20 @@ def _expand_dates(model: TimetableModel, selection: Selection) -> tuple[Array, A
     """The trip, service date and shift of each run."""
     starts = model.timing.starts
     hop_counts = np.diff(model.first_call) - 1
+    allowed = allowed_trips(model, selection.filters)
     hops = 0
     trips, dates, shifts = [], [], []
     for date in model.timing.service_dates(selection.days):
-        trip = starts.trip[date.starts]
+        running = date.starts[allowed[starts.trip[date.starts]]]
+        trip = starts.trip[running]
         hops += int(hop_counts[trip].sum())
         model.limits.check("max_hops", hops, "hops in the days that `max_duration` spans")
         trips.append(trip)
         dates.append(np.full(len(trip), date.day))
-        shifts.append(starts.shift[date.starts] + date.zero)
+        shifts.append(starts.shift[running] + date.zero)
     for run in selection.further_runs:
+        if not allowed[run.trip]:
+            continue
         trips.append(np.array([run.trip]))
         dates.append(np.array([run.day]))
         shifts.append(np.array([run.shift]))

@@ -12,7 +12,6 @@ from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.rules import rule_key
 
-WALKING_SPEED = 1.2
 STOPS = ["from_stop", "to_stop"]
 
 
@@ -20,6 +19,7 @@ class Walking(NamedTuple):
     """Everything that decides where one can walk, and how long that takes."""
 
     radius: int
+    speed: float  # in metres a second
 
 
 class Walks(NamedTuple):
@@ -34,11 +34,13 @@ class Walks(NamedTuple):
 
 def build_walks(model: TimetableModel, walking: Walking) -> Walks:
     pairs = _near_pairs(model, walking.radius)
-    footpaths = pairs.with_columns(delay=walking_seconds(model, pairs))
+    footpaths = pairs.with_columns(delay=seconds_between_stops(model, pairs, walking.speed))
     checkpoint(len(footpaths))
     station = pl.lit(pl.Series(model.station_of_stop))
     ends = {"origin": station.gather("from_stop"), "target": station.gather("to_stop")}
-    between_stations = _with_rules(model, footpaths).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
+    between_stations = (
+        _with_rules(model, footpaths, walking.speed).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
+    )
     staying = pl.DataFrame(dict.fromkeys(STOPS, np.arange(len(model.tables.stops))))
     staying = staying.with_columns(delay=pl.lit(0, pl.Int64), **ends)
     quickest_first = pl.concat([staying, between_stations]).cast(pl.Int32).sort("delay", *STOPS)
@@ -51,13 +53,17 @@ def build_walks(model: TimetableModel, walking: Walking) -> Walks:
     )
 
 
-def walking_seconds(model: TimetableModel, pairs: pl.DataFrame) -> Array:
+def walking_seconds(metres: Array, speed: float) -> Array:
+    seconds: Array = np.ceil(metres / speed).astype(np.int64)
+    return seconds
+
+
+def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, speed: float) -> Array:
     """From each row's from_stop to its to_stop. A stop without coordinates is no distance from any other."""
     lat, lon = model.stop_coordinates
     one, other = (pairs[name].to_numpy() for name in STOPS)
     metres = np.nan_to_num(distance(lat[one], lon[one], lat[other], lon[other]))
-    seconds: Array = np.ceil(metres / WALKING_SPEED).astype(np.int64)
-    return seconds
+    return walking_seconds(metres, speed)
 
 
 def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
@@ -70,10 +76,11 @@ def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
     return pl.concat([together, pl.DataFrame({"from_stop": one[apart], "to_stop": other[apart]})])
 
 
-def _with_rules(model: TimetableModel, footpaths: pl.DataFrame) -> pl.DataFrame:
+def _with_rules(model: TimetableModel, footpaths: pl.DataFrame, speed: float) -> pl.DataFrame:
     """The walks that may open or close a journey. Rules for all trains add to them, and set their times."""
     for_all_trains = (rule_key("from") == ANY) & (rule_key("to") == ANY)
     rules = model.tables.rules.filter(for_all_trains, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
-    delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(pl.Series(walking_seconds(model, rules)))
+    walked = pl.Series(seconds_between_stops(model, rules, speed))
+    delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(walked)
     ruled = rules.with_columns(delay=delay).sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")
     return pl.concat([ruled, footpaths.join(ruled, on=STOPS, how="anti")])

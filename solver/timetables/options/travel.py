@@ -1,5 +1,6 @@
 """The options of journeys and matrices, and those that other requests share with them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Annotated
@@ -11,6 +12,10 @@ Moment = str | int | datetime | timedelta
 
 LONGEST_WAIT = 604_800
 MOST_JOURNEYS = 50
+MOST_JOB_TRANSFERS = 8
+MOST_VIAS = 2
+WALK_SPEED = 1.2
+ACCESS_RADIUS = 1000
 
 TIME_FORMS = "A timestamp, read in the timetable's zone if it has no offset; a clock time; or `now`."
 CursorOption = Annotated[str | None, Option("`earlier` or `later` of a page, in place of a time.", echoed_as=None)]
@@ -22,19 +27,52 @@ LiveOption = Annotated[
 LanguageOption = Annotated[str | None, Option("The language of alerts, such as de, where they have it.")]
 
 
+LocalTimesOption = Annotated[
+    bool, Option("Give each time its own stop's offset, and read a time without one where the journey starts or ends.")
+]
+GeometryOption = Annotated[bool, Option("Add each ride's way as an encoded polyline.")]
+
+
 @dataclass(frozen=True, kw_only=True)
-class TravelOptions(Options):
-    """Those that every query, board and job takes."""
+class NetworkOptions(Options):
+    """Those that say when one sets out, and which trains, changes and walks one may use."""
 
     depart_at: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
     max_duration: Annotated[int | None, Option("Seconds. A later arrival counts as unreachable.", least=0)] = None
     min_transfer: Annotated[int | None, Option("Seconds that a change usually takes.", least=0, echoed_as=int)] = None
     walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
     live: LiveOption = None
+    modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.", keyed_if_set=True)] = (
+        None
+    )
+    exclude_routes: Annotated[Sequence[str] | None, Option("Not the routes with these ids.", keyed_if_set=True)] = None
+    wheelchair: Annotated[bool, Option("Avoid trips and stops that bar wheelchairs.", keyed_if_set=True)] = False
+    bikes: Annotated[bool, Option("Avoid trips that take no bicycles.", keyed_if_set=True)] = False
+    walk_speed: Annotated[float, Option("Metres a second.", least=0.3, most=5, keyed_if_set=True)] = WALK_SPEED
 
 
 @dataclass(frozen=True, kw_only=True)
-class MatrixOptions(TravelOptions):
+class SearchOptions(NetworkOptions):
+    """Those that every query, board and job takes."""
+
+    max_transfers: Annotated[
+        int | None,
+        Option(f"The most changes; in a job, up to {MOST_JOB_TRANSFERS}.", least=0, keyed_if_set=True),
+    ] = None
+    access_radius: Annotated[
+        int, Option("Metres of a walk between a point and a stop.", least=0, most=5000, keyed_if_set=True)
+    ] = ACCESS_RADIUS
+
+
+@dataclass(frozen=True, kw_only=True)
+class TravelOptions(SearchOptions):
+    """Those that every query and board takes."""
+
+    local_times: LocalTimesOption = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatrixOptions(SearchOptions):
     window: Annotated[int | None, Option("Seconds, in which each minute is a departure.", least=1, most=86400)] = None
     percentile: Annotated[int | None, Option("Of the window's travel times. Default: 50.", least=1, most=100)] = None
     sources: Sources = None
@@ -44,7 +82,10 @@ class MatrixOptions(TravelOptions):
 @dataclass(frozen=True, kw_only=True)
 class JourneyOptions(TravelOptions):
     arrive_by: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
-    max_transfers: Annotated[int | None, Option("The most changes of a journey.", least=0)] = None
     count: Annotated[int | None, Option("List so many, in order of departure.", least=1, most=MOST_JOURNEYS)] = None
     cursor: CursorOption = None
     lang: LanguageOption = None
+    via: Annotated[Sequence[str] | None, Option(f"Up to {MOST_VIAS} stations to pass, in order.")] = None
+    via_stay: Annotated[int, Option("Seconds to spend at each of those.", least=0, most=LONGEST_WAIT)] = 0
+    hide_slower_than_walk: Annotated[bool, Option("Leave out of a page what is no quicker than `walk`.")] = False
+    geometry: GeometryOption = False

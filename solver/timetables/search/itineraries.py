@@ -1,5 +1,6 @@
 """Journeys in a network's numbers, and in true time."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,15 +37,22 @@ class Itinerary(NamedTuple):
     steps: list[Step]  # one before each ride, and one after the last
 
 
-def prefer_guaranteed_changes(network: Network, itinerary: Itinerary) -> None:
-    """Move each change to where the feed guarantees one between the same two runs. The network is not mirrored."""
+def prefer_guaranteed_changes(network: Network, itinerary: Itinerary, allows: Callable[[Itinerary], bool]) -> None:
+    """Move each change to where the feed guarantees one between the same two runs.
+
+    The network is not mirrored. A change stays where it is if `allows` refuses what would come of moving it.
+    """
     rides = itinerary.rides
     if len(rides) < 2 or network.guarantees is None:
         return
     for number in range(1, len(rides)):
         better = _guaranteed_change(network, network.guarantees, rides[number - 1][-1], rides[number][0])
-        if better is not None:
-            rides[number - 1][-1], itinerary.steps[number], rides[number][0] = better
+        if better is None:
+            continue
+        as_found = rides[number - 1][-1], itinerary.steps[number], rides[number][0]
+        rides[number - 1][-1], itinerary.steps[number], rides[number][0] = better
+        if not allows(itinerary):
+            rides[number - 1][-1], itinerary.steps[number], rides[number][0] = as_found
 
 
 def _guaranteed_change(

@@ -1,6 +1,6 @@
 """How travellers leave a train and follow links, during a sweep."""
 
-from solver.bitsets import has_any, load, store
+from solver.bitsets import has_any, load, shifted_down, store
 from solver.compiled import Array, in_place, inlined
 from solver.ledger import Ledger, record_gain
 from solver.timetables.network.links import Links
@@ -26,13 +26,14 @@ def alight(alighted: Array, first_link: Array, wheel: Wheel, node: int, riders: 
     new = riders & ~load(alighted, node)
     if has_any(new):
         join(alighted, node, new)
-        store(wheel.members, new_party(wheel.parties, wheel.slots, wheel.counters, first_link, node, now), new)
+        party = new_party(wheel.parties, wheel.slots, wheel.counters, first_link, node, now)
+        store(wheel.members, party, shifted_down(new, wheel.toll.lanes_down) & load(wheel.toll.kept, 0))
 
 
 @in_place
 def follow_links(links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, now: int, start: int, first_hop: int) -> None:
     """Take this second's parties along the links that are due. `first_hop` is as for `note_growth`."""
-    members, parties, slots, counters = wheel
+    members, parties, slots, counters, _ = wheel
     party = slots[slot_of(slots, now)]
     slots[slot_of(slots, now)] = NONE
     while party != NONE:

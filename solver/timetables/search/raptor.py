@@ -45,7 +45,7 @@ def search(
     Nothing later than the best finish is explored. With `needs_ride`, a walk alone is no journey.
     """
     state = new_state(lines, links, targets)
-    labels = _origin_labels(links, origins, start)
+    labels = origin_labels(links, origins, start)
     first_label, label_count = 0, len(origins)
     finishes = np.empty((0, 4), np.int64)
     bound = deadline + 1
@@ -57,7 +57,7 @@ def search(
         )
         if label != NONE:
             bound = arrival
-            finishes = _with_finish(finishes, rides, arrival, label, link)
+            finishes = with_finish(finishes, rides, arrival, label, link)
         if rides == most_rides:
             break
         fresh_count = _spread_over_spans(links, state, fresh_count)
@@ -73,7 +73,7 @@ def search(
 
 
 @kernel
-def _origin_labels(links: Links, origins: Array, start: int) -> Array:
+def origin_labels(links: Links, origins: Array, start: int) -> Array:
     labels = np.empty((len(origins) + 2 * links.exit_count, LABEL_COLUMNS), np.int64)
     for label in range(len(origins)):
         labels[label, TIME] = start
@@ -83,7 +83,7 @@ def _origin_labels(links: Links, origins: Array, start: int) -> Array:
 
 
 @kernel
-def _with_finish(finishes: Array, rides: int, arrival: int, label: int, link: int) -> Array:
+def with_finish(finishes: Array, rides: int, arrival: int, label: int, link: int) -> Array:
     finish = np.empty((1, 4), np.int64)
     finish[0, RIDES], finish[0, ARRIVAL] = rides, arrival
     finish[0, LAST_LABEL], finish[0, LAST_LINK] = label, link
@@ -111,7 +111,7 @@ def _follow_links(
             if not links.entry_count <= place < links.first_span:
                 reached[place] = time
                 came_by[place, BY_LABEL], came_by[place, BY_LINK] = label, link
-                fresh_count = _mark_fresh(is_fresh, fresh, fresh_count, place)
+                fresh_count = mark_fresh(is_fresh, fresh, fresh_count, place)
             elif may_finish:
                 reached[place] = time
                 if is_target[place]:
@@ -120,7 +120,7 @@ def _follow_links(
 
 
 @inlined
-def _mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
+def mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
     if is_fresh[place]:
         return fresh_count
     is_fresh[place] = True
@@ -141,7 +141,7 @@ def _spread_over_spans(links: Links, state: State, fresh_count: int) -> int:
                 reached[entry] = reached[place]
                 came_by[entry, BY_LABEL] = came_by[place, BY_LABEL]
                 came_by[entry, BY_LINK] = came_by[place, BY_LINK]
-                fresh_count = _mark_fresh(is_fresh, fresh, fresh_count, entry)
+                fresh_count = mark_fresh(is_fresh, fresh, fresh_count, entry)
     return fresh_count
 
 
@@ -186,7 +186,7 @@ def _ride(
                     label_boarding(state, labels, node, boarded_entry, runs[run, RUN], boarded, NONE)
             entry = entries[pattern + position]
             if entry != FORBIDDEN and state.is_fresh[entry] and reached[entry] < bound:
-                caught = _first_catchable(departures, runs, earliest, run, position, reached[entry])
+                caught = first_catchable(departures, runs, earliest, run, position, reached[entry])
                 if caught < run:
                     run, boarded, boarded_entry = caught, position, entry
                     call, shift = runs[run, CALL], runs[run, SHIFT]
@@ -197,7 +197,7 @@ def _ride(
 
 
 @inlined
-def _first_catchable(departures: Array, runs: Array, start: int, stop: int, position: int, ready: int) -> int:
+def first_catchable(departures: Array, runs: Array, start: int, stop: int, position: int, ready: int) -> int:
     """The first of the runs before `stop` to leave `position` from `ready` on, or else `stop`."""
     # Once aboard, the run just before is nearly always gone, so it is tried first.
     middle = stop - 1

@@ -8,11 +8,14 @@ import numpy as np
 from solver.compiled import Array
 from solver.effort import checkpoint
 from solver.lazy import cached_property
+from solver.ranges import expand_ranges
 from solver.timetables.network.lines import RUN
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
 from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 from solver.timetables.search.labels import NONE, PARENT, SEAT_BEFORE, SEAT_ROW
+from solver.timetables.search.via_search import search_via
+from solver.timetables.search.vias import Via, ViaNodes, passes, via_nodes
 
 ANY_NUMBER_OF_RIDES = 2**62
 
@@ -27,23 +30,26 @@ class Choice(NamedTuple):
 class Router:
     """Times that go in and out are those of its network, and so negated if that is mirrored."""
 
-    def __init__(self, network: Network, origins: Sequence[int], targets: Sequence[int]) -> None:
+    def __init__(
+        self, network: Network, origins: Sequence[int], targets: Sequence[int], via: Via | None = None
+    ) -> None:
         self.network = network
+        self.via = via
         self.origins = origins
         self.targets = targets
         self._ends = np.array(origins, np.int64), np.array(targets, np.int64)
 
     @cached_property
     def mirror(self) -> "Router":
-        return Router(self.network.mirror(), self.targets, self.origins)
+        return Router(self.network.mirror(), self.targets, self.origins, self.via and self.via.mirrored())
 
-    def arrivals(self, start: int, deadline: int) -> Array:
+    def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Array:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
-        return self._search(start, deadline, ANY_NUMBER_OF_RIDES, needs_ride=False)[0]
+        return self._search_plainly(start, deadline, most_rides, needs_ride=False)[0]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""
-        finishes = self._search(start, deadline, most_rides, needs_ride)[1]
+        finishes = self._search(start, deadline, most_rides, needs_ride)[0]
         return [Choice(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
 
     def leaving_last(self, start: int, choice: Choice) -> Itinerary:
@@ -52,7 +58,41 @@ class Router:
             return self._quickest(start, choice.arrival, most_rides=0)
         return self.mirror._quickest(-choice.arrival, -start, choice.rides)
 
+    def walk(self, start: int, deadline: int) -> Itinerary | None:
+        """The quickest journey without a ride, if there is one."""
+        links = self.network.links
+        if self.via is not None:
+            return None
+        origins, targets = self._ends
+        nodes = links.exit_count + origins
+        leading_out = expand_ranges(links.first[nodes], links.first[nodes + 1])
+        walks = leading_out[(links.place[leading_out, None] == links.entry_count + targets).any(axis=1)]
+        if len(walks) == 0 or start + int(links.delay[walks].min()) > deadline:
+            return None
+        step = self._step(walks[links.delay[walks].argmin()])
+        departure = -start - step.seconds if self.network.is_mirrored else start
+        return Itinerary(departure, departure + step.seconds, [], [step])
+
+    def allows(self, itinerary: Itinerary) -> bool:
+        """Whether an itinerary passes what it has to. The network is not mirrored."""
+        return self.via is None or passes(self.network, self._via_nodes, itinerary)
+
+    @cached_property
+    def _via_nodes(self) -> ViaNodes:
+        assert self.via is not None
+        return via_nodes(self.network, self.via)
+
     def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
+        """The finishes, the labels and the seats."""
+        if self.via is None:
+            return self._search_plainly(start, deadline, most_rides, needs_ride)[1:]
+        checkpoint()
+        network = self.network
+        return search_via(
+            network.calls, network.lines, network.links, self._via_nodes, *self._ends, start, deadline, most_rides
+        )
+
+    def _search_plainly(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
         checkpoint()
         network = self.network
         return raptor.search(
@@ -60,7 +100,7 @@ class Router:
         )
 
     def _quickest(self, start: int, deadline: int, most_rides: int) -> Itinerary:
-        _, finishes, labels, seats = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
+        finishes, labels, seats = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
         _, end, label, link = finishes[-1].tolist()
         rides, steps = [], [self._step(link)]
         while labels[label, PARENT] != NONE:

@@ -9,24 +9,50 @@ import numpy as np
 
 from solver.bitsets import WORDS, add_member, load
 from solver.compiled import Array, in_place
+from solver.effort import checkpoint
 from solver.ledger import Ledger, new_ledger, write_cells
 from solver.timetables.network.events import ALIGHTING, BOARDING, INSTANT, KINDS, NODE, RUN, Events
 from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
 from solver.timetables.search.instant_hops import ride_instant_hops
 from solver.timetables.search.parties import alight, follow_links
+from solver.timetables.search.ride_bounds import FREE, Toll, lowest_lanes, toll_for
 from solver.timetables.search.sets import NO_INSTANT_HOPS, Sets, join, new_sets
 from solver.timetables.search.wheel import NONE, WAITING, Wheel, new_party, new_wheel, slot_of
 
 
-def sweep(network: Network, origins: Array, starts: Array, deadline: int, room: Array | None = None) -> Array:
+def sweep(
+    network: Network,
+    origins: Array,
+    starts: Array,
+    deadline: int,
+    room: Array | None = None,
+    most_rides: int | None = None,
+) -> Array:
     """By target and traveller: the arrival, in seconds after the earliest of `starts`. It may be put in `room`."""
-    events, links = network.events, network.links
     start = int(starts.min())
+    if most_rides is None:
+        return _sweep(network, origins, starts, start, deadline, room, FREE)
+    lowest, toll = lowest_lanes(most_rides), toll_for(most_rides)
+    shape = network.links.target_count, len(origins)
+    cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
+    for first in range(0, len(origins), len(lowest)):
+        checkpoint()
+        lanes = lowest[: len(origins) - first]
+        traveller = first + lanes.searchsorted(np.arange(lanes[-1] + most_rides + 1), side="right") - 1
+        by_lane = _sweep(network, origins[traveller], starts[traveller], start, deadline, None, toll)
+        cells[:, first : first + len(lanes)] = by_lane[:, lanes]
+    return cells
+
+
+def _sweep(
+    network: Network, origins: Array, starts: Array, start: int, deadline: int, room: Array | None, toll: Toll
+) -> Array:
+    events, links = network.events, network.links
     # Every party is a traveller's start, or brings someone new to an exit, as only an instant hop can do twice.
     most_alightings = len(events.events) + len(origins) * events.instant_hops
     most_parties = len(origins) + min(most_alightings, len(origins) * links.exit_count)
-    wheel = new_wheel(most_parties, longest_wait=links.longest_delay + int(starts.max()) - start)
+    wheel = new_wheel(most_parties, longest_wait=links.longest_delay + int(starts.max()) - start, toll=toll)
     ledger = new_ledger(links.target_count, len(origins))
     _set_out(links, wheel, origins.astype(np.int64), starts)
     upcoming = int(events.seconds.searchsorted(start))
@@ -39,7 +65,7 @@ def sweep(network: Network, origins: Array, starts: Array, deadline: int, room: 
 
 @in_place
 def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
-    members, parties, slots, counters = wheel
+    members, parties, slots, counters, _ = wheel
     for lane in range(len(origins)):
         party = new_party(parties, slots, counters, links.first, links.exit_count + origins[lane], starts[lane])
         for word in range(WORDS):

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.bitsets import empty_sets
 from solver.compiled import Array, inlined
+from solver.timetables.search.ride_bounds import Toll
 
 NONE = -1
 # The columns of a party: its next link and the end of its links, when it set out, and the next party in its list.
@@ -23,15 +24,17 @@ class Wheel(NamedTuple):
     parties: Array
     slots: Array  # by second, modulo their number: the first party that is due
     counters: Array
+    toll: Toll
 
 
-def new_wheel(most_parties: int, longest_wait: int) -> Wheel:
+def new_wheel(most_parties: int, longest_wait: int, toll: Toll) -> Wheel:
     """Only the pages that come into use take memory, so `most_parties` may be generous."""
     return Wheel(
         members=empty_sets(most_parties, zeroed=False),
         parties=np.empty((most_parties, 4), np.int64),
         slots=np.full(1 << longest_wait.bit_length(), NONE, np.int32),
         counters=np.array([NONE, 0, 0]),
+        toll=toll,
     )
 
 

@@ -23,7 +23,9 @@ from solver.timetables.search.percentiles import select_percentile
 from solver.timetables.search.sweep import sweep
 
 
-def window_rows(network: Network, sources: Array, starts: Array, reach: int, rank: int, progress: Progress) -> Array:
+def window_rows(
+    network: Network, sources: Array, starts: Array, reach: int, rank: int, most_rides: int | None, progress: Progress
+) -> Array:
     """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
     sources = sources.astype(np.int64)
     rows = np.empty((len(sources), network.links.target_count), np.uint32)
@@ -34,7 +36,7 @@ def window_rows(network: Network, sources: Array, starts: Array, reach: int, ran
     room = np.empty(LANES * rows.shape[1], np.uint32)  # shared by the sweeps, since fresh pages are slow
     for row, end in _groups(first_traveller):
         own = slice(first_traveller[row], first_traveller[end])
-        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach, room)
+        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach, most_rides, room)
         bounds = first_traveller[row : end + 1] - own.start
         select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
         progress(end / len(sources))
@@ -53,14 +55,17 @@ def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
         row = end
 
 
-def _travel(network: Network, origins: Array, starts: Array, reach: int, room: Array) -> tuple[Array, Array]:
+def _travel(
+    network: Network, origins: Array, starts: Array, reach: int, most_rides: int | None, room: Array
+) -> tuple[Array, Array]:
     """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
     target_count = network.links.target_count
     arrivals, waits = [], []
     for first in range(0, len(origins), LANES):
         lanes = slice(first, first + LANES)
         deadline = int(starts[lanes].max()) + reach
-        cells = sweep(network, origins[lanes], starts[lanes], deadline, room[: len(origins[lanes]) * target_count])
+        own_room = room[: len(origins[lanes]) * target_count]
+        cells = sweep(network, origins[lanes], starts[lanes], deadline, own_room, most_rides)
         rows = by_rows(cells.T)
         arrivals.append(rows.copy() if np.may_share_memory(rows, room) else rows)
         waits.append(starts[lanes] - starts[lanes].min())

@@ -11,7 +11,7 @@ import solver
 from tests.support.feeds import random_feed
 from tests.support.live_messages import DAYS, MIDNIGHT, board_of, under_random_updates
 from tests.support.plain_feed import PlainFeed
-from tests.support.plain_journeys import AllJourneys, check_legs, moment, outline
+from tests.support.plain_journeys import AllJourneys, at_planned_stops, check_legs, moment, outline, walk_pages
 
 
 class World:
@@ -39,18 +39,6 @@ def pytest_generate_tests(metafunc):
 @pytest.fixture(scope="module")
 def world(request):
     return World(*request.param)
-
-
-def at_planned_stops(answer):
-    """Changes and walks take the time of the planned stop, whichever is shown."""
-    if isinstance(answer, list):
-        return list(map(at_planned_stops, answer))
-    if not isinstance(answer, dict):
-        return answer
-    copy = {name: at_planned_stops(value) for name, value in answer.items()}
-    if copy.get("planned_platform"):
-        copy["stop"] = f"{copy['station']}.{copy['planned_platform']}"
-    return copy
 
 
 def test_the_matrix_the_search_and_the_reduction(world):
@@ -87,16 +75,6 @@ def test_percentiles(world):
         times = [world.all.travel_time(*pair, start, world.reach) for start in starts]
         times.sort(key=lambda time: math.inf if time is None else time)
         assert result.travel_time(*pair) == times[math.ceil(percentile * len(times) / 100) - 1]
-
-
-def walk_pages(ask, first, items):
-    """The items of every page, earliest first."""
-    pages = [first]
-    for side, end in ("earlier", 0), ("later", -1):
-        while pages[end][side] is not None:
-            pages.insert(0 if end == 0 else len(pages), ask(pages[end][side]))
-            assert len(pages) < 2000
-    return [page[items] for page in pages]
 
 
 @pytest.mark.parametrize("option", ["depart_at", "arrive_by"])

@@ -18,6 +18,7 @@ _EXTENDED_TYPES = {  # by hundreds
     1: "rail", 2: "coach", 3: "rail", 4: "subway", 5: "subway", 6: "subway", 7: "bus", 8: "trolleybus", 9: "tram",
     10: "ferry", 11: "air", 12: "ferry", 13: "aerial_lift", 14: "funicular", 15: "taxi",
 }  # fmt: skip
+MODES = [*sorted({*_ROUTE_TYPES.values(), *_EXTENDED_TYPES.values()}), "other"]
 
 
 def read_routes(feed: Feed, agencies: pl.DataFrame) -> pl.DataFrame:

@@ -1,0 +1,134 @@
+"""Origins and targets that are not stations, and the links that join them to a network."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.compiled import Array, in_place, inlined
+from solver.ranges import expand_ranges
+from solver.timetables.network.links import Links
+
+NO_STOP = -1
+"""In place of a stop, at a point's end of a walk."""
+
+_NODE, _PLACE, _DELAY, _FROM_STOP, _TO_STOP = range(5)
+
+
+class Access(NamedTuple):
+    """The walks between some places, which are numbered from 0, and the stops around them."""
+
+    place_count: int
+    place: Array
+    stop: Array
+    delay: Array
+
+
+class WholeWalks(NamedTuple):
+    """The journeys that are a walk alone."""
+
+    origin: Array
+    target: Array
+    delay: Array
+    from_stop: Array
+    to_stop: Array
+
+
+NO_WALKS = WholeWalks(*np.empty((len(WholeWalks._fields), 0), np.int64))
+
+
+class Ends(NamedTuple):
+    """None stands for the stations, with their usual walks."""
+
+    origins: Access | None
+    targets: Access | None
+    whole: WholeWalks = NO_WALKS
+
+    def mirrored(self) -> "Ends":
+        origin, target, delay, from_stop, to_stop = self.whole
+        return Ends(self.targets, self.origins, WholeWalks(target, origin, delay, to_stop, from_stop))
+
+
+def links_between(links: Links, ends: Ends, exit_stops: Array, entry_stops: Array) -> Links:
+    """A copy of the stations' links, in which `ends` take the place of the stations."""
+    origin_count = links.origin_count if ends.origins is None else ends.origins.place_count
+    target_count = links.target_count if ends.targets is None else ends.targets.place_count
+    added = _added_links(links, ends, exit_stops, entry_stops)
+    first = np.empty(links.exit_count + origin_count + 1, np.int32)
+    columns = np.empty((4, len(links.place) + added.shape[1]), np.int32)
+    first_span = links.entry_count + target_count
+    _merge(links, added, ends.origins is None, ends.targets is None, first_span, first, columns)
+    place, delay, from_stop, to_stop = (column[: first[-1]] for column in columns)
+    longest_delay = max(links.longest_delay, int(added[_DELAY].max(initial=0)))
+    return links._replace(
+        first=first,
+        place=place,
+        delay=delay,
+        from_stop=from_stop,
+        to_stop=to_stop,
+        first_span=first_span,
+        longest_delay=longest_delay,
+    )
+
+
+def _added_links(links: Links, ends: Ends, exit_stops: Array, entry_stops: Array) -> Array:
+    """A column for each, ordered by node and then by delay."""
+    origin, target, *rest = ends.whole
+    parts = [np.stack([links.exit_count + origin, links.entry_count + target, *rest])]
+    if ends.origins is not None:
+        origin, entry, delay, stop = _to_nodes(ends.origins, entry_stops)
+        parts.append(np.stack([links.exit_count + origin, entry, delay, np.full(len(stop), NO_STOP), stop]))
+    if ends.targets is not None:
+        target, node, delay, stop = _to_nodes(ends.targets, exit_stops)
+        parts.append(np.stack([node, links.entry_count + target, delay, stop, np.full(len(stop), NO_STOP)]))
+    added = np.concatenate(parts, axis=1)
+    order = np.argsort(added[_NODE] << 32 | added[_DELAY], kind="stable")
+    return np.ascontiguousarray(added[:, order], np.int32)
+
+
+def _to_nodes(access: Access, stop_of_node: Array) -> tuple[Array, Array, Array, Array]:
+    """The place, node, delay and stop of each walk, once for every node of its stop."""
+    by_stop = np.argsort(stop_of_node, kind="stable")
+    start = stop_of_node[by_stop].searchsorted(access.stop)
+    end = stop_of_node[by_stop].searchsorted(access.stop, side="right")
+    walk = np.repeat(np.arange(len(start)), end - start)
+    return access.place[walk], by_stop[expand_ranges(start, end)], access.delay[walk], access.stop[walk]
+
+
+@in_place
+def _merge(
+    links: Links, added: Array, keeps_origins: bool, keeps_targets: bool, first_span: int, first: Array, columns: Array
+) -> None:
+    """Write each node's links, the kept and the added ones together, quickest first."""
+    count = new = 0
+    for node in range(len(first) - 1):
+        first[node] = count
+        is_exit = node < links.exit_count
+        old = end = 0
+        if is_exit or keeps_origins:
+            old, end = links.first[node], links.first[node + 1]
+        while True:
+            has_new = new < added.shape[1] and added[_NODE, new] == node
+            if has_new and (old == end or added[_DELAY, new] < links.delay[old]):
+                for column in range(4):
+                    columns[column, count] = added[_PLACE + column, new]
+                new += 1
+                count += 1
+            elif old < end:
+                count = _keep(links, old, is_exit and keeps_targets, first_span, columns, count)
+                old += 1
+            else:
+                break
+    first[len(first) - 1] = count
+
+
+@inlined
+def _keep(links: Links, link: int, may_end_journey: bool, first_span: int, columns: Array, count: int) -> int:
+    """Copy a link, unless it leads to a station that is no longer its target. Returns the new count."""
+    place = links.place[link]
+    if place >= links.first_span:
+        place += first_span - links.first_span
+    elif place >= links.entry_count and not may_end_journey:
+        return count
+    columns[0, count], columns[1, count] = place, links.delay[link]
+    columns[2, count], columns[3, count] = links.from_stop[link], links.to_stop[link]
+    return count + 1
