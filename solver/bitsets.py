@@ -71,7 +71,7 @@ def shifted_down(members: int, lanes: int) -> int:
     return int.from_bytes((words >> np.uint64(lanes)).tobytes(), "little")
 
 
-@compiles(shifted_down, _SET, _SetType, types.int64)
+@compiles(shifted_down, _SET, _SetType, types.Integer)
 def _shifted_down(builder: Any, members: Any, lanes: Any) -> Any:
     one = builder.insert_element(_VECTOR(None), lanes, ir.IntType(32)(0))
     return builder.lshr(members, builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WORDS)(None)))

@@ -20,7 +20,7 @@ from solver.timetables.timetable import model_of as model_of_timetable
 
 _FEED = {
     "agency": "agency_timezone UTC",
-    "stops": "stop_id,stop_name a,A b,B",
+    "stops": "stop_id,stop_name,stop_lat,stop_lon a,A,1,1 b,B,1,2",
     "routes": "route_id,route_type r,2",
     "trips": "trip_id,route_id,service_id t,r,s",
     "stop_times": "trip_id,stop_sequence,stop_id,arrival_time,departure_time t,1,a,9:00,9:00 t,2,b,9:30,9:30",
@@ -53,6 +53,10 @@ def _warm_journeys() -> None:
     stations_of(model_of_timetable(timetable)).search("a")
 
 
+def _warm_via() -> None:
+    find_journeys(read_timetable(_small_feed()), "1,1", "b", via=["a"])
+
+
 def _warm_graphs() -> None:
     graph = read_graph(b"1 2 1\n2 3 1\n")
     result = solve(graph)
@@ -69,7 +73,7 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
-_SOLVERS = (_warm_paper, _warm_travel_times, _warm_journeys, _warm_graphs)
+_SOLVERS = (_warm_paper, _warm_travel_times, _warm_journeys, _warm_via, _warm_graphs)
 
 
 def warm_up(*parts: Callable[[], None]) -> None:

@@ -48,8 +48,12 @@ for directed in True, False:
     solve(GRAPH, b'{"edges": [[1, 2]], "vertex_weights": {"1": 1, "2": 1}}', reading, {}, paper[1])
 lists = b"from,to,departure,arrival\\nA,C,1,2\\n", b"from,to,departure,arrival,trip\\nA,C,8:00,9:00,x\\n"
 for content in (*lists, *(random_feed(random.Random(seed)) for seed in range(6))):
-    timetable = solve(TIMETABLE, content, {}, {}, {"window": 40_000}, {"window": 600})
+    timetable = solve(TIMETABLE, content, {}, {}, {"window": 40_000}, {"window": 600}, {"max_transfers": 1})
     plan_journeys(timetable, "A", "C", JourneyOptions(count=3))
+    plan_journeys(timetable, "A", "C", JourneyOptions(via=["C"], via_stay=5, wheelchair=True))
+    if timetable.timing.timezone:
+        plan_journeys(timetable, "40,5", "40.001,5", JourneyOptions(count=3, geometry=True))
+        plan_journeys(timetable, "A", "40,5", JourneyOptions(via=["C"]))
     list_departures(timetable, "A", BoardOptions())
 print(len(before) > 20, sorted(compiled() - before))
 """
