@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.effort import checkpoint
-from solver.timetables.model.name_search import fold
+from solver.timetables.model.name_words import fold
 from solver.timetables.model.timetable import TimetableModel
 
 _WORD = re.compile(r"[0-9]+|[^\W0-9_]+")
