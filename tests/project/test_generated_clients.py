@@ -28,10 +28,8 @@ def run(*command, folder, **variables):
 
 
 def run_python(*arguments, folder):
-    """With the generator's packages alone, as a user who lacks the service's would."""
-    packages = GENERATORS / "python"
-    path = f"{packages / 'bin'}:{os.environ['PATH']}"  # the generator formats with ruff
-    return run(sys.executable, "-S", *arguments, folder=folder, PYTHONPATH=f"{packages}:{folder}", PATH=path)
+    path = f"{GENERATORS / 'bin'}:{os.environ['PATH']}"  # the generator formats with ruff
+    return run(GENERATORS / "bin" / "python", *arguments, folder=folder, PATH=path)
 
 
 @pytest.fixture(scope="module")
