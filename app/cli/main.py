@@ -7,12 +7,15 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli import follow, services, solve
+from app.cli import follow, services, solve, stations
 from app.cli.terminal import printable
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command()(services.serve)
 cli.command()(solve.solve)
+cli.command()(stations.stations)
+cli.command()(stations.station)
+cli.command()(stations.board)
 cli.command(context_settings=follow.CONTEXT_SETTINGS)(follow.follow)
 cli.command()(services.api)
 cli.command()(services.worker)
@@ -43,13 +46,15 @@ def main() -> None:
 
         if not isinstance(error, InputError | UnknownNameError | ServiceError | OSError):
             raise
-        text = in_command_terms(error, _flags_of_solve()) if isinstance(error, InputError) else str(error)
+        text = in_command_terms(error, _flags_in_use()) if isinstance(error, InputError) else str(error)
         sys.exit(f"apnp: {printable(text, lines=True)}")
 
 
-def _flags_of_solve() -> list[str]:
+def _flags_in_use() -> list[str]:
+    """Those of the subcommand that was run."""
     group: Any = typer.main.get_command(cli)
-    return [flag for parameter in group.commands["solve"].params for flag in parameter.opts]
+    command = next((group.commands[word] for word in sys.argv[1:] if word in group.commands), group)
+    return [flag for parameter in command.params for flag in parameter.opts]
 
 
 if __name__ == "__main__":

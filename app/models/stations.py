@@ -6,7 +6,7 @@ from app.models.derived import with_options
 from app.models.shared import PageQuery, Question
 from app.models.timetables import STATION_HELP
 from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.stations import SearchOptions, StationOptions
+from solver.timetables.options.stations import StationOptions, StationSearchOptions
 
 
 @with_options(BoardOptions)
@@ -14,7 +14,7 @@ class BoardQuery(Question):
     station: str = Field(description=STATION_HELP, examples=["Dunmere Junction"])
 
 
-@with_options(SearchOptions)
+@with_options(StationSearchOptions)
 class StationsQuery(PageQuery):
     q: str = Field(
         "",

@@ -14,7 +14,7 @@ from solver.timetables.answers.station_details import describe_station
 from solver.timetables.answers.station_types import StationDetails, StationList
 from solver.timetables.answers.stations import list_stations
 from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.stations import SearchOptions, StationOptions
+from solver.timetables.options.stations import StationOptions, StationSearchOptions
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
@@ -40,7 +40,7 @@ async def get_arrivals(request: Request, timetable_id: str, query: Annotated[Boa
 @router.get("/stations", response_model=StationList)
 async def search_stations(request: Request, timetable_id: str, query: Annotated[StationsQuery, Query()]) -> Response:
     """The best match first, and of equal matches the busier. Without `q`, all stations."""
-    options = options_from(query, SearchOptions)
+    options = options_from(query, StationSearchOptions)
     shown = slice(query.offset, query.offset + query.limit)
     return await answer_query(
         request, timetable_id, live=False, work=lambda model, _: list_stations(model, query.q, options, shown)

@@ -11,7 +11,7 @@ from solver.timetables.answers.stations import list_stations
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.stations import SearchOptions, StationOptions
+from solver.timetables.options.stations import StationOptions, StationSearchOptions
 from solver.timetables.options.travel import Moment
 
 
@@ -43,7 +43,7 @@ class StationQueries:
         if offset < 0 or (limit is not None and limit < 0):
             raise InputError("`limit` and `offset` must not be negative.")
         point = near if near is None or isinstance(near, str) else ",".join(map(str, near))
-        options = SearchOptions(near=point, merge=merge, routes=routes, lang=lang)
+        options = StationSearchOptions(near=point, merge=merge, routes=routes, lang=lang)
         answer = list_stations(self._model, q, options, slice(offset, None if limit is None else offset + limit))
         if isinstance(answer["items"], LongList):
             answer["items"] = [item for piece in answer["items"].pieces() for item in piece]

@@ -190,5 +190,3 @@ def walk_pages(ask, first, items):
             pages.insert(0 if end == 0 else len(pages), ask(pages[end][side]))
             assert len(pages) < 2000
     return [page[items] for page in pages]
-
-

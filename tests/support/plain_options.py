@@ -23,7 +23,11 @@ def with_random_labels(rng, data):
     tables = tables_in(data)
     for route in tables["routes.txt"]:
         route["route_type"] = rng.choice(list(MODES))
-    for table, column in ("trips", "wheelchair_accessible"), ("trips", "bikes_allowed"), ("stops", "wheelchair_boarding"):
+    for table, column in (
+        ("trips", "wheelchair_accessible"),
+        ("trips", "bikes_allowed"),
+        ("stops", "wheelchair_boarding"),
+    ):
         for row in tables[f"{table}.txt"]:
             row[column] = rng.choice(["", "", "0", "1", "1", "2"])
     return zipped(tables)

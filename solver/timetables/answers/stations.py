@@ -12,12 +12,14 @@ from solver.timetables.answers import station_types
 from solver.timetables.answers.station_summaries import Summaries, first_reader_warnings
 from solver.timetables.model.stations import Stations, stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options.stations import SearchOptions
+from solver.timetables.options.stations import StationSearchOptions
 
 _PARTIAL = Notice("partial-match", "No station matches all of these words. Those that match some are listed.")
 
 
-def list_stations(model: TimetableModel, text: str, options: SearchOptions, shown: slice) -> station_types.StationList:
+def list_stations(
+    model: TimetableModel, text: str, options: StationSearchOptions, shown: slice
+) -> station_types.StationList:
     """The stations that match `text`, the best first, or with `near` the nearest first."""
     stations = stations_of(model)
     found, are_partial = stations.search(text)

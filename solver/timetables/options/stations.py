@@ -13,6 +13,6 @@ class StationOptions(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SearchOptions(StationOptions):
+class StationSearchOptions(StationOptions):
     near: Annotated[str | None, Option("lat,lon, as in 47.01,7.49: nearest first.")] = None
     merge: Annotated[bool, Option("Give twins one entry, whose id stands for them all.")] = False

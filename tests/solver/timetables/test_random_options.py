@@ -69,7 +69,9 @@ def test_the_reduction(world):
 
 def test_the_single_query(world):
     most, most_rides = random_bound(world)
-    options = TravelOptions(depart_at=world.when, access_radius=world.access_radius, max_transfers=most, **world.options)
+    options = TravelOptions(
+        depart_at=world.when, access_radius=world.access_radius, max_transfers=most, **world.options
+    )
     for one, other in product(world.all.places, repeat=2):
         query = ArrivalQuery(model_of(world.timetable), options, live_of(world.timetable), one, other)
         (origin,), (target,) = query.origin.places, query.target.places
