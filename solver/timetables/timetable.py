@@ -10,10 +10,11 @@ from typing import Any
 from solver.errors import Notice
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.route_queries import RouteQueries
 from solver.timetables.station_queries import StationQueries
 
 
-class Timetable(StationQueries):
+class Timetable(StationQueries, RouteQueries):
     """Stations and trips. `solver.read_timetable` makes one."""
 
     def __init__(self, model: TimetableModel, live: Live = NO_LIVE) -> None:

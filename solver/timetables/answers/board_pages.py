@@ -19,6 +19,7 @@ from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import Relation
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
+from solver.timetables.network.filters import allowed_stops
 from solver.timetables.network.runs import Runs
 from solver.timetables.options.boards import MOST_ON_A_BOARD, BoardOptions
 from solver.timetables.search.boards import POSITION, RUN, TIME, arrivals_at, departures_from
@@ -37,11 +38,13 @@ class BoardPage(NamedTuple):
 def board_page(model: TimetableModel, side: Side, station: str, options: BoardOptions, live: Live) -> BoardPage:
     options = for_query(options)
     stations, left_out = board_stations(model, station, options.checked().radius)
-    asked, cursor = _resolve(model, side, options, live)
+    asked, cursor = _resolve(model, side, options, live, stations[0])
     network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
     board = (departures_from if side == "departures" else arrivals_at)(network, stations)
     if options.cancelled:
-        board = np.concatenate([board, _cancelled_calls(model, side, network.runs, set(stations))])
+        is_listed = np.isin(model.station_of_stop, stations)
+        cancelled = _cancelled_calls(side, network.runs, is_listed, allowed_stops(model, asked.filters))
+        board = np.concatenate([board, cancelled])
     keys = _keys(model, network.runs, board)
     order = np.lexsort(keys.T[::-1])
     board, keys = board[order], keys[order]
@@ -60,14 +63,14 @@ def board_page(model: TimetableModel, side: Side, station: str, options: BoardOp
         "earlier": page.earlier,
         "later": page.later,
         "live_version": asked.live.version,
-        "options": asked.options.echo(),
+        "options": asked.options.echo() | asked.local_echo("depart_at", stations[0]),
         "warnings": listed_warnings([*asked.warnings, *page.warnings, *left_out]),
     }
-    return BoardPage(frame, page.items, Trains(model, asked.live, options.lang))
+    return BoardPage(frame, page.items, Trains(model, asked.live, options.lang, options.local_times))
 
 
 def _resolve(
-    model: TimetableModel, side: Side, options: BoardOptions, live: Live
+    model: TimetableModel, side: Side, options: BoardOptions, live: Live, station: int
 ) -> tuple[Resolved[BoardOptions], Cursor]:
     count = options.checked().count
     if options.cursor is not None:
@@ -75,12 +78,13 @@ def _resolve(
         options = replace(options, count=cursor.page_size)
         return resolve_at_cursor(model, options, live, cursor.true_time, "depart_at"), cursor
     count = count or _USUAL_COUNT
-    asked = resolve(model, replace(options, count=count), live, query_time(model, options.depart_at))
+    time = query_time(model, options.depart_at)
+    asked = resolve(model, replace(options, count=count), live, time, at_station=station)
     return asked, first_cursor(side, count, asked.time)
 
 
-def _cancelled_calls(model: TimetableModel, side: Side, runs: Runs, stations: set[int]) -> Array:
-    """As `departures_from` or `arrivals_at`, for the cancelled runs and the skipped calls."""
+def _cancelled_calls(side: Side, runs: Runs, is_listed: Array, is_usable: Array) -> Array:
+    """As `departures_from` or `arrivals_at`, for the cancelled runs and the skipped calls. The two arrays are by stop."""
     rows = []
     for number, run in runs.live.items():
         if run.relation is Relation.DELETED:
@@ -90,7 +94,8 @@ def _cancelled_calls(model: TimetableModel, side: Side, runs: Runs, stations: se
         else:
             times, is_allowed, terminus = run.arrivals, run.alights, 0
         for position in range(len(run.stops)) if run.is_cancelled else run.skipped:
-            if position != terminus and is_allowed[position] and model.station_of_stop[run.stops[position]] in stations:
+            would_be_served = position != terminus and is_allowed[position] and is_usable[run.shown_stops[position]]
+            if would_be_served and is_listed[run.stops[position]]:
                 rows.append((run.shift + times[position], number, position))
     return np.array(rows, np.int64).reshape(-1, 3)
 

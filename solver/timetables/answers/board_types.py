@@ -26,6 +26,7 @@ class BoardPlace(TypedDict):
     name: StationName
     platform: Platform
     planned_platform: Platform
+    timezone: Annotated[str | None, About("The stop's own zone. Null in a connection list.", "Europe/Zurich")]
 
 
 class Departure(Train, Leaving, BoardPlace):

@@ -63,4 +63,5 @@ def _place(call: types.Call) -> board_types.BoardPlace:
         "name": call["name"],
         "platform": call["platform"],
         "planned_platform": call["planned_platform"],
+        "timezone": call["timezone"],
     }

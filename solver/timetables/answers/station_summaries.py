@@ -41,8 +41,9 @@ class Summaries:
 
     def _translated(self, row: int, route: Route) -> Route:
         text, lang = self._stations.translations.text, self._options.lang
-        short = text("route", row, "short_name", lang)
-        return {**route, "name": short or route["name"]}
+        short = text("route", row, "short_name", lang) or route["short_name"]
+        long = text("route", row, "long_name", lang) or route["long_name"]
+        return {**route, "name": short or long or route["name"], "short_name": short, "long_name": long}
 
 
 def first_reader_warnings(model: TimetableModel) -> list[Notice]:

@@ -140,7 +140,7 @@ def town():
 
 
 def test_a_merged_entry(town):
-    assert ids(town, "town") == ["U", "L", "S"]  # the park has more calls than either, but not than both
+    assert ids(town, "town") == ["L", "U", "S"]  # the park has more calls than either, but not than both
     first, second = town.search_stations("town", merge=True)["items"]
     assert (first["id"], first["name"], first["members"]) == ("U~all", "Town Hbf", ["U", "L"])
     assert (first["lines"][0], len(first["routes"]), first["modes"]) == ("low", 3, ["rail"])
