@@ -102,7 +102,8 @@ def test_local_times(client, zoned):
     (leg,) = answer["journeys"][0]["legs"]
     assert answer["options"]["depart_at"] == leg["departure"] == "2030-05-06T14:50:00-05:00"
     assert (leg["stops"][0]["arrival"], leg["arrival"]) == ("2030-05-06T14:30:00-06:00", "2030-05-06T18:00:00-04:00")
-    missed = ok(ask(client, f"{zoned}/earliest-arrival", "A", "B", **local | {"depart_at": "2030-05-06T14:51"}))
+    too_late = local | {"depart_at": "2030-05-06T14:51", "max_duration": 100_000}
+    missed = ok(ask(client, f"{zoned}/earliest-arrival", "A", "B", **too_late))
     assert missed["arrival"] == "2030-05-07T14:30:00-06:00"
     assert ok(ask(client, f"{zoned}/reachable", "A", **local))["items"][0]["arrival"] == leg["stops"][0]["arrival"]
     by = ok(ask(client, f"{zoned}/journeys", "40,5", "B", local_times=True, arrive_by="2030-05-06T14:30"))
@@ -137,7 +138,11 @@ def test_a_set_of_filters_is_prepared_once_and_an_idle_one_never(monkeypatch):
     prepared, select_runs = [], network.select_runs
     monkeypatch.setattr(network, "select_runs", lambda *given: prepared.append(given) or select_runs(*given))
     timetable = solver.read_timetable(EXAMPLE_FEED)
-    without_ferry = [{"modes": ["rail"]}, {"exclude_routes": ["F"], "via": ["DUN"]}, {"modes": ["rail"], "walk_speed": 3}]
+    without_ferry = [
+        {"modes": ["rail"]},
+        {"modes": ["rail", "bus"], "via": ["DUN"]},
+        {"modes": ["rail"], "walk_speed": 3},
+    ]
     for options in {}, {"wheelchair": True, "bikes": True}, *without_ferry:
         solver.find_journeys(timetable, "ALD", (47.2, 7.295), WHEN, **options)
     assert len(prepared) == 2
