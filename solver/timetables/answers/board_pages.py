@@ -84,7 +84,7 @@ def _resolve(
 
 
 def _cancelled_calls(side: Side, runs: Runs, is_listed: Array, is_usable: Array) -> Array:
-    """As `departures_from` or `arrivals_at`, for the cancelled runs and the skipped calls. The two arrays are by stop."""
+    """As `departures_from` or `arrivals_at`, for cancelled runs and skipped calls. The two arrays are by stop."""
     rows = []
     for number, run in runs.live.items():
         if run.relation is Relation.DELETED:
