@@ -45,7 +45,8 @@ def test_stations_near_a_point(client, stations):
         [("D", 23), ("E", 9977)],
         5,
     )
-    assert answer["items"][0]["routes"] == [{"id": "r", "name": "r", "type": "rail", "color": None}]
+    unknown = dict.fromkeys(["color", "long_name", "text_color", "agency"])
+    assert answer["items"][0]["routes"] == [{"id": "r", "name": "r", "short_name": "r", "type": "rail", **unknown}]
     problem(client.get(f"{stations}/stations?near=5"), 422)
 
 

@@ -69,7 +69,16 @@ def test_a_journey_with_a_change_a_walk_and_a_ferry(ask):
     express, local, walk, ferry = journey["legs"]
     assert (journey["departure"], journey["duration"], journey["transfers"]) == ("2030-05-06T08:18:00+02:00", 5820, 2)
     assert (express["train"], express["headsign"], express["to"]["platform"]) == ("IC", "Foxhollow", "2")
-    assert express["route"] == {"id": "IC", "name": "IC", "type": "rail", "color": "#D62728"}
+    assert express["route"] == {
+        "id": "IC",
+        "name": "IC",
+        "type": "rail",
+        "color": "#D62728",
+        "short_name": "IC",
+        "long_name": "Valley express",
+        "text_color": None,
+        "agency": "Lakeland Rail (invented)",
+    }
     assert [stop["name"] for stop in local["stops"]] == ["Ivy Gate"]
     assert (walk["mode"], walk["distance"], ferry["route"]["type"]) == ("walk", 189, "ferry")
     run = ok(ask(f"runs/{express['run']}"))

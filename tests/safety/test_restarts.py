@@ -8,6 +8,7 @@ import pytest
 import redis
 
 import solver
+from solver.timetables.model.tokens import decode_token
 from tests.stores.record import LIST, answer_at
 from tests.support.calls import matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
@@ -52,7 +53,11 @@ def test_a_folder_in_use_and_a_busy_port(service, tmp_path):
 
 
 def holds(found, wanted):
-    """Later versions may add fields, and warn that they have a newer reader."""
+    """Later versions may add fields, say more in a run's name, and warn that they have a newer reader."""
+    if isinstance(wanted, dict) and "run" in wanted:
+        parts = decode_token(wanted["run"])
+        others = {name: value for name, value in wanted.items() if name != "run"}
+        return decode_token(found["run"])[: len(parts)] == parts and holds(found, others)
     if isinstance(wanted, dict):
         return all(holds(found[name], value) for name, value in wanted.items())
     if isinstance(wanted, list):

@@ -6,6 +6,7 @@ import polars as pl
 
 from solver.timetables.answers import types
 from solver.timetables.answers.route_types import Route
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 
 
@@ -16,7 +17,10 @@ class Catalogue(NamedTuple):
     routes: list[Route]
 
 
-def catalogue_of(model: TimetableModel) -> Catalogue:
+def catalogue_of(model: TimetableModel, lang: str | None = None) -> Catalogue:
+    """With the names in that language, where the feed has translated them."""
+    if lang and len(model.tables.translations):
+        return model.derived(("catalogue", lang), lambda: _translated(model, lang))
     tables = model.tables
 
     def build() -> Catalogue:
@@ -34,3 +38,19 @@ def catalogue_of(model: TimetableModel) -> Catalogue:
         return Catalogue(cast(list[types.Place], places.to_dicts()), cast(list[Route], routes.to_dicts()))
 
     return model.derived("catalogue", build)
+
+
+def _translated(model: TimetableModel, lang: str) -> Catalogue:
+    stations, original = stations_of(model), catalogue_of(model)
+    text = stations.translations.text
+    places = [place.copy() for place in original.places]
+    for stop, (place, station) in enumerate(zip(places, model.station_of_stop.tolist(), strict=True)):
+        is_called_as_station = place["name"] == stations.places[station]["name"]
+        of_station = text("station", station, "name", lang) if is_called_as_station else None
+        place["name"] = text("stop", stop, "name", lang) or of_station or place["name"]
+    routes = [route.copy() for route in original.routes]
+    for row, route in enumerate(routes):
+        route["short_name"] = text("route", row, "short_name", lang) or route["short_name"]
+        route["long_name"] = text("route", row, "long_name", lang) or route["long_name"]
+        route["name"] = route["short_name"] or route["long_name"] or route["name"]
+    return Catalogue(places, routes)

@@ -39,18 +39,18 @@ def draw_network(model: TimetableModel, options: MapOptions) -> NetworkMap:
         warnings.append(Notice("no-coordinates", "The stations have no coordinates, so there is nothing to draw."))
     return {
         "type": "FeatureCollection",
-        "features": list(_features(model, drawing, options.tolerance)),
+        "features": list(_features(model, drawing, options)),
         "options": options.echo(),
         "warnings": listed_warnings(warnings),
     }
 
 
-def _features(model: TimetableModel, drawing: _Drawing, tolerance: int) -> Iterator[RouteFeature]:
-    kept = np.flatnonzero(drawing.importance > tolerance)
+def _features(model: TimetableModel, drawing: _Drawing, options: MapOptions) -> Iterator[RouteFeature]:
+    kept = np.flatnonzero(drawing.importance > options.tolerance)
     checkpoint(len(kept))
     points = drawing.points[kept, ::-1].tolist()
     lines = zip(drawing.route.tolist(), pairwise(kept.searchsorted(drawing.bounds).tolist()), strict=True)
-    routes = catalogue_of(model).routes
+    routes = catalogue_of(model, options.lang).routes
     for route, own in groupby(lines, key=lambda line: line[0]):
         yield {
             "type": "Feature",

@@ -15,7 +15,7 @@ from solver.timetables.options.runs import RouteListOptions, RouteOptions
 def list_routes(model: TimetableModel, options: RouteListOptions) -> RouteList:
     options = options.checked()
     found = routes_of(model).search(options.q)
-    routes = catalogue_of(model).routes
+    routes = catalogue_of(model, options.lang).routes
     return {
         "items": [routes[route].copy() for route in found[options.offset : options.offset + options.limit]],
         "total": len(found),
@@ -29,7 +29,7 @@ def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) 
     if route is None:
         raise UnknownNameError("route", route_id)
     return {
-        **catalogue_of(model).routes[route],
+        **catalogue_of(model, options.lang).routes[route],
         "patterns": [_describe_pattern(model, pattern, options) for pattern in patterns_of(model, route)],
         "options": options.echo(),
         "warnings": listed_warnings([*_warnings(model), *(geometry_warnings(model) if options.geometry else [])]),
@@ -37,7 +37,7 @@ def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) 
 
 
 def _describe_pattern(model: TimetableModel, pattern: Pattern, options: RouteOptions) -> StopPattern:
-    places = catalogue_of(model).places
+    places = catalogue_of(model, options.lang).places
     stops = [places[stop].copy() for stop in stops_of(model, pattern.trip).tolist()]
     line = course_of_trip(model, pattern.trip).between(0, len(stops) - 1) if options.geometry else None
     return {

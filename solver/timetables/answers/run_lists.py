@@ -44,7 +44,7 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
         row = rows.item(number)
         return with_update(model, Run(starts.trip.item(row), service_day, zero + starts.shift.item(row)), live)
 
-    trains = Trains(model, live, options.lang)
+    trains = Trains(model, live, options.lang, options.local_times)
     warnings += [*live.warnings, *(geometry_warnings(model) if options.geometry else [])]
     return {
         "items": [_listed(model, trains, run_at(number), options.geometry) for number in page.tolist()],

@@ -20,7 +20,7 @@ def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Li
     options = replace(options, live=options.live is not False)
     live = live if options.live else NO_LIVE
     run = _find_run(model, name, live)
-    trains = Trains(model, live, options.lang)
+    trains = Trains(model, live, options.lang, options.local_times)
     return {
         **dated_train(model, trains, run, options.geometry),
         "stops": trains.calls(run, 0, trains.call_count(run)),

@@ -10,7 +10,7 @@ from solver.timetables.model.polylines import metres_between, nearest_on_segment
 
 _OFF_THE_SHAPE = 500  # metres
 _TIE_BREAK = 1e-4  # what a metre along the shape costs, beside a metre between a stop and the shape
-_MOST_COMPARISONS = 20_000_000
+_MOST_COMPARISONS = 10_000_000
 
 
 class Shape(NamedTuple):
@@ -88,26 +88,32 @@ def _match(points: Array, stops: Array) -> Array:
     starts = points[:-1]
     segments = metres_between(starts, points[1:])
     lengths = np.hypot(*segments)
-    numbers = np.arange(len(starts))
     # Of equal fits the shortest wins, but for a round trip the longest.
     tie_break = np.cumsum(lengths) * (-_TIE_BREAK if (stops[0] == stops[-1]).all() else _TIE_BREAK)
     shares = np.zeros((len(stops), len(starts)), np.float32)
-    came_from = np.zeros(shares.shape, np.int32)
-    costs = -tie_break  # by segment: the least sum with the latest stop on it
+    costs = np.zeros(shares.shape)  # the least sum of gaps with that call on that segment
+    moving_on = np.full(len(starts), np.inf)
     for call, stop in enumerate(stops):
-        share, gaps = np.nan_to_num(nearest_on_segments(segments, metres_between(starts, stop)))
-        shares[call] = share
-        if call > 0:
-            least = np.minimum.accumulate(costs)
-            where_least = np.maximum.accumulate(np.where(costs == least, numbers, 0))
-            moving_on = np.append(np.inf, least[:-1])
-            staying = costs + np.maximum(shares[call - 1] - share, 0) * lengths
-            came_from[call] = np.where(staying <= moving_on, numbers, np.roll(where_least, 1))
-            costs = np.minimum(staying, moving_on)
-        costs = costs + gaps
-    places = np.zeros(len(stops))
-    segment = int(np.argmin(costs + tie_break))
-    for call in reversed(range(len(stops))):
-        places[call] = segment + shares.item(call, segment)
-        segment = came_from.item(call, segment)
+        if not np.isnan(stop[0]):
+            shares[call], costs[call] = nearest_on_segments(segments, metres_between(starts, stop))
+        if call == 0:
+            costs[call] -= tie_break
+        else:
+            np.minimum.accumulate(costs[call - 1, :-1], out=moving_on[1:])
+            turning_back = np.maximum(shares[call - 1] - shares[call], 0) * lengths
+            costs[call] += np.minimum(moving_on, costs[call - 1] + turning_back)
+    costs[-1] += tie_break
+    return _cheapest_places(costs, shares, lengths)
+
+
+def _cheapest_places(costs: Array, shares: Array, lengths: Array) -> Array:
+    """From the last call back to the first."""
+    places = np.zeros(len(costs))
+    segment, next_share = len(lengths) - 1, 1.0
+    for call in reversed(range(len(costs))):
+        choices = costs[call, : segment + 1].copy()
+        choices[segment] += max(shares.item(call, segment) - next_share, 0) * lengths[segment]
+        segment = int(choices.argmin())
+        next_share = shares.item(call, segment)
+        places[call] = segment + next_share
     return np.maximum.accumulate(places)

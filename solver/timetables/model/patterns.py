@@ -10,6 +10,8 @@ from solver.compiled import Array
 from solver.effort import checkpoint
 from solver.timetables.model.timetable import TimetableModel
 
+_BYTES_PER_TRIP = 200
+
 
 class Pattern(NamedTuple):
     trip: int  # one that follows the pattern's commonest shape
@@ -29,24 +31,41 @@ def patterns_of(model: TimetableModel, route: int) -> list[Pattern]:
 
 
 def _find_patterns(model: TimetableModel, route: int) -> list[Pattern]:
-    table = model.tables.trips
-    trips = np.flatnonzero(table["route"].to_numpy() == route)
-    checkpoint(len(trips))
-    start_trips = model.timing.starts.trip
-    start_counts = (start_trips.searchsorted(trips + 1) - start_trips.searchsorted(trips)).tolist()
-    directions, headsigns, shapes = (table[name].gather(trips).to_list() for name in ("direction", "headsign", "shape"))
-    first_headsigns = model.call_headsigns.gather(model.first_call[trips]).to_list()
+    trips = model.derived("trips by route", lambda: _Trips(model))
+    own = trips.of_route(route)
+    checkpoint(len(own))
     groups: dict[tuple[int | None, bytes], list[int]] = defaultdict(list)
-    for row, trip in enumerate(trips.tolist()):
-        groups[directions[row], stops_of(model, trip).tobytes()].append(row)
+    for trip in own:
+        groups[trips.directions[trip], stops_of(model, trip).tobytes()].append(trip)
     patterns = []
-    for (direction, _), rows in groups.items():
+    for (direction, _), alike in groups.items():
         checkpoint()
-        shape = _commonest([shapes[row] for row in rows])
-        typical = next(row for row in rows if shapes[row] == shape)
-        headsign = _commonest([first_headsigns[row] or headsigns[row] for row in rows])
-        patterns.append(Pattern(trips.item(typical), direction, headsign, sum(start_counts[row] for row in rows)))
+        shape = _commonest([trips.shapes[trip] for trip in alike])
+        typical = next(trip for trip in alike if trips.shapes[trip] == shape)
+        headsign = _commonest([trips.headsigns[trip] for trip in alike])
+        patterns.append(Pattern(typical, direction, headsign, int(trips.start_counts[alike].sum())))
     return sorted(patterns, key=lambda pattern: -pattern.start_count)
+
+
+class _Trips:
+    """Columns by trip, taken from the table once, since there may be thousands of routes."""
+
+    def __init__(self, model: TimetableModel) -> None:
+        checkpoint(model.trip_count)
+        table = model.tables.trips
+        self.directions: list[int | None] = table["direction"].to_list()
+        self.shapes: list[str | None] = table["shape"].to_list()
+        first_headsigns = model.call_headsigns.gather(model.first_call[:-1])
+        self.headsigns: list[str | None] = first_headsigns.fill_null(table["headsign"]).to_list()
+        self.start_counts = np.bincount(model.timing.starts.trip, minlength=model.trip_count)
+        self.memory = _BYTES_PER_TRIP * model.trip_count
+        routes = table["route"].to_numpy().astype(np.int64)
+        self._by_route = np.argsort(routes, kind="stable")
+        self._routes = routes[self._by_route]
+
+    def of_route(self, route: int) -> list[int]:
+        trips: list[int] = self._by_route[slice(*self._routes.searchsorted([route, route + 1]))].tolist()
+        return trips
 
 
 def _commonest(texts: Sequence[str | None]) -> str | None:

@@ -20,6 +20,7 @@ class RunOptions(Options):
     live: LiveOption = None
     lang: LanguageOption = None
     geometry: _GeometryOption = False
+    local_times: Annotated[bool, Option("Give each time its own stop's offset.")] = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,14 +40,17 @@ class RouteListOptions(Options):
     q: Annotated[str, Option("The start of any words of a route's names or its agency's.")] = ""
     limit: Annotated[int, Option("List at most so many.", least=0, most=MOST_ROUTES)] = 1000
     offset: _OffsetOption = 0
+    lang: LanguageOption = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class RouteOptions(Options):
     geometry: _GeometryOption = False
+    lang: LanguageOption = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class MapOptions(Options):
     route: _RouteOption = None
     tolerance: Annotated[int, Option("Metres by which a simplified line may stray.", least=1, most=100_000)] = 10
+    lang: LanguageOption = None
