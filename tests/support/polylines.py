@@ -5,6 +5,8 @@ from itertools import pairwise
 
 from tests.support.feeds import METRE
 
+_EAST = 5  # degrees, since a feed's 0,0 means that it has no coordinates
+
 
 def decoded(text):
     """Latitudes and longitudes."""
@@ -20,13 +22,17 @@ def decoded(text):
 
 
 def in_metres(text):
-    """East and north of where the equator meets the prime meridian, to the nearest ten."""
-    return [(round(lon / METRE, -1), round(lat / METRE, -1)) for lat, lon in decoded(text)]
+    return [metres_of(lat, lon) for lat, lon in decoded(text)]
+
+
+def metres_of(lat, lon):
+    """East and north of a point on the equator, to the nearest ten."""
+    return round((lon - _EAST) / METRE, -1), round(lat / METRE, -1)
 
 
 def stop_rows(**places):
     return [
-        {"stop_id": name, "stop_name": name, "stop_lat": north * METRE, "stop_lon": east * METRE}
+        {"stop_id": name, "stop_name": name, "stop_lat": north * METRE, "stop_lon": _EAST + east * METRE}
         for name, (east, north) in places.items()
     ]
 
@@ -34,7 +40,12 @@ def stop_rows(**places):
 def with_shape(files, points, along=None, of_calls=None):
     """A feed's files, in which every trip follows these points. The last two are shape_dist_traveled."""
     shape = [
-        {"shape_id": "s", "shape_pt_lat": north * METRE, "shape_pt_lon": east * METRE, "shape_pt_sequence": number}
+        {
+            "shape_id": "s",
+            "shape_pt_lat": north * METRE,
+            "shape_pt_lon": _EAST + east * METRE,
+            "shape_pt_sequence": number,
+        }
         for number, (east, north) in enumerate(points)
     ]
     for rows, distances in (shape, along), (files["stop_times.txt"], of_calls):

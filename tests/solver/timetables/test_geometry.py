@@ -17,7 +17,7 @@ from tests.support.data import feed_bytes
 from tests.support.feeds import METRE, tables, zipped
 from tests.support.live_messages import encoded, message
 from tests.support.plain_journeys import moment
-from tests.support.polylines import decoded, gap_to_line, in_metres, stop_rows, with_shape
+from tests.support.polylines import decoded, gap_to_line, in_metres, metres_of, stop_rows, with_shape
 
 DAY = "2030-01-02"
 STOPS = stop_rows(A=(0, 0), B=(2000, 0), C=(4000, 0), D=(4000, 3000))
@@ -45,7 +45,7 @@ def lines_of(timetable):
 
 def map_in_metres(feature):
     lines = feature["geometry"]["coordinates"]
-    return [[(round(lon / METRE, -1), round(lat / METRE, -1)) for lon, lat in line] for line in lines]
+    return [[metres_of(lat, lon) for lon, lat in line] for line in lines]
 
 
 def test_a_polyline_holds_any_points_to_five_decimals():
@@ -109,7 +109,7 @@ def test_a_shape_may_cross_the_date_line():
         for name, lon in (("A", 179.9), ("B", -179.9))
     ]
     files = with_shape(
-        tables("t: A 8:00, B 9:00", stops=stops), [(179.8 / METRE, 1 / METRE), (-179.8 / METRE, 1 / METRE)]
+        tables("t: A 8:00, B 9:00", stops=stops), [(174.8 / METRE, 1 / METRE), (-184.8 / METRE, 1 / METRE)]
     )
     [run] = solver.read_timetable(zipped(files)).runs(geometry=True)["items"]
     assert decoded(run["geometry"]) == [(1, 179.9), (1, -179.9)]

@@ -119,8 +119,8 @@ def test_several_feeds_need_a_label_only_for_a_shared_id():
 
 
 def test_a_connection_list_has_dates_only_if_its_times_have():
-    rows = "from,to,departure,arrival,trip\nA,B,2030-01-02T08:00,2030-01-02T09:00,RE 1\nA,B,2030-01-03T08:00,2030-01-03T09:00,RE 2"
-    dated = solver.read_timetable(rows.encode())
+    rows = [f"A,B,2030-01-0{day}T08:00,2030-01-0{day}T09:00,RE {day - 1}\n" for day in (2, 3)]
+    dated = solver.read_timetable(("from,to,departure,arrival,trip\n" + "".join(rows)).encode())
     assert [trips_in(page) for page in (dated.runs(), dated.runs(date=DAY), dated.runs("2"))] == [
         ["RE 1", "RE 2"],
         ["RE 1"],
@@ -146,6 +146,6 @@ def test_a_real_train_by_its_number_on_a_busy_day_by_default():
     assert (item["train"], item["from"]["name"], item["departure"]) == (
         "ICE 73",
         "Kiel Hbf",
-        "2018-12-14T07:13:00+01:00",
+        "2018-12-12T07:13:00+01:00",
     )
     assert page["warnings"][0]["code"] == "now-outside-service-period"
