@@ -18,7 +18,7 @@ from tests.support.feeds import feed
 MONDAY = "2030-05-06"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def rail(client):
     return f"/v1/timetables/{upload(client, EXAMPLE_FEED.read_bytes(), 'timetables', solve=False)['id']}"
 
