@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
+from tests.support.doc_examples import broken_promises
 
 PROGRAMS = Path(__file__).parent / "clients"
 GENERATORS = ROOT / ".venv-clients"
@@ -30,6 +32,12 @@ def run(*command, folder, **variables):
 def run_python(*arguments, folder):
     path = f"{GENERATORS / 'bin'}:{os.environ['PATH']}"  # the generator formats with ruff
     return run(GENERATORS / "bin" / "python", *arguments, folder=folder, PATH=path)
+
+
+def documented(language, service):
+    """The example in the docs. test_docs.py leaves it out, since it needs a generated client."""
+    (code,) = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / "frontend.md").read_text(), re.DOTALL)
+    return code.replace("http://127.0.0.1:8000", service.url)
 
 
 @pytest.fixture(scope="module")
@@ -71,7 +79,7 @@ def expected(feed_id):
         "csv": "from,to,travel_time\nALD,BIR,720\n",
         "marks": ["PAR1", "PK"],
         "arrival": "2030-05-06T17:55:00+02:00",
-        "legs": ["IC", "R2", "walk", "Ferry"],
+        "legs": ["walk", "IC", "R2", "walk", "Ferry"],
         "live_source": "planner",
         "edge_counts": [1, 2],
         "refusals": [404, 422],
@@ -91,11 +99,20 @@ def test_the_python_client_reads_every_timetable_query_whole(service, folder, do
     assert sorted(done.stdout.split()) == sorted(query["operationId"] for query in queries)
 
 
+@pytest.mark.usefixtures("python_client")
+def test_the_python_example_in_the_docs(service, folder):
+    (folder / "examples").symlink_to(ROOT / "examples")
+    code = documented("py", service)
+    assert "#>" in code
+    assert broken_promises([(code, run_python("-c", code, folder=folder).stdout)]) == []
+
+
 def test_the_typescript_client(service, folder, expected):
     programs = folder / "node_modules" / ".bin"
     options = "--output=apnp.ts", "--default-non-nullable=false"
     generated = run(programs / "openapi-typescript", "openapi.json", *options, folder=folder)
     assert generated.stderr == "" and "⚠" not in generated.stdout
+    (folder / "documented.ts").write_text(documented("ts", service))
     run(programs / "tsc", folder=folder)
     done = run("node", "--input-type=module", "--eval", START_TYPESCRIPT, service.url, EXAMPLE_FEED, folder=folder)
     assert json.loads(done.stdout) == expected

@@ -13,6 +13,8 @@ from apnp_client.api.timetable_queries import find_journeys
 from apnp_client.api.timetables import get_timetable_source, start_timetable_job, upload_timetable
 from apnp_client.types import File
 
+HOME = "46.907,7.022"
+
 client = Client(sys.argv[1], raise_on_unexpected_status=True, httpx_args={"trust_env": False})
 feed = Path(sys.argv[2]).read_bytes()
 
@@ -29,7 +31,7 @@ files = {
 }
 matrix = models.Matrix.from_dict(json.loads(files["json"]))
 
-journey = find_journeys.sync(upload.id, client=client, from_="ALD", to="KES", depart_at="2030-05-06T16:00").journeys[0]
+journey = find_journeys.sync(upload.id, client=client, from_=HOME, to="KES", depart_at="2030-05-06T16:00").journeys[0]
 unknown = find_journeys.sync(upload.id, client=client, from_="Nowhere", to="KES")
 
 message = json.dumps({"header": {"gtfs_realtime_version": "2.0"}, "entity": []}).encode()

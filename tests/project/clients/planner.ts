@@ -46,7 +46,7 @@ export async function run(baseUrl: string, feed: Blob) {
     api.GET("/v1/timetables/{timetable_id}/journeys", {
       params: { path, query: { from, to: "KES", depart_at: "2030-05-06T16:00" } },
     });
-  const [journey] = answered(await findJourneys("ALD")).journeys;
+  const [journey] = answered(await findJourneys("46.907,7.022")).journeys;
 
   const live = { path: { ...path, source: "planner" } };
   const message = { header: { gtfs_realtime_version: "2.0" }, entity: [] };
