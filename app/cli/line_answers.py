@@ -1,14 +1,11 @@
 """What `apnp routes`, `apnp runs` and `apnp network` print."""
 
 import json
-import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from app.cli.terminal import printable, progress_bar
-from solver.files.options import FileOptions
-from solver.schema import Notice, listed_warnings
+from app.cli.timetable_io import read_timetable, show, warn
 from solver.timetables.answers.line_types import RouteDetails
 from solver.timetables.answers.network_map import draw_network
 from solver.timetables.answers.route_types import Route
@@ -17,68 +14,45 @@ from solver.timetables.answers.run_lists import list_runs
 from solver.timetables.answers.run_types import ListedRun, Run
 from solver.timetables.answers.runs import describe_run
 from solver.timetables.answers.types import Call, Place
-from solver.timetables.model.live import Live
-from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options.runs import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
-from solver.timetables.reading import timetable_from_sources
-from solver.timetables.timetable import Timetable, live_of, model_of
+from solver.timetables.timetable import live_of, model_of
 
 
 def print_routes(files: list[Path], given: dict[str, Any], as_json: bool) -> None:
-    model, _ = _read(files, [], given)
+    model = model_of(read_timetable(files, [], given))
     answer = list_routes(model, RouteListOptions.among(given))
-    _show(answer, [*map(_route_line, answer["items"]), _count(answer, "route")], as_json)
+    show(answer, [*map(_route_line, answer["items"]), _count(answer, "route")], as_json)
 
 
 def print_route(files: list[Path], route_id: str, given: dict[str, Any], as_json: bool) -> None:
-    model, _ = _read(files, [], given)
+    model = model_of(read_timetable(files, [], given))
     answer = describe_route(model, route_id, RouteOptions.among(given))
-    _show(answer, _pattern_lines(answer), as_json)
+    show(answer, _pattern_lines(answer), as_json)
 
 
 def print_runs(files: list[Path], live_files: list[Path], given: dict[str, Any], as_json: bool) -> None:
-    model, live = _read(files, live_files, given)
+    timetable = read_timetable(files, live_files, given)
+    model, live = model_of(timetable), live_of(timetable)
     answer = list_runs(model, RunListOptions.among(given), live)
-    _show(answer, [*map(_run_line, answer["items"]), _count(answer, "run")], as_json)
+    show(answer, [*map(_run_line, answer["items"]), _count(answer, "run")], as_json)
 
 
 def print_run(files: list[Path], name: str, live_files: list[Path], given: dict[str, Any], as_json: bool) -> None:
-    model, live = _read(files, live_files, given)
+    timetable = read_timetable(files, live_files, given)
+    model, live = model_of(timetable), live_of(timetable)
     answer = describe_run(model, name, RunOptions.among(given), live)
-    _show(answer, _call_lines(answer), as_json)
+    show(answer, _call_lines(answer), as_json)
 
 
 def write_network(files: list[Path], output: Path | None, given: dict[str, Any]) -> None:
-    model, _ = _read(files, [], given)
+    model = model_of(read_timetable(files, [], given))
     answer = draw_network(model, MapOptions.among(given))
-    _warn(answer["warnings"])
+    warn(answer["warnings"])
     text = json.dumps(answer, separators=(",", ":"))
     if output is None:
         print(text)
     else:
         output.write_text(text + "\n")
-
-
-def _read(files: list[Path], live_files: list[Path], given: dict[str, Any]) -> tuple[TimetableModel, Live]:
-    """Where two live files name one run, the later wins."""
-    sources = [sys.stdin.buffer.read() if str(file) == "-" else file for file in files]
-    with progress_bar("Reading"):
-        timetable = Timetable(timetable_from_sources(sources, FileOptions.among(given)))
-        for number, file in enumerate(live_files):
-            timetable = timetable.with_live(file, source=f"{number:09}")
-    _warn(listed_warnings(timetable.warnings))
-    return model_of(timetable), live_of(timetable)
-
-
-def _show(answer: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:
-    _warn(answer["warnings"])
-    print(json.dumps(answer) if as_json else "\n".join(map(printable, lines)))
-
-
-def _warn(warnings: Iterable[Notice]) -> None:
-    for warning in warnings:
-        examples = f" ({'; '.join(warning['examples'])})" if warning["examples"] else ""
-        print(printable(f"Warning: {warning['message']}{examples}"), file=sys.stderr)
 
 
 def _count(page: Mapping[str, Any], noun: str) -> str:

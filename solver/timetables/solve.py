@@ -118,7 +118,7 @@ def find_journeys(
     local_times: gives each time its stop's offset, and reads a time without one at the origin, or at the target.
     count: lists so many journeys instead, in order of departure.
     cursor: the "earlier" or "later" of such a list, which takes the place of the time.
-    lang: the language of alerts, where they have it.
+    lang: the language of names and alerts, where the feed has it.
     via: up to two stations to pass, in order. via_stay: the seconds to spend at each.
     hide_slower_than_walk: leaves out of such a list the journeys that are no quicker than its "walk".
     geometry: gives each ride its way, as an encoded polyline.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array
-from solver.errors import InputError, Notice, UnknownNameError, shown
+from solver.errors import InputError, Notice, shown
 from solver.names import Name
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.stations import stations_of
@@ -39,12 +39,10 @@ class End(NamedTuple):
 def find_end(model: TimetableModel, given: Where) -> End:
     """Coordinates count as such only where no station has them as its id or name."""
     text = ",".join(map(str, given)) if isinstance(given, tuple) else str(given)
-    try:
-        stations = stations_of(model).find(text)
-    except UnknownNameError:
-        if not (numbers := _COORDINATES.fullmatch(text)):
-            raise
+    numbers = _COORDINATES.fullmatch(text)
+    if numbers and not stations_of(model).knows(text):
         return _end_at(model, text.strip(), *map(float, numbers.groups()))
+    stations = stations_of(model).find(text)
     return End(stations, stations[0])
 
 

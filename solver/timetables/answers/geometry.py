@@ -34,7 +34,7 @@ def geometry_warnings(model: TimetableModel) -> list[Notice]:
 
 
 def older_reading_warnings(model: TimetableModel, lacking: str) -> list[Notice]:
-    if model.timing.timezone is None or not model.tables.trips["has_frequencies"].has_nulls():
+    if not model.is_from_first_reader:
         return []
     message = f"An earlier release stored this timetable without {lacking}. Upload the feed again."
     return [Notice("upload-again", message)]

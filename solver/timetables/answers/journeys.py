@@ -10,6 +10,7 @@ from solver.schema import listed_warnings
 from solver.timetables.answers import types
 from solver.timetables.answers.cursors import Cursor, first_cursor, read_cursor
 from solver.timetables.answers.ends import End, Where, find_end, name_of, network_between, out_of_reach
+from solver.timetables.answers.geometry import geometry_warnings
 from solver.timetables.answers.itineraries import find_itineraries
 from solver.timetables.answers.legs import Legs
 from solver.timetables.answers.paging import times_touched
@@ -41,6 +42,9 @@ def plan_journeys(
     trains = Trains(model, asked.live, options.lang, options.local_times)
     legs = Legs(model, trains, network.runs, (start, end), options.geometry)
     first, last = _stations_used(model, page.items, start, end)
+    warnings = [*asked.warnings, *out_of_reach(model, options, start, end), *page.warnings]
+    if options.geometry:
+        warnings += geometry_warnings(model)
     return {
         "from": name_of(model, start, first),
         "to": name_of(model, end, last),
@@ -50,7 +54,7 @@ def plan_journeys(
         "later": page.later,
         "live_version": asked.live.version,
         "options": _echo(asked, start, end),
-        "warnings": listed_warnings([*asked.warnings, *out_of_reach(model, options, start, end), *page.warnings]),
+        "warnings": listed_warnings(warnings),
     }
 
 

@@ -23,7 +23,7 @@ class Trains:
         self._lang = lang
         self._calls = model.calls
         self._local_times = local_times
-        self.places, self._routes = catalogue_of(model)
+        self.places, self._routes = catalogue_of(model, lang)
 
     def text(self, time: int, zone: str | None) -> str | int:
         """A time at a stop in that zone."""

@@ -62,6 +62,10 @@ class Stations:
             raise AmbiguousNameError(name, self._candidates(found[:MOST_NAMESAKES]))
         return found
 
+    def knows(self, name: str) -> bool:
+        """Whether any station or stop has that id, or any station that name."""
+        return bool(self._with_id(name)) or fold(name) in self._by_name
+
     def search(self, text: str) -> Matches:
         """The stations that match, the best first, and of equal matches the busier. Blank text matches all."""
         with_that_id = self._with_id(text)[:1] or self._with_shared_id(text)
