@@ -79,6 +79,14 @@ class Options:
         """Those that decide what is in a row of a matrix."""
         return {field.name: getattr(self, field.name) for field in _shaping_rows(self._kind)}
 
+    def without_newer_defaults(self) -> dict[str, Any]:
+        """As `as_dict`, but a new option at its default leaves the result as an earlier release had it."""
+        return {
+            name: getattr(self, name)
+            for name, _, default, option in declared(self._kind)
+            if not option.keyed_if_set or getattr(self, name) != default
+        }
+
     def rows_key(self) -> str:
         """Those options as text. Stored jobs are found by it, so its form and order must not change."""
         values = []

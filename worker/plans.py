@@ -7,7 +7,6 @@ from typing import Any
 
 from solver.errors import LimitError
 from solver.matrix.problem import MemoryLimitError, Problem
-from solver.options import declared
 from worker.live.state import Pin
 from worker.matrices import CACHE_FORMAT, Layout, Matrices
 from worker.readings import FIRST_READER, Reading
@@ -50,7 +49,7 @@ def make_plan(
     options, height = problem.options, problem.block_height
     live_version = pin.state.version if pin else None
     layout = Layout(
-        _matrix_key(reading, _without_newer_defaults(problem), live_version, height), rows, columns, height, code_bytes
+        _matrix_key(reading, problem.resolved.without_newer_defaults(), live_version, height), rows, columns, height, code_bytes
     )
     warnings = [asdict(warning) for warning in problem.warnings]
     small_seconds = _seconds_if_small(problem, memory)
@@ -81,15 +80,6 @@ def _seconds_if_small(problem: Problem, memory: int) -> float | None:
 def rows_key(problem: Problem) -> str:
     """The same for any two problems on one upload whose rows are the same."""
     return f"{CACHE_FORMAT}{problem.rows_key}"
-
-
-def _without_newer_defaults(problem: Problem) -> dict[str, Any]:
-    """The options, so that a new one at its default leaves the keys of stored jobs as they are."""
-    options = problem.options
-    for name, _, default, option in declared(type(problem.resolved)):
-        if option.keyed_if_set and options[name] == default:
-            del options[name]
-    return options
 
 
 def _matrix_key(reading: Reading, options: dict[str, Any], live_version: str | None, height: int) -> str:

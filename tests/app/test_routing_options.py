@@ -122,8 +122,11 @@ def test_a_walk_of_no_length_between_twins_is_a_change():
     files = tables("t: A 8:00, B 8:10", "u: C 8:20, D 8:30", near={"C": ("B", 0)})
     for stop in files["stops.txt"]:
         stop["stop_name"] = {"B": "Berlin Hbf", "C": "Berlin Hbf (tief)"}.get(stop["stop_id"], stop["stop_name"])
-    legs = solver.find_journeys(solver.read_timetable(zipped(files)), "A", "D", WHEN)["journeys"][0]["legs"]
+    timetable = solver.read_timetable(zipped(files))
+    legs = solver.find_journeys(timetable, "A", "D", WHEN)["journeys"][0]["legs"]
     assert (legs[1]["distance"], legs[1]["change"]) == (0, True)
+    for ends in ("A", "B~all"), ("B~all", "D"), ("A", "C~all"), ("C~all", "D"):
+        assert [leg["mode"] for leg in solver.find_journeys(timetable, *ends, WHEN)["journeys"][0]["legs"]] == ["ride"]
 
 
 def test_a_guaranteed_change_does_not_take_a_journey_off_its_via():

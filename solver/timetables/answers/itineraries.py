@@ -27,7 +27,10 @@ def find_itineraries(
     longest = -1 if stays_put else asked.reach
     if walk is not None and asked.options.hide_slower_than_walk:
         longest = walk.arrival - walk.departure - 1
-    return _page(router, asked, cursor, longest), walk
+    page = _page(router, asked, cursor, longest)
+    if not page.items and not stays_put and longest < asked.reach:
+        page.warnings[:] = [Notice("empty-page", "Nothing on this page is quicker than the `walk`.")]
+    return page, walk
 
 
 def _best_by_rides(router: Router, asked: Resolved[JourneyOptions], start: int) -> Page[Itinerary]:
@@ -39,7 +42,7 @@ def _best_by_rides(router: Router, asked: Resolved[JourneyOptions], start: int) 
 def _nothing_found(options: JourneyOptions) -> Notice:
     bounds = "`max_duration`" if options.max_transfers is None else "`max_duration` and `max_transfers`"
     limits = [f"`{name}`" for name in _NARROWING if getattr(options, name)]
-    under = f", with this {' and '.join(limits)}" if limits else ""
+    under = f", given {' and '.join(limits)}" if limits else ""
     return Notice("no-journey", f"No journey joins these stations at that time within {bounds}{under}.")
 
 

@@ -20,7 +20,7 @@ from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options.travel import MOST_JOURNEYS, MOST_VIAS, JourneyOptions
-from solver.timetables.search.itineraries import Itinerary, prefer_guaranteed_changes
+from solver.timetables.search.itineraries import Itinerary, Step, prefer_guaranteed_changes
 from solver.timetables.search.router import Router
 from solver.timetables.search.vias import Via
 
@@ -39,6 +39,7 @@ def plan_journeys(
     page, walk = find_itineraries(router, asked, cursor, stays_put)
     for itinerary in page.items:
         prefer_guaranteed_changes(network, itinerary, router.allows)
+        _drop_walks_between_namesakes(model, itinerary.steps, start, end)
     trains = Trains(model, asked.live, options.lang, options.local_times)
     legs = Legs(model, trains, network.runs, (start, end), options.geometry)
     first, last = _stations_used(model, page.items, start, end)
@@ -90,6 +91,15 @@ def _times_touched(asked: Resolved[JourneyOptions], cursor: Cursor | None) -> tu
     if asked.options.arrive_by is not None:
         return asked.time - asked.reach, asked.time
     return asked.time, asked.time + asked.reach
+
+
+def _drop_walks_between_namesakes(model: TimetableModel, steps: list[Step], start: End, end: End) -> None:
+    """A walk of no time from one of the origin's stations to another ties with none at all. Likewise at the target."""
+    first, last = steps[0], steps[-1]
+    if len(steps) > 1 and len(start.places) > 1 and model.station_of_stop[first.to_stop] in start.places:
+        steps[0] = first._replace(from_stop=first.to_stop)
+    if len(steps) > 1 and len(end.places) > 1 and model.station_of_stop[last.from_stop] in end.places:
+        steps[-1] = last._replace(to_stop=last.from_stop)
 
 
 def _stations_used(model: TimetableModel, itineraries: list[Itinerary], start: End, end: End) -> tuple[int, int]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.effort import checkpoint
+from solver.errors import Notice, shown
 from solver.schema import listed_warnings
 from solver.timetables.answers.catalogue import catalogue_of
 from solver.timetables.answers.dates import resolve_date
@@ -46,6 +47,8 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
 
     trains = Trains(model, live, options.lang, options.local_times)
     warnings += [*live.warnings, *(geometry_warnings(model) if options.geometry else [])]
+    if options.train and len(begins) == 0:
+        warnings.append(Notice("no-such-train", f"No train {shown(options.train)} runs on that date."))
     return {
         "items": [_listed(model, trains, run_at(number), options.geometry) for number in page.tolist()],
         "total": len(begins),

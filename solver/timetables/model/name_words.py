@@ -24,6 +24,7 @@ _ORDINAL_WORDS = """
 _SPELLINGS = [entry.split() for entry in _ABBREVIATIONS.split(";")]
 _SHORT = {spelling: entry[0] for entry in _SPELLINGS for spelling in entry}
 _LONG = {entry[0]: entry[1] for entry in _SPELLINGS}
+_INITIALS = {"ny": ["new", "york"], "nyc": ["new", "york"]}
 _ENDINGS = {"strasse": "str", "bahnhof": "bf"}  # German joins them to the word before
 _FILLERS = frozenset(_FILLER_WORDS.split())
 _TENS = {"twenty": 20, "thirty": 30, "forty": 40, "fifty": 50, "sixty": 60, "seventy": 70, "eighty": 80, "ninety": 90}
@@ -40,7 +41,7 @@ def fold(name: str) -> str:
 
 def words_of(name: str) -> list[str]:
     letters = (c if unicodedata.category(c)[0] in "LNM" else " " for c in fold(name).replace("'", ""))
-    return "".join(letters).split()
+    return [part for word in "".join(letters).split() for part in _INITIALS.get(word, [word])]
 
 
 def shortened(words: list[str]) -> list[str]:

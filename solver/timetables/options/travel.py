@@ -24,7 +24,7 @@ LiveOption = Annotated[
     # The version of the live data is in the key of a matrix, so this need not be.
     Option("Use the live data. Default: true for a query, and false for a job.", echoed_as=bool, shapes_rows=False),
 ]
-LanguageOption = Annotated[str | None, Option("The language of alerts, such as de, where they have it.")]
+LanguageOption = Annotated[str | None, Option("The language of names and alerts, such as de, if available.")]
 
 
 LocalTimesOption = Annotated[
