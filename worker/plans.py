@@ -49,7 +49,11 @@ def make_plan(
     options, height = problem.options, problem.block_height
     live_version = pin.state.version if pin else None
     layout = Layout(
-        _matrix_key(reading, problem.resolved.without_newer_defaults(), live_version, height), rows, columns, height, code_bytes
+        _matrix_key(reading, problem.resolved.without_newer_defaults(), live_version, height),
+        rows,
+        columns,
+        height,
+        code_bytes,
     )
     warnings = [asdict(warning) for warning in problem.warnings]
     small_seconds = _seconds_if_small(problem, memory)

@@ -1,0 +1,34 @@
+"""Places that are no stations: homes, workplaces or the cells of a grid."""
+
+import hashlib
+from collections.abc import Sequence
+
+import polars as pl
+
+from solver.compiled import Array
+from solver.errors import Notice
+from solver.lazy import cached_property
+from solver.names import Names
+
+
+class PointsModel:
+    """It never changes. Its arrays are by point, and hold no NaN."""
+
+    def __init__(
+        self, ids: Names, lat: Array, lon: Array, values: pl.DataFrame, warnings: Sequence[Notice] = ()
+    ) -> None:
+        """`values` has the numeric columns: Int64 where all are whole, and otherwise Float64. It may have none."""
+        self.ids = ids
+        self.lat = lat
+        self.lon = lon
+        self.values = values
+        self.warnings = warnings
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def digest(self) -> str:
+        """The same for two sets of points just if their ids and places are."""
+        ids = "\0".join(self.ids.texts.to_list()).encode()
+        return hashlib.sha256(ids + self.lat.tobytes() + self.lon.tobytes()).hexdigest()[:24]
