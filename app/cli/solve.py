@@ -9,7 +9,7 @@ from app.cli.flags import with_flags
 from solver.files.options import FileOptions
 from solver.graphs.options import GraphOptions
 from solver.options import Narrowing, declared
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, SearchOptions
+from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
 
 _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
 
@@ -21,7 +21,7 @@ _GRAPHS, _TIMETABLES = "Graphs", "Timetables"
         _GRAPHS: [GraphOptions],
         _TIMETABLES: [JourneyOptions, MatrixOptions],
     },
-    leave_out=["cursor", "live"],
+    leave_out=["cursor", "live", *ONLY_IN_JOBS],
 )
 def solve(
     file: Annotated[

@@ -7,7 +7,7 @@ from app.models.jobs import UploadQuery
 from app.models.shared import Question, WholeListQuery, example
 from solver.options import NARROWING
 from solver.timetables.options.alerts import AlertOptions
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, TravelOptions
 
 STATION_HELP = "A station's id or name, or a stop's id."
 _END_HELP = "A station's id or name, a stop's id, or a point as lat,lon."
@@ -18,7 +18,7 @@ class TimetableJobOptions(Question):
     model_config = example(min_transfer=300, window=3600)
 
 
-@with_options(MatrixOptions, leave_out=NARROWING)
+@with_options(MatrixOptions, leave_out=(*NARROWING, *ONLY_IN_JOBS))
 class TimetableUploadQuery(UploadQuery):
     pass
 

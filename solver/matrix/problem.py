@@ -66,6 +66,7 @@ class Problem(ABC):
     live_version: str | None = None
     packing = Packing()
     reduction: Reduction | None = None
+    lower_is_better = True
 
     def __init__(
         self,
@@ -120,6 +121,11 @@ class Problem(ABC):
         share places says so here.
         """
         return origins if self.origins is self.destinations else np.full(len(origins), NOWHERE)
+
+    @property
+    def origin_coordinates(self) -> tuple[Array, Array] | None:
+        """Latitudes and longitudes by origin, with NaN where there are none. None if origins are no places on a map."""
+        return None
 
     def prepare(self) -> None:
         """Build what all blocks share. The problem then holds on to it. Solving does this too, if nobody has."""

@@ -13,6 +13,7 @@ class Reduction(ABC):
     """Applied to each block as soon as it is solved, so that the whole matrix never exists."""
 
     columns: Sequence[str]  # a name for each value of a reduced row
+    is_whole: Sequence[bool]  # for each of them, whether it is an integer
     dtype: np.dtype[Any] = np.dtype(np.float64)
 
     @abstractmethod

@@ -9,8 +9,10 @@ from solver.compiled import Array
 from solver.errors import InputError, Notice, shown
 from solver.names import Name
 from solver.timetables.model.geometry import distance
+from solver.timetables.model.nearby import metres_to_each, vectors_of
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.access import stop_vectors
 from solver.timetables.network.ends import NO_STOP, Access, Ends, WholeWalks
 from solver.timetables.network.network import Network
 from solver.timetables.network.walks import walking_seconds
@@ -27,6 +29,7 @@ class Point(NamedTuple):
     text: str  # as it was given
     lat: float
     lon: float
+    vector: Array
     metres: Array  # to each stop, and infinite if that has no coordinates
 
 
@@ -83,11 +86,12 @@ def out_of_reach(model: TimetableModel, options: SearchOptions, *ends: End) -> l
 def _end_at(model: TimetableModel, text: str, lat: float, lon: float) -> End:
     if not (abs(lat) <= 90 and abs(lon) <= 180):
         raise InputError(f"{shown(text)} is no place. Give a latitude up to 90 degrees, then a longitude up to 180.")
-    metres = np.nan_to_num(distance(lat, lon, *model.stop_coordinates), nan=np.inf)
+    (vector,) = vectors_of(np.array([lat]), np.array([lon]))
+    metres = np.nan_to_num(metres_to_each(stop_vectors(model), vector), nan=np.inf)
     nearest = metres.argmin()
     if np.isinf(metres[nearest]):
         raise InputError(f"No stop has coordinates, so no walk leads to {shown(text)}. Name a station instead.")
-    return End([0], model.station_of_stop.item(nearest), Point(text, lat, lon, metres))
+    return End([0], model.station_of_stop.item(nearest), Point(text, lat, lon, vector, metres))
 
 
 def _access(point: Point, options: SearchOptions) -> Access:
@@ -104,7 +108,7 @@ def _from_point(model: TimetableModel, point: Point, options: SearchOptions) -> 
 
 
 def _walk_between(origin: Point, target: Point, options: SearchOptions) -> WholeWalks:
-    metres = distance([origin.lat], [origin.lon], target.lat, target.lon)
+    metres = metres_to_each(origin.vector[None, :], target.vector)
     delay = walking_seconds(metres[metres <= 2 * options.access_radius], options.walk_speed)
     the_point, no_stop = np.zeros_like(delay), np.full_like(delay, NO_STOP)
     return WholeWalks(the_point, the_point, delay, no_stop, no_stop)

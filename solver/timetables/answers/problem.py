@@ -1,8 +1,10 @@
 """A timetable with its options resolved. A cell is a travel time in seconds."""
 
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+import polars as pl
 
 from solver.arithmetic import ceil_div
 from solver.bitsets import LANES
@@ -11,12 +13,14 @@ from solver.errors import InputError
 from solver.lazy import cached_property
 from solver.matrix.cells import CELL_BYTES, UNREACHED
 from solver.matrix.problem import Block, MemoryLimitError, Problem, Progress, no_progress
-from solver.names import Name
+from solver.names import Name, Names
 from solver.scales import INTEGER
+from solver.timetables.answers.accessibility import AccessibilitySums
 from solver.timetables.answers.resolving import Resolved, most_rides, resolve
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
+from solver.timetables.network.access import Egress
 from solver.timetables.network.events import building_bytes, events_bytes, hop_count
 from solver.timetables.network.network import Network
 from solver.timetables.options.travel import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
@@ -66,14 +70,35 @@ class TimetableProblem(Problem):
             options = resolve(model, options.checked(max_transfers=MOST_JOB_TRANSFERS), live, options.depart_at)
         self.asked = options
         options = options.options
-        super().__init__(model.station_ids, model.station_ids, INTEGER, options.sources, options.targets)
+        origins, destinations = self._names(options)
+        super().__init__(origins, destinations, INTEGER, options.sources, options.targets)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
-        window, percentile = self.asked.options.window, self.asked.options.percentile
-        self._most_rides = None if options.max_transfers is None else most_rides(self.asked.options)
-        if window is None and percentile is not None:
+        self._most_rides = None if options.max_transfers is None else most_rides(options)
+        if options.window is None and options.percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
-        self.resolved = self.fill_in(self.asked.options, percentile=window and (percentile or _MEDIAN))
+        self.resolved = self.fill_in(options, percentile=options.window and (options.percentile or _MEDIAN))
+        if options.accessibility is not None:
+            self._reduce_by(AccessibilitySums(options.accessibility, self._destination_values(), len(destinations)))
+
+    def _names(self, options: MatrixOptions) -> tuple[Names, Names]:
+        """Of the origins and the destinations."""
+        assert options.origins is None and options.destinations is None, "`pose_matrix` takes the points themselves"
+        return self.model.station_ids, self.model.station_ids
+
+    def _destination_values(self) -> pl.DataFrame:
+        return pl.DataFrame()
+
+    def _reduce_by(self, sums: AccessibilitySums) -> None:
+        self.reduction = sums
+        self.resolved = replace(self.resolved, accessibility=sums.resolved)
+        self.warnings = [*self.warnings, *sums.warnings(self.asked.reach)]
+        self.asked = replace(self.asked, reach=min(self.asked.reach, sums.cutoffs[-1]))
+
+    @property
+    def origin_coordinates(self) -> tuple[Array, Array]:
+        stations = self.model.tables.stations
+        return stations["lat"].fill_null(np.nan).to_numpy(), stations["lon"].fill_null(np.nan).to_numpy()
 
     @cached_property
     def network(self) -> Network:
@@ -99,7 +124,7 @@ class TimetableProblem(Problem):
         return stations_of(self.model).find(str(name))
 
     def find_destinations(self, name: Name) -> list[int]:
-        return self.find_origins(name)
+        return stations_of(self.model).find(str(name))
 
     def check_limits(self, memory: int) -> None:
         needed = self.held_bytes() + self.working_bytes()  # builds runs and links, which checks hops and walks
@@ -139,14 +164,9 @@ class TimetableProblem(Problem):
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
     ) -> Block:
-        start, reach = self.asked.time, self.asked.reach
-        if self.resolved.percentile is not None:
-            rank = ceil_div(self.resolved.percentile * len(self._minutes), 100)
-            return Block(window_rows(self.network, sources, self._minutes, reach, rank, self._most_rides, progress))
-        if len(sources) == 1:
+        if len(sources) == 1 and self.resolved.window is None:
             return Block(self._search(int(sources[0]), targets=[])[None, :])
-        starts = np.full(len(sources), start)
-        return Block(sweep(self.network, sources, starts, start + reach, room, self._most_rides).T)
+        return Block(self._swept(self.network, sources, progress, room))
 
     def cell(self, source: int, target: int) -> int:
         if self.resolved.window is not None:
@@ -166,6 +186,16 @@ class TimetableProblem(Problem):
         runs = self.network.runs
         trains = memory_of(runs) + _RUN_BYTES * len(runs.trip) + _CALL_BYTES * int(runs.call_bounds[-1])
         return trains + memory_of(self.network.links)
+
+    def _swept(
+        self, network: Network, origins: Array, progress: Progress, room: Array | None, egress: Egress | None = None
+    ) -> Array:
+        """Rows for some of a network's origins."""
+        start, reach = self.asked.time, self.asked.reach
+        if self.resolved.percentile is not None:
+            rank = ceil_div(self.resolved.percentile * len(self._minutes), 100)
+            return window_rows(network, origins, self._minutes, reach, rank, self._most_rides, progress, egress)
+        return sweep(network, origins, np.full(len(origins), start), start + reach, room, self._most_rides, egress).T
 
     def _search(self, source: int, targets: list[int]) -> Array:
         return travel_times(Router(self.network, [source], targets), self.asked)

@@ -9,6 +9,7 @@ from solver.compiled import Array
 from solver.errors import Notice
 from solver.lazy import cached_property
 from solver.names import Names
+from solver.timetables.model.nearby import vectors_of
 
 
 class PointsModel:
@@ -26,6 +27,10 @@ class PointsModel:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @cached_property
+    def vectors(self) -> Array:
+        return vectors_of(self.lat, self.lon)
 
     @cached_property
     def digest(self) -> str:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Annotated
+from typing import Annotated, NotRequired
+
+from typing_extensions import TypedDict
 
 from solver.options import Option, Options, Sources, Targets
-from solver.schema import Time
+from solver.schema import About, Time
 
 Moment = str | int | datetime | timedelta
 
@@ -31,6 +33,16 @@ LocalTimesOption = Annotated[
     bool, Option("Give each time its own stop's offset, and read a time without one where the journey starts or ends.")
 ]
 GeometryOption = Annotated[bool, Option("Add each ride's way as an encoded polyline.")]
+
+
+ONLY_IN_JOBS = ("origins", "destinations", "accessibility")
+
+
+class Accessibility(TypedDict):
+    """For each origin, the sums of `columns` over the destinations that it reaches within each of `cutoffs`."""
+
+    columns: NotRequired[Annotated[list[str], About("Of the destinations; `count` is 1 for each.", ["jobs"])]]
+    cutoffs: Annotated[list[int], About("Seconds.", [1800, 3600])]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,6 +89,13 @@ class MatrixOptions(SearchOptions):
     percentile: Annotated[int | None, Option("Of the window's travel times. Default: 50.", least=1, most=100)] = None
     sources: Sources = None
     targets: Targets = None
+    origins: Annotated[
+        str | None, Option("The id of the points to start from. Default: the stations.", keyed_if_set=True)
+    ] = None
+    destinations: Annotated[str | None, Option("Likewise, the points to go to.", keyed_if_set=True)] = None
+    accessibility: Annotated[
+        Accessibility | None, Option("Sums for each origin, in place of a matrix.", keyed_if_set=True)
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)

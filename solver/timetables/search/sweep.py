@@ -11,9 +11,11 @@ from solver.bitsets import WORDS, add_member, load
 from solver.compiled import Array, in_place
 from solver.effort import checkpoint
 from solver.ledger import Ledger, new_ledger, write_cells
+from solver.timetables.network.access import Egress
 from solver.timetables.network.events import ALIGHTING, BOARDING, INSTANT, KINDS, NODE, RUN, Events
 from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
+from solver.timetables.search.egress import walk_on
 from solver.timetables.search.instant_hops import ride_instant_hops
 from solver.timetables.search.parties import alight, follow_links
 from solver.timetables.search.ride_bounds import FREE, Toll, lowest_lanes, toll_for
@@ -28,14 +30,21 @@ def sweep(
     deadline: int,
     room: Array | None = None,
     most_rides: int | None = None,
+    egress: Egress | None = None,
 ) -> Array:
-    """By target and traveller: the arrival, in seconds after the earliest of `starts`. It may be put in `room`."""
+    """By target and traveller: the arrival, in seconds after the earliest of `starts`. It may be put in `room`.
+
+    With `egress`, the network's targets are its stops, and the result is for its points.
+    """
     start = int(starts.min())
+    if egress is not None:
+        cells = _cells(len(egress.first) - 1, len(origins), room)
+        walk_on(egress, sweep(network, origins, starts, deadline, None, most_rides), deadline - start, cells)
+        return cells
     if most_rides is None:
         return _sweep(network, origins, starts, start, deadline, room, FREE)
     lowest, toll = lowest_lanes(most_rides), toll_for(most_rides)
-    shape = network.links.target_count, len(origins)
-    cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
+    cells = _cells(network.links.target_count, len(origins), room)
     for first in range(0, len(origins), len(lowest)):
         checkpoint()
         lanes = lowest[: len(origins) - first]
@@ -43,6 +52,10 @@ def sweep(
         by_lane = _sweep(network, origins[traveller], starts[traveller], start, deadline, None, toll)
         cells[:, first : first + len(lanes)] = by_lane[:, lanes]
     return cells
+
+
+def _cells(targets: int, travellers: int, room: Array | None) -> Array:
+    return np.empty((targets, travellers), np.uint32) if room is None else room.reshape(targets, travellers)
 
 
 def _sweep(
@@ -57,8 +70,7 @@ def _sweep(
     _set_out(links, wheel, origins.astype(np.int64), starts)
     upcoming = int(events.seconds.searchsorted(start))
     _advance(events, links, new_sets(events, links), wheel, ledger, start, deadline, upcoming)
-    shape = links.target_count, len(origins)
-    cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
+    cells = _cells(links.target_count, len(origins), room)
     write_cells(ledger, cells)
     return cells
 

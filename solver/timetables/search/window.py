@@ -5,7 +5,8 @@ them, stands for them all. A sweep takes the travellers of several sources and i
 memory grows with the window times the stations, never times the matrix.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from solver.compiled import Array, kernel
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.transposition import by_rows
+from solver.timetables.network.access import Egress
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.lines import CALL, LINE, POSITION, SHIFT, Lines
 from solver.timetables.network.links import Links
@@ -24,11 +26,20 @@ from solver.timetables.search.sweep import sweep
 
 
 def window_rows(
-    network: Network, sources: Array, starts: Array, reach: int, rank: int, most_rides: int | None, progress: Progress
+    network: Network,
+    sources: Array,
+    starts: Array,
+    reach: int,
+    rank: int,
+    most_rides: int | None,
+    progress: Progress,
+    egress: Egress | None = None,
 ) -> Array:
     """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
     sources = sources.astype(np.int64)
-    rows = np.empty((len(sources), network.links.target_count), np.uint32)
+    target_count = network.links.target_count if egress is None else len(egress.first) - 1
+    rows = np.empty((len(sources), target_count), np.uint32)
+    travel = partial(sweep, network, most_rides=most_rides, egress=egress)
     chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
     row_of, minute = np.nonzero(chances)  # by traveller
     minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
@@ -36,11 +47,12 @@ def window_rows(
     room = np.empty(LANES * rows.shape[1], np.uint32)  # shared by the sweeps, since fresh pages are slow
     for row, end in _groups(first_traveller):
         own = slice(first_traveller[row], first_traveller[end])
-        arrivals, waits = _travel(network, sources[row_of[own]], starts[minute[own]], reach, most_rides, room)
+        arrivals, waits = _travel(travel, sources[row_of[own]], starts[minute[own]], reach, room)
         bounds = first_traveller[row : end + 1] - own.start
         select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
         progress(end / len(sources))
-    _allow_walks(network.links, sources, rows)
+    if egress is None:
+        _allow_walks(network.links, sources, rows)
     rows[rows > reach] = UNREACHED
     return rows
 
@@ -56,16 +68,16 @@ def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
 
 
 def _travel(
-    network: Network, origins: Array, starts: Array, reach: int, most_rides: int | None, room: Array
+    travel: Callable[..., Array], origins: Array, starts: Array, reach: int, room: Array
 ) -> tuple[Array, Array]:
     """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
-    target_count = network.links.target_count
+    target_count = len(room) // LANES
     arrivals, waits = [], []
     for first in range(0, len(origins), LANES):
         lanes = slice(first, first + LANES)
         deadline = int(starts[lanes].max()) + reach
         own_room = room[: len(origins[lanes]) * target_count]
-        cells = sweep(network, origins[lanes], starts[lanes], deadline, own_room, most_rides)
+        cells = travel(origins[lanes], starts[lanes], deadline, own_room)
         rows = by_rows(cells.T)
         arrivals.append(rows.copy() if np.may_share_memory(rows, room) else rows)
         waits.append(starts[lanes] - starts[lanes].min())
