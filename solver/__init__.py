@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 __all__ = [
     "Graph",
     "InputError",
+    "Points",
     "Result",
     "Timetable",
     "UnknownNameError",
@@ -18,6 +19,7 @@ __all__ = [
     "max_min_product",
     "min_le_product",
     "read_graph",
+    "read_points",
     "read_timetable",
     "single_source",
     "solve",
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
     from solver.graphs.reading import read_graph
     from solver.graphs.solve import Result, solve
     from solver.paper.related import bottleneck_paths, max_min_product, min_le_product, single_source
+    from solver.timetables.points import Points, read_points
     from solver.timetables.reading import read_timetable
     from solver.timetables.solve import find_journeys, solve_timetable, timetable_graph
     from solver.timetables.timetable import Timetable
@@ -42,6 +45,7 @@ else:
         "graphs.reading",
         "graphs.solve",
         "paper.related",
+        "timetables.points",
         "timetables.reading",
         "timetables.solve",
         "timetables.timetable",

@@ -48,6 +48,7 @@ class DelimitedSheet(Sheet):
         rows = [_split(line, self.separator) for line in lines]
         at = find_header(rows, is_header)
         self.header = None if at is None else list(map(plain_name, rows[at]))
+        self.titles = () if at is None else rows[at]
         self.sample = rows if at is None else rows[at + 1 :]
         start = 0 if at is None else first[at].end() + 1
         tail = text[-1000:]  # empty rows at the end are common, and dear to filter out later
@@ -110,9 +111,10 @@ class DelimitedSheet(Sheet):
         self.comments = remarks[:lines_before_rows]
         # SNAP and numpy.savetxt write the header as the last comment before the rows.
         for separator in self.separator, " ":
-            names = list(map(plain_name, _split(self.comments[-1].lstrip("#% \t"), separator))) if self.comments else []
+            titles = _split(self.comments[-1].lstrip("#% \t"), separator) if self.comments else []
+            names = list(map(plain_name, titles))
             if self.header is None and len(names) == self.width and is_header(names):
-                self.header = names
+                self.header, self.titles = names, titles
         edges = [remark for remark in remarks[:10_000] if self._could_be_row(remark)]
         if edges:
             message = "Lines that start with # or % were left out as comments. Quote such names to keep them."

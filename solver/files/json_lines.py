@@ -9,6 +9,7 @@ from pydantic_core import from_json
 from solver.files.records import Malformed
 
 _WHOLE_DOCUMENTS = {"edges", "nodes", "connections"}
+_SHORT_POINTS = {"lat", "latitude", "geometry"}  # a point may have just two fields
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,9 @@ def read_json_lines(text: bytes) -> JsonLines | None:
 
 
 def is_record(content: Any) -> bool:
-    """Whether this could be one edge or connection, and not a whole file of them."""
+    """Whether this could be one edge, connection or point, and not a whole file of them."""
     if isinstance(content, dict):
-        return len(content) >= 3 and _WHOLE_DOCUMENTS.isdisjoint(content)
+        return (len(content) >= 3 or not _SHORT_POINTS.isdisjoint(content)) and _WHOLE_DOCUMENTS.isdisjoint(content)
     return isinstance(content, list) and len(content) >= 3 and not isinstance(content[0], list | dict)
 
 

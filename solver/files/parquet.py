@@ -15,6 +15,7 @@ from solver.files.sheet import Sheet, plain_name
 from solver.limits import Limits
 
 _SAMPLE_ROWS = 3
+_COMPOSITE_TYPE = r"\w*(list|struct|map|union|binary|extension)"
 _PLAIN_TYPE = r"u?int\d+|float|double|bool|(large_)?string|string_view|date32\[day\]|timestamp\[.s(, tz=UTC)?\]"
 
 
@@ -36,6 +37,8 @@ class ParquetSheet(Sheet):
         limits.check("max_edges", metadata.num_rows, "rows")
         self._names: list[str] = schema.names
         self.header, self.width = list(map(plain_name, self._names)), len(self._names)
+        self.titles, self.stated_rows = self._names, metadata.num_rows
+        self.unreadable = [at for at, kind in enumerate(schema.types) if re.match(_COMPOSITE_TYPE, str(kind))]
         plain_types = all(re.fullmatch(_PLAIN_TYPE, str(kind)) for kind in schema.types)
         self._is_plain = plain_types and len(set(self._names)) == self.width
         cells = [self._first_cells(name) for name in self._names]

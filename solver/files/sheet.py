@@ -22,9 +22,12 @@ def plain_name(header_cell: str) -> str:
 
 class Sheet(ABC):
     header: list[str] | None  # through `plain_name`
+    titles: Sequence[str] = ()  # the header as it was written
     sample: list[list[str]]  # the first rows below the header
     width: int
     comments: Sequence[str] = ()  # the comment lines before the first row
+    stated_rows = 0  # where the format tells them before they are read
+    unreadable: Sequence[int] = ()  # the columns that hold lists or bytes
     warnings: list[Notice]
 
     @abstractmethod

@@ -34,6 +34,7 @@ class WorkbookSheet(Sheet):
         self._start = 0 if at is None else at + 1
         self._frame, self.width = frame.slice(self._start), frame.width
         self.header = None if at is None else list(map(plain_name, rows[at]))
+        self.titles = () if at is None else rows[at]
         self.sample = list(filter(any, rows[self._start :]))
         self.warnings = title_warnings(rows[: at or 0])
 
