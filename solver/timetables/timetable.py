@@ -21,6 +21,7 @@ class Timetable(StationQueries, RouteQueries):
         self._model = model
         self._live = live
         self.warnings: Sequence[Notice] = model.warnings
+        self.trips_touched: Sequence[int] = ()  # by each of the changes that `with_changes` made it with
 
     @property
     def station_count(self) -> int:
@@ -82,6 +83,21 @@ class Timetable(StationQueries, RouteQueries):
             *self._model.warnings,
             *(w for kept in timetable.live_sources.values() for w in kept.warnings),
         ]
+        timetable.trips_touched = self.trips_touched
+        return timetable
+
+    def with_changes(self, changes: Sequence[Mapping[str, Any]]) -> "Timetable":
+        """A scenario: this timetable with the changes applied in order, and without its live data.
+
+        changes: each a dict whose "type" is remove, close, shift, speed, headway or add, as in docs/scenarios.md.
+
+        The result's `trips_touched` has a count for each change. This timetable does not change itself.
+        """
+        from solver.timetables.scenarios.scenario import apply_changes, read_changes  # brings pydantic
+
+        scenario = apply_changes(self._model, read_changes(changes))
+        timetable = Timetable(scenario.model)
+        timetable.trips_touched = scenario.trips_touched
         return timetable
 
     def __repr__(self) -> str:

@@ -1,0 +1,79 @@
+"""New trips, made by repeating some at intervals."""
+
+from collections.abc import Container
+
+import numpy as np
+import polars as pl
+
+from solver.errors import LimitError
+from solver.ranges import expand_ranges, range_bounds
+from solver.scales import clock_text
+from solver.timetables.model.tables import Tables
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.scenarios.rebuilding import with_times
+
+MOST_NEW_TRIPS = 1_000_000
+
+
+def with_repeats(model: TimetableModel, tables: Tables, templates: Tables, departures: range) -> Tables:
+    """These tables with a copy of each template for each departure. Templates need trips, calls and translations."""
+    _check_size(model, tables, templates, len(departures))
+    template = np.repeat(np.arange(len(templates.trips)), len(departures))
+    first_call = range_bounds(templates.trips["call_count"].to_numpy())
+    calls = templates.calls[expand_ranges(first_call[template], first_call[template + 1])]
+    is_feed = model.timing.timezone is not None
+    shift = 0 if is_feed else model.timing.starts.shift.item(0)  # all trips of a list have the same
+    begins = templates.calls["departure"].to_numpy()[first_call[template]]
+    later_by = np.tile(np.array(departures), len(templates.trips)) - shift - begins
+    later_by = np.repeat(later_by, np.diff(first_call)[template])
+    arrival, departure = (
+        np.concatenate([tables.calls[name].to_numpy(), calls[name].to_numpy() + later_by])
+        for name in ("arrival", "departure")
+    )
+    numbers = len(tables.trips) + np.arange(len(template))
+    is_known = is_feed and not model.is_from_first_reader
+    trips = templates.trips[template].with_columns(
+        id=_ids(model, templates, departures),
+        block=None,
+        has_frequencies=False if is_known else None,
+        exact_times=True if is_known else None,
+    )
+    copies = pl.DataFrame({"trip": template, "copy": numbers}).cast(pl.Int32)
+    translations = templates.translations.join(copies, on="trip").with_columns(trip="copy").drop("copy")
+    starts = pl.DataFrame({"trip": numbers, "shift": np.full(len(numbers), shift)})
+    tables = with_rows(tables, trips=trips, calls=calls, starts=starts, translations=translations)
+    return with_times(model, tables, arrival, departure)
+
+
+def with_rows(tables: Tables, **added: pl.DataFrame) -> Tables:
+    """These tables with further rows, in which a column that is not given is null."""
+    for name, rows in added.items():
+        table: pl.DataFrame = getattr(tables, name)
+        typed = rows.cast({column: table.schema[column] for column in rows.columns})
+        tables = tables._replace(**{name: pl.concat([table, typed], how="diagonal", rechunk=True)})
+    return tables
+
+
+def unused_id(wanted: str, taken: Container[str]) -> str:
+    found, number = wanted, 1
+    while found in taken:
+        number += 1
+        found = f"{wanted}-{number}"
+    return found
+
+
+def _ids(model: TimetableModel, templates: Tables, departures: range) -> pl.Series:
+    text = model.timing.text if model.timing.timezone is None else clock_text
+    times = [text(departure) for departure in departures]
+    taken = set(model.tables.trips["id"].to_list())
+    ids = [unused_id(f"{trip}@{time}", taken) for trip in templates.trips["id"] for time in times]
+    return pl.Series(ids, dtype=pl.String)
+
+
+def _check_size(model: TimetableModel, tables: Tables, templates: Tables, copies: int) -> None:
+    count = copies * len(templates.trips)
+    if count > MOST_NEW_TRIPS:
+        cause = f"Too many new trips in one change: {count:,} is past the limit of {MOST_NEW_TRIPS:,}."
+        raise LimitError(f"{cause} Give more `seconds`, or a shorter span.")
+    hops = len(tables.calls) - len(tables.trips) + copies * len(templates.calls) - count
+    model.limits.check("max_hops", hops, "hops in the scenario")

@@ -1,0 +1,53 @@
+"""The changes `shift` and `speed`, which give trips other times."""
+
+from abc import abstractmethod
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from solver.compiled import Array
+from solver.timetables.model.list_timing import LONGEST_LIST
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.scenarios.change import Applied
+from solver.timetables.scenarios.choosing import ChangeOfTrips
+from solver.timetables.scenarios.rebuilding import rebuilt, with_times
+
+
+class _Retiming(ChangeOfTrips):
+    @abstractmethod
+    def moved(self, offsets: Array) -> Array:
+        """Where these times come to lie. Both count from their trip's first departure as it was."""
+
+    def apply(self, model: TimetableModel) -> Applied:
+        chosen = self.chosen(model)
+        call_counts = np.diff(model.first_call)
+        calls = np.repeat(chosen, call_counts)
+        begins = np.repeat(model.calls.departure[model.first_call[:-1][chosen]], call_counts[chosen])
+        arrival, departure = model.calls.arrival.astype(np.int64), model.calls.departure.astype(np.int64)
+        for times in arrival, departure:
+            times[calls] = begins + self.moved(times[calls] - begins)
+        return Applied(rebuilt(model, with_times(model, model.tables, arrival, departure)), int(chosen.sum()))
+
+
+class ShiftChange(_Retiming):
+    """These trips run so much later, or earlier."""
+
+    type: Literal["shift"]
+    seconds: int = Field(gt=-LONGEST_LIST, lt=LONGEST_LIST, description="Negative for earlier.", examples=[300])
+
+    def moved(self, offsets: Array) -> Array:
+        return offsets + self.seconds
+
+
+class SpeedChange(_Retiming):
+    """These trips start as before, and run so many times as fast."""
+
+    type: Literal["speed"]
+    factor: float = Field(
+        ge=0.01, le=100, description="Each time's offset from the first departure is divided by it.", examples=[1.25]
+    )
+
+    def moved(self, offsets: Array) -> Array:
+        nearest: Array = np.floor(offsets / self.factor + 0.5).astype(np.int64)
+        return nearest
