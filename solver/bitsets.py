@@ -23,13 +23,25 @@ _LINE = 8 * WORDS
 _VECTOR = ir.VectorType(ir.IntType(64), WORDS)
 
 
-class _SetType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name="SourceSet")
+class CacheLineType(types.Type):  # type: ignore[misc]
+    """Any value of 64 bytes. `levels.py` has another kind than sets."""
 
 
-_SET = _SetType()
-register_model(_SetType)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
+class _SetType(CacheLineType):
+    pass
+
+
+class LevelsType(CacheLineType):
+    pass
+
+
+def as_cache_line(kind: type) -> Any:
+    """The one instance of such a type, once numba knows how to hold it."""
+    register_model(kind)(lambda manager, numba_type: models.PrimitiveModel(manager, numba_type, _VECTOR))
+    return kind(name=kind.__name__)
+
+
+_SET, LEVELS = as_cache_line(_SetType), as_cache_line(LevelsType)
 
 
 def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
@@ -37,10 +49,11 @@ def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
 
 
 def load(sets: Array, row: int) -> int:
+    """A set from an array of words. From an array of bytes, compiled code loads levels."""
     return int.from_bytes(sets[row].tobytes(), "little")
 
 
-@compiles(load, _SET, types.Array, types.Integer)
+@compiles(load, lambda sets, _: LEVELS if sets.dtype == types.uint8 else _SET, types.Array, types.Integer)
 def _load(builder: Any, data: Any, row: Any) -> Any:
     return builder.load(_element(builder, data, row), align=8, typ=_VECTOR)
 
@@ -49,7 +62,7 @@ def store(sets: Array, row: int, members: int) -> None:
     sets[row] = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
 
 
-@compiles(store, types.none, types.Array, types.Integer, _SetType)
+@compiles(store, types.none, types.Array, types.Integer, CacheLineType)
 def _store(builder: Any, data: Any, row: Any, members: Any) -> None:
     builder.store(members, _element(builder, data, row), align=8)
 
@@ -58,23 +71,24 @@ def has_any(members: int) -> bool:
     return members % (1 << LANES) != 0
 
 
-@compiles(has_any, types.boolean, _SetType)
+@compiles(has_any, types.boolean, CacheLineType)
 def _has_any(builder: Any, members: Any) -> Any:
     signature = ir.FunctionType(ir.IntType(64), [_VECTOR])
     reduce = cgutils.get_or_insert_function(builder.module, signature, f"llvm.vector.reduce.or.v{WORDS}i64")
     return builder.icmp_unsigned("!=", builder.call(reduce, [members]), ir.IntType(64)(0))
 
 
-def shifted_down(members: int, lanes: int) -> int:
-    """Each member moves down by so many lanes within its word of 64, or drops out of it."""
+def shifted_down(members: int, lanes: int, kept: int) -> int:
+    """Those that are in `kept` once each member has moved down by so many lanes, within its word of 64."""
     words = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
-    return int.from_bytes((words >> np.uint64(lanes)).tobytes(), "little")
+    return int.from_bytes((words >> np.uint64(lanes)).tobytes(), "little") & kept
 
 
-@compiles(shifted_down, _SET, _SetType, types.Integer)
-def _shifted_down(builder: Any, members: Any, lanes: Any) -> Any:
+@compiles(shifted_down, _SET, _SetType, types.Integer, _SetType)
+def _shifted_down(builder: Any, members: Any, lanes: Any, kept: Any) -> Any:
     one = builder.insert_element(_VECTOR(None), lanes, ir.IntType(32)(0))
-    return builder.lshr(members, builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WORDS)(None)))
+    each = builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WORDS)(None))
+    return builder.and_(builder.lshr(members, each), kept)
 
 
 def lowest_bit(word: int) -> int:

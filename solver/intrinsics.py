@@ -11,11 +11,16 @@ from numba.extending import lower_builtin, type_callable
 
 
 def compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[..., Any]], None]:
-    """Register LLVM code for `function` on arguments of these kinds."""
+    """Register LLVM code for `function` on arguments of these kinds.
+
+    `returns` is a numba type, or a function that gives one from the types of the arguments.
+    """
 
     def register(emit: Callable[..., Any]) -> None:
         def resolve(*given: Any) -> Any:
-            return returns if all(map(isinstance, given, takes)) else None
+            if not all(map(isinstance, given, takes)):
+                return None
+            return returns if isinstance(returns, types.Type) else returns(*given)
 
         typers = {
             1: lambda a: resolve(a),

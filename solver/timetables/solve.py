@@ -1,6 +1,7 @@
 """The library's entry points for timetables. docs/timetables.md defines the options in full."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, cast
 
 from solver.graphs.graph import Graph
@@ -10,25 +11,28 @@ from solver.matrix.solved import SolvedMatrix
 from solver.names import Name
 from solver.timetables.answers.ends import Where
 from solver.timetables.answers.journeys import plan_journeys
-from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.answers.posing import pose_matrix
 from solver.timetables.answers.resolving import for_query, resolve
+from solver.timetables.model.points import PointsModel
 from solver.timetables.options.travel import (
     ACCESS_RADIUS,
     WALK_SPEED,
+    Accessibility,
     JourneyOptions,
     MatrixOptions,
     Moment,
     NetworkOptions,
 )
+from solver.timetables.points import points_model_of
 from solver.timetables.search.reduction import reduce_to_graph
 from solver.timetables.timetable import Timetable, live_of, model_of
 
 
 class TravelTimes(SolvedMatrix):
-    """Seconds from `depart_at` to the earliest arrival, for every pair of stations."""
+    """Seconds from `depart_at` to the earliest arrival, for every pair of stations or points."""
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
-        """The seconds between two stations, each given by id or name. None if the target cannot be reached."""
+        """The seconds between two places, each given by id or name. None if the target cannot be reached."""
         origins = self._problem.find_origins(origin)
         targets = self._problem.find_destinations(target)
         seconds = min(self._cell(start, end) for start in origins for end in targets)
@@ -54,10 +58,13 @@ def solve_timetable(
     percentile: int | None = None,
     sources: Sequence[Name] | None = None,
     targets: Sequence[Name] | None = None,
+    origins: object = None,
+    destinations: object = None,
+    accessibility: Accessibility | None = None,
     threads: int | None = None,
     progress: Progress | None = None,
 ) -> TravelTimes:
-    """Find the travel time between every two stations.
+    """Find the travel time between every two stations, or points.
 
     depart_at: when the traveller stands at the origin; by default 08:00 on a feed's busiest date.
     max_duration: the seconds after which an arrival counts as unreachable.
@@ -71,12 +78,27 @@ def solve_timetable(
     max_transfers: the most changes that a journey may have, up to 8.
     access_radius: the metres that one walks at most between a point and a stop.
     window: makes each minute of so many seconds a departure. A cell is then the `percentile` of their travel times.
-    sources, targets: narrow the matrix to these stations, in the order given.
+    sources, targets: narrow the matrix to these stations or points, in the order given.
+    origins, destinations: points in place of the stations: from `read_points`, or a frame or file that it takes.
+    accessibility: such as {"columns": ["jobs"], "cutoffs": [1800]}. A row is then the sums of those columns over
+        the destinations within each of those seconds, and no matrix is kept.
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
     options = MatrixOptions.among(locals())
-    return TravelTimes(TimetableProblem(model_of(timetable), for_query(options), live_of(timetable)), threads, progress)
+    starts = _points(origins)
+    ends = starts if destinations is origins else _points(destinations)
+    options = replace(options, origins=_name_of(starts), destinations=_name_of(ends))
+    problem = pose_matrix(model_of(timetable), for_query(options), live_of(timetable), starts, ends)
+    return TravelTimes(problem, threads, progress)
+
+
+def _points(given: Any) -> PointsModel | None:
+    return None if given is None else points_model_of(given)
+
+
+def _name_of(points: PointsModel | None) -> str | None:
+    return None if points is None else points.digest
 
 
 def find_journeys(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.errors import MAX_EXAMPLES, Notice
-from solver.timetables.model.nearby import count_near, metres_to_each, vectors_of
+from solver.timetables.model.nearby import has_near, metres_to_each, vectors_of
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.access import stop_grid, stop_vectors
@@ -18,7 +18,7 @@ def reach_warnings(model: TimetableModel, points: PointsModel, side: str, radius
 
 
 def _warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
-    stranded = np.flatnonzero(count_near(stop_grid(model, radius), points.vectors) == 0)
+    stranded = np.flatnonzero(~has_near(stop_grid(model, radius), points.vectors))
     if len(stranded) == 0:
         return []
     examples = []
@@ -39,6 +39,6 @@ def _warnings(model: TimetableModel, points: PointsModel, side: str, radius: int
 def _look_swapped(model: TimetableModel, points: PointsModel) -> bool:
     grid = stop_grid(model, _NEAR_THE_NETWORK)
     sample = slice(None, None, 1 + len(points) // 1000)
-    as_given = np.count_nonzero(count_near(grid, points.vectors[sample].copy()))
-    swapped = np.count_nonzero(count_near(grid, vectors_of(points.lon[sample], points.lat[sample])))
+    as_given = np.count_nonzero(has_near(grid, points.vectors[sample].copy()))
+    swapped = np.count_nonzero(has_near(grid, vectors_of(points.lon[sample], points.lat[sample])))
     return bool(swapped > 2 * as_given)

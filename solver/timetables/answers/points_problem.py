@@ -9,22 +9,23 @@ from solver.bitsets import LANES
 from solver.compiled import Array
 from solver.errors import InputError, Notice, UnknownNameError
 from solver.lazy import cached_property
+from solver.levels import LEVEL_LANES
 from solver.matrix.cells import CELL_BYTES
 from solver.matrix.problem import Block, Problem, Progress, no_progress
 from solver.names import Name, Names
 from solver.timetables.answers.points_in_reach import reach_warnings
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.model.live import Live
-from solver.timetables.model.nearby import Grid, grid_of, pairs_near
+from solver.timetables.model.nearby import Grid, grid_of, pairs_in_pieces
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.network.access import Egress, access_from, egress_to, stop_grid, stop_vectors
 from solver.timetables.network.ends import Ends
 from solver.timetables.network.walks import Walking, walking_seconds
 from solver.timetables.options.travel import MatrixOptions
+from solver.timetables.search.busy_window import MOST_PROFILE_BYTES, profile_bytes
 
 _POINT_BYTES = 300  # with its name, its vector and its place in a grid
-_MOST_WALKS_AT_ONCE = 1 << 21
 _SECONDS_A_WALK = 3e-10  # for one traveller
 
 
@@ -56,6 +57,12 @@ class PointsProblem(TimetableProblem):
     def origin_coordinates(self) -> tuple[Array, Array]:
         return super().origin_coordinates if self._origins is None else (self._origins.lat, self._origins.lon)
 
+    @property
+    def block_height(self) -> int:
+        """A busy window is swept for so many origins at once."""
+        height = super().block_height
+        return height - height % LEVEL_LANES if height > LEVEL_LANES else height
+
     def prepare(self) -> None:
         _ = self.network.station_links, self.network.events, self._egress, self._walk_ends
 
@@ -69,6 +76,8 @@ class PointsProblem(TimetableProblem):
 
     def working_bytes(self) -> int:
         at_stops = 3 * CELL_BYTES * LANES * len(self.model.tables.stops)
+        if self.resolved.window is not None:
+            at_stops += min(MOST_PROFILE_BYTES, profile_bytes(len(self.model.tables.stops), len(self._minutes)))
         return super().working_bytes() + at_stops + 2 * memory_of(self.network.links)
 
     def whole_rows(
@@ -132,9 +141,7 @@ class PointsProblem(TimetableProblem):
             rows, vectors = row_of_station[station[stops]], stop_vectors(self.model)[stops]
         else:
             rows, vectors = np.arange(len(sources)), self._origins.vectors[sources]
-        step = max(1, _MOST_WALKS_AT_ONCE // len(self._walk_ends.place))
-        for first in range(0, len(rows), step):
-            pairs = pairs_near(self._walk_ends, vectors[first : first + step])
+        for first, pairs in pairs_in_pieces(self._walk_ends, vectors):
             seconds = walking_seconds(pairs.metres, self._walking.speed)
             kept = seconds <= self.asked.reach
             columns = pairs.place[kept] if self._destinations is not None else station[pairs.place[kept]]

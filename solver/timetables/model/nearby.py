@@ -1,20 +1,26 @@
 """The places of one set that lie near each place of another.
 
-Places are vectors from the centre of the globe, so a grid over them has no poles or date line, and a distance needs
-no more than one arcsine.
+Places are vectors from the centre of the globe, so a grid over them has no poles or date line, and a short distance
+needs no trigonometry.
 """
 
 import math
+from collections.abc import Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.compiled import Array, in_place, inlined
+from solver.effort import checkpoint
 from solver.ranges import range_bounds
 from solver.timetables.model.geometry import EARTH_RADIUS
 
 _AXIS_BITS = 21
 _SMALLEST_CELL = 8.0  # so that the globe is under 2^21 cells across
+_COLUMNS = np.array([(x << 2 * _AXIS_BITS) + (y << _AXIS_BITS) for x, y in product((-1, 0, 1), repeat=2)])
+_PIECE_CANDIDATES = 1 << 21
+_SHORT_CHORD = 20_000.0  # up to here, two terms of the arcsine's series err by under a hundredth of a micrometre
 
 
 class Grid(NamedTuple):
@@ -52,19 +58,26 @@ def grid_of(vectors: Array, radius: float) -> Grid:
     return Grid(float(radius), keys[order], placed[order].astype(np.int32), vectors[placed[order]])
 
 
-def count_near(grid: Grid, vectors: Array) -> Array:
-    """By vector, how many of the grid's places lie within its radius."""
-    counts = np.zeros(len(vectors), np.int64)
-    _visit(grid, vectors, _keys(vectors, grid.radius), counts, np.empty(0, np.int32), np.empty(0))
-    return counts
+def has_near(grid: Grid, vectors: Array) -> Array:
+    """By vector, whether any of the grid's places lies within its radius."""
+    found = [np.diff(pairs.first) > 0 for _, pairs in pairs_in_pieces(grid, vectors)]
+    return np.concatenate(found)
 
 
-def pairs_near(grid: Grid, vectors: Array, counts: Array | None = None) -> Pairs:
-    """Those places themselves. `counts` is what `count_near` gives, if the caller has it."""
-    first = range_bounds(count_near(grid, vectors) if counts is None else counts)
-    pairs = Pairs(first, np.empty(first[-1], np.int32), np.empty(first[-1]))
-    _visit(grid, vectors, _keys(vectors, grid.radius), first[:-1].copy(), pairs.place, pairs.metres)
-    return pairs
+def pairs_near(grid: Grid, vectors: Array) -> Pairs:
+    return _pairs(grid, vectors, _candidates(grid, vectors))
+
+
+def pairs_in_pieces(grid: Grid, vectors: Array) -> Iterator[tuple[int, Pairs]]:
+    """The same in bounded memory: each piece comes after the index of its first vector."""
+    candidates = _candidates(grid, vectors)
+    before = range_bounds((candidates[:, 1] - candidates[:, 0]).sum(axis=1))
+    start = 0
+    while start < len(vectors):
+        checkpoint(int(before[-1]))
+        end = max(start + 1, int(before.searchsorted(before[start] + _PIECE_CANDIDATES, side="right")) - 1)
+        yield start, _pairs(grid, vectors[start:end], candidates[start:end])
+        start = end
 
 
 def metres_to_each(vectors: Array, one: Array) -> Array:
@@ -81,21 +94,30 @@ def _keys(vectors: Array, radius: float) -> Array:
     return keys
 
 
+def _candidates(grid: Grid, vectors: Array) -> Array:
+    """By vector, the starts and then the ends of the grid's places in the nine columns of three cells around it."""
+    columns = _keys(vectors, grid.radius)[:, None] + _COLUMNS
+    return np.stack([grid.keys.searchsorted(columns - 1), grid.keys.searchsorted(columns + 2)], axis=1)
+
+
+def _pairs(grid: Grid, vectors: Array, candidates: Array) -> Pairs:
+    room = int((candidates[:, 1] - candidates[:, 0]).sum())
+    pairs = Pairs(np.zeros(len(vectors) + 1, np.int64), np.empty(room, np.int32), np.empty(room))
+    _keep_near(grid, vectors, candidates, pairs)
+    return Pairs(pairs.first, pairs.place[: pairs.first[-1]], pairs.metres[: pairs.first[-1]])
+
+
 @in_place
-def _visit(grid: Grid, vectors: Array, keys: Array, free: Array, place: Array, metres: Array) -> None:
-    """Advance `free` past each pair. Write it there, unless `place` is empty."""
-    surely_near = (0.999 * grid.radius) ** 2  # an arc is a little longer than its chord
+def _keep_near(grid: Grid, vectors: Array, candidates: Array, pairs: Pairs) -> None:
+    """Every candidate is written, and then overwritten if it is too far, which leaves no branch to miss."""
+    count = 0
     for asker in range(len(vectors)):
-        for column in range(9):
-            key = keys[asker] + (column // 3 - 1 << 2 * _AXIS_BITS) + (column % 3 - 1 << _AXIS_BITS)
-            at = np.searchsorted(grid.keys, key - 1)
-            while at < len(grid.keys) and grid.keys[at] <= key + 1:
-                square = _squared_chord(vectors, asker, grid.vectors, at)
-                if square <= surely_near or (square <= grid.radius**2 and _arc(square) <= grid.radius):
-                    if len(place):
-                        place[free[asker]], metres[free[asker]] = grid.place[at], _arc(square)
-                    free[asker] += 1
-                at += 1
+        for column in range(candidates.shape[2]):
+            for at in range(candidates[asker, 0, column], candidates[asker, 1, column]):
+                metres = _arc(_squared_chord(vectors, asker, grid.vectors, at))
+                pairs.place[count], pairs.metres[count] = grid.place[at], metres
+                count += metres <= grid.radius
+        pairs.first[asker + 1] = count
 
 
 @in_place
@@ -112,5 +134,8 @@ def _squared_chord(these: Array, one: int, those: Array, other: int) -> float:
 
 @inlined
 def _arc(squared_chord: float) -> float:
-    sine = math.sqrt(squared_chord) / (2 * EARTH_RADIUS)
+    chord = math.sqrt(squared_chord)
+    if squared_chord < _SHORT_CHORD**2:
+        return chord + chord * squared_chord * (1 / (24 * EARTH_RADIUS**2))
+    sine = chord / (2 * EARTH_RADIUS)
     return 2 * EARTH_RADIUS * math.asin(1.0 if sine > 1 else sine)

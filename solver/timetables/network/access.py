@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.timetables.model.nearby import Grid, count_near, grid_of, pairs_near, vectors_of
+from solver.ranges import range_bounds
+from solver.timetables.model.nearby import Grid, grid_of, pairs_in_pieces, pairs_near, vectors_of
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Access
@@ -23,6 +23,7 @@ class Egress(NamedTuple):
     first: Array
     start: Array  # an index into `stops`
     delay: Array
+    order: Array  # the points, with neighbours together, so that their stops' arrivals stay in the processor's cache
 
     @property
     def targets(self) -> Access:
@@ -45,14 +46,17 @@ def access_from(model: TimetableModel, vectors: Array, walking: Walking) -> Acce
 
 def egress_to(model: TimetableModel, points: PointsModel, walking: Walking) -> Egress:
     def build() -> Egress:
-        grid = stop_grid(model, walking.radius)
-        checkpoint(len(points))
-        counts = count_near(grid, points.vectors)
-        model.limits.check("max_walks", int(counts.sum()), "walks from stops to `destinations` within `access_radius`")
-        pairs = pairs_near(grid, points.vectors, counts)
-        is_used = np.bincount(pairs.place, minlength=len(model.tables.stops)) > 0
+        counts, stops, delays = [], [], []
+        for _, pairs in pairs_in_pieces(stop_grid(model, walking.radius), points.vectors):
+            counts.append(np.diff(pairs.first))
+            stops.append(pairs.place.copy())
+            delays.append(walking_seconds(pairs.metres, walking.speed).astype(np.uint32))
+            model.limits.check("max_walks", sum(map(len, stops)), "walks to `destinations` within `access_radius`")
+        stop = np.concatenate(stops)
+        is_used = np.bincount(stop, minlength=len(model.tables.stops)) > 0
         number = (np.cumsum(is_used) - 1).astype(np.int32)
-        delay = walking_seconds(pairs.metres, walking.speed).astype(np.uint32)
-        return Egress(np.flatnonzero(is_used), pairs.first, number[pairs.place], delay)
+        first = range_bounds(np.concatenate(counts))
+        order = grid_of(points.vectors, walking.radius).place
+        return Egress(np.flatnonzero(is_used), first, number[stop], np.concatenate(delays), order)
 
     return model.derived(("egress", points.digest, walking), build, family="egress")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array, in_place, inlined
-from solver.ranges import expand_ranges
+from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.network.links import Links
 
 NO_STOP = -1
@@ -88,8 +88,8 @@ def _added_links(links: Links, ends: Ends, exit_stops: Array, entry_stops: Array
 def _to_nodes(access: Access, stop_of_node: Array) -> tuple[Array, Array, Array, Array]:
     """The place, node, delay and stop of each walk, once for every node of its stop."""
     by_stop = np.argsort(stop_of_node, kind="stable")
-    start = stop_of_node[by_stop].searchsorted(access.stop)
-    end = stop_of_node[by_stop].searchsorted(access.stop, side="right")
+    first = range_bounds(np.bincount(stop_of_node))  # every stop has a node
+    start, end = first[access.stop], first[access.stop + 1]
     walk = np.repeat(np.arange(len(start)), end - start)
     return access.place[walk], by_stop[expand_ranges(start, end)], access.delay[walk], access.stop[walk]
 

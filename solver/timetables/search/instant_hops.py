@@ -7,10 +7,10 @@ Since a set can grow only 512 times, the work is linear in the hops.
 
 from solver.bitsets import has_any, load, store
 from solver.compiled import Array, in_place, inlined
-from solver.ledger import Ledger
 from solver.timetables.network.events import NODE, RUN
 from solver.timetables.network.links import Links
 from solver.timetables.network.nodes import FORBIDDEN
+from solver.timetables.search.gains import Gains
 from solver.timetables.search.parties import alight, follow_links
 from solver.timetables.search.sets import Sets, join, note_growth, take_grown
 from solver.timetables.search.wheel import NONE, Wheel, slot_of
@@ -21,13 +21,13 @@ Hops = tuple[int, int]
 
 @in_place
 def ride_instant_hops(
-    listed: Array, hops: Hops, links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, now: int, start: int
+    listed: Array, hops: Hops, links: Links, sets: Sets, wheel: Wheel, gains: Gains, now: int, start: int
 ) -> None:
     first = hops[0]
     _ride_each_once(listed, hops, links.first, sets, wheel, now)
     while True:
         if wheel.slots[slot_of(wheel.slots, now)] != NONE:
-            follow_links(links, sets, wheel, ledger, now, start, first)
+            follow_links(links, sets, wheel, gains, now, start, first)
         if sets.grown[0] == 0:
             return
         while sets.grown[0]:

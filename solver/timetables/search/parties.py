@@ -2,9 +2,9 @@
 
 from solver.bitsets import has_any, load, shifted_down, store
 from solver.compiled import Array, in_place, inlined
-from solver.ledger import Ledger, record_gain
 from solver.timetables.network.links import Links
 from solver.timetables.network.spans import END, START
+from solver.timetables.search.gains import Gains, note_gain
 from solver.timetables.search.sets import Sets, join, note_growth
 from solver.timetables.search.wheel import (
     END_OF_LINKS,
@@ -27,11 +27,11 @@ def alight(alighted: Array, first_link: Array, wheel: Wheel, node: int, riders: 
     if has_any(new):
         join(alighted, node, new)
         party = new_party(wheel.parties, wheel.slots, wheel.counters, first_link, node, now)
-        store(wheel.members, party, shifted_down(new, wheel.toll.lanes_down) & load(wheel.toll.kept, 0))
+        store(wheel.members, party, shifted_down(new, wheel.toll.lanes_down, load(wheel.toll.kept, 0)))
 
 
 @in_place
-def follow_links(links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, now: int, start: int, first_hop: int) -> None:
+def follow_links(links: Links, sets: Sets, wheel: Wheel, gains: Gains, now: int, start: int, first_hop: int) -> None:
     """Take this second's parties along the links that are due. `first_hop` is as for `note_growth`."""
     members, parties, slots, counters, _ = wheel
     party = slots[slot_of(slots, now)]
@@ -46,7 +46,7 @@ def follow_links(links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, now: in
             if has_any(people & ~load(sets.ready, sets.first_place + place)):  # else it is not worth waiting for
                 if set_out + links.delay[link] > now:
                     break
-                _reach(links, sets, ledger, place, people, now - start, first_hop)
+                _reach(links, sets, gains, place, people, now - start, first_hop)
             link += 1
         if link < end_of_links:
             parties[party, LINK] = link
@@ -57,14 +57,15 @@ def follow_links(links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, now: in
 
 
 @inlined
-def _reach(links: Links, sets: Sets, ledger: Ledger, place: int, people: int, seconds: int, first_hop: int) -> None:
+def _reach(links: Links, sets: Sets, gains: Gains, place: int, people: int, seconds: int, first_hop: int) -> None:
     row = sets.first_place + place
-    has = load(sets.ready, row) | people
+    had = load(sets.ready, row)
+    has = had | people
     store(sets.ready, row, has)
     if place < links.entry_count:
         note_growth(sets, row, first_hop)
     elif place < links.first_span:
-        record_gain(ledger.gain_counts, ledger.values, ledger.digits, place - links.entry_count, seconds, has)
+        note_gain(gains, place - links.entry_count, seconds, had, has, sets.ready, row)
     else:
         span = place - links.first_span
         for entry in range(links.spans[span, START], links.spans[span, END]):

@@ -25,6 +25,11 @@ class Sets(NamedTuple):
     grown: Array  # its length, and then a stack of rows that have grown since their hops were ridden
     is_grown: Array
 
+    def for_levels(self) -> "Sets":
+        """The same memory, from which kernels load levels instead of sets."""
+        ready, alighted, riders = (sets.view(np.uint8) for sets in (self.ready, self.alighted, self.riders))
+        return self._replace(ready=ready, alighted=alighted, riders=riders)
+
 
 def new_sets(events: Events, links: Links) -> Sets:
     row_count = events.run_count + links.first_span + len(links.spans)

@@ -10,12 +10,13 @@ import numpy as np
 from solver.bitsets import WORDS, add_member, load
 from solver.compiled import Array, in_place
 from solver.effort import checkpoint
-from solver.ledger import Ledger, new_ledger, write_cells
+from solver.ledger import new_ledger, write_cells
 from solver.timetables.network.access import Egress
 from solver.timetables.network.events import ALIGHTING, BOARDING, INSTANT, KINDS, NODE, RUN, Events
 from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
 from solver.timetables.search.egress import walk_on
+from solver.timetables.search.gains import Gains
 from solver.timetables.search.instant_hops import ride_instant_hops
 from solver.timetables.search.parties import alight, follow_links
 from solver.timetables.search.ride_bounds import FREE, Toll, lowest_lanes, toll_for
@@ -54,6 +55,15 @@ def sweep(
     return cells
 
 
+def wheel_for(network: Network, travellers: int, last_start: int, toll: Toll = FREE) -> Wheel:
+    """`last_start` counts from the sweep's first second."""
+    events, links = network.events, network.links
+    # Every party is a traveller's start, or brings someone new to an exit, as only an instant hop can do twice.
+    most_alightings = len(events.events) + travellers * events.instant_hops
+    most_parties = travellers + min(most_alightings, travellers * links.exit_count)
+    return new_wheel(most_parties, longest_wait=links.longest_delay + last_start, toll=toll)
+
+
 def _cells(targets: int, travellers: int, room: Array | None) -> Array:
     return np.empty((targets, travellers), np.uint32) if room is None else room.reshape(targets, travellers)
 
@@ -62,14 +72,11 @@ def _sweep(
     network: Network, origins: Array, starts: Array, start: int, deadline: int, room: Array | None, toll: Toll
 ) -> Array:
     events, links = network.events, network.links
-    # Every party is a traveller's start, or brings someone new to an exit, as only an instant hop can do twice.
-    most_alightings = len(events.events) + len(origins) * events.instant_hops
-    most_parties = len(origins) + min(most_alightings, len(origins) * links.exit_count)
-    wheel = new_wheel(most_parties, longest_wait=links.longest_delay + int(starts.max()) - start, toll=toll)
+    wheel = wheel_for(network, len(origins), int(starts.max()) - start, toll)
     ledger = new_ledger(links.target_count, len(origins))
     _set_out(links, wheel, origins.astype(np.int64), starts)
     upcoming = int(events.seconds.searchsorted(start))
-    _advance(events, links, new_sets(events, links), wheel, ledger, start, deadline, upcoming)
+    advance(events, links, new_sets(events, links), wheel, ledger, start, deadline, upcoming)
     cells = _cells(links.target_count, len(origins), room)
     write_cells(ledger, cells)
     return cells
@@ -86,8 +93,8 @@ def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
 
 
 @in_place
-def _advance(
-    events: Events, links: Links, sets: Sets, wheel: Wheel, ledger: Ledger, start: int, deadline: int, upcoming: int
+def advance(
+    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int, upcoming: int
 ) -> None:
     """In each second: alightings, then parties and hops of zero seconds until they settle, then boardings.
 
@@ -103,11 +110,11 @@ def _advance(
             for event in range(first[at + ALIGHTING], first[at + INSTANT]):
                 alight(sets.alighted, links.first, wheel, listed[event, NODE], load(ready, listed[event, RUN]), now)
         if wheel.slots[slot_of(wheel.slots, now)] != NONE:  # most seconds have no party, and a call is dear
-            follow_links(links, sets, wheel, ledger, now, start, NO_INSTANT_HOPS)
+            follow_links(links, sets, wheel, gains, now, start, NO_INSTANT_HOPS)
         if has_events:
             if first[at + INSTANT] < first[at + BOARDING]:
                 hops = first[at + INSTANT], first[at + BOARDING]
-                ride_instant_hops(listed, hops, links, sets, wheel, ledger, now, start)
+                ride_instant_hops(listed, hops, links, sets, wheel, gains, now, start)
             for event in range(first[at + BOARDING], first[at + KINDS]):
                 join(ready, listed[event, RUN], load(ready, listed[event, NODE]))
             upcoming += 1

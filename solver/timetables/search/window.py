@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.bitsets import LANES
 from solver.compiled import Array, kernel
+from solver.levels import LEVEL_LANES
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
 from solver.matrix.transposition import by_rows
@@ -21,6 +22,7 @@ from solver.timetables.network.lines import CALL, LINE, POSITION, SHIFT, Lines
 from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
 from solver.timetables.network.spans import END, START
+from solver.timetables.search.busy_window import busy_window_rows, fits_levels
 from solver.timetables.search.percentiles import select_percentile
 from solver.timetables.search.sweep import sweep
 
@@ -37,10 +39,13 @@ def window_rows(
 ) -> Array:
     """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
     sources = sources.astype(np.int64)
+    chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
+    is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
+    if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), reach, egress):
+        return busy_window_rows(network, sources, chances, int(starts[0]), reach, rank, egress, progress)
     target_count = network.links.target_count if egress is None else len(egress.first) - 1
     rows = np.empty((len(sources), target_count), np.uint32)
     travel = partial(sweep, network, most_rides=most_rides, egress=egress)
-    chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
     row_of, minute = np.nonzero(chances)  # by traveller
     minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
     first_traveller = row_of.searchsorted(np.arange(len(sources) + 1))
