@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, cast
 
+from solver.errors import Notice
 from solver.graphs.graph import Graph
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Progress
@@ -30,6 +31,11 @@ from solver.timetables.timetable import Timetable, live_of, model_of
 
 class TravelTimes(SolvedMatrix):
     """Seconds from `depart_at` to the earliest arrival, for every pair of stations or points."""
+
+    @property
+    def warnings(self) -> Sequence[Notice]:
+        """Doubts about the date, the filters or the points."""
+        return self._problem.warnings
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
         """The seconds between two places, each given by id or name. None if the target cannot be reached."""

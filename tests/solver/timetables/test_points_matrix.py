@@ -132,7 +132,9 @@ def test_porto_alegre():
     times, sums = result.matrix(), jobs.matrix()
     for case in expected["cases"]:
         row = result.sources.index(case["from"])
-        found = {other: time for other, time in zip(result.targets, times[row].tolist(), strict=True) if time is not None}
+        found = {
+            other: time for other, time in zip(result.targets, times[row].tolist(), strict=True) if time is not None
+        }
         assert found == case["to"] | {case["from"]: 0}
         assert sums[row].tolist() == [case["jobs"]["1800"], case["jobs"]["3600"]]
         for other in list(case["to"])[::150]:
