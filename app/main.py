@@ -32,6 +32,7 @@ from app.routes import (
     lines,
     live,
     operations,
+    points,
     runs,
     stations,
     timetables,
@@ -70,7 +71,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     )
     app.state.settings = settings
     queries = graph_queries, travel_times, journeys, stations, runs, lines
-    for module in operations, *queries, graphs, timetables, live, jobs, aliases:
+    for module in operations, *queries, graphs, timetables, points, live, jobs, aliases:
         app.include_router(module.router)
     serve_page(app)
     handle_problems(app)

@@ -10,9 +10,13 @@ from redis import RedisError, ResponseError
 from solver.compiled import Array
 from solver.matrix.problem import Problem
 from solver.memo import MEMO
+from solver.timetables.answers.posing import pose_matrix
+from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.options.travel import MatrixOptions
 from worker import leases
 from worker.aliases import Aliases
 from worker.connections import Connections
+from worker.job_points import load_sides
 from worker.jobs import Job, Jobs
 from worker.kinds import KINDS, TIMETABLE, Kind
 from worker.live.state import Pin
@@ -49,6 +53,12 @@ class Backend:
         self.live_versions = LiveVersions(self.live_store)
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
+    def pose(self, kind: Kind[Any], network: Any, options: dict[str, Any], live: Live = NO_LIVE) -> Problem:
+        """A job's problem, with any points that its options name."""
+        if kind is not TIMETABLE:
+            return kind.pose(network, options)
+        return pose_matrix(network, MatrixOptions(**options), live, *load_sides(self.uploads, options))
+
     def plan(self, kind: Kind[Any], reading: Reading, problem: Problem, pin: Pin | None = None) -> Plan:
         return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes, pin)
 
@@ -83,9 +93,9 @@ class Backend:
         kind = KINDS[job.kind]
         network = self.uploads.load(kind, job.reading)
         if job.live_state is None:
-            return JobMatrix(job.id, kind.pose(network, job.options), job.layout)
+            return JobMatrix(job.id, self.pose(kind, network, job.options), job.layout)
         live = self.live_versions.for_job(job.reading, network, job.live_state)
-        return JobMatrix(job.id, TIMETABLE.pose(network, job.options, live), job.layout)
+        return JobMatrix(job.id, self.pose(kind, network, job.options, live), job.layout)
 
     def worker_count(self) -> int:
         return int(self.connections.run("count_workers"))

@@ -11,14 +11,15 @@ from solver.errors import shown
 from worker.connections import Connections
 from worker.disk import Disk
 from worker.errors import BusyError, UnknownIdError, WrongStateError
-from worker.kinds import KINDS
+from worker.job_points import points_named_in
+from worker.kinds import KINDS, POINTS
 from worker.live.state import LiveState
 from worker.live.store import require_room_for_bodies
 from worker.matrices import Layout, Matrices
 from worker.plans import Plan
 from worker.queue import Queue
 from worker.readings import Reading, ReplacedReadingError, stored_version
-from worker.uploads import unknown_upload, upload_key
+from worker.uploads import upload_key
 
 
 class Status(StrEnum):
@@ -76,6 +77,10 @@ class Job:
         return Layout(**json.loads(self.fields["layout"]))
 
     @property
+    def target_count(self) -> int:
+        return int(self.fields.get("targets", self.layout.columns))
+
+    @property
     def progress(self) -> int:
         if self.status is Status.SUCCEEDED:
             return 100
@@ -114,6 +119,9 @@ class Jobs:
             "layout": json.dumps(asdict(plan.layout)),
             "warnings": json.dumps(plan.warnings),
         }
+        if plan.layout.holds_sums:
+            fields["targets"] = plan.target_count
+        points = " ".join(points_named_in(plan.options))
         bodies = plan.pin.bodies if plan.pin else {}
         if plan.pin:
             fields |= {"live": plan.pin.state.to_json(), "pins": " ".join(bodies)}
@@ -122,12 +130,15 @@ class Jobs:
         most_queued = self._connections.settings.max_queued_jobs
         outcome, *details = self._connections.run(
             "create_job",
-            *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued, len(bodies)),
+            *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued),
+            *(points, len(bodies)),
             *(part for pinned in bodies.items() for part in pinned),
             *(part for field in fields.items() for part in field),
         )
         if outcome == b"unknown":
-            raise unknown_upload(KINDS[plan.kind], upload_id)
+            raise KINDS[plan.kind].unknown(upload_id)
+        if outcome == b"unknown points":
+            raise POINTS.unknown(details[0].decode())
         if outcome == b"reread":
             raise ReplacedReadingError
         if outcome == b"busy":

@@ -1,4 +1,4 @@
-"""Matrices in the cache, as rows of codes. Any trouble with the cache is a miss, never an error."""
+"""Matrices in the cache, as rows of codes or of sums. Any trouble with the cache is a miss, never an error."""
 
 import logging
 import time
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 import redis
@@ -18,6 +19,7 @@ from worker.connections import CHUNK_BYTES, Connections, memory_of
 CACHE_FORMAT = 1
 """Part of every matrix key. Raise it when the same options would give other codes."""
 
+_SUM = np.dtype("<f8")
 _REST_SECONDS = 5
 _SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
 _log = logging.getLogger(__name__)
@@ -35,6 +37,15 @@ class Layout:
     columns: int
     height: int
     code_bytes: int
+
+    @property
+    def holds_sums(self) -> bool:
+        """Whether the rows are reduced. A code takes at most 4 bytes, so the size tells."""
+        return self.code_bytes == _SUM.itemsize
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return _SUM if self.holds_sums else np.dtype(f"<u{self.code_bytes}")
 
     @property
     def blocks(self) -> int:
@@ -68,13 +79,13 @@ class Layout:
         data = b"".join(pieces)
         if len(data) != rows * columns * self.code_bytes:
             return None
-        return np.frombuffer(data, f"<u{self.code_bytes}").reshape(rows, columns)
+        return np.frombuffer(data, self.dtype).reshape(rows, columns)
 
 
-def _chunks(codes: Array, code_bytes: int) -> Iterator[memoryview]:
+def _chunks(codes: Array, layout: Layout) -> Iterator[memoryview]:
     """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
-    chunk, filled = np.empty(min(CHUNK_BYTES // code_bytes, codes.size), f"<u{code_bytes}"), 0
-    for band in row_bands(codes):
+    chunk, filled = np.empty(min(CHUNK_BYTES // layout.code_bytes, codes.size), layout.dtype), 0
+    for band in [codes] if layout.holds_sums else row_bands(codes):
         rest = band.reshape(-1)
         while len(rest):
             size = min(len(rest), len(chunk) - filled)
@@ -117,7 +128,7 @@ class Matrices:
                 used, capacity = memory_of(self._cache)
                 if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
                     return False
-            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.code_bytes), strict=True):
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout), strict=True):
                 self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)
@@ -126,7 +137,7 @@ class Matrices:
         return True
 
     def read(self, layout: Layout, rows: Array) -> Array | None:
-        """The codes of these rows, or None if any is missing."""
+        """The codes of these rows, or their float64 sums if they are reduced. None if any is missing."""
         if self.is_resting:
             return None
         breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1

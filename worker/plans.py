@@ -26,6 +26,7 @@ class Plan:
     options: dict[str, Any]
     rows_key: str
     layout: Layout
+    target_count: int  # which are the layout's columns, unless rows are reduced
     warnings: list[dict[str, Any]]
     algorithm: str
     small_seconds: float | None  # the estimated work of a small job, and None for any other
@@ -39,9 +40,9 @@ def make_plan(
         problem.check_limits(memory)
     except MemoryLimitError as error:
         raise LimitError(f"{error.detail} A worker's memory is set by APNP_WORKER_MEMORY_BYTES.") from error
-    rows, columns, code_bytes = len(problem.sources), len(problem.targets), problem.packing.code_bytes
+    rows, columns, code_bytes = len(problem.sources), problem.column_count, problem.code_bytes
     cell_limit = matrices.cell_limit(code_bytes)
-    if rows * columns > cell_limit:
+    if problem.reduction is None and rows * columns > cell_limit:
         raise MatrixTooLargeError(
             f"The matrix would have {rows * columns:,} cells, past the limit of {cell_limit:,} "
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
@@ -63,6 +64,7 @@ def make_plan(
         options,
         rows_key(problem),
         layout,
+        len(problem.targets),
         warnings,
         problem.algorithm,
         small_seconds,

@@ -112,10 +112,11 @@ class Turn:
             return {}
         problem = matrix.problem
         sources = problem.sources[matrix.layout.rows_of(lease.block)]
-        block = problem.solve_block(sources, report, self._room(len(sources) * len(problem.targets)), packed=True)
+        room = self._room(len(sources) * len(problem.targets)) if problem.keeps_whole_rows else None
+        block = problem.solve_block(sources, report, room, packed=True)
         cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
-        return {"pairs": problem.count_pairs(sources, block.cells), "uncached": int(not cached), **counters}
+        return {"pairs": problem.pairs_in(sources, block), "uncached": int(not cached), **counters}
 
     def _room(self, cells: int) -> Array:
         """A thread's blocks share their memory, since fresh pages cost as much as filling them."""

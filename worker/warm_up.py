@@ -13,7 +13,11 @@ from solver.graphs.options import GraphOptions
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import pose, solve
 from solver.matrix.transposition import by_rows
+from solver.timetables.answers.posing import pose_matrix
+from solver.timetables.model.live import NO_LIVE
 from solver.timetables.model.stations import stations_of
+from solver.timetables.options.travel import MatrixOptions
+from solver.timetables.points import points_model_of
 from solver.timetables.reading import read_timetable
 from solver.timetables.solve import find_journeys, solve_timetable
 from solver.timetables.timetable import model_of as model_of_timetable
@@ -47,6 +51,16 @@ def _warm_travel_times() -> None:
     solve_timetable(read_timetable(_small_feed()), window=120)
 
 
+def _warm_points() -> None:
+    model = model_of_timetable(read_timetable(_small_feed()))
+    points = points_model_of(b"lat,lon\n1,1\n1,2\n")
+    for window in None, 120:
+        options = MatrixOptions(window=window, accessibility={"cutoffs": [3600]})
+        for sides in (points, points), (points, None), (None, points):
+            problem = pose_matrix(model, options, NO_LIVE, *sides)
+            problem.solve_block(problem.sources)
+
+
 def _warm_journeys() -> None:
     timetable = read_timetable(_small_feed())
     find_journeys(timetable, "a", "b")
@@ -73,7 +87,7 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
-_SOLVERS = (_warm_paper, _warm_travel_times, _warm_journeys, _warm_via, _warm_graphs)
+_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_via, _warm_graphs)
 
 
 def warm_up(*parts: Callable[[], None]) -> None:

@@ -34,14 +34,15 @@ async def job_for(
 
 async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
     upload_id, network = await services.open(kind, reference)
-    return await services.compute(lambda: services.backend.plan(kind, upload_id.reading, kind.pose(network, options)))
+    backend = services.backend
+    return await services.compute(lambda: backend.plan(kind, upload_id.reading, backend.pose(kind, network, options)))
 
 
 async def _live_plan(services: Services, reference: str, options: dict[str, Any]) -> Plan:
     opened = await open_timetable(services, reference, live=True)
 
     def plan() -> Plan:
-        problem = TIMETABLE.pose(opened.model, options, opened.live)
+        problem = services.backend.pose(TIMETABLE, opened.model, options, opened.live)
         pin = opened.version.pin if opened.version else None
         return services.backend.plan(TIMETABLE, opened.upload_id.reading, problem, pin)
 

@@ -26,7 +26,7 @@ class Order:
     content_type: str
     name: str | None
     reading_options: dict[str, Any]
-    options: dict[str, Any]
+    options: dict[str, Any]  # of its job
     solve: bool
 
 
@@ -50,9 +50,10 @@ def ingest(order: Order) -> Ingested:
     source = Source(files, order.reading_options)
     network, how = _read(kind, source)
     upload_id = _id_of(kind, source, how)
-    problem, plan, warnings = kind.pose(network, order.options), None, []
+    problem = kind.pose(network, order.options) if kind.has_jobs else None
+    plan, warnings = None, []
     try:
-        if order.solve:
+        if problem is not None and order.solve:
             reading = Reading(upload_id, kind.reader_version)
             plan = make_plan(kind.name, reading, problem, matrices, settings.worker_memory_bytes)
     except MatrixTooLargeError as error:

@@ -20,16 +20,21 @@ class WaitQuery(Question):
 
 
 @with_options(FileOptions)
-class UploadQuery(WaitQuery):
-    """A subclass adds its kind's job options, and any fields of its own that say how to read the file."""
+class ReadingQuery(Question):
+    """A subclass adds any fields of its own that say how to read the file."""
 
     reading_fields: ClassVar[set[str]] = set()
 
     name: str | None = Field(None, max_length=200, description="A label for lists.")
-    solve: bool = Field(True, description="False stores the upload without starting a job.")
 
     def reading(self) -> dict[str, Any]:
         return self.model_dump(include=self.reading_fields | set(FileOptions().as_dict()))
+
+
+class UploadQuery(ReadingQuery, WaitQuery):
+    """A subclass also adds its kind's job options."""
+
+    solve: bool = Field(True, description="False stores the upload without starting a job.")
 
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude=self.reading_fields | set(UploadQuery.model_fields))
@@ -110,7 +115,7 @@ def _result(job: Job) -> JobResult:
     return JobResult(
         algorithm=job.fields["algorithm"],
         source_count=job.layout.rows,
-        target_count=job.layout.columns,
+        target_count=job.target_count,
         reachable_pairs=int(job.fields["pairs"]),
         seconds=round(float(job.fields["finished"]) - float(job.fields["started"]), 6),
         counters=job.counters,

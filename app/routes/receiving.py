@@ -10,9 +10,9 @@ from fastapi import Request, Response
 
 from app.answers.starting import job_for, start_job
 from app.http.routing import limited_body
-from app.intake.ingest import Order
+from app.intake.ingest import Ingested, Order
 from app.models.files import ANY_BYTES, JSON, UPLOADED_BYTES
-from app.models.jobs import UploadQuery
+from app.models.jobs import ReadingQuery, UploadQuery
 from app.runtime.services import services_of
 from worker.disk import Disk
 from worker.errors import DiskFullError
@@ -24,20 +24,37 @@ _WRITE_BYTES = 2 << 20
 
 async def receive_upload(request: Request, response: Response, kind: Kind[Any], query: UploadQuery) -> dict[str, Any]:
     services = services_of(request)
-    with services.parsers.admission(), tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
-        await _spool(request, spool)
-        label = request.headers.get("content-type", "")
-        order = Order(kind.name, Path(spool.name), label, query.name, query.reading(), query.options(), query.solve)
-        ingested = await services.parsers.parse(order)
+    ingested = await _ingest(request, kind, query, query.options(), query.solve)
     if ingested.plan is None:
-        response.status_code = 201
-        response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
-        return ingested.record | {"job": None}
+        return _created(response, kind, ingested) | {"job": None}
     if not query.options().get("live"):  # the parser plans without live data
         with suppress(ReplacedReadingError):  # the store holds the reading of a later version
             return ingested.record | {"job": await start_job(services, response, ingested.plan, query.wait)}
     job = await job_for(services, response, kind, ingested.record["id"], query.options(), query.wait)
     return ingested.record | {"job": job}
+
+
+async def store_upload(request: Request, response: Response, kind: Kind[Any], query: ReadingQuery) -> dict[str, Any]:
+    """For a kind that has no jobs."""
+    return _created(response, kind, await _ingest(request, kind, query, options={}, solve=False))
+
+
+async def _ingest(
+    request: Request, kind: Kind[Any], query: ReadingQuery, options: dict[str, Any], solve: bool
+) -> Ingested:
+    parsers = services_of(request).parsers
+    with parsers.admission(), tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
+        await _spool(request, spool)
+        label = request.headers.get("content-type", "")
+        return await parsers.parse(
+            Order(kind.name, Path(spool.name), label, query.name, query.reading(), options, solve)
+        )
+
+
+def _created(response: Response, kind: Kind[Any], ingested: Ingested) -> dict[str, Any]:
+    response.status_code = 201
+    response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
+    return ingested.record
 
 
 async def _spool(request: Request, file: IO[bytes]) -> None:

@@ -19,7 +19,7 @@ from worker.kinds import Kind, Network
 from worker.plans import rows_key
 from worker.readings import Reading, stored_version
 from worker.settings import Settings
-from worker.uploads import Entry, unknown_upload, upload_key
+from worker.uploads import Entry, upload_key
 
 Value = TypeVar("Value")
 
@@ -65,7 +65,7 @@ class Services:
             target, reader = await self.store.read("EVAL", FOLLOW_ALIAS, 0, reference)
             stored_kind, upload_id = target_of(target)
         if stored_kind != kind.name:
-            raise unknown_upload(kind, reference)
+            raise kind.unknown(reference)
         return Reading(upload_id, stored_version(reader))
 
     async def open(self, kind: Kind[Network], reference: str) -> tuple[OpenedId, Network]:

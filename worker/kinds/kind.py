@@ -4,11 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, TypeVar
 
+from solver.errors import shown
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.limits import Limits
 from solver.matrix.problem import Problem
 from worker.archive import Parts
+from worker.errors import UnknownIdError
 from worker.readings import FIRST_READER
 from worker.sources import SourceFile
 
@@ -16,9 +18,18 @@ Network = TypeVar("Network")
 
 
 class Kind(ABC, Generic[Network]):
-    name: ClassVar[str]
+    name: ClassVar[str]  # its routes are under /v1/NAMEs
     reader_version: ClassVar[int] = FIRST_READER
     takes_several_files: ClassVar[bool] = False
+    has_jobs: ClassVar[bool] = True
+
+    @property
+    def noun(self) -> str:
+        """What messages call one upload."""
+        return self.name
+
+    def unknown(self, upload_id: str) -> UnknownIdError:
+        return UnknownIdError(f"There is no {self.noun} {shown(upload_id)}. GET /v1/{self.name}s lists them.")
 
     @property
     def keeps_source(self) -> bool:
@@ -57,5 +68,6 @@ class Kind(ABC, Generic[Network]):
     def build_indexes(self, network: Network) -> None:
         """Build what looking up a name or a cached cell needs, so that no query builds it on the event loop."""
 
-    @abstractmethod
-    def pose(self, network: Network, options: dict[str, Any]) -> Problem: ...
+    def pose(self, network: Network, options: dict[str, Any]) -> Problem:
+        """The problem of a job, if the kind has jobs. For options that name other uploads, use `Backend.pose`."""
+        raise TypeError(f"No job solves one {self.noun}.")

@@ -1,7 +1,7 @@
 -- Put before every script. All times come from Redis's clock, so machines need not agree on it.
 --
 -- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs
--- apnp:upload:ID:jobs   set of its jobs
+-- apnp:upload:ID:jobs   set of its jobs; for points, of the jobs that name them
 -- apnp:upload:ID:live   hash: a live source's name -> its record
 -- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses
 -- apnp:pinned:TOKEN     the copy of a live source's body that jobs hold on to
@@ -97,7 +97,24 @@ local function delete_live_source(id, name)
   return call('HDEL', live_index_key(id), name)
 end
 
+-- Take a job out of the lists of its graph or timetable, and of its points.
+local function unlist_job(id)
+  local upload_id, matrix, rows, points = unpack(call('HMGET', job_key(id), 'upload', 'matrix', 'rows', 'points'))
+  if not upload_id then return end
+  local upload = upload_key(upload_id)
+  call('SREM', upload .. ':jobs', id)
+  for points_id in string.gmatch(points or '', '%S+') do call('SREM', upload_key(points_id) .. ':jobs', id) end
+  if call('HGET', upload, 'latest:' .. matrix) == id then call('HDEL', upload, 'latest:' .. matrix) end
+  local served = string.gsub(call('HGET', upload, 'served:' .. rows) or '', id, '')
+  if string.find(served, '%S') then
+    call('HSET', upload, 'served:' .. rows, served)
+  else
+    call('HDEL', upload, 'served:' .. rows)
+  end
+end
+
 local function delete_job(id)
+  unlist_job(id)
   unpin_bodies(id)
   stop_work(id)
   stop_work(restoration_of(id))

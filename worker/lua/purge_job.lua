@@ -5,20 +5,10 @@ local key = job_key(id)
 if call('ZSCORE', 'apnp:jobs', id) == false then return false end
 if is_active(id) then end_job(id, 'cancelled') end
 local fields = call('HGETALL', key)
-local upload_id, matrix, rows = unpack(call('HMGET', key, 'upload', 'matrix', 'rows'))
-local upload = upload_key(upload_id)
+local upload_id, matrix = unpack(call('HMGET', key, 'upload', 'matrix'))
 delete_job(id)
-call('SREM', upload .. ':jobs', id)
 
-local served = string.gsub(call('HGET', upload, 'served:' .. rows) or '', id, '')
-if string.find(served, '%S') then
-  call('HSET', upload, 'served:' .. rows, served)
-else
-  call('HDEL', upload, 'served:' .. rows)
-end
-
-if call('HGET', upload, 'latest:' .. matrix) == id then call('HDEL', upload, 'latest:' .. matrix) end
-for _, other in ipairs(call('SMEMBERS', upload .. ':jobs')) do
+for _, other in ipairs(call('SMEMBERS', upload_key(upload_id) .. ':jobs')) do
   local job = call('HMGET', job_key(other), 'matrix', 'status')
   if job[1] == matrix and (job[2] == 'succeeded' or is_active(other)) then return {fields, 0} end
 end

@@ -12,12 +12,10 @@ _MISSING = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"]
 _SPACES = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
 _EXACT_FLOATS = 2**53
 _LARGEST = 1e100  # so that every sum is finite
-_RESERVED, _RENAMED = "count", "own_count"
 _MESSAGES = {
     "empty-numbers": "Empty numbers count as 0.",
     "column-not-numeric": "Columns with text among their numbers were left out. Correct the text to use them.",
     "thousands-separators": "Marks between groups of three digits were read as separators of thousands.",
-    "column-renamed": f"In accessibility `{_RESERVED}` is 1 for every point, so the column is now `{_RENAMED}`.",
 }
 
 
@@ -36,9 +34,6 @@ class Amounts:
             return
         self._note("empty-numbers", numbers.null_count(), [column.place(row) for row in _first(numbers.is_null())])
         numbers = numbers.fill_null(0)
-        if title == _RESERVED:
-            self._note("column-renamed", 1, [title])
-            title = _RENAMED
         self._limits.check("max_name_length", len(title), "characters in a column's name")
         if title in self._columns:
             raise InputError(f"Two columns of numbers are called {shown(title)}. Rename one.")

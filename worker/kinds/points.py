@@ -1,0 +1,57 @@
+"""Points in the service. They have no jobs of their own: a timetable's jobs name them."""
+
+from typing import Any
+
+from solver.files.document import Document
+from solver.limits import Limits
+from solver.names import Names
+from solver.schema import listed_warnings
+from solver.timetables.model.points import PointsModel
+from solver.timetables.readers.points.reading import points_from
+from worker.archive import Parts
+from worker.kinds.kind import Kind
+
+_FIRST_POINTS = 3
+_POINT_BYTES = 200  # its place, its vector, and its id with the index
+
+
+class PointsKind(Kind[PointsModel]):
+    name = "point"
+    has_jobs = False
+
+    @property
+    def noun(self) -> str:
+        return "upload of points"
+
+    def read(self, document: Document, reading: dict[str, Any]) -> tuple[PointsModel, list[Any]]:
+        return points_from(document, reading["columns"]), [reading["columns"]]
+
+    def describe(self, network: PointsModel) -> dict[str, Any]:
+        return {
+            "point_count": len(network),
+            "columns": network.values.columns,
+            "first_points": [_shown(network, index) for index in range(min(_FIRST_POINTS, len(network)))],
+            "warnings": listed_warnings(network.warnings),
+        }
+
+    def to_parts(self, network: PointsModel) -> Parts:
+        ids = network.ids.texts.to_frame("id")
+        return {"ids": ids, "lat": network.lat, "lon": network.lon, "values": network.values}
+
+    def from_parts(self, parts: Parts, limits: Limits) -> PointsModel:
+        return PointsModel(Names(parts["ids"]["id"]), parts["lat"], parts["lon"], parts["values"])
+
+    def memory(self, network: PointsModel) -> int:
+        return _POINT_BYTES * len(network) + int(network.values.estimated_size())
+
+    def build_indexes(self, network: PointsModel) -> None:
+        network.ids.build_index()
+
+
+def _shown(points: PointsModel, index: int) -> dict[str, Any]:
+    return {
+        "id": points.ids.texts[index],
+        "lat": float(points.lat[index]),
+        "lon": float(points.lon[index]),
+        "values": {column.name: column[index] for column in points.values},
+    }
