@@ -1,5 +1,6 @@
 """A finished job's matrix, as a download or a summary."""
 
+import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -16,25 +17,41 @@ from solver.matrix.export import export
 from solver.matrix.summary import summarise
 from solver.memo import MEMO
 from worker.backend import Backend, JobMatrix
+from worker.errors import WrongStateError
 from worker.jobs import Job
 
 _SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
 
 
+async def succeeded(services: Services, job_id: str) -> Job:
+    return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+
+
+def has_matrix(job: Job) -> bool:
+    return job.options.get("accessibility") is None
+
+
 async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iterator[bytes]:
     """Checks the query at once; the rows are read as the bytes are asked for."""
+    _require_matrix(job)
     rows, pieces = await services.compute(_export, services.backend, job, query)
     await restore(services, job, rows)
     return pieces
 
 
 async def summary(services: Services, job: Job) -> pl.DataFrame:
+    _require_matrix(job)
     key = "summary", job.id
     table: pl.DataFrame | None = MEMO.peek(key)
     if table is not None:
         return table
     await restore(services, job, rows=None)
     return await services.compute(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
+
+
+def _require_matrix(job: Job) -> None:
+    if not has_matrix(job):
+        raise WrongStateError(f"A job with `accessibility` keeps no matrix. GET /v1/jobs/{job.id}/accessibility.")
 
 
 def _table_bytes(table: pl.DataFrame) -> int:
@@ -60,9 +77,8 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
 
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
-    """These rows and columns of a job's matrix. Rows that the workers could not restore are worked out here."""
+    """These rows and columns of a job's matrix, or of its sums. Rows that the workers could not restore are worked out here."""
     problem = matrix.problem
-    problem.require_cells()
     slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
     start = 0
     while start < len(rows):
@@ -71,8 +87,10 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
         codes = backend.matrices.read(matrix.layout, part)
         if codes is None:
             part = rows[start : start + matrix.layout.height]
-            checkpoint(len(part) * matrix.layout.columns)
+            checkpoint(len(part) * len(problem.targets))
             cells = problem.solve_block(problem.sources[part]).cells
+        elif problem.reduction is not None:
+            cells = codes.view(problem.reduction.dtype)
         else:
             cells = problem.packing.unpack(codes, problem.targets)
         yield problem.sources[part], cells if columns is None else cells[:, columns]

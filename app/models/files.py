@@ -1,9 +1,18 @@
 """How OpenAPI describes the files that routes read and send themselves, so that generated clients handle them."""
 
+from types import UnionType
 from typing import Any
 
 ANY_BYTES = "application/octet-stream"
 JSON = "application/json"
+GEOJSON = "application/geo+json"
+MEDIA_TYPES = {
+    "json": JSON,
+    "csv": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+    "npz": "application/zip",
+    "geojson": GEOJSON,
+}
 BYTES = {"type": "string", "format": "binary"}
 NAMED_SCHEMAS = {"Bytes": BYTES}
 
@@ -19,7 +28,7 @@ UPLOADED_BYTES = {
 }
 
 
-def download(*media_types: str, json: type | None = None) -> dict[int | str, dict[str, Any]]:
+def download(*media_types: str, json: type | UnionType | None = None) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that answers with a file of one of these types. `json` is the model of its JSON.
 
         @router.get("/matrix", response_class=StreamingResponse, responses=download("text/csv", json=Matrix))
@@ -31,6 +40,11 @@ def download(*media_types: str, json: type | None = None) -> dict[int | str, dic
     description = f"The file, labelled with its own media type. `{ANY_BYTES}` stands for any of them, as plain bytes."
     answer = {"description": description, "content": content}
     return {200: answer if json is None else answer | {"model": json}}
+
+
+def or_geojson() -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route that may send GeoJSON in place of its `response_model`."""
+    return {200: {"content": {GEOJSON: {"schema": _schema_of(GEOJSON)}}}}
 
 
 def _schema_of(media_type: str) -> dict[str, Any]:

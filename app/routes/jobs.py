@@ -6,24 +6,19 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 
-from app.answers.job_results import matrix_bytes, summary
+from app.answers.job_results import matrix_bytes, succeeded, summary
 from app.answers.starting import job_after_waiting
 from app.http.routing import new_router
-from app.models.files import download
+from app.models.files import MEDIA_TYPES, download
+from solver.matrix.export import FORMATS
 from app.models.jobs import JobList, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
-from app.routes import job_removal
+from app.routes import job_removal, job_tables
 from app.runtime.services import Services, services_of
 from worker.jobs import Job
 
 _reading = new_router("/v1/jobs", "jobs")
-_MEDIA_TYPES = {
-    "json": "application/json",
-    "csv": "text/csv",
-    "parquet": "application/vnd.apache.parquet",
-    "npz": "application/zip",
-}
-_MATRIX_FILE = download(*_MEDIA_TYPES.values(), json=Matrix)
+_MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)
 
 
 @_reading.get("")
@@ -42,7 +37,7 @@ async def get_job(request: Request, job_id: str, query: Annotated[WaitQuery, Que
 async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQuery, Query()]) -> Any:
     """How many others each vertex or station reaches, and is reached by."""
     services = services_of(request)
-    table = await summary(services, await _succeeded(services, job_id))
+    table = await summary(services, await succeeded(services, job_id))
     return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
 
 
@@ -50,16 +45,13 @@ async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQu
 async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)
-    job = await _succeeded(services, job_id)
+    job = await succeeded(services, job_id)
     pieces = await matrix_bytes(services, job, query)
     headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"'}
-    return StreamingResponse(services.stream(pieces), headers=headers, media_type=_MEDIA_TYPES[query.format])
-
-
-async def _succeeded(services: Services, job_id: str) -> Job:
-    return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
 
 
 router = APIRouter()
 router.include_router(_reading)
+router.include_router(job_tables.router)
 router.include_router(job_removal.router)

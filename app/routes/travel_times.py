@@ -11,9 +11,14 @@ from app.answers.live_data import open_timetable
 from app.answers.rows import Rows
 from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router, send
+from app.models.files import GEOJSON, or_geojson
+from app.models.job_tables import ReachableListQuery
 from app.models.derived import options_from
 from app.models.timetables import OriginQuery, ReachableStationsQuery, StationPairQuery
-from app.runtime.services import services_of
+from app.runtime.services import Services, services_of
+from solver.long_lists import LongList
+from solver.matrix.geojson import geojson_bytes
+from fastapi.responses import StreamingResponse
 from solver.timetables.answers.arrivals import ArrivalQuery
 from solver.timetables.answers.types import EarliestArrival, ReachableStations
 from solver.timetables.options.travel import TravelOptions
@@ -39,9 +44,9 @@ async def get_earliest_arrival(
     return send(asked.earliest_arrival(origin, target, cell, rows.job_id if rows else None))
 
 
-@router.get("/reachable", response_model=ReachableStations)
+@router.get("/reachable", response_model=ReachableStations, responses=or_geojson())
 async def list_reachable_stations(
-    request: Request, timetable_id: str, query: Annotated[ReachableStationsQuery, Query()]
+    request: Request, timetable_id: str, query: Annotated[ReachableListQuery, Query()]
 ) -> Response:
     """Every other station that can be reached, soonest first."""
     asked, rows = await _open(request, timetable_id, query, target=None)
@@ -49,7 +54,16 @@ async def list_reachable_stations(
     row_of = partial(services.compute, asked.row) if rows is None else rows.row
     row = np.min([await row_of(origin) for origin in asked.origin.places], axis=0)
     describe = partial(asked.reachable, row, query.offset, query.limit, rows.job_id if rows else None)
-    return await services.compute(lambda: send_whole_or_in_pieces(services, describe()))
+    answer_with = _send_as_geojson if query.format == "geojson" else send_whole_or_in_pieces
+    return await services.compute(lambda: answer_with(services, describe()))
+
+
+def _send_as_geojson(services: Services, answer: ReachableStations) -> Response:
+    head = {name: value for name, value in answer.items() if name != "items"}
+    items = answer["items"]
+    if isinstance(items, LongList):
+        return StreamingResponse(services.stream(geojson_bytes(head, items.pieces())), media_type=GEOJSON)
+    return Response(b"".join(geojson_bytes(head, [items])), media_type=GEOJSON)
 
 
 async def _open(

@@ -5,7 +5,7 @@ import json
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
-from pathlib import Path
+from itertools import chain
 from typing import IO, Any, Literal, NamedTuple, cast, get_args
 
 import numpy as np
@@ -19,6 +19,7 @@ from solver.matrix.problem import Problem
 from solver.matrix.transposition import by_rows
 
 Format = Literal["json", "csv", "parquet", "npz"]
+FORMATS: tuple[Format, ...] = get_args(Format)
 Slab = tuple[Array, Array]
 """Some sources, and their cells."""
 
@@ -31,13 +32,6 @@ class _Labels(NamedTuple):
 
     origins: pl.Series
     destinations: pl.Series
-
-
-def format_of(path: Path) -> Format:
-    extension = path.suffix.lower().removeprefix(".")
-    if extension not in get_args(Format):
-        raise InputError(f"Cannot tell a format from {path.name!r}. End it in .json, .csv, .parquet or .npz.")
-    return cast(Format, extension)
 
 
 def export(
@@ -54,6 +48,18 @@ def export(
     if format == "npz":
         return _npz(problem, sources, targets, pieces)
     return (_csv if format == "csv" else _parquet)(problem, targets, pieces, complete)
+
+
+def pair_frame(problem: Problem, slabs: Iterable[Slab], complete: bool) -> pl.DataFrame:
+    """The table that Parquet would hold for all targets."""
+    names = _Labels(problem.origins.texts, problem.destinations.texts)
+    pieces = chain([_no_rows(problem.targets)], _small_pieces(slabs))
+    return pl.concat(_pairs(problem, names, problem.targets, piece, complete, as_text=False) for piece in pieces)
+
+
+def _no_rows(targets: Array) -> Slab:
+    """A piece that gives a table its types."""
+    return targets[:0], np.empty((0, len(targets)), np.uint32)
 
 
 def _small_pieces(slabs: Iterable[Slab]) -> Iterator[Slab]:
@@ -99,7 +105,7 @@ def _pairs(
 
 
 def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
-    names = _Labels(_without_formulas(problem.origins.texts), _without_formulas(problem.destinations.texts))
+    names = _Labels(without_formulas(problem.origins.texts), without_formulas(problem.destinations.texts))
     yield f"from,to,{problem.value_name}\n".encode()
     for piece in pieces:
         yield _csv_rows(_pairs(problem, names, targets, piece, complete, as_text=not problem.scale.is_number))
@@ -111,7 +117,7 @@ def _csv_rows(frame: pl.DataFrame) -> bytes:
     return buffer.getvalue()
 
 
-def _without_formulas(names: pl.Series) -> pl.Series:
+def without_formulas(names: pl.Series) -> pl.Series:
     """Puts an apostrophe before each name that a spreadsheet would run as a formula."""
     risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
     return ("'" + names).zip_with(risky, names)
@@ -126,7 +132,7 @@ def _parquet(problem: Problem, targets: Array, pieces: Iterator[Slab], complete:
         return _pairs(problem, names, targets, piece, complete, as_text=False).to_arrow()
 
     outbox = _Outbox()
-    schema = table((targets[:0], np.empty((0, len(targets)), np.uint32))).schema
+    schema = table(_no_rows(targets)).schema
     with pyarrow.parquet.ParquetWriter(outbox, schema) as writer:
         for piece in pieces:
             writer.write_table(table(piece))

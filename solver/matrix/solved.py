@@ -1,17 +1,25 @@
 """A whole matrix, as the library hands it out."""
 
 from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from solver.compiled import Array
 from solver.errors import InputError, shown
 from solver.matrix.blocks import SolvedBlocks
 from solver.matrix.cells import UNREACHED
-from solver.matrix.export import export, format_of
+from solver.matrix.comparison import Comparison, compare
+from solver.matrix.export import FORMATS, Slab, export, pair_frame
+from solver.matrix.matching import Matching
+from solver.matrix.place_tables import PlaceTable, accessibility_table
+from solver.matrix.table_export import TABLE_FORMATS, export_table
+from solver.matrix.writing import format_of, write_whole
 from solver.matrix.problem import Problem, Progress
 from solver.names import Name
 
@@ -71,22 +79,58 @@ class SolvedMatrix:
         values[missing] = 0
         return np.ma.MaskedArray(problem.scale.array(values), missing)
 
+    def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
+        """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids are text.
+
+        For accessibility it has `id`, `lat`, `lon` and a column for each sum.
+
+        complete: list every pair, and not only those that a path joins.
+        """
+        if self._problem.reduction is not None:
+            return self._accessibility().frame
+        return pair_frame(self._problem, self._slabs(), complete)
+
     def write(self, path: str | PathLike[str], *, complete: bool = False) -> None:
         """Write the matrix as .json, .csv, .parquet or .npz, by the extension of `path`.
+
+        Accessibility is written as .json, .csv, .parquet or .geojson.
 
         complete: in .csv and .parquet, list every pair, and not only those that a path joins.
         """
         problem = self._problem
         target = Path(path)
-        slabs = ((problem.sources[rows], block.cells) for rows, block in self._solved)
-        pieces = export(format_of(target), problem, problem.sources, problem.targets, slabs, complete)
-        partial = target.with_name(target.name + ".partial")
-        try:
-            with partial.open("wb") as file:
-                file.writelines(pieces)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        if problem.reduction is not None:
+            pieces = export_table(format_of(target, TABLE_FORMATS), self._accessibility())
+        else:
+            format = format_of(target, FORMATS)
+            pieces = export(format, problem, problem.sources, problem.targets, self._slabs(), complete)
+        write_whole(target, pieces)
+
+    def compare(self, base: "SolvedMatrix") -> Comparison:
+        """What has changed from `base`, a result of the same kind, over the ids that both have.
+
+        Returns an object with `.totals`, `.warnings`, `.to_frame()` and `.write(path)`.
+        """
+        if not isinstance(base, SolvedMatrix):
+            raise InputError(f"The base must be a solved result too, and not a {type(base).__name__}.")
+        matching = Matching(self._problem, base._problem)
+        return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
+
+    def _slabs(self) -> Iterator[Slab]:
+        return ((self._problem.sources[rows], block.cells) for rows, block in self._solved)
+
+    def _accessibility(self) -> PlaceTable:
+        return accessibility_table(self._problem, (block.cells for block in self._solved.blocks))
+
+    def _cells_of(self, rows: Array) -> Iterator[Array]:
+        """These rows in this order, as many at a time as follow each other in one block."""
+        height = len(self._solved.blocks[0].cells) if len(rows) else 1
+        numbers, within = np.divmod(rows, height)
+        starts = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
+        for start, end in pairwise([*starts, len(rows)]):
+            cells = self._solved.blocks[numbers[start]].cells
+            is_whole = np.array_equal(within[start:end], np.arange(len(cells)))
+            yield cells if is_whole else cells[within[start:end]]
 
     def _row(self, source: int) -> Array:
         row = self._problem.row_of(source)

@@ -1,0 +1,89 @@
+"""How the pairs of each source have changed between two matrices, counted a few rows at a time."""
+
+from collections.abc import Iterable, Iterator
+from math import isfinite
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from solver.compiled import Array
+from solver.effort import checkpoint
+from solver.matrix.cells import UNREACHED
+from solver.matrix.differences import Subtraction
+from solver.matrix.matching import Matching
+from solver.matrix.problem import NOWHERE, Problem
+from solver.matrix.transposition import by_rows
+
+_COUNTS = ("faster", "slower", "same", "gained", "lost")
+_PIECE_CELLS = 1 << 16  # so that a piece and all that is made of it stay in the processor's cache
+
+
+def count_changes(
+    matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]
+) -> tuple[dict[str, Any], pl.DataFrame]:
+    """The totals, and the same for each shared source. The slabs hold the shared rows in order, with all columns."""
+    now, base, columns = matching.now, matching.base, matching.columns
+    subtract = Subtraction(now.scale, base.scale)
+    own_columns = _own_columns(now, matching.rows.now, columns.now), _own_columns(base, matching.rows.base, columns.base)
+    height = max(1, _PIECE_CELLS // max(1, len(columns.now)))
+    counts = np.zeros((len(_COUNTS), len(matching.rows.now)), np.int64)
+    sums = np.zeros(len(matching.rows.now), object)
+
+    pieces = zip(_pieces(now_slabs, columns.now, height), _pieces(base_slabs, columns.base, height), strict=True)
+    for number, (now_cells, base_cells) in enumerate(pieces):
+        checkpoint(now_cells.size)
+        rows = slice(number * height, (number + 1) * height)
+        is_reached, was_reached = now_cells != UNREACHED, base_cells != UNREACHED
+        for own in own_columns:
+            within = np.flatnonzero(own[rows] != NOWHERE)
+            itself = within, own[rows][within]
+            is_reached[itself] = was_reached[itself] = False
+        in_both = is_reached & was_reached
+        differences = subtract(now.values(now_cells), base.values(base_cells), in_both)
+        lower, higher, kept = _per_row(differences.lower), _per_row(differences.higher), _per_row(in_both)
+        faster, slower = (lower, higher) if now.lower_is_better else (higher, lower)
+        gained, lost = _per_row(is_reached) - kept, _per_row(was_reached) - kept
+        counts[:, rows] = faster, slower, kept - lower - higher, gained, lost
+        sums[rows] = differences.sums
+
+    in_both = counts[:3].sum(axis=0)
+    means = [_mean(total, count * subtract.divisor) for total, count in zip(sums, in_both.tolist(), strict=True)]
+    table = pl.DataFrame(dict(zip(_COUNTS, counts, strict=True)) | {"mean_change": pl.Series(means, dtype=pl.Float64)})
+    totals = dict(zip(_COUNTS, counts.sum(axis=1).tolist(), strict=True))
+    return totals | {"mean_change": _mean(sum(sums), int(in_both.sum()) * subtract.divisor)}, table
+
+
+def _own_columns(problem: Problem, rows: Array, columns: Array) -> Array:
+    """For each of these rows, which of these columns is the same place, or `NOWHERE`."""
+    column_of = np.full(len(problem.destinations), NOWHERE)
+    column_of[problem.targets[columns]] = np.arange(len(columns))
+    places = problem.same_places(problem.sources[rows]).astype(np.int64)
+    return np.where(places == NOWHERE, NOWHERE, column_of[places])
+
+
+def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Array]:
+    """These columns of the slabs, cut to one height, so that two matrices can be read in step."""
+    is_in_order = np.array_equal(columns, np.arange(len(columns)))
+    waiting: list[Array] = []
+    lacking = height
+    for slab in slabs:
+        rest = by_rows(slab)
+        while len(rest):
+            part, rest = rest[:lacking], rest[lacking:]
+            waiting.append(part[:, : len(columns)] if is_in_order else part.take(columns, axis=1))
+            lacking -= len(part)
+            if lacking == 0:
+                yield np.concatenate(waiting)
+                waiting, lacking = [], height
+    if waiting:
+        yield np.concatenate(waiting)
+
+
+def _per_row(flags: Array) -> Array:
+    counts: Array = np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
+    return counts
+
+
+def _mean(total: float, count: int) -> float | None:
+    return total / count if count and isfinite(total) else None
