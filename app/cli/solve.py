@@ -11,7 +11,11 @@ from solver.graphs.options import GraphOptions
 from solver.options import Narrowing, declared
 from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
 
-_GRAPHS, _TIMETABLES = "Graphs", "Timetables"
+_GRAPHS, _TIMETABLES, _STUDIES = "Graphs", "Timetables", "Studies"
+
+
+def _study_flag(help: str, *spellings: str) -> Any:
+    return typer.Option(*spellings, help=help, rich_help_panel=_STUDIES)
 
 
 @with_flags(
@@ -28,14 +32,14 @@ def solve(
         list[Path], typer.Argument(help="A graph, a timetable or several GTFS feeds; - for standard input.")
     ],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Write the matrix as .json, .csv, .parquet or .npz.")
+        Path | None, typer.Option("--output", "-o", help="A .json, .csv or .parquet file; for a matrix also .npz, and otherwise .geojson.")
     ] = None,
     source: Annotated[
         str | None, typer.Option("--from", help="Print one path, or the journeys from a station or from lat,lon.")
     ] = None,
     target: Annotated[str | None, typer.Option("--to")] = None,
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
-    columns: Annotated[str | None, typer.Option(help="From, to and weight: 2,3,1.", rich_help_panel=_GRAPHS)] = None,
+    columns: Annotated[str | None, typer.Option(help="A graph's from, to and weight: 2,3,1. Or the points' id, lat and lon.")] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
     live: Annotated[
         list[Path] | None,
@@ -43,12 +47,38 @@ def solve(
             help="A file of GTFS-Realtime or plain updates. Repeat it for several.", rich_help_panel=_TIMETABLES
         ),
     ] = None,
+    origins: Annotated[Path | None, _study_flag("A file of points to start from. Default: the stations.")] = None,
+    destinations: Annotated[Path | None, _study_flag("A file of points to go to. Default: the stations.")] = None,
+    accessibility: Annotated[
+        list[str] | None, _study_flag("A column of the destinations to sum. Repeat it for several. Default: count.")
+    ] = None,
+    cutoffs: Annotated[list[int] | None, _study_flag("Sum within so many seconds. Repeat it for several.")] = None,
+    scenario: Annotated[Path | None, _study_flag("A JSON file of changes to make to the timetable.")] = None,
+    compare: Annotated[
+        bool, _study_flag("Give the change from the same timetable without --scenario and --live.", "--compare")
+    ] = False,
+    base: Annotated[
+        list[Path] | None, _study_flag("Give the change from this file instead. Repeat it for several feeds.")
+    ] = None,
+    base_depart_at: Annotated[str | None, _study_flag("Give the change from setting out at this time.")] = None,
     *,
     given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
-    from app.cli.solving import Task, solve_files
+    from app.cli.solving import Base, Task, solve_files
 
+    files = {"origins": origins, "destinations": destinations}
+    given |= {side: str(points) for side, points in files.items() if points is not None}
+    if accessibility and not cutoffs:
+        raise typer.BadParameter("--accessibility needs --cutoffs, as in --cutoffs 1800 --cutoffs 3600.")
+    if cutoffs:
+        given["accessibility"] = {"columns": accessibility or ["count"], "cutoffs": cutoffs}
+    has_own_base = bool(base) or base_depart_at is not None
+    if compare and not (has_own_base or scenario or live):
+        raise typer.BadParameter("--compare needs something that differs: --scenario, --live, --base or --base-depart-at.")
+    against = Base(base or [], base_depart_at) if compare or has_own_base else None
+    if against is not None and source is not None:
+        raise typer.BadParameter("A comparison is of all pairs. Narrow it with --sources and --targets, not --from and --to.")
     if (source is None) != (target is None):
         raise typer.BadParameter("Give --from and --to together.")
     if source is None and (flags := _flags_only_of(JourneyOptions, given)):
@@ -56,7 +86,7 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    solve_files(file, Task(pair, output, complete, (directed, columns), live or [], given))
+    solve_files(file, Task(pair, output, complete, (directed, columns), live or [], given, scenario, against))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:

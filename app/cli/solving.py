@@ -1,8 +1,9 @@
 """`apnp solve`: the library from the command line, with no server."""
 
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +15,29 @@ from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
-from solver.matrix.export import format_of
+from solver.matrix.export import FORMATS
+from solver.matrix.table_export import TABLE_FORMATS
+from solver.matrix.writing import format_of
+from solver.timetables.answers.posing import pose_matrix
+from app.cli.studies import accessibility_lines, comparison_lines, read_point_files, with_scenario
 from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
 from solver.options import NARROWING, Options
 from solver.timetables.answers.journeys import plan_journeys
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.model.live import Live
+from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options.travel import JourneyOptions, MatrixOptions
 from solver.timetables.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
 from solver.timetables.timetable import Timetable, live_of
+
+
+@dataclass(frozen=True)
+class Base:
+    """What to compare with. It never has the scenario or the live data."""
+
+    files: list[Path]  # none, where it is the input itself
+    depart_at: str | None
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,8 @@ class Task:
     reading: tuple[bool | None, str | None]  # directed, columns
     live_files: list[Path]
     given: dict[str, Any]  # the options whose flags were used
+    scenario: Path | None
+    base: Base | None
 
     def uses(self, options: type[Options]) -> bool:
         """Whether any option of that type was changed, apart from those of every matrix."""
@@ -45,33 +60,52 @@ class Task:
     def wants_matrix(self) -> bool:
         return self.output is not None or self.pair is None
 
+    @property
+    def has_points(self) -> bool:
+        return "origins" in self.given or "destinations" in self.given
+
+    @property
+    def graph_columns(self) -> str | None:
+        """Where there are points, --columns is about them."""
+        return None if self.has_points else self.reading[1]
+
 
 def solve_files(files: list[Path], task: Task) -> None:
     if task.output is not None:
-        format_of(task.output)
+        is_table = task.base is not None or "accessibility" in task.given
+        format_of(task.output, TABLE_FORMATS if is_table else FORMATS)
         if not task.output.parent.is_dir():
             raise InputError(f"There is no folder {str(task.output.parent)!r} to write the matrix in.")
-    with progress_bar("Reading"):
-        network = _read(files, task)
-    _warn(network.warnings)
-    if isinstance(network, TimetableModel):
-        _solve_timetable(network, task)
+    network = _read(files, task)
+    base = _read(task.base.files, task) if task.base is not None and task.base.files else network
+    if isinstance(network, TimetableModel) and isinstance(base, TimetableModel):
+        _solve_timetable(network, base, task)
+    elif isinstance(network, GraphModel) and isinstance(base, GraphModel):
+        _solve_graph(network, base, task)
     else:
-        _solve_graph(network, task)
+        raise InputError("A graph and a timetable cannot be compared. Give a `base` of the same kind.")
 
 
 def _read(files: list[Path], task: Task) -> GraphModel | TimetableModel:
+    with progress_bar("Reading"):
+        network = _parse(files, task)
+    _warn(network.warnings)
+    return network
+
+
+def _parse(files: list[Path], task: Task) -> GraphModel | TimetableModel:
     options = FileOptions.among(task.given)
     sources = [sys.stdin.buffer.read() if str(file) == "-" else file for file in files]
     if len(sources) > 1:
         return timetable_from_sources(sources, options)
     document = open_source(sources[0], options)
-    is_timetable = task.reading[1] is None and holds_timetable(document)
-    return timetable_from(document) if is_timetable else graph_from(document, *task.reading)
+    is_timetable = task.graph_columns is None and holds_timetable(document)
+    return timetable_from(document) if is_timetable else graph_from(document, task.reading[0], task.graph_columns)
 
 
-def _solve_graph(graph: GraphModel, task: Task) -> None:
-    if task.uses(MatrixOptions) or task.uses(JourneyOptions) or task.live_files:
+def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
+    needs_timetable = task.live_files or task.scenario or (task.base is not None and task.base.depart_at is not None)
+    if task.uses(MatrixOptions) or task.uses(JourneyOptions) or needs_timetable:
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
     problem = pose(graph, GraphOptions.among(task.given))
     if task.pair is not None:
@@ -79,12 +113,15 @@ def _solve_graph(graph: GraphModel, task: Task) -> None:
             lines = list(path_lines(problem, *task.pair, progress))
         _print(lines)
     if task.wants_matrix:
-        _solve_matrix(problem, task, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
+        base_problem = None if task.base is None else pose(base, GraphOptions.among(task.given))
+        _solve_matrix(problem, base_problem, task, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
 
 
-def _solve_timetable(timetable: TimetableModel, task: Task) -> None:
-    if task.uses(GraphOptions) or task.reading != (None, None):
+def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task) -> None:
+    if task.uses(GraphOptions) or task.reading[0] is not None or task.graph_columns is not None:
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
+    if task.scenario is not None:
+        timetable = with_scenario(timetable, task.scenario)
     live = _read_live(timetable, task.live_files)
     if task.pair is not None:
         with progress_bar("Solving"):
@@ -92,10 +129,34 @@ def _solve_timetable(timetable: TimetableModel, task: Task) -> None:
         _warn(Notice(**warning) for warning in answer["warnings"])
         _print(journey_lines(answer["journeys"], *task.pair))
     if task.wants_matrix:
-        problem = TimetableProblem(timetable, MatrixOptions.among(task.given | {"live": True}), live)
-        _warn(problem.warnings)
+        problem, base_problem = _pose_timetables(timetable, live, base, task)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
-        _solve_matrix(problem, task, f"{size}, from {problem.row_options['depart_at']}")
+        if task.has_points:
+            size += f", {len(problem.sources):,} origins, {len(problem.targets):,} destinations"
+        times = [each.row_options["depart_at"] for each in (problem, base_problem) if each is not None]
+        _solve_matrix(problem, base_problem, task, f"{size}, from {' against '.join(map(str, dict.fromkeys(times)))}")
+
+
+def _pose_timetables(
+    timetable: TimetableModel, live: Live, base: TimetableModel, task: Task
+) -> tuple[Problem, Problem | None]:
+    points = read_point_files(task.given, task.reading[1])
+    _warn(warning for each in points.values() for warning in each.warnings)
+    options = MatrixOptions.among(task.given | {"live": True})
+    sides = points.get(options.origins or ""), points.get(options.destinations or "")
+    base_problem = None
+    if task.base is not None:
+        base_options = replace(options, depart_at=task.base.depart_at or options.depart_at)
+        base_problem = pose_matrix(base, base_options, NO_LIVE, *sides)
+        if not task.base.files and task.base.depart_at is None:
+            # A scenario may have another busiest date, and must still be compared on the same one.
+            options = replace(options, depart_at=base_problem.resolved.depart_at)
+    problem = pose_matrix(timetable, options, live, *sides)
+    _warn(problem.warnings)
+    if base_problem is not None:
+        own = (warning for warning in base_problem.warnings if warning not in problem.warnings)
+        _warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
+    return problem, base_problem
 
 
 def _read_live(model: TimetableModel, files: list[Path]) -> Live:
@@ -107,13 +168,23 @@ def _read_live(model: TimetableModel, files: list[Path]) -> Live:
     return live_of(timetable)
 
 
-def _solve_matrix(problem: Problem, task: Task, summary: str) -> None:
+def _solve_matrix(problem: Problem, base: Problem | None, task: Task, summary: str) -> None:
     with progress_bar("Solving") as progress:
         result = SolvedMatrix(problem, progress=progress)
+    lines = [f"{summary}, {result.reachable_pairs:,} reachable pairs"]
+    if base is None:
+        write: Callable[[Path], None] = partial(result.write, complete=task.complete)
+        lines += () if problem.reduction is None else accessibility_lines(result)
+    else:
+        with progress_bar("Solving the base") as progress:
+            comparison = result.compare(SolvedMatrix(base, progress=progress))
+        _warn(comparison.warnings)
+        write = comparison.write
+        lines += comparison_lines(comparison)
     if task.output is not None:
         with progress_bar("Writing"):
-            result.write(task.output, complete=task.complete)
-    print(f"{summary}, {result.reachable_pairs:,} reachable pairs")
+            write(task.output)
+    _print(lines)
 
 
 def _warn(warnings: Iterable[Notice]) -> None:

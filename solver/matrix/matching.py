@@ -7,7 +7,7 @@ import polars as pl
 
 from solver.compiled import Array
 from solver.errors import MAX_EXAMPLES, InputError, Notice
-from solver.matrix.problem import Problem
+from solver.matrix.problem import NOWHERE, Problem
 
 
 class Shared(NamedTuple):
@@ -33,6 +33,13 @@ class Matching:
     @property
     def warnings(self) -> list[Notice]:
         return self.rows.warnings + self.columns.warnings
+
+    def own_columns(self) -> Array:
+        """For each shared row of two matrices, which of the shared columns has its id, or `NOWHERE`."""
+        rows = _row_ids(self.now).gather(self.rows.now).to_frame("id")
+        columns = _column_ids(self.now).gather(self.columns.now).to_frame("id").with_row_index("column")
+        found = rows.join(columns, on="id", how="left", maintain_order="left")["column"]
+        return found.cast(pl.Int64).fill_null(NOWHERE).to_numpy()
 
 
 def _kind(problem: Problem) -> str:

@@ -25,7 +25,7 @@ def count_changes(
     """The totals, and the same for each shared source. The slabs hold the shared rows in order, with all columns."""
     now, base, columns = matching.now, matching.base, matching.columns
     subtract = Subtraction(now.scale, base.scale)
-    own_columns = _own_columns(now, matching.rows.now, columns.now), _own_columns(base, matching.rows.base, columns.base)
+    own_columns = matching.own_columns()
     height = max(1, _PIECE_CELLS // max(1, len(columns.now)))
     counts = np.zeros((len(_COUNTS), len(matching.rows.now)), np.int64)
     sums = np.zeros(len(matching.rows.now), object)
@@ -35,10 +35,9 @@ def count_changes(
         checkpoint(now_cells.size)
         rows = slice(number * height, (number + 1) * height)
         is_reached, was_reached = now_cells != UNREACHED, base_cells != UNREACHED
-        for own in own_columns:
-            within = np.flatnonzero(own[rows] != NOWHERE)
-            itself = within, own[rows][within]
-            is_reached[itself] = was_reached[itself] = False
+        within = np.flatnonzero(own_columns[rows] != NOWHERE)
+        itself = within, own_columns[rows][within]
+        is_reached[itself] = was_reached[itself] = False
         in_both = is_reached & was_reached
         differences = subtract(now.values(now_cells), base.values(base_cells), in_both)
         lower, higher, kept = _per_row(differences.lower), _per_row(differences.higher), _per_row(in_both)
@@ -52,14 +51,6 @@ def count_changes(
     table = pl.DataFrame(dict(zip(_COUNTS, counts, strict=True)) | {"mean_change": pl.Series(means, dtype=pl.Float64)})
     totals = dict(zip(_COUNTS, counts.sum(axis=1).tolist(), strict=True))
     return totals | {"mean_change": _mean(sum(sums), int(in_both.sum()) * subtract.divisor)}, table
-
-
-def _own_columns(problem: Problem, rows: Array, columns: Array) -> Array:
-    """For each of these rows, which of these columns is the same place, or `NOWHERE`."""
-    column_of = np.full(len(problem.destinations), NOWHERE)
-    column_of[problem.targets[columns]] = np.arange(len(columns))
-    places = problem.same_places(problem.sources[rows]).astype(np.int64)
-    return np.where(places == NOWHERE, NOWHERE, column_of[places])
 
 
 def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Array]:
