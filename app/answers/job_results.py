@@ -77,7 +77,7 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
 
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
-    """These rows and columns of a job's matrix, or of its sums. Rows that the workers could not restore are worked out here."""
+    """These rows and columns of a job's cells or sums. Rows that the workers could not restore are worked out here."""
     problem = matrix.problem
     slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
     start = 0

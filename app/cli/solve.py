@@ -32,14 +32,19 @@ def solve(
         list[Path], typer.Argument(help="A graph, a timetable or several GTFS feeds; - for standard input.")
     ],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="A .json, .csv or .parquet file; for a matrix also .npz, and otherwise .geojson.")
+        Path | None,
+        typer.Option(
+            "--output", "-o", help="A .json, .csv or .parquet file; for a matrix also .npz, and otherwise .geojson."
+        ),
     ] = None,
     source: Annotated[
         str | None, typer.Option("--from", help="Print one path, or the journeys from a station or from lat,lon.")
     ] = None,
     target: Annotated[str | None, typer.Option("--to")] = None,
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
-    columns: Annotated[str | None, typer.Option(help="A graph's from, to and weight: 2,3,1. Or the points' id, lat and lon.")] = None,
+    columns: Annotated[
+        str | None, typer.Option(help="A graph's from, to and weight: 2,3,1. Or the points' id, lat and lon.")
+    ] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
     live: Annotated[
         list[Path] | None,
@@ -75,10 +80,14 @@ def solve(
         given["accessibility"] = {"columns": accessibility or ["count"], "cutoffs": cutoffs}
     has_own_base = bool(base) or base_depart_at is not None
     if compare and not (has_own_base or scenario or live):
-        raise typer.BadParameter("--compare needs something that differs: --scenario, --live, --base or --base-depart-at.")
+        raise typer.BadParameter(
+            "--compare needs something that differs: --scenario, --live, --base or --base-depart-at."
+        )
     against = Base(base or [], base_depart_at) if compare or has_own_base else None
     if against is not None and source is not None:
-        raise typer.BadParameter("A comparison is of all pairs. Narrow it with --sources and --targets, not --from and --to.")
+        raise typer.BadParameter(
+            "A comparison is of all pairs. Narrow it with --sources and --targets, not --from and --to."
+        )
     if (source is None) != (target is None):
         raise typer.BadParameter("Give --from and --to together.")
     if source is None and (flags := _flags_only_of(JourneyOptions, given)):

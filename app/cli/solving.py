@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.answers import journey_lines, path_lines
+from app.cli.studies import accessibility_lines, comparison_lines, read_point_files, with_scenario
 from app.cli.terminal import printable, progress_bar
 from solver.errors import InputError, Notice
 from solver.files.options import FileOptions
@@ -16,15 +17,13 @@ from solver.graphs.options import GraphOptions
 from solver.graphs.reading import graph_from
 from solver.graphs.solve import pose
 from solver.matrix.export import FORMATS
-from solver.matrix.table_export import TABLE_FORMATS
-from solver.matrix.writing import format_of
-from solver.timetables.answers.posing import pose_matrix
-from app.cli.studies import accessibility_lines, comparison_lines, read_point_files, with_scenario
 from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
+from solver.matrix.table_export import TABLE_FORMATS
+from solver.matrix.writing import format_of
 from solver.options import NARROWING, Options
 from solver.timetables.answers.journeys import plan_journeys
-from solver.timetables.answers.problem import TimetableProblem
+from solver.timetables.answers.posing import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options.travel import JourneyOptions, MatrixOptions

@@ -1,6 +1,5 @@
 """Following and reading jobs."""
 
-import asyncio
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
@@ -10,12 +9,11 @@ from app.answers.job_results import matrix_bytes, succeeded, summary
 from app.answers.starting import job_after_waiting
 from app.http.routing import new_router
 from app.models.files import MEDIA_TYPES, download
-from solver.matrix.export import FORMATS
 from app.models.jobs import JobList, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
 from app.routes import job_removal, job_tables
-from app.runtime.services import Services, services_of
-from worker.jobs import Job
+from app.runtime.services import services_of
+from solver.matrix.export import FORMATS
 
 _reading = new_router("/v1/jobs", "jobs")
 _MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)

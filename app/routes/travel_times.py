@@ -6,19 +6,19 @@ from typing import Annotated
 
 import numpy as np
 from fastapi import Query, Request, Response
+from fastapi.responses import StreamingResponse
 
 from app.answers.live_data import open_timetable
 from app.answers.rows import Rows
 from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router, send
+from app.models.derived import options_from
 from app.models.files import GEOJSON, or_geojson
 from app.models.job_tables import ReachableListQuery
-from app.models.derived import options_from
-from app.models.timetables import OriginQuery, ReachableStationsQuery, StationPairQuery
+from app.models.timetables import OriginQuery, StationPairQuery
 from app.runtime.services import Services, services_of
 from solver.long_lists import LongList
 from solver.matrix.geojson import geojson_bytes
-from fastapi.responses import StreamingResponse
 from solver.timetables.answers.arrivals import ArrivalQuery
 from solver.timetables.answers.types import EarliestArrival, ReachableStations
 from solver.timetables.options.travel import TravelOptions

@@ -57,7 +57,9 @@ def compare(matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable
     totals, changes = count(matching, now_slabs, base_slabs)
     frame = places_of(matching.now, matching.rows.now).hstack(changes)
     head = totals | {"warnings": listed_warnings(matching.warnings)}
-    return Comparison(PlaceTable(frame, head, nests_values=matching.now.reduction is not None), totals, matching.warnings)
+    return Comparison(
+        PlaceTable(frame, head, nests_values=matching.now.reduction is not None), totals, matching.warnings
+    )
 
 
 def table_of(comparison: Comparison) -> PlaceTable:

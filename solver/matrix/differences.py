@@ -31,7 +31,9 @@ class Subtraction:
 
     def __call__(self, now: Array, base: Array, counted: Array) -> Differences:
         if self._now.type == "timestamp":
-            return _in_two_parts(_seconds_and_rest(now, self._now), _seconds_and_rest(base, self._base), _SECOND, counted)
+            return _in_two_parts(
+                _seconds_and_rest(now, self._now), _seconds_and_rest(base, self._base), _SECOND, counted
+            )
         if "real" in (self._now.type, self._base.type):
             return _in_two_parts(_float_and_rest(now), _float_and_rest(base), 1, counted)
         if _could_overflow(now) or _could_overflow(base):
@@ -49,7 +51,7 @@ def _described(scale: Scale) -> str:
 
 def _could_overflow(values: Array) -> bool:
     largest = max(int(values.max()), -int(values.min()))
-    return largest * values.shape[1] >= 1 << 62
+    return largest * len(values[0]) >= 1 << 62
 
 
 def _seconds_and_rest(times: Array, scale: Scale) -> tuple[Array, Array]:

@@ -6,14 +6,13 @@ import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import IO, Any, Literal, NamedTuple, cast, get_args
+from typing import IO, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import polars as pl
 
 from solver.arithmetic import ceil_div
 from solver.compiled import Array
-from solver.errors import InputError
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Problem
 from solver.matrix.transposition import by_rows

@@ -68,5 +68,7 @@ def _shared(now: pl.Series, base: pl.Series, noun: str) -> Shared:
     message = f"Some {noun} are in only one of the two, and were left out."
     warnings = [Notice(f"unshared-{noun}", message, len(alone), alone.head(MAX_EXAMPLES).to_list())]
     return Shared(
-        both["now"].to_numpy().astype(np.int64), both["base"].to_numpy().astype(np.int64), warnings if len(alone) else []
+        both["now"].to_numpy().astype(np.int64),
+        both["base"].to_numpy().astype(np.int64),
+        warnings if len(alone) else [],
     )

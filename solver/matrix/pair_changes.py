@@ -12,7 +12,7 @@ from solver.effort import checkpoint
 from solver.matrix.cells import UNREACHED
 from solver.matrix.differences import Subtraction
 from solver.matrix.matching import Matching
-from solver.matrix.problem import NOWHERE, Problem
+from solver.matrix.problem import NOWHERE
 from solver.matrix.transposition import by_rows
 
 _COUNTS = ("faster", "slower", "same", "gained", "lost")

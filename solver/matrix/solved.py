@@ -18,9 +18,9 @@ from solver.matrix.comparison import Comparison, compare
 from solver.matrix.export import FORMATS, Slab, export, pair_frame
 from solver.matrix.matching import Matching
 from solver.matrix.place_tables import PlaceTable, accessibility_table
+from solver.matrix.problem import Problem, Progress
 from solver.matrix.table_export import TABLE_FORMATS, export_table
 from solver.matrix.writing import format_of, write_whole
-from solver.matrix.problem import Problem, Progress
 from solver.names import Name
 
 

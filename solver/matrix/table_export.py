@@ -31,7 +31,9 @@ def export_table(format: TableFormat, table: PlaceTable, offset: int = 0, limit:
     elif format == "geojson":
         yield from geojson_bytes(head, (piece.to_dicts() for piece in pieces))
     else:
-        yield from json_bytes(head, "items", ((_nested(piece) if table.nests_values else piece).to_dicts() for piece in pieces))
+        yield from json_bytes(
+            head, "items", ((_nested(piece) if table.nests_values else piece).to_dicts() for piece in pieces)
+        )
 
 
 def _csv(frame: pl.DataFrame, header: bool = True) -> bytes:

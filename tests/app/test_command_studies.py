@@ -27,10 +27,25 @@ def scenario(tmp_path):
 
 
 def test_accessibility_in_a_scenario_and_its_change(scenario, tmp_path):
-    options = {"origins": POINTS, "destinations": POINTS, "accessibility": {"columns": ["jobs"], "cutoffs": [1800, 3600]}}
+    options = {
+        "origins": POINTS,
+        "destinations": POINTS,
+        "accessibility": {"columns": ["jobs"], "cutoffs": [1800, 3600]},
+    }
     timetable = solver.read_timetable(EXAMPLE_FEED)
     now, base = (solver.solve_timetable(each, **options) for each in (timetable.with_changes(CHANGES), timetable))
-    flags = "--origins", POINTS, "--destinations", POINTS, "--accessibility", "jobs", "--cutoffs", 1800, "--cutoffs", 3600
+    flags = (
+        "--origins",
+        POINTS,
+        "--destinations",
+        POINTS,
+        "--accessibility",
+        "jobs",
+        "--cutoffs",
+        1800,
+        "--cutoffs",
+        3600,
+    )
     study = EXAMPLE_FEED, *flags, "--scenario", scenario, "-o", tmp_path / "out.parquet"
     assert "jobs_3600: mean " in solve(*study)
     assert pl.read_parquet(tmp_path / "out.parquet").equals(now.to_frame())
@@ -40,7 +55,9 @@ def test_accessibility_in_a_scenario_and_its_change(scenario, tmp_path):
 
 def test_journeys_in_a_scenario(scenario):
     scenario.write_text(json.dumps(CHANGES))
-    assert solve(EXAMPLE_FEED, "--from", "ALD", "--to", "JUN", "--depart-at", WHEN, "--scenario", scenario).startswith("No journey")
+    assert solve(EXAMPLE_FEED, "--from", "ALD", "--to", "JUN", "--depart-at", WHEN, "--scenario", scenario).startswith(
+        "No journey"
+    )
 
 
 def test_one_file_against_another(tmp_path):
@@ -60,7 +77,9 @@ def test_one_minute_against_another():
 
 def test_columns_name_those_of_the_points_and_an_error_names_its_file(tmp_path):
     (tmp_path / "homes.csv").write_text("a,b,c\n7.02,46.905,home\n")
-    assert "1 origins, 14 destinations" in solve(EXAMPLE_FEED, "--origins", tmp_path / "homes.csv", "--columns", "c,b,a")
+    assert "1 origins, 14 destinations" in solve(
+        EXAMPLE_FEED, "--origins", tmp_path / "homes.csv", "--columns", "c,b,a"
+    )
     for flag in "--origins", "--scenario":
         with pytest.raises(solver.InputError, match=r"homes\.csv: "):
             solve(EXAMPLE_FEED, flag, tmp_path / "homes.csv")

@@ -99,7 +99,8 @@ def test_reachable_stations_as_points(client, feed_url):
 
 def test_a_long_list_of_stations_without_coordinates(client):
     rows = "".join(f"hub,s{number},0,{number + 1}\n" for number in range(5100))
-    url = f"/v1/timetables/{upload(client, 'from,to,departure,arrival' + chr(10) + rows, 'timetables', solve=False)['id']}"
+    uploaded = upload(client, f"from,to,departure,arrival\n{rows}", "timetables", solve=False)
+    url = f"/v1/timetables/{uploaded['id']}"
     features = ok(client.get(f"{url}/reachable?from=hub&depart_at=0&format=geojson"))["features"]
     assert (len(features), features[-1]["geometry"], features[-1]["properties"]["to"]) == (5100, None, "s5099")
 

@@ -29,7 +29,7 @@ from solver.graphs.solve import pose
 from solver.limits import DEFAULT_LIMITS
 from solver.options import NARROWING, Option, Options, Sources, declared
 from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions, NetworkOptions
+from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
 from solver.timetables.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
 from worker.settings import Settings
@@ -79,7 +79,7 @@ TABLE = [
     Row(
         MatrixOptions,
         solver.solve_timetable,
-        routes={"start_timetable_job": (), "upload_timetable": NARROWING},
+        routes={"start_timetable_job": (), "upload_timetable": (*NARROWING, *ONLY_IN_JOBS)},
         pose=lambda options: TimetableProblem(TIMETABLE, options),
         samples={
             "depart_at": "2030-05-06T09:00",
@@ -98,6 +98,9 @@ TABLE = [
             "percentile": 10,
             "sources": ["ALD"],
             "targets": ["JUN"],
+            "origins": "homes",
+            "destinations": "schools",
+            "accessibility": {"cutoffs": [600]},
         },
         needs={"percentile": {"window": 600}},
     ),

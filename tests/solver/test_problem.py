@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import pytest
 
-from solver.errors import InputError, UnknownNameError
+from solver.errors import UnknownNameError
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import NOWHERE, Block, Problem
 from solver.matrix.reduction import Reduction
@@ -35,6 +35,7 @@ class ErrandOptions(Options):
 
 class StaffWithin(Reduction):
     columns = ("shops", "staff")
+    is_whole = (True, False)
 
     def __init__(self, minutes):
         self.minutes = minutes
@@ -128,10 +129,9 @@ def test_a_reduction_sees_only_the_targets():
     assert problem.solve_block(problem.sources[1:], packed=True).cells.tolist() == [[0, 0], [2, 1010.5]]
 
 
-def test_reduced_rows_are_not_written_as_pairs(tmp_path):
-    with pytest.raises(InputError, match="no matrix of pairs"):
-        SolvedMatrix(Errands(staff_within=15)).write(tmp_path / "out.csv")
-    assert not list(tmp_path.iterdir())
+def test_reduced_rows_are_written_as_a_table(tmp_path):
+    SolvedMatrix(Errands(staff_within=15, sources=["hut"])).write(tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().splitlines()[0] == "id,lat,lon,shops,staff"
 
 
 def test_the_options_and_the_key_follow_from_the_resolved_options():
