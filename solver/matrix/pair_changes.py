@@ -1,6 +1,7 @@
 """How the pairs of each source have changed between two matrices, counted a few rows at a time."""
 
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from math import isfinite
 from typing import Any
 
@@ -13,7 +14,7 @@ from solver.matrix.cells import UNREACHED
 from solver.matrix.differences import Subtraction
 from solver.matrix.matching import Matching
 from solver.matrix.problem import NOWHERE
-from solver.matrix.transposition import by_rows
+from solver.matrix.transposition import row_bands
 
 _COUNTS = ("faster", "slower", "same", "gained", "lost")
 _PIECE_CELLS = 1 << 16  # so that a piece and all that is made of it stay in the processor's cache
@@ -54,21 +55,22 @@ def count_changes(
 
 
 def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Array]:
-    """These columns of the slabs, cut to one height, so that two matrices can be read in step."""
+    """These columns of the slabs, cut to one height, so that two matrices can be read in step.
+
+    Each piece is valid only until the next is asked for.
+    """
     is_in_order = np.array_equal(columns, np.arange(len(columns)))
-    waiting: list[Array] = []
-    lacking = height
-    for slab in slabs:
-        rest = by_rows(slab)
+    piece = np.empty((height, len(columns)), np.uint32)
+    filled = 0
+    for rest in chain.from_iterable(map(row_bands, slabs)):
         while len(rest):
-            part, rest = rest[:lacking], rest[lacking:]
-            waiting.append(part[:, : len(columns)] if is_in_order else part.take(columns, axis=1))
-            lacking -= len(part)
-            if lacking == 0:
-                yield np.concatenate(waiting)
-                waiting, lacking = [], height
-    if waiting:
-        yield np.concatenate(waiting)
+            part, rest = rest[: height - filled], rest[height - filled :]
+            piece[filled : filled + len(part)] = part[:, : len(columns)] if is_in_order else part.take(columns, axis=1)
+            filled = (filled + len(part)) % height
+            if filled == 0:
+                yield piece
+    if filled:
+        yield piece[:filled]
 
 
 def _per_row(flags: Array) -> Array:
