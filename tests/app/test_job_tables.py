@@ -45,7 +45,8 @@ def assert_every_format_holds(client, url, frame):
         assert pl.read_csv(files["csv"].content, schema=frame.schema).equals(rows)
         assert pl.read_parquet(io.BytesIO(files["parquet"].content)).equals(rows)
         assert files["geojson"].headers["content-type"] == "application/geo+json"
-        assert pl.DataFrame(pyogrio.raw.read(files["geojson"].content)[3]).rows() == rows.drop("lat", "lon").rows()
+        fields = pl.DataFrame(pyogrio.raw.read(files["geojson"].content)[3])
+        assert fields.fill_nan(None).rows() == rows.drop("lat", "lon").rows()
     for format, name in ("json", "items"), ("geojson", "features"):
         past_the_end = ok(client.get(f"{url}{joiner}format={format}&offset=999"))
         assert (past_the_end[name], past_the_end["total"]) == ([], len(frame))

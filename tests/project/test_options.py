@@ -28,8 +28,10 @@ from solver.graphs.options import GraphOptions
 from solver.graphs.solve import pose
 from solver.limits import DEFAULT_LIMITS
 from solver.options import NARROWING, Option, Options, Sources, declared
+from solver.timetables.answers.posing import pose_matrix
 from solver.timetables.answers.problem import TimetableProblem
 from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
+from solver.timetables.points import points_model_of
 from solver.timetables.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
 from worker.settings import Settings
@@ -50,6 +52,7 @@ class Row:
 
 GRAPH = model_of(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)]))
 TIMETABLE = timetable_from(Document(EXAMPLE_FEED, DEFAULT_LIMITS))
+POINTS = points_model_of(ROOT / "examples" / "points.csv")
 ONLY_FOR_JOBS = ("algorithm", "threshold", *NARROWING)
 
 TABLE = [
@@ -80,7 +83,9 @@ TABLE = [
         MatrixOptions,
         solver.solve_timetable,
         routes={"start_timetable_job": (), "upload_timetable": (*NARROWING, *ONLY_IN_JOBS)},
-        pose=lambda options: TimetableProblem(TIMETABLE, options),
+        pose=lambda options: pose_matrix(
+            TIMETABLE, options, origins=options.origins and POINTS, destinations=options.destinations and POINTS
+        ),
         samples={
             "depart_at": "2030-05-06T09:00",
             "max_duration": 600,
