@@ -90,7 +90,7 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
             checkpoint(len(part) * len(problem.targets))
             cells = problem.solve_block(problem.sources[part]).cells
         elif problem.reduction is not None:
-            cells = codes.view(problem.reduction.dtype)
+            cells = codes
         else:
             cells = problem.packing.unpack(codes, problem.targets)
         yield problem.sources[part], cells if columns is None else cells[:, columns]

@@ -6,10 +6,11 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.colors import CenteredNorm, Normalize
+from matplotlib.ticker import MultipleLocator
 
 import solver
 
-ENLARGED = 6  # each town, around its station, or its points would be one dot
+ENLARGED = 5  # each town, around its station, or its points would be one dot
 STUDY = {
     "depart_at": "2030-05-06T07:30",
     "window": 3600,
@@ -28,13 +29,13 @@ def draw(axes, timetable, table, title, colours, norm):
     centres = np.array([[town["lon"], town["lat"]] for town in towns])
     places = centres + ENLARGED * (table.select("lon", "lat").to_numpy() - centres)
     dots = axes.scatter(
-        *places.T, c=table["jobs_3600"], cmap=colours, norm=norm, s=17, edgecolors="0.4", linewidths=0.2
+        *places.T, c=table["jobs_3600"], cmap=colours, norm=norm, s=13, edgecolors="0.4", linewidths=0.2
     )
     for town in {town["id"]: town for town in towns}.values():
-        axes.text(town["lon"], town["lat"] - 0.058, town["name"], ha="center", va="center", fontsize=7)
+        axes.text(town["lon"], town["lat"] - 0.053, town["name"], ha="center", va="center", fontsize=7)
     axes.set(title=title, aspect=1 / np.cos(np.radians(centres[:, 1].mean())))
     axes.set_axis_off()
-    plt.colorbar(dots, ax=axes, orientation="horizontal", shrink=0.6, pad=0.04, format="{x:,.0f}")
+    plt.colorbar(dots, ax=axes, orientation="horizontal", shrink=0.6, pad=0.04, format="{x:,.0f}", ticks=MultipleLocator(5000))
 
 
 def main():

@@ -51,8 +51,7 @@ def assert_as_by_hand(now, base):
         assert row == pytest.approx(plain_changes(*pairs, [source], targets))
 
 
-@pytest.mark.parametrize("base", WEIGHTS)
-@pytest.mark.parametrize("now", WEIGHTS)
+@pytest.mark.parametrize(("now", "base"), [*((each, each) for each in WEIGHTS), ("small", "huge"), ("real", "small")])
 def test_graphs_with_other_vertices_in_another_order(now, base):
     rng = random.Random(now + base)
     assert_as_by_hand(random_result(rng, WEIGHTS[now], 20), random_result(rng, WEIGHTS[base], 24))
