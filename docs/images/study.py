@@ -35,7 +35,9 @@ def draw(axes, timetable, table, title, colours, norm):
         axes.text(town["lon"], town["lat"] - 0.053, town["name"], ha="center", va="center", fontsize=7)
     axes.set(title=title, aspect=1 / np.cos(np.radians(centres[:, 1].mean())))
     axes.set_axis_off()
-    plt.colorbar(dots, ax=axes, orientation="horizontal", shrink=0.6, pad=0.04, format="{x:,.0f}", ticks=MultipleLocator(5000))
+    plt.colorbar(
+        dots, ax=axes, orientation="horizontal", shrink=0.6, pad=0.04, format="{x:,.0f}", ticks=MultipleLocator(5000)
+    )
 
 
 def main():
