@@ -161,6 +161,22 @@ def test_refusals_name_the_cause(source, says):
     assert says in str(refusal.value)
 
 
+@pytest.mark.parametrize(
+    ("text", "jobs", "warned"),
+    [
+        ("lat;lon;jobs\n46.5;7.5;1.200\n", [1.2], ["may-be-thousands"]),
+        ("lat;lon;jobs\n46.5;7.5;1.200\n46.5;7.6;0.5\n", [1.2, 0.5], []),
+        ("lat;lon;jobs\n46.5;7.5;1,200\n46.5;7.6;0,5\n", [1.2, 0.5], []),
+        ("lat;lon;jobs\n46,5;7,5;1,200\n46,5;7,6;1 200,5\n", [1.2, 1200.5], ["thousands-separators"]),
+        ("lat,lon,jobs\n46.5,7.5,1.200\n", [1.2], []),
+        ("id,lat,lon,jobs\na,1,2,3\nTotal,1,2,3\n", [3, 3], ["total-row"]),
+    ],
+)
+def test_doubtful_numbers_are_warned_of(text, jobs, warned):
+    points = read_points(text.encode())
+    assert (points.to_polars()["jobs"].to_list(), codes(points)) == (jobs, warned)
+
+
 def test_bad_rows_may_be_left_out():
     points = read_points(b"lat,lon,jobs\n1,2,3\n91,2,4\n1,x,5\n4,5,6\n", skip_bad_rows=True)
     assert points.to_polars().rows() == [("1", 1, 2, 3), ("4", 4, 5, 6)] and codes(points) == ["bad-rows-skipped"]

@@ -15,6 +15,7 @@ _LARGEST = 1e100  # so that every sum is finite
 _MESSAGES = {
     "empty-numbers": "Empty numbers count as 0.",
     "column-not-numeric": "Columns with text among their numbers were left out. Correct the text to use them.",
+    "may-be-thousands": "Numbers such as 1.200 were read as fractions. If they are thousands, take out the points.",
     "thousands-separators": "Marks between groups of three digits were read as separators of thousands.",
 }
 
@@ -73,7 +74,16 @@ class Amounts:
         self._note(
             "thousands-separators", len(regrouped), [f"{column.place(row)}: {values[row]}" for row in regrouped[:1]]
         )
+        if column.decimal_comma and not self._decimal_comma and not regrouped:
+            self._note_doubtful_points(column)
         return numbers
+
+    def _note_doubtful_points(self, column: Column) -> None:
+        """A spreadsheet that writes semicolons groups digits with points, but leaves coordinates that are text alone."""
+        texts = column.values.cast(pl.String)
+        pointed = texts.str.contains(".", literal=True).fill_null(False)
+        if _is_grouped(texts.filter(pointed), ".", ",").all():
+            self._note("may-be-thousands", int(pointed.sum()), list(map(column.place, _first(pointed))))
 
     def _parsed(self, texts: pl.Series) -> tuple[pl.Series, list[int]]:
         """The numbers, and the rows that had separators of thousands."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from solver.errors import InputError
+from solver.errors import InputError, Notice
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
@@ -33,6 +33,8 @@ from solver.timetables.readers.points.roles import (
 from solver.timetables.readers.points.tables import Table, check_size, frame_table, sheet_table
 
 Columns = str | Sequence[str | int] | None
+
+_TOTALS = {"total", "totals", "grand total", "sum"}
 
 
 def points_from(document: Document, columns: Columns) -> PointsModel:
@@ -77,7 +79,7 @@ def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> P
         for at, column in zip(others, rest, strict=True):
             amounts.add(table.titles[at].strip() or f"column_{at + 1}", column)
         warnings = [*table.warnings, *bad_rows.warnings(), *zero_warnings(latitudes, lat, lon), *amounts.warnings()]
-        return PointsModel(names, lat, lon, amounts.frame(), warnings)
+        return PointsModel(names, lat, lon, amounts.frame(), [*warnings, *_total_warnings(id_column)])
 
     return bad_rows.build([ids, *(table.columns[at] for at in (lat_at, lon_at, *others))], build)
 
@@ -96,3 +98,11 @@ def _read_ids(column: Column, limits: Limits) -> Names:
     ids = read_names(column, limits).cast(pl.String)
     column.refuse(~ids.is_first_distinct(), "is the id of an earlier point too")
     return Names(ids)
+
+
+def _total_warnings(ids: Column) -> list[Notice]:
+    last = len(ids.values) - 1
+    if str(ids.values[last]).lower().rstrip(":") not in _TOTALS:
+        return []
+    message = "The last row was read as a point, but looks like a total. If it is, delete it, or all counts twice."
+    return [Notice("total-row", message, 1, [ids.place(last)])]
