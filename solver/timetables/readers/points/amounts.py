@@ -79,7 +79,7 @@ class Amounts:
         return numbers
 
     def _note_doubtful_points(self, column: Column) -> None:
-        """A spreadsheet that writes semicolons groups digits with points, but leaves coordinates that are text alone."""
+        """A spreadsheet that writes semicolons groups digits with points, but leaves coordinates in text alone."""
         texts = column.values.cast(pl.String)
         pointed = texts.str.contains(".", literal=True).fill_null(False)
         if _is_grouped(texts.filter(pointed), ".", ",").all():
