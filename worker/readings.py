@@ -24,8 +24,10 @@ def stored_version(field: bytes | str | None) -> int:
     return FIRST_READER if field is None else int(field)
 
 
-def older_reader_warning(stored: int, newest: int, has_source: bool) -> dict[str, Any]:
-    if has_source:
+def older_reader_warning(stored: int, newest: int, has_source: bool, base_id: str | None) -> dict[str, Any]:
+    if base_id is not None:
+        advice = f"It gets the newer reading when its base {base_id} does, whose own warning says how."
+    elif has_source:
         advice = "Reread it, or upload the feed again, to get the newer reading."
     else:
         advice = "Its file was not kept, so upload the feed again to get the newer reading."

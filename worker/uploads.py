@@ -3,8 +3,7 @@
 import json
 import secrets
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from solver.errors import shown
 from solver.memo import MEMO
@@ -12,66 +11,21 @@ from worker import archive
 from worker.chunks import cut, write_unpublished
 from worker.connections import Connections
 from worker.disk import Disk
+from worker.entries import ENTRY_FIELDS, Entry, unknown_upload, upload_key
 from worker.errors import UnavailableError, UnknownIdError, WrongStateError
-from worker.kinds import Kind, Network
+from worker.kinds import TIMETABLE, Kind, Network
 from worker.matrices import Layout, Matrices
-from worker.readings import FIRST_READER, Reading, ReplacedReadingError, older_reader_warning, stored_version
-from worker.sources import Source, StoredSource, lay_out
+from worker.readings import FIRST_READER, Reading, ReplacedReadingError, stored_version
+from worker.scenarios import Scenarios, replayed
+from worker.sources import Source, lay_out
 
-_ENTRY_FIELDS = ("record", "reader", "source")
-
-
-def unknown_upload(kind: Kind[Any], upload_id: str) -> UnknownIdError:
-    return UnknownIdError(f"There is no {kind.name} {shown(upload_id)}. GET /v1/{kind.name}s lists them.")
-
-
-def upload_key(upload_id: str) -> str:
-    # An id with a colon could name another kind of key.
-    return "apnp:upload:" + upload_id.replace(":", "?")
-
-
-@dataclass(frozen=True)
-class Entry:
-    """What the store says of an upload, short of its tables."""
-
-    kind: Kind[Any]
-    stored_record: dict[str, Any]
-    reader_version: int
-    source: StoredSource | None
-
-    @classmethod
-    def of(cls, kind: Kind[Any], record: bytes, reader: bytes | None, source: bytes | None) -> "Entry":
-        return cls(kind, json.loads(record), stored_version(reader), StoredSource.from_json(source) if source else None)
-
-    @property
-    def id(self) -> str:
-        return str(self.stored_record["id"])
-
-    @property
-    def has_older_reader(self) -> bool:
-        return self.reader_version < self.kind.reader_version
-
-    @property
-    def record(self) -> dict[str, Any]:
-        """As the API shows it."""
-        record: dict[str, Any] = self.kind.completed(self.stored_record) | {"reader_version": self.reader_version}
-        if self.has_older_reader:
-            warning = older_reader_warning(self.reader_version, self.kind.reader_version, self.source is not None)
-            record["warnings"] = [*record["warnings"], warning]
-        return record
-
-    def require_source(self) -> StoredSource:
-        if self.source is None:
-            raise WrongStateError(
-                f"An earlier version of apnp stored this {self.kind.name}, and did not keep its file. "
-                "Upload the same file again: its id, name and aliases stay."
-            )
-        return self.source
+__all__ = ["Entry", "Uploads", "unknown_upload", "upload_key"]
 
 
 class Uploads:
     def __init__(self, connections: Connections, matrices: Matrices) -> None:
         self._connections, self._store, self._matrices = connections, connections.store, matrices
+        self.scenarios = Scenarios(connections)
 
     def save(self, kind: Kind[Network], upload_id: str, network: Network, name: str | None, source: Source) -> Entry:
         """Store an upload, unless it is there already from a reader that is no older."""
@@ -90,14 +44,14 @@ class Uploads:
         return self._publish(standing.kind, standing.id, network, name, source=None, must_exist=True)
 
     def entry(self, kind: Kind[Any], upload_id: str) -> Entry:
-        return Entry.of(kind, *self._fields(kind, upload_id, *_ENTRY_FIELDS))
+        return Entry.of(kind, *self._fields(kind, upload_id, *ENTRY_FIELDS))
 
     def page(self, kind: Kind[Any], offset: int, limit: int) -> dict[str, Any]:
         """Some records as `items`, newest first, and their `total`."""
         index = f"apnp:uploads:{kind.name}"
         pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI
         for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
-            pipeline.hmget(upload_key(upload_id.decode()), _ENTRY_FIELDS)
+            pipeline.hmget(upload_key(upload_id.decode()), ENTRY_FIELDS)
         *entries, total = pipeline.zcard(index).execute()
         return {"items": [Entry.of(kind, *fields).record for fields in entries if fields[0]], "total": total}
 
@@ -107,9 +61,7 @@ class Uploads:
         if layouts is None:
             raise unknown_upload(kind, upload_id)
         if isinstance(layouts, bytes):
-            raise WrongStateError(
-                f"The alias {shown(layouts.decode())} names this {kind.name}. Move or delete it first."
-            )
+            raise _still_needed(kind, *layouts.decode().split())
         _forget_readings(kind, upload_id, up_to=stored_version(reader))
         self._drop_matrices(layouts)
 
@@ -131,7 +83,8 @@ class Uploads:
         must_exist: bool = False,
     ) -> Entry:
         self._connections.check_format()
-        record = json.dumps({"id": upload_id, "name": name, **kind.describe(network)})
+        record = {"id": upload_id, "name": name, **kind.describe(network)}
+        scenario_records = self.scenarios.records_after_rereading(record, network)
         token = secrets.token_hex(8)
         tables = cut(archive.pack(kind.to_parts(network)))
         chunks = dict(zip(_chunk_keys(token, len(tables)), tables, strict=True))
@@ -144,13 +97,15 @@ class Uploads:
             write_unpublished(self._store, chunks)
         outcome, *details = self._connections.run(
             "publish_upload",
-            *(upload_id, kind.name, record, kind.reader_version),
-            *(token, len(tables), source_field, int(must_exist)),
+            *(upload_id, kind.name, json.dumps(record), kind.reader_version),
+            *(token, len(tables), source_field, int(must_exist), json.dumps(scenario_records)),
         )
         if outcome == b"unknown":
             raise unknown_upload(kind, upload_id)
         if outcome == b"lost":
             raise UnavailableError("The store lost part of the upload while it was written. Send it again.")
+        if outcome == b"outrun":
+            raise UnavailableError("A scenario was made of the timetable while it was read anew. Try again.")
         fields, layouts = details
         self._drop_matrices(layouts)
         return Entry.of(kind, *fields)
@@ -160,13 +115,16 @@ class Uploads:
             self._matrices.drop(Layout(**json.loads(layout)))
 
     def _fetch(self, kind: Kind[Network], reading: Reading) -> Network:
-        token, count, reader = self._fields(kind, reading.upload_id, "token", "chunks", "reader")
+        token, count, reader, base_id = self._fields(kind, reading.upload_id, "token", "chunks", "reader", "base")
         if stored_version(reader) != reading.reader_version:
             raise ReplacedReadingError
+        _forget_readings(kind, reading.upload_id, up_to=reading.reader_version - 1)
+        if base_id is not None:
+            upload, *scenarios = self.scenarios.lineage(reading.upload_id)
+            return cast(Network, replayed(self.load(TIMETABLE, reading._replace(upload_id=upload.id)), scenarios))
         chunks = [self._store.get(key) for key in _chunk_keys(token.decode(), int(count))]
         if None in chunks:
             raise unknown_upload(kind, reading.upload_id)
-        _forget_readings(kind, reading.upload_id, up_to=reading.reader_version - 1)
         return kind.from_parts(archive.unpack(b"".join(chunks)), self._connections.settings.limits)
 
     def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[Any]:
@@ -174,6 +132,12 @@ class Uploads:
         if found != kind.name.encode():
             raise unknown_upload(kind, upload_id)
         return list(values)
+
+
+def _still_needed(kind: Kind[Any], by: str, name: str) -> WrongStateError:
+    if by == "alias":
+        return WrongStateError(f"The alias {shown(name)} names this {kind.name}. Move or delete it first.")
+    return WrongStateError(f"This {kind.name} is the base of the scenario {name}. Delete its scenarios first.")
 
 
 def _chunk_keys(token: str, count: int) -> list[str]:

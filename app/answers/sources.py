@@ -1,6 +1,7 @@
 """What a stored source is for: downloading it, and reading it anew."""
 
 import asyncio
+import json
 from itertools import chain
 from typing import Any
 from urllib.parse import quote
@@ -30,6 +31,14 @@ async def download_source(services: Services, entry: Entry) -> StreamingResponse
     return StreamingResponse(content, headers=headers, media_type=ZIP if is_zip else OTHER_BYTES)
 
 
+def download_changes(services: Services, scenario: Entry) -> StreamingResponse:
+    """The body that makes this scenario of its base."""
+    body = {name: scenario.stored_record[name] for name in ("name", "changes")}
+    content = services.stream(iter([json.dumps(body, indent=2, ensure_ascii=False).encode()]))
+    headers = {"Content-Disposition": _as_attachment(f"{scenario.id}.json"), "X-Content-Type-Options": "nosniff"}
+    return StreamingResponse(content, headers=headers, media_type=OTHER_BYTES)
+
+
 def _as_attachment(name: str) -> str:
     escaped = quote(name, safe="")
     return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
@@ -39,6 +48,10 @@ async def reread(services: Services, entry: Entry) -> dict[str, Any]:
     """The upload's record, once its reader is no older than this version's."""
     if not entry.has_older_reader:
         return entry.record
+    if entry.base_id is not None:
+        upload, *_ = await asyncio.to_thread(services.backend.uploads.scenarios.lineage, entry.id)
+        await reread(services, upload)
+        return await services.record(entry.kind, entry.id)
     size = sum(entry.require_source().sizes)
     allowed = services.settings.max_upload_bytes
     if size > allowed:

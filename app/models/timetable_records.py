@@ -1,5 +1,7 @@
 """A stored timetable, as it is shown."""
 
+from typing import Any
+
 from pydantic import Field
 
 from app.models.jobs import JobView
@@ -22,6 +24,9 @@ class Timetable(Answer):
     default_depart_at: Time
     default_max_duration: int | None = Field(examples=[86400])
     reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[2])
+    base_id: str | None = Field(description="Of the timetable that a scenario changes. Else null.", examples=[None])
+    changes: list[dict[str, Any]] | None = Field(description="A scenario's, as they were sent.", examples=[None])
+    trips_touched: list[int] | None = Field(description="For each of the changes.", examples=[None])
     warnings: list[Notice]
 
 

@@ -1,16 +1,18 @@
-"""Uploading, listing, rereading and deleting timetables, and starting their jobs."""
+"""Uploading, listing, rereading and deleting timetables, making scenarios of them, and starting their jobs."""
 
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 
+from app.answers.scenarios import save_scenario
 from app.answers.source_bundle import download_bundle
-from app.answers.sources import ZIP, download_source, reread
+from app.answers.sources import ZIP, download_changes, download_source, reread
 from app.answers.starting import job_for
 from app.http.routing import new_router
 from app.models.files import download
 from app.models.jobs import JobView, WaitQuery
+from app.models.scenarios import NewScenario
 from app.models.shared import PageQuery
 from app.models.timetable_records import Timetable, TimetableList, UploadedTimetable
 from app.models.timetables import TimetableJobOptions, TimetableUploadQuery
@@ -50,9 +52,14 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
 
 @router.get("/{timetable_id}/source", response_class=StreamingResponse, responses=download(ZIP))
 async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
-    """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409."""
+    """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409.
+
+    A scenario's source is the JSON of its name and changes.
+    """
     services = services_of(request)
     entry = await services.entry(TIMETABLE, timetable_id)
+    if entry.base_id is not None:
+        return download_changes(services, entry)
     if len(entry.require_source().names) > 1:
         return download_bundle(services, entry)
     return await download_source(services, entry)
@@ -60,15 +67,26 @@ async def get_timetable_source(request: Request, timetable_id: str) -> Streaming
 
 @router.post("/{timetable_id}/reread", response_model=Timetable)
 async def reread_timetable(request: Request, timetable_id: str) -> Any:
-    """Read the stored file anew if its reader is older. The id, name and aliases stay, and the jobs go."""
+    """Read the stored file anew if its reader is older. The id, name and aliases stay, and the jobs go.
+
+    A timetable and its scenarios are read anew together.
+    """
     services = services_of(request)
     return await reread(services, await services.entry(TIMETABLE, timetable_id))
 
 
 @router.delete("/{timetable_id}", status_code=204)
 async def delete_timetable(request: Request, timetable_id: str) -> None:
-    """Its source, jobs and matrices go too. One that an alias names gets 409."""
+    """Its source, jobs and matrices go too. One that an alias names, or that is a scenario's base, gets 409."""
     await services_of(request).delete(TIMETABLE, timetable_id)
+
+
+@router.post("/{timetable_id}/scenarios", status_code=201, response_model=Timetable)
+async def create_scenario(request: Request, response: Response, timetable_id: str, body: NewScenario) -> Any:
+    """A new timetable: this one with some changes. The same changes give the same id."""
+    record = await save_scenario(services_of(request), timetable_id, body)
+    response.headers["Location"] = f"/v1/timetables/{record['id']}"
+    return record
 
 
 @router.post("/{timetable_id}/jobs", status_code=202)

@@ -122,3 +122,21 @@ def test_a_store_past_its_memory_opens_so_that_deleting_can_mend_it(tmp_path):
         assert service.client.delete(f"/v1/graphs/{large['id']}").status_code == 204
         wait_for(lambda: service.client.post("/v1/graphs?solve=false", content="a,b,1\n").status_code == 201)
         assert upload(service.client, "a,b,1\n")["job"]["status"] == "succeeded"
+
+
+def test_scenarios_of_a_feed_of_format_1_outlast_a_restart(tmp_path):
+    with serve_a_copy(1, tmp_path) as service:
+        base = next(each for each in ok(service.client.get("/v1/timetables"))["items"] if each["timezone"])
+        routes = [route["id"] for route in ok(service.client.get(f"/v1/timetables/{base['id']}/routes"))["items"]]
+        change = {"type": "headway", "routes": routes, "from": "06:01", "to": "12:00", "seconds": 600}
+        scenario = ok(service.client.post(f"/v1/timetables/{base['id']}/scenarios", json={"changes": [change]}), 201)
+        url = f"/v1/timetables/{scenario['id']}"
+        assert [warning["code"] for warning in scenario["warnings"]][-2:] == ["directions-unknown", "older-reader"]
+        assert "Upload the same file again" in problem(service.client.post(f"{url}/reread"), 409)["detail"]
+        runs = ok(service.client.get(f"{url}/runs?date=2030-05-06"))
+        assert any(run["trip"].endswith("@06:11:00") for run in runs["items"])
+        service.stop()
+        service.start()
+        assert ok(service.client.get(url)) == scenario
+        assert ok(service.client.get(f"{url}/runs?date=2030-05-06")) == runs
+        problem(service.client.delete(f"/v1/timetables/{base['id']}"), 409)

@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from solver.timetables.scenarios.scenario import read_changes
 from tests.support.calls import matrix, ok, problem, upload
 from tests.support.feeds import feed
 from tests.support.processes import Cluster, is_ready, wait_for
@@ -172,3 +173,53 @@ def test_a_record_that_was_stored_without_feeds_lists_them(cluster, is_feed):
     assert len(stored.pop("feeds")) == is_feed
     cluster.store.hset(upload_key(record["id"]), "record", json.dumps(stored))
     assert ok(cluster.client.get(f"/v1/timetables/{record['id']}"))["feeds"] == record["feeds"]
+
+
+def scenario_of(cluster, base, *changes):
+    return ok(cluster.client.post(f"/v1/timetables/{base}/scenarios", json={"changes": changes}), 201)
+
+
+@pytest.mark.parametrize("way", ["base", "scenario", "sent-again"])
+def test_scenarios_change_their_reading_with_their_base(cluster, way):
+    client, before = cluster.client, stored_keys(cluster)
+    base, content = misread(cluster, way)
+    first = scenario_of(cluster, base, {"type": "speed", "trips": [way], "factor": 2})["id"]
+    second = scenario_of(cluster, first, {"type": "shift", "trips": [way], "seconds": 60})
+    url, old_job = f"/v1/timetables/{second['id']}", solve(client, second["id"])
+    assert (second["reader_version"], second["warnings"][-1]["code"]) == (1, "older-reader")
+    assert travel_times(cluster, first) == {900} and 960 in travel_times(cluster, second["id"])
+
+    if way == "sent-again":
+        upload(client, content, "timetables", solve=False)
+    else:
+        ok(client.post(f"/v1/timetables/{base if way == 'base' else second['id']}/reread"))
+    assert ok(client.get(url)) == second | {"reader_version": TIMETABLE.reader_version, "warnings": []}
+    problem(client.get(f"/v1/jobs/{old_job}"), 404)
+    assert travel_times(cluster, first) == {1800} and travel_times(cluster, second["id"]) == {1800, 1860}
+    assert matrix(client, solve(client, second["id"]))["values"][0, 1] == 1860
+    client.delete(f"/v1/aliases/{way}")
+    problem(client.delete(f"/v1/timetables/{first}"), 409)
+    for each in second["id"], first, base:
+        client.delete(f"/v1/timetables/{each}").raise_for_status()
+    assert stored_keys(cluster) <= before
+
+
+def test_a_scenario_that_would_not_fit_stops_a_reread(cluster):
+    base, _ = misread(cluster, "unfit")
+    slower = [{"type": "speed", "trips": ["unfit"], "factor": factor} for factor in (0.01, 0.1)]
+    scenario = scenario_of(cluster, base, *slower)["id"]  # 500 hours, and 1,000 under the newer reader
+    assert scenario in problem(cluster.client.post("/v1/timetables/unfit/reread"), 409)["detail"]
+    assert travel_times(cluster, base) == {1800}
+
+
+def test_no_scenario_is_stored_of_a_reading_that_has_gone(cluster):
+    base, _ = misread(cluster, "raced")
+    uploads, older = Backend(Settings(**cluster.settings)).uploads, Reading(base, 1)
+    model, changes = uploads.load(TIMETABLE, older), read_changes([{"type": "close", "stations": ["A"]}])
+    ok(cluster.client.post("/v1/timetables/raced/reread"))
+    with pytest.raises(ReplacedReadingError):
+        uploads.scenarios.save(older, model, None, changes)
+    cluster.client.delete("/v1/aliases/raced")
+    cluster.client.delete(f"/v1/timetables/{base}").raise_for_status()
+    assert uploads._connections.run("publish_scenario", "late", "timetable", "{}", base, 2) is None
+    assert not cluster.store.exists(upload_key("late"), upload_key(base) + ":scenarios")

@@ -37,6 +37,7 @@ class TimetableKind(Kind[TimetableModel]):
         return model, sorted([label_of(file.name), hashlib.sha256(file.content).hexdigest()] for file in files)
 
     def completed(self, record: dict[str, Any]) -> dict[str, Any]:
+        record = record | {name: record.get(name) for name in ("base_id", "changes", "trips_touched")}
         if "feeds" in record:
             return record
         feed = {"label": None} | {name: record[name] for name in ("first_date", "last_date", "trip_count")}
