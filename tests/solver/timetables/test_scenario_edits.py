@@ -1,6 +1,7 @@
 """Each change of a scenario against the same edit to the feed's files."""
 
 import random
+from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -14,7 +15,7 @@ from tests.support.plain_scenarios import PlainEditor
 DAYS = [date(2030, 1, day) for day in (1, 2, 3)]
 KINDS = ["remove", "close", "shift", "speed", "headway", "add"]
 MOMENTS = ["2030-01-01T23:45", "2030-01-02T23:52", "2030-01-03T00:00"]
-SEEDS = [*range(8), *(pytest.param(seed, marks=pytest.mark.thorough) for seed in range(8, 100))]
+SEEDS = range(6)
 
 
 def random_change(rng, kind, feed, number):
@@ -106,3 +107,11 @@ def test_changes_apply_in_order(seed):
     expected = times(with_all_dates(editor))
     assert (times(scenario) == expected).all(), changes
     assert (times(base.with_changes(changes)) == expected).all(), changes
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("kind", [*KINDS, "all"])
+def test_more_seeds(kind):
+    for seed in range(len(SEEDS), 100):
+        with suppress(pytest.skip.Exception):
+            test_changes_apply_in_order(seed) if kind == "all" else test_a_change_equals_the_edit(seed, kind)

@@ -51,7 +51,9 @@ def test_a_scenario_keeps_the_dates_and_defaults_of_its_base():
     base = solver.read_timetable(feed(*trips, "t: A 8:00, B 9:00", calendar=calendar))
     scenario = base.with_changes([{"type": "remove", "routes": ["long"]}])
     assert (scenario.first_date, scenario.trip_count, scenario.feeds[0]["trip_count"]) == ("2030-02-01", 1, 1)
-    assert solver.solve_timetable(scenario).options == solver.solve_timetable(base).options
+    defaults = [solver.find_journeys(each, "A", "B", "2030-02-01T08:00")["options"] for each in (base, scenario)]
+    assert defaults[0] == defaults[1] and defaults[0]["max_duration"] == 3 * 86400
+    assert solver.solve_timetable(scenario).travel_time("A", "B") is None  # on the base's busiest date
     assert base.trip_count == 10
 
 
@@ -60,7 +62,7 @@ def test_a_shift_may_lead_into_the_evening_before():
         [{"type": "shift", "trips": ["t"], "seconds": -1200}]
     )
     assert seconds(scenario, "A", "B", f"{DAY}T23:40") == 2100
-    (leg,) = solver.find_journeys(scenario, "A", "B", f"{DAY}T23:40")[0]["legs"]
+    (leg,) = solver.find_journeys(scenario, "A", "B", f"{DAY}T23:40")["journeys"][0]["legs"]
     run = scenario.run(leg["run"])
     assert (run["date"], run["stops"][0]["departure"]) == ("2030-05-07", f"{DAY}T23:45:00+00:00")
 
@@ -89,7 +91,10 @@ def test_a_new_line_is_like_any_other():
     assert (scenario.trips_touched, seconds(scenario, "Airport", "A")) == ([4, 2], 420)
     run = scenario.departures("A", f"{DAY}T07:00")["items"][0]["run"]
     delayed = scenario.with_live(b'{"updates": [{"run": "%s", "delay": 60}]}' % run.encode())
-    assert solver.find_journeys(delayed, "A", "Airport", f"{DAY}T07:00")[0]["arrival"] == f"{DAY}T07:08:00+00:00"
+    assert (
+        solver.find_journeys(delayed, "A", "Airport", f"{DAY}T07:00")["journeys"][0]["arrival"]
+        == f"{DAY}T07:08:00+00:00"
+    )
     assert not delayed.with_changes([{"type": "close", "stations": ["B"]}]).live_sources
 
 
@@ -121,7 +126,7 @@ def test_several_feeds():
 def test_a_connection_list(changes, target, expected):
     scenario = solver.read_timetable(LIST).with_changes(changes)
     assert solver.solve_timetable(scenario).travel_time("A", target) == expected
-    for journey in solver.find_journeys(scenario, "A", target):
+    for journey in solver.find_journeys(scenario, "A", target)["journeys"]:
         assert scenario.run(journey["legs"][0]["run"])["trip"] == journey["legs"][0]["trip"]
     assert scenario.network()["features"] is not None
 
