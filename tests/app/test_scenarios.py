@@ -80,8 +80,3 @@ def test_refusals(client):
     for changes in [], [{"type": "speed", "trips": ["refused"]}], [{"type": "remove", "routes": ["q"]}], [7]:
         assert problem(post(client, base, *changes), 422)["errors"][0]["where"].startswith("changes")
     assert client.delete(f"/v1/timetables/{base}").status_code == 204
-
-
-def test_a_key_that_only_reads_makes_none(keyed):
-    url, headers = "/v1/timetables/any/scenarios", {"Authorization": "Bearer read-secret"}
-    problem(keyed.client.post(url, json={"changes": [LINE]}, headers=headers), 403)

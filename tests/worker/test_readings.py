@@ -223,3 +223,7 @@ def test_no_scenario_is_stored_of_a_reading_that_has_gone(cluster):
     cluster.client.delete(f"/v1/timetables/{base}").raise_for_status()
     assert uploads._connections.run("publish_scenario", "late", "timetable", "{}", base, 2) is None
     assert not cluster.store.exists(upload_key("late"), upload_key(base) + ":scenarios")
+
+
+def test_a_key_that_only_reads_makes_no_scenario(cluster):
+    problem(cluster.strict_client.post("/v1/timetables/any/scenarios", headers={"Authorization": "Bearer read"}), 403)
