@@ -70,6 +70,8 @@ def with_all_dates(editor):
     kept = PlainEditor(editor.zipped(), DAYS)
     calls = [{"station": "A", "after": 0}] * 2
     kept.add({"route": {"name": "idle"}, "calls": calls, "from": "12:00", "to": "12:01", "seconds": 60})
+    for call in kept.files["stop_times"][-2:]:
+        call["pickup_type"] = call["drop_off_type"] = "1"
     return solver.read_timetable(kept.zipped())
 
 
