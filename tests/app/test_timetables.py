@@ -43,6 +43,9 @@ def test_the_record(client, example):
         "default_depart_at": "2020-01-01T08:00:00+01:00",
         "default_max_duration": 86400,
         "reader_version": 2,
+        "base_id": None,
+        "changes": None,
+        "trips_touched": None,
         "warnings": [],
     }
     assert ok(client.get(f"/v1/timetables/{example['id']}")) == record
