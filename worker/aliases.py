@@ -8,7 +8,6 @@ from worker.connections import Connections
 from worker.disk import Disk
 from worker.errors import UnknownIdError
 from worker.kinds import Kind
-from worker.uploads import unknown_upload
 
 ALIASES_KEY = "apnp:aliases"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
@@ -43,7 +42,7 @@ class Aliases:
             )
         Disk(self._connections).require_room_for_record(len(name))
         if not self._connections.run("put_alias", name, kind.name, upload_id):
-            raise unknown_upload(kind, upload_id)
+            raise kind.unknown(upload_id)
         return _record(name, kind.name, upload_id)
 
     def get(self, name: str) -> dict[str, str]:

@@ -4,17 +4,12 @@ import json
 from dataclasses import dataclass
 from typing import Any
 
-from solver.errors import shown
-from worker.errors import UnknownIdError, WrongStateError
+from worker.errors import WrongStateError
 from worker.kinds import Kind
 from worker.readings import older_reader_warning, stored_version
 from worker.sources import StoredSource
 
 ENTRY_FIELDS = ("record", "reader", "source")
-
-
-def unknown_upload(kind: Kind[Any], upload_id: str) -> UnknownIdError:
-    return UnknownIdError(f"There is no {kind.name} {shown(upload_id)}. GET /v1/{kind.name}s lists them.")
 
 
 def upload_key(upload_id: str) -> str:

@@ -13,7 +13,7 @@ from solver.timetables.scenarios.change import Change
 from solver.timetables.scenarios.scenario import MOST_CHANGES, Scenario, apply_changes, read_changes
 from worker.connections import Connections
 from worker.disk import Disk
-from worker.entries import ENTRY_FIELDS, Entry, unknown_upload, upload_key
+from worker.entries import ENTRY_FIELDS, Entry, upload_key
 from worker.errors import WrongStateError
 from worker.kinds import TIMETABLE
 from worker.readings import Reading, ReplacedReadingError
@@ -48,7 +48,7 @@ class Scenarios:
         while next_id is not None:
             entry = self._entry(next_id)
             if entry is None:
-                raise unknown_upload(TIMETABLE, timetable_id)
+                raise TIMETABLE.unknown(timetable_id)
             entries.append(entry)
             next_id = entry.base_id
         return entries[::-1]

@@ -11,7 +11,7 @@ from worker import archive
 from worker.chunks import cut, write_unpublished
 from worker.connections import Connections
 from worker.disk import Disk
-from worker.entries import ENTRY_FIELDS, Entry, unknown_upload, upload_key
+from worker.entries import ENTRY_FIELDS, Entry, upload_key
 from worker.errors import UnavailableError, UnknownIdError, WrongStateError
 from worker.kinds import TIMETABLE, Kind, Network
 from worker.matrices import Layout, Matrices
@@ -19,7 +19,7 @@ from worker.readings import FIRST_READER, Reading, ReplacedReadingError, stored_
 from worker.scenarios import Scenarios, replayed
 from worker.sources import Source, lay_out
 
-__all__ = ["Entry", "Uploads", "unknown_upload", "upload_key"]
+__all__ = ["Entry", "Uploads", "upload_key"]
 
 
 class Uploads:
@@ -59,7 +59,7 @@ class Uploads:
         (reader,) = self._fields(kind, upload_id, "reader")
         layouts = self._connections.run("delete_upload", upload_id, kind.name)
         if layouts is None:
-            raise unknown_upload(kind, upload_id)
+            raise kind.unknown(upload_id)
         if isinstance(layouts, bytes):
             raise _still_needed(kind, *layouts.decode().split())
         _forget_readings(kind, upload_id, up_to=stored_version(reader))
@@ -101,7 +101,7 @@ class Uploads:
             *(token, len(tables), source_field, int(must_exist), json.dumps(scenario_records)),
         )
         if outcome == b"unknown":
-            raise unknown_upload(kind, upload_id)
+            raise kind.unknown(upload_id)
         if outcome == b"lost":
             raise UnavailableError("The store lost part of the upload while it was written. Send it again.")
         if outcome == b"outrun":
@@ -124,13 +124,13 @@ class Uploads:
             return cast(Network, replayed(self.load(TIMETABLE, reading._replace(upload_id=upload.id)), scenarios))
         chunks = [self._store.get(key) for key in _chunk_keys(token.decode(), int(count))]
         if None in chunks:
-            raise unknown_upload(kind, reading.upload_id)
+            raise kind.unknown(reading.upload_id)
         return kind.from_parts(archive.unpack(b"".join(chunks)), self._connections.settings.limits)
 
     def _fields(self, kind: Kind[Any], upload_id: str, *fields: str) -> list[Any]:
         found, *values = self._store.hmget(upload_key(upload_id), ["kind", *fields])
         if found != kind.name.encode():
-            raise unknown_upload(kind, upload_id)
+            raise kind.unknown(upload_id)
         return list(values)
 
 

@@ -28,6 +28,7 @@ _FEED = {
     "routes": "route_id,route_type r,2",
     "trips": "trip_id,route_id,service_id t,r,s",
     "stop_times": "trip_id,stop_sequence,stop_id,arrival_time,departure_time t,1,a,9:00,9:00 t,2,b,9:30,9:30",
+    "frequencies": "trip_id,start_time,end_time,headway_secs t,9:00,10:00,60",
     "calendar_dates": "service_id,date,exception_type s,20200101,1",
 }
 
@@ -54,8 +55,8 @@ def _warm_travel_times() -> None:
 def _warm_points() -> None:
     model = model_of_timetable(read_timetable(_small_feed()))
     points = points_model_of(b"lat,lon\n1,1\n1,2\n")
-    for window in None, 120:
-        options = MatrixOptions(window=window, accessibility={"cutoffs": [3600]})
+    for window in None, 120, 3600:  # in the last, a train leaves every minute, so it is swept with levels
+        options = MatrixOptions(depart_at="9:00", window=window, accessibility={"cutoffs": [3600]})
         for sides in (points, points), (points, None), (None, points):
             problem = pose_matrix(model, options, NO_LIVE, *sides)
             problem.solve_block(problem.sources)

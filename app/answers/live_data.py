@@ -18,7 +18,6 @@ from worker.live.state import LiveState, SourceRecord, seconds_of
 from worker.live.store import LOOK_UP_TIMETABLE, ReplacedSourceError
 from worker.live.versions import ReadSource, Version
 from worker.readings import Reading, stored_version
-from worker.uploads import unknown_upload
 
 _USUAL_MAX_AGE = 600  # for GTFS-Realtime; plain updates never lapse unless the sender says so
 
@@ -38,7 +37,7 @@ async def look_up(services: Services, reference: str) -> tuple[Reading, LiveStat
     id_and_alias = (reference, "") if is_upload_id(reference) else ("", reference)
     upload_id, kind, reader, clock, stored = await services.store.read("EVAL", LOOK_UP_TIMETABLE, 0, *id_and_alias)
     if kind != TIMETABLE.name.encode():
-        raise unknown_upload(TIMETABLE, reference)
+        raise TIMETABLE.unknown(reference)
     return Reading(upload_id.decode(), stored_version(reader)), LiveState.of(clock, stored)
 
 

@@ -103,6 +103,14 @@ def test_reachable(ask):
         "min_transfer": 120,
         "walk_radius": 250,
         "live": True,
+        "modes": None,
+        "exclude_routes": None,
+        "wheelchair": False,
+        "bikes": False,
+        "walk_speed": 1.2,
+        "max_transfers": None,
+        "access_radius": 1000,
+        "local_times": False,
     }
     assert abs(moment(ok(ask("reachable", "ALD"))["options"]["depart_at"]) - time.time()) < 60
 

@@ -11,7 +11,7 @@ from worker.disk import Disk
 from worker.errors import StoreFullError, UnavailableError, UnknownIdError
 from worker.kinds import TIMETABLE
 from worker.live.state import LiveState, SourceRecord
-from worker.uploads import unknown_upload, upload_key
+from worker.uploads import upload_key
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _USABLE_SHARE = 0.9  # more than uploads may use, so that feeds go on when uploads have stopped
@@ -60,7 +60,7 @@ class LiveStore:
             "put_live_source", upload_id, record.name, record.to_json(), record.token, body, expiry, most
         )
         if outcome == b"unknown":
-            raise unknown_upload(TIMETABLE, upload_id)
+            raise TIMETABLE.unknown(upload_id)
         if outcome == b"too-many":
             raise past_limit("max_live_sources", details[0], most, "live sources, counting lapsed ones")
         return LiveState.of(*details)

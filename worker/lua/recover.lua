@@ -20,17 +20,7 @@ for _, lease in ipairs(call('ZRANGEBYSCORE', 'apnp:leases', '-inf', stamp)) do
 end
 
 for _, id in ipairs(call('ZRANGEBYSCORE', 'apnp:ended', '-inf', now - keep_seconds, 'LIMIT', 0, 200)) do
-  local job = call('HMGET', job_key(id), 'upload', 'matrix', 'rows')
-  local upload = upload_key(job[1])
   delete_job(id)
-  call('SREM', upload .. ':jobs', id)
-  if call('HGET', upload, 'latest:' .. job[2]) == id then call('HDEL', upload, 'latest:' .. job[2]) end
-  local served = string.gsub(call('HGET', upload, 'served:' .. job[3]) or '', id, '')
-  if string.find(served, '%S') then
-    call('HSET', upload, 'served:' .. job[3], served)
-  else
-    call('HDEL', upload, 'served:' .. job[3])
-  end
 end
 
 -- Messages get lost, and workers join. While the queue is empty, any job with waiting blocks gets
