@@ -15,6 +15,7 @@ class GraphModel:
     """Edge k goes from vertex `tails[k]` to vertex `heads[k]`, and weighs `weights[k]` in `scale`.
 
     A vertex is its index in `names`. With `vertex_weights`, an edge weighs what the vertex that it enters does.
+    With durations, an edge leaves at its weight and arrives at `arrivals[k]`, which is no earlier, in the same scale.
     The library hands out a `Graph`, which wraps this.
     """
 
@@ -28,11 +29,13 @@ class GraphModel:
         directed: bool,
         vertex_weights: Array | None = None,
         warnings: Sequence[Notice] = (),
+        arrivals: Array | None = None,
     ) -> None:
         self.names = names
         self.tails = read_only(tails)
         self.heads = read_only(heads)
         self.weights = read_only(weights)
+        self.arrivals = None if arrivals is None else read_only(arrivals)
         self.scale = scale
         self.directed = directed
         self.vertex_weights = vertex_weights
