@@ -8,10 +8,12 @@ from typing_extensions import TypedDict
 from app.models.derived import with_options
 from app.models.jobs import JobView, UploadQuery
 from app.models.shared import Name, Question, WholeListQuery, example
-from solver.graphs.answers import GraphFacts
+from solver.graphs.facts import GraphFacts
 from solver.graphs.options import GraphOptions
 from solver.options import NARROWING
 from solver.schema import About
+
+_SHORTEST = "Of the paths that attain the value, give one with the fewest edges."
 
 
 @with_options(GraphOptions)
@@ -40,6 +42,10 @@ class PairQuery(SourceQuery):
     to: str = Field(examples=["C"])
 
 
+class PathQuery(PairQuery):
+    shortest: bool = Field(False, description=_SHORTEST)
+
+
 class ReachableQuery(WholeListQuery, SourceQuery):
     pass
 
@@ -47,6 +53,7 @@ class ReachableQuery(WholeListQuery, SourceQuery):
 class PairsRequest(GraphQuery):
     pairs: list[tuple[Name, Name]] = Field(examples=[[["A", "C"]]], fail_fast=True)
     paths: bool = False
+    shortest: bool = Field(False, description=_SHORTEST)
 
 
 class _Named(TypedDict):

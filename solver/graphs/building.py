@@ -10,6 +10,7 @@ from solver.files.column import Column
 from solver.files.records import edge_columns, object_column
 from solver.files.rounding import rounding_warnings
 from solver.files.values import read_names, read_weights
+from solver.graphs.arrivals import after_durations, at_ends
 from solver.graphs.model import GraphModel
 from solver.limits import DEFAULT_LIMITS, Limits
 from solver.names import lookalike_warnings, number_names
@@ -21,9 +22,15 @@ def build_graph(
     directed: bool,
     limits: Limits = DEFAULT_LIMITS,
     warnings: Sequence[Notice] = (),
+    ends: bool = False,
 ) -> GraphModel:
-    """A graph of the three columns in `edges`: from, to and weight. `vertices` adds those without edges."""
-    from_column, to_column, weight_column = edges
+    """A graph of the columns in `edges`: from, to, weight and maybe duration, or with `ends` arrival.
+
+    `vertices` adds those without edges.
+    """
+    from_column, to_column, weight_column, *fourth = edges
+    if ends and not fourth:
+        raise InputError("`ends` needs the arrivals: name them as the fourth of `columns`, as in from,to,start,end.")
     limits.check("max_edges", len(from_column.values), "edges")
     given_names = [read_names(column, limits) for column in (from_column, to_column, vertices)]
     names, (tails, heads, _) = number_names(given_names)
@@ -31,9 +38,13 @@ def build_graph(
     weights, scale = read_weights(weight_column)
     if scale.type == "real":
         warnings = [*warnings, *rounding_warnings(weight_column, weights)]
+    arrivals = None
+    if fourth:
+        weights, arrivals, scale = (at_ends if ends else after_durations)(weight_column, weights, scale, fourth[0])
     if not weights.flags.owndata:
         weights = np.array(weights)  # the caller may change its own array later
-    return GraphModel(names, tails, heads, weights, scale, directed, warnings=[*warnings, *lookalike_warnings(names)])
+    warnings = [*warnings, *lookalike_warnings(names)]
+    return GraphModel(names, tails, heads, weights, scale, directed, warnings=warnings, arrivals=arrivals)
 
 
 def build_vertex_weighted(

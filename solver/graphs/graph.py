@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from solver.errors import InputError
+from solver.files.column import Column
 from solver.files.records import array_column, edge_columns, object_column
 from solver.graphs.building import build_graph, build_vertex_weighted
 from solver.graphs.model import GraphModel
@@ -26,13 +27,24 @@ class Graph:
         self.warnings = model.warnings
 
     @classmethod
-    def from_edges(cls, edges: Iterable[Any], directed: bool = True, *, vertices: Iterable[Name] = ()) -> "Graph":
+    def from_edges(
+        cls,
+        edges: Iterable[Any],
+        directed: bool = True,
+        *,
+        vertices: Iterable[Name] = (),
+        durations: Iterable[Any] | None = None,
+    ) -> "Graph":
         """A graph of `(from, to, weight)` triples, or of dicts with those keys.
 
         Names are text or whole numbers. Weights are all numbers, all datetimes or ISO 8601 text, or
         all clock times (`timedelta`, or text such as "8:05"). `vertices` adds those without edges.
+        `durations` has one for each edge: in the weights' unit, or for times in seconds or as `timedelta`.
         """
         columns = edge_columns(list(edges), ("from", "to", "weight"), "edges")
+        if durations is not None:
+            listed = durations if hasattr(durations, "dtype") else list(durations)
+            columns.append(_durations_for(columns[0], listed))
         return Graph(build_graph(columns, object_column(list(vertices), "vertices"), directed))
 
     @classmethod
@@ -44,15 +56,19 @@ class Graph:
         directed: bool = True,
         *,
         vertices: ArrayLike = (),
+        durations: ArrayLike | None = None,
     ) -> "Graph":
         """A graph whose edge k goes from `tails[k]` to `heads[k]` and weighs `weights[k]`.
 
         Pass `vertices=range(n)` to make row i of the matrix vertex i even where some have no edges.
+        With `durations`, edge k arrives `durations[k]` after its weight, in units as for `from_edges`.
         """
         columns = [array_column(tails, "tails"), array_column(heads, "heads"), array_column(weights, "weights")]
         lengths = [len(column.values) for column in columns]
         if len(set(lengths)) > 1:
             raise InputError(f"tails, heads and weights must be equally long, not {lengths}.")
+        if durations is not None:
+            columns.append(_durations_for(columns[0], durations))
         return Graph(build_graph(columns, array_column(vertices, "vertices"), directed))
 
     @classmethod
@@ -82,9 +98,22 @@ class Graph:
     def weight_type(self) -> WeightType:
         return self._model.scale.type
 
+    @property
+    def has_durations(self) -> bool:
+        return self._model.arrivals is not None
+
     def __repr__(self) -> str:
         kind = "directed" if self.directed else "undirected"
         return f"<Graph: {kind}, {self.vertex_count:,} vertices, {self.edge_count:,} edges>"
+
+
+def _durations_for(tails: Column, durations: Any) -> Column:
+    column = array_column(durations, "durations")
+    if len(column.values) != len(tails.values):
+        raise InputError(
+            f"There are {len(tails.values):,} edges and {len(column.values):,} `durations`. Give one each."
+        )
+    return column
 
 
 def model_of(graph: Graph) -> GraphModel:

@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.compiled import Array
 from solver.files.document import Document
-from solver.graphs.answers import facts_of
+from solver.graphs.facts import facts_of
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem, graph_bytes
@@ -27,11 +27,14 @@ class GraphKind(Kind[GraphModel]):
         graph = graph_from(document, reading["directed"], reading["columns"])
         return graph, [graph.directed, reading["columns"]]
 
+    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
+        return record | {"has_durations": record.get("has_durations", False)}
+
     def describe(self, network: GraphModel) -> dict[str, Any]:
         return dict(facts_of(network))
 
     def to_parts(self, network: GraphModel) -> Parts:
-        return {
+        parts = {
             "names": network.names.texts.to_frame("name"),
             "tails": _narrowed(network.tails),
             "heads": _narrowed(network.heads),
@@ -40,11 +43,14 @@ class GraphKind(Kind[GraphModel]):
             "directed": network.directed,
             "vertex_weights": network.vertex_weights,
         }
+        return parts if network.arrivals is None else parts | {"arrivals": _narrowed(network.arrivals)}
 
     def from_parts(self, parts: Parts, limits: Limits) -> GraphModel:
         names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
         for name, dtype in ("tails", np.uint32), ("heads", np.uint32), ("weights", scale.storage):
             parts[name] = parts[name].astype(dtype, copy=False)
+        if "arrivals" in parts:
+            parts["arrivals"] = parts["arrivals"].astype(scale.storage, copy=False)
         return GraphModel(names=names, scale=scale, **parts)
 
     def memory(self, network: GraphModel) -> int:
