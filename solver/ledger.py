@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.bitsets import LANES, WORDS, append_bits, empty_sets, load, lowest_bit, store
-from solver.compiled import Array, inlined, kernel
+from solver.compiled import Array, in_place, inlined, kernel
 from solver.matrix.cells import UNREACHED
 
 
@@ -43,28 +43,39 @@ def record_gain(gain_counts: Array, values: Array, digits: Array, vertex: int, v
 @kernel
 def write_cells(ledger: Ledger, cells: Array) -> None:
     """Fill `cells[vertex, lane]`. Lanes that were in a set before its first gain get no true value."""
+    value_of, gain_of = np.empty(LANES + 1, np.uint32), np.empty(LANES, np.uint16)
+    for vertex in range(len(cells)):
+        _write_lanes(ledger, vertex, value_of, gain_of, cells[vertex])
+
+
+@kernel
+def write_columns(ledger: Ledger, vertices: Array, rows: Array, first_column: int) -> None:
+    """The same with a row for each of `vertices`, in which the lanes are the columns from `first_column` on."""
+    value_of, gain_of = np.empty(LANES + 1, np.uint32), np.empty(LANES, np.uint16)
+    for row in range(len(vertices)):
+        _write_lanes(ledger, np.int64(vertices[row]), value_of, gain_of, rows[row, first_column : first_column + LANES])
+
+
+@in_place
+def _write_lanes(ledger: Ledger, vertex: np.int64 | int, value_of: Array, gain_of: Array, cells: Array) -> None:
     gain_counts, values, digits = ledger
-    vertex_count, lane_count = cells.shape
-    value_of = np.empty(LANES + 1, np.uint32)
-    gain_of = np.empty(LANES, np.uint16)
-    for vertex in range(vertex_count):
-        gains = int(gain_counts[vertex])
-        if gains == 0:
-            for lane in range(lane_count):
-                cells[vertex, lane] = UNREACHED
-            continue
-        for gain in range(gains):
-            value_of[gain] = values[gain, vertex]
-        value_of[gains] = UNREACHED
-        digit_count = 1
-        while gains >> digit_count:
-            digit_count += 1
-        for lane in range(LANES):
-            gain_of[lane] = 0
-        for word in range(WORDS):
-            binary = np.uint64(0)  # a binary digit is the XOR of the Gray digits from the top down to it
-            for digit in range(digit_count - 1, -1, -1):
-                binary ^= digits[digit * vertex_count + vertex, word]
-                append_bits(gain_of, word, binary)
-        for lane in range(lane_count):
-            cells[vertex, lane] = value_of[gain_of[lane]]
+    gains = int(gain_counts[vertex])
+    if gains == 0:
+        for lane in range(len(cells)):
+            cells[lane] = UNREACHED
+        return
+    for gain in range(gains):
+        value_of[gain] = values[gain, vertex]
+    value_of[gains] = UNREACHED
+    digit_count = 1
+    while gains >> digit_count:
+        digit_count += 1
+    for lane in range(LANES):
+        gain_of[lane] = 0
+    for word in range(WORDS):
+        binary = np.uint64(0)  # a binary digit is the XOR of the Gray digits from the top down to it
+        for digit in range(digit_count - 1, -1, -1):
+            binary ^= digits[digit * len(gain_counts) + vertex, word]
+            append_bits(gain_of, word, binary)
+    for lane in range(len(cells)):
+        cells[lane] = value_of[gain_of[lane]]

@@ -21,6 +21,7 @@ class Scale:
     type: WeightType
     utc: bool = False  # timestamps that came with offsets
     unit: Literal["us", "ns"] = "us"  # of timestamps; clock times are seconds
+    unsigned: bool = False  # for the differences of integers that lie 2^63 or more apart
 
     @property
     def is_number(self) -> bool:
@@ -28,7 +29,12 @@ class Scale:
 
     @property
     def storage(self) -> np.dtype[Any]:
-        return np.dtype(np.float64 if self.type == "real" else np.int64)
+        return np.dtype(np.float64 if self.type == "real" else np.uint64 if self.unsigned else np.int64)
+
+    @property
+    def ticks(self) -> int:
+        """How many of its units make a second, or 1 for plain numbers."""
+        return {"us": 10**6, "ns": 10**9}[self.unit] if self.type == "timestamp" else 1
 
     @property
     def dtype(self) -> np.dtype[Any]:

@@ -37,11 +37,11 @@ class Layout:
     columns: int
     height: int
     code_bytes: int
+    holds_sums: bool = False  # whether the rows are reduced
 
     @property
-    def holds_sums(self) -> bool:
-        """Whether the rows are reduced."""
-        return _dtype(self.code_bytes) == _SUM
+    def dtype(self) -> np.dtype[Any]:
+        return _SUM if self.holds_sums else np.dtype(f"<u{self.code_bytes}")
 
     @property
     def blocks(self) -> int:
@@ -75,17 +75,12 @@ class Layout:
         data = b"".join(pieces)
         if len(data) != rows * columns * self.code_bytes:
             return None
-        return np.frombuffer(data, _dtype(self.code_bytes)).reshape(rows, columns)
+        return np.frombuffer(data, self.dtype).reshape(rows, columns)
 
 
-def _dtype(code_bytes: int) -> np.dtype[Any]:
-    """A code takes at most 4 bytes, so the size tells codes from sums."""
-    return _SUM if code_bytes == _SUM.itemsize else np.dtype(f"<u{code_bytes}")
-
-
-def _chunks(codes: Array, code_bytes: int) -> Iterator[memoryview]:
+def _chunks(codes: Array, dtype: np.dtype[Any]) -> Iterator[memoryview]:
     """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
-    chunk, filled = np.empty(min(CHUNK_BYTES // code_bytes, codes.size), _dtype(code_bytes)), 0
+    chunk, filled = np.empty(min(CHUNK_BYTES // dtype.itemsize, codes.size), dtype), 0
     for band in [codes] if chunk.dtype == _SUM else row_bands(codes):
         rest = band.reshape(-1)
         while len(rest):
@@ -129,7 +124,7 @@ class Matrices:
                 used, capacity = memory_of(self._cache)
                 if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
                     return False
-            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.code_bytes), strict=True):
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
                 self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)

@@ -55,6 +55,7 @@ def make_plan(
         columns,
         height,
         code_bytes,
+        holds_sums=problem.reduction is not None,
     )
     warnings = [asdict(warning) for warning in problem.warnings]
     small_seconds = _seconds_if_small(problem, memory)

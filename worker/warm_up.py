@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import IO
 
 from solver.compiled import CACHE_ROOT
-from solver.graphs.graph import model_of
+from solver.graphs.graph import Graph, model_of
 from solver.graphs.options import GraphOptions
 from solver.graphs.reading import read_graph
 from solver.graphs.solve import pose, solve
@@ -81,6 +81,15 @@ def _warm_graphs() -> None:
     problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)
 
 
+def _warm_measures() -> None:
+    for weight in 1, 2**40, 1.5:  # each has a type of its own in the kernels
+        graph = Graph.from_edges([(1, 2, 0), (2, 3, 0), (3, 4, weight)])
+        for options in {"measure": "fastest"}, {"measure": "latest_departure", "max_wait": 1}:
+            result = solve(graph, **options)
+            _ = result.reachable_pairs, result.path(1, 3)
+    solve(Graph.from_edges([(hop, hop + 1, 0) for hop in range(300)]), measure="fewest_hops")
+
+
 def _warm_paper() -> None:
     graph = read_graph(b"1 2 1\n1 2 2\n1 2 3\n2 3 4\n", directed=False)
     for algorithm in "naive", "undirected-basic", "undirected-strings":
@@ -88,7 +97,7 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
-_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_via, _warm_graphs)
+_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_via, _warm_measures, _warm_graphs)
 
 
 def warm_up(*parts: Callable[[], None]) -> None:

@@ -4,23 +4,31 @@ from collections.abc import Iterator
 from typing import Literal
 
 from solver.arithmetic import ceil_div
-from solver.graphs.paths import trace
+from solver.graphs.paths import edges_between, vertices_along
 from solver.graphs.problem import GraphProblem
 from solver.matrix.problem import Progress
 from solver.timetables.answers.types import Journey, Place, Point, RideLeg, WalkLeg
 
 
-def path_lines(problem: GraphProblem, source: str, target: str, progress: Progress) -> Iterator[str]:
+def path_lines(
+    problem: GraphProblem, source: str, target: str, progress: Progress, shortest: bool = True
+) -> Iterator[str]:
     graph = problem.graph
     start, end = graph.names.find(source), graph.names.find(target)
-    vertices, edges = trace(graph, problem.row(start, progress), start, end)
-    if not edges:
-        yield f"{source} is the target: the path has no edges." if vertices else f"No path from {source} to {target}."
+    if shortest or not problem.rows_hold_paths:
+        edges = problem.search(start).edges_to(end)
+    else:
+        edges = edges_between(graph, problem.row(start, progress), start, end)
+    if len(edges) == 0:
+        yield (
+            f"{source} is the target: the path has no edges." if start == end else f"No path from {source} to {target}."
+        )
         return
-    names, weights = list(map(graph.names.text, vertices)), graph.scale.json_list(graph.weights[edges])
-    yield f"OPT({source}, {target}) = {weights[-1]}"
-    for tail, head, weight in zip(names, names[1:], weights, strict=False):
-        yield f"  {tail} -> {head}  {weight}"
+    names = list(map(graph.names.text, vertices_along(graph, start, edges).tolist()))
+    weights, arrivals = (graph.scale.json_list(times[edges]) for times in (graph.weights, graph.arrival_times))
+    yield f"OPT({source}, {target}) = {problem.scale.json(problem.value(problem.cell_of(edges)))}"
+    for tail, head, weight, arrival in zip(names, names[1:], weights, arrivals, strict=False):
+        yield f"  {tail} -> {head}  {weight}" + ("" if graph.arrivals is None else f" to {arrival}")
 
 
 def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator[str]:

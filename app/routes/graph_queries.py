@@ -1,22 +1,25 @@
 """OPT, paths and reach in a graph."""
 
 import asyncio
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import Query, Request, Response
 
-from app.answers.graphs import OptAnswer, PairsAnswer, PathAnswer, ReachableVertices, pairs_answer, served
+from app.answers.graphs import OptAnswer, PairsAnswer, PathAnswer, ReachableVertices, pairs_answer, served, served_paths
 from app.answers.rows import Rows
 from app.answers.sending import send_whole_or_in_pieces
 from app.http.routing import new_router
 from app.models.derived import options_from
-from app.models.graphs import GraphQuery, PairQuery, PairsRequest, ReachableQuery
+from app.models.graphs import GraphQuery, PairQuery, PairsRequest, PathQuery, ReachableQuery
+from app.models.pair_lists import PathsQuery
 from app.runtime.services import Services, services_of
 from solver.errors import InputError, shown
 from solver.graphs.answers import opt_answer, path_answer, reachable_answer
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.paths import check_path_edges, edges_between
+from solver.graphs.problem import GraphProblem
 from solver.graphs.solve import pose
 from worker.errors import UnknownIdError
 from worker.kinds import GRAPH
@@ -28,24 +31,27 @@ _RULES = GraphQuery.model_fields.keys() - {"job_id"}
 
 @router.get("/opt", response_model=OptAnswer)
 async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> OptAnswer:
-    """The least last weight of a non-decreasing path."""
-    graph, rows = await _open(request, graph_id, query)
-    source, target = graph.names.find(query.source), graph.names.find(query.to)
-    last_edge = await rows.cell(source, target)
-    return {**opt_answer(graph, source, target, last_edge), **served(rows)}
+    """The least last weight of a non-decreasing path, or the best by another `measure`."""
+    problem, rows = await _open(request, graph_id, query)
+    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
+    cell = await rows.cell(source, target)
+    return {**opt_answer(problem, source, target, cell), **served(rows)}
 
 
 @router.get("/path", response_model=PathAnswer)
-async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> Response:
-    """A simple, optimal path of uploaded edges."""
-    graph, rows = await _open(request, graph_id, query)
-    source, target = graph.names.find(query.source), graph.names.find(query.to)
+async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, Query()]) -> Response:
+    """An optimal path of uploaded edges. It is simple, except under `max_wait`."""
+    problem, rows = await _open(request, graph_id, query)
+    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
     services = services_of(request)
-    edges = edges_between(graph, await rows.row(source), source, target)
+    if query.shortest or not problem.rows_hold_paths:
+        edges = (await services.compute(problem.search, source)).edges_to(target)
+    else:
+        edges = edges_between(problem.graph, await rows.row(source), source, target)
     check_path_edges(len(edges), services.settings.max_path_edges)
 
     def answer() -> Response:
-        content: PathAnswer = {**path_answer(graph, source, target, edges), **served(rows)}
+        content: PathAnswer = {**path_answer(problem, source, target, edges), **served_paths(rows, query.shortest)}
         return send_whole_or_in_pieces(services, content)
 
     return answer() if len(edges) <= _SHORT_PATH else await services.compute(answer)
@@ -55,12 +61,12 @@ async def get_path(request: Request, graph_id: str, query: Annotated[PairQuery, 
 async def list_reachable_vertices(
     request: Request, graph_id: str, query: Annotated[ReachableQuery, Query()]
 ) -> Response:
-    """Every other vertex that the source reaches, by OPT."""
-    graph, rows = await _open(request, graph_id, query)
-    row = await rows.row(graph.names.find(query.source))
+    """Every other vertex that the source reaches, the best OPT first."""
+    problem, rows = await _open(request, graph_id, query)
+    row = await rows.row(problem.origins.find(query.source))
 
     def answer() -> Response:
-        page = reachable_answer(graph, row, query.offset, query.limit)
+        page = reachable_answer(problem, row, query.offset, query.limit)
         content: ReachableVertices = {**served(rows), **page}
         return send_whole_or_in_pieces(services_of(request), content)
 
@@ -69,7 +75,7 @@ async def list_reachable_vertices(
 
 @router.post("/pairs", response_model=PairsAnswer)
 async def query_pairs(
-    request: Request, graph_id: str, query: Annotated[GraphQuery, Query()], body: PairsRequest
+    request: Request, graph_id: str, query: Annotated[PathsQuery, Query()], body: PairsRequest
 ) -> Response:
     """Many pairs at once. Options may stand in the query string or in the body."""
     services = services_of(request)
@@ -78,39 +84,44 @@ async def query_pairs(
     for option in given.keys() & body.model_fields_set:
         raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
     asked = body.model_copy(update=given)
-    graph, rows = await _open(request, graph_id, asked)
+    problem, rows = await _open(request, graph_id, asked)
     most_path_edges = services.settings.max_path_edges if body.paths else None
-    return await services.compute(
-        lambda: send_whole_or_in_pieces(services, pairs_answer(graph, rows, body.pairs, most_path_edges))
-    )
+    answer = partial(pairs_answer, problem, rows, body.pairs, most_path_edges, asked.shortest)
+    return await services.compute(lambda: send_whole_or_in_pieces(services, answer()))
 
 
-async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphModel, Rows]:
+async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphProblem, Rows]:
     services = services_of(request)
     upload_id, graph = await services.open(GRAPH, graph_id)
     if query.job_id is not None:
         given = _given(request, query)
         if isinstance(query, PairsRequest):
             given |= query.model_dump(include=query.model_fields_set & _RULES)
-        return graph, await _rows_of_job(services, upload_id, graph, query.job_id, given)
-    problem = pose(graph, options_from(query, GraphOptions))
-    return graph, await Rows.of(services, upload_id, problem)
+        return await _open_job(services, upload_id, graph, query.job_id, given)
+    problem = await _pose(services, graph, options_from(query, GraphOptions))
+    return problem, await Rows.of(services, upload_id, problem)
 
 
-async def _rows_of_job(
+async def _pose(services: Services, graph: GraphModel, options: GraphOptions) -> GraphProblem:
+    """Only `fastest` reads the edges as it is posed, which must not hold up the event loop."""
+    return await services.compute(pose, graph, options) if options.measure == "fastest" else pose(graph, options)
+
+
+async def _open_job(
     services: Services, upload_id: str, graph: GraphModel, job_id: str, given: dict[str, Any]
-) -> Rows:
+) -> tuple[GraphProblem, Rows]:
     job = await asyncio.to_thread(services.backend.jobs.get, job_id)
     if job.upload_id != upload_id:
         raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
-    own = job.require_success().options | {"sources": None, "targets": None}
-    problem = GRAPH.pose(graph, own)
-    asked = GRAPH.pose(graph, own | {rule: given[rule] for rule in _RULES if rule in given})
+    own: dict[str, Any] = job.require_success().options | {"sources": None, "targets": None}
+    problem = await _pose(services, graph, GraphOptions(**own))
+    asked = await _pose(services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given}))
     if asked.rows_key != problem.rows_key:
         raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
-    return Rows(services, problem, [job_id])
+    return problem, Rows(services, problem, [job_id])
 
 
 def _given(request: Request, query: GraphQuery) -> dict[str, Any]:
     """The options that the query string names. FastAPI marks defaults as set too."""
-    return {option: getattr(query, option) for option in GraphQuery.model_fields if option in request.query_params}
+    named = (option for option in PathsQuery.model_fields if option in request.query_params)
+    return {option: getattr(query, option) for option in named}

@@ -1,6 +1,6 @@
 """What is said about a graph and its paths, as dicts that are ready for JSON."""
 
-from typing import Annotated
+from typing import Annotated, NotRequired
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -8,10 +8,12 @@ from typing_extensions import TypedDict
 from solver.compiled import Array
 from solver.graphs.model import GraphModel
 from solver.graphs.paths import vertices_along
+from solver.graphs.problem import GraphProblem
 from solver.long_lists import list_of
 from solver.matrix.cells import UNREACHED
 from solver.scales import WeightType
 from solver.schema import About, Notice, Weight, listed_warnings
+from solver.sorting import sort_keys
 
 _FIRST_EDGES = 3
 
@@ -23,6 +25,7 @@ Edge = TypedDict(
         "from": Annotated[str, About(example="A")],
         "to": Annotated[str, About(example="B")],
         "weight": Annotated[Weight, About(example=1)],
+        "arrival": NotRequired[Annotated[Weight, About("Only in a graph with durations.")]],
     },
 )
 PairOpt = TypedDict(
@@ -79,20 +82,21 @@ def facts_of(graph: GraphModel) -> GraphFacts:
     }
 
 
-def opt_answer(graph: GraphModel, source: int, target: int, last_edge: int) -> PairOpt:
+def opt_answer(problem: GraphProblem, source: int, target: int, cell: int) -> PairOpt:
     """OPT for one pair, from its cell of the matrix."""
-    found = last_edge != int(UNREACHED)
+    found = cell != int(UNREACHED)
     return {
-        "from": graph.names.text(source),
-        "to": graph.names.text(target),
+        "from": problem.origins.text(source),
+        "to": problem.destinations.text(target),
         "reachable": found or source == target,
-        "opt": _weight_of(graph, last_edge) if found else None,
+        "opt": problem.scale.json(problem.value(cell)) if found else None,
     }
 
 
-def path_answer(graph: GraphModel, source: int, target: int, edges: Array) -> PairPath:
+def path_answer(problem: GraphProblem, source: int, target: int, edges: Array) -> PairPath:
     """OPT and a path for one pair, from the path's edges. There are none if there is no path."""
-    opt = opt_answer(graph, source, target, edges.item(-1) if len(edges) else int(UNREACHED))
+    graph = problem.graph
+    opt = opt_answer(problem, source, target, problem.cell_of(edges))
     vertices = vertices_along(graph, source, edges)
 
     def names(piece: slice) -> list[str]:
@@ -100,28 +104,28 @@ def path_answer(graph: GraphModel, source: int, target: int, edges: Array) -> Pa
 
     def named_edges(piece: slice) -> list[Edge]:
         ends = names(slice(piece.start, piece.stop + 1))
-        return [
-            {"index": edge, "from": tail, "to": head, "weight": _weight_of(graph, edge)}
-            for edge, tail, head in zip(edges[piece].tolist(), ends, ends[1:], strict=False)
-        ]
+        return [_edge(graph, *named) for named in zip(edges[piece].tolist(), ends, ends[1:], strict=False)]
 
     vertex_count = len(vertices) if opt["reachable"] else 0
     return {**opt, "vertices": list_of(vertex_count, names), "edges": list_of(len(edges), named_edges)}
 
 
-def reachable_answer(graph: GraphModel, last_edges: Array, offset: int, limit: int | None) -> ReachablePage:
-    """A page of the vertices that a whole row reaches, the least OPT first."""
-    targets = np.flatnonzero(last_edges != UNREACHED)
-    weights = graph.weights[last_edges[targets]]
-    page = np.argsort(weights, kind="stable")[offset:][:limit]
+def reachable_answer(problem: GraphProblem, row: Array, offset: int, limit: int | None) -> ReachablePage:
+    """A page of the vertices that a whole row reaches, the best OPT first."""
+    targets = np.flatnonzero(row != UNREACHED)
+    values = problem.values(row[targets])
+    page = np.argsort(values if problem.lower_is_better else ~sort_keys(values), kind="stable")[offset:][:limit]
 
     def items(piece: slice) -> list[ReachableVertex]:
-        names = graph.names.texts.gather(targets[page[piece]])
-        opts = graph.scale.json_list(weights[page[piece]])
+        names = problem.destinations.texts.gather(targets[page[piece]])
+        opts = problem.scale.json_list(values[page[piece]])
         return [{"to": name, "opt": opt} for name, opt in zip(names, opts, strict=True)]
 
     return {"items": list_of(len(page), items), "total": len(targets)}
 
 
-def _weight_of(graph: GraphModel, edge: int) -> Weight:
-    return graph.scale.json(graph.weights.item(edge))
+def _edge(graph: GraphModel, index: int, tail: str, head: str) -> Edge:
+    edge: Edge = {"index": index, "from": tail, "to": head, "weight": graph.scale.json(graph.weights.item(index))}
+    if graph.arrivals is not None:
+        edge["arrival"] = graph.scale.json(graph.arrivals.item(index))
+    return edge

@@ -21,8 +21,8 @@ _UNSEEN, _UNASSIGNED = -2, -1
 
 
 @kernel
-def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> Array:
-    """Turn arcs sorted by weight into steps. `tied` says where a weight equals the one before.
+def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> tuple[Array, Array]:
+    """Turn arcs sorted by weight into steps, and say by group where those end. `tied` marks a repeated weight.
 
     With `strict`, a group must read only what was reached before it. A vertex v that the group both
     enters and leaves is first copied to a shadow, `vertex_count + v`, and left from there.
@@ -32,21 +32,23 @@ def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> Arr
     by_vertex = np.full((vertex_count, 6), -1, np.int32)
     by_arc = np.empty((len(arcs), 2), np.int32)
     lists = np.empty((3, vertex_count), np.int32)
-    count = start = 0
+    ends = np.empty(len(arcs), np.int64)
+    count = start = group = 0
     while start < len(arcs):
         stop = start + 1
         while stop < len(arcs) and tied[stop]:
             stop += 1
         # The two directions of one undirected edge are a cycle, but cannot chain.
-        if arcs[start, EDGE] == arcs[stop - 1, EDGE] or not _can_chain(arcs, start, stop, entered_in):
+        if arcs[start, EDGE] == arcs[stop - 1, EDGE] or not can_chain(arcs, start, stop, entered_in):
             for arc in range(start, stop):
                 count = _emit(steps, count, arcs[arc, TAIL], arcs[arc, HEAD], arcs[arc, EDGE])
         elif strict:
             count = _through_shadows(arcs, start, stop, entered_in, by_vertex, steps, count)
         else:
             count = _by_components(arcs, start, stop, by_vertex, by_arc, lists, steps, count)
-        start = stop
-    return steps[:count]
+        ends[group] = count
+        start, group = stop, group + 1
+    return steps[:count], ends[:group]
 
 
 @inlined
@@ -56,7 +58,7 @@ def _emit(steps: Array, count: int, tail: int, head: int, edge: int) -> int:
 
 
 @inlined
-def _can_chain(arcs: Array, start: int, stop: int, entered_in: Array) -> bool:
+def can_chain(arcs: Array, start: int, stop: int, entered_in: Array) -> bool:
     for arc in range(start, stop):
         entered_in[arcs[arc, HEAD]] = start
     chained = False

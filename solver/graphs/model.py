@@ -1,14 +1,20 @@
 """A graph as the solver holds it: flat, read-only arrays, with names for its vertices."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from threading import Lock
+from typing import Any, TypeVar
+
+import numpy as np
 
 from solver.compiled import Array
 from solver.errors import Notice
 from solver.graphs.packing import EdgePacking
 from solver.graphs.schedule import EdgeArrays, Schedule
+from solver.memo import MEMO
 from solver.names import Names, read_only
 from solver.scales import Scale
+
+Value = TypeVar("Value")
 
 
 class GraphModel:
@@ -43,6 +49,7 @@ class GraphModel:
         self.packing = EdgePacking(self.tails, self.heads, len(names), directed)
         self._schedules: dict[bool, Schedule] = {}
         self._lock = Lock()
+        self._owner = MEMO.new_owner(self)
 
     @property
     def vertex_count(self) -> int:
@@ -56,9 +63,27 @@ class GraphModel:
     def arrays(self) -> EdgeArrays:
         return EdgeArrays(self.tails, self.heads, self.weights, self.vertex_count, self.directed, self.vertex_weights)
 
+    @property
+    def arrival_times(self) -> Array:
+        """By edge. Without durations, an edge arrives as it leaves."""
+        return self.weights if self.arrivals is None else self.arrivals
+
+    def derived(self, key: Hashable, build: Callable[[], Value]) -> Value:
+        """What `build` makes of this graph, kept while that lives and the process has room. It must not refer to it."""
+        value: Value = MEMO.get((self._owner, key), build, _memory_of)
+        return value
+
     def schedule(self, strict: bool) -> Schedule:
         """The order in which a pass takes the edges. It is made once, and shared by all threads."""
         with self._lock:
             if strict not in self._schedules:
                 self._schedules[strict] = Schedule(self.arrays, strict)
             return self._schedules[strict]
+
+
+def _memory_of(value: Any) -> int:
+    if isinstance(value, GraphModel):
+        return 48 * value.edge_count  # with the schedule that it will get
+    if isinstance(value, tuple):
+        return sum(map(_memory_of, value))
+    return value.nbytes if isinstance(value, np.ndarray) else 100

@@ -14,6 +14,8 @@ else:
 
 Algorithm = Literal["auto", "sweep", "naive", "duan-jin-wu", "undirected-basic", "undirected-strings"]
 
+Measure = Literal["earliest_arrival", "latest_departure", "fastest", "fewest_hops"]
+
 _WrittenBound = str | int | float | None
 
 
@@ -38,7 +40,30 @@ class GraphOptions(Options):
     ] = None
     not_after: Annotated[
         Weight | str | None,
-        Option("Leave out the edges that weigh more.", written_as=_WrittenBound, echoed_as=JsonWeight | None),
+        Option(
+            "Leave out the edges that weigh more, or arrive later.",
+            written_as=_WrittenBound,
+            echoed_as=JsonWeight | None,
+        ),
+    ] = None
+    measure: Annotated[
+        str, Option("What OPT is the best of.", written_as=Measure, echoed_as=Measure, keyed_if_set=True)
+    ] = "earliest_arrival"
+    max_wait: Annotated[
+        Weight | str | None,
+        Option(
+            "The longest wait between two edges: in the weights' unit, or seconds for times.",
+            written_as=_WrittenBound,
+            echoed_as=int | float | None,
+            keyed_if_set=True,
+        ),
     ] = None
     sources: Sources = None
     targets: Targets = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PathOptions(GraphOptions):
+    shortest: Annotated[
+        bool, Option("Of the paths that attain OPT, give one with the fewest edges.", shapes_rows=False)
+    ] = False

@@ -1,6 +1,7 @@
 """Paths, read backwards from a row of last edges in time proportional to their length."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import repeat
 
 import numpy as np
 
@@ -20,6 +21,7 @@ class Edge:
     tail: Name
     head: Name
     weight: Weight
+    arrival: Weight | None = field(default=None, repr=False)  # in a graph with durations
 
 
 @dataclass(frozen=True)
@@ -42,22 +44,19 @@ def check_path_edges(count: int, most: int) -> None:
         raise past_limit("max_path_edges", count, most, "edges in the paths")
 
 
-def trace(graph: GraphModel, last_edges: Array, source: int, target: int) -> tuple[list[int], list[int]]:
-    """The vertices and edges from source to target. Both are empty if there is no path."""
-    edges = edges_between(graph, last_edges, source, target)
-    if source != target and len(edges) == 0:
-        return [], []
-    return vertices_along(graph, source, edges).tolist(), edges.tolist()
-
-
 def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -> Path | None:
-    """The same path as the library shows it: with the names as given, and weights as Python values."""
-    vertices, edges = trace(graph, last_edges, source, target)
-    if not vertices:
+    """The path in the source's whole row, as the library shows it."""
+    return named_edges(graph, source, target, edges_between(graph, last_edges, source, target))
+
+
+def named_edges(graph: GraphModel, source: int, target: int, edges: Array) -> Path | None:
+    """A path with the names as given, and weights as Python values. None if it needs edges and has none."""
+    if source != target and len(edges) == 0:
         return None
-    names = graph.names.given.gather(vertices).to_list()
+    names = graph.names.given.gather(vertices_along(graph, source, edges)).to_list()
     weights = map(graph.scale.python, graph.weights[edges].tolist())
-    return Path(names, list(map(Edge, edges, names, names[1:], weights)))
+    arrivals = repeat(None) if graph.arrivals is None else map(graph.scale.python, graph.arrivals[edges].tolist())
+    return Path(names, list(map(Edge, edges.tolist(), names, names[1:], weights, arrivals)))
 
 
 @kernel

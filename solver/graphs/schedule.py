@@ -76,7 +76,7 @@ class Schedule:
             chosen = graph.weights > self._cut if number else graph.weights <= self._cut
             edges = np.flatnonzero(chosen).astype(np.uint32)
         arcs, tied = sorted_arcs(graph, edges, self._strict)
-        return order_ties(arcs, tied, graph.vertex_count, self._strict) if tied.any() else arcs
+        return order_ties(arcs, tied, graph.vertex_count, self._strict)[0] if tied.any() else arcs
 
 
 def sorted_arcs(graph: EdgeArrays, edges: Array, strict: bool) -> tuple[Array, Array]:

@@ -11,23 +11,15 @@ import numpy as np
 from solver.bitsets import add_member, empty_sets, has_any, lanes_from, load, store
 from solver.compiled import Array, kernel
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
-from solver.graphs.packing import EdgePacking
-from solver.ledger import Ledger, new_ledger, record_gain, write_cells
+from solver.ledger import Ledger, new_ledger, record_gain
 from solver.matrix.cells import UNREACHED
 from solver.matrix.problem import Block
 
 
-def sweep(
-    stages: Iterable[Array],
-    vertex_count: int,
-    sources: Array,
-    strict: bool,
-    room: Array | None,
-    packing: EdgePacking | None = None,
-) -> Block:
-    """The last edges from up to 512 sources, or with `packing` their codes."""
-    reached = empty_sets(vertex_count * (2 if strict else 1))
-    _seed(reached, sources)
+def sweep(stages: Iterable[Array], vertex_count: int, slot_count: int, sources: Array) -> tuple[Ledger, int]:
+    """The ledger of last edges from up to 512 sources, and the steps taken. The slots past the vertices are shadows."""
+    reached = empty_sets(slot_count)
+    seed(reached, sources)
     ledger = new_ledger(vertex_count, len(sources))
     unused_lanes = lanes_from(len(sources))
     unfinished, taken = vertex_count - (len(sources) == 1), 0
@@ -36,19 +28,13 @@ def sweep(
         taken += count
         if unfinished == 0:
             break
-    if packing is not None:
-        packing.pack(ledger)
-    shape = vertex_count, len(sources)
-    cells = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
-    write_cells(ledger, cells)
-    cells[sources, np.arange(len(sources))] = UNREACHED
-    return Block(cells.T, {"steps": taken})
+    return ledger, taken
 
 
-def scan(stages: Iterable[Array], vertex_count: int, source: int) -> Block:
+def scan(stages: Iterable[Array], vertex_count: int, slot_count: int, source: int) -> Block:
     """The last edges from one source: the same steps, with a byte for each set."""
     last = np.full(vertex_count, UNREACHED, np.uint32)
-    reached = np.zeros(2 * vertex_count, np.bool_)
+    reached = np.zeros(slot_count, np.bool_)
     reached[source] = True
     unfinished, taken = vertex_count - 1, 0
     for steps in stages:
@@ -60,7 +46,7 @@ def scan(stages: Iterable[Array], vertex_count: int, source: int) -> Block:
 
 
 @kernel
-def _seed(reached: Array, sources: Array) -> None:
+def seed(reached: Array, sources: Array) -> None:
     for lane in range(len(sources)):
         add_member(reached, sources[lane], lane)
 

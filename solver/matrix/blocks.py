@@ -68,7 +68,7 @@ def _solve(problem: Problem, height: int, threads: int, progress: Progress) -> l
 def _check_memory(problem: Problem) -> None:
     available = memory_bytes()
     problem.check_limits(available)
-    cell_bytes = CELL_BYTES if problem.reduction is None else problem.code_bytes
+    cell_bytes = max(CELL_BYTES, problem.code_bytes)
     needed = cell_bytes * len(problem.sources) * problem.column_count
     if needed > available:
         raise LimitError(

@@ -37,7 +37,7 @@ class Subtraction:
         if "real" in (self._now.type, self._base.type):
             return _in_two_parts(_float_and_rest(now), _float_and_rest(base), 1, counted)
         if _could_overflow(now) or _could_overflow(base):
-            return _in_two_parts(np.divmod(now, _HALF_WORD), np.divmod(base, _HALF_WORD), _HALF_WORD, counted)
+            return _in_two_parts(_halves(now), _halves(base), _HALF_WORD, counted)
         change = now - base
         change *= counted
         return Differences(change < 0, change > 0, change.sum(axis=1).astype(object))
@@ -51,7 +51,12 @@ def _described(scale: Scale) -> str:
 
 def _could_overflow(values: Array) -> bool:
     largest = max(int(values.max()), -int(values.min()))
-    return largest * len(values[0]) >= 1 << 62
+    return values.dtype == np.uint64 or largest * len(values[0]) >= 1 << 62
+
+
+def _halves(numbers: Array) -> tuple[Array, Array]:
+    high, low = np.divmod(numbers, _HALF_WORD)
+    return high.astype(np.int64, copy=False), low.astype(np.int64, copy=False)
 
 
 def _seconds_and_rest(times: Array, scale: Scale) -> tuple[Array, Array]:

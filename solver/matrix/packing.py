@@ -7,7 +7,7 @@ from solver.matrix.cells import CELL_BYTES
 
 
 class Packing:
-    """Here each cell is its own code. In any packing, a code of all ones means unreached."""
+    """Here each cell is its own code. In a narrower packing, a code of all ones means unreached."""
 
     @property
     def code_bytes(self) -> int:
@@ -16,3 +16,14 @@ class Packing:
     def unpack(self, codes: Array, targets: Array) -> Array:
         """The cells of codes that are `code_bytes` wide."""
         return codes.astype(np.uint32, copy=False)
+
+
+class WidePacking(Packing):
+    """For cells of 64 bits. Among those too, `UNREACHED` means unreached, and they are laid out row after row."""
+
+    @property
+    def code_bytes(self) -> int:
+        return 2 * CELL_BYTES
+
+    def unpack(self, codes: Array, targets: Array) -> Array:
+        return codes

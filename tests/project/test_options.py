@@ -74,6 +74,8 @@ TABLE = [
             "strict": True,
             "not_before": 2,
             "not_after": 1,
+            "measure": "latest_departure",
+            "max_wait": 1,
             "sources": ["b"],
             "targets": ["c"],
         },

@@ -87,7 +87,7 @@ def test_the_removal_of_equal_weights_at_most_doubles_the_edges(seed):
     for directed in True, False:
         graph = solver.Graph.from_edges(edges, directed)
         arcs, tied = sorted_arcs(model_of(graph).arrays, np.arange(len(edges), dtype=np.uint32), False)
-        assert len(order_ties(arcs, tied, graph.vertex_count, False)) <= 2 * len(edges)
+        assert len(order_ties(arcs, tied, graph.vertex_count, False)[0]) <= 2 * len(edges)
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from tests.support.data import ROOT
 WORK = """
 import random
 import gc
+import numpy as np
 from solver.files.document import Document
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.answers.departures import list_departures
@@ -34,7 +35,8 @@ def solve(kind, content, reading, *all_options):
             cells = problem.solve_block(sources).cells
             problem.count_pairs(sources, cells), problem.cell(0, 1)
             codes, width = problem.solve_block(sources, packed=True).cells, problem.packing.code_bytes
-            list(_chunks(codes, width)), problem.packing.unpack(codes.astype(f"u{width}"), problem.targets)
+            list(_chunks(codes, np.dtype(f"u{width}")))
+            problem.packing.unpack(codes.astype(f"u{width}"), problem.targets)
     return network
 
 
@@ -43,6 +45,7 @@ before = compiled()
 paper = [{"algorithm": name} for name in ("naive", "duan-jin-wu", "undirected-basic", "undirected-strings")]
 for directed in True, False:
     reading, options = {"directed": directed, "columns": None}, [{}, {"strict": True}, *paper[: 2 if directed else 4]]
+    options += [{"max_wait": 2}, *({"measure": name} for name in ("latest_departure", "fastest", "fewest_hops"))]
     for text in random_csv(1, 70, 9000), b"a,b,1.5\\r\\nb,c,1.5\\r\\n", b"a,b,2024-03-01", b'[["a", "b", "8:05:00"]]':
         solve(GRAPH, text, reading, *options)
     solve(GRAPH, b'{"edges": [[1, 2]], "vertex_weights": {"1": 1, "2": 1}}', reading, {}, paper[1])

@@ -1,0 +1,116 @@
+"""The least time from a path's first departure to its last arrival.
+
+Each vertex has, for 64 sources, the latest start that has reached it. A step passes those on, and where it arrives, the
+time since each is a candidate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from solver.arithmetic import ceil_div
+from solver.compiled import Array, in_place, inlined
+from solver.graphs.equal_weights import EDGE, HEAD, TAIL
+from solver.graphs.measures.lengths import lengths_of
+from solver.graphs.model import GraphModel
+from solver.graphs.options import GraphOptions
+from solver.graphs.problem import GraphProblem
+from solver.graphs.shadows import Steps, steps_of
+from solver.lazy import cached_property
+from solver.matrix.cells import UNREACHED
+from solver.matrix.packing import WidePacking
+from solver.matrix.problem import Block, Problem, Progress, no_progress
+
+_LANES = 64
+_NO_LANE = -1
+_LEAVES, _ARRIVES = range(2)
+
+
+class FastestProblem(GraphProblem):
+    """`Lengths` says what a cell is."""
+
+    def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
+        super().__init__(graph, options)
+        self._lengths = lengths_of(graph)
+        self.scale = self._lengths.scale
+        self._cell_type = self._lengths.cell_type
+        if self._cell_type is np.uint64:
+            self.packing = WidePacking()
+
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
+        lengths, count = self._lengths, self.graph.vertex_count
+        if len(sources) == 1 or lengths.dtype is None:
+            return self._searched(sources, progress)
+        steps, times = self._steps, self._times
+        is_wide = self._cell_type is np.uint64
+        cells = np.empty((len(sources), count), np.uint64).T if is_wide else self._by_target(sources, room)
+        starts, least = np.empty((len(steps.vertex_of), _LANES), times.dtype), np.empty((count, _LANES), times.dtype)
+        for first in range(0, len(sources), _LANES):
+            own = sources[first : first + _LANES]
+            lane_of = np.full(count, _NO_LANE, np.int8)
+            lane_of[own] = np.arange(len(own))
+            lane_of = lane_of[steps.vertex_of]
+            starts.fill(lengths.never)
+            least.fill(lengths.too_long)
+            _advance(steps.rows, times, lane_of, lane_of != _NO_LANE, starts, least)
+            found = least[:, : len(own)]
+            cells[:, first : first + _LANES] = np.where(found < lengths.too_long, lengths.cells(found), UNREACHED)
+            progress(min(1, (first + _LANES) / len(sources)))
+        cells[sources, np.arange(len(sources))] = UNREACHED
+        return Block(cells.T, {"steps": len(steps.rows) * ceil_div(len(sources), _LANES)})
+
+    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+        return self._lengths.cells_of(self.graph, first_edges, last_edges)
+
+    def values(self, cells: Array) -> Array:
+        return self._lengths.values(self.graph, cells)
+
+    def prepare(self) -> None:
+        if len(self.sources) > 1 and self._lengths.dtype is not None:
+            _ = self._times
+
+    def working_bytes(self) -> int:
+        """At worst, each arc of a graph with durations needs a shadow."""
+        slots = 3 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self._arc_count)
+        return 2 * Problem.working_bytes(self) + slots * _LANES * np.dtype(self._cell_type).itemsize
+
+    @cached_property
+    def _steps(self) -> Steps:
+        return steps_of(self.graph, self.rules)
+
+    @cached_property
+    def _times(self) -> Array:
+        """By step."""
+        edges = self._steps.rows[:, EDGE]
+        by_edge = self.graph.weights, self.graph.arrival_times
+        return np.stack([self._lengths.for_kernel(times)[edges] for times in by_edge], axis=1)
+
+
+@in_place
+def _advance(steps: Array, times: Array, lane_of: Array, is_reached: Array, starts: Array, least: Array) -> None:
+    """`lane_of` says by slot which source it belongs to. That one can always start just as an edge leaves."""
+    for step in range(len(steps)):
+        tail, head = steps[step, TAIL], steps[step, HEAD]
+        if not is_reached[tail]:
+            continue
+        is_reached[head] = True
+        if lane_of[tail] != _NO_LANE:
+            starts[tail, lane_of[tail]] = times[step, _LEAVES]
+        offered, latest = starts[tail], starts[head]
+        if head < len(least):
+            _arrive(offered, latest, least[head], times[step, _ARRIVES])
+        else:
+            for lane in range(len(offered)):
+                latest[lane] = max(latest[lane], offered[lane])
+
+
+@inlined
+def _arrive(offered: Array, latest: Array, least: Array, arrival: Any) -> None:
+    narrow = least.dtype.type
+    for lane in range(len(offered)):
+        start = offered[lane]
+        latest[lane] = start if start > latest[lane] else latest[lane]
+        length = narrow(arrival - start)
+        least[lane] = length if length < least[lane] else least[lane]

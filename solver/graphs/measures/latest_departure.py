@@ -1,0 +1,82 @@
+"""The greatest first weight. It is the earliest arrival of the mirrored graph, from the targets to the sources."""
+
+import numpy as np
+
+from solver.arithmetic import ceil_div
+from solver.bitsets import LANES
+from solver.compiled import Array
+from solver.graphs.model import GraphModel
+from solver.graphs.problem import SECONDS_A_STEP, GraphProblem, times_of
+from solver.graphs.sweeper import Sweeper
+from solver.graphs.timeline import arcs_of
+from solver.lazy import cached_property
+from solver.ledger import write_columns
+from solver.matrix.cells import CELL_BYTES, UNREACHED
+from solver.matrix.problem import BLOCK_BYTES, Block, Progress, no_progress
+
+_SWEEPS_A_SEARCH = 8  # what a search from one source costs, roughly
+
+
+class LatestDepartureProblem(GraphProblem):
+    """A cell is the first edge of an optimal path."""
+
+    lower_is_better = False
+
+    @property
+    def block_height(self) -> int:
+        """Any block needs the sweeps from all targets, so it has as many rows as fit."""
+        return max(1, min(len(self.sources), BLOCK_BYTES // (CELL_BYTES * max(1, self.graph.vertex_count))))
+
+    def whole_rows(
+        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+    ) -> Block:
+        count = self.graph.vertex_count
+        if len(sources) == 1 or len(sources) * _SWEEPS_A_SEARCH < ceil_div(count, LANES):
+            return self._searched(sources, progress)
+        rows = np.empty((len(sources), count), np.uint32) if room is None else room.reshape(len(sources), count)
+        steps = 0
+        for first in range(0, count, LANES):
+            ledger, taken = self._sweeper.sweep(self.destinations.everyone[first : first + LANES])
+            write_columns(ledger, sources, rows, first)
+            steps += taken
+            progress(min(1, (first + LANES) / count))
+        rows[np.arange(len(sources)), sources] = UNREACHED
+        if self.graph.vertex_weights is not None:
+            reached = rows != UNREACHED
+            rows[reached] = arcs_of(self.graph, self.strict).edge[rows[reached]]
+        return Block(rows, {"steps": steps})
+
+    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+        return first_edges
+
+    def values(self, cells: Array) -> Array:
+        return times_of(self.graph.weights, cells)
+
+    def estimated_seconds(self) -> float:
+        sweeps = ceil_div(self.graph.vertex_count, LANES) * ceil_div(len(self.sources), self.block_height)
+        return super().estimated_seconds() + sweeps * self.graph.edge_count * SECONDS_A_STEP
+
+    @cached_property
+    def _sweeper(self) -> Sweeper:
+        graph, rules = self.graph, self.rules
+        mirror = graph.derived(("mirror", rules.strict), lambda: _mirrored(graph, rules.strict))
+        bounds = rules.not_after, rules.not_before
+        first, last = (
+            None if time is None else _negated(np.array(time, graph.weights.dtype)).item() for time in bounds
+        )
+        return Sweeper(mirror, rules._replace(not_before=first, not_after=last))
+
+
+def _mirrored(graph: GraphModel, strict: bool) -> GraphModel:
+    """Each edge leads the other way, in reversed time. With vertex weights, the edges are the arcs."""
+    if graph.vertex_weights is not None:
+        tails, heads, edges = arcs_of(graph, strict)
+        return GraphModel(graph.names, heads, tails, _negated(graph.weights[edges]), graph.scale, directed=True)
+    arrivals = None if graph.arrivals is None else _negated(graph.weights)
+    weights = _negated(graph.arrival_times)
+    return GraphModel(graph.names, graph.heads, graph.tails, weights, graph.scale, graph.directed, arrivals=arrivals)
+
+
+def _negated(times: Array) -> Array:
+    """The least integer has no negative, so integers move by one as well. A real zero stays positive."""
+    return 0.0 - times if times.dtype == np.float64 else ~times
