@@ -11,11 +11,8 @@ from solver.graphs.paths import vertices_along
 from solver.graphs.problem import GraphProblem
 from solver.long_lists import list_of
 from solver.matrix.cells import UNREACHED
-from solver.scales import WeightType
-from solver.schema import About, Notice, Weight, listed_warnings
+from solver.schema import About, Weight
 from solver.sorting import sort_keys
-
-_FIRST_EDGES = 3
 
 # `from` is a keyword, so the types that have it cannot be written as classes.
 Edge = TypedDict(
@@ -52,34 +49,6 @@ class ReachableVertex(TypedDict):
 class ReachablePage(TypedDict):
     items: list[ReachableVertex]
     total: int
-
-
-class GraphFacts(TypedDict):
-    vertex_count: Annotated[int, About(example=4)]
-    edge_count: Annotated[int, About(example=2)]
-    directed: bool
-    weight_type: WeightType
-    first_edges: Annotated[list[Edge], About("The first three, as read: check that the columns are right.")]
-    warnings: list[Notice]
-
-
-def facts_of(graph: GraphModel) -> GraphFacts:
-    """How the graph was read."""
-    # Gathered, since `Names.text` would first list every name of a large graph.
-    tails = graph.names.texts.gather(graph.tails[:_FIRST_EDGES])
-    heads = graph.names.texts.gather(graph.heads[:_FIRST_EDGES])
-    weights = graph.scale.json_list(graph.weights[:_FIRST_EDGES])
-    return {
-        "vertex_count": graph.vertex_count,
-        "edge_count": graph.edge_count,
-        "directed": graph.directed,
-        "weight_type": graph.scale.type,
-        "first_edges": [
-            {"index": index, "from": tails[index], "to": heads[index], "weight": weight}
-            for index, weight in enumerate(weights)
-        ],
-        "warnings": listed_warnings(graph.warnings),
-    }
 
 
 def opt_answer(problem: GraphProblem, source: int, target: int, cell: int) -> PairOpt:
