@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from solver.compiled import Array
 from solver.errors import InputError
 from solver.graphs.model import GraphModel
@@ -11,6 +13,7 @@ from solver.lazy import cached_property
 from solver.matrix.problem import Block, MemoryLimitError, Progress, no_progress
 from solver.paper.division import default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
+from solver.paper.durations import split_edges, split_size
 from solver.paper.dynamic_strings import strings_bytes
 from solver.paper.naive import naive
 from solver.paper.ranked_edges import RankedEdges, rank_edges
@@ -32,10 +35,13 @@ class PaperProblem(GraphProblem):
             raise InputError(f"`{self.algorithm}` needs an undirected graph. {others}")
         if self._undirected and graph.vertex_weights is not None:
             raise InputError(f"Vertex weights give edges a direction, which `{self.algorithm}` cannot take. {others}")
+        if self._undirected and graph.arrivals is not None:
+            raise InputError(f"`{self.algorithm}` cannot take edges with durations. {others}")
         if self._undirected and self.strict:
             raise InputError(f"`{self.algorithm}` cannot take `strict`. {others}")
+        self._vertex_count, self._edge_count = split_size(graph)
         if self.algorithm == "duan-jin-wu":
-            self.threshold = self.threshold or default_threshold(graph.vertex_count)
+            self.threshold = self.threshold or default_threshold(self._vertex_count)
             self.resolved = replace(self.resolved, threshold=self.threshold)
 
     @property
@@ -48,24 +54,26 @@ class PaperProblem(GraphProblem):
     ) -> Block:
         progress(0)
         if self.threshold is not None:
-            return duan_jin_wu(self._edges, self.graph.vertex_count, sources, progress, self.threshold)
-        return _WITHOUT_THRESHOLD[self.algorithm](self._edges, self.graph.vertex_count, sources, progress)
+            block = duan_jin_wu(self._edges, self._vertex_count, sources, progress, self.threshold)
+        else:
+            block = _WITHOUT_THRESHOLD[self.algorithm](self._edges, self._vertex_count, sources, progress)
+        return Block(np.ascontiguousarray(block.cells[:, : self.graph.vertex_count]), block.counters)
 
     def estimated_seconds(self) -> float:
-        relaxing = len(self.sources) * self.graph.edge_count * _SECONDS_A_RELAXATION
-        dividing = 0 if self.threshold is None else self.graph.edge_count * _SECONDS_TO_DIVIDE_AN_EDGE
+        relaxing = len(self.sources) * self._edge_count * _SECONDS_A_RELAXATION
+        dividing = 0 if self.threshold is None else self._edge_count * _SECONDS_TO_DIVIDE_AN_EDGE
         return super().estimated_seconds() + relaxing + dividing
 
     def working_bytes(self) -> int:
-        rows, count = len(self.sources), self.graph.vertex_count
+        rows, count = len(self.sources), self._vertex_count
         strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
-        return (20 if self._undirected else 28) * rows * count + strings + _EDGE_BYTES * self.graph.edge_count
+        return (20 if self._undirected else 28) * rows * count + strings + _EDGE_BYTES * self._edge_count
 
     def check_limits(self, memory: int) -> None:
         needed: float = self.working_bytes()
         if needed <= memory and self.threshold is not None:
             division = divide(self._edges, self.threshold)
-            needed += extra_bytes(division, len(self.sources), self.graph.vertex_count, self.threshold)
+            needed += extra_bytes(division, len(self.sources), self._vertex_count, self.threshold)
         if needed > memory:
             raise MemoryLimitError(
                 f"`{self.algorithm}` may need more than the {memory / 2**30:,.1f} GiB that there is. "
@@ -74,4 +82,8 @@ class PaperProblem(GraphProblem):
 
     @cached_property
     def _edges(self) -> RankedEdges:
-        return rank_edges(self.graph, self.strict, self.not_before, self.not_after, self._undirected)
+        if self.graph.arrivals is None:
+            return rank_edges(self.graph, self.strict, self.not_before, self.not_after, self._undirected)
+        split = split_edges(self.graph, self.graph.arrivals, self.not_before, self.not_after)
+        edges = rank_edges(split.graph, self.strict, None, None)
+        return edges._replace(uploaded=split.uploaded[edges.uploaded])

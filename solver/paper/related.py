@@ -31,7 +31,8 @@ def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name
     model = model_of(graph)
     row = GraphProblem(model, GraphOptions(strict=strict)).row(model.names.find(source))
     reached = np.flatnonzero(row != UNREACHED)
-    weights = map(model.scale.python, model.weights[row[reached]].tolist())
+    arrivals = model.weights if model.arrivals is None else model.arrivals
+    weights = map(model.scale.python, arrivals[row[reached]].tolist())
     return dict(zip(model.names.given.gather(reached), weights, strict=True))
 
 
@@ -82,6 +83,8 @@ def bottleneck_paths(graph: Graph, algorithm: str = "auto") -> Bottlenecks:
     count = model.vertex_count
     if model.vertex_weights is not None:
         raise InputError("Bottleneck paths need weights on edges, not on vertices.")
+    if model.arrivals is not None:
+        raise InputError("Durations mean nothing to bottleneck paths. Build the graph without them.")
     if _BOTTLENECK_BYTES_PER_PAIR * count**2 > memory_bytes():
         raise LimitError(f"Bottleneck paths of {count:,} vertices need more memory than this machine has.")
     values, ranks = np.unique(model.weights, return_inverse=True)
