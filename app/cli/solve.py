@@ -43,9 +43,13 @@ def solve(
     target: Annotated[str | None, typer.Option("--to")] = None,
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[
-        str | None, typer.Option(help="A graph's from, to and weight: 2,3,1. Or the points' id, lat and lon.")
+        str | None,
+        typer.Option(help="A graph's from, to, weight and maybe duration: 2,3,1. Or the points' id, lat and lon."),
     ] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
+    ends: Annotated[
+        bool, typer.Option("--ends", help="The fourth column holds arrivals, not durations.", rich_help_panel=_GRAPHS)
+    ] = False,
     live: Annotated[
         list[Path] | None,
         typer.Option(
@@ -70,7 +74,7 @@ def solve(
     given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
-    from app.cli.solving import Base, Task, solve_files
+    from app.cli.solving import Base, Reading, Task, solve_files
 
     files = {"origins": origins, "destinations": destinations}
     given |= {side: str(points) for side, points in files.items() if points is not None}
@@ -95,7 +99,8 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    solve_files(file, Task(pair, output, complete, (directed, columns), live or [], given, scenario, against))
+    reading = Reading(directed, columns, ends)
+    solve_files(file, Task(pair, output, complete, reading, live or [], given, scenario, against))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:

@@ -40,11 +40,18 @@ class Base:
 
 
 @dataclass(frozen=True)
+class Reading:
+    directed: bool | None
+    columns: str | None
+    ends: bool
+
+
+@dataclass(frozen=True)
 class Task:
     pair: tuple[str, str] | None
     output: Path | None
     complete: bool
-    reading: tuple[bool | None, str | None]  # directed, columns
+    reading: Reading
     live_files: list[Path]
     given: dict[str, Any]  # the options whose flags were used
     scenario: Path | None
@@ -66,7 +73,7 @@ class Task:
     @property
     def graph_columns(self) -> str | None:
         """Where there are points, --columns is about them."""
-        return None if self.has_points else self.reading[1]
+        return None if self.has_points else self.reading.columns
 
 
 def solve_files(files: list[Path], task: Task) -> None:
@@ -98,8 +105,9 @@ def _parse(files: list[Path], task: Task) -> GraphModel | TimetableModel:
     if len(sources) > 1:
         return timetable_from_sources(sources, options)
     document = open_source(sources[0], options)
-    is_timetable = task.graph_columns is None and holds_timetable(document)
-    return timetable_from(document) if is_timetable else graph_from(document, task.reading[0], task.graph_columns)
+    if task.graph_columns is None and holds_timetable(document):
+        return timetable_from(document)
+    return graph_from(document, task.reading.directed, task.graph_columns, task.reading.ends)
 
 
 def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
@@ -117,7 +125,8 @@ def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
 
 
 def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task) -> None:
-    if task.uses(GraphOptions) or task.reading[0] is not None or task.graph_columns is not None:
+    reads_graph = task.reading.directed is not None or task.reading.ends or task.graph_columns is not None
+    if task.uses(GraphOptions) or reads_graph:
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
     if task.scenario is not None:
         timetable = with_scenario(timetable, task.scenario)
@@ -139,7 +148,7 @@ def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task
 def _pose_timetables(
     timetable: TimetableModel, live: Live, base: TimetableModel, task: Task
 ) -> tuple[Problem, Problem | None]:
-    points = read_point_files(task.given, task.reading[1])
+    points = read_point_files(task.given, task.reading.columns)
     _warn(warning for each in points.values() for warning in each.warnings)
     options = MatrixOptions.among(task.given | {"live": True})
     sides = points.get(options.origins or ""), points.get(options.destinations or "")

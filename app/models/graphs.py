@@ -23,10 +23,13 @@ class GraphJobOptions(Question):
 
 @with_options(GraphOptions, leave_out=NARROWING)
 class GraphUploadQuery(UploadQuery):
-    reading_fields: ClassVar[set[str]] = {"directed", "columns"}
+    reading_fields: ClassVar[set[str]] = {"directed", "columns", "ends"}
 
     directed: bool | None = Field(None, description="Default: what the file says, and otherwise true.")
-    columns: str | None = Field(None, description="From, to and weight, by header name or position: 2,3,1.")
+    columns: str | None = Field(
+        None, description="From, to, weight and maybe duration, by header name or position: 2,3,1."
+    )
+    ends: bool = Field(False, description="The fourth column holds each edge's arrival, not its duration.")
 
 
 @with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING))

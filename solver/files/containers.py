@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Literal
 
 from solver.errors import InputError, Remedy
+from solver.files.foreign import refuse_foreign
 from solver.limits import Limits
 
 Source = str | PathLike[str] | bytes
@@ -37,6 +38,7 @@ _UNSUPPORTED = {
 
 def load_bytes(source: Source, limits: Limits) -> bytes:
     """A file's content, with gzip, bzip2 or xz undone. A folder of tables, such as an unpacked feed, comes as a zip."""
+    refuse_foreign(source, "A reader of files")
     data = source if isinstance(source, bytes) else _read_path(Path(source))
     for name, (magic, opened) in _COMPRESSIONS.items():
         if re.match(magic, data):

@@ -15,7 +15,10 @@ class Envelope(BaseModel):
 
 
 class GraphEnvelope(Envelope):
-    edges: Annotated[list[Any], Field(description="Each is [from, to, weight], or an object with those keys.")]
+    edges: Annotated[
+        list[Any],
+        Field(description="Each is [from, to, weight] or an object with those keys, or [from, to, weight, duration]."),
+    ]
     directed: bool | None = None
     vertices: Annotated[list[Any], Field(description="Adds vertices without edges.")] = []
     vertex_weights: Annotated[dict[str, Any] | None, Field(description="With this, edges are [from, to].")] = None

@@ -20,7 +20,7 @@ def to_polars(frame: Any) -> pl.DataFrame:
     if _is_pandas(frame):
         return _from_pandas(frame)
     try:
-        return pl.DataFrame(frame)
+        return _from_arrow(frame)
     except (TypeError, ValueError, pl.exceptions.PolarsError, pl.exceptions.PanicException) as error:
         raise InputError(f"The data frame cannot be read ({error}). Keep only the columns that are needed.") from error
 
@@ -43,6 +43,21 @@ def _is_arrow(source: object) -> bool:
     return hasattr(source, "__arrow_c_stream__") and hasattr(source, "schema")
 
 
+def _from_arrow(frame: Any) -> pl.DataFrame:
+    import pyarrow  # slow to import
+
+    table = pyarrow.table(frame)
+    return pl.DataFrame(pyarrow.table(list(map(in_utc, table.columns)), names=table.column_names))
+
+
+def in_utc(values: Any) -> Any:
+    """An Arrow array with any time zone replaced by UTC, since polars knows no fixed offsets."""
+    import pyarrow
+
+    has_zone = pyarrow.types.is_timestamp(values.type) and values.type.tz
+    return values.cast(pyarrow.timestamp(values.type.unit, "UTC")) if has_zone else values
+
+
 def _from_pandas(frame: Any) -> pl.DataFrame:
     levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
     named = [*((name, frame.index.get_level_values(name).to_series()) for name in levels), *frame.items()]
@@ -59,7 +74,7 @@ def _series(values: Any) -> pl.Series:
     import pyarrow  # slow to import
 
     try:
-        return pl.Series(pyarrow.array(values, from_pandas=True))
+        return pl.Series(in_utc(pyarrow.array(values, from_pandas=True)))
     except (pyarrow.ArrowException, TypeError, ValueError, OverflowError, pl.exceptions.PolarsError):
         # Text is what a column of mixed objects has in common.
         texts = [None if missing else str(value) for value, missing in zip(values, values.isna(), strict=True)]

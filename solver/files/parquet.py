@@ -11,6 +11,7 @@ import polars as pl
 from solver.errors import InputError, Remedy, fault_at
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
+from solver.files.frames import in_utc
 from solver.files.sheet import Sheet, plain_name
 from solver.limits import Limits
 
@@ -71,11 +72,9 @@ class ParquetSheet(Sheet):
         values = self._file.read([name]).column(name)
         if pyarrow.types.is_nested(values.type):
             raise fault_at(f"column {name}", f"values must be text, numbers or times, not {values.type}")
-        if pyarrow.types.is_timestamp(values.type) and values.type.tz:
-            values = values.cast(pyarrow.timestamp(values.type.unit, "UTC"))  # polars knows no fixed offsets
-        elif pyarrow.types.is_decimal256(values.type):
+        if pyarrow.types.is_decimal256(values.type):
             values = values.cast(pyarrow.string())
-        return pl.Series(values)
+        return pl.Series(in_utc(values))
 
     def _column(self, values: pl.Series, position: int) -> Column:
         return Column(values, lambda row: f"row {row + 1}, column {self.label(position)}")

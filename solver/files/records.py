@@ -129,7 +129,10 @@ def unused_field_warnings(keys: Sequence[str], used: Sequence[str]) -> list[Noti
 
 
 def object_column(values: list[Any], label: str, key: str = "") -> Column:
-    place = _in(label, key)
+    return placed_column(values, _in(label, key))
+
+
+def placed_column(values: list[Any], place: Callable[[int], str]) -> Column:
     kinds = set(map(type, values))
     if any(kind is bool or not issubclass(kind, _SCALARS) for kind in kinds):
         _refuse(values, _is_no_scalar, place, "must be text or a number")
@@ -159,6 +162,8 @@ def _series(values: list[Any], kinds: set[type]) -> pl.Series:
                 return pl.Series(values, dtype=dtype)
             except (TypeError, OverflowError, pl.exceptions.PolarsError):
                 break  # such as a number past 64 bits, which the text reader describes
+    if kinds == {np.timedelta64}:
+        return array_column(np.array(values), "").values
     # Text is what all kinds have in common, and it keeps a mix of zoned and plain times visible.
     texts = pl.Series(list(map(datetime.isoformat if kinds == {datetime} else str, values)), dtype=pl.String)
     if present == kinds:

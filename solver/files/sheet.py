@@ -28,6 +28,7 @@ class Sheet(ABC):
     comments: Sequence[str] = ()  # the comment lines before the first row
     stated_rows = 0  # where the format tells them before they are read
     unreadable: Sequence[int] = ()  # the columns that hold lists or bytes
+    durations_at: int | None = None  # set before reading, since a workbook holds durations as dates
     warnings: list[Notice]
 
     @abstractmethod

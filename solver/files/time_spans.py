@@ -37,7 +37,8 @@ def holds_spans(values: pl.Series) -> bool:
     if values.dtype not in (pl.String, pl.Categorical, pl.Enum):
         return False
     sample = values.gather_every(len(values) // 100 + 1).cast(pl.String).str.strip_chars().str.strip_prefix("-")
-    return 2 * _parse(sample)["seconds"].count() >= len(sample)
+    spans = _parse(sample)["seconds"].count()
+    return spans > 0 and 2 * spans >= (sample != "0").sum()
 
 
 def read_spans(column: Column) -> Spans:

@@ -17,6 +17,7 @@ _NOISE_MILLISECONDS = 0.01  # a date saved with 15 digits is off by up to half o
 _DATE = r"^[0-9]{4}-[0-9]{2}-[0-9]{2} "
 # Excel holds a time of day or a duration as a date just after the start of its calendar.
 _EARLY_DATE = r"^(1899-12-3[01]|1900-01-[0-9]{2}|1904-01-0[1-9]) [0-9]{2}:[0-9]{2}:[0-9]{2}(\.[0-9]+)?$"
+_DURATION_AS_DATE = r"^(18[0-9]{2}|19[0-4][0-9])-[0-9]{2}-[0-9]{2} "
 
 
 class WorkbookSheet(Sheet):
@@ -45,7 +46,8 @@ class WorkbookSheet(Sheet):
     def _column(self, position: int) -> Column:
         texts = self._frame.to_series(position)
         numbers = self._numbers[texts.name].slice(self._start)
-        values = _restore_clock_times(_restore_digits(texts, numbers))
+        values = _restore_digits(texts, numbers)
+        values = _restore_durations(values, numbers) if position == self.durations_at else _restore_clock_times(values)
         column = Column(values, lambda row: f"row {self._start + row + 1}, column {self.label(position)}")
         message = "A spreadsheet keeps 15 digits, so longer numbers may have been rounded in it. Store them as text."
         self._warn(
@@ -81,6 +83,12 @@ def _restore_digits(texts: pl.Series, numbers: pl.Series) -> pl.Series:
     """A cell of text, such as 007, reads as the same number both ways, and so stays as it is."""
     rounded = (texts.cast(pl.Float64, strict=False) != numbers).fill_null(False)
     return numbers.cast(pl.String).zip_with(rounded, texts)
+
+
+def _restore_durations(values: pl.Series, days: pl.Series) -> pl.Series:
+    seconds = (days * _MILLISECONDS_A_DAY).round() / 1000
+    is_duration = values.str.contains(_DURATION_AS_DATE) & days.is_not_null()
+    return (seconds.cast(pl.String) + "s").zip_with(is_duration.fill_null(False), values)
 
 
 def _restore_clock_times(values: pl.Series) -> pl.Series:

@@ -11,6 +11,7 @@ from solver.files.records import edge_columns, object_column
 from solver.files.rounding import rounding_warnings
 from solver.files.values import read_names, read_weights
 from solver.graphs.arrivals import after_durations, at_ends
+from solver.graphs.edge_columns import require_arrivals
 from solver.graphs.model import GraphModel
 from solver.limits import DEFAULT_LIMITS, Limits
 from solver.names import lookalike_warnings, number_names
@@ -29,8 +30,7 @@ def build_graph(
     `vertices` adds those without edges.
     """
     from_column, to_column, weight_column, *fourth = edges
-    if ends and not fourth:
-        raise InputError("`ends` needs the arrivals: name them as the fourth of `columns`, as in from,to,start,end.")
+    require_arrivals(edges, ends)
     limits.check("max_edges", len(from_column.values), "edges")
     given_names = [read_names(column, limits) for column in (from_column, to_column, vertices)]
     names, (tails, heads, _) = number_names(given_names)

@@ -1,8 +1,9 @@
 """Choosing an edge list's columns. A wrong guess would be a silently wrong matrix, so few are made."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from solver.errors import InputError, Remedy, shown
+from solver.errors import InputError, Notice, Remedy, shown
 from solver.files.sheet import HeaderTest, plain_name
 from solver.files.values import looks_like_value
 
@@ -19,17 +20,50 @@ _FURTHER_NAMES = {
 }
 # These say nothing alone. They are SocioPatterns' and pathpy's names for the two ends.
 _PAIRS = (("i", "j"), ("id1", "id2"), ("node1", "node2"), ("node_1", "node_2"), ("v", "w"))
+_ARRIVAL_NAMES = {"end", "end_time", "t_end", "stop", "arrival", "arrival_time", "arrives", "arr"}
 
 
 def parse_columns(columns: str | Sequence[str | int] | None) -> list[str] | None:
     if columns is None:
         return None
     chosen = [plain_name(str(part)) for part in (columns.split(",") if isinstance(columns, str) else columns)]
-    if len(chosen) != len(set(chosen)) or len(chosen) != 3 or not all(chosen):
-        raise InputError(
-            f"`columns` must name three different columns, not {shown(columns)}.", remedy=Remedy("needs-columns")
-        )
+    if len(chosen) != len(set(chosen)) or len(chosen) not in (3, 4) or not all(chosen):
+        cause = f"`columns` must name three different columns, or four with durations, not {shown(columns)}."
+        raise InputError(cause, remedy=Remedy("needs-columns"))
     return chosen
+
+
+def require_arrivals(columns: Sequence[object] | None, ends: bool) -> None:
+    if ends and len(columns or ()) < 4:
+        raise InputError("`ends` needs the arrivals. Name them as the fourth of `columns`, as in from,to,start,end.")
+
+
+def duration_warnings(header: Sequence[str] | None, positions: Sequence[int], ends: bool) -> list[Notice]:
+    """For durations that were not asked for, and for arrivals that were read as durations."""
+    if header is None:
+        return []
+    used = [header[at] if at < len(header) and header[at] else str(at + 1) for at in positions]
+    if len(used) == 3:
+        unused = [name for name in header if name not in used]
+        return unused_duration(unused, lambda name: f"name it in `columns`: {','.join([*used, name])}")
+    if ends or used[3] not in _ARRIVAL_NAMES:
+        return []
+    message = f"The column {used[3]!r} was read as durations. If it holds arrivals, set `ends`."
+    return [Notice("durations-may-be-arrivals", message)]
+
+
+def unused_duration(unused: Sequence[str], cure: Callable[[str], str]) -> list[Notice]:
+    """A duration may as well be the length of a phone call, so it is never used unasked."""
+    name = next((name for name in unused if plain_name(name).split("_")[0] in ("duration", "durations")), None)
+    if name is None:
+        return []
+    message = f"{shown(name)} was not used, so edges take no time. If each arrives that much later, {cure(name)}."
+    return [Notice("duration-unused", message)]
+
+
+def weight_candidates(names: Sequence[str]) -> list[int]:
+    """The positions of the names that are usual for a weight."""
+    return _having(names, ROLES["weight"]) or _having(names, _FURTHER_NAMES["weight"])
 
 
 def header_test(chosen: list[str] | None) -> HeaderTest:
@@ -50,10 +84,12 @@ def names_every_role(cells: Sequence[str]) -> bool:
     return all(_candidates(cells).values()) and not any(map(looks_like_value, cells))
 
 
-def _candidates(header: Sequence[str]) -> dict[str, list[int]]:
-    def having(names: set[str]) -> list[int]:
-        return [at for at, name in enumerate(header) if name in names]
+def _having(header: Sequence[str], names: set[str]) -> list[int]:
+    return [at for at, name in enumerate(header) if name in names]
 
+
+def _candidates(header: Sequence[str]) -> dict[str, list[int]]:
+    having = partial(_having, header)
     found = {role: having(names) or having(_FURTHER_NAMES[role]) for role, names in ROLES.items()}
     pair = next((pair for pair in _PAIRS if set(pair) <= set(header)), None)
     if pair and not found["from"]:
@@ -63,7 +99,7 @@ def _candidates(header: Sequence[str]) -> dict[str, list[int]]:
 
 
 def choose_columns(header: Sequence[str] | None, width: int, chosen: list[str] | None, preview: str) -> list[int]:
-    """The positions of from, to and weight."""
+    """The positions of from, to and weight, and of a fourth column if one is chosen."""
 
     def refuse(cause: str) -> InputError:
         return InputError(f"{cause} The first rows are {preview}.", remedy=Remedy("needs-columns"))
@@ -79,7 +115,7 @@ def choose_columns(header: Sequence[str] | None, width: int, chosen: list[str] |
                 positions.append(header.index(name))
             else:
                 raise refuse(f"There is no single column {shown(name)} among the {width}.")
-        if len(set(positions)) < 3:
+        if len(set(positions)) < len(positions):
             raise refuse("`columns` names one column twice.")
         return positions
     if header is None:

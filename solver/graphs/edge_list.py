@@ -14,7 +14,13 @@ from solver.files.sheet import Sheet, plain_name
 from solver.files.values import looks_like_value
 from solver.graphs.building import build_graph
 from solver.graphs.dialects import dialect_warnings, plain_rows, says_directed
-from solver.graphs.edge_columns import choose_columns, header_test, names_every_role
+from solver.graphs.edge_columns import (
+    choose_columns,
+    duration_warnings,
+    header_test,
+    names_every_role,
+    require_arrivals,
+)
 from solver.graphs.matrix_market import matrix_market_of
 from solver.graphs.model import GraphModel
 
@@ -22,7 +28,8 @@ _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "_inf", "+inf"
 _SAMPLE = 5000
 
 
-def read_edge_list(document: Document, directed: bool | None, chosen: list[str] | None) -> GraphModel:
+def read_edge_list(document: Document, directed: bool | None, chosen: list[str] | None, ends: bool) -> GraphModel:
+    require_arrivals(chosen, ends)
     matrix = matrix_market_of(document.data) if document.format == "text" else None
     sheet = _open_sheet(document, chosen, matrix.rows if matrix else plain_rows)
     if matrix and not sheet.sample:
@@ -33,9 +40,12 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
     if not sheet.sample:
         raise InputError("The file has no edges. It needs a row for each: from, to, weight.")
     positions = choose_columns(sheet.header, sheet.width, chosen, sheet.preview())
+    if len(positions) == 4 and not ends:
+        sheet.durations_at = positions[3]
     bad_rows = BadRows(document.options.skip_bad_rows)
     columns = sheet.read(positions, bad_rows)
     warnings = [*document.warnings, *sheet.warnings, *dialect_warnings(sheet)]
+    warnings += duration_warnings(sheet.header, positions, ends)
     if sheet.header is None and chosen is not None and _starts_with_header(sheet, positions, columns):
         columns = [column.rows((pl.int_range(len(column.values), eager=True) > 0).to_numpy()) for column in columns]
         warnings.append(Notice("header-skipped", "The first row was taken for a header.", 1, sheet.sample[0][:5]))
@@ -48,7 +58,8 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
     vertices = matrix.vertices(document.limits) if matrix else object_column([], "vertices")
 
     def build(edges: Sequence[Column]) -> GraphModel:
-        return build_graph(matrix.checked(edges) if matrix else edges, vertices, directed, document.limits, warnings)
+        edges = matrix.checked(edges) if matrix else edges
+        return build_graph(edges, vertices, directed, document.limits, warnings, ends)
 
     graph = bad_rows.build(columns, build)
     graph.warnings += bad_rows.warnings()

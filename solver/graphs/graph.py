@@ -1,14 +1,16 @@
 """The library's graph."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from solver.errors import InputError
 from solver.files.column import Column
+from solver.files.foreign import listed_edges, refuse_foreign
 from solver.files.records import array_column, edge_columns, object_column
 from solver.graphs.building import build_graph, build_vertex_weighted
+from solver.graphs.from_objects import graph_from_frame, graph_from_networkx
 from solver.graphs.model import GraphModel
 from solver.names import Name
 from solver.scales import WeightType
@@ -17,11 +19,12 @@ from solver.scales import WeightType
 class Graph:
     """A weighted graph. Parallel edges, self-loops and negative weights are allowed.
 
-    Build one with `from_edges`, `from_arrays` or `solver.read_graph`. Its vertices are the names that
-    occur, in sorted order.
+    Build one with `from_edges`, `from_arrays`, `from_frame`, `from_networkx` or `solver.read_graph`.
+    Its vertices are the names that occur, in sorted order.
     """
 
     def __init__(self, model: GraphModel) -> None:
+        refuse_foreign(model, "Graph()")
         self._model = model
         self.directed = model.directed
         self.warnings = model.warnings
@@ -40,8 +43,13 @@ class Graph:
         Names are text or whole numbers. Weights are all numbers, all datetimes or ISO 8601 text, or
         all clock times (`timedelta`, or text such as "8:05"). `vertices` adds those without edges.
         `durations` has one for each edge: in the weights' unit, or for times in seconds or as `timedelta`.
+        They may also be the fourth item of every edge.
         """
-        columns = edge_columns(list(edges), ("from", "to", "weight"), "edges")
+        items = listed_edges(edges, 3, "Graph.from_edges")
+        fields = ["from", "to", "weight"]
+        if durations is None and items and isinstance(items[0], list | tuple) and len(items[0]) == 4:
+            fields.append("duration")
+        columns = edge_columns(items, fields, "edges")
         if durations is not None:
             listed = durations if hasattr(durations, "dtype") else list(durations)
             columns.append(_durations_for(columns[0], listed))
@@ -63,6 +71,8 @@ class Graph:
         Pass `vertices=range(n)` to make row i of the matrix vertex i even where some have no edges.
         With `durations`, edge k arrives `durations[k]` after its weight, in units as for `from_edges`.
         """
+        for given in tails, heads, weights:
+            refuse_foreign(given, "Graph.from_arrays")
         columns = [array_column(tails, "tails"), array_column(heads, "heads"), array_column(weights, "weights")]
         lengths = [len(column.values) for column in columns]
         if len(set(lengths)) > 1:
@@ -70,6 +80,26 @@ class Graph:
         if durations is not None:
             columns.append(_durations_for(columns[0], durations))
         return Graph(build_graph(columns, array_column(vertices, "vertices"), directed))
+
+    @classmethod
+    def from_frame(
+        cls, frame: Any, columns: str | Sequence[str | int] | None = None, directed: bool = True, *, ends: bool = False
+    ) -> "Graph":
+        """A graph with an edge for each row of a pandas, polars or Arrow frame. Columns are found as in a file.
+
+        columns: from, to, weight and maybe duration, by name or by position from 1.
+        ends: the fourth column holds each edge's arrival, not its duration.
+        """
+        return Graph(graph_from_frame(frame, columns, directed, ends))
+
+    @classmethod
+    def from_networkx(cls, graph: Any, weight: Hashable | None = None, duration: Hashable | None = None) -> "Graph":
+        """The nodes and edges of a NetworkX Graph, DiGraph, MultiGraph or MultiDiGraph, in the order of its `edges`.
+
+        weight: the edges' attribute that holds it. By default the one with a usual name, such as "weight" or "time".
+        duration: the attribute that holds how long each edge takes. By default they take no time.
+        """
+        return Graph(graph_from_networkx(graph, weight, duration))
 
     @classmethod
     def from_vertex_weights(
@@ -80,7 +110,8 @@ class Graph:
         The weights of a path's vertices, the source's included, must not decrease, and OPT is the
         target's weight. In a path, an edge weighs what the vertex that it enters does.
         """
-        return Graph(build_vertex_weighted(list(edges), vertex_weights, object_column([], "vertices"), directed))
+        pairs = listed_edges(edges, 2, "Graph.from_vertex_weights")
+        return Graph(build_vertex_weighted(pairs, vertex_weights, object_column([], "vertices"), directed))
 
     @property
     def vertex_count(self) -> int:
@@ -118,4 +149,5 @@ def _durations_for(tails: Column, durations: Any) -> Column:
 
 def model_of(graph: Graph) -> GraphModel:
     """What the solver works on. The library's functions call this first."""
+    refuse_foreign(graph, "The solver")
     return graph._model

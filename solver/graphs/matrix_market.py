@@ -41,7 +41,7 @@ class MatrixMarket:
     def checked(self, edges: Sequence[Column]) -> list[Column]:
         """The edges, whose ends must be rows of the matrix."""
         ends = [end.having(read_whole(end, 1, self.size).cast(pl.String)) for end in edges[:2]]
-        return [*ends, edges[2]]
+        return [*ends, *edges[2:]]
 
 
 def matrix_market_of(text: bytes) -> MatrixMarket | None:

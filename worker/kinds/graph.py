@@ -24,8 +24,10 @@ class GraphKind(Kind[GraphModel]):
     name = "graph"
 
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[GraphModel, list[Any]]:
-        graph = graph_from(document, reading["directed"], reading["columns"])
-        return graph, [graph.directed, reading["columns"]]
+        ends = reading.get("ends", False)
+        graph = graph_from(document, reading["directed"], reading["columns"], ends)
+        how = [graph.directed, reading["columns"]]
+        return graph, [*how, "ends"] if ends else how  # so that the ids of other uploads stay as they were
 
     def completed(self, record: dict[str, Any]) -> dict[str, Any]:
         return record | {"has_durations": record.get("has_durations", False)}
