@@ -11,6 +11,7 @@ import numpy as np
 from solver.arithmetic import ceil_div
 from solver.compiled import Array, in_place, inlined
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
+from solver.graphs.measures.lanes import filled_rows
 from solver.graphs.measures.lengths import lengths_of
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
@@ -46,17 +47,21 @@ class FastestProblem(GraphProblem):
         steps, times = self._steps, self._times
         is_wide = self._cell_type is np.uint64
         cells = np.empty((len(sources), count), np.uint64).T if is_wide else self._by_target(sources, room)
-        starts, least = np.empty((len(steps.vertex_of), _LANES), times.dtype), np.empty((count, _LANES), times.dtype)
+        never, too_long = (np.array(time, times.dtype) for time in (lengths.never, lengths.too_long))
+        starts, least = filled_rows(len(steps.vertex_of), _LANES, never), filled_rows(count, _LANES, too_long)
         for first in range(0, len(sources), _LANES):
             own = sources[first : first + _LANES]
             lane_of = np.full(count, _NO_LANE, np.int8)
             lane_of[own] = np.arange(len(own))
             lane_of = lane_of[steps.vertex_of]
-            starts.fill(lengths.never)
-            least.fill(lengths.too_long)
             _advance(steps.rows, times, lane_of, lane_of != _NO_LANE, starts, least)
-            found = least[:, : len(own)]
-            cells[:, first : first + _LANES] = np.where(found < lengths.too_long, lengths.cells(found), UNREACHED)
+            if is_wide:
+                found = least[:, : len(own)]
+                cells[:, first : first + _LANES] = np.where(found < too_long, lengths.cells(found), UNREACHED)
+            else:
+                _write(least, too_long[()], cells, first)
+            starts.fill(never)
+            least.fill(too_long)
             progress(min(1, (first + _LANES) / len(sources)))
         cells[sources, np.arange(len(sources))] = UNREACHED
         return Block(cells.T, {"steps": len(steps.rows) * ceil_div(len(sources), _LANES)})
@@ -114,3 +119,11 @@ def _arrive(offered: Array, latest: Array, least: Array, arrival: Any) -> None:
         latest[lane] = start if start > latest[lane] else latest[lane]
         length = narrow(arrival - start)
         least[lane] = length if length < least[lane] else least[lane]
+
+
+@in_place
+def _write(least: Array, too_long: np.uint32, cells: Array, first_column: int) -> None:
+    for vertex in range(len(cells)):
+        row, into = least[vertex], cells[vertex, first_column : first_column + _LANES]
+        for lane in range(len(into)):
+            into[lane] = row[lane] if row[lane] < too_long else UNREACHED

@@ -10,6 +10,7 @@ import numpy as np
 
 from solver.compiled import Array, in_place, inlined
 from solver.graphs.equal_weights import HEAD, TAIL
+from solver.graphs.measures.lanes import filled_rows
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem
@@ -72,7 +73,7 @@ class FewestHopsProblem(GraphProblem):
         dtype, steps = self._count_type, 0
         while True:
             none = dtype(np.iinfo(dtype).max)
-            counts, is_reached = np.full((len(vertex_of), _LANES), none), np.zeros(len(vertex_of), np.bool_)
+            counts, is_reached = filled_rows(len(vertex_of), _LANES, none), np.zeros(len(vertex_of), np.bool_)
             counts[sources, np.arange(len(sources))] = 0
             is_reached[sources] = True
             repeated = _advance(rows, is_again, is_reached, counts, len(cells), none - dtype(1), budget)
