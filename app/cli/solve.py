@@ -50,6 +50,9 @@ def solve(
     ends: Annotated[
         bool, typer.Option("--ends", help="The fourth column holds arrivals, not durations.", rich_help_panel=_GRAPHS)
     ] = False,
+    shortest: Annotated[
+        bool, typer.Option(help="Of the optimal paths, print one with the fewest edges.", rich_help_panel=_GRAPHS)
+    ] = True,
     live: Annotated[
         list[Path] | None,
         typer.Option(
@@ -100,7 +103,7 @@ def solve(
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
     reading = Reading(directed, columns, ends)
-    solve_files(file, Task(pair, output, complete, reading, live or [], given, scenario, against))
+    solve_files(file, Task(pair, output, complete, reading, live or [], given, scenario, against, shortest))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:

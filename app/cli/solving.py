@@ -56,6 +56,7 @@ class Task:
     given: dict[str, Any]  # the options whose flags were used
     scenario: Path | None
     base: Base | None
+    shortest: bool
 
     def uses(self, options: type[Options]) -> bool:
         """Whether any option of that type was changed, apart from those of every matrix."""
@@ -117,7 +118,7 @@ def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
     problem = pose(graph, GraphOptions.among(task.given))
     if task.pair is not None:
         with progress_bar("Solving") as progress:
-            lines = list(path_lines(problem, *task.pair, progress))
+            lines = list(path_lines(problem, *task.pair, progress, task.shortest))
         _print(lines)
     if task.wants_matrix:
         base_problem = None if task.base is None else pose(base, GraphOptions.among(task.given))
@@ -126,7 +127,7 @@ def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
 
 def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task) -> None:
     reads_graph = task.reading.directed is not None or task.reading.ends or task.graph_columns is not None
-    if task.uses(GraphOptions) or reads_graph:
+    if task.uses(GraphOptions) or reads_graph or not task.shortest:
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
     if task.scenario is not None:
         timetable = with_scenario(timetable, task.scenario)

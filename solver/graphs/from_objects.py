@@ -29,7 +29,7 @@ def graph_from_frame(frame: Any, columns: str | Sequence[str | int] | None, dire
         refuse_foreign(frame, "Graph.from_frame")
         raise InputError(
             f"Graph.from_frame takes a data frame of pandas, polars or Arrow, not {type(frame).__name__}. "
-            "Use read_graph for a file, and Graph.from_edges for a list."
+            "For a list of edges, use Graph.from_edges."
         )
     table, chosen = to_polars(frame), parse_columns(columns)
     require_arrivals(chosen, ends)
