@@ -7,6 +7,8 @@ from pathlib import Path
 from solver.errors import InputError
 from solver.files.containers import Source
 from solver.files.document import Document
+from solver.files.foreign import is_networkx_graph
+from solver.files.frames import is_frame
 from solver.files.options import FileOptions
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.model.timetable import TimetableModel
@@ -31,6 +33,10 @@ def read_timetable(
     encoding: that of the text, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """
+    if is_frame(source) or is_networkx_graph(source):
+        raise InputError(
+            "read_timetable takes files. For a frame of connections, give it the bytes of a CSV or Parquet."
+        )
     options = FileOptions(encoding=encoding, skip_bad_rows=skip_bad_rows)
     sources = [source] if isinstance(source, str | bytes | os.PathLike) else list(source)
     return Timetable(timetable_from_sources(sources, options))

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from solver.errors import Notice
+from solver.errors import InputError, Notice
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.route_queries import RouteQueries
@@ -105,6 +105,8 @@ class Timetable(StationQueries, RouteQueries):
 
 
 def model_of(timetable: Timetable) -> TimetableModel:
+    if not isinstance(timetable, Timetable):
+        raise InputError(f"A Timetable is needed, not a {type(timetable).__name__}. Make one with read_timetable.")
     return timetable._model
 
 

@@ -130,3 +130,11 @@ def test_views_of_plain_values_are_edges_but_keys_are_not():
     ):
         with pytest.raises(InputError, match=r"Graph\.from_networkx\("):
             Graph.from_edges(view)
+
+
+def test_the_functions_for_timetables_name_the_right_call_too():
+    frame = pl.DataFrame({"from": ["A"], "to": ["B"], "departure": [1], "arrival": [2]})
+    with pytest.raises(solver.InputError, match="takes files"):
+        solver.read_timetable(frame)
+    with pytest.raises(solver.InputError, match="Make one with read_timetable"):
+        solver.solve_timetable(frame)

@@ -122,7 +122,7 @@ def _arrive(offered: Array, latest: Array, least: Array, arrival: Any) -> None:
 
 
 @in_place
-def _write(least: Array, too_long: np.uint32, cells: Array, first_column: int) -> None:
+def _write(least: Array, too_long: Any, cells: Array, first_column: int) -> None:
     for vertex in range(len(cells)):
         row, into = least[vertex], cells[vertex, first_column : first_column + _LANES]
         for lane in range(len(into)):
