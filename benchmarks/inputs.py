@@ -1,5 +1,7 @@
 """Seeded graphs, as unsorted arrays with distinct weights."""
 
+from collections.abc import Callable
+
 import numpy as np
 import polars as pl
 
@@ -37,3 +39,19 @@ def real_graph(name: str) -> Edges:
 
 def as_csv(edges: Edges) -> bytes:
     return pl.DataFrame(dict(zip(("from", "to", "weight"), edges, strict=True))).write_csv().encode()
+
+
+# The graph set, on which apnp is compared with its peers. Each is made when it is called.
+GRAPH_SET: dict[str, Callable[[], Edges]] = {
+    "CollegeMsg": lambda: real_graph("CollegeMsg.txt"),
+    "email-Eu-core": lambda: real_graph("email-Eu-core-temporal.txt.gz"),
+    "random, n=2,000, m=200k": lambda: random_graph(2000, 200_000),
+    "random, n=10,000, m=1M": lambda: random_graph(10_000, 1_000_000),
+    "acyclic, n=4,096, m=1M": lambda: acyclic_graph(4096, 1_000_000),
+    "banded, n=4,096, m=1M": lambda: banded_graph(4096, 1_000_000),
+}
+
+
+def shuffled(edges: Edges) -> Array:
+    """The three arrays as rows of one, with the edges in no order."""
+    return np.ascontiguousarray(np.random.default_rng(0).permutation(np.stack(edges), axis=1))

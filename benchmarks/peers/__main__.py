@@ -1,10 +1,11 @@
-"""apnp beside its peers, on Linux: python -m benchmarks.peers [CORES]
+"""apnp beside its peers, on Linux: python -m benchmarks.peers [CORES] [--only graphs|measures|timetables]
 
-Each side runs in a process of its own, on the same cores and the same file. Writes docs/images/peers.png.
+Each side runs in a process of its own, on the same cores and the same file.
+A run of all parts writes docs/images/peers.png.
 """
 
+import argparse
 import statistics
-import sys
 import tempfile
 from pathlib import Path
 
@@ -12,11 +13,13 @@ import matplotlib.pyplot as plt
 
 from benchmarks.peers.comparison import Comparison
 from benchmarks.peers.graphs import compare_graphs
+from benchmarks.peers.measures import NOTES, PEERS, MeasureComparison, compare_measures
 from benchmarks.peers.running import install_peers
 from benchmarks.peers.timetables import compare_timetables
 from benchmarks.timing import ROOT, print_machine, print_table
 from worker.warm_up import warm_everything
 
+_PARTS = "graphs", "measures", "timetables"
 _HEADER = [
     "work",
     "peer",
@@ -59,15 +62,7 @@ def _plot(comparisons: list[Comparison]) -> None:
     figure.savefig(ROOT / "docs" / "images" / "peers.png", dpi=90)
 
 
-def main(cores: int) -> None:
-    install_peers()
-    warm_everything()
-    print_machine()
-    print(f"Each side has {cores} of the cores. Pairs of figures are the peer's, then apnp's.")
-    with tempfile.TemporaryDirectory() as folder:
-        graphs = list(compare_graphs(Path(folder), cores))
-        comparisons = [*graphs, *compare_timetables(Path(folder), cores)]
-    print_table(_HEADER, map(_row, comparisons))
+def _print_graph_figures(graphs: list[Comparison]) -> None:
     print(f"\nGeometric mean of the graphs' ratios: {statistics.geometric_mean(c.ratio for c in graphs):.0f}")
     floors = (
         [
@@ -79,8 +74,45 @@ def main(cores: int) -> None:
         for c in graphs
     )
     print_table(["graph", "floor, ms", "apnp / floor", "a process's first call, with imports, ms"], floors)
-    _plot(comparisons)
+
+
+def _print_measures(found: list[MeasureComparison]) -> None:
+    by_work = {work: [c for c in found if c.work == work] for work in PEERS}
+    header = ["work", "graph", "peer, ms", "apnp, ms", "ratio", "sources timed", "answers that differ", "unexplained"]
+    print_table(header, (_measure_row(c) for rows in by_work.values() for c in rows))
+    means = ([work, PEERS[work], statistics.geometric_mean(c.ratio for c in rows)] for work, rows in by_work.items())
+    print_table(["work", "peer", "geometric mean of the ratios"], means)
+    print(f"\n{NOTES}")
+
+
+def _measure_row(found: MeasureComparison) -> list[object]:
+    times = [1000 * found.their_seconds, 1000 * found.our_seconds, found.ratio]
+    counts = [f"{found.sampled:,} of {found.sources:,}", f"{found.differing:,} of {found.compared:,}"]
+    return [found.work, found.graph, *times, *counts, found.unexplained]
+
+
+def main(cores: int, only: str | None) -> None:
+    install_peers()
+    warm_everything()
+    print_machine()
+    print(f"Each side has {cores} of the cores. Pairs of figures are the peer's, then apnp's.")
+    parts = [only] if only else _PARTS
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        graphs = list(compare_graphs(folder, cores)) if "graphs" in parts else []
+        timetables = list(compare_timetables(folder, cores)) if "timetables" in parts else []
+        if graphs or timetables:
+            print_table(_HEADER, map(_row, graphs + timetables))
+        if graphs:
+            _print_graph_figures(graphs)
+        if "measures" in parts:
+            _print_measures(list(compare_measures(folder, cores)))
+    if only is None:
+        _plot(graphs + timetables)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 1)
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.peers", description="Time apnp beside its peers.")
+    parser.add_argument("cores", nargs="?", type=int, default=1, help="how many cores each side gets (default: 1)")
+    parser.add_argument("--only", choices=_PARTS, help="run this part alone")
+    main(**vars(parser.parse_args()))

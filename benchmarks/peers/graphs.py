@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 import solver
-from benchmarks.inputs import Edges, acyclic_graph, banded_graph, random_graph, real_graph
+from benchmarks.inputs import GRAPH_SET, shuffled
 from benchmarks.peers.comparison import Comparison, require_agreement
 from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
@@ -18,24 +18,15 @@ _PAPER_SOURCES = 8
 
 
 def compare_graphs(folder: Path, cores: int) -> Iterator[Comparison]:
-    graphs = {
-        "CollegeMsg": real_graph("CollegeMsg.txt"),
-        "email-Eu-core": real_graph("email-Eu-core-temporal.txt.gz"),
-        "random, n=2,000, m=200k": random_graph(2000, 200_000),
-        "random, n=10,000, m=1M": random_graph(10_000, 1_000_000),
-        "acyclic, n=4,096, m=1M": acyclic_graph(4096, 1_000_000),
-        "banded, n=4,096, m=1M": banded_graph(4096, 1_000_000),
-    }
-    for name, edges in graphs.items():
-        yield _compare(name, edges, folder, cores)
+    for name, make in GRAPH_SET.items():
+        yield _compare(name, shuffled(make()), folder, cores)
 
 
-def _compare(name: str, edges: Edges, folder: Path, cores: int) -> Comparison:
-    shuffled = np.ascontiguousarray(np.random.default_rng(0).permutation(np.stack(edges), axis=1))
-    graph, arrays, text = solver.Graph.from_arrays(*shuffled), folder / "edges.npy", folder / "edges.txt"
-    np.save(arrays, shuffled)
+def _compare(name: str, edges: Array, folder: Path, cores: int) -> Comparison:
+    graph, arrays, text = solver.Graph.from_arrays(*edges), folder / "edges.npy", folder / "edges.txt"
+    np.save(arrays, edges)
     # TGLib's fourth column is the time that an edge takes.
-    pl.DataFrame(shuffled.T).with_columns(lasts=0).write_csv(text, include_header=False, separator=" ")
+    pl.DataFrame(edges.T).with_columns(lasts=0).write_csv(text, include_header=False, separator=" ")
     compared = graph.vertices[:: max(1, graph.vertex_count // _COMPARED_SOURCES)]
     ours, theirs = (
         run_side(side, cores, arrays=arrays, text=text, compared=compared) for side in ("apnp_graph", "tglib_graph")

@@ -49,7 +49,11 @@ def run_side(side: str, cores: int, **task: Any) -> Outcome:
     if side.endswith(".cjs"):
         command = ["node", str(_HERE / "sides" / side)]
     else:
-        python = sys.executable if side.startswith("apnp") else str(_HOME / "python" / "bin" / "python")
+        python = (
+            sys.executable
+            if side.startswith("apnp") or side == "waiting_scan"
+            else str(_HOME / "python" / "bin" / "python")
+        )
         command = [python, "-m", f"{__package__}.sides.{side}"]
     chosen = sorted(os.sched_getaffinity(0))[:cores]
     with tempfile.TemporaryDirectory() as folder:
