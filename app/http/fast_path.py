@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from inspect import getclosurevars, iscoroutinefunction
-from typing import Any, get_origin
+from typing import Any
 
 from fastapi.dependencies.models import Dependant
 from fastapi.routing import APIRoute
@@ -31,17 +31,14 @@ def _takes_plain_parameters(dependant: Dependant) -> bool:
         return False
     if [parameter.name for parameter in dependant.query_params] != ["query"]:
         return False
-    if not _is_flat_model(dependant.query_params[0].field_info):
+    if not _is_model(dependant.query_params[0].field_info):
         return False
     return all(_is_plain_text(segment.name, segment.field_info) for segment in dependant.path_params)
 
 
-def _is_flat_model(query: FieldInfo) -> bool:
-    """A model in which no field may be given twice."""
+def _is_model(query: FieldInfo) -> bool:
     model = query.annotation
-    if query.metadata or not (isinstance(model, type) and issubclass(model, BaseModel)):
-        return False
-    return not any(get_origin(field.annotation) is list for field in model.model_fields.values())
+    return not query.metadata and isinstance(model, type) and issubclass(model, BaseModel)
 
 
 def _is_plain_text(name: str, segment: FieldInfo) -> bool:

@@ -55,7 +55,8 @@ class StrictRoute(APIRoute):
 
         if may_skip_fastapi(self, handle):
             segments = [segment.name for segment in self.dependant.path_params]
-            handle = partial(self._handle_directly, hints["query"], segments)
+            lists = {name for name, is_list in repeatable.items() if is_list}
+            handle = partial(self._handle_directly, hints["query"], lists, segments)
 
         streams = StreamingResponse in (self.response_class, hints.get("return"))
 
@@ -68,10 +69,15 @@ class StrictRoute(APIRoute):
 
         return handle_strictly
 
-    async def _handle_directly(self, model: type[BaseModel], segments: list[str], request: Request) -> Response:
+    async def _handle_directly(
+        self, model: type[BaseModel], lists: set[str], segments: list[str], request: Request
+    ) -> Response:
         """What FastAPI would do, without its walk over each field, which costs a cached query a third of its time."""
+        given: dict[str, Any] = dict(request.query_params.multi_items())
+        for name in lists.intersection(given):
+            given[name] = request.query_params.getlist(name)
         try:
-            query = model.model_validate(dict(request.query_params.multi_items()))
+            query = model.model_validate(given)
         except ValidationError as error:
             raise RequestValidationError(
                 [item | {"loc": ("query", *item["loc"])} for item in error.errors()]

@@ -17,7 +17,9 @@ MONDAY = "2030-05-06T08:00"
 
 @pytest.fixture(scope="module")
 def example(service):
-    return upload(service.client, EXAMPLE_FEED.read_bytes(), "timetables", depart_at=MONDAY)
+    """The example under an id of its own, so that no other test has named it or solved it."""
+    files = {file.name: file.read_bytes() for file in sorted(EXAMPLE_FEED.with_suffix("").iterdir())}
+    return upload(service.client, zipped(files), "timetables", depart_at=MONDAY)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.calls import ok, problem, upload
 from tests.support.feeds import tables, zipped
-from tests.support.processes import APNP, Serve, environment
+from tests.support.processes import APNP, Serve, environment, wait_for
 from worker.errors import UnavailableError
 from worker.launcher.listening import check_exposure
 from worker.settings import Settings
@@ -104,6 +104,7 @@ def test_users_text_stays_text_in_logs_and_headers(service):
     assert headers["content-disposition"] == f'attachment; filename="matrix-{job["id"]}.json"'
     assert "set-cookie" not in str(headers).lower()
     request = service.client.delete("/v1/graphs/a%0Ab%1B[2J").headers["x-request-id"]
+    wait_for(lambda: request in service.output())  # a request is logged after its answer is sent
     entries = [json.loads(line) for line in service.output().splitlines() if line.startswith("{")]
     assert "\x1b" not in service.output() and any(e.get("job_id") == job["id"] and e["request_id"] for e in entries)
     assert [entry["path"] for entry in entries if entry.get("request_id") == request] == ["/v1/graphs/a\nb\x1b[2J"]
