@@ -101,26 +101,6 @@ def _lowest_bit(builder: Any, word: Any) -> Any:
     return builder.cttz(word, ir.IntType(1)(1))
 
 
-def append_bits(numbers: Array, group: int, word: np.uint64) -> None:
-    """Append bit k of `word`, as a new lowest digit, to the uint16 `numbers[64 * group + k]`."""
-    lanes = slice(64 * group, 64 * group + 64)
-    bits = np.unpackbits(np.array([word], np.uint64).view(np.uint8), bitorder="little")
-    numbers[lanes] = 2 * numbers[lanes] + bits
-
-
-@compiles(append_bits, types.none, types.Array, types.Integer, types.Integer)
-def _append_bits(builder: Any, data: Any, group: Any, word: Any) -> None:
-    vector = ir.VectorType(ir.IntType(16), 64)
-    place = _element(builder, data, group, vector)
-    numbers = builder.load(place, align=2, typ=vector)
-    # Each lane tests its own bit in a copy of its quarter. A cast to 64 booleans would go bit by bit on ARM.
-    quarters = builder.bitcast(word, ir.VectorType(ir.IntType(16), 4))
-    copies = builder.shuffle_vector(quarters, quarters, ir.VectorType(ir.IntType(32), 64)([k // 16 for k in range(64)]))
-    bits = vector([1 << k % 16 for k in range(64)])
-    minus_bits = builder.sext(builder.icmp_unsigned("==", builder.and_(copies, bits), bits), vector)
-    builder.store(builder.sub(builder.add(numbers, numbers), minus_bits), place, align=2)
-
-
 compiles(operator.or_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.or_(a, b))
 compiles(operator.and_, _SET, _SetType, _SetType)(lambda builder, a, b: builder.and_(a, b))
 compiles(operator.xor, _SET, _SetType, _SetType)(lambda builder, a, b: builder.xor(a, b))

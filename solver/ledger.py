@@ -11,9 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bitsets import LANES, WORDS, append_bits, empty_sets, load, lowest_bit, store
+from solver.bitsets import LANES, WORDS, empty_sets, load, lowest_bit, store
 from solver.compiled import Array, in_place, inlined, kernel
+from solver.lookup import GROUP, look_up
 from solver.matrix.cells import UNREACHED
+
+_MOST_DIGITS = LANES.bit_length()
 
 
 class Ledger(NamedTuple):
@@ -40,42 +43,47 @@ def record_gain(gain_counts: Array, values: Array, digits: Array, vertex: int, v
     store(digits, row, load(digits, row) ^ ~has)
 
 
-@kernel
 def write_cells(ledger: Ledger, cells: Array) -> None:
     """Fill `cells[vertex, lane]`. Lanes that were in a set before its first gain get no true value."""
-    value_of, gain_of = np.empty(LANES + 1, np.uint32), np.empty(LANES, np.uint16)
-    for vertex in range(len(cells)):
-        _write_lanes(ledger, vertex, value_of, gain_of, cells[vertex])
+    write_columns(ledger, np.arange(len(cells), dtype=np.uint32), cells, 0)
 
 
 @kernel
 def write_columns(ledger: Ledger, vertices: Array, rows: Array, first_column: int) -> None:
     """The same with a row for each of `vertices`, in which the lanes are the columns from `first_column` on."""
-    value_of, gain_of = np.empty(LANES + 1, np.uint32), np.empty(LANES, np.uint16)
-    for row in range(len(vertices)):
-        _write_lanes(ledger, np.int64(vertices[row]), value_of, gain_of, rows[row, first_column : first_column + LANES])
+    value_of, spare = np.empty(LANES + GROUP, np.uint32), np.empty(GROUP, np.uint32)
+    binary = np.empty((_MOST_DIGITS, WORDS), np.uint64)
+    _write_rows(ledger, vertices, rows, first_column, value_of, binary, spare)
 
 
 @in_place
-def _write_lanes(ledger: Ledger, vertex: np.int64 | int, value_of: Array, gain_of: Array, cells: Array) -> None:
+def _write_rows(
+    ledger: Ledger, vertices: Array, rows: Array, first_column: int, value_of: Array, binary: Array, spare: Array
+) -> None:
+    for row in range(len(vertices)):
+        gains = _decode(ledger, vertices[row], value_of, binary)
+        cells = rows[row, first_column : first_column + LANES]
+        whole_groups, rest = divmod(len(cells), GROUP)
+        for group in range(whole_groups):
+            look_up(cells, GROUP * group, value_of, gains, binary, group)
+        if rest:
+            look_up(spare, 0, value_of, gains, binary, whole_groups)
+            for lane in range(rest):
+                cells[GROUP * whole_groups + lane] = spare[lane]
+
+
+@inlined
+def _decode(ledger: Ledger, vertex: int, value_of: Array, binary: Array) -> int:
+    """Fill in a vertex's values and the binary digits of its lanes' gain numbers. Returns its number of gains."""
     gain_counts, values, digits = ledger
     gains = int(gain_counts[vertex])
-    if gains == 0:
-        for lane in range(len(cells)):
-            cells[lane] = UNREACHED
-        return
     for gain in range(gains):
         value_of[gain] = values[gain, vertex]
     value_of[gains] = UNREACHED
-    digit_count = 1
+    digit_count = 0
     while gains >> digit_count:
         digit_count += 1
-    for lane in range(LANES):
-        gain_of[lane] = 0
-    for word in range(WORDS):
-        binary = np.uint64(0)  # a binary digit is the XOR of the Gray digits from the top down to it
-        for digit in range(digit_count - 1, -1, -1):
-            binary ^= digits[digit * len(gain_counts) + vertex, word]
-            append_bits(gain_of, word, binary)
-    for lane in range(len(cells)):
-        cells[lane] = value_of[gain_of[lane]]
+    for digit in range(digit_count - 1, -1, -1):  # a binary digit is the XOR of the Gray digits down to it
+        gray = load(digits, digit * len(gain_counts) + vertex)
+        store(binary, digit, gray if digit == digit_count - 1 else gray ^ load(binary, digit + 1))
+    return gains

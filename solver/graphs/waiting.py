@@ -17,12 +17,14 @@ from solver.graphs.rules import Rules, subtractable
 from solver.graphs.sweep import seed
 from solver.graphs.timeline import ARC, ARRIVAL, DEPARTURE, KIND, Repeats, timeline
 from solver.ledger import Ledger, new_ledger, record_gain
-from solver.names import read_only
 from solver.ranges import range_bounds
 
-# Two more columns of an event, in place of ARC: the place of its arrival in the queues, which lie vertex after vertex,
-# and for a departure the place of the oldest arrival that it may follow.
-_PLACE, _OLDEST = ARC, ARC + 1
+# Two more columns of an event, in place of ARC: the number of its arrival among those at its head, and for a departure
+# the number of the oldest arrival at its tail that it may follow.
+_NUMBER, _OLDEST = ARC, ARC + 1
+# The columns of a vertex's queue, which is a ring: where that begins, its size less one, and the ends of its older
+# arrivals and of all.
+_START, _MASK, _END_OF_OLDER, _END = range(4)
 # The rows of a vertex's sets.
 _SOURCES, _NEWER, _REACHED = range(3)
 _SETS = 3
@@ -30,7 +32,7 @@ _SETS = 3
 
 class Program(NamedTuple):
     events: Array
-    first_place: Array  # by vertex
+    ring_sizes: Array  # by vertex: a power of two, with room for all that wait there or are on their way
 
 
 def program_of(graph: GraphModel, rules: Rules) -> Program:
@@ -38,61 +40,74 @@ def program_of(graph: GraphModel, rules: Rules) -> Program:
     allowed = rules.allowed_edges(graph)
     if allowed is not None:
         events = events[allowed[events[:, EDGE]]]
-    first_place = range_bounds(np.bincount(events[:, HEAD][events[:, KIND] != DEPARTURE], minlength=graph.vertex_count))
-    leaves, arrives = (read_only(subtractable(times)) for times in (graph.weights, graph.arrival_times))
-    program = Program(np.empty((len(events), _OLDEST + 1), np.uint32), first_place)
-    _place(events, leaves, arrives, rules.longest_wait(graph), graph.edge_count * 2, program)
+    edges = events[:, EDGE]
+    times = graph.weights[edges]
+    if graph.arrivals is not None:
+        times = np.where(events[:, KIND] == ARRIVAL, graph.arrivals[edges], times)
+    program = Program(np.empty((len(events), _OLDEST + 1), np.uint32), np.ones(graph.vertex_count, np.int64))
+    _number(events, subtractable(times), rules.longest_wait(graph), graph.edge_count * 2, program)
     return program
 
 
 def sweep_waiting(program: Program, sources: Array) -> tuple[Ledger, int]:
     """The ledger of last edges from up to 512 sources, and the steps taken."""
-    vertex_count = len(program.first_place) - 1
+    vertex_count = len(program.ring_sizes)
     sets = empty_sets(_SETS * vertex_count)
     seed(sets, (_SETS * sources + _SOURCES).astype(np.uint32))
     seed(sets, (_SETS * sources + _REACHED).astype(np.uint32))
     ledger = new_ledger(vertex_count, len(sources))
-    queues = empty_sets(int(program.first_place[-1]), zeroed=False)
-    ends = np.repeat(program.first_place[:-1], 2).reshape(-1, 2)
-    _advance(program.events, sets, queues, ends, empty_sets(1), ledger)
+    starts = range_bounds(program.ring_sizes)
+    queues = np.zeros((vertex_count, _END + 1), np.int64)
+    queues[:, _START], queues[:, _MASK] = starts[:-1], program.ring_sizes - 1
+    _advance(program.events, sets, queues, empty_sets(int(starts[-1]), zeroed=False), empty_sets(1), ledger)
     return ledger, len(program.events)
 
 
 @kernel
-def _place(
-    events: Array, leaves: Array, arrives: Array, wait: np.uint64 | np.float64, arc_count: int, program: Program
-) -> None:
-    oldest, free = program.first_place[:-1].copy(), program.first_place[:-1].copy()
-    arrived = np.empty(program.first_place[-1], arrives.dtype)
+def _number(events: Array, times: Array, wait: np.uint64 | np.float64, arc_count: int, program: Program) -> None:
+    """Arrivals lapse in the order in which they came, so one index into the events finds all that have."""
+    numbered, ring_sizes = program
+    lapsed, arrived = np.zeros(len(ring_sizes), np.int64), np.zeros(len(ring_sizes), np.int64)
     departure_of = np.empty(arc_count, np.uint32)
-    placed = program.events
+    oldest = 0
     for at in range(len(events)):
-        tail, head, edge, kind = events[at, TAIL], events[at, HEAD], events[at, EDGE], events[at, KIND]
-        placed[at, TAIL], placed[at, HEAD], placed[at, EDGE], placed[at, KIND] = tail, head, edge, kind
-        if kind != ARRIVAL:
-            while oldest[tail] < free[tail] and leaves[edge] - arrived[oldest[tail]] > wait:
-                oldest[tail] += 1
-            placed[at, _OLDEST] = oldest[tail]
+        while times[at] - times[oldest] > wait:
+            lapsed[events[oldest, HEAD]] += events[oldest, KIND] != DEPARTURE
+            oldest += 1
+        tail, head, kind = events[at, TAIL], events[at, HEAD], events[at, KIND]
+        numbered[at, TAIL], numbered[at, HEAD], numbered[at, EDGE], numbered[at, KIND] = (
+            tail,
+            head,
+            events[at, EDGE],
+            kind,
+        )
+        numbered[at, _OLDEST] = lapsed[tail]
         if kind == DEPARTURE:
             departure_of[events[at, ARC]] = at
+            numbered[at, _NUMBER] = lapsed[head]  # for now: the oldest that its set must not overwrite
             continue
-        placed[at, _PLACE], arrived[free[head]] = free[head], arrives[edge]
+        must_stay = lapsed[head]
         if kind == ARRIVAL:
-            placed[departure_of[events[at, ARC]], _PLACE] = free[head]
-        free[head] += 1
+            departure = departure_of[events[at, ARC]]
+            must_stay, numbered[departure, _NUMBER] = numbered[departure, _NUMBER], arrived[head]
+        numbered[at, _NUMBER] = arrived[head]
+        arrived[head] += 1
+        while ring_sizes[head] < arrived[head] - must_stay:
+            ring_sizes[head] *= 2
 
 
 @in_place
-def _advance(events: Array, sets: Array, queues: Array, ends: Array, nobody: Array, ledger: Ledger) -> None:
-    """`ends` has by vertex the end of its older arrivals, and of all. An edge under way waits at its future place."""
+def _advance(events: Array, sets: Array, queues: Array, rings: Array, nobody: Array, ledger: Ledger) -> None:
+    """An edge under way waits at its future place in the ring."""
     gain_counts, values, digits = ledger
     for at in range(len(events)):
-        kind, place = events[at, KIND], events[at, _PLACE]
+        kind, head, number = events[at, KIND], events[at, HEAD], events[at, _NUMBER]
+        place = _place(queues, head, number)
         if kind != ARRIVAL:
-            store(queues, place, _ready(sets, queues, ends, nobody, events[at, TAIL], events[at, _OLDEST]))
+            store(rings, place, _ready(sets, queues, rings, nobody, events[at, TAIL], events[at, _OLDEST]))
         if kind != DEPARTURE:
-            head, riders = events[at, HEAD], load(queues, place)
-            ends[head, 1] = place + 1
+            riders = load(rings, place)
+            queues[head, _END] = number + 1
             store(sets, _SETS * head + _NEWER, load(sets, _SETS * head + _NEWER) | riders)
             had = load(sets, _SETS * head + _REACHED)
             if has_any(riders & ~had):
@@ -101,14 +116,19 @@ def _advance(events: Array, sets: Array, queues: Array, ends: Array, nobody: Arr
 
 
 @inlined
-def _ready(sets: Array, queues: Array, ends: Array, nobody: Array, vertex: int, oldest: int) -> int:
+def _place(queues: Array, vertex: int, number: int) -> int:
+    return int(queues[vertex, _START] + (number & queues[vertex, _MASK]))
+
+
+@inlined
+def _ready(sets: Array, queues: Array, rings: Array, nobody: Array, vertex: int, oldest: int) -> int:
     """Who may leave the vertex now: its own source, and all who came with the arrivals from `oldest` on."""
-    if oldest > ends[vertex, 0]:  # some of the newer have lapsed, so the rest become the older
+    if oldest > queues[vertex, _END_OF_OLDER]:  # some of the newer have lapsed, so the rest become the older
         union = load(nobody, 0)
         store(sets, _SETS * vertex + _NEWER, union)
-        for place in range(ends[vertex, 1] - 1, oldest - 1, -1):
-            union = union | load(queues, place)
-            store(queues, place, union)
-        ends[vertex, 0] = ends[vertex, 1]
+        for number in range(queues[vertex, _END] - 1, oldest - 1, -1):
+            union = union | load(rings, _place(queues, vertex, number))
+            store(rings, _place(queues, vertex, number), union)
+        queues[vertex, _END_OF_OLDER] = queues[vertex, _END]
     ready = load(sets, _SETS * vertex + _SOURCES) | load(sets, _SETS * vertex + _NEWER)
-    return ready | load(queues, oldest) if oldest < ends[vertex, 0] else ready
+    return ready | load(rings, _place(queues, vertex, oldest)) if oldest < queues[vertex, _END_OF_OLDER] else ready

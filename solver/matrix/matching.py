@@ -43,7 +43,8 @@ class Matching:
 
 
 def _kind(problem: Problem) -> str:
-    return f"a matrix of `{problem.value_name}`" if problem.reduction is None else "a table of accessibility"
+    meaning = problem.options.get("measure", problem.value_name)
+    return f"a matrix of `{meaning}`" if problem.reduction is None else "a table of accessibility"
 
 
 def _row_ids(problem: Problem) -> pl.Series:

@@ -149,6 +149,7 @@ def test_a_later_departure_is_the_better_one(client):
     for measure, better, worse in ("latest_departure", 2, 1), ("earliest_arrival", 1, 2):
         answer = ok(client.get(f"/v1/jobs/{job_id(measure, *now)}/comparison?base={job_id(measure, *before)}"))
         assert (answer["faster"], answer["slower"], answer["mean_change"]) == (better, worse, 2)
+    problem(client.get(f"/v1/jobs/{job_id('fewest_hops', *now)}/comparison?base={job_id('fastest', *before)}"), 422)
 
 
 def test_options_that_do_not_go_together(client):

@@ -12,8 +12,9 @@ from solver.graphs.timeline import arcs_of
 from solver.lazy import cached_property
 from solver.ledger import write_columns
 from solver.matrix.cells import CELL_BYTES, UNREACHED
-from solver.matrix.problem import BLOCK_BYTES, Block, Progress, no_progress
+from solver.matrix.problem import Block, Progress, no_progress
 
+_BLOCK_BYTES = 512 << 20
 _SWEEPS_A_SEARCH = 8  # what a search from one source costs, roughly
 
 
@@ -25,7 +26,7 @@ class LatestDepartureProblem(GraphProblem):
     @property
     def block_height(self) -> int:
         """Any block needs the sweeps from all targets, so it has as many rows as fit."""
-        return max(1, min(len(self.sources), BLOCK_BYTES // (CELL_BYTES * max(1, self.graph.vertex_count))))
+        return max(1, min(len(self.sources), _BLOCK_BYTES // (CELL_BYTES * max(1, self.graph.vertex_count))))
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
@@ -51,6 +52,11 @@ class LatestDepartureProblem(GraphProblem):
 
     def values(self, cells: Array) -> Array:
         return times_of(self.graph.weights, cells)
+
+    def working_bytes(self) -> int:
+        """The ledger has only one sweep's lanes, however tall the block is."""
+        usual = 3 * self.block_height
+        return super().working_bytes() + CELL_BYTES * self.graph.vertex_count * (self.block_height + LANES - usual)
 
     def estimated_seconds(self) -> float:
         sweeps = ceil_div(self.graph.vertex_count, LANES) * ceil_div(len(self.sources), self.block_height)
