@@ -2,14 +2,20 @@
 
 export const current = () => Object.fromEntries(new URLSearchParams(location.search));
 
+/** Every value of a parameter that may be repeated. */
+export const currentList = (name) => new URLSearchParams(location.search).getAll(name);
+
+/** A list becomes a repeated parameter, and empty values are left out. */
 export function queryString(values) {
-  const given = Object.entries(values).filter(([, value]) => (value ?? "") !== "");
+  const pairs = Object.entries(values).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
+  const given = pairs.filter(([, value]) => (value ?? "") !== "");
   return given.length ? `?${new URLSearchParams(given)}` : "";
 }
 
 /** Changes the address without drawing the page again. */
 export function amend(changes) {
-  history.replaceState(null, "", location.pathname + queryString({ ...current(), ...changes }));
+  const standing = Object.fromEntries(Object.keys(current()).map((name) => [name, currentList(name)]));
+  history.replaceState(null, "", location.pathname + queryString({ ...standing, ...changes }));
 }
 
 export function go(values) {

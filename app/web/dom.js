@@ -17,9 +17,12 @@ export function fill(node, ...children) {
 
 export const note = (...text) => element("p", { class: "quiet" }, ...text);
 
-export function failure(error) {
+/** `retry`, if given, is offered where trying again could help. */
+export function failure(error, retry) {
   const faults = (error.problem?.errors ?? []).map(({ where, message }) => element("li", {}, `${where}: ${message}`));
-  return element("div", { class: "error", role: "alert" }, error.message, faults.length > 0 && element("ul", {}, faults));
+  const mayPass = retry && (!error.problem?.status || error.problem.status >= 429);
+  const again = mayPass && element("button", { type: "button", onclick: () => retry() }, "Try again");
+  return element("div", { class: "error", role: "alert" }, error.message, faults.length > 0 && element("ul", {}, faults), again);
 }
 
 export function warning({ message, count, examples }) {
@@ -32,11 +35,11 @@ export function counted(count, one, many = `${one}s`) {
   return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 }
 
-/** Shows a template as the page, and returns its parts by name. */
-export function showTemplate(id) {
+/** Shows a template in a container, and returns its parts by name. */
+export function showTemplate(id, container = document.querySelector("main")) {
   const content = document.getElementById(id).content.cloneNode(true);
   const parts = Object.fromEntries([...content.querySelectorAll("[data-part]")].map((node) => [node.dataset.part, node]));
-  fill(document.querySelector("main"), content);
+  fill(container, content);
   return parts;
 }
 

@@ -3,20 +3,18 @@
 import { current, go } from "./address.js";
 import { call } from "./api.js";
 import { element, failure, fill, note, showTemplate, turns } from "./dom.js";
-import { heading } from "./heading.js";
 import { HeatMap } from "./heat.js";
 import { showJob } from "./job.js";
 
 const MOST_EDGES_SHOWN = 500;
 
-export function openGraph(path, record) {
-  const parts = showTemplate("graph");
+export function openGraph(container, path, record) {
+  const parts = showTemplate("graph", container);
   const fields = parts.form.elements;
   const begin = turns();
   const submit = (from = fields.from.value, to = fields.to.value) =>
     go({ ...current(), from, to, strict: fields.strict.checked || null });
   const heat = new HeatMap(parts.heat, path, record, submit);
-  fill(parts.heading, heading(record));
   showJob(parts.job, path, () => ({ strict: fields.strict.checked }));
   const suggest = ({ items }) => fill(parts.vertices, items.map((value) => element("option", { value })));
   call(`${path}/vertices`, { limit: 2000 }).then(suggest, () => {}); // the heat map shows the same error

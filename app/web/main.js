@@ -3,11 +3,19 @@
 import { current } from "./address.js";
 import { call } from "./api.js";
 import { element, failure, fill, note, turns } from "./dom.js";
+import { openAnalysis } from "./analysis.js";
 import { openGraph } from "./graph.js";
+import { heading } from "./heading.js";
 import { acceptDrops, openLibrary } from "./library.js";
-import { openTimetable } from "./timetable.js";
+import { openPlanner } from "./planner.js";
+import { openStation } from "./station.js";
 
-const VIEWS = { timetable: openTimetable, graph: openGraph };
+// A view takes an empty container, the upload's path in the API and its record, and returns what answers an address.
+// Its container leaves the document when another view is chosen.
+const VIEWS = {
+  timetable: { planner: openPlanner, station: openStation, analysis: openAnalysis },
+  graph: { graph: openGraph },
+};
 const main = document.querySelector("main");
 const begin = turns();
 let shown = null;
@@ -21,15 +29,18 @@ async function route() {
     return openLibrary();
   }
   const path = `${kind}s/${encodeURIComponent(query[kind])}`;
-  if (shown?.path !== path) {
+  const view = Object.hasOwn(VIEWS[kind], query.view) ? query.view : Object.keys(VIEWS[kind])[0];
+  if (shown?.path !== path || shown.view !== view) {
     shown = null;
     fill(main, note("Loading…"));
     try {
       const record = await call(path);
       if (!isLatest()) return;
-      shown = { path, answer: VIEWS[kind](path, record) };
+      const container = element("div", { class: `view ${view}` });
+      fill(main, element("div", { class: "heading" }, heading(record)), container);
+      shown = { path, view, answer: VIEWS[kind][view](container, path, record) };
     } catch (error) {
-      return isLatest() && fill(main, failure(error), element("a", { href: "./" }, "See all uploads"));
+      return isLatest() && fill(main, failure(error, route), element("a", { href: "./" }, "See all uploads"));
     }
   }
   shown.answer(query);

@@ -4,7 +4,6 @@ import { current, go } from "./address.js";
 import { call } from "./api.js";
 import { StationField } from "./autocomplete.js";
 import { element, fill, note, showTemplate, turns } from "./dom.js";
-import { heading } from "./heading.js";
 import { showJob } from "./job.js";
 import { TravelMap } from "./map.js";
 import { PagedList } from "./pages.js";
@@ -13,16 +12,16 @@ import { durationText } from "./times.js";
 
 const MOST_ON_THE_MAP = 50_000;
 
-export function openTimetable(path, record) {
-  const planner = new Planner(path, record);
+export function openPlanner(container, path, record) {
+  const planner = new Planner(container, path, record);
   return (query) => planner.answer(query);
 }
 
 class Planner {
   #begin = turns();
 
-  constructor(path, record) {
-    const parts = showTemplate("timetable");
+  constructor(container, path, record) {
+    const parts = showTemplate("timetable", container);
     this.get = (route, parameters) => call(`${path}/${route}`, parameters);
     this.hasDates = Boolean(record.timezone);
     this.hasUnits = typeof record.default_depart_at === "string";
@@ -34,7 +33,6 @@ class Planner {
     this.stations = this.get("stations", { limit: MOST_ON_THE_MAP }).then((answer) => answer.items);
     this.map = new TravelMap(parts.map, this.stations, this.hasUnits, (station) => this.#pick(station));
     if (this.hasDates) this.fields.time.type = "datetime-local";
-    fill(parts.heading, heading(record));
     showJob(parts.job, path, () => ({ depart_at: this.fields.time.value || null }));
     parts.swap.onclick = () => this.#submit({ from: this.to.value, to: this.from.value });
     parts.form.onsubmit = (event) => {
