@@ -157,6 +157,14 @@ class Jobs:
         ids = self._store.zrevrangebyscore("apnp:jobs", "+inf", "-inf", offset, limit)
         return self._read([job_id.decode() for job_id in ids]), self._store.zcard("apnp:jobs")
 
+    def page_of(self, upload_id: str, offset: int, limit: int) -> tuple[list[Job], int]:
+        """Like `page`, for the jobs of one upload."""
+        ids = list(self._store.smembers(upload_key(upload_id) + ":jobs"))
+        times = self._store.zmscore("apnp:jobs", ids) if ids else []
+        dated = [(time, job_id) for time, job_id in zip(times, ids, strict=True) if time is not None]
+        chosen = sorted(dated, reverse=True)[offset : offset + limit]
+        return self._read([job_id.decode() for _, job_id in chosen]), len(dated)
+
     def cancel(self, job_id: str) -> Job:
         cancelled = self._connections.run("cancel_job", job_id)
         job = self.get(job_id)

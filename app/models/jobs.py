@@ -8,7 +8,7 @@ from pydantic import Field
 
 from app.models.derived import with_options
 from app.models.problems import ProblemDetails
-from app.models.shared import Answer, Question
+from app.models.shared import Answer, PageQuery, Question
 from solver.files.options import FileOptions
 from solver.matrix.export import Format
 from solver.schema import Notice
@@ -38,6 +38,11 @@ class UploadQuery(ReadingQuery, WaitQuery):
 
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude=self.reading_fields | set(UploadQuery.model_fields))
+
+
+class JobListQuery(PageQuery):
+    timetable_id: str | None = Field(None, description="Only the jobs of this timetable. An alias will do.")
+    graph_id: str | None = Field(None, description="Only the jobs of this graph. An alias will do.")
 
 
 class MatrixQuery(Question):

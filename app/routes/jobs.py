@@ -1,5 +1,7 @@
 """Following and reading jobs."""
 
+import asyncio
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
@@ -9,21 +11,36 @@ from app.answers.job_results import matrix_bytes, succeeded, summary
 from app.answers.starting import job_after_waiting
 from app.http.routing import new_router
 from app.models.files import MEDIA_TYPES, download
-from app.models.jobs import JobList, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
+from app.models.jobs import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
 from app.models.shared import PageQuery
 from app.routes import job_removal, job_tables
-from app.runtime.services import services_of
+from app.runtime.services import Services, services_of
+from solver.errors import InputError
 from solver.matrix.export import FORMATS
+from worker.kinds import GRAPH, TIMETABLE
 
 _reading = new_router("/v1/jobs", "jobs")
 _MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)
 
 
 @_reading.get("")
-def list_jobs(request: Request, query: Annotated[PageQuery, Query()]) -> JobList:
+async def list_jobs(request: Request, query: Annotated[JobListQuery, Query()]) -> JobList:
     """Newest first."""
-    jobs, total = services_of(request).backend.jobs.page(query.offset, query.limit)
+    services = services_of(request)
+    store = services.backend.jobs
+    upload_id = await _upload_named_in(services, query)
+    page = store.page if upload_id is None else partial(store.page_of, upload_id)
+    jobs, total = await asyncio.to_thread(page, query.offset, query.limit)
     return JobList(items=list(map(JobView.of, jobs)), total=total)
+
+
+async def _upload_named_in(services: Services, query: JobListQuery) -> str | None:
+    if query.timetable_id is not None and query.graph_id is not None:
+        raise InputError("Give `timetable_id` or `graph_id`, not both.")
+    for kind, reference in (TIMETABLE, query.timetable_id), (GRAPH, query.graph_id):
+        if reference is not None:
+            return str((await services.record(kind, reference))["id"])
+    return None
 
 
 @_reading.get("/{job_id}")

@@ -2,30 +2,49 @@
 
 import { queryString } from "./address.js";
 import { errorOf } from "./advice.js";
+import { askForKey, currentKey, keyHeaders } from "./keys.js";
 
-const KEY = "apnp-key";
-let asking = null;
+const KEY_REASONS = {
+  "/problems/key-needed": "This service needs a key for that.",
+  "/problems/read-only-key": "Your key may only read. This needs one that may write.",
+};
 
-export const hasKey = () => sessionStorage.getItem(KEY) !== null;
+export const hasKey = () => currentKey() !== null;
 
+/** The parsed answer, or null if it has no body. */
 export async function call(path, parameters = {}, request = {}) {
-  return parse(await (await send(`v1/${path}${queryString(parameters)}`, request)).text());
+  const response = await send(`v1/${path}${queryString(parameters)}`, request);
+  const text = await response.text().catch(unreachable);
+  return text ? parse(text) : null;
 }
 
-export const post = (path, content) => call(path, {}, { method: "POST", body: JSON.stringify(content) });
+const withBody = (method) => (path, content, parameters = {}) =>
+  call(path, parameters, { method, body: JSON.stringify(content) });
+
+export const post = withBody("POST");
+export const put = withBody("PUT");
+export const remove = (path, parameters = {}) => call(path, parameters, { method: "DELETE" });
 
 export async function send(url, request = {}) {
+  const writes = (request.method ?? "GET") !== "GET" && !url.endsWith("/pairs");
   for (;;) {
-    const key = sessionStorage.getItem(KEY);
-    const response = await fetch(url, { ...request, headers: key ? { Authorization: `Bearer ${key}` } : {} }).catch(() => {
-      throw new Error("The service cannot be reached. Check that it is running, and try again.");
-    });
+    const key = currentKey();
+    const response = await fetch(url, { ...request, headers: keyHeaders(key) }).catch(unreachable);
     if (response.ok) return response;
-    const problem = await response.json().catch(() => ({ detail: `The service answered ${response.status}.` }));
-    const needsKey = ["/problems/key-needed", "/problems/read-only-key"].includes(problem.type);
-    if (needsKey && (sessionStorage.getItem(KEY) !== key || (await askForKey(problem.detail)))) continue;
-    throw errorOf(problem);
+    const { status } = response;
+    const problem = await response.json().catch(() => ({ status, detail: `The service failed (error ${status}).` }));
+    const reason = KEY_REASONS[problem.type];
+    if (!reason) throw errorOf(problem);
+    if (currentKey() === key && !(await askForKey(reason, writes))) {
+      throw Object.assign(new Error(reason), { problem, needsKey: true });
+    }
   }
+}
+
+export function unreachable(cause) {
+  if (cause.name === "AbortError") throw cause;
+  const error = new Error("The service cannot be reached. Check your connection, and that it is running.");
+  throw Object.assign(error, { isUnreachable: true });
 }
 
 // Weights are exact in 64 bits, and JavaScript's numbers are not, so large ones stay text.
@@ -33,20 +52,4 @@ function parse(text) {
   if (!/[:,[]-?\d{16}/.test(text)) return JSON.parse(text);
   const exact = (value, source) => (/^-?\d+$/.test(source) && !Number.isSafeInteger(value) ? source : value);
   return JSON.parse(text, (_, value, context) => exact(value, context?.source));
-}
-
-function askForKey(reason) {
-  asking ??= new Promise((resolve) => {
-    const dialog = document.getElementById("key-dialog");
-    const input = document.getElementById("key");
-    document.getElementById("key-reason").textContent = reason;
-    dialog.returnValue = input.value = "";
-    dialog.onclose = () => {
-      if (dialog.returnValue) sessionStorage.setItem(KEY, input.value.trim());
-      asking = null;
-      resolve(Boolean(dialog.returnValue));
-    };
-    dialog.showModal();
-  });
-  return asking;
 }

@@ -1,67 +1,137 @@
-// The matrix job of an upload: its progress, then its downloads.
+// The jobs of an upload: their progress, then their downloads.
 
-import { amend, current } from "./address.js";
 import { errorOf } from "./advice.js";
-import { call, hasKey, post, send } from "./api.js";
-import { counted, element, failure, fill, note, warning } from "./dom.js";
+import { call, post, remove } from "./api.js";
+import { contentsOf } from "./contents.js";
+import { counted, element, failure, fill, note, turns, warning } from "./dom.js";
+import { downloadLink } from "./download.js";
 
-const FORMATS = ["csv", "json", "parquet", "npz"];
+export { downloadLink };
 
-/** `options` gives those of a new job. */
-export function showJob(section, path, options) {
+const FORMATS = { matrix: ["csv", "json", "parquet", "npz"], accessibility: ["csv", "json", "parquet", "geojson"] };
+const PAGE_SIZE = 5;
+const PAUSE_AFTER_FAILURE = 3000;
+const isUnderWay = (job) => ["queued", "running"].includes(job.status);
+
+/**
+ * Lists an upload's jobs. `options()` gives those of a new job, or throws an error that says why there can be none.
+ * Returns a function that loads the list again.
+ */
+export function showJobs(section, { path, record, options }) {
   const status = element("div", { role: "status" });
-  const start = element("button", { onclick: () => follow(post(`${path}/jobs`, options())) }, "Solve all pairs as set above");
-  fill(section, element("h2", {}, "The whole matrix"), status, start);
+  const list = element("div", { class: "jobs" });
+  const begin = turns();
+  const filter = { [path.startsWith("graphs/") ? "graph_id" : "timetable_id"]: record.id };
+  let limit = PAGE_SIZE;
 
-  async function follow(request) {
-    start.hidden = true;
+  async function load() {
+    const isLatest = begin();
     try {
-      let job = await request;
-      if (section.isConnected) amend({ job: job.id });
-      while (["queued", "running"].includes(job.status) && section.isConnected) {
-        fill(status, progress(job));
-        job = await call(`jobs/${job.id}`, { wait: 0.5 });
-      }
-      fill(status, outcome(job, status));
+      const { items, total } = await call("jobs", { ...filter, limit });
+      if (!isLatest()) return;
+      const more = total > items.length && element("button", { class: "more", onclick: loadOlder }, "Older jobs");
+      fill(list, total ? items.map((job) => jobRow(job, record)) : note("Nothing has been solved yet."), more);
     } catch (error) {
-      fill(status, failure(error));
+      if (isLatest()) fill(list, failure(error, load));
     }
-    start.hidden = false;
   }
 
-  if (current().job) follow(call(`jobs/${encodeURIComponent(current().job)}`));
+  function loadOlder() {
+    limit += 4 * PAGE_SIZE;
+    load();
+  }
+
+  async function solve() {
+    fill(status, note("Starting…"));
+    try {
+      const job = await post(`${path}/jobs`, options());
+      const isOld = job.status === "succeeded" && list.querySelector(`[data-job="${job.id}"]`);
+      fill(status, isOld && note(`That is solved already: ${contentsOf(job, record).terms.join(", ") || "see below"}.`));
+      await load();
+      // An older job may answer for the same options, and lie beyond the page.
+      if (!list.querySelector(`[data-job="${job.id}"]`)) list.prepend(jobRow(job, record));
+    } catch (error) {
+      fill(status, failure(error, solve));
+    }
+  }
+
+  const start = element("button", { type: "button", onclick: solve }, "Solve all pairs as set above");
+  fill(section, element("div", { class: "row spread" }, element("h2", {}, "The whole matrix"), start), status, list);
+  load();
+  return load;
 }
 
-function progress(job) {
-  const text = job.status === "queued" ? "Waiting for a worker…" : `Solving: ${job.progress}%`;
-  return [note(text), element("progress", { max: 100, value: job.progress, "aria-label": "The job's progress" })];
+/**
+ * Shows in `status` the progress of the job that `request` promises, with Cancel, and rides out a lost connection.
+ * Resolves to the ended job. It resolves to null if the request was refused, or if `status` has left the page.
+ * Any end but success is told in `status`.
+ */
+export async function followJob(status, request) {
+  const text = note("Starting…");
+  const bar = element("progress", { max: 100, "aria-label": "The job's progress" });
+  const cancel = element("button", { type: "button", hidden: "", onclick: stop }, "Cancel");
+  const [pollFault, cancelFault] = [element("div"), element("div")];
+  let job;
+
+  function stop() {
+    fill(cancelFault);
+    const hasEnded = (error) => error.problem?.status === 409;
+    remove(`jobs/${job.id}`).catch((error) => hasEnded(error) || fill(cancelFault, failure(error, stop)));
+  }
+
+  fill(status, element("div", { class: "row progress" }, bar, text, cancel), pollFault, cancelFault);
+  try {
+    job = await request;
+    while (isUnderWay(job)) {
+      if (!bar.isConnected) return null;
+      text.textContent = job.status === "queued" ? "Waiting for a worker…" : `Solving: ${job.progress}%`;
+      bar.value = job.progress;
+      cancel.hidden = false;
+      job = await poll(job, pollFault);
+    }
+  } catch (error) {
+    if (status.contains(bar)) fill(status, failure(error));
+    return null;
+  }
+  if (!status.contains(bar)) return null;
+  fill(status, job.status === "cancelled" && note("The job was cancelled."), job.error && failure(errorOf(job.error)));
+  return job;
 }
 
-function outcome(job, status) {
-  if (job.status === "cancelled") return note("The job was cancelled.");
-  if (job.status === "failed") return failure(errorOf(job.error));
-  const { depart_at: from, strict } = job.options;
-  const terms = from === undefined ? (strict ? ", with increasing weights" : "") : `, leaving at ${from}`;
+async function poll(job, fault) {
+  try {
+    const newer = await call(`jobs/${job.id}`, { wait: 0.5 });
+    fill(fault);
+    return newer;
+  } catch (error) {
+    if (error.problem?.status < 429) throw error;
+    await new Promise((resume) => {
+      fill(fault, failure(error, resume));
+      setTimeout(resume, PAUSE_AFTER_FAILURE);
+    });
+    return job;
+  }
+}
+
+function jobRow(job, record) {
+  const { title, terms, stem } = contentsOf(job, record);
+  const status = element("div", { role: "status" });
+  const label = element("p", {}, element("strong", {}, title), terms.map((term) => `, ${term}`));
+  followJob(status, job).then((ended) => ended?.status === "succeeded" && fill(status, outcome(ended, stem)));
+  return element("div", { class: "job", "data-job": job.id }, label, status);
+}
+
+function outcome(job, stem) {
+  const table = job.options.accessibility ? "accessibility" : "matrix";
+  const { seconds, reachable_pairs: pairs, source_count: origins } = job.result;
+  const size = table === "matrix" ? counted(pairs, "reachable pair") : counted(origins, "origin");
+  const link = (format) =>
+    downloadLink(`v1/jobs/${job.id}/${table}?format=${format}`, `${stem}.${format}`, `Download ${format}`);
   return [
-    note(`Solved in ${job.result.seconds.toFixed(2)} s: ${counted(job.result.reachable_pairs, "reachable pair")}${terms}.`),
+    element("div", { class: "row" }, FORMATS[table].map(link), note(`${size}, solved in ${seconds.toFixed(2)} s`)),
     job.warnings.map(warning),
-    element("p", { class: "row" }, FORMATS.map((format) => download(job, format, status))),
   ];
 }
 
-function download(job, format, status) {
-  const href = `v1/jobs/${job.id}/matrix?format=${format}`;
-  // A link cannot carry a key, so with one the file is fetched first.
-  async function onclick(event) {
-    if (!hasKey()) return;
-    event.preventDefault();
-    try {
-      const copy = URL.createObjectURL(await (await send(href)).blob());
-      element("a", { href: copy, download: `matrix-${job.id}.${format}` }).click();
-      setTimeout(() => URL.revokeObjectURL(copy), 60_000);
-    } catch (error) {
-      status.append(failure(error));
-    }
-  }
-  return element("a", { class: "button", href, download: "", onclick }, `Download ${format}`);
-}
+export const showJob = (section, path, options) =>
+  showJobs(section, { path, record: { id: decodeURIComponent(path.split("/")[1]) }, options });

@@ -6,6 +6,7 @@ import { element, failure, fill, note, turns } from "./dom.js";
 import { openAnalysis } from "./analysis.js";
 import { openGraph } from "./graph.js";
 import { heading } from "./heading.js";
+import { offerKeyChange } from "./keys.js";
 import { acceptDrops, openLibrary } from "./library.js";
 import { openPlanner } from "./planner.js";
 import { openStation } from "./station.js";
@@ -48,4 +49,5 @@ async function route() {
 
 addEventListener("popstate", route);
 acceptDrops();
+offerKeyChange(route);
 route();
