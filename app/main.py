@@ -73,7 +73,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     queries = graph_queries, travel_times, journeys, stations, runs, lines
     for module in operations, *queries, graphs, timetables, points, live, jobs, aliases:
         app.include_router(module.router)
-    serve_page(app)
+    serve_page(app, settings)
     handle_problems(app)
     _add_middleware(app, settings)
     complete_openapi(app)

@@ -68,6 +68,8 @@ class Settings(BaseSettings, Limits):
     allow_keyless: bool = False
     allowed_hosts: Listed = ()
     cors_origins: Listed = ()
+    tile_url: str = ""
+    tile_attribution: str = ""
 
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -98,6 +100,14 @@ class Settings(BaseSettings, Limits):
         if not all(re.fullmatch(r"\*|[a-zA-Z][\w+.-]*://[^/\s]+/?", origin) for origin in origins):
             raise ValueError("must list origins such as https://example.org, or be *")
         return tuple(origin.lower().removesuffix("/") for origin in origins)
+
+    @field_validator("tile_url")
+    @classmethod
+    def _check_tiles(cls, url: str) -> str:
+        has_one_host = re.fullmatch(r"https?://[\w.-]+(:\d+)?/\S+", url, re.ASCII)
+        if url and not (has_one_host and set(re.findall(r"\{(.*?)\}", url)) == {"x", "y", "z"}):
+            raise ValueError("must be like https://tiles.example.org/{z}/{x}/{y}.png, with no other placeholder")
+        return url
 
     @model_validator(mode="after")
     def _check_access(self) -> Self:

@@ -1,111 +1,120 @@
-// The map's state: stations coloured by travel time, and one journey.
+// The planner's map: stations coloured by travel time, and one journey.
 
-import { legend, SCALE, UNREACHED } from "./colours.js";
+import { amend, current } from "./address.js";
+import { Chart } from "./chart.js";
+import { BANDS, legend, NOTHING, PLAIN } from "./colours.js";
 import { element, failure, fill, note, turns } from "./dom.js";
-import { paint } from "./painting.js";
+import { legShape, placed } from "./shapes.js";
 import { durationText } from "./times.js";
-import { project, Viewport } from "./viewport.js";
 
-const STEPS = [1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240, 360, 480, 720, 1440].map((minutes) => 60 * minutes);
-const PICK_PIXELS = 14;
-const PLAIN = "#7c8a84";
+const ROLES = { from: "From here", to: "To here", via: "Via here" };
+const MINUTES_BY_KILOMETRES = [[10, 5], [30, 10], [120, 15], [400, 30], [1500, 60], [Infinity, 360]];
 
 export class TravelMap {
-  #points = [];
-  #origin = null;
-  #journey = null;
-  #frame = 0;
+  #times = null;
+  #chosenBand = null;
+  #usualBand = 15;
+  #stations = [];
+  #hasJourney = false;
   #begin = turns();
 
-  constructor(section, stations, hasUnits, onPick) {
-    this.text = hasUnits ? durationText : String;
-    this.steps = hasUnits ? STEPS : Array.from({ length: 30 }, (_, at) => [1, 2, 5][at % 3] * 10 ** Math.floor(at / 3));
-    this.canvas = element("canvas", { tabindex: 0, role: "img", "aria-label": "Stations by travel time. Arrow keys pan; + and - zoom." });
-    this.status = element("div", { role: "status" }, note("Loading the stations…"));
-    this.reading = element("p", { class: "quiet reading" });
-    this.view = new Viewport(this.canvas, {
-      onChange: () => this.#repaint(),
-      onHover: (x, y) => this.#describe(this.#nearest(x, y)),
-      onClick: (x, y) => this.#nearest(x, y) && onPick(this.#nearest(x, y)),
+  constructor(section, { path, record, onPick }) {
+    this.hasUnits = typeof record.default_depart_at === "string";
+    this.text = this.hasUnits ? durationText : String;
+    this.chart = new Chart(section, {
+      label: "Stations by travel time",
+      describe: (station) => this.#describe(station),
+      choices: ({ id, name, lat, lon, colour: isStation }) =>
+        Object.entries(ROLES)
+          .filter(([role]) => isStation || role !== "via")
+          .map(([role, label]) => [label, () => onPick({ id, name, lat, lon }, role)]),
     });
-    const actions = [["+", "Zoom in", () => this.view.zoom(1.5)], ["−", "Zoom out", () => this.view.zoom(1 / 1.5)], ["□", "Show all", () => this.view.fit(this.#points)]];
-    const buttons = actions.map(([sign, title, onclick]) => element("button", { title, "aria-label": title, onclick }, sign));
-    const frame = element("div", { class: "frame" }, this.canvas, element("div", { class: "zoom" }, buttons));
-    section.append(frame, this.status, this.reading);
-    new ResizeObserver(() => this.view.fit(this.#points)).observe(this.canvas);
-    this.ready = stations.then(
-      (items) => {
-        this.#points = items.filter(({ lat }) => lat !== null).map((station) => ({ ...station, ...project(station) }));
-        frame.hidden = !this.#points.length;
-        if (frame.hidden) fill(this.status, note("These stations have no coordinates, so there is no map."));
-        this.view.fit(this.#points);
-        return !frame.hidden;
-      },
-      (error) => void fill(this.status, failure(error)),
-    );
+    this.status = element("div", { role: "status" });
+    this.band = element("input", { type: "number", min: 1, step: 1, onchange: () => this.#chooseBand() });
+    this.bandLabel = element("label", { class: "bands", hidden: "" }, this.hasUnits ? "Minutes per band" : "Band", this.band);
+    section.append(element("div", { class: "map-key" }, this.status, this.bandLabel));
+    this.ready = this.chart.loadStations(path).then((stations) => {
+      if (!stations.length) return false;
+      this.#stations = stations;
+      this.#usualBand = this.hasUnits ? usualMinutes(stations) : roundStep(record.default_max_duration / BANDS.length);
+      this.#colour();
+      if (!this.#hasJourney) this.chart.view.fit(stations);
+      this.chart.loadLines(path);
+      return true;
+    });
   }
 
-  /** `request` is for the `reachable` route, or null to clear the colours. */
-  async showTimes(request, origin) {
+  /** `ask` gives the promise of a `reachable` answer, or is null to clear the colours. */
+  async showTimes(ask, origin) {
     const isLatest = this.#begin();
-    const outcome = request?.catch((error) => ({ error }));
-    if (!(await this.ready)) return;
-    fill(this.status, note(request ? "Working out travel times…" : "Choose where from, to colour the stations by travel time."));
+    this.#chosenBand = wholeNumber(current().bands) ?? this.#chosenBand;
+    if (this.#chosenBand) amend({ bands: this.#chosenBand });
+    const outcome = ask?.().catch((error) => ({ error }));
+    if (!(await this.ready) || !isLatest()) return;
+    this.#times = null;
+    this.#colour();
+    const known = this.#stations.find(({ id }) => id === origin?.id);
+    this.chart.show({ marks: placed([known ?? origin]) });
+    fill(this.status, note(ask ? "Working out travel times…" : "Choose where from, to colour the stations by travel time."));
     const answer = await outcome;
-    if (!isLatest()) return;
-    const times = new Map(answer?.items?.map((item) => [item.to, item.travel_time]));
-    if (answer?.items && origin) times.set(origin.id, 0);
-    const bands = this.#bands(answer?.items ?? []);
-    for (const point of this.#points) {
-      point.seconds = times.get(point.id);
-      point.colour = answer?.items ? (bands.find(({ most }) => point.seconds <= most)?.colour ?? UNREACHED) : null;
+    if (!answer || !isLatest()) return;
+    if (answer.error) {
+      // The planner's own list explains a question that is at fault.
+      const isRefused = answer.error.problem?.status < 429;
+      return fill(this.status, isRefused ? note("No travel times.") : failure(answer.error, () => this.showTimes(ask, origin)));
     }
-    this.#origin = this.#points.find(({ id }) => id === origin?.id);
-    if (answer?.error) fill(this.status, note(`No travel times. ${answer.error.message}`));
-    else if (answer) fill(this.status, legend([...bands.map(({ colour, label }) => [colour, label]), [UNREACHED, "not reached"]]));
-    this.#repaint();
+    this.#times = new Map(answer.items.map((item) => [item.to, item.travel_time]));
+    if (known) this.#times.set(known.id, 0);
+    this.#colour();
   }
 
   showJourney(journey) {
-    const places = (leg) => [leg.from, ...(leg.stops ?? []), leg.to].filter(({ lat }) => lat !== null);
-    this.#journey = journey?.legs.map((leg) => ({ ...leg, line: places(leg).map((place) => ({ ...place, ...project(place) })) }));
-    this.#repaint();
+    const legs = journey?.legs.map(legShape) ?? [];
+    const points = legs.flatMap((leg) => leg.line);
+    this.#hasJourney = points.length > 0;
+    this.chart.show({ legs });
+    this.chart.view.fit(points);
   }
 
-  // Round steps from the first arrival that cover most stations; `items` come soonest first.
-  #bands(items) {
-    const [first, usual] = [0.02, 0.8].map((share) => items[Math.floor(share * items.length)]?.travel_time ?? 0);
-    const step = this.steps.find((size) => size * (SCALE.length - 1) >= usual - first) ?? this.steps.at(-1);
-    return SCALE.map((colour, at) => {
-      const most = step * (Math.floor(first / step) + at + 1);
-      if (at === SCALE.length - 1) return { colour, most: Infinity, label: `over ${this.text(most - step)}` };
-      return { colour, most, label: `≤ ${this.text(most)}` };
-    });
+  #chooseBand() {
+    this.#chosenBand = wholeNumber(this.band.value);
+    amend({ bands: this.#chosenBand });
+    this.#colour();
   }
 
-  #nearest(x, y) {
-    const toPixels = this.view.toPixels();
-    let [nearest, least] = [null, PICK_PIXELS];
-    for (const point of this.#points) {
-      const [across, down] = toPixels(point);
-      const pixels = Math.hypot(across - x, down - y);
-      if (pixels < least) [nearest, least] = [point, pixels];
+  #colour() {
+    this.band.value = this.#chosenBand ?? this.#usualBand;
+    const step = this.band.value * (this.hasUnits ? 60 : 1);
+    const last = BANDS.length - 1;
+    for (const station of this.#stations) {
+      const time = this.#times?.get(station.id);
+      const band = BANDS[Math.max(0, Math.min(last, Math.ceil(time / step) - 1))];
+      station.colour = this.#times ? (band ?? NOTHING) : PLAIN;
     }
-    return nearest;
+    this.chart.show({ dots: this.#stations, colours: [PLAIN, NOTHING, ...BANDS.toReversed()] });
+    this.bandLabel.hidden = !this.#times;
+    if (!this.#times) return;
+    const label = (at) => (at === last ? `over ${this.text(step * at)}` : `≤ ${this.text(step * (at + 1))}`);
+    const entries = [...BANDS.map((colour, at) => [colour, label(at)]), [NOTHING, "not reached"]];
+    fill(this.status, legend(entries.map(([colour, text]) => [`var(${colour})`, text])));
   }
 
-  #describe(point) {
-    this.canvas.style.cursor = point ? "pointer" : "";
-    const time = point?.colour && (point.seconds === undefined ? "not reached" : this.text(point.seconds));
-    fill(this.reading, point?.name, time && `: ${time}`);
+  #describe({ id, name }) {
+    if (!this.#times) return name;
+    return `${name}: ${this.#times.has(id) ? this.text(this.#times.get(id)) : "not reached"}`;
   }
+}
 
-  #repaint() {
-    this.#frame ||= requestAnimationFrame(() => {
-      this.#frame = 0;
-      const colours = [null, UNREACHED, ...SCALE.toReversed()];
-      const layers = colours.map((colour) => [colour ?? PLAIN, this.#points.filter((point) => (point.colour ?? null) === colour)]);
-      paint(this.canvas, this.view.toPixels(), { layers, busiest: this.#points, origin: this.#origin, legs: this.#journey ?? [] });
-    });
-  }
+const wholeNumber = (text) => (Number(text) >= 1 ? Math.round(Number(text)) : null);
+const roundStep = (size) => 10 ** Math.max(0, Math.floor(Math.log10(size || 1)));
+
+// From the network's size alone, so that a colour means the same from every origin. Outlying stations do not count.
+function usualMinutes(stations) {
+  const spans = ["x", "y"].map((axis) => {
+    const sorted = Float64Array.from(stations, (station) => station[axis]).sort();
+    const outlying = Math.floor(sorted.length / 50);
+    return sorted.at(-1 - outlying) - sorted[outlying];
+  });
+  const kilometres = Math.hypot(...spans) * 6371 * Math.cos((stations[0].lat * Math.PI) / 180);
+  return MINUTES_BY_KILOMETRES.find(([most]) => kilometres <= most)[1];
 }
