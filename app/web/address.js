@@ -18,8 +18,9 @@ export function amend(changes) {
   history.replaceState(null, "", location.pathname + queryString({ ...standing, ...changes }));
 }
 
-export function go(values) {
-  const search = queryString(values);
+export const go = (values) => visit(queryString(values));
+
+export function visit(search) {
   if (search !== location.search) history.pushState(null, "", location.pathname + search);
   dispatchEvent(new PopStateEvent("popstate"));
 }

@@ -29,7 +29,8 @@ export async function send(url, request = {}) {
   const writes = (request.method ?? "GET") !== "GET" && !url.endsWith("/pairs");
   for (;;) {
     const key = currentKey();
-    const response = await fetch(url, { ...request, headers: keyHeaders(key) }).catch(unreachable);
+    const response = await fetch(url, { ...request, headers: keyHeaders(key) }).catch((cause) =>
+      unreachable(cause, !writes));
     if (response.ok) return response;
     const { status } = response;
     const problem = await response.json().catch(() => ({ status, detail: `The service failed (error ${status}).` }));
@@ -41,10 +42,11 @@ export async function send(url, request = {}) {
   }
 }
 
-export function unreachable(cause) {
+/** `mayResume` says that the request changes nothing, so that it may be repeated unasked. */
+export function unreachable(cause, mayResume = false) {
   if (cause.name === "AbortError") throw cause;
   const error = new Error("The service cannot be reached. Check your connection, and that it is running.");
-  throw Object.assign(error, { isUnreachable: true });
+  throw Object.assign(error, { isUnreachable: true, mayResume });
 }
 
 // Weights are exact in 64 bits, and JavaScript's numbers are not, so large ones stay text.

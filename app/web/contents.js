@@ -56,11 +56,11 @@ function subjectOf({ graph_id, options }, record) {
 export function contentsOf(job, record) {
   const [subject, unit] = subjectOf(job, record);
   const naming = termsOf(job.options, NAMING_TERMS);
-  const upload = (record?.name ?? "apnp").replace(/(\.\w{2,7})+$/, "").slice(0, 50);
+  const upload = (record?.name ?? "apnp").replace(/(\.[a-z]{2,7})+(?=$| )/i, "").slice(0, 50);
   const words = [upload, subject, unit === "in seconds" ? "seconds" : "", ...naming].join(" ");
   return {
     title: `${subject} ${unit}`,
     terms: [...naming, ...termsOf(job.options, OTHER_TERMS)],
-    stem: words.toLowerCase().replaceAll(":", "").trim().replace(/\s+/g, "-").slice(0, 180),
+    stem: words.toLowerCase().replace(/[:()]/g, "").trim().replace(/\s+/g, "-").slice(0, 180),
   };
 }

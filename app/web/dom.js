@@ -1,5 +1,7 @@
 // Elements are built only here, from nodes and text, so that a name can never become markup.
 
+import { plain, plainPlace } from "./advice.js";
+
 export function element(tag, properties = {}, ...children) {
   const node = document.createElement(tag);
   for (const [name, value] of Object.entries(properties)) {
@@ -19,16 +21,25 @@ export const note = (...text) => element("p", { class: "quiet" }, ...text);
 
 /** `retry`, if given, is offered where trying again could help. */
 export function failure(error, retry) {
-  const faults = (error.problem?.errors ?? []).map(({ where, message }) => element("li", {}, `${where}: ${message}`));
-  const mayPass = retry && (!error.problem?.status || error.problem.status >= 429);
+  const faults = (error.problem?.errors ?? []).map(({ where, message }) =>
+    element("li", {}, `${plainPlace(where)}: ${plain(message)}`));
+  const mayPass = retry && (error.needsKey || !error.problem?.status || error.problem.status >= 429);
   const again = mayPass && element("button", { type: "button", onclick: () => retry() }, "Try again");
-  return element("div", { class: "error", role: "alert" }, error.message, faults.length > 0 && element("ul", {}, faults), again);
+  if (again && error.mayResume) again.classList.add("resumes");
+  const list = faults.length > 0 && element("ul", {}, faults);
+  return element("div", { class: "error", role: "alert" }, error.message, list, again);
 }
 
-export function warning({ message, count, examples }) {
+/** Asks again for whatever could not be read while the network was down. */
+export function resumeReading() {
+  for (const button of document.querySelectorAll(".error .resumes")) button.click();
+}
+
+export function warning({ message, count = 1, examples = [] }) {
   const more = count > examples.length ? `; ${count.toLocaleString("en")} in all` : "";
-  const shown = examples.length > 0 && element("span", { class: "quiet" }, ` (${examples.join("; ")}${more})`);
-  return element("p", { class: "warning" }, message, shown);
+  const listed = examples.map(plain).join("; ");
+  const shown = examples.length > 0 && element("span", { class: "quiet" }, ` (${listed}${more})`);
+  return element("p", { class: "warning" }, plain(message), shown);
 }
 
 export function counted(count, one, many = `${one}s`) {

@@ -30,7 +30,7 @@ export function showJobs(section, { path, record, options }) {
       const { items, total } = await call("jobs", { ...filter, limit });
       if (!isLatest()) return;
       const more = total > items.length && element("button", { class: "more", onclick: loadOlder }, "Older jobs");
-      fill(list, total ? items.map((job) => jobRow(job, record)) : note("Nothing has been solved yet."), more);
+      fill(list, total ? items.map((job) => jobRow(job, record)) : withoutJobs(record), more);
     } catch (error) {
       if (isLatest()) fill(list, failure(error, load));
     }
@@ -46,10 +46,11 @@ export function showJobs(section, { path, record, options }) {
     try {
       const job = await post(`${path}/jobs`, options());
       const isOld = job.status === "succeeded" && list.querySelector(`[data-job="${job.id}"]`);
-      fill(status, isOld && note(`That is solved already: ${contentsOf(job, record).terms.join(", ") || "see below"}.`));
+      fill(status, isOld && note("That is solved already, and is marked below."));
       await load();
       // An older job may answer for the same options, and lie beyond the page.
       if (!list.querySelector(`[data-job="${job.id}"]`)) list.prepend(jobRow(job, record));
+      for (const row of list.children) row.classList.toggle("chosen", row.dataset.job === job.id);
     } catch (error) {
       fill(status, failure(error, solve));
     }
@@ -111,6 +112,14 @@ async function poll(job, fault) {
     });
     return job;
   }
+}
+
+function withoutJobs(record) {
+  const pairs = counted((record.vertex_count ?? record.station_count ?? 0) ** 2, "pair");
+  return note(
+    `No matrix of its ${pairs} is stored. An upload that is too large for one gets none, `,
+    "but questions about one origin or one pair still work.",
+  );
 }
 
 function jobRow(job, record) {

@@ -1,80 +1,89 @@
 // The first page: uploading, and what has been uploaded.
 
-import { go, queryString } from "./address.js";
-import { call, send } from "./api.js";
-import { element, failure, fill, note, showTemplate } from "./dom.js";
-import { factsOf } from "./heading.js";
+import { queryString } from "./address.js";
+import { call, remove } from "./api.js";
+import { element, failure, fill, note, turns } from "./dom.js";
+import { factsOf, pageLink, warningsOf } from "./heading.js";
+import { uploadCard } from "./uploading.js";
 
-let parts;
+const KINDS = {
+  timetables: { title: "Timetables", parameter: "timetable", loss: "Its jobs, matrices and live data go too." },
+  graphs: { title: "Graphs", parameter: "graph", loss: "Its jobs and matrices go too." },
+  points: { title: "Points", loss: "The jobs that use these points go too." },
+};
+const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
-export async function openLibrary() {
+export function openLibrary(main) {
   document.title = "apnp";
-  const own = (parts = showTemplate("library"));
-  own.file.onchange = () => {
-    upload(own.file.files[0]);
-    own.file.value = ""; // so that the same file can be chosen once it is mended
-  };
-  own.example.onclick = () => loadExample().catch((error) => fill(own.status, failure(error)));
-  fill(own.uploads, note("Loading…"));
-  try {
-    const links = (await Promise.all(["timetable", "graph"].map(linksTo))).flat();
-    fill(own.uploads, links.length ? element("ul", {}, links) : note("Nothing yet. The example is a small rail network."));
-  } catch (error) {
-    fill(own.uploads, failure(error));
+  const lists = element("div", { class: "view" }, note("Loading…"));
+  const begin = turns();
+
+  async function load() {
+    const isLatest = begin();
+    try {
+      const [jobs, ...uploads] = await Promise.all(["jobs", ...Object.keys(KINDS)].map(everythingIn));
+      // Jobs come newest first, so each upload is left with its oldest.
+      const dates = new Map(jobs.map((job) => [job.timetable_id ?? job.graph_id, new Date(job.created)]));
+      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], dates, load));
+      if (isLatest()) fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
+    } catch (error) {
+      if (isLatest()) fill(lists, failure(error, load));
+    }
+  }
+
+  fill(main, element("div", { class: "view" }, uploadCard(load), lists));
+  load();
+}
+
+async function everythingIn(collection) {
+  const all = [];
+  for (;;) {
+    const { items, total } = await call(collection, { offset: all.length });
+    all.push(...items);
+    if (all.length >= total || items.length === 0) return all;
   }
 }
 
-export function acceptDrops() {
-  for (const type of ["dragover", "dragleave", "drop"]) {
-    addEventListener(type, (event) => {
-      if (!event.dataTransfer?.types.includes("Files")) return;
-      event.preventDefault();
-      document.body.classList.toggle("dragging", type === "dragover");
-      if (type !== "drop") return;
-      if (!parts?.file.isConnected) go({});
-      upload(event.dataTransfer.files[0]);
-    });
+function card(kind, records, dates, onDelete) {
+  const { title, parameter } = KINDS[kind];
+
+  function item(record) {
+    const name = record.name ?? record.id;
+    const scenarios = records.filter((other) => other.base_id === record.id);
+    const date = dates.has(record.id) ? [`first solved ${DATE.format(dates.get(record.id))}`] : [];
+    const about = element(
+      "div",
+      {},
+      parameter ? pageLink(queryString({ [parameter]: record.id }), name) : element("strong", {}, name),
+      note([...factsOf(record), ...date].join(" · ")),
+      !parameter && record.warnings.length > 0 && warningsOf(record),
+    );
+    const question = element("div");
+    const ask = () => askToDelete(question, kind, record, scenarios, onDelete);
+    const button = element("button", { "aria-label": `Delete ${name}`, onclick: ask }, "Delete");
+    const row = element("div", { class: "upload" }, about, button);
+    return element("li", {}, row, question, scenarios.length > 0 && element("ul", {}, scenarios.map(item)));
   }
+
+  const list = element("ul", { class: "uploads" }, records.filter((record) => !record.base_id).map(item));
+  return element("section", { class: "card", "aria-label": title }, element("h2", {}, title), list);
 }
 
-async function linksTo(kind) {
-  return (await call(`${kind}s`)).items.map((record) => {
-    const link = element("a", { href: queryString({ [kind]: record.id }) }, record.name ?? record.id);
-    return element("li", {}, link, element("span", { class: "quiet" }, ` ${factsOf(record).slice(0, 2).join(", ")}`));
-  });
-}
+function askToDelete(place, kind, record, scenarios, onDelete) {
+  if (scenarios.length) return fill(place, failure(new Error("Its scenarios depend on it. Delete them first.")));
 
-async function loadExample() {
-  const file = new File([await (await send("static/example.zip")).blob()], "Lakeland Rail");
-  await upload(file, "timetable", { from: "ALD", to: "JUN" });
-}
-
-async function upload(file, kind = /\.zip$/i.test(file.name) ? "timetable" : "graph", query = {}) {
-  const { status, again } = parts;
-  again.hidden = true;
-  fill(status, note(`Sending and reading ${file.name}…`), element("progress", { "aria-label": "Uploading" }));
-  try {
-    const stored = await sendAsEither(file, kind);
-    if (status.isConnected) go({ ...stored, ...query });
-  } catch (error) {
-    fill(status, failure(error));
-    Object.assign(again, { hidden: false, onclick: () => upload(file, kind, query) });
+  async function confirm() {
+    try {
+      await remove(`${kind}/${record.id}`);
+    } catch (error) {
+      if (error.problem?.status !== 404) return fill(place, failure(error, confirm));
+    }
+    onDelete();
   }
-}
 
-// The service tells when a file belongs on the other route.
-async function sendAsEither(file, kind) {
-  const other = kind === "graph" ? "timetable" : "graph";
-  try {
-    return await sendAs(file, kind);
-  } catch (error) {
-    if (!["is-timetable", "maybe-graph"].includes(error.problem?.remedy?.code)) throw error;
-    return sendAs(file, other).catch((second) => Promise.reject(other === "graph" ? error : second));
-  }
-}
-
-async function sendAs(file, kind) {
-  const reading = kind === "graph" && { columns: parts.columns.value, directed: parts.undirected.checked ? false : null };
-  const record = await call(`${kind}s`, { name: file.name.slice(0, 200), ...reading }, { method: "POST", body: file });
-  return { [kind]: record.id, job: record.job?.id };
+  const keep = element("button", { onclick: () => fill(place) }, "Keep it");
+  const buttons = [element("button", { class: "danger", onclick: confirm }, "Delete for good"), keep];
+  const text = element("p", {}, `Delete “${record.name ?? record.id}”? ${KINDS[kind].loss}`);
+  fill(place, element("div", { class: "warning" }, text, element("div", { class: "row" }, buttons)));
+  keep.focus();
 }

@@ -2,14 +2,15 @@
 
 import { current } from "./address.js";
 import { call } from "./api.js";
-import { element, failure, fill, note, turns } from "./dom.js";
+import { element, failure, fill, note, resumeReading, turns } from "./dom.js";
 import { openAnalysis } from "./analysis.js";
 import { openGraph } from "./graph.js";
 import { heading } from "./heading.js";
 import { offerKeyChange } from "./keys.js";
-import { acceptDrops, openLibrary } from "./library.js";
+import { openLibrary } from "./library.js";
 import { openPlanner } from "./planner.js";
 import { openStation } from "./station.js";
+import { acceptDrops } from "./uploading.js";
 
 // A view takes an empty container, the upload's path in the API and its record, and returns what answers an address.
 // Its container leaves the document when another view is chosen.
@@ -27,7 +28,7 @@ async function route() {
   const kind = Object.keys(VIEWS).find((name) => query[name]);
   if (!kind) {
     shown = null;
-    return openLibrary();
+    return openLibrary(main);
   }
   const path = `${kind}s/${encodeURIComponent(query[kind])}`;
   const view = Object.hasOwn(VIEWS[kind], query.view) ? query.view : Object.keys(VIEWS[kind])[0];
@@ -38,7 +39,7 @@ async function route() {
       const record = await call(path);
       if (!isLatest()) return;
       const container = element("div", { class: `view ${view}` });
-      fill(main, element("div", { class: "heading" }, heading(record)), container);
+      fill(main, heading(record, kind, view), container);
       shown = { path, view, answer: VIEWS[kind][view](container, path, record) };
     } catch (error) {
       return isLatest() && fill(main, failure(error, route), element("a", { href: "./" }, "See all uploads"));
@@ -49,5 +50,9 @@ async function route() {
 
 addEventListener("popstate", route);
 acceptDrops();
-offerKeyChange(route);
+addEventListener("online", resumeReading);
+offerKeyChange(() => {
+  shown = null;
+  route();
+});
 route();

@@ -1,185 +1,225 @@
+"""The page around its views: uploads, tabs, jobs, keys and messages."""
+
 import json
+import os
 import re
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.calls import upload
-from tests.support.data import EXAMPLE_FEED, ROOT
+from tests.support.calls import ok, upload
+from tests.support.data import EXAMPLE_FEED
 from tests.support.feeds import tables, zipped
 
-COUNT_PIXELS = """(canvas, colour) => {
-  const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-  return data.filter((_, at) => at % 4 === 0 && colour.every((part, k) => data[at + k] === part)).length;
-}"""
+
+def as_file(name, content):
+    return {"name": name, "mimeType": "", "buffer": content}
 
 
 def choose_file(page, name, content):
     page.goto("/")
-    page.get_by_label("Choose a file").set_input_files({"name": name, "mimeType": "", "buffer": content})
+    page.get_by_label("Choose a file").set_input_files(as_file(name, content))
 
 
-def rows(page, region):
-    return page.get_by_role("region", name=region).locator(".entry > summary")
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
 
 
-def wait_for_colour(page, *colour):
-    page.wait_for_function(f"colour => ({COUNT_PIXELS})(document.querySelector('canvas'), colour) > 30", arg=colour)
+def download(page, scope, label):
+    with page.expect_download() as started:
+        scope.get_by_role("link", name=label).first.click()
+    return started.value.suggested_filename, Path(started.value.path()).read_text()
 
 
-@pytest.fixture
-def planner(client):
-    return f"/?timetable={upload(client, EXAMPLE_FEED.read_bytes(), 'timetables')['id']}"
-
-
-def test_one_click_loads_the_example(page):
+def test_the_example_opens_and_tabs_keep_their_place(page):
     page.goto("/")
-    page.get_by_role("button", name="Load the example").click()
-    expect(rows(page, "Journeys")).to_have_count(4)
-    expect(page.get_by_text("182 reachable pairs")).to_be_visible()
-
-
-def test_planning_by_keyboard_and_sharing_the_address(page, planner):
-    page.goto(planner)
-    expect(page.get_by_text("Choose where from.")).to_be_visible()
-    page.get_by_label("Time", exact=True).fill("2030-05-06T08:00")
-    page.get_by_role("combobox", name="From").focus()
-    for typed, name, leave in ("aldr", "Alder Bay", ["Tab", "Tab"]), ("isle", "Kestrel Isle", ["Enter", "Enter"]):
-        page.keyboard.type(typed)
-        expect(page.get_by_role("listbox").get_by_role("option").first).to_contain_text(name)
-        page.wait_for_load_state("networkidle")
-        for key in "ArrowDown", *leave:
-            page.keyboard.press(key)
-    expect(rows(page, "Journeys").first).to_have_text(re.compile("08:18.*09:55ICR2Ferry1 h 37 min, 2 changes"))
-    assert "from=ALD&to=KES&depart_at=2030-05-06T08%3A00" in page.url
-    page.reload()
-    journey = page.locator(".entry[open]")
-    expect(journey).to_contain_text("08:46Dunmere Junctionplatform 3")
-    expect(journey).to_contain_text("Walk 189 m")
-    expect(journey.locator(".badge").first).to_have_css("background-color", "rgb(214, 39, 40)")
-    page.go_back()
-    expect(page.get_by_role("combobox", name="From")).to_have_value("")
-
-
-def test_paging_across_midnight_and_arrive_by(page, planner):
-    page.goto(f"{planner}&from=ALD&to=BIR&depart_at=2030-05-06T22:00")
-    times = rows(page, "Journeys").locator("time:first-child")
-    expect(times).to_have_text(["22:00", "22:30", "23:00", "05:00"])
-    page.get_by_role("button", name="Later journeys").click()
-    expect(times).to_have_count(8)
-    page.get_by_role("button", name="Earlier journeys").click()
-    expect(times.first).to_have_text("20:00")
-    assert times.all_inner_texts()[3:9] == ["21:30", "22:00", "22:30", "23:00", "05:00", "05:30"]
-    expect(page.get_by_text("Tuesday, 7 May 2030").first).to_be_visible()
-    page.get_by_label("When").select_option("Arrive by")
-    page.get_by_role("button", name="Plan").click()
-    expect(times).to_have_text(["20:00", "20:30", "21:00", "21:30"])
-
-
-def test_the_board_and_a_run(page, planner):
-    page.goto(f"{planner}&from=FOX&depart_at=2030-05-06T23:20")
-    rows(page, "Departures").filter(has_text="N 9Northlight").click()
-    expect(page.locator(".entry[open]")).to_contain_text("06:15+1Northlight")
-
-
-def test_the_map_has_travel_times_and_the_journey_and_fits_a_phone(page, planner):
-    page.set_viewport_size({"width": 360, "height": 700})
-    page.goto(f"{planner}&from=ALD&to=JUN&depart_at=2030-05-06T08:00")
-    expect(page.get_by_role("list", name="Legend")).to_contain_text("≤ 20 min")
-    wait_for_colour(page, 0xF2, 0xCB, 0x1D)  # the nearest stations
-    wait_for_colour(page, 0x2E, 0x8B, 0x57)  # the second leg's route
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-
-
-def test_a_mistyped_name_offers_candidates(page, planner):
-    page.goto(f"{planner}&from=ALD&to=Foxhallow")
-    page.get_by_role("button", name="Foxhollow (FOX)").first.click()
-    expect(rows(page, "Journeys")).to_have_count(4)
-
-
-def test_a_bad_file_names_its_line(page):
-    choose_file(page, "trains.csv", b"from,to,departure,arrival\na,b,8:00,9:00\nb,c,9:61,10:00\n")
-    expect(page.get_by_role("alert")).to_contain_text("line 3, column departure: '9:61'")
+    press(page, "Load the example")
+    tabs = page.get_by_role("navigation", name="Views")
+    tabs.get_by_role("link", name="Station").click()
+    expect(page).to_have_url(re.compile("view=station&station=ALD"))
+    expect(tabs.locator("[aria-current]")).to_have_text("Station")
+    tabs.get_by_role("link", name="Planner").click()
+    expect(page).to_have_url(re.compile("from=ALD&to=JUN"))
+    page.get_by_role("link", name="← Uploads").click()
+    expect(page.get_by_role("region", name="Timetables")).to_contain_text("14 stations")
+    page.goto("/?timetable=gone")
+    expect(page.get_by_role("alert")).to_have_text("There is no timetable 'gone'.")
 
 
 @pytest.mark.parametrize(
     ("name", "content", "text"),
     [
-        ("empty.csv", b" ", "The file is empty. Choose another file."),
-        ("wide.csv", b"1,2,3,4\n", re.compile("^There are 4 columns.*“Options for edge lists”.*from 1.$")),
-        ("cut.zip", EXAMPLE_FEED.read_bytes()[:99], re.compile(r"^The zip file is damaged.*\)\. Download or save")),
+        ("empty.csv", b" ", r"^The file is empty\. Choose another file\.$"),
+        ("cut.zip", EXAMPLE_FEED.read_bytes()[:99], r"^The zip file is damaged.*\)\. Download or save"),
+        ("trains.csv", b"from,to,departure,arrival\na,b,8:00,9:00\nb,c,9:61,10:00\n", "line 3, column departure"),
+        ("edges.zip", zipped({"edges.csv": b"a,b,1\nb,c,2\nc,d,x\n"}), "“Leave out bad rows”.*line 3"),
+        ("part.zip", zipped({"stops.txt": b"stop_id\nA\n"}), "not a whole GTFS feed"),
     ],
-    ids=["empty", "wide", "cut"],
+    ids=["empty", "cut", "bad time", "zipped edges", "part of a feed"],
 )
-def test_a_refusal_has_the_advice_of_the_page(page, name, content, text):
+def test_a_refusal_tells_the_true_cause(page, name, content, text):
     choose_file(page, name, content)
-    expect(page.get_by_role("alert")).to_have_text(text)
+    expect(page.get_by_role("alert")).to_have_text(re.compile(text))
 
 
-def test_a_zipped_graph_finds_its_route(page):
-    choose_file(page, "edges.zip", zipped({"edges.csv": b"a,b,1\nb,c,2\n"}))
-    expect(page.get_by_role("img", name="Heat map of OPT")).to_be_visible()
+def test_an_error_about_columns_opens_their_options(page):
+    choose_file(page, "wide.csv", b"1,2,30,45\n")
+    expect(page.get_by_role("alert")).to_have_text(re.compile(r"^There are 4 columns[^\[`]*from 1.$"))
+    page.get_by_label("Columns for from, to and weight").fill("2,1,3")
+    page.get_by_label("Duration column").fill("4")
+    page.get_by_label("It holds arrivals").check()
+    press(page, "Send it again")
+    expect(page.get_by_role("heading", level=1)).to_have_text("wide.csv (columns 2,1,3,4)")
+    expect(page.locator(".heading")).to_contain_text("first edge from 2 to 1 at 30, arriving 45")
 
 
-def test_names_are_text_and_warnings_show(page):
-    script, image = "<script>alert(1)</script>", "<img src=x onerror=alert(2)>"
-    files = tables("t: A 8:00, B 9:00", f"{image}: A 8:00")
-    files["stops.txt"][0]["stop_name"], files["routes.txt"][0]["route_short_name"] = script, image
-    choose_file(page, f"{image}.zip", zipped(files))
-    expect(page.get_by_text(f"fewer than two calls were left out. ({image})")).to_be_visible()
-    page.get_by_role("combobox", name="From").fill("<script>")
-    page.get_by_role("option", name=script).click()
-    page.get_by_role("combobox", name="To").fill("B")
-    page.keyboard.press("Enter")
-    expect(page.locator(".entry[open]")).to_contain_text(f"08:00{script}{image}")
-    assert page.locator("main script, main img").count() == 0
-
-
-def test_a_dropped_graph_has_paths_a_heat_map_and_downloads(page):
+def test_a_file_that_changes_between_two_tries_is_asked_for_again(page, tmp_path):
+    file = tmp_path / "mended.csv"
+    file.write_text("a,b,1\nb,c,2\nc,mended,x\n")
+    os.utime(file, (1e9, 1e9))
     page.goto("/")
-    drop = """text => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([text], "messages.csv"));
-      dispatchEvent(new DragEvent("drop", { dataTransfer }));
-    }"""
-    page.evaluate(drop, (ROOT / "examples" / "messages.csv").read_text())
-    heat = page.get_by_role("img", name="Heat map of OPT")
-    side = (heat.bounding_box()["width"] - 64) / 5
-    heat.click(position={"x": 64 + 4.5 * side, "y": 64 + 0.5 * side})
-    expect(page.get_by_text("OPT(Ada, Eli) = 3")).to_be_visible()
-    page.get_by_label("Weights must increase").check()
-    expect(page.get_by_text("OPT(Ada, Eli) = 4")).to_be_visible()
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download json").click()
-    assert json.loads(Path(download.value.path()).read_text())["values"][0] == [None, 1, 3, 5, 3]
+    page.get_by_label("Choose a file").set_input_files(file)
+    expect(page.get_by_role("alert")).to_contain_text("line 3")
+    file.write_text("a,b,1\nb,c,2\nc,mended,33\n")
+    with page.expect_file_chooser() as chooser:
+        press(page, "Send it again")
+    expect(page.get_by_role("alert")).to_contain_text("choose it again")
+    chooser.value.set_files(file)
+    expect(page.locator(".heading")).to_contain_text("3 edges")
 
 
-def test_weights_stay_exact_past_53_bits(page, client):
-    page.goto(f"/?graph={upload(client, 'a,b,9007199254740993')['id']}&from=a&to=b")
-    expect(page.get_by_text("OPT(a, b) = 9007199254740993")).to_be_visible()
+def test_a_dropped_folder_and_several_files_are_each_answered(page, tmp_path):
+    files = {"one.zip": zipped(tables("t: A 8:00, B 9:00")), "two.zip": zipped(tables("u: C 8:00, D 9:00"))}
+    files["pair.zip"] = zipped({"edges.csv": b"dropped,b,1\nb,c,2\n"})
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    (tmp_path / "feed").mkdir()
+    page.goto("/")
+    expect(page.get_by_label("Choose a file")).to_be_attached()
+    browser = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(tmp_path / name) for name in ["feed", *files]], "dragOperationsMask": 1}
+    for step in "dragEnter", "dragOver", "drop":
+        browser.send("Input.dispatchDragEvent", {"type": step, "x": 200, "y": 100, "data": data})
+    expect(page.get_by_role("alert")).to_have_text("“feed” is a folder. Zip it, and drop the zip here.")
+    expect(page.get_by_role("region", name="Graphs")).to_contain_text("pair.zip")
+    press(page, "Join the 2 feeds into one timetable")
+    expect(page.locator(".heading")).to_contain_text("2 feeds · 4 stations")
 
 
-def test_a_list_without_coordinates_and_an_unknown_upload(page):
-    choose_file(page, "connections.csv", (ROOT / "examples" / "connections.csv").read_bytes())
-    expect(page.get_by_text("no coordinates, so there is no map")).to_be_visible()
-    page.goto(f"{page.url}&from=Alder+Bay&to=Ivy+Gate")
-    expect(rows(page, "Journeys")).to_have_text([re.compile("08:18.*08:58")])
-    page.goto("/?timetable=gone")
-    expect(page.get_by_role("alert")).to_contain_text("There is no timetable 'gone'")
+def test_scenarios_stand_under_their_base_and_deleting_asks_first(page, client):
+    image = "<img src=x onerror=alert(1)>"
+    base = upload(client, zipped(tables("t: A 7:00, B 9:00", f"{image}: A 8:00")), "timetables", name=image)
+    scenario = {"name": "Without t", "changes": [{"type": "remove", "trips": ["t"]}]}
+    ok(client.post(f"/v1/timetables/{base['id']}/scenarios", json=scenario), 201)
+    page.goto(f"/?timetable={base['id']}")
+    page.locator(".heading summary").click()
+    expect(page.get_by_text(f"fewer than two calls were left out. ({image})")).to_be_visible()
+    page.goto("/")
+    expect(page.locator(".uploads li li").filter(has_text="Without t")).to_contain_text("a scenario with 1 change")
+    press(page, f"Delete {image}")
+    expect(page.get_by_role("alert")).to_contain_text("Delete them first")
+    for name in "Without t", image:
+        press(page, f"Delete {name}")
+        press(page, "Keep it")
+        press(page, f"Delete {name}")
+        press(page, "Delete for good")
+        expect(page.get_by_role("link", name=name)).to_have_count(0)
+    assert client.get(f"/v1/timetables/{base['id']}").status_code == 404
 
 
-def test_it_asks_for_a_key_when_it_needs_one(page, keyed):
-    def give(key, reason):
-        expect(page.get_by_role("dialog")).to_contain_text(reason)
+def test_a_reopened_upload_has_its_jobs_and_each_download_says_what_it_holds(page, client):
+    graph = upload(client, "a,b,7\nb,held,7\n", name="held.csv")
+    ok(client.post(f"/v1/graphs/{graph['id']}/jobs?wait=60", json={"strict": True}), 202)
+    page.goto(f"/?graph={graph['id']}")
+    strict, plain = page.locator(".job").nth(0), page.locator(".job").nth(1)
+    expect(strict).to_contain_text("Earliest arrivals in the units of the weights, increasing weights")
+    name, text = download(page, strict, "Download json")
+    assert (name, json.loads(text)["values"][0]) == ("held-earliest-arrivals-increasing-weights.json", [None, 7, None])
+    name, text = download(page, plain, "Download json")
+    assert (name, json.loads(text)["values"][0]) == ("held-earliest-arrivals.json", [None, 7, 7])
+
+
+def test_a_running_job_outlasts_a_network_cut_and_can_be_cancelled(page, client):
+    graph = upload(client, "a,running,1\n")
+    job, cut = graph["job"] | {"status": "running", "progress": 40, "result": None}, [True]
+
+    def answer(route):
+        if route.request.method == "DELETE":
+            job["status"] = "cancelled"
+        if cut:
+            route.abort()
+        else:
+            route.fulfill(json=job)
+
+    # No real job is both slow enough to catch and cheap enough for a test.
+    page.route(re.compile(r"/v1/jobs\?"), lambda route: route.fulfill(json={"items": [job], "total": 1}))
+    page.route(re.compile(rf"/v1/jobs/{job['id']}(\?|$)"), answer)
+    page.goto(f"/?graph={graph['id']}")
+    row = page.locator(".job")
+    expect(row.get_by_role("alert")).to_contain_text("cannot be reached")
+    cut.clear()
+    row.get_by_role("button", name="Cancel").click()
+    expect(row).to_contain_text("The job was cancelled.")
+    expect(row.get_by_role("alert")).to_have_count(0)
+
+
+def test_a_graph_too_large_for_a_matrix_says_so(page, client):
+    graph = upload(client, {"edges": [["a", "b", 1]], "vertices": list(map(str, range(150_000)))}, solve=False)
+    page.goto(f"/?graph={graph['id']}")
+    press(page, "Solve all pairs as set above")
+    expect(page.get_by_role("alert").filter(has_text="too large for a whole matrix")).to_contain_text("still work")
+    client.delete(f"/v1/graphs/{graph['id']}")
+
+
+def test_the_list_comes_back_with_the_network(page, client):
+    upload(client, "a,online,1\n", name="online.csv")
+    page.route("**/v1/**", lambda route: route.abort())
+    page.goto("/")
+    expect(page.get_by_role("button", name="Try again")).to_be_visible()
+    page.unroute("**/v1/**")
+    page.evaluate("dispatchEvent(new Event('online'))")
+    expect(page.get_by_role("link", name="online.csv")).to_be_visible()
+
+
+def test_messages_lose_the_terms_of_the_api(page):
+    messages = {
+        "`depart_at` is outside the period. Give another `depart_at`.": (
+            "The departure time is outside the period. Give another departure time."
+        ),
+        "There is no column `to`. The rows are ['a', 'b'].": "There is no column “to”. The rows are “a, b”.",
+        "9 jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.": "9 jobs are under way. Try again later.",
+        "There is no job 'x'. GET /v1/jobs lists them.": "There is no job 'x'.",
+    }
+    page.goto("/")
+    translate = "async texts => texts.map((await import('./static/advice.js')).plain)"
+    assert page.evaluate(translate, list(messages)) == list(messages.values())
+
+
+def test_a_mistyped_key_replaces_nothing_and_a_key_can_be_forgotten(page, keyed):
+    def give(key, fault=None):
         page.get_by_label("Key", exact=True).fill(key)
         page.keyboard.press("Enter")
+        if fault:
+            expect(page.get_by_role("dialog")).to_contain_text(fault)
+        else:
+            expect(page.get_by_role("dialog")).to_be_hidden()
 
-    page.goto(keyed.url)
-    give("wrong", "needs a key")
-    give("read-secret", "not known")
-    page.get_by_role("button", name="Load the example").click()
-    give("write-secret", "may only read")
-    with page.expect_download() as download:
-        page.get_by_role("link", name="Download csv").click()
-    assert Path(download.value.path()).read_text().startswith("from,to,travel_time") and "secret" not in page.url
+    writer = {"Authorization": "Bearer write-secret"}
+    graph = ok(keyed.client.post("/v1/graphs?wait=60", content="a,b,1\n", headers=writer), 202)
+    page.goto(f"{keyed.url}/?graph={graph['id']}")
+    give("wrong", "not known")
+    give("read-secret")
+    press(page, "Solve all pairs as set above")
+    give("read-secret", "That key may only read.")
+    give("write-secert", "not known. Your earlier key is kept.")
+    press(page, "Cancel")
+    assert download(page, page, "Download csv")[1].startswith("from,to,opt")
+    press(page, "Change key")
+    give("write-secret")
+    press(page, "Solve all pairs as set above")
+    expect(page.get_by_text("That is solved already")).to_be_visible()
+    assert "secret" not in page.url
+    press(page, "Change key")
+    press(page, "Forget my key")
+    expect(page.get_by_role("dialog")).to_contain_text("needs a key")

@@ -113,7 +113,7 @@ def test_the_page_and_the_docs_work_in_a_browser(proxies, browser):
         page.on("request", lambda request: asked.append(request.url))
         page.goto(address.removesuffix("/"))
         page.get_by_role("button", name="Load the example").click()
-        expect(page.get_by_text("182 reachable pairs")).to_be_visible()
+        expect(page.get_by_role("heading", name="Lakeland Rail")).to_be_visible()
         page.get_by_role("link", name="API", exact=True).click()
         page.get_by_text("/health", exact=True).click()
         page.get_by_role("button", name="Try it out").click()
