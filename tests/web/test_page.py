@@ -54,7 +54,7 @@ def test_the_example_opens_and_tabs_keep_their_place(page):
         ("cut.zip", EXAMPLE_FEED.read_bytes()[:99], r"^The zip file is damaged.*\)\. Download or save"),
         ("trains.csv", b"from,to,departure,arrival\na,b,8:00,9:00\nb,c,9:61,10:00\n", "line 3, column departure"),
         ("edges.zip", zipped({"edges.csv": b"a,b,1\nb,c,2\nc,d,x\n"}), "“Leave out bad rows”.*line 3"),
-        ("part.zip", zipped({"stops.txt": b"stop_id\nA\n"}), "not a whole GTFS feed"),
+        ("part.zip", zipped({"stops.txt": b"stop_id\nA\n", "trips.txt": b"trip_id\nt\n"}), "not a whole GTFS feed"),
     ],
     ids=["empty", "cut", "bad time", "zipped edges", "part of a feed"],
 )
@@ -109,7 +109,7 @@ def test_a_dropped_folder_and_several_files_are_each_answered(page, tmp_path):
 
 def test_scenarios_stand_under_their_base_and_deleting_asks_first(page, client):
     image = "<img src=x onerror=alert(1)>"
-    base = upload(client, zipped(tables("t: A 7:00, B 9:00", f"{image}: A 8:00")), "timetables", name=image)
+    base = upload(client, zipped(tables("t: A 7:00, B 9:00", "u: B 7:00, A 9:00", f"{image}: A 8:00")), "timetables", name=image)
     scenario = {"name": "Without t", "changes": [{"type": "remove", "trips": ["t"]}]}
     ok(client.post(f"/v1/timetables/{base['id']}/scenarios", json=scenario), 201)
     page.goto(f"/?timetable={base['id']}")
