@@ -109,7 +109,9 @@ def test_a_dropped_folder_and_several_files_are_each_answered(page, tmp_path):
 
 def test_scenarios_stand_under_their_base_and_deleting_asks_first(page, client):
     image = "<img src=x onerror=alert(1)>"
-    base = upload(client, zipped(tables("t: A 7:00, B 9:00", "u: B 7:00, A 9:00", f"{image}: A 8:00")), "timetables", name=image)
+    base = upload(
+        client, zipped(tables("t: A 7:00, B 9:00", "u: B 7:00, A 9:00", f"{image}: A 8:00")), "timetables", name=image
+    )
     scenario = {"name": "Without t", "changes": [{"type": "remove", "trips": ["t"]}]}
     ok(client.post(f"/v1/timetables/{base['id']}/scenarios", json=scenario), 201)
     page.goto(f"/?timetable={base['id']}")
