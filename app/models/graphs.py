@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from app.models.derived import with_options
 from app.models.jobs import JobView, UploadQuery
-from app.models.shared import Name, Question, WholeListQuery, example
+from app.models.shared import Name, PageQuery, Question, WholeListQuery, example
 from solver.graphs.facts import GraphFacts
 from solver.graphs.options import GraphOptions
 from solver.options import NARROWING
@@ -35,6 +35,10 @@ class GraphUploadQuery(UploadQuery):
 @with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING))
 class GraphQuery(Question):
     job_id: str | None = Field(None, description="Answer from this job, with its options and algorithm.")
+
+
+class VerticesQuery(PageQuery):
+    q: str = Field("", max_length=1000, description="Only the names that contain this, whatever its case.")
 
 
 class SourceQuery(GraphQuery):

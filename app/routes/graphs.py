@@ -2,15 +2,25 @@
 
 from typing import Annotated, Any
 
+import polars as pl
 from fastapi import Query, Request, Response
 
 from app.answers.starting import job_for
 from app.http.routing import new_router
-from app.models.graphs import Graph, GraphJobOptions, GraphList, GraphUploadQuery, UploadedGraph, VertexList
+from app.models.graphs import (
+    Graph,
+    GraphJobOptions,
+    GraphList,
+    GraphUploadQuery,
+    UploadedGraph,
+    VertexList,
+    VerticesQuery,
+)
 from app.models.jobs import JobView, WaitQuery
 from app.models.shared import PageQuery
 from app.routes.receiving import receive_upload, upload_body
 from app.runtime.services import services_of
+from solver.effort import checkpoint
 from solver.files.envelopes import GraphEnvelope
 from worker.kinds import GRAPH
 
@@ -48,10 +58,18 @@ async def delete_graph(request: Request, graph_id: str) -> None:
 
 
 @router.get("/{graph_id}/vertices")
-async def list_vertices(request: Request, graph_id: str, query: Annotated[PageQuery, Query()]) -> VertexList:
-    """In the order of the matrix."""
-    _, graph = await services_of(request).open(GRAPH, graph_id)
-    return {"items": graph.names.texts.slice(query.offset, query.limit).to_list(), "total": graph.vertex_count}
+async def list_vertices(request: Request, graph_id: str, query: Annotated[VerticesQuery, Query()]) -> VertexList:
+    """In the order of the matrix. With `q`, those that begin with it come first."""
+    services = services_of(request)
+    _, graph = await services.open(GRAPH, graph_id)
+    names = await services.compute(_containing, graph.names.texts, query.q) if query.q else graph.names.texts
+    return {"items": names.slice(query.offset, query.limit).to_list(), "total": len(names)}
+
+
+def _containing(names: pl.Series, text: str) -> pl.Series:
+    checkpoint(len(names))
+    place = names.str.to_lowercase().str.find(text.lower(), literal=True)
+    return pl.concat([names.filter(place == 0), names.filter(place > 0)])
 
 
 @router.post("/{graph_id}/jobs", status_code=202)

@@ -1,52 +1,45 @@
-// A graph: OPT and the path for two vertices.
+// A graph: the best value and a path for two vertices, under a measure and some rules.
 
-import { current, go } from "./address.js";
+import { go } from "./address.js";
 import { call } from "./api.js";
-import { element, failure, fill, note, showTemplate, turns } from "./dom.js";
+import { element, failure, fill, note, turns } from "./dom.js";
+import { GraphForm, rulesOf } from "./graph_form.js";
+import { edgeTable, pathView } from "./graph_path.js";
 import { HeatMap } from "./heat.js";
-import { showJob } from "./job.js";
-
-const MOST_EDGES_SHOWN = 500;
+import { showJobs } from "./job.js";
 
 export function openGraph(container, path, record) {
-  const parts = showTemplate("graph", container);
-  const fields = parts.form.elements;
   const begin = turns();
-  const submit = (from = fields.from.value, to = fields.to.value) =>
-    go({ ...current(), from, to, strict: fields.strict.checked || null });
-  const heat = new HeatMap(parts.heat, path, record, submit);
-  showJob(parts.job, path, () => ({ strict: fields.strict.checked }));
-  const suggest = ({ items }) => fill(parts.vertices, items.map((value) => element("option", { value })));
-  call(`${path}/vertices`, { limit: 2000 }).then(suggest, () => {}); // the heat map shows the same error
-  fields.strict.onchange = () => submit();
-  parts.form.onsubmit = (event) => {
-    event.preventDefault();
-    submit();
-  };
+  const form = new GraphForm(path, record, (values) => go({ graph: record.id, ...values }));
+  const [answer, picture] = [element("div", { role: "status" }), element("div")];
+  const jobs = element("section", { class: "card", "aria-label": "Matrix" });
+  const card = (title, content) => element("section", { class: "card", "aria-label": title }, element("h2", {}, title), content);
+  fill(container, form.node, element("div", { class: "columns" }, card("Path", answer), card("Heat map", picture)), jobs);
+  const heat = new HeatMap(picture, path, record, (from, to) => form.submit({ from, to }));
+  let rules = {};
+  let hasJobs = false;
 
-  return async ({ from = "", to = "", strict }) => {
+  async function showPath(query) {
+    const { from, to } = query;
     const isLatest = begin();
-    [fields.from.value, fields.to.value, fields.strict.checked] = [from, to, strict === "true"];
-    heat.show(fields.strict.checked);
     if (!from || !to) {
       const sample = note("Choose two vertices, or click the heat map. The first edges were read as:");
-      return fill(parts.path, sample, edgeTable(record.first_edges));
+      return fill(answer, sample, edgeTable(record.first_edges));
     }
-    fill(parts.path, note("Looking for a path…"));
-    const content = await call(`${path}/path`, { from, to, strict }).then(pathOf, failure);
-    if (isLatest()) fill(parts.path, content);
+    fill(answer, note("Looking for a path…"));
+    const content = await call(`${path}/path`, { from, to, shortest: true, ...rules }).then(
+      (found) => pathView(found, record),
+      (error) => failure(error, () => showPath(query)),
+    );
+    if (isLatest()) fill(answer, content);
+  }
+
+  return (query) => {
+    rules = rulesOf(query);
+    form.show(query);
+    heat.show(rules);
+    if (!hasJobs) showJobs(jobs, { path, record, options: () => rules });
+    hasJobs = true;
+    return showPath(query);
   };
-}
-
-function pathOf({ from, to, reachable, opt, edges }) {
-  if (!reachable) return note(`No path leads from ${from} to ${to}.`);
-  if (!edges.length) return note(`${from} is the target, so the path has no edges.`);
-  const cut = edges.length > MOST_EDGES_SHOWN && note(`These are the first ${MOST_EDGES_SHOWN} of ${edges.length} edges.`);
-  return [element("p", {}, element("strong", {}, `OPT(${from}, ${to}) = ${opt}`)), edgeTable(edges.slice(0, MOST_EDGES_SHOWN)), cut];
-}
-
-function edgeTable(edges) {
-  const row = (tag, cells) => element("tr", {}, cells.map((cell) => element(tag, {}, String(cell))));
-  const rows = edges.map(({ from, to, weight, index }) => row("td", [from, to, weight, index]));
-  return element("table", {}, row("th", ["From", "To", "Weight", "Edge"]), rows);
 }
