@@ -18,8 +18,9 @@ export function openAnalysis(container, path, record) {
 
   const ask = (scenario) => go({ timetable: current().timetable, view: "analysis", ...form.values(), scenario });
   const form = new StudyForm(cards[0], record, () => ask(current().scenario));
-  const scenarios = new ScenarioPanel(cards[2], path, record, (id) => form.isValid() && ask(id));
   const findings = new Findings(cards[1], path, record, (place) => scenarios.choicesAt(place));
+  const onChoose = (id) => form.isValid() && ask(id);
+  const scenarios = new ScenarioPanel(cards[2], { path, record, stations: findings.stations, onChoose });
 
   async function answer(query) {
     const isLatest = begin();
@@ -43,7 +44,7 @@ export function openAnalysis(container, path, record) {
       if (!study) return fill(fault, element("button", { onclick: retry }, "Start again"));
       fill(status);
       await findings.show(study, query.show);
-      if (cards[1].getBoundingClientRect().top < 0) cards[1].scrollIntoView();
+      if (cards[1].getBoundingClientRect().top < 0) cards[1].scrollIntoView(); // on a phone, it is above the form
     } catch (error) {
       if (isWanted()) fill(status, failure(error, retry));
     }

@@ -71,14 +71,14 @@ function linePart() {
   };
 }
 
-export function describeChange(change, routes, unit) {
-  const lineName = (id) => routes.find((route) => route.id === id)?.name ?? id;
-  const what = [...(change.routes ?? []).map(lineName), ...(change.trips ?? []).map((id) => `trip ${id}`)].join(", ");
+export function describeChange(change, { routes, stations }, unit) {
+  const nameIn = (items) => (id) => items.find((item) => item.id === id)?.name ?? id;
+  const what = [...(change.routes ?? []).map(nameIn(routes)), ...(change.trips ?? []).map((id) => `trip ${id}`)].join(", ");
   const size = `${+(Math.abs(change.seconds) / unit).toFixed(1)}${unit > 1 ? " min" : ""}`;
   const often = `every ${size} from ${change.from} until ${change.to}`;
   const sentences = {
     remove: () => `Remove ${what}`,
-    close: () => `Close ${change.stations.join(", ")}`,
+    close: () => `Close ${change.stations.map(nameIn(stations)).join(", ")}`,
     shift: () => `Run ${what} ${size} ${change.seconds < 0 ? "earlier" : "later"}`,
     speed: () => `Run ${what} at ${Math.round(100 * change.factor)}% of the speed`,
     headway: () => `Run ${what} ${often}`,

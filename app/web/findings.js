@@ -24,7 +24,8 @@ export class Findings {
     Object.assign(this, { path, record });
     [this.top, this.key, this.files] = [1, 2, 3].map(() => element("div"));
     section.append(this.top);
-    this.chart = new Chart(section, { label: "Places by accessibility", describe: (dot) => this.#describe(dot), choices });
+    const describe = (dot) => this.#describe(dot);
+    this.chart = new Chart(section, { label: "Places by accessibility", describe, choices });
     section.append(this.key, this.files);
     this.stations = this.chart.loadStations(path).then((stations) => {
       this.#frame(stations, "", path);
@@ -37,7 +38,7 @@ export class Findings {
     this.#study = null;
     for (const part of [this.top, this.key, this.files]) fill(part);
     const dots = await this.stations;
-    if (isLatest()) this.chart.show({ dots, colours: [PLAIN] });
+    if (isLatest()) this.chart.show({ dots, colours: [PLAIN], dotSize: 1, legs: [] });
   }
 
   async show(study, layer) {
@@ -49,6 +50,11 @@ export class Findings {
     const names = new Map(isStation ? stations.map(({ id, name }) => [id, name]) : []);
     this.dots = placed(study.items).map((item) => ({ ...item, isStation, name: names.get(item.id) ?? item.id }));
     this.#frame(this.dots, study.query.points ?? "", study.scenario ? `timetables/${study.scenario.id}` : this.path);
+    const added = study.scenario ? study.scenario.changes.filter(({ type }) => type === "add") : [];
+    this.newLines = added.map(({ route, calls }) => {
+      const line = placed(calls.map((call) => stations.find(({ id }) => id === call.station) ?? call));
+      return { route, line, start: line[0], end: line.at(-1) };
+    });
     const first = study.scenario ? (Object.hasOwn(LAYERS, layer) ? layer : "change") : "before";
     const title = element("h2", {}, this.#title());
     fill(this.top, element("div", { class: "title" }, title, study.scenario && this.#switches(first)), this.#totals());
@@ -78,7 +84,8 @@ export class Findings {
       const input = element("input", { type: "radio", name: "layer", value, ...(value === first && { checked: "" }) });
       return element("label", {}, input, text);
     };
-    return element("div", { role: "radiogroup", "aria-label": "Shown on the map", onchange }, Object.entries(LAYERS).map(choice));
+    const choices = Object.entries(LAYERS).map(choice);
+    return element("div", { role: "radiogroup", "aria-label": "Shown on the map", onchange }, choices);
   }
 
   #totals() {
@@ -103,7 +110,7 @@ export class Findings {
         ]
       : [
           tile(average, amount(mean("before"))),
-          tile("Most", amount(items.reduce((most, { before }) => Math.max(most, before), -Infinity))),
+          tile("Best place", amount(items.reduce((most, { before }) => Math.max(most, before), -Infinity))),
           group("Reach none", ({ before }) => before === 0),
           group("In all", () => true),
         ];
@@ -116,7 +123,9 @@ export class Findings {
     const levels = () => levelClasses(items.flatMap(({ before, after }) => [before, after]));
     const classes = layer === "change" ? changeClasses(items.map(({ change }) => change)) : levels();
     for (const dot of this.dots) dot.colour = classes.find(({ holds }) => holds(dot[layer])).colour;
-    this.chart.show({ dots: this.dots, colours: classes.map(({ colour }) => colour) });
+    const colours = classes.map(({ colour }) => colour);
+    const legs = layer === "before" ? [] : this.newLines;
+    this.chart.show({ dots: this.dots, colours, legs, dotSize: this.#study.query.points ? 2.2 : 1 });
     fill(this.key, this.dots.length > 0 && legend(classes.map(({ colour, label }) => [`var(${colour})`, label])));
     this.#offerFiles(layer);
   }
@@ -128,9 +137,10 @@ export class Findings {
     const { stem } = contentsOf(job, layer === "before" ? this.record : scenario);
     const name = `${layer === "change" ? "change-" : ""}${this.#title().toLowerCase()}-${stem}`;
     const link = ([format, text]) => downloadLink(`v1/jobs/${job.id}/${table}format=${format}`, `${name}.${format}`, text);
-    const lines = downloadLink(`v1/${this.#shown.path}/network`, `lines-${(scenario || this.record).name ?? "apnp"}.geojson`, "The lines");
+    const linesName = `lines-${((scenario || this.record).name ?? "apnp").slice(0, 50)}.geojson`;
+    const lines = downloadLink(`v1/${this.#shown.path}/network`, linesName, "The lines");
     const links = [element("span", { class: "quiet" }, "This map for QGIS:"), Object.entries(FORMATS).map(link), lines];
-    const warnings = new Map([jobs.before, jobs.after].flatMap((each) => each?.warnings ?? []).map((each) => [each.code, each]));
+    const warnings = new Map([...jobs.before.warnings, ...job.warnings].map((each) => [each.code, each]));
     fill(this.files, element("div", { class: "row files" }, links), [...warnings.values()].map(warning));
   }
 

@@ -3,7 +3,7 @@
 import { routeColour } from "./colours.js";
 
 const MOST_LABELS = 14;
-const MOST_WIDE_LINES = 200; // beyond that, buses get hairlines, which are quicker and hide less
+const MOST_WIDE_LINES = 200; // beyond that, buses get grey hairlines, which are quicker and hide less
 const MOST_ROUND_DOTS = 1500; // squares are many times quicker, and look the same when so small
 
 /** A canvas's context in CSS pixels, cleared, and sharp on any screen. */
@@ -19,14 +19,14 @@ export function freshContext(canvas) {
  * Each of `dots` has a `colour`, which is one of `colours`: variables of the style sheet, the lowest layer first.
  * `stations` are labelled in their order, and `marks` are ringed.
  */
-export function paint(canvas, frame, { lines, dots, colours, stations, marks, legs }) {
+export function paint(canvas, frame, { lines, dots, colours, stations, marks, legs, dotSize = 1 }) {
   const context = freshContext(canvas);
   const style = getComputedStyle(canvas);
   const [ink, ground, faint] = ["--ink", "--ground", "--track"].map((name) => style.getPropertyValue(name));
   const isSeen = ({ x, y }) => x >= frame.left && x <= frame.right && y >= frame.top && y <= frame.bottom;
   const seen = dots.filter(isSeen);
   const room = Math.sqrt((frame.width * frame.height) / seen.length);
-  const radius = Math.max(1.2, Math.min(6.5, room / 9));
+  const radius = Math.max(1.2, Math.min(6.5, (dotSize * room) / 9));
   const drawLegs = () => legs.forEach((leg) => drawLeg(context, frame, leg, ink));
 
   drawNetwork(context, frame, lines, faint);
@@ -50,7 +50,8 @@ export function paint(canvas, frame, { lines, dots, colours, stations, marks, le
   }
   const named = [...ends, ...stations.filter(isSeen).slice(0, 200)].filter(({ name }) => name);
   Object.assign(context, { fillStyle: ink, strokeStyle: ground, lineWidth: 3 });
-  drawLabels(context, named.map((point) => [point.name, ...frame.toPixels(point)]), Math.max(radius, 4) + 5, frame.width);
+  const labels = named.map((point) => [point.name, ...frame.toPixels(point)]);
+  drawLabels(context, labels, Math.max(radius, 4) + 5, frame.width);
 }
 
 function circle(context, x, y, radius) {
@@ -74,14 +75,17 @@ function drawNetwork(context, frame, lines, faint) {
   const isSeen = ({ box }) =>
     box.right >= frame.left && box.left <= frame.right && box.bottom >= frame.top && box.top <= frame.bottom;
   const seen = lines.filter(isSeen);
-  context.save();
-  context.globalAlpha = seen.length > MOST_WIDE_LINES ? 0.35 : 0.55;
   for (const { points, colour, isBus } of seen) {
+    const isMinor = seen.length > MOST_WIDE_LINES && isBus;
     context.beginPath();
     trace(context, frame, points);
-    const lineWidth = seen.length > MOST_WIDE_LINES && isBus ? 1 / devicePixelRatio : 2;
-    Object.assign(context, { strokeStyle: colour ?? faint, lineWidth }).stroke();
+    const lineWidth = isMinor ? 1 / devicePixelRatio : 2;
+    Object.assign(context, { strokeStyle: (!isMinor && colour) || faint, lineWidth }).stroke();
   }
+  // Faded all at once, or a street with many lines would outshine the dots.
+  context.save();
+  Object.assign(context, { globalCompositeOperation: "destination-out", globalAlpha: 0.5 });
+  context.fillRect(0, 0, frame.width, frame.height);
   context.restore();
 }
 
@@ -101,7 +105,7 @@ function drawLabels(context, labels, gap, canvasWidth) {
     const text = name.length > 28 ? `${name.slice(0, 27)}…` : name;
     const width = context.measureText(text).width;
     const left = x + gap + width < canvasWidth ? x + gap : x - gap - width;
-    const room = labels.length > 100 ? 30 : 14;
+    const room = labels.length > 100 ? 44 : 14;
     const clashes = (other) =>
       other.text === text || (Math.abs(other.y - y) < room && left < other.right + room && other.left < left + width + room);
     if (placed.length === MOST_LABELS || left < 0 || placed.some(clashes)) continue;

@@ -61,8 +61,8 @@ function rowList() {
   const node = element("div", { class: "rows whole" });
   const rows = new Map();
   const drop = (row) => rows.delete(row) && row.remove();
-  function add(fields, handle) {
-    const row = element("div", { class: "row" }, fields, dropButton("Drop this station", () => drop(row)));
+  function add(fields, handle, below) {
+    const row = element("div", { class: "row" }, fields, dropButton("Drop this station", () => drop(row)), below);
     rows.set(row, handle);
     node.append(row);
   }
@@ -108,9 +108,9 @@ export function callsPart({ search, unit }) {
     const degrees = (value, most) => numberInput(value?.toFixed(5) ?? "", { min: -most, max: most, step: "any" });
     const [lat, lon] = [degrees(place?.lat, 90), degrees(place?.lon, 180)];
     const [timeLabel, after] = timing();
-    const fields = [labelled("New station", name, "whole"), labelled("Latitude", lat, "third"), labelled("Longitude", lon, "third")];
+    const position = [labelled("Latitude", lat, "half"), labelled("Longitude", lon, "half")];
     const read = () => ({ name: name.value.trim(), lat: Number(lat.value), lon: Number(lon.value), after: after() });
-    list.add([fields, timeLabel], { read });
+    list.add([labelled("New station", name, "wide"), timeLabel], { read }, position);
   }
 
   addStation();

@@ -12,11 +12,12 @@ const MOST_ROUTES = 10_000;
 export class ScenarioPanel {
   #scenarios = [];
   #routes = [];
+  #stations = [];
   #chosen = "";
   #drafts = [];
 
-  constructor(section, path, record, onChoose) {
-    Object.assign(this, { path, record, onChoose });
+  constructor(section, { path, record, stations, onChoose }) {
+    Object.assign(this, { path, record, stations, onChoose });
     const [choice, choiceLabel] = labelledSelect("Compare today with", []);
     const kinds = Object.entries(KINDS).map(([type, text]) => option(type, text));
     const [kind, kindLabel] = labelledSelect("Add a change", [option("", "Choose a kind…"), kinds]);
@@ -43,9 +44,11 @@ export class ScenarioPanel {
     fill(this.choice, option("", offers.length ? "Nothing" : "No scenario yet"), offers);
     const scenario = this.#scenarios.find((each) => each.id === id);
     this.choice.value = scenario?.id ?? "";
-    const line = (change, at) => element("li", {}, `${this.#describe(change)} (${counted(scenario.trips_touched[at], "trip")})`);
+    const line = (change, at) =>
+      element("li", {}, `${this.#describe(change)} (${counted(scenario.trips_touched[at], "trip")})`);
     const isNew = ({ message }) => !this.record.warnings.some((old) => old.message === message);
-    fill(this.summary, scenario && [element("ol", {}, scenario.changes.map(line)), scenario.warnings.filter(isNew).map(warning)]);
+    const warnings = scenario?.warnings.filter(isNew).map(warning);
+    fill(this.summary, scenario && element("ol", {}, scenario.changes.map(line)), warnings);
   }
 
   /** What a click on the map can add to the last of the changes being written. */
@@ -54,7 +57,7 @@ export class ScenarioPanel {
   }
 
   #describe(change) {
-    return describeChange(change, this.#routes, secondsPerUnit(this.record));
+    return describeChange(change, { routes: this.#routes, stations: this.#stations }, secondsPerUnit(this.record));
   }
 
   #title(changes) {
@@ -65,6 +68,7 @@ export class ScenarioPanel {
     fill(this.loading);
     try {
       this.#routes = (await call(`${this.path}/routes`, { limit: MOST_ROUTES })).items;
+      this.#stations = await this.stations;
       const timetables = [];
       for (let offset = 0, total = 1; offset < total; offset += PAGE_SIZE) {
         const page = await call("timetables", { limit: PAGE_SIZE, offset });

@@ -28,7 +28,7 @@ export class StudyForm {
     this.status = element("div", { role: "status" });
     points.onchange = () => this.#offerColumns({});
     const file = element("input", { type: "file", class: "unseen", onchange: () => this.#take(file) });
-    const windowLabel = labelled("Window, minutes", this.window, "third");
+    const windowLabel = labelled("Departure window, minutes", this.window, "half");
     windowLabel.title = "Every minute of the window is a departure, and the median travel time counts.";
     this.form = element(
       "form",
@@ -38,9 +38,9 @@ export class StudyForm {
       this.status,
       columnLabel,
       peopleLabel,
-      labelled(this.hasUnits ? "Within, minutes" : "Within", this.cutoff, "third"),
-      labelled("Leaving at", this.time, "wide"),
+      labelled(this.hasUnits ? "Within, minutes" : "Within", this.cutoff, "half"),
       this.hasUnits && windowLabel,
+      labelled("Leaving at", this.time, "moment"),
       element("button", { class: "primary" }, "Map accessibility"),
     );
     this.form.onsubmit = (event) => {
