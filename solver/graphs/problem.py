@@ -99,7 +99,11 @@ class GraphProblem(Problem):
 
     def value(self, cell: int) -> float:
         """What one reached cell stands for, in `scale`."""
-        value: float = self.values(np.array([cell], self._cell_type)).item()
+        value: float
+        if self.resolved.measure == "earliest_arrival":  # the usual query should not pay for an array
+            value = self.graph.arrival_times.item(cell)
+        else:
+            value = self.values(np.array([cell], self._cell_type)).item()
         return value
 
     def prepare(self) -> None:

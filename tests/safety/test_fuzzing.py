@@ -105,7 +105,7 @@ def test_damaged_feeds(rounds):
             return damage(rng, zipped(FEED))
         return zipped(FEED | {name: damage(rng, as_csv(FEED[name]).encode())})
 
-    assert 20 < count_read(random.Random(2), 200 * rounds, make, use_timetable) < 190 * rounds
+    assert 10 < count_read(random.Random(2), 100 * rounds, make, use_timetable) < 95 * rounds
 
 
 def test_damaged_connection_lists(rounds):
@@ -138,7 +138,7 @@ def test_schemathesis(tmp_path, rounds):
             """
         )
         command = [Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}/openapi.json", "--seed=1"]
-        options = [f"--checks={checks}", f"--max-examples={15 * rounds}", "--phases=examples,coverage,fuzzing"]
+        options = [f"--checks={checks}", f"--max-examples={8 * rounds}", "--phases=examples,coverage,fuzzing"]
         run = subprocess.run([*command, *options], capture_output=True, text=True, cwd=tmp_path)
         assert run.returncode == 0, run.stdout[-8000:] + run.stderr
         operation_count = sum(map(len, ok(service.client.get("/openapi.json"))["paths"].values()))

@@ -26,7 +26,10 @@ def test_small_graphs_equal_the_reference(edges, directed, strict, not_before, n
     check_result(result, edges, directed=directed, **rules)
 
 
-@pytest.mark.parametrize("count", [63, 64, 65, 128, 129, 511, 512, 513])
+THOROUGH_SIZES = [pytest.param(count, marks=pytest.mark.thorough) for count in (511, 512)]
+
+
+@pytest.mark.parametrize("count", [63, 64, 65, 128, 129, 513, *THOROUGH_SIZES])
 @pytest.mark.parametrize(("directed", "strict"), [(True, False), (False, True)])
 def test_sizes_around_word_and_block_boundaries(count, directed, strict):
     edges = random_edges(random.Random(count), count, 3 * count if count < 200 else count, 6)

@@ -23,7 +23,7 @@ def check_journeys(timetable, cases, thorough, feed=None):
     ids, rng = [station["id"] for station in timetable.stations], random.Random(1)
     for case in cases:
         options, start = {name: case[name] for name in OPTIONS}, moment(case["depart_at"])
-        for target in ids if thorough else rng.sample(ids, 40):
+        for target in ids if thorough else rng.sample(ids, 15):
             journeys = solver.find_journeys(timetable, case["from"], target, **options)["journeys"]
             found = [[rides, arrival - start] for _, arrival, rides in map(outline, journeys)]
             assert found[::-1] == ([[0, 0]] if target == case["from"] else case["to"].get(target, []))

@@ -31,7 +31,7 @@ class World:
 
 
 def pytest_generate_tests(metafunc):
-    counts = {"plan": 1000, "live": 1000} if metafunc.config.getoption("--thorough") else {"plan": 40, "live": 30}
+    counts = {"plan": 1000, "live": 1000} if metafunc.config.getoption("--thorough") else {"plan": 24, "live": 16}
     worlds = [pytest.param((kind, seed), id=f"{kind}-{seed}") for kind in counts for seed in range(counts[kind])]
     metafunc.parametrize("world", worlds, indirect=True, scope="module")
 

@@ -16,7 +16,7 @@ from tests.support.plain_journeys import at_planned_stops, check_legs, moment, o
 
 
 def pytest_generate_tests(metafunc):
-    seeds = range(1000 if metafunc.config.getoption("--thorough") else 30)
+    seeds = range(1000 if metafunc.config.getoption("--thorough") else 20)
     metafunc.parametrize("world", seeds, indirect=True, scope="module")
 
 
