@@ -1,6 +1,9 @@
 // A station field, as an ARIA combobox.
 
 import { element, fill, turns } from "./dom.js";
+import { stationLabel } from "./places.js";
+
+let fieldCount = 0;
 
 export class StationField {
   #chosen = null;
@@ -10,7 +13,7 @@ export class StationField {
 
   constructor(input, search) {
     this.input = input;
-    this.list = element("ul", { class: "choices", role: "listbox", id: `${input.name}-choices`, hidden: "" });
+    this.list = element("ul", { class: "choices", role: "listbox", id: `choices-${++fieldCount}`, hidden: "" });
     const label = input.parentNode.firstChild.textContent.trim();
     const attributes = { role: "combobox", autocomplete: "off", "aria-autocomplete": "list", "aria-label": label };
     for (const [name, value] of Object.entries(attributes)) input.setAttribute(name, value);
@@ -18,8 +21,12 @@ export class StationField {
     input.after(this.list);
     input.oninput = async () => {
       const isLatest = this.#begin();
-      const stations = input.value.trim() ? await search(input.value).catch(() => null) : null;
-      if (isLatest()) this.#offer(stations);
+      try {
+        const stations = input.value.trim() ? await search(input.value) : null;
+        if (isLatest()) this.#offer(stations);
+      } catch {
+        if (isLatest()) this.#offer([], "The search failed. Type on to try again.");
+      }
     };
     input.onblur = () => this.#close();
     input.onkeydown = (event) => this.#press(event);
@@ -42,23 +49,21 @@ export class StationField {
     this.#offer(null);
   }
 
-  #offer(stations) {
+  #offer(stations, ifNone = "No station matches.") {
     this.#options = stations ?? [];
     const items = this.#options.map((station, at) => this.#option(station, at));
-    fill(this.list, items.length ? items : element("li", { class: "quiet" }, "No station matches."));
+    fill(this.list, items.length ? items : element("li", { class: "quiet" }, ifNone));
     this.list.hidden = !stations;
     this.input.setAttribute("aria-expanded", Boolean(stations));
     this.#activate(-1);
   }
 
   #option(station, at) {
-    const routes = station.routes.slice(0, 5).map((route) => route.name).join(", ");
     const onmousedown = (event) => {
       event.preventDefault(); // or the field would lose the focus, and close the list first
       this.show(station);
     };
-    const detail = element("small", { class: "quiet" }, ` ${routes.slice(0, 50)}`);
-    return element("li", { role: "option", id: `${this.list.id}-${at}`, onmousedown }, station.name, detail);
+    return element("li", { role: "option", id: `${this.list.id}-${at}`, onmousedown }, stationLabel(station, this.#options));
   }
 
   #activate(position) {

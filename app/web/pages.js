@@ -1,75 +1,123 @@
-// A list with Earlier and Later, for journeys and for departures.
+// A list with Earlier and Later, for journeys and for boards. The address says how many pages were added.
 
+import { amend, current } from "./address.js";
 import { element, failure, fill, note, turns, warning } from "./dom.js";
-import { dateOf, dateText } from "./times.js";
+import { redraw } from "./live.js";
+import { instant, withDates } from "./times.js";
+
+const SIDES = { earlier: "Earlier", later: "Later" };
+const MOST_PAGES_RESTORED = 20;
+const SAID_IN_OTHER_WORDS = ["empty-page", "no-journey"];
 
 export class PagedList {
   #begin = turns();
+  #isLatest = null;
+  #queue = Promise.resolve();
+  #source = null;
+  #pages = null;
 
-  constructor(section, noun) {
-    this.noun = noun;
+  constructor(section) {
     this.status = element("div", { role: "status" });
     this.body = element("div");
     section.append(this.status, this.body);
   }
 
   say(...content) {
-    this.#begin();
+    this.#isLatest = this.#begin();
+    this.#queue = Promise.resolve();
+    this.#source = this.#pages = null;
     fill(this.status, content);
     fill(this.body);
   }
 
+  /** Says what `load()` gives, in place of a list. */
+  async sayLater(load, remedy) {
+    this.say(note("Loading…"));
+    const isLatest = this.#isLatest;
+    const retry = () => this.sayLater(load, remedy);
+    const content = await load().catch((error) => isLatest() && [failure(error, retry), remedy?.(error)]);
+    if (isLatest()) fill(this.status, content);
+  }
+
   /**
-   * `load(cursor)` gives a page, whose `rows` are each `{ departure, node }`, and `remedy(error)` what to offer
-   * beside an error. Returns the first page, if it is still wanted.
+   * `source.load(cursor)` gives a page with `items`, and `source.row(item)` gives `{ key, time, node }`. Optionally,
+   * `above(first)` stands over the rows, `shown(first)` hears of each drawing, and `remedy(error)` follows an error.
    */
-  async open(load, remedy) {
-    this.say(note(`Looking for ${this.noun}…`));
-    const isLatest = this.#begin();
-    const list = element("div");
-    let rows = [];
+  open(source) {
+    this.say(note(`Looking for ${source.noun}…`));
+    this.#source = source;
+    this.refresh();
+  }
 
-    const add = async (side, cursor) => {
-      try {
-        const page = await load(cursor);
-        if (!isLatest()) return null;
-        rows = side === "earlier" ? [...page.rows, ...rows] : [...rows, ...page.rows];
-        const warnings = page.warnings.filter(({ code }) => code !== "empty-page");
-        const none = `No ${side ? `${side} ` : ""}${this.noun} ${page[side ?? "later"] ? "near that time" : "in this timetable"}.`;
-        fill(this.status, warnings.map(warning), !page.rows.length && note(none));
-        fill(list, withDates(rows));
-        return page;
-      } catch (error) {
-        const offer = await remedy(error);
-        if (isLatest()) fill(this.status, failure(error), offer);
-        return null;
+  /** Loads all the pages again, each from the one before, since a delay moves their borders. */
+  refresh() {
+    const source = this.#source;
+    const load = async () => {
+      const address = current();
+      const pages = { first: await source.load(), earlier: [], later: [] };
+      for (const side of Object.keys(SIDES)) {
+        const count = this.#pages?.[side].length ?? Math.min(Number(address[side]) || 0, MOST_PAGES_RESTORED);
+        while (pages[side].length < count && cursorOf(pages, side)) {
+          pages[side].push(await source.load(cursorOf(pages, side)));
+        }
       }
+      return pages;
     };
+    if (source) this.#change(load, this.status, () => this.refresh());
+  }
 
-    const first = await add();
-    if (first) fill(this.body, this.#button("earlier", first, add), list, this.#button("later", first, add));
-    return first;
+  #extend(side, status) {
+    const source = this.#source;
+    const load = async () => {
+      const pages = this.#pages;
+      const cursor = cursorOf(pages, side);
+      return cursor ? { ...pages, [side]: [...pages[side], await source.load(cursor)] } : pages;
+    };
+    this.#change(load, status, () => this.#extend(side, status));
+  }
+
+  // One change at a time, so that a refresh cannot undo a page that was added meanwhile.
+  #change(load, status, retry) {
+    const isWanted = this.#isLatest;
+    const isLatest = () => isWanted() && this.body.isConnected;
+    this.#queue = this.#queue.then(async () => {
+      if (!isLatest()) return;
+      this.body.ariaBusy = true;
+      try {
+        const pages = await load();
+        if (isLatest()) this.#draw(pages);
+      } catch (error) {
+        if (isLatest()) fill(status, failure(error, retry), this.#source.remedy?.(error));
+      }
+      this.body.ariaBusy = false;
+    });
+  }
+
+  #draw(pages) {
+    this.#pages = pages;
+    const { noun, row, above, shown } = this.#source;
+    const made = [pages.first, ...pages.earlier, ...pages.later].flatMap((page) => page.items).map(row);
+    const rows = [...new Map(made.map((each) => [each.key, each])).values()];
+    rows.sort((one, other) => instant(one.time) - instant(other.time));
+    const warnings = pages.first.warnings.filter(({ code }) => !SAID_IN_OTHER_WORDS.includes(code));
+    const none = pages.first.walk ? "No ride near that time is quicker than walking." : `No ${noun} near that time.`;
+    fill(this.status, warnings.map(warning), !rows.length && note(none));
+    redraw(this.body, above?.(pages.first), this.#more("earlier"), withDates(rows), this.#more("later"));
+    amend({ earlier: pages.earlier.length || null, later: pages.later.length || null });
+    shown?.(pages.first);
   }
 
   // Marked with ARIA, since a button that is truly disabled would drop the keyboard's focus.
-  #button(side, first, add) {
-    const button = element("button", { class: "more" }, `${side === "earlier" ? "Earlier" : "Later"} ${this.noun}`);
-    let cursor = first[side];
-    button.ariaDisabled = !cursor;
-    button.onclick = async () => {
-      if (button.ariaDisabled === "true") return;
-      button.ariaDisabled = true;
-      const page = await add(side, cursor);
-      cursor = page ? page[side] : cursor;
-      button.ariaDisabled = !cursor;
-    };
-    return button;
+  #more(side) {
+    const { noun } = this.#source;
+    const hasMore = Boolean(cursorOf(this.#pages, side));
+    const wasEmpty = this.#pages[side].at(-1)?.items.length === 0;
+    const none = `No ${side} ${noun} ${hasMore ? "near that time" : "in this timetable"}.`;
+    const status = element("div", { role: "status" }, wasEmpty && note(none));
+    const onclick = () => hasMore && this.#extend(side, status);
+    const properties = { class: "more", "data-key": side, "aria-disabled": !hasMore, onclick };
+    return [element("button", properties, `${SIDES[side]} ${noun}`), status];
   }
 }
 
-function withDates(rows) {
-  return rows.map(({ departure, node }, at) => {
-    const date = dateOf(departure);
-    return [date && date !== dateOf(rows[at - 1]?.departure) && element("h3", {}, dateText(date)), node];
-  });
-}
+const cursorOf = (pages, side) => (pages[side].at(-1) ?? pages.first)[side];

@@ -1,16 +1,17 @@
-// The journey planner.
+// The journey planner: its form, journeys, map and matrices.
 
-import { current, go } from "./address.js";
+import { amend, current, go } from "./address.js";
 import { call } from "./api.js";
-import { StationField } from "./autocomplete.js";
-import { element, fill, note, showTemplate, turns } from "./dom.js";
-import { showJob } from "./job.js";
+import { element, fill, note, turns } from "./dom.js";
+import { showJobs } from "./job.js";
+import { JourneySearch } from "./journeys.js";
+import { link } from "./links.js";
+import { watchLive } from "./live.js";
 import { TravelMap } from "./map.js";
 import { PagedList } from "./pages.js";
-import { departureRow, journeyRow } from "./rides.js";
-import { durationText } from "./times.js";
-
-const MOST_ON_THE_MAP = 50_000;
+import { candidates, placeFinder } from "./places.js";
+import { PlannerForm } from "./planner-form.js";
+import { fieldTime } from "./times.js";
 
 export function openPlanner(container, path, record) {
   const planner = new Planner(container, path, record);
@@ -19,94 +20,128 @@ export function openPlanner(container, path, record) {
 
 class Planner {
   #begin = turns();
+  #colourMap = null;
+  #start = null; // when the map's travel times begin, with its offset
 
   constructor(container, path, record) {
-    const parts = showTemplate("timetable", container);
-    this.get = (route, parameters) => call(`${path}/${route}`, parameters);
-    this.hasDates = Boolean(record.timezone);
-    this.hasUnits = typeof record.default_depart_at === "string";
-    this.fields = parts.form.elements;
-    const search = async (q) => (await this.get("stations", { q, limit: 8 })).items;
-    [this.from, this.to] = [this.fields.from, this.fields.to].map((input) => new StationField(input, search));
-    this.journeys = new PagedList(parts.journeys, "journeys");
-    this.board = new PagedList(parts.board, "departures");
-    this.stations = this.get("stations", { limit: MOST_ON_THE_MAP }).then((answer) => answer.items);
-    this.map = new TravelMap(parts.map, this.stations, this.hasUnits, (station) => this.#pick(station));
-    if (this.hasDates) this.fields.time.type = "datetime-local";
-    showJob(parts.job, path, () => ({ depart_at: this.fields.time.value || null }));
-    parts.swap.onclick = () => this.#submit({ from: this.to.value, to: this.from.value });
-    parts.form.onsubmit = (event) => {
-      event.preventDefault();
-      this.#submit();
-    };
+    this.path = path;
+    this.record = record;
+    this.find = placeFinder(path);
+    this.form = new PlannerForm(path, record, (changes) => this.#submit(changes));
+    const live = element("div", { role: "status" });
+    const card = (label, kind, ...content) => element("section", { class: `card ${kind}`, "aria-label": label }, content);
+    const [journeys, map] = [card("Journeys", "journeys", live), card("Map", "map")];
+    this.jobs = card("Matrix", "");
+    fill(container, this.form.node, element("div", { class: "columns" }, journeys, map), this.jobs);
+    this.list = new PagedList(journeys);
+    this.map = new TravelMap(map, { path, record, onPick: (place, role) => this.#pick(place, role) });
+    showJobs(this.jobs, { path, record, options: () => this.#jobOptions() });
+    watchLive(live, path, () => {
+      this.list.refresh();
+      this.#colourMap?.();
+    });
   }
 
-  async answer({ from, to, arrive_by, depart_at }) {
+  answer(query) {
     const isLatest = this.#begin();
-    const stations = await this.stations.catch(() => []);
-    if (!isLatest()) return;
-    const named = (id = "") => stations.find((station) => station.id === id) ?? { id, name: id };
-    this.from.show(named(from));
-    this.to.show(named(to));
-    this.fields.mode.value = arrive_by ? "arrive_by" : "depart_at";
-    this.#showTime(arrive_by ?? depart_at ?? "");
+    const isShown = () => isLatest() && this.form.node.isConnected;
+    this.form.show(query);
+    this.#colourMap = this.#start = null;
     this.map.showJourney(null);
-    if (!to) this.journeys.say(note("Choose where from and where to: type a name, or click the map."));
-    if (!from) {
-      this.board.say(note("Choose where from."));
-      return this.map.showTimes(null);
+    const values = this.form.values();
+    const filters = this.form.filters();
+    const naming = () => Promise.all(this.form.stationsIn(query).map((pair) => this.#name(...pair, isShown)));
+    if (!query.from) {
+      naming().catch(() => {}); // a wrong name is reported once there is something to search for
+      this.list.say(note("Choose where from and where to: type a name, or click the map."));
+      return this.map.showTimes(null, null);
     }
-    const when = arrive_by ? { arrive_by } : { depart_at };
-    const page = to && (await this.#findJourneys({ from, to }, when));
-    if (!isLatest()) return;
-    const start = (arrive_by ? page?.chosen?.departure : page?.options?.depart_at) ?? arrive_by ?? depart_at;
-    this.map.showTimes(this.get("reachable", { from, depart_at: start }), stations.find(({ id }) => id === (page?.from ?? from)));
-    const board = await this.#findDepartures(from, start);
-    if (isLatest() && board && !this.fields.time.value) this.#showTime(board.options.depart_at);
+    let search = null;
+    let origin = null;
+    const prepare = async () => {
+      [origin] = await naming();
+      search ??= await this.#searchOf(query, values, filters, isShown);
+      return search;
+    };
+    const colourFrom = (depart_at) => {
+      if (!isShown() || depart_at === this.#start) return;
+      this.#start = depart_at;
+      const ask = () => call(`${this.path}/reachable`, { from: query.from, depart_at, local_times: true, ...filters });
+      this.#colourMap = () => this.map.showTimes(ask, origin.isPoint ? { ...origin, id: undefined } : origin);
+      this.#colourMap();
+    };
+    const remedy = (error) => {
+      if (!this.#colourMap) this.map.showTimes(null, null);
+      return candidates(error, (id) => this.#replace(error.text, id));
+    };
+    if (!query.to) {
+      const load = async () => {
+        const { start } = await prepare();
+        colourFrom(start);
+        return this.#invitation(origin, start);
+      };
+      return this.list.sayLater(load, remedy);
+    }
+    const onOpen = (journey) => {
+      this.map.showJourney(journey);
+      colourFrom(search.options.arrive_by === undefined ? search.start : (journey?.departure ?? this.#start ?? search.start));
+    };
+    const options = async () => (await prepare()).options;
+    this.list.open(new JourneySearch({ path: this.path, record: this.record, prepare: options, onOpen, remedy }));
   }
 
-  async #findJourneys(pair, when) {
-    const text = this.hasUnits ? durationText : String;
-    const row = (journey) => journeyRow(journey, text, (opened) => this.map.showJourney(opened));
-    const first = await this.journeys.open(async (cursor) => {
-      const asked = this.get("journeys", cursor ? { ...pair, cursor } : { ...pair, ...when, count: 4 });
-      // Pages hold only journeys with a ride, and walking may be quicker.
-      const [page, best] = await Promise.all([asked, !cursor && this.get("journeys", { ...pair, ...when })]);
-      const walks = best ? best.journeys.filter(({ legs }) => legs.every((leg) => leg.mode === "walk")) : [];
-      const journeys = [...walks, ...page.journeys];
-      const at = when.arrive_by && !walks.length ? journeys.length - 1 : 0;
-      return { ...page, rows: journeys.map(row), at, chosen: journeys[at] };
-    }, (error) => this.#offerCandidates(error));
-    if (first?.chosen) first.rows[first.at].node.open = true;
-    return first;
+  async #name(field, text, isShown) {
+    const place = text && (await this.find(text));
+    if (place && isShown() && field.value === text) field.show({ id: text, name: place.name });
+    return place;
   }
 
-  #findDepartures(station, depart_at) {
-    const row = (item) => departureRow(item, (run) => this.get(`runs/${run}`));
-    return this.board.open(async (cursor) => {
-      const page = await this.get("departures", cursor ? { station, cursor } : { station, depart_at, count: 6 });
-      return { ...page, rows: page.items.map(row) };
-    }, (error) => this.#offerCandidates(error));
+  /** The options of the search, and its `start` on the origin's clock. A blank time is settled, for the address. */
+  async #searchOf(query, { from, to, via, stay }, filters, isShown) {
+    const when = query.arrive_by || query.when === "arrive_by" ? "arrive_by" : "depart_at";
+    const rules = { from, to, via, via_stay: stay ? Math.round(60 * stay) : null, local_times: true, ...filters };
+    const nowhere = { from, local_times: true, limit: 0, max_duration: 0, depart_at: query[when] };
+    const start = (await call(`${this.path}/reachable`, nowhere)).options.depart_at;
+    let time = query[when] ?? fieldTime(start, this.record);
+    if (!query[when] && when === "arrive_by") {
+      if (!to) return { start };
+      // Nobody can arrive by now, so the time is that of an arrival soon.
+      const { journeys } = await call(`${this.path}/journeys`, { ...rules, count: 5 });
+      time = fieldTime(journeys.at(-1)?.arrival ?? start, this.record);
+    }
+    if (!query[when] && isShown()) {
+      amend({ [when]: time, when: null });
+      this.form.time.value ||= time;
+    }
+    return { start, options: { ...rules, [when]: time } };
   }
 
-  // The origin is looked up first, so if it is known, the fault is the target's.
-  async #offerCandidates({ problem }) {
-    if (!problem?.candidates?.length) return null;
-    const known = await this.get("reachable", { from: this.from.value, limit: 0, max_duration: 0 }).catch(() => false);
-    const choice = ({ id, name }) => element("button", { onclick: () => this.#submit({ [known ? "to" : "from"]: id }) }, `${name} (${id})`);
-    return element("p", { class: "row" }, problem.candidates.map(choice));
+  #invitation(origin, start) {
+    const board = { view: "station", station: origin.id, depart_at: fieldTime(start, this.record) };
+    const departures = !origin.isPoint && element("p", {}, link(board, {}, `Departures from ${origin.name}`));
+    return [note("Choose where to: type a name, or click the map."), departures];
   }
 
-  #pick(station) {
-    this.#submit(this.from.value && !this.to.value ? { to: station.id } : { from: station.id, to: "" });
+  #jobOptions() {
+    const typed = this.form.time.value.trim();
+    const isSettled = this.#start !== null && fieldTime(this.#start, this.record) === typed;
+    const isBackwards = this.form.when.value === "arrive_by";
+    return { depart_at: isSettled || isBackwards ? this.#start : typed || null, ...this.form.filters() };
   }
 
-  #showTime(time) {
-    this.fields.time.value = this.hasDates ? time.slice(0, 16) : time;
+  #pick({ id }, role) {
+    const others = this.form.values().via.filter((via) => via !== id);
+    this.#submit(role === "via" ? { via: [...others.slice(0, 1), id] } : { [role]: id });
+  }
+
+  #replace(text, id) {
+    const { from, to, via } = this.form.values();
+    const mended = (value) => (value === text ? id : value);
+    this.#submit({ from: mended(from), to: mended(to), via: via.map(mended) });
   }
 
   #submit(changes = {}) {
-    const { timetable, job } = current();
-    go({ timetable, job, from: this.from.value, to: this.to.value, [this.fields.mode.value]: this.fields.time.value, ...changes });
+    const { timetable, view, bands } = current();
+    go({ timetable, view, ...this.form.values(), bands, ...changes });
   }
 }

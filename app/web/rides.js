@@ -1,60 +1,93 @@
-// Journeys and departures as rows that open.
+// A journey as a row that opens.
 
-import { badge, routeColour } from "./colours.js";
-import { counted, element, failure, fill, note } from "./dom.js";
-import { clock } from "./times.js";
+import { counted, element } from "./dom.js";
+import { digest, link } from "./links.js";
+import { alertList, badge, delay, lineColour, platform, tag } from "./marks.js";
+import { fieldTime, spansZones, spanText, timeline } from "./times.js";
 
-const platform = (code) => code && element("span", { class: "quiet push" }, `platform ${code}`);
+const ridesOf = (journey) => journey.legs.filter((leg) => leg.mode === "ride");
+const partsOf = (ride) => (ride.parts.length ? ride.parts : [ride]);
 
-export function journeyRow(journey, durationText, onOpen) {
+/** It holds no time, so a delay does not change it. */
+export function journeyKey(journey) {
+  const rides = ridesOf(journey).map((ride) => [ride.run, ride.from.station, ride.to.station]);
+  return rides.length ? digest(JSON.stringify(rides)) : "walk";
+}
+
+/** `label` is a word of praise or nothing, and `onToggle(key, isOpen)` hears the user open and shut the row. */
+export function journeyRow(journey, { record, label, onToggle }) {
+  const key = journeyKey(journey);
+  const zoned = spansZones(journey.legs.flatMap((leg) => [leg.departure, leg.arrival]));
+  const context = { key, record, clock: timeline(journey.departure, { zoned }) };
+  const summary = summaryOf(journey, label);
+  summary.onclick = () => onToggle(key, !node.open);
+  const legs = journey.legs.map((leg) => (leg.mode === "walk" ? walkOf(leg, context) : rideOf(leg, context)));
+  const node = element("details", { class: "entry", name: "journey", "data-key": key }, summary, legs);
+  return { key, time: journey.departure, node };
+}
+
+function summaryOf(journey, label) {
   const { departure, arrival, legs, transfers } = journey;
-  const rides = legs.filter((leg) => leg.mode === "ride");
+  const rides = ridesOf(journey);
+  const clock = timeline(departure, { zoned: spansZones([departure, arrival]) });
   const changes = rides.length ? (transfers ? counted(transfers, "change") : "direct") : "on foot";
-  const summary = element(
+  const isLate = rides.some((ride) => Math.max(ride.departure_delay, ride.arrival_delay) >= 60);
+  const places = rides.flatMap((ride) => [ride.from, ride.to]);
+  const hasMoved = places.some((place) => place.planned_platform && place.platform !== place.planned_platform);
+  return element(
     "summary",
     {},
-    element("span", {}, clock(departure), " – ", clock(arrival, departure)),
-    rides.map(badge),
-    element("span", { class: "quiet push" }, `${durationText(journey.duration)}, ${changes}`),
+    element("span", {}, clock(departure, legs[0].from), " – ", clock(arrival, legs.at(-1).to)),
+    label && tag(label, "good"),
+    isLate && tag("delayed", "bad"),
+    hasMoved && tag("platform changed", "bad"),
+    rides.flatMap(partsOf).some((part) => part.alerts.length) && tag("alert", "doubt"),
+    element("span", { class: "quiet push" }, `${spanText(departure, arrival)}, ${changes}`),
+    rides.length > 0 && element("span", { class: "badges" }, rides.flatMap(partsOf).map(badge)),
   );
-  const ontoggle = (event) => event.target.open && onOpen(journey);
-  const node = element("details", { class: "entry", name: "journey", ontoggle }, summary, legs.map((leg) => legOf(leg, departure)));
-  return { departure, node };
 }
 
-export function departureRow(item, loadRun) {
-  const stops = element("div", { class: "leg", style: { borderColor: routeColour(item.route) } });
-  async function ontoggle(event) {
-    if (!event.target.open) return;
-    fill(stops, note("Loading…"));
-    try {
-      const run = await loadRun(item.run);
-      fill(stops, run.stops.map((stop) => callAt(stop, stop.departure, run.stops[0].departure)));
-    } catch (error) {
-      fill(stops, failure(error));
-    }
-  }
-  const summary = element("summary", {}, clock(item.departure), badge(item), element("span", {}, item.headsign), platform(item.platform));
-  return { departure: item.departure, node: element("details", { class: "entry", ontoggle }, summary, stops) };
-}
-
-function legOf(leg, since) {
+function walkOf(leg, context) {
+  const text = leg.change ? "Change trains" : `Walk${leg.distance ? ` ${leg.distance.toLocaleString("en")} m` : ""}`;
   return element(
     "div",
-    { class: `leg ${leg.mode}`, style: { borderColor: routeColour(leg.route) } },
-    callAt(leg.from, leg.departure, since),
-    leg.mode === "walk" ? element("div", { class: "means" }, leg.distance ? `Walk ${leg.distance} m` : "Walk") : rideOf(leg, since),
-    callAt(leg.to, leg.arrival, since),
+    { class: "leg walk" },
+    callAt(leg.from, leg, "departure", context),
+    element("div", { class: "means" }, `${text}, ${spanText(leg.departure, leg.arrival)}`),
+    callAt(leg.to, leg, "arrival", context),
   );
 }
 
-function rideOf(leg, since) {
-  const train = [badge(leg), ` towards ${leg.headsign}`];
-  if (!leg.stops.length) return element("div", { class: "means" }, train);
-  const summary = element("summary", {}, train, `, ${counted(leg.stops.length, "stop")} on the way`);
-  return element("details", { class: "means" }, summary, leg.stops.map((stop) => callAt(stop, stop.departure, since)));
+function rideOf(ride, context) {
+  return partsOf(ride).map((part, at) => [
+    at > 0 && element("p", { class: "seated" }, "Stay seated: the train goes on as ", badge(part)),
+    element(
+      "div",
+      { class: "leg", style: { borderColor: lineColour(part.route) } },
+      callAt(part.from, part, "departure", context),
+      element("div", { class: "means" }, trainOf(part, context), stopsOf(part, context)),
+      alertList(part.alerts, `${context.key} ${part.run}`),
+      callAt(part.to, part, "arrival", context),
+    ),
+  ]);
 }
 
-function callAt(place, time, since) {
-  return element("div", { class: "call" }, clock(time, since), element("span", {}, place.name), platform(place.platform));
+function trainOf(part, { key, record }) {
+  const address = { view: "station", station: part.from.station, depart_at: fieldTime(part.departure, record) };
+  const properties = { title: "See the whole train", "data-key": `${key} ${part.run}` };
+  return link({ ...address, run: part.run }, properties, badge(part), ` towards ${part.headsign}`);
+}
+
+function stopsOf(part, context) {
+  if (!part.stops.length) return null;
+  const own = { ...context, clock: timeline(part.departure) };
+  const summary = element("summary", {}, `${counted(part.stops.length, "stop")} on the way`);
+  const calls = part.stops.map((stop) => callAt(stop, stop, "departure", own));
+  return element("details", { "data-key": `${context.key} ${part.run} stops` }, summary, calls);
+}
+
+function callAt(place, timed, event, { record, clock }) {
+  const board = { view: "station", station: place.station, depart_at: fieldTime(timed[event], record) };
+  const name = place.station === null ? element("span", {}, "The chosen point") : link(board, {}, place.name);
+  return element("div", { class: "call" }, clock(timed[event], place), name, delay(timed, event), platform(place));
 }

@@ -1,0 +1,57 @@
+// What marks a train wherever it is shown: its line, delay, platform and alerts.
+
+import { counted, element } from "./dom.js";
+import { clockText, minutesBetween } from "./times.js";
+
+export const lineColour = (route) => route?.color ?? "#66716c";
+export const tag = (text, kind = "") => element("span", { class: `tag ${kind}` }, text);
+
+/** The line and the train's number, without saying "IC" twice for IC 12. */
+export function trainName({ route, train }) {
+  const line = route?.name;
+  if (!line || !train) return line ?? train ?? "Train";
+  const saysLine = train.startsWith(line) && !/^\d\d$/.test(line.at(-1) + train.charAt(line.length));
+  return saysLine ? train : `${line} · ${train}`;
+}
+
+export function badge(train) {
+  const background = lineColour(train.route);
+  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(background.slice(at, at + 2), 16));
+  const color = 0.299 * red + 0.587 * green + 0.114 * blue > 150 ? "#000" : "#fff";
+  const title = train.route?.long_name ?? "";
+  return element("span", { class: "badge", title, style: { background, color } }, trainName(train));
+}
+
+/** `event` is "departure" or "arrival". */
+export function delay(call, event) {
+  const planned = call[`planned_${event}`];
+  if (call.cancelled) return tag("cancelled", "bad");
+  if (!call.live || call[`${event}_delay`] === null || planned === null) return null;
+  const hasUnits = String(planned).includes(":");
+  const late = hasUnits ? minutesBetween(planned, call[event]) : call[`${event}_delay`];
+  if (!late) return tag("on time", "good");
+  const text = `${Math.abs(late)}${hasUnits ? " min" : ""} ${late > 0 ? "late" : "early"}`;
+  return element("span", { class: "tag bad" }, element("s", { title: "As planned" }, clockText(planned)), ` ${text}`);
+}
+
+export function platform({ platform: code, planned_platform: planned }) {
+  if (code && planned && code !== planned) return tag(`platform ${code}, not ${planned}`, "bad push");
+  return code && element("span", { class: "quiet push platform" }, `platform ${code}`);
+}
+
+export const distinctAlerts = (alerts) => [...new Map(alerts.map((alert) => [JSON.stringify(alert), alert])).values()];
+
+/** `scope` keeps the keys of this list apart from those of another. */
+export function alertList(alerts, scope) {
+  const items = distinctAlerts(alerts).map(({ id, header, description, url, effect }) => {
+    const title = header ?? effect?.replaceAll("_", " ") ?? "Notice";
+    const target = { href: url, target: "_blank", rel: "noopener noreferrer" };
+    const more = /^https?:\/\//i.test(url) && element("a", target, "More from the operator");
+    if (!description && !more) return element("p", { class: "notice" }, title);
+    const body = [element("summary", {}, title), description && element("p", {}, description), more];
+    return element("details", { class: "notice", "data-key": `${scope} alert ${id}` }, body);
+  });
+  if (items.length <= 2) return items;
+  const summary = element("summary", {}, counted(items.length, "alert"));
+  return element("details", { class: "notice", "data-key": `${scope} alerts` }, summary, items);
+}
