@@ -13,6 +13,8 @@ import { candidates, placeFinder } from "./places.js";
 import { PlannerForm } from "./planner-form.js";
 import { fieldTime } from "./times.js";
 
+const NO_MATRIX = "A matrix holds the travel times from one time of leaving. Choose “Leave at” above to solve one.";
+
 export function openPlanner(container, path, record) {
   const planner = new Planner(container, path, record);
   return (query) => planner.answer(query);
@@ -31,11 +33,11 @@ class Planner {
     const live = element("div", { role: "status" });
     const card = (label, kind, ...content) => element("section", { class: `card ${kind}`, "aria-label": label }, content);
     const [journeys, map] = [card("Journeys", "journeys", live), card("Map", "map")];
-    this.jobs = card("Matrix", "");
-    fill(container, this.form.node, element("div", { class: "columns" }, journeys, map), this.jobs);
+    const jobs = card("Matrix", "");
+    fill(container, this.form.node, element("div", { class: "columns" }, journeys, map), jobs);
     this.list = new PagedList(journeys);
     this.map = new TravelMap(map, { path, record, onPick: (place, role) => this.#pick(place, role) });
-    showJobs(this.jobs, { path, record, options: () => this.#jobOptions() });
+    showJobs(jobs, { path, record, options: () => this.#jobOptions() });
     watchLive(live, path, () => {
       this.list.refresh();
       this.#colourMap?.();
@@ -84,7 +86,8 @@ class Planner {
     }
     const onOpen = (journey) => {
       this.map.showJourney(journey);
-      colourFrom(search.options.arrive_by === undefined ? search.start : (journey?.departure ?? this.#start ?? search.start));
+      const isBackwards = "arrive_by" in search.options;
+      colourFrom(isBackwards ? (journey?.departure ?? this.#start ?? search.start) : search.start);
     };
     const options = async () => (await prepare()).options;
     this.list.open(new JourneySearch({ path: this.path, record: this.record, prepare: options, onOpen, remedy }));
@@ -123,10 +126,10 @@ class Planner {
   }
 
   #jobOptions() {
+    if (this.form.when.value === "arrive_by") throw Object.assign(new Error(NO_MATRIX), { problem: { status: 422 } });
     const typed = this.form.time.value.trim();
     const isSettled = this.#start !== null && fieldTime(this.#start, this.record) === typed;
-    const isBackwards = this.form.when.value === "arrive_by";
-    return { depart_at: isSettled || isBackwards ? this.#start : typed || null, ...this.form.filters() };
+    return { depart_at: isSettled ? this.#start : typed || null, ...this.form.filters() };
   }
 
   #pick({ id }, role) {
