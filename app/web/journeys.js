@@ -8,7 +8,7 @@ import { instant } from "./times.js";
 
 const PAGE = 5;
 const SHUT = "none";
-const GONE = "The journey that was open is no longer offered, since a train is late or cancelled. The best one left is open.";
+const GONE = "The journey that was open is no longer offered, so the best one is open instead.";
 
 export class JourneySearch {
   noun = "journeys";

@@ -6,7 +6,7 @@ import { alertList, badge, delay, lineColour, platform, tag } from "./marks.js";
 import { clockText, fieldTime, minutesBetween, spansZones, timeline, withDates } from "./times.js";
 
 const STOPS_SHOWN_BEFORE = 2;
-const LONG_STOP_MINUTES = 2;
+const LONG_STOP_MINUTES = 3;
 
 /** `own` has the ids of the user's station and its twins. */
 export function trainView(run, own, record) {

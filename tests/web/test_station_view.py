@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001  (the page writes spans of time with an en dash)
 import re
 
 import pytest
