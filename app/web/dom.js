@@ -46,14 +46,6 @@ export function counted(count, one, many = `${one}s`) {
   return `${count.toLocaleString("en")} ${count === 1 ? one : many}`;
 }
 
-/** Shows a template in a container, and returns its parts by name. */
-export function showTemplate(id, container = document.querySelector("main")) {
-  const content = document.getElementById(id).content.cloneNode(true);
-  const parts = Object.fromEntries([...content.querySelectorAll("[data-part]")].map((node) => [node.dataset.part, node]));
-  fill(container, content);
-  return parts;
-}
-
 /** Returns `begin`. Each call of it gives a test of whether that call is still the latest. */
 export function turns() {
   let latest = 0;

@@ -141,6 +141,3 @@ function outcome(job, stem) {
     job.warnings.map(warning),
   ];
 }
-
-export const showJob = (section, path, options) =>
-  showJobs(section, { path, record: { id: decodeURIComponent(path.split("/")[1]) }, options });
