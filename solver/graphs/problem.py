@@ -1,6 +1,6 @@
 """A graph with its options resolved."""
 
-from typing import get_args
+from typing import cast, get_args
 
 import numpy as np
 
@@ -99,12 +99,9 @@ class GraphProblem(Problem):
 
     def value(self, cell: int) -> float:
         """What one reached cell stands for, in `scale`."""
-        value: float
         if self.resolved.measure == "earliest_arrival":  # the usual query should not pay for an array
-            value = self.graph.arrival_times.item(cell)
-        else:
-            value = self.values(np.array([cell], self._cell_type)).item()
-        return value
+            return cast(float, self.graph.arrival_times.item(cell))
+        return cast(float, self.values(np.array([cell], self._cell_type)).item())
 
     def prepare(self) -> None:
         self._sweeper.prepare()

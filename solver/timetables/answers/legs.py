@@ -9,7 +9,6 @@ from solver.timetables.answers.geometry import ride_geometry
 from solver.timetables.answers.trains import Trains
 from solver.timetables.answers.zones import zone_of
 from solver.timetables.model.geometry import distance
-from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import NO_STOP
 from solver.timetables.network.runs import Runs
@@ -119,14 +118,8 @@ class Legs:
             "from": one,
             "to": other,
             "distance": metres,
-            "change": metres == 0 and self._joins_twins(step),
+            "change": metres == 0 and _are_mapped_stations(one, other),
         }
-
-    def _joins_twins(self, step: Step) -> bool:
-        if NO_STOP in (step.from_stop, step.to_stop):
-            return False
-        station = self._model.station_of_stop
-        return stations_of(self._model).are_twins(station.item(step.from_stop), station.item(step.to_stop))
 
     def _place(self, stop: int, end: End) -> types.Place | types.Point:
         """A stop, or where there is none, the point at that end of the journey."""
@@ -158,6 +151,11 @@ def _show_changed_platforms(legs: list[types.RideLeg | types.WalkLeg]) -> None:
             before["to"] = after["from"].copy()
         elif after["mode"] == "walk":
             after["from"] = before["to"].copy()
+
+
+def _are_mapped_stations(*places: types.Place | types.Point) -> bool:
+    """Two such on one spot are twins, whatever their names."""
+    return all(place["station"] is not None and place["lat"] is not None for place in places)
 
 
 def _whole_metres(one: types.Place | types.Point, other: types.Place | types.Point) -> int:

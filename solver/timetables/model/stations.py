@@ -77,9 +77,6 @@ class Stations:
         """It and its twins. The first has the shortest name, and so names them all."""
         return sorted(self._twins.get(station, [station]), key=lambda twin: len(self.places[twin]["name"]))
 
-    def are_twins(self, one: int, other: int) -> bool:
-        return one != other and other in self._twins.get(one, ())
-
     def shared_id(self, station: int) -> str:
         """An id for it and its twins together, which is no station's or stop's id or name. Without twins, its own."""
         first, *others = self.with_twins(station)

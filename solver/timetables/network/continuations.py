@@ -1,5 +1,6 @@
 """Trains that go on as another trip, so that their riders may stay seated. docs/timetables.md has the rules."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,10 @@ def find_continuations(model: TimetableModel, runs: Runs, calls: Calls) -> Conti
     candidates = model.derived("continuing trips", lambda: _candidates(model))
     if len(runs.trip) == 0 or len(candidates.listed) + len(candidates.in_blocks) == 0:
         return Continuations(*np.empty((2, 0), np.int64))
-    dates = [_pairs_on(model, candidates, day) for day in np.unique(runs.day).tolist()]
+    dates = [
+        model.derived(("continuing trips", day), partial(_pairs_on, model, candidates, day))
+        for day in np.unique(runs.day).tolist()
+    ]
     one, day, other, other_day = np.concatenate(dates).T
     run_of = Lookup.of(runs.day, runs.trip, np.arange(len(runs.trip)))
     absent = np.full(len(one), -1)
@@ -89,7 +93,8 @@ def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array
     trips, block = candidates.in_blocks[running], candidates.block[running]
     same_block = block[:-1] == block[1:]
     one, other = trips[:-1][same_block], trips[1:][same_block]
-    goes_on = ~candidates.has_own_rule[one] & _leaves_soon_and_near(model, one, other) & ~_turns_back(model, one, other)
+    goes_on = ~candidates.has_own_rule[one] & ~_turns_back(model, one, other)
+    goes_on[goes_on] = _leaves_soon_and_near(model, one[goes_on], other[goes_on])
     in_blocks = np.stack([one, other, np.zeros_like(one)], axis=1)[goes_on]
     one, other, days_between = np.concatenate([candidates.listed, in_blocks]).T
     return np.stack([one, np.full_like(one, day), other, day + days_between], axis=1)
@@ -100,10 +105,10 @@ def _leaves_soon_and_near(model: TimetableModel, one: Array, other: Array) -> Ar
     last, first = model.first_call[one + 1] - 1, model.first_call[other]
     layover = calls.departure[first] - calls.arrival[last]
     end, start = calls.stop[last], calls.stop[first]
+    fits: Array = (layover >= 0) & (layover <= _LONGEST_LAYOVER)
+    apart = np.flatnonzero(fits & (model.station_of_stop[end] != model.station_of_stop[start]))
     lat, lon = model.stop_coordinates
-    near = distance(lat[end], lon[end], lat[start], lon[start]) <= _FARTHEST_METRES
-    same_station = model.station_of_stop[end] == model.station_of_stop[start]
-    fits: Array = (layover >= 0) & (layover <= _LONGEST_LAYOVER) & (same_station | near)
+    fits[apart] = distance(lat[end[apart]], lon[end[apart]], lat[start[apart]], lon[start[apart]]) <= _FARTHEST_METRES
     return fits
 
 

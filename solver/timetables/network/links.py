@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array, kernel
+from solver.compiled import Array, in_place, kernel
 from solver.effort import checkpoint
 from solver.names import read_only
 from solver.ranges import range_bounds
@@ -20,6 +20,7 @@ from solver.timetables.network.spans import links_to_own_entries
 from solver.timetables.network.walks import Walks
 
 _PLACE, _DELAY = range(2)
+_FEW_LINKS = 128
 _MIRRORED_COLUMNS = {"node": "place", "from_stop": "to_stop", "origin": "target"}
 _MIRRORED_COLUMNS |= {second: first for first, second in _MIRRORED_COLUMNS.items()}
 
@@ -135,18 +136,30 @@ def _quickest_first(first: Array, columns: Array) -> None:
     most = 0
     for node in range(len(first) - 1):
         most = max(most, first[node + 1] - first[node])
-    keys = np.empty(most, np.int64)
-    unsorted = np.empty(most, np.int32)
+    keys, order, unsorted = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int32)
     for node in range(len(first) - 1):
         start, count = first[node], first[node + 1] - first[node]
         for link in range(count):
             keys[link] = np.int64(columns[_DELAY, start + link]) << 32 | columns[_PLACE, start + link]
-        order = np.argsort(keys[:count])
+        if count <= _FEW_LINKS:
+            _order_few(keys[:count], order)
+        else:
+            order[:count] = np.argsort(keys[:count], kind="mergesort")
         for column in range(len(columns)):
             for link in range(count):
                 unsorted[link] = columns[column, start + link]
             for link in range(count):
                 columns[column, start + link] = unsorted[order[link]]
+
+
+@in_place
+def _order_few(keys: Array, order: Array) -> None:
+    """A key's place is the count of those before it, which takes no branch."""
+    for one in range(len(keys)):
+        key, place = keys[one], 0
+        for other in range(len(keys)):
+            place += keys[other] < key + (other < one)
+        order[place] = one
 
 
 def _as_links(table: pl.DataFrame) -> pl.DataFrame:

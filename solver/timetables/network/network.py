@@ -18,7 +18,8 @@ from solver.timetables.network.ends import Ends, links_between
 from solver.timetables.network.events import Events, build_events
 from solver.timetables.network.filters import allowed_stops
 from solver.timetables.network.guarantees import Guarantees, build_guarantees
-from solver.timetables.network.lines import NO_LINE, Lines, build_lines, stop_patterns
+from solver.timetables.network.least_times import LeastTimes, build_least_times
+from solver.timetables.network.lines import NO_LINE, Lines, build_lines, line_of_each_run, stop_patterns
 from solver.timetables.network.links import Links, LinkSources, build_links
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
 from solver.timetables.network.rules import IS_PAIR_RULE
@@ -119,6 +120,13 @@ class Network:
         return self._of_changes(("links", self.is_mirrored), build)
 
     @cached_property
+    def least_times(self) -> LeastTimes:
+        def build() -> LeastTimes:
+            return build_least_times(self.calls, self.lines, self.station_links, self.exit_stops, self.entry_stops)
+
+        return self._of_trains(("least times", self.is_mirrored, self.key.walking, self.key.min_transfer), build)
+
+    @cached_property
     def guarantees(self) -> Guarantees | None:
         """In true time. None if the feed guarantees no change."""
         if not self._model.has_timed_transfers:
@@ -190,6 +198,8 @@ class Network:
         return stop_patterns(self.runs, self._true_calls)
 
     def _known_lines(self) -> Array:
+        if self.is_mirrored:  # runs that do not overtake each other do not do so backwards either
+            return line_of_each_run(self._mirror().lines)
         return np.full(len(self.runs.trip), NO_LINE)
 
     def _build_events(self) -> Events:

@@ -15,6 +15,7 @@ from solver.timetables.network.lines import CALL, LINE, POSITION, RUN, SHIFT, Li
 from solver.timetables.network.links import Links
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.spans import END, START
+from solver.timetables.search.guides import Guide
 from solver.timetables.search.labels import (
     BY_LABEL,
     BY_LINK,
@@ -38,13 +39,17 @@ RIDES, ARRIVAL, LAST_LABEL, LAST_LINK = range(4)
 @kernel
 def search(
     calls: Calls, lines: Lines, links: Links, origins: Array, targets: Array, start: int, deadline: int,
-    most_rides: int, needs_ride: bool,
-) -> tuple[Array, Array, Array, Array]:  # fmt: skip
-    """Returns the arrival at each target of the network, the finishes at `targets`, the labels and the seats.
+    most_rides: int, needs_ride: bool, guide: Guide,
+) -> tuple[tuple[Array, Array], Array, Array, Array]:  # fmt: skip
+    """Returns the times at each place and at each exit, the finishes at `targets`, the labels and the seats.
 
-    Nothing later than the best finish is explored. With `needs_ride`, a walk alone is no journey.
+    Nothing that cannot beat the best finish is explored. With `needs_ride`, a walk alone is no journey.
     """
     state = new_state(lines, links, targets)
+    for node in range(len(guide.exit_too_late)):
+        state.alighted[node] = guide.exit_too_late[node]
+    for entry in range(len(guide.entry_too_late)):
+        state.reached[entry] = guide.entry_too_late[entry]
     labels = origin_labels(links, origins, start)
     first_label, label_count = 0, len(origins)
     finishes = np.empty((0, 4), np.int64)
@@ -53,7 +58,7 @@ def search(
     while first_label < label_count:
         may_finish = rides > 0 or not needs_ride
         fresh_count, arrival, label, link = _follow_links(
-            links, state, labels, first_label, label_count, bound, may_finish
+            links, guide, state, labels, first_label, label_count, bound, may_finish
         )
         if label != NONE:
             bound = arrival
@@ -65,11 +70,13 @@ def search(
         if label_count + links.exit_count > len(labels):
             labels = np.concatenate((labels, np.empty_like(labels)))
         first_label = label_count
-        seat_count, label_count = _ride(calls, lines, state, touched_count, labels, label_count, seat_count, bound)
+        seat_count, label_count = _ride(
+            calls, lines, guide, state, touched_count, labels, label_count, seat_count, bound
+        )
         rides += 1
         for place in state.fresh[:fresh_count]:
             state.is_fresh[place] = False
-    return state.reached[links.entry_count : links.first_span], finishes, labels, state.seats
+    return (state.reached, state.alighted), finishes, labels, state.seats
 
 
 @kernel
@@ -92,7 +99,14 @@ def with_finish(finishes: Array, rides: int, arrival: int, label: int, link: int
 
 @in_place
 def _follow_links(
-    links: Links, state: State, labels: Array, first_label: int, label_count: int, bound: int, may_finish: bool
+    links: Links,
+    guide: Guide,
+    state: State,
+    labels: Array,
+    first_label: int,
+    label_count: int,
+    bound: int,
+    may_finish: bool,
 ) -> tuple[int, int, int, int]:
     """Returns the number of fresh places, and the arrival, label and link of any finish before `bound`."""
     reached, came_by, is_target, is_fresh, fresh = state[:5]
@@ -101,12 +115,16 @@ def _follow_links(
     last_label = last_link = NONE
     for label in range(first_label, label_count):
         node, alighted = labels[label, NODE], labels[label, TIME]
+        if node < links.exit_count and alighted + guide.exit_ahead[node] >= bound:
+            continue
         for link in range(first_link[node], first_link[node + 1]):
             time = alighted + delays[link]
             if time >= bound:
                 break
             place = places[link]
             if time >= reached[place]:
+                continue
+            if place < links.entry_count and time + guide.entry_ahead[place] >= bound:
                 continue
             if not links.entry_count <= place < links.first_span:
                 reached[place] = time
@@ -165,8 +183,8 @@ def _touch_lines(lines: Lines, state: State, fresh_count: int) -> int:
 
 @in_place
 def _ride(
-    calls: Calls, lines: Lines, state: State, touched_count: int, labels: Array, label_count: int, seat_count: int,
-    bound: int,
+    calls: Calls, lines: Lines, guide: Guide, state: State, touched_count: int, labels: Array, label_count: int,
+    seat_count: int, bound: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Ride each touched line on the earliest run that can be caught so far. Returns the counts of seats and labels."""
     exits, entries, arrivals, departures = calls
@@ -181,12 +199,13 @@ def _ride(
             node = exits[pattern + position]
             if boarded != NONE and node != FORBIDDEN:
                 time = shift + arrivals[call + position]
-                if time < min(bound, state.alighted[node]):
+                if time < min(bound - guide.exit_ahead[node], state.alighted[node]):
                     label_count = label_arrival(state, labels, first_label, label_count, node, time, position)
                     label_boarding(state, labels, node, boarded_entry, runs[run, RUN], boarded, NONE)
+                    bound = min(bound, time + guide.closing[node] + 1)  # the next round finds that finish
             entry = entries[pattern + position]
-            if entry != FORBIDDEN and state.is_fresh[entry] and reached[entry] < bound:
-                caught = first_catchable(departures, runs, earliest, run, position, reached[entry])
+            if entry != FORBIDDEN and state.is_fresh[entry] and reached[entry] + guide.entry_ahead[entry] < bound:
+                caught = first_catchable(departures, runs, earliest, run, position, reached[entry], boarded != NONE)
                 if caught < run:
                     run, boarded, boarded_entry = caught, position, entry
                     call, shift = runs[run, CALL], runs[run, SHIFT]
@@ -197,14 +216,19 @@ def _ride(
 
 
 @inlined
-def first_catchable(departures: Array, runs: Array, start: int, stop: int, position: int, ready: int) -> int:
-    """The first of the runs before `stop` to leave `position` from `ready` on, or else `stop`."""
-    # Once aboard, the run just before is nearly always gone, so it is tried first.
-    middle = stop - 1
+def first_catchable(
+    departures: Array, runs: Array, start: int, stop: int, position: int, ready: int, is_near_stop: bool
+) -> int:
+    """The first of the runs before `stop` to leave `position` from `ready` on, or else `stop`.
+
+    Once aboard, the answer is nearly always `stop` or just before it, so the search steps back from there.
+    """
+    step = 1 if is_near_stop else stop - start
     while start < stop:
+        middle = max(stop - step, (start + stop) >> 1)
         if runs[middle, SHIFT] + departures[runs[middle, CALL] + position] >= ready:
             stop = middle
         else:
             start = middle + 1
-        middle = (start + stop) >> 1
+        step = min(2 * step, stop)
     return stop

@@ -1,7 +1,7 @@
 """Searches between given places on a network, and the itineraries that they find."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,14 @@ from solver.ranges import expand_ranges
 from solver.timetables.network.lines import RUN
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
+from solver.timetables.search.guides import Guide, guide_back, guide_to, no_guide
 from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 from solver.timetables.search.labels import NONE, PARENT, SEAT_BEFORE, SEAT_ROW
 from solver.timetables.search.via_search import search_via
 from solver.timetables.search.vias import Via, ViaNodes, passes, via_nodes
 
 ANY_NUMBER_OF_RIDES = 2**62
+_UNKNOWN = np.empty(0, np.int64), np.empty(0, np.int64)
 
 
 class Choice(NamedTuple):
@@ -35,6 +37,7 @@ class Router:
     ) -> None:
         self.network = network
         self.via = via
+        self._times = _UNKNOWN  # at each place and exit, in the latest search for choices
         self.origins = origins
         self.targets = targets
         self._ends = np.array(origins, np.int64), np.array(targets, np.int64)
@@ -45,18 +48,21 @@ class Router:
 
     def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Array:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
-        return self._search_plainly(start, deadline, most_rides, needs_ride=False)[0]
+        links = self.network.links
+        reached: Array = self._search_plainly(start, deadline, most_rides, False, no_guide(self.network))[0][0]
+        return reached[links.entry_count : links.first_span]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""
-        finishes = self._search(start, deadline, most_rides, needs_ride)[0]
+        self._times, finishes, _, _ = self._search(start, deadline, most_rides, needs_ride, self._guide)
         return [Choice(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
 
     def leaving_last(self, start: int, choice: Choice) -> Itinerary:
-        """The itinerary for one of the `choices` from `start`. A walk alone leaves at `start`."""
+        """The itinerary for one of the latest `choices`, which were from `start`. A walk alone leaves at `start`."""
         if choice.rides == 0:
-            return self._quickest(start, choice.arrival, most_rides=0)
-        return self.mirror._quickest(-choice.arrival, -start, choice.rides)
+            return self._quickest(start, choice.arrival, 0, no_guide(self.network))
+        guide = guide_back(self.mirror.network, *self._times)
+        return self.mirror._quickest(-choice.arrival, -start, choice.rides, guide)
 
     def walk(self, start: int, deadline: int) -> Itinerary | None:
         """The quickest journey without a ride, if there is one."""
@@ -82,25 +88,27 @@ class Router:
         assert self.via is not None
         return via_nodes(self.network, self.via)
 
-    def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
-        """The finishes, the labels and the seats."""
+    @cached_property
+    def _guide(self) -> Guide:
+        return guide_to(self.network, self.targets) if self.via is None else no_guide(self.network)
+
+    def _search(self, start: int, deadline: int, most_rides: int, needs_ride: bool, guide: Guide) -> tuple[Any, ...]:
+        """As `raptor.search`. A search with a via needs no guide, and does not say what it has reached."""
         if self.via is None:
-            return self._search_plainly(start, deadline, most_rides, needs_ride)[1:]
+            return self._search_plainly(start, deadline, most_rides, needs_ride, guide)
         checkpoint()
-        network = self.network
-        return search_via(
-            network.calls, network.lines, network.links, self._via_nodes, *self._ends, start, deadline, most_rides
-        )
+        parts = self.network.calls, self.network.lines, self.network.links
+        return _UNKNOWN, *search_via(*parts, self._via_nodes, *self._ends, start, deadline, most_rides)
 
-    def _search_plainly(self, start: int, deadline: int, most_rides: int, needs_ride: bool) -> tuple[Array, ...]:
+    def _search_plainly(
+        self, start: int, deadline: int, most_rides: int, needs_ride: bool, guide: Guide
+    ) -> tuple[Any, ...]:
         checkpoint()
-        network = self.network
-        return raptor.search(
-            network.calls, network.lines, network.links, *self._ends, start, deadline, most_rides, needs_ride
-        )
+        parts = self.network.calls, self.network.lines, self.network.links
+        return raptor.search(*parts, *self._ends, start, deadline, most_rides, needs_ride, guide)
 
-    def _quickest(self, start: int, deadline: int, most_rides: int) -> Itinerary:
-        finishes, labels, seats = self._search(start, deadline, most_rides, needs_ride=most_rides > 0)
+    def _quickest(self, start: int, deadline: int, most_rides: int, guide: Guide) -> Itinerary:
+        _, finishes, labels, seats = self._search(start, deadline, most_rides, most_rides > 0, guide)
         _, end, label, link = finishes[-1].tolist()
         rides, steps = [], [self._step(link)]
         while labels[label, PARENT] != NONE:

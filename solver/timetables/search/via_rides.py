@@ -52,7 +52,10 @@ def board(
         line, position = lines.boardings[boarding, LINE], lines.boardings[boarding, POSITION]
         slot = riding.first_slot[line] + position
         end = min(riding.boardable[stage, slot], lines.first_run[line + 1])
-        first = first_catchable(calls.departure, lines.runs, lines.first_run[line], end, position, state.reached[place])
+        earliest, ready = lines.first_run[line], state.reached[place]
+        first = first_catchable(
+            calls.departure, lines.runs, earliest, end, position, ready, end < lines.first_run[line + 1]
+        )
         for row in range(first, end):
             if row > first and lines.first_onward[row] == lines.first_onward[end]:
                 break

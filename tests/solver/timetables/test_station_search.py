@@ -6,7 +6,6 @@ import solver
 from solver.errors import AmbiguousNameError
 from solver.limits import DEFAULT_LIMITS
 from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.model.stations import stations_of
 from solver.timetables.timetable import model_of
 from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import feed, tables, zipped
@@ -116,7 +115,6 @@ def test_descriptions_and_translations():
 )
 def test_who_is_a_twin(one, other, metres, are_twins):
     timetable = named({"A": one, "B": other}, near={"B": ("A", metres)})
-    assert stations_of(model_of(timetable)).are_twins(0, 1) == are_twins
     assert timetable.search_stations(merge=True)["total"] == (1 if are_twins else 2)
 
 
