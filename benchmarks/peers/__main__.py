@@ -1,25 +1,30 @@
-"""apnp beside its peers, on Linux: python -m benchmarks.peers [CORES] [--only graphs|measures|timetables]
+"""apnp beside its peers, on Linux: python -m benchmarks.peers [CORES] [--only PART]
 
 Each side runs in a process of its own, on the same cores and the same file.
-A run of all parts writes docs/images/peers.png.
+Each part's ratios are kept, and docs/images/peers.png is drawn whenever all its parts have been run.
 """
 
 import argparse
+import json
 import statistics
 import tempfile
+from collections.abc import Iterable
+from itertools import tee
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 
+from benchmarks.peers import new_york
 from benchmarks.peers.comparison import Comparison
 from benchmarks.peers.graphs import compare_graphs
 from benchmarks.peers.measures import NOTES, PEERS, MeasureComparison, compare_measures
-from benchmarks.peers.running import install_peers
+from benchmarks.peers.running import HOME, install_peers
 from benchmarks.peers.timetables import compare_timetables
 from benchmarks.timing import ROOT, print_machine, print_table
 from worker.warm_up import warm_everything
 
-_PARTS = "graphs", "measures", "timetables"
+_PLOTTED = "graphs", "timetables", "new_york"
+_PARTS = *_PLOTTED, "measures"
 _HEADER = [
     "work",
     "peer",
@@ -50,13 +55,16 @@ def _row(found: Comparison) -> list[object]:
     ]
 
 
-def _plot(comparisons: list[Comparison]) -> None:
-    figure, axis = plt.subplots(figsize=(9, 5), layout="constrained")
-    bars = axis.barh(
-        [f"{c.work} ({c.peer})" for c in comparisons], [c.ratio for c in comparisons], log=True, color="C2"
-    )
+def _ratios_file(part: str, cores: int) -> Path:
+    return HOME / f"ratios-{part}-{cores}.json"
+
+
+def _plot(files: list[Path]) -> None:
+    ratios = {work: ratio for file in files for work, ratio in json.loads(file.read_text()).items()}
+    figure, axis = plt.subplots(figsize=(9, 6.5), layout="constrained")
+    bars = axis.barh(list(ratios), list(ratios.values()), log=True, color="C2")
     axis.bar_label(bars, fmt="%.3g", padding=3)
-    axis.set(xlabel="the peer's time over apnp's", xlim=(0.5, 2 * max(c.ratio for c in comparisons)))
+    axis.set(xlabel="the peer's time over apnp's", xlim=(min(1, *ratios.values()) / 2, 2 * max(ratios.values())))
     axis.axvline(1, color="black")
     axis.invert_yaxis()
     figure.savefig(ROOT / "docs" / "images" / "peers.png", dpi=90)
@@ -91,24 +99,43 @@ def _measure_row(found: MeasureComparison) -> list[object]:
     return [found.work, found.graph, *times, *counts, found.unexplained]
 
 
+def _print_rows(comparisons: Iterable[Comparison]) -> list[Comparison]:
+    """Each row is printed as soon as it is measured."""
+    printed, kept = tee(comparisons)
+    print_table(_HEADER, map(_row, printed))
+    return list(kept)
+
+
+def _run(part: str, folder: Path, cores: int) -> list[Comparison]:
+    if part == "measures":
+        _print_measures(list(compare_measures(folder, cores)))
+        return []
+    if part == "timetables":
+        return _print_rows(compare_timetables(folder, cores))
+    if part == "graphs":
+        found = _print_rows(compare_graphs(folder, cores))
+        _print_graph_figures(found)
+        return found
+    found = _print_rows(new_york.compare_new_york(cores))
+    print(
+        f"\napnp's first journey of a date, after reading: {found[0].ours.figures['first']:.2f} s\n\n{new_york.NOTES}"
+    )
+    return found
+
+
 def main(cores: int, only: str | None) -> None:
     install_peers()
     warm_everything()
     print_machine()
     print(f"Each side has {cores} of the cores. Pairs of figures are the peer's, then apnp's.")
-    parts = [only] if only else _PARTS
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        graphs = list(compare_graphs(folder, cores)) if "graphs" in parts else []
-        timetables = list(compare_timetables(folder, cores)) if "timetables" in parts else []
-        if graphs or timetables:
-            print_table(_HEADER, map(_row, graphs + timetables))
-        if graphs:
-            _print_graph_figures(graphs)
-        if "measures" in parts:
-            _print_measures(list(compare_measures(folder, cores)))
-    if only is None:
-        _plot(graphs + timetables)
+    for part in [only] if only else _PARTS:
+        with tempfile.TemporaryDirectory() as folder:
+            found = _run(part, Path(folder), cores)
+        if part in _PLOTTED:
+            _ratios_file(part, cores).write_text(json.dumps({f"{c.work} ({c.peer})": c.ratio for c in found}))
+    files = [_ratios_file(part, cores) for part in _PLOTTED]
+    if only != "measures" and all(file.exists() for file in files):
+        _plot(files)
 
 
 if __name__ == "__main__":

@@ -13,8 +13,9 @@ from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
 from solver.compiled import Array
 
-_COMPARED_SOURCES = 200
+_COMPARED_SOURCES = 50
 _PAPER_SOURCES = 8
+_SAMPLED_EDGES = 400_000_000  # the sources on which TGLib is timed, times the graph's edges
 
 
 def compare_graphs(folder: Path, cores: int) -> Iterator[Comparison]:
@@ -28,9 +29,9 @@ def _compare(name: str, edges: Array, folder: Path, cores: int) -> Comparison:
     # TGLib's fourth column is the time that an edge takes.
     pl.DataFrame(edges.T).with_columns(lasts=0).write_csv(text, include_header=False, separator=" ")
     compared = graph.vertices[:: max(1, graph.vertex_count // _COMPARED_SOURCES)]
-    ours, theirs = (
-        run_side(side, cores, arrays=arrays, text=text, compared=compared) for side in ("apnp_graph", "tglib_graph")
-    )
+    step = max(1, graph.vertex_count * graph.edge_count // _SAMPLED_EDGES)
+    task = {"arrays": arrays, "text": text, "compared": compared, "step": step}
+    ours, theirs = (run_side(side, cores, **task) for side in ("apnp_graph", "tglib_graph"))
 
     def rows(algorithm: str, strict: bool, count: int | None = None) -> Array:
         found: Array = solver.solve(graph, algorithm, strict, sources=compared[:count]).matrix().filled(NONE).ravel()

@@ -16,7 +16,8 @@ from benchmarks.timing import ROOT
 from solver.compiled import Array
 from solver.machine import cache_folder
 
-_HERE, _HOME = Path(__file__).parent, cache_folder() / "peers"
+_HERE = Path(__file__).parent
+HOME = cache_folder() / "peers"
 _NODE_PACKAGE = "raptor-journey-planner@5.0.1"
 
 
@@ -31,15 +32,15 @@ class Outcome:
 
 
 def install_peers() -> None:
-    wanted, stamp = (_HERE / "requirements.txt").read_text() + _NODE_PACKAGE, _HOME / "installed"
+    wanted, stamp = (_HERE / "requirements.txt").read_text() + _NODE_PACKAGE, HOME / "installed"
     if stamp.exists() and stamp.read_text() == wanted:
         return
-    print(f"Installing the peers into {_HOME}, once.", file=sys.stderr)
+    print(f"Installing the peers into {HOME}, once.", file=sys.stderr)
     for command in (
-        [sys.executable, "-m", "venv", "--clear", _HOME / "python"],
-        [_HOME / "python" / "bin" / "pip", "install", "--quiet", "--requirement", _HERE / "requirements.txt"],
+        [sys.executable, "-m", "venv", "--clear", HOME / "python"],
+        [HOME / "python" / "bin" / "pip", "install", "--quiet", "--requirement", _HERE / "requirements.txt"],
         [sys.executable, "-m", __name__],
-        ["npm", "install", "--silent", "--prefix", _HOME, _NODE_PACKAGE],
+        ["npm", "install", "--silent", "--prefix", HOME, _NODE_PACKAGE],
     ):
         subprocess.run(list(map(str, command)), check=True, cwd=ROOT, env=_environment())
     stamp.write_text(wanted)
@@ -52,7 +53,7 @@ def run_side(side: str, cores: int, **task: Any) -> Outcome:
         python = (
             sys.executable
             if side.startswith("apnp") or side == "waiting_scan"
-            else str(_HOME / "python" / "bin" / "python")
+            else str(HOME / "python" / "bin" / "python")
         )
         command = [python, "-m", f"{__package__}.sides.{side}"]
     chosen = sorted(os.sched_getaffinity(0))[:cores]
@@ -72,15 +73,15 @@ def run_side(side: str, cores: int, **task: Any) -> Outcome:
 
 
 def _environment() -> dict[str, str]:
-    path = f"{_HOME / 'node' / 'bin'}{os.pathsep}{os.environ['PATH']}"
-    return os.environ | {"PATH": path, "NODE_PATH": str(_HOME / "node_modules")}
+    path = f"{HOME / 'node' / 'bin'}{os.pathsep}{os.environ['PATH']}"
+    return os.environ | {"PATH": path, "NODE_PATH": str(HOME / "node_modules")}
 
 
 async def _install_node() -> None:
     import rattler
 
     records = await rattler.solve(["conda-forge"], ["nodejs>=22"], virtual_packages=rattler.VirtualPackage.detect())
-    await rattler.install(records, _HOME / "node", show_progress=False)
+    await rattler.install(records, HOME / "node", show_progress=False)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from benchmarks.peers.feeds import (
     DATE,
     Change,
     changed,
+    dated,
     far_apart,
     no_blocks,
     no_boarding_rules,
@@ -33,7 +34,7 @@ _MATRIX_PEERS: dict[str, tuple[str, list[Change]]] = {
 
 def compare_timetables(folder: Path, cores: int) -> Iterator[Comparison]:
     for name in "hart", "nyc_subway":
-        feed = changed(DATA / "gtfs" / f"{name}.zip", folder / f"{name}.zip", no_walks, no_blocks)
+        feed = changed(DATA / "gtfs" / f"{name}.zip", folder / f"{name}.zip", no_walks, no_blocks, dated)
         for window in (None, 3600) if name == "hart" else (None,):
             yield from _compare_matrices(feed, window, cores)
     yield _compare_journeys(DATA / "gtfs" / "nyc_subway.zip", folder, cores)

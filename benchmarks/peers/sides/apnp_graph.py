@@ -8,8 +8,9 @@ from benchmarks.peers.sides.protocol import NONE, report, task, timed
 asked = task()
 edges = np.load(asked["arrays"])
 first, _ = timed(lambda: solver.solve(solver.Graph.from_arrays(*edges)).algorithm, runs=1)
-read, count = timed(lambda: solver.read_graph(asked["text"], columns="1,2,3").vertex_count, runs=3)
-floor = timed(lambda: np.argsort(edges[2]).size)[0] + timed(lambda: np.full((count, count), 1, np.uint32).size)[0]
+read, count = timed(lambda: solver.read_graph(asked["text"], columns="1,2,3").vertex_count, runs=2)
+floor = timed(lambda: np.argsort(edges[2]).size, budget=0.3)[0]
+floor += timed(lambda: np.full((count, count), 1, np.uint32).size, budget=0.5)[0]
 seconds, result = timed(lambda: solver.solve(solver.Graph.from_arrays(*edges)))
 
 

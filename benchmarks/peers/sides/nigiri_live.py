@@ -1,32 +1,20 @@
 """nigiri under GTFS-Realtime: from a message to the first journey, and live journeys against those on the plan."""
 
 import statistics
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pynigiri
 
+from benchmarks.peers.sides.nigiri_calls import load, query_between
 from benchmarks.peers.sides.protocol import report, task, timed
 
 asked = task()
 start = datetime.fromisoformat(asked["depart_at"])
 body = Path(asked["message"]).read_bytes()
-config = pynigiri.LoaderConfig()
-config.link_stop_distance = asked["walk_radius"]
-days = [str(start.date() + timedelta(offset)) for offset in (-1, 3)]
-timetable = pynigiri.load_timetable([pynigiri.TimetableSource("feed", asked["feed"], config)], *days)
-
-
-def query_for(origin: str, target: str) -> Any:
-    query = pynigiri.Query()
-    query.start_time = int(start.timestamp()) // 60
-    query.max_travel_time = 24 * 60
-    query.max_transfers = 14
-    query.start, query.destination = ([pynigiri.Offset(timetable.find_location(id), 0, 0)] for id in (origin, target))
-    query.start_match_mode = query.dest_match_mode = pynigiri.LocationMatchMode.ONLY_CHILDREN
-    return query
+timetable = load(asked["feed"], start, asked["walk_radius"])
 
 
 def first_journey() -> tuple[Any, int]:
@@ -40,8 +28,8 @@ def mean_seconds(route: Any) -> float:
     return statistics.mean(timed(partial(route, query), runs=3)[0] for query in queries)
 
 
-queries = [query_for(*pair) for pair in asked["pairs"]]
-seconds, (live, applied) = timed(first_journey, runs=7)
+queries = [query_between(timetable, start, *pair) for pair in asked["pairs"]]
+seconds, (live, applied) = timed(first_journey, runs=7, budget=4)
 on_plan = mean_seconds(partial(pynigiri.route, timetable))
 under_live = mean_seconds(partial(pynigiri.route_with_rt, timetable, live))
 report(list, seconds=seconds, applied=applied, on_plan=on_plan, under_live=under_live)

@@ -2,9 +2,11 @@
 
 import json
 import re
+import statistics
 import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -12,13 +14,14 @@ import numpy as np
 
 Value = TypeVar("Value")
 NONE = -1
+PAGE = 5
 
 
 def task() -> dict[str, Any]:
     return dict(json.loads(sys.argv[1]))
 
 
-def timed(work: Callable[[], Value], runs: int = 1000, budget: float = 4) -> tuple[float, Value]:
+def timed(work: Callable[[], Value], runs: int = 1000, budget: float = 1.5) -> tuple[float, Value]:
     """The least seconds of some runs, and the last result. A quick side gets as long to find its best as a slow one."""
     times: list[float] = []
     while True:
@@ -30,9 +33,25 @@ def timed(work: Callable[[], Value], runs: int = 1000, budget: float = 4) -> tup
         del result
 
 
+def timed_pairs(work: Callable[[str, str], Value], pairs: list[list[str]]) -> tuple[float, list[Value]]:
+    """The mean over the pairs of the least seconds of three runs, and each pair's result."""
+    found = [timed(partial(work, *pair), runs=3, budget=60) for pair in pairs]
+    return statistics.fmean([seconds for seconds, _ in found] or [0]), [result for _, result in found]
+
+
+def page_cells(journeys: list[tuple[int, int]]) -> list[int]:
+    """The departures and arrivals of a page's first journeys, always equally many."""
+    first = (sorted(journeys) + [(NONE, NONE)] * PAGE)[:PAGE]
+    return [time for journey in first for time in journey]
+
+
+def peak_mib() -> float:
+    return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
 def report(answers: Callable[[], Any], **figures: Any) -> None:
     """Memory is read before the answers are put into the shared form: integers, with NONE where unreached."""
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    figures = {"peak": peak_mib()} | figures
     folder = Path(task()["folder"])
     np.asarray(answers(), np.int64).tofile(folder / "answers")
-    (folder / "figures.json").write_text(json.dumps(figures | {"peak": int(peak[0]) / 1024}))
+    (folder / "figures.json").write_text(json.dumps(figures))

@@ -3,7 +3,7 @@
 const fs = require("node:fs");
 const { createNetwork, loadGTFS, NOT_REACHED, RaptorAlgorithm } = require("raptor-journey-planner");
 
-async function timed(work, runs = 1000, budget = 4) {
+async function timed(work, runs = 1000, budget = 1.5) {
   let [least, result] = [Infinity];
   const deadline = performance.now() + 1000 * budget;
   for (let run = 0; run < runs && performance.now() < deadline; run++) {

@@ -1,4 +1,7 @@
-"""TGLib, one source after another. It sorts while it reads, so its time has no sort in it."""
+"""TGLib, one source after another. It sorts while it reads, so its time has no sort in it.
+
+On a large graph it is timed on an even sample of the sources, and its time is scaled to all of them.
+"""
 
 from collections import deque
 
@@ -10,9 +13,8 @@ from benchmarks.peers.sides.protocol import NONE, report, task, timed
 asked = task()
 read, graph = timed(lambda: pytglib.load_ordered_edge_list(asked["text"]), runs=1)
 interval, own_number = graph.getTimeInterval(), dict(graph.getNodeMap().items())
-seconds, _ = timed(
-    lambda: deque((pytglib.earliest_arrival_times(graph, v, interval) for v in range(len(own_number))), 0)
-)
+sample = [own_number[vertex] for vertex in sorted(own_number)[asked["step"] // 2 :: asked["step"]]]
+seconds, _ = timed(lambda: deque((pytglib.earliest_arrival_times(graph, v, interval) for v in sample), 0))
 
 
 def answers() -> object:
@@ -21,4 +23,4 @@ def answers() -> object:
     return np.where(rows > interval[1], NONE, rows)[:, [own_number[v] for v in sorted(own_number)]]
 
 
-report(answers, read=read, seconds=seconds)
+report(answers, read=read, seconds=seconds * len(own_number) / len(sample))

@@ -1,0 +1,22 @@
+"""All stations of a large feed. Only the rows of a sample are handed over."""
+
+from functools import partial
+
+import solver
+from benchmarks.peers.sides.protocol import NONE, report, task, timed
+
+asked = task()
+read, timetable = timed(lambda: solver.read_timetable(asked["feed"]), runs=1)
+solve = partial(solver.solve_timetable, timetable, asked["depart_at"], min_transfer=0, walk_radius=0)
+solve(sources=asked["sample"])  # prepares the day
+seconds, result = timed(solve, runs=2, budget=5)
+
+
+def answers() -> object:
+    row = {id: at for at, id in enumerate(result.sources)}
+    column = {id: at for at, id in enumerate(result.targets)}
+    rows = result.matrix()[[row[id] for id in asked["sample"]]]
+    return rows[:, [column[id] for id in asked["stations"]]].filled(NONE)
+
+
+report(answers, read=read, seconds=seconds)
