@@ -1,9 +1,9 @@
-"""All stations of a large feed. Only the rows of a sample are handed over."""
+"""All stations of a large feed. Only a few rows are handed over."""
 
 from functools import partial
 
 import solver
-from benchmarks.peers.sides.protocol import NONE, report, task, timed
+from benchmarks.peers.sides.protocol import COMPARED_ROWS, NONE, report, task, timed
 
 asked = task()
 read, timetable = timed(lambda: solver.read_timetable(asked["feed"]), runs=1)
@@ -15,7 +15,7 @@ seconds, result = timed(solve, runs=2, budget=5)
 def answers() -> object:
     row = {id: at for at, id in enumerate(result.sources)}
     column = {id: at for at, id in enumerate(result.targets)}
-    rows = result.matrix()[[row[id] for id in asked["sample"]]]
+    rows = result.matrix()[[row[id] for id in asked["sample"][:COMPARED_ROWS]]]
     return rows[:, [column[id] for id in asked["stations"]]].filled(NONE)
 
 

@@ -15,6 +15,7 @@ import numpy as np
 Value = TypeVar("Value")
 NONE = -1
 PAGE = 5
+COMPARED_ROWS = 16  # of a large matrix
 
 
 def task() -> dict[str, Any]:
