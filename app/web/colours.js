@@ -11,13 +11,6 @@ export const [PLAIN, NOTHING] = ["--plain", "--nothing"];
 
 export const routeColour = (route) => route?.color ?? "#59635f";
 
-export function badge({ route, train }) {
-  const background = routeColour(route);
-  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(background.slice(at, at + 2), 16));
-  const color = 0.299 * red + 0.587 * green + 0.114 * blue > 150 ? "#000" : "#fff";
-  return element("span", { class: "badge", style: { background, color } }, train ?? route?.name ?? "ride");
-}
-
 export function legend(entries) {
   const item = ([background, label]) => element("li", {}, element("i", { style: { background } }), label);
   return element("ul", { class: "legend", "aria-label": "Legend" }, entries.map(item));

@@ -3,8 +3,8 @@
 import { go } from "./address.js";
 import { call } from "./api.js";
 import { element, failure, fill, note, turns } from "./dom.js";
-import { GraphForm, rulesOf } from "./graph_form.js";
-import { edgeTable, pathView } from "./graph_path.js";
+import { GraphForm, rulesOf } from "./graph-form.js";
+import { edgeTable, pathView } from "./graph-path.js";
 import { HeatMap } from "./heat.js";
 import { showJobs } from "./job.js";
 

@@ -16,6 +16,7 @@ export class TravelMap {
   #usualBand = 15;
   #stations = [];
   #hasJourney = false;
+  #hint = note("Choose where from, to colour the stations by travel time.");
   #begin = turns();
 
   constructor(section, { path, record, onPick }) {
@@ -55,7 +56,7 @@ export class TravelMap {
     this.#colour();
     const known = this.#stations.find(({ id }) => id === origin?.id);
     this.chart.show({ marks: placed([known ?? origin]) });
-    fill(this.status, note(ask ? "Working out travel times…" : "Choose where from, to colour the stations by travel time."));
+    fill(this.status, ask ? note("Working out travel times…") : this.#hint);
     const answer = await outcome;
     if (!answer || !isLatest()) return;
     if (answer.error) {
@@ -72,6 +73,7 @@ export class TravelMap {
     const legs = journey?.legs.map(legShape) ?? [];
     const points = legs.flatMap((leg) => leg.line);
     this.#hasJourney = points.length > 0;
+    this.#hint.hidden = this.#hasJourney;
     this.chart.show({ legs });
     this.chart.view.fit(points);
   }

@@ -39,6 +39,7 @@ def test_boards_have_twins_and_a_train_has_the_boards_dates(page, rail):
     trains(page).filter(has_text="from D name").first.click()
     stops = "Monday, 6 May 2030" + "21:00 CDTD name" + "Tuesday, 7 May 2030" + "02:00 EDTA nameyour station"
     expect(page.locator(".stops")).to_contain_text(stops)
+    expect(page.get_by_text("Choose where from")).to_be_hidden()
 
 
 def test_trains_are_delayed_and_cancelled_one_by_one(page, rail):
