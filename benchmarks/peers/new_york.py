@@ -19,7 +19,7 @@ The time is the better of two, and the peak that of the first. In other rows, re
 Other rows: a copy that both sides read alike, with whole minutes, no blocks, and platforms as their stations.
 "Walks" are listed in the copy: three minutes between any two stops within 250 m. Neither side adds its own.
 A change takes two minutes. Journeys are the mean of 30 pairs, and pages of 10.
-nigiri's page is a range search that widens until it has five journeys. Their times are compared.
+nigiri's page is a range search that widens until it has at least five journeys. The first five are compared.
 The matrix has one service date, no boarding rules and no time to change. cafein needs walks that are transitively
 closed, so they join the stops within each square of 0.004 degrees. Its time is that of its quicker router: one call's
 fixed cost, plus the time for 128 origins scaled to all. Both sides have the day prepared. 16 rows are compared.

@@ -10,5 +10,5 @@ once, _ = timed(lambda: solver.read_timetable(asked["feed"]).timezone, runs=1)
 peak = peak_mib()
 again, timetable = timed(lambda: solver.read_timetable(asked["feed"]), runs=1)
 read = min(once, again)
-first, _ = timed(lambda: solver.find_journeys(timetable, origin, target, asked["depart_at"]), runs=1)
+first = timed(lambda: solver.find_journeys(timetable, origin, target, asked["depart_at"]), runs=1)[0]
 report(list, read=read, seconds=read, first=first, peak=peak)
