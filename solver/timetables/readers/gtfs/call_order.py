@@ -3,33 +3,80 @@
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.compiled import Array, in_place
 from solver.names import read_only
-from solver.ranges import expand_ranges
 from solver.sorting import sort_by_key
 
-
-def in_order(calls: pl.DataFrame) -> pl.DataFrame:
-    """Most feeds list calls in long stretches that are in order already, so whole stretches are moved if that does."""
-    if calls.is_empty():
-        return calls
-    trip, sequence = calls["trip"].to_numpy(), calls["sequence"].to_numpy()
-    breaks = np.flatnonzero((trip[1:] != trip[:-1]) | (sequence[1:] < sequence[:-1])) + 1
-    starts, ends = np.append(0, breaks), np.append(breaks, len(calls))
-    order = _sorted_order(trip[starts], sequence[starts])
-    starts, ends = starts[order], ends[order]
-    following, last = starts[1:], ends[:-1] - 1
-    overlap = (trip[following] == trip[last]) & (sequence[following] <= sequence[last])
-    if overlap.any():
-        return calls[_sorted_order(trip, sequence)]
-    if (following == last + 1).all():
-        return calls
-    return calls[expand_ranges(starts, ends).astype(np.uint32)]
+_MOVES_PER_CALL = 50
 
 
-def _sorted_order(trip: Array, sequence: Array) -> Array:
-    """Two stable radix sorts are quicker than polars' sort on two keys."""
-    order = np.arange(len(trip), dtype=np.uint32)
-    for key in sequence, trip:
-        sort_by_key(read_only(key.astype(np.int64, copy=False)), order)
+def put_in_order(calls: pl.DataFrame, trip_count: int) -> Array:
+    """Sort `calls` in place and drop their `trip`. Returns where each trip's calls start, and where the last end.
+
+    It goes a column at a time, so that the table is never in memory twice.
+    """
+    first = np.zeros(trip_count + 1, np.int64)
+    order = _order(read_only(calls.drop_in_place("trip").to_numpy()), read_only(calls["sequence"].to_numpy()), first)
+    if order is not None:
+        for position in range(calls.width):
+            calls.replace_column(position, _gathered(calls.to_series(position), order))
+    return first
+
+
+def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
+    """None if the calls are in order already."""
+    if _count(trip, sequence, first):
+        return None
+    order = np.empty(len(trip), np.uint32)
+    if not _insert_all(trip, sequence, first, first.copy(), order):
+        order = np.arange(len(trip), dtype=np.uint32)
+        for key in sequence, trip:
+            sort_by_key(read_only(key.astype(np.int64, copy=False)), order)
     return order
+
+
+def _gathered(column: pl.Series, order: Array) -> pl.Series:
+    """numpy takes large arrays in huge pages, which spares most of the page faults that polars would have."""
+    if not column.dtype.is_integer():
+        return column.gather(order)
+    values = column.to_numpy()
+    gathered = np.empty_like(values)
+    _gather(read_only(values), order, gathered)
+    return pl.Series(column.name, gathered)
+
+
+@in_place
+def _gather(values: Array, order: Array, gathered: Array) -> None:
+    for call in range(len(order)):
+        gathered[call] = values[order[call]]
+
+
+@in_place
+def _count(trip: Array, sequence: Array, first: Array) -> bool:
+    """Fill in `first`, and say whether the calls are in order."""
+    ordered = True
+    for call in range(len(trip)):
+        first[trip[call] + 1] += 1
+    for number in range(1, len(first)):
+        first[number] += first[number - 1]
+    for call in range(len(trip) - 1):
+        rises = sequence[call] <= sequence[call + 1]
+        ordered &= (trip[call] < trip[call + 1]) | ((trip[call] == trip[call + 1]) & rises)
+    return ordered
+
+
+@in_place
+def _insert_all(trip: Array, sequence: Array, first: Array, ends: Array, order: Array) -> bool:
+    """An insertion sort within each trip, as most list their calls nearly in order. It gives up if they do not."""
+    moves_left = _MOVES_PER_CALL * len(trip)
+    for call in range(len(trip)):
+        place = ends[trip[call]]
+        ends[trip[call]] += 1
+        while place > first[trip[call]] and sequence[order[place - 1]] > sequence[call]:
+            order[place] = order[place - 1]
+            place -= 1
+            moves_left -= 1
+        order[place] = call
+        if moves_left < 0:
+            return False
+    return True

@@ -2,14 +2,14 @@
 
 import copy
 import io
-import struct
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
 from zipfile import ZipFile, ZipInfo
 
 from solver.errors import Fault, InputError, Remedy
 from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.document import Document
+from solver.files.pieces import UntidyError, packed_start, unpacked_pieces
 from solver.timetables.readers.gtfs.columns import Table, Wanted, empty_table, open_sheet, read_columns
 from solver.timetables.readers.gtfs.report import Report
 
@@ -17,7 +17,6 @@ __all__ = ["Feed", "Table", "is_feed"]
 
 _REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
 _OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "feed_info")
-_MEMBER_HEADER = struct.Struct("<26xHH")  # it ends with the lengths of the two fields that follow it
 
 
 def _members(document: Document) -> dict[PurePosixPath, ZipInfo]:
@@ -64,13 +63,28 @@ class Feed(Report):
         if not self.has(name):
             return empty_table(wanted)
         self.check_size(name)
-        sheet = open_sheet(
-            self, read_member(self._archive, self._members[name]), file, wanted, self.limits, self.encoding
-        )
+        sheet = open_sheet(self, self._content(name), file, wanted, self.limits, self.encoding)
         table = read_columns(self, sheet, wanted, self.limits)
         if name in _REQUIRED and not any(len(column.values) for column in table.values()):
             raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
         return table
+
+    def pieces(self, name: str) -> Iterator[bytes]:
+        """A file's bytes, a piece at a time. Raises `UntidyError` if it is damaged or packed in an unusual way."""
+        return unpacked_pieces(self._data, self._archive, self._members[name])
+
+    def size(self, name: str) -> int:
+        """The bytes that the zip states for a file."""
+        return self._members[name].file_size
+
+    def _content(self, name: str) -> bytes:
+        buffer = io.BytesIO()  # it grows in place, whereas joining the pieces would hold the file twice
+        try:
+            buffer.writelines(self.pieces(name))
+        except UntidyError:
+            buffer.close()
+            return read_member(self._archive, self._members[name])
+        return buffer.getvalue()
 
     def check_size(self, name: str) -> None:
         """Whether the limit leaves room for this file beside those that journeys need."""
@@ -89,10 +103,8 @@ class Feed(Report):
     def zipped_alone(self, name: str) -> bytes:
         """A zip of that one file, made without unpacking it. `beginning` must have found the file sound."""
         member = copy.copy(self._members[name])
-        start = member.header_offset
-        header_size = _MEMBER_HEADER.size + sum(_MEMBER_HEADER.unpack_from(self._data, start))
         buffer = io.BytesIO()
-        buffer.write(memoryview(self._data)[start : start + header_size + member.compress_size])
+        buffer.write(memoryview(self._data)[member.header_offset : packed_start(self._data, member) + member.compress_size])
         member.header_offset = 0
         with ZipFile(buffer, "w") as archive:
             archive.filelist.append(member)

@@ -42,7 +42,7 @@ def read_feed(document: Document) -> TimetableModel:
             "stops": stops,
             "routes": routes,
             "trips": trips.with_columns(service=service),
-            "calls": calls.with_columns(stop=stop_of_call),
+            "calls": calls.with_columns(stop=stop_of_call).rechunk(),
             "starts": starts,
             "shape_files": shape_files,
         }

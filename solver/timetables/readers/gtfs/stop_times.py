@@ -1,20 +1,23 @@
 """stop_times.txt: each trip's calls, repaired where the definition says how."""
 
+from contextlib import suppress
+
 import numpy as np
 import polars as pl
 
 from solver.compiled import Array
 from solver.errors import Fault, InputError, shown
 from solver.files.column import Column
+from solver.files.pieces import UntidyError
 from solver.names import positions_in, read_only
-from solver.ranges import range_bounds
 from solver.timetables.readers.gtfs import values
-from solver.timetables.readers.gtfs.call_order import in_order
+from solver.timetables.readers.gtfs.call_order import put_in_order
 from solver.timetables.readers.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times
-from solver.timetables.readers.gtfs.columns import Table, is_empty, only
+from solver.timetables.readers.gtfs.columns import Table, Wanted, is_empty, only
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.gaps import empty_if_na
 from solver.timetables.readers.gtfs.spacing import space_untimed
+from solver.timetables.readers.gtfs.tidy_calls import read_tidy_rows
 
 _FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
 _OPTIONAL = ("stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "stop_headsign")
@@ -27,19 +30,22 @@ _UNCHECKED = (
     "drop_off_type",
     "shape_dist_traveled",
 )
+_WANTED = Wanted(["trip_id", "stop_sequence"], _OPTIONAL + _FLEXIBLE, ["shape_dist_traveled"], _UNCHECKED)
+_HEADSIGNS = "stop_times.txt, column stop_headsign"
 
 
 def read_calls(feed: Feed, trips: pl.DataFrame, places: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The trips that can be used, each with its `call_count`, and their calls, whose `stop` numbers `places`."""
     calls, absent = _read_rows(feed, trips["id"], places["id"])
-    calls = in_order(calls)
-    trip, sequence = calls["trip"].to_numpy(), calls["sequence"].to_numpy()
-    repeated = trip[1:][(trip[1:] == trip[:-1]) & (sequence[1:] == sequence[:-1])]
+    first = put_in_order(calls, len(trips))
+    sequence = calls["sequence"].to_numpy()
+    repeats = np.flatnonzero(sequence[1:] == sequence[:-1]) + 1
+    trip = first.searchsorted(repeats, side="right") - 1
+    repeated = trip[first[trip] != repeats]
     message = "Calls with one stop_sequence keep the file's order."
     feed.warn("repeated-stop-sequence", message, trips["id"].gather(repeated))
 
-    arrival, departure = (calls[name].to_numpy().copy() for name in ("arrival", "departure"))
-    first = trip.searchsorted(np.arange(len(trips) + 1, dtype=trip.dtype))
+    arrival, departure = (calls.drop_in_place(name).to_numpy().copy() for name in ("arrival", "departure"))
     findings, kept = mend_times(first, read_only(calls["stop"].to_numpy()), arrival, departure)
     found_anywhere = np.bitwise_or.reduce(findings)
     for finding, (code, message) in WARNINGS.items():
@@ -47,21 +53,28 @@ def read_calls(feed: Feed, trips: pl.DataFrame, places: pl.DataFrame) -> tuple[p
             feed.warn(code, message, trips["id"].filter(findings & finding != 0))
     if not kept.any():
         raise _no_usable_trip(feed, absent, trips["id"], findings)
-    calls = calls.drop("trip").with_columns(arrival=arrival, departure=departure)
+    calls = calls.with_columns(arrival=arrival, departure=departure)
     if not kept.all():
         calls = calls.filter(kept)
-        first = range_bounds(np.bincount(trip[kept], minlength=len(trips)))
+        first = first - np.flatnonzero(~kept).searchsorted(first)
     trips = trips.with_columns(call_count=np.diff(first)).filter(findings & LEFT_OUT == 0)
     return trips, space_untimed(calls, places)
 
 
 def _read_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tuple[pl.DataFrame, list[Fault]]:
-    """The calls of known trips, and a fault for each column that every trip needs and none has.
+    """The calls of known trips, and a fault for each column that every trip needs and none has."""
+    with suppress(UntidyError):
+        calls = read_tidy_rows(feed, _WANTED, trip_ids, stop_ids)
+        calls = calls.drop(column.name for column in calls if column.null_count() == len(calls))
+        if "headsign" in calls:
+            calls = calls.with_columns(headsign=empty_if_na(feed, calls["headsign"], _HEADSIGNS))
+        return calls, []
+    return _read_any_rows(feed, trip_ids, stop_ids)
 
-    Each column's text is let go once it is read, and an empty column is not made, to save memory.
-    """
-    required, extra = ["trip_id", "stop_sequence"], ["shape_dist_traveled"]
-    table = feed.table("stop_times", required, _OPTIONAL + _FLEXIBLE, extra, _UNCHECKED)
+
+def _read_any_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tuple[pl.DataFrame, list[Fault]]:
+    """Each column's text is let go once it is read, and an empty column is not made, to save memory."""
+    table = feed.table("stop_times", *_WANTED)
     table = values.having_values(feed, _fixed_rows(feed, table), "trip_id", "stop_sequence")
     absent = [
         Fault(f"stop_times.txt, column {names[0]}", "is missing or empty")
@@ -78,8 +91,7 @@ def _read_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tuple[pl
         alights=_allowed(feed, table.pop("drop_off_type")),
     )
     if not is_empty(table["stop_headsign"]):
-        place = "stop_times.txt, column stop_headsign"
-        calls = calls.with_columns(headsign=empty_if_na(feed, table["stop_headsign"].values, place))
+        calls = calls.with_columns(headsign=empty_if_na(feed, table["stop_headsign"].values, _HEADSIGNS))
     if not is_empty(table["shape_dist_traveled"]):
         calls = calls.with_columns(shape_distance=values.distances(feed, table["shape_dist_traveled"]))
     if sequence.has_nulls() or (trip < 0).any():

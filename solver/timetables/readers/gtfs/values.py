@@ -15,6 +15,7 @@ from solver.timetables.readers.gtfs.columns import Table, is_empty, only
 from solver.timetables.readers.gtfs.report import Report
 
 LATEST_HOUR = 1000
+LONGEST_DISTANCE = 1e15
 
 
 class Outcome(NamedTuple):
@@ -134,7 +135,7 @@ def dates(report: Report, column: Column, outcome: Outcome) -> pl.Series:
 
 def distances(report: Report, column: Column) -> pl.Series:
     """shape_dist_traveled."""
-    return readable(report, column, lambda trial: _reals(trial, 1e15, "is not a distance"), AS_EMPTY)
+    return readable(report, column, lambda trial: _reals(trial, LONGEST_DISTANCE, "is not a distance"), AS_EMPTY)
 
 
 def coordinates(report: Report, latitudes: Column, longitudes: Column) -> tuple[pl.Series, pl.Series]:

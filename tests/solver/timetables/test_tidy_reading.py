@@ -1,0 +1,121 @@
+"""The quick reader of stop_times.txt against the ordinary one."""
+
+import random
+import zipfile
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from solver.errors import InputError
+from solver.files import pieces
+from solver.files.containers import open_zip
+from solver.files.document import Document
+from solver.limits import DEFAULT_LIMITS
+from solver.timetables.readers.gtfs import stop_times
+from solver.timetables.readers.gtfs.call_order import put_in_order
+from solver.timetables.reading import timetable_from
+from tests.support.feeds import tables, zipped
+
+FILES = tables(*(f"{trip}: A 8:00, Bé 8:10, C 8:20" for trip in ("t", "u", "tu")))
+HEADER = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,stop_headsign,shape_dist_traveled,note"
+ODD_VALUES = [
+    *("", " ", "NA", "0", "1", "4", "-1", "+2", "007", "1.0", "1.", ".5", "1.2.3", "1e3", "1e16", "nan", "9" * 19),
+    *("0.30000000000000004", "8:05", "8:60:00", "100:00:00", "8:05:0x", "t", "A", "x" * 1001, "\xa0A", "\tt", "a,b"),
+    *('""', '"a,b"', '"a""b"', '"a\nb"', '"a', 'a"b', ' "A"', '" A "', "\r", "\n", "\x00", "\x1a", "\udce9", "\ufeff"),
+]
+
+
+def tidy_rows(rng):
+    rows = []
+    for trip in "t", "u", "tu":
+        for number, stop in enumerate(["A", "Bé", "C", "A"]):
+            time = f"{rng.choice(['8', '08'])}:{number}{rng.randrange(10)}:{rng.randrange(60):02}"
+            sign, distance = rng.choice(["", "Zoo", "Zoo", "Où", "NA"]), f"{rng.random() * 999:.{rng.randrange(16)}f}"
+            leaves, pickup = rng.choice([time, time, ""]), rng.choice(["", "0", "1", "3"])
+            rows.append([trip, str(5 * number), stop, time, leaves, pickup, sign, rng.choice([distance, ""]), "n"])
+    return rng.sample(rows, len(rows)) if rng.random() < 0.5 else rows
+
+
+def feed_of(rows, rng, header=HEADER):
+    spelling, newline = rng.choice(["{}", "{}", '"{}"', " {} "]), rng.choice(["\n", "\r\n"])
+    lines = [header, *(",".join(map(spelling.format, row)) for row in rows)]
+    text = rng.choice(["", "\ufeff"]) + newline.join(lines) + rng.choice(["", newline])
+    return zipped(FILES | {"stop_times.txt": text.encode(errors="surrogateescape")})
+
+
+def outcome(feed, limits=DEFAULT_LIMITS):
+    try:
+        model = timetable_from(Document(feed, limits))
+    except InputError as error:
+        return str(error), error.faults
+    return [table.rows() for table in model.tables], model.warnings
+
+
+def without(reader, feed, failure, limits=DEFAULT_LIMITS):
+    def fail(*_):
+        raise failure
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(stop_times, reader, fail)
+        return outcome(feed, limits)
+
+
+def ordinary(feed, limits=DEFAULT_LIMITS):
+    return without("read_tidy_rows", feed, pieces.UntidyError, limits)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_tidy_file_is_read_quickly_and_alike_wherever_it_is_cut(seed, monkeypatch):
+    rng = random.Random(seed)
+    monkeypatch.setattr(pieces, "PIECE_BYTES", rng.choice([40, 200, 1 << 20]))
+    feed = feed_of(tidy_rows(rng), rng)
+    assert without("_read_any_rows", feed, AssertionError) == ordinary(feed)
+
+
+@pytest.mark.parametrize("share", [0.04, pytest.param(1, marks=pytest.mark.thorough)])
+def test_an_odd_value_in_any_column_has_the_same_outcome(share):
+    rng = random.Random(1)
+    cases = [(value, column) for value in ODD_VALUES for column in range(9)]
+    for value, column in rng.sample(cases, int(share * len(cases))):
+        rows = tidy_rows(rng)
+        rng.choice(rows)[column] = value
+        feed = feed_of(rows, rng)
+        assert outcome(feed) == ordinary(feed), (value, column)
+
+
+@pytest.mark.parametrize("last", ["location_id", "stop_id", "shape_dist_traveled", "note,more"])
+def test_an_odd_header_has_the_same_outcome(last):
+    rng = random.Random(2)
+    feed = feed_of(tidy_rows(rng), rng, HEADER.replace("note", last))
+    assert outcome(feed) == ordinary(feed)
+
+
+def test_the_limit_on_rows_holds():
+    rng = random.Random(3)
+    feed, limits = feed_of(tidy_rows(rng), rng), replace(DEFAULT_LIMITS, max_edges=10)
+    assert "rows in stop_times.txt" in outcome(feed, limits)[0]
+
+
+@pytest.mark.parametrize("field", ["file_size", "compress_size", "CRC"])
+def test_a_member_that_is_not_as_stated_is_left_to_the_ordinary_reader(field):
+    data = zipped({"zeros": bytes(5 << 20)})
+    archive = open_zip(data)
+    member = archive.getinfo("zeros")
+    assert member.compress_type == zipfile.ZIP_DEFLATED
+    assert b"".join(pieces.unpacked_pieces(data, archive, member)) == bytes(5 << 20)
+    setattr(member, field, getattr(member, field) // 2)
+    sizes = []
+    with pytest.raises(pieces.UntidyError):
+        sizes.extend(map(len, pieces.unpacked_pieces(data, archive, member)))
+    assert sum(sizes) <= member.file_size
+
+
+@pytest.mark.parametrize("count", [0, 30, 3000])
+def test_calls_are_sorted_stably_however_far_from_their_places(count):
+    rng = random.Random(count)
+    rows = [(rng.choice([0, 2]), rng.randrange(20), row) for row in range(count)]
+    calls = pl.DataFrame(rows, {"trip": pl.Int32, "sequence": pl.Int64, "row": pl.Int32}, orient="row")
+    first = put_in_order(calls, 3)
+    assert calls.rows() == [row[1:] for row in sorted(rows)]
+    assert first.tolist() == [sum(row[0] < trip for row in rows) for trip in range(4)]
