@@ -76,6 +76,6 @@ def _inflated(packed: memoryview) -> Iterator[bytes]:
             if inflater.eof:
                 yield piece
                 return
-    except isal_zlib.error as error:
+    except isal_zlib.error as error:  # type: ignore[misc]  # its stub calls the class an instance
         raise UntidyError from error
     raise UntidyError  # it is cut short

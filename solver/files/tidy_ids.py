@@ -6,7 +6,7 @@ import polars as pl
 from solver.compiled import Array, in_place, inlined
 from solver.files.pieces import UntidyError
 from solver.files.tidy_rows import Cells
-from solver.files.tidy_values import same_bytes
+from solver.files.wide_bytes import same_bytes
 
 _FREE = -1
 _MOST_PROBES = 200  # ids that collide more than this are left to polars

@@ -6,6 +6,7 @@ import polars as pl
 from solver.compiled import Array, inlined, kernel
 from solver.files.pieces import UntidyError
 from solver.files.tidy_rows import Cells
+from solver.files.wide_bytes import same_bytes
 
 EMPTY = -1
 _ZERO, _COLON, _POINT, _NEWLINE = b"0:.\n"
@@ -56,6 +57,10 @@ def _digit(text: Array, at: int | np.int64) -> int:
 def _whole_numbers(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
     numbers, tidy = np.empty(len(starts), np.int64), True
     for row in range(len(starts)):
+        if ends[row] - starts[row] == 1:
+            numbers[row] = _digit(text, starts[row])
+            tidy &= numbers[row] <= 9
+            continue
         number = 0
         for at in range(starts[row], ends[row]):
             digit = _digit(text, at)
@@ -122,12 +127,3 @@ def _without_repeats(text: Array, starts: Array, ends: Array) -> tuple[Array, Ar
             line += 1
         line_of_row[row] = line
     return lines[:size], line_of_row
-
-
-@inlined
-def same_bytes(text: Array, start: int, end: int, other: Array, other_start: int, other_end: int) -> bool:
-    same = end - start == other_end - other_start
-    differences = 0
-    for at in range(np.int64(end - start) if same else 0):
-        differences |= text[np.uint64(start + at)] ^ other[np.uint64(other_start + at)]
-    return same & (differences == 0)

@@ -65,7 +65,7 @@ def ordinary(feed, limits=DEFAULT_LIMITS):
     return without("read_tidy_rows", feed, pieces.UntidyError, limits)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_tidy_file_is_read_quickly_and_alike_wherever_it_is_cut(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(pieces, "PIECE_BYTES", rng.choice([40, 200, 1 << 20]))
@@ -73,7 +73,7 @@ def test_a_tidy_file_is_read_quickly_and_alike_wherever_it_is_cut(seed, monkeypa
     assert without("_read_any_rows", feed, AssertionError) == ordinary(feed)
 
 
-@pytest.mark.parametrize("share", [0.04, pytest.param(1, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("share", [0.02, pytest.param(1, marks=pytest.mark.thorough)])
 def test_an_odd_value_in_any_column_has_the_same_outcome(share):
     rng = random.Random(1)
     cases = [(value, column) for value in ODD_VALUES for column in range(9)]

@@ -104,7 +104,9 @@ class Feed(Report):
         """A zip of that one file, made without unpacking it. `beginning` must have found the file sound."""
         member = copy.copy(self._members[name])
         buffer = io.BytesIO()
-        buffer.write(memoryview(self._data)[member.header_offset : packed_start(self._data, member) + member.compress_size])
+        buffer.write(
+            memoryview(self._data)[member.header_offset : packed_start(self._data, member) + member.compress_size]
+        )
         member.header_offset = 0
         with ZipFile(buffer, "w") as archive:
             archive.filelist.append(member)

@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from solver.compiled import Array
 from solver.names import positions_in
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Tables
@@ -66,7 +67,7 @@ def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.
     for side in _SIDES:
         for what, ids in ("trip", tables.trips["id"]), ("route", tables.routes["id"]):
             given = table[f"{side}_{what}_id"].values
-            columns[f"{side}_{what}"] = positions_in(ids, given)
+            columns[f"{side}_{what}"] = _positions_of_few(ids, given)
             unknown |= given.is_not_null().to_numpy() & (columns[f"{side}_{what}"] < 0)
         trip = columns[f"{side}_trip"]
         end = tables.stops["id"].gather(tables.calls["stop"].gather(end_calls[side][trip]))
@@ -74,6 +75,13 @@ def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.
         unknown |= ~place.is_in(known_places.implode()).fill_null(False).to_numpy() | (about_seats & (trip < 0))
         places[f"{side}_id"] = place
     return pl.DataFrame(columns).with_columns(**places, unknown=unknown)
+
+
+def _positions_of_few(ids: pl.Series, given: pl.Series) -> Array:
+    """As `positions_in`, without the cost of indexing the many ids that are not named."""
+    named = ids.is_in(given.drop_nulls().implode()).arg_true()
+    positions: Array = np.append(named.to_numpy(), -1).astype(np.int32)[positions_in(ids.gather(named), given)]
+    return positions
 
 
 def _as_changes(rows: pl.DataFrame, tables: Tables) -> pl.DataFrame:
