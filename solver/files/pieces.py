@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from isal import isal_zlib
 
-PIECE_BYTES = 1 << 20  # small enough to stay in a core's cache while it is parsed
+PIECE_BYTES = 2 << 20  # few enough to keep Python's share small, and still in the cache while they are parsed
 _LONGEST_LINE = 1 << 20
 _MEMBER_HEADER = struct.Struct("<26xHH")  # it ends with the lengths of the two fields that follow it
 

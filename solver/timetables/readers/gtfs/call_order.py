@@ -1,5 +1,7 @@
 """Putting calls in order, by trip and stop_sequence. Calls that tie keep the file's order."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import polars as pl
 
@@ -8,18 +10,18 @@ from solver.names import read_only
 from solver.sorting import sort_by_key
 
 _MOVES_PER_CALL = 50
+_THREADS = 2
 
 
 def put_in_order(calls: pl.DataFrame, trip_count: int) -> Array:
     """Sort `calls` in place and drop their `trip`. Returns where each trip's calls start, and where the last end.
 
-    It goes a column at a time, so that the table is never in memory twice.
+    It goes two columns at a time, so that the table is never in memory twice.
     """
     first = np.zeros(trip_count + 1, np.int64)
     order = _order(read_only(calls.drop_in_place("trip").to_numpy()), read_only(calls["sequence"].to_numpy()), first)
     if order is not None:
-        for position in range(calls.width):
-            calls.replace_column(position, _gathered(calls.to_series(position), order))
+        _rearrange(calls, order)
     return first
 
 
@@ -33,6 +35,14 @@ def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
         for key in sequence, trip:
             sort_by_key(read_only(key.astype(np.int64, copy=False)), order)
     return order
+
+
+def _rearrange(calls: pl.DataFrame, order: Array) -> None:
+    with ThreadPoolExecutor(_THREADS) as pool:
+        for start in range(0, calls.width, _THREADS):
+            columns = calls.get_columns()[start : start + _THREADS]
+            for position, column in enumerate(pool.map(lambda given: _gathered(given, order), columns), start):
+                calls.replace_column(position, column)
 
 
 def _gathered(column: pl.Series, order: Array) -> pl.Series:
