@@ -1,62 +1,63 @@
 """The paper's algorithms on complete graphs of doubling size, beside the paper's bounds.
 
-Writes docs/images/scaling.png. Fails if two algorithms disagree or a count outgrows its bound.
+Writes docs/images/scaling.png. Fails if two algorithms disagree, if a count outgrows its bound, or if `naive` keeps
+to the bound of `duan-jin-wu`, which would then show nothing.
 """
 
-import math
 import resource
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import matplotlib.pyplot as plt
 import numpy as np
 
 import solver
-from benchmarks.timing import ROOT, best_of, print_machine, print_table
-from solver.paper.division import T
+from benchmarks.bounds import BOUNDS, complete_graph, operations, within_bound
+from benchmarks.timing import ROOT, print_machine, print_table
 
-
-@dataclass(frozen=True)
-class Bound:
-    counters: tuple[str, ...]
-    text: str
-    size: Callable[[int], float]
-
-
-BOUNDS = {
-    "naive": Bound(("relaxations",), "n^3", lambda n: n**3),
-    "duan-jin-wu": Bound(
-        ("low", "high_high", "high_low", "waiting"), "n^(3-t) log n", lambda n: n ** (3 - T) * math.log2(n)
-    ),
-    "undirected-basic": Bound(("comparisons",), "n^3", lambda n: n**3),
-    "undirected-strings": Bound(("equality_tests", "tree_steps"), "n^2 log^2 n", lambda n: (n * math.log2(n)) ** 2),
-    "sweep": Bound(("steps",), "n^3", lambda n: n**3),
-}
+DIRECTED, UNDIRECTED = ["naive", "duan-jin-wu", "sweep"], ["undirected-basic", "undirected-strings", "sweep"]
 FAMILIES = {
-    "directed": (["naive", "duan-jin-wu", "sweep"], [128, 256, 512, 1024]),
-    "acyclic": (["naive", "duan-jin-wu", "sweep"], [128, 256, 512, 1024]),
-    "undirected": (["undirected-basic", "undirected-strings", "sweep"], [256, 512, 1024, 2048]),
+    "directed": (DIRECTED, [256, 512, 1024, 2048]),
+    "acyclic": (DIRECTED, [128, 256, 512, 1024]),
+    "two-tier": (DIRECTED, [128, 256, 512, 1024]),
+    "undirected": (UNDIRECTED, [256, 512, 1024, 2048]),
 }
+RUNS, ENOUGH_SECONDS = 3, 3
 
 
-def complete_graph(family: str, count: int) -> solver.Graph:
-    tails, heads = np.nonzero(~np.eye(count, dtype=np.bool_)) if family == "directed" else np.triu_indices(count, 1)
-    weights = np.random.default_rng(count).permutation(len(tails))
-    return solver.Graph.from_arrays(tails, heads, weights, directed=family != "undirected")
+class Run(NamedTuple):
+    work: int
+    pairs: int
+    high_high: int
+    seconds: float  # of CPU time
+    peak_mib: float
 
 
-def measure(family: str, algorithm: str, count: int) -> tuple[float, float, float]:
-    """Operations, seconds and peak MiB. Each run has a process of its own."""
-    solver.solve(complete_graph(family, 40), algorithm)
-    results = []
-    seconds = best_of(lambda: results.append(solver.solve(complete_graph(family, count), algorithm)), 3, budget=1)
+def measure(family: str, algorithm: str, count: int) -> Run:
+    solver.solve(complete_graph(family, 64), algorithm)  # loads the compiled code
+    times: list[float] = []
+    while len(times) < RUNS and sum(times) < ENOUGH_SECONDS:
+        graph = complete_graph(family, count)  # anew, since a graph keeps its sorted edges
+        started = time.process_time()
+        result = solver.solve(graph, algorithm)
+        times.append(time.process_time() - started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    if not np.array_equal(
-        results[0].matrix().filled(-1), solver.solve(complete_graph(family, count)).matrix().filled(-1)
-    ):
+    if not np.array_equal(result.matrix().filled(-1), solver.solve(graph).matrix().filled(-1)):
         raise SystemExit(f"{algorithm} disagrees with the sweep on the {family} graph of {count}.")
-    return sum(results[0].counters[name] for name in BOUNDS[algorithm].counters), seconds, peak
+    work = operations(algorithm, result.counters)
+    return Run(work, result.reachable_pairs, result.counters.get("high_high", 0), min(times), peak)
+
+
+def check(family: str, algorithm: str, sizes: list[int], runs: list[Run]) -> None:
+    for size, run in zip(sizes, runs, strict=True):
+        if not within_bound(algorithm, run.work, size, run.pairs):
+            raise SystemExit(f"{algorithm} outgrew {BOUNDS[algorithm].text} on the {family} graph of {size}.")
+        if algorithm == "duan-jin-wu" and family == "two-tier" and run.high_high == 0:
+            raise SystemExit(f"No high-high edge was relaxed on the {family} graph of {size}.")
+    if algorithm == "naive" and within_bound("duan-jin-wu", runs[-1].work, sizes[-1], runs[-1].pairs):
+        raise SystemExit(f"naive keeps to the bound of duan-jin-wu on {family} graphs, so that bound is too loose.")
 
 
 def exponent(sizes: list[int], values: list[float]) -> float:
@@ -65,32 +66,32 @@ def exponent(sizes: list[int], values: list[float]) -> float:
 
 def main() -> None:
     print_machine()
-    figure, axes = plt.subplots(2, len(FAMILIES), figsize=(11, 6), sharex="col", layout="constrained")
+    figure, axes = plt.subplots(2, len(FAMILIES), figsize=(13, 6), sharex="col", layout="constrained")
 
     def rows() -> Iterator[list[object]]:
         for column, (family, (algorithms, sizes)) in enumerate(FAMILIES.items()):
-            for algorithm in algorithms:
-                with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+            for number, algorithm in enumerate(algorithms):
+                with ProcessPoolExecutor(1) as pool:  # a process of its own, for the peak
                     runs = [pool.submit(measure, family, algorithm, size).result() for size in sizes]
-                counts, seconds, peaks = map(list, zip(*runs, strict=True))
-                bound, colour = BOUNDS[algorithm], f"C{list(BOUNDS).index(algorithm)}"
-                limits = list(map(bound.size, sizes))
-                if any(count > limit for count, limit in zip(counts, limits, strict=True)):
-                    raise SystemExit(f"{algorithm} outgrew {bound.text} on {family} graphs: {counts}.")
+                seconds, colour = [run.seconds for run in runs], f"C{number}"
                 axes[1, column].loglog(sizes, seconds, "o-", color=colour, label=algorithm)
                 fitted: list[object] = ["", "", "", ""]
-                if algorithm != "sweep":
+                if algorithm in BOUNDS:
+                    check(family, algorithm, sizes, runs)
+                    bound, counts = BOUNDS[algorithm], [float(run.work) for run in runs]
+                    limits = [bound.size(size, run.pairs) for size, run in zip(sizes, runs, strict=True)]
                     axes[0, column].loglog(sizes, counts, "o-", color=colour)
                     axes[0, column].loglog(sizes, limits, ":", color=colour, label=bound.text)
                     fitted = [bound.text, exponent(sizes, limits), exponent(sizes, counts), counts[-1] / limits[-1]]
-                yield [family, algorithm, *fitted, exponent(sizes, seconds), sizes[-1], seconds[-1], peaks[-1]]
+                largest = [sizes[-1], seconds[-2], seconds[-1], runs[-1].peak_mib]
+                yield [family, algorithm, *fitted, exponent(sizes, seconds), *largest]
             axes[0, column].set(title=f"complete, {family}", ylabel="operations")
-            axes[1, column].set(xlabel="vertices", ylabel="seconds")
+            axes[1, column].set(xlabel="vertices", ylabel="CPU seconds")
             axes[1, column].set_xticks(sizes, map(str, sizes))
             axes[1, column].set_xticks([], minor=True)
 
     header = ["graph", "algorithm", "bound", "its exponent", "count's exponent", "count / bound", "time's exponent"]
-    print_table([*header, "largest n", "seconds", "peak MiB"], rows())
+    print_table([*header, "largest n", "seconds at half of it", "seconds", "peak MiB"], rows())
     for axis in axes.flat:
         axis.legend()
     figure.savefig(ROOT / "docs" / "images" / "scaling.png", dpi=90)

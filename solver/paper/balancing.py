@@ -1,11 +1,11 @@
-"""Balancing (Section 3.1), and the exact 0-1 matrix product that follows it."""
+"""Balancing (Section 3.1), and the counting matrix product that follows it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.paper.ranked_edges import group_by
+from solver.compiled import Array, kernel
+from solver.paper.ranked_edges import first_places
 
 _EXACT_IN_FLOAT32 = 2**24
 
@@ -26,12 +26,31 @@ class Balanced(NamedTuple):
         return np.repeat(np.arange(len(self.first_edge) - 1), np.diff(self.first_edge))
 
 
+@kernel
 def balance(ends: Array, edges: Array, vertex_count: int, threshold: int) -> Balanced:
     """Balance indegrees if `ends` holds the heads, and outdegrees if it holds the tails."""
-    first, grouped = group_by(ends, edges, vertex_count)  # (S1)
-    place_in_list = np.arange(len(grouped)) - first[ends[grouped]]
-    starts = np.flatnonzero(place_in_list % threshold == 0)  # (S2)
-    return Balanced(starts.searchsorted(first), np.append(starts, len(grouped)), grouped)
+    first = first_places(ends, edges, vertex_count)
+    grouped, place = np.empty(len(edges), np.int32), first.copy()
+    for edge in edges:  # (S1): they come sorted
+        grouped[place[ends[edge]]] = edge
+        place[ends[edge]] += 1
+    first_part = np.zeros(vertex_count + 1, np.int64)
+    first_edge = np.empty(len(edges) + 1, np.int64)
+    parts = 0
+    for vertex in range(vertex_count):  # (S2)
+        for start in range(first[vertex], first[vertex + 1], threshold):
+            first_edge[parts] = start
+            parts += 1
+        first_part[vertex + 1] = parts
+    first_edge[parts] = len(edges)
+    return Balanced(first_part, first_edge[: parts + 1], grouped)
+
+
+def columns_of(ends: Array, vertex_count: int) -> tuple[Array, Array]:
+    """The vertices that occur in `ends`, and the place of each end among them."""
+    occurs = np.zeros(vertex_count, np.bool_)
+    occurs[ends] = True
+    return np.flatnonzero(occurs), (np.cumsum(occurs, dtype=np.uint32) - np.uint32(1))[ends]
 
 
 def multiply(left: Array, inner: Array, balanced: Balanced) -> Array:
@@ -42,6 +61,6 @@ def multiply(left: Array, inner: Array, balanced: Balanced) -> Array:
     sizes = np.diff(balanced.first_edge)
     exact = np.float32 if sizes.max() <= _EXACT_IN_FLOAT32 else np.float64
     right = np.zeros((left.shape[1], len(sizes)), exact)
-    np.add.at(right, (inner, balanced.parts()), 1)
+    np.add.at(right, (inner, balanced.parts()), exact(1))
     product: Array = (left.astype(exact) @ right).astype(np.int32)
     return product

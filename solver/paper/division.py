@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.compiled import Array, kernel
 from solver.paper.ranked_edges import RankedEdges, all_of
 
 OMEGA = 2.373
@@ -24,14 +24,11 @@ class Prefix:
 
     start: int
     stop: int
+    given: Array  # E'
     low: Array  # L
     high_low: Array  # Gamma
     high_high: Array  # H
     halves: "tuple[Prefix, Prefix] | None"  # [x][0] and [x][1], unless H is empty or [x] is whole
-
-    def edges(self) -> Array:
-        """E', all that this prefix was given."""
-        return np.sort(np.concatenate([self.low, self.high_low, self.high_high]))
 
     def walk(self) -> Iterator["Prefix"]:
         yield self
@@ -46,20 +43,41 @@ def divide(edges: RankedEdges, threshold: int) -> Prefix:
 
 def _divide(edges: RankedEdges, threshold: int, given: Array, least: int, span: int) -> Prefix:
     """The prefix covers the `span` weights from `least` on."""
-    from_high = _degrees(edges.tail[given]) > threshold
-    to_high = _degrees(edges.head[given]) > threshold
-    high_high, halves = given[from_high & to_high], None
+    low, high_low, high_high = _classify(edges.tail, edges.head, given, threshold)
+    bounds = np.array([least, least + span // 2, least + span], np.int32)
+    start, middle, stop = edges.rank.searchsorted(bounds).tolist()
+    halves = None
     if len(high_high) and span > 1:
-        middle = least + span // 2
-        lighter = edges.rank[high_high] < middle
+        lighter = high_high.searchsorted(np.int32(middle))
         halves = (
-            _divide(edges, threshold, high_high[lighter], least, span // 2),
-            _divide(edges, threshold, high_high[~lighter], middle, span // 2),
+            _divide(edges, threshold, high_high[:lighter], least, span // 2),
+            _divide(edges, threshold, high_high[lighter:], least + span // 2, span // 2),
         )
-    start, stop = edges.rank.searchsorted(np.array([least, least + span], np.int32)).tolist()
-    return Prefix(start, stop, given[~from_high], given[from_high & ~to_high], high_high, halves)
+    return Prefix(start, stop, given, low, high_low, high_high, halves)
 
 
-def _degrees(ends: Array) -> Array:
-    """For each edge, the degree of its end among these edges."""
-    return np.bincount(ends)[ends]
+@kernel
+def _classify(tail: Array, head: Array, given: Array, threshold: int) -> tuple[Array, Array, Array]:
+    """L, Gamma and H, by the degrees among the `given` edges."""
+    outdegree, indegree = _degrees(tail, given), _degrees(head, given)
+    kinds, sizes = np.empty(len(given), np.uint8), np.zeros(3, np.int64)
+    for at, edge in enumerate(given):
+        kinds[at] = (outdegree[tail[edge]] > threshold) * (1 + (indegree[head[edge]] > threshold))
+        sizes[kinds[at]] += 1
+    low_end, high_low_end = sizes[0], sizes[0] + sizes[1]
+    grouped, place = np.empty(len(given), np.int32), np.array([0, low_end, high_low_end])
+    for at, edge in enumerate(given):
+        grouped[place[kinds[at]]] = edge
+        place[kinds[at]] += 1
+    return grouped[:low_end], grouped[low_end:high_low_end], grouped[high_low_end:]
+
+
+@kernel
+def _degrees(ends: Array, given: Array) -> Array:
+    last_vertex = 0
+    for edge in given:
+        last_vertex = max(last_vertex, ends[edge])
+    degrees = np.zeros(last_vertex + 1, np.int32)
+    for edge in given:
+        degrees[ends[edge]] += 1
+    return degrees

@@ -1,41 +1,71 @@
-"""High-high edges (Section 3.2): all paths of prefix [x][0] meet all edges H' of [x][1] in one product."""
+"""High-high edges (Section 3.2): all paths of prefix [x][0] meet all edges H' of [x][1] in one product.
+
+Only whether an entry of C = AB is zero matters here, so each column of A and C is packed, 64 rows to a word.
+"""
 
 import numpy as np
 
+from solver.bitsets import lowest_bit
 from solver.compiled import Array, kernel
-from solver.paper.balancing import Balanced, balance, multiply
-from solver.paper.bucket_queue import BucketQueue, improve
+from solver.paper.balancing import Balanced, balance, columns_of
+from solver.paper.bucket_queue import INFINITY, bit
 from solver.paper.ranked_edges import RankedEdges
 
 
-def relax_high_high(
-    queue: BucketQueue, edges: RankedEdges, heavier: Array, start: int, middle: int, threshold: int
-) -> int:
+def relax_high_high(best: Array, edges: RankedEdges, heavier: Array, start: int, middle: int, threshold: int) -> int:
     """Append `heavier` to the paths P that end with the edges from `start` to `middle`. Returns relaxations."""
-    balanced = balance(edges.head, heavier, queue.best.shape[1], threshold)
-    tails, inner = np.unique(edges.tail[balanced.edges], return_inverse=True)
-    paths = queue.best[:, tails]
-    product = multiply((paths >= start) & (paths < middle), inner, balanced)
-    return _relax_lightest_parts(queue, edges, balanced, np.unique(edges.head[heavier]), product, start, middle)
+    balanced = balance(edges.head, heavier, best.shape[1], threshold)
+    tails, inner = columns_of(edges.tail[balanced.edges], best.shape[1])
+    heads = np.flatnonzero(np.diff(balanced.first_part))
+    paths = _rows_between(best, tails, start, middle - 1)  # A
+    product = boolean_product(paths, inner, balanced.first_edge)
+    unvisited = _rows_between(best, heads, middle, INFINITY)
+    return _relax_lightest_parts(best, balanced, inner, paths, product, heads, unvisited)
+
+
+@kernel
+def _rows_between(best: Array, vertices: Array, least: int, most: int) -> Array:
+    """For each of `vertices`, the packed rows whose path to it is from `least` to `most`."""
+    packed = np.zeros(((len(best) + 63) >> 6, len(vertices)), np.uint64)
+    for row in range(len(best)):
+        paths, words, shift = best[row], packed[row >> 6], np.uint64(row & 63)
+        for column in range(len(vertices)):
+            last = paths[np.uint64(vertices[column])]
+            words[column] |= np.uint64((least <= last) & (last <= most)) << shift
+    return packed.T.copy()
+
+
+@kernel
+def boolean_product(left: Array, inner: Array, first_edge: Array) -> Array:
+    """Where C = AB is not zero. A is `left`. B joins `inner[e]`, a column of A, to the part of each edge e."""
+    product = np.zeros((len(first_edge) - 1, left.shape[1]), np.uint64)
+    for part in range(len(product)):
+        for at in range(first_edge[part], first_edge[part + 1]):
+            column = inner[at]
+            for word in range(left.shape[1]):
+                product[part, word] |= left[column, word]
+    return product
 
 
 @kernel
 def _relax_lightest_parts(
-    queue: BucketQueue, edges: RankedEdges, balanced: Balanced, heads: Array, product: Array, start: int, middle: int
+    best: Array, balanced: Balanced, inner: Array, paths: Array, product: Array, heads: Array, unvisited: Array
 ) -> int:
-    best, relaxations = queue.best, 0
-    for row in range(len(best)):
-        for head in heads:
-            if best[row, head] < middle:  # visited already
-                continue
-            part = balanced.first_part[head]
-            while part < balanced.first_part[head + 1] and product[row, part] == 0:
-                part += 1
-            if part == balanced.first_part[head + 1]:
-                continue
-            for at in range(balanced.first_edge[part], balanced.first_edge[part + 1]):
-                edge = balanced.edges[at]
-                relaxations += 1
-                if start <= best[row, edges.tail[edge]] < middle and edge < best[row, head]:
-                    improve(queue, row, head, edge)
+    """For each unvisited (i, k), relax the edges of the first part k'_r at which C is not zero."""
+    first_part, first_edge, listed = balanced
+    relaxations = 0
+    for column, head in enumerate(heads):
+        for part in range(first_part[head], first_part[head + 1]):
+            for word in range(product.shape[1]):
+                rows = product[part, word] & unvisited[column, word]
+                unvisited[column, word] ^= rows
+                while rows:
+                    row = 64 * word + lowest_bit(rows)
+                    rows ^= bit(row)
+                    lightest = best[row, head]
+                    for at in range(first_edge[part], first_edge[part + 1]):
+                        if listed[at] < lightest and paths[inner[at], word] & bit(row):
+                            lightest = listed[at]
+                    best[row, head] = lightest
+                    relaxations += first_edge[part + 1] - first_edge[part]
     return relaxations

@@ -1,37 +1,37 @@
 """Algorithm 1 (Section 2.2): a Dijkstra search over all pairs that relaxes every edge. O(n^3)."""
 
-from solver.compiled import Array, kernel
+from solver.compiled import Array, in_place
 from solver.matrix.problem import Block, Progress
-from solver.paper.bucket_queue import END, BucketQueue, next_row, relax_heavier, start_queue
-from solver.paper.ranked_edges import Adjacency, RankedEdges, all_of, group_by
+from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
+from solver.paper.outgoing import Outgoing, all_outgoing, first_paths, relax_heavier
+from solver.paper.ranked_edges import RankedEdges
 
 WORK_BETWEEN_REPORTS = 20_000_000
 
 
 def naive(edges: RankedEdges, vertex_count: int, sources: Array, progress: Progress) -> Block:
-    outgoing = group_by(edges.tail, all_of(edges), vertex_count)
-    queue = start_queue(edges, outgoing, sources, vertex_count)
-    bucket = visits = relaxations = 0
-    while bucket < len(edges.tail):
-        bucket, visited, relaxed = _visit_buckets(queue, edges, outgoing, bucket)
+    outgoing = all_outgoing(edges, vertex_count)
+    best, buckets = first_paths(outgoing, sources), empty_buckets(len(edges.tail))
+    row = visits = relaxations = 0
+    while row < len(best):
+        row, visited, relaxed = _visit_rows(best, buckets, edges, outgoing, row)
         visits, relaxations = visits + visited, relaxations + relaxed
-        progress(search_fraction(bucket, visits, queue))
-    return Block(edges.last_edges(queue.best), {"visits": visits, "relaxations": relaxations})
+        progress(row / len(best))
+    return Block(edges.last_edges(best), {"visits": visits, "relaxations": relaxations})
 
 
-def search_fraction(bucket: int, visits: int, queue: BucketQueue) -> float:
-    """Well-mixed graphs visit all pairs in their first buckets, and sparse ones never visit most."""
-    return max(bucket / max(1, len(queue.first)), visits / max(1, queue.best.size))
-
-
-@kernel
-def _visit_buckets(queue: BucketQueue, edges: RankedEdges, outgoing: Adjacency, bucket: int) -> tuple[int, int, int]:
-    visits = relaxations = 0
-    while bucket < len(queue.first) and visits + relaxations < WORK_BETWEEN_REPORTS:
-        row = queue.first[bucket]
-        while row != END:
+@in_place
+def _visit_rows(best: Array, buckets: Array, edges: RankedEdges, outgoing: Outgoing, row: int) -> tuple[int, int, int]:
+    """Search for a while. Returns the next row, the visits and the relaxations."""
+    visits = relaxations = scanned = 0
+    while row < len(best) and scanned + relaxations < WORK_BETWEEN_REPORTS:
+        queue = RowQueue(best[row], buckets, len(edges.tail))
+        fill(queue, edges.head, 0)
+        last = take_lightest(queue, 0)
+        while last != END:
             visits += 1
-            relaxations += relax_heavier(queue, edges, outgoing, row, bucket)
-            row = next_row(queue.links, row, edges.head[bucket])
-        bucket += 1
-    return bucket, visits, relaxations
+            relaxations += relax_heavier(queue, outgoing, edges.head[last], edges.heavier[last])
+            last = take_lightest(queue, last)
+        scanned += best.shape[1] + len(buckets)
+        row += 1
+    return row, visits, relaxations

@@ -11,7 +11,7 @@ from solver.graphs.options import GraphOptions
 from solver.graphs.problem import GraphProblem
 from solver.lazy import cached_property
 from solver.matrix.problem import Block, MemoryLimitError, Progress, no_progress
-from solver.paper.division import default_threshold, divide
+from solver.paper.division import Prefix, default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
 from solver.paper.durations import split_edges, split_size
 from solver.paper.dynamic_strings import strings_bytes
@@ -21,6 +21,7 @@ from solver.paper.undirected_basic import undirected_basic
 from solver.paper.undirected_strings import undirected_strings
 
 _WITHOUT_THRESHOLD = {"naive": naive, "undirected-basic": undirected_basic, "undirected-strings": undirected_strings}
+_PAIR_BYTES = 20
 _EDGE_BYTES = 120
 _SECONDS_A_RELAXATION = 2e-8
 _SECONDS_TO_DIVIDE_AN_EDGE = 1e-4  # at worst, with a low threshold
@@ -54,7 +55,7 @@ class PaperProblem(GraphProblem):
     ) -> Block:
         progress(0)
         if self.threshold is not None:
-            block = duan_jin_wu(self._edges, self._vertex_count, sources, progress, self.threshold)
+            block = duan_jin_wu(self._edges, self._division, self._vertex_count, sources, progress, self.threshold)
         else:
             block = _WITHOUT_THRESHOLD[self.algorithm](self._edges, self._vertex_count, sources, progress)
         return Block(np.ascontiguousarray(block.cells[:, : self.graph.vertex_count]), block.counters)
@@ -67,18 +68,22 @@ class PaperProblem(GraphProblem):
     def working_bytes(self) -> int:
         rows, count = len(self.sources), self._vertex_count
         strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
-        return (20 if self._undirected else 28) * rows * count + strings + _EDGE_BYTES * self._edge_count
+        return _PAIR_BYTES * rows * count + strings + _EDGE_BYTES * self._edge_count
 
     def check_limits(self, memory: int) -> None:
-        needed: float = self.working_bytes()
+        needed = self.working_bytes()
         if needed <= memory and self.threshold is not None:
-            division = divide(self._edges, self.threshold)
-            needed += extra_bytes(division, len(self.sources), self._vertex_count, self.threshold)
+            needed += extra_bytes(self._edges, self._division, len(self.sources), self._vertex_count, self.threshold)
         if needed > memory:
             raise MemoryLimitError(
                 f"`{self.algorithm}` may need more than the {memory / 2**30:,.1f} GiB that there is. "
                 "Use `sweep`, which works in small blocks, or narrow `sources`."
             )
+
+    @cached_property
+    def _division(self) -> Prefix:
+        assert self.threshold is not None
+        return divide(self._edges, self.threshold)
 
     @cached_property
     def _edges(self) -> RankedEdges:

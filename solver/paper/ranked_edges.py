@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.compiled import Array, kernel
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
 from solver.graphs.model import GraphModel
 from solver.graphs.schedule import sorted_arcs
@@ -16,11 +16,13 @@ class RankedEdges(NamedTuple):
 
     `rank` is the paper's w(e). It is the position itself, except for strict paths: there, edges of
     one weight share the rank of the first, and since the algorithms compare with >, they never chain.
+    `heavier` is the first edge of a greater rank, so the edges that may follow e are those from `heavier[e]` on.
     """
 
     tail: Array
     head: Array
     rank: Array
+    heavier: Array
     uploaded: Array
 
     def last_edges(self, positions: Array) -> Array:
@@ -47,23 +49,20 @@ def rank_edges(
         kept[1:] &= steps[1:, EDGE] != steps[:-1, EDGE]  # there and straight back is one undirected edge
     steps, weights = steps[kept], weights[kept]
     rank = np.searchsorted(weights, weights) if strict else np.arange(len(steps))
+    heavier = np.searchsorted(weights, weights, "right") if strict else rank + 1
     tail, head = steps[:, TAIL].astype(np.int32), steps[:, HEAD].astype(np.int32)
-    return RankedEdges(tail, head, rank.astype(np.int32), steps[:, EDGE].copy())
+    return RankedEdges(tail, head, rank.astype(np.int32), heavier.astype(np.int32), steps[:, EDGE].copy())
 
 
-class Adjacency(NamedTuple):
-    """The edges at vertex v, in order of weight, are `edges[first[v] : first[v + 1]]`."""
-
-    first: Array
-    edges: Array
-
-
-def group_by(ends: Array, edges: Array, vertex_count: int) -> Adjacency:
-    """Group sorted `edges` by their tail or head, whichever `ends` holds."""
-    own = ends[edges]
+@kernel
+def first_places(ends: Array, edges: Array, vertex_count: int) -> Array:
+    """Where each vertex's edges start, and the last one's stop, once `edges` are grouped by their `ends`."""
     first = np.zeros(vertex_count + 1, np.int64)
-    np.cumsum(np.bincount(own, minlength=vertex_count), out=first[1:])
-    return Adjacency(first, edges[np.argsort(own, kind="stable")])
+    for edge in edges:
+        first[ends[edge] + 1] += 1
+    for vertex in range(vertex_count):
+        first[vertex + 1] += first[vertex]
+    return first
 
 
 def all_of(edges: RankedEdges) -> Array:

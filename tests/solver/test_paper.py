@@ -1,14 +1,16 @@
 import random
 from collections import Counter
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import solver
 from solver.graphs.graph import model_of
-from solver.paper import duan_jin_wu, dynamic_strings, high_low
+from solver.paper import duan_jin_wu, dynamic_strings, high_high, high_low
 from solver.paper.balancing import balance
+from solver.paper.bucket_queue import END
 from solver.paper.division import default_threshold, divide
 from solver.paper.ranked_edges import all_of, rank_edges
 from tests.support.data import DATA, expected_graph, needs_data
@@ -42,6 +44,7 @@ def test_duan_jin_wu_equals_the_reference_and_uses_every_step(threshold, strict)
         check_result(result, edges, directed=directed, strict=strict)
         counters.update(result.counters)
     assert min(counters[kind] for kind in ("low", "high_high", "high_low", "matrix_products")) > 0
+    assert counters["product_updates"] >= counters["waiting_joins"] > counters["waiting"]
     # At threshold 1, a high-low edge is the only one into its head, so nothing is left to wait for.
     assert (counters["waiting"] > 0) == (threshold > 1)
 
@@ -70,11 +73,8 @@ def test_undirected_algorithms_around_the_size_of_a_leaf(algorithm, count):
 @pytest.fixture
 def interpreted(monkeypatch):
     """Run the main loop and Algorithm 3 as Python, so that their steps can be replaced."""
-    monkeypatch.setattr(duan_jin_wu, "_visit_buckets", duan_jin_wu._visit_buckets.py_func)
+    monkeypatch.setattr(duan_jin_wu, "_visit_rows", duan_jin_wu._visit_rows.py_func)
     monkeypatch.setattr(duan_jin_wu, "relax_high_low", high_low.relax_high_low.py_func)
-    monkeypatch.setattr(duan_jin_wu, "_no_levels", lambda _: [])
-    monkeypatch.setattr(duan_jin_wu, "_append", list.append)
-    monkeypatch.setattr(duan_jin_wu, "_pop", list.pop)
 
 
 def wrong_answers():
@@ -90,7 +90,7 @@ def wrong_answers():
     ("module", "step", "nothing"),
     [
         (duan_jin_wu, "relax_heavier", 0),
-        (duan_jin_wu, "relax_high_low", (0, 0)),
+        (duan_jin_wu, "relax_high_low", None),
         (duan_jin_wu, "relax_high_high", 0),
         (high_low, "_relax_waiting", 0),
     ],
@@ -103,18 +103,44 @@ def test_the_test_graphs_catch_each_omitted_step(interpreted, monkeypatch, modul
 def test_c_equals_ab_after_every_update(interpreted, monkeypatch):
     relax, changed = duan_jin_wu.relax_high_low, []
 
-    def relax_and_check(queue, edges, state, row, last):
-        before = state.product.copy()
-        counts = relax(queue, edges, state, row, last)
-        b = np.zeros((state.unfound.shape[1], state.product.shape[1]), int)
-        for edge, part in zip(state.balanced.edges, state.balanced.parts(), strict=True):
-            b[state.head_column[edges.head[edge]], part] += 1
-        assert np.array_equal(state.product, state.unfound @ b)
-        changed.append(not np.array_equal(before, state.product))
-        return counts
+    def relax_and_check(queue, state, row, *visit):
+        parts = 0
+        for part in state.first_part:
+            while part != END:
+                parts, part = parts + 1, state.next_part[part]
+        before = state.product[:, :parts].copy()
+        relax(queue, state, row, *visit)
+        b = np.zeros((state.unfound.shape[1], parts), int)
+        for part in range(parts):
+            for _, head in state.listed[state.first_edge[part] : state.first_edge[part + 1]]:
+                b[head, part] += 1
+        assert np.array_equal(state.product[:, :parts], state.unfound @ b)
+        changed.append(not np.array_equal(before, state.product[:, :parts]))
 
     monkeypatch.setattr(duan_jin_wu, "relax_high_low", relax_and_check)
     assert wrong_answers() == 0 and sum(changed) > 100
+
+
+def test_the_packed_product_is_where_ab_is_not_zero():
+    rng = np.random.default_rng(0)
+    a, inner = rng.random((192, 9)) < 0.2, rng.integers(0, 9, 12, np.uint32)
+    first_edge = np.array([0, 1, 4, 5, 12])
+    b = np.array([np.bincount(inner[start:stop], minlength=9) for start, stop in pairwise(first_edge)]).T
+    packed = np.packbits(a.T.copy(), axis=1, bitorder="little").view(np.uint64)
+    product = high_high.boolean_product(packed, inner, first_edge)
+    assert np.array_equal(np.unpackbits(product.view(np.uint8), axis=1, bitorder="little").T, a @ b > 0)
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize("threshold", [5, 64, 65, 130])
+def test_rows_and_parts_of_more_than_one_word(threshold, strict):
+    """Few vertices have many edges, some of them parallel, and the heaviest lead to the odd vertices."""
+    rng = np.random.default_rng(threshold)
+    tails, heads = (rng.random(8000) ** 3 * 150).astype(int), (rng.random(8000) ** 2 * 150).astype(int)
+    graph = solver.Graph.from_arrays(tails, heads, rng.integers(0, 3000, 8000) + 3000 * (heads % 2))
+    result = solver.solve(graph, "duan-jin-wu", strict, threshold=threshold)
+    assert result.matrix().tolist() == solver.solve(graph, "sweep", strict).matrix().tolist()
+    assert min(result.counters.values()) > 0
 
 
 @pytest.mark.parametrize("threshold", [1, 2, 4])
@@ -125,7 +151,7 @@ def test_the_division_is_a_partition_by_degree(threshold):
         settled = np.concatenate([part for prefix in prefixes for part in (prefix.low, prefix.high_low)])
         assert sorted(settled) == list(range(len(edges.tail)))
         for prefix in prefixes:
-            given = prefix.edges()
+            given = prefix.given
             out, into = Counter(edges.tail[given]), Counter(edges.head[given])
             kinds = {(out[edges.tail[e]] > threshold, into[edges.head[e]] > threshold) for e in prefix.high_low}
             assert kinds <= {(True, False)} and all(out[edges.tail[e]] <= threshold for e in prefix.low)
