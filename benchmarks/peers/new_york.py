@@ -43,7 +43,7 @@ def compare_new_york(cores: int) -> Iterator[Comparison]:
     yield _compare_reading(published, pairs[0])
     yield from _compare_journeys(walks, "with walks", cores, pairs, pairs[:_PAGES])
     yield from _compare_journeys(no_walks, "without walks", cores, pairs, [])
-    yield _compare_matrices(for_cafein, rng.sample(stations, _SAMPLE), stations, cores)
+    yield _compare_matrices(for_cafein, rng.sample(stations, _SAMPLE), cores)
 
 
 def _compare_reading(feed: Path, pair: list[str]) -> Comparison:
@@ -67,8 +67,8 @@ def _compare_journeys(
         yield _of_equals(f"new_york, a page of five {variant}", "nigiri", *paged)
 
 
-def _compare_matrices(feed: Path, sample: list[str], stations: list[str], cores: int) -> Comparison:
-    task = _TASK | {"feed": feed, "sample": sample, "stations": stations}
+def _compare_matrices(feed: Path, sample: list[str], cores: int) -> Comparison:
+    task = _TASK | {"feed": feed, "sample": sample}
     ours, theirs = (run_side(side, cores, **task) for side in ("apnp_large_matrix", "cafein_sample"))
     return _of_equals("new_york, matrix with walks", "cafein", ours, theirs)
 

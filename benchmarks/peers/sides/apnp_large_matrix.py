@@ -1,4 +1,4 @@
-"""All stations of a large feed. Only a few rows are handed over."""
+"""All stations of a large feed. Only a few rows are handed over, with their columns in order of id."""
 
 from functools import partial
 
@@ -16,7 +16,7 @@ def answers() -> object:
     row = {id: at for at, id in enumerate(result.sources)}
     column = {id: at for at, id in enumerate(result.targets)}
     rows = result.matrix()[[row[id] for id in asked["sample"][:COMPARED_ROWS]]]
-    return rows[:, [column[id] for id in asked["stations"]]].filled(NONE)
+    return rows[:, [column[id] for id in sorted(column)]].filled(NONE)
 
 
 report(answers, read=read, seconds=seconds)

@@ -40,7 +40,7 @@ def estimate(router: str) -> float:
     sample = asked["sample"]
     one, _ = timed(partial(rows, sample[:1], router), runs=2, budget=3)
     seconds, _ = timed(partial(rows, sample, router), runs=2, budget=3)
-    return one + (seconds - one) * (len(asked["stations"]) - 1) / (len(sample) - 1)
+    return one + (seconds - one) * (network.stop_count - 1) / (len(sample) - 1)
 
 
 def row_with_opening_walks(origin: str) -> Any:
@@ -51,7 +51,7 @@ def row_with_opening_walks(origin: str) -> Any:
 def answers() -> object:
     column = {stop[0]: at for at, stop in enumerate(network.stops)}
     times = np.array([row_with_opening_walks(origin) for origin in asked["sample"][:COMPARED_ROWS]])
-    times = times[:, [column[station] for station in asked["stations"]]]
+    times = times[:, [column[station] for station in sorted(column)]]
     return np.where(times >= UNREACHED, NONE, times)
 
 
