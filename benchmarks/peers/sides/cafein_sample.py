@@ -40,7 +40,7 @@ def estimate(router: str) -> float:
     sample = asked["sample"]
     one, _ = timed(partial(rows, sample[:1], router), runs=2, budget=3)
     seconds, _ = timed(partial(rows, sample, router), runs=2, budget=3)
-    return one + (seconds - one) * (network.stop_count - 1) / (len(sample) - 1)
+    return one + (seconds - one) * (int(network.stop_count) - 1) / (len(sample) - 1)
 
 
 def row_with_opening_walks(origin: str) -> Any:
