@@ -62,7 +62,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         services = app.state.services = Services(settings, closing)
         await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_everything))
         resume_collection()
-        with every_heartbeat(services.backend.recover):
+        with every_heartbeat(services.backend.recover), services.preparer.running():
             yield
         await services.close()
 

@@ -6,8 +6,10 @@ from typing import Any
 from solver.errors import InputError, shown
 from worker.connections import Connections
 from worker.disk import Disk
+from worker.entries import upload_key
 from worker.errors import UnknownIdError
 from worker.kinds import Kind
+from worker.readings import Reading, stored_version
 
 ALIASES_KEY = "apnp:aliases"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
@@ -54,6 +56,15 @@ class Aliases:
     def all(self) -> list[dict[str, str]]:
         stored = sorted(self._store.hgetall(ALIASES_KEY).items())
         return [_record(name.decode(), *target_of(target)) for name, target in stored]
+
+    def readings(self, kind: Kind[Any]) -> list[Reading]:
+        """Of the uploads of this kind that an alias names, in the order of those names."""
+        targets = [target_of(target) for _, target in sorted(self._store.hgetall(ALIASES_KEY).items())]
+        ids = list(dict.fromkeys(upload_id for of_kind, upload_id in targets if of_kind == kind.name))
+        pipeline = self._store.pipeline(transaction=False)
+        for upload_id in ids:
+            pipeline.hget(upload_key(upload_id), "reader")
+        return list(map(Reading, ids, map(stored_version, pipeline.execute())))
 
     def delete(self, name: str) -> None:
         if not self._store.hdel(ALIASES_KEY, name):

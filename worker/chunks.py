@@ -7,7 +7,8 @@ from typing import Any
 
 from redis import RedisError
 
-from worker.connections import CHUNK_BYTES, memory_of
+from worker.cache_server import memory_of
+from worker.connections import CHUNK_BYTES
 from worker.errors import StoreFullError
 
 _CHUNKS_A_SYNC = 4  # each round trip waits for the disk, and so do other clients meanwhile

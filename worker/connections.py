@@ -8,6 +8,7 @@ import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from worker.cache import Cache, is_cluster_node
 from worker.errors import REFUSALS, NewerFormatError, UnfitServerError, refused_by_redis
 from worker.redis_address import RedisAddress
 from worker.settings import Settings
@@ -27,7 +28,8 @@ class Connections:
         self.settings = settings
         self.store_url = settings.redis_url
         self.cache_url = settings.cache_url or settings.redis_url
-        self.store, self.cache = _connect(self.store_url), _connect(self.cache_url)
+        self.store = _connect(self.store_url)
+        self.cache = Cache(self.cache_url, _connect(self.cache_url))
 
     def run(self, script: str, *arguments: Any) -> Any:
         """Run `lua/<script>.lua` on the store, atomically."""
@@ -44,14 +46,19 @@ class Connections:
 
 
 def check_server(url: str, setting: str) -> None:
-    """Refuse a server that is too old or turns the password down. One that does not answer may yet come up."""
+    """Refuse a server that is unfit or turns the password down. One that does not answer may yet come up."""
     try:
         with _connect(url) as client:
             _require_recent(client, setting)
+            if is_cluster_node(client):
+                _require_fit_cluster(url, setting)
     except REFUSALS as error:
         raise refused_by_redis(error, setting) from error
-    except redis.RedisError:
-        return
+    except redis.RedisError as error:
+        if "cluster mode" in str(error):  # its answer to SELECT
+            raise UnfitServerError(
+                f"The server at {setting} is part of a Redis Cluster, which has only database 0. Leave out the number."
+            ) from error
 
 
 def require_known_format(version: int, what: str) -> None:
@@ -62,10 +69,13 @@ def require_known_format(version: int, what: str) -> None:
         )
 
 
-def memory_of(client: Any) -> tuple[int, int]:
-    """The bytes that a Redis server uses, and its limit, which is 0 if it has none."""
-    info = client.info("memory")
-    return info["used_memory"], info.get("maxmemory", 0)
+def _require_fit_cluster(url: str, setting: str) -> None:
+    if setting != "APNP_CACHE_URL":
+        raise UnfitServerError(
+            f"The server at {setting} is part of a Redis Cluster, which only the cache may be. Name a single server."
+        )
+    if RedisAddress.parse(url).scheme == "unix":
+        raise UnfitServerError(f"The server at {setting} is part of a Redis Cluster. Name it by its host and port.")
 
 
 def _require_recent(client: Any, setting: str) -> None:

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from worker.connections import Connections, memory_of
+from worker.cache_server import memory_of
+from worker.connections import Connections
 from worker.errors import DiskFullError
 
 _COPIES = 2  # what is stored takes its room once now, and once more in a rewrite

@@ -14,18 +14,17 @@ from redis import RedisError
 
 from solver.compiled import Array
 from solver.matrix.transposition import row_bands
-from worker.connections import CHUNK_BYTES, Connections, memory_of
+from worker.cache_server import Span
+from worker.connections import CHUNK_BYTES, Connections
 
 CACHE_FORMAT = 1
 """Part of every matrix key. Raise it when the same options would give other codes."""
 
 _SUM = np.dtype("<f8")
 _REST_SECONDS = 5
+_BLOCKS_A_BATCH = 100
 _SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
 _log = logging.getLogger(__name__)
-
-Span = tuple[str, int, int]
-"""A key, with the first and last byte to read."""
 
 
 @dataclass(frozen=True)
@@ -58,16 +57,21 @@ class Layout:
         while start < stop:
             chunk, first = divmod(start, CHUNK_BYTES)
             size = min(stop - start, CHUNK_BYTES - first)
-            yield f"apnp:matrix:{self.key}:{block}:{chunk}", first, first + size - 1
+            # With the width in the name, chunks that an earlier version left are never read as narrower codes.
+            yield f"apnp:matrix:{self.key}:{self.code_bytes}:{block}:{chunk}", first, first + size - 1
             start += size
 
     def block_spans(self, block: int) -> Iterator[Span]:
         rows = self.rows_of(block)
         return self.spans(rows.start, 0, (rows.stop - rows.start) * self.columns)
 
-    def key_batches(self) -> Iterator[list[str]]:
-        keys = (key for block in range(self.blocks) for key, _, _ in self.block_spans(block))
-        while batch := list(islice(keys, 1000)):
+    def block_keys(self, block: int) -> list[str]:
+        return [key for key, _, _ in self.block_spans(block)]
+
+    def key_batches(self) -> Iterator[list[list[str]]]:
+        """The keys of every block, some blocks at a time."""
+        blocks = map(self.block_keys, range(self.blocks))
+        while batch := list(islice(blocks, _BLOCKS_A_BATCH)):
             yield batch
 
     def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Array | None:
@@ -113,7 +117,7 @@ class Matrices:
             return self._settings.max_matrix_cells
         capacity = 0
         with suppress(RedisError):
-            capacity = memory_of(self._cache)[1]
+            capacity = self._cache.memory()[1]
         return (capacity or self._settings.cache_bytes) // 2 // code_bytes
 
     def write(self, layout: Layout, block: int, codes: Array) -> bool:
@@ -121,11 +125,11 @@ class Matrices:
             return False
         try:
             if self._in_store:
-                used, capacity = memory_of(self._cache)
+                used, capacity = self._cache.memory()
                 if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
                     return False
             for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
-                self._cache.set(key, chunk, ex=self._settings.job_keep_seconds)
+                self._cache.write(key, chunk, self._settings.job_keep_seconds)
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)
             self.note_failure(error)
@@ -137,19 +141,17 @@ class Matrices:
         if self.is_resting:
             return None
         breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
-        pipeline = self._cache.pipeline(transaction=False)
-        for run in np.split(rows, breaks):
-            for span in layout.spans(int(run[0]), 0, len(run) * layout.columns):
-                pipeline.getrange(*span)
+        runs = np.split(rows, breaks)
+        spans = [span for run in runs for span in layout.spans(int(run[0]), 0, len(run) * layout.columns)]
         try:
-            return layout.codes_from(pipeline.execute(), len(rows), layout.columns)
+            return layout.codes_from(self._cache.read(spans), len(rows), layout.columns)
         except RedisError as error:
             self.note_failure(error)
             return None
 
     def is_whole(self, layout: Layout) -> bool:
         try:
-            return all(self._cache.exists(*keys) == len(keys) for keys in layout.key_batches())
+            return all(self._cache.count(batch) == list(map(len, batch)) for batch in layout.key_batches())
         except RedisError:
             return False
 
@@ -157,12 +159,9 @@ class Matrices:
         """Those of these blocks that are not wholly cached. None if the cache does not answer."""
         if self.is_resting:
             return None
-        keys = [[key for key, _, _ in layout.block_spans(block)] for block in blocks]
-        pipeline = self._cache.pipeline(transaction=False)
-        for own in keys:
-            pipeline.exists(*own)
+        keys = list(map(layout.block_keys, blocks))
         try:
-            counts = pipeline.execute()
+            counts = self._cache.count(keys)
         except RedisError as error:
             self.note_failure(error)
             return None
@@ -171,7 +170,7 @@ class Matrices:
     def could_hold(self, layout: Layout, blocks: Sequence[int]) -> bool:
         """Whether these blocks fit in the cache together, if all else made way."""
         try:
-            capacity = memory_of(self._cache)[1] * (_SHARE_OF_STORE if self._in_store else 1)
+            capacity = self._cache.memory()[1] * (_SHARE_OF_STORE if self._in_store else 1)
         except RedisError:
             return False
         rows = min(layout.rows, len(blocks) * layout.height)
@@ -179,5 +178,5 @@ class Matrices:
 
     def drop(self, layout: Layout) -> None:
         with suppress(RedisError):
-            for keys in layout.key_batches():
-                self._cache.unlink(*keys)
+            for batch in layout.key_batches():
+                self._cache.remove(batch)

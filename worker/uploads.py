@@ -3,6 +3,7 @@
 import json
 import secrets
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any, cast
 
 from solver.errors import shown
@@ -47,13 +48,19 @@ class Uploads:
         return Entry.of(kind, *self._fields(kind, upload_id, *ENTRY_FIELDS))
 
     def page(self, kind: Kind[Any], offset: int, limit: int) -> dict[str, Any]:
-        """Some records as `items`, newest first, and their `total`."""
+        """Some records as `items`, newest first and with the time they were `created`, and their `total`."""
         index = f"apnp:uploads:{kind.name}"
         pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI
-        for upload_id in self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit):
+        listed = self._store.zrevrangebyscore(index, "+inf", "-inf", offset, limit, withscores=True)
+        for upload_id, _ in listed:
             pipeline.hmget(upload_key(upload_id.decode()), ENTRY_FIELDS)
         *entries, total = pipeline.zcard(index).execute()
-        return {"items": [Entry.of(kind, *fields).record for fields in entries if fields[0]], "total": total}
+        items = [
+            Entry.of(kind, *fields).record | {"created": datetime.fromtimestamp(created, UTC)}
+            for fields, (_, created) in zip(entries, listed, strict=True)
+            if fields[0]
+        ]
+        return {"items": items, "total": total}
 
     def delete(self, kind: Kind[Any], upload_id: str) -> None:
         (reader,) = self._fields(kind, upload_id, "reader")

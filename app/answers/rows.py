@@ -105,7 +105,7 @@ class Rows:
         if services.backend.matrices.is_resting:
             return None
         try:
-            pieces = [await services.cache.read("GETRANGE", *span) for span in layout.spans(row, column, count)]
+            pieces = [await services.cache.read(span) for span in layout.spans(row, column, count)]
         except RedisError as error:
             services.backend.matrices.note_failure(error)
             return None

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from app.models.derived import with_options
 from app.models.jobs import JobView, UploadQuery
-from app.models.shared import Name, PageQuery, Question, WholeListQuery, example
+from app.models.shared import Created, Name, PageQuery, Question, WholeListQuery, example
 from solver.graphs.facts import GraphFacts
 from solver.graphs.options import GraphOptions
 from solver.options import NARROWING
@@ -76,8 +76,12 @@ class UploadedGraph(Graph):
     job: JobView | None
 
 
+class ListedGraph(Graph):
+    created: Created
+
+
 class GraphList(TypedDict):
-    items: list[Graph]
+    items: list[ListedGraph]
     total: int
 
 

@@ -6,6 +6,7 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from app.models.jobs import ReadingQuery
+from app.models.shared import Created
 from solver.schema import About, Notice
 
 
@@ -33,6 +34,10 @@ class Points(TypedDict):
     warnings: list[Notice]
 
 
+class ListedPoints(Points):
+    created: Created
+
+
 class PointsList(TypedDict):
-    items: list[Points]
+    items: list[ListedPoints]
     total: int

@@ -1,5 +1,6 @@
 """Models that all routes share."""
 
+from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
@@ -12,6 +13,7 @@ def _name_as_text(value: Any) -> Any:
 Name = Annotated[str, BeforeValidator(_name_as_text, json_schema_input_type=str | int)]
 Offset = Annotated[int, Field(ge=0, le=2**31)]
 Limit = Annotated[int, Field(ge=0, le=2**31)]
+Created = Annotated[datetime, Field(description="When it was first stored.", examples=["2030-05-06T06:00:00Z"])]
 
 
 class Question(BaseModel):

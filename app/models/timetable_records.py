@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import Field
 
 from app.models.jobs import JobView
-from app.models.shared import Answer
+from app.models.shared import Answer, Created
 from solver.schema import Notice, Time
 from solver.timetables.model.feeds import FeedFacts
 
@@ -34,6 +34,10 @@ class UploadedTimetable(Timetable):
     job: JobView | None
 
 
+class ListedTimetable(Timetable):
+    created: Created
+
+
 class TimetableList(Answer):
-    items: list[Timetable]
+    items: list[ListedTimetable]
     total: int

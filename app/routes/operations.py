@@ -23,7 +23,7 @@ class Health(Answer):
 
 class Readiness(Health):
     workers: int = Field(examples=[2])
-    cache: bool = Field(description="Whether the cache answers. Queries are right without it, only slower.")
+    cache: bool = Field(description="Whether all of the cache answers. Queries are right without it, only slower.")
 
 
 @router.get("/health")
@@ -41,7 +41,7 @@ def ready(request: Request) -> Readiness:
     if not workers:
         raise UnavailableError("No worker is up. Start one with `apnp worker`.")
     try:
-        return Readiness(workers=workers, cache=backend.connections.cache.ping())
+        return Readiness(workers=workers, cache=backend.connections.cache.is_up())
     except RedisError:
         return Readiness(workers=workers, cache=False)
 

@@ -19,8 +19,7 @@ _Waiting = list[tuple[tuple[Any, ...], asyncio.Future[Any]]]
 
 
 class BatchedReader:
-    def __init__(self, url: str) -> None:
-        address = RedisAddress.parse(url)
+    def __init__(self, address: RedisAddress) -> None:
         self._timeout_seconds = address.timeout_seconds  # for a whole batch, which is cheaper than for each read
         options: dict[str, Any] = address.options | {"socket_timeout": None, "retry": Retry(NoBackoff(), 0)}
         pool = redis.asyncio.ConnectionPool(address.async_connection_class, **options)

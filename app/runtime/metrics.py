@@ -9,7 +9,7 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 
 from worker.backend import Backend
-from worker.connections import memory_of
+from worker.cache_server import memory_of
 from worker.queue import QUEUE_NAME
 
 _REGISTRY = CollectorRegistry()
@@ -35,6 +35,9 @@ class _StoreCollector(Collector):
             found = list(self._read())
         yield GaugeMetricFamily("apnp_store_up", "Whether the store answered", bool(found))
         yield from found
+        with suppress(RedisError):
+            used, _ = self._backend.connections.cache.memory()
+            yield GaugeMetricFamily("apnp_cache_bytes", "Memory that the cache's servers use", used)
 
     def _read(self) -> Iterator[Metric]:
         store = self._backend.connections.store

@@ -10,14 +10,17 @@ from fastapi import Request
 
 from app.intake.parsers import Parsers
 from app.runtime.batching import BatchedReader
+from app.runtime.cache_reader import CacheReader
+from app.runtime.preparing import Preparer
 from app.runtime.threads import Threads
 from solver.matrix.problem import Problem
 from worker.aliases import FOLLOW_ALIAS, is_upload_id, target_of
 from worker.backend import Backend
 from worker.errors import UnknownIdError
-from worker.kinds import Kind, Network
+from worker.kinds import TIMETABLE, Kind, Network
 from worker.plans import rows_key
 from worker.readings import Reading, stored_version
+from worker.redis_address import RedisAddress
 from worker.settings import Settings
 from worker.uploads import Entry, upload_key
 
@@ -41,9 +44,10 @@ class Services:
         self.settings = settings
         self.closing = closing  # whether the process has been asked to stop
         self.backend = Backend(settings)
-        self.store = BatchedReader(self.backend.connections.store_url)
-        self.cache = BatchedReader(self.backend.connections.cache_url)
+        self.store = BatchedReader(RedisAddress.parse(self.backend.connections.store_url))
+        self.cache = CacheReader(self.backend.connections.cache)
         self.parsers = Parsers(settings)
+        self.preparer = Preparer(self.backend, partial(self._load, TIMETABLE))
         self._indexed: WeakSet[Any] = WeakSet()
         self._threads = Threads(settings)
 

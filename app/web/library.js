@@ -21,10 +21,8 @@ export function openLibrary(main) {
   async function load() {
     const isLatest = begin();
     try {
-      const [jobs, ...uploads] = await Promise.all(["jobs", ...Object.keys(KINDS)].map(everythingIn));
-      // Jobs come newest first, so each upload is left with its oldest.
-      const dates = new Map(jobs.map((job) => [job.timetable_id ?? job.graph_id, new Date(job.created)]));
-      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], dates, load));
+      const uploads = await Promise.all(Object.keys(KINDS).map(everythingIn));
+      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], load));
       if (isLatest()) fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
     } catch (error) {
       if (isLatest()) fill(lists, failure(error, load));
@@ -44,18 +42,18 @@ async function everythingIn(collection) {
   }
 }
 
-function card(kind, records, dates, onDelete) {
+function card(kind, records, onDelete) {
   const { title, parameter } = KINDS[kind];
 
   function item(record) {
     const name = record.name ?? record.id;
     const scenarios = records.filter((other) => other.base_id === record.id);
-    const date = dates.has(record.id) ? [`first solved ${DATE.format(dates.get(record.id))}`] : [];
+    const date = `added ${DATE.format(new Date(record.created))}`;
     const about = element(
       "div",
       {},
       parameter ? pageLink(queryString({ [parameter]: record.id }), name) : element("strong", {}, name),
-      note([...factsOf(record), ...date].join(" · ")),
+      note([...factsOf(record), date].join(" · ")),
       !parameter && record.warnings.length > 0 && warningsOf(record),
     );
     const question = element("div");

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 
-from tests.support.calls import matrix, ok, problem, upload
+from tests.support.calls import listed, matrix, ok, problem, upload
 from tests.support.data import DATA, expected_graph, needs_data
 from tests.support.reference import optimal_weights, random_edges
 
@@ -75,7 +75,7 @@ def test_the_same_upload_is_one_resource_however_it_is_sent(client):
 def test_list_read_and_delete(client):
     graph = upload(client, "x,y,1\ny,z,2\n", name="mine")
     job, base = graph.pop("job"), f"/v1/graphs/{graph['id']}"
-    assert ok(client.get(base)) == graph == ok(client.get("/v1/graphs?limit=1"))["items"][0]
+    assert ok(client.get(base)) == graph == listed(client, "graphs")[0]
     assert ok(client.get(f"{base}/vertices?offset=1&limit=1")) == {"items": ["y"], "total": 3}
     assert client.delete(base).status_code == 204
     for path in base, f"{base}/opt?from=x&to=y", f"/v1/jobs/{job['id']}":

@@ -5,7 +5,7 @@ from itertools import product
 
 import pytest
 
-from tests.support.calls import ok, problem, upload
+from tests.support.calls import listed, ok, problem, upload
 from tests.support.data import ROOT
 
 PLACES = {"home": (46.907, 7.022), "shop": (46.909, 7.03), "office": (47.012, 7.492), "hut": (46.5, 7.0)}
@@ -55,7 +55,7 @@ def test_points_are_stored_listed_read_and_deleted(client):
     ]
     assert [warning["code"] for warning in record["warnings"]] == ["empty-numbers"]
     path = response.headers["location"]
-    assert ok(client.get(path)) == record == ok(client.get("/v1/points?limit=1"))["items"][0]
+    assert ok(client.get(path)) == record == listed(client, "points")[0]
     problem(client.get(f"/v1/graphs/{record['id']}"), 404)
     assert client.delete(path).status_code == 204
     assert "GET /v1/points lists them" in problem(client.get(path), 404)["detail"]

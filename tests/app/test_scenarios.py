@@ -1,6 +1,6 @@
 """Scenarios over HTTP."""
 
-from tests.support.calls import ok, problem, upload
+from tests.support.calls import listed, ok, problem, upload
 from tests.support.data import ROOT
 from tests.support.feeds import feed
 
@@ -34,7 +34,7 @@ def test_every_route_works_on_a_scenario(client):
     assert (record["station_count"], record["trip_count"]) == (base["station_count"] + 1, base["trip_count"] + 22)
     assert (base["base_id"], base["changes"], base["trips_touched"]) == (None, None, None)
     assert record == ok(client.get(url)) == ok(client.post(f"{url}/reread"))
-    assert record in ok(client.get("/v1/timetables"))["items"]
+    assert record in listed(client, "timetables")
     assert ok(client.get(f"{url}/source")) == {"name": "Airport", "changes": changes}
 
     job = ok(client.post(f"{url}/jobs?wait=60", json=WHEN), 202)

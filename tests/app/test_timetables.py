@@ -6,7 +6,7 @@ import polars as pl
 import pytest
 
 import solver
-from tests.support.calls import matrix, ok, problem, upload
+from tests.support.calls import listed, matrix, ok, problem, upload
 from tests.support.data import EXAMPLE_FEED, ROOT, expected_feed, feed_bytes, needs_data
 from tests.support.feeds import tables, zipped
 from tests.support.plain_journeys import moment
@@ -51,7 +51,7 @@ def test_the_record(client, example):
         "warnings": [],
     }
     assert ok(client.get(f"/v1/timetables/{example['id']}")) == record
-    assert record in ok(client.get("/v1/timetables"))["items"]
+    assert record in listed(client, "timetables")
     assert (example["job"]["timetable_id"], example["job"]["graph_id"]) == (example["id"], None)
     problem(client.get(f"/v1/graphs/{example['id']}"), 404)
 

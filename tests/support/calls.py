@@ -26,6 +26,12 @@ def upload(client, content, kind="graphs", **parameters):
     return ok(response, 202 if parameters.get("solve", True) else 201)
 
 
+def listed(client, kind):
+    """The records of all uploads of a kind, newest first, without the time that only lists give."""
+    items = ok(client.get(f"/v1/{kind}"))["items"]
+    return [{name: value for name, value in item.items() if name != "created"} for item in items]
+
+
 def matrix(client, job_id, **parameters):
     return matrix_in(client.get(f"/v1/jobs/{job_id}/matrix", params={"format": "npz"} | parameters))
 

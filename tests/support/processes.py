@@ -123,6 +123,39 @@ class RedisServer(Process):
         self.sockets.cleanup()
 
 
+class RedisCluster:
+    """A Redis Cluster on loopback, of primaries alone, which goes on serving when some are gone."""
+
+    SLOTS = 16384
+
+    def __init__(self, folder, *options, size=3):
+        self.nodes, bus_ports = [], [free_port() for _ in range(size)]
+        for number, bus_port in enumerate(bus_ports):
+            own = folder / f"node-{number}"
+            own.mkdir()
+            mode = ["--cluster-enabled", "yes", "--cluster-port", bus_port, "--cluster-require-full-coverage", "no"]
+            self.nodes.append(RedisServer(own, *mode, "--maxmemory-policy", "allkeys-lru", *options))
+        self.clients = [redis.Redis("127.0.0.1", node.port) for node in self.nodes]
+        self.url = f"redis://127.0.0.1:{self.nodes[0].port}"
+        for number, client in enumerate(self.clients):
+            first, end = (self.SLOTS * part // size for part in (number, number + 1))
+            client.execute_command("CLUSTER ADDSLOTSRANGE", first, end - 1)
+            client.execute_command("CLUSTER SET-CONFIG-EPOCH", number + 1)
+        for client in self.clients:
+            client.execute_command("CLUSTER MEET", "127.0.0.1", self.nodes[0].port, bus_ports[0])
+
+    def is_formed(self):
+        states = [client.cluster("info") for client in self.clients]
+        return all(state["cluster_state"] == "ok" and int(state["cluster_slots_ok"]) == self.SLOTS for state in states)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for node in self.nodes:
+            node.__exit__()
+
+
 def run_and_fail(*arguments, variables=None, **settings):
     """What `apnp` says as it refuses to start."""
     env = environment(**settings) | (variables or {})

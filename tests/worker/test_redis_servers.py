@@ -18,6 +18,7 @@ from tests.support.processes import RedisServer, Serve, free_port, run_and_fail
 from worker.connections import Connections
 from worker.launcher.redis_binary import find_redis_server
 from worker.queue import QUEUE_NAME, Queue
+from worker.redis_address import RedisAddress
 from worker.settings import Settings
 
 PASSWORD = "se;cret"
@@ -36,7 +37,7 @@ def database_3(server):
 
 def check_all_clients_reach_database_3(url, server):
     async def read():
-        reader = BatchedReader(url)
+        reader = BatchedReader(RedisAddress.parse(url))
         try:
             return await reader.read("LLEN", QUEUE_NAME)
         finally:

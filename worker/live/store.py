@@ -6,7 +6,8 @@ from collections.abc import Iterator
 
 from solver.errors import InputError, shown
 from solver.limits import past_limit
-from worker.connections import Connections, memory_of
+from worker.cache_server import memory_of
+from worker.connections import Connections
 from worker.disk import Disk
 from worker.errors import StoreFullError, UnavailableError, UnknownIdError
 from worker.kinds import TIMETABLE

@@ -16,6 +16,7 @@ from solver.matrix.problem import Block, MemoryLimitError, Problem, Progress, no
 from solver.names import Name, Names
 from solver.scales import INTEGER
 from solver.timetables.answers.accessibility import AccessibilitySums
+from solver.timetables.answers.packing import TravelTimePacking
 from solver.timetables.answers.resolving import Resolved, most_rides, resolve
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
@@ -72,6 +73,7 @@ class TimetableProblem(Problem):
         options = options.options
         origins, destinations = self._names(options)
         super().__init__(origins, destinations, INTEGER, options.sources, options.targets)
+        self.packing = TravelTimePacking(self.asked.reach)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
         self._most_rides = None if options.max_transfers is None else most_rides(options)

@@ -1,0 +1,133 @@
+"""What the service keeps of timetables: travel times in two bytes, and days that are prepared ahead."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+
+import solver
+from app.runtime.preparing import Preparer
+from solver.memo import MEMO
+from solver.timetables.answers.journeys import plan_journeys
+from solver.timetables.network import network
+from solver.timetables.options.travel import JourneyOptions
+from tests.support.calls import matrix, ok, upload
+from tests.support.data import EXAMPLE_FEED, ROOT
+from tests.support.feeds import feed
+from tests.support.plain_journeys import moment
+from tests.support.processes import Cluster, wait_for
+from worker.backend import Backend
+from worker.kinds import TIMETABLE
+from worker.readings import Reading
+from worker.settings import Settings
+
+WHEN = "2030-05-06T00:00"
+SLOW = feed("t: A 0:00, B 18:12:14, C 18:12:15")  # 65,534 seconds, and one more
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with Cluster(tmp_path_factory.mktemp("cluster"), workers=1) as running:
+        yield running
+
+
+@pytest.fixture
+def backend(cluster, monkeypatch):
+    monkeypatch.setattr(MEMO, "capacity", MEMO.capacity)
+    return Backend(Settings(**cluster.settings))
+
+
+def reading_of(record):
+    return Reading(record["id"], record["reader_version"])
+
+
+def cached_bytes(cluster):
+    return sum(map(cluster.cache.strlen, cluster.cache.keys()))
+
+
+def start_job(client, timetable, **options):
+    return ok(client.post(f"/v1/timetables/{timetable['id']}/jobs?wait=60", json=options), 202)
+
+
+@pytest.mark.parametrize(("longest", "width", "to_c"), [(65_534, 2, None), (65_535, 4, 65_535)])
+def test_travel_times_take_two_bytes_for_as_long_as_all_fit(cluster, longest, width, to_c):
+    client = cluster.client
+    timetable = upload(client, SLOW, "timetables", solve=False)
+    cluster.cache.flushall()
+    job = start_job(client, timetable, depart_at=WHEN, max_duration=longest)
+    assert cached_bytes(cluster) == width * 3 * 3
+    for target, seconds in ("B", 65_534), ("C", to_c):
+        query = {"from": "A", "to": target, "depart_at": WHEN, "max_duration": longest}
+        answer = ok(client.get(f"/v1/timetables/{timetable['id']}/earliest-arrival", params=query))
+        assert (answer["travel_time"], answer["job_id"]) == (seconds, job["id"])
+
+
+def test_points_with_a_window_take_two_bytes(cluster):
+    client, places = cluster.client, ROOT / "examples" / "points.csv"
+    timetable = upload(client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
+    points = ok(client.post("/v1/points", content=places.read_bytes()), 201)
+    options = {"depart_at": "2030-05-06T08:00", "max_duration": 3600, "window": 600}
+    cluster.cache.flushall()
+    job = start_job(client, timetable, origins=points["id"], **options)
+    wanted = solver.solve_timetable(solver.read_timetable(EXAMPLE_FEED), origins=solver.read_points(places), **options)
+    assert cached_bytes(cluster) == 2 * wanted.matrix().size
+    assert np.array_equal(matrix(client, job["id"])["values"], wanted.matrix().filled(0))
+
+
+def test_a_job_that_was_stored_with_four_bytes_is_restored_and_served(cluster, backend):
+    client, options = cluster.client, {"depart_at": "2030-05-06T08:00", "max_duration": 3600}
+    timetable = upload(client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
+    model = backend.uploads.load(TIMETABLE, reading_of(timetable))
+    plan = backend.plan(TIMETABLE, reading_of(timetable), backend.pose(TIMETABLE, model, options))
+    job = backend.start(replace(plan, layout=replace(plan.layout, code_bytes=4)))
+    assert ok(client.get(f"/v1/jobs/{job.id}?wait=60"))["status"] == "succeeded"
+    cluster.cache.flushall()
+    wanted = solver.solve_timetable(solver.read_timetable(EXAMPLE_FEED), **options).matrix()
+    assert np.array_equal(matrix(client, job.id)["values"], wanted.filled(0))
+    assert cached_bytes(cluster) == 4 * wanted.size
+    query = {"from": "ALD", "to": "JUN"} | options
+    answer = ok(client.get(f"/v1/timetables/{timetable['id']}/earliest-arrival", params=query))
+    assert (answer["travel_time"], answer["job_id"]) == (None, job.id)  # it takes 72 minutes
+
+
+def test_today_and_tomorrow_follow_the_alias_and_the_date(cluster, backend, monkeypatch):
+    client, builds = cluster.client, []
+    build_lines = network.build_lines
+    monkeypatch.setattr(network, "build_lines", lambda *parts: builds.append(1) or build_lines(*parts))
+    load = partial(backend.uploads.load, TIMETABLE)
+    preparer = Preparer(backend, load)
+    old, new, large = (
+        upload(client, feed(f"t: A 9:00, B {hour}:00", zone="Asia/Tokyo"), "timetables", solve=False)
+        for hour in (10, 11, 12)
+    )
+
+    def was_prepared(timetable, day):
+        builds.clear()
+        options = JourneyOptions(depart_at=f"2030-05-{day:02}T08:00")
+        assert plan_journeys(load(reading_of(timetable)), "A", "B", options)["journeys"]
+        return not builds
+
+    ok(client.put("/v1/aliases/rail", json={"timetable_id": old["id"]}))
+    preparer.catch_up(moment("2030-05-06T23:59+09:00"))
+    assert [was_prepared(old, day) for day in (5, 6, 7)] == [False, True, True] and not was_prepared(new, 20)
+    preparer.catch_up(moment("2030-05-07T00:00+09:00"))
+    assert was_prepared(old, 8) and not was_prepared(old, 9)
+    ok(client.put("/v1/aliases/rail", json={"timetable_id": new["id"]}))
+    preparer.catch_up(moment("2030-05-07T00:00+09:00"))
+    assert was_prepared(new, 7) and was_prepared(new, 8)
+
+    ok(client.put("/v1/aliases/rail", json={"timetable_id": large["id"]}))
+    MEMO.capacity = 2 * TIMETABLE.memory(load(reading_of(large)))
+    builds.clear()
+    preparer.catch_up(moment("2030-05-07T00:00+09:00"))
+    assert not builds
+
+
+@pytest.mark.thorough
+def test_an_api_process_prepares_by_itself(cluster):
+    timetable = upload(cluster.client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
+    ok(cluster.client.put("/v1/aliases/example", json={"timetable_id": timetable["id"]}))
+    api, _ = cluster.add_api(log_level="debug")
+    wait_for(lambda: api.output().count(f"Prepared timetable {timetable['id']}") >= 2)
+    assert "not prepared" not in api.output()
