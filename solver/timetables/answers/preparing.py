@@ -35,4 +35,4 @@ def prepare_journeys(network: Network) -> None:
     """A journey searches forwards for its arrival, and then backwards for its departure."""
     for direction in network, network.mirror():
         _ = direction.lines, direction.links
-    _ = network.guarantees
+    _ = network.guarantees, network.least_times
