@@ -16,7 +16,7 @@ from tests.support.processes import Serve, is_alive, is_ready, run_and_fail, wai
 from worker.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
-RELEASED_FORMATS = {1}
+RELEASED_FORMATS = {1, 2}
 RECORDED_FORMATS = {int(folder.name) for folder in STORES.iterdir() if folder.name.isdecimal()}
 
 

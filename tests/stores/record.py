@@ -12,6 +12,7 @@ from pathlib import Path
 
 import redis
 
+from tests.support.bundles import BUS, RAIL, WHEN, of_zips
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import feed, rule
@@ -27,11 +28,26 @@ GRAPHS = [
 ]
 WITH_RULES = feed("t: ALD 8:00, B.1 8:10", "u: B.2 8:11, JUN 8:30", transfers=[rule("B", "B", 2, 30, to_trip="u")])
 LIST = "from,to,departure,arrival,trip\nALD,Zürich,8:00,9:00,x\nZürich,JUN,9:05,10:00,x\n"
+WITH_DURATIONS = "from,to,time,duration\na,b,1,2\nb,c,4,3\na,c,2,9000000000\n"  # so long that cells take 8 bytes
+POINTS = "id,lat,lon,jobs\np,40,5,3\nq,40.09,5,7.5\nr,40.18,5,11\n"  # at the stations of WITH_RULES
 
 
 def fill(client):
     """Returns the routes whose answers must last."""
-    routes = ["/v1/graphs", "/v1/timetables", "/v1/aliases", "/v1/jobs", "/v1/timetables/rail"]
+    lists = [f"/v1/{name}" for name in ("graphs", "timetables", "points", "aliases", "jobs")]
+    parts = plain_uploads, durations, several_feeds, live_data, studies
+    return lists + [route for part in parts for route in part(client)]
+
+
+def solve(client, url, **options):
+    """The address of a job that has succeeded."""
+    job = ok(client.post(f"{url}/jobs?wait=60", json=options), 202)
+    assert job["status"] == "succeeded", job
+    return f"/v1/jobs/{job['id']}"
+
+
+def plain_uploads(client):
+    routes = ["/v1/timetables/rail"]
     for content in GRAPHS:
         graph = upload(client, content, name="a graph")
         routes += [f"/v1/graphs/{graph['id']}/path?from=a&to=c", f"/v1/jobs/{graph['job']['id']}/matrix"]
@@ -48,6 +64,48 @@ def fill(client):
     return routes
 
 
+def durations(client):
+    graph = upload(client, WITH_DURATIONS)
+    url = f"/v1/graphs/{graph['id']}"
+    fastest = solve(client, url, measure="fastest")
+    paths = [f"{url}/path?from=a&to=c", f"{url}/path?from=a&to=c&measure=fastest"]
+    return [*paths, f"/v1/jobs/{graph['job']['id']}/matrix", f"{fastest}/matrix"]
+
+
+def several_feeds(client):
+    url = f"/v1/timetables/{upload(client, of_zips(rail=RAIL, bus=BUS), 'timetables', solve=False)['id']}"
+    in_two_bytes = solve(client, url, depart_at=WHEN, max_duration=7200)
+    return [f"{url}/journeys?from=rail:A&to=bus:Z&depart_at={WHEN}", f"{url}/source", f"{in_two_bytes}/matrix"]
+
+
+def live_data(client):
+    """The job holds on to a body that its source has since replaced."""
+    url = f"/v1/timetables/{upload(client, feed('t: A 8:00, B 8:30'), 'timetables', solve=False)['id']}"
+    journeys = f"{url}/journeys?from=A&to=B&depart_at={WHEN}"
+    run = ok(client.get(journeys))["journeys"][0]["legs"][0]["run"]
+    ok(client.put(f"{url}/live/desk", json={"updates": [{"run": run, "delay": 300}]}))
+    job = solve(client, url, depart_at=WHEN, live=True)
+    ok(client.put(f"{url}/live/desk", json={"updates": [{"run": run, "delay": 900}]}))
+    return [journeys, f"{job}/matrix"]
+
+
+def studies(client):
+    points = ok(client.post("/v1/points", content=POINTS), 201)["id"]
+    base = f"/v1/timetables/{upload(client, WITH_RULES, 'timetables', solve=False)['id']}"
+    change = {"type": "headway", "routes": ["r"], "from": "08:05", "to": "09:00", "seconds": 1200}
+    scenario = f"/v1/timetables/{ok(client.post(f'{base}/scenarios', json={'changes': [change]}), 201)['id']}"
+    places = {"depart_at": WHEN, "origins": points, "destinations": points}
+    before, after = (solve(client, url, **places) for url in (base, scenario))
+    sums = solve(client, base, **places, accessibility={"columns": ["jobs"], "cutoffs": [900, 3600]})
+    return [
+        f"/v1/points/{points}",
+        f"{scenario}/journeys?from=ALD&to=JUN&depart_at={WHEN}",
+        f"{before}/matrix",
+        f"{after}/matrix",
+        f"{sums}/accessibility",
+    ]
+
+
 def answer_at(client, route):
     """A source's bytes are recorded by their digest."""
     response = client.get(route)
@@ -58,7 +116,7 @@ def answer_at(client, route):
 
 def main():
     target = ROOT / "tests" / "stores" / str(STORE_FORMAT)
-    target.mkdir()
+    assert not target.exists(), f"{target} is recorded already"
     with tempfile.TemporaryDirectory() as folder, Serve(Path(folder), "--workers", "1") as service:
         answers = {route: answer_at(service.client, route) for route in fill(service.client)}
         for answer in answers.values():
