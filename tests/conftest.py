@@ -32,3 +32,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.get_closest_marker("thorough") and not config.getoption("--thorough"):
             item.add_marker(pytest.mark.skip(reason="long; run scripts/test --thorough"))
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Packed bytes hold the time of their making, and parallel runs must give their tests the same ids."""
+    return argname if isinstance(val, bytes) and not val.isascii() else None
