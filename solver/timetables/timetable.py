@@ -106,7 +106,9 @@ class Timetable(StationQueries, RouteQueries):
 
 def model_of(timetable: Timetable) -> TimetableModel:
     if not isinstance(timetable, Timetable):
-        raise InputError(f"A Timetable is needed, not a {type(timetable).__name__}. Make one with read_timetable.")
+        raise InputError(
+            f"A Timetable is needed, not a {type(timetable).__name__}. Make one with solver.read_timetable."
+        )
     return timetable._model
 
 
