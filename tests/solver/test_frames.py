@@ -136,5 +136,5 @@ def test_the_functions_for_timetables_name_the_right_call_too():
     frame = pl.DataFrame({"from": ["A"], "to": ["B"], "departure": [1], "arrival": [2]})
     with pytest.raises(solver.InputError, match="takes files"):
         solver.read_timetable(frame)
-    with pytest.raises(solver.InputError, match="Make one with solver.read_timetable"):
+    with pytest.raises(solver.InputError, match=r"Make one with solver\.read_timetable"):
         solver.solve_timetable(frame)
