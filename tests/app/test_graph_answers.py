@@ -7,7 +7,9 @@ from tests.support.calls import ok, upload
 EDGE = ["index", "from", "to", "weight"]
 OPT = ["from", "to", "reachable", "opt"]
 SERVED = ["options", "job_id"]
-RECORD = ["id", "name", "vertex_count", "edge_count", "directed", "weight_type", "first_edges", "warnings"]
+RECORD = ["id", "name", "vertex_count", "edge_count", "directed", "weight_type", "has_durations"]
+RECORD += ["first_edges", "warnings"]
+OPTIONS = ["algorithm", "threshold", "strict", "not_before", "not_after", "measure", "max_wait", "shortest"]
 
 
 @pytest.fixture
@@ -24,7 +26,7 @@ def test_one_pair(client, base):
     assert list(ok(client.get(f"{base}/opt?from=A&to=C"))) == [*OPT, *SERVED]
     path = ok(client.get(f"{base}/path?from=A&to=C"))
     assert (list(path), list(path["edges"][0])) == ([*OPT, "vertices", "edges", *SERVED], EDGE)
-    assert list(path["options"]) == ["algorithm", "threshold", "strict", "not_before", "not_after"]
+    assert list(path["options"]) == OPTIONS
 
 
 def test_lists(client, base):

@@ -52,9 +52,9 @@ def test_a_million_edges_take_little_memory_and_more_are_refused(limited, chain)
     edges = 0
     with limited.client.stream("POST", f"{chain}/pairs", json={"pairs": [[0, 1000]] * 1000, "paths": True}) as response:
         for piece in response.iter_bytes():
-            edges += piece.count(b"x")  # of "index"
+            edges += piece.count(b"x")  # of "index", and once of "max_wait"
             most = max(most, limited.api.memory_info().rss)
-    assert edges == 1_000_000 and most - before < 100 << 20
+    assert edges == 1_000_000 + 1 and most - before < 100 << 20
     refused = limited.client.post(f"{chain}/pairs", json={"pairs": [[0, 2000]] * 1000, "paths": True})
     assert "APNP_MAX_PATH_EDGES" in problem(refused, 413)["detail"]
 
