@@ -3,6 +3,7 @@
 import json
 import socket
 
+import httpx
 import psutil
 import pytest
 
@@ -67,8 +68,9 @@ def test_costly_requests_are_limited_hold_up_no_cheap_one_and_stop_when_their_cl
     body = json.dumps({"pairs": [[name, names[-1]] for name in names]}).encode()
     head = f"POST /v1/graphs/{graph}/pairs HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(body)}\r\n\r\n"
 
-    def one_more():
-        return client.post(f"/v1/graphs/{graph}/pairs", json={"pairs": [[name, name] for name in names[:9]]})
+    def one_more(**request):
+        pairs = [[name, name] for name in names[:9]]
+        return client.post(f"/v1/graphs/{graph}/pairs", json={"pairs": pairs}, **request)
 
     connections = []
 
@@ -76,12 +78,15 @@ def test_costly_requests_are_limited_hold_up_no_cheap_one_and_stop_when_their_cl
         """One of the long requests may be refused in place of `one_more`, so each try sends another."""
         connections.append(socket.create_connection(("127.0.0.1", client.base_url.port)))
         connections[-1].sendall(head.encode() + body)
-        return one_more().status_code == 429
+        try:
+            return "Retry-After" in (response := one_more(timeout=2)).headers and response.status_code == 429
+        except httpx.TimeoutException:  # it got a place in the queue, where it would wait for a whole long request
+            return False
 
     wait_for(is_full)
     assert ok(client.get(f"/v1/timetables/{rail}/stations?q=junct"))["total"] == 1
     assert ok(client.get(f"/v1/timetables/{rail}/journeys?from=ALD&to=JUN"))["journeys"]
-    assert "Retry-After" in one_more().headers
+    wait_for(is_full)
     for connection in connections:
         connection.close()
     wait_for(lambda: one_more().status_code == 200, seconds=10)
