@@ -115,6 +115,7 @@ def test_damaged_connection_lists(rounds):
     assert count_read(random.Random(3), 300 * rounds, lambda rng: damage(rng, rng.choice(samples)), use_timetable) > 20
 
 
+@pytest.mark.thorough
 def test_schemathesis(tmp_path, rounds):
     """Most requests name real uploads, so that they reach past the 404."""
     checks = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
