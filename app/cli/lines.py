@@ -5,20 +5,18 @@ from typing import Annotated, Any
 
 import typer
 
+from app.cli.arguments import AsJson, Files, LiveFiles
 from app.cli.flags import with_flags
 from solver.files.options import FileOptions
 from solver.options import declared
 from solver.timetables.options.runs import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
 
-_Files = Annotated[list[Path], typer.Argument(help="A timetable or several GTFS feeds; - for standard input.")]
-_AsJson = Annotated[bool, typer.Option("--json", help="Print the whole answer, as the API gives it.")]
-
 
 @with_flags({"Routes": [RouteListOptions, RouteOptions], "Reading": [FileOptions]})
 def routes(
-    file: _Files,
+    file: Files,
     route: Annotated[str | None, typer.Option(help="Print the stop patterns of the route with this id.")] = None,
-    as_json: _AsJson = False,
+    as_json: AsJson = False,
     *,
     given: dict[str, Any],
 ) -> None:
@@ -35,12 +33,10 @@ def routes(
 
 @with_flags({"Runs": [RunListOptions], "Reading": [FileOptions]}, leave_out=["live"])
 def runs(
-    file: _Files,
+    file: Files,
     run: Annotated[str | None, typer.Option(help="Print the stops of the run with this name.")] = None,
-    live: Annotated[
-        list[Path] | None, typer.Option(help="A file of GTFS-Realtime or plain updates. Repeat it for several.")
-    ] = None,
-    as_json: _AsJson = False,
+    live: LiveFiles = None,
+    as_json: AsJson = False,
     *,
     given: dict[str, Any],
 ) -> None:
@@ -57,7 +53,7 @@ def runs(
 
 @with_flags({"Map": [MapOptions], "Reading": [FileOptions]})
 def network(
-    file: _Files,
+    file: Files,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write to this file.")] = None,
     *,
     given: dict[str, Any],

@@ -1,27 +1,25 @@
 """`apnp stations`, `apnp station` and `apnp board`: their arguments."""
 
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from app.cli.arguments import AsJson, Files, LiveFiles
 from app.cli.flags import with_flags
 from solver.files.options import FileOptions
 from solver.timetables.options.boards import BoardOptions
 from solver.timetables.options.stations import StationOptions, StationSearchOptions
 
-_Files = Annotated[list[Path], typer.Argument(help="A timetable or several GTFS feeds; - for standard input.")]
 _Station = Annotated[str, typer.Argument(metavar="STATION", help="A station's id or name, or a stop's id.")]
-_AsJson = Annotated[bool, typer.Option("--json", help="Print the whole answer, as the API gives it.")]
 
 
 @with_flags({"Stations": [StationSearchOptions], "Reading": [FileOptions]})
 def stations(
-    file: _Files,
+    file: Files,
     text: Annotated[str, typer.Option("--q", "-q", help="What to search for. Default: all stations.")] = "",
     limit: Annotated[int | None, typer.Option(min=0, help="List at most so many.")] = None,
     offset: Annotated[int, typer.Option(min=0, help="Skip so many.")] = 0,
-    as_json: _AsJson = False,
+    as_json: AsJson = False,
     *,
     given: dict[str, Any],
 ) -> None:
@@ -35,7 +33,7 @@ def stations(
 
 
 @with_flags({"Station": [StationOptions], "Reading": [FileOptions]})
-def station(file: _Files, name: _Station, as_json: _AsJson = False, *, given: dict[str, Any]) -> None:
+def station(file: Files, name: _Station, as_json: AsJson = False, *, given: dict[str, Any]) -> None:
     """Print one station's stops, platforms and routes."""
     from app.cli.station_answers import station_lines
     from app.cli.timetable_io import read_timetable, show
@@ -46,13 +44,11 @@ def station(file: _Files, name: _Station, as_json: _AsJson = False, *, given: di
 
 @with_flags({"Board": [BoardOptions], "Reading": [FileOptions]}, leave_out=["live"])
 def board(
-    file: _Files,
+    file: Files,
     name: _Station,
     arrivals: Annotated[bool, typer.Option("--arrivals", help="List arrivals instead of departures.")] = False,
-    live: Annotated[
-        list[Path] | None, typer.Option(help="A file of GTFS-Realtime or plain updates. Repeat it for several.")
-    ] = None,
-    as_json: _AsJson = False,
+    live: LiveFiles = None,
+    as_json: AsJson = False,
     *,
     given: dict[str, Any],
 ) -> None:
