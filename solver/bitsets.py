@@ -14,6 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import models, register_model
 
+from solver.allocation import aligned_array
 from solver.compiled import Array, inlined, kernel
 from solver.intrinsics import compiles
 
@@ -65,6 +66,20 @@ def store(sets: Array, row: int, members: int) -> None:
 @compiles(store, types.none, types.Array, types.Integer, CacheLineType)
 def _store(builder: Any, data: Any, row: Any, members: Any) -> None:
     builder.store(members, _element(builder, data, row), align=8)
+
+
+def prefetch(sets: Array, row: int) -> None:
+    """Start to bring a set, or any 64 bytes, into the processor's cache. They may lie past the array's end."""
+
+
+@compiles(prefetch, types.none, types.Array, types.Integer)
+def _prefetch(builder: Any, data: Any, row: Any) -> None:
+    number = ir.IntType(32)
+    signature = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, number, number, number])
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], signature)
+    for_reading, nearest_cache, as_data = number(0), number(3), number(1)
+    address = builder.bitcast(_element(builder, data, row), cgutils.voidptr_t)
+    builder.call(hint, [address, for_reading, nearest_cache, as_data])
 
 
 def has_any(members: int) -> bool:
@@ -123,6 +138,7 @@ def lanes_from(first: int) -> Array:
 
 def empty_sets(count: int, zeroed: bool = True) -> Array:
     """`count` empty sets, each on a cache line of its own."""
-    words = (np.zeros if zeroed else np.empty)((count + 1) * WORDS, np.uint64)
-    skip = -words.ctypes.data % _LINE // 8
-    return words[skip : skip + count * WORDS].reshape(count, WORDS)
+    sets = aligned_array((count, WORDS), np.uint64)
+    if zeroed:
+        sets.fill(0)
+    return sets

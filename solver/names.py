@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
+from solver.allocation import aligned_array
 from solver.compiled import Array, kernel
 from solver.errors import MAX_EXAMPLES, Notice, UnknownNameError
 from solver.lazy import cached_property
@@ -102,10 +103,11 @@ def positions_in(distinct: pl.Series, column: pl.Series) -> Array:
 
 def number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
     """The distinct values in order, and each column as indices into them."""
-    filled = [column for column in columns if len(column)]
-    low = min((int(column.min()) for column in filled), default=0)
-    span = max((int(column.max()) for column in filled), default=0) - low + 1
-    if span > 4 * sum(map(len, columns)) + 1024:
+    offsets = [aligned_array(column.shape, np.uint32) for column in columns]
+    ranges = [_narrow(read_only(column), into) for column, into in zip(columns, offsets, strict=True) if len(column)]
+    low = min((least for least, _ in ranges), default=0)
+    span = max((most for _, most in ranges), default=0) - low + 1
+    if span > min(4 * sum(map(len, columns)) + 1024, 2**32):
         distinct = pl.concat([pl.Series(column) for column in columns]).unique().sort()
         indices = pl.int_range(len(distinct), dtype=pl.UInt32, eager=True)
         return distinct.to_numpy(), [
@@ -113,12 +115,12 @@ def number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
             for column in columns
         ]
     used = np.zeros(span, np.bool_)
-    offsets = [np.empty(len(column), np.uint32) for column in columns]
-    for column, offset in zip(columns, offsets, strict=True):
-        _mark_offsets(read_only(column), low, used, offset)
+    for offset in offsets:
+        _mark_offsets(offset, np.uint32(low % 2**32), used)
     if not used.all():
         index_of = np.cumsum(used, dtype=np.uint32) - np.uint32(1)
-        offsets = [index_of.take(offset) for offset in offsets]
+        for offset in offsets:
+            _replace(offset, index_of)
     return np.flatnonzero(used) + low, offsets
 
 
@@ -130,11 +132,28 @@ def read_only(array: Array) -> Array:
 
 
 @kernel
-def _mark_offsets(values: Array, low: int, used: Array, offsets: Array) -> None:
+def _narrow(values: Array, low_bits: Array) -> tuple[int, int]:
+    """Returns the least and the greatest value, so that the wide column is read only once."""
+    least = most = values[0]
     for position in range(len(values)):
-        offset = np.uint32(values[position] - low)
-        offsets[position] = offset
+        low_bits[position] = values[position] & 0xFFFFFFFF
+        least, most = min(least, values[position]), max(most, values[position])
+    return least, most
+
+
+@kernel
+def _mark_offsets(low_bits: Array, low: np.uint32, used: Array) -> None:
+    """Turn each into its offset from `low`."""
+    for position in range(len(low_bits)):
+        offset = np.uint32((np.int64(low_bits[position]) - np.int64(low)) & 0xFFFFFFFF)
+        low_bits[position] = offset
         used[offset] = True
+
+
+@kernel
+def _replace(offsets: Array, index_of: Array) -> None:
+    for position in range(len(offsets)):
+        offsets[position] = index_of[offsets[position]]
 
 
 def _as_whole_numbers(column: pl.Series) -> pl.Series | None:

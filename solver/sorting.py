@@ -1,11 +1,14 @@
-"""A stable radix sort of edges by weight, which also finds the ties."""
+"""A stable sort of edges by weight, which also finds the ties.
+
+numpy sorts plain words with vector instructions, several times faster than it sorts indices. So each index is packed
+into a word, below as many of its key's leading bits as fit.
+"""
 
 import numpy as np
 
-from solver.compiled import Array, inlined, kernel
-
-_DIGIT_BITS = 11  # 2,048 write positions still fit in the first-level cache
-_SHORT_RUN = 48
+from solver.allocation import aligned_array
+from solver.compiled import Array, in_place
+from solver.names import read_only
 
 
 def sort_keys(weights: Array) -> Array:
@@ -17,91 +20,65 @@ def sort_keys(weights: Array) -> Array:
     return keys
 
 
-@kernel
-def sort_by_key(keys: Array, order: Array) -> Array:
-    """Sort the uint32 indices in `order` by their keys. Returns where a key equals the one before.
+def order_by(keys: Array, chosen: Array | None = None) -> tuple[Array, Array]:
+    """The uint32 indices of int64 keys in order, and where a key equals the one before.
 
-    Only a run's 32 leading bits of difference are sorted, packed in one word with the index, so each
-    pass moves 8 bytes. The few runs that those bits do not tell apart are then sorted the same way.
+    chosen: the indices to sort, ascending, which are overwritten. By default all.
     """
+    order = np.arange(len(keys), dtype=np.uint32) if chosen is None else chosen
     tied = np.zeros(len(order), np.bool_)
-    packed, spare = np.empty(len(order), np.uint64), np.empty(len(order), np.uint64)
-    runs = [(0, len(order))]
-    while runs:
-        start, stop = runs.pop()
-        if stop - start <= _SHORT_RUN:
-            _insertion_sort(keys, order, tied, start, stop)
-            continue
-        run, run_tied = order[start:stop], tied[start:stop]
-        exact = _sort_leading_bits(keys, run, run_tied, packed[start:stop], spare[start:stop])
-        first = start
-        while not exact and first < stop:
-            last = first + 1
-            while last < stop and tied[last]:
-                last += 1
-            if last - first > 1:
-                runs.append((first, last))
-            first = last
-    return tied
+    if len(order) < 2:
+        return order, tied
+    low = int(keys.min())
+    index_bits = len(keys).bit_length()
+    dropped_bits = max(0, (int(keys.max()) - low).bit_length() + index_bits - 64)
+    words = aligned_array(order.shape, np.uint64)
+    if not _pack(read_only(keys), order, np.uint64(low % 2**64), dropped_bits, index_bits, words):
+        words.sort()
+    _unpack(words, index_bits, order, tied)
+    if dropped_bits:
+        _settle_ties(keys, order, tied)
+    return order, tied
 
 
-@inlined
-def _insertion_sort(keys: Array, order: Array, tied: Array, start: int, stop: int) -> None:
-    for position in range(start + 1, stop):
-        index, hole = order[position], position
-        while hole > start and keys[order[hole - 1]] > keys[index]:
-            order[hole] = order[hole - 1]
-            hole -= 1
-        order[hole] = index
-    for position in range(start + 1, stop):
-        tied[position] = keys[order[position]] == keys[order[position - 1]]
+def order_by_both(first: Array, second: Array) -> Array:
+    """The indices in order of `first`, and where that ties, of `second`."""
+    order, _ = order_by(second.astype(np.int64, copy=False))
+    within, _ = order_by(first[order].astype(np.int64, copy=False))
+    both: Array = order[within]
+    return both
 
 
-@kernel
-def _sort_leading_bits(keys: Array, order: Array, tied: Array, packed: Array, spare: Array) -> bool:
-    """Sort and mark ties by the 32 leading bits. Returns whether those were all the bits."""
-    low = high = keys[order[0]]
-    descents = 0
-    for position in range(1, len(order)):
-        key = keys[order[position]]
-        descents += key < high
-        tied[position] = key == high
-        low, high = min(low, key), max(high, key)
-    if descents == 0:
-        return True
-    span, bits = np.uint64(high) - np.uint64(low), 0
-    while bits < 64 and span >> np.uint64(bits):
-        bits += 1
-    dropped = np.uint64(max(0, bits - 32))
+def _settle_ties(keys: Array, order: Array, tied: Array) -> None:
+    """Sort by their whole keys those whose leading bits tie."""
+    is_doubtful = tied.copy()
+    is_doubtful[:-1] |= tied[1:]
+    places = np.flatnonzero(is_doubtful)
+    indices = order[places]
+    indices = indices[np.argsort(keys[indices], kind="stable")]
+    order[places] = indices
+    settled = keys[indices]
+    tied[places[1:]] = settled[1:] == settled[:-1]
+
+
+@in_place
+def _pack(keys: Array, order: Array, low: np.uint64, dropped_bits: int, index_bits: int, words: Array) -> bool:
+    """Returns whether the words are in order already."""
+    is_sorted, before = True, np.uint64(0)
     for position in range(len(order)):
-        leading = (np.uint64(keys[order[position]]) - np.uint64(low)) >> dropped
-        packed[position] = leading << np.uint64(32) | np.uint64(order[position])
-    passes = -(-min(bits, 32) // _DIGIT_BITS)
-    width = -(-min(bits, 32) // passes)
-    for digit in range(passes):
-        _counting_pass(packed, spare, np.uint64(32 + digit * width), width)
-        packed, spare = spare, packed
-    for position in range(len(order)):
-        order[position] = packed[position] & np.uint64(0xFFFFFFFF)
-    for position in range(1, len(order)):
-        tied[position] = (packed[position] ^ packed[position - 1]) >> np.uint64(32) == 0
-    return bits <= 32
+        leading = (np.uint64(keys[order[position]]) - low) >> np.uint64(dropped_bits)
+        word = leading << np.uint64(index_bits) | np.uint64(order[position])
+        words[position] = word
+        is_sorted &= bool(before <= word)
+        before = word
+    return is_sorted
 
 
-@kernel
-def _counting_pass(words: Array, into: Array, shift: np.uint64, width: int) -> None:
-    mask = np.uint64((1 << width) - 1)
-    places = np.zeros(1 << width, np.uint32)
+@in_place
+def _unpack(words: Array, index_bits: int, order: Array, tied: Array) -> None:
+    index_mask = (np.uint64(1) << np.uint64(index_bits)) - np.uint64(1)
     for position in range(len(words)):
-        places[words[position] >> shift & mask] += 1
-    total = 0
-    for digit in range(len(places)):
-        count = places[digit]
-        places[digit] = total
-        total += count
-    for position in range(len(words)):
-        word = words[position]
-        bucket = word >> shift & mask
-        place = places[bucket]
-        into[place] = word
-        places[bucket] = place + 1
+        order[position] = words[position] & index_mask
+    later_words, later_tied = words[1:], tied[1:]
+    for position in range(len(later_words)):
+        later_tied[position] = (later_words[position] ^ words[position]) <= index_mask

@@ -80,6 +80,7 @@ def _warm_graphs() -> None:
     result = solve(graph)
     _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])
+    solve(Graph.from_edges([(1, 2, weight) for weight in range(10_000)]))  # so dense that it is sorted in stages
     problem = pose(model_of(graph), GraphOptions())
     problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from solver.allocation import aligned_copy
 from solver.errors import InputError, Notice, shown
 from solver.files.column import Column
 from solver.files.records import edge_columns, object_column
@@ -42,7 +43,7 @@ def build_graph(
     if fourth:
         weights, arrivals, scale = (at_ends if ends else after_durations)(weight_column, weights, scale, fourth[0])
     if not weights.flags.owndata:
-        weights = np.array(weights)  # the caller may change its own array later
+        weights = aligned_copy(weights)  # the caller may change its own array later
     warnings = [*warnings, *lookalike_warnings(names)]
     return GraphModel(names, tails, heads, weights, scale, directed, warnings=warnings, arrivals=arrivals)
 

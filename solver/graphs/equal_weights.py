@@ -9,7 +9,8 @@ component's own edges does that, so every step is an uploaded edge and paths nee
 
 import numpy as np
 
-from solver.compiled import Array, inlined, kernel
+from solver.allocation import aligned_array
+from solver.compiled import Array, in_place, inlined, kernel
 
 TAIL, HEAD, EDGE = 0, 1, 2
 _END = -1
@@ -20,35 +21,72 @@ _NEXT_OUT, _NEXT_IN = range(2)
 _UNSEEN, _UNASSIGNED = -2, -1
 
 
-@kernel
 def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> tuple[Array, Array]:
     """Turn arcs sorted by weight into steps, and say by group where those end. `tied` marks a repeated weight.
 
     With `strict`, a group must read only what was reached before it. A vertex v that the group both
     enters and leaves is first copied to a shadow, `vertex_count + v`, and left from there.
     """
-    steps = np.empty((2 * len(arcs), 3), np.uint32)
+    steps, ends = aligned_array((2 * len(arcs), 3), np.uint32), aligned_array((len(arcs),), np.int64)
+    step_count, group_count = _order_ties(arcs, tied, vertex_count, strict, steps, ends)
+    return steps[:step_count], ends[:group_count]
+
+
+@kernel
+def _order_ties(
+    arcs: Array, tied: Array, vertex_count: int, strict: bool, steps: Array, ends: Array
+) -> tuple[int, int]:
     entered_in = np.full(vertex_count, -1, np.int32)
     by_vertex = np.full((vertex_count, 6), -1, np.int32)
     by_arc = np.empty((len(arcs), 2), np.int32)
     lists = np.empty((3, vertex_count), np.int32)
-    ends = np.empty(len(arcs), np.int64)
+    left_in = np.full(vertex_count, -1, np.int32)
     count = start = group = 0
-    while start < len(arcs):
+    while True:
+        start, count, group = _copy_unchained(arcs, tied, start, entered_in, left_in, steps, count, ends, group)
+        if start == len(arcs):
+            return count, group
         stop = start + 1
         while stop < len(arcs) and tied[stop]:
             stop += 1
-        # The two directions of one undirected edge are a cycle, but cannot chain.
-        if arcs[start, EDGE] == arcs[stop - 1, EDGE] or not can_chain(arcs, start, stop, entered_in):
-            for arc in range(start, stop):
-                count = _emit(steps, count, arcs[arc, TAIL], arcs[arc, HEAD], arcs[arc, EDGE])
-        elif strict:
+        if strict:
             count = _through_shadows(arcs, start, stop, entered_in, by_vertex, steps, count)
         else:
             count = _by_components(arcs, start, stop, by_vertex, by_arc, lists, steps, count)
         ends[group] = count
         start, group = stop, group + 1
-    return steps[:count], ends[:group]
+
+
+@in_place
+def _copy_unchained(
+    arcs: Array, tied: Array, first: int, entered_in: Array, left_in: Array, steps: Array, count: int, ends: Array,
+    group: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Take groups as they are until one may chain. Returns its start, and the counts of steps and groups before it.
+
+    Most groups cannot chain, and their lengths are hard to predict, so no branch depends on those.
+    """
+    start, group = first, group - 1
+    for arc in range(first, len(arcs)):
+        tail, head, edge = arcs[arc, TAIL], arcs[arc, HEAD], arcs[arc, EDGE]
+        begins = (arc == first) | (not tied[arc])
+        start, group = max(start, arc * begins), group + begins
+        entered_in[head] = left_in[tail] = start
+        meets_another = (entered_in[tail] == start) | (left_in[head] == start)
+        if meets_another and not _is_one_edge(arcs, tied, start, arc):
+            return start, count - (arc - start), group
+        count = _emit(steps, count, tail, head, edge)
+        ends[group] = count
+    return len(arcs), count, group + 1
+
+
+@inlined
+def _is_one_edge(arcs: Array, tied: Array, start: int, arc: int) -> bool:
+    """A loop, or the two directions of an undirected edge, are a cycle, but cannot chain."""
+    stop = arc + 1
+    while stop < len(arcs) and tied[stop] and arcs[stop - 1, EDGE] == arcs[start, EDGE]:
+        stop += 1
+    return bool(arcs[stop - 1, EDGE] == arcs[start, EDGE])
 
 
 @inlined
@@ -72,6 +110,8 @@ def _through_shadows(
     arcs: Array, start: int, stop: int, entered_in: Array, by_vertex: Array, steps: Array, count: int
 ) -> int:
     shadow = len(entered_in)
+    for arc in range(start, stop):
+        entered_in[arcs[arc, HEAD]] = start
     for arc in range(start, stop):
         tail = arcs[arc, TAIL]
         if entered_in[tail] == start and by_vertex[tail, _GROUP] != start:

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.allocation import aligned_array
+from solver.compiled import Array, in_place
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL, order_ties
-from solver.names import read_only
-from solver.sorting import sort_by_key, sort_keys
+from solver.sorting import order_by, sort_keys
 
 _SAMPLE_SIZE = 4096
 
@@ -74,23 +74,23 @@ class Schedule:
             edges = np.arange(len(graph.weights), dtype=np.uint32)
         else:
             chosen = graph.weights > self._cut if number else graph.weights <= self._cut
-            edges = np.flatnonzero(chosen).astype(np.uint32)
+            edges = aligned_array((int(np.count_nonzero(chosen)) + 1,), np.uint32)
+            _list_marked(chosen, edges)
+            edges = edges[:-1]
         arcs, tied = sorted_arcs(graph, edges, self._strict)
         return order_ties(arcs, tied, graph.vertex_count, self._strict)[0] if tied.any() else arcs
 
 
 def sorted_arcs(graph: EdgeArrays, edges: Array, strict: bool) -> tuple[Array, Array]:
-    """The ways to travel `edges` as rows (tail, head, edge) by weight, and where a weight repeats."""
+    """The ways to travel `edges` as rows (tail, head, edge) by weight, and where a weight repeats. It sorts `edges`."""
     if graph.vertex_weights is not None:
         return _vertex_weighted_arcs(graph, graph.vertex_weights, edges, strict)
-    tied = sort_by_key(read_only(sort_keys(graph.weights)), edges)
-    return _gather_arcs(graph.tails, graph.heads, edges, tied, graph.directed)
+    return _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
 
 
 def _vertex_weighted_arcs(graph: EdgeArrays, heights: Array, edges: Array, strict: bool) -> tuple[Array, Array]:
     """An edge can be travelled only towards an end that is no lighter, and weighs what that end does."""
-    sort_by_key(read_only(sort_keys(graph.weights)), edges)
-    arcs, _ = _gather_arcs(graph.tails, graph.heads, edges, np.zeros(len(edges), np.bool_), graph.directed)
+    arcs, _ = _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
     left, entered = heights[arcs[:, TAIL]], heights[arcs[:, HEAD]]
     usable = left < entered if strict else left <= entered
     entered = entered[usable]
@@ -99,21 +99,35 @@ def _vertex_weighted_arcs(graph: EdgeArrays, heights: Array, edges: Array, stric
     return arcs[usable], tied
 
 
-@kernel
-def _gather_arcs(tails: Array, heads: Array, edges: Array, tied: Array, directed: bool) -> tuple[Array, Array]:
-    if directed:
-        arcs = np.empty((len(edges), 3), np.uint32)
-        for position in range(len(edges)):
-            edge = edges[position]
-            arcs[position, TAIL], arcs[position, HEAD], arcs[position, EDGE] = tails[edge], heads[edge], edge
+def _arcs_of(graph: EdgeArrays, edges: Array, tied: Array) -> tuple[Array, Array]:
+    """The two ways of an undirected edge stand side by side, and tie."""
+    ways = 1 if graph.directed else 2
+    arcs = aligned_array((ways * len(edges), 3), np.uint32)
+    _gather_arcs(graph.tails, graph.heads, edges, graph.directed, arcs)
+    if graph.directed:
         return arcs, tied
-    arcs, arc_tied = np.empty((2 * len(edges), 3), np.uint32), np.ones(2 * len(edges), np.bool_)
-    for position in range(len(edges)):
-        edge, there, back = edges[position], 2 * position, 2 * position + 1
-        arcs[there, TAIL], arcs[there, HEAD], arcs[there, EDGE] = tails[edge], heads[edge], edge
-        arcs[back, TAIL], arcs[back, HEAD], arcs[back, EDGE] = heads[edge], tails[edge], edge
-        arc_tied[there] = tied[position]
+    arc_tied = np.ones(len(arcs), np.bool_)
+    arc_tied[::2] = tied
     return arcs, arc_tied
+
+
+@in_place
+def _gather_arcs(tails: Array, heads: Array, edges: Array, directed: bool, arcs: Array) -> None:
+    for position in range(len(edges)):
+        edge = edges[position]
+        there = position if directed else 2 * position
+        arcs[there, TAIL], arcs[there, HEAD], arcs[there, EDGE] = tails[edge], heads[edge], edge
+        if not directed:
+            arcs[there + 1, TAIL], arcs[there + 1, HEAD], arcs[there + 1, EDGE] = heads[edge], tails[edge], edge
+
+
+@in_place
+def _list_marked(marks: Array, indices: Array) -> None:
+    """It takes no branch, and so needs room for one index more."""
+    count = np.uint64(0)
+    for index in range(len(marks)):
+        indices[count] = index
+        count += np.uint64(marks[index])
 
 
 def _first_stage_cut(weights: Array, vertex_count: int) -> np.number | None:

@@ -15,9 +15,8 @@ from solver.graphs.model import GraphModel
 from solver.graphs.options import Measure
 from solver.graphs.rules import Rules, subtractable
 from solver.graphs.timeline import arcs_of
-from solver.names import read_only
 from solver.ranges import range_bounds
-from solver.sorting import sort_by_key, sort_keys
+from solver.sorting import order_by_both, sort_keys
 
 NONE = -1
 _MEASURES = get_args(Measure)
@@ -62,9 +61,7 @@ def search(graph: GraphModel, rules: Rules, measure: str, source: int) -> Tree:
 
 def _index(graph: GraphModel, rules: Rules) -> _Leaving:
     arcs = arcs_of(graph, rules.strict)
-    order = np.arange(len(arcs.edge), dtype=np.uint32)
-    for keys in sort_keys(graph.weights)[arcs.edge], arcs.tail.astype(np.int64):
-        sort_by_key(read_only(keys), order)
+    order = order_by_both(arcs.tail, sort_keys(graph.weights)[arcs.edge])
     edge = arcs.edge[order]
     first = range_bounds(np.bincount(arcs.tail, minlength=graph.vertex_count))
     return _Leaving(

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.bitsets import add_member, empty_sets, has_any, lanes_from, load, store
-from solver.compiled import Array, kernel
+from solver.compiled import Array, in_place, kernel
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL
 from solver.ledger import Ledger, new_ledger, record_gain
 from solver.matrix.cells import UNREACHED
@@ -51,18 +51,17 @@ def seed(reached: Array, sources: Array) -> None:
         add_member(reached, sources[lane], lane)
 
 
-@kernel
+@in_place
 def _advance(steps: Array, reached: Array, ledger: Ledger, unused_lanes: Array, unfinished: int) -> tuple[int, int]:
     """Take steps until every source has reached every vertex. Returns vertices left and steps taken."""
-    gain_counts, values, digits = ledger
     for step in range(len(steps)):
         head = steps[step, HEAD]
         had, offered = load(reached, head), load(reached, steps[step, TAIL])
         if has_any(offered & ~had):
             has = had | offered
             store(reached, head, has)
-            if head < len(gain_counts):  # not a shadow
-                record_gain(gain_counts, values, digits, head, steps[step, EDGE], has)
+            if head < len(ledger.gain_counts):  # not a shadow
+                record_gain(ledger, head, steps[step, EDGE], has)
                 unfinished -= not has_any(~(has | load(unused_lanes, 0)))
                 if unfinished == 0:
                     return 0, step + 1

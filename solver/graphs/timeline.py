@@ -14,7 +14,7 @@ from solver.effort import checkpoint
 from solver.graphs.equal_weights import EDGE, HEAD, TAIL, can_chain, order_ties
 from solver.graphs.model import GraphModel
 from solver.names import read_only
-from solver.sorting import sort_by_key, sort_keys
+from solver.sorting import order_by, sort_keys
 
 KIND, ARC = 3, 4
 """Two more columns than a step has. The ARC pairs a departure with its arrival."""
@@ -66,8 +66,7 @@ def timeline(graph: GraphModel, strict: bool, repeats: Repeats) -> Array:
     keys = np.concatenate([times[listed] if len(listed) < len(times) else times for _, listed, times in parts])
     arc = np.concatenate([listed for _, listed, _ in parts], dtype=np.uint32, casting="unsafe")
     kind = np.concatenate([np.full(len(listed), kind, np.uint8) for kind, listed, _ in parts])
-    order = np.arange(len(keys), dtype=np.uint32)
-    tied = sort_by_key(read_only(keys), order)
+    order, tied = order_by(keys)
     events = np.empty((len(order), ARC + 1), np.uint32)
     if not _gather(arcs, arc, kind, order, tied, events):
         return events

@@ -99,7 +99,6 @@ def _number(events: Array, times: Array, wait: np.uint64 | np.float64, arc_count
 @in_place
 def _advance(events: Array, sets: Array, queues: Array, rings: Array, nobody: Array, ledger: Ledger) -> None:
     """An edge under way waits at its future place in the ring."""
-    gain_counts, values, digits = ledger
     for at in range(len(events)):
         kind, head, number = events[at, KIND], events[at, HEAD], events[at, _NUMBER]
         place = _place(queues, head, number)
@@ -112,7 +111,7 @@ def _advance(events: Array, sets: Array, queues: Array, rings: Array, nobody: Ar
             had = load(sets, _SETS * head + _REACHED)
             if has_any(riders & ~had):
                 store(sets, _SETS * head + _REACHED, had | riders)
-                record_gain(gain_counts, values, digits, head, events[at, EDGE], had | riders)
+                record_gain(ledger, head, events[at, EDGE], had | riders)
 
 
 @inlined

@@ -5,9 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from solver.allocation import aligned_array
 from solver.arithmetic import ceil_div
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
+from solver.lookup import GROUP
 from solver.machine import core_count, memory_bytes
 from solver.matrix.cells import CELL_BYTES
 from solver.matrix.problem import Block, Problem, Progress, no_progress
@@ -36,10 +38,11 @@ class SolvedBlocks:
 
 
 def _even_height(problem: Problem) -> int:
-    """Blocks of equal height, so that no thread is left with a sliver."""
+    """Blocks of equal height, so that no thread is left with a sliver, but in whole groups of lanes."""
     row_count = max(1, len(problem.sources))
     block_count = ceil_div(row_count, problem.block_height)
-    return ceil_div(row_count, block_count)
+    height = ceil_div(row_count, block_count)
+    return min(problem.block_height, GROUP * ceil_div(height, GROUP))
 
 
 def _solve(problem: Problem, height: int, threads: int, progress: Progress) -> list[Block]:
@@ -47,7 +50,7 @@ def _solve(problem: Problem, height: int, threads: int, progress: Progress) -> l
     done = np.zeros(len(starts))
     # One allocation gets huge pages from numpy; an array for each block would fault page by page.
     shape = len(problem.sources), problem.column_count
-    room = np.empty(shape, np.uint32) if problem.reduction is None else None
+    room = aligned_array(shape, np.uint32) if problem.reduction is None else None
 
     def solve_one(start: int) -> Block:
         def report(fraction: float) -> None:

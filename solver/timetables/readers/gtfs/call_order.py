@@ -7,7 +7,7 @@ import polars as pl
 
 from solver.compiled import Array, in_place
 from solver.names import read_only
-from solver.sorting import sort_by_key
+from solver.sorting import order_by_both
 
 _MOVES_PER_CALL = 50
 _THREADS = 2
@@ -31,9 +31,7 @@ def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
         return None
     order = np.empty(len(trip), np.uint32)
     if not _insert_all(trip, sequence, first, first.copy(), order):
-        order = np.arange(len(trip), dtype=np.uint32)
-        for key in sequence, trip:
-            sort_by_key(read_only(key.astype(np.int64, copy=False)), order)
+        return order_by_both(trip, sequence)
     return order
 
 
