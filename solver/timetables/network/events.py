@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined
+from solver.compiled import Array, in_place, inlined, kernel
 from solver.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.continuations import Continuations
@@ -13,24 +13,28 @@ from solver.timetables.network.runs import Runs
 
 ALIGHTING, INSTANT, BOARDING = range(3)
 KINDS = 3
-RUN, NODE = range(2)
+INTO, FROM = range(2)
 END_OF_TIME = 2**62
-_HOP_BYTES = 16
+_HOP_BYTES = 24
 _SECOND_BYTES = 32
 
 
 class Events(NamedTuple):
-    """The events of kind k in the s-th second that has any are `events[first[3s + k] : first[3s + k + 1]]`.
+    """Each event adds one of the sweep's sets to another. Their rows are the exits, the runs and then the entries.
 
-    A hop of zero seconds is two INSTANT events, its entry and its exit, and those of one run stand in its order.
+    An alighting goes FROM a run INTO an exit. A boarding goes INTO a run, FROM an entry, or from the run before it for
+    those who stay seated. A hop of zero seconds is two INSTANT events, its boarding and its alighting, in which the
+    entry or the exit may be FORBIDDEN. Those of one run stand in its order.
 
-    The NODE of an alighting is an exit. That of a boarding says whom it takes: a run, for those who stay seated,
-    or else `run_count` plus an entry.
+    The events of kind k in the s-th second that has any are `events[first[3s + k] : first[3s + k + 1]]`.
     """
 
     seconds: Array  # and END_OF_TIME after them
     first: Array
-    events: Array  # RUN and NODE
+    events: Array  # INTO and FROM
+    second_of: Array  # by event: its place in `seconds`
+    instant_seconds: Array  # the places of those with instant hops, and of END_OF_TIME
+    exit_count: int
     run_count: int
     instant_hops: int
     most_instant_hops: int  # in one second
@@ -54,7 +58,7 @@ def _most_seconds(runs: Runs) -> int:
     return min(runs.stop - runs.start + 1, 2 * hop_count(runs))
 
 
-def build_events(runs: Runs, calls: Calls, continuations: Continuations, listed: Array) -> Events:
+def build_events(runs: Runs, calls: Calls, continuations: Continuations, listed: Array, exit_count: int) -> Events:
     """Those of the `listed` runs. They are counted and then written to their places, as a sort would copy them."""
     run_count = len(runs.trip)
     first_before = range_bounds(np.bincount(continuations.second, minlength=run_count))
@@ -65,23 +69,48 @@ def build_events(runs: Runs, calls: Calls, continuations: Continuations, listed:
 
     def place_events(places: Array, events: Array) -> None:
         shift = runs.shift - runs.start
-        _place_events(listed, calls, runs.first_call, runs.length, shift, first_before, before, seconds, places, events)
+        by_run = runs.first_call, runs.length, shift, first_before
+        _place_events(listed, calls, *by_run, before, exit_count, seconds, places, events)
 
     counts = np.zeros(KINDS * len(seconds), np.int64)
     place_events(counts, np.empty((0, 2), np.int32))
     events = np.empty((int(counts.sum()), 2), np.int32)
     place_events(np.cumsum(counts) - counts, events)
-    return events_from(seconds + runs.start, counts, events, run_count)
+    return events_from(seconds + runs.start, counts, events, exit_count, run_count)
 
 
-def events_from(seconds: Array, counts: Array, events: Array, run_count: int) -> Events:
+def events_from(seconds: Array, counts: Array, events: Array, exit_count: int, run_count: int) -> Events:
     """`counts` is by second and kind, and some seconds may have no events."""
-    by_second = counts.reshape(-1, KINDS)
-    has_events = by_second.any(axis=1)
-    first = np.append(0, np.cumsum(by_second[has_events]))
-    instant = by_second[:, INSTANT] // 2
-    moments = np.append(seconds[has_events], END_OF_TIME)
-    return Events(moments, first, events, run_count, int(instant.sum()), int(instant.max(initial=0)))
+    kept, first, second_of = _index_seconds(counts, len(events))
+    instant = (first[BOARDING::KINDS] - first[INSTANT::KINDS]) // 2
+    return Events(
+        seconds=np.append(seconds[kept], END_OF_TIME),
+        first=first,
+        events=events,
+        second_of=second_of,
+        instant_seconds=np.append(np.flatnonzero(instant), len(kept)),
+        exit_count=exit_count,
+        run_count=run_count,
+        instant_hops=int(instant.sum()),
+        most_instant_hops=int(instant.max(initial=0)),
+    )
+
+
+@kernel
+def _index_seconds(counts: Array, event_count: int) -> tuple[Array, Array, Array]:
+    """The seconds that have events, and `first` and `second_of` for those."""
+    kept, first = np.empty(len(counts) // KINDS, np.int64), np.zeros(len(counts) + 1, np.int64)
+    second_of = np.empty(event_count, np.uint32)
+    kept_count = 0
+    for second in range(len(kept)):
+        at = KINDS * kept_count
+        for kind in range(KINDS):
+            first[at + kind + 1] = first[at + kind] + counts[KINDS * second + kind]
+        for event in range(first[at], first[at + KINDS]):
+            second_of[event] = kept_count
+        kept[kept_count] = second
+        kept_count += first[at + KINDS] > first[at]
+    return kept[:kept_count], first[: KINDS * kept_count + 1].copy(), second_of
 
 
 def _possible_seconds(runs: Runs, calls: Calls) -> Array:
@@ -105,6 +134,7 @@ def _place_events(
     shift: Array,
     first_before: Array,
     before: Array,
+    exit_count: int,
     seconds: Array,
     places: Array,
     events: Array,
@@ -115,7 +145,9 @@ def _place_events(
     """
     last_second = seconds[-1]
     has_gaps = last_second >= len(seconds)
+    first_entry = exit_count + len(first_call)
     for run in listed:
+        row = exit_count + run
         for call in range(first_call[run], first_call[run] + length[run] - 1):
             leaves = shift[run] + calls.departure[call]
             arrives = shift[run] + calls.arrival[call + 1]
@@ -125,10 +157,10 @@ def _place_events(
                 leaves, arrives = np.searchsorted(seconds, leaves), np.searchsorted(seconds, arrives)
             if call == first_call[run]:
                 for earlier in before[first_before[run] : first_before[run + 1]]:
-                    _add_hop(places, events, run, leaves, earlier, arrives, FORBIDDEN)
+                    _add_hop(places, events, row, leaves, exit_count + earlier, arrives, FORBIDDEN)
             entry = calls.entry[call]
-            boarded_from = FORBIDDEN if entry == FORBIDDEN else len(first_call) + entry
-            _add_hop(places, events, run, leaves, boarded_from, arrives, calls.exit[call + 1])
+            boarded_from = FORBIDDEN if entry == FORBIDDEN else first_entry + entry
+            _add_hop(places, events, row, leaves, boarded_from, arrives, calls.exit[call + 1])
 
 
 @inlined
@@ -137,13 +169,13 @@ def _add_hop(places: Array, events: Array, run: int, leaves: int, boarded_from: 
     if instant or boarded_from != FORBIDDEN:
         _put(places, events, leaves, INSTANT if instant else BOARDING, run, boarded_from)
     if instant or node != FORBIDDEN:
-        _put(places, events, arrives, INSTANT if instant else ALIGHTING, run, node)
+        _put(places, events, arrives, INSTANT if instant else ALIGHTING, node, run)
 
 
 @inlined
-def _put(places: Array, events: Array, second: int, kind: int, run: int, node: int) -> None:
+def _put(places: Array, events: Array, second: int, kind: int, into: int, source: int) -> None:
     at = places[KINDS * second + kind]
     places[KINDS * second + kind] = at + 1
     if len(events):
-        events[at, RUN] = run
-        events[at, NODE] = node
+        events[at, INTO] = into
+        events[at, FROM] = source

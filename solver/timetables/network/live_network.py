@@ -11,7 +11,7 @@ from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.continuations import Continuations
-from solver.timetables.network.events import Events, build_events
+from solver.timetables.network.events import Events
 from solver.timetables.network.filters import allowed_stops, allowed_trips, allows_run
 from solver.timetables.network.lines import NO_LINE, hash_calls, line_of_each_run
 from solver.timetables.network.merged_events import merge_events
@@ -85,8 +85,7 @@ class LiveNetwork(Network):
         planned = self._plan.continuations
         after_live = planned.second[np.isin(planned.first, self._overlay.touched)]
         fresh_runs = np.union1d(self._overlay.touched, after_live)
-        fresh = build_events(self._oriented_runs(), self.calls, self.continuations, fresh_runs)
-        return merge_events(self._plan.events, fresh, fresh_runs)
+        return merge_events(self._plan.events, self._events_of(fresh_runs), fresh_runs)
 
     def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
         return self._live.derived((name, self.key.selection), build)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.compiled import Array, in_place
-from solver.timetables.network.events import BOARDING, INSTANT, KINDS, NODE, RUN, Events, events_from
+from solver.timetables.network.events import BOARDING, FROM, INSTANT, INTO, KINDS, Events, events_from
 
 
 def merge_events(planned: Events, fresh: Events, fresh_runs: Array) -> Events:
@@ -14,7 +14,7 @@ def merge_events(planned: Events, fresh: Events, fresh_runs: Array) -> Events:
     counts = np.zeros(KINDS * len(seconds), np.int64)
     events = np.empty((len(planned.events) + len(fresh.events), 2), np.int32)
     _merge(planned, fresh, is_fresh, seconds, counts, events)
-    return events_from(seconds, counts, events[: counts.sum()], fresh.run_count)
+    return events_from(seconds, counts, events[: counts.sum()], fresh.exit_count, fresh.run_count)
 
 
 @in_place
@@ -28,7 +28,7 @@ def _merge(planned: Events, fresh: Events, is_fresh: Array, seconds: Array, coun
                 count = _copy_planned(planned, KINDS * planned_at, kind, is_fresh, events, count)
             if fresh.seconds[fresh_at] == second:
                 for event in range(fresh.first[KINDS * fresh_at + kind], fresh.first[KINDS * fresh_at + kind + 1]):
-                    events[count, RUN], events[count, NODE] = fresh.events[event, RUN], fresh.events[event, NODE]
+                    events[count, INTO], events[count, FROM] = fresh.events[event, INTO], fresh.events[event, FROM]
                     count += 1
             counts[KINDS * at + kind] = count - before
         planned_at += planned.seconds[planned_at] == second
@@ -39,12 +39,13 @@ def _merge(planned: Events, fresh: Events, is_fresh: Array, seconds: Array, coun
 def _copy_planned(planned: Events, at: int, kind: int, is_fresh: Array, events: Array, count: int) -> int:
     """A boarding numbers its entry after the runs, of which there may now be more."""
     further_runs = len(is_fresh) - planned.run_count
+    first_entry = planned.exit_count + planned.run_count
     first = planned.first[at + kind]
     for event in range(first, planned.first[at + kind + 1]):
-        run, node = planned.events[event, RUN], planned.events[event, NODE]
+        into, source = planned.events[event, INTO], planned.events[event, FROM]
         is_boarding = kind == BOARDING or (kind == INSTANT and (event - first) % 2 == 0)
-        if not is_fresh[run]:
-            events[count, RUN] = run
-            events[count, NODE] = node + further_runs if is_boarding and node >= planned.run_count else node
+        if not is_fresh[(into if is_boarding else source) - planned.exit_count]:
+            events[count, INTO] = into
+            events[count, FROM] = source + further_runs if source >= first_entry else source
             count += 1
     return count

@@ -203,7 +203,10 @@ class Network:
         return np.full(len(self.runs.trip), NO_LINE)
 
     def _build_events(self) -> Events:
-        return build_events(self._oriented_runs(), self.calls, self.continuations, np.arange(len(self.runs.trip)))
+        return self._events_of(np.arange(len(self.runs.trip)))
+
+    def _events_of(self, runs: Array) -> Events:
+        return build_events(self._oriented_runs(), self.calls, self.continuations, runs, len(self.exit_stops))
 
     def _shared_nodes(self, side: str) -> SharedNodes:
         return self._model.derived(("shared nodes", side), lambda: shared_nodes(self._model, side))

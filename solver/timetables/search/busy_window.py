@@ -51,7 +51,6 @@ def busy_window_rows(
     too_late = np.uint16(last_start + reach + 1)
     profiles = Profiles(np.empty((links.target_count, minutes, LEVEL_LANES), np.uint16))
     rows = np.empty((len(sources), len(egress.order)), np.uint32)
-    upcoming = int(events.seconds.searchsorted(start))
     for first in range(0, len(sources), LEVEL_LANES):
         own = slice(first, first + LEVEL_LANES)
         wheel = wheel_for(network, int(chances[own].sum()), last_start)
@@ -59,7 +58,7 @@ def busy_window_rows(
         _set_out(links, wheel, sources[own], chances[own], start)
         profiles.arrivals.fill(too_late)
         sets = new_sets(events, links).for_levels()
-        advance(events, links, sets, wheel, profiles, start, start + last_start + reach, upcoming)
+        advance(events, links, sets, wheel, profiles, start, start + last_start + reach)
         _reduce(egress, profiles.arrivals, too_late, reach, rank, rows[own])
         progress(min(1, own.stop / len(sources)))
     return rows
@@ -67,12 +66,12 @@ def busy_window_rows(
 
 @in_place
 def _set_out(links: Links, wheel: Wheel, sources: Array, chances: Array, start: int) -> None:
-    members, parties, slots, counters, _ = wheel
+    members = wheel.members
     for lane in range(len(sources)):
         for minute in range(chances.shape[1]):
             if chances[lane, minute]:
-                node = links.exit_count + sources[lane]
-                party = new_party(parties, slots, counters, links.first, node, start + 60 * minute)
+                node, now = links.exit_count + sources[lane], start + 60 * minute
+                party = new_party(wheel, links.first[node], links.first[node + 1], now, now)
                 for other in range(LEVEL_LANES):
                     members[party, other] = minute + 1 if other == lane else 0
 

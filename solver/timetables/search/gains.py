@@ -20,7 +20,7 @@ Gains = Ledger | Profiles
 
 def note_gain(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:
     """The target's value, which is that `row` of `ready`, has grown from `had` to `has`."""
-    record_gain(gains.gain_counts, gains.values, gains.digits, target, seconds, has)
+    record_gain(gains, target, seconds, has)
 
 
 def _note_levels(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:

@@ -7,7 +7,7 @@ Since a set can grow only 512 times, the work is linear in the hops.
 
 from solver.bitsets import has_any, load, store
 from solver.compiled import Array, in_place, inlined
-from solver.timetables.network.events import NODE, RUN
+from solver.timetables.network.events import FROM, INTO
 from solver.timetables.network.links import Links
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.search.gains import Gains
@@ -42,11 +42,11 @@ def ride_instant_hops(
 def _ride_each_once(listed: Array, hops: Hops, first_link: Array, sets: Sets, wheel: Wheel, now: int) -> None:
     """Also list the hops by the row that they are boarded from."""
     first, end = hops
-    riders = load(sets.ready, listed[first, RUN])
+    riders = load(sets.ready, listed[first, INTO])
     for hop in range(first, end, 2):
-        if hop > first and listed[hop, RUN] != listed[hop - 1, RUN]:
-            riders = load(sets.ready, listed[hop, RUN])
-        row = listed[hop, NODE]
+        if hop > first and listed[hop, INTO] != listed[hop - 2, INTO]:
+            riders = load(sets.ready, listed[hop, INTO])
+        row = listed[hop, FROM]
         if row != FORBIDDEN:
             riders = riders | load(sets.ready, row)
             sets.hop_before[(hop - first) >> 1] = sets.last_hop[row]
@@ -61,8 +61,8 @@ def _ride_on(
     """Take those in `row` over this hop and its run's next ones, for as long as any of them is new there."""
     first, end = hops
     people = load(sets.ready, row)
-    run = listed[hop, RUN]
-    while hop < end and listed[hop, RUN] == run:
+    run = listed[hop, INTO]
+    while hop < end and listed[hop, INTO] == run:
         riders = load(sets.riders, (hop - first) >> 1)
         if not has_any(people & ~riders):
             return
@@ -76,9 +76,9 @@ def _arrive(
 ) -> None:
     first, end = hops
     store(sets.riders, (hop - first) >> 1, riders)
-    if listed[hop + 1, NODE] != FORBIDDEN:
-        alight(sets.alighted, first_link, wheel, listed[hop + 1, NODE], riders, now)
-    run = listed[hop, RUN]
-    if hop + 2 == end or listed[hop + 2, RUN] != run:
+    if listed[hop + 1, INTO] != FORBIDDEN:
+        alight(sets.ready, first_link, wheel, listed[hop + 1, INTO], riders, now)
+    run = listed[hop, INTO]
+    if hop + 2 == end or listed[hop + 2, INTO] != run:
         join(sets.ready, run, riders)
         note_growth(sets, run, first)

@@ -2,10 +2,11 @@
 
 from solver.bitsets import has_any, load, shifted_down, store
 from solver.compiled import Array, in_place, inlined
+from solver.timetables.network.events import END_OF_TIME
 from solver.timetables.network.links import Links
 from solver.timetables.network.spans import END, START
 from solver.timetables.search.gains import Gains, note_gain
-from solver.timetables.search.sets import Sets, join, note_growth
+from solver.timetables.search.sets import NO_INSTANT_HOPS, Sets, join, note_growth
 from solver.timetables.search.wheel import (
     END_OF_LINKS,
     LINK,
@@ -21,13 +22,25 @@ from solver.timetables.search.wheel import (
 
 
 @inlined
-def alight(alighted: Array, first_link: Array, wheel: Wheel, node: int, riders: int, now: int) -> None:
-    """The riders who have never been at this exit form a party."""
-    new = riders & ~load(alighted, node)
+def alight(ready: Array, first_link: Array, wheel: Wheel, node: int, riders: int, now: int) -> None:
+    """The riders who have never been at this exit form a party, which is due at once."""
+    new = riders & ~load(ready, node)
     if has_any(new):
-        join(alighted, node, new)
-        party = new_party(wheel.parties, wheel.slots, wheel.counters, first_link, node, now)
-        store(wheel.members, party, shifted_down(new, wheel.toll.lanes_down, load(wheel.toll.kept, 0)))
+        join(ready, node, new)
+        party = new_party(wheel, first_link[node], first_link[node + 1], now, now)
+        store(wheel.members, party, _after_toll(wheel, new))
+
+
+@inlined
+def leave_exit(links: Links, sets: Sets, wheel: Wheel, gains: Gains, node: int, new: int, now: int, start: int) -> int:
+    """Those who are new at an exit take its links of no time, and wait for the others. Returns until when."""
+    people, end = _after_toll(wheel, new), links.first[node + 1]
+    link = _take_due_links(links, sets, gains, people, links.first[node], end, 0, now - start, NO_INSTANT_HOPS)
+    if link == end:
+        return END_OF_TIME
+    due = now + int(links.delay[link])
+    store(wheel.members, new_party(wheel, link, end, now, due), people)
+    return due
 
 
 @in_place
@@ -37,23 +50,38 @@ def follow_links(links: Links, sets: Sets, wheel: Wheel, gains: Gains, now: int,
     party = slots[slot_of(slots, now)]
     slots[slot_of(slots, now)] = NONE
     while party != NONE:
-        people = load(members, party)
         following = parties[party, NEXT]
         set_out = parties[party, SET_OUT]
-        link, end_of_links = parties[party, LINK], parties[party, END_OF_LINKS]
-        while link < end_of_links:
-            place = links.place[link]
-            if has_any(people & ~load(sets.ready, sets.first_place + place)):  # else it is not worth waiting for
-                if set_out + links.delay[link] > now:
-                    break
-                _reach(links, sets, gains, place, people, now - start, first_hop)
-            link += 1
-        if link < end_of_links:
+        link, end = parties[party, LINK], parties[party, END_OF_LINKS]
+        link = _take_due_links(
+            links, sets, gains, load(members, party), link, end, now - set_out, now - start, first_hop
+        )
+        if link < end:
             parties[party, LINK] = link
             wait_until(parties, slots, party, set_out + links.delay[link])
         else:
             disband(parties, counters, party)
         party = following
+
+
+@inlined
+def _after_toll(wheel: Wheel, riders: int) -> int:
+    return shifted_down(riders, wheel.toll.lanes_down, load(wheel.toll.kept, 0))
+
+
+@inlined
+def _take_due_links(
+    links: Links, sets: Sets, gains: Gains, people: int, link: int, end: int, waited: int, seconds: int, first_hop: int
+) -> int:
+    """Returns the next link that is worth waiting for, or `end`. `seconds` counts from the sweep's start."""
+    while link < end:
+        place = links.place[link]
+        if has_any(people & ~load(sets.ready, sets.first_place + place)):
+            if links.delay[link] > waited:
+                break
+            _reach(links, sets, gains, place, people, seconds, first_hop)
+        link += 1
+    return link
 
 
 @inlined

@@ -14,10 +14,9 @@ NO_INSTANT_HOPS = 2**62
 
 
 class Sets(NamedTuple):
-    # A row for each run and then for each place, since a boarding may take its riders from either.
-    ready: Array
+    ready: Array  # a row for each exit, each run and then each place, so that all events are alike
     first_place: int
-    alighted: Array  # by exit
+    ignored: Array  # whose coming calls for nothing: at an exit nobody's, and on a run everybody's
     # For the hops of zero seconds, each of which is known by its first event.
     riders: Array  # by hop of the current second
     last_hop: Array  # by row of `ready`: the last hop so far that is boarded from it
@@ -27,16 +26,19 @@ class Sets(NamedTuple):
 
     def for_levels(self) -> "Sets":
         """The same memory, from which kernels load levels instead of sets."""
-        ready, alighted, riders = (sets.view(np.uint8) for sets in (self.ready, self.alighted, self.riders))
-        return self._replace(ready=ready, alighted=alighted, riders=riders)
+        ready, ignored, riders = (sets.view(np.uint8) for sets in (self.ready, self.ignored, self.riders))
+        return self._replace(ready=ready, ignored=ignored, riders=riders)
 
 
 def new_sets(events: Events, links: Links) -> Sets:
-    row_count = events.run_count + links.first_span + len(links.spans)
+    first_place = events.exit_count + events.run_count
+    ignored = empty_sets(2)
+    ignored[1] = ~ignored[0]
+    row_count = first_place + links.first_span + len(links.spans)
     return Sets(
         ready=empty_sets(row_count),
-        first_place=events.run_count,
-        alighted=empty_sets(links.exit_count),
+        first_place=first_place,
+        ignored=ignored,
         riders=empty_sets(events.most_instant_hops, zeroed=False),
         last_hop=np.full(row_count, -1, np.int64),
         hop_before=np.empty(events.most_instant_hops, np.int64),

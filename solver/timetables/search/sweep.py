@@ -8,20 +8,21 @@ its links (`parties.py`). Most alightings bring nobody new, and so never touch t
 import numpy as np
 
 from solver.bitsets import WORDS, add_member, load
-from solver.compiled import Array, in_place
+from solver.compiled import Array, in_place, inlined
 from solver.effort import checkpoint
 from solver.ledger import new_ledger, write_cells
 from solver.timetables.network.access import Egress
-from solver.timetables.network.events import ALIGHTING, BOARDING, INSTANT, KINDS, NODE, RUN, Events
+from solver.timetables.network.events import BOARDING, END_OF_TIME, FROM, INSTANT, INTO, KINDS, Events
 from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
 from solver.timetables.search.egress import walk_on
 from solver.timetables.search.gains import Gains
 from solver.timetables.search.instant_hops import ride_instant_hops
-from solver.timetables.search.parties import alight, follow_links
+from solver.timetables.search.parties import follow_links, leave_exit
+from solver.timetables.search.quiet_events import take_quiet_events
 from solver.timetables.search.ride_bounds import FREE, Toll, lowest_lanes, toll_for
 from solver.timetables.search.sets import NO_INSTANT_HOPS, Sets, join, new_sets
-from solver.timetables.search.wheel import NONE, WAITING, Wheel, new_party, new_wheel, slot_of
+from solver.timetables.search.wheel import Wheel, new_party, new_wheel, next_due
 
 
 def sweep(
@@ -75,8 +76,7 @@ def _sweep(
     wheel = wheel_for(network, len(origins), int(starts.max()) - start, toll)
     ledger = new_ledger(links.target_count, len(origins))
     _set_out(links, wheel, origins.astype(np.int64), starts)
-    upcoming = int(events.seconds.searchsorted(start))
-    advance(events, links, new_sets(events, links), wheel, ledger, start, deadline, upcoming)
+    advance(events, links, new_sets(events, links), wheel, ledger, start, deadline)
     cells = _cells(links.target_count, len(origins), room)
     write_cells(ledger, cells)
     return cells
@@ -84,38 +84,80 @@ def _sweep(
 
 @in_place
 def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
-    members, parties, slots, counters, _ = wheel
+    members = wheel.members
     for lane in range(len(origins)):
-        party = new_party(parties, slots, counters, links.first, links.exit_count + origins[lane], starts[lane])
+        node = links.exit_count + origins[lane]
+        party = new_party(wheel, links.first[node], links.first[node + 1], starts[lane], starts[lane])
         for word in range(WORDS):
             members[party, word] = 0
         add_member(members, party, lane)
 
 
-@in_place
-def advance(
-    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int, upcoming: int
-) -> None:
-    """In each second: alightings, then parties and hops of zero seconds until they settle, then boardings.
+def advance(events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int) -> None:
+    """In each second: alightings and the parties that are due, hops of zero seconds until they settle, boardings."""
+    first, end = events.seconds.searchsorted([start, deadline + 1]).tolist()
+    instant = int(events.instant_seconds.searchsorted(first))
+    _advance(events, links, sets, wheel, gains, start, deadline, first, end, instant)
 
-    `upcoming` counts the seconds with events that are over.
-    """
-    seconds, first, listed = events.seconds, events.first, events.events
-    ready = sets.ready
-    now = start
-    while now <= deadline:
-        at = KINDS * upcoming
-        has_events = seconds[upcoming] == now
-        if has_events:
-            for event in range(first[at + ALIGHTING], first[at + INSTANT]):
-                alight(sets.alighted, links.first, wheel, listed[event, NODE], load(ready, listed[event, RUN]), now)
-        if wheel.slots[slot_of(wheel.slots, now)] != NONE:  # most seconds have no party, and a call is dear
-            follow_links(links, sets, wheel, gains, now, start, NO_INSTANT_HOPS)
-        if has_events:
-            if first[at + INSTANT] < first[at + BOARDING]:
-                hops = first[at + INSTANT], first[at + BOARDING]
-                ride_instant_hops(listed, hops, links, sets, wheel, gains, now, start)
-            for event in range(first[at + BOARDING], first[at + KINDS]):
-                join(ready, listed[event, RUN], load(ready, listed[event, NODE]))
-            upcoming += 1
-        now = now + 1 if wheel.counters[WAITING] else seconds[upcoming]
+
+@in_place
+def _advance(
+    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int,
+    first_second: int, end_second: int, instant: int,
+) -> None:  # fmt: skip
+    """The seconds are places in `events.seconds`, and `instant` is one in `events.instant_seconds`."""
+    event, due = events.first[KINDS * first_second], start
+    while True:
+        second = events.instant_seconds[instant]
+        is_last = second >= end_second
+        end = events.first[KINDS * end_second if is_last else KINDS * second + INSTANT]
+        due = _take_events(events, links, sets, wheel, gains, event, end, due, start)
+        now = deadline if is_last else events.seconds[second]
+        _follow_until(links, sets, wheel, gains, due, now, start)
+        if is_last:
+            return
+        event = events.first[KINDS * second + BOARDING]
+        ride_instant_hops(events.events, (end, event), links, sets, wheel, gains, now, start)
+        due = next_due(wheel, now)
+        instant += 1
+
+
+@inlined
+def _take_events(
+    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, first: int, end: int, due: int, start: int
+) -> int:
+    """No party is `due` before that moment. Returns the same for afterwards."""
+    event = pause = first
+    while event < end:
+        now = events.seconds[events.second_of[event]]
+        if event == pause:
+            due = _follow_until(links, sets, wheel, gains, due, now, start)
+            pause = _first_event_from(events, event, due)
+        event = take_quiet_events(events, sets, event, min(pause, end))
+        if event < min(pause, end):
+            now, node = events.seconds[events.second_of[event]], events.events[event, INTO]
+            new = load(sets.ready, events.events[event, FROM]) & ~load(sets.ready, node)
+            join(sets.ready, node, new)
+            party_due = leave_exit(links, sets, wheel, gains, node, new, now, start)
+            if party_due < due:
+                due, pause = party_due, _first_event_from(events, event, party_due)
+            event += 1
+    return due
+
+
+@inlined
+def _first_event_from(events: Events, earlier_event: int, moment: int) -> int:
+    if moment == END_OF_TIME:
+        return len(events.events)
+    second = int(events.second_of[earlier_event])
+    while events.seconds[second] < moment:
+        second += 1
+    return int(events.first[KINDS * second])
+
+
+@inlined
+def _follow_until(links: Links, sets: Sets, wheel: Wheel, gains: Gains, due: int, now: int, start: int) -> int:
+    while due <= now:
+        follow_links(links, sets, wheel, gains, due, start, NO_INSTANT_HOPS)
+        due = next_due(wheel, due)
+    return due

@@ -10,13 +10,14 @@ import numpy as np
 
 from solver.bitsets import empty_sets
 from solver.compiled import Array, inlined
+from solver.timetables.network.events import END_OF_TIME
 from solver.timetables.search.ride_bounds import Toll
 
 NONE = -1
 # The columns of a party: its next link and the end of its links, when it set out, and the next party in its list.
 LINK, END_OF_LINKS, SET_OUT, NEXT = range(4)
 # The places in `counters`: the first party that is free for reuse, how many were ever made, and how many wait.
-_FREE, _MADE, WAITING = range(3)
+_FREE, _MADE, _WAITING = range(3)
 
 
 class Wheel(NamedTuple):
@@ -44,19 +45,31 @@ def slot_of(slots: Array, second: int) -> int:
 
 
 @inlined
-def new_party(parties: Array, slots: Array, counters: Array, first_link: Array, node: int, now: int) -> int:
-    """A party that sets out from `node`, and is due at once. The caller gives it its members."""
+def next_due(wheel: Wheel, now: int) -> int:
+    """The first second after `now` at which a party is due, or END_OF_TIME."""
+    if wheel.counters[_WAITING] == 0:
+        return END_OF_TIME
+    due = now + 1
+    while wheel.slots[slot_of(wheel.slots, due)] == NONE:
+        due += 1
+    return due
+
+
+@inlined
+def new_party(wheel: Wheel, link: int, end_of_links: int, set_out: int, due: int) -> int:
+    """The caller gives it its members."""
+    _, parties, slots, counters, _ = wheel
     party = counters[_FREE]
     if party == NONE:
         party = counters[_MADE]
         counters[_MADE] += 1
     else:
         counters[_FREE] = parties[party, NEXT]
-    parties[party, LINK] = first_link[node]
-    parties[party, END_OF_LINKS] = first_link[node + 1]
-    parties[party, SET_OUT] = now
-    wait_until(parties, slots, party, now)
-    counters[WAITING] += 1
+    parties[party, LINK] = link
+    parties[party, END_OF_LINKS] = end_of_links
+    parties[party, SET_OUT] = set_out
+    wait_until(parties, slots, party, due)
+    counters[_WAITING] += 1
     return int(party)
 
 
@@ -70,4 +83,4 @@ def wait_until(parties: Array, slots: Array, party: int, due: int) -> None:
 def disband(parties: Array, counters: Array, party: int) -> None:
     parties[party, NEXT] = counters[_FREE]
     counters[_FREE] = party
-    counters[WAITING] -= 1
+    counters[_WAITING] -= 1
