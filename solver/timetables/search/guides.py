@@ -5,78 +5,91 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined, kernel
-from solver.timetables.network.least_times import FROM, TICK, TICKS, LeastTimes
+from solver.compiled import Array, inlined, kernel
+from solver.timetables.network.least_times import LeastTimes
+from solver.timetables.network.lines import LINE, Lines
+from solver.timetables.network.links import Links
 from solver.timetables.network.network import Network
-from solver.timetables.search.labels import NONE
-
-_NO_WALK = 2**60
-_ALWAYS = np.empty(0, np.int64)
-_FARTHEST_TICKS = 2**13  # what lies further counts as that far, which is still a lower bound
+from solver.timetables.search.labels import Findings
+from solver.timetables.search.lower_bounds import NO_WAY, seconds_to
 
 
 class Guide(NamedTuple):
     exit_ahead: Array  # no journey from there reaches a target in less time
-    entry_ahead: Array
+    place_ahead: Array
     closing: Array  # by exit: the time of the walk from there to a target
-    exit_too_late: Array  # being there is of no use from then on; empty if it always is
-    entry_too_late: Array
+    is_near: Array  # by line: whether it passes a target, and so should be ridden first
+    opposite: Findings  # those of the search in the other direction, or empty ones
+
+
+NOTHING_FOUND = Findings(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32))
 
 
 def no_guide(network: Network) -> Guide:
-    exits, entries = network.links.exit_count, network.links.entry_count
-    return Guide(np.zeros(exits, np.int32), np.zeros(entries, np.int32), np.full(exits, _NO_WALK), _ALWAYS, _ALWAYS)
+    links = network.links
+    return Guide(
+        exit_ahead=np.zeros(links.exit_count, np.int64),
+        place_ahead=np.zeros(links.first_span + len(links.spans), np.int64),
+        closing=np.full(links.exit_count, NO_WAY),
+        is_near=np.zeros(len(network.lines.length), np.bool_),
+        opposite=NOTHING_FOUND,
+    )
 
 
 def guide_to(network: Network, targets: Sequence[int]) -> Guide:
     """Lower bounds, from a search backwards over the least times."""
-    links = network.links
-    from_exits = links.place[: links.first[links.exit_count]]
-    last_links = np.concatenate([np.flatnonzero(from_exits == links.entry_count + target) for target in targets])
-    ahead = TICK * _ticks_to(network.least_times, links.from_stop[last_links], links.delay[last_links] // TICK)
-    closing = np.full(links.exit_count, _NO_WALK)
-    np.minimum.at(closing, links.first.searchsorted(last_links, side="right") - 1, links.delay[last_links])
-    return Guide(ahead[network.exit_stops], ahead[network.entry_stops], closing, _ALWAYS, _ALWAYS)
+    guide = no_guide(network)
+    stops = network.exit_stops, network.entry_stops
+    _aim(guide, network.least_times, network.lines, network.links, *stops, np.array(targets, np.int64))
+    return guide
 
 
-def guide_back(mirror: Network, reached: Array, alighted: Array) -> Guide:
+def guide_back(mirror: Network, targets: Sequence[int], findings: Findings) -> Guide:
     """For the way back in the mirror: a ride can only begin and end where, and after, the search there came."""
-    return no_guide(mirror)._replace(exit_too_late=1 - reached[: mirror.links.exit_count], entry_too_late=1 - alighted)
-
-
-@kernel
-def _ticks_to(graph: LeastTimes, stops: Array, walks: Array) -> Array:
-    ticks = np.full(len(graph.first) - 1, _FARTHEST_TICKS, np.int32)
-    buckets = np.full(_FARTHEST_TICKS, NONE, np.int32)
-    queued = np.empty((len(graph.entering) + len(stops), 2), np.int32)  # a vertex, and the next in its bucket
-    _spread(graph, stops, walks, ticks, buckets, queued)
-    return ticks
-
-
-@in_place
-def _spread(graph: LeastTimes, stops: Array, walks: Array, ticks: Array, buckets: Array, queued: Array) -> None:
-    """Dijkstra's algorithm with a bucket for each tick, from the walks that end a journey."""
-    count = taken = 0
-    for at in range(len(stops)):
-        count = _offer(ticks, buckets, queued, count, stops[at], walks[at])
-    now = 0
-    while taken < count:
-        if buckets[now] == NONE:
-            now += 1
-            continue
-        vertex, buckets[now] = queued[buckets[now], 0], queued[buckets[now], 1]
-        taken += 1
-        if ticks[vertex] == now:
-            for edge in range(graph.first[vertex], graph.first[vertex + 1]):
-                count = _offer(
-                    ticks, buckets, queued, count, graph.entering[edge, FROM], now + graph.entering[edge, TICKS]
-                )
+    guide = no_guide(mirror)._replace(opposite=findings)
+    _rule_out_other_targets(guide, mirror.links, np.array(targets, np.int64))
+    return guide
 
 
 @inlined
-def _offer(ticks: Array, buckets: Array, queued: Array, count: int, vertex: int, time: int) -> int:
-    if time >= ticks[vertex]:
-        return count
-    ticks[vertex] = time
-    queued[count, 0], queued[count, 1], buckets[time] = vertex, buckets[time], count
-    return count + 1
+def takes_more(rides_needed: Array, node: int, rides_left: int) -> bool:
+    """Whether the opposite search, if there was one, needed more rides to come to a node than are left."""
+    return len(rides_needed) > 0 and bool(rides_needed[node] > rides_left)
+
+
+@kernel
+def _aim(
+    guide: Guide, graph: LeastTimes, lines: Lines, links: Links, exit_stops: Array, entry_stops: Array, targets: Array
+) -> None:
+    walks = np.full(len(graph.first) - 1, NO_WAY)
+    for target in targets:
+        _note_last_walks(guide, links, links.entry_count + target, walks)
+    ahead = seconds_to(graph, walks)
+    for node in range(len(exit_stops)):
+        guide.exit_ahead[node] = ahead[exit_stops[node]]
+    for entry in range(len(entry_stops)):
+        guide.place_ahead[entry] = ahead[entry_stops[entry]]
+        if walks[entry_stops[entry]] != NO_WAY:
+            for boarding in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
+                guide.is_near[lines.boardings[boarding, LINE]] = True
+    _rule_out_other_targets(guide, links, targets)
+
+
+@kernel
+def _note_last_walks(guide: Guide, links: Links, place: int, walks: Array) -> None:
+    """Lower the times of the walks to a target: by exit in the guide, and by stop in `walks`."""
+    node = 0
+    for link in range(links.first[links.exit_count]):
+        if links.place[link] == place:
+            while links.first[node + 1] <= link:
+                node += 1
+            stop, delay = links.from_stop[link], links.delay[link]
+            guide.closing[node] = min(guide.closing[node], delay)
+            walks[stop] = min(walks[stop], delay)
+
+
+@kernel
+def _rule_out_other_targets(guide: Guide, links: Links, targets: Array) -> None:
+    guide.place_ahead[links.entry_count : links.first_span] = NO_WAY
+    for target in targets:
+        guide.place_ahead[links.entry_count + target] = 0

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.compiled import Array, inlined, kernel
+from solver.indices import unsigned
 from solver.timetables.network.lines import Lines
 from solver.timetables.network.links import Links
 
@@ -22,6 +23,15 @@ SEAT_LINE, SEAT_ROW, SEAT_BEFORE, FIRST_ENTRY, FIRST_RUN, FIRST_POSITION = range
 BY_LABEL, BY_LINK = range(2)
 
 
+class Findings(NamedTuple):
+    """The earliest time at which a search came to each place and exit, and the fewest rides with which it did."""
+
+    reached: Array
+    alighted: Array
+    entry_rides: Array
+    exit_rides: Array
+
+
 class State(NamedTuple):
     # By place.
     reached: Array
@@ -35,6 +45,7 @@ class State(NamedTuple):
     # By line.
     from_position: Array  # of its first fresh entry
     touched: Array  # a list of the lines that have one
+    to_position: Array  # of its last one
     boarded_from: Array  # the row of its earliest run that was boarded
     seated_from: Array  # the row of its earliest run that was entered by staying seated
     # For staying seated.
@@ -53,11 +64,12 @@ def new_state(lines: Lines, links: Links, targets: Array) -> State:
         np.empty((place_count, 2), np.int64),
         is_target,
         np.zeros(place_count, np.bool_),
-        np.empty(place_count, np.int64),
+        np.empty(place_count + 1, np.int64),
         np.full(links.exit_count, NEVER, np.int64),
         np.full(links.exit_count, NONE, np.int64),
         np.full(len(lines.length), NEVER, np.int64),
-        np.empty(len(lines.length), np.int64),
+        np.empty(len(lines.length) + 1, np.int64),
+        np.zeros(len(lines.length), np.int64),
         lines.first_run[1:].copy(),
         lines.first_run[1:].copy(),
         np.zeros(len(lines.runs) if len(lines.onward) else 0, np.bool_),
@@ -70,21 +82,20 @@ def label_arrival(
     state: State, labels: Array, first_label: int, label_count: int, node: int, time: int, left: int
 ) -> int:
     """Put a sooner arrival into the exit's label of this round, which may be a new one. Returns the count of labels."""
-    if state.label_of[node] < first_label:
-        state.label_of[node] = label_count
-        label_count += 1
-    label = state.label_of[node]
+    is_new = int(state.label_of[node] < first_label)
+    label = unsigned(max(state.label_of[node], label_count * is_new))
+    state.label_of[node] = label
     state.alighted[node] = time
     labels[label, TIME] = time
     labels[label, NODE] = node
     labels[label, LEFT] = left
-    return label_count
+    return label_count + is_new
 
 
 @inlined
 def label_boarding(state: State, labels: Array, node: int, entry: int, run: int, boarded: int, seat: int) -> None:
     """Complete that label with how its ride began."""
-    label = state.label_of[node]
+    label = unsigned(state.label_of[node])
     labels[label, PARENT] = state.came_by[entry, BY_LABEL]
     labels[label, LINK] = state.came_by[entry, BY_LINK]
     labels[label, RIDDEN] = run

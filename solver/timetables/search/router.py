@@ -12,14 +12,13 @@ from solver.ranges import expand_ranges
 from solver.timetables.network.lines import RUN
 from solver.timetables.network.network import Network
 from solver.timetables.search import raptor
-from solver.timetables.search.guides import Guide, guide_back, guide_to, no_guide
+from solver.timetables.search.guides import NOTHING_FOUND, Guide, guide_back, guide_to, no_guide
 from solver.timetables.search.itineraries import Itinerary, Part, Ride, Step
 from solver.timetables.search.labels import NONE, PARENT, SEAT_BEFORE, SEAT_ROW
 from solver.timetables.search.via_search import search_via
 from solver.timetables.search.vias import Via, ViaNodes, passes, via_nodes
 
 ANY_NUMBER_OF_RIDES = 2**62
-_UNKNOWN = np.empty(0, np.int64), np.empty(0, np.int64)
 
 
 class Choice(NamedTuple):
@@ -37,7 +36,7 @@ class Router:
     ) -> None:
         self.network = network
         self.via = via
-        self._times = _UNKNOWN  # at each place and exit, in the latest search for choices
+        self._findings = NOTHING_FOUND  # of the latest search for choices
         self.origins = origins
         self.targets = targets
         self._ends = np.array(origins, np.int64), np.array(targets, np.int64)
@@ -49,19 +48,19 @@ class Router:
     def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Array:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
         links = self.network.links
-        reached: Array = self._search_plainly(start, deadline, most_rides, False, no_guide(self.network))[0][0]
+        reached: Array = self._search_plainly(start, deadline, most_rides, False, no_guide(self.network))[0].reached
         return reached[links.entry_count : links.first_span]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""
-        self._times, finishes, _, _ = self._search(start, deadline, most_rides, needs_ride, self._guide)
+        self._findings, finishes, _, _ = self._search(start, deadline, most_rides, needs_ride, self._guide)
         return [Choice(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
 
     def leaving_last(self, start: int, choice: Choice) -> Itinerary:
         """The itinerary for one of the latest `choices`, which were from `start`. A walk alone leaves at `start`."""
         if choice.rides == 0:
             return self._quickest(start, choice.arrival, 0, no_guide(self.network))
-        guide = guide_back(self.mirror.network, *self._times)
+        guide = guide_back(self.mirror.network, self.origins, self._findings)
         return self.mirror._quickest(-choice.arrival, -start, choice.rides, guide)
 
     def walk(self, start: int, deadline: int) -> Itinerary | None:
@@ -98,7 +97,7 @@ class Router:
             return self._search_plainly(start, deadline, most_rides, needs_ride, guide)
         checkpoint()
         parts = self.network.calls, self.network.lines, self.network.links
-        return _UNKNOWN, *search_via(*parts, self._via_nodes, *self._ends, start, deadline, most_rides)
+        return NOTHING_FOUND, *search_via(*parts, self._via_nodes, *self._ends, start, deadline, most_rides)
 
     def _search_plainly(
         self, start: int, deadline: int, most_rides: int, needs_ride: bool, guide: Guide

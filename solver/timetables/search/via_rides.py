@@ -22,7 +22,7 @@ from solver.timetables.search.labels import (
     label_arrival,
     label_boarding,
 )
-from solver.timetables.search.raptor import first_catchable
+from solver.timetables.search.rides import first_catchable
 from solver.timetables.search.seats import Start
 from solver.timetables.search.vias import ViaNodes
 
