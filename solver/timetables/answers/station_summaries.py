@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from solver.errors import Notice
 from solver.timetables.answers.catalogue import catalogue_of
-from solver.timetables.answers.route_types import Route
 from solver.timetables.answers.station_types import StationSummary
 from solver.timetables.model.station_traffic import line_names
 from solver.timetables.model.stations import stations_of
@@ -16,10 +15,9 @@ class Summaries:
     def __init__(self, model: TimetableModel, options: StationOptions) -> None:
         self._stations = stations_of(model)
         self._options = options
-        self._routes = catalogue_of(model).routes
+        self._routes = catalogue_of(model, options.lang).routes
         self._route_names = self._stations.traffic.route_names
         if options.lang and len(model.tables.translations):
-            self._routes = [self._translated(row, route) for row, route in enumerate(self._routes)]
             self._route_names = [route["name"] for route in self._routes]
 
     def of(self, station_id: str, members: Sequence[int]) -> StationSummary:
@@ -39,17 +37,10 @@ class Summaries:
             "routes": [self._routes[route].copy() for route in sorted(routes)] if self._options.routes else [],
         }
 
-    def _translated(self, row: int, route: Route) -> Route:
-        text, lang = self._stations.translations.text, self._options.lang
-        short = text("route", row, "short_name", lang) or route["short_name"]
-        long = text("route", row, "long_name", lang) or route["long_name"]
-        return {**route, "name": short or long or route["name"], "short_name": short, "long_name": long}
-
 
 def first_reader_warnings(model: TimetableModel) -> list[Notice]:
     """For an answer that needs translations or descriptions, which the first reader did not keep."""
-    is_feed = model.timing.timezone is not None
-    if not (is_feed and model.tables.trips["has_frequencies"].has_nulls()):
+    if not model.is_from_first_reader:
         return []
     message = "This timetable was stored without translations, descriptions and wheelchair data. Upload the feed again."
     return [Notice("upload-again", message)]

@@ -38,10 +38,7 @@ class Stations:
         self._lat = stations["lat"].fill_null(np.nan).to_numpy()
         self._lon = stations["lon"].fill_null(np.nan).to_numpy()
         self._by_id = dict(model.tables.stops.select("id", "station").iter_rows())
-        self._by_name: dict[str, list[int]] = defaultdict(list)
-        for index, place in enumerate(self.places):
-            self._by_id[place["id"]] = index
-            self._by_name[fold(place["name"])].append(index)
+        self._by_id |= {place["id"]: index for index, place in enumerate(self.places)}
 
     def find(self, name: str) -> list[int]:
         """The station of that id, stop id or name; several for namesakes that lie together, or a `shared_id`.
@@ -130,6 +127,13 @@ class Stations:
             served_by = {"modes": traffic.modes_of(routes), "lines": line_names(routes, traffic.route_names)}
             candidates.append(self.places[station] | served_by)
         return candidates
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        by_name = defaultdict(list)
+        for index, place in enumerate(self.places):
+            by_name[fold(place["name"])].append(index)
+        return by_name
 
     @cached_property
     def _twins(self) -> dict[int, list[int]]:
