@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, kernel
+from solver.compiled import Array, in_place, inlined, kernel
 from solver.ranges import expand_ranges, range_bounds
+from solver.sorting import order_by, order_by_both
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.continuations import Continuations
 from solver.timetables.network.nodes import FORBIDDEN
@@ -17,6 +18,7 @@ ROW = 1
 NO_LINE = -1
 _LINES_TRIED = 16  # a run that fits none of these gets a line of its own, which is slower but as right
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
+_DROPPED_HASH_BITS = np.uint64(24)  # shorter keys sort faster
 
 
 class Lines(NamedTuple):
@@ -38,13 +40,13 @@ def stop_patterns(runs: Runs, calls: Calls) -> Array:
 def build_lines(
     runs: Runs, calls: Calls, continuations: Continuations, patterns: Array, known_lines: Array, entry_count: int
 ) -> Lines:
-    """Runs with the same one of `known_lines`, unless that is NO_LINE, are known to fit, and are not compared."""
+    """Runs with the same one of `known_lines`, unless that is NO_LINE, are known to fit, and are seldom compared."""
     table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
-    by_pattern = np.lexsort((runs.shift + calls.departure[runs.first_call], patterns))
+    by_pattern = order_by_both(patterns, runs.shift + calls.departure[runs.first_call])
     line = _assign_lines(
         calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern], known_lines[by_pattern]
     )
-    by_line = by_pattern[np.argsort(line, kind="stable")]
+    by_line = by_pattern[order_by(line)[0]].astype(np.int64)
     first_run = range_bounds(np.bincount(line))
     earliest = by_line[first_run[:-1]]
     length = runs.length[earliest]
@@ -60,7 +62,8 @@ def line_of_each_run(lines: Lines) -> Array:
 
 
 def _index_continuations(continuations: Continuations, run_of_row: Array, first_run: Array) -> tuple[Array, Array]:
-    row_of_run = np.argsort(run_of_row)
+    row_of_run = np.empty_like(run_of_row)
+    row_of_run[run_of_row] = np.arange(len(run_of_row))
     first, second = row_of_run[continuations.first], row_of_run[continuations.second]
     line = first_run.searchsorted(second, side="right") - 1
     onward = np.stack([line, second], axis=1)[np.argsort(first, kind="stable")]
@@ -71,7 +74,7 @@ def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count
     call = expand_ranges(first_call, first_call + length)
     line = np.repeat(np.arange(len(first_call)), length)
     entry = calls.entry[call]
-    order = np.argsort(entry, kind="stable")
+    order = order_by(entry.astype(np.int64))[0]
     order = order[entry[order] != FORBIDDEN]
     boardings = np.stack([line, call - first_call[line]], axis=1)[order].astype(np.int32)
     return entry[order].searchsorted(np.arange(entry_count + 1)), boardings
@@ -85,6 +88,7 @@ def hash_calls(calls: Calls, call_bounds: Array) -> Array:
         for call in range(call_bounds[trip], call_bounds[trip + 1]):
             for node in (calls.exit[call], calls.entry[call]):
                 hashes[trip] = (hashes[trip] + np.uint64(node + 2)) * _HASH_FACTOR
+        hashes[trip] >>= _DROPPED_HASH_BITS
     return hashes
 
 
@@ -100,7 +104,7 @@ def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array, kno
             first_of_pattern = line_count
         line = max(first_of_pattern, line_count - _LINES_TRIED)
         while line < line_count and not (
-            known_lines[run] == known_lines[last_run[line]] != NO_LINE
+            _is_known_to_follow(calls, runs, known_lines, last_run[line], run)
             or _follows(calls, runs, length, last_run[line], run)
         ):
             line += 1
@@ -108,6 +112,14 @@ def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array, kno
         last_run[line] = run
         line_count = max(line_count, line + 1)
     return line_of
+
+
+@inlined
+def _is_known_to_follow(calls: Calls, runs: Array, known_lines: Array, earlier: int, later: int) -> bool:
+    """Of two runs of a known line that start together, either may be the one that is ahead further on."""
+    lead = runs[later, SHIFT] + calls.departure[runs[later, CALL]]
+    lead -= runs[earlier, SHIFT] + calls.departure[runs[earlier, CALL]]
+    return bool(lead > 0 and known_lines[earlier] == known_lines[later] != NO_LINE)
 
 
 @in_place
