@@ -3,6 +3,7 @@
 import os
 import stat
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -14,6 +15,7 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+@cache  # asking takes as long as solving a small graph
 def memory_bytes() -> int:
     total = psutil.virtual_memory().total
     try:

@@ -9,10 +9,15 @@ from solver.allocation import aligned_array
 from solver.arithmetic import ceil_div
 from solver.compiled import Array
 from solver.errors import InputError, LimitError
+from solver.lazy import cached_property
 from solver.lookup import GROUP
 from solver.machine import core_count, memory_bytes
 from solver.matrix.cells import CELL_BYTES
+from solver.matrix.neighbourhoods import neighbourhoods
 from solver.matrix.problem import Block, Problem, Progress, no_progress
+from solver.matrix.transposition import copy_rows
+
+_BAND_CELLS = 1 << 16  # so few that they stay in the processor's cache
 
 
 class SolvedBlocks:
@@ -23,17 +28,51 @@ class SolvedBlocks:
             raise InputError("`threads` must be at least 1.")
         _check_memory(problem)
         self._height = _even_height(problem)
-        self.blocks = _solve(problem, self._height, threads or core_count(), progress or no_progress)
+        self._rows = _rows_by_block(problem, self._height)
+        self.blocks = _solve(problem, self._rows, self._height, threads or core_count(), progress or no_progress)
 
-    def __iter__(self) -> Iterator[tuple[slice, Block]]:
-        """Each block, after the rows of the matrix that it holds."""
-        for number, block in enumerate(self.blocks):
-            start = number * self._height
-            yield slice(start, start + self._height), block
+    def __iter__(self) -> Iterator[tuple[Array, Block]]:
+        """Each block, after the rows of the matrix that it holds, which need not follow each other."""
+        return zip(self._rows, self.blocks, strict=True)
 
     def row(self, row: int) -> Array:
-        number, within = divmod(row, self._height)
+        number, within = divmod(int(self._places[row]), self._height)
         cells: Array = self.blocks[number].cells[within]
+        return cells
+
+    def slabs(self, rows: Array | None = None) -> Iterator[tuple[slice, Array]]:
+        """The cells of these rows in this order, or else of all. They come in pieces, each after its place."""
+        places = self._places if rows is None else self._places[rows]
+        for start in range(0, len(places), self._height):
+            piece = slice(start, start + self._height)
+            yield piece, self._gathered(places[piece])
+
+    def bands(self, column_count: int) -> Iterator[tuple[slice, Array]]:
+        """A few whole columns at a time, by target and then source, each after its place."""
+        width = max(1, _BAND_CELLS // max(1, len(self._places)))
+        for start in range(0, column_count if self.blocks else 0, width):
+            band = slice(start, start + width)
+            cells = np.concatenate([block.cells[:, band].T for block in self.blocks], axis=1)
+            yield band, cells if self._is_in_order else cells.take(self._places, axis=1)
+
+    @cached_property
+    def _is_in_order(self) -> bool:
+        return bool((np.diff(self._places) > 0).all())
+
+    @cached_property
+    def _places(self) -> Array:
+        """By row of the matrix: its place among the rows of all blocks."""
+        return np.argsort(np.concatenate([np.empty(0, np.int64), *self._rows]))
+
+    def _gathered(self, places: Array) -> Array:
+        numbers, within = np.divmod(places, self._height)
+        first: Array = self.blocks[numbers[0]].cells
+        if (numbers == numbers[0]).all() and np.array_equal(within, np.arange(len(first))):
+            return first
+        cells: Array = np.empty_like(first, shape=(len(places), first.shape[1]))
+        for number in np.unique(numbers).tolist():
+            here = np.flatnonzero(numbers == number)
+            copy_rows(self.blocks[number].cells, within[here], cells, here)
         return cells
 
 
@@ -45,27 +84,38 @@ def _even_height(problem: Problem) -> int:
     return min(problem.block_height, GROUP * ceil_div(height, GROUP))
 
 
-def _solve(problem: Problem, height: int, threads: int, progress: Progress) -> list[Block]:
-    starts = range(0, len(problem.sources), height)
-    done = np.zeros(len(starts))
+def _rows_by_block(problem: Problem, height: int) -> list[Array]:
+    """All blocks but the last have `height` rows."""
+    sources = problem.sources
+    coordinates = problem.origin_coordinates if len(sources) > height else None
+    if coordinates is None or np.isnan(coordinates[0]).all():
+        rows = np.arange(len(sources))
+        return [rows[start : start + height] for start in range(0, len(rows), height)]
+    lat, lon = coordinates
+    return neighbourhoods(lat[sources], lon[sources], height)
+
+
+def _solve(problem: Problem, rows: list[Array], height: int, threads: int, progress: Progress) -> list[Block]:
+    numbers = range(len(rows))
+    done = np.zeros(len(rows))
     # One allocation gets huge pages from numpy; an array for each block would fault page by page.
     shape = len(problem.sources), problem.column_count
     room = aligned_array(shape, np.uint32) if problem.reduction is None else None
 
-    def solve_one(start: int) -> Block:
+    def solve_one(number: int) -> Block:
         def report(fraction: float) -> None:
-            done[start // height] = fraction
+            done[number] = fraction
             progress(float(done.sum()) / len(done))
 
-        rows = slice(start, start + height)
-        block = problem.solve_block(problem.sources[rows], report, None if room is None else room[rows])
+        own_room = None if room is None else room[number * height : (number + 1) * height]
+        block = problem.solve_block(problem.sources[rows[number]], report, own_room)
         report(1.0)
         return block
 
-    if threads == 1 or len(starts) < 2:
-        return list(map(solve_one, starts))
+    if threads == 1 or len(numbers) < 2:
+        return list(map(solve_one, numbers))
     with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(solve_one, starts))
+        return list(pool.map(solve_one, numbers))
 
 
 def _check_memory(problem: Problem) -> None:

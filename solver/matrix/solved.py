@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -73,10 +72,11 @@ class SolvedMatrix:
             return np.ma.MaskedArray(sums, mask=False)
         values = np.empty(shape, problem.scale.storage, order="F")
         missing = np.empty(shape, np.bool_, order="F")
-        for rows, block in self._solved:
-            missing[rows] = block.cells == UNREACHED
-            values[rows] = problem.values(block.cells.T).T
-        values[missing] = 0
+        for columns, cells in self._solved.bands(problem.column_count):
+            band, is_missing = values.T[columns], missing.T[columns]
+            np.equal(cells, UNREACHED, out=is_missing)
+            band[...] = problem.values(cells)
+            band[is_missing] = 0
         return np.ma.MaskedArray(problem.scale.array(values), missing)
 
     def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
@@ -117,20 +117,13 @@ class SolvedMatrix:
         return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
 
     def _slabs(self) -> Iterator[Slab]:
-        return ((self._problem.sources[rows], block.cells) for rows, block in self._solved)
+        return ((self._problem.sources[rows], cells) for rows, cells in self._solved.slabs())
 
     def _accessibility(self) -> PlaceTable:
-        return accessibility_table(self._problem, (block.cells for block in self._solved.blocks))
+        return accessibility_table(self._problem, self._cells_of())
 
-    def _cells_of(self, rows: Array) -> Iterator[Array]:
-        """These rows in this order, as many at a time as follow each other in one block."""
-        height = len(self._solved.blocks[0].cells) if len(rows) else 1
-        numbers, within = np.divmod(rows, height)
-        starts = np.flatnonzero(np.diff(numbers, prepend=-1)).tolist()
-        for start, end in pairwise([*starts, len(rows)]):
-            cells = self._solved.blocks[numbers[start]].cells
-            is_whole = np.array_equal(within[start:end], np.arange(len(cells)))
-            yield cells if is_whole else cells[within[start:end]]
+    def _cells_of(self, rows: Array | None = None) -> Iterator[Array]:
+        return (cells for _, cells in self._solved.slabs(rows))
 
     def _row(self, source: int) -> Array:
         row = self._problem.row_of(source)

@@ -43,6 +43,21 @@ def row_bands(cells: Array) -> Iterator[Array]:
         yield band
 
 
+def copy_rows(cells: Array, rows: Array, into: Array, places: Array) -> None:
+    """As `into[places] = cells[rows]`, which numpy does slowly where the cells lie target by target."""
+    if cells.dtype == np.uint32 and cells.flags.f_contiguous and into.flags.f_contiguous:
+        _copy_lanes(cells.T, rows.astype(np.uint32), into.T, places.astype(np.uint32))
+    else:
+        into[places] = cells[rows]
+
+
+@kernel
+def _copy_lanes(columns: Array, lanes: Array, into: Array, places: Array) -> None:
+    for target in range(len(columns)):
+        for at in range(len(lanes)):
+            into[target, places[at]] = columns[target, lanes[at]]
+
+
 def _move_tile(source: Array, start: int, step: int, target: Array, place: int, stride: int) -> None:
     """Transpose 8 by 8 cells. Each side is given by its first flat index, and the distance of its rows."""
     across, down = np.ogrid[:_SIDE, :_SIDE]

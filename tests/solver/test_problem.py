@@ -139,3 +139,52 @@ def test_the_options_and_the_key_follow_from_the_resolved_options():
     assert problem.options == {"delay": 0, "staff_within": 15, "sources": ["hut"], "targets": None}
     assert problem.row_options == {"delay": 0}
     assert problem.rows_key == Errands(delay=0).rows_key != Errands(delay=1).rows_key
+
+
+class ScatteredHomes(Problem):
+    """Homes that take turns between two towns. A cell tells its own row and column."""
+
+    value_name = "minutes"
+    algorithm = "table"
+    block_height = 64
+    names = Names(pl.Series([f"home {number}" for number in range(150)]))
+    table = np.arange(150 * 150, dtype=np.uint32).reshape(150, 150)
+
+    def __init__(self, memory_order, **given):
+        options = ErrandOptions(**given)
+        super().__init__(self.names, self.names, INTEGER, options.sources, options.targets)
+        self.resolved = self.fill_in(options)
+        self.memory_order = memory_order
+        self.solved_together = []
+
+    @property
+    def origin_coordinates(self):
+        lon = np.where(np.arange(150) < 128, np.arange(150) % 2, 2.0)
+        return np.where(np.arange(150) == 149, np.nan, 0.0), lon
+
+    def whole_rows(self, sources, progress=None, room=None, packed=False):
+        self.solved_together.append(sources.tolist())
+        return Block(np.array(self.table[sources], order=self.memory_order))
+
+    def values(self, cells):
+        return cells.astype(np.int64)
+
+
+def test_sources_that_lie_near_each_other_are_solved_together():
+    problem = ScatteredHomes("F")
+    SolvedMatrix(problem, threads=1)
+    assert problem.solved_together == [list(range(0, 128, 2)), list(range(1, 128, 2)), list(range(128, 150))]
+
+
+@pytest.mark.parametrize("memory_order", ["C", "F"])
+@pytest.mark.parametrize("rows", [np.arange(150), np.random.default_rng(0).permutation(150)[:131]])
+def test_rows_keep_their_order_however_they_were_solved(memory_order, rows, tmp_path):
+    result = SolvedMatrix(ScatteredHomes(memory_order, sources=[f"home {row}" for row in rows]))
+    expected = ScatteredHomes.table[rows]
+    result.write(tmp_path / "out.npz")
+    assert np.array_equal(result.matrix(), expected)
+    assert np.array_equal(np.load(tmp_path / "out.npz")["values"], expected)
+    assert [result._cell(row, 7) for row in rows] == expected[:, 7].tolist()
+    assert result.reachable_pairs == len(rows) * 149
+    totals = result.compare(SolvedMatrix(ScatteredHomes(memory_order))).totals
+    assert (totals["same"], totals["faster"], totals["slower"]) == (len(rows) * 149, 0, 0)
