@@ -6,9 +6,17 @@ import pytest
 
 from tests.support.data import ROOT
 from tests.support.doc_examples import LANGUAGES, broken_promises, run_steps
+from tests.support.processes import Serve
 from worker.settings import Settings
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    """One of their own, since the examples leave aliases and scenarios on the feed that other tests use."""
+    with Serve(tmp_path_factory.mktemp("docs"), "--workers", "1") as running:
+        yield running
 
 
 def blocks(page, language):
