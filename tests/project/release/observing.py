@@ -10,7 +10,21 @@ from tests.support.calls import ok, upload
 from tests.support.feeds import zipped
 from tests.support.processes import APNP, environment
 
-COMMANDS = ["", "serve", "solve", "api", "worker"]
+COMMANDS = [
+    "",
+    "serve",
+    "solve",
+    "stations",
+    "station",
+    "board",
+    "routes",
+    "runs",
+    "network",
+    "follow",
+    "api",
+    "worker",
+]
+POINTS = b"lat,lon\n47,7\n"
 CONNECTIONS = b"from,to,departure,arrival\nA,B,8:00,9:00\n"
 
 
@@ -42,6 +56,8 @@ def samples():
         "Bottlenecks": solver.bottleneck_paths(graph),
         "Timetable": timetable,
         "TravelTimes": solver.solve_timetable(timetable),
+        "Points": solver.read_points(POINTS),
+        "Comparison": result.compare(result),
         "Notice": solver.read_graph("é,b,1\n".encode("latin-1")).warnings[0],
         "InputError": input_error,
         "Fault": input_error.faults[0],

@@ -1,6 +1,4 @@
-"""Write interface.json from a checkout of the release:
-
-    PYTHONPATH=/path/to/release:$PWD python -P -m tests.project.release.record
+"""Write down the interface of this version, as VERSION.json: python -m tests.project.release.record
 
 Run it only for a new release. To make a test pass, change the code and not the record.
 """
@@ -8,15 +6,15 @@ Run it only for a new release. To make a test pass, change the code and not the 
 import json
 import re
 import tempfile
+import tomllib
 from pathlib import Path
 
-import solver
 from tests.project.release import observing
 from tests.support.calls import ok
+from tests.support.data import ROOT
 from tests.support.feeds import as_csv, tables
 from tests.support.processes import Serve
 
-RELEASE = Path(solver.__file__).parents[1]
 _PROSE = {"title", "description", "summary", "example", "examples", "tags"}
 
 _FEED = tables(
@@ -96,7 +94,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, Serve(Path(folder), "--workers", "1") as service:
         document = ok(service.client.get("/openapi.json"))
         tokens = {name: tokens_of(service.client, name) for name in TIMETABLES}
-    settings = re.findall(r"^\| `(APNP_\w+)`", (RELEASE / "docs" / "settings.md").read_text(), re.MULTILINE)
+    settings = re.findall(r"^\| `(APNP_\w+)`", (ROOT / "docs" / "settings.md").read_text(), re.MULTILINE)
     sections = {
         "operations": operations_in(document),
         "schemas": without_prose(document["components"]["schemas"]),
@@ -107,7 +105,9 @@ def main():
         "tokens": tokens,
     }
     text = ",\n".join(f'"{name}":{as_lines(entries)}' for name, entries in sections.items())
-    Path(__file__).with_name("interface.json").write_text(f"{{\n{text}\n}}\n")
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    with Path(__file__).with_name(f"{version}.json").open("x") as record:
+        record.write(f"{{\n{text}\n}}\n")
 
 
 if __name__ == "__main__":

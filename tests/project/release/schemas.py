@@ -9,6 +9,7 @@ class Comparison:
 
     def __init__(self, old_schemas, new_schemas):
         self._old_schemas, self._new_schemas = old_schemas, new_schemas
+        self._under_way = set()
 
     def of_operation(self, old, new):
         if new["operationId"] != old["operationId"]:
@@ -28,7 +29,11 @@ class Comparison:
             yield f"{where} has another default"
         candidates = _alternatives(new, self._new_schemas)
         for wanted in _alternatives(old, self._old_schemas):
+            if id(wanted) in self._under_way:  # a ride's parts are rides
+                continue
+            self._under_way.add(id(wanted))
             breaks = [list(self._of_alternative(wanted, found, where, sent)) for found in candidates]
+            self._under_way.remove(id(wanted))
             yield from min(breaks, key=len)
 
     def _of_content(self, old, new, where, sent):
