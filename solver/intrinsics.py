@@ -1,13 +1,23 @@
 """Giving a Python function a body of LLVM code, for vector work that numba cannot express.
 
-The code is portable IR, so LLVM picks the instructions of AVX-512, AVX2 or NEON.
+The code is portable IR, so LLVM picks the instructions of AVX-512, AVX2 or NEON. Only `byte_lookup.py` names one.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba import types
+from numba.core import config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import lower_builtin, type_callable
+
+
+@cache
+def compiles_for(feature: str) -> bool:
+    """Whether kernels may use an extension of the instruction set, such as "avx2"."""
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return f"+{feature}" in features.split(",")
 
 
 def compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[..., Any]], None]:
@@ -43,3 +53,9 @@ def compiles(function: Any, returns: Any, *takes: Any) -> Callable[[Callable[...
             return context.get_dummy_value() if returns is types.none else result
 
     return register
+
+
+def pointer(builder: Any, data: Any, index: Any, element: Any, pointee: Any) -> Any:
+    """To a `pointee` that starts `index` of these elements into `data`."""
+    at = builder.gep(builder.bitcast(data, element.as_pointer()), [index], source_etype=element)
+    return builder.bitcast(at, pointee.as_pointer())

@@ -13,7 +13,7 @@ import numpy as np
 
 from solver.bitsets import LANES, WORDS, empty_sets, load, lowest_bit, prefetch, store
 from solver.compiled import Array, in_place, inlined, kernel
-from solver.lookup import GROUP, look_up
+from solver.lookup import GROUP, arrange, look_up
 from solver.matrix.cells import CELL_BYTES, UNREACHED
 
 _MOST_DIGITS = LANES.bit_length()
@@ -97,6 +97,7 @@ def _write_rows(
 ) -> None:
     for row in range(len(vertices)):
         gains = _decode(ledger, vertices[row], value_of, binary)
+        arrange(value_of, gains)
         cells = rows[row, first_column : first_column + LANES]
         whole_groups, rest = divmod(len(cells), GROUP)
         later = min(row + _ROWS_AHEAD, len(vertices) - 1)

@@ -1,7 +1,7 @@
 """Looking up 64 lanes at once in a small table, by indices that are held one binary digit to a set.
 
 Each lane's own load would cost most of a matrix's time. With AVX-512, 16 lanes in a table of 16 entries are one
-permutation of a register, and a longer table is taken in such chunks.
+permutation of a register, and a longer table is taken in such chunks. `byte_lookup.py` has the form for AVX2.
 """
 
 from itertools import product
@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, config
-from numba.core.codegen import get_host_cpu_features
+from numba.core import cgutils
 
 from solver.bitsets import LANES
+from solver.byte_lookup import LAST_INDEX, look_up_bytes, split_into_planes
 from solver.compiled import Array
-from solver.intrinsics import compiles
+from solver.intrinsics import compiles, compiles_for, pointer
 
 GROUP = 64
 _CHUNK = 16
@@ -24,9 +24,21 @@ _WORD, _BITS = ir.IntType(32), ir.IntType(_CHUNK)
 _VECTOR = ir.VectorType(_WORD, _CHUNK)
 
 
+def arrange(table: Array, last: int) -> None:
+    """Put a table's entries into the layout that `look_up` needs on this processor."""
+
+
+@compiles(arrange, types.none, types.Array, types.Integer)
+def _arrange(builder: Any, table: Any, last: Any) -> None:
+    if _form() == "bytes":
+        with builder.if_then(_fits_a_byte(builder, last)):
+            split_into_planes(builder, table, last)
+
+
 def look_up(cells: Array, place: int, table: Array, last: int, digits: Array, group: int) -> None:
     """Write a group of lanes to `cells` from `place` on. No index exceeds `last`, and `table` has whole chunks.
 
+    table: as `arrange` left it.
     digits: sets, the lowest digit first, as many as `last` has.
     """
     bits = np.unpackbits(digits[: int(last).bit_length()].view(np.uint8), axis=1, bitorder="little")
@@ -36,6 +48,21 @@ def look_up(cells: Array, place: int, table: Array, last: int, digits: Array, gr
 
 @compiles(look_up, types.none, *3 * (types.Array, types.Integer))
 def _look_up(builder: Any, cells: Any, place: Any, table: Any, last: Any, digits: Any, group: Any) -> None:
+    if _form() != "bytes":
+        _look_up_words(builder, cells, place, table, last, digits, group)
+        return
+    with builder.if_else(_fits_a_byte(builder, last)) as (as_bytes, as_words):
+        with as_bytes:
+            look_up_bytes(builder, cells, place, table, last, digits, builder.mul(group, group.type(GROUP)))
+        with as_words:
+            _look_up_words(builder, cells, place, table, last, digits, group)
+
+
+def _fits_a_byte(builder: Any, last: Any) -> Any:
+    return builder.icmp_unsigned("<=", last, last.type(LAST_INDEX))
+
+
+def _look_up_words(builder: Any, cells: Any, place: Any, table: Any, last: Any, digits: Any, group: Any) -> None:
     number = last.type
     indices = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in _PARTS]
     digit_count = builder.sub(number(64), builder.ctlz(last, ir.IntType(1)(0)))
@@ -43,25 +70,26 @@ def _look_up(builder: Any, cells: Any, place: Any, table: Any, last: Any, digits
         from_top = builder.sub(builder.sub(digit_count, number(1)), digit.index)
         first = builder.add(builder.mul(from_top, number(LANES // _CHUNK)), builder.mul(group, number(len(_PARTS))))
         for part in _PARTS:
-            bits = builder.load(_pointer(builder, digits, builder.add(first, number(part)), _BITS, _BITS), typ=_BITS)
+            bits = builder.load(pointer(builder, digits, builder.add(first, number(part)), _BITS, _BITS), typ=_BITS)
             builder.store(_with_digit(builder, builder.load(indices[part]), bits), indices[part])
-    find = _by_permutations if _has_wide_permutations() else _by_loads
+    find = _by_permutations if _form() == "permutations" else _by_loads
     found = find(builder, table, last, list(map(builder.load, indices)))
     for part in _PARTS:
-        into = _pointer(builder, cells, builder.add(place, number(_CHUNK * part)), _WORD, _VECTOR)
+        into = pointer(builder, cells, builder.add(place, number(_CHUNK * part)), _WORD, _VECTOR)
         builder.store(found[part], into, align=4)
 
 
-def _has_wide_permutations() -> bool:
-    """With narrower ones, a load for each lane is quicker."""
-    return "+avx512f" in (config.CPU_FEATURES or get_host_cpu_features())
+def _form() -> str:
+    if compiles_for("avx512f"):
+        return "permutations"
+    return "bytes" if compiles_for("avx2") else "loads"
 
 
 def _by_permutations(builder: Any, table: Any, last: Any, indices: list[Any]) -> list[Any]:
     number = last.type
     found = [cgutils.alloca_once_value(builder, _VECTOR(None)) for _ in _PARTS]
     with cgutils.for_range_slice(builder, number(0), builder.add(last, number(1)), number(_CHUNK)) as (start, _):
-        chunk = builder.load(_pointer(builder, table, start, _WORD, _VECTOR), align=4, typ=_VECTOR)
+        chunk = builder.load(pointer(builder, table, start, _WORD, _VECTOR), align=4, typ=_VECTOR)
         for part in _PARTS:
             within = builder.sub(indices[part], _splat(builder, builder.trunc(start, _WORD)))
             builder.store(_picked(builder, chunk, within, otherwise=builder.load(found[part])), found[part])
@@ -71,7 +99,7 @@ def _by_permutations(builder: Any, table: Any, last: Any, indices: list[Any]) ->
 def _by_loads(builder: Any, table: Any, last: Any, indices: list[Any]) -> list[Any]:
     found = [_VECTOR(ir.Undefined) for _ in _PARTS]
     for part, lane in product(_PARTS, map(_WORD, range(_CHUNK))):
-        entry = _pointer(builder, table, builder.extract_element(indices[part], lane), _WORD, _WORD)
+        entry = pointer(builder, table, builder.extract_element(indices[part], lane), _WORD, _WORD)
         found[part] = builder.insert_element(found[part], builder.load(entry, typ=_WORD), lane)
     return found
 
@@ -92,11 +120,6 @@ def _picked(builder: Any, chunk: Any, indices: Any, otherwise: Any) -> Any:
         entry = builder.extract_element(chunk, builder.extract_element(safe, lane))
         picked = builder.insert_element(picked, entry, lane)
     return builder.select(is_here, picked, otherwise)
-
-
-def _pointer(builder: Any, data: Any, index: Any, element: Any, pointee: Any) -> Any:
-    at = builder.gep(builder.bitcast(data, element.as_pointer()), [index], source_etype=element)
-    return builder.bitcast(at, pointee.as_pointer())
 
 
 def _splat(builder: Any, word: Any) -> Any:

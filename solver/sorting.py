@@ -8,7 +8,11 @@ import numpy as np
 
 from solver.allocation import aligned_array
 from solver.compiled import Array, in_place
+from solver.intrinsics import compiles_for
 from solver.names import read_only
+from solver.radix import DIGIT_BITS, sorted_by_bits
+
+_MOST_RADIX_BITS = 3 * DIGIT_BITS
 
 
 def sort_keys(weights: Array) -> Array:
@@ -31,10 +35,11 @@ def order_by(keys: Array, chosen: Array | None = None) -> tuple[Array, Array]:
         return order, tied
     low = int(keys.min())
     index_bits = len(keys).bit_length()
-    dropped_bits = max(0, (int(keys.max()) - low).bit_length() + index_bits - 64)
+    key_bits = (int(keys.max()) - low).bit_length()
+    dropped_bits = max(0, key_bits + index_bits - 64)
     words = aligned_array(order.shape, np.uint64)
     if not _pack(read_only(keys), order, np.uint64(low % 2**64), dropped_bits, index_bits, words):
-        words.sort()
+        words = _sorted(words, index_bits, key_bits - dropped_bits)
     _unpack(words, index_bits, order, tied)
     if dropped_bits:
         _settle_ties(keys, order, tied)
@@ -47,6 +52,14 @@ def order_by_both(first: Array, second: Array) -> Array:
     within, _ = order_by(first[order].astype(np.int64, copy=False))
     both: Array = order[within]
     return both
+
+
+def _sorted(words: Array, index_bits: int, key_bits: int) -> Array:
+    """Without AVX-512, numpy takes twice as long as a radix sort of short keys."""
+    if key_bits <= _MOST_RADIX_BITS and not compiles_for("avx512f"):
+        return sorted_by_bits(words, index_bits, key_bits)
+    words.sort()
+    return words
 
 
 def _settle_ties(keys: Array, order: Array, tied: Array) -> None:

@@ -76,7 +76,7 @@ def _warm_via() -> None:
 
 
 def _warm_graphs() -> None:
-    graph = read_graph(b"1 2 1\n2 3 1\n")
+    graph = read_graph(b"3 4 2\n1 2 1\n2 3 1\n")  # out of order, so that it needs sorting
     result = solve(graph)
     _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])

@@ -1,11 +1,14 @@
 import numpy as np
 import pytest
 
+from solver import sorting
 from solver.allocation import aligned_array
 from solver.sorting import order_by, order_by_both, sort_keys
 
 WEIGHTS = {
     "few values": lambda rng, size: rng.integers(-3, 3, size),
+    "two digits": lambda rng, size: rng.integers(0, 2**13, size),
+    "three full digits": lambda rng, size: rng.integers(-(2**32), 2**32, size),
     "in order": lambda rng, size: np.arange(size) // 3,
     "both ends of int64": lambda rng, size: rng.choice([-(2**63), -(2**63) + 1, -1, 0, 2**63 - 2, 2**63 - 1], size),
     "apart only in the last bits": lambda rng, size: rng.integers(0, 4, size) + rng.choice([-(2**62), 2**62], size),
@@ -14,9 +17,11 @@ WEIGHTS = {
 }
 
 
+@pytest.mark.parametrize("has_avx512", [True, False])
 @pytest.mark.parametrize("size", [0, 1, 2, 1000])
 @pytest.mark.parametrize("kind", WEIGHTS)
-def test_the_order_is_stable_and_its_ties_are_exact(kind, size):
+def test_the_order_is_stable_and_its_ties_are_exact(kind, size, has_avx512, monkeypatch):
+    monkeypatch.setattr(sorting, "compiles_for", lambda feature: has_avx512)
     rng = np.random.default_rng(size)
     weights = WEIGHTS[kind](rng, size)
     some = np.flatnonzero(rng.random(size) < 0.7).astype(np.uint32)
