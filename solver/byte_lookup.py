@@ -84,8 +84,9 @@ def _picks(builder: Any, indices: Any, start: Any) -> Any:
 
 
 def _as_words(builder: Any, planes: list[Any]) -> list[Any]:
-    lower, upper = _interleaved(builder, *planes[:2], size=1), _interleaved(builder, *planes[2:], size=1)
-    return [words for pair in zip(lower, upper, strict=True) for words in _interleaved(builder, *pair, size=2)]
+    lower = _interleaved(builder, planes[0], planes[1], size=1)
+    upper = _interleaved(builder, planes[2], planes[3], size=1)
+    return _interleaved(builder, lower[0], upper[0], size=2) + _interleaved(builder, lower[1], upper[1], size=2)
 
 
 def _interleaved(builder: Any, one: Any, other: Any, size: int) -> list[Any]:
