@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import DTypeLike
 
+from solver.arithmetic import ceil_div
 from solver.compiled import Array
 
 _CACHE_LINE = 64
@@ -19,7 +20,7 @@ def aligned_array(shape: tuple[int, ...], dtype: DTypeLike) -> Array:
     """As `np.empty`, but it starts at a cache line, or at a huge page if it fills half of one."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
     alignment = _HUGE_PAGE if size >= _HUGE_PAGE // 2 else _CACHE_LINE
-    memory = np.empty(max(size, alignment) + alignment, np.uint8)
+    memory = np.empty((ceil_div(size, alignment) + 1) * alignment, np.uint8)
     skip = -memory.ctypes.data % alignment
     return memory[skip : skip + size].view(dtype).reshape(shape)
 

@@ -1,7 +1,10 @@
 import gc
+import json
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from threading import Barrier
+
+import pytest
 
 import solver
 from solver.graphs.graph import model_of
@@ -55,3 +58,20 @@ def test_only_the_latest_large_variants_of_a_family_stay():
         memo.get(("small", key), lambda: "kept", lambda _: 1 << 20, family="small")
     assert [key for key in range(5) if memo.peek(("large", key))] == [3, 4]
     assert all(memo.peek(("small", key)) for key in range(5))
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_ever_new_change_times_take_no_more_room(live, monkeypatch):
+    monkeypatch.setattr("solver.memo._FAMILY_BYTES", 0)
+    timetable = solver.read_timetable(EXAMPLE_FEED)
+    if live:
+        run = timetable.departures("ALD", "2030-05-06T08:00")["items"][0]["run"]
+        timetable = timetable.with_live(json.dumps({"updates": [{"run": run, "delay": 60}]}).encode())
+
+    def held_after(change_times):
+        for seconds in change_times:
+            solver.find_journeys(timetable, "ALD", "JUN", "2030-05-06T08:00", min_transfer=seconds)
+        return len(MEMO._held)
+
+    held = held_after(range(10))
+    assert held_after(range(10, 30)) <= held

@@ -60,9 +60,9 @@ class Live:
     def alerts(self) -> list[Alert]:
         return [alert for name in sorted(self.sources) for alert in self.sources[name].alerts]
 
-    def derived(self, key: Hashable, build: Callable[[], Value]) -> Value:
+    def derived(self, key: Hashable, build: Callable[[], Value], family: str | None = None) -> Value:
         """As `TimetableModel.derived`, for what depends on this version too, and goes with it."""
-        value: Value = MEMO.get((self._owner, key), build, memory_of)
+        value: Value = MEMO.get((self._owner, key), build, memory_of, family and (self._owner, family))
         return value
 
     def widened(self, period: tuple[int, int]) -> tuple[int, int]:

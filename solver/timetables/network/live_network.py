@@ -87,5 +87,5 @@ class LiveNetwork(Network):
         fresh_runs = np.union1d(self._overlay.touched, after_live)
         return merge_events(self._plan.events, self._events_of(fresh_runs), fresh_runs)
 
-    def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
-        return self._live.derived((name, self.key.selection), build)
+    def _of_trains(self, name: Hashable, build: Callable[[], Value], family: str | None = None) -> Value:
+        return self._live.derived((name, self.key.selection), build, family)

@@ -124,7 +124,8 @@ class Network:
         def build() -> LeastTimes:
             return build_least_times(self.calls, self.lines, self.station_links, self.exit_stops, self.entry_stops)
 
-        return self._of_trains(("least times", self.is_mirrored, self.key.walking, self.key.min_transfer), build)
+        name = "least times", self.is_mirrored, self.key.walking, self.key.min_transfer
+        return self._of_trains(name, build, family="least times")
 
     @cached_property
     def guarantees(self) -> Guarantees | None:
@@ -225,9 +226,9 @@ class Network:
         pairs = pair_changes(model, exits, entries, pair_rules, shared, min_transfer, walking.speed)
         return LinkSources(exits, entries, shared, pairs, walks, model.station_count, model.station_count)
 
-    def _of_trains(self, name: Hashable, build: Callable[[], Value]) -> Value:
-        """A part that depends on the trains alone."""
-        return self._model.derived((name, self.key.selection), lambda: self._announced(build))
+    def _of_trains(self, name: Hashable, build: Callable[[], Value], family: str | None = None) -> Value:
+        """A part that depends on the trains. `name` holds whatever else it depends on."""
+        return self._model.derived((name, self.key.selection), lambda: self._announced(build), family)
 
     def _announced(self, build: Callable[[], Value]) -> Value:
         checkpoint(len(self._model.tables.calls) + len(self._model.tables.starts))
