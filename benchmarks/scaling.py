@@ -4,10 +4,12 @@ Writes docs/images/scaling.png. Fails if two algorithms disagree, if a count out
 to the bound of `duan-jin-wu`, which would then show nothing.
 """
 
+import os
 import resource
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
@@ -66,12 +68,13 @@ def exponent(sizes: list[int], values: list[float]) -> float:
 
 def main() -> None:
     print_machine()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # its idle threads spin, which would count as CPU time
     figure, axes = plt.subplots(2, len(FAMILIES), figsize=(13, 6), sharex="col", layout="constrained")
 
     def rows() -> Iterator[list[object]]:
         for column, (family, (algorithms, sizes)) in enumerate(FAMILIES.items()):
             for number, algorithm in enumerate(algorithms):
-                with ProcessPoolExecutor(1) as pool:  # a process of its own, for the peak
+                with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # a process of its own, for the peak
                     runs = [pool.submit(measure, family, algorithm, size).result() for size in sizes]
                 seconds, colour = [run.seconds for run in runs], f"C{number}"
                 axes[1, column].loglog(sizes, seconds, "o-", color=colour, label=algorithm)

@@ -125,7 +125,7 @@ class Network:
             return build_least_times(self.calls, self.lines, self.station_links, self.exit_stops, self.entry_stops)
 
         name = "least times", self.is_mirrored, self.key.walking, self.key.min_transfer
-        return self._of_trains(name, build, family="least times")
+        return self._of_trains(name, build, family="links")
 
     @cached_property
     def guarantees(self) -> Guarantees | None:
