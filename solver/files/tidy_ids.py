@@ -6,7 +6,7 @@ import polars as pl
 from solver.compiled import Array, in_place, inlined
 from solver.files.pieces import UntidyError
 from solver.files.tidy_rows import Cells
-from solver.files.wide_bytes import same_bytes
+from solver.files.wide_bytes import same_bytes, short_word
 
 _FREE = -1
 _MOST_PROBES = 200  # ids that collide more than this are left to polars
@@ -37,8 +37,9 @@ class IdIndex:
 @inlined
 def _hash(text: Array, start: int, end: int) -> int:
     mixed = np.uint64(0)
-    for at in range(start, end):
-        mixed = (mixed + np.uint64(text[at])) * _MIXER
+    for at in range(start, end, 8):
+        mixed = (mixed + np.uint64(short_word(text, at, min(at + 8, end)))) * _MIXER
+        mixed = (mixed ^ mixed >> np.uint64(32)) * _MIXER
     return np.int64(mixed >> np.uint64(32))  # type: ignore[return-value]
 
 

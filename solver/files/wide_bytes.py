@@ -39,6 +39,18 @@ def _load(builder: Any, text: Any, at: Any, kind: Any) -> Any:
 
 
 @inlined
+def short_word(text: Array, start: int, end: int) -> int:
+    """From 1 to 8 bytes as one number."""
+    size = np.int64(end - start)
+    if start + 8 <= len(text):
+        return _word_at(text, start) << (64 - 8 * size)  # type: ignore[return-value]
+    word = 0
+    for at in range(size):
+        word |= np.int64(text[start + at]) << (64 - 8 * (size - at))  # type: ignore[assignment]
+    return word
+
+
+@inlined
 def same_bytes(text: Array, start: int, end: int, other: Array, other_start: int, other_end: int) -> bool:
     size = np.int64(end - start)
     same = size == np.int64(other_end - other_start)
@@ -48,7 +60,6 @@ def same_bytes(text: Array, start: int, end: int, other: Array, other_start: int
             same = _word_at(text, start + at) == _word_at(other, other_start + at)
             at += 8
         same &= _word_at(text, end - 8) == _word_at(other, other_end - 8)
-    elif same:
-        for at in range(size):
-            same &= text[np.uint64(start + at)] == other[np.uint64(other_start + at)]
+    elif same and size > 0:
+        same = short_word(text, start, end) == short_word(other, other_start, other_end)
     return same  # type: ignore[no-any-return]

@@ -11,8 +11,10 @@ from solver.errors import InputError
 from solver.files import pieces
 from solver.files.containers import open_zip
 from solver.files.document import Document
+from solver.files.tidy_ids import IdIndex
+from solver.files.tidy_rows import TidyRows
 from solver.limits import DEFAULT_LIMITS
-from solver.timetables.readers.gtfs import stop_times
+from solver.timetables.readers.gtfs import call_order, stop_times, tidy_calls
 from solver.timetables.readers.gtfs.call_order import put_in_order
 from solver.timetables.reading import timetable_from
 from tests.support.feeds import tables, zipped
@@ -69,6 +71,8 @@ def ordinary(feed, limits=DEFAULT_LIMITS):
 def test_a_tidy_file_is_read_quickly_and_alike_wherever_it_is_cut(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(pieces, "PIECE_BYTES", rng.choice([40, 200, 1 << 20]))
+    for module in call_order, tidy_calls:
+        monkeypatch.setattr(module, "core_count", lambda: 1 + seed % 2)
     feed = feed_of(tidy_rows(rng), rng)
     assert without("_read_any_rows", feed, AssertionError) == ordinary(feed)
 
@@ -119,3 +123,26 @@ def test_calls_are_sorted_stably_however_far_from_their_places(count):
     first = put_in_order(calls, 3)
     assert calls.rows() == [row[1:] for row in sorted(rows)]
     assert first.tolist() == [sum(row[0] < trip for row in rows) for trip in range(4)]
+
+
+def test_ids_of_every_length_are_told_apart_by_any_byte():
+    ids = ["x" * before + byte + "x" * after for before in range(10) for byte in "12" for after in range(10)]
+    index = IdIndex(pl.Series(ids))
+    for order in ids, ids[::-1]:  # the text ends with a long one, and then with a short one
+        cells = TidyRows("".join(f"{id}\n" for id in order).encode(), 1).column(0)
+        assert [ids[position] for position in index.positions(cells)] == order
+    with pytest.raises(pieces.UntidyError):
+        index.positions(TidyRows(b"xx\n", 1).column(0))
+
+
+def test_sorting_keeps_each_kind_of_column_and_its_gaps():
+    columns = {
+        "distance": [None, 2.5, 0.0],
+        "boards": [True] * 3,
+        "alights": [True, None, True],
+        "sign": ["a", None, "c"],
+    }
+    calls = pl.DataFrame({"trip": [0] * 3, "sequence": [3, 1, 2]} | columns, schema_overrides={"trip": pl.Int32})
+    expected = calls.drop("trip").sort("sequence")
+    put_in_order(calls, 1)
+    assert calls.equals(expected)

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.compiled import Array, in_place
+from solver.machine import core_count
 from solver.names import read_only
 from solver.sorting import order_by_both
 
@@ -37,20 +38,23 @@ def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
 
 def _rearrange(calls: pl.DataFrame, order: Array) -> None:
     with ThreadPoolExecutor(_THREADS) as pool:
+        each = pool.map if core_count() > 1 else map  # a thread's memory is new, and so slow at first
         for start in range(0, calls.width, _THREADS):
             columns = calls.get_columns()[start : start + _THREADS]
-            for position, column in enumerate(pool.map(lambda given: _gathered(given, order), columns), start):
+            for position, column in enumerate(each(lambda given: _gathered(given, order), columns), start):
                 calls.replace_column(position, column)
 
 
 def _gathered(column: pl.Series, order: Array) -> pl.Series:
     """numpy takes large arrays in huge pages, which spares most of the page faults that polars would have."""
-    if not column.dtype.is_integer():
+    if column.dtype == pl.Boolean and column.all(ignore_nulls=False):
+        return column
+    if not column.dtype.is_numeric():
         return column.gather(order)
     values = column.to_numpy()
     gathered = np.empty_like(values)
     _gather(read_only(values), order, gathered)
-    return pl.Series(column.name, gathered)
+    return pl.Series(column.name, gathered, nan_to_null=True)
 
 
 @in_place

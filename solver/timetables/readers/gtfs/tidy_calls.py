@@ -19,6 +19,7 @@ from solver.files.pieces import UntidyError, whole_lines
 from solver.files.sheet import SAMPLE_ROWS, plain_name
 from solver.files.tidy_ids import IdIndex
 from solver.files.tidy_rows import TidyRows
+from solver.machine import core_count
 from solver.timetables.readers.gtfs.columns import Wanted, open_sheet
 from solver.timetables.readers.gtfs.feed import Feed
 from solver.timetables.readers.gtfs.report import Report
@@ -120,6 +121,9 @@ class _Parser:
 
 def _on_threads(parse: Callable[[bytes], _Piece], texts: Iterator[bytes]) -> Iterator[_Piece]:
     """In order, with only a few texts in memory at once."""
+    if core_count() == 1:
+        yield from map(parse, filter(None, texts))
+        return
     waiting: deque[Future[_Piece]] = deque()
     with ThreadPoolExecutor(_PARSERS) as pool:
         for text in filter(None, texts):
