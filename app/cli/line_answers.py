@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from app.cli.timetable_io import read_timetable, show, warn
+from app.cli.timetable_io import read_timetable, show, warn_of
 from solver.timetables.answers.line_types import RouteDetails
 from solver.timetables.answers.network_map import draw_network
 from solver.timetables.answers.route_types import Route
@@ -47,7 +47,7 @@ def print_run(files: list[Path], name: str, live_files: list[Path], given: dict[
 def write_network(files: list[Path], output: Path | None, given: dict[str, Any]) -> None:
     model = model_of(read_timetable(files, [], given))
     answer = draw_network(model, MapOptions.among(given))
-    warn(answer["warnings"])
+    warn_of(answer)
     text = json.dumps(answer, separators=(",", ":"))
     if output is None:
         print(text)

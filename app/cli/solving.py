@@ -1,7 +1,7 @@
 """`apnp solve`: the library from the command line, with no server."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -9,8 +9,9 @@ from typing import Any
 
 from app.cli.answers import journey_lines, path_lines
 from app.cli.studies import accessibility_lines, comparison_lines, read_point_files, with_scenario
-from app.cli.terminal import printable, progress_bar
-from solver.errors import InputError, Notice
+from app.cli.terminal import print_lines, progress_bar, warn
+from app.cli.timetable_io import warn_of, with_live_files
+from solver.errors import InputError
 from solver.files.options import FileOptions
 from solver.graphs.model import GraphModel
 from solver.graphs.options import GraphOptions
@@ -96,7 +97,7 @@ def solve_files(files: list[Path], task: Task) -> None:
 def _read(files: list[Path], task: Task) -> GraphModel | TimetableModel:
     with progress_bar("Reading"):
         network = _parse(files, task)
-    _warn(network.warnings)
+    warn(network.warnings)
     return network
 
 
@@ -119,7 +120,7 @@ def _solve_graph(graph: GraphModel, base: GraphModel, task: Task) -> None:
     if task.pair is not None:
         with progress_bar("Solving") as progress:
             lines = list(path_lines(problem, *task.pair, progress, task.shortest))
-        _print(lines)
+        print_lines(lines)
     if task.wants_matrix:
         base_problem = None if task.base is None else pose(base, GraphOptions.among(task.given))
         _solve_matrix(problem, base_problem, task, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
@@ -131,12 +132,12 @@ def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task
         raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
     if task.scenario is not None:
         timetable = with_scenario(timetable, task.scenario)
-    live = _read_live(timetable, task.live_files)
+    live = live_of(with_live_files(Timetable(timetable), task.live_files))
     if task.pair is not None:
         with progress_bar("Solving"):
             answer = plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given), live)
-        _warn(Notice(**warning) for warning in answer["warnings"])
-        _print(journey_lines(answer["journeys"], *task.pair))
+        warn_of(answer)
+        print_lines(journey_lines(answer["journeys"], *task.pair))
     if task.wants_matrix:
         problem, base_problem = _pose_timetables(timetable, live, base, task)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
@@ -150,7 +151,7 @@ def _pose_timetables(
     timetable: TimetableModel, live: Live, base: TimetableModel, task: Task
 ) -> tuple[Problem, Problem | None]:
     points = read_point_files(task.given, task.reading.columns)
-    _warn(warning for each in points.values() for warning in each.warnings)
+    warn(warning for each in points.values() for warning in each.warnings)
     options = MatrixOptions.among(task.given | {"live": True})
     sides = points.get(options.origins or ""), points.get(options.destinations or "")
     base_problem = None
@@ -161,20 +162,11 @@ def _pose_timetables(
             # A scenario may have another busiest date, and must still be compared on the same one.
             options = replace(options, depart_at=base_problem.resolved.depart_at)
     problem = pose_matrix(timetable, options, live, *sides)
-    _warn(problem.warnings)
+    warn(problem.warnings)
     if base_problem is not None:
         own = (warning for warning in base_problem.warnings if warning not in problem.warnings)
-        _warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
+        warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
     return problem, base_problem
-
-
-def _read_live(model: TimetableModel, files: list[Path]) -> Live:
-    """Where two files name one run, the later wins."""
-    timetable = Timetable(model)
-    for number, file in enumerate(files):
-        timetable = timetable.with_live(file, source=f"{number:09}")
-    _warn(warning for source in timetable.live_sources.values() for warning in source.warnings)
-    return live_of(timetable)
 
 
 def _solve_matrix(problem: Problem, base: Problem | None, task: Task, summary: str) -> None:
@@ -187,20 +179,10 @@ def _solve_matrix(problem: Problem, base: Problem | None, task: Task, summary: s
     else:
         with progress_bar("Solving the base") as progress:
             comparison = result.compare(SolvedMatrix(base, progress=progress))
-        _warn(comparison.warnings)
+        warn(comparison.warnings)
         write = comparison.write
         lines += comparison_lines(comparison)
     if task.output is not None:
         with progress_bar("Writing"):
             write(task.output)
-    _print(lines)
-
-
-def _warn(warnings: Iterable[Notice]) -> None:
-    for warning in warnings:
-        examples = f" ({'; '.join(warning.examples)})" if warning.examples else ""
-        print(printable(f"Warning: {warning.message}{examples}"), file=sys.stderr)
-
-
-def _print(lines: Iterable[str]) -> None:
-    print("\n".join(map(printable, lines)))
+    print_lines(lines)

@@ -1,7 +1,10 @@
 """What the command shows on a terminal."""
 
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+
+from solver.errors import Notice
 
 
 def printable(text: str, lines: bool = False) -> str:
@@ -9,6 +12,16 @@ def printable(text: str, lines: bool = False) -> str:
     return "".join(
         letter if letter.isprintable() or (lines and letter == "\n") else ascii(letter)[1:-1] for letter in text
     )
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    print("\n".join(map(printable, lines)))
+
+
+def warn(warnings: Iterable[Notice]) -> None:
+    for warning in warnings:
+        examples = f" ({'; '.join(warning.examples)})" if warning.examples else ""
+        print(printable(f"Warning: {warning.message}{examples}"), file=sys.stderr)
 
 
 @contextmanager

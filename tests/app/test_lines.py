@@ -84,6 +84,8 @@ def test_the_command_prints_lines_of_text(tmp_path):
     name = command("runs", "--train", "9", "--date", MONDAY).stdout.splitlines()[0].split()[-1]
     (tmp_path / "late.json").write_text(json.dumps({"updates": [{"run": name, "delay": 60}]}))
     assert "(60 s late)" in command("runs", "--run", name, "--live", str(tmp_path / "late.json")).stdout
+    (tmp_path / "wrong.json").write_text(json.dumps({"updates": [{"run": "no such run", "delay": 60}]}))
+    assert "no such run" in command("runs", "--run", name, "--live", str(tmp_path / "wrong.json")).stderr
     assert command("runs", "--run", name, "--train", "9").exit_code == 2
     command("network", "-o", str(tmp_path / "map.geojson"))
     assert len(json.loads((tmp_path / "map.geojson").read_text())["features"]) == 5
