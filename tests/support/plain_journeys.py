@@ -138,10 +138,14 @@ def _check_ride(feed, ride):
         assert any(onward in other for run in one for onward in feed.goes_on_as(*run))
     assert all(ride[name] == parts[0][name] for name in ("from", "departure", "trip", "run", "train", "headsign"))
     assert all(ride[name] == parts[-1][name] for name in ("to", "arrival"))
-    through = _stops_of(parts[0])
-    for part in parts[1:]:
-        through += _stops_of(part)[part["from"]["stop"] == through[-1] :]
-    assert _stops_of(ride) == through
+    through = _shown_stops_of(parts[0])
+    for stops in map(_shown_stops_of, parts[1:]):
+        through += stops[stops[0] == through[-1] :]
+    assert _shown_stops_of(ride) == through
+
+
+def _shown_stops_of(ride):
+    return [place.get("shown_stop", place["stop"]) for place in (ride["from"], *ride["stops"], ride["to"])]
 
 
 def _stops_of(ride):
@@ -178,6 +182,7 @@ def at_planned_stops(answer):
         return answer
     copy = {name: at_planned_stops(value) for name, value in answer.items()}
     if copy.get("planned_platform"):
+        copy["shown_stop"] = copy["stop"]
         copy["stop"] = f"{copy['station']}.{copy['planned_platform']}"
     return copy
 

@@ -64,7 +64,8 @@ class Filtered:
 
     def _allows(self, trip):
         row = defaultdict(str, getattr(self._feed, "plan", self._feed).trips[getattr(trip, "trip", trip)])
-        return row["route_id"] not in self._barred_routes and all(row[column] != "2" for column in self._columns)
+        route = row["route_id"] or ""  # an added run may have none
+        return route not in self._barred_routes and all(row[column] != "2" for column in self._columns)
 
     def _calls(self, trip):
         return [

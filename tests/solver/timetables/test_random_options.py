@@ -16,7 +16,8 @@ from tests.support.plain_journeys import at_planned_stops, check_legs, moment, o
 
 
 def pytest_generate_tests(metafunc):
-    seeds = range(1000 if metafunc.config.getoption("--thorough") else 20)
+    # In 31, `modes` meets an added run that has no route.
+    seeds = range(1000) if metafunc.config.getoption("--thorough") else [*range(20), 31]
     metafunc.parametrize("world", seeds, indirect=True, scope="module")
 
 
