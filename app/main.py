@@ -13,6 +13,15 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
+from app.api.aliases import router as aliases
+from app.api.graphs import queries as graph_queries
+from app.api.graphs import uploads as graphs
+from app.api.jobs import router as jobs
+from app.api.operations import router as operations
+from app.api.points import router as points
+from app.api.timetables import journeys, live, runs, stations, travel_times
+from app.api.timetables import routes as lines
+from app.api.timetables import uploads as timetables
 from app.http.access import Gate
 from app.http.compression import CompressAnswers
 from app.http.downloads import CapDownloads
@@ -23,27 +32,12 @@ from app.http.page import serve_page
 from app.http.problems import handle_problems
 from app.http.proxies import UnderRootPath
 from app.http.send_timeout import protocol_with_send_timeout
-from app.routes import (
-    aliases,
-    graph_queries,
-    graphs,
-    jobs,
-    journeys,
-    lines,
-    live,
-    operations,
-    points,
-    runs,
-    stations,
-    timetables,
-    travel_times,
-)
 from app.runtime.callers import NoteCaller
 from app.runtime.services import Services
 from worker.backend import Backend
-from worker.leases import every_heartbeat
-from worker.settings import Settings
-from worker.start_up import resume_collection
+from worker.jobs.leases import every_heartbeat
+from worker.runtime.settings import Settings
+from worker.runtime.start_up import resume_collection
 from worker.warm_up import warm_everything
 
 _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.

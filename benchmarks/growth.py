@@ -12,9 +12,9 @@ import solver
 from benchmarks.inputs import acyclic_graph, as_csv, random_graph
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, peak_mib, print_machine, print_table
-from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options.travel import MatrixOptions
-from solver.timetables.timetable import model_of
+from solver.library.timetable import model_of
+from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.options import MatrixOptions
 
 
 def _solve_alone(vertex_count: int, edge_count: int) -> list[object]:

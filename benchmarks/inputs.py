@@ -7,8 +7,8 @@ import polars as pl
 
 import solver
 from benchmarks.timing import DATA
-from solver.compiled import Array
-from solver.graphs.graph import model_of
+from solver.kernels.compiled import Array
+from solver.library.graph import model_of
 
 Edges = tuple[Array, Array, Array]
 

@@ -21,7 +21,7 @@ from benchmarks.invented_delays import a_little_later, invented_delays
 from benchmarks.peers.running import Outcome, install_peers, run_side
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, print_machine, print_table
-from solver.machine import core_count
+from solver.runtime.machine import core_count
 
 _ROUNDS = 7
 _PAIRS = 30

@@ -7,9 +7,9 @@ import numpy as np
 import solver
 from benchmarks.inputs import Edges, acyclic_graph, banded_graph, random_graph, real_graph
 from benchmarks.timing import DATA, best_of, print_machine, print_table
-from solver.graphs.graph import model_of
-from solver.graphs.options import GraphOptions
-from solver.graphs.problem import GraphProblem
+from solver.graphs.measures.task import GraphProblem
+from solver.graphs.model.options import GraphOptions
+from solver.library.graph import model_of
 from solver.matrix.blocks import SolvedBlocks
 
 

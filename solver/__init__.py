@@ -28,27 +28,25 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from solver.errors import InputError, UnknownNameError
-    from solver.graphs.graph import Graph
-    from solver.graphs.reading import read_graph
-    from solver.graphs.solve import Result, solve
-    from solver.paper.related import bottleneck_paths, max_min_product, min_le_product, single_source
-    from solver.timetables.points import Points, read_points
-    from solver.timetables.reading import read_timetable
-    from solver.timetables.solve import find_journeys, solve_timetable, timetable_graph
-    from solver.timetables.timetable import Timetable
+    from solver.library.graph import Graph
+    from solver.library.graph_solving import Result, solve
+    from solver.library.points import Points, read_points
+    from solver.library.reading import read_graph, read_timetable
+    from solver.library.related import bottleneck_paths, max_min_product, min_le_product, single_source
+    from solver.library.timetable import Timetable
+    from solver.library.timetable_solving import find_journeys, solve_timetable, timetable_graph
+    from solver.runtime.errors import InputError, UnknownNameError
 else:
     # Loaded on first use, so that the launcher, which needs only limits and errors, skips numba and polars.
     _HOMES = (
-        "errors",
-        "graphs.graph",
-        "graphs.reading",
-        "graphs.solve",
-        "paper.related",
-        "timetables.points",
-        "timetables.reading",
-        "timetables.solve",
-        "timetables.timetable",
+        "runtime.errors",
+        "library.graph",
+        "library.reading",
+        "library.graph_solving",
+        "library.related",
+        "library.points",
+        "library.timetable",
+        "library.timetable_solving",
     )
 
     def __getattr__(name: str) -> Any:

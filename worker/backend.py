@@ -7,28 +7,27 @@ from typing import Any
 import numpy as np
 from redis import RedisError, ResponseError
 
-from solver.compiled import Array
-from solver.matrix.problem import Problem
-from solver.memo import MEMO
-from solver.timetables.answers.posing import pose_matrix
+from solver.kernels.compiled import Array
+from solver.matrix.task import Problem
+from solver.runtime.memo import MEMO
+from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.options.travel import MatrixOptions
-from worker import leases
-from worker.aliases import Aliases
-from worker.connections import Connections
-from worker.job_points import load_sides
-from worker.jobs import Job, Jobs
+from solver.timetables.options import MatrixOptions
+from worker.cache.matrices import Layout, Matrices
+from worker.jobs import leases
+from worker.jobs.plans import Plan, make_plan
+from worker.jobs.queue import Queue
+from worker.jobs.records import Job, Jobs, load_sides
+from worker.jobs.restorations import restoration_of
 from worker.kinds import KINDS, TIMETABLE, Kind
 from worker.live.state import Pin
 from worker.live.store import LiveStore
 from worker.live.versions import LiveVersions
-from worker.matrices import Layout, Matrices
-from worker.plans import Plan, make_plan
-from worker.queue import Queue
-from worker.readings import Reading
-from worker.restorations import restoration_of
-from worker.settings import Settings
-from worker.uploads import Uploads
+from worker.runtime.readings import Reading
+from worker.runtime.settings import Settings
+from worker.store.aliases import Aliases
+from worker.store.connections import Connections
+from worker.store.uploads import Uploads
 
 
 @dataclass(frozen=True)
@@ -46,7 +45,7 @@ class Backend:
         self.settings = settings
         self.connections = Connections(settings)
         self.queue = Queue(self.connections.store_url)
-        self.matrices = Matrices(self.connections)
+        self.matrices = Matrices(self.connections.cache, settings)
         self.uploads = Uploads(self.connections, self.matrices)
         self.aliases = Aliases(self.connections)
         self.live_store = LiveStore(self.connections)

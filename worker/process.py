@@ -15,11 +15,11 @@ from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from worker.backend import Backend
-from worker.leases import LEASE_SECONDS, every_heartbeat
-from worker.queue import TASK_NAME
-from worker.settings import Settings
+from worker.jobs.leases import LEASE_SECONDS, every_heartbeat
+from worker.jobs.queue import TASK_NAME
+from worker.runtime.settings import Settings
+from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs
-from worker.start_up import resume_collection
 from worker.tasks import Turn
 from worker.warm_up import warm_up
 from worker.workspace import Workspace

@@ -10,11 +10,11 @@ from threading import local
 import numpy as np
 from redis import RedisError
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from worker.backend import Backend, JobMatrix
-from worker.errors import EXPECTED, UnknownIdError, problem_of
-from worker.leases import Lease, claim, every_heartbeat
-from worker.restorations import job_behind
+from worker.jobs.leases import Lease, claim, every_heartbeat
+from worker.jobs.restorations import job_behind
+from worker.runtime.errors import EXPECTED, UnknownIdError, problem_of
 from worker.workspace import Prepared
 
 _TURN_SECONDS = 0.5

@@ -7,20 +7,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO
 
-from solver.compiled import CACHE_ROOT
-from solver.graphs.graph import Graph, model_of
-from solver.graphs.options import GraphOptions
-from solver.graphs.reading import read_graph
-from solver.graphs.solve import pose, solve
+from solver.graphs.model.options import GraphOptions
+from solver.kernels.compiled import CACHE_ROOT
+from solver.library.graph import Graph, model_of
+from solver.library.graph_solving import solve
+from solver.library.graph_tasks import pose
+from solver.library.points import points_model_of
+from solver.library.reading import read_graph, read_timetable
+from solver.library.timetable import model_of as model_of_timetable
+from solver.library.timetable_solving import find_journeys, solve_timetable
 from solver.matrix.transposition import by_rows
-from solver.timetables.answers.posing import pose_matrix
+from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE
 from solver.timetables.model.stations import stations_of
-from solver.timetables.options.travel import MatrixOptions
-from solver.timetables.points import points_model_of
-from solver.timetables.reading import read_timetable
-from solver.timetables.solve import find_journeys, solve_timetable
-from solver.timetables.timetable import model_of as model_of_timetable
+from solver.timetables.options import MatrixOptions
 
 _FEED = {
     "agency": "agency_timezone UTC",

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 from threading import Lock
 from typing import NamedTuple
 
-from solver.memo import MEMO
+from solver.runtime.memo import MEMO
 from worker.backend import Backend, JobMatrix
-from worker.plans import small_job_bytes
+from worker.jobs.plans import small_job_bytes
 
 _PROGRAM_BYTES = 300 << 20  # Python, the libraries and the compiled kernels
 

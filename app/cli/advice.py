@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from solver.errors import InputError, RemedyCode
+from solver.runtime.errors import InputError, RemedyCode
 
 # None where the cause says all that a user of the command needs.
 ADVICE: dict[RemedyCode, str | None] = {

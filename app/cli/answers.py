@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from solver.arithmetic import ceil_div
-from solver.graphs.paths import edges_between, vertices_along
-from solver.graphs.problem import GraphProblem
-from solver.matrix.problem import Progress
-from solver.timetables.answers.types import Journey, Place, Point, RideLeg, WalkLeg
+from solver.graphs.measures.task import GraphProblem
+from solver.graphs.routing.paths import edges_between, vertices_along
+from solver.matrix.task import Progress
+from solver.runtime.arithmetic import ceil_div
+from solver.timetables.queries.journey_json import Journey, RideLeg, WalkLeg
+from solver.timetables.queries.views import Place, Point
 
 
 def path_lines(

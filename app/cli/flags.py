@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 import typer
 
-from solver.options import Declared, declared
+from solver.runtime.options import Declared, declared
 
 Command = Callable[..., None]
 

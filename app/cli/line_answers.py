@@ -6,16 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.timetable_io import read_timetable, show, warn_of
-from solver.timetables.answers.line_types import RouteDetails
-from solver.timetables.answers.network_map import draw_network
-from solver.timetables.answers.route_types import Route
-from solver.timetables.answers.routes import describe_route, list_routes
-from solver.timetables.answers.run_lists import list_runs
-from solver.timetables.answers.run_types import ListedRun, Run
-from solver.timetables.answers.runs import describe_run
-from solver.timetables.answers.types import Call, Place
-from solver.timetables.options.runs import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
-from solver.timetables.timetable import live_of, model_of
+from solver.library.timetable import live_of, model_of
+from solver.timetables.options import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
+from solver.timetables.queries.network_map import draw_network
+from solver.timetables.queries.routes import RouteDetails, describe_route, list_routes
+from solver.timetables.queries.runs import ListedRun, Run, describe_run, list_runs
+from solver.timetables.queries.views import Call, Place, Route
 
 
 def print_routes(files: list[Path], given: dict[str, Any], as_json: bool) -> None:

@@ -8,8 +8,8 @@ import typer
 from app.cli.arguments import AsJson, Files, LiveFiles
 from app.cli.flags import with_flags
 from solver.files.options import FileOptions
-from solver.options import declared
-from solver.timetables.options.runs import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
+from solver.runtime.options import declared
+from solver.timetables.options import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
 
 
 @with_flags({"Routes": [RouteListOptions, RouteOptions], "Reading": [FileOptions]})

@@ -44,8 +44,8 @@ def main() -> None:
         cli(prog_name="apnp")
     except Exception as error:
         from app.cli.advice import in_command_terms
-        from solver.errors import InputError, UnknownNameError
-        from worker.errors import ServiceError
+        from solver.runtime.errors import InputError, UnknownNameError
+        from worker.runtime.errors import ServiceError
 
         if not isinstance(error, InputError | UnknownNameError | ServiceError | OSError):
             raise

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from worker.celery_variables import forget_celery_variables
-from worker.start_up import pause_collection, return_freed_memory
+from worker.runtime.celery_variables import forget_celery_variables
+from worker.runtime.start_up import pause_collection, return_freed_memory
 
 if TYPE_CHECKING:
-    from worker.settings import Settings
+    from worker.runtime.settings import Settings
 
 Host = Annotated[str, typer.Option(help="The address to listen on.")]
 Keyless = Annotated[bool, typer.Option("--allow-keyless", help="Listen beyond loopback without APNP_API_KEYS.")]
@@ -84,8 +84,8 @@ def worker(
 def _settings(needs_redis: bool, allow_keyless: bool = False) -> "Settings":
     from pydantic import ValidationError
 
-    from worker.logs import set_up_logging
-    from worker.settings import Settings
+    from worker.runtime.logs import set_up_logging
+    from worker.runtime.settings import Settings
 
     forget_celery_variables()  # before Celery is imported, which reads some
     if allow_keyless:
@@ -105,7 +105,7 @@ def _settings(needs_redis: bool, allow_keyless: bool = False) -> "Settings":
 
 
 def _check_given_servers(settings: "Settings") -> None:
-    from worker.connections import check_server
+    from worker.store.connections import check_server
 
     for setting, url in ("APNP_REDIS_URL", settings.redis_url), ("APNP_CACHE_URL", settings.cache_url):
         if url is not None:

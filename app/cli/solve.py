@@ -7,9 +7,9 @@ import typer
 
 from app.cli.flags import with_flags
 from solver.files.options import FileOptions
-from solver.graphs.options import GraphOptions
-from solver.options import Narrowing, declared
-from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
+from solver.graphs.model.options import GraphOptions
+from solver.runtime.options import Narrowing, declared
+from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
 
 _GRAPHS, _TIMETABLES, _STUDIES = "Graphs", "Timetables", "Studies"
 

@@ -11,25 +11,25 @@ from app.cli.answers import journey_lines, path_lines
 from app.cli.studies import accessibility_lines, comparison_lines, read_point_files, with_scenario
 from app.cli.terminal import print_lines, progress_bar, warn
 from app.cli.timetable_io import warn_of, with_live_files
-from solver.errors import InputError
 from solver.files.options import FileOptions
-from solver.graphs.model import GraphModel
-from solver.graphs.options import GraphOptions
-from solver.graphs.reading import graph_from
-from solver.graphs.solve import pose
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.model.options import GraphOptions
+from solver.library.graph_tasks import pose
+from solver.library.reading import graph_from
+from solver.library.timetable import Timetable, live_of
 from solver.matrix.export import FORMATS
-from solver.matrix.problem import Problem
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.table_export import TABLE_FORMATS
+from solver.matrix.task import Problem
 from solver.matrix.writing import format_of
-from solver.options import NARROWING, Options
-from solver.timetables.answers.journeys import plan_journeys
-from solver.timetables.answers.posing import pose_matrix
+from solver.runtime.errors import InputError
+from solver.runtime.options import NARROWING, Options
+from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options.travel import JourneyOptions, MatrixOptions
-from solver.timetables.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
-from solver.timetables.timetable import Timetable, live_of
+from solver.timetables.options import JourneyOptions, MatrixOptions
+from solver.timetables.queries.journeys import plan_journeys
+from solver.timetables.readers.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,7 @@ import typer
 from app.cli.arguments import AsJson, Files, LiveFiles
 from app.cli.flags import with_flags
 from solver.files.options import FileOptions
-from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.stations import StationOptions, StationSearchOptions
+from solver.timetables.options import BoardOptions, StationOptions, StationSearchOptions
 
 _Station = Annotated[str, typer.Argument(metavar="STATION", help="A station's id or name, or a stop's id.")]
 

@@ -5,18 +5,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from solver.errors import InputError
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text
 from solver.files.options import FileOptions
-from solver.limits import DEFAULT_LIMITS
+from solver.library.points import points_model_of, read_points
+from solver.library.timetable import Timetable, model_of
 from solver.matrix.comparison import Comparison
 from solver.matrix.place_tables import PLACE_COLUMNS
 from solver.matrix.solved import SolvedMatrix
+from solver.runtime.errors import InputError
+from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.points import points_model_of, read_points
-from solver.timetables.timetable import Timetable, model_of
 
 
 def read_point_files(given: dict[str, Any], columns: str | None) -> dict[str, PointsModel]:

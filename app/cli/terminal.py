@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from solver.errors import Notice
+from solver.runtime.errors import Notice
 
 
 def printable(text: str, lines: bool = False) -> str:

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from app.cli.terminal import print_lines, progress_bar, warn
-from solver.errors import Notice
 from solver.files.options import FileOptions
-from solver.timetables.reading import timetable_from_sources
-from solver.timetables.timetable import Timetable
+from solver.library.timetable import Timetable
+from solver.runtime.errors import Notice
+from solver.timetables.readers.reading import timetable_from_sources
 
 
 def read_timetable(files: list[Path], live_files: list[Path], given: dict[str, Any]) -> Timetable:

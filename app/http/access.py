@@ -11,8 +11,8 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.problems import problem_response
 from app.http.proxies import path_within
-from worker.errors import problem
-from worker.settings import Settings
+from worker.runtime.errors import problem
+from worker.runtime.settings import Settings
 
 _Refusal = tuple[int, str, str]
 _OPEN = re.compile(r"/(docs|openapi\.json|static(-offline-docs)?/.*)?")

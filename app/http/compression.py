@@ -10,7 +10,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.gzip import GZipMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from solver.errors import InputError, shown
+from solver.runtime.errors import InputError, shown
 
 _PACKED_TYPES = ("application/zip", "application/vnd.apache.parquet")
 _WEIGHT = re.compile(r";\s*q\s*=\s*(\d+(?:\.\d*)?|\.\d+)")

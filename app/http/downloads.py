@@ -9,7 +9,7 @@ from starlette.responses import Response, StreamingResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from app.http.methods import is_head
-from worker.errors import BusyError
+from worker.runtime.errors import BusyError
 
 _PATIENCE_SECONDS = 3  # how long the queue may stand still before those in it are refused
 _LONGEST_WAIT_SECONDS = 30

@@ -13,8 +13,8 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.http.problems import problem_response
 from app.runtime.metrics import REQUEST_SECONDS
-from worker.errors import problem
-from worker.logs import request_id
+from worker.runtime.errors import problem
+from worker.runtime.logs import request_id
 
 _log = logging.getLogger(__name__)
 _CLIENT_LEFT = problem(499, "client-left", "The client left before the answer.")  # the status that nginx logs

@@ -4,8 +4,8 @@ from typing import Any
 
 from fastapi import FastAPI
 
-from app.models.files import ANY_BYTES, NAMED_SCHEMAS
-from app.models.problems import ProblemDetails
+from app.http.file_schemas import ANY_BYTES, NAMED_SCHEMAS
+from app.http.problems import ProblemDetails
 
 
 def complete_openapi(app: FastAPI) -> None:

@@ -9,7 +9,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.responses import Response
 from starlette.types import Scope
 
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 _FOLDER = Path(__file__).parents[1] / "web"
 

@@ -1,4 +1,7 @@
-"""Every error becomes an RFC 9457 response here."""
+"""What an error looks like, as an answer or in a failed job.
+
+Every error becomes an RFC 9457 response here.
+"""
 
 from collections.abc import Mapping
 from http import HTTPStatus
@@ -6,12 +9,35 @@ from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.responses import JSONResponse
 
 from app.http.methods import allowed_methods
-from solver.errors import MAX_FAULTS, Fault, InputError
-from worker.errors import EXPECTED, problem, problem_of
+from app.http.models import Answer
+from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Remedy
+from worker.runtime.errors import EXPECTED, problem, problem_of
+
+
+class FaultDetails(Answer):
+    where: str = Field(examples=["line 7, column weight"])
+    message: str = Field(examples=["'x' is not a number, as the others are"])
+
+
+class ProblemDetails(BaseModel):
+    """RFC 9457."""
+
+    type: str = Field(examples=["/problems/bad-input"])
+    title: str
+    status: int
+    detail: str
+    errors: list[FaultDetails] = []
+    candidates: list[dict[str, Any]] = Field(
+        default=[], description="The stations that may be meant, each with id, name, lat, lon, modes and lines."
+    )
+    cause: str | None = Field(default=None, description="With `remedy`: `detail` without its advice for the API.")
+    remedy: Remedy | None = Field(default=None, description="Lets a frontend word its own advice.")
+
 
 MEDIA_TYPE = "application/problem+json"
 _HTTP_PROBLEMS = {

@@ -17,14 +17,13 @@ from typing_extensions import is_typeddict
 from app.http.compression import must_unpack, unpacked
 from app.http.downloads import answer_within_cap
 from app.http.fast_path import may_skip_fastapi
-from app.http.problems import MEDIA_TYPE
-from app.models.problems import ProblemDetails
-from solver.errors import Fault, InputError, shown
+from app.http.problems import MEDIA_TYPE, ProblemDetails
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text
-from solver.limits import past_limit
-from worker.errors import StalledError
-from worker.settings import Settings
+from solver.runtime.errors import Fault, InputError, shown
+from solver.runtime.limits import past_limit
+from worker.runtime.errors import StalledError
+from worker.runtime.settings import Settings
 
 _PROBLEMS = {
     401: "A key is needed",

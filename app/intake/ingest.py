@@ -9,14 +9,14 @@ from typing import Any
 from app.intake.multipart import file_fields
 from solver.files.document import Document
 from solver.files.options import FileOptions, codec_named
-from worker.connections import Connections
+from worker.cache.matrices import Matrices
+from worker.jobs.plans import MatrixTooLargeError, Plan, make_plan
 from worker.kinds import KINDS, Kind, Network
-from worker.matrices import Matrices
-from worker.plans import MatrixTooLargeError, Plan, make_plan
-from worker.readings import Reading
-from worker.settings import Settings
-from worker.sources import Source
-from worker.uploads import Uploads
+from worker.runtime.readings import Reading
+from worker.runtime.settings import Settings
+from worker.store.connections import Connections
+from worker.store.sources import Source
+from worker.store.uploads import Uploads
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,11 @@ def connect(settings: Settings) -> None:
 
 
 def ingest(order: Order) -> Ingested:
-    kind, settings, matrices = KINDS[order.kind], _connections.settings, Matrices(_connections)
+    kind, settings, matrices = (
+        KINDS[order.kind],
+        _connections.settings,
+        Matrices(_connections.cache, _connections.settings),
+    )
     files = file_fields(order.path.read_bytes(), order.content_type, kind.takes_several_files)
     source = Source(files, order.reading_options)
     network, how = _read(kind, source)
@@ -64,7 +68,7 @@ def ingest(order: Order) -> Ingested:
 
 def read_anew(kind_name: str, upload_id: str) -> dict[str, Any]:
     """Read an upload's stored source with this version's reader, and return the record that then stands."""
-    uploads = Uploads(_connections, Matrices(_connections))
+    uploads = Uploads(_connections, Matrices(_connections.cache, _connections.settings))
     standing = uploads.entry(KINDS[kind_name], upload_id)
     if not standing.has_older_reader:  # another request came first
         return standing.record

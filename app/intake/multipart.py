@@ -3,9 +3,9 @@
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File, FormParser, parse_options_header
 
-from solver.errors import InputError
+from solver.runtime.errors import InputError
 from solver.timetables.readers.labels import check_feed_count
-from worker.sources import SourceFile
+from worker.kinds.kind import SourceFile
 
 _ADVICE_FOR_ONE = "Send one part, named `file`, and give options in the query string."
 _ADVICE_FOR_SEVERAL = "Send each file as a part named `file`, and give options in the query string."

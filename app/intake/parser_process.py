@@ -5,9 +5,9 @@ import os
 import signal
 from threading import Thread
 
-from worker.logs import set_up_logging
-from worker.settings import Settings
-from worker.start_up import pause_collection, resume_collection
+from worker.runtime.logs import set_up_logging
+from worker.runtime.settings import Settings
+from worker.runtime.start_up import pause_collection, resume_collection
 
 
 def prepare_parser(settings: Settings) -> None:

@@ -11,9 +11,9 @@ from typing import Any, TypeVar
 
 from app.intake.ingest import Ingested, Order, ingest, read_anew
 from app.intake.parser_process import prepare_parser
-from solver.errors import LimitError
-from worker.errors import BusyError
-from worker.settings import Settings
+from solver.runtime.errors import LimitError
+from worker.runtime.errors import BusyError
+from worker.runtime.settings import Settings
 
 Value = TypeVar("Value")
 

@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 from redis import RedisError
 
 from worker.backend import Backend
-from worker.cache_server import memory_of
-from worker.queue import QUEUE_NAME
+from worker.cache.server import memory_of
+from worker.jobs.queue import QUEUE_NAME
 
 _REGISTRY = CollectorRegistry()
 ProcessCollector(registry=_REGISTRY)

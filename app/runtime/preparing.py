@@ -10,14 +10,14 @@ from zoneinfo import ZoneInfo
 
 from redis import RedisError
 
-from solver.effort import StoppedError, Supervisor, supervised_by
-from solver.memo import MEMO
-from solver.timetables.answers.preparing import network_for_journeys, prepare_journeys, prepared_bytes
+from solver.runtime.cancellation import StoppedError, Supervisor, supervised_by
+from solver.runtime.memo import MEMO
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.queries.preparing import network_for_journeys, prepare_journeys, prepared_bytes
 from worker.backend import Backend
-from worker.errors import EXPECTED
 from worker.kinds import TIMETABLE
-from worker.readings import Reading
+from worker.runtime.errors import EXPECTED
+from worker.runtime.readings import Reading
 
 _LOOK_SECONDS = 1
 _SHARE_OF_MEMO = 0.5  # the rest is left to what requests have asked for

@@ -9,20 +9,19 @@ from weakref import WeakSet
 from fastapi import Request
 
 from app.intake.parsers import Parsers
-from app.runtime.batching import BatchedReader
-from app.runtime.cache_reader import CacheReader
 from app.runtime.preparing import Preparer
+from app.runtime.redis_reads import BatchedReader, CacheReader
 from app.runtime.threads import Threads
-from solver.matrix.problem import Problem
-from worker.aliases import FOLLOW_ALIAS, is_upload_id, target_of
+from solver.matrix.task import Problem
 from worker.backend import Backend
-from worker.errors import UnknownIdError
+from worker.jobs.plans import rows_key
 from worker.kinds import TIMETABLE, Kind, Network
-from worker.plans import rows_key
-from worker.readings import Reading, stored_version
-from worker.redis_address import RedisAddress
-from worker.settings import Settings
-from worker.uploads import Entry, upload_key
+from worker.runtime.errors import UnknownIdError
+from worker.runtime.readings import Reading, stored_version
+from worker.runtime.redis_address import RedisAddress
+from worker.runtime.settings import Settings
+from worker.store.aliases import FOLLOW_ALIAS, is_upload_id, target_of
+from worker.store.uploads import Entry, upload_key
 
 Value = TypeVar("Value")
 

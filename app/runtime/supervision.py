@@ -6,10 +6,10 @@ from threading import Event
 from typing import Any
 
 from app.runtime.callers import Caller
-from app.runtime.turns import Turns
-from solver.effort import StoppedError, Supervisor
-from solver.errors import LimitError, Remedy
-from worker.errors import BusyError
+from app.runtime.scheduler import Turns
+from solver.runtime.cancellation import StoppedError, Supervisor
+from solver.runtime.errors import LimitError, Remedy
+from worker.runtime.errors import BusyError
 
 _CHEAP_SECONDS = 0.1
 _CHEAP_ITEMS = 300_000

@@ -8,11 +8,11 @@ from typing import TypeVar
 from starlette.requests import ClientDisconnect
 
 from app.runtime.callers import Caller, current_caller
+from app.runtime.scheduler import Turns
 from app.runtime.supervision import AbandonedError, RequestSupervisor
-from app.runtime.turns import Turns
-from solver.effort import checkpoint, supervised_by
-from solver.machine import core_count
-from worker.settings import Settings
+from solver.runtime.cancellation import checkpoint, supervised_by
+from solver.runtime.machine import core_count
+from worker.runtime.settings import Settings
 
 Value = TypeVar("Value")
 

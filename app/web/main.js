@@ -1,16 +1,16 @@
 // Chooses the view that the address names.
 
-import { current } from "./address.js";
-import { call } from "./api.js";
-import { element, failure, fill, note, resumeReading, turns } from "./dom.js";
-import { openAnalysis } from "./analysis.js";
-import { openGraph } from "./graph.js";
-import { heading } from "./heading.js";
-import { offerKeyChange } from "./keys.js";
-import { openLibrary } from "./library.js";
-import { openPlanner } from "./planner.js";
-import { openStation } from "./station.js";
-import { acceptDrops } from "./uploading.js";
+import { current } from "./shared/address.js";
+import { call } from "./shared/api.js";
+import { element, failure, fill, note, resumeReading, turns } from "./shared/dom.js";
+import { openAnalysis } from "./analysis/analysis.js";
+import { openGraph } from "./graph/graph.js";
+import { heading } from "./shared/heading.js";
+import { offerKeyChange } from "./shared/keys.js";
+import { openLibrary } from "./library/library.js";
+import { openPlanner } from "./planner/planner.js";
+import { openStation } from "./station/station.js";
+import { acceptDrops } from "./library/uploading.js";
 
 // A view takes an empty container, the upload's path in the API and its record, and returns what answers an address.
 // Its container leaves the document when another view is chosen.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.peers.running import Outcome
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 
 @dataclass(frozen=True)

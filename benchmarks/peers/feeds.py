@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.peers.running import HOME
-from solver.limits import Limits
+from solver.runtime.limits import Limits
 from solver.timetables.model.geometry import pairs_within
 
 Tables = dict[str, pl.DataFrame]

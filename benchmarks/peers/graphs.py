@@ -11,7 +11,7 @@ from benchmarks.inputs import GRAPH_SET, shuffled
 from benchmarks.peers.comparison import Comparison, require_agreement
 from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 _COMPARED_SOURCES = 50
 _PAPER_SOURCES = 8

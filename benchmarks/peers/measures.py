@@ -11,7 +11,7 @@ import solver
 from benchmarks.inputs import GRAPH_SET, shuffled
 from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 PEERS = {
     "latest_departure": "TGLib latest_departure_times",

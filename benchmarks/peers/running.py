@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import ROOT
-from solver.compiled import Array
-from solver.machine import cache_folder
+from solver.kernels.compiled import Array
+from solver.runtime.machine import cache_folder
 
 _HERE = Path(__file__).parent
 HOME = cache_folder() / "peers"

@@ -22,7 +22,7 @@ from benchmarks.peers.feeds import (
 from benchmarks.peers.running import Outcome, run_side
 from benchmarks.peers.sides.protocol import NONE
 from benchmarks.timing import DATA
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 _START = f"{DATE}T08:00"
 _PAIRS = 300

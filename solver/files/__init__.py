@@ -1,0 +1,1 @@
+"""Files of any usual format, as columns that know their line numbers."""

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 from solver.files.column import Column
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 
 Built = TypeVar("Built")
 

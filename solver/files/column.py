@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import MAX_FAULTS, Fault, InputError, Remedy, shown
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Remedy, shown
 
 
 @dataclass(frozen=True)

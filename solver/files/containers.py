@@ -13,9 +13,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Literal
 
-from solver.errors import InputError, Remedy
 from solver.files.foreign import refuse_foreign
-from solver.limits import Limits
+from solver.runtime.errors import InputError, Remedy
+from solver.runtime.limits import Limits
 
 Source = str | PathLike[str] | bytes
 Container = Literal["zip", "xlsx", "parquet", "text"]

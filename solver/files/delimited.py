@@ -10,15 +10,15 @@ from itertools import islice, zip_longest
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, fault_at
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.quotes import requote
 from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, fault_at
+from solver.runtime.lazy import cached_property
 
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)

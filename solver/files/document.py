@@ -6,8 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array, kernel
-from solver.errors import Fault, InputError, LimitError, Notice
 from solver.files.containers import Source, check_unpacked_size, container_of, load_bytes, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.encoding import normalise_text
@@ -16,8 +14,10 @@ from solver.files.parquet import ParquetSheet
 from solver.files.records import Place, item_place
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
-from solver.lazy import cached_property
-from solver.limits import Limits
+from solver.kernels.compiled import Array, kernel
+from solver.runtime.errors import Fault, InputError, LimitError, Notice
+from solver.runtime.lazy import cached_property
+from solver.runtime.limits import Limits
 
 _DEFAULT_OPTIONS = FileOptions()
 _JSON_START = re.compile(

@@ -3,9 +3,9 @@
 import codecs
 import re
 
-from solver.errors import InputError, Notice
 from solver.files.options import codec_named
 from solver.files.scans import has_lone_return
+from solver.runtime.errors import InputError, Notice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solver.errors import Fault, InputError
+from solver.runtime.errors import Fault, InputError
 
 
 class Envelope(BaseModel):

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from solver.errors import InputError
 from solver.files.frames import is_frame
+from solver.runtime.errors import InputError
 
 _FROM_NETWORKX = 'Graph.from_networkx(graph, weight="time")'
 

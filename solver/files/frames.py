@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from solver.errors import InputError, shown
+from solver.runtime.errors import InputError, shown
 
 _DEGREES = 4326  # EPSG's number for longitude and latitude
 

@@ -4,8 +4,8 @@ import codecs
 from dataclasses import dataclass
 from typing import Annotated
 
-from solver.errors import InputError, shown
-from solver.options import Option, Options
+from solver.runtime.errors import InputError, shown
+from solver.runtime.options import Option, Options
 
 # Python decodes bytes with these, but no file is saved in them.
 _NOT_FOR_FILES = {"charmap", "idna", "punycode", "raw-unicode-escape", "undefined", "unicode-escape"}

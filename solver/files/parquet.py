@@ -8,12 +8,12 @@ from typing import Any
 
 import polars as pl
 
-from solver.errors import InputError, Remedy, fault_at
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.frames import in_utc
 from solver.files.sheet import Sheet, plain_name
-from solver.limits import Limits
+from solver.runtime.errors import InputError, Remedy, fault_at
+from solver.runtime.limits import Limits
 
 _SAMPLE_ROWS = 3
 _COMPOSITE_TYPE = r"\w*(list|struct|map|union|binary|extension)"

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from solver.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, shown
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
+from solver.runtime.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, shown
 
 _SCALARS = (str, int, float, Decimal, date, time, timedelta, np.number, np.datetime64, type(None))
 _ROWS = (list, tuple, np.ndarray)

@@ -5,9 +5,9 @@ from decimal import Decimal
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, Notice, shown
 from solver.files.column import Column
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, Notice, shown
 
 _SAFE_DIGITS = 15
 _EXACT_FLOATS = 2**53

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.kernels.compiled import Array, kernel
 
 _NEWLINE, _RETURN, _SPACE, _QUOTE = b'\n\r "'
 

@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import polars as pl
 
-from solver.errors import Notice
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
+from solver.runtime.errors import Notice
 
 HeaderTest = Callable[[list[str]], bool]
 """Says whether a row, with its cells passed through `plain_name`, is the header."""

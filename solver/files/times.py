@@ -3,9 +3,9 @@
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array, kernel
 from solver.files.column import Column
-from solver.scales import Scale
+from solver.kernels.compiled import Array, kernel
+from solver.values.scales import Scale
 
 _MERIDIEM = r"(?:[\s\u202f]*(?P<half>[AaPp])\.?[Mm]\.?)?"
 CLOCK = rf"^(?P<hour>[0-9]{{1,6}}):(?P<minute>[0-9]{{2}})(?::(?P<second>[0-9]{{2}})(?:\.0+)?)?{_MERIDIEM}$"

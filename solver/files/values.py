@@ -10,13 +10,13 @@ from functools import lru_cache
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import InputError, Remedy, fault_at, shown
 from solver.files.column import Column
 from solver.files.records import object_column
 from solver.files.times import CLOCK, FINE_CLOCK, TIMESTAMP, read_clock, read_timestamps
-from solver.limits import Limits
-from solver.scales import INTEGER, Scale, Weight
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError, Remedy, fault_at, shown
+from solver.runtime.limits import Limits
+from solver.values.scales import INTEGER, Scale, Weight
 
 _NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
 _WHOLE = r"^[+-]?[0-9]+$"

@@ -5,12 +5,12 @@ from typing import Literal
 
 import polars as pl
 
-from solver.errors import MAX_EXAMPLES, InputError, Notice
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.workbook_parts import WorkbookParts
-from solver.limits import Limits
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
+from solver.runtime.limits import Limits
 
 _MILLISECONDS_A_DAY = 86_400_000
 _NOISE_MILLISECONDS = 0.01  # a date saved with 15 digits is off by up to half of this

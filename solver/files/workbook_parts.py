@@ -6,7 +6,7 @@ import zipfile
 from decimal import Decimal
 
 from solver.files.containers import check_unpacked_size, open_zip, read_member
-from solver.limits import Limits
+from solver.runtime.limits import Limits
 
 _CELL_BYTES = 32
 _LONG_DIGITS = rb"-?(?:[0-9]{16,40}(?:\.0*)?|[0-9](?:\.[0-9]{1,40})?[eE]\+?0?(?:1[5-9]|[2-9][0-9]|[12][0-9]{2}))"

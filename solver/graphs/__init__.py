@@ -1,0 +1,1 @@
+"""Graphs: their readers, their model, routing, the measures, and the queries."""

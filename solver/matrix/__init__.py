@@ -1,0 +1,1 @@
+"""Matrices of any kind: their tasks, blocks, sums, comparisons and exports."""

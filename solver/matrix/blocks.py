@@ -5,17 +5,17 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from solver.allocation import aligned_array
-from solver.arithmetic import ceil_div
-from solver.compiled import Array
-from solver.errors import InputError, LimitError
-from solver.lazy import cached_property
-from solver.lookup import GROUP
-from solver.machine import core_count, memory_bytes
-from solver.matrix.cells import CELL_BYTES
+from solver.kernels.allocation import aligned_array
+from solver.kernels.cells import CELL_BYTES
+from solver.kernels.compiled import Array
+from solver.kernels.lookup import GROUP
 from solver.matrix.neighbourhoods import neighbourhoods
-from solver.matrix.problem import Block, Problem, Progress, no_progress
+from solver.matrix.task import Block, Problem, Progress, no_progress
 from solver.matrix.transposition import copy_rows
+from solver.runtime.arithmetic import ceil_div
+from solver.runtime.errors import InputError, LimitError
+from solver.runtime.lazy import cached_property
+from solver.runtime.machine import core_count, memory_bytes
 
 _BAND_CELLS = 1 << 16  # so few that they stay in the processor's cache
 

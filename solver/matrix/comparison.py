@@ -7,14 +7,14 @@ from typing import Any
 
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import Notice
+from solver.kernels.compiled import Array
 from solver.matrix.matching import Matching
 from solver.matrix.pair_changes import count_changes
 from solver.matrix.place_tables import PlaceTable, places_of, sums_of
 from solver.matrix.table_export import TABLE_FORMATS, export_table
 from solver.matrix.writing import format_of, write_whole
-from solver.schema import listed_warnings
+from solver.runtime.errors import Notice
+from solver.runtime.schema import listed_warnings
 
 
 class Comparison:

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import InputError
-from solver.scales import Scale
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError
+from solver.values.scales import Scale
 
 _NANOSECONDS = {"us": 1000, "ns": 1}
 _SECOND = 10**9

@@ -11,11 +11,11 @@ from typing import IO, Any, Literal, NamedTuple, get_args
 import numpy as np
 import polars as pl
 
-from solver.arithmetic import ceil_div
-from solver.compiled import Array
-from solver.matrix.cells import UNREACHED
-from solver.matrix.problem import Problem
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array
+from solver.matrix.task import Problem
 from solver.matrix.transposition import by_rows
+from solver.runtime.arithmetic import ceil_div
 
 Format = Literal["json", "csv", "parquet", "npz"]
 FORMATS: tuple[Format, ...] = get_args(Format)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, InputError, Notice
-from solver.matrix.problem import NOWHERE, Problem
+from solver.kernels.compiled import Array
+from solver.matrix.task import NOWHERE, Problem
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
 
 
 class Shared(NamedTuple):

@@ -5,8 +5,8 @@ Their travellers soon ride the same trains, so they reach each stop in fewer and
 
 import numpy as np
 
-from solver.arithmetic import ceil_div
-from solver.compiled import Array
+from solver.kernels.compiled import Array
+from solver.runtime.arithmetic import ceil_div
 
 
 def neighbourhoods(lat: Array, lon: Array, size: int) -> list[Array]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.matrix.cells import CELL_BYTES
+from solver.kernels.cells import CELL_BYTES
+from solver.kernels.compiled import Array
 
 
 class Packing:

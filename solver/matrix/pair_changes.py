@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.matrix.cells import UNREACHED
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array
 from solver.matrix.differences import Subtraction
 from solver.matrix.matching import Matching
-from solver.matrix.problem import NOWHERE
+from solver.matrix.task import NOWHERE
 from solver.matrix.transposition import row_bands
+from solver.runtime.cancellation import checkpoint
 
 _COUNTS = ("faster", "slower", "same", "gained", "lost")
 _PIECE_CELLS = 1 << 16  # so that a piece and all that is made of it stay in the processor's cache

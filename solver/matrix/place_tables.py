@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.matrix.problem import Problem
+from solver.kernels.compiled import Array
+from solver.matrix.task import Problem
 
 PLACE_COLUMNS = ("id", "lat", "lon")
 

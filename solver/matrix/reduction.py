@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 
 class Reduction(ABC):

@@ -9,18 +9,18 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import InputError, shown
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array
 from solver.matrix.blocks import SolvedBlocks
-from solver.matrix.cells import UNREACHED
 from solver.matrix.comparison import Comparison, compare
 from solver.matrix.export import FORMATS, Slab, export, pair_frame
 from solver.matrix.matching import Matching
 from solver.matrix.place_tables import PlaceTable, accessibility_table
-from solver.matrix.problem import Problem, Progress
 from solver.matrix.table_export import TABLE_FORMATS, export_table
+from solver.matrix.task import Problem, Progress
 from solver.matrix.writing import format_of, write_whole
-from solver.names import Name
+from solver.runtime.errors import InputError, shown
+from solver.values.names import Name
 
 
 class SolvedMatrix:

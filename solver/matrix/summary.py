@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.matrix.export import Slab
-from solver.matrix.problem import Problem
+from solver.matrix.task import Problem
 
 
 def summarise(problem: Problem, slabs: Iterable[Slab]) -> pl.DataFrame:

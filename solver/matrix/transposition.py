@@ -7,8 +7,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from solver.compiled import Array, kernel
-from solver.intrinsics import compiles
+from solver.kernels.compiled import Array, kernel
+from solver.kernels.intrinsics import compiles
 
 _SIDE = 8  # a tile's rows fill one AVX2 register each
 _BAND = 32  # rows made at a time: two cache lines of each column, and a result that stays in the cache

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from solver.errors import InputError
+from solver.runtime.errors import InputError
 
 SomeFormat = TypeVar("SomeFormat", bound=str)
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.kernels.compiled import Array, kernel
 from solver.paper.ranked_edges import first_places
 
 _EXACT_IN_FLOAT32 = 2**24

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bitsets import lowest_bit
-from solver.compiled import Array, in_place, inlined
+from solver.kernels.bitsets import lowest_bit
+from solver.kernels.compiled import Array, in_place, inlined
 
 INFINITY = np.iinfo(np.int32).max
 ITSELF = -1  # d(i, i): visited from the start, and never improved

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.kernels.compiled import Array, kernel
 from solver.paper.ranked_edges import RankedEdges, all_of
 
 OMEGA = 2.373

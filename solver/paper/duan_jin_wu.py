@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.compiled import Array, in_place
-from solver.matrix.problem import Block, Progress
+from solver.kernels.compiled import Array, in_place
+from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
 from solver.paper.counters import HIGH_HIGH, HIGH_LOW, LOW, NAMES, PRODUCTS, VISITS, WAITING_JOINS
 from solver.paper.division import Prefix

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.graphs.model import GraphModel
-from solver.names import Names
+from solver.graphs.model.graph import GraphModel
+from solver.kernels.compiled import Array
+from solver.values.names import Names
 
 
 class Split(NamedTuple):

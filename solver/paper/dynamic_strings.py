@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.bitsets import lowest_bit
-from solver.compiled import Array, inlined, kernel
+from solver.kernels.bitsets import lowest_bit
+from solver.kernels.compiled import Array, inlined, kernel
 
 _LEAF_BITS = 32
 _ROOT = 1

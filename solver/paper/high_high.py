@@ -5,8 +5,8 @@ Only whether an entry of C = AB is zero matters here, so each column of A and C 
 
 import numpy as np
 
-from solver.bitsets import lowest_bit
-from solver.compiled import Array, kernel
+from solver.kernels.bitsets import lowest_bit
+from solver.kernels.compiled import Array, kernel
 from solver.paper.balancing import Balanced, balance, columns_of
 from solver.paper.bucket_queue import INFINITY, bit
 from solver.paper.ranked_edges import RankedEdges

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.bitsets import lowest_bit
-from solver.compiled import Array, in_place
+from solver.kernels.bitsets import lowest_bit
+from solver.kernels.compiled import Array, in_place
 from solver.paper.bucket_queue import END, RowQueue, bit, relax
 from solver.paper.counters import HIGH_LOW, PRODUCT_UPDATES, WAITING, WAITING_JOINS
 from solver.paper.high_low_state import EDGE, HEAD, PART, PLACE, TAIL, WORD, HighLow

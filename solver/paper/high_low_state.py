@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place
+from solver.kernels.compiled import Array, in_place
 from solver.paper.balancing import Balanced, balance, columns_of, multiply
 from solver.paper.bucket_queue import END
 from solver.paper.division import Prefix

@@ -1,7 +1,7 @@
 """Algorithm 1 (Section 2.2): a Dijkstra search over all pairs that relaxes every edge. O(n^3)."""
 
-from solver.compiled import Array, in_place
-from solver.matrix.problem import Block, Progress
+from solver.kernels.compiled import Array, in_place
+from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
 from solver.paper.outgoing import Outgoing, all_outgoing, first_paths, relax_heavier
 from solver.paper.ranked_edges import RankedEdges

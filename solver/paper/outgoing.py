@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place
+from solver.kernels.compiled import Array, in_place
 from solver.paper.bucket_queue import INFINITY, ITSELF, RowQueue, relax
 from solver.paper.ranked_edges import RankedEdges, all_of, first_places
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, kernel
-from solver.graphs.equal_weights import EDGE, HEAD, TAIL
-from solver.graphs.model import GraphModel
-from solver.graphs.schedule import sorted_arcs
-from solver.matrix.cells import UNREACHED
+from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.model.schedule import sorted_arcs
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array, kernel
 
 
 class RankedEdges(NamedTuple):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.compiled import Array, kernel
-from solver.matrix.problem import Block, Progress
+from solver.kernels.compiled import Array, kernel
+from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import INFINITY
 from solver.paper.dynamic_strings import STEPS, Strings, equal, first_difference, has_bit, set_bit, zero_strings
 from solver.paper.naive import WORK_BETWEEN_REPORTS

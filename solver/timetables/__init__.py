@@ -1,0 +1,1 @@
+"""Timetables, from their files to journeys and matrices. docs/architecture.md shows the way through the folders."""

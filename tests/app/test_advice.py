@@ -11,12 +11,12 @@ import pytest
 
 import solver
 from app.cli.advice import ADVICE, in_command_terms
-from solver.errors import LIBRARY_ADVICE, AmbiguousNameError, Fault, InputError, Remedy, RemedyCode
-from solver.limits import past_limit
+from solver.runtime.errors import LIBRARY_ADVICE, AmbiguousNameError, Fault, InputError, Remedy, RemedyCode
+from solver.runtime.limits import past_limit
 from tests.support.calls import ok, problem
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.processes import APNP
-from worker.errors import API_ADVICE, problem_of
+from worker.runtime.errors import API_ADVICE, problem_of
 
 CURL = "--data-binary @FILE"
 CONNECTIONS = b"from,to,departure,arrival\na,b,8:00,9:00\n"
@@ -94,7 +94,7 @@ def test_errors_cross_from_a_parser_process_whole(error):
 
 
 def test_every_interface_knows_every_remedy():
-    on_page = re.findall(r'^  "([\w-]+)":', (ROOT / "app" / "web" / "advice.js").read_text(), re.MULTILINE)
+    on_page = re.findall(r'^  "([\w-]+)":', (ROOT / "app" / "web" / "shared" / "advice.js").read_text(), re.MULTILINE)
     in_docs = re.findall(r"^\| `(\w+-[\w-]+)` \|", (ROOT / "docs" / "files.md").read_text(), re.MULTILINE)
     for codes in LIBRARY_ADVICE, API_ADVICE, ADVICE, on_page, in_docs:
         assert set(codes) == set(get_args(RemedyCode))

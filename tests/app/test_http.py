@@ -14,7 +14,7 @@ from app.http.routing import new_router
 from app.main import create_app
 from tests.support.calls import ok, problem, upload
 from tests.support.data import EXAMPLE_FEED
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 GZIP = {"Content-Encoding": "gzip"}
 PAIRS = json.dumps({"pairs": [["a", "c"]]}).encode()

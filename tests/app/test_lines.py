@@ -9,8 +9,8 @@ from typer.testing import CliRunner
 
 import solver
 from app.cli.main import cli
-from solver.options import declared
-from solver.timetables.options.runs import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
+from solver.runtime.options import declared
+from solver.timetables.options import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
 from tests.support.calls import ok, problem, upload
 from tests.support.data import EXAMPLE_FEED
 from tests.support.feeds import feed

@@ -25,7 +25,7 @@ from app.http.problems import handle_problems
 from app.http.routing import StrictRoute
 from app.main import create_app
 from tests.support.calls import ok, problem
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 
 class Question(BaseModel):

@@ -8,13 +8,13 @@ import pytest
 from starlette.requests import ClientDisconnect
 
 from app.runtime.callers import Caller, current_caller
+from app.runtime.scheduler import Turns
 from app.runtime.threads import Threads
-from app.runtime.turns import Turns
-from solver.effort import checkpoint
-from solver.errors import LimitError
-from solver.memo import Memo
-from worker.errors import BusyError
-from worker.settings import Settings
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.errors import LimitError
+from solver.runtime.memo import Memo
+from worker.runtime.errors import BusyError
+from worker.runtime.settings import Settings
 
 COSTLY = 10**9
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from solver import Graph
-from solver.graphs.graph import model_of
-from solver.limits import DEFAULT_LIMITS
+from solver.library.graph import model_of
+from solver.runtime.limits import DEFAULT_LIMITS
 from tests.support.calls import ok, problem, upload
 from tests.support.processes import APNP
-from worker.archive import pack, unpack
 from worker.kinds import GRAPH
+from worker.kinds.archive import pack, unpack
 
 CALLS = b"from,to,time,duration\nA,B,1,10\nB,C,5,6\n"
 FOUR = "from,to,time,duration"

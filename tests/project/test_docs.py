@@ -7,7 +7,7 @@ import pytest
 from tests.support.data import ROOT
 from tests.support.doc_examples import LANGUAGES, broken_promises, run_steps
 from tests.support.processes import Serve
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 

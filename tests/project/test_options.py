@@ -15,26 +15,26 @@ from pydantic import ValidationError
 from typer.testing import CliRunner
 
 import solver
+from app.api.common.option_models import options_from, with_options
 from app.cli.flags import with_flags
 from app.cli.main import cli
+from app.http.models import Question
 from app.http.routing import new_router
 from app.main import create_app
-from app.models.derived import options_from, with_options
-from app.models.shared import Question
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.graphs.graph import model_of
-from solver.graphs.options import GraphOptions
-from solver.graphs.solve import pose
-from solver.limits import DEFAULT_LIMITS
-from solver.options import NARROWING, Option, Options, Sources, declared
-from solver.timetables.answers.posing import pose_matrix
-from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options.travel import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
-from solver.timetables.points import points_model_of
-from solver.timetables.reading import timetable_from
+from solver.graphs.model.options import GraphOptions
+from solver.library.graph import model_of
+from solver.library.graph_tasks import pose
+from solver.library.points import points_model_of
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.runtime.options import NARROWING, Option, Options, Sources, declared
+from solver.timetables.analysis.matrices import pose_matrix
+from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
+from solver.timetables.readers.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 
 @dataclass
@@ -178,7 +178,7 @@ def test_every_option_is_in_the_command(row):
 def test_the_library_passes_every_graph_option_on(monkeypatch):
     posed = []
     monkeypatch.setattr(
-        "solver.graphs.solve.pose", lambda _, options: posed.append(options) or pose(GRAPH, GraphOptions())
+        "solver.library.graph_solving.pose", lambda _, options: posed.append(options) or pose(GRAPH, GraphOptions())
     )
     solver.solve(solver.Graph(GRAPH), **TABLE[0].samples)
     assert posed == [GraphOptions(**TABLE[0].samples)]

@@ -6,9 +6,9 @@ import pytest
 from tests.support.calls import ok, problem, upload
 from tests.support.feeds import tables, zipped
 from tests.support.processes import APNP, Serve, environment, wait_for
-from worker.errors import UnavailableError
 from worker.launcher.listening import check_exposure
-from worker.settings import Settings
+from worker.runtime.errors import UnavailableError
+from worker.runtime.settings import Settings
 
 FRONTEND = "https://rail.example.org"
 

@@ -12,9 +12,9 @@ import polars as pl
 import pytest
 
 import solver
-from solver.timetables.answers.problem import TimetableProblem
-from solver.timetables.options.travel import MatrixOptions
-from solver.timetables.timetable import model_of
+from solver.library.timetable import model_of
+from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.options import MatrixOptions
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import as_csv, rule, tables, zipped

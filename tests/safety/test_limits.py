@@ -11,7 +11,7 @@ import pytest
 from tests.support.calls import ok, problem, random_csv, upload
 from tests.support.feeds import feed, tables, zipped
 from tests.support.processes import Serve, wait_for
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 LIMITS = {
     "max_upload_bytes": 4 << 20,

@@ -13,7 +13,7 @@ from tests.stores.record import LIST, answer_at
 from tests.support.calls import matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.processes import Serve, is_alive, is_ready, run_and_fail, wait_for
-from worker.connections import STORE_FORMAT
+from worker.runtime.formats import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
 RELEASED_FORMATS = {1, 2}

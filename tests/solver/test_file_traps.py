@@ -15,12 +15,12 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
-from solver.errors import InputError, LimitError
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.graphs.reading import graph_from
-from solver.limits import DEFAULT_LIMITS, Limits
-from solver.timetables.reading import timetable_from
+from solver.library.reading import graph_from
+from solver.runtime.errors import InputError, LimitError
+from solver.runtime.limits import DEFAULT_LIMITS, Limits
+from solver.timetables.readers.reading import timetable_from
 
 HEADER = "from,to,weight\n"
 BANNER = "%%MatrixMarket matrix coordinate integer general\n"

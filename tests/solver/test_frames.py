@@ -10,8 +10,8 @@ import pytest
 
 import solver
 from solver import Graph, InputError
-from solver.graphs.facts import facts_of
-from solver.graphs.graph import model_of
+from solver.graphs.queries.facts import facts_of
+from solver.library.graph import model_of
 
 TABLE = {"note": [[1], []], "Source": ["A", "B"], "Target": ["B", "C"], "time": [1, 5], "duration": [10, 1]}
 FRAMES = [pd.DataFrame, pl.DataFrame, pl.LazyFrame, pa.table]

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 import solver
-from solver.graphs.graph import model_of
+from solver.library.graph import model_of
 
 EDGES = [("Zürich", "NA", 1), ("NA", "St. Gallen", 2)]
 CSV = "from,to,weight\nZürich,NA,1\nNA,St. Gallen,2\n"

@@ -7,8 +7,8 @@ import time
 
 import pytest
 
-from solver import kernel_cache
-from solver.kernel_cache import UNUSED_SECONDS, folder_for, sources_of
+from solver.kernels import cache as kernel_cache
+from solver.kernels.cache import UNUSED_SECONDS, folder_for, sources_of
 from tests.support.data import ROOT
 
 PACKAGE = {

@@ -2,7 +2,7 @@ import numba
 import numpy as np
 import pytest
 
-from solver import lookup
+from solver.kernels import lookup
 
 
 def arranged_and_looked_up(cells, table, last, digits):

@@ -7,10 +7,10 @@ from threading import Barrier
 import pytest
 
 import solver
-from solver.graphs.graph import model_of
-from solver.memo import MEMO, Memo
+from solver.library.graph import model_of
+from solver.library.timetable import model_of as model_of_timetable
+from solver.runtime.memo import MEMO, Memo
 from solver.timetables.model.stations import stations_of
-from solver.timetables.timetable import model_of as model_of_timetable
 from tests.support.data import EXAMPLE_FEED
 
 
@@ -62,7 +62,7 @@ def test_only_the_latest_large_variants_of_a_family_stay():
 
 @pytest.mark.parametrize("live", [False, True])
 def test_ever_new_change_times_take_no_more_room(live, monkeypatch):
-    monkeypatch.setattr("solver.memo._FAMILY_BYTES", 0)
+    monkeypatch.setattr("solver.runtime.memo._FAMILY_BYTES", 0)
     timetable = solver.read_timetable(EXAMPLE_FEED)
     if live:
         run = timetable.departures("ALD", "2030-05-06T08:00")["items"][0]["run"]

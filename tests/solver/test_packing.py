@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import solver
-from solver.graphs.graph import model_of
-from solver.graphs.options import GraphOptions
-from solver.graphs.solve import pose
+from solver.graphs.model.options import GraphOptions
+from solver.library.graph import model_of
+from solver.library.graph_tasks import pose
 
 
 def round_trip(graph, **options):

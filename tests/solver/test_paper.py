@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import solver
-from solver.graphs.graph import model_of
+from solver.library.graph import model_of
 from solver.paper import duan_jin_wu, dynamic_strings, high_high, high_low
 from solver.paper.balancing import balance
 from solver.paper.bucket_queue import END

@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 import pytest
 
-from solver.errors import UnknownNameError
-from solver.matrix.cells import UNREACHED
-from solver.matrix.problem import NOWHERE, Block, Problem
+from solver.kernels.cells import UNREACHED
 from solver.matrix.reduction import Reduction
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.summary import summarise
-from solver.names import Names
-from solver.options import Option, Options, Sources, Targets
-from solver.scales import INTEGER
+from solver.matrix.task import NOWHERE, Block, Problem
+from solver.runtime.errors import UnknownNameError
+from solver.runtime.options import Option, Options, Sources, Targets
+from solver.values.names import Names
+from solver.values.scales import INTEGER
 
 # The mill is both the third origin and the first destination.
 HOMES = Names(pl.Series(["farm", "hut", "mill"]))

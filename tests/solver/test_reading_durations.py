@@ -10,8 +10,8 @@ import pytest
 import xlsxwriter
 
 from solver import Graph, InputError, read_graph
-from solver.graphs.facts import facts_of
-from solver.graphs.graph import model_of
+from solver.graphs.queries.facts import facts_of
+from solver.library.graph import model_of
 
 MORNING = "2030-05-06T08:00:00"
 FOUR = "from,to,time,duration"

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solver import sorting
-from solver.allocation import aligned_array
-from solver.sorting import order_by, order_by_both, sort_keys
+from solver.kernels import sorting
+from solver.kernels.allocation import aligned_array
+from solver.kernels.sorting import order_by, order_by_both, sort_keys
 
 WEIGHTS = {
     "few values": lambda rng, size: rng.integers(-3, 3, size),

@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import solver
-from solver.graphs.equal_weights import order_ties
-from solver.graphs.graph import model_of
-from solver.graphs.schedule import sorted_arcs
+from solver.graphs.model.equal_weights import order_ties
+from solver.graphs.model.schedule import sorted_arcs
+from solver.library.graph import model_of
 from tests.support.data import DATA, ROOT, expected_graph, needs_data
 from tests.support.reference import check_path, check_result, optimal_weights, random_edges
 

@@ -17,7 +17,7 @@ from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import feed, rule
 from tests.support.processes import Serve, wait_for
-from worker.connections import STORE_FORMAT
+from worker.runtime.formats import STORE_FORMAT
 
 GRAPHS = [
     "a,b,1\nb,c,9007199254740993\n",

@@ -6,11 +6,10 @@ from datetime import UTC, date, datetime
 from google.protobuf.json_format import ParseDict
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from solver.timetables.answers.departures import list_departures
-from solver.timetables.answers.runs import describe_run
-from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.runs import RunOptions
-from solver.timetables.timetable import live_of, model_of
+from solver.library.timetable import live_of, model_of
+from solver.timetables.options import BoardOptions, RunOptions
+from solver.timetables.queries.boards import list_departures
+from solver.timetables.queries.runs import describe_run
 from tests.support.plain_journeys import moment
 from tests.support.plain_live import EVENTS, PlainLive, planned_runs
 

@@ -14,11 +14,12 @@ from pydantic import ValidationError
 from app.http.page import serve_page
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED
-from worker.settings import Settings
+from worker.runtime.settings import Settings
 
 WHEN = "2030-05-06T08:00"
 MOUNT = """async ([record, depart_at]) => {
-  const [{ TravelMap }, { call }] = await Promise.all([import("/static/map.js"), import("/static/api.js")]);
+  const { TravelMap } = await import("/static/shared/map.js");
+  const { call } = await import("/static/shared/api.js");
   const [section, path] = [document.createElement("section"), `timetables/${record.id}`];
   document.body.replaceChildren(section);
   window.picks = [];
@@ -27,7 +28,7 @@ MOUNT = """async ([record, depart_at]) => {
   await from("ALD");
 }"""
 PIXELS_OF = """async (place) => {
-  const [x, y] = map.chart.view.frame().toPixels((await import("/static/viewport.js")).project(place));
+  const [x, y] = map.chart.view.frame().toPixels((await import("/static/shared/viewport.js")).project(place));
   return { x, y };
 }"""
 HAS_COLOUR = """([selector, colour]) => {

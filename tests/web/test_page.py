@@ -194,7 +194,7 @@ def test_messages_lose_the_terms_of_the_api(page):
         "There is no job 'x'. GET /v1/jobs lists them.": "There is no job 'x'.",
     }
     page.goto("/")
-    translate = "async texts => texts.map((await import('./static/advice.js')).plain)"
+    translate = "async texts => texts.map((await import('./static/shared/advice.js')).plain)"
     assert page.evaluate(translate, list(messages)) == list(messages.values())
 
 

@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 
 import solver
-from solver.graphs.graph import model_of
-from solver.limits import DEFAULT_LIMITS
-from worker import archive
-from worker.kinds import GRAPH
+from solver.library.graph import model_of
+from solver.runtime.limits import DEFAULT_LIMITS
+from worker.kinds import GRAPH, archive
 
 BOUNDS = [0, *(sign * 2**bits + step for bits in (7, 8, 15, 16, 31, 32) for sign in (1, -1) for step in (-1, 0))]
 

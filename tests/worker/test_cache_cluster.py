@@ -9,9 +9,9 @@ import pytest
 import solver
 from tests.support.calls import matrix, ok, random_csv, upload
 from tests.support.processes import Cluster, RedisCluster, is_ready, run_and_fail, wait_for
-from worker.connections import Connections
-from worker.matrices import Layout, Matrices
-from worker.settings import Settings
+from worker.cache.matrices import Layout, Matrices
+from worker.runtime.settings import Settings
+from worker.store.connections import Connections
 
 NODE_BYTES = 200 << 20
 
@@ -36,7 +36,10 @@ def key_counts(clients):
 
 def test_blocks_of_several_chunks_are_written_read_counted_and_dropped(nodes, cluster):
     connections = Connections(Settings(**cluster.settings))
-    matrices, layout = Matrices(connections), Layout("m", rows=24, columns=200_000, height=2, code_bytes=4)
+    matrices, layout = (
+        Matrices(connections.cache, connections.settings),
+        Layout("m", rows=24, columns=200_000, height=2, code_bytes=4),
+    )
     codes = np.random.default_rng(0).integers(0, 2**32, (24, 200_000), np.uint32)
     for block in range(11):
         assert matrices.write(layout, block, codes[layout.rows_of(block)])

@@ -17,12 +17,12 @@ from tests.support.calls import matrix, ok, problem, upload
 from tests.support.feeds import feed
 from tests.support.processes import Cluster, is_ready, wait_for
 from worker.backend import Backend
-from worker.errors import WrongStateError
 from worker.kinds import TIMETABLE
 from worker.live.store import ReplacedSourceError
-from worker.readings import Reading
-from worker.settings import Settings
-from worker.uploads import upload_key
+from worker.runtime.errors import WrongStateError
+from worker.runtime.readings import Reading
+from worker.runtime.settings import Settings
+from worker.store.uploads import upload_key
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
 PAIR = {"from": "A", "to": "B"} | WHEN

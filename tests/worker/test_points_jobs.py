@@ -8,10 +8,10 @@ from tests.support.calls import ok, problem, upload
 from tests.support.data import ROOT
 from tests.support.processes import Cluster, wait_for
 from worker.backend import Backend
-from worker.errors import UnknownIdError
 from worker.kinds import TIMETABLE
-from worker.readings import Reading
-from worker.settings import Settings
+from worker.runtime.errors import UnknownIdError
+from worker.runtime.readings import Reading
+from worker.runtime.settings import Settings
 
 WHEN = {"depart_at": "2030-05-06T08:00:00"}
 COUNT = 700  # more than one block

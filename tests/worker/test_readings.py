@@ -9,12 +9,13 @@ from tests.support.calls import matrix, ok, problem, upload
 from tests.support.feeds import feed
 from tests.support.processes import Cluster, is_ready, wait_for
 from worker.backend import Backend
-from worker.connections import CHUNK_BYTES
+from worker.cache.server import CHUNK_BYTES
 from worker.kinds import TIMETABLE
-from worker.readings import Reading, ReplacedReadingError
-from worker.settings import Settings
-from worker.sources import Source, SourceFile, lay_out
-from worker.uploads import upload_key
+from worker.kinds.kind import SourceFile
+from worker.runtime.readings import Reading, ReplacedReadingError
+from worker.runtime.settings import Settings
+from worker.store.sources import Source, lay_out
+from worker.store.uploads import upload_key
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
 

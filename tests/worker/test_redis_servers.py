@@ -12,14 +12,14 @@ import pytest
 import redis
 from pydantic import ValidationError
 
-from app.runtime.batching import BatchedReader
+from app.runtime.redis_reads import BatchedReader
 from tests.support.calls import ok, problem, upload
 from tests.support.processes import RedisServer, Serve, free_port, run_and_fail
-from worker.connections import Connections
+from worker.jobs.queue import QUEUE_NAME, Queue
 from worker.launcher.redis_binary import find_redis_server
-from worker.queue import QUEUE_NAME, Queue
-from worker.redis_address import RedisAddress
-from worker.settings import Settings
+from worker.runtime.redis_address import RedisAddress
+from worker.runtime.settings import Settings
+from worker.store.connections import Connections
 
 PASSWORD = "se;cret"
 

@@ -8,10 +8,10 @@ import pytest
 
 import solver
 from app.runtime.preparing import Preparer
-from solver.memo import MEMO
-from solver.timetables.answers.journeys import plan_journeys
+from solver.runtime.memo import MEMO
 from solver.timetables.network import network
-from solver.timetables.options.travel import JourneyOptions
+from solver.timetables.options import JourneyOptions
+from solver.timetables.queries.journeys import plan_journeys
 from tests.support.calls import matrix, ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import feed
@@ -19,8 +19,8 @@ from tests.support.plain_journeys import moment
 from tests.support.processes import Cluster, wait_for
 from worker.backend import Backend
 from worker.kinds import TIMETABLE
-from worker.readings import Reading
-from worker.settings import Settings
+from worker.runtime.readings import Reading
+from worker.runtime.settings import Settings
 
 WHEN = "2030-05-06T00:00"
 SLOW = feed("t: A 0:00, B 18:12:14, C 18:12:15")  # 65,534 seconds, and one more

@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array
 from solver.files.document import Document
-from solver.graphs.facts import facts_of
-from solver.graphs.model import GraphModel
-from solver.graphs.options import GraphOptions
-from solver.graphs.problem import GraphProblem, graph_bytes
-from solver.graphs.reading import graph_from
-from solver.graphs.solve import pose
-from solver.limits import Limits
-from solver.names import Names
-from solver.scales import Scale
-from worker.archive import Parts
+from solver.graphs.measures.task import GraphProblem, graph_bytes
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.model.options import GraphOptions
+from solver.graphs.queries.facts import facts_of
+from solver.kernels.compiled import Array
+from solver.library.graph_tasks import pose
+from solver.library.reading import graph_from
+from solver.runtime.limits import Limits
+from solver.values.names import Names
+from solver.values.scales import Scale
+from worker.kinds.archive import Parts
 from worker.kinds.kind import Kind
 
 

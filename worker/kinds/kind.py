@@ -2,19 +2,23 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
-from solver.errors import shown
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.limits import Limits
-from solver.matrix.problem import Problem
-from worker.archive import Parts
-from worker.errors import UnknownIdError
-from worker.readings import FIRST_READER
-from worker.sources import SourceFile
+from solver.matrix.task import Problem
+from solver.runtime.errors import shown
+from solver.runtime.limits import Limits
+from worker.kinds.archive import Parts
+from worker.runtime.errors import UnknownIdError
+from worker.runtime.readings import FIRST_READER
 
 Network = TypeVar("Network")
+
+
+class SourceFile(NamedTuple):
+    name: str | None  # a raw body has none
+    content: bytes
 
 
 class Kind(ABC, Generic[Network]):

@@ -3,12 +3,12 @@
 from typing import Any
 
 from solver.files.document import Document
-from solver.limits import Limits
-from solver.names import Names
-from solver.schema import listed_warnings
+from solver.runtime.limits import Limits
+from solver.runtime.schema import listed_warnings
 from solver.timetables.model.points import PointsModel
-from solver.timetables.readers.points.reading import points_from
-from worker.archive import Parts
+from solver.timetables.points.reading import points_from
+from solver.values.names import Names
+from worker.kinds.archive import Parts
 from worker.kinds.kind import Kind
 
 _FIRST_POINTS = 3

@@ -6,20 +6,19 @@ from typing import Any
 
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.limits import Limits
-from solver.schema import listed_warnings
-from solver.timetables.answers.problem import TimetableProblem, timetable_bytes
+from solver.runtime.limits import Limits
+from solver.runtime.schema import listed_warnings
+from solver.timetables.analysis.task import TimetableProblem, timetable_bytes
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options.travel import MatrixOptions
+from solver.timetables.options import MatrixOptions
 from solver.timetables.readers.labels import label_of
+from solver.timetables.readers.reading import READER_VERSION, timetable_from
 from solver.timetables.readers.several_feeds import NamedSource, read_files
-from solver.timetables.reading import READER_VERSION, timetable_from
-from worker.archive import Parts
-from worker.kinds.kind import Kind
-from worker.sources import SourceFile
+from worker.kinds.archive import Parts
+from worker.kinds.kind import Kind, SourceFile
 
 
 class TimetableKind(Kind[TimetableModel]):

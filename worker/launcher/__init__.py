@@ -1,0 +1,1 @@
+"""`apnp serve`, which runs the whole service on one machine."""

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
-from worker.errors import UnavailableError
+from worker.runtime.errors import UnavailableError
 
 
 def default_data_folder() -> Path:

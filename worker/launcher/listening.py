@@ -4,8 +4,8 @@ import ipaddress
 import os
 import socket
 
-from worker.errors import UnavailableError
-from worker.settings import Settings
+from worker.runtime.errors import UnavailableError
+from worker.runtime.settings import Settings
 
 
 def listen(host: str, port: int, settings: Settings) -> socket.socket:

@@ -10,9 +10,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from solver.machine import cache_folder
-from worker.connections import OLDEST_REDIS
-from worker.errors import UnavailableError
+from solver.runtime.machine import cache_folder
+from worker.runtime.errors import UnavailableError
+from worker.store.connections import OLDEST_REDIS
 
 _INSTALL_SECONDS = 600
 _ADVICE = (

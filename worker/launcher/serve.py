@@ -12,16 +12,16 @@ from pathlib import Path
 
 from redis import RedisError
 
-from solver.machine import core_count
-from worker.connections import Connections
-from worker.errors import UnavailableError
+from solver.runtime.machine import core_count
 from worker.launcher.children import Child, stop_all
 from worker.launcher.compaction import Compactor
 from worker.launcher.data_folder import claimed
 from worker.launcher.private_redis import cache_command, socket_folder, store_command
 from worker.launcher.redis_binary import find_redis_server
 from worker.launcher.store_repair import repair_store, why_store_failed
-from worker.settings import Settings
+from worker.runtime.errors import UnavailableError
+from worker.runtime.settings import Settings
+from worker.store.connections import Connections
 
 _STOP_SECONDS = 8
 _SLOW_START_SECONDS = 8

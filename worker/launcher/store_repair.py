@@ -5,7 +5,7 @@ import shutil
 import tempfile
 from pathlib import Path
 
-from worker.errors import UnavailableError
+from worker.runtime.errors import UnavailableError
 
 _BLOCK_BYTES = 1 << 20
 

@@ -7,8 +7,8 @@ from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from solver.errors import Notice
-from solver.schema import Notice as ListedNotice
+from solver.runtime.errors import Notice
+from solver.runtime.schema import Notice as ListedNotice
 
 
 @dataclass(frozen=True)

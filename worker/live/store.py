@@ -4,15 +4,15 @@ import math
 import re
 from collections.abc import Iterator
 
-from solver.errors import InputError, shown
-from solver.limits import past_limit
-from worker.cache_server import memory_of
-from worker.connections import Connections
-from worker.disk import Disk
-from worker.errors import StoreFullError, UnavailableError, UnknownIdError
+from solver.runtime.errors import InputError, shown
+from solver.runtime.limits import past_limit
+from worker.cache.server import memory_of
 from worker.kinds import TIMETABLE
 from worker.live.state import LiveState, SourceRecord
-from worker.uploads import upload_key
+from worker.runtime.errors import StoreFullError, UnavailableError, UnknownIdError
+from worker.store.connections import Connections
+from worker.store.disk import Disk
+from worker.store.uploads import upload_key
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _USABLE_SHARE = 0.9  # more than uploads may use, so that feeds go on when uploads have stopped

@@ -10,16 +10,16 @@ from functools import partial
 from threading import Lock
 from weakref import WeakValueDictionary
 
-from solver.effort import StoppedError
-from solver.errors import InputError, shown
-from solver.memo import MEMO
+from solver.runtime.cancellation import StoppedError
+from solver.runtime.errors import InputError, shown
+from solver.runtime.memo import MEMO
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.readers.live.reading import read_source
-from worker.errors import WrongStateError
+from solver.timetables.realtime.reading import read_source
 from worker.live.state import LiveState, Pin, SourceRecord
 from worker.live.store import LiveStore
-from worker.readings import Reading
+from worker.runtime.errors import WrongStateError
+from worker.runtime.readings import Reading
 
 _FOR_QUERIES, _FOR_JOBS = "live for queries", "live for jobs"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 import solver
 from benchmarks.peers.sides.protocol import NONE, report, task, timed
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 
 asked = task()
 edges = np.load(asked["arrays"])

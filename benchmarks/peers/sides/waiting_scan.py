@@ -8,7 +8,7 @@ from collections import deque
 import numpy as np
 
 from benchmarks.peers.sides.protocol import NONE, report, task, timed
-from solver.compiled import Array, kernel
+from solver.kernels.compiled import Array, kernel
 
 NEVER, ALWAYS = -(2**63), 2**63 - 1
 

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined
-from solver.graphs.equal_weights import HEAD, TAIL
 from solver.graphs.measures.lanes import filled_rows
-from solver.graphs.model import GraphModel
-from solver.graphs.options import GraphOptions
-from solver.graphs.problem import GraphProblem
-from solver.graphs.shadows import Steps, steps_of
-from solver.graphs.timeline import Repeats
-from solver.lazy import cached_property
-from solver.matrix.cells import UNREACHED
-from solver.matrix.problem import Block, Problem, Progress, no_progress
-from solver.scales import INTEGER
+from solver.graphs.measures.task import GraphProblem
+from solver.graphs.model.equal_weights import HEAD, TAIL
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.model.options import GraphOptions
+from solver.graphs.routing.shadows import Steps, steps_of
+from solver.graphs.routing.timeline import Repeats
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array, in_place, inlined
+from solver.matrix.task import Block, Problem, Progress, no_progress
+from solver.runtime.lazy import cached_property
+from solver.values.scales import INTEGER
 
 _LANES = 256
 _WIDER: dict[type, type[np.unsignedinteger[Any]]] = {np.uint8: np.uint16, np.uint16: np.uint32}

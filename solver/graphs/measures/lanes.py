@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from solver.bitsets import empty_sets
-from solver.compiled import Array
+from solver.kernels.bitsets import empty_sets
+from solver.kernels.compiled import Array
 
 _LINE_BYTES = 64
 

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from solver.arithmetic import ceil_div
-from solver.bitsets import LANES
-from solver.compiled import Array
-from solver.graphs.model import GraphModel
-from solver.graphs.problem import SECONDS_A_STEP, GraphProblem, times_of
-from solver.graphs.sweeper import Sweeper
-from solver.graphs.timeline import arcs_of
-from solver.lazy import cached_property
-from solver.ledger import write_columns
-from solver.matrix.cells import CELL_BYTES, UNREACHED
-from solver.matrix.problem import Block, Progress, no_progress
+from solver.graphs.measures.task import SECONDS_A_STEP, GraphProblem, times_of
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.routing.sweeper import Sweeper
+from solver.graphs.routing.timeline import arcs_of
+from solver.kernels.bitsets import LANES
+from solver.kernels.cells import CELL_BYTES, UNREACHED
+from solver.kernels.compiled import Array
+from solver.kernels.ledger import write_columns
+from solver.matrix.task import Block, Progress, no_progress
+from solver.runtime.arithmetic import ceil_div
+from solver.runtime.lazy import cached_property
 
 _BLOCK_BYTES = 512 << 20
 _SWEEPS_A_SEARCH = 8  # what a search from one source costs, roughly

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.lazy import cached_property
 
 _COUNTED_DAYS = 1000
 

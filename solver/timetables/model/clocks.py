@@ -7,11 +7,11 @@ from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from solver.errors import InputError, shown
 from solver.files.values import read_value
-from solver.lazy import cached_property
-from solver.scales import Scale, clock_text
-from solver.timetables.options.travel import Moment
+from solver.runtime.errors import InputError, shown
+from solver.runtime.lazy import cached_property
+from solver.timetables.options import Moment
+from solver.values.scales import Scale, clock_text
 
 DAY = 86400
 

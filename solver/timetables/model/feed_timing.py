@@ -9,16 +9,16 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import InputError, Notice, shown
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError, Notice, shown
+from solver.runtime.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
 from solver.timetables.model.feeds import FeedFacts, MergedFeed, Period
 from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
-from solver.timetables.options.travel import LONGEST_WAIT, Moment
+from solver.timetables.options import LONGEST_WAIT, Moment
 
 _CLOCK_CHANGE_MARGIN = 7200  # covers the zones whose clocks change across midnight
 _BUSY_HOUR = 8

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typing_extensions import TypedDict
 
-from solver.schema import About
+from solver.runtime.schema import About
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.limits import Limits
-from solver.ranges import expand_ranges
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import expand_ranges
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.limits import Limits
 
 EARTH_RADIUS = 6_371_008.8
 _AXIS_BITS = 21

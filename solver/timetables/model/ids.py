@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from solver.errors import MAX_FAULTS, InputError, shown
+from solver.runtime.errors import MAX_FAULTS, InputError, shown
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.timetable import TimetableModel
 

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import InputError, Notice
-from solver.scales import Scale
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError, Notice
 from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
-from solver.timetables.options.travel import LONGEST_WAIT, Moment
+from solver.timetables.options import LONGEST_WAIT, Moment
+from solver.values.scales import Scale
 
 LONGEST_LIST = 2**31
 """The most seconds that a connection list may span, so that travel times fit in a cell."""

@@ -4,9 +4,9 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from solver.errors import Notice
-from solver.lazy import cached_property
-from solver.memo import MEMO
+from solver.runtime.errors import Notice
+from solver.runtime.lazy import cached_property
+from solver.runtime.memo import MEMO
 from solver.timetables.model.alerts import Alert
 from solver.timetables.model.live_runs import LiveRun, RunName
 from solver.timetables.model.timetable import memory_of

@@ -8,8 +8,8 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 import polars as pl
 
-from solver.errors import Fault, InputError, Notice, shown
-from solver.limits import Limits
+from solver.runtime.errors import Fault, InputError, Notice, shown
+from solver.runtime.limits import Limits
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.clocks import date_text
 from solver.timetables.model.feed_timing import FeedTiming

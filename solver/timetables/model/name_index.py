@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from solver.compiled import Array, in_place, kernel
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.name_words import shortened, spelled_out, words_of
 
 # How a station can match, from the best to the worst.

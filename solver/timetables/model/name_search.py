@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.name_index import (
     AT_A_WORD,
     BY_DESCRIPTION,

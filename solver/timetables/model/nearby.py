@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined
-from solver.effort import checkpoint
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.ranges import range_bounds
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import EARTH_RADIUS
 
 _AXIS_BITS = 21

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from solver.limits import Limits
+from solver.runtime.limits import Limits
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.list_timing import ListTiming
 from solver.timetables.model.tables import make_tables

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import Notice
-from solver.lazy import cached_property
-from solver.names import Names
+from solver.kernels.compiled import Array
+from solver.runtime.errors import Notice
+from solver.runtime.lazy import cached_property
 from solver.timetables.model.nearby import vectors_of
+from solver.values.names import Names
 
 
 class PointsModel:

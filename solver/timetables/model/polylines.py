@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.ranges import expand_ranges, range_bounds
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import expand_ranges, range_bounds
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import EARTH_RADIUS
 
 DECIMALS = 5

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from solver.errors import UnknownNameError
+from solver.runtime.errors import UnknownNameError
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.train_numbers import spelling

@@ -2,7 +2,7 @@
 
 import zlib
 
-from solver.ranges import range_bounds
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.tables import Tables
 
 

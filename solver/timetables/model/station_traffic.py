@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.tables import Tables
 
 _MOST_LINES = 6

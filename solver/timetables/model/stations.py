@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import AmbiguousNameError, UnknownNameError
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.errors import AmbiguousNameError, UnknownNameError
+from solver.runtime.lazy import cached_property
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.name_search import Matches, NameSearch

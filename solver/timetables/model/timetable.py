@@ -6,15 +6,16 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import Notice
-from solver.lazy import cached_property
-from solver.limits import Limits
-from solver.memo import MEMO
-from solver.names import Names, read_only
-from solver.ranges import range_bounds
+from solver.kernels.allocation import read_only
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import range_bounds
+from solver.runtime.errors import Notice
+from solver.runtime.lazy import cached_property
+from solver.runtime.limits import Limits
+from solver.runtime.memo import MEMO
 from solver.timetables.model.tables import TIMED_TRANSFER, Tables
 from solver.timetables.model.timing import Timing
+from solver.values.names import Names
 
 Value = TypeVar("Value")
 

@@ -4,13 +4,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from solver.compiled import Array
-from solver.errors import Notice
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import range_bounds
+from solver.runtime.errors import Notice
 from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.tables import Tables
-from solver.timetables.options.travel import Moment
+from solver.timetables.options import Moment
 
 Days = tuple[int, int]
 """The first and last local dates of a search. What is prepared depends on these, never on the exact time."""

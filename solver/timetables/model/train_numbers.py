@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.effort import checkpoint
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.name_words import fold
 from solver.timetables.model.timetable import TimetableModel
 

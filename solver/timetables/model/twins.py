@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.errors import LimitError
-from solver.limits import Limits
+from solver.kernels.compiled import Array
+from solver.runtime.errors import LimitError
+from solver.runtime.limits import Limits
 from solver.timetables.model.geometry import distance, pairs_within
 from solver.timetables.model.name_words import shortened, words_of
 

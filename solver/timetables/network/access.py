@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.nearby import Grid, grid_of, pairs_in_pieces, pairs_near, vectors_of
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, kernel
+from solver.kernels.compiled import Array, kernel
 from solver.timetables.model.timetable import PlannedCalls, TimetableModel
 from solver.timetables.network.nodes import FORBIDDEN, Nodes
 from solver.timetables.network.runs import Runs

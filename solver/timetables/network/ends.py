@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined
-from solver.ranges import expand_ranges, range_bounds
-from solver.timetables.network.links import Links
+from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.ranges import expand_ranges, range_bounds
+from solver.timetables.network.footpaths import Links
 
 NO_STOP = -1
 """In place of a stop, at a point's end of a walk."""

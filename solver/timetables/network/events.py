@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined, kernel
-from solver.ranges import expand_ranges, range_bounds
+from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.continuations import Continuations
+from solver.timetables.network.in_seat_transfers import Continuations
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.runs import Runs
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.timetable import TimetableModel
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.timetables.network.changes import ENDS
-from solver.timetables.network.links import LinkSources
+from solver.kernels.compiled import Array
+from solver.timetables.network.footpaths import LinkSources
 from solver.timetables.network.nodes import Lookup
 from solver.timetables.network.rules import IMPOSSIBLE
+from solver.timetables.network.transfers import ENDS
 
 
 class Guarantees(NamedTuple):

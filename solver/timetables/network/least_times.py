@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array, in_place, inlined, kernel
+from solver.kernels.compiled import Array, in_place, inlined, kernel
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.lines import CALL, LINE, Lines
-from solver.timetables.network.links import Links
+from solver.timetables.network.footpaths import Links
 from solver.timetables.network.nodes import FORBIDDEN
+from solver.timetables.network.patterns import CALL, LINE, Lines
 
 TICK = 4
 """Times are rounded down to so many seconds, which keeps a search's buckets few."""

@@ -5,18 +5,18 @@ from typing import TypeVar
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.lazy import cached_property
 from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.continuations import Continuations
 from solver.timetables.network.events import Events
 from solver.timetables.network.filters import allowed_stops, allowed_trips, allows_run
-from solver.timetables.network.lines import NO_LINE, hash_calls, line_of_each_run
+from solver.timetables.network.in_seat_transfers import Continuations
 from solver.timetables.network.merged_events import merge_events
 from solver.timetables.network.network import Network, NetworkKey, SplitStops
 from solver.timetables.network.overlay import Overlay, build_overlay, runs_moved_into, unbroken
+from solver.timetables.network.patterns import NO_LINE, hash_calls, line_of_each_run
 from solver.timetables.network.runs import Runs
 
 Value = TypeVar("Value")

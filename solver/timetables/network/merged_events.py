@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.compiled import Array, in_place
+from solver.kernels.compiled import Array, in_place
 from solver.timetables.network.events import BOARDING, FROM, INSTANT, INTO, KINDS, Events, events_from
 
 

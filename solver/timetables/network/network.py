@@ -7,23 +7,23 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.lazy import cached_property
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.lazy import cached_property
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
-from solver.timetables.network.changes import pair_changes, shared_changes
-from solver.timetables.network.continuations import Continuations, find_continuations
 from solver.timetables.network.ends import Ends, links_between
 from solver.timetables.network.events import Events, build_events
 from solver.timetables.network.filters import allowed_stops
+from solver.timetables.network.footpaths import Links, LinkSources, build_links
 from solver.timetables.network.guarantees import Guarantees, build_guarantees
+from solver.timetables.network.in_seat_transfers import Continuations, find_continuations
 from solver.timetables.network.least_times import LeastTimes, build_least_times
-from solver.timetables.network.lines import NO_LINE, Lines, build_lines, line_of_each_run, stop_patterns
-from solver.timetables.network.links import Links, LinkSources, build_links
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
+from solver.timetables.network.patterns import NO_LINE, Lines, build_lines, line_of_each_run, stop_patterns
 from solver.timetables.network.rules import IS_PAIR_RULE
 from solver.timetables.network.runs import Runs, Selection, select_runs
+from solver.timetables.network.transfers import pair_changes, shared_changes
 from solver.timetables.network.walks import Walking, Walks, build_walks
 
 Value = TypeVar("Value")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.tables import ANY
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.rules import IS_PAIR_RULE, route_key, rule_key, trip_key

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.live_runs import LiveRun, Relation
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.continuations import Continuations, in_time
+from solver.timetables.network.in_seat_transfers import Continuations, in_time
 from solver.timetables.network.nodes import FORBIDDEN, Nodes
 from solver.timetables.network.runs import Runs
 

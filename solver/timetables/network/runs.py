@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.compiled import Array
-from solver.ranges import range_bounds
+from solver.kernels.compiled import Array
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run

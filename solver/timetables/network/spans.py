@@ -9,7 +9,7 @@ logarithmic number of links, and an entry lies in a logarithmic number of spans.
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.network.nodes import Nodes
 
 START, END = range(2)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.effort import checkpoint
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import distance, pairs_within
 from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
-from solver.errors import InputError, Notice, Remedy, fault_at, shown
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.records import field_column, object_keys, record_columns, require_objects, unused_field_warnings
 from solver.files.sheet import plain_name
+from solver.runtime.errors import InputError, Notice, Remedy, fault_at, shown
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.connections import build_timetable
 

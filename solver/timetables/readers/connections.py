@@ -5,18 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, InputError, Notice, fault_at
 from solver.files.column import Column
 from solver.files.values import read_coordinates, read_names, read_weights, read_whole
-from solver.limits import Limits
-from solver.names import Names, lookalike_warnings, number_names
-from solver.scales import INTEGER, Scale
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, fault_at
+from solver.runtime.limits import Limits
 from solver.timetables.model.clocks import DAY
 from solver.timetables.model.list_timing import LONGEST_LIST, ListTiming
 from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options.travel import LONGEST_WAIT
+from solver.timetables.options import LONGEST_WAIT
+from solver.values.names import Names, lookalike_warnings, number_names
+from solver.values.scales import INTEGER, Scale
 
 _LARGEST_TIME = 2**60
 _TELLING_MINUTES = 10

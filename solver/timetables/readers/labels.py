@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
-from solver.errors import Fault, InputError, LimitError, shown
+from solver.runtime.errors import Fault, InputError, LimitError, shown
 from solver.timetables.model.feeds import id_prefix
 
 MOST_FEEDS = 500

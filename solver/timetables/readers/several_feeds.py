@@ -9,12 +9,12 @@ import numpy as np
 from solver.files.containers import Source
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.limits import Limits
+from solver.runtime.limits import Limits
+from solver.timetables.gtfs.reading import read_feed
 from solver.timetables.model.merging import merge_feeds
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.bundles import FoundFeed, Unpacking
-from solver.timetables.readers.gtfs.reading import read_feed
 from solver.timetables.readers.labels import check_labels, label_of, naming_feed
 
 _COUNTED = {

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 import polars as pl
 from pydantic import BeforeValidator, Field, field_validator
 
+from solver.timetables.gtfs.trips import MODES, type_name
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.tables import Tables, make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.readers.gtfs.trips import MODES, type_name
 from solver.timetables.scenarios.change import Applied, Id, Part, UnfitChangeError
 from solver.timetables.scenarios.dates import every_date, with_services
 from solver.timetables.scenarios.intervals import ChangeAtIntervals

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.dates import alike_dates

@@ -5,7 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from solver.errors import Notice
+from solver.runtime.errors import Notice
 from solver.timetables.model.timetable import TimetableModel
 
 

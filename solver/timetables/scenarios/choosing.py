@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import polars as pl
 from pydantic import Field
 
-from solver.compiled import Array
-from solver.errors import MAX_EXAMPLES, AmbiguousNameError, UnknownNameError, shown
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, AmbiguousNameError, UnknownNameError, shown
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
-from solver.effort import checkpoint
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.calendar import Calendar, weekday
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.timing import Timing

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.tables import REFERENCES, Tables
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from solver.compiled import Array
-from solver.effort import checkpoint
-from solver.errors import Notice
-from solver.timetables.model.patterns import stops_of
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.errors import Notice
+from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError

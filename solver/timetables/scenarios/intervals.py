@@ -5,13 +5,13 @@ from typing import Any
 
 from pydantic import Field, StrictInt
 
-from solver.errors import InputError, shown
-from solver.scales import Scale
+from solver.runtime.errors import InputError, shown
 from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.timing import Timing
 from solver.timetables.scenarios.change import Change, UnfitChangeError
+from solver.values.scales import Scale
 
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _FORM = "A time of the service date, which may pass 24:00; for a connection list, as its file."

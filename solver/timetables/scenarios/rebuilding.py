@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import polars as pl
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.feeds import id_prefix

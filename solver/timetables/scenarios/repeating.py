@@ -5,12 +5,12 @@ from collections.abc import Container
 import numpy as np
 import polars as pl
 
-from solver.errors import LimitError
-from solver.ranges import expand_ranges, range_bounds
-from solver.scales import clock_text
+from solver.kernels.ranges import expand_ranges, range_bounds
+from solver.runtime.errors import LimitError
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.rebuilding import with_times
+from solver.values.scales import clock_text
 
 MOST_NEW_TRIPS = 1_000_000
 

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from solver.compiled import Array
+from solver.kernels.compiled import Array
 from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied

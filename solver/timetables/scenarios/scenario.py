@@ -5,8 +5,8 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, TypeAdapter, ValidationError
 
-from solver.effort import checkpoint
-from solver.errors import MAX_FAULTS, Fault, InputError, Notice
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.add import AddChange
 from solver.timetables.scenarios.change import Change, UnfitChangeError

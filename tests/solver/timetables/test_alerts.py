@@ -7,10 +7,10 @@ import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 import solver
-from solver.errors import UnknownNameError
-from solver.timetables.answers.alerts import list_alerts
-from solver.timetables.options.alerts import AlertOptions
-from solver.timetables.timetable import live_of, model_of
+from solver.library.timetable import live_of, model_of
+from solver.runtime.errors import UnknownNameError
+from solver.timetables.options import AlertOptions
+from solver.timetables.queries.alerts import list_alerts
 from tests.support.bundles import BUS, RAIL, of_zips
 from tests.support.data import DATA, feed_bytes, needs_data
 from tests.support.feeds import feed

@@ -4,14 +4,14 @@ import pytest
 
 from solver.files.document import Document
 from solver.files.options import FileOptions
-from solver.limits import DEFAULT_LIMITS
-from solver.timetables.answers.runs import describe_run
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.gtfs.shapes import shapes_of
 from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.options.runs import RunOptions
-from solver.timetables.readers.gtfs.shapes import shapes_of
-from solver.timetables.reading import timetable_from
+from solver.timetables.options import RunOptions
+from solver.timetables.queries.runs import describe_run
+from solver.timetables.readers.reading import timetable_from
 from tests.support.feeds import as_csv, tables, zipped
-from worker import archive
+from worker.kinds import archive
 
 TRIPS = "t: A.1 8:00, B 8:30", "u@s: A.2 9:00, B 9:30"
 SHAPE_HEADER = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence,shape_dist_traveled\n"

@@ -3,7 +3,7 @@
 import pytest
 
 import solver
-from solver.timetables.timetable import model_of
+from solver.library.timetable import model_of
 from tests.support.feeds import METRE, as_csv, feed, service, tables, zipped
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import solver
-from solver.timetables.answers.geometry import ride_geometry
+from solver.library.timetable import model_of
 from solver.timetables.model.polylines import encode, importance
 from solver.timetables.model.timing import Run
-from solver.timetables.timetable import model_of
+from solver.timetables.queries.geometry import ride_geometry
 from tests.support.bundles import of_zips
 from tests.support.data import feed_bytes
 from tests.support.feeds import METRE, tables, zipped

@@ -9,9 +9,9 @@ import pytest
 from google.protobuf.json_format import MessageToJson, ParseDict
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from solver.errors import InputError, LimitError
-from solver.limits import DEFAULT_LIMITS, Limits
-from solver.timetables.readers.live.bodies import PlainUpdate, decode_body
+from solver.runtime.errors import InputError, LimitError
+from solver.runtime.limits import DEFAULT_LIMITS, Limits
+from solver.timetables.realtime.bodies import PlainUpdate, decode_body
 from tests.support.data import DATA, ROOT, needs_data
 
 HEADER = {"gtfs_realtime_version": "2.0", "timestamp": 1_900_000_000}

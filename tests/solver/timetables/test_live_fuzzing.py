@@ -9,10 +9,10 @@ from google.protobuf.json_format import ParseDict
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 import solver
-from solver.errors import InputError
-from solver.timetables.answers.alerts import list_alerts
-from solver.timetables.options.alerts import AlertOptions
-from solver.timetables.timetable import live_of, model_of
+from solver.library.timetable import live_of, model_of
+from solver.runtime.errors import InputError
+from solver.timetables.options import AlertOptions
+from solver.timetables.queries.alerts import list_alerts
 from tests.support.feeds import feed
 
 WHEN = "2030-05-06T08:00"

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 import solver
-from solver.timetables.timetable import model_of
+from solver.library.timetable import model_of
 from tests.support.data import RECORDINGS, expected_feed, feed_bytes, needs_data, recording_path
 from tests.support.expected_cases import check_journeys, check_matrix_rows
 from tests.support.live_messages import board_of, run_of

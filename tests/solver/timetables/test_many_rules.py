@@ -5,11 +5,11 @@ import random
 import pytest
 
 import solver
-from solver.timetables.answers.problem import TimetableProblem
+from solver.library.timetable import model_of
+from solver.timetables.analysis.task import TimetableProblem
 from solver.timetables.network import network
 from solver.timetables.network.walks import build_walks
-from solver.timetables.options.travel import MatrixOptions
-from solver.timetables.timetable import model_of
+from solver.timetables.options import MatrixOptions
 from tests.support.feeds import feed, rule, service
 from tests.support.plain_journeys import moment
 

@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 
 import solver
-from solver.timetables.search import window
+from solver.timetables.routing.sweep import window
 from tests.support.data import DATA, EXAMPLE_FEED, needs_data
 from tests.support.optioned_worlds import OptionedWorld
 from tests.support.plain_journeys import moment

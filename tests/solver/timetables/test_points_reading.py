@@ -11,8 +11,8 @@ import pytest
 
 from solver import InputError, read_points
 from solver.files.document import Document
-from solver.limits import DEFAULT_LIMITS
-from solver.timetables.readers.points.reading import points_from
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.points.reading import points_from
 
 FRAME = pl.DataFrame({"id": ["007", "b"], "lat": [-30.5, 46.0], "lon": [-51.25, 7.5], "Jobs": [1200, 0]})
 CSV = FRAME.write_csv().encode()

@@ -7,9 +7,9 @@ from itertools import pairwise, product
 import pytest
 
 import solver
-from solver.timetables.answers.arrivals import ArrivalQuery
-from solver.timetables.options.travel import TravelOptions
-from solver.timetables.timetable import live_of, model_of
+from solver.library.timetable import live_of, model_of
+from solver.timetables.analysis.arrivals import ArrivalQuery
+from solver.timetables.options import TravelOptions
 from tests.support.live_messages import whole_board
 from tests.support.optioned_worlds import OptionedWorld
 from tests.support.plain_journeys import at_planned_stops, check_legs, moment, outline, walk_pages

@@ -3,7 +3,7 @@
 import pytest
 
 import solver
-from solver.errors import LimitError
+from solver.runtime.errors import LimitError
 from tests.support.bundles import BUS, RAIL, of_zips
 from tests.support.feeds import feed, rule, service
 

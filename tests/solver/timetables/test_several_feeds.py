@@ -8,13 +8,13 @@ import polars as pl
 import pytest
 
 import solver
-from solver.errors import AmbiguousNameError, InputError, LimitError
 from solver.files.document import Document
-from solver.limits import DEFAULT_LIMITS
+from solver.library.timetable import model_of
+from solver.runtime.errors import AmbiguousNameError, InputError, LimitError
+from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.tables import REFERENCES
-from solver.timetables.reading import holds_timetable, timetable_from
-from solver.timetables.timetable import model_of
+from solver.timetables.readers.reading import holds_timetable, timetable_from
 from tests.support.bundles import BUS, RAIL, WHEN, in_folders, of_zips, written
 from tests.support.data import EXAMPLE_FEED
 from tests.support.feeds import random_feed, service, tables, zipped

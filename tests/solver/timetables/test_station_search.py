@@ -3,10 +3,7 @@
 import pytest
 
 import solver
-from solver.errors import AmbiguousNameError
-from solver.limits import DEFAULT_LIMITS
-from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.timetable import model_of
+from solver.runtime.errors import AmbiguousNameError
 from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import feed, tables, zipped
 
@@ -201,15 +198,6 @@ def test_a_connection_list_has_stations_too():
     assert ids(timetable, "mill road", merge=True, lang="de") == ["Mill Rd"]
     assert (timetable.station("b")["twins"], timetable.station("b")["warnings"]) == ([], [])
     assert [item["origin"] for item in timetable.arrivals("b", radius=500)["items"]] == ["Mill Rd"]
-
-
-def test_a_timetable_of_the_first_reader_asks_for_the_feed(town):
-    parts = to_parts(model_of(town))
-    parts["trips"] = parts["trips"].select("id", "train", "headsign", "route", "service", "call_count")
-    stored = solver.Timetable(from_parts(parts, DEFAULT_LIMITS))
-    for answer in stored.station("U"), stored.search_stations("town", lang="de"):
-        assert [warning["code"] for warning in answer["warnings"]] == ["upload-again"]
-    assert stored.search_stations("town")["warnings"] == []
 
 
 BEST_MATCHES = {

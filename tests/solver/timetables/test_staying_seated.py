@@ -3,9 +3,9 @@
 import pytest
 
 import solver
-from solver.limits import DEFAULT_LIMITS
+from solver.library.timetable import model_of
+from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.timetable import model_of
 from tests.support.feeds import feed, rule, service
 from tests.support.plain_journeys import moment
 

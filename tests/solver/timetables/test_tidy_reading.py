@@ -7,16 +7,17 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from solver.errors import InputError
 from solver.files import pieces
 from solver.files.containers import open_zip
 from solver.files.document import Document
-from solver.files.tidy_ids import IdIndex
-from solver.files.tidy_rows import TidyRows
-from solver.limits import DEFAULT_LIMITS
-from solver.timetables.readers.gtfs import call_order, stop_times, tidy_calls
-from solver.timetables.readers.gtfs.call_order import put_in_order
-from solver.timetables.reading import timetable_from
+from solver.files.fast_path.ids import IdIndex
+from solver.files.fast_path.rows import TidyRows
+from solver.runtime.errors import InputError
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.gtfs import call_order, stop_times
+from solver.timetables.gtfs import fast_calls as tidy_calls
+from solver.timetables.gtfs.call_order import put_in_order
+from solver.timetables.readers.reading import timetable_from
 from tests.support.feeds import tables, zipped
 
 FILES = tables(*(f"{trip}: A 8:00, Bé 8:10, C 8:20" for trip in ("t", "u", "tu")))

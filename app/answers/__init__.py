@@ -1,1 +1,0 @@
-"""Turning jobs and cached matrices into what the routes send."""

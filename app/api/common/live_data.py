@@ -1,0 +1,102 @@
+"""A timetable with the live data that now lies over it: opening both, updating a source, and waiting for a change."""
+
+import asyncio
+import secrets
+import time
+from typing import NamedTuple
+
+from app.runtime.pauses import pause_after
+from app.runtime.services import OpenedId, Services
+from solver.runtime.schema import listed_warnings
+from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.realtime.reading import read_source
+from worker.kinds import TIMETABLE
+from worker.live.state import LiveState, SourceRecord, seconds_of
+from worker.live.store import LOOK_UP_TIMETABLE, ReplacedSourceError
+from worker.live.versions import ReadSource, Version
+from worker.runtime.errors import UnknownIdError
+from worker.runtime.readings import Reading, stored_version
+from worker.store.aliases import is_upload_id
+
+_USUAL_MAX_AGE = 600  # for GTFS-Realtime; plain updates never lapse unless the sender says so
+
+
+class Opened(NamedTuple):
+    upload_id: OpenedId
+    model: TimetableModel
+    version: Version | None  # None if the request wants no live data
+
+    @property
+    def live(self) -> Live:
+        return NO_LIVE if self.version is None else self.version.live
+
+
+async def look_up(services: Services, reference: str) -> tuple[Reading, LiveState]:
+    """The reading and the sources that stand for an id or an alias, both as of one moment."""
+    id_and_alias = (reference, "") if is_upload_id(reference) else ("", reference)
+    upload_id, kind, reader, clock, stored = await services.store.read("EVAL", LOOK_UP_TIMETABLE, 0, *id_and_alias)
+    if kind != TIMETABLE.name.encode():
+        raise TIMETABLE.unknown(reference)
+    return Reading(upload_id.decode(), stored_version(reader)), LiveState.of(clock, stored)
+
+
+async def open_timetable(services: Services, reference: str, live: bool | None) -> Opened:
+    """`live` is a query's option. If anything is replaced before it is read, this starts again."""
+    if live is False:
+        return Opened(*await services.open(TIMETABLE, reference), None)
+    versions = services.backend.live_versions
+    reading, state = await look_up(services, reference)
+    while True:
+        try:
+            model = await services.network_of(TIMETABLE, reading)
+            version = versions.at_hand(reading, state)
+            if version is None:
+                version = await services.compute(versions.for_queries, reading, model, state)
+            return Opened(OpenedId.of(reading), model, version)
+        except (UnknownIdError, ReplacedSourceError):
+            tried = reading, state.key
+            reading, state = await look_up(services, reference)
+            if (reading, state.key) == tried:
+                raise
+
+
+async def update_source(
+    services: Services, reference: str, name: str, body: bytes, feed: str | None, max_age: int | None
+) -> tuple[SourceRecord, LiveState]:
+    """The body is read whole before anything is stored, so a broken one changes nothing."""
+    received = seconds_of(await services.store.read("TIME"))
+    upload_id, model = await services.open(TIMETABLE, reference)
+    content = await services.compute(read_source, model, body, int(received), feed)
+    if max_age is None:
+        max_age = 0 if content.is_plain else _USUAL_MAX_AGE
+    record = SourceRecord(
+        name=name,
+        token=secrets.token_hex(12),
+        feed=feed,
+        received=received,
+        max_age=max_age,
+        timestamp=content.timestamp,
+        applied=content.applied,
+        ignored=content.ignored,
+        alerts=len(content.alerts),
+        warnings=listed_warnings(content.warnings),
+    )
+
+    def store() -> LiveState:
+        state = services.backend.live_store.put(upload_id, record, body)
+        services.backend.live_versions.note_update(upload_id.reading, state, ReadSource(record.token, body, content))
+        return state
+
+    return record, await asyncio.to_thread(store)
+
+
+async def state_after_waiting(services: Services, reference: str, known: str | None, seconds: float) -> LiveState:
+    """The sources, as soon as their version is not the known one, or else after so many seconds."""
+    started = time.monotonic()
+    while True:
+        _, state = await look_up(services, reference)
+        waited = time.monotonic() - started
+        if state.version != known or waited >= seconds or services.closing():
+            return state
+        await asyncio.sleep(min(pause_after(waited), seconds - waited))

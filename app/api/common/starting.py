@@ -1,0 +1,66 @@
+"""Starting jobs, and waiting for them."""
+
+import asyncio
+import logging
+import time
+from contextlib import suppress
+from typing import Any
+
+from fastapi import Response
+
+from app.api.common.job_models import JobView
+from app.api.common.live_data import open_timetable
+from app.runtime.pauses import pause_after
+from app.runtime.services import Services
+from worker.jobs.plans import Plan
+from worker.jobs.records import Status, job_key
+from worker.kinds import TIMETABLE, Kind
+from worker.runtime.readings import ReplacedReadingError
+
+_log = logging.getLogger(__name__)
+
+
+async def job_for(
+    services: Services, response: Response, kind: Kind[Any], reference: str, options: dict[str, Any], wait: float
+) -> JobView:
+    while True:
+        if options.get("live"):
+            plan = await _live_plan(services, reference, options)
+        else:
+            plan = await _plan(services, kind, reference, options)
+        with suppress(ReplacedReadingError):  # it was read anew meanwhile, so plan for the new reading
+            return await start_job(services, response, plan, wait)
+
+
+async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
+    upload_id, network = await services.open(kind, reference)
+    backend = services.backend
+    return await services.compute(lambda: backend.plan(kind, upload_id.reading, backend.pose(kind, network, options)))
+
+
+async def _live_plan(services: Services, reference: str, options: dict[str, Any]) -> Plan:
+    opened = await open_timetable(services, reference, live=True)
+
+    def plan() -> Plan:
+        problem = services.backend.pose(TIMETABLE, opened.model, options, opened.live)
+        pin = opened.version.pin if opened.version else None
+        return services.backend.plan(TIMETABLE, opened.upload_id.reading, problem, pin)
+
+    return await services.compute(plan)
+
+
+async def start_job(services: Services, response: Response, plan: Plan, wait: float) -> JobView:
+    job = await asyncio.to_thread(services.backend.start, plan)
+    _log.info("Job asked for", extra={"job_id": job.id, "upload_id": job.upload_id})
+    response.headers["Location"] = f"/v1/jobs/{job.id}"
+    return await job_after_waiting(services, job.id, wait) if wait else JobView.of(job)
+
+
+async def job_after_waiting(services: Services, job_id: str, seconds: float) -> JobView:
+    started = time.monotonic()
+    while (waited := time.monotonic() - started) < seconds and not services.closing():
+        status = await services.store.read("HGET", job_key(job_id), "status")
+        if status is None or Status(status.decode()).has_ended:
+            break
+        await asyncio.sleep(min(pause_after(waited), seconds - waited))
+    return JobView.of(await asyncio.to_thread(services.backend.jobs.get, job_id))

@@ -1,0 +1,1 @@
+"""Graphs, and the queries on them."""

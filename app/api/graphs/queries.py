@@ -1,0 +1,185 @@
+"""A graph's answers, with the options and the job that they came from.
+
+OPT, paths and reach in a graph.
+"""
+
+import asyncio
+from functools import partial
+from typing import Annotated, Any
+
+import numpy as np
+from fastapi import Query, Request, Response
+from typing_extensions import TypedDict
+
+from app.api.common.option_models import options_from
+from app.api.common.rows import Rows
+from app.api.common.sending import send_whole_or_in_pieces
+from app.api.graphs.models import GraphQuery, PairQuery, PairsRequest, PathQuery, PathsQuery, ReachableQuery
+from app.http.routing import new_router
+from app.runtime.services import Services, services_of
+from solver.graphs.measures.task import GraphProblem
+from solver.graphs.model.graph import GraphModel
+from solver.graphs.model.options import GraphOptions, PathOptions
+from solver.graphs.queries.answers import PairOpt, PairPath, ReachablePage, opt_answer, path_answer, reachable_answer
+from solver.graphs.queries.pairs import SolvedPairs
+from solver.graphs.routing.paths import check_path_edges, edges_between
+from solver.library.graph_tasks import pose
+from solver.runtime.errors import InputError, shown
+from solver.runtime.options import EchoOf
+from solver.runtime.schema import About
+from worker.kinds import GRAPH
+from worker.runtime.errors import UnknownIdError
+
+_JobId = Annotated[str | None, About("The job whose matrix served this, or null if it was worked out now.")]
+
+
+class Served(TypedDict):
+    options: Annotated[dict[str, Any], EchoOf(GraphOptions, "ResolvedRules")]
+    job_id: _JobId
+
+
+class OptAnswer(PairOpt, Served):
+    pass
+
+
+class ServedPaths(TypedDict):
+    options: Annotated[dict[str, Any], EchoOf(PathOptions, "ResolvedPathRules")]
+    job_id: _JobId
+
+
+class PathAnswer(PairPath, ServedPaths):
+    pass
+
+
+class PairsAnswer(ServedPaths):
+    items: list[PairPath] | list[PairOpt]
+
+
+class ReachableVertices(Served, ReachablePage):
+    pass
+
+
+def served(rows: Rows) -> Served:
+    """Call it after the rows have been read, when it is known which job served them."""
+    return {"options": rows.problem.resolved.echo(), "job_id": rows.job_id}
+
+
+def served_paths(rows: Rows, shortest: bool) -> ServedPaths:
+    return {"options": rows.problem.resolved.echo() | {"shortest": shortest}, "job_id": rows.job_id}
+
+
+def pairs_answer(
+    problem: GraphProblem, rows: Rows, pairs: list[tuple[str, str]], most_path_edges: int | None, shortest: bool
+) -> PairsAnswer:
+    """OPT for each pair of names, and with `most_path_edges` a path too. This blocks."""
+    ends = np.array([problem.origins.find(name) for pair in pairs for name in pair], np.uint32)
+    sources, targets = ends[0::2], ends[1::2]
+    solved = SolvedPairs(problem, sources, targets, most_path_edges)
+    if most_path_edges is not None and (shortest or not problem.rows_hold_paths):
+        solved.search()
+    else:
+        solved.fill(rows.many(np.unique(sources)))
+    return {**served_paths(rows, shortest), "items": solved.items()}
+
+
+router = new_router("/v1/graphs/{graph_id}", "graph queries")
+_SHORT_PATH = 200  # edges; a longer one is not described on the event loop
+_RULES = GraphQuery.model_fields.keys() - {"job_id"}
+
+
+@router.get("/opt", response_model=OptAnswer)
+async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> OptAnswer:
+    """The least last weight of a non-decreasing path, or the best by another `measure`."""
+    problem, rows = await _open(request, graph_id, query)
+    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
+    cell = await rows.cell(source, target)
+    return {**opt_answer(problem, source, target, cell), **served(rows)}
+
+
+@router.get("/path", response_model=PathAnswer)
+async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, Query()]) -> Response:
+    """An optimal path of uploaded edges. It is simple, except under `max_wait`."""
+    problem, rows = await _open(request, graph_id, query)
+    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
+    services = services_of(request)
+    if query.shortest or not problem.rows_hold_paths:
+        edges = (await services.compute(problem.search, source)).edges_to(target)
+    else:
+        edges = edges_between(problem.graph, await rows.row(source), source, target)
+    check_path_edges(len(edges), services.settings.max_path_edges)
+
+    def answer() -> Response:
+        content: PathAnswer = {**path_answer(problem, source, target, edges), **served_paths(rows, query.shortest)}
+        return send_whole_or_in_pieces(services, content)
+
+    return answer() if len(edges) <= _SHORT_PATH else await services.compute(answer)
+
+
+@router.get("/reachable", response_model=ReachableVertices)
+async def list_reachable_vertices(
+    request: Request, graph_id: str, query: Annotated[ReachableQuery, Query()]
+) -> Response:
+    """Every other vertex that the source reaches, the best OPT first."""
+    problem, rows = await _open(request, graph_id, query)
+    row = await rows.row(problem.origins.find(query.source))
+
+    def answer() -> Response:
+        page = reachable_answer(problem, row, query.offset, query.limit)
+        content: ReachableVertices = {**served(rows), **page}
+        return send_whole_or_in_pieces(services_of(request), content)
+
+    return await services_of(request).compute(answer)
+
+
+@router.post("/pairs", response_model=PairsAnswer)
+async def query_pairs(
+    request: Request, graph_id: str, query: Annotated[PathsQuery, Query()], body: PairsRequest
+) -> Response:
+    """Many pairs at once. Options may stand in the query string or in the body."""
+    services = services_of(request)
+    services.settings.limits.check("max_pairs", len(body.pairs), "pairs")
+    given = _given(request, query)
+    for option in given.keys() & body.model_fields_set:
+        raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
+    asked = body.model_copy(update=given)
+    problem, rows = await _open(request, graph_id, asked)
+    most_path_edges = services.settings.max_path_edges if body.paths else None
+    answer = partial(pairs_answer, problem, rows, body.pairs, most_path_edges, asked.shortest)
+    return await services.compute(lambda: send_whole_or_in_pieces(services, answer()))
+
+
+async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphProblem, Rows]:
+    services = services_of(request)
+    upload_id, graph = await services.open(GRAPH, graph_id)
+    if query.job_id is not None:
+        given = _given(request, query)
+        if isinstance(query, PairsRequest):
+            given |= query.model_dump(include=query.model_fields_set & _RULES)
+        return await _open_job(services, upload_id, graph, query.job_id, given)
+    problem = await _pose(services, graph, options_from(query, GraphOptions))
+    return problem, await Rows.of(services, upload_id, problem)
+
+
+async def _pose(services: Services, graph: GraphModel, options: GraphOptions) -> GraphProblem:
+    """Only `fastest` reads the edges as it is posed, which must not hold up the event loop."""
+    return await services.compute(pose, graph, options) if options.measure == "fastest" else pose(graph, options)
+
+
+async def _open_job(
+    services: Services, upload_id: str, graph: GraphModel, job_id: str, given: dict[str, Any]
+) -> tuple[GraphProblem, Rows]:
+    job = await asyncio.to_thread(services.backend.jobs.get, job_id)
+    if job.upload_id != upload_id:
+        raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
+    own: dict[str, Any] = job.require_success().options | {"sources": None, "targets": None}
+    problem = await _pose(services, graph, GraphOptions(**own))
+    asked = await _pose(services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given}))
+    if asked.rows_key != problem.rows_key:
+        raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
+    return problem, Rows(services, problem, [job_id])
+
+
+def _given(request: Request, query: GraphQuery) -> dict[str, Any]:
+    """The options that the query string names. FastAPI marks defaults as set too."""
+    named = (option for option in PathsQuery.model_fields if option in request.query_params)
+    return {option: getattr(query, option) for option in named}

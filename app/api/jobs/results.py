@@ -1,0 +1,138 @@
+"""Waiting for the workers to put a job's rows back into the cache.
+
+A finished job's matrix, as a download or a summary.
+"""
+
+import asyncio
+import json
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+import polars as pl
+
+from app.api.common.job_models import MatrixQuery
+from app.runtime.pauses import pause_after
+from app.runtime.services import Services
+from solver.kernels.compiled import Array
+from solver.matrix.export import export
+from solver.matrix.summary import summarise
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.errors import InputError, shown
+from solver.runtime.memo import MEMO
+from worker.backend import Backend, JobMatrix
+from worker.jobs.records import Job, Status, job_key
+from worker.jobs.restorations import RESTORATION_SUFFIX
+from worker.runtime.errors import UnavailableError, WrongStateError
+
+
+async def restore(services: Services, job: Job, rows: Array | None) -> None:
+    """Returns when these rows, or with None all, are cached, or when the workers or the cache cannot help."""
+    backend = services.backend
+    if not await asyncio.to_thread(backend.restore, job, rows):
+        return
+    started = time.monotonic()
+    while True:
+        status, error = await services.store.read("HMGET", job_key(job.id) + RESTORATION_SUFFIX, "status", "error")
+        if status is None:
+            await asyncio.to_thread(backend.jobs.get, job.id)  # it went with its job, so this raises
+            return
+        if Status(status.decode()) is Status.FAILED:
+            raise UnavailableError(f"The workers could not work the matrix out again. {json.loads(error)['detail']}")
+        if Status(status.decode()).has_ended or not await asyncio.to_thread(backend.worker_count):
+            return
+        waited = time.monotonic() - started
+        if services.closing() or waited > services.settings.max_request_seconds:
+            raise UnavailableError("The matrix left the cache, and the workers are still restoring it. Ask again.")
+        await asyncio.sleep(pause_after(waited))
+
+
+_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
+
+
+async def succeeded(services: Services, job_id: str) -> Job:
+    return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+
+
+def has_matrix(job: Job) -> bool:
+    return job.options.get("accessibility") is None
+
+
+async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iterator[bytes]:
+    """Checks the query at once; the rows are read as the bytes are asked for."""
+    _require_matrix(job)
+    rows, pieces = await services.compute(_export, services.backend, job, query)
+    await restore(services, job, rows)
+    return pieces
+
+
+async def summary(services: Services, job: Job) -> pl.DataFrame:
+    _require_matrix(job)
+    key = "summary", job.id
+    table: pl.DataFrame | None = MEMO.peek(key)
+    if table is not None:
+        return table
+    await restore(services, job, rows=None)
+    return await services.compute(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
+
+
+def _require_matrix(job: Job) -> None:
+    if not has_matrix(job):
+        raise WrongStateError(f"A job with `accessibility` keeps no matrix. GET /v1/jobs/{job.id}/accessibility.")
+
+
+def _table_bytes(table: pl.DataFrame) -> int:
+    return int(table.estimated_size())
+
+
+def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Array, Iterator[bytes]]:
+    """The rows that the download needs, and its bytes."""
+    matrix = backend.matrix_of(job)
+    problem = matrix.problem
+    rows = _positions(query.sources, problem.find_origins, problem.row_of, "sources")
+    columns = _positions(query.targets, problem.find_destinations, problem.column_of, "targets")
+    rows = np.arange(matrix.layout.rows) if rows is None else rows
+    targets = problem.targets if columns is None else problem.targets[columns]
+    slabs = job_slabs(backend, matrix, rows, columns)
+    return rows, export(query.format, problem, problem.sources[rows], targets, slabs, query.complete)
+
+
+def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
+    matrix = backend.matrix_of(job)
+    slabs = job_slabs(backend, matrix, np.arange(matrix.layout.rows), None)
+    return summarise(matrix.problem, slabs)
+
+
+def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
+    """These rows and columns of a job's cells or sums. Rows that the workers could not restore are worked out here."""
+    problem = matrix.problem
+    slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
+    start = 0
+    while start < len(rows):
+        checkpoint()
+        part = rows[start : start + slab_height]
+        codes = backend.matrices.read(matrix.layout, part)
+        if codes is None:
+            part = rows[start : start + matrix.layout.height]
+            checkpoint(len(part) * len(problem.targets))
+            cells = problem.solve_block(problem.sources[part]).cells
+        elif problem.reduction is not None:
+            cells = codes
+        else:
+            cells = problem.packing.unpack(codes, problem.targets)
+        yield problem.sources[part], cells if columns is None else cells[:, columns]
+        start += len(part)
+
+
+def _positions(
+    names: list[str], find: Callable[[str], list[int]], position_of: Callable[[int], int | None], option: str
+) -> Array | None:
+    """The rows or columns of the job's matrix that these names stand for. None if there are no names."""
+    positions = []
+    for name in names:
+        found = [position for position in map(position_of, find(name)) if position is not None]
+        if not found:
+            raise InputError(f"{shown(name)} is not among the job's `{option}`.")
+        positions += found
+    return np.array(positions) if names else None

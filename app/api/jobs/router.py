@@ -1,0 +1,73 @@
+"""Following and reading jobs."""
+
+import asyncio
+from functools import partial
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request
+from fastapi.responses import StreamingResponse
+
+from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
+from app.api.common.starting import job_after_waiting
+from app.api.jobs import removal as job_removal
+from app.api.jobs import tables as job_tables
+from app.api.jobs.results import matrix_bytes, succeeded, summary
+from app.http.file_schemas import MEDIA_TYPES, download
+from app.http.models import PageQuery
+from app.http.routing import new_router
+from app.runtime.services import Services, services_of
+from solver.matrix.export import FORMATS
+from solver.runtime.errors import InputError
+from worker.kinds import GRAPH, TIMETABLE
+
+_reading = new_router("/v1/jobs", "jobs")
+_MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)
+
+
+@_reading.get("")
+async def list_jobs(request: Request, query: Annotated[JobListQuery, Query()]) -> JobList:
+    """Newest first."""
+    services = services_of(request)
+    store = services.backend.jobs
+    upload_id = await _upload_named_in(services, query)
+    page = store.page if upload_id is None else partial(store.page_of, upload_id)
+    jobs, total = await asyncio.to_thread(page, query.offset, query.limit)
+    return JobList(items=list(map(JobView.of, jobs)), total=total)
+
+
+async def _upload_named_in(services: Services, query: JobListQuery) -> str | None:
+    if query.timetable_id is not None and query.graph_id is not None:
+        raise InputError("Give `timetable_id` or `graph_id`, not both.")
+    for kind, reference in (TIMETABLE, query.timetable_id), (GRAPH, query.graph_id):
+        if reference is not None:
+            return str((await services.record(kind, reference))["id"])
+    return None
+
+
+@_reading.get("/{job_id}")
+async def get_job(request: Request, job_id: str, query: Annotated[WaitQuery, Query()]) -> JobView:
+    return await job_after_waiting(services_of(request), job_id, query.wait)
+
+
+@_reading.get("/{job_id}/summary", response_model=JobSummary)
+async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQuery, Query()]) -> Any:
+    """How many others each vertex or station reaches, and is reached by."""
+    services = services_of(request)
+    table = await summary(services, await succeeded(services, job_id))
+    return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
+
+
+@_reading.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
+async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
+    """A failure midway aborts the connection, so a short file never looks whole."""
+    services = services_of(request)
+    job = await succeeded(services, job_id)
+    pieces = await matrix_bytes(services, job, query)
+    headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"'}
+    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
+
+
+router = APIRouter()
+router.include_router(_reading)
+router.include_router(job_tables.router)
+router.include_router(job_removal.router)

@@ -1,0 +1,162 @@
+"""Accessibility and comparisons, as asked for and as shown in JSON.
+
+A finished job's accessibility, and its comparison with another job.
+
+A job's tables with a row for each source: accessibility, and comparisons.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated
+
+import numpy as np
+from fastapi import Query, Request
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from app.api.jobs.results import has_matrix, job_slabs, restore, succeeded
+from app.http.file_schemas import MEDIA_TYPES, download
+from app.http.models import Answer, WholeListQuery
+from app.http.routing import new_router
+from app.runtime.services import Services, services_of
+from solver.kernels.compiled import Array
+from solver.matrix.comparison import compare, table_of
+from solver.matrix.matching import Matching
+from solver.matrix.place_tables import PlaceTable, accessibility_table
+from solver.matrix.table_export import TABLE_FORMATS, TableFormat, export_table
+from solver.runtime.memo import MEMO
+from solver.runtime.schema import Notice
+from worker.backend import Backend, JobMatrix
+from worker.jobs.records import Job
+from worker.runtime.errors import WrongStateError
+
+
+class TableQuery(WholeListQuery):
+    format: TableFormat = Field("json", description="All but json are flat, with a column for each value.")
+
+
+class ComparisonQuery(TableQuery):
+    base: str = Field(description="The job to compare with. A change is this job's value minus that one's.")
+
+
+class SourcePlace(Answer):
+    id: str = Field(examples=["DUN"])
+    lat: float | None = Field(description="Null where the source has no coordinates.", examples=[47.01])
+    lon: float | None = Field(examples=[7.49])
+
+
+class SourceValues(SourcePlace):
+    values: dict[str, int | float] = Field(description="By column and cutoff.", examples=[{"jobs_1800": 122478}])
+
+
+class AccessibilityTable(Answer):
+    items: list[SourceValues]
+    total: int
+
+
+class PairChanges(Answer):
+    faster: int = Field(description="Pairs that are reachable in both, and now sooner.", examples=[0])
+    slower: int = Field(examples=[12])
+    same: int = Field(description="Pairs that are reachable in both, with equal values.", examples=[140])
+    gained: int = Field(description="Pairs that are reachable only now.", examples=[0])
+    lost: int = Field(description="Pairs that are reachable only in the base.", examples=[26])
+    mean_change: float | None = Field(
+        description="Over the pairs that are reachable in both, or null. Times are in seconds.", examples=[47.4]
+    )
+
+
+class SourceChanges(PairChanges, SourcePlace):
+    pass
+
+
+class MatrixComparison(PairChanges):
+    items: list[SourceChanges]
+    total: int
+    warnings: list[Notice]
+
+
+class AccessibilityComparison(Answer):
+    mean_changes: dict[str, float] = Field(description="Over the shared sources.", examples=[{"jobs_1800": -310.5}])
+    items: list[SourceValues] = Field(description="Each value is a change.")
+    total: int
+    warnings: list[Notice]
+
+
+async def accessibility(services: Services, job: Job) -> PlaceTable:
+    if has_matrix(job):
+        raise WrongStateError(
+            f"The job was started without `accessibility`. Start one with it, or GET /v1/jobs/{job.id}/matrix."
+        )
+    key = "accessibility", job.id
+    table: PlaceTable | None = MEMO.peek(key)
+    if table is not None:
+        return table
+    await restore(services, job, rows=None)
+    return await services.compute(MEMO.get, key, partial(_accessibility, services.backend, job), _table_bytes)
+
+
+async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
+    """It is kept, so that further pages and formats do not read the matrices again."""
+    key = "comparison", job.id, base.id
+    table: PlaceTable | None = MEMO.peek(key)
+    if table is not None:
+        return table
+    backend = services.backend
+    now = await services.compute(backend.matrix_of, job)
+    before = await services.compute(backend.matrix_of, base)
+    matching = await services.compute(Matching, now.problem, before.problem)
+    await restore(services, job, matching.rows.now)
+    await restore(services, base, matching.rows.base)
+
+    def work_out() -> PlaceTable:
+        slabs = _rows(backend, now, matching.rows.now), _rows(backend, before, matching.rows.base)
+        return table_of(compare(matching, *slabs))
+
+    return await services.compute(MEMO.get, key, work_out, _table_bytes)
+
+
+def _accessibility(backend: Backend, job: Job) -> PlaceTable:
+    matrix = backend.matrix_of(job)
+    return accessibility_table(matrix.problem, _rows(backend, matrix, np.arange(matrix.layout.rows)))
+
+
+def _rows(backend: Backend, matrix: JobMatrix, rows: Array) -> Iterator[Array]:
+    return (cells for _, cells in job_slabs(backend, matrix, rows, None))
+
+
+def _table_bytes(table: PlaceTable) -> int:
+    return int(table.frame.estimated_size())
+
+
+router = new_router("/v1/jobs/{job_id}", "jobs")
+_TYPES = [MEDIA_TYPES[format] for format in TABLE_FORMATS]
+_ACCESSIBILITY_FILE = download(*_TYPES, json=AccessibilityTable)
+_COMPARISON_FILE = download(*_TYPES, json=MatrixComparison | AccessibilityComparison)
+
+
+@router.get("/accessibility", response_class=StreamingResponse, responses=_ACCESSIBILITY_FILE)
+async def get_job_accessibility(
+    request: Request, job_id: str, query: Annotated[TableQuery, Query()]
+) -> StreamingResponse:
+    """For each origin, the sums over the destinations that it reaches within each cutoff."""
+    services = services_of(request)
+    job = await succeeded(services, job_id)
+    return _send(services, await accessibility(services, job), query, f"accessibility-{job.id}")
+
+
+@router.get("/comparison", response_class=StreamingResponse, responses=_COMPARISON_FILE)
+async def get_job_comparison(
+    request: Request, job_id: str, query: Annotated[ComparisonQuery, Query()]
+) -> StreamingResponse:
+    """What has changed from the job `base`. Both have matrices of one kind, or both have accessibility."""
+    services = services_of(request)
+    job = await succeeded(services, job_id)
+    base = await succeeded(services, query.base)
+    return _send(services, await comparison(services, job, base), query, f"comparison-{job.id}-{base.id}")
+
+
+def _send(services: Services, table: PlaceTable, query: TableQuery, name: str) -> StreamingResponse:
+    pieces = export_table(query.format, table, query.offset, query.limit)
+    attachment = {"Content-Disposition": f'attachment; filename="{name}.{query.format}"'}
+    headers = None if query.format == "json" else attachment
+    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])

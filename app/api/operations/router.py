@@ -1,0 +1,52 @@
+"""Health, readiness and metrics."""
+
+from typing import Literal
+
+from fastapi import Request
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST
+from pydantic import Field
+from redis import RedisError
+
+from app.http.models import Answer
+from app.http.routing import new_router
+from app.runtime.metrics import render_metrics
+from app.runtime.services import services_of
+from worker.runtime.errors import UnavailableError
+
+router = new_router("", "operations")
+
+
+class Health(Answer):
+    status: Literal["ok"] = "ok"
+
+
+class Readiness(Health):
+    workers: int = Field(examples=[2])
+    cache: bool = Field(description="Whether all of the cache answers. Queries are right without it, only slower.")
+
+
+@router.get("/health")
+async def health() -> Health:
+    """200 while the process lives."""
+    return Health()
+
+
+@router.get("/ready")
+def ready(request: Request) -> Readiness:
+    """200 once the store answers and a worker is up."""
+    backend = services_of(request).backend
+    backend.connections.check_format()
+    workers = backend.worker_count()
+    if not workers:
+        raise UnavailableError("No worker is up. Start one with `apnp worker`.")
+    try:
+        return Readiness(workers=workers, cache=backend.connections.cache.is_up())
+    except RedisError:
+        return Readiness(workers=workers, cache=False)
+
+
+@router.get("/metrics", response_class=PlainTextResponse)
+def metrics(request: Request) -> PlainTextResponse:
+    """Prometheus text."""
+    return PlainTextResponse(render_metrics(services_of(request).backend), media_type=CONTENT_TYPE_LATEST)

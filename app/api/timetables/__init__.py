@@ -1,0 +1,1 @@
+"""Timetables, their live data, and the queries on them."""

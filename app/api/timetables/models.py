@@ -1,0 +1,51 @@
+"""Requests about a timetable. Their options are declared in solver/timetables/options."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from app.api.common.job_models import UploadQuery
+from app.api.common.option_models import with_options
+from app.http.models import Question, WholeListQuery, example
+from solver.runtime.options import NARROWING
+from solver.timetables.options import ONLY_IN_JOBS, AlertOptions, JourneyOptions, MatrixOptions, TravelOptions
+
+STATION_HELP = "A station's id or name, or a stop's id."
+_END_HELP = "A station's id or name, a stop's id, or a point as lat,lon."
+
+
+@with_options(MatrixOptions)
+class TimetableJobOptions(Question):
+    model_config = example(min_transfer=300, window=3600)
+
+
+@with_options(MatrixOptions, leave_out=(*NARROWING, *ONLY_IN_JOBS))
+class TimetableUploadQuery(UploadQuery):
+    pass
+
+
+@with_options(TravelOptions)
+class OriginQuery(Question):
+    source: str = Field(alias="from", description=_END_HELP, examples=["Alder Bay"])
+
+
+class StationPairQuery(OriginQuery):
+    to: str = Field(description=_END_HELP, examples=["Juniper Sands"])
+
+
+class ReachableStationsQuery(WholeListQuery, OriginQuery):
+    pass
+
+
+@with_options(JourneyOptions)
+class JourneysQuery(StationPairQuery):
+    pass
+
+
+@with_options(AlertOptions)
+class AlertsQuery(Question):
+    pass
+
+
+class ReachableListQuery(ReachableStationsQuery):
+    format: Literal["json", "geojson"] = Field("json", description="geojson makes each station a point for a map.")

@@ -1,0 +1,104 @@
+"""What a stored source is for: downloading it, and reading it anew.
+
+A source of several files as one zip, which can be uploaded in their place.
+"""
+
+import asyncio
+import io
+import json
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+from urllib.parse import quote
+from zipfile import ZipFile, ZipInfo
+
+from fastapi.responses import StreamingResponse
+
+from app.runtime.services import Services
+from solver.runtime.limits import past_limit
+from solver.timetables.readers.labels import label_of
+from worker.store.sources import StoredSource
+from worker.store.uploads import Entry
+
+ZIP, OTHER_BYTES = "application/zip", "application/octet-stream"
+
+
+async def download_source(services: Services, entry: Entry) -> StreamingResponse:
+    source = entry.require_source()
+    (name,), (size,) = source.names, source.sizes
+    pieces = source.pieces(services.backend.connections.store, 0)
+    first = await asyncio.to_thread(next, pieces, b"")
+    is_zip = first.startswith(b"PK\x03\x04")
+    name = name or entry.id + (".zip" if is_zip else "")
+    headers = {
+        "Content-Length": str(size),
+        "Content-Disposition": _as_attachment(name),
+        "X-Content-Type-Options": "nosniff",  # the bytes are a user's, so no browser may take them for a page
+    }
+    content = services.stream(chain([first], pieces))
+    return StreamingResponse(content, headers=headers, media_type=ZIP if is_zip else OTHER_BYTES)
+
+
+def download_changes(services: Services, scenario: Entry) -> StreamingResponse:
+    """The body that makes this scenario of its base."""
+    body = {name: scenario.stored_record[name] for name in ("name", "changes")}
+    content = services.stream(iter([json.dumps(body, indent=2, ensure_ascii=False).encode()]))
+    headers = {"Content-Disposition": _as_attachment(f"{scenario.id}.json"), "X-Content-Type-Options": "nosniff"}
+    return StreamingResponse(content, headers=headers, media_type=OTHER_BYTES)
+
+
+def _as_attachment(name: str) -> str:
+    escaped = quote(name, safe="")
+    return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
+
+
+async def reread(services: Services, entry: Entry) -> dict[str, Any]:
+    """The upload's record, once its reader is no older than this version's."""
+    if not entry.has_older_reader:
+        return entry.record
+    if entry.base_id is not None:
+        upload, *_ = await asyncio.to_thread(services.backend.uploads.scenarios.lineage, entry.id)
+        await reread(services, upload)
+        return await services.record(entry.kind, entry.id)
+    size = sum(entry.require_source().sizes)
+    allowed = services.settings.max_upload_bytes
+    if size > allowed:
+        raise past_limit("max_upload_bytes", size, allowed, "bytes in the source")
+    with services.parsers.admission():
+        return await services.parsers.read_anew(entry.kind.name, entry.id, size)
+
+
+def download_bundle(services: Services, entry: Entry) -> StreamingResponse:
+    pieces = _zipped(entry.require_source(), services.backend.connections.store)
+    headers = {"Content-Disposition": f'attachment; filename="{entry.id}.zip"', "X-Content-Type-Options": "nosniff"}
+    return StreamingResponse(services.stream(pieces), headers=headers, media_type=ZIP)
+
+
+def _zipped(source: StoredSource, store: Any) -> Iterator[bytes]:
+    """Each file is named by its label, so no path that a client sent gets into the zip."""
+    outlet = _Outlet()
+    with ZipFile(outlet, "w") as archive:
+        for file, name in enumerate(source.names):
+            member = ZipInfo(f"{label_of(name)}.zip")
+            member.file_size = source.sizes[file]
+            with archive.open(member, "w") as content:
+                for piece in source.pieces(store, file):
+                    content.write(piece)
+                    yield outlet.take()
+    yield outlet.take()
+
+
+class _Outlet(io.RawIOBase):
+    """A file that cannot seek, so the zip is written front to back and can be sent as it grows."""
+
+    def __init__(self) -> None:
+        self._written = bytearray()
+
+    def write(self, piece: Any) -> int:
+        self._written += piece
+        return len(piece)
+
+    def take(self) -> bytes:
+        taken = bytes(self._written)
+        self._written.clear()
+        return taken

@@ -1,0 +1,75 @@
+"""Earliest arrivals in a timetable, from a cached matrix where there is one."""
+
+from functools import partial
+from itertools import product
+from typing import Annotated
+
+import numpy as np
+from fastapi import Query, Request, Response
+from fastapi.responses import StreamingResponse
+
+from app.api.common.live_data import open_timetable
+from app.api.common.option_models import options_from
+from app.api.common.rows import Rows
+from app.api.common.sending import send_whole_or_in_pieces
+from app.api.timetables.models import OriginQuery, ReachableListQuery, StationPairQuery
+from app.http.file_schemas import GEOJSON, or_geojson
+from app.http.routing import new_router, send
+from app.runtime.services import Services, services_of
+from solver.matrix.geojson import geojson_bytes
+from solver.runtime.long_lists import LongList
+from solver.timetables.analysis.arrivals import ArrivalQuery, EarliestArrival, ReachableStations
+from solver.timetables.options import TravelOptions
+
+router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
+
+
+@router.get("/earliest-arrival", response_model=EarliestArrival)
+async def get_earliest_arrival(
+    request: Request, timetable_id: str, query: Annotated[StationPairQuery, Query()]
+) -> Response:
+    """When a traveller who stands at the origin from `depart_at` can first be at the target."""
+    asked, rows = await _open(request, timetable_id, query, query.to)
+    assert asked.target is not None
+    cells = []
+    for origin, target in product(asked.origin.places, asked.target.places):
+        if rows is None:
+            cell = int((await services_of(request).compute(asked.row, origin))[target])
+        else:
+            cell = await rows.cell(origin, target)
+        cells.append((cell, origin, target))
+    cell, origin, target = min(cells)
+    return send(asked.earliest_arrival(origin, target, cell, rows.job_id if rows else None))
+
+
+@router.get("/reachable", response_model=ReachableStations, responses=or_geojson())
+async def list_reachable_stations(
+    request: Request, timetable_id: str, query: Annotated[ReachableListQuery, Query()]
+) -> Response:
+    """Every other station that can be reached, soonest first."""
+    asked, rows = await _open(request, timetable_id, query, target=None)
+    services = services_of(request)
+    row_of = partial(services.compute, asked.row) if rows is None else rows.row
+    row = np.min([await row_of(origin) for origin in asked.origin.places], axis=0)
+    describe = partial(asked.reachable, row, query.offset, query.limit, rows.job_id if rows else None)
+    answer_with = _send_as_geojson if query.format == "geojson" else send_whole_or_in_pieces
+    return await services.compute(lambda: answer_with(services, describe()))
+
+
+def _send_as_geojson(services: Services, answer: ReachableStations) -> Response:
+    head = {name: value for name, value in answer.items() if name != "items"}
+    items = answer["items"]
+    if isinstance(items, LongList):
+        return StreamingResponse(services.stream(geojson_bytes(head, items.pieces())), media_type=GEOJSON)
+    return Response(b"".join(geojson_bytes(head, [items])), media_type=GEOJSON)
+
+
+async def _open(
+    request: Request, timetable_id: str, query: OriginQuery, target: str | None
+) -> tuple[ArrivalQuery, Rows | None]:
+    services = services_of(request)
+    options = options_from(query, TravelOptions)
+    opened = await open_timetable(services, timetable_id, options.live)
+    asked = ArrivalQuery(opened.model, options, opened.live, query.source, target)
+    problem = asked.problem()
+    return asked, None if problem is None else await Rows.of(services, opened.upload_id, problem)

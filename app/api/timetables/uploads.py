@@ -1,0 +1,160 @@
+"""A stored timetable, as it is shown.
+
+The body that makes a scenario.
+
+Making a scenario of a stored timetable.
+
+Uploading, listing, rereading and deleting timetables, making scenarios of them, and starting their jobs.
+"""
+
+from contextlib import suppress
+from typing import Annotated, Any
+
+from fastapi import Query, Request, Response
+from fastapi.responses import StreamingResponse
+from pydantic import Field
+
+from app.api.common.job_models import JobView, WaitQuery
+from app.api.common.receiving import receive_upload, upload_body
+from app.api.common.starting import job_for
+from app.api.timetables.models import TimetableJobOptions, TimetableUploadQuery
+from app.api.timetables.sources import ZIP, download_bundle, download_changes, download_source, reread
+from app.http.file_schemas import download
+from app.http.models import Answer, Created, PageQuery, Question, example
+from app.http.routing import new_router
+from app.runtime.services import Services, services_of
+from solver.files.envelopes import ConnectionsEnvelope
+from solver.runtime.schema import Notice, Time
+from solver.timetables.model.feeds import FeedFacts
+from solver.timetables.scenarios.scenario import Changes
+from worker.kinds import TIMETABLE
+from worker.runtime.readings import ReplacedReadingError
+
+
+class Timetable(Answer):
+    id: str = Field(examples=["3b5d5c3712955042212316173ccf37be"])
+    name: str | None
+    station_count: int = Field(examples=[64])
+    trip_count: int = Field(examples=[185])
+    timezone: str | None = Field(
+        description="Null for a connection list, as the dates are.", examples=["Europe/Zurich"]
+    )
+    first_date: str | None = Field(examples=["2020-01-01"])
+    last_date: str | None = Field(examples=["2079-12-31"])
+    feeds: list[FeedFacts] = Field(description="In the order of their labels. Empty for a connection list.")
+    default_depart_at: Time
+    default_max_duration: int | None = Field(examples=[86400])
+    reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[2])
+    base_id: str | None = Field(description="Of the timetable that a scenario changes. Else null.", examples=[None])
+    changes: list[dict[str, Any]] | None = Field(description="A scenario's, as they were sent.", examples=[None])
+    trips_touched: list[int] | None = Field(description="For each of the changes.", examples=[None])
+    warnings: list[Notice]
+
+
+class UploadedTimetable(Timetable):
+    job: JobView | None
+
+
+class ListedTimetable(Timetable):
+    created: Created
+
+
+class TimetableList(Answer):
+    items: list[ListedTimetable]
+    total: int
+
+
+class NewScenario(Question):
+    model_config = example(name="No moor line", changes=[{"type": "remove", "routes": ["R2"]}])
+
+    name: str | None = Field(None, max_length=200, description="A label for lists.")
+    changes: Changes
+
+
+async def save_scenario(services: Services, reference: str, body: NewScenario) -> dict[str, Any]:
+    """The scenario's record. If the base is read anew or deleted meanwhile, it is looked up again."""
+    save = services.backend.uploads.scenarios.save
+    while True:
+        base_id, model = await services.open(TIMETABLE, reference)
+        with suppress(ReplacedReadingError):
+            return (await services.compute(save, base_id.reading, model, body.name, body.changes)).record
+
+
+router = new_router("/v1/timetables", "timetables")
+_EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arrival": "08:56", "trip": "IC 1"}]}
+
+
+@router.post(
+    "",
+    status_code=202,
+    response_model=UploadedTimetable,
+    responses={201: {"model": UploadedTimetable, "description": "Stored, with no job"}},
+    openapi_extra=upload_body(TIMETABLE, ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
+)
+async def upload_timetable(
+    request: Request, response: Response, query: Annotated[TimetableUploadQuery, Query()]
+) -> Any:
+    """Store one or several GTFS feeds, or a connection list, and start the job for its station matrix."""
+    return await receive_upload(request, response, TIMETABLE, query)
+
+
+@router.get("", response_model=TimetableList)
+def list_timetables(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+    """Newest first."""
+    return services_of(request).backend.uploads.page(TIMETABLE, query.offset, query.limit)
+
+
+@router.get("/{timetable_id}", response_model=Timetable)
+async def get_timetable(request: Request, timetable_id: str) -> Any:
+    return await services_of(request).record(TIMETABLE, timetable_id)
+
+
+@router.get("/{timetable_id}/source", response_class=StreamingResponse, responses=download(ZIP))
+async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
+    """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409.
+
+    A scenario's source is the JSON of its name and changes.
+    """
+    services = services_of(request)
+    entry = await services.entry(TIMETABLE, timetable_id)
+    if entry.base_id is not None:
+        return download_changes(services, entry)
+    if len(entry.require_source().names) > 1:
+        return download_bundle(services, entry)
+    return await download_source(services, entry)
+
+
+@router.post("/{timetable_id}/reread", response_model=Timetable)
+async def reread_timetable(request: Request, timetable_id: str) -> Any:
+    """Read the stored file anew if its reader is older. The id, name and aliases stay, and the jobs go.
+
+    A timetable and its scenarios are read anew together.
+    """
+    services = services_of(request)
+    return await reread(services, await services.entry(TIMETABLE, timetable_id))
+
+
+@router.delete("/{timetable_id}", status_code=204)
+async def delete_timetable(request: Request, timetable_id: str) -> None:
+    """Its source, jobs and matrices go too. One that an alias names, or that is a scenario's base, gets 409."""
+    await services_of(request).delete(TIMETABLE, timetable_id)
+
+
+@router.post("/{timetable_id}/scenarios", status_code=201, response_model=Timetable)
+async def create_scenario(request: Request, response: Response, timetable_id: str, body: NewScenario) -> Any:
+    """A new timetable: this one with some changes. The same changes give the same id."""
+    record = await save_scenario(services_of(request), timetable_id, body)
+    response.headers["Location"] = f"/v1/timetables/{record['id']}"
+    return record
+
+
+@router.post("/{timetable_id}/jobs", status_code=202)
+async def start_timetable_job(
+    request: Request,
+    response: Response,
+    timetable_id: str,
+    query: Annotated[WaitQuery, Query()],
+    body: TimetableJobOptions,
+) -> JobView:
+    """Travel times between stations, from one moment or as a percentile over a window."""
+    return await job_for(services_of(request), response, TIMETABLE, timetable_id, body.model_dump(), query.wait)

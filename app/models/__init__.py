@@ -1,1 +1,0 @@
-"""The shapes of requests, and of the answers that only the service gives."""

@@ -1,0 +1,87 @@
+// The first page: uploading, and what has been uploaded.
+
+import { queryString } from "../shared/address.js";
+import { call, remove } from "../shared/api.js";
+import { element, failure, fill, note, turns } from "../shared/dom.js";
+import { factsOf, pageLink, warningsOf } from "../shared/heading.js";
+import { uploadCard } from "./uploading.js";
+
+const KINDS = {
+  timetables: { title: "Timetables", parameter: "timetable", loss: "Its jobs, matrices and live data go too." },
+  graphs: { title: "Graphs", parameter: "graph", loss: "Its jobs and matrices go too." },
+  points: { title: "Points", loss: "The jobs that use these points go too." },
+};
+const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
+
+export function openLibrary(main) {
+  document.title = "apnp";
+  const lists = element("div", { class: "view" }, note("Loading…"));
+  const begin = turns();
+
+  async function load() {
+    const isLatest = begin();
+    try {
+      const uploads = await Promise.all(Object.keys(KINDS).map(everythingIn));
+      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], load));
+      if (isLatest()) fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
+    } catch (error) {
+      if (isLatest()) fill(lists, failure(error, load));
+    }
+  }
+
+  fill(main, element("div", { class: "view" }, uploadCard(load), lists));
+  load();
+}
+
+async function everythingIn(collection) {
+  const all = [];
+  for (;;) {
+    const { items, total } = await call(collection, { offset: all.length });
+    all.push(...items);
+    if (all.length >= total || items.length === 0) return all;
+  }
+}
+
+function card(kind, records, onDelete) {
+  const { title, parameter } = KINDS[kind];
+
+  function item(record) {
+    const name = record.name ?? record.id;
+    const scenarios = records.filter((other) => other.base_id === record.id);
+    const date = `added ${DATE.format(new Date(record.created))}`;
+    const about = element(
+      "div",
+      {},
+      parameter ? pageLink(queryString({ [parameter]: record.id }), name) : element("strong", {}, name),
+      note([...factsOf(record), date].join(" · ")),
+      !parameter && record.warnings.length > 0 && warningsOf(record),
+    );
+    const question = element("div");
+    const ask = () => askToDelete(question, kind, record, scenarios, onDelete);
+    const button = element("button", { "aria-label": `Delete ${name}`, onclick: ask }, "Delete");
+    const row = element("div", { class: "upload" }, about, button);
+    return element("li", {}, row, question, scenarios.length > 0 && element("ul", {}, scenarios.map(item)));
+  }
+
+  const list = element("ul", { class: "uploads" }, records.filter((record) => !record.base_id).map(item));
+  return element("section", { class: "card", "aria-label": title }, element("h2", {}, title), list);
+}
+
+function askToDelete(place, kind, record, scenarios, onDelete) {
+  if (scenarios.length) return fill(place, failure(new Error("Its scenarios depend on it. Delete them first.")));
+
+  async function confirm() {
+    try {
+      await remove(`${kind}/${record.id}`);
+    } catch (error) {
+      if (error.problem?.status !== 404) return fill(place, failure(error, confirm));
+    }
+    onDelete();
+  }
+
+  const keep = element("button", { onclick: () => fill(place) }, "Keep it");
+  const buttons = [element("button", { class: "danger", onclick: confirm }, "Delete for good"), keep];
+  const text = element("p", {}, `Delete “${record.name ?? record.id}”? ${KINDS[kind].loss}`);
+  fill(place, element("div", { class: "warning" }, text, element("div", { class: "row" }, buttons)));
+  keep.focus();
+}

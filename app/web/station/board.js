@@ -1,0 +1,60 @@
+// A station's departures or arrivals, as the source of a PagedList, and the trains that have a number.
+
+import { call } from "../shared/api.js";
+import { element, note, warning } from "../shared/dom.js";
+import { link } from "../shared/links.js";
+import { alertList, badge, delay, platform, tag } from "../shared/marks.js";
+import { spansZones, timeline, withDates } from "../shared/times.js";
+
+const PAGE = 10;
+
+/** `prepare()` gives the station and `depart_at`. `side` is "departures" or "arrivals". */
+export function boardSource({ path, record, side, prepare, remedy }) {
+  const event = side.slice(0, -1);
+  let asked = null;
+
+  async function load(cursor) {
+    asked = await prepare();
+    const { id, twins } = asked.station;
+    const station = twins.length ? `${id}~all` : id;
+    const when = cursor ? { cursor } : { depart_at: asked.depart_at, count: PAGE };
+    const page = await call(`${path}/${side}`, { station, cancelled: true, local_times: true, ...when });
+    const mayHaveAlerts = !cursor && page.live_version && record.timezone;
+    const alerts = mayHaveAlerts ? (await call(`${path}/alerts`, { station, at: page.options.depart_at })).items : [];
+    return { ...page, alerts };
+  }
+
+  function row(item) {
+    const key = [item.run, item.station, item[`planned_${event}`] ?? item[event]].join(" ");
+    const { station, depart_at } = asked;
+    const address = { view: "station", station: station.id, board: side, depart_at, run: item.run };
+    const end = side === "arrivals" ? `from ${item.origin}` : item.headsign;
+    const node = link(
+      address,
+      { class: `train${item.cancelled ? " cancelled" : ""}`, "data-key": key },
+      timeline(item[event])(item[event], item),
+      badge(item),
+      element("span", { class: "end" }, end),
+      item.name !== station.name && item.station !== station.id && element("small", { class: "quiet" }, `at ${item.name}`),
+      delay(item, event),
+      item.alerts.length > 0 && tag("alert", "doubt"),
+      platform(item),
+    );
+    return { key, time: item[event], node };
+  }
+
+  return { noun: side, load, row, remedy, above: ({ alerts }) => alertList(alerts, "board") };
+}
+
+/** `answer` is that of the `runs` route, and `address` that of the search. */
+export function trainList({ items, total, warnings }, address) {
+  const row = (item) => {
+    const clock = timeline(item.departure, { zoned: spansZones([item.departure, item.arrival]) });
+    const ends = [clock(item.departure, item.from), ` ${item.from.name} – `, clock(item.arrival, item.to), ` ${item.to.name}`];
+    const properties = { class: `train${item.cancelled ? " cancelled" : ""}`, "data-key": item.run };
+    const content = [badge(item), element("span", { class: "end" }, ends), delay(item, "arrival")];
+    return { time: item.departure, node: link({ ...address, run: item.run }, properties, content) };
+  };
+  const cut = total > items.length && note(`These are the first ${items.length} of ${total.toLocaleString("en")}.`);
+  return [warnings.map(warning), withDates(items.map(row)), cut];
+}

@@ -1,0 +1,1 @@
+"""Compiled parsing of a CSV that has nothing unusual in it."""

@@ -1,0 +1,129 @@
+"""Numbers, clock times and texts from the cells of a tidy CSV. Any unusual spelling raises `UntidyError`."""
+
+import numpy as np
+import polars as pl
+
+from solver.files.fast_path.rows import Cells
+from solver.files.fast_path.wide_bytes import same_bytes
+from solver.files.pieces import UntidyError
+from solver.kernels.compiled import Array, inlined, kernel
+
+EMPTY = -1
+_ZERO, _COLON, _POINT, _NEWLINE = b"0:.\n"
+_WHOLE_DIGITS = 18
+_EXACT_DIGITS = 15  # so many fit a float exactly, and then one division rounds rightly
+
+
+def whole_numbers(cells: Cells) -> Array:
+    """Digits alone, or `EMPTY`."""
+    return _if_tidy(*_whole_numbers(*cells))
+
+
+def clock_times(cells: Cells) -> Array:
+    """The seconds of H:MM:SS or HH:MM:SS, or `EMPTY`."""
+    return _if_tidy(*_clock_times(*cells))
+
+
+def reals(cells: Cells) -> Array:
+    """Finite numbers, and NaN for an empty cell."""
+    numbers, short = _short_decimals(*cells)
+    if short:
+        return numbers
+    given = texts(cells)
+    parsed = given.cast(pl.Float64, strict=False)
+    return _if_tidy(parsed.to_numpy(), parsed.is_finite().sum() == given.count())
+
+
+def texts(cells: Cells) -> pl.Series:
+    """Null for an empty cell."""
+    lines, line_of_row = _without_repeats(*cells)
+    listed = pl.Series([lines.tobytes().decode()]).str.split("\n").explode().str.strip_chars()
+    return listed.set(listed == "", None).gather(line_of_row)
+
+
+def _if_tidy(values: Array, tidy: bool) -> Array:
+    if not tidy:
+        raise UntidyError
+    return values
+
+
+@inlined
+def _digit(text: Array, at: int | np.int64) -> int:
+    """Over 9 if it is none."""
+    return (np.int64(text[np.uint64(at)]) - _ZERO) & 255  # type: ignore[return-value]
+
+
+@kernel
+def _whole_numbers(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+    numbers, tidy = np.empty(len(starts), np.int64), True
+    for row in range(len(starts)):
+        if ends[row] - starts[row] == 1:
+            numbers[row] = _digit(text, starts[row])
+            tidy &= numbers[row] <= 9
+            continue
+        number = 0
+        for at in range(starts[row], ends[row]):
+            digit = _digit(text, at)
+            tidy &= digit <= 9
+            number = 10 * number + digit
+        tidy &= ends[row] - starts[row] <= _WHOLE_DIGITS
+        numbers[row] = number if starts[row] < ends[row] else EMPTY
+    return numbers, tidy
+
+
+@kernel
+def _clock_times(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+    seconds, tidy = np.empty(len(starts), np.int32), True
+    for row in range(len(starts)):
+        end = np.int64(ends[row])
+        size = end - starts[row]
+        if size != 7 and size != 8:
+            seconds[row] = EMPTY
+            tidy &= size == 0
+            continue
+        tens = _digit(text, end - 8) if size == 8 else 0
+        ones = _digit(text, end - 7)
+        tidy &= (tens <= 9) & (ones <= 9)
+        total = 10 * tens + ones
+        for colon in end - 6, end - 3:
+            tens, ones = _digit(text, colon + 1), _digit(text, colon + 2)
+            tidy &= (text[np.uint64(colon)] == _COLON) & (tens <= 5) & (ones <= 9)
+            total = 60 * total + 10 * tens + ones
+        seconds[row] = total
+    return seconds, tidy
+
+
+@kernel
+def _short_decimals(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+    numbers, short = np.empty(len(starts), np.float64), True
+    for row in range(len(starts)):
+        number, points, scale = 0, 0, 1
+        for at in range(starts[row], ends[row]):
+            if text[at] == _POINT:
+                points += 1
+                short &= starts[row] < at < ends[row] - 1
+                continue
+            digit = _digit(text, at)
+            short &= digit <= 9
+            number = 10 * number + digit
+            scale *= 10 if points else 1
+        short &= (points <= 1) & (ends[row] - starts[row] <= _EXACT_DIGITS + points)
+        numbers[row] = number / scale if starts[row] < ends[row] else np.nan
+    return numbers, short
+
+
+@kernel
+def _without_repeats(text: Array, starts: Array, ends: Array) -> tuple[Array, Array]:
+    """A line for each value that differs from the one above it, and each row's line."""
+    lines, line_of_row = np.empty(len(text), np.uint8), np.empty(len(starts), np.uint32)
+    size, line = 0, -1
+    for row in range(len(starts)):
+        if row == 0 or not same_bytes(text, starts[row], ends[row], text, starts[row - 1], ends[row - 1]):
+            for at in range(starts[row], ends[row]):
+                lines[size] = text[at]
+                size += 1
+            lines[size] = _NEWLINE
+            size += 1
+            line += 1
+        line_of_row[row] = line
+    return lines[:size], line_of_row

@@ -1,0 +1,1 @@
+"""A graph as flat arrays, its edges in order, and the options for solving it."""

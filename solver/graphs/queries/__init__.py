@@ -1,0 +1,1 @@
+"""What is said about a graph and its paths, ready for JSON."""

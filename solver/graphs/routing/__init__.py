@@ -1,0 +1,1 @@
+"""The sweep from many sources, and the search from one."""

@@ -1,0 +1,21 @@
+"""Matrix cells: one uint32 for each pair, the last edge in a graph or the travel time in a timetable."""
+
+import numpy as np
+
+from solver.kernels.compiled import Array, kernel
+
+UNREACHED = np.uint32(0xFFFFFFFF)
+CELL_BYTES = 4
+
+
+def count_reached(cells: Array) -> int:
+    flat = np.require(cells.ravel("K"), requirements="W")
+    return sum(_count_reached(flat[at : at + 2**30]) for at in range(0, len(flat), 2**30))
+
+
+@kernel
+def _count_reached(cells: Array) -> int:
+    count = np.int32(0)  # as wide as a cell, so that eight are counted at once
+    for at in range(len(cells)):
+        count = np.int32(count + (cells[at] != UNREACHED))
+    return int(count)

@@ -1,0 +1,1 @@
+"""The classes and functions that `import solver` offers, over the graphs, the paper and the timetables."""

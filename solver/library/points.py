@@ -1,0 +1,73 @@
+"""The library's points."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import polars as pl
+
+from solver.files.document import Document
+from solver.files.frames import is_frame
+from solver.files.options import FileOptions
+from solver.runtime.errors import InputError, Notice
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.model.points import PointsModel
+from solver.timetables.points.reading import points_from, points_from_frame
+
+
+class Points:
+    """Places to travel from or to. `solver.read_points` makes them."""
+
+    def __init__(self, model: PointsModel) -> None:
+        self._model = model
+        self.warnings: Sequence[Notice] = model.warnings
+
+    @property
+    def point_count(self) -> int:
+        return len(self._model)
+
+    @property
+    def columns(self) -> list[str]:
+        """The numeric columns, which accessibility can sum."""
+        return self._model.values.columns
+
+    def to_polars(self) -> pl.DataFrame:
+        """A row for each point, with id, lat, lon and the numeric columns."""
+        model = self._model
+        places = pl.DataFrame({"id": model.ids.texts, "lat": model.lat, "lon": model.lon})
+        return places.hstack([column for column in model.values if column.name not in places.columns])
+
+    def __len__(self) -> int:
+        return self.point_count
+
+    def __repr__(self) -> str:
+        return f"<Points: {self.point_count:,}, with the columns {self.columns}>"
+
+
+def read_points(
+    source: Any,
+    *,
+    columns: str | Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    skip_bad_rows: bool = False,
+) -> Points:
+    """Read points from a table (text, JSON, Parquet or .xlsx) or from GeoJSON, where a polygon counts as its centroid.
+
+    source: a path, bytes, or a data frame of pandas, geopandas, polars or Arrow.
+    columns: id, lat and lon, by header name or by position from 1. Two are lat and lon, and one is the id.
+    encoding: that of a text file, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
+    skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing them all.
+    """
+    if is_frame(source):
+        return Points(points_from_frame(source, columns, DEFAULT_LIMITS, skip_bad_rows))
+    if not isinstance(source, str | bytes | PathLike):
+        raise InputError(f"Points must be a path, bytes or a data frame, not {type(source).__name__}.")
+    options = FileOptions(encoding=encoding, skip_bad_rows=skip_bad_rows)
+    return Points(points_from(Document(source, DEFAULT_LIMITS, options), columns))
+
+
+def points_model_of(points: Any) -> PointsModel:
+    """The model of `Points`, or of anything that `read_points` takes."""
+    if isinstance(points, PointsModel):
+        return points
+    return (points if isinstance(points, Points) else read_points(points))._model

@@ -1,0 +1,1 @@
+"""Matrices of travel times, between stations or points, and their sums."""

@@ -1,1 +1,0 @@
-"""Arrivals to what users read: journeys, boards, pages and matrices."""

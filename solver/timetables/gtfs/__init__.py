@@ -1,0 +1,1 @@
+"""One GTFS feed as a timetable, with a module for each of its files."""

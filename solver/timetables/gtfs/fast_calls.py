@@ -1,0 +1,145 @@
+"""The quick way through stop_times.txt: one thread unpacks it in pieces while others parse those.
+
+It gives what the ordinary reader gives, for files in which that would find nothing to repair or refuse.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from solver.files.fast_path import values as tidy_values
+from solver.files.fast_path.ids import IdIndex
+from solver.files.fast_path.rows import TidyRows
+from solver.files.pieces import UntidyError, whole_lines
+from solver.files.sheet import SAMPLE_ROWS, plain_name
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError
+from solver.runtime.machine import core_count
+from solver.timetables.gtfs.columns import Wanted, open_sheet
+from solver.timetables.gtfs.feed import Feed
+from solver.timetables.gtfs.report import Report
+from solver.timetables.gtfs.values import LONGEST_DISTANCE
+
+_NEEDED = {"trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time"}
+_READ = {*_NEEDED, "pickup_type", "drop_off_type", "stop_headsign", "shape_dist_traveled"}
+_PARSERS = 2  # more would wait for the unpacking
+_PIECES_AHEAD = 6
+
+
+class _Piece(NamedTuple):
+    numbers: dict[str, Array]
+    headsigns: pl.Series | None
+    line_count: int
+
+
+def read_tidy_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl.Series) -> pl.DataFrame:
+    """The calls in the file's order. Raises `UntidyError`, and leaves no warning, if the file is not tidy."""
+    if feed.encoding is not None:
+        raise UntidyError
+    texts = whole_lines(feed.pieces("stop_times"))
+    first = next(texts, b"")
+    parser = _Parser(_header(feed, first, wanted), wanted, trip_ids, stop_ids, feed.limits.max_name_length)
+    columns: dict[str, Array] = {}
+    headsigns = []
+    count = lines = 0
+    for piece in _on_threads(parser.parse, chain([first.partition(b"\n")[2]], texts)):
+        lines += piece.line_count
+        if lines > feed.limits.max_edges:
+            raise UntidyError
+        expected = min(piece.line_count * feed.size("stop_times") // len(first), feed.limits.max_edges)
+        for name, values in piece.numbers.items():
+            columns[name] = _extended(columns.get(name, values[:0]), count, values, expected)
+        count += len(piece.numbers["trip"])
+        if piece.headsigns is not None:
+            headsigns.append(piece.headsigns)
+    if count == 0 or columns["arrival"][:count].max() == tidy_values.EMPTY:
+        raise UntidyError
+    calls = pl.DataFrame({name: values[:count] for name, values in columns.items()}, nan_to_null=True)
+    return calls.with_columns(headsign=pl.concat(headsigns, rechunk=True)) if headsigns else calls
+
+
+def _header(feed: Feed, text: bytes, wanted: Wanted) -> list[str]:
+    """The first line's names, if the ordinary reader takes that line for the header too."""
+    lines = text.split(b"\n", SAMPLE_ROWS + 1)[:-1]
+    report = Report()
+    try:
+        sheet = open_sheet(report, b"\n".join([*lines, b""]), "stop_times.txt", wanted, feed.limits, None)
+    except InputError as error:
+        raise UntidyError from error
+    header = sheet.header or []
+    if report.warnings or sheet.warnings or sheet.separator != "," or not _NEEDED.issubset(header):
+        raise UntidyError
+    titles = lines[0].decode("utf-8-sig").removesuffix("\r")
+    if "\r" in titles or header != [plain_name(title.replace('"', "")) for title in titles.split(",")]:
+        raise UntidyError
+    return header
+
+
+class _Parser:
+    def __init__(
+        self, header: list[str], wanted: Wanted, trip_ids: pl.Series, stop_ids: pl.Series, longest_name: int
+    ) -> None:
+        self._width = len(header)
+        self._positions = {name: header.index(name) for name in wanted.names if name in header}
+        self._trips = IdIndex(trip_ids)
+        self._stops = IdIndex(stop_ids)
+        self._longest_name = longest_name
+
+    def parse(self, text: bytes) -> _Piece:
+        rows = TidyRows(text, self._width)
+        cells = {name: rows.column(position) for name, position in self._positions.items()}
+        if any((cells[name].starts < cells[name].ends).any() for name in cells.keys() - _READ):
+            raise UntidyError
+        numbers = {
+            "trip": self._trips.positions(cells["trip_id"]),
+            "sequence": tidy_values.whole_numbers(cells["stop_sequence"]),
+            "arrival": tidy_values.clock_times(cells["arrival_time"]),
+            "departure": tidy_values.clock_times(cells["departure_time"]),
+            "stop": self._stops.positions(cells["stop_id"]),
+        }
+        if (numbers["sequence"] == tidy_values.EMPTY).any():
+            raise UntidyError
+        for name, column in ("boards", "pickup_type"), ("alights", "drop_off_type"):
+            kinds = tidy_values.whole_numbers(cells[column]) if column in cells else np.zeros(rows.count, np.int8)
+            if (kinds > 3).any():
+                raise UntidyError
+            numbers[name] = kinds != 1
+        if "shape_dist_traveled" in cells:
+            numbers["shape_distance"] = tidy_values.reals(cells["shape_dist_traveled"])
+            if (np.abs(numbers["shape_distance"]) > LONGEST_DISTANCE).any():
+                raise UntidyError
+        signs = cells.get("stop_headsign")
+        if signs is not None and (signs.ends - signs.starts > self._longest_name).any():
+            raise UntidyError
+        return _Piece(numbers, None if signs is None else tidy_values.texts(signs), rows.line_count)
+
+
+def _on_threads(parse: Callable[[bytes], _Piece], texts: Iterator[bytes]) -> Iterator[_Piece]:
+    """In order, with only a few texts in memory at once."""
+    if core_count() == 1:
+        yield from map(parse, filter(None, texts))
+        return
+    waiting: deque[Future[_Piece]] = deque()
+    with ThreadPoolExecutor(_PARSERS) as pool:
+        for text in filter(None, texts):
+            waiting.append(pool.submit(parse, text))
+            if len(waiting) > _PIECES_AHEAD:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+
+
+def _extended(column: Array, count: int, values: Array, expected: int) -> Array:
+    """`column` with `values` after its first `count`. Room that is never written to takes no memory."""
+    end = count + len(values)
+    if end > len(column):
+        larger = np.empty(2 * max(end, expected), values.dtype)
+        larger[:count] = column[:count]
+        column = larger
+    column[count:end] = values
+    return column

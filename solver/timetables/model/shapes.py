@@ -1,0 +1,119 @@
+"""Where a trip runs between its stops. A place on a shape is a point's number plus the share of the next segment."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.kernels.compiled import Array
+from solver.runtime.cancellation import checkpoint
+from solver.timetables.model.polylines import metres_between, nearest_on_segments, steps_between
+
+_OFF_THE_SHAPE = 500  # metres
+_TIE_BREAK = 1e-4  # what a metre along the shape costs, beside a metre between a stop and the shape
+_MOST_COMPARISONS = 10_000_000
+
+
+class Shape(NamedTuple):
+    points: Array
+    distances: Array  # shape_dist_traveled, or NaN
+
+
+class Course(NamedTuple):
+    points: Array  # NaN for a stop without coordinates
+    point_of_call: Array
+
+    def between(self, start: int, end: int) -> Array:
+        """The line from one position of the trip to another."""
+        points = self.points[self.point_of_call[start] : self.point_of_call[end] + 1]
+        placed: Array = points[~np.isnan(points[:, 0])]
+        return placed
+
+
+class _Fit(NamedTuple):
+    points: Array
+    places: Array  # by call
+    is_off: Array
+
+
+def through(stops: Array) -> Course:
+    return Course(stops, np.arange(len(stops)))
+
+
+def along(shape: Shape, stops: Array, distances: Array) -> Course:
+    """Along a shape, as far as it fits the stops. `distances` are their shape_dist_traveled, or NaN."""
+    fit = _best_fit(shape, stops, distances) if len(shape.points) > 1 else None
+    if fit is None or (~fit.is_off).sum() < max(2, len(stops) / 2):
+        return through(stops)
+    calls = np.where(fit.is_off[:, None], stops, _points_at(fit.points, fit.places))
+    following = np.floor(fit.places).astype(np.int64) + 1
+    return Course(np.insert(fit.points, following, calls, axis=0), following + np.arange(len(stops)))
+
+
+def _best_fit(shape: Shape, stops: Array, distances: Array) -> _Fit | None:
+    """By the feed's distances, else by the stops, else backwards: some feeds have one shape for both directions."""
+    fits = []
+    if _rise(distances) and _rise(shape.distances):
+        places = np.interp(distances, shape.distances, np.arange(len(shape.points)))
+        fits.append(_fit(shape.points, places, stops))
+    can_match = len(stops) * len(shape.points) <= _MOST_COMPARISONS and not np.isnan(stops).all()
+    for points in shape.points, shape.points[::-1]:
+        if can_match and all(fit.is_off.any() or _lies_on_one_place(fit) for fit in fits):
+            fits.append(_fit(points, _match(points, stops), stops))
+    return min(fits, key=lambda fit: (fit.is_off.sum(), _lies_on_one_place(fit)), default=None)
+
+
+def _rise(distances: Array) -> bool:
+    return bool((np.diff(distances) >= 0).all() and distances[-1] > distances[0])
+
+
+def _lies_on_one_place(fit: _Fit) -> bool:
+    return bool(fit.places[0] == fit.places[-1])
+
+
+def _fit(points: Array, places: Array, stops: Array) -> _Fit:
+    return _Fit(points, places, np.hypot(*metres_between(stops, _points_at(points, places))) > _OFF_THE_SHAPE)
+
+
+def _points_at(points: Array, places: Array) -> Array:
+    segment = np.minimum(places.astype(np.int64), len(points) - 2)
+    start = points[segment]
+    found: Array = start + (places - segment)[:, None] * steps_between(start, points[segment + 1])
+    found[:, 1] -= 360 * np.round(found[:, 1] / 360)
+    return found
+
+
+def _match(points: Array, stops: Array) -> Array:
+    """The places, in order, that lie nearest to the stops in sum. The nearest for each would go wrong on a loop."""
+    checkpoint(len(points) * len(stops))
+    starts = points[:-1]
+    segments = metres_between(starts, points[1:])
+    lengths = np.hypot(*segments)
+    # Of equal fits the shortest wins, but for a round trip the longest.
+    tie_break = np.cumsum(lengths) * (-_TIE_BREAK if (stops[0] == stops[-1]).all() else _TIE_BREAK)
+    shares = np.zeros((len(stops), len(starts)), np.float32)
+    costs = np.zeros(shares.shape)  # the least sum of gaps with that call on that segment
+    moving_on = np.full(len(starts), np.inf)
+    for call, stop in enumerate(stops):
+        if not np.isnan(stop[0]):
+            shares[call], costs[call] = nearest_on_segments(segments, metres_between(starts, stop))
+        if call == 0:
+            costs[call] -= tie_break
+        else:
+            np.minimum.accumulate(costs[call - 1, :-1], out=moving_on[1:])
+            turning_back = np.maximum(shares[call - 1] - shares[call], 0) * lengths
+            costs[call] += np.minimum(moving_on, costs[call - 1] + turning_back)
+    costs[-1] += tie_break
+    return _cheapest_places(costs, shares, lengths)
+
+
+def _cheapest_places(costs: Array, shares: Array, lengths: Array) -> Array:
+    """From the last call back to the first."""
+    places = np.zeros(len(costs))
+    segment, next_share = len(lengths) - 1, 1.0
+    for call in reversed(range(len(costs))):
+        choices = costs[call, : segment + 1].copy()
+        choices[segment] += max(shares.item(call, segment) - next_share, 0) * lengths[segment]
+        segment = int(choices.argmin())
+        next_share = shares.item(call, segment)
+        places[call] = segment + next_share
+    return np.maximum.accumulate(places)

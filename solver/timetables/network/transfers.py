@@ -1,0 +1,98 @@
+"""How long a change takes, from each exit to each entry.
+
+The tables here have `node` (an exit), `place` (an entry), `delay` in seconds, from_stop and to_stop, and say
+whether a change is `timed`, which means that the feed guarantees it.
+"""
+
+import numpy as np
+import polars as pl
+
+from solver.kernels.compiled import Array
+from solver.timetables.model.tables import TIMED_TRANSFER
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.nodes import Nodes, SharedNodes
+from solver.timetables.network.rules import IMPOSSIBLE, IS_PAIR_RULE, rule_delay, rule_key, rule_score
+from solver.timetables.network.walks import STOPS, seconds_between_stops
+
+ENDS = ["node", "place"]
+COLUMNS = [*ENDS, "delay", *STOPS]
+
+
+def shared_changes(
+    model: TimetableModel,
+    exits: SharedNodes,
+    entries: SharedNodes,
+    footpaths: pl.DataFrame,
+    min_transfer: int,
+    walk_speed: float,
+) -> pl.DataFrame:
+    """The changes that are possible between shared nodes. Pair rules play no part in them."""
+    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer, walk_speed)
+    _check_size(model, exits, entries, pl.concat([footpaths.select(STOPS), rules.select(STOPS)]))
+    ruled = (
+        rules.with_columns(score=rule_score(), from_key=rule_key("from"), to_key=rule_key("to"))
+        .join(exits.matches, left_on=["from_stop", "from_key"], right_on=["stop", "key"])
+        .join(entries.matches.rename({"node": "place"}), left_on=["to_stop", "to_key"], right_on=["stop", "key"])
+        .sort("score", "direct", "delay", "timed")
+        .unique(ENDS, keep="last")
+    )
+    usual = (
+        footpaths.with_columns(delay=_usual_seconds(model, footpaths, footpaths["delay"].to_numpy(), min_transfer))
+        .join(nodes_by_stop(exits.stop, "node", "from_stop"), on="from_stop")
+        .join(nodes_by_stop(entries.stop, "place", "to_stop"), on="to_stop")
+        .join(ruled, on=ENDS, how="anti")
+    )
+    possible = ruled.filter(pl.col("delay") != IMPOSSIBLE)
+    numbers = pl.col(COLUMNS).cast(pl.Int32)
+    return pl.concat([possible.select(numbers, "timed"), usual.select(numbers, timed=False)])
+
+
+def pair_changes(
+    model: TimetableModel,
+    exits: Nodes,
+    entries: Nodes,
+    rules: pl.DataFrame,
+    shared: pl.DataFrame,
+    min_transfer: int,
+    walk_speed: float,
+) -> pl.DataFrame:
+    """The changes that these pair rules decide, with the delay of the `shared` change as `otherwise`.
+
+    Either time may be IMPOSSIBLE.
+    """
+    rules = _with_delays(model, rules, min_transfer, walk_speed)
+    node = exits.find(rules["from_stop"].to_numpy(), rules["from_trip"].to_numpy())
+    place = entries.find(rules["to_stop"].to_numpy(), rules["to_trip"].to_numpy())
+    winners = (
+        rules.with_columns(node=node, place=place, exit_parent=exits.parent[node], entry_parent=entries.parent[place])
+        .sort("direct", "delay", "timed")
+        .unique(ENDS, keep="last")
+    )
+    inherited = shared.select(exit_parent="node", entry_parent="place", otherwise="delay").cast(pl.Int64)
+    compared = winners.join(inherited, on=["exit_parent", "entry_parent"], how="left")
+    return compared.select(*COLUMNS, "timed", pl.col("otherwise").fill_null(IMPOSSIBLE))
+
+
+def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
+    """Every node beside its stop, in columns of these names."""
+    return pl.DataFrame({node: np.arange(len(stop_of_node)), stop: stop_of_node})
+
+
+def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, walk_speed: float) -> pl.DataFrame:
+    usual = _usual_seconds(model, rules, seconds_between_stops(model, rules, walk_speed), min_transfer)
+    delay = rule_delay(pl.lit(pl.Series(usual)))
+    return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
+
+
+def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Array, min_transfer: int) -> Array:
+    """The longest of the walk and the two stations' change times."""
+    at_stop = model.tables.stations["min_transfer"].fill_null(min_transfer).to_numpy()[model.station_of_stop]
+    one, other = (pairs[name].to_numpy() for name in STOPS)
+    usual: Array = np.maximum(walks, np.maximum(at_stop[one], at_stop[other]))
+    return usual
+
+
+def _check_size(model: TimetableModel, exits: SharedNodes, entries: SharedNodes, pairs: pl.DataFrame) -> None:
+    one, other = (column.to_numpy() for column in pairs.unique().iter_columns())
+    most = np.bincount(exits.stop)[one] @ np.bincount(entries.stop)[other]
+    model.limits.check("max_walks", int(most), "changes between stops, and between the routes that rules name")

@@ -1,0 +1,110 @@
+"""The numeric columns of points, such as jobs or population. A column of anything else is passed over."""
+
+from collections.abc import Sequence
+
+import polars as pl
+
+from solver.files.column import Column
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, shown
+from solver.runtime.limits import Limits
+
+_MISSING = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"]
+_SPACES = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
+_EXACT_FLOATS = 2**53
+_LARGEST = 1e100  # so that every sum is finite
+_MESSAGES = {
+    "empty-numbers": "Empty numbers count as 0.",
+    "column-not-numeric": "Columns with text among their numbers were left out. Correct the text to use them.",
+    "may-be-thousands": "Numbers such as 1.200 were read as fractions. If they are thousands, take out the points.",
+    "thousands-separators": "Marks between groups of three digits were read as separators of thousands.",
+}
+
+
+class Amounts:
+    """Gathers the columns. The coordinates' decimal mark tells whether 1,234 is a fraction or over a thousand."""
+
+    def __init__(self, decimal_comma: bool, limits: Limits) -> None:
+        self._decimal_comma, self._limits = decimal_comma, limits
+        self._columns: dict[str, pl.Series] = {}
+        self._counts = dict.fromkeys(_MESSAGES, 0)
+        self._examples: dict[str, list[str]] = {code: [] for code in _MESSAGES}
+
+    def add(self, title: str, column: Column) -> None:
+        numbers = self._numbers(column)
+        if numbers is None:
+            return
+        self._note("empty-numbers", numbers.null_count(), [column.place(row) for row in _first(numbers.is_null())])
+        numbers = numbers.fill_null(0)
+        self._limits.check("max_name_length", len(title), "characters in a column's name")
+        if title in self._columns:
+            raise InputError(f"Two columns of numbers are called {shown(title)}. Rename one.")
+        is_whole = ((numbers == numbers.floor()) & (numbers.abs() < _EXACT_FLOATS)).all()
+        self._columns[title] = numbers.cast(pl.Int64) if is_whole else numbers
+
+    def frame(self) -> pl.DataFrame:
+        return pl.DataFrame(self._columns)
+
+    def warnings(self) -> list[Notice]:
+        return [
+            Notice(code, _MESSAGES[code], count, self._examples[code][:MAX_EXAMPLES])
+            for code, count in self._counts.items()
+            if count
+        ]
+
+    def _numbers(self, column: Column) -> pl.Series | None:
+        """Null where a value is missing. None if this is no column of numbers."""
+        values = column.values
+        regrouped: list[int] = []
+        if values.dtype.is_numeric():
+            numbers = values.cast(pl.Float64).fill_nan(None)
+            given = numbers.is_not_null()
+        elif values.dtype in (pl.String, pl.Categorical, pl.Enum):
+            texts = values.cast(pl.String).str.strip_chars()
+            given = ~texts.str.to_lowercase().is_in(_MISSING).fill_null(True)
+            numbers, regrouped = self._parsed(texts)
+        else:
+            return None
+        numbers = pl.select(pl.when(given & (numbers.abs() < _LARGEST)).then(numbers)).to_series()
+        bad = given & numbers.is_null()
+        if numbers.count() == 0 or bad.sum() > numbers.count():
+            return None
+        if bad.any():
+            self._note("column-not-numeric", 1, list(map(str, column.faults(bad.arg_true().to_numpy()[:1], "is text"))))
+            return None
+        self._note(
+            "thousands-separators", len(regrouped), [f"{column.place(row)}: {values[row]}" for row in regrouped[:1]]
+        )
+        if column.decimal_comma and not self._decimal_comma and not regrouped:
+            self._note_doubtful_points(column)
+        return numbers
+
+    def _note_doubtful_points(self, column: Column) -> None:
+        """A spreadsheet that writes semicolons groups digits with points, but leaves coordinates in text alone."""
+        texts = column.values.cast(pl.String)
+        pointed = texts.str.contains(".", literal=True).fill_null(False)
+        if _is_grouped(texts.filter(pointed), ".", ",").all():
+            self._note("may-be-thousands", int(pointed.sum()), list(map(column.place, _first(pointed))))
+
+    def _parsed(self, texts: pl.Series) -> tuple[pl.Series, list[int]]:
+        """The numbers, and the rows that had separators of thousands."""
+        texts = texts.str.replace("\N{MINUS SIGN}", "-", literal=True)
+        decimal, other = ",." if self._decimal_comma else ".,"
+        has_other = texts.str.contains(rf"^[+-]?[0-9]*[{other}][0-9]+([eE][+-]?[0-9]+)?$")
+        if (has_other & ~_is_grouped(texts, other, decimal)).any():  # such as 1,5 beside coordinates with points
+            decimal, other = other, decimal
+        grouped = _is_grouped(texts, other + _SPACES, decimal).fill_null(False)
+        plain = texts.str.replace_all(f"[{other}{_SPACES}]", "").zip_with(grouped, texts)
+        numbers = plain.str.replace(decimal, ".", literal=True).cast(pl.Float64, strict=False)
+        return numbers, grouped.arg_true().to_list()
+
+    def _note(self, code: str, count: int, examples: Sequence[str]) -> None:
+        self._counts[code] += count
+        self._examples[code] += examples
+
+
+def _is_grouped(texts: pl.Series, separators: str, decimal: str) -> pl.Series:
+    return texts.str.contains(rf"^[+-]?[1-9][0-9]{{0,2}}([{separators}][0-9]{{3}})+([{decimal}][0-9]+)?$")
+
+
+def _first(marked: pl.Series) -> list[int]:
+    return marked.arg_true().head(MAX_EXAMPLES).to_list()

@@ -1,0 +1,103 @@
+"""Points from a file or a data frame."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from solver.files.bad_rows import BadRows
+from solver.files.column import Column
+from solver.files.document import Document
+from solver.files.frames import geometries_of, to_polars
+from solver.files.values import read_names
+from solver.runtime.errors import InputError, Notice
+from solver.runtime.limits import Limits
+from solver.timetables.model.points import PointsModel
+from solver.timetables.points.amounts import Amounts
+from solver.timetables.points.degrees import has_decimal_comma, read_degrees, refuse_other_systems, zero_warnings
+from solver.timetables.points.json_tables import json_table, with_centroids
+from solver.timetables.points.roles import (
+    Chosen,
+    coordinate_positions,
+    further_id_positions,
+    parse_columns,
+    position_of,
+)
+from solver.timetables.points.tables import Table, check_size, frame_table, sheet_table
+from solver.values.names import Names
+
+Columns = str | Sequence[str | int] | None
+
+_TOTALS = {"total", "totals", "grand total", "sum"}
+
+
+def points_from(document: Document, columns: Columns) -> PointsModel:
+    chosen = parse_columns(columns)
+    inner = document.unzipped
+    if inner.format == "zip":
+        raise InputError("The zip does not hold just one table of points. Save a shapefile as GeoJSON or CSV.")
+    bad_rows = BadRows(inner.options.skip_bad_rows)
+    table = json_table(inner, bad_rows) if inner.format == "json" else sheet_table(inner, chosen, bad_rows)
+    return _build(replace(table, warnings=[*inner.warnings, *table.warnings]), chosen, inner.limits, bad_rows)
+
+
+def points_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_rows: bool) -> PointsModel:
+    bad_rows = BadRows(skip_bad_rows)
+    table = frame_table(to_polars(frame))
+    if (geometries := geometries_of(frame)) is not None:
+        table = with_centroids(table, geometries, lambda row, key: f"row {row + 1}, column {key}", bad_rows)
+    return _build(table, parse_columns(columns), limits, bad_rows)
+
+
+def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> PointsModel:
+    lat_at, lon_at = coordinate_positions(table.header, chosen, table.preview)
+    count = len(table.columns[lat_at].values)
+    check_size(count, len(table.columns), limits)
+    if count + bad_rows.count == 0:
+        raise InputError("There are no points. Each needs a row with its lat and lon.")
+    id_at = _id_position(table, chosen)
+    if id_at in (lat_at, lon_at):
+        raise InputError("`columns` names one column as both the id and a coordinate.")
+    refuse_other_systems(table.columns[lat_at], table.columns[lon_at])
+    row_numbers = table.columns[lat_at].having(pl.int_range(1, count + 1, eager=True))
+    ids = row_numbers if id_at is None else table.columns[id_at]
+    others = [at for at in range(len(table.columns)) if at not in (id_at, lat_at, lon_at)]
+    if any(table.titles):  # an untitled column beside titled ones is a data frame's index
+        others = [at for at in others if table.titles[at].strip()]
+
+    def build(usable: Sequence[Column]) -> PointsModel:
+        id_column, latitudes, longitudes, *rest = usable
+        lat, lon = read_degrees(latitudes, 90), read_degrees(longitudes, 180)
+        names = _read_ids(id_column, limits)
+        amounts = Amounts(has_decimal_comma(latitudes) or has_decimal_comma(longitudes), limits)
+        for at, column in zip(others, rest, strict=True):
+            amounts.add(table.titles[at].strip() or f"column_{at + 1}", column)
+        warnings = [*table.warnings, *bad_rows.warnings(), *zero_warnings(latitudes, lat, lon), *amounts.warnings()]
+        return PointsModel(names, lat, lon, amounts.frame(), [*warnings, *_total_warnings(id_column)])
+
+    return bad_rows.build([ids, *(table.columns[at] for at in (lat_at, lon_at, *others))], build)
+
+
+def _id_position(table: Table, chosen: Chosen) -> int | None:
+    if chosen.id is not None or "id" in table.header:
+        return position_of(table.header, chosen.id or "id", table.preview)
+    for position in further_id_positions(table.header):
+        values = table.columns[position].values
+        if not values.dtype.is_nested() and values.drop_nulls().n_unique() == len(values):
+            return position
+    return None
+
+
+def _read_ids(column: Column, limits: Limits) -> Names:
+    ids = read_names(column, limits).cast(pl.String)
+    column.refuse(~ids.is_first_distinct(), "is the id of an earlier point too")
+    return Names(ids)
+
+
+def _total_warnings(ids: Column) -> list[Notice]:
+    last = len(ids.values) - 1
+    if str(ids.values[last]).lower().rstrip(":") not in _TOTALS:
+        return []
+    message = "The last row was read as a point, but looks like a total. If it is, delete it, or all counts twice."
+    return [Notice("total-row", message, 1, [ids.place(last)])]

@@ -1,0 +1,247 @@
+"""The shapes of a station's boards.
+
+The stations whose trains a board lists.
+
+A page of a station's departures or arrivals, before its trains are described.
+
+Boards of departures and of arrivals.
+"""
+
+import zlib
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Any, Literal, NamedTuple
+
+import numpy as np
+from typing_extensions import TypedDict
+
+from solver.kernels.compiled import Array
+from solver.runtime.errors import MAX_EXAMPLES, Notice, shown
+from solver.runtime.options import EchoOf
+from solver.runtime.schema import About, listed_warnings
+from solver.runtime.schema import Notice as NoticeView
+from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.live_runs import Relation
+from solver.timetables.model.stations import Stations, stations_of
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Run
+from solver.timetables.network.filters import allowed_stops
+from solver.timetables.network.runs import Runs
+from solver.timetables.options import MOST_ON_A_BOARD, BoardOptions
+from solver.timetables.queries import views
+from solver.timetables.queries.paging import Cursor, Entry, first_cursor, read_cursor, times_touched, turn_page
+from solver.timetables.queries.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
+from solver.timetables.queries.trains import Trains
+from solver.timetables.queries.views import (
+    Arrival,
+    CursorText,
+    Leaving,
+    LiveVersion,
+    Platform,
+    StationId,
+    StationName,
+    StopId,
+    Train,
+)
+from solver.timetables.routing.boards import POSITION, RUN, TIME, arrivals_at, departures_from
+
+
+class BoardPlace(TypedDict):
+    station: StationId
+    stop: StopId
+    name: StationName
+    platform: Platform
+    planned_platform: Platform
+    timezone: Annotated[str | None, About("The stop's own zone. Null in a connection list.", "Europe/Zurich")]
+
+
+class Departure(Train, Leaving, BoardPlace):
+    pass
+
+
+class ArrivingTrain(Train, Arrival, BoardPlace):
+    origin: Annotated[str, About("The name of the stop where the run began.", "Alder Bay")]
+    origin_station: StationId
+
+
+class BoardFrame(TypedDict):
+    station: StationId
+    stations: Annotated[list[str], About("The ids of all the stations whose trains are listed.", ["DUN"])]
+    earlier: CursorText
+    later: CursorText
+    live_version: LiveVersion
+    options: Annotated[dict[str, Any], EchoOf(BoardOptions, "ResolvedPageRules")]
+    warnings: list[NoticeView]
+
+
+class Departures(BoardFrame):
+    items: list[Departure]
+
+
+class Arrivals(BoardFrame):
+    items: list[ArrivingTrain]
+
+
+def board_stations(model: TimetableModel, name: str, radius: int | None) -> tuple[list[int], list[Notice]]:
+    """Those that the name stands for and then those within `radius`, with a warning if that leaves out a twin."""
+    stations = stations_of(model)
+    named = stations.find(name)
+    nearby = [] if radius is None else np.flatnonzero(stations.metres_from(named) <= radius).tolist()
+    listed = list(dict.fromkeys(named + nearby))
+    twins = {twin for station in named for twin in stations.with_twins(station)}
+    left_out = [twin for twin in sorted(twins.difference(listed)) if stations.traffic.calls[twin]]
+    return listed, [_twins_left_out(stations, named, left_out)] if left_out else []
+
+
+def _twins_left_out(stations: Stations, named: list[int], twins: list[int]) -> Notice:
+    metres = stations.metres_from(named)
+    places = stations.places
+    examples = [f"{places[twin]['name']} ({places[twin]['id']}), {metres[twin]:.0f} m away" for twin in twins]
+    message = (
+        f"The trains at {shown(places[twins[0]]['name'])}, a twin of this station, are left out. "
+        f"Set `radius` to {metres[twins].max():.0f}, or ask for the station {stations.shared_id(twins[0])!r}."
+    )
+    return Notice("twin-left-out", message, len(twins), examples[:MAX_EXAMPLES])
+
+
+Side = Literal["departures", "arrivals"]
+
+_USUAL_COUNT = 20
+
+
+class BoardPage(NamedTuple):
+    frame: BoardFrame
+    calls: list[tuple[Run, int]]  # each with its position
+    trains: Trains
+
+
+def board_page(model: TimetableModel, side: Side, station: str, options: BoardOptions, live: Live) -> BoardPage:
+    options = for_query(options)
+    stations, left_out = board_stations(model, station, options.checked().radius)
+    asked, cursor = _resolve(model, side, options, live, stations[0])
+    network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
+    board = (departures_from if side == "departures" else arrivals_at)(network, stations)
+    if options.cancelled:
+        is_listed = np.isin(model.station_of_stop, stations)
+        cancelled = _cancelled_calls(side, network.runs, is_listed, allowed_stops(model, asked.filters))
+        board = np.concatenate([board, cancelled])
+    keys = _keys(model, network.runs, board)
+    order = np.lexsort(keys.T[::-1])
+    board, keys = board[order], keys[order]
+
+    def listing(start: int, stop: int) -> Iterator[Entry[tuple[Run, int]]]:
+        for row in range(*board[:, TIME].searchsorted([start, stop + 1])):
+            time, run, position = board[row].tolist()
+            yield Entry(tuple(keys[row].tolist()), time, (network.runs.run(run), position))
+
+    first, last = asked.live.widened(model.timing.running_period)
+    page = turn_page(listing, cursor, asked.reach, period=(first - 1, last + 1))
+    ids = list(map(model.station_ids.text, stations))
+    frame: BoardFrame = {
+        "station": ids[0],
+        "stations": ids,
+        "earlier": page.earlier,
+        "later": page.later,
+        "live_version": asked.live.version,
+        "options": asked.options.echo() | asked.local_echo("depart_at", stations[0]),
+        "warnings": listed_warnings([*asked.warnings, *page.warnings, *left_out]),
+    }
+    return BoardPage(frame, page.items, Trains(model, asked.live, options.lang, options.local_times))
+
+
+def _resolve(
+    model: TimetableModel, side: Side, options: BoardOptions, live: Live, station: int
+) -> tuple[Resolved[BoardOptions], Cursor]:
+    count = options.checked().count
+    if options.cursor is not None:
+        cursor = read_cursor(options.cursor, count, MOST_ON_A_BOARD, (side,))
+        options = replace(options, count=cursor.page_size)
+        return resolve_at_cursor(model, options, live, cursor.true_time, "depart_at"), cursor
+    count = count or _USUAL_COUNT
+    time = query_time(model, options.depart_at)
+    asked = resolve(model, replace(options, count=count), live, time, at_station=station)
+    return asked, first_cursor(side, count, asked.time)
+
+
+def _cancelled_calls(side: Side, runs: Runs, is_listed: Array, is_usable: Array) -> Array:
+    """As `departures_from` or `arrivals_at`, for cancelled runs and skipped calls. The two arrays are by stop."""
+    rows = []
+    for number, run in runs.live.items():
+        if run.relation is Relation.DELETED:
+            continue
+        if side == "departures":
+            times, is_allowed, terminus = run.departures, run.boards, len(run.stops) - 1
+        else:
+            times, is_allowed, terminus = run.arrivals, run.alights, 0
+        for position in range(len(run.stops)) if run.is_cancelled else run.skipped:
+            would_be_served = position != terminus and is_allowed[position] and is_usable[run.shown_stops[position]]
+            if would_be_served and is_listed[run.stops[position]]:
+                rows.append((run.shift + times[position], number, position))
+    return np.array(rows, np.int64).reshape(-1, 3)
+
+
+def _keys(model: TimetableModel, runs: Runs, board: Array) -> Array:
+    """For a planned call: its time, its call in the timetable, and its service date.
+
+    Delays can bring two runs of one trip and date to one second, so a live run has its name, hashed, for the date.
+    """
+    run = board[:, RUN]
+    call = model.first_call[runs.trip[run]] + board[:, POSITION]  # an added run's follow all the plan's
+    last = runs.day[run].astype(np.int64)
+    for row in np.flatnonzero(np.isin(run, list(runs.live))):
+        last[row] = (1 << 32) + zlib.crc32(repr(runs.live[run.item(row)].name).encode())
+    return np.stack([board[:, TIME], call, last], axis=1)
+
+
+def list_departures(model: TimetableModel, station: str, options: BoardOptions, live: Live = NO_LIVE) -> Departures:
+    frame, calls, trains = board_page(model, "departures", station, options, live)
+    return {**frame, "items": [_departure(trains, run, position) for run, position in calls]}
+
+
+def list_arrivals(model: TimetableModel, station: str, options: BoardOptions, live: Live = NO_LIVE) -> Arrivals:
+    frame, calls, trains = board_page(model, "arrivals", station, options, live)
+    return {**frame, "items": [_arrival(trains, run, position) for run, position in calls]}
+
+
+def _departure(trains: Trains, run: Run, position: int) -> Departure:
+    (call,) = trains.calls(run, position, position + 1)
+    return {
+        **trains.train(run, position, position + 1),
+        "cancelled": call["cancelled"],
+        "departure": call["departure"],
+        "planned_departure": call["planned_departure"],
+        "departure_delay": call["departure_delay"],
+        **_place(call),
+    }
+
+
+def _arrival(trains: Trains, run: Run, position: int) -> ArrivingTrain:
+    (call,) = trains.calls(run, position, position + 1)
+    origin = trains.place(run, _first_served(run, position))
+    return {
+        **trains.train(run, position, position + 1),
+        "cancelled": call["cancelled"],
+        "arrival": call["arrival"],
+        "planned_arrival": call["planned_arrival"],
+        "arrival_delay": call["arrival_delay"],
+        "origin": origin["name"],
+        "origin_station": origin["station"],
+        **_place(call),
+    }
+
+
+def _first_served(run: Run, before: int) -> int:
+    """A train that skips its first calls comes from a later one."""
+    skipped = run.live.skipped if run.live else ()
+    return next((position for position in range(before) if position not in skipped), 0)
+
+
+def _place(call: views.Call) -> BoardPlace:
+    return {
+        "station": call["station"],
+        "stop": call["stop"],
+        "name": call["name"],
+        "platform": call["platform"],
+        "planned_platform": call["planned_platform"],
+        "timezone": call["timezone"],
+    }

@@ -1,0 +1,118 @@
+"""Options with their defaults filled in, and the network that they ask for."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from solver.runtime.errors import InputError, Notice
+from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.network.filters import Filters
+from solver.timetables.network.live_network import network_of
+from solver.timetables.network.network import Network, NetworkKey
+from solver.timetables.network.runs import Selection
+from solver.timetables.network.walks import Walking
+from solver.timetables.options import LONGEST_WAIT, Moment, NetworkOptions, SearchOptions
+from solver.timetables.queries.filters import filtering_of
+from solver.timetables.queries.zones import read_locally, text_in, zone_of
+from solver.timetables.routing.raptor.router import ANY_NUMBER_OF_RIDES
+
+Asked = TypeVar("Asked", bound=NetworkOptions)
+Other = TypeVar("Other", bound=NetworkOptions)
+
+
+@dataclass(frozen=True)
+class Resolved(Generic[Asked]):
+    model: TimetableModel
+    live: Live  # NO_LIVE unless the options ask for it
+    options: Asked  # as an answer echoes them
+    time: int  # `depart_at`, or `arrive_by`
+    reach: int  # `max_duration`, or where there is none, more than any journey can take
+    filters: Filters
+    warnings: Sequence[Notice]
+
+    def network(self, start: int, stop: int) -> Network:
+        """The network for a search that stays between these moments."""
+        options = self.options
+        assert options.walk_radius is not None and options.min_transfer is not None
+        selection = Selection(days=self.model.timing.days_covering(start, stop), filters=self.filters)
+        key = NetworkKey(selection, Walking(radius=options.walk_radius, speed=options.walk_speed), options.min_transfer)
+        return network_of(self.model, key, self.live)
+
+    def with_options(self, options: Other) -> "Resolved[Other]":
+        """The same request, under resolved options of another type."""
+        return Resolved(self.model, self.live, options, self.time, self.reach, self.filters, self.warnings)
+
+    def local_echo(self, option: str, station: int) -> dict[str, Any]:
+        """What `local_times` changes in the echo: the time, which takes that station's offset."""
+        if not getattr(self.options, "local_times", False):
+            return {}
+        return {option: text_in(self.model, zone_of(self.model, station), self.time)}
+
+
+def for_query(options: Asked) -> Asked:
+    """A query uses live data unless it is told not to, where a job does only if it is told to."""
+    return replace(options, live=True) if options.live is None else options
+
+
+def most_rides(options: SearchOptions) -> int:
+    return ANY_NUMBER_OF_RIDES if options.max_transfers is None else options.max_transfers + 1
+
+
+def query_time(model: TimetableModel, given: Moment | None) -> Moment | None:
+    """A query on a feed defaults to now, where a job defaults to a busy morning."""
+    return model.timing.default_query_time if given is None else given
+
+
+def resolve(
+    model: TimetableModel,
+    options: Asked,
+    live: Live,
+    given: Moment | None,
+    option: str = "depart_at",
+    at_station: int | None = None,
+) -> Resolved[Asked]:
+    """For the time that was `given` as the option of that name. With `local_times`, it is read `at_station`."""
+    if at_station is not None and getattr(options, "local_times", False):
+        given = read_locally(model, given, option, at_station)
+    if given is None:
+        return _fill_in(model, options, live, model.timing.default_depart_at, option, [])
+    time, warnings = model.timing.read_time(given, option)
+    return _fill_in(model, options, live, time, option, warnings)
+
+
+def resolve_at_cursor(model: TimetableModel, options: Asked, live: Live, time: int, option: str) -> Resolved[Asked]:
+    """The same for a cursor's time, which may lie a little outside the service period."""
+    first, last = model.timing.running_period
+    if not first - model.timing.cursor_slack <= time <= last + model.timing.cursor_slack:
+        raise InputError("`cursor` lies outside this timetable's service period. Ask again with a time.")
+    return _fill_in(model, options, live, time, option, [])
+
+
+def _fill_in(
+    model: TimetableModel, options: Asked, live: Live, time: int, option: str, warnings: list[Notice]
+) -> Resolved[Asked]:
+    timing = model.timing
+    options = options.checked(max_duration=timing.longest_duration, min_transfer=LONGEST_WAIT)
+    max_duration = _given_or(options.max_duration, timing.default_max_duration)
+    filtering = filtering_of(model, options)
+    filled: dict[str, Any] = {
+        option: timing.text(time),
+        "max_duration": max_duration,
+        "min_transfer": _given_or(options.min_transfer, timing.usual_min_transfer),
+        "walk_radius": _given_or(options.walk_radius, timing.usual_walk_radius),
+        "live": bool(options.live),
+        "modes": filtering.modes,
+        "exclude_routes": filtering.exclude_routes,
+        "wheelchair": bool(options.wheelchair),
+        "bikes": bool(options.bikes),
+        "walk_speed": float(options.walk_speed),
+    }
+    reach = timing.longest_duration if max_duration is None else max_duration
+    live = live if options.live else NO_LIVE
+    warnings = [*warnings, *timing.date_warnings(time), *filtering.warnings, *live.warnings]
+    return Resolved(model, live, replace(options, **filled), time, reach, filtering.filters, warnings)
+
+
+def _given_or(given: int | None, default: int | None) -> int | None:
+    return default if given is None else given

@@ -1,0 +1,155 @@
+"""Stops, trains and their calls, as answers show them."""
+
+from collections.abc import Sequence
+
+from solver.timetables.model.live import Live
+from solver.timetables.model.live_runs import NO_TRIP, LiveRun
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Run
+from solver.timetables.model.tokens import encode_token
+from solver.timetables.queries import views
+from solver.timetables.queries.alerts import Alert, Subject, alerts_for
+from solver.timetables.queries.catalogue import catalogue_of
+from solver.timetables.queries.zones import text_in
+
+
+class Trains:
+    """Describes runs. A position counts a run's calls from 0, and a range of them lacks its end."""
+
+    def __init__(self, model: TimetableModel, live: Live, lang: str | None, local_times: bool = False) -> None:
+        self._model = model
+        self._alerts = live.alerts
+        self._lang = lang
+        self._calls = model.calls
+        self._local_times = local_times
+        self.places, self._routes = catalogue_of(model, lang)
+
+    def text(self, time: int, zone: str | None) -> str | int:
+        """A time at a stop in that zone."""
+        return text_in(self._model, zone if self._local_times else None, time)
+
+    def call_count(self, run: Run) -> int:
+        return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
+
+    def train(self, run: Run, start: int, end: int) -> views.Train:
+        """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
+        model, live = self._model, run.live
+        trip_id, train, headsign, route = self._labels(run)
+        if live is None or live.has_planned_calls:
+            headsign = model.call_headsigns[self._call(run, start)] or headsign
+        return {
+            "trip": trip_id,
+            "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
+            "train": train,
+            "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
+            "route": self._routes[route].copy() if route >= 0 else None,
+            "live": live is not None,
+            "cancelled": live is not None and live.is_cancelled,
+            "alerts": self._alerts_along(run, trip_id, route, start, end) if self._alerts else [],
+        }
+
+    def place(self, run: Run, position: int) -> views.Place:
+        if run.live is None:
+            stop: int = self._calls.stop.item(self._call(run, position))
+            return self.places[stop].copy()
+        place = self.places[run.live.shown_stops[position]].copy()
+        place["planned_platform"] = self.places[run.live.stops[position]]["platform"]
+        return place
+
+    def arrival(self, run: Run, position: int) -> int:
+        offset = run.live.arrivals[position] if run.live else self._calls.arrival.item(self._call(run, position))
+        return int(run.shift + offset)
+
+    def departure(self, run: Run, position: int) -> int:
+        offset = run.live.departures[position] if run.live else self._calls.departure.item(self._call(run, position))
+        return int(run.shift + offset)
+
+    def calls(self, run: Run, start: int, end: int) -> list[views.Call]:
+        if run.live is not None:
+            return self._live_calls(run, run.live, start, end)
+        text, places, shift = self.text, self.places, run.shift
+        return [
+            {
+                **places[stop],
+                "arrival": (arrives := text(shift + arrival, places[stop]["timezone"])),
+                "departure": (leaves := text(shift + departure, places[stop]["timezone"])),
+                "planned_arrival": arrives,
+                "planned_departure": leaves,
+                "arrival_delay": None,
+                "departure_delay": None,
+                "live": False,
+                "cancelled": False,
+            }
+            for stop, arrival, departure in self._planned(run, start, end)
+        ]
+
+    def _live_calls(self, run: Run, live: LiveRun, start: int, end: int) -> list[views.Call]:
+        text, shift, is_cancelled = self.text, run.shift, live.is_cancelled
+        planned = self._planned(run, start, end) if live.has_planned_calls else []
+        calls: list[views.Call] = []
+        for position in range(start, end):
+            arrival, departure = live.arrivals[position], live.departures[position]
+            place = self.places[live.shown_stops[position]]
+            zone = place["timezone"]
+            call: views.Call = {
+                **place,
+                "arrival": text(shift + arrival, zone),
+                "departure": text(shift + departure, zone),
+                "planned_arrival": None,
+                "planned_departure": None,
+                "arrival_delay": None,
+                "departure_delay": None,
+                "live": True,
+                "cancelled": is_cancelled or position in live.skipped,
+            }
+            if planned:
+                stop, planned_arrival, planned_departure = planned[position - start]
+                call["planned_platform"] = self.places[stop]["platform"]
+                call["planned_arrival"] = text(shift + planned_arrival, zone)
+                call["planned_departure"] = text(shift + planned_departure, zone)
+                if position not in live.unpredicted_arrivals:
+                    call["arrival_delay"] = arrival - planned_arrival
+                if position not in live.unpredicted_departures:
+                    call["departure_delay"] = departure - planned_departure
+            calls.append(call)
+        return calls
+
+    def _planned(self, run: Run, start: int, end: int) -> list[tuple[int, int, int]]:
+        """The stop, arrival and departure of each call."""
+        first = self._call(run, start)
+        own = slice(first, first + end - start)
+        calls = self._calls
+        return list(
+            zip(calls.stop[own].tolist(), calls.arrival[own].tolist(), calls.departure[own].tolist(), strict=True)
+        )
+
+    def _labels(self, run: Run) -> tuple[str | None, str | None, str | None, int]:
+        """The trip's id, the train, the headsign and the route."""
+        live = run.live
+        if live is not None and run.trip == NO_TRIP:
+            return live.trip_id, self._routes[live.route]["name"] if live.route >= 0 else None, None, live.route
+        trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
+        return live.trip_id if live else trip_id, train, headsign, route
+
+    def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> list[Alert]:
+        live = run.live
+        stops: Sequence[int] = (
+            live.stops[start:end] + live.shown_stops[start:end]
+            if live
+            else [call[0] for call in self._planned(run, start, end)]
+        )
+        first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))
+        subject = Subject(
+            route=route,
+            trip=live.ruled_trip if live else run.trip,
+            trip_id=trip_id,
+            day=run.day,
+            first_departure=first_departure - self._model.timing.service_start(run.day),
+            stops=stops,
+            start=self.departure(run, start),
+            end=max(self.departure(run, start), self.arrival(run, end - 1)),
+        )
+        return alerts_for(self._model, self._alerts, subject, self._lang)
+
+    def _call(self, run: Run, position: int, trips_on: int = 0) -> int:
+        return int(self._model.first_call.item(run.trip + trips_on) + position)

@@ -1,0 +1,80 @@
+"""GTFS-Realtime as protobuf.
+
+A message is decoded one entity at a time. That tells where a fault lies, and stops a message that is past a limit
+before it has taken the memory: two bytes of protobuf can become a hundred.
+"""
+
+from collections.abc import Iterator
+
+from google.protobuf.message import DecodeError
+from google.transit.gtfs_realtime_pb2 import FeedMessage
+
+from solver.runtime.errors import Fault, InputError
+from solver.runtime.limits import Limits
+from solver.timetables.realtime.sizes import check_parts, count_parts
+from solver.timetables.realtime.strings import has_broken_strings, repair_strings
+
+_VARINT, _SIZED = 0, 2
+_FIXED_BYTES = {1: 8, 5: 4}  # by wire type
+_LONGEST_VARINT = 10
+_LARGEST_ENTITY = 4 << 20
+_OTHER_FIELDS = 100  # the header and extensions
+
+
+def decode_protobuf(body: bytes, limits: Limits) -> FeedMessage:
+    message = FeedMessage()
+    entities = message.entity
+    entity_count = part_count = 0
+    for field_count, (start, end) in enumerate(_field_spans(body)):
+        if field_count - entity_count > _OTHER_FIELDS:
+            raise _broken(start, "most of what comes before is neither a header nor an entity")
+        if end - start > _LARGEST_ENTITY:
+            raise _broken(start, f"an entity may take at most {_LARGEST_ENTITY:,} bytes")
+        try:
+            message.MergeFromString(body[start:end])
+        except DecodeError as error:
+            raise _broken(start, f"what follows the first {entity_count:,} entities cannot be decoded") from error
+        if len(entities) > entity_count:
+            entity_count += 1
+            part_count += count_parts(entities[-1])
+            limits.check("max_live_entities", entity_count, "entities")
+            check_parts(part_count, limits)
+    if has_broken_strings(body):
+        repair_strings(message)
+    return message
+
+
+def _field_spans(body: bytes) -> Iterator[tuple[int, int]]:
+    """Where each of the message's own fields starts and ends."""
+    start = 0
+    while start < len(body):
+        tag, end = _read_varint(body, start)
+        wire_type = tag & 7
+        if wire_type == _SIZED:
+            size, end = _read_varint(body, end)
+            end += size
+        elif wire_type == _VARINT:
+            _, end = _read_varint(body, end)
+        elif wire_type in _FIXED_BYTES:
+            end += _FIXED_BYTES[wire_type]
+        else:
+            raise _broken(start, "no field of a message starts like this")
+        if end > len(body):
+            raise _broken(start, f"the data is cut short: this part needs {end - len(body):,} more bytes")
+        yield start, end
+        start = end
+
+
+def _read_varint(body: bytes, start: int) -> tuple[int, int]:
+    """The number, and where it ends."""
+    number = 0
+    for position, byte in enumerate(body[start : start + _LONGEST_VARINT]):
+        number |= (byte & 0x7F) << 7 * position
+        if byte < 0x80:
+            return number, start + position + 1
+    raise _broken(start, "the data is cut short or garbled within a number")
+
+
+def _broken(position: int, message: str) -> InputError:
+    detail = "The live data is damaged, or is not a GTFS-Realtime message. Fetch it again."
+    return InputError(detail, [Fault(f"byte {position:,}", message)])

@@ -1,0 +1,160 @@
+"""Resolving what an alert concerns to the rows of a timetable."""
+
+import re
+from collections import defaultdict
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+import numpy as np
+from google.transit.gtfs_realtime_pb2 import EntitySelector, TripDescriptor
+
+from solver.runtime.lazy import cached_property
+from solver.timetables.gtfs.trips import type_name
+from solver.timetables.model.alerts import Selector
+from solver.timetables.model.clocks import date_text
+from solver.timetables.model.feeds import id_prefix
+from solver.timetables.model.ids import ids_of
+from solver.timetables.model.timetable import TimetableModel
+
+_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
+_CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
+_ANYTHING = Selector(None, None, None, None, None, None)
+
+
+class SelectorReader:
+    def __init__(self, model: TimetableModel, label: str | None) -> None:
+        self._model = model
+        self._prefix = id_prefix(label) if label and model.timing.labels else ""
+        routes = model.tables.routes.select("id", "agency", "type").iter_rows()
+        self._routes = {
+            row: (agency, kind) for row, (name, agency, kind) in enumerate(routes) if name.startswith(self._prefix)
+        }
+        own_agencies = sorted({agency for agency, _ in self._routes.values() if agency is not None and agency >= 0})
+        agencies = model.tables.agencies
+        self._agency_ids: dict[int, str | None] = {row: agencies["id"][row] for row in own_agencies}
+        language = agencies["language"][own_agencies[0]] if own_agencies else None
+        self.language: str | None = language.lower().partition("-")[0] if language else None
+        self._route_sets: dict[tuple[str, str | None], frozenset[int]] = {}
+
+    def resolve(self, given: EntitySelector) -> Selector | None:
+        """None if it names nothing, or something that the timetable cannot have."""
+        trip = given.trip
+        selector = Selector(
+            routes=self._fitting_routes(given),
+            stops=self._fitting_stops(given.stop_id) if given.stop_id else None,
+            direction=_direction(given),
+            trip_ids=frozenset(self._full_ids(trip.trip_id)) if trip.trip_id else None,
+            day=_day(trip.start_date),
+            first_departures=self._first_departures(trip),
+        )
+        if selector == _ANYTHING or frozenset() in selector or (trip.start_date and selector.day is None):
+            return None
+        if self._prefix and selector.routes is None and selector.stops is None and selector.trip_ids is None:
+            return selector._replace(routes=self._routes_of("", None))
+        return selector
+
+    def describe(self, given: EntitySelector) -> dict[str, Any]:
+        trip = given.trip
+        day = _day(trip.start_date)
+        return {
+            "agency": self._shown_id(given.agency_id),
+            "route": self._shown_id(given.route_id or trip.route_id),
+            "route_type": _route_type(given),
+            "direction": _direction(given),
+            "trip": self._shown_id(trip.trip_id),
+            "date": None if day is None else date_text(day),
+            "start_time": trip.start_time or None,
+            "stop": self._shown_id(given.stop_id),
+        }
+
+    def _shown_id(self, given: str) -> str | None:
+        return self._prefix + given if given else None
+
+    def _full_ids(self, given: str) -> list[str]:
+        if self._prefix:
+            return [self._prefix + given]
+        return [given, *(id_prefix(label) + given for label in self._model.timing.labels)]
+
+    def _rows(self, table: str, given: str) -> list[int]:
+        return ids_of(self._model, table).matches(self._prefix + given)
+
+    def _fitting_routes(self, given: EntitySelector) -> frozenset[int] | None:
+        named = [route_id for route_id in (given.route_id, given.trip.route_id) if route_id]
+        route_type = _route_type(given)
+        if not (named or given.agency_id or route_type):
+            return None
+        routes = self._routes_of(given.agency_id, route_type)
+        for route_id in named:
+            routes = routes.intersection(self._rows("routes", route_id))
+        return routes
+
+    def _routes_of(self, agency_id: str, route_type: str | None) -> frozenset[int]:
+        # An agency that has no id in the plan answers to any.
+        meant = [None, *self._full_ids(agency_id)]
+        agencies = {row for row, known in self._agency_ids.items() if known in meant}
+        if agency_id and not agencies:
+            return frozenset()
+        if (agency_id, route_type) not in self._route_sets:
+            self._route_sets[agency_id, route_type] = frozenset(
+                row
+                for row, (agency, kind) in self._routes.items()
+                if (not agency_id or agency in agencies) and route_type in (None, kind)
+            )
+        return self._route_sets[agency_id, route_type]
+
+    def _fitting_stops(self, stop_id: str) -> frozenset[int]:
+        """That stop, or all the stops of that station."""
+        stops = self._rows("stops", stop_id)
+        for station in self._rows("stations", stop_id):
+            stops += self._stops_of_station[station]
+        return frozenset(stops)
+
+    @cached_property
+    def _stops_of_station(self) -> dict[int, list[int]]:
+        stops = defaultdict(list)
+        for stop, station in enumerate(self._model.station_of_stop.tolist()):
+            stops[station].append(stop)
+        return stops
+
+    def _first_departures(self, trip: TripDescriptor) -> frozenset[int] | None:
+        """As for a trip update: of a planned trip with frequencies the nearest run, and of another any."""
+        if not trip.start_time:
+            return None
+        rows = self._rows("trips", trip.trip_id) if trip.trip_id else []
+        if rows and not any(self._model.tables.trips["has_frequencies"][row] for row in rows):
+            return None
+        seconds = _seconds(trip.start_time)
+        if seconds is None:
+            return frozenset()
+        starts = self._model.timing.starts
+        departures = {seconds}
+        for row in rows:
+            begins = starts.begins[slice(*starts.trip.searchsorted([row, row + 1]))]
+            if len(begins):
+                departures.add(int(begins[np.abs(begins - seconds).argmin()]))
+        return frozenset(departures)
+
+
+def _route_type(given: EntitySelector) -> str | None:
+    return type_name(given.route_type) if given.HasField("route_type") else None
+
+
+def _direction(given: EntitySelector) -> int | None:
+    if given.HasField("direction_id"):
+        return given.direction_id
+    return given.trip.direction_id if given.trip.HasField("direction_id") else None
+
+
+def _day(text: str) -> int | None:
+    if match := _DATE.fullmatch(text.strip()):
+        with suppress(ValueError):
+            return (date(*map(int, match.groups())) - date(1970, 1, 1)).days
+    return None
+
+
+def _seconds(text: str) -> int | None:
+    if match := _CLOCK.fullmatch(text.strip()):
+        hours, minutes, seconds = map(int, match.groups("0"))
+        return hours * 3600 + minutes * 60 + seconds
+    return None

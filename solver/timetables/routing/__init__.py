@@ -1,0 +1,1 @@
+"""Searches on a network. They see nothing else of a timetable."""

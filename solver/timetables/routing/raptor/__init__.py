@@ -1,0 +1,1 @@
+"""RAPTOR, which finds the journeys from one origin."""

@@ -1,0 +1,151 @@
+"""The least time from each stop to some targets, however well the trains connect.
+
+It is Dijkstra's algorithm, backwards over the least times, with a bucket for each tick.
+
+What a RAPTOR search knows beforehand about where it is worth going.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.indices import unsigned
+from solver.timetables.network.footpaths import Links
+from solver.timetables.network.least_times import FROM, TICK, TICKS, LeastTimes
+from solver.timetables.network.network import Network
+from solver.timetables.network.patterns import LINE, Lines
+from solver.timetables.routing.raptor.labels import Findings
+
+NO_WAY = 2**60
+"""The time from where no target can be reached."""
+
+_FARTHEST_TICKS = 2**13  # what lies further counts as that far, which is still a lower bound
+_UNREACHED = _FARTHEST_TICKS + 1
+_VERTEX, _NEXT = range(2)
+_END = -1
+
+
+@kernel
+def seconds_to(graph: LeastTimes, walks: Array) -> Array:
+    """By vertex. `walks` has the time of the walk from each to a target, or NO_WAY."""
+    ticks = np.full(len(walks), _UNREACHED, np.int32)
+    buckets = np.full(_FARTHEST_TICKS + 1, _END, np.int32)
+    queued = np.empty((len(graph.entering) + len(walks) + 1, 2), np.int32)
+    _spread(graph, walks, ticks, buckets, queued)
+    seconds = np.empty(len(ticks), np.int64)
+    for vertex in range(len(ticks)):
+        seconds[vertex] = NO_WAY if ticks[vertex] == _UNREACHED else TICK * ticks[vertex]
+    return seconds
+
+
+@in_place
+def _spread(graph: LeastTimes, walks: Array, ticks: Array, buckets: Array, queued: Array) -> None:
+    count = taken = now = 0
+    for stop in range(len(walks)):
+        if walks[stop] != NO_WAY:
+            count = _offer(ticks, buckets, queued, count, stop, walks[stop] // TICK)
+    while taken < count:
+        first = buckets[now]
+        if first == _END:
+            now += 1
+            continue
+        vertex, buckets[now] = unsigned(queued[first, _VERTEX]), queued[first, _NEXT]
+        taken += 1
+        if ticks[vertex] == now:
+            for edge in range(unsigned(graph.first[vertex]), unsigned(graph.first[vertex + 1])):
+                tail, time = graph.entering[edge, FROM], now + graph.entering[edge, TICKS]
+                count = _offer(ticks, buckets, queued, count, tail, time)
+
+
+@inlined
+def _offer(ticks: Array, buckets: Array, queued: Array, count: int, vertex: int, time: int) -> int:
+    """It takes no branch, since none could be predicted. An offer that fails is overwritten by the next."""
+    at, bucket = unsigned(vertex), unsigned(min(time, _FARTHEST_TICKS))
+    is_sooner = int(bucket < ticks[at])
+    ticks[at] = min(ticks[at], bucket)
+    queued[unsigned(count), _VERTEX], queued[unsigned(count), _NEXT] = vertex, buckets[bucket]
+    buckets[bucket] += is_sooner * (count - buckets[bucket])
+    return count + is_sooner
+
+
+class Guide(NamedTuple):
+    exit_ahead: Array  # no journey from there reaches a target in less time
+    place_ahead: Array
+    closing: Array  # by exit: the time of the walk from there to a target
+    is_near: Array  # by line: whether it passes a target, and so should be ridden first
+    opposite: Findings  # those of the search in the other direction, or empty ones
+
+
+NOTHING_FOUND = Findings(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32))
+
+
+def no_guide(network: Network) -> Guide:
+    links = network.links
+    return Guide(
+        exit_ahead=np.zeros(links.exit_count, np.int64),
+        place_ahead=np.zeros(links.first_span + len(links.spans), np.int64),
+        closing=np.full(links.exit_count, NO_WAY),
+        is_near=np.zeros(len(network.lines.length), np.bool_),
+        opposite=NOTHING_FOUND,
+    )
+
+
+def guide_to(network: Network, targets: Sequence[int]) -> Guide:
+    """Lower bounds, from a search backwards over the least times."""
+    guide = no_guide(network)
+    stops = network.exit_stops, network.entry_stops
+    _aim(guide, network.least_times, network.lines, network.links, *stops, np.array(targets, np.int64))
+    return guide
+
+
+def guide_back(mirror: Network, targets: Sequence[int], findings: Findings) -> Guide:
+    """For the way back in the mirror: a ride can only begin and end where, and after, the search there came."""
+    guide = no_guide(mirror)._replace(opposite=findings)
+    _rule_out_other_targets(guide, mirror.links, np.array(targets, np.int64))
+    return guide
+
+
+@inlined
+def takes_more(rides_needed: Array, node: int, rides_left: int) -> bool:
+    """Whether the opposite search, if there was one, needed more rides to come to a node than are left."""
+    return len(rides_needed) > 0 and bool(rides_needed[node] > rides_left)
+
+
+@kernel
+def _aim(
+    guide: Guide, graph: LeastTimes, lines: Lines, links: Links, exit_stops: Array, entry_stops: Array, targets: Array
+) -> None:
+    walks = np.full(len(graph.first) - 1, NO_WAY)
+    for target in targets:
+        _note_last_walks(guide, links, links.entry_count + target, walks)
+    ahead = seconds_to(graph, walks)
+    for node in range(len(exit_stops)):
+        guide.exit_ahead[node] = ahead[exit_stops[node]]
+    for entry in range(len(entry_stops)):
+        guide.place_ahead[entry] = ahead[entry_stops[entry]]
+        if walks[entry_stops[entry]] != NO_WAY:
+            for boarding in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
+                guide.is_near[lines.boardings[boarding, LINE]] = True
+    _rule_out_other_targets(guide, links, targets)
+
+
+@kernel
+def _note_last_walks(guide: Guide, links: Links, place: int, walks: Array) -> None:
+    """Lower the times of the walks to a target: by exit in the guide, and by stop in `walks`."""
+    node = 0
+    for link in range(links.first[links.exit_count]):
+        if links.place[link] == place:
+            while links.first[node + 1] <= link:
+                node += 1
+            stop, delay = links.from_stop[link], links.delay[link]
+            guide.closing[node] = min(guide.closing[node], delay)
+            walks[stop] = min(walks[stop], delay)
+
+
+@kernel
+def _rule_out_other_targets(guide: Guide, links: Links, targets: Array) -> None:
+    guide.place_ahead[links.entry_count : links.first_span] = NO_WAY
+    for target in targets:
+        guide.place_ahead[links.entry_count + target] = 0

@@ -1,0 +1,1 @@
+"""The sweep, which finds the arrivals from many origins at once."""

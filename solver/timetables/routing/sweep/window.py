@@ -1,0 +1,130 @@
+"""Travel times over a window of departure minutes, reduced to a percentile.
+
+Minutes between which no train can be caught give the same arrivals, so one traveller, at the last of
+them, stands for them all. A sweep takes the travellers of several sources and is reduced at once, so
+memory grows with the window times the stations, never times the matrix.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from solver.kernels.bitsets import LANES
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array, kernel
+from solver.kernels.levels import LEVEL_LANES
+from solver.matrix.task import Progress
+from solver.matrix.transposition import by_rows
+from solver.timetables.network.access import Egress
+from solver.timetables.network.calls import Calls
+from solver.timetables.network.footpaths import Links
+from solver.timetables.network.network import Network
+from solver.timetables.network.patterns import CALL, LINE, POSITION, SHIFT, Lines
+from solver.timetables.network.spans import END, START
+from solver.timetables.routing.sweep.busy_window import busy_window_rows, fits_levels
+from solver.timetables.routing.sweep.percentiles import select_percentile
+from solver.timetables.routing.sweep.sweep import sweep
+
+
+def window_rows(
+    network: Network,
+    sources: Array,
+    starts: Array,
+    reach: int,
+    rank: int,
+    most_rides: int | None,
+    progress: Progress,
+    egress: Egress | None = None,
+) -> Array:
+    """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
+    sources = sources.astype(np.int64)
+    chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
+    is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
+    if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), reach, egress):
+        return busy_window_rows(network, sources, chances, int(starts[0]), reach, rank, egress, progress)
+    target_count = network.links.target_count if egress is None else len(egress.first) - 1
+    rows = np.empty((len(sources), target_count), np.uint32)
+    travel = partial(sweep, network, most_rides=most_rides, egress=egress)
+    row_of, minute = np.nonzero(chances)  # by traveller
+    minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
+    first_traveller = row_of.searchsorted(np.arange(len(sources) + 1))
+    room = np.empty(LANES * rows.shape[1], np.uint32)  # shared by the sweeps, since fresh pages are slow
+    for row, end in _groups(first_traveller):
+        own = slice(first_traveller[row], first_traveller[end])
+        arrivals, waits = _travel(travel, sources[row_of[own]], starts[minute[own]], reach, room)
+        bounds = first_traveller[row : end + 1] - own.start
+        select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
+        progress(end / len(sources))
+    if egress is None:
+        _allow_walks(network.links, sources, rows)
+    rows[rows > reach] = UNREACHED
+    return rows
+
+
+def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
+    """Ranges of sources whose travellers fill a sweep. One with more travellers than that is alone."""
+    row = 0
+    while row < len(first_traveller) - 1:
+        last_that_fits = int(first_traveller.searchsorted(first_traveller[row] + LANES, "right")) - 1
+        end = max(row + 1, last_that_fits)
+        yield row, end
+        row = end
+
+
+def _travel(
+    travel: Callable[..., Array], origins: Array, starts: Array, reach: int, room: Array
+) -> tuple[Array, Array]:
+    """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
+    target_count = len(room) // LANES
+    arrivals, waits = [], []
+    for first in range(0, len(origins), LANES):
+        lanes = slice(first, first + LANES)
+        deadline = int(starts[lanes].max()) + reach
+        own_room = room[: len(origins[lanes]) * target_count]
+        cells = travel(origins[lanes], starts[lanes], deadline, own_room)
+        rows = by_rows(cells.T)
+        arrivals.append(rows.copy() if np.may_share_memory(rows, room) else rows)
+        waits.append(starts[lanes] - starts[lanes].min())
+    together = arrivals[0] if len(arrivals) == 1 else np.vstack(arrivals)
+    return together, np.concatenate(waits).astype(np.uint32)
+
+
+@kernel
+def _last_chances(calls: Calls, lines: Lines, links: Links, sources: Array, start: int, minutes: int) -> Array:
+    """By source and minute: whether it is the last to catch some train, or the last of the window."""
+    chances = np.zeros((len(sources), minutes), np.bool_)
+    for row in range(len(sources)):
+        chances[row, minutes - 1] = True
+        node = links.exit_count + sources[row]
+        for link in range(links.first[node], links.first[node + 1]):
+            first_entry, end = _entries_of(links, links.place[link])
+            for boarding in range(lines.first_boarding[first_entry], lines.first_boarding[end]):
+                line, position = lines.boardings[boarding, LINE], lines.boardings[boarding, POSITION]
+                for run in range(lines.first_run[line], lines.first_run[line + 1]):
+                    leaves = lines.runs[run, SHIFT] + calls.departure[lines.runs[run, CALL] + position]
+                    minute = (leaves - links.delay[link] - start) // 60
+                    if 0 <= minute < minutes:
+                        chances[row, minute] = True
+    return chances
+
+
+@kernel
+def _entries_of(links: Links, place: int) -> tuple[int, int]:
+    """The range of entries that a place stands for, which for a target is empty."""
+    if place < links.entry_count:
+        return place, place + 1
+    if place < links.first_span:
+        return 0, 0
+    return links.spans[place - links.first_span, START], links.spans[place - links.first_span, END]
+
+
+@kernel
+def _allow_walks(links: Links, sources: Array, rows: Array) -> None:
+    """A walk alone takes as long at any minute, so it caps every percentile."""
+    for row in range(len(sources)):
+        node = links.exit_count + sources[row]
+        for link in range(links.first[node], links.first[node + 1]):
+            if links.entry_count <= links.place[link] < links.first_span:
+                target = links.place[link] - links.entry_count
+                rows[row, target] = min(rows[row, target], np.uint32(links.delay[link]))

@@ -1,0 +1,1 @@
+"""What users' names and weights become inside: numbers for names, and a scale for weights."""

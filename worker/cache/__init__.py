@@ -1,0 +1,1 @@
+"""The cache of matrices, on one Redis server or a Redis Cluster."""

@@ -1,0 +1,183 @@
+"""Matrices in the cache, as rows of codes or of sums. Any trouble with the cache is a miss, never an error."""
+
+import logging
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import redis
+from redis import RedisError
+
+from solver.kernels.compiled import Array
+from solver.matrix.transposition import row_bands
+from worker.cache.client import Cache
+from worker.cache.server import CHUNK_BYTES, Span
+from worker.runtime.settings import Settings
+
+CACHE_FORMAT = 1
+"""Part of every matrix key. Raise it when the same options would give other codes."""
+
+_SUM = np.dtype("<f8")
+_REST_SECONDS = 5
+_BLOCKS_A_BATCH = 100
+_SHARE_OF_STORE = 0.5  # of a server that is also the store, and so cannot evict
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a matrix lies: each block of `height` rows is cut into chunks."""
+
+    key: str
+    rows: int
+    columns: int
+    height: int
+    code_bytes: int
+    holds_sums: bool = False  # whether the rows are reduced
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return _SUM if self.holds_sums else np.dtype(f"<u{self.code_bytes}")
+
+    @property
+    def blocks(self) -> int:
+        return -(-self.rows // self.height)
+
+    def rows_of(self, block: int) -> slice:
+        return slice(block * self.height, min(self.rows, (block + 1) * self.height))
+
+    def spans(self, row: int, column: int, cells: int) -> Iterator[Span]:
+        """Where to read so many cells from this one on. They must lie in one block."""
+        block, offset = divmod(row, self.height)
+        start = (offset * self.columns + column) * self.code_bytes
+        stop = start + cells * self.code_bytes
+        while start < stop:
+            chunk, first = divmod(start, CHUNK_BYTES)
+            size = min(stop - start, CHUNK_BYTES - first)
+            # With the width in the name, chunks that an earlier version left are never read as narrower codes.
+            yield f"apnp:matrix:{self.key}:{self.code_bytes}:{block}:{chunk}", first, first + size - 1
+            start += size
+
+    def block_spans(self, block: int) -> Iterator[Span]:
+        rows = self.rows_of(block)
+        return self.spans(rows.start, 0, (rows.stop - rows.start) * self.columns)
+
+    def block_keys(self, block: int) -> list[str]:
+        return [key for key, _, _ in self.block_spans(block)]
+
+    def key_batches(self) -> Iterator[list[list[str]]]:
+        """The keys of every block, some blocks at a time."""
+        blocks = map(self.block_keys, range(self.blocks))
+        while batch := list(islice(blocks, _BLOCKS_A_BATCH)):
+            yield batch
+
+    def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Array | None:
+        """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
+        data = b"".join(pieces)
+        if len(data) != rows * columns * self.code_bytes:
+            return None
+        return np.frombuffer(data, self.dtype).reshape(rows, columns)
+
+
+def _chunks(codes: Array, dtype: np.dtype[Any]) -> Iterator[memoryview]:
+    """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
+    chunk, filled = np.empty(min(CHUNK_BYTES // dtype.itemsize, codes.size), dtype), 0
+    for band in [codes] if chunk.dtype == _SUM else row_bands(codes):
+        rest = band.reshape(-1)
+        while len(rest):
+            size = min(len(rest), len(chunk) - filled)
+            chunk[filled : filled + size] = rest[:size]
+            rest, filled = rest[size:], (filled + size) % len(chunk)
+            if filled == 0:
+                yield chunk.data.cast("B")
+    if filled:
+        yield chunk[:filled].data.cast("B")
+
+
+class Matrices:
+    def __init__(self, cache: Cache, settings: Settings) -> None:
+        self._cache, self._settings = cache, settings
+        self._rests_until = 0.0
+        self._in_store = settings.cache_url in (None, "", settings.redis_url)
+
+    @property
+    def is_resting(self) -> bool:
+        return time.monotonic() < self._rests_until
+
+    def note_failure(self, error: RedisError) -> None:
+        """A frozen cache is left alone for a while, so that not every block and query waits for the timeout."""
+        if isinstance(error, redis.TimeoutError):
+            self._rests_until = time.monotonic() + _REST_SECONDS
+
+    def cell_limit(self, code_bytes: int) -> int:
+        if self._settings.max_matrix_cells:
+            return self._settings.max_matrix_cells
+        capacity = 0
+        with suppress(RedisError):
+            capacity = self._cache.memory()[1]
+        return (capacity or self._settings.cache_bytes) // 2 // code_bytes
+
+    def write(self, layout: Layout, block: int, codes: Array) -> bool:
+        if self.is_resting:
+            return False
+        try:
+            if self._in_store:
+                used, capacity = self._cache.memory()
+                if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
+                    return False
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
+                self._cache.write(key, chunk, self._settings.job_keep_seconds)
+        except RedisError as error:
+            _log.warning("A block was not cached: %s", error)
+            self.note_failure(error)
+            return False
+        return True
+
+    def read(self, layout: Layout, rows: Array) -> Array | None:
+        """The codes of these rows, or their float64 sums if they are reduced. None if any is missing."""
+        if self.is_resting:
+            return None
+        breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
+        runs = np.split(rows, breaks)
+        spans = [span for run in runs for span in layout.spans(int(run[0]), 0, len(run) * layout.columns)]
+        try:
+            return layout.codes_from(self._cache.read(spans), len(rows), layout.columns)
+        except RedisError as error:
+            self.note_failure(error)
+            return None
+
+    def is_whole(self, layout: Layout) -> bool:
+        try:
+            return all(self._cache.count(batch) == list(map(len, batch)) for batch in layout.key_batches())
+        except RedisError:
+            return False
+
+    def missing_blocks(self, layout: Layout, blocks: Sequence[int]) -> list[int] | None:
+        """Those of these blocks that are not wholly cached. None if the cache does not answer."""
+        if self.is_resting:
+            return None
+        keys = list(map(layout.block_keys, blocks))
+        try:
+            counts = self._cache.count(keys)
+        except RedisError as error:
+            self.note_failure(error)
+            return None
+        return [block for block, own, count in zip(blocks, keys, counts, strict=True) if count < len(own)]
+
+    def could_hold(self, layout: Layout, blocks: Sequence[int]) -> bool:
+        """Whether these blocks fit in the cache together, if all else made way."""
+        try:
+            capacity = self._cache.memory()[1] * (_SHARE_OF_STORE if self._in_store else 1)
+        except RedisError:
+            return False
+        rows = min(layout.rows, len(blocks) * layout.height)
+        return not capacity or rows * layout.columns * layout.code_bytes < capacity
+
+    def drop(self, layout: Layout) -> None:
+        with suppress(RedisError):
+            for batch in layout.key_batches():
+                self._cache.remove(batch)

@@ -1,0 +1,1 @@
+"""Jobs: their plans and records, the queue, and the leases on their blocks."""

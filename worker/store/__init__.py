@@ -1,0 +1,1 @@
+"""What users have stored: uploads with their sources, scenarios and aliases."""

@@ -1,0 +1,98 @@
+"""Scenarios in the store. Only a record with the changes is kept, and each process applies them for itself."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from solver.runtime.errors import InputError, LimitError
+from solver.runtime.memo import MEMO
+from solver.runtime.schema import listed_warnings
+from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.scenarios.change import Change
+from solver.timetables.scenarios.scenario import MOST_CHANGES, Scenario, apply_changes, read_changes
+from worker.kinds import TIMETABLE
+from worker.runtime.errors import WrongStateError
+from worker.runtime.readings import Reading, ReplacedReadingError
+from worker.store.connections import Connections
+from worker.store.disk import Disk
+from worker.store.entries import ENTRY_FIELDS, Entry, upload_key
+
+
+class Scenarios:
+    def __init__(self, connections: Connections) -> None:
+        self._connections, self._store = connections, connections.store
+
+    def save(self, base: Reading, model: TimetableModel, name: str | None, changes: Sequence[Change]) -> Entry:
+        """Store these changes to that reading, whose tables `model` has, unless they are there already."""
+        lineage = self.lineage(base.upload_id)
+        count = len(changes) + sum(len(entry.stored_record["changes"]) for entry in lineage[1:])
+        if count > MOST_CHANGES:
+            raise LimitError(f"Too many changes, with those of the base: {count} is past the limit of {MOST_CHANGES}.")
+        scenario_id = _id_of(base.upload_id, changes)
+        scenario = apply_changes(model, changes)
+        given = {"id": scenario_id, "name": name, "changes": [change.as_given() for change in changes]}
+        record = json.dumps(_record_of(scenario, given, lineage[-1].stored_record))
+        self._connections.check_format()
+        with Disk(self._connections).room_for_upload(len(record)):
+            fields = self._connections.run("publish_scenario", scenario_id, TIMETABLE.name, record, *base)
+        if fields is None:
+            raise ReplacedReadingError
+        MEMO.get((TIMETABLE.name, base._replace(upload_id=scenario_id)), lambda: scenario.model, TIMETABLE.memory)
+        return Entry.of(TIMETABLE, *fields)
+
+    def lineage(self, timetable_id: str) -> list[Entry]:
+        """The uploaded timetable, and then each scenario on the way from it to this one."""
+        entries: list[Entry] = []
+        next_id: str | None = timetable_id
+        while next_id is not None:
+            entry = self._entry(next_id)
+            if entry is None:
+                raise TIMETABLE.unknown(timetable_id)
+            entries.append(entry)
+            next_id = entry.base_id
+        return entries[::-1]
+
+    def records_after_rereading(self, base_record: dict[str, Any], base: Any) -> dict[str, str]:
+        """By id, the record of each scenario that rests on this upload, once it has this new reading."""
+        records: dict[str, str] = {}
+        for scenario_id in self._store.smembers(upload_key(base_record["id"]) + ":scenarios"):
+            if (entry := self._entry(scenario_id.decode())) is None:
+                continue
+            try:
+                scenario = apply_changes(base, read_changes(entry.stored_record["changes"]))
+            except InputError as error:
+                cause = error.faults[0] if error.faults else error.detail.removesuffix(".")
+                message = f"The scenario {entry.id} does not fit the newer reading ({cause}). Delete it first."
+                raise WrongStateError(message) from error
+            record = _record_of(scenario, entry.stored_record, base_record)
+            records |= {entry.id: json.dumps(record)} | self.records_after_rereading(record, scenario.model)
+        return records
+
+    def _entry(self, timetable_id: str) -> Entry | None:
+        fields = self._store.hmget(upload_key(timetable_id), ENTRY_FIELDS)
+        return Entry.of(TIMETABLE, *fields) if fields[0] else None
+
+
+def replayed(upload: TimetableModel, scenarios: Sequence[Entry]) -> TimetableModel:
+    """The last of these scenarios, each of which is the base of the next."""
+    changes = [change for entry in scenarios for change in read_changes(entry.stored_record["changes"])]
+    return apply_changes(upload, changes).model
+
+
+def _id_of(base_id: str, changes: Sequence[Change]) -> str:
+    described = ["scenario", base_id, [change.identity() for change in changes]]
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def _record_of(scenario: Scenario, given: dict[str, Any], base_record: dict[str, Any]) -> dict[str, Any]:
+    """`given` has the id, the name and the changes."""
+    inherited = base_record["warnings"]
+    own = [warning for warning in listed_warnings(scenario.warnings) if warning not in inherited]
+    return {
+        **{name: given[name] for name in ("id", "name", "changes")},
+        **TIMETABLE.describe(scenario.model),
+        "base_id": base_record["id"],
+        "trips_touched": scenario.trips_touched,
+        "warnings": [*inherited, *own],
+    }
