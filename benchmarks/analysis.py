@@ -11,7 +11,7 @@ import polars as pl
 import solver
 from benchmarks.serving import serving
 from benchmarks.timing import DATA, best_of, peak_mib, print_machine, print_table
-from solver.timetables.model.nearby import grid_of, has_near, vectors_of
+from solver.timetables.model.geometry import Places, nearest
 
 _GRID_POINTS = 50_000
 _GRID_METRES = 115
@@ -49,9 +49,11 @@ def _city_grid(timetable: solver.Timetable) -> pl.DataFrame:
     step = _GRID_METRES / 111_195
     lat, lon = (axis.ravel() for axis in np.mgrid[40.49:40.92:step, -74.26 : -73.70 : step / 0.758])
     stations = pl.DataFrame(timetable.stations)
-    near = grid_of(vectors_of(stations["lat"].to_numpy(), stations["lon"].to_numpy()), 500)
+    nearest_station, _ = nearest(
+        Places.at(lat, lon), Places.at(stations["lat"].to_numpy(), stations["lon"].to_numpy()), 500
+    )
     rng = np.random.default_rng(0)
-    cells = np.sort(rng.choice(np.flatnonzero(has_near(near, vectors_of(lat, lon))), _GRID_POINTS, replace=False))
+    cells = np.sort(rng.choice(np.flatnonzero(nearest_station >= 0), _GRID_POINTS, replace=False))
     return pl.DataFrame({"id": cells, "lat": lat[cells], "lon": lon[cells], "jobs": rng.integers(0, 200, len(cells))})
 
 

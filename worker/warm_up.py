@@ -68,11 +68,8 @@ def _warm_points() -> None:
 def _warm_journeys() -> None:
     timetable = read_timetable(_small_feed())
     find_journeys(timetable, "a", "b")
+    find_journeys(timetable, "1,1", "b", via=["a"])
     stations_of(model_of_timetable(timetable)).search("a")
-
-
-def _warm_via() -> None:
-    find_journeys(read_timetable(_small_feed()), "1,1", "b", via=["a"])
 
 
 def _warm_graphs() -> None:
@@ -101,7 +98,7 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
-_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_via, _warm_measures, _warm_graphs)
+_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_measures, _warm_graphs)
 
 
 def warm_up(*parts: Callable[[], None]) -> None:

@@ -28,6 +28,7 @@ from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import JourneyOptions, MatrixOptions
+from solver.timetables.queries.journey_json import journeys_json
 from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.readers.reading import holds_timetable, open_source, timetable_from, timetable_from_sources
 
@@ -135,7 +136,7 @@ def _solve_timetable(timetable: TimetableModel, base: TimetableModel, task: Task
     live = live_of(with_live_files(Timetable(timetable), task.live_files))
     if task.pair is not None:
         with progress_bar("Solving"):
-            answer = plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given), live)
+            answer = journeys_json(plan_journeys(timetable, *task.pair, JourneyOptions.among(task.given), live))
         warn_of(answer)
         print_lines(journey_lines(answer["journeys"], *task.pair))
     if task.wants_matrix:

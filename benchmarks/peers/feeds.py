@@ -9,8 +9,7 @@ import numpy as np
 import polars as pl
 
 from benchmarks.peers.running import HOME
-from solver.runtime.limits import Limits
-from solver.timetables.model.geometry import pairs_within
+from solver.timetables.model.geometry import Places, pairs_within
 
 Tables = dict[str, pl.DataFrame]
 Change = Callable[[Tables], Tables]
@@ -55,7 +54,8 @@ def listed_walks(tables: Tables) -> Tables:
     """Near stops get a rule. All walks take equally long, so that a peer can be told not to chain two."""
     stops = tables["stops"]
     lat, lon = (stops[name].cast(float).to_numpy() for name in ("stop_lat", "stop_lon"))
-    near = np.stack(pairs_within(lat, lon, _WALK_METRES, Limits()))
+    places = Places.at(lat, lon)
+    near = np.concatenate([(start, end) for start, end, _ in pairs_within(places, places, _WALK_METRES)], axis=1)
     ids = stops["stop_id"]
     return _with_walks(tables, pl.DataFrame({"from_stop_id": ids.gather(near[0]), "to_stop_id": ids.gather(near[1])}))
 

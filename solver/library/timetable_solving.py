@@ -23,6 +23,7 @@ from solver.timetables.options import (
     NetworkOptions,
 )
 from solver.timetables.queries.ends import Where
+from solver.timetables.queries.journey_json import journeys_json
 from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.queries.resolving import for_query, resolve
 from solver.timetables.routing.reduction import reduce_to_graph
@@ -152,7 +153,9 @@ def find_journeys(
     geometry: gives each ride its way, as an encoded polyline.
     """
     options = JourneyOptions.among(locals())
-    return cast(dict[str, Any], plan_journeys(model_of(timetable), origin, target, options, live_of(timetable)))
+    return cast(
+        dict[str, Any], journeys_json(plan_journeys(model_of(timetable), origin, target, options, live_of(timetable)))
+    )
 
 
 def timetable_graph(

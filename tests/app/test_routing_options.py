@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 import solver
 from app.cli.main import cli
-from solver.timetables.network import network
+from solver.timetables.network import traffic
 from tests.support.calls import matrix, ok, problem, upload
 from tests.support.data import EXAMPLE_FEED, feed_bytes, needs_data
 from tests.support.feeds import feed, rule, tables, zipped
@@ -138,8 +138,8 @@ def test_a_guaranteed_change_does_not_take_a_journey_off_its_via():
 
 
 def test_a_set_of_filters_is_prepared_once_and_an_idle_one_never(monkeypatch):
-    prepared, select_runs = [], network.select_runs
-    monkeypatch.setattr(network, "select_runs", lambda *given: prepared.append(given) or select_runs(*given))
+    prepared, select_runs = [], traffic.select_runs
+    monkeypatch.setattr(traffic, "select_runs", lambda *given: prepared.append(given) or select_runs(*given))
     timetable = solver.read_timetable(EXAMPLE_FEED)
     without_ferry = [
         {"modes": ["rail"]},

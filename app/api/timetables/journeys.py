@@ -10,7 +10,7 @@ from app.api.timetables.models import AlertsQuery, JourneysQuery
 from app.http.routing import new_router
 from solver.timetables.options import AlertOptions, JourneyOptions
 from solver.timetables.queries.alerts import AlertList, list_alerts
-from solver.timetables.queries.journey_json import Journeys
+from solver.timetables.queries.journey_json import Journeys, journeys_json
 from solver.timetables.queries.journeys import plan_journeys
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
@@ -24,7 +24,7 @@ async def find_journeys(request: Request, timetable_id: str, query: Annotated[Jo
         request,
         timetable_id,
         options.live,
-        lambda model, live: plan_journeys(model, query.source, query.to, options, live),
+        lambda model, live: journeys_json(plan_journeys(model, query.source, query.to, options, live)),
     )
 
 

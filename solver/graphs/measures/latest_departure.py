@@ -1,4 +1,4 @@
-"""The greatest first weight. It is the earliest arrival of the mirrored graph, from the targets to the sources."""
+"""The greatest first weight. It is the earliest arrival of the reversed graph, from the targets to the sources."""
 
 import numpy as np
 
@@ -65,15 +65,15 @@ class LatestDepartureProblem(GraphProblem):
     @cached_property
     def _sweeper(self) -> Sweeper:
         graph, rules = self.graph, self.rules
-        mirror = graph.derived(("mirror", rules.strict), lambda: _mirrored(graph, rules.strict))
+        reverse = graph.derived(("reverse", rules.strict), lambda: _reversed(graph, rules.strict))
         bounds = rules.not_after, rules.not_before
         first, last = (
             None if time is None else _negated(np.array(time, graph.weights.dtype)).item() for time in bounds
         )
-        return Sweeper(mirror, rules._replace(not_before=first, not_after=last))
+        return Sweeper(reverse, rules._replace(not_before=first, not_after=last))
 
 
-def _mirrored(graph: GraphModel, strict: bool) -> GraphModel:
+def _reversed(graph: GraphModel, strict: bool) -> GraphModel:
     """Each edge leads the other way, in reversed time. With vertex weights, the edges are the arcs."""
     if graph.vertex_weights is not None:
         tails, heads, edges = arcs_of(graph, strict)

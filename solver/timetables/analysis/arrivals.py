@@ -75,7 +75,9 @@ class ArrivalQuery:
         asked = self._asked
         network = asked.network(asked.time, asked.time + asked.reach)
         target = self.target or End([], self.origin.station)
-        network = network_between(self._model, network, asked.options, self.origin.point, target.point)
+        network = network_between(
+            self._model, network, asked.walking(asked.options.access_radius), self.origin.point, target.point
+        )
         return travel_times(Router(network, [origin], target.places), asked)
 
     def earliest_arrival(self, origin: int, target: int, cell: int, job_id: str | None) -> EarliestArrival:
@@ -125,6 +127,8 @@ class ArrivalQuery:
         return {
             "live_version": asked.live.version,
             "options": asked.options.echo() | asked.local_echo("depart_at", self.origin.station),
-            "warnings": listed_warnings([*asked.warnings, *out_of_reach(self._model, asked.options, *self._ends)]),
+            "warnings": listed_warnings(
+                [*asked.warnings, *out_of_reach(self._model, asked.options.access_radius, *self._ends)]
+            ),
             "job_id": job_id,
         }

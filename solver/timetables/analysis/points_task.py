@@ -1,7 +1,4 @@
-"""Doubts about points that lie far from every stop.
-
-Travel times where the origins, the destinations or both are points.
-"""
+"""Travel times where the origins, the destinations or both are points, and doubts about points far from every stop."""
 
 from collections.abc import Iterator
 
@@ -16,18 +13,20 @@ from solver.matrix.task import Block, Problem, Progress, no_progress
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, UnknownNameError
 from solver.runtime.lazy import cached_property
 from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.model.geometry import Places, nearest
 from solver.timetables.model.live import Live
-from solver.timetables.model.nearby import Grid, grid_of, has_near, metres_to_each, pairs_in_pieces, vectors_of
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.timetable import TimetableModel, memory_of
-from solver.timetables.network.access import Egress, access_from, egress_to, stop_grid, stop_vectors
 from solver.timetables.network.ends import Ends
-from solver.timetables.network.walks import Walking, walking_seconds
 from solver.timetables.options import MatrixOptions
 from solver.timetables.routing.sweep.busy_window import MOST_PROFILE_BYTES, profile_bytes
+from solver.timetables.walking.access import Egress, access_from, egress_to
+from solver.timetables.walking.provider import stop_places
 from solver.values.names import Name, Names
 
 _NEAR_THE_NETWORK = 5000
+_POINT_BYTES = 300  # with its name, its vector and its place in a tree
+_SECONDS_A_WALK = 3e-10  # for one traveller
 
 
 def reach_warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
@@ -37,13 +36,15 @@ def reach_warnings(model: TimetableModel, points: PointsModel, side: str, radius
 
 
 def _warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
-    stranded = np.flatnonzero(~has_near(stop_grid(model, radius), points.vectors))
+    stranded = np.flatnonzero(~_has_stop_within(model, points.places, radius))
     if len(stranded) == 0:
         return []
-    examples = []
-    for point in stranded[:MAX_EXAMPLES].tolist():
-        nearest = np.nanmin(metres_to_each(stop_vectors(model), points.vectors[point]))
-        examples.append(f"{points.ids.text(point)}: the nearest stop is {nearest:,.0f} m away")
+    listed = stranded[:MAX_EXAMPLES]
+    _, metres = nearest(points.places[listed], stop_places(model))
+    examples = [
+        f"{points.ids.text(point)}: the nearest stop is {away:,.0f} m away"
+        for point, away in zip(listed.tolist(), metres.tolist(), strict=True)
+    ]
     message = (
         f"{len(stranded):,} of {len(points):,} {side} have no stop within the `access_radius` of {radius:,} m, "
         "so they are joined to others only on foot."
@@ -56,15 +57,16 @@ def _warnings(model: TimetableModel, points: PointsModel, side: str, radius: int
 
 
 def _look_swapped(model: TimetableModel, points: PointsModel) -> bool:
-    grid = stop_grid(model, _NEAR_THE_NETWORK)
     sample = slice(None, None, 1 + len(points) // 1000)
-    as_given = np.count_nonzero(has_near(grid, points.vectors[sample].copy()))
-    swapped = np.count_nonzero(has_near(grid, vectors_of(points.lon[sample], points.lat[sample])))
+    as_given, swapped = (
+        np.count_nonzero(_has_stop_within(model, places, _NEAR_THE_NETWORK))
+        for places in (points.places[sample], Places.at(points.lon[sample], points.lat[sample]))
+    )
     return bool(swapped > 2 * as_given)
 
 
-_POINT_BYTES = 300  # with its name, its vector and its place in a grid
-_SECONDS_A_WALK = 3e-10  # for one traveller
+def _has_stop_within(model: TimetableModel, places: Places, radius: int) -> Array:
+    return np.isfinite(nearest(places, stop_places(model), radius)[1])
 
 
 class PointsProblem(TimetableProblem):
@@ -82,7 +84,7 @@ class PointsProblem(TimetableProblem):
         super().__init__(model, options, live)
         if np.isnan(model.stop_coordinates[0]).all():
             raise InputError("No stop has coordinates, so no walk leads to a point. Leave out the points.")
-        self._walking = Walking(self.resolved.access_radius, self.resolved.walk_speed)
+        self._walking = self.asked.walking(self.resolved.access_radius)
         self.warnings = [*self.warnings, *self._reach_warnings()]
 
     def find_origins(self, name: Name) -> list[int]:
@@ -102,7 +104,7 @@ class PointsProblem(TimetableProblem):
         return height - height % LEVEL_LANES if height > LEVEL_LANES else height
 
     def prepare(self) -> None:
-        _ = self.network.station_links, self.network.events, self._egress, self._walk_ends
+        _ = self.network.station_footpaths, self.network.events, self._egress
 
     def estimated_seconds(self) -> float:
         walks = 0 if self._egress is None else len(self._egress.start)
@@ -116,13 +118,13 @@ class PointsProblem(TimetableProblem):
         at_stops = 3 * CELL_BYTES * LANES * len(self.model.tables.stops)
         if self.resolved.window is not None:
             at_stops += min(MOST_PROFILE_BYTES, profile_bytes(len(self.model.tables.stops), len(self._minutes)))
-        return super().working_bytes() + at_stops + 2 * memory_of(self.network.links)
+        return super().working_bytes() + at_stops + 2 * memory_of(self.network.footpaths)
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
     ) -> Block:
         egress, points = self._egress, self._origins
-        access = None if points is None else access_from(self.model, points.vectors[sources], self._walking)
+        access = None if points is None else access_from(self.model, points.places[sources], self._walking)
         network = self.network.between(Ends(access, None if egress is None else egress.targets))
         rows = self._swept(network, sources if points is None else np.arange(len(sources)), progress, room, egress)
         cells = rows.ravel("K")
@@ -161,14 +163,6 @@ class PointsProblem(TimetableProblem):
     def _egress(self) -> Egress | None:
         return None if self._destinations is None else egress_to(self.model, self._destinations, self._walking)
 
-    @cached_property
-    def _walk_ends(self) -> Grid:
-        """Where a journey that is a walk alone can end: at the points, or else at the stops."""
-        radius = 2 * self._walking.radius
-        return (
-            stop_grid(self.model, radius) if self._destinations is None else grid_of(self._destinations.vectors, radius)
-        )
-
     def _whole_walks(self, sources: Array) -> Iterator[tuple[Array, Array, Array]]:
         """The row, column and seconds of each such journey within reach, some at a time."""
         station = self.model.station_of_stop
@@ -176,14 +170,14 @@ class PointsProblem(TimetableProblem):
             row_of_station = np.full(self.model.station_count, -1)
             row_of_station[sources] = np.arange(len(sources))
             stops = np.flatnonzero(row_of_station[station] >= 0)
-            rows, vectors = row_of_station[station[stops]], stop_vectors(self.model)[stops]
+            rows, starts = row_of_station[station[stops]], stop_places(self.model)[stops]
         else:
-            rows, vectors = np.arange(len(sources)), self._origins.vectors[sources]
-        for first, pairs in pairs_in_pieces(self._walk_ends, vectors):
-            seconds = walking_seconds(pairs.metres, self._walking.speed)
+            rows, starts = np.arange(len(sources)), self._origins.places[sources]
+        ends = stop_places(self.model) if self._destinations is None else self._destinations.places
+        for start, end, seconds in self._walking.all_the_way().in_pieces(starts, ends):
             kept = seconds <= self.asked.reach
-            columns = pairs.place[kept] if self._destinations is not None else station[pairs.place[kept]]
-            yield rows[first + pairs.asker[kept]], columns, seconds[kept].astype(np.uint32)
+            columns = station[end[kept]] if self._destinations is None else end[kept]
+            yield rows[start[kept]], columns, seconds[kept].astype(np.uint32)
 
 
 def _find(points: PointsModel, name: Name) -> list[int]:

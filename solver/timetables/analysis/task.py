@@ -1,7 +1,4 @@
-"""Travel times as the cache holds them.
-
-A timetable with its options resolved. A cell is a travel time in seconds.
-"""
+"""A matrix of travel times between stations, with its options resolved. A cell is a travel time in seconds."""
 
 from dataclasses import replace
 from typing import TypeVar
@@ -21,8 +18,7 @@ from solver.timetables.analysis.accessibility import AccessibilitySums
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel, memory_of
-from solver.timetables.network.access import Egress
-from solver.timetables.network.events import building_bytes, events_bytes, hop_count
+from solver.timetables.network.events import building_bytes, connection_count, events_bytes
 from solver.timetables.network.network import Network
 from solver.timetables.options import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
 from solver.timetables.queries.resolving import Resolved, most_rides, resolve
@@ -31,6 +27,7 @@ from solver.timetables.routing.raptor.router import Router
 from solver.timetables.routing.sweep.ride_bounds import travellers_in_a_sweep
 from solver.timetables.routing.sweep.sweep import sweep
 from solver.timetables.routing.sweep.window import window_rows
+from solver.timetables.walking.access import Egress
 from solver.values.names import Name, Names
 from solver.values.scales import INTEGER
 
@@ -61,13 +58,13 @@ Searching = TypeVar("Searching", bound=SearchOptions)
 _MEDIAN = 50
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
-_CALL_BYTES = 64  # in the network's calls and lines
-_RUN_BYTES = 64  # in its lines and continuations
+_CALL_BYTES = 64  # in the network's calls and patterns
+_RUN_BYTES = 64  # in its patterns and in-seat transfers
 _SET_BYTES = 96  # a set of travellers, with what the sweep notes beside it
 _PARTIES_AN_EXIT = 8  # that wait at one time
 _SECONDS_TO_PREPARE_A_BYTE = 1e-8
-_SECONDS_A_HOP = 2e-8
-_SECONDS_A_LINK = 5e-7  # which many parties follow in one sweep
+_SECONDS_A_CONNECTION = 2e-8
+_SECONDS_A_FOOTPATH = 5e-7  # which many parties follow in one sweep
 _SECONDS_A_CELL = 2e-8
 
 
@@ -154,7 +151,9 @@ class TimetableProblem(Problem):
         return stations_of(self.model).find(str(name))
 
     def check_limits(self, memory: int) -> None:
-        needed = self.held_bytes() + self.working_bytes()  # builds runs and links, which checks hops and walks
+        needed = (
+            self.held_bytes() + self.working_bytes()
+        )  # builds runs and footpaths, which checks connections and walks
         if needed > memory:
             raise MemoryLimitError(
                 f"The timetable, the trains of these days and one block of rows need about {needed / 2**20:,.0f} MiB, "
@@ -162,13 +161,16 @@ class TimetableProblem(Problem):
             )
 
     def prepare(self) -> None:
-        _ = self.network.links
+        _ = self.network.footpaths
         if self.resolved.window is not None or len(self.sources) > 1:
             _ = self.network.events
 
     def estimated_seconds(self) -> float:
         travellers = len(self.sources) * len(self._minutes)
-        a_sweep = hop_count(self.network.runs) * _SECONDS_A_HOP + len(self.network.links.place) * _SECONDS_A_LINK
+        a_sweep = (
+            connection_count(self.network.runs) * _SECONDS_A_CONNECTION
+            + len(self.network.footpaths.place) * _SECONDS_A_FOOTPATH
+        )
         return (
             self.held_bytes() * _SECONDS_TO_PREPARE_A_BYTE
             + ceil_div(travellers, travellers_in_a_sweep(self._most_rides)) * a_sweep
@@ -179,8 +181,10 @@ class TimetableProblem(Problem):
         return timetable_bytes(self.model) + self._network_bytes() + events_bytes(self.network.runs)
 
     def working_bytes(self) -> int:
-        runs, links = self.network.runs, self.network.links
-        sets = len(runs.trip) + links.first_span + len(links.spans) + (1 + _PARTIES_AN_EXIT) * links.exit_count
+        runs, footpaths = self.network.runs, self.network.footpaths
+        sets = (
+            len(runs.trip) + footpaths.first_span + len(footpaths.spans) + (1 + _PARTIES_AN_EXIT) * footpaths.exit_count
+        )
         block = super().working_bytes() + _SET_BYTES * sets
         if self.resolved.window is not None:
             travellers = max(LANES, len(self._minutes))
@@ -212,7 +216,7 @@ class TimetableProblem(Problem):
         """All of the network but its events."""
         runs = self.network.runs
         trains = memory_of(runs) + _RUN_BYTES * len(runs.trip) + _CALL_BYTES * int(runs.call_bounds[-1])
-        return trains + memory_of(self.network.links)
+        return trains + memory_of(self.network.footpaths)
 
     def _swept(
         self, network: Network, origins: Array, progress: Progress, room: Array | None, egress: Egress | None = None

@@ -8,7 +8,7 @@ import polars as pl
 from solver.kernels.compiled import Array
 from solver.runtime.errors import Notice
 from solver.runtime.lazy import cached_property
-from solver.timetables.model.nearby import vectors_of
+from solver.timetables.model.geometry import Places
 from solver.values.names import Names
 
 
@@ -29,8 +29,8 @@ class PointsModel:
         return len(self.ids)
 
     @cached_property
-    def vectors(self) -> Array:
-        return vectors_of(self.lat, self.lon)
+    def places(self) -> Places:
+        return Places.at(self.lat, self.lon)
 
     @cached_property
     def digest(self) -> str:

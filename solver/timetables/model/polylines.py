@@ -1,9 +1,10 @@
 """Lines on the globe. A line is an array with a row of latitude and longitude, in degrees, for each point."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from solver.kernels.compiled import Array
-from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import EARTH_RADIUS
 
@@ -13,6 +14,7 @@ FINEST_DETAIL = 1.0
 """In metres. Simplifying always drops a point that matters less."""
 
 _METRES_A_DEGREE = EARTH_RADIUS * np.pi / 180
+_LONGEST_STRETCH = 1000  # points; simplifying takes time in their square at worst, and cannot be stopped
 _GROUP_SHIFTS = 5 * np.arange(6)  # six groups of five bits hold any step
 
 
@@ -60,34 +62,22 @@ def encode(line: Array) -> str:
     return str(letters[is_written].astype(np.uint8).tobytes().decode())
 
 
-def importance(points: Array, bounds: Array) -> Array:
-    """For the points of lines that follow each other: the tolerance, in metres, from which simplifying drops each.
+def kept_by_simplifying(points: Array, bounds: Array, tolerance: float) -> Array:
+    """For lines that follow each other, the indices of the points that keep each within `tolerance` metres."""
+    import shapely  # only a map needs it
 
-    This is the Douglas-Peucker algorithm, run once for all tolerances and on all lines together.
-    """
-    metres = np.zeros(len(points))
-    first, last = bounds[:-1], bounds[1:] - 1
-    metres[first] = metres[last] = np.inf
-    while (has_inner := last - first > 1).any():
-        first, last = first[has_inner], last[has_inner]
-        farthest, gap = _farthest_points(points, first, last)
-        matters = gap > FINEST_DETAIL
-        first, farthest, last = first[matters], farthest[matters], last[matters]
-        # A point is looked at only if both ends of its stretch were kept.
-        metres[farthest] = np.minimum(gap[matters], np.minimum(metres[first], metres[last]))
-        first, last = np.append(first, farthest), np.append(farthest, last)
-    return metres
+    kept = [np.empty(0)]
+    for start, end in pairwise(bounds.tolist()):
+        for first in range(start, end - 1, _LONGEST_STRETCH):
+            checkpoint(len(points))
+            indices = np.arange(first, min(end, first + _LONGEST_STRETCH + 1))
+            stretch = shapely.linestrings(*_flattened(points[indices]), indices)  # a point's height is its index
+            simplified = shapely.simplify(stretch, max(tolerance, FINEST_DETAIL), preserve_topology=False)
+            kept.append(shapely.get_coordinates(simplified, include_z=True)[:, 2])
+    return np.unique(np.concatenate(kept)).astype(np.int64)
 
 
-def _farthest_points(points: Array, first: Array, last: Array) -> tuple[Array, Array]:
-    """For each stretch, the point farthest from the segment between its ends, and how far that is."""
-    inner = expand_ranges(first + 1, last)
-    checkpoint(len(inner))
-    counts = last - first - 1
-    stretch = np.repeat(np.arange(len(first)), counts)
-    north, east = metres_between(points[first], points[last])
-    from_first = metres_between(points[first[stretch]], points[inner])
-    _, gaps = nearest_on_segments((north[stretch], east[stretch]), from_first)
-    widest = np.maximum.reduceat(gaps, range_bounds(counts)[:-1])
-    ties = np.flatnonzero(gaps == widest[stretch])
-    return inner[ties[stretch[ties].searchsorted(np.arange(len(first)))]], widest
+def _flattened(line: Array) -> tuple[Array, Array]:
+    """Metres east and north on a flat map. Its scale is that of the line's widest parallel, so no gap looks smaller."""
+    steps = steps_between(line[:1], line) * _METRES_A_DEGREE
+    return steps[:, 1] * np.cos(np.radians(line[:, 0])).max(), steps[:, 0]

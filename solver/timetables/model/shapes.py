@@ -18,7 +18,7 @@ class Shape(NamedTuple):
     distances: Array  # shape_dist_traveled, or NaN
 
 
-class Course(NamedTuple):
+class TripShape(NamedTuple):
     points: Array  # NaN for a stop without coordinates
     point_of_call: Array
 
@@ -35,18 +35,18 @@ class _Fit(NamedTuple):
     is_off: Array
 
 
-def through(stops: Array) -> Course:
-    return Course(stops, np.arange(len(stops)))
+def through(stops: Array) -> TripShape:
+    return TripShape(stops, np.arange(len(stops)))
 
 
-def along(shape: Shape, stops: Array, distances: Array) -> Course:
+def along(shape: Shape, stops: Array, distances: Array) -> TripShape:
     """Along a shape, as far as it fits the stops. `distances` are their shape_dist_traveled, or NaN."""
     fit = _best_fit(shape, stops, distances) if len(shape.points) > 1 else None
     if fit is None or (~fit.is_off).sum() < max(2, len(stops) / 2):
         return through(stops)
     calls = np.where(fit.is_off[:, None], stops, _points_at(fit.points, fit.places))
     following = np.floor(fit.places).astype(np.int64) + 1
-    return Course(np.insert(fit.points, following, calls, axis=0), following + np.arange(len(stops)))
+    return TripShape(np.insert(fit.points, following, calls, axis=0), following + np.arange(len(stops)))
 
 
 def _best_fit(shape: Shape, stops: Array, distances: Array) -> _Fit | None:

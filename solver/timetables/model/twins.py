@@ -8,9 +8,8 @@ from functools import cache
 import numpy as np
 
 from solver.kernels.compiled import Array
-from solver.runtime.errors import LimitError
 from solver.runtime.limits import Limits
-from solver.timetables.model.geometry import distance, pairs_within
+from solver.timetables.model.geometry import Places, count_within, distance, pairs_within
 from solver.timetables.model.name_words import shortened, words_of
 
 NAMESAKE_METRES = 250
@@ -49,13 +48,12 @@ def _without_placeholders(lat: Array, lon: Array) -> Array:
 
 
 def _pairs_of_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) -> Iterator[tuple[int, int]]:
-    try:
-        ones, others = pairs_within(lat, lon, NAMESAKE_METRES, limits)
-    except LimitError:  # boards and search need no walks, so that limit must not refuse them
-        return
+    places = Places.at(lat, lon)
+    if count_within(places, places, NAMESAKE_METRES) > limits.max_walks:
+        return  # boards and search need no walks, so that limit must not refuse them
+    ones, others, metres = map(np.concatenate, zip(*pairs_within(places, places, NAMESAKE_METRES), strict=True))
     once = ones < others
-    ones, others = ones[once], others[once]
-    metres = distance(lat[ones], lon[ones], lat[others], lon[others])
+    ones, others, metres = ones[once], others[once], metres[once]
     order = np.lexsort((others, ones, metres))
     core = cache(_core_words)
     for one, other, apart in zip(ones[order].tolist(), others[order].tolist(), metres[order].tolist(), strict=True):

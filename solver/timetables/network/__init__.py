@@ -1,1 +1,1 @@
-"""A model to arrays, for some days and options: runs, calls, links, lines and events."""
+"""A model to arrays, for some days and options: runs, calls, footpaths, patterns and events."""

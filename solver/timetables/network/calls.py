@@ -16,7 +16,7 @@ class Calls(NamedTuple):
     arrival: Array
     departure: Array
 
-    def mirrored(self) -> "Calls":
+    def reversed(self) -> "Calls":
         """With time reversed: the last call comes first, times are negated, and boarding and alighting swap."""
         return Calls(self.entry[::-1].copy(), self.exit[::-1].copy(), -self.departure[::-1], -self.arrival[::-1])
 

@@ -1,4 +1,4 @@
-"""Origins and targets that are not stations, and the links that join them to a network."""
+"""Origins and targets that are not stations, and the footpaths that join them to a network."""
 
 from typing import NamedTuple
 
@@ -6,21 +6,13 @@ import numpy as np
 
 from solver.kernels.compiled import Array, in_place, inlined
 from solver.kernels.ranges import expand_ranges, range_bounds
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
+from solver.timetables.walking.access import Access
 
 NO_STOP = -1
 """In place of a stop, at a point's end of a walk."""
 
 _NODE, _PLACE, _DELAY, _FROM_STOP, _TO_STOP = range(5)
-
-
-class Access(NamedTuple):
-    """The walks between some places, which are numbered from 0, and the stops around them."""
-
-    place_count: int
-    place: Array
-    stop: Array
-    delay: Array
 
 
 class WholeWalks(NamedTuple):
@@ -43,23 +35,23 @@ class Ends(NamedTuple):
     targets: Access | None
     whole: WholeWalks = NO_WALKS
 
-    def mirrored(self) -> "Ends":
+    def reversed(self) -> "Ends":
         origin, target, delay, from_stop, to_stop = self.whole
         return Ends(self.targets, self.origins, WholeWalks(target, origin, delay, to_stop, from_stop))
 
 
-def links_between(links: Links, ends: Ends, exit_stops: Array, entry_stops: Array) -> Links:
-    """A copy of the stations' links, in which `ends` take the place of the stations."""
-    origin_count = links.origin_count if ends.origins is None else ends.origins.place_count
-    target_count = links.target_count if ends.targets is None else ends.targets.place_count
-    added = _added_links(links, ends, exit_stops, entry_stops)
-    first = np.empty(links.exit_count + origin_count + 1, np.int32)
-    columns = np.empty((4, len(links.place) + added.shape[1]), np.int32)
-    first_span = links.entry_count + target_count
-    _merge(links, added, ends.origins is None, ends.targets is None, first_span, first, columns)
+def footpaths_between(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry_stops: Array) -> Footpaths:
+    """A copy of the stations' footpaths, in which `ends` take the place of the stations."""
+    origin_count = footpaths.origin_count if ends.origins is None else ends.origins.place_count
+    target_count = footpaths.target_count if ends.targets is None else ends.targets.place_count
+    added = _added_footpaths(footpaths, ends, exit_stops, entry_stops)
+    first = np.empty(footpaths.exit_count + origin_count + 1, np.int32)
+    columns = np.empty((4, len(footpaths.place) + added.shape[1]), np.int32)
+    first_span = footpaths.entry_count + target_count
+    _merge(footpaths, added, ends.origins is None, ends.targets is None, first_span, first, columns)
     place, delay, from_stop, to_stop = (column[: first[-1]] for column in columns)
-    longest_delay = max(links.longest_delay, int(added[_DELAY].max(initial=0)))
-    return links._replace(
+    longest_delay = max(footpaths.longest_delay, int(added[_DELAY].max(initial=0)))
+    return footpaths._replace(
         first=first,
         place=place,
         delay=delay,
@@ -70,16 +62,16 @@ def links_between(links: Links, ends: Ends, exit_stops: Array, entry_stops: Arra
     )
 
 
-def _added_links(links: Links, ends: Ends, exit_stops: Array, entry_stops: Array) -> Array:
+def _added_footpaths(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry_stops: Array) -> Array:
     """A column for each, ordered by node and then by delay."""
     origin, target, *rest = ends.whole
-    parts = [np.stack([links.exit_count + origin, links.entry_count + target, *rest])]
+    parts = [np.stack([footpaths.exit_count + origin, footpaths.entry_count + target, *rest])]
     if ends.origins is not None:
         origin, entry, delay, stop = _to_nodes(ends.origins, entry_stops)
-        parts.append(np.stack([links.exit_count + origin, entry, delay, np.full(len(stop), NO_STOP), stop]))
+        parts.append(np.stack([footpaths.exit_count + origin, entry, delay, np.full(len(stop), NO_STOP), stop]))
     if ends.targets is not None:
         target, node, delay, stop = _to_nodes(ends.targets, exit_stops)
-        parts.append(np.stack([node, links.entry_count + target, delay, stop, np.full(len(stop), NO_STOP)]))
+        parts.append(np.stack([node, footpaths.entry_count + target, delay, stop, np.full(len(stop), NO_STOP)]))
     added = np.concatenate(parts, axis=1)
     order = np.argsort(added[_NODE] << 32 | added[_DELAY], kind="stable")
     return np.ascontiguousarray(added[:, order], np.int32)
@@ -96,25 +88,31 @@ def _to_nodes(access: Access, stop_of_node: Array) -> tuple[Array, Array, Array,
 
 @in_place
 def _merge(
-    links: Links, added: Array, keeps_origins: bool, keeps_targets: bool, first_span: int, first: Array, columns: Array
+    footpaths: Footpaths,
+    added: Array,
+    keeps_origins: bool,
+    keeps_targets: bool,
+    first_span: int,
+    first: Array,
+    columns: Array,
 ) -> None:
-    """Write each node's links, the kept and the added ones together, quickest first."""
+    """Write each node's footpaths, the kept and the added ones together, quickest first."""
     count = new = 0
     for node in range(len(first) - 1):
         first[node] = count
-        is_exit = node < links.exit_count
+        is_exit = node < footpaths.exit_count
         old = end = 0
         if is_exit or keeps_origins:
-            old, end = links.first[node], links.first[node + 1]
+            old, end = footpaths.first[node], footpaths.first[node + 1]
         while True:
             has_new = new < added.shape[1] and added[_NODE, new] == node
-            if has_new and (old == end or added[_DELAY, new] < links.delay[old]):
+            if has_new and (old == end or added[_DELAY, new] < footpaths.delay[old]):
                 for column in range(4):
                     columns[column, count] = added[_PLACE + column, new]
                 new += 1
                 count += 1
             elif old < end:
-                count = _keep(links, old, is_exit and keeps_targets, first_span, columns, count)
+                count = _keep(footpaths, old, is_exit and keeps_targets, first_span, columns, count)
                 old += 1
             else:
                 break
@@ -122,13 +120,15 @@ def _merge(
 
 
 @inlined
-def _keep(links: Links, link: int, may_end_journey: bool, first_span: int, columns: Array, count: int) -> int:
-    """Copy a link, unless it leads to a station that is no longer its target. Returns the new count."""
-    place = links.place[link]
-    if place >= links.first_span:
-        place += first_span - links.first_span
-    elif place >= links.entry_count and not may_end_journey:
+def _keep(
+    footpaths: Footpaths, footpath: int, may_end_journey: bool, first_span: int, columns: Array, count: int
+) -> int:
+    """Copy a footpath, unless it leads to a station that is no longer its target. Returns the new count."""
+    place = footpaths.place[footpath]
+    if place >= footpaths.first_span:
+        place += first_span - footpaths.first_span
+    elif place >= footpaths.entry_count and not may_end_journey:
         return count
-    columns[0, count], columns[1, count] = place, links.delay[link]
-    columns[2, count], columns[3, count] = links.from_stop[link], links.to_stop[link]
+    columns[0, count], columns[1, count] = place, footpaths.delay[footpath]
+    columns[2, count], columns[3, count] = footpaths.from_stop[footpath], footpaths.to_stop[footpath]
     return count + 1

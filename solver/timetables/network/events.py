@@ -7,7 +7,7 @@ import numpy as np
 from solver.kernels.compiled import Array, in_place, inlined, kernel
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.in_seat_transfers import Continuations
+from solver.timetables.network.in_seat_transfers import InSeatTransfers
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.runs import Runs
 
@@ -15,7 +15,7 @@ ALIGHTING, INSTANT, BOARDING = range(3)
 KINDS = 3
 INTO, FROM = range(2)
 END_OF_TIME = 2**62
-_HOP_BYTES = 24
+_CONNECTION_BYTES = 24
 _SECOND_BYTES = 32
 
 
@@ -23,8 +23,8 @@ class Events(NamedTuple):
     """Each event adds one of the sweep's sets to another. Their rows are the exits, the runs and then the entries.
 
     An alighting goes FROM a run INTO an exit. A boarding goes INTO a run, FROM an entry, or from the run before it for
-    those who stay seated. A hop of zero seconds is two INSTANT events, its boarding and its alighting, in which the
-    entry or the exit may be FORBIDDEN. Those of one run stand in its order.
+    those who stay seated. A connection of zero seconds is two INSTANT events, its boarding and its alighting, in which
+    the entry or the exit may be FORBIDDEN. Those of one run stand in its order.
 
     The events of kind k in the s-th second that has any are `events[first[3s + k] : first[3s + k + 1]]`.
     """
@@ -33,20 +33,20 @@ class Events(NamedTuple):
     first: Array
     events: Array  # INTO and FROM
     second_of: Array  # by event: its place in `seconds`
-    instant_seconds: Array  # the places of those with instant hops, and of END_OF_TIME
+    instant_seconds: Array  # the places of those with instant connections, and of END_OF_TIME
     exit_count: int
     run_count: int
-    instant_hops: int
-    most_instant_hops: int  # in one second
+    instant_connections: int
+    most_instant_connections: int  # in one second
 
 
-def hop_count(runs: Runs) -> int:
+def connection_count(runs: Runs) -> int:
     return int(runs.length.sum()) - len(runs.length)
 
 
 def events_bytes(runs: Runs) -> int:
     """About the most memory that the events of these runs take."""
-    return _HOP_BYTES * hop_count(runs) + _SECOND_BYTES * _most_seconds(runs)
+    return _CONNECTION_BYTES * connection_count(runs) + _SECOND_BYTES * _most_seconds(runs)
 
 
 def building_bytes(runs: Runs) -> int:
@@ -55,14 +55,16 @@ def building_bytes(runs: Runs) -> int:
 
 
 def _most_seconds(runs: Runs) -> int:
-    return min(runs.stop - runs.start + 1, 2 * hop_count(runs))
+    return min(runs.stop - runs.start + 1, 2 * connection_count(runs))
 
 
-def build_events(runs: Runs, calls: Calls, continuations: Continuations, listed: Array, exit_count: int) -> Events:
+def build_events(
+    runs: Runs, calls: Calls, in_seat_transfers: InSeatTransfers, listed: Array, exit_count: int
+) -> Events:
     """Those of the `listed` runs. They are counted and then written to their places, as a sort would copy them."""
     run_count = len(runs.trip)
-    first_before = range_bounds(np.bincount(continuations.second, minlength=run_count))
-    before = continuations.first[np.argsort(continuations.second, kind="stable")]
+    first_before = range_bounds(np.bincount(in_seat_transfers.second, minlength=run_count))
+    before = in_seat_transfers.first[np.argsort(in_seat_transfers.second, kind="stable")]
     seconds = _possible_seconds(
         runs._replace(first_call=runs.first_call[listed], length=runs.length[listed], shift=runs.shift[listed]), calls
     )
@@ -91,8 +93,8 @@ def events_from(seconds: Array, counts: Array, events: Array, exit_count: int, r
         instant_seconds=np.append(np.flatnonzero(instant), len(kept)),
         exit_count=exit_count,
         run_count=run_count,
-        instant_hops=int(instant.sum()),
-        most_instant_hops=int(instant.max(initial=0)),
+        instant_connections=int(instant.sum()),
+        most_instant_connections=int(instant.max(initial=0)),
     )
 
 
@@ -116,7 +118,7 @@ def _index_seconds(counts: Array, event_count: int) -> tuple[Array, Array, Array
 def _possible_seconds(runs: Runs, calls: Calls) -> Array:
     """In order, seconds since the runs' start among which are all that have an event."""
     last_second = runs.stop - runs.start
-    if last_second <= 2 * hop_count(runs):
+    if last_second <= 2 * connection_count(runs):
         return np.arange(last_second + 1)
     call = expand_ranges(runs.first_call, runs.first_call + runs.length)
     shift = np.repeat(runs.shift - runs.start, runs.length)
@@ -157,14 +159,16 @@ def _place_events(
                 leaves, arrives = np.searchsorted(seconds, leaves), np.searchsorted(seconds, arrives)
             if call == first_call[run]:
                 for earlier in before[first_before[run] : first_before[run + 1]]:
-                    _add_hop(places, events, row, leaves, exit_count + earlier, arrives, FORBIDDEN)
+                    _add_connection(places, events, row, leaves, exit_count + earlier, arrives, FORBIDDEN)
             entry = calls.entry[call]
             boarded_from = FORBIDDEN if entry == FORBIDDEN else first_entry + entry
-            _add_hop(places, events, row, leaves, boarded_from, arrives, calls.exit[call + 1])
+            _add_connection(places, events, row, leaves, boarded_from, arrives, calls.exit[call + 1])
 
 
 @inlined
-def _add_hop(places: Array, events: Array, run: int, leaves: int, boarded_from: int, arrives: int, node: int) -> None:
+def _add_connection(
+    places: Array, events: Array, run: int, leaves: int, boarded_from: int, arrives: int, node: int
+) -> None:
     instant = leaves == arrives
     if instant or boarded_from != FORBIDDEN:
         _put(places, events, leaves, INSTANT if instant else BOARDING, run, boarded_from)
@@ -179,3 +183,51 @@ def _put(places: Array, events: Array, second: int, kind: int, into: int, source
     if len(events):
         events[at, INTO] = into
         events[at, FROM] = source
+
+
+def merge_events(planned: Events, fresh: Events, fresh_runs: Array) -> Events:
+    """The plan's events, with those of some runs exchanged.
+
+    `fresh` has the events of `fresh_runs`, and numbers as many runs as the plan, or more.
+    """
+    seconds = np.union1d(planned.seconds[:-1], fresh.seconds[:-1])
+    is_fresh = np.zeros(fresh.run_count, np.bool_)
+    is_fresh[fresh_runs] = True
+    counts = np.zeros(KINDS * len(seconds), np.int64)
+    events = np.empty((len(planned.events) + len(fresh.events), 2), np.int32)
+    _merge(planned, fresh, is_fresh, seconds, counts, events)
+    return events_from(seconds, counts, events[: counts.sum()], fresh.exit_count, fresh.run_count)
+
+
+@in_place
+def _merge(planned: Events, fresh: Events, is_fresh: Array, seconds: Array, counts: Array, events: Array) -> None:
+    """Fill `events`, and their `counts` by second and kind."""
+    planned_at = fresh_at = count = 0
+    for at, second in enumerate(seconds):
+        for kind in range(KINDS):
+            before = count
+            if planned.seconds[planned_at] == second:
+                count = _copy_planned(planned, KINDS * planned_at, kind, is_fresh, events, count)
+            if fresh.seconds[fresh_at] == second:
+                for event in range(fresh.first[KINDS * fresh_at + kind], fresh.first[KINDS * fresh_at + kind + 1]):
+                    events[count, INTO], events[count, FROM] = fresh.events[event, INTO], fresh.events[event, FROM]
+                    count += 1
+            counts[KINDS * at + kind] = count - before
+        planned_at += planned.seconds[planned_at] == second
+        fresh_at += fresh.seconds[fresh_at] == second
+
+
+@in_place
+def _copy_planned(planned: Events, at: int, kind: int, is_fresh: Array, events: Array, count: int) -> int:
+    """A boarding numbers its entry after the runs, of which there may now be more."""
+    further_runs = len(is_fresh) - planned.run_count
+    first_entry = planned.exit_count + planned.run_count
+    first = planned.first[at + kind]
+    for event in range(first, planned.first[at + kind + 1]):
+        into, source = planned.events[event, INTO], planned.events[event, FROM]
+        is_boarding = kind == BOARDING or (kind == INSTANT and (event - first) % 2 == 0)
+        if not is_fresh[(into if is_boarding else source) - planned.exit_count]:
+            events[count, INTO] = into
+            events[count, FROM] = source + further_runs if source >= first_entry else source
+            count += 1
+    return count

@@ -1,6 +1,6 @@
-"""Every step that is not a ride: changes, and the walks at either end of a journey.
+"""Every step that is not a ride: transfers, and the walks at either end of a journey.
 
-A link leads from a node to a place. The nodes are the exits and then the origins. The places are the entries,
+A footpath leads from a node to a place. The nodes are the exits and then the origins. The places are the entries,
 then the targets, and then the spans of entries.
 """
 
@@ -15,21 +15,21 @@ from solver.kernels.ranges import range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.network.nodes import Nodes
 from solver.timetables.network.rules import IMPOSSIBLE
-from solver.timetables.network.spans import links_to_own_entries
+from solver.timetables.network.spans import footpaths_to_own_entries
 from solver.timetables.network.transfers import COLUMNS, nodes_by_stop
-from solver.timetables.network.walks import Walks
+from solver.timetables.network.walks import StopWalks
 
 _PLACE, _DELAY = range(2)
-_FEW_LINKS = 128
-_MIRRORED_COLUMNS = {"node": "place", "from_stop": "to_stop", "origin": "target"}
-_MIRRORED_COLUMNS |= {second: first for first, second in _MIRRORED_COLUMNS.items()}
+_FEW_FOOTPATHS = 128
+_REVERSED_COLUMNS = {"node": "place", "from_stop": "to_stop", "origin": "target"}
+_REVERSED_COLUMNS |= {second: first for first, second in _REVERSED_COLUMNS.items()}
 
 
-class Links(NamedTuple):
-    """The links of a node, quickest first, are those from `first[node]` to `first[node + 1]`."""
+class Footpaths(NamedTuple):
+    """The footpaths of a node, quickest first, are those from `first[node]` to `first[node + 1]`."""
 
     first: Array
-    # By link.
+    # By footpath.
     place: Array
     delay: Array
     from_stop: Array
@@ -49,65 +49,67 @@ class Links(NamedTuple):
         return self.first_span - self.entry_count
 
 
-class LinkSources(NamedTuple):
-    """What links are made of."""
+class FootpathSources(NamedTuple):
+    """What footpaths are made of."""
 
     exits: Nodes
     entries: Nodes
-    shared_changes: pl.DataFrame
-    pair_changes: pl.DataFrame
-    walks: Walks
+    shared_transfers: pl.DataFrame
+    pair_transfers: pl.DataFrame
+    walks: StopWalks
     origin_count: int
     target_count: int
 
-    def mirrored(self) -> "LinkSources":
-        """With time reversed, every link leads the other way."""
-        footpaths, opening, closing, whole = map(_turned, self.walks)
-        return LinkSources(
+    def reversed(self) -> "FootpathSources":
+        """With time reversed, every footpath leads the other way."""
+        between_stops, opening, closing, whole = map(_turned, self.walks)
+        return FootpathSources(
             exits=self.entries,
             entries=self.exits,
-            shared_changes=_turned(self.shared_changes),
-            pair_changes=_turned(self.pair_changes),
-            walks=Walks(footpaths, opening=closing, closing=opening, whole=whole),
+            shared_transfers=_turned(self.shared_transfers),
+            pair_transfers=_turned(self.pair_transfers),
+            walks=StopWalks(between_stops, opening=closing, closing=opening, whole=whole),
             origin_count=self.target_count,
             target_count=self.origin_count,
         )
 
 
-def build_links(sources: LinkSources) -> Links:
+def build_footpaths(sources: FootpathSources) -> Footpaths:
     exit_count = len(sources.exits.stop)
     entry_count = len(sources.entries.stop)
     first_span = entry_count + sources.target_count
-    pairs = sources.pair_changes.filter(pl.col("delay") != pl.col("otherwise"))
-    to_shared = _links_to_shared_entries(sources)
-    # A rule that shortens a change is one more link. One that lengthens it must also take the quicker link away.
+    pairs = sources.pair_transfers.filter(pl.col("delay") != pl.col("otherwise"))
+    to_shared = _footpaths_to_shared_entries(sources)
+    # A rule that shortens a transfer is one more footpath. One that lengthens it must also take the quicker away.
     holes = pairs.filter(pl.col("delay") > pl.col("otherwise"))
-    to_own, spans = links_to_own_entries(to_shared, sources.entries, holes, first_span)
-    by_pair_rules = _as_links(pairs.filter(pl.col("delay") != IMPOSSIBLE))
-    parts = [to_shared, to_own, by_pair_rules, *_links_to_targets(sources)]
+    to_own, spans = footpaths_to_own_entries(to_shared, sources.entries, holes, first_span)
+    by_pair_rules = _as_footpaths(pairs.filter(pl.col("delay") != IMPOSSIBLE))
+    parts = [to_shared, to_own, by_pair_rules, *_footpaths_to_targets(sources)]
     first, (place, delay, from_stop, to_stop) = _by_node(parts, exit_count + sources.origin_count)
-    return Links(first, place, delay, from_stop, to_stop, spans, exit_count, entry_count, first_span, int(delay.max()))
+    return Footpaths(
+        first, place, delay, from_stop, to_stop, spans, exit_count, entry_count, first_span, int(delay.max())
+    )
 
 
-def _links_to_shared_entries(sources: LinkSources) -> pl.DataFrame:
-    exits, changes = sources.exits, sources.shared_changes
+def _footpaths_to_shared_entries(sources: FootpathSources) -> pl.DataFrame:
+    exits, transfers = sources.exits, sources.shared_transfers
     own_exits = pl.DataFrame({"own": np.arange(len(exits.stop)), "node": exits.parent})[exits.shared_count :]
-    inherited = changes.join(own_exits.cast(pl.Int32), on="node").with_columns(node="own")
+    inherited = transfers.join(own_exits.cast(pl.Int32), on="node").with_columns(node="own")
     entries = nodes_by_stop(sources.entries.shared.stop, "place", "to_stop").cast(pl.Int32)
     opening = sources.walks.opening.join(entries, on="to_stop").with_columns(node=len(exits.stop) + pl.col("origin"))
-    return pl.concat(map(_as_links, [changes, inherited, opening]))
+    return pl.concat(map(_as_footpaths, [transfers, inherited, opening]))
 
 
-def _links_to_targets(sources: LinkSources) -> list[pl.DataFrame]:
+def _footpaths_to_targets(sources: FootpathSources) -> list[pl.DataFrame]:
     target = len(sources.entries.stop) + pl.col("target")
     exits = nodes_by_stop(sources.exits.stop, "node", "from_stop").cast(pl.Int32)
     closing = sources.walks.closing.join(exits, on="from_stop").with_columns(place=target)
     whole = sources.walks.whole.with_columns(node=len(exits) + pl.col("origin"), place=target)
-    return [_as_links(closing), _as_links(whole)]
+    return [_as_footpaths(closing), _as_footpaths(whole)]
 
 
 def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Array, Array]:
-    """Where each node's links begin, and their other columns. They are copied only once, since they can be many."""
+    """Where each node's footpaths begin, and their other columns. They are copied only once, since they can be many."""
     counts = sum(np.bincount(part["node"].to_numpy(), minlength=node_count) for part in parts)
     first = range_bounds(np.asarray(counts)).astype(np.int32)
     columns = np.empty((len(COLUMNS) - 1, first[-1]), np.int32)
@@ -124,32 +126,32 @@ def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Array, Array]:
 @kernel
 def _take_places(nodes: Array, free: Array) -> Array:
     places = np.empty(len(nodes), np.int64)
-    for link, node in enumerate(nodes):
-        places[link] = free[node]
+    for footpath, node in enumerate(nodes):
+        places[footpath] = free[node]
         free[node] += 1
     return places
 
 
 @kernel
 def _quickest_first(first: Array, columns: Array) -> None:
-    """Sort each node's links by delay and place."""
+    """Sort each node's footpaths by delay and place."""
     most = 0
     for node in range(len(first) - 1):
         most = max(most, first[node + 1] - first[node])
     keys, order, unsorted = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most, np.int32)
     for node in range(len(first) - 1):
         start, count = first[node], first[node + 1] - first[node]
-        for link in range(count):
-            keys[link] = np.int64(columns[_DELAY, start + link]) << 32 | columns[_PLACE, start + link]
-        if count <= _FEW_LINKS:
+        for footpath in range(count):
+            keys[footpath] = np.int64(columns[_DELAY, start + footpath]) << 32 | columns[_PLACE, start + footpath]
+        if count <= _FEW_FOOTPATHS:
             _order_few(keys[:count], order)
         else:
             order[:count] = np.argsort(keys[:count], kind="mergesort")
         for column in range(len(columns)):
-            for link in range(count):
-                unsorted[link] = columns[column, start + link]
-            for link in range(count):
-                columns[column, start + link] = unsorted[order[link]]
+            for footpath in range(count):
+                unsorted[footpath] = columns[column, start + footpath]
+            for footpath in range(count):
+                columns[column, start + footpath] = unsorted[order[footpath]]
 
 
 @in_place
@@ -162,9 +164,9 @@ def _order_few(keys: Array, order: Array) -> None:
         order[place] = one
 
 
-def _as_links(table: pl.DataFrame) -> pl.DataFrame:
+def _as_footpaths(table: pl.DataFrame) -> pl.DataFrame:
     return table.select(COLUMNS).cast(pl.Int32)
 
 
 def _turned(table: pl.DataFrame) -> pl.DataFrame:
-    return table.rename(_MIRRORED_COLUMNS, strict=False)
+    return table.rename(_REVERSED_COLUMNS, strict=False)

@@ -1,4 +1,4 @@
-"""The changes that a feed guarantees, by a transfer of type 1."""
+"""The transfers that a feed guarantees, by a transfer of type 1."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.compiled import Array
-from solver.timetables.network.footpaths import LinkSources
+from solver.timetables.network.footpaths import FootpathSources
 from solver.timetables.network.nodes import Lookup
 from solver.timetables.network.rules import IMPOSSIBLE
 from solver.timetables.network.transfers import ENDS
@@ -21,18 +21,18 @@ class Guarantees(NamedTuple):
     by_pair_rules: Lookup
 
     def seconds(self, exits: Array, entries: Array) -> Array:
-        """How long each change takes if it is guaranteed, and otherwise IMPOSSIBLE."""
+        """How long each transfer takes if it is guaranteed, and otherwise IMPOSSIBLE."""
         impossible = np.full(len(exits), IMPOSSIBLE)
         shared = self.between_shared.find(self.exit_parent[exits], self.entry_parent[entries], otherwise=impossible)
         return self.by_pair_rules.find(exits, entries, otherwise=shared)
 
 
-def build_guarantees(sources: LinkSources) -> Guarantees:
+def build_guarantees(sources: FootpathSources) -> Guarantees:
     exits, entries = sources.exits, sources.entries
-    shared = _lookup(sources.shared_changes.filter("timed"))
-    return Guarantees(exits.stop, entries.stop, exits.parent, entries.parent, shared, _lookup(sources.pair_changes))
+    shared = _lookup(sources.shared_transfers.filter("timed"))
+    return Guarantees(exits.stop, entries.stop, exits.parent, entries.parent, shared, _lookup(sources.pair_transfers))
 
 
-def _lookup(changes: pl.DataFrame) -> Lookup:
+def _lookup(transfers: pl.DataFrame) -> Lookup:
     seconds = pl.when("timed").then(pl.col("delay").cast(pl.Int64)).otherwise(IMPOSSIBLE)
-    return Lookup.of(*(column.to_numpy() for column in changes.select(*ENDS, seconds).iter_columns()))
+    return Lookup.of(*(column.to_numpy() for column in transfers.select(*ENDS, seconds).iter_columns()))

@@ -17,14 +17,14 @@ _LONGEST_LAYOVER = 900
 _FARTHEST_METRES = 200
 
 
-class Continuations(NamedTuple):
+class InSeatTransfers(NamedTuple):
     """Pairs of runs: whoever is aboard at the end of the first is aboard the second."""
 
     first: Array
     second: Array
 
-    def mirrored(self) -> "Continuations":
-        return Continuations(self.second, self.first)
+    def reversed(self) -> "InSeatTransfers":
+        return InSeatTransfers(self.second, self.first)
 
 
 class _Candidates(NamedTuple):
@@ -36,10 +36,10 @@ class _Candidates(NamedTuple):
     block: Array  # of each of those
 
 
-def find_continuations(model: TimetableModel, runs: Runs, calls: Calls) -> Continuations:
+def find_in_seat_transfers(model: TimetableModel, runs: Runs, calls: Calls) -> InSeatTransfers:
     candidates = model.derived("continuing trips", lambda: _candidates(model))
     if len(runs.trip) == 0 or len(candidates.listed) + len(candidates.in_blocks) == 0:
-        return Continuations(*np.empty((2, 0), np.int64))
+        return InSeatTransfers(*np.empty((2, 0), np.int64))
     dates = [
         model.derived(("continuing trips", day), partial(_pairs_on, model, candidates, day))
         for day in np.unique(runs.day).tolist()
@@ -49,7 +49,7 @@ def find_continuations(model: TimetableModel, runs: Runs, calls: Calls) -> Conti
     absent = np.full(len(one), -1)
     first, second = run_of.find(day, one, otherwise=absent), run_of.find(other_day, other, otherwise=absent)
     holds = (first >= 0) & (second >= 0) & in_time(runs, calls, first, second) & ~_must_alight(model, one, other)
-    return Continuations(first[holds], second[holds])
+    return InSeatTransfers(first[holds], second[holds])
 
 
 def in_time(runs: Runs, calls: Calls, first: Array, second: Array) -> Array:

@@ -1,6 +1,6 @@
-"""The least time that each hop and change ever takes, as a graph without waits, from which searches get lower bounds.
+"""The least time that each connection and transfer ever takes, as a graph without waits, for lower bounds.
 
-Its vertices are the stops, and then a head and a tail for each line, which continuations join.
+Its vertices are the stops, and then a head and a tail for each pattern, which in-seat transfers join.
 """
 
 from typing import NamedTuple
@@ -9,9 +9,9 @@ import numpy as np
 
 from solver.kernels.compiled import Array, in_place, inlined, kernel
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
-from solver.timetables.network.patterns import CALL, LINE, Lines
+from solver.timetables.network.patterns import CALL, PATTERN, Patterns
 
 TICK = 4
 """Times are rounded down to so many seconds, which keeps a search's buckets few."""
@@ -26,56 +26,66 @@ class LeastTimes(NamedTuple):
 
 
 @kernel
-def build_least_times(calls: Calls, lines: Lines, links: Links, exit_stops: Array, entry_stops: Array) -> LeastTimes:
+def build_least_times(
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, exit_stops: Array, entry_stops: Array
+) -> LeastTimes:
     stop_count = max(exit_stops.max(), entry_stops.max()) + 1
-    change_count = links.first[links.exit_count]
-    edges = np.empty((change_count + lines.length.sum() + len(lines.length) + len(lines.onward), 3), np.int32)
+    transfer_count = footpaths.first[footpaths.exit_count]
+    edges = np.empty(
+        (transfer_count + patterns.length.sum() + len(patterns.length) + len(patterns.onward), 3), np.int32
+    )
     count = 0
-    for link in range(change_count):
-        is_change = not links.entry_count <= links.place[link] < links.first_span
-        if is_change and links.from_stop[link] != links.to_stop[link]:
-            count = _add(edges, count, links.from_stop[link], links.to_stop[link], links.delay[link])
-    for line in range(len(lines.length)):
-        count = _add_line(calls, lines, line, exit_stops, entry_stops, stop_count, edges, count)
-    return _by_head(edges[:count], stop_count + 2 * len(lines.length))
+    for footpath in range(transfer_count):
+        is_transfer = not footpaths.entry_count <= footpaths.place[footpath] < footpaths.first_span
+        if is_transfer and footpaths.from_stop[footpath] != footpaths.to_stop[footpath]:
+            count = _add(
+                edges, count, footpaths.from_stop[footpath], footpaths.to_stop[footpath], footpaths.delay[footpath]
+            )
+    for pattern in range(len(patterns.length)):
+        count = _add_pattern(calls, patterns, pattern, exit_stops, entry_stops, stop_count, edges, count)
+    return _by_head(edges[:count], stop_count + 2 * len(patterns.length))
 
 
 @kernel
-def _add_line(
+def _add_pattern(
     calls: Calls,
-    lines: Lines,
-    line: int,
+    patterns: Patterns,
+    pattern: int,
     exit_stops: Array,
     entry_stops: Array,
     stop_count: int,
     edges: Array,
     count: int,
 ) -> int:
-    first_row, end_row = lines.first_run[line], lines.first_run[line + 1]
-    hops = np.full(lines.length[line], _LONGEST, np.int32)
-    hops[0] = 0
+    first_row, end_row = patterns.first_run[pattern], patterns.first_run[pattern + 1]
+    connections = np.full(patterns.length[pattern], _LONGEST, np.int32)
+    connections[0] = 0
     for row in range(first_row, end_row):
-        _lower_hops(calls, lines.runs[row, CALL], hops)
-    pattern, head = lines.runs[first_row, CALL], stop_count + 2 * line
+        _lower_connections(calls, patterns.runs[row, CALL], connections)
+    model_call, head = patterns.runs[first_row, CALL], stop_count + 2 * pattern
     before, seconds = head, 0
-    for position in range(len(hops)):
-        seconds += hops[position]
-        node, entry = calls.exit[pattern + position], calls.entry[pattern + position]
+    for position in range(len(connections)):
+        seconds += connections[position]
+        node, entry = calls.exit[model_call + position], calls.entry[model_call + position]
         if node != FORBIDDEN or entry != FORBIDDEN:
             stop = entry_stops[entry] if node == FORBIDDEN else exit_stops[node]
             count = _add(edges, count, before, stop, seconds)
             before, seconds = stop, 0
     count = _add(edges, count, before, head + 1, seconds)
-    for onward in range(lines.first_onward[first_row], lines.first_onward[end_row]):
-        count = _add(edges, count, head + 1, stop_count + 2 * lines.onward[onward, LINE], 0)
+    for onward in range(patterns.first_onward[first_row], patterns.first_onward[end_row]):
+        count = _add(edges, count, head + 1, stop_count + 2 * patterns.onward[onward, PATTERN], 0)
     return count
 
 
 @in_place
-def _lower_hops(calls: Calls, first_call: int, hops: Array) -> None:
-    arrivals, departures, later_hops = calls.arrival[first_call + 1 :], calls.departure[first_call:], hops[1:]
-    for position in range(len(later_hops)):
-        later_hops[position] = min(later_hops[position], arrivals[position] - departures[position])
+def _lower_connections(calls: Calls, first_call: int, connections: Array) -> None:
+    arrivals, departures, later_connections = (
+        calls.arrival[first_call + 1 :],
+        calls.departure[first_call:],
+        connections[1:],
+    )
+    for position in range(len(later_connections)):
+        later_connections[position] = min(later_connections[position], arrivals[position] - departures[position])
 
 
 @inlined

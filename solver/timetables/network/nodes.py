@@ -1,7 +1,7 @@
 """Where rides end and begin.
 
 An exit is a stop as a place to alight, and an entry a stop as a place to board. Both are nodes. Transfer
-rules split a stop into several nodes, until the time of a change depends on its exit and its entry alone:
+rules split a stop into several nodes, until the time of a transfer depends on its exit and its entry alone:
 
 1. Each stop has a plain node, with the stop's own number.
 2. It has one more for each route that a rule there names, and for each set of trips that rules there name and

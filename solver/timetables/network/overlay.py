@@ -12,7 +12,7 @@ from solver.timetables.model.live_runs import LiveRun, Relation
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.in_seat_transfers import Continuations, in_time
+from solver.timetables.network.in_seat_transfers import InSeatTransfers, in_time
 from solver.timetables.network.nodes import FORBIDDEN, Nodes
 from solver.timetables.network.runs import Runs
 
@@ -71,14 +71,12 @@ def build_overlay(
     return Overlay(runs, touched, _calls_of(live, call_bounds, exits, entries, allowed_stops), call_bounds)
 
 
-def unbroken(planned: Continuations, runs: Runs, calls: Calls) -> Array:
-    """Which of the plan's continuations still hold. Live data makes no new ones."""
+def unbroken(planned: InSeatTransfers, runs: Runs, calls: Calls) -> InSeatTransfers:
+    """Those of the plan that still hold. Live data makes no new ones."""
     is_gone = np.zeros(len(runs.trip), np.bool_)
     is_gone[[number for number, run in runs.live.items() if run.relation is not Relation.UPDATED]] = True
-    holds: Array = (
-        in_time(runs, calls, planned.first, planned.second) & ~is_gone[planned.first] & ~is_gone[planned.second]
-    )
-    return holds
+    holds = in_time(runs, calls, planned.first, planned.second) & ~is_gone[planned.first] & ~is_gone[planned.second]
+    return InSeatTransfers(planned.first[holds], planned.second[holds])
 
 
 def _overlaps(run: LiveRun, start: int, stop: int) -> bool:

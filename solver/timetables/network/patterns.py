@@ -1,4 +1,4 @@
-"""Runs grouped into lines for RAPTOR. A line's runs make the same calls, and none overtakes another."""
+"""Runs grouped into patterns for RAPTOR. A pattern's runs make the same calls, and none overtakes another."""
 
 from typing import NamedTuple
 
@@ -8,75 +8,75 @@ from solver.kernels.compiled import Array, in_place, inlined, kernel
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.kernels.sorting import order_by, order_by_both
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.in_seat_transfers import Continuations
+from solver.timetables.network.in_seat_transfers import InSeatTransfers
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.runs import Runs
 
 CALL, SHIFT, RUN = range(3)
-LINE, POSITION = range(2)
+PATTERN, POSITION = range(2)
 ROW = 1
-NO_LINE = -1
-_LINES_TRIED = 16  # a run that fits none of these gets a line of its own, which is slower but as right
+NO_PATTERN = -1
+_PATTERNS_TRIED = 16  # a run that fits none of these gets a pattern of its own, which is slower but as right
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 _DROPPED_HASH_BITS = np.uint64(24)  # shorter keys sort faster
 
 
-class Lines(NamedTuple):
-    first_run: Array  # by line: its first row in `runs`
-    length: Array  # by line: its number of calls
-    runs: Array  # line after line, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
+class Patterns(NamedTuple):
+    first_run: Array  # by pattern: its first row in `runs`
+    length: Array  # by pattern: its number of calls
+    runs: Array  # pattern after pattern, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
     first_boarding: Array  # by entry: its first row in `boardings`
-    boardings: Array  # entry after entry: a LINE, and a POSITION along it
+    boardings: Array  # entry after entry: a PATTERN, and a POSITION along it
     first_onward: Array  # by row of `runs`: its first row in `onward`
-    onward: Array  # run after run, those that it goes on as: their LINE, and their ROW in `runs`
+    onward: Array  # run after run, those that it goes on as: their PATTERN, and their ROW in `runs`
 
 
-def stop_patterns(runs: Runs, calls: Calls) -> Array:
+def call_hashes(runs: Runs, calls: Calls) -> Array:
     """By run, a hash of its exits and entries. It only brings likely matches together: `_follows` compares them."""
     hashes: Array = hash_calls(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
     return hashes
 
 
-def build_lines(
-    runs: Runs, calls: Calls, continuations: Continuations, patterns: Array, known_lines: Array, entry_count: int
-) -> Lines:
-    """Runs with the same one of `known_lines`, unless that is NO_LINE, are known to fit, and are seldom compared."""
+def build_patterns(
+    runs: Runs, calls: Calls, in_seat_transfers: InSeatTransfers, hashes: Array, known_patterns: Array, entry_count: int
+) -> Patterns:
+    """Runs with the same one of `known_patterns`, other than NO_PATTERN, are known to fit, and seldom compared."""
     table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
-    by_pattern = order_by_both(patterns, runs.shift + calls.departure[runs.first_call])
-    line = _assign_lines(
-        calls, table[by_pattern], runs.length[by_pattern], patterns[by_pattern], known_lines[by_pattern]
-    )
-    by_line = by_pattern[order_by(line)[0]].astype(np.int64)
-    first_run = range_bounds(np.bincount(line))
-    earliest = by_line[first_run[:-1]]
+    by_hash = order_by_both(hashes, runs.shift + calls.departure[runs.first_call])
+    pattern = _assign_patterns(calls, table[by_hash], runs.length[by_hash], hashes[by_hash], known_patterns[by_hash])
+    by_pattern = by_hash[order_by(pattern)[0]].astype(np.int64)
+    first_run = range_bounds(np.bincount(pattern))
+    earliest = by_pattern[first_run[:-1]]
     length = runs.length[earliest]
     first_boarding, boardings = _index_boardings(calls, runs.first_call[earliest], length, entry_count)
-    first_onward, onward = _index_continuations(continuations, by_line, first_run)
-    return Lines(first_run, length, table[by_line], first_boarding, boardings, first_onward, onward)
+    first_onward, onward = _index_in_seat_transfers(in_seat_transfers, by_pattern, first_run)
+    return Patterns(first_run, length, table[by_pattern], first_boarding, boardings, first_onward, onward)
 
 
-def line_of_each_run(lines: Lines) -> Array:
-    line = np.empty(len(lines.runs), np.int64)
-    line[lines.runs[:, RUN]] = np.repeat(np.arange(len(lines.length)), np.diff(lines.first_run))
-    return line
+def pattern_of_each_run(patterns: Patterns) -> Array:
+    pattern = np.empty(len(patterns.runs), np.int64)
+    pattern[patterns.runs[:, RUN]] = np.repeat(np.arange(len(patterns.length)), np.diff(patterns.first_run))
+    return pattern
 
 
-def _index_continuations(continuations: Continuations, run_of_row: Array, first_run: Array) -> tuple[Array, Array]:
+def _index_in_seat_transfers(
+    in_seat_transfers: InSeatTransfers, run_of_row: Array, first_run: Array
+) -> tuple[Array, Array]:
     row_of_run = np.empty_like(run_of_row)
     row_of_run[run_of_row] = np.arange(len(run_of_row))
-    first, second = row_of_run[continuations.first], row_of_run[continuations.second]
-    line = first_run.searchsorted(second, side="right") - 1
-    onward = np.stack([line, second], axis=1)[np.argsort(first, kind="stable")]
+    first, second = row_of_run[in_seat_transfers.first], row_of_run[in_seat_transfers.second]
+    pattern = first_run.searchsorted(second, side="right") - 1
+    onward = np.stack([pattern, second], axis=1)[np.argsort(first, kind="stable")]
     return range_bounds(np.bincount(first, minlength=len(run_of_row))), onward
 
 
 def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count: int) -> tuple[Array, Array]:
     call = expand_ranges(first_call, first_call + length)
-    line = np.repeat(np.arange(len(first_call)), length)
+    pattern = np.repeat(np.arange(len(first_call)), length)
     entry = calls.entry[call]
     order = order_by(entry.astype(np.int64))[0]
     order = order[entry[order] != FORBIDDEN]
-    boardings = np.stack([line, call - first_call[line]], axis=1)[order].astype(np.int32)
+    boardings = np.stack([pattern, call - first_call[pattern]], axis=1)[order].astype(np.int32)
     return entry[order].searchsorted(np.arange(entry_count + 1)), boardings
 
 
@@ -93,33 +93,33 @@ def hash_calls(calls: Calls, call_bounds: Array) -> Array:
 
 
 @kernel
-def _assign_lines(calls: Calls, runs: Array, length: Array, patterns: Array, known_lines: Array) -> Array:
-    """Put each run on the first line of its pattern whose last run it follows. Runs come by pattern and time."""
-    line_of = np.empty(len(runs), np.int64)
-    last_run = np.empty(len(runs), np.int64)  # by line
-    line_count = 0
-    first_of_pattern = 0
+def _assign_patterns(calls: Calls, runs: Array, length: Array, hashes: Array, known_patterns: Array) -> Array:
+    """Put each run on the first pattern of its hash whose last run it follows. Runs come by hash and time."""
+    pattern_of = np.empty(len(runs), np.int64)
+    last_run = np.empty(len(runs), np.int64)  # by pattern
+    pattern_count = 0
+    first_of_hash = 0
     for run in range(len(runs)):
-        if run and patterns[run] != patterns[run - 1]:
-            first_of_pattern = line_count
-        line = max(first_of_pattern, line_count - _LINES_TRIED)
-        while line < line_count and not (
-            _is_known_to_follow(calls, runs, known_lines, last_run[line], run)
-            or _follows(calls, runs, length, last_run[line], run)
+        if run and hashes[run] != hashes[run - 1]:
+            first_of_hash = pattern_count
+        pattern = max(first_of_hash, pattern_count - _PATTERNS_TRIED)
+        while pattern < pattern_count and not (
+            _is_known_to_follow(calls, runs, known_patterns, last_run[pattern], run)
+            or _follows(calls, runs, length, last_run[pattern], run)
         ):
-            line += 1
-        line_of[run] = line
-        last_run[line] = run
-        line_count = max(line_count, line + 1)
-    return line_of
+            pattern += 1
+        pattern_of[run] = pattern
+        last_run[pattern] = run
+        pattern_count = max(pattern_count, pattern + 1)
+    return pattern_of
 
 
 @inlined
-def _is_known_to_follow(calls: Calls, runs: Array, known_lines: Array, earlier: int, later: int) -> bool:
-    """Of two runs of a known line that start together, either may be the one that is ahead further on."""
+def _is_known_to_follow(calls: Calls, runs: Array, known_patterns: Array, earlier: int, later: int) -> bool:
+    """Of two runs of a known pattern that start together, either may be the one that is ahead further on."""
     lead = runs[later, SHIFT] + calls.departure[runs[later, CALL]]
     lead -= runs[earlier, SHIFT] + calls.departure[runs[earlier, CALL]]
-    return bool(lead > 0 and known_lines[earlier] == known_lines[later] != NO_LINE)
+    return bool(lead > 0 and known_patterns[earlier] == known_patterns[later] != NO_PATTERN)
 
 
 @in_place

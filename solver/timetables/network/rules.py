@@ -1,11 +1,11 @@
-"""What a transfer rule names, how it ranks, and how long it makes a change, as expressions on `Tables.rules`."""
+"""What a transfer rule names, how it ranks, and how long it makes a transfer, as expressions on `Tables.rules`."""
 
 import polars as pl
 
 from solver.timetables.model.tables import ANY, NO_TRANSFER, TIMED_TRANSFER
 
 IMPOSSIBLE = 2**62
-"""The delay of a change that a rule forbids. It ranks as the longest."""
+"""The delay of a transfer that a rule forbids. It ranks as the longest."""
 
 IS_PAIR_RULE = (pl.col("from_trip") != ANY) & (pl.col("to_trip") != ANY)
 """A pair rule names a trip on both sides. It outranks all others, and a feed may have millions."""
@@ -36,7 +36,7 @@ def rule_score() -> pl.Expr:
 
 
 def rule_delay(usual: pl.Expr) -> pl.Expr:
-    """The seconds that a change takes under a rule, where it would take `usual` without."""
+    """The seconds that a transfer takes under a rule, where it would take `usual` without."""
     kind = pl.col("type")
     seconds = pl.col("seconds")
     forbidden = pl.when(kind == NO_TRANSFER).then(IMPOSSIBLE)

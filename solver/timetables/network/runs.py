@@ -39,8 +39,8 @@ class Runs(NamedTuple):
     def run(self, index: int) -> Run:
         return Run(self.trip.item(index), self.day.item(index), self.shift.item(index), self.live.get(index))
 
-    def mirrored(self) -> "Runs":
-        """The same runs, for calls that are mirrored."""
+    def reversed(self) -> "Runs":
+        """The same runs, for calls that are reversed."""
         first_call = self.call_bounds[-1] - self.first_call - self.length
         return self._replace(shift=-self.shift, first_call=first_call, start=-self.stop, stop=-self.start)
 
@@ -59,15 +59,15 @@ def select_runs(model: TimetableModel, selection: Selection) -> Runs:
 def _expand_dates(model: TimetableModel, selection: Selection) -> tuple[Array, Array, Array]:
     """The trip, service date and shift of each run."""
     starts = model.timing.starts
-    hop_counts = np.diff(model.first_call) - 1
+    connection_counts = np.diff(model.first_call) - 1
     allowed = allowed_trips(model, selection.filters)
-    hops = 0
+    connections = 0
     trips, dates, shifts = [], [], []
     for date in model.timing.service_dates(selection.days):
         running = date.starts[allowed[starts.trip[date.starts]]]
         trip = starts.trip[running]
-        hops += int(hop_counts[trip].sum())
-        model.limits.check("max_hops", hops, "hops in the days that `max_duration` spans")
+        connections += int(connection_counts[trip].sum())
+        model.limits.check("max_hops", connections, "hops in the days that `max_duration` spans")
         trips.append(trip)
         dates.append(np.full(len(trip), date.day))
         shifts.append(starts.shift[running] + date.zero)

@@ -1,9 +1,9 @@
-"""Links to many entries at once.
+"""Footpaths to many entries at once.
 
-A change leads to a shared entry and to all the trips' own entries under it, which have consecutive numbers. One
-link to that span of entries stands for a link to each. Where pair rules lengthen or forbid the change to some of
-them, the rest is covered by spans whose sizes and starts are powers of two and their multiples. So a rule adds a
-logarithmic number of links, and an entry lies in a logarithmic number of spans.
+A transfer leads to a shared entry and to all the trips' own entries under it, which have consecutive numbers. One
+footpath to that span of entries stands for a footpath to each. Where pair rules lengthen or forbid the transfer to some
+of them, the rest is covered by spans whose sizes and starts are powers of two and their multiples. So a rule adds a
+logarithmic number of footpaths, and an entry lies in a logarithmic number of spans.
 """
 
 import numpy as np
@@ -15,31 +15,31 @@ from solver.timetables.network.nodes import Nodes
 START, END = range(2)
 
 
-def links_to_own_entries(
-    links: pl.DataFrame, entries: Nodes, holes: pl.DataFrame, first_span: int
+def footpaths_to_own_entries(
+    footpaths: pl.DataFrame, entries: Nodes, holes: pl.DataFrame, first_span: int
 ) -> tuple[pl.DataFrame, Array]:
-    """Extend `links` to shared entries to the own entries under those, except for the node and place of `holes`.
+    """Extend `footpaths` to shared entries to the own entries under those, except for the node and place of `holes`.
 
-    Returns the further links, and the spans as rows of START and END. Span k is the place `first_span + k`.
+    Returns the further footpaths, and the spans as rows of START and END. Span k is the place `first_span + k`.
     """
     first_own = entries.shared_count + entries.parent[entries.shared_count :].searchsorted(
         np.arange(entries.shared_count + 1)
     )
     has_own = np.diff(first_own) > 0
-    links = links.filter(has_own[links["place"].to_numpy()]).sort("node", "place")
-    node, parent = links["node"].to_numpy(), links["place"].to_numpy()
-    link, start, end = _cover(node, first_own[parent], first_own[parent + 1], holes)
+    footpaths = footpaths.filter(has_own[footpaths["place"].to_numpy()]).sort("node", "place")
+    node, parent = footpaths["node"].to_numpy(), footpaths["place"].to_numpy()
+    footpath, start, end = _cover(node, first_own[parent], first_own[parent + 1], holes)
     is_span = end - start > 1
     spans, span = np.unique(start[is_span] << 32 | end[is_span], return_inverse=True)
     place = start.copy()
     place[is_span] = first_span + span
     bounds = np.stack([spans >> 32, spans & 0xFFFFFFFF], axis=1).astype(np.int32)
-    return links[link].with_columns(place=place.astype(np.int32)), bounds
+    return footpaths[footpath].with_columns(place=place.astype(np.int32)), bounds
 
 
 def _cover(node: Array, start: Array, end: Array, holes: pl.DataFrame) -> tuple[Array, Array, Array]:
     """Ranges that cover each of the given ones but for its holes, with the index of the range that each is part of."""
-    # With the node in the high bits, all ranges lie on one line, in order and apart.
+    # With the node in the high bits, all ranges lie on one axis, in order and apart.
     offset = node.astype(np.int64) << 32
     hole = holes["node"].to_numpy().astype(np.int64) << 32 | holes["place"].to_numpy()
     piece_start = np.sort(np.concatenate([offset + start, hole + 1]))

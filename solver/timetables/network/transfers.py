@@ -1,7 +1,7 @@
-"""How long a change takes, from each exit to each entry.
+"""How long a transfer takes, from each exit to each entry.
 
 The tables here have `node` (an exit), `place` (an entry), `delay` in seconds, from_stop and to_stop, and say
-whether a change is `timed`, which means that the feed guarantees it.
+whether a transfer is `timed`, which means that the feed guarantees it.
 """
 
 import numpy as np
@@ -13,22 +13,23 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.nodes import Nodes, SharedNodes
 from solver.timetables.network.rules import IMPOSSIBLE, IS_PAIR_RULE, rule_delay, rule_key, rule_score
 from solver.timetables.network.walks import STOPS, seconds_between_stops
+from solver.timetables.walking.provider import Walking
 
 ENDS = ["node", "place"]
 COLUMNS = [*ENDS, "delay", *STOPS]
 
 
-def shared_changes(
+def shared_transfers(
     model: TimetableModel,
     exits: SharedNodes,
     entries: SharedNodes,
-    footpaths: pl.DataFrame,
+    between_stops: pl.DataFrame,
     min_transfer: int,
-    walk_speed: float,
+    walking: Walking,
 ) -> pl.DataFrame:
-    """The changes that are possible between shared nodes. Pair rules play no part in them."""
-    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer, walk_speed)
-    _check_size(model, exits, entries, pl.concat([footpaths.select(STOPS), rules.select(STOPS)]))
+    """The transfers that are possible between shared nodes. Pair rules play no part in them."""
+    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer, walking)
+    _check_size(model, exits, entries, pl.concat([between_stops.select(STOPS), rules.select(STOPS)]))
     ruled = (
         rules.with_columns(score=rule_score(), from_key=rule_key("from"), to_key=rule_key("to"))
         .join(exits.matches, left_on=["from_stop", "from_key"], right_on=["stop", "key"])
@@ -37,7 +38,9 @@ def shared_changes(
         .unique(ENDS, keep="last")
     )
     usual = (
-        footpaths.with_columns(delay=_usual_seconds(model, footpaths, footpaths["delay"].to_numpy(), min_transfer))
+        between_stops.with_columns(
+            delay=_usual_seconds(model, between_stops, between_stops["delay"].to_numpy(), min_transfer)
+        )
         .join(nodes_by_stop(exits.stop, "node", "from_stop"), on="from_stop")
         .join(nodes_by_stop(entries.stop, "place", "to_stop"), on="to_stop")
         .join(ruled, on=ENDS, how="anti")
@@ -47,20 +50,20 @@ def shared_changes(
     return pl.concat([possible.select(numbers, "timed"), usual.select(numbers, timed=False)])
 
 
-def pair_changes(
+def pair_transfers(
     model: TimetableModel,
     exits: Nodes,
     entries: Nodes,
     rules: pl.DataFrame,
     shared: pl.DataFrame,
     min_transfer: int,
-    walk_speed: float,
+    walking: Walking,
 ) -> pl.DataFrame:
-    """The changes that these pair rules decide, with the delay of the `shared` change as `otherwise`.
+    """The transfers that these pair rules decide, with the delay of the `shared` transfer as `otherwise`.
 
     Either time may be IMPOSSIBLE.
     """
-    rules = _with_delays(model, rules, min_transfer, walk_speed)
+    rules = _with_delays(model, rules, min_transfer, walking)
     node = exits.find(rules["from_stop"].to_numpy(), rules["from_trip"].to_numpy())
     place = entries.find(rules["to_stop"].to_numpy(), rules["to_trip"].to_numpy())
     winners = (
@@ -78,14 +81,14 @@ def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
     return pl.DataFrame({node: np.arange(len(stop_of_node)), stop: stop_of_node})
 
 
-def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, walk_speed: float) -> pl.DataFrame:
-    usual = _usual_seconds(model, rules, seconds_between_stops(model, rules, walk_speed), min_transfer)
+def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, walking: Walking) -> pl.DataFrame:
+    usual = _usual_seconds(model, rules, seconds_between_stops(model, rules, walking), min_transfer)
     delay = rule_delay(pl.lit(pl.Series(usual)))
     return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
 
 
 def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Array, min_transfer: int) -> Array:
-    """The longest of the walk and the two stations' change times."""
+    """The longest of the walk and the two stations' transfer times."""
     at_stop = model.tables.stations["min_transfer"].fill_null(min_transfer).to_numpy()[model.station_of_stop]
     one, other = (pairs[name].to_numpy() for name in STOPS)
     usual: Array = np.maximum(walks, np.maximum(at_stop[one], at_stop[other]))

@@ -1,4 +1,4 @@
-"""Walks between stops. Every walking time comes from `walking_seconds`, which takes straight lines."""
+"""The walks between stops: those that make transfers, and those that open or close a journey."""
 
 from typing import NamedTuple
 
@@ -7,80 +7,70 @@ import polars as pl
 
 from solver.kernels.compiled import Array
 from solver.runtime.cancellation import checkpoint
-from solver.timetables.model.geometry import distance, pairs_within
+from solver.timetables.model.geometry import count_within
 from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.rules import rule_key
+from solver.timetables.walking.provider import Walking, stop_places
 
 STOPS = ["from_stop", "to_stop"]
 
 
-class Walking(NamedTuple):
-    """Everything that decides where one can walk, and how long that takes."""
-
-    radius: int
-    speed: float  # in metres a second
-
-
-class Walks(NamedTuple):
+class StopWalks(NamedTuple):
     """Each table has from_stop, to_stop and `delay`, in seconds."""
 
-    footpaths: pl.DataFrame  # between the stops that need no rule for a change: in one station, or within the radius
+    between_stops: pl.DataFrame  # those that need no rule for a transfer: in one station, or within the radius
     # The quickest way for each pair of ends, which within a station takes no time.
     opening: pl.DataFrame  # from an `origin` to a stop
     closing: pl.DataFrame  # from a stop to a `target`
     whole: pl.DataFrame  # from an `origin` to a `target`
 
 
-def build_walks(model: TimetableModel, walking: Walking) -> Walks:
-    pairs = _near_pairs(model, walking.radius)
-    footpaths = pairs.with_columns(delay=seconds_between_stops(model, pairs, walking.speed))
-    checkpoint(len(footpaths))
+def build_walks(model: TimetableModel, walking: Walking) -> StopWalks:
+    between_stops = _near_pairs(model, walking)
+    checkpoint(len(between_stops))
     station = pl.lit(pl.Series(model.station_of_stop))
     ends = {"origin": station.gather("from_stop"), "target": station.gather("to_stop")}
     between_stations = (
-        _with_rules(model, footpaths, walking.speed).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
+        _with_rules(model, between_stops, walking).with_columns(**ends).filter(pl.col("origin") != pl.col("target"))
     )
     staying = pl.DataFrame(dict.fromkeys(STOPS, np.arange(len(model.tables.stops))))
     staying = staying.with_columns(delay=pl.lit(0, pl.Int64), **ends)
     quickest_first = pl.concat([staying, between_stations]).cast(pl.Int32).sort("delay", *STOPS)
-    checkpoint(len(footpaths))
-    return Walks(
-        footpaths=footpaths,
+    checkpoint(len(between_stops))
+    return StopWalks(
+        between_stops=between_stops,
         opening=quickest_first.unique(["origin", "to_stop"], keep="first").drop("target"),
         closing=quickest_first.unique(["from_stop", "target"], keep="first").drop("origin"),
         whole=quickest_first.unique(["origin", "target"], keep="first"),
     )
 
 
-def walking_seconds(metres: Array, speed: float) -> Array:
-    seconds: Array = np.ceil(metres / speed).astype(np.int64)
-    return seconds
+def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, walking: Walking) -> Array:
+    """From each row's from_stop to its to_stop."""
+    return walking.seconds(stop_places(model), pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy())
 
 
-def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, speed: float) -> Array:
-    """From each row's from_stop to its to_stop. A stop without coordinates is no distance from any other."""
-    lat, lon = model.stop_coordinates
-    one, other = (pairs[name].to_numpy() for name in STOPS)
-    metres = np.nan_to_num(distance(lat[one], lon[one], lat[other], lon[other]))
-    return walking_seconds(metres, speed)
-
-
-def _near_pairs(model: TimetableModel, radius: int) -> pl.DataFrame:
+def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:
     station = model.station_of_stop
     model.limits.check("max_walks", int((np.bincount(station) ** 2).sum()), "changes within stations")
     stops = pl.DataFrame({"from_stop": np.arange(len(station)), "station": station})
     together = stops.join(stops.rename({"from_stop": "to_stop"}), on="station").select(STOPS)
-    one, other = pairs_within(*model.stop_coordinates, radius, model.limits)
-    apart = station[one] != station[other]
-    return pl.concat([together, pl.DataFrame({"from_stop": one[apart], "to_stop": other[apart]})])
+    together = together.with_columns(delay=seconds_between_stops(model, together, walking))
+    if walking.radius == 0:
+        return together
+    places = stop_places(model)
+    model.limits.check("max_walks", count_within(places, places, walking.radius), "walks within `walk_radius`")
+    one, other, delay = walking.between(places, places)
+    near = pl.DataFrame({"from_stop": one, "to_stop": other, "delay": delay})
+    return pl.concat([together, near.filter(station[one] != station[other])])
 
 
-def _with_rules(model: TimetableModel, footpaths: pl.DataFrame, speed: float) -> pl.DataFrame:
+def _with_rules(model: TimetableModel, between_stops: pl.DataFrame, walking: Walking) -> pl.DataFrame:
     """The walks that may open or close a journey. Rules for all trains add to them, and set their times."""
     for_all_trains = (rule_key("from") == ANY) & (rule_key("to") == ANY)
     rules = model.tables.rules.filter(for_all_trains, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
-    walked = pl.Series(seconds_between_stops(model, rules, speed))
+    walked = pl.Series(seconds_between_stops(model, rules, walking))
     delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(walked)
     ruled = rules.with_columns(delay=delay).sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")
-    return pl.concat([ruled, footpaths.join(ruled, on=STOPS, how="anti")])
+    return pl.concat([ruled, between_stops.join(ruled, on=STOPS, how="anti")])

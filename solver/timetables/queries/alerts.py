@@ -1,9 +1,4 @@
-"""The shapes of alerts in answers.
-
-Whether an alert concerns a route or a station, on any ride.
-
-Which alerts concern a ride, which are active, and how answers show them.
-"""
+"""Which alerts concern a ride, a route or a station, which are active, and how answers show them."""
 
 import time
 from collections.abc import Iterator, Sequence

@@ -1,11 +1,4 @@
-"""The shapes of a station's boards.
-
-The stations whose trains a board lists.
-
-A page of a station's departures or arrivals, before its trains are described.
-
-Boards of departures and of arrivals.
-"""
+"""A station's boards of departures and of arrivals, a page at a time."""
 
 import zlib
 from collections.abc import Iterator

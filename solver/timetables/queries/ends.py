@@ -5,17 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
 from solver.runtime.errors import InputError, Notice, shown
-from solver.timetables.model.geometry import distance
-from solver.timetables.model.nearby import metres_to_each, vectors_of
+from solver.timetables.model.geometry import Places, nearest
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.network.access import stop_vectors
-from solver.timetables.network.ends import NO_STOP, Access, Ends, WholeWalks
+from solver.timetables.network.ends import NO_STOP, Ends, WholeWalks
 from solver.timetables.network.network import Network
-from solver.timetables.network.walks import walking_seconds
-from solver.timetables.options import SearchOptions
+from solver.timetables.walking.access import access_from
+from solver.timetables.walking.provider import Walking, stop_places
 from solver.values.names import Name
 
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
@@ -29,13 +26,14 @@ class Point(NamedTuple):
     text: str  # as it was given
     lat: float
     lon: float
-    vector: Array
-    metres: Array  # to each stop, and infinite if that has no coordinates
+    place: Places  # it alone
+    nearest_station: int  # whose zone it shares
+    nearest_metres: float
 
 
 class End(NamedTuple):
     places: list[int]  # among the network's origins or targets: namesake stations, or the one point
-    station: int  # the first of those, or the nearest to the point, whose zone it shares
+    station: int  # the first of those, or the nearest to the point
     point: Point | None = None
 
 
@@ -55,60 +53,49 @@ def name_of(model: TimetableModel, end: End, station: int) -> str:
 
 
 def network_between(
-    model: TimetableModel, network: Network, options: SearchOptions, origin: Point | None, target: Point | None
+    model: TimetableModel, network: Network, walking: Walking, origin: Point | None, target: Point | None
 ) -> Network:
-    """The network in which these points take the place of the stations."""
+    """The network in which these points take the place of the stations. `walking` has the `access_radius`."""
     if origin is not None and target is not None:
-        whole = _walk_between(origin, target, options)
-        return network.between(Ends(_access(origin, options), _access(target, options), whole))
+        start, end, delay = walking.all_the_way().between(origin.place, target.place)
+        whole = WholeWalks(start, end, delay, *np.full((2, len(delay)), NO_STOP))
+        access, egress = (access_from(model, point.place, walking) for point in (origin, target))
+        return network.between(Ends(access, egress, whole))
     if origin is not None:
-        return network.between(_from_point(model, origin, options))
+        return network.between(_from_point(model, origin, walking))
     if target is not None:
-        return network.between(_from_point(model, target, options).mirrored())
+        return network.between(_from_point(model, target, walking).reversed())
     return network
 
 
-def out_of_reach(model: TimetableModel, options: SearchOptions, *ends: End) -> list[Notice]:
+def out_of_reach(model: TimetableModel, access_radius: int, *ends: End) -> list[Notice]:
     warnings = []
-    for end in ends:
-        if end.point and (nearest := end.point.metres.min()) > options.access_radius:
-            name = stations_of(model).places[end.station]["name"]
-            message = (
-                f"No stop lies within the `access_radius` of {shown(end.point.text)}, which is "
-                f"{options.access_radius:,} m. The nearest, {name}, is {nearest:,.0f} m away."
-            )
-            if np.nanmin(distance(end.point.lon, end.point.lat, *model.stop_coordinates)) < nearest / 10:
-                message += " Latitude and longitude look swapped."
-            warnings.append(Notice("no-stop-in-reach", message))
+    for point in (end.point for end in ends if end.point and end.point.nearest_metres > access_radius):
+        name = stations_of(model).places[point.nearest_station]["name"]
+        message = (
+            f"No stop lies within the `access_radius` of {shown(point.text)}, which is "
+            f"{access_radius:,} m. The nearest, {name}, is {point.nearest_metres:,.0f} m away."
+        )
+        _, (if_swapped,) = nearest(Places.at([point.lon], [point.lat]), stop_places(model))
+        if if_swapped < point.nearest_metres / 10:
+            message += " Latitude and longitude look swapped."
+        warnings.append(Notice("no-stop-in-reach", message))
     return warnings
 
 
 def _end_at(model: TimetableModel, text: str, lat: float, lon: float) -> End:
     if not (abs(lat) <= 90 and abs(lon) <= 180):
         raise InputError(f"{shown(text)} is no place. Give a latitude up to 90 degrees, then a longitude up to 180.")
-    (vector,) = vectors_of(np.array([lat]), np.array([lon]))
-    metres = np.nan_to_num(metres_to_each(stop_vectors(model), vector), nan=np.inf)
-    nearest = metres.argmin()
-    if np.isinf(metres[nearest]):
+    place = Places.at([lat], [lon])
+    (stop,), (metres,) = nearest(place, stop_places(model))
+    if np.isinf(metres):
         raise InputError(f"No stop has coordinates, so no walk leads to {shown(text)}. Name a station instead.")
-    return End([0], model.station_of_stop.item(nearest), Point(text, lat, lon, vector, metres))
+    station = model.station_of_stop.item(stop)
+    return End([0], station, Point(text, lat, lon, place, station, float(metres)))
 
 
-def _access(point: Point, options: SearchOptions) -> Access:
-    stops = np.flatnonzero(point.metres <= options.access_radius)
-    return Access(1, np.zeros_like(stops), stops, walking_seconds(point.metres[stops], options.walk_speed))
-
-
-def _from_point(model: TimetableModel, point: Point, options: SearchOptions) -> Ends:
+def _from_point(model: TimetableModel, point: Point, walking: Walking) -> Ends:
     """To the stations."""
-    stops = np.flatnonzero(point.metres <= 2 * options.access_radius)
-    delay = walking_seconds(point.metres[stops], options.walk_speed)
-    whole = WholeWalks(np.zeros_like(stops), model.station_of_stop[stops], delay, np.full_like(stops, NO_STOP), stops)
-    return Ends(_access(point, options), None, whole)
-
-
-def _walk_between(origin: Point, target: Point, options: SearchOptions) -> WholeWalks:
-    metres = metres_to_each(origin.vector[None, :], target.vector)
-    delay = walking_seconds(metres[metres <= 2 * options.access_radius], options.walk_speed)
-    the_point, no_stop = np.zeros_like(delay), np.full_like(delay, NO_STOP)
-    return WholeWalks(the_point, the_point, delay, no_stop, no_stop)
+    start, stops, delay = walking.all_the_way().between(point.place, stop_places(model))
+    whole = WholeWalks(start, model.station_of_stop[stops], delay, np.full_like(stops, NO_STOP), stops)
+    return Ends(access_from(model, point.place, walking), None, whole)

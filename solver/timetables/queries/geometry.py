@@ -9,7 +9,7 @@ from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.timetables.gtfs.shapes import shapes_of
 from solver.timetables.model.polylines import encode
-from solver.timetables.model.shapes import Course, Shape, along, through
+from solver.timetables.model.shapes import Shape, TripShape, along, through
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 
@@ -21,7 +21,7 @@ def ride_geometry(model: TimetableModel, parts: Sequence[tuple[Run, int, int]]) 
 
     Each part is a run, the position at which it is boarded, and the position at which it is left.
     """
-    return polyline(np.concatenate([_course_of_run(model, run).between(start, end) for run, start, end in parts]))
+    return polyline(np.concatenate([_shape_of_run(model, run).between(start, end) for run, start, end in parts]))
 
 
 def polyline(line: Array) -> str | None:
@@ -33,7 +33,7 @@ def geometry_warnings(model: TimetableModel) -> list[Notice]:
     return list(_shapes(model).warnings)
 
 
-def course_of_trip(model: TimetableModel, trip: int) -> Course:
+def shape_of_trip(model: TimetableModel, trip: int) -> TripShape:
     own = slice(model.first_call.item(trip), model.first_call.item(trip + 1))
     stops = model.calls.stop[own]
     shape_id = model.tables.trips["shape_file"][trip], model.tables.trips["shape"][trip]
@@ -41,13 +41,13 @@ def course_of_trip(model: TimetableModel, trip: int) -> Course:
     if shape is None:
         return through(_coordinates(model, stops))
     distances = model.tables.calls["shape_distance"][own].to_numpy()
-    key = "course", shape_id, stops.tobytes(), distances.tobytes()
+    key = "trip shape", shape_id, stops.tobytes(), distances.tobytes()
     return model.derived(key, lambda: along(shape, _coordinates(model, stops), distances))
 
 
-def _course_of_run(model: TimetableModel, run: Run) -> Course:
+def _shape_of_run(model: TimetableModel, run: Run) -> TripShape:
     if run.live is None or run.live.has_planned_calls:
-        return course_of_trip(model, run.trip)
+        return shape_of_trip(model, run.trip)
     return through(_coordinates(model, np.array(run.live.shown_stops)))
 
 

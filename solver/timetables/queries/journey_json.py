@@ -1,12 +1,18 @@
-"""Journeys as the API and the library show them."""
+"""Journeys as the API and the library show them: the types of that JSON, and its serialiser."""
 
+from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from typing_extensions import TypedDict
 
 from solver.runtime.options import EchoOf
-from solver.runtime.schema import About, Notice, Time, ToldApartBy
+from solver.runtime.schema import About, Notice, Time, ToldApartBy, listed_warnings
 from solver.timetables.options import JourneyOptions
+from solver.timetables.queries import legs
+from solver.timetables.queries.ends import name_of
+from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
+from solver.timetables.queries.journeys import JourneyPlan
+from solver.timetables.queries.trains import Trains
 from solver.timetables.queries.views import (
     Arrival,
     Call,
@@ -18,6 +24,7 @@ from solver.timetables.queries.views import (
     Train,
     _StationPair,
 )
+from solver.timetables.queries.zones import zone_of
 
 _Leg = TypedDict("_Leg", {"from": Place, "to": Place})
 _Walk = TypedDict("_Walk", {"from": Place | Point, "to": Place | Point})
@@ -56,3 +63,135 @@ class Journeys(_StationPair):
     live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(JourneyOptions, "ResolvedJourneyRules")]
     warnings: list[Notice]
+
+
+def journeys_json(plan: JourneyPlan) -> Journeys:
+    asked, options = plan.asked, plan.asked.options
+    writer = _Writer(plan)
+    journeys = list(map(writer.journey, plan.journeys))
+    if journeys:
+        journeys[plan.first_to_arrive]["arrives_first"] = True
+        journeys[plan.quickest]["quickest"] = True
+    first, last = plan.stations_used
+    option, where = ("depart_at", plan.origin) if options.arrive_by is None else ("arrive_by", plan.target)
+    return {
+        "from": name_of(asked.model, plan.origin, first),
+        "to": name_of(asked.model, plan.target, last),
+        "journeys": journeys,
+        "walk": None if plan.walk is None else writer.journey(plan.walk),
+        "earlier": plan.earlier,
+        "later": plan.later,
+        "live_version": asked.live.version,
+        "options": options.echo() | {"via": list(options.via or ()) or None} | asked.local_echo(option, where.station),
+        "warnings": listed_warnings([*plan.warnings, *(geometry_warnings(asked.model) if options.geometry else [])]),
+    }
+
+
+class _Writer:
+    def __init__(self, plan: JourneyPlan) -> None:
+        options = plan.asked.options
+        self._model = plan.asked.model
+        self._trains = Trains(self._model, plan.asked.live, options.lang, options.local_times)
+        self._with_geometry = options.geometry
+
+    def journey(self, journey: legs.Journey) -> Journey:
+        written = [self._ride(leg.parts) if isinstance(leg, legs.Ride) else self._walk(leg) for leg in journey.legs]
+        _lead_walks_to_trains(written)
+        return {
+            "departure": self._trains.text(journey.departure, self._place(journey.start)["timezone"]),
+            "arrival": self._trains.text(journey.arrival, self._place(journey.end)["timezone"]),
+            "duration": journey.duration,
+            "transfers": max(0, journey.ride_count - 1),
+            "legs": written,
+            "arrives_first": False,
+            "quickest": False,
+        }
+
+    def _ride(self, ride: list[legs.RidePart]) -> RideLeg:
+        leg = self._part(ride[0])
+        if len(ride) == 1:
+            return leg
+        parts = list(map(self._part, ride))
+        _take_arrival(leg, parts[-1])
+        leg["live"] = any(part["live"] for part in parts)
+        alerts = [alert for part in parts for alert in part["alerts"]]
+        leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
+        leg["to"] = parts[-1]["to"].copy()
+        leg["stops"] = self._calls_through(ride)[1:-1]
+        leg["parts"] = parts
+        leg["geometry"] = self._geometry(ride)
+        return leg
+
+    def _calls_through(self, ride: list[legs.RidePart]) -> list[Call]:
+        """Where one trip ends and the next begins at the same stop, that is one call."""
+        calls: list[Call] = []
+        for run, boarded, left in ride:
+            first, *rest = self._trains.calls(run, boarded, left + 1)
+            if calls and calls[-1]["stop"] == first["stop"]:
+                _take_arrival(first, calls.pop())
+            calls += [first, *rest]
+        return calls
+
+    def _part(self, part: legs.RidePart) -> RideLeg:
+        trains = self._trains
+        run, boarded, left = part
+        first, *passed, last = trains.calls(run, boarded, left + 1)
+        return {
+            "mode": "ride",
+            "departure": first["departure"],
+            "arrival": last["arrival"],
+            "from": trains.place(run, boarded),
+            "to": trains.place(run, left),
+            "planned_departure": first["planned_departure"],
+            "planned_arrival": last["planned_arrival"],
+            "departure_delay": first["departure_delay"],
+            "arrival_delay": last["arrival_delay"],
+            **trains.train(run, boarded, left + 1),
+            "stops": passed,
+            "parts": [],
+            "geometry": self._geometry([part]),
+        }
+
+    def _geometry(self, ride: list[legs.RidePart]) -> str | None:
+        return ride_geometry(self._model, ride) if self._with_geometry else None
+
+    def _walk(self, walk: legs.Walk) -> WalkLeg:
+        start, end = self._place(walk.start), self._place(walk.end)
+        return {
+            "mode": "walk",
+            "departure": self._trains.text(walk.departure, start["timezone"]),
+            "arrival": self._trains.text(walk.arrival, end["timezone"]),
+            "from": start,
+            "to": end,
+            "distance": walk.metres,
+            "change": walk.is_transfer,
+        }
+
+    def _place(self, location: legs.Location) -> Place | Point:
+        if isinstance(location, int):
+            return self._trains.places[location].copy()
+        return {
+            "station": None,
+            "stop": None,
+            "name": location.text,
+            "platform": None,
+            "planned_platform": None,
+            "lat": location.lat,
+            "lon": location.lon,
+            "timezone": zone_of(self._model, location.nearest_station),
+        }
+
+
+def _take_arrival(into: Arrival, source: Arrival) -> None:
+    into["arrival"] = source["arrival"]
+    into["planned_arrival"] = source["planned_arrival"]
+    into["arrival_delay"] = source["arrival_delay"]
+
+
+def _lead_walks_to_trains(written: list[RideLeg | WalkLeg]) -> None:
+    """A walk is timed between the planned stops, but leads from and to where live data has the trains."""
+    for before, after in pairwise(written):
+        if before["mode"] == "walk":
+            before["to"] = after["from"].copy()
+        elif after["mode"] == "walk":
+            after["from"] = before["to"].copy()

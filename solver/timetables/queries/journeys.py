@@ -1,61 +1,89 @@
-"""Journeys between two stations or points."""
+"""Journeys between two stations or points: the best for each number of rides, or a page of them."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import chain
-from operator import itemgetter
-from typing import Any
 
-from solver.runtime.errors import InputError
-from solver.runtime.schema import listed_warnings
+from solver.runtime.errors import InputError, Notice
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MOST_JOURNEYS, MOST_VIAS, JourneyOptions
-from solver.timetables.queries import journey_json
-from solver.timetables.queries.ends import End, Where, find_end, name_of, network_between, out_of_reach
-from solver.timetables.queries.geometry import geometry_warnings
-from solver.timetables.queries.itineraries import find_itineraries
-from solver.timetables.queries.legs import Legs
-from solver.timetables.queries.paging import Cursor, first_cursor, read_cursor, times_touched
-from solver.timetables.queries.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
-from solver.timetables.queries.trains import Trains
-from solver.timetables.routing.raptor.itineraries import Itinerary, Step, prefer_guaranteed_changes
-from solver.timetables.routing.raptor.router import Router
+from solver.timetables.queries.ends import End, Where, find_end, network_between, out_of_reach
+from solver.timetables.queries.legs import Journey, JourneyBuilder
+from solver.timetables.queries.paging import Cursor, Entry, Page, first_cursor, read_cursor, times_touched, turn_page
+from solver.timetables.queries.resolving import Resolved, for_query, most_rides, query_time, resolve, resolve_at_cursor
+from solver.timetables.routing.raptor.itineraries import Itinerary, Step, prefer_guaranteed_transfers
+from solver.timetables.routing.raptor.router import Choice, Router
 from solver.timetables.routing.raptor.vias import Via
+
+_NARROWING = ("via", "modes", "exclude_routes", "wheelchair", "bikes")
+
+
+@dataclass(frozen=True)
+class JourneyPlan:
+    """What a search found. A serialiser, such as `journey_json.py`, puts it into the words of an API."""
+
+    asked: Resolved[JourneyOptions]
+    origin: End
+    target: End
+    journeys: list[Journey]
+    walk: Journey | None  # the journey on foot alone
+    earlier: str | None  # cursors, if a page was asked for
+    later: str | None
+    warnings: list[Notice]
+
+    @property
+    def first_to_arrive(self) -> int:
+        """An index into `journeys`. Of equals it is the quicker, and then the one with fewer rides."""
+        ranks = [(journey.arrival, journey.duration, journey.ride_count) for journey in self.journeys]
+        return ranks.index(min(ranks))
+
+    @property
+    def quickest(self) -> int:
+        """An index into `journeys`. Of equals it is the earlier, and then the one with fewer rides."""
+        ranks = [(journey.duration, journey.arrival, journey.ride_count) for journey in self.journeys]
+        return ranks.index(min(ranks))
+
+    @property
+    def stations_used(self) -> tuple[int, int]:
+        """Of the namesakes at each end, those that the first journey uses."""
+        if not self.journeys:
+            return self.origin.station, self.target.station
+        first, last = (
+            self.asked.model.station_of_stop.item(end) if isinstance(end, int) else end.nearest_station
+            for end in (self.journeys[0].start, self.journeys[0].end)
+        )
+        return first, last
 
 
 def plan_journeys(
     model: TimetableModel, origin: Where, target: Where, options: JourneyOptions, live: Live = NO_LIVE
-) -> journey_json.Journeys:
+) -> JourneyPlan:
     if options.depart_at is not None and options.arrive_by is not None:
         raise InputError("Give `depart_at` or `arrive_by`, not both.")
     start, end = find_end(model, origin), find_end(model, target)
     asked, cursor = _resolve(model, for_query(options), live, start, end)
-    options = asked.options
-    network = network_between(model, asked.network(*_times_touched(asked, cursor)), options, start.point, end.point)
-    router = Router(network, start.places, end.places, _via(model, options))
+    walking = asked.walking(asked.options.access_radius)
+    network = network_between(model, asked.network(*_times_touched(asked, cursor)), walking, start.point, end.point)
+    router = Router(network, start.places, end.places, _via(model, asked.options))
     stays_put = router.via is None and not (start.point or end.point) and not set(start.places).isdisjoint(end.places)
-    page, walk = find_itineraries(router, asked, cursor, stays_put)
+    page, walk = _find_itineraries(router, asked, cursor, stays_put)
     for itinerary in page.items:
-        prefer_guaranteed_changes(network, itinerary, router.allows)
+        prefer_guaranteed_transfers(network, itinerary, router.allows)
         _drop_walks_between_namesakes(model, itinerary.steps, start, end)
-    trains = Trains(model, asked.live, options.lang, options.local_times)
-    legs = Legs(model, trains, network.runs, (start, end), options.geometry)
-    first, last = _stations_used(model, page.items, start, end)
-    warnings = [*asked.warnings, *out_of_reach(model, options, start, end), *page.warnings]
-    if options.geometry:
-        warnings += geometry_warnings(model)
-    return {
-        "from": name_of(model, start, first),
-        "to": name_of(model, end, last),
-        "journeys": _marked(list(map(legs.journey, page.items)), page.items),
-        "walk": None if walk is None else legs.journey(walk),
-        "earlier": page.earlier,
-        "later": page.later,
-        "live_version": asked.live.version,
-        "options": _echo(asked, start, end),
-        "warnings": listed_warnings(warnings),
-    }
+    build = JourneyBuilder(model, network, walking.provider, start, end).journey
+    return JourneyPlan(
+        asked=asked,
+        origin=start,
+        target=end,
+        journeys=list(map(build, page.items)),
+        walk=None if walk is None else build(walk),
+        earlier=page.earlier,
+        later=page.later,
+        warnings=[*asked.warnings, *out_of_reach(model, walking.radius, start, end), *page.warnings],
+    )
 
 
 def _resolve(
@@ -101,25 +129,66 @@ def _drop_walks_between_namesakes(model: TimetableModel, steps: list[Step], star
         steps[-1] = last._replace(to_stop=last.from_stop)
 
 
-def _stations_used(model: TimetableModel, itineraries: list[Itinerary], start: End, end: End) -> tuple[int, int]:
-    """Of namesakes, those that the first journey uses."""
-    if not itineraries:
-        return start.station, end.station
-    steps = itineraries[0].steps
-    return model.station_of_stop.item(steps[0].from_stop), model.station_of_stop.item(steps[-1].to_stop)
+def _find_itineraries(
+    router: Router, asked: Resolved[JourneyOptions], cursor: Cursor | None, stays_put: bool
+) -> tuple[Page[Itinerary], Itinerary | None]:
+    """Those to list, and the walk alone. `stays_put` says that the origin is the target."""
+    start = asked.time
+    if asked.options.arrive_by is not None:
+        router, start = router.reverse, -start
+    walk = None if stays_put else router.walk(start, start + asked.reach)
+    if cursor is None:
+        return _best_by_rides(router, asked, start), walk
+    longest = -1 if stays_put else asked.reach
+    if walk is not None and asked.options.hide_slower_than_walk:
+        longest = walk.arrival - walk.departure - 1
+    page = _page(router, asked, cursor, longest)
+    if not page.items and not stays_put and longest < asked.reach:
+        page.warnings[:] = [Notice("empty-page", "Nothing on this page is quicker than the `walk`.")]
+    return page, walk
 
 
-def _marked(journeys: list[journey_json.Journey], itineraries: list[Itinerary]) -> list[journey_json.Journey]:
-    """Of equals, the quicker arrives first, the earlier is the quickest, and then fewer rides decide."""
-    facts = [(one.arrival, one.arrival - one.departure, len(one.rides)) for one in itineraries]
-    if facts:
-        journeys[facts.index(min(facts))]["arrives_first"] = True
-        journeys[facts.index(min(facts, key=itemgetter(1, 0, 2)))]["quickest"] = True
-    return journeys
+def _best_by_rides(router: Router, asked: Resolved[JourneyOptions], start: int) -> Page[Itinerary]:
+    choices = router.choices(start, start + asked.reach, most_rides(asked.options))
+    itineraries = [router.leaving_last(start, choice) for choice in reversed(choices)]
+    return Page(itineraries, earlier=None, later=None, warnings=[] if choices else [_nothing_found(asked.options)])
 
 
-def _echo(asked: Resolved[JourneyOptions], start: End, end: End) -> dict[str, Any]:
-    option, where = ("depart_at", start) if asked.options.arrive_by is None else ("arrive_by", end)
-    return (
-        asked.options.echo() | {"via": list(asked.options.via or ()) or None} | asked.local_echo(option, where.station)
-    )
+def _nothing_found(options: JourneyOptions) -> Notice:
+    bounds = "`max_duration`" if options.max_transfers is None else "`max_duration` and `max_transfers`"
+    limits = [f"`{name}`" for name in _NARROWING if getattr(options, name)]
+    under = f", given {' and '.join(limits)}" if limits else ""
+    return Notice("no-journey", f"No journey joins these stations at that time within {bounds}{under}.")
+
+
+def _page(router: Router, asked: Resolved[JourneyOptions], cursor: Cursor, longest: int) -> Page[Itinerary]:
+    first, last = asked.live.widened(asked.model.timing.running_period)
+    margin = router.network.footpaths.longest_delay + 1  # for the walks at a journey's ends
+    listing = partial(_unbeaten, router, most_rides(asked.options), longest)
+    page = turn_page(listing, cursor, asked.reach, period=(first - margin, last + margin))
+    page.items.sort(key=lambda itinerary: (itinerary.departure, itinerary.arrival))
+    return page
+
+
+def _unbeaten(router: Router, ride_bound: int, longest: int, start: int, last: int) -> Iterator[Entry[Itinerary]]:
+    """The journeys with a ride that none beats on departure, arrival and rides together, in the router's time.
+
+    The next to leave is always among the best by rides from `start`. Any that beat it there would leave
+    no earlier, and so beat it outright. Those that take more than `longest` seconds are left out.
+    """
+    known: dict[Choice, Entry[Itinerary]] = {}
+    while start <= last and longest >= 0:
+        choices = router.choices(start, last + longest, ride_bound, needs_ride=True)
+        if choices and choices[-1].arrival - longest > start:  # whatever leaves before that takes too long
+            start = choices[-1].arrival - longest
+            continue
+        for choice in set(choices) - known.keys():
+            itinerary = router.leaving_last(start, choice)
+            departure = -itinerary.arrival if router.network.is_reversed else itinerary.departure
+            known[choice] = Entry((departure, choice.arrival, 0), choice.arrival, itinerary)
+        entries = sorted((known[choice] for choice in choices), key=lambda entry: entry.key)
+        leaves = entries[0].key[0] if entries else last + 1
+        if leaves > last:
+            return
+        yield from (entry for entry in entries if entry.key[0] == leaves and entry.ends - leaves <= longest)
+        start = leaves + 1

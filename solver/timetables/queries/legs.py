@@ -1,164 +1,107 @@
-"""An itinerary as a journey with legs."""
+"""Journeys and their legs. Times are seconds on the timetable's clock, and stops are rows of its table."""
 
 import math
-from itertools import pairwise
+from typing import NamedTuple
 
-from solver.timetables.model.geometry import distance
+import numpy as np
+
+from solver.kernels.compiled import Array
+from solver.timetables.model.geometry import Places
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Run
 from solver.timetables.network.ends import NO_STOP
-from solver.timetables.network.runs import Runs
-from solver.timetables.queries import journey_json, views
-from solver.timetables.queries.ends import End
-from solver.timetables.queries.geometry import ride_geometry
-from solver.timetables.queries.trains import Trains
-from solver.timetables.queries.zones import zone_of
-from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Ride, Step
+from solver.timetables.network.network import Network
+from solver.timetables.queries.ends import End, Point
+from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Step
+from solver.timetables.walking.provider import WalkProvider, stop_places
+
+Location = int | Point
+"""A stop, or the point at one end of a journey."""
 
 
-class Legs:
-    """Describes the itineraries between two ends, on a network with these runs."""
+class RidePart(NamedTuple):
+    run: Run
+    boarded: int  # the position of a call along the run, from 0
+    left: int
+
+
+class Ride(NamedTuple):
+    departure: int
+    arrival: int
+    parts: list[RidePart]  # several where the rider stays seated from one run into the next
+
+
+class Walk(NamedTuple):
+    """Its stops are the planned ones, by which it is timed, even if live data has moved a train."""
+
+    departure: int
+    arrival: int
+    start: Location
+    end: Location
+    metres: int
+    is_transfer: bool  # it leads 0 m between twin stations, and so is only a change of trains
+
+
+class Journey(NamedTuple):
+    departure: int
+    arrival: int
+    start: Location
+    end: Location
+    legs: list[Ride | Walk]
+
+    @property
+    def duration(self) -> int:
+        return self.arrival - self.departure
+
+    @property
+    def ride_count(self) -> int:
+        return sum(isinstance(leg, Ride) for leg in self.legs)
+
+
+class JourneyBuilder:
+    """Turns the itineraries between two ends of a network, which is not reversed, into journeys."""
 
     def __init__(
-        self, model: TimetableModel, trains: Trains, runs: Runs, ends: tuple[End, End], with_geometry: bool
+        self, model: TimetableModel, network: Network, provider: WalkProvider, origin: End, target: End
     ) -> None:
         self._model = model
-        self._trains = trains
-        self._runs = runs
-        self._origin, self._target = ends
-        self._with_geometry = with_geometry
+        self._network = network
+        self._provider = provider
+        self._origin, self._target = origin, target
 
-    def journey(self, itinerary: Itinerary) -> journey_json.Journey:
-        legs: list[journey_json.RideLeg | journey_json.WalkLeg] = []
-        if self._is_walk(itinerary.steps[0]):
-            legs.append(self._walk(itinerary.steps[0], itinerary.departure))
-        for ride, step in zip(itinerary.rides, itinerary.steps[1:], strict=True):
-            legs.append(self._ride(ride))
-            if self._is_walk(step):
-                legs.append(self._walk(step, self._trains.arrival(self._runs.run(ride[-1].run), ride[-1].left)))
-        if self._runs.live:
-            _show_changed_platforms(legs)
-        first = self._place(itinerary.steps[0].from_stop, self._origin)
-        last = self._place(itinerary.steps[-1].to_stop, self._target)
-        return {
-            "departure": self._trains.text(itinerary.departure, first["timezone"]),
-            "arrival": self._trains.text(itinerary.arrival, last["timezone"]),
-            "duration": itinerary.arrival - itinerary.departure,
-            "transfers": max(0, len(itinerary.rides) - 1),
-            "legs": legs,
-            "arrives_first": False,
-            "quickest": False,
-        }
+    def journey(self, itinerary: Itinerary) -> Journey:
+        first, *later = itinerary.steps
+        legs: list[Ride | Walk] = [*self._walks(first, itinerary.departure)]
+        for parts, step in zip(itinerary.rides, later, strict=True):
+            ride = self._ride(parts)
+            legs += [ride, *self._walks(step, ride.arrival)]
+        start, end = _location(first.from_stop, self._origin), _location(itinerary.steps[-1].to_stop, self._target)
+        return Journey(itinerary.departure, itinerary.arrival, start, end, legs)
 
-    def _ride(self, ride: Ride) -> journey_json.RideLeg:
-        if len(ride) == 1:
-            return self._part(ride[0])
-        parts = list(map(self._part, ride))
-        leg = self._part(ride[0])
-        _take_arrival(leg, parts[-1])
-        leg["live"] = any(part["live"] for part in parts)
-        alerts = [alert for part in parts for alert in part["alerts"]]
-        leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
-        leg["to"] = parts[-1]["to"].copy()
-        leg["stops"] = self._calls_through(ride)[1:-1]
-        leg["parts"] = parts
-        leg["geometry"] = self._geometry(ride)
-        return leg
+    def _ride(self, parts: list[Part]) -> Ride:
+        runs, calls = self._network.runs, self._network.calls
+        first, last = parts[0], parts[-1]
+        departure = runs.shift.item(first.run) + calls.departure.item(runs.first_call.item(first.run) + first.boarded)
+        arrival = runs.shift.item(last.run) + calls.arrival.item(runs.first_call.item(last.run) + last.left)
+        return Ride(departure, arrival, [RidePart(runs.run(run), boarded, left) for run, boarded, left in parts])
 
-    def _calls_through(self, ride: Ride) -> list[views.Call]:
-        """Where one trip ends and the next begins at the same stop, that is one call."""
-        calls: list[views.Call] = []
-        for part in ride:
-            first, *rest = self._trains.calls(self._runs.run(part.run), part.boarded, part.left + 1)
-            if calls and calls[-1]["stop"] == first["stop"]:
-                _take_arrival(first, calls.pop())
-            calls += [first, *rest]
-        return calls
+    def _walks(self, step: Step, departure: int) -> list[Walk]:
+        """One, or for a step within a station, none."""
+        station = self._model.station_of_stop
+        joins_stops = NO_STOP not in (step.from_stop, step.to_stop)
+        if joins_stops and station[step.from_stop] == station[step.to_stop]:
+            return []
+        start, end = _location(step.from_stop, self._origin), _location(step.to_stop, self._target)
+        metres = math.floor(self._provider.metres(*self._among_places(start), *self._among_places(end)).item() + 0.5)
+        lat, _ = self._model.stop_coordinates
+        are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
+        return [Walk(departure, departure + step.seconds, start, end, metres, are_twins)]
 
-    def _part(self, part: Part) -> journey_json.RideLeg:
-        trains = self._trains
-        run = self._runs.run(part.run)
-        _, boarded, left = part
-        first, *passed, last = trains.calls(run, boarded, left + 1)
-        return {
-            "mode": "ride",
-            "departure": first["departure"],
-            "arrival": last["arrival"],
-            "from": trains.place(run, boarded),
-            "to": trains.place(run, left),
-            "planned_departure": first["planned_departure"],
-            "planned_arrival": last["planned_arrival"],
-            "departure_delay": first["departure_delay"],
-            "arrival_delay": last["arrival_delay"],
-            **trains.train(run, boarded, left + 1),
-            "stops": passed,
-            "parts": [],
-            "geometry": self._geometry([part]),
-        }
-
-    def _geometry(self, ride: Ride) -> str | None:
-        if not self._with_geometry:
-            return None
-        return ride_geometry(self._model, [(self._runs.run(run), boarded, left) for run, boarded, left in ride])
-
-    def _is_walk(self, step: Step) -> bool:
-        """A step within a station makes no leg."""
-        if NO_STOP in (step.from_stop, step.to_stop):
-            return True
-        places = self._trains.places
-        return places[step.from_stop]["station"] != places[step.to_stop]["station"]
-
-    def _walk(self, step: Step, departure: int) -> journey_json.WalkLeg:
-        one = self._place(step.from_stop, self._origin)
-        other = self._place(step.to_stop, self._target)
-        metres = _whole_metres(one, other)
-        return {
-            "mode": "walk",
-            "departure": self._trains.text(departure, one["timezone"]),
-            "arrival": self._trains.text(departure + step.seconds, other["timezone"]),
-            "from": one,
-            "to": other,
-            "distance": metres,
-            "change": metres == 0 and _are_mapped_stations(one, other),
-        }
-
-    def _place(self, stop: int, end: End) -> views.Place | views.Point:
-        """A stop, or where there is none, the point at that end of the journey."""
-        if stop != NO_STOP:
-            return self._trains.places[stop].copy()
-        assert end.point is not None
-        return {
-            "station": None,
-            "stop": None,
-            "name": end.point.text,
-            "platform": None,
-            "planned_platform": None,
-            "lat": end.point.lat,
-            "lon": end.point.lon,
-            "timezone": zone_of(self._model, end.station),
-        }
+    def _among_places(self, location: Location) -> tuple[Places, Array]:
+        if isinstance(location, Point):
+            return location.place, np.array([0])
+        return stop_places(self._model), np.array([location])
 
 
-def _take_arrival(into: views.Arrival, source: views.Arrival) -> None:
-    into["arrival"] = source["arrival"]
-    into["planned_arrival"] = source["planned_arrival"]
-    into["arrival_delay"] = source["arrival_delay"]
-
-
-def _show_changed_platforms(legs: list[journey_json.RideLeg | journey_json.WalkLeg]) -> None:
-    """A walk is timed between the planned stops, but leads from and to where the trains are."""
-    for before, after in pairwise(legs):
-        if before["mode"] == "walk":
-            before["to"] = after["from"].copy()
-        elif after["mode"] == "walk":
-            after["from"] = before["to"].copy()
-
-
-def _are_mapped_stations(*places: views.Place | views.Point) -> bool:
-    """Two such on one spot are twins, whatever their names."""
-    return all(place["station"] is not None and place["lat"] is not None for place in places)
-
-
-def _whole_metres(one: views.Place | views.Point, other: views.Place | views.Point) -> int:
-    if one["lat"] is None or one["lon"] is None or other["lat"] is None or other["lon"] is None:
-        return 0
-    return math.floor(distance(one["lat"], one["lon"], other["lat"], other["lon"]) + 0.5)
+def _location(stop: int, end: End) -> Location:
+    return end.point if stop == NO_STOP and end.point else stop

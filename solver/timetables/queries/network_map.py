@@ -14,21 +14,20 @@ from solver.runtime.errors import Notice
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
-from solver.timetables.model.polylines import DECIMALS, importance, without_repeats
+from solver.timetables.model.polylines import DECIMALS, kept_by_simplifying, without_repeats
 from solver.timetables.model.routes import routes_meant
 from solver.timetables.model.stop_patterns import patterns_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MapOptions
 from solver.timetables.queries.catalogue import catalogue_of
-from solver.timetables.queries.geometry import course_of_trip, geometry_warnings
+from solver.timetables.queries.geometry import geometry_warnings, shape_of_trip
 from solver.timetables.queries.views import Route
 
 
 class _Drawing(NamedTuple):
-    """Lines, one after another and route after route, ready to be simplified to any tolerance."""
+    """Lines, one after another and route after route."""
 
     points: Array
-    importance: Array
     bounds: Array
     route: Array  # by line
 
@@ -69,7 +68,7 @@ def draw_network(model: TimetableModel, options: MapOptions) -> NetworkMap:
 
 
 def _features(model: TimetableModel, drawing: _Drawing, options: MapOptions) -> Iterator[RouteFeature]:
-    kept = np.flatnonzero(drawing.importance > options.tolerance)
+    kept = kept_by_simplifying(drawing.points, drawing.bounds, options.tolerance)
     checkpoint(len(kept))
     points = drawing.points[kept, ::-1].tolist()
     lines = zip(drawing.route.tolist(), pairwise(kept.searchsorted(drawing.bounds).tolist()), strict=True)
@@ -90,7 +89,7 @@ def _draw(model: TimetableModel, routes: tuple[int, ...] | None) -> _Drawing:
             lines.append(line)
     points = np.concatenate([np.empty((0, 2)), *lines])
     bounds = range_bounds(np.array([len(line) for line in lines], np.int64))
-    return _Drawing(points, importance(points, bounds), bounds, np.array(route_of_line, np.int64))
+    return _Drawing(points, bounds, np.array(route_of_line, np.int64))
 
 
 def _lines_of(model: TimetableModel, route: int) -> Iterator[Array]:
@@ -101,11 +100,11 @@ def _lines_of(model: TimetableModel, route: int) -> Iterator[Array]:
         stops = stops_of(model, pattern.trip)
         placed = np.flatnonzero(~np.isnan(model.stop_coordinates[0][stops]))
         is_new = []
-        for hop in map(frozenset, pairwise(model.station_of_stop[stops[placed]].tolist())):
-            is_new.append(hop not in drawn)
-            drawn.add(hop)
+        for connection in map(frozenset, pairwise(model.station_of_stop[stops[placed]].tolist())):
+            is_new.append(connection not in drawn)
+            drawn.add(connection)
         if any(is_new):
-            course = course_of_trip(model, pattern.trip)
+            shape = shape_of_trip(model, pattern.trip)
             changes = np.flatnonzero(np.diff([False, *is_new, False]))
             for start, end in placed[changes].reshape(-1, 2).tolist():
-                yield without_repeats(course.between(start, end).round(DECIMALS))
+                yield without_repeats(shape.between(start, end).round(DECIMALS))

@@ -1,6 +1,6 @@
-"""Cursors: places in a listing, which is one endless sequence in the order of its entries' keys.
+"""Pages of departures and journeys that neither repeat nor skip.
 
-Pages of departures and journeys that neither repeat nor skip.
+A cursor is a place in a listing, which is one endless sequence in the order of its entries' keys.
 """
 
 from collections.abc import Callable, Iterator

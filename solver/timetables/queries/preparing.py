@@ -9,7 +9,7 @@ from solver.timetables.network.network import Network
 from solver.timetables.options import JourneyOptions
 from solver.timetables.queries.resolving import resolve
 
-_CALL_BYTES = 64  # in the calls and lines of both directions
+_CALL_BYTES = 64  # in the calls and patterns of both directions
 _RUN_BYTES = 128
 
 
@@ -33,6 +33,6 @@ def prepared_bytes(network: Network) -> int:
 
 def prepare_journeys(network: Network) -> None:
     """A journey searches forwards for its arrival, and then backwards for its departure."""
-    for direction in network, network.mirror():
-        _ = direction.lines, direction.links
+    for direction in network, network.reversed():
+        _ = direction.patterns, direction.footpaths
     _ = network.guarantees, network.least_times

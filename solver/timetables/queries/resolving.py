@@ -8,14 +8,13 @@ from solver.runtime.errors import InputError, Notice
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.filters import Filters
-from solver.timetables.network.live_network import network_of
-from solver.timetables.network.network import Network, NetworkKey
+from solver.timetables.network.network import Network, NetworkKey, network_of
 from solver.timetables.network.runs import Selection
-from solver.timetables.network.walks import Walking
 from solver.timetables.options import LONGEST_WAIT, Moment, NetworkOptions, SearchOptions
 from solver.timetables.queries.filters import filtering_of
 from solver.timetables.queries.zones import read_locally, text_in, zone_of
 from solver.timetables.routing.raptor.router import ANY_NUMBER_OF_RIDES
+from solver.timetables.walking.provider import StraightLines, Walking
 
 Asked = TypeVar("Asked", bound=NetworkOptions)
 Other = TypeVar("Other", bound=NetworkOptions)
@@ -36,8 +35,12 @@ class Resolved(Generic[Asked]):
         options = self.options
         assert options.walk_radius is not None and options.min_transfer is not None
         selection = Selection(days=self.model.timing.days_covering(start, stop), filters=self.filters)
-        key = NetworkKey(selection, Walking(radius=options.walk_radius, speed=options.walk_speed), options.min_transfer)
+        key = NetworkKey(selection, self.walking(options.walk_radius), options.min_transfer)
         return network_of(self.model, key, self.live)
+
+    def walking(self, radius: int) -> Walking:
+        """How the traveller walks, up to so many metres."""
+        return Walking(StraightLines(), radius, self.options.walk_speed)
 
     def with_options(self, options: Other) -> "Resolved[Other]":
         """The same request, under resolved options of another type."""

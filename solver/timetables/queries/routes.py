@@ -14,7 +14,7 @@ from solver.timetables.model.stop_patterns import Pattern, patterns_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import RouteListOptions, RouteOptions
 from solver.timetables.queries.catalogue import catalogue_of
-from solver.timetables.queries.geometry import course_of_trip, geometry_warnings, polyline
+from solver.timetables.queries.geometry import geometry_warnings, polyline, shape_of_trip
 from solver.timetables.queries.runs import Polyline
 from solver.timetables.queries.views import Place, Route
 
@@ -69,7 +69,7 @@ def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) 
 def _describe_pattern(model: TimetableModel, pattern: Pattern, options: RouteOptions) -> StopPattern:
     places = catalogue_of(model, options.lang).places
     stops = [places[stop].copy() for stop in stops_of(model, pattern.trip).tolist()]
-    line = course_of_trip(model, pattern.trip).between(0, len(stops) - 1) if options.geometry else None
+    line = shape_of_trip(model, pattern.trip).between(0, len(stops) - 1) if options.geometry else None
     return {
         "direction": pattern.direction,
         "headsign": pattern.headsign or stops[-1]["name"],

@@ -1,7 +1,4 @@
-"""The shapes of the answers about routes.
-
-The shapes of the answers about journeys and arrivals. The library returns these dicts, and the API sends them.
-"""
+"""The shapes that several answers share: routes, places, calls and trains."""
 
 from typing import Annotated
 

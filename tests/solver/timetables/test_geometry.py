@@ -9,7 +9,7 @@ import pytest
 
 import solver
 from solver.library.timetable import model_of
-from solver.timetables.model.polylines import encode, importance
+from solver.timetables.model.polylines import encode, kept_by_simplifying
 from solver.timetables.model.timing import Run
 from solver.timetables.queries.geometry import ride_geometry
 from tests.support.bundles import of_zips
@@ -174,7 +174,7 @@ def test_simplifying_many_lines_at_once_equals_the_recursion_on_each(tolerance):
     rng = np.random.default_rng(tolerance)
     lines = [rng.normal(0, 50, (size, 2)).cumsum(axis=0).tolist() for size in (2, 80, 3, 40)]
     points, bounds = np.concatenate(lines), np.array([0, *accumulate(map(len, lines))])
-    kept = points[importance(points * METRE, bounds) > tolerance]
+    kept = points[kept_by_simplifying(points * METRE, bounds, tolerance)]
     assert kept.tolist() == [point for line in lines for point in simplified(line)]
 
 

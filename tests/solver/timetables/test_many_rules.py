@@ -28,8 +28,8 @@ def pair_rule(one, other, kind):
     return rule("H", "H", *KINDS[kind], from_trip=f"in{one}", to_trip=f"out{other}")
 
 
-def links_of(timetable):
-    return TimetableProblem(model_of(timetable), MatrixOptions(depart_at=START, max_duration=7200)).network.links
+def footpaths_of(timetable):
+    return TimetableProblem(model_of(timetable), MatrixOptions(depart_at=START, max_duration=7200)).network.footpaths
 
 
 def test_each_pair_of_trains_follows_its_own_rule():
@@ -50,29 +50,29 @@ def test_each_pair_of_trains_follows_its_own_rule():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_ten_times_the_rules_make_about_ten_times_the_links(kind):
-    def link_count(count):
+def test_ten_times_the_rules_make_about_ten_times_the_footpaths(kind):
+    def footpath_count(count):
         rng = random.Random(count)
         rules = [pair_rule(one, rng.randrange(count), kind) for one in range(count) for _ in range(5)]
-        return len(links_of(hub(count, rules)).place)
+        return len(footpaths_of(hub(count, rules)).place)
 
-    assert link_count(2000) < 17 * link_count(200)
+    assert footpath_count(2000) < 17 * footpath_count(200)
 
 
-def test_rules_for_single_trips_that_are_alike_share_their_links():
-    def link_count(count):
+def test_rules_for_single_trips_that_are_alike_share_their_footpaths():
+    def footpath_count(count):
         rules = [rule("H", "H", 2, 60 * (n % 4), from_trip=f"in{n}") for n in range(count)]
         rules += [rule("H", "H", 2, 60 * (n % 5), to_trip=f"out{n}") for n in range(count)]
-        return len(links_of(hub(count, rules)).place)
+        return len(footpaths_of(hub(count, rules)).place)
 
-    assert link_count(2000) < 10 * link_count(200)
+    assert footpath_count(2000) < 10 * footpath_count(200)
 
 
 def test_rules_for_trips_that_do_not_run_cost_nothing():
     trips = "in: A 8:00, H 9:00", "out: H 9:05, B 9:30", "summer#july: H 9:05, B 9:20"
     calendar = [service(), service("july", start="20300701", end="20300731")]
     ruled = feed(*trips, calendar=calendar, transfers=[rule("H", "H", 3, from_trip="in", to_trip="summer")])
-    sizes = [len(links_of(solver.read_timetable(data)).place) for data in (ruled, feed(*trips, calendar=calendar))]
+    sizes = [len(footpaths_of(solver.read_timetable(data)).place) for data in (ruled, feed(*trips, calendar=calendar))]
     assert sizes[0] == sizes[1]
 
 

@@ -11,7 +11,7 @@ from solver.timetables.network.nodes import FORBIDDEN
 
 
 class Step(NamedTuple):
-    """A link that was taken: a change, a walk, or nothing at all."""
+    """A footpath that was taken: a transfer, a walk, or nothing at all."""
 
     from_stop: int
     to_stop: int
@@ -37,16 +37,16 @@ class Itinerary(NamedTuple):
     steps: list[Step]  # one before each ride, and one after the last
 
 
-def prefer_guaranteed_changes(network: Network, itinerary: Itinerary, allows: Callable[[Itinerary], bool]) -> None:
-    """Move each change to where the feed guarantees one between the same two runs.
+def prefer_guaranteed_transfers(network: Network, itinerary: Itinerary, allows: Callable[[Itinerary], bool]) -> None:
+    """Move each transfer to where the feed guarantees one between the same two runs.
 
-    The network is not mirrored. A change stays where it is if `allows` refuses what would come of moving it.
+    The network is not reversed. A transfer stays where it is if `allows` refuses what would come of moving it.
     """
     rides = itinerary.rides
     if len(rides) < 2 or network.guarantees is None:
         return
     for number in range(1, len(rides)):
-        better = _guaranteed_change(network, network.guarantees, rides[number - 1][-1], rides[number][0])
+        better = _guaranteed_transfer(network, network.guarantees, rides[number - 1][-1], rides[number][0])
         if better is None:
             continue
         as_found = rides[number - 1][-1], itinerary.steps[number], rides[number][0]
@@ -55,10 +55,10 @@ def prefer_guaranteed_changes(network: Network, itinerary: Itinerary, allows: Ca
             rides[number - 1][-1], itinerary.steps[number], rides[number][0] = as_found
 
 
-def _guaranteed_change(
+def _guaranteed_transfer(
     network: Network, guarantees: Guarantees, one: Part, other: Part
 ) -> tuple[Part, Step, Part] | None:
-    """The first on the way, unless the change between these parts is guaranteed already."""
+    """The first on the way, unless the transfer between these parts is guaranteed already."""
     runs, calls = network.runs, network.calls
     left, boarded = np.mgrid[one.boarded + 1 : runs.length[one.run], : other.left].reshape(2, -1)
     alighting, boarding = runs.first_call[one.run] + left, runs.first_call[other.run] + boarded

@@ -6,21 +6,25 @@ import numpy as np
 
 from solver.kernels.compiled import Array, inlined, kernel
 from solver.kernels.indices import unsigned
-from solver.timetables.network.footpaths import Links
-from solver.timetables.network.patterns import Lines
+from solver.timetables.network.footpaths import Footpaths
+from solver.timetables.network.patterns import Patterns
 
 NEVER = 2**62
 NONE = -1
 
-# The columns of a label: when it reached which node, the label and link before the ride, the run that was boarded
-# and the position along it, the position at which the ride ended, and the last seat of a rider who stayed seated.
+# The columns of a label: when it reached which node, the label and footpath before the ride, the run that was boarded
+# and the position along it, the position at which the ride ended, and the ride's last in-seat transfer.
 # An origin's label has only a time and a node.
-TIME, NODE, PARENT, LINK, RIDDEN, BOARDED, LEFT, SEAT = range(8)
+TIME, NODE, PARENT, FOOTPATH, RIDDEN, BOARDED, LEFT, IN_SEAT = range(8)
 LABEL_COLUMNS = 8
-# The columns of a seat, which is a run that is entered by staying seated: its line and its row there, the seat
-# before it, and where the ride began: at which entry, on which run, and at which position along that.
-SEAT_LINE, SEAT_ROW, SEAT_BEFORE, FIRST_ENTRY, FIRST_RUN, FIRST_POSITION = range(6)
-BY_LABEL, BY_LINK = range(2)
+# The columns of an in-seat transfer that the search took: the pattern and row of the run that it leads onto, the
+# position from which that is ridden, the transfer before it, and then the four of the ride's `Boarding`.
+ONTO_PATTERN, ONTO_ROW, FROM_POSITION, TRANSFER_BEFORE, BOARDING = range(5)
+TRANSFER_COLUMNS = 8
+BY_LABEL, BY_FOOTPATH = range(2)
+
+Boarding = tuple[int, int, int, int]
+"""How a ride began: the label and the footpath that led there, the run, and the position along it."""
 
 
 class Findings(NamedTuple):
@@ -33,48 +37,64 @@ class Findings(NamedTuple):
 
 
 class State(NamedTuple):
+    """A search has one for each stage."""
+
     # By place.
     reached: Array
-    came_by: Array  # BY_LABEL and BY_LINK
+    came_by: Array  # BY_LABEL and BY_FOOTPATH
     is_target: Array
     is_fresh: Array  # reached sooner in this round
     fresh: Array  # a list of those
     # By exit.
     alighted: Array
     label_of: Array
-    # By line.
+    # By pattern.
     from_position: Array  # of its first fresh entry
-    touched: Array  # a list of the lines that have one
+    touched: Array  # a list of the patterns that have one
     to_position: Array  # of its last one
     boarded_from: Array  # the row of its earliest run that was boarded
-    seated_from: Array  # the row of its earliest run that was entered by staying seated
-    # For staying seated.
-    has_seat: Array  # by row of the lines' runs
-    seats: Array
+    seated_from: Array  # the row of its earliest run that was ridden whole after an in-seat transfer
+    # By row of the patterns' runs.
+    calls_ahead: Array  # the most calls that were still ahead after an in-seat transfer onto it
+    in_seat: Array  # the in-seat transfers taken, which all stages share
 
 
 @kernel
-def new_state(lines: Lines, links: Links, targets: Array) -> State:
-    place_count = links.first_span + len(links.spans)
+def new_state(patterns: Patterns, footpaths: Footpaths, targets: Array, in_seat: Array) -> State:
+    place_count = footpaths.first_span + len(footpaths.spans)
     is_target = np.zeros(place_count, np.bool_)
     for target in targets:
-        is_target[links.entry_count + target] = True
+        is_target[footpaths.entry_count + target] = True
     return State(
         np.full(place_count, NEVER, np.int64),
         np.empty((place_count, 2), np.int64),
         is_target,
         np.zeros(place_count, np.bool_),
         np.empty(place_count + 1, np.int64),
-        np.full(links.exit_count, NEVER, np.int64),
-        np.full(links.exit_count, NONE, np.int64),
-        np.full(len(lines.length), NEVER, np.int64),
-        np.empty(len(lines.length) + 1, np.int64),
-        np.zeros(len(lines.length), np.int64),
-        lines.first_run[1:].copy(),
-        lines.first_run[1:].copy(),
-        np.zeros(len(lines.runs) if len(lines.onward) else 0, np.bool_),
-        np.empty((len(lines.onward), 6), np.int64),
+        np.full(footpaths.exit_count, NEVER, np.int64),
+        np.full(footpaths.exit_count, NONE, np.int64),
+        np.full(len(patterns.length), NEVER, np.int64),
+        np.empty(len(patterns.length) + 1, np.int64),
+        np.zeros(len(patterns.length), np.int64),
+        patterns.first_run[1:].copy(),
+        patterns.first_run[1:].copy(),
+        np.zeros(len(patterns.runs) if len(in_seat) else 0, np.int32),
+        in_seat,
     )
+
+
+@inlined
+def mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
+    """It takes no branch, and so needs room for one place more."""
+    fresh[unsigned(fresh_count)] = place
+    was_fresh = is_fresh[place]
+    is_fresh[place] = True
+    return fresh_count + (not was_fresh)
+
+
+@inlined
+def boarding_at(state: State, entry: int, run: int, position: int) -> Boarding:
+    return state.came_by[entry, BY_LABEL], state.came_by[entry, BY_FOOTPATH], run, position
 
 
 @inlined
@@ -93,11 +113,8 @@ def label_arrival(
 
 
 @inlined
-def label_boarding(state: State, labels: Array, node: int, entry: int, run: int, boarded: int, seat: int) -> None:
+def label_boarding(state: State, labels: Array, node: int, boarding: Boarding, in_seat: int) -> None:
     """Complete that label with how its ride began."""
     label = unsigned(state.label_of[node])
-    labels[label, PARENT] = state.came_by[entry, BY_LABEL]
-    labels[label, LINK] = state.came_by[entry, BY_LINK]
-    labels[label, RIDDEN] = run
-    labels[label, BOARDED] = boarded
-    labels[label, SEAT] = seat
+    labels[label, PARENT], labels[label, FOOTPATH], labels[label, RIDDEN], labels[label, BOARDED] = boarding
+    labels[label, IN_SEAT] = in_seat

@@ -1,8 +1,7 @@
-"""The least time from each stop to some targets, however well the trains connect.
+"""What a RAPTOR search knows beforehand about where it is worth going.
 
-It is Dijkstra's algorithm, backwards over the least times, with a bucket for each tick.
-
-What a RAPTOR search knows beforehand about where it is worth going.
+The least time from each stop to the targets, however well the trains connect, comes from Dijkstra's algorithm. It runs
+backwards over the least times, with a bucket for each tick.
 """
 
 from collections.abc import Sequence
@@ -12,10 +11,10 @@ import numpy as np
 
 from solver.kernels.compiled import Array, in_place, inlined, kernel
 from solver.kernels.indices import unsigned
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.least_times import FROM, TICK, TICKS, LeastTimes
 from solver.timetables.network.network import Network
-from solver.timetables.network.patterns import LINE, Lines
+from solver.timetables.network.patterns import PATTERN, Patterns
 from solver.timetables.routing.raptor.labels import Findings
 
 NO_WAY = 2**60
@@ -70,41 +69,41 @@ def _offer(ticks: Array, buckets: Array, queued: Array, count: int, vertex: int,
     return count + is_sooner
 
 
-class Guide(NamedTuple):
+class LowerBounds(NamedTuple):
     exit_ahead: Array  # no journey from there reaches a target in less time
     place_ahead: Array
     closing: Array  # by exit: the time of the walk from there to a target
-    is_near: Array  # by line: whether it passes a target, and so should be ridden first
+    is_near: Array  # by pattern: whether it passes a target, and so should be ridden first
     opposite: Findings  # those of the search in the other direction, or empty ones
 
 
 NOTHING_FOUND = Findings(*np.empty((2, 0), np.int64), *np.empty((2, 0), np.int32))
 
 
-def no_guide(network: Network) -> Guide:
-    links = network.links
-    return Guide(
-        exit_ahead=np.zeros(links.exit_count, np.int64),
-        place_ahead=np.zeros(links.first_span + len(links.spans), np.int64),
-        closing=np.full(links.exit_count, NO_WAY),
-        is_near=np.zeros(len(network.lines.length), np.bool_),
+def no_lower_bounds(network: Network) -> LowerBounds:
+    footpaths = network.footpaths
+    return LowerBounds(
+        exit_ahead=np.zeros(footpaths.exit_count, np.int64),
+        place_ahead=np.zeros(footpaths.first_span + len(footpaths.spans), np.int64),
+        closing=np.full(footpaths.exit_count, NO_WAY),
+        is_near=np.zeros(len(network.patterns.length), np.bool_),
         opposite=NOTHING_FOUND,
     )
 
 
-def guide_to(network: Network, targets: Sequence[int]) -> Guide:
+def lower_bounds_to(network: Network, targets: Sequence[int]) -> LowerBounds:
     """Lower bounds, from a search backwards over the least times."""
-    guide = no_guide(network)
+    lower_bounds = no_lower_bounds(network)
     stops = network.exit_stops, network.entry_stops
-    _aim(guide, network.least_times, network.lines, network.links, *stops, np.array(targets, np.int64))
-    return guide
+    _aim(lower_bounds, network.least_times, network.patterns, network.footpaths, *stops, np.array(targets, np.int64))
+    return lower_bounds
 
 
-def guide_back(mirror: Network, targets: Sequence[int], findings: Findings) -> Guide:
-    """For the way back in the mirror: a ride can only begin and end where, and after, the search there came."""
-    guide = no_guide(mirror)._replace(opposite=findings)
-    _rule_out_other_targets(guide, mirror.links, np.array(targets, np.int64))
-    return guide
+def lower_bounds_back(reverse: Network, targets: Sequence[int], findings: Findings) -> LowerBounds:
+    """For the way back, in reverse: a ride can only begin and end where, and after, the search there came."""
+    lower_bounds = no_lower_bounds(reverse)._replace(opposite=findings)
+    _rule_out_other_targets(lower_bounds, reverse.footpaths, np.array(targets, np.int64))
+    return lower_bounds
 
 
 @inlined
@@ -115,37 +114,43 @@ def takes_more(rides_needed: Array, node: int, rides_left: int) -> bool:
 
 @kernel
 def _aim(
-    guide: Guide, graph: LeastTimes, lines: Lines, links: Links, exit_stops: Array, entry_stops: Array, targets: Array
+    lower_bounds: LowerBounds,
+    graph: LeastTimes,
+    patterns: Patterns,
+    footpaths: Footpaths,
+    exit_stops: Array,
+    entry_stops: Array,
+    targets: Array,
 ) -> None:
     walks = np.full(len(graph.first) - 1, NO_WAY)
     for target in targets:
-        _note_last_walks(guide, links, links.entry_count + target, walks)
+        _note_last_walks(lower_bounds, footpaths, footpaths.entry_count + target, walks)
     ahead = seconds_to(graph, walks)
     for node in range(len(exit_stops)):
-        guide.exit_ahead[node] = ahead[exit_stops[node]]
+        lower_bounds.exit_ahead[node] = ahead[exit_stops[node]]
     for entry in range(len(entry_stops)):
-        guide.place_ahead[entry] = ahead[entry_stops[entry]]
+        lower_bounds.place_ahead[entry] = ahead[entry_stops[entry]]
         if walks[entry_stops[entry]] != NO_WAY:
-            for boarding in range(lines.first_boarding[entry], lines.first_boarding[entry + 1]):
-                guide.is_near[lines.boardings[boarding, LINE]] = True
-    _rule_out_other_targets(guide, links, targets)
+            for boarding in range(patterns.first_boarding[entry], patterns.first_boarding[entry + 1]):
+                lower_bounds.is_near[patterns.boardings[boarding, PATTERN]] = True
+    _rule_out_other_targets(lower_bounds, footpaths, targets)
 
 
 @kernel
-def _note_last_walks(guide: Guide, links: Links, place: int, walks: Array) -> None:
-    """Lower the times of the walks to a target: by exit in the guide, and by stop in `walks`."""
+def _note_last_walks(lower_bounds: LowerBounds, footpaths: Footpaths, place: int, walks: Array) -> None:
+    """Lower the times of the walks to a target: by exit in `lower_bounds`, and by stop in `walks`."""
     node = 0
-    for link in range(links.first[links.exit_count]):
-        if links.place[link] == place:
-            while links.first[node + 1] <= link:
+    for footpath in range(footpaths.first[footpaths.exit_count]):
+        if footpaths.place[footpath] == place:
+            while footpaths.first[node + 1] <= footpath:
                 node += 1
-            stop, delay = links.from_stop[link], links.delay[link]
-            guide.closing[node] = min(guide.closing[node], delay)
+            stop, delay = footpaths.from_stop[footpath], footpaths.delay[footpath]
+            lower_bounds.closing[node] = min(lower_bounds.closing[node], delay)
             walks[stop] = min(walks[stop], delay)
 
 
 @kernel
-def _rule_out_other_targets(guide: Guide, links: Links, targets: Array) -> None:
-    guide.place_ahead[links.entry_count : links.first_span] = NO_WAY
+def _rule_out_other_targets(lower_bounds: LowerBounds, footpaths: Footpaths, targets: Array) -> None:
+    lower_bounds.place_ahead[footpaths.entry_count : footpaths.first_span] = NO_WAY
     for target in targets:
-        guide.place_ahead[links.entry_count + target] = 0
+        lower_bounds.place_ahead[footpaths.entry_count + target] = 0

@@ -3,87 +3,177 @@
 It gives the earliest arrival for each number of rides, so journeys never change trains for nothing, as
 those read from a matrix's last edges would. Its time does not grow with how far ahead it may look.
 
-A round follows the links of the last round's labels, and then rides every line that calls at an entry which
+A round follows the footpaths of the last round's labels, and then rides every pattern that calls at an entry which
 was thereby reached sooner. Each exit that a ride reaches sooner than before gets a label.
+
+With `via`, all of that happens once for each *stage*, which is the number of those stations that are behind the
+traveller. `vias.py` moves travellers on to the next.
 """
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.compiled import Array, in_place, kernel
 from solver.kernels.indices import unsigned
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.footpaths import Links
-from solver.timetables.network.patterns import Lines
+from solver.timetables.network.footpaths import Footpaths
+from solver.timetables.network.patterns import Patterns
 from solver.timetables.network.spans import END, START
+from solver.timetables.routing.raptor.in_seat import ride_on
 from solver.timetables.routing.raptor.labels import (
+    BY_FOOTPATH,
     BY_LABEL,
-    BY_LINK,
     LABEL_COLUMNS,
     NODE,
     NONE,
     PARENT,
     TIME,
+    TRANSFER_COLUMNS,
     Findings,
     State,
+    mark_fresh,
     new_state,
 )
-from solver.timetables.routing.raptor.lower_bounds import Guide, takes_more
-from solver.timetables.routing.raptor.rides import ride_lines, touch_lines
+from solver.timetables.routing.raptor.lower_bounds import LowerBounds, takes_more
+from solver.timetables.routing.raptor.rides import ride_patterns, touch_patterns
+from solver.timetables.routing.raptor.vias import ViaNodes, board_through_via, ride_through_via, stay_at_via
 
-# The columns of a finish: the best arrival at a target with so many rides, and its last label and link.
-RIDES, ARRIVAL, LAST_LABEL, LAST_LINK = range(4)
+# The columns of a finish: the best arrival at a target with so many rides, and its last label and footpath.
+RIDES, ARRIVAL, LAST_LABEL, LAST_FOOTPATH = range(4)
 _NO_RIDES = 2**31 - 1  # the count for a node that was not reached
 
 
 @kernel
 def search(
-    calls: Calls, lines: Lines, links: Links, origins: Array, targets: Array, start: int, deadline: int,
-    most_rides: int, needs_ride: bool, guide: Guide,
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, origins: Array, targets: Array, start: int, deadline: int,
+    most_rides: int, needs_ride: bool, lower_bounds: LowerBounds, via: ViaNodes,
 ) -> tuple[Findings, Array, Array, Array]:  # fmt: skip
-    """Returns where it came, the finishes at `targets`, the labels and the seats.
+    """Returns where it came, the finishes at `targets`, the labels, and the in-seat transfers that it took.
 
     Nothing that cannot beat the best finish is explored. With `needs_ride`, a walk alone is no journey.
     """
-    state = new_state(lines, links, targets)
-    entry_rides = np.full(links.entry_count, _NO_RIDES, np.int32)
-    exit_rides = np.full(links.exit_count, _NO_RIDES, np.int32)
-    _limit_times(guide.opposite, state)
-    labels = origin_labels(links, origins, start)
-    first_label, label_count = 0, len(origins)
+    stages = _new_stages(patterns, footpaths, targets, lower_bounds.opposite, via)
+    findings = _new_findings(footpaths)
+    labels = _origin_labels(footpaths, origins, start)
+    first_label = np.full(len(stages) + 1, len(origins))  # by stage, of the last round, and then the count of all
+    first_label[0] = 0
+    fresh_counts = np.zeros(len(stages), np.int64)
     finishes = np.empty((0, 4), np.int64)
     bound = deadline + 1
-    rides = seat_count = 0
-    while first_label < label_count:
-        may_finish = rides > 0 or not needs_ride
-        fresh_count, arrival, label, link = _follow_links(
-            links, guide, state, labels, first_label, label_count, bound, may_finish, most_rides - rides
+    rides = transfer_count = 0
+    while first_label[0] < first_label[-1]:
+        may_finish, rides_left = rides > 0 or not needs_ride, most_rides - rides
+        arrival, label, footpath = _walk_round(
+            footpaths, lower_bounds, via, stages, labels, first_label, fresh_counts, bound, may_finish, rides_left
         )
         if label != NONE:
             bound = arrival
-            finishes = with_finish(finishes, rides, arrival, label, link)
-        if rides == most_rides:
+            finishes = _with_finish(finishes, rides, arrival, label, footpath)
+        if rides_left == 0:
             break
-        fresh_count = _spread_over_spans(links, state, fresh_count)
-        touched_count = touch_lines(lines, guide, state, fresh_count, most_rides - rides)
-        if label_count + links.exit_count > len(labels):
+        while first_label[-1] + len(stages) * footpaths.exit_count > len(labels):
             labels = np.concatenate((labels, np.empty_like(labels)))
-        first_label = label_count
-        seat_count, label_count = ride_lines(
-            calls, lines, guide, state, touched_count, labels, label_count, seat_count, bound
-        )
-        for place in state.fresh[:fresh_count]:
-            state.is_fresh[place] = False
-            if place < links.entry_count:
-                entry_rides[place] = min(entry_rides[place], rides)
+        transfer_count = _ride_round(
+            calls, patterns, lower_bounds, via, stages, labels, first_label, fresh_counts, transfer_count, bound,
+            rides_left,
+        )  # fmt: skip
         rides += 1
-        for label in range(first_label, label_count):
-            exit_rides[labels[label, NODE]] = min(exit_rides[labels[label, NODE]], rides)
-    return Findings(state.reached, state.alighted, entry_rides, exit_rides), finishes, labels, state.seats
+        for stage, state in enumerate(stages):
+            _end_round(state, fresh_counts[stage], labels[first_label[stage] : first_label[stage + 1]], rides, findings)
+    return _with_times(findings, stages), finishes, labels, stages[0].in_seat
+
+
+@kernel
+def _new_stages(
+    patterns: Patterns, footpaths: Footpaths, targets: Array, opposite: Findings, via: ViaNodes
+) -> list[State]:
+    stage_count = via.via_count + 1
+    in_seat = np.empty((stage_count * len(patterns.onward) + via.most_transfers, TRANSFER_COLUMNS), np.int64)
+    stages = [new_state(patterns, footpaths, targets, in_seat) for _ in range(stage_count)]
+    for state in stages:
+        _limit_times(opposite, state)
+    return stages
+
+
+@kernel
+def _new_findings(footpaths: Footpaths) -> Findings:
+    no_times = np.empty(0, np.int64)
+    entry_rides = np.full(footpaths.entry_count, _NO_RIDES, np.int32)
+    return Findings(no_times, no_times, entry_rides, np.full(footpaths.exit_count, _NO_RIDES, np.int32))
+
+
+@kernel
+def _walk_round(
+    footpaths: Footpaths, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Array,
+    first_label: Array, fresh_counts: Array, bound: int, may_finish: bool, rides_left: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """Follow the footpaths of the last round's labels. Returns the arrival, label and footpath of any finish."""
+    arrival, label, footpath = bound, NONE, NONE
+    for stage, state in enumerate(stages):
+        first, end, is_last = first_label[stage], first_label[stage + 1], stage == via.via_count
+        fresh_count, arrival, label, footpath = _follow_footpaths(
+            footpaths, lower_bounds, state, labels, first, end, bound, may_finish and is_last, rides_left
+        )
+        if stage > 0 and via.stay > 0:
+            fresh_count = stay_at_via(
+                footpaths, via, stage - 1, labels, first_label[stage - 1], first, state, fresh_count
+            )
+        fresh_counts[stage] = _spread_over_spans(footpaths, state, fresh_count)
+    return arrival, label, footpath
+
+
+@kernel
+def _ride_round(
+    calls: Calls, patterns: Patterns, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Array,
+    first_label: Array, fresh_counts: Array, transfer_count: int, bound: int, rides_left: int,
+) -> int:  # fmt: skip
+    """Ride from the fresh entries, and move `first_label` on to the new labels. Returns the count of transfers."""
+    first_label[0], first_transfer = first_label[-1], transfer_count
+    for stage, state in enumerate(stages):
+        first, is_last = first_label[stage], stage == via.via_count
+        touched_count = touch_patterns(patterns, lower_bounds, state, fresh_counts[stage], rides_left)
+        transfer_count, label_count, own_bound = ride_patterns(
+            calls, patterns, lower_bounds, state, touched_count, labels, first, transfer_count, bound, is_last
+        )
+        transfer_count, first_label[stage + 1] = ride_on(
+            calls, patterns, state, first_transfer, transfer_count, labels, first, label_count, own_bound
+        )
+        ridden, first_transfer = first_transfer, transfer_count
+        if not is_last and via.stay == 0:
+            beyond, fresh_count = stages[stage + 1], fresh_counts[stage]
+            transfer_count = board_through_via(calls, patterns, via, stage, state, fresh_count, beyond, transfer_count)
+            transfer_count = ride_through_via(
+                calls, patterns, via, stage, ridden, first_transfer, beyond, transfer_count
+            )
+    return transfer_count
+
+
+@in_place
+def _end_round(state: State, fresh_count: int, new_labels: Array, rides: int, findings: Findings) -> None:
+    """Note the rides with which the round came to its entries and exits, which are then fresh no more."""
+    entry_rides, exit_rides = findings.entry_rides, findings.exit_rides
+    for place in state.fresh[:fresh_count]:
+        state.is_fresh[place] = False
+        if place < len(entry_rides):
+            entry_rides[place] = min(entry_rides[place], rides - 1)
+    for label in range(len(new_labels)):
+        exit_rides[new_labels[label, NODE]] = min(exit_rides[new_labels[label, NODE]], rides)
+
+
+@kernel
+def _with_times(findings: Findings, stages: list[State]) -> Findings:
+    """The earliest in any stage."""
+    reached, alighted = stages[0].reached, stages[0].alighted
+    for state in stages[1:]:
+        for place in range(len(reached)):
+            reached[place] = min(reached[place], state.reached[place])
+        for node in range(len(alighted)):
+            alighted[node] = min(alighted[node], state.alighted[node])
+    return Findings(reached, alighted, findings.entry_rides, findings.exit_rides)
 
 
 @in_place
 def _limit_times(opposite: Findings, state: State) -> None:
-    """In the mirror, exits and entries swap. What lies before the opposite search came there is of no use."""
+    """In reverse, exits and entries swap. What lies before the opposite search came there is of no use."""
     for node in range(len(opposite.entry_rides)):
         state.alighted[node] = 1 - opposite.reached[node]
     for entry in range(len(opposite.exit_rides)):
@@ -91,27 +181,27 @@ def _limit_times(opposite: Findings, state: State) -> None:
 
 
 @kernel
-def origin_labels(links: Links, origins: Array, start: int) -> Array:
-    labels = np.empty((len(origins) + 2 * links.exit_count, LABEL_COLUMNS), np.int64)
+def _origin_labels(footpaths: Footpaths, origins: Array, start: int) -> Array:
+    labels = np.empty((len(origins) + 2 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
     for label in range(len(origins)):
         labels[label, TIME] = start
-        labels[label, NODE] = links.exit_count + origins[label]
+        labels[label, NODE] = footpaths.exit_count + origins[label]
         labels[label, PARENT] = NONE
     return labels
 
 
 @kernel
-def with_finish(finishes: Array, rides: int, arrival: int, label: int, link: int) -> Array:
+def _with_finish(finishes: Array, rides: int, arrival: int, label: int, footpath: int) -> Array:
     finish = np.empty((1, 4), np.int64)
     finish[0, RIDES], finish[0, ARRIVAL] = rides, arrival
-    finish[0, LAST_LABEL], finish[0, LAST_LINK] = label, link
+    finish[0, LAST_LABEL], finish[0, LAST_FOOTPATH] = label, footpath
     return np.concatenate((finishes, finish))
 
 
 @in_place
-def _follow_links(
-    links: Links,
-    guide: Guide,
+def _follow_footpaths(
+    footpaths: Footpaths,
+    lower_bounds: LowerBounds,
     state: State,
     labels: Array,
     first_label: int,
@@ -120,56 +210,48 @@ def _follow_links(
     may_finish: bool,
     rides_left: int,
 ) -> tuple[int, int, int, int]:
-    """Returns the number of fresh places, and the arrival, label and link of any finish before `bound`."""
+    """Returns the number of fresh places, and the arrival, label and footpath of any finish before `bound`."""
     reached, came_by, is_target, is_fresh, fresh = state[:5]
-    first_link, places, delays = links.first, links.place, links.delay
+    first_footpath, places, delays = footpaths.first, footpaths.place, footpaths.delay
     fresh_count = 0
-    last_label = last_link = NONE
+    last_label = last_footpath = NONE
     for label in range(first_label, label_count):
         node, alighted = unsigned(labels[label, NODE]), labels[label, TIME]
-        if node < links.exit_count and (
-            alighted + guide.exit_ahead[node] >= bound or takes_more(guide.opposite.entry_rides, node, rides_left)
+        if node < footpaths.exit_count and (
+            alighted + lower_bounds.exit_ahead[node] >= bound
+            or takes_more(lower_bounds.opposite.entry_rides, node, rides_left)
         ):
             continue
-        for link in range(unsigned(first_link[node]), unsigned(first_link[node + 1])):
-            time = alighted + delays[link]
+        for footpath in range(unsigned(first_footpath[node]), unsigned(first_footpath[node + 1])):
+            time = alighted + delays[footpath]
             if time >= bound:
                 break
-            place = unsigned(places[link])
-            if time >= min(reached[place], bound - guide.place_ahead[place]):
+            place = unsigned(places[footpath])
+            if time >= min(reached[place], bound - lower_bounds.place_ahead[place]):
                 continue
-            if not links.entry_count <= place < links.first_span:
+            if not footpaths.entry_count <= place < footpaths.first_span:
                 reached[place] = time
-                came_by[place, BY_LABEL], came_by[place, BY_LINK] = label, link
+                came_by[place, BY_LABEL], came_by[place, BY_FOOTPATH] = label, footpath
                 fresh_count = mark_fresh(is_fresh, fresh, fresh_count, place)
             elif may_finish:
                 reached[place] = time
                 if is_target[place]:
-                    bound, last_label, last_link = time, label, link
-    return fresh_count, bound, last_label, last_link
-
-
-@inlined
-def mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
-    """It takes no branch, and so needs room for one place more."""
-    fresh[unsigned(fresh_count)] = place
-    was_fresh = is_fresh[place]
-    is_fresh[place] = True
-    return fresh_count + (not was_fresh)
+                    bound, last_label, last_footpath = time, label, footpath
+    return fresh_count, bound, last_label, last_footpath
 
 
 @in_place
-def _spread_over_spans(links: Links, state: State, fresh_count: int) -> int:
+def _spread_over_spans(footpaths: Footpaths, state: State, fresh_count: int) -> int:
     """Pass each fresh span's time on to its entries. Returns the new number of fresh places."""
     reached, came_by, _, is_fresh, fresh = state[:5]
-    for place in fresh[: fresh_count if len(links.spans) else 0]:
-        span = place - links.first_span
+    for place in fresh[: fresh_count if len(footpaths.spans) else 0]:
+        span = place - footpaths.first_span
         if span < 0:
             continue
-        for entry in range(links.spans[span, START], links.spans[span, END]):
+        for entry in range(footpaths.spans[span, START], footpaths.spans[span, END]):
             if reached[place] < reached[entry]:
                 reached[entry] = reached[place]
                 came_by[entry, BY_LABEL] = came_by[place, BY_LABEL]
-                came_by[entry, BY_LINK] = came_by[place, BY_LINK]
+                came_by[entry, BY_FOOTPATH] = came_by[place, BY_FOOTPATH]
                 fresh_count = mark_fresh(is_fresh, fresh, fresh_count, entry)
     return fresh_count

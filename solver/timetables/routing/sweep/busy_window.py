@@ -11,14 +11,14 @@ from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array, in_place, kernel
 from solver.kernels.levels import HIGHEST_LEVEL, LEVEL_LANES
 from solver.matrix.task import Progress
-from solver.timetables.network.access import Egress
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
 from solver.timetables.routing.sweep.egress import WALKS_AT_ONCE, walk_to
 from solver.timetables.routing.sweep.gains import Profiles
 from solver.timetables.routing.sweep.sets import new_sets
 from solver.timetables.routing.sweep.sweep import advance, wheel_for
 from solver.timetables.routing.sweep.wheel import Wheel, new_party
+from solver.timetables.walking.access import Egress
 
 MOST_PROFILE_BYTES = 256 << 20
 _LARGEST_TIME = np.iinfo(np.uint16).max
@@ -30,7 +30,7 @@ def profile_bytes(targets: int, minutes: int) -> int:
 
 def fits_levels(network: Network, minutes: int, reach: int, egress: Egress) -> bool:
     latest = 60 * minutes + reach + int(egress.delay.max(initial=0))
-    fits_memory = profile_bytes(network.links.target_count, minutes) <= MOST_PROFILE_BYTES
+    fits_memory = profile_bytes(network.footpaths.target_count, minutes) <= MOST_PROFILE_BYTES
     return minutes <= HIGHEST_LEVEL and latest < _LARGEST_TIME and fits_memory and not numba.config.DISABLE_JIT
 
 
@@ -45,33 +45,33 @@ def busy_window_rows(
     progress: Progress,
 ) -> Array:
     """By source and point, the `rank`-th least travel time. `chances` says by source at which minutes to set out."""
-    events, links = network.events, network.links
+    events, footpaths = network.events, network.footpaths
     minutes = chances.shape[1]
     last_start = 60 * (minutes - 1)
     too_late = np.uint16(last_start + reach + 1)
-    profiles = Profiles(np.empty((links.target_count, minutes, LEVEL_LANES), np.uint16))
+    profiles = Profiles(np.empty((footpaths.target_count, minutes, LEVEL_LANES), np.uint16))
     rows = np.empty((len(sources), len(egress.order)), np.uint32)
     for first in range(0, len(sources), LEVEL_LANES):
         own = slice(first, first + LEVEL_LANES)
         wheel = wheel_for(network, int(chances[own].sum()), last_start)
         wheel = wheel._replace(members=wheel.members.view(np.uint8))
-        _set_out(links, wheel, sources[own], chances[own], start)
+        _set_out(footpaths, wheel, sources[own], chances[own], start)
         profiles.arrivals.fill(too_late)
-        sets = new_sets(events, links).for_levels()
-        advance(events, links, sets, wheel, profiles, start, start + last_start + reach)
+        sets = new_sets(events, footpaths).for_levels()
+        advance(events, footpaths, sets, wheel, profiles, start, start + last_start + reach)
         _reduce(egress, profiles.arrivals, too_late, reach, rank, rows[own])
         progress(min(1, own.stop / len(sources)))
     return rows
 
 
 @in_place
-def _set_out(links: Links, wheel: Wheel, sources: Array, chances: Array, start: int) -> None:
+def _set_out(footpaths: Footpaths, wheel: Wheel, sources: Array, chances: Array, start: int) -> None:
     members = wheel.members
     for lane in range(len(sources)):
         for minute in range(chances.shape[1]):
             if chances[lane, minute]:
-                node, now = links.exit_count + sources[lane], start + 60 * minute
-                party = new_party(wheel, links.first[node], links.first[node + 1], now, now)
+                node, now = footpaths.exit_count + sources[lane], start + 60 * minute
+                party = new_party(wheel, footpaths.first[node], footpaths.first[node + 1], now, now)
                 for other in range(LEVEL_LANES):
                     members[party, other] = minute + 1 if other == lane else 0
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array, in_place, kernel
-from solver.timetables.network.access import Egress
+from solver.timetables.walking.access import Egress
 
 WALKS_AT_ONCE = 4  # walks to one point that share a pass over its travellers
 

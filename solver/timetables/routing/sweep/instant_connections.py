@@ -1,84 +1,107 @@
-"""Hops of zero seconds, during a sweep.
+"""Connections of zero seconds, during a sweep.
 
-Within one second they can chain through changes and continuations in any order. Each is ridden once, and again
-only when someone new can board it. A hop has a set of riders of its own, so nobody is carried back along a trip.
-Since a set can grow only 512 times, the work is linear in the hops.
+Within one second they can chain through transfers and in-seat transfers in any order. Each is ridden once, and again
+only when someone new can board it. A connection has a set of riders of its own, so nobody is carried back along a trip.
+Since a set can grow only 512 times, the work is linear in the connections.
 """
 
 from solver.kernels.bitsets import has_any, load, store
 from solver.kernels.compiled import Array, in_place, inlined
 from solver.timetables.network.events import FROM, INTO
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.routing.sweep.gains import Gains
-from solver.timetables.routing.sweep.parties import alight, follow_links
+from solver.timetables.routing.sweep.parties import alight, follow_footpaths
 from solver.timetables.routing.sweep.sets import Sets, join, note_growth, take_grown
 from solver.timetables.routing.sweep.wheel import NONE, Wheel, slot_of
 
-Hops = tuple[int, int]
-"""The first of a second's instant events, and the end of them. A hop is two events, and is known by the first."""
+Connections = tuple[int, int]
+"""The first of a second's instant events, and the end of them. A connection is two, and is known by the first."""
 
 
 @in_place
-def ride_instant_hops(
-    listed: Array, hops: Hops, links: Links, sets: Sets, wheel: Wheel, gains: Gains, now: int, start: int
+def ride_instant_connections(
+    listed: Array,
+    connections: Connections,
+    footpaths: Footpaths,
+    sets: Sets,
+    wheel: Wheel,
+    gains: Gains,
+    now: int,
+    start: int,
 ) -> None:
-    first = hops[0]
-    _ride_each_once(listed, hops, links.first, sets, wheel, now)
+    first = connections[0]
+    _ride_each_once(listed, connections, footpaths.first, sets, wheel, now)
     while True:
         if wheel.slots[slot_of(wheel.slots, now)] != NONE:
-            follow_links(links, sets, wheel, gains, now, start, first)
+            follow_footpaths(footpaths, sets, wheel, gains, now, start, first)
         if sets.grown[0] == 0:
             return
         while sets.grown[0]:
             row = take_grown(sets)
-            hop = sets.last_hop[row]
-            while hop >= first:
-                _ride_on(listed, hops, links.first, sets, wheel, hop, row, now)
-                hop = sets.hop_before[(hop - first) >> 1]
+            connection = sets.last_connection[row]
+            while connection >= first:
+                _ride_on(listed, connections, footpaths.first, sets, wheel, connection, row, now)
+                connection = sets.connection_before[(connection - first) >> 1]
 
 
 @inlined
-def _ride_each_once(listed: Array, hops: Hops, first_link: Array, sets: Sets, wheel: Wheel, now: int) -> None:
-    """Also list the hops by the row that they are boarded from."""
-    first, end = hops
+def _ride_each_once(
+    listed: Array, connections: Connections, first_footpath: Array, sets: Sets, wheel: Wheel, now: int
+) -> None:
+    """Also list the connections by the row that they are boarded from."""
+    first, end = connections
     riders = load(sets.ready, listed[first, INTO])
-    for hop in range(first, end, 2):
-        if hop > first and listed[hop, INTO] != listed[hop - 2, INTO]:
-            riders = load(sets.ready, listed[hop, INTO])
-        row = listed[hop, FROM]
+    for connection in range(first, end, 2):
+        if connection > first and listed[connection, INTO] != listed[connection - 2, INTO]:
+            riders = load(sets.ready, listed[connection, INTO])
+        row = listed[connection, FROM]
         if row != FORBIDDEN:
             riders = riders | load(sets.ready, row)
-            sets.hop_before[(hop - first) >> 1] = sets.last_hop[row]
-            sets.last_hop[row] = hop
-        _arrive(listed, hops, first_link, sets, wheel, hop, riders, now)
+            sets.connection_before[(connection - first) >> 1] = sets.last_connection[row]
+            sets.last_connection[row] = connection
+        _arrive(listed, connections, first_footpath, sets, wheel, connection, riders, now)
 
 
 @in_place
 def _ride_on(
-    listed: Array, hops: Hops, first_link: Array, sets: Sets, wheel: Wheel, hop: int, row: int, now: int
+    listed: Array,
+    connections: Connections,
+    first_footpath: Array,
+    sets: Sets,
+    wheel: Wheel,
+    connection: int,
+    row: int,
+    now: int,
 ) -> None:
-    """Take those in `row` over this hop and its run's next ones, for as long as any of them is new there."""
-    first, end = hops
+    """Take those in `row` over this connection and its run's next ones, for as long as any of them is new there."""
+    first, end = connections
     people = load(sets.ready, row)
-    run = listed[hop, INTO]
-    while hop < end and listed[hop, INTO] == run:
-        riders = load(sets.riders, (hop - first) >> 1)
+    run = listed[connection, INTO]
+    while connection < end and listed[connection, INTO] == run:
+        riders = load(sets.riders, (connection - first) >> 1)
         if not has_any(people & ~riders):
             return
-        _arrive(listed, hops, first_link, sets, wheel, hop, riders | people, now)
-        hop += 2
+        _arrive(listed, connections, first_footpath, sets, wheel, connection, riders | people, now)
+        connection += 2
 
 
 @inlined
 def _arrive(
-    listed: Array, hops: Hops, first_link: Array, sets: Sets, wheel: Wheel, hop: int, riders: int, now: int
+    listed: Array,
+    connections: Connections,
+    first_footpath: Array,
+    sets: Sets,
+    wheel: Wheel,
+    connection: int,
+    riders: int,
+    now: int,
 ) -> None:
-    first, end = hops
-    store(sets.riders, (hop - first) >> 1, riders)
-    if listed[hop + 1, INTO] != FORBIDDEN:
-        alight(sets.ready, first_link, wheel, listed[hop + 1, INTO], riders, now)
-    run = listed[hop, INTO]
-    if hop + 2 == end or listed[hop + 2, INTO] != run:
+    first, end = connections
+    store(sets.riders, (connection - first) >> 1, riders)
+    if listed[connection + 1, INTO] != FORBIDDEN:
+        alight(sets.ready, first_footpath, wheel, listed[connection + 1, INTO], riders, now)
+    run = listed[connection, INTO]
+    if connection + 2 == end or listed[connection + 2, INTO] != run:
         join(sets.ready, run, riders)
         note_growth(sets, run, first)

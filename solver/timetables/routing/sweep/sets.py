@@ -7,21 +7,21 @@ import numpy as np
 from solver.kernels.bitsets import empty_sets, load, store
 from solver.kernels.compiled import Array, inlined
 from solver.timetables.network.events import Events
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 
-NO_INSTANT_HOPS = 2**62
-"""In place of the first of a second's instant hops, at the times when none is being ridden."""
+NO_INSTANT_CONNECTIONS = 2**62
+"""In place of the first of a second's instant connections, at the times when none is being ridden."""
 
 
 class Sets(NamedTuple):
     ready: Array  # a row for each exit, each run and then each place, so that all events are alike
     first_place: int
     ignored: Array  # whose coming calls for nothing: at an exit nobody's, and on a run everybody's
-    # For the hops of zero seconds, each of which is known by its first event.
-    riders: Array  # by hop of the current second
-    last_hop: Array  # by row of `ready`: the last hop so far that is boarded from it
-    hop_before: Array  # by hop of the current second: the one before it that is boarded from the same row
-    grown: Array  # its length, and then a stack of rows that have grown since their hops were ridden
+    # For the connections of zero seconds, each of which is known by its first event.
+    riders: Array  # by connection of the current second
+    last_connection: Array  # by row of `ready`: the last connection so far that is boarded from it
+    connection_before: Array  # by connection of the current second: the one before it that is boarded from the same row
+    grown: Array  # its length, and then a stack of rows that have grown since their connections were ridden
     is_grown: Array
 
     def for_levels(self) -> "Sets":
@@ -30,18 +30,18 @@ class Sets(NamedTuple):
         return self._replace(ready=ready, ignored=ignored, riders=riders)
 
 
-def new_sets(events: Events, links: Links) -> Sets:
+def new_sets(events: Events, footpaths: Footpaths) -> Sets:
     first_place = events.exit_count + events.run_count
     ignored = empty_sets(2)
     ignored[1] = ~ignored[0]
-    row_count = first_place + links.first_span + len(links.spans)
+    row_count = first_place + footpaths.first_span + len(footpaths.spans)
     return Sets(
         ready=empty_sets(row_count),
         first_place=first_place,
         ignored=ignored,
-        riders=empty_sets(events.most_instant_hops, zeroed=False),
-        last_hop=np.full(row_count, -1, np.int64),
-        hop_before=np.empty(events.most_instant_hops, np.int64),
+        riders=empty_sets(events.most_instant_connections, zeroed=False),
+        last_connection=np.full(row_count, -1, np.int64),
+        connection_before=np.empty(events.most_instant_connections, np.int64),
         grown=np.zeros(row_count + 1, np.int64),
         is_grown=np.zeros(row_count, np.bool_),
     )
@@ -53,9 +53,9 @@ def join(sets: Array, row: int, people: int) -> None:
 
 
 @inlined
-def note_growth(sets: Sets, row: int, first_hop: int) -> None:
-    """Put a row on the stack, if a hop from `first_hop` on is boarded from it."""
-    if sets.last_hop[row] >= first_hop and not sets.is_grown[row]:
+def note_growth(sets: Sets, row: int, first_connection: int) -> None:
+    """Put a row on the stack, if a connection from `first_connection` on is boarded from it."""
+    if sets.last_connection[row] >= first_connection and not sets.is_grown[row]:
         sets.is_grown[row] = True
         sets.grown[0] += 1
         sets.grown[sets.grown[0]] = row

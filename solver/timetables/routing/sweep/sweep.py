@@ -2,7 +2,7 @@
 
 It is the graph sweep on the paper's reduction (`reduction.py`), without building its edges. Each run, exit and
 place has the set of travellers who have reached it. Only those who alight somewhere for the first time follow
-its links (`parties.py`). Most alightings bring nobody new, and so never touch the links.
+its footpaths (`parties.py`). Most alightings bring nobody new, and so never touch the footpaths.
 """
 
 import numpy as np
@@ -11,18 +11,18 @@ from solver.kernels.bitsets import WORDS, add_member, load
 from solver.kernels.compiled import Array, in_place, inlined
 from solver.kernels.ledger import new_ledger, write_cells
 from solver.runtime.cancellation import checkpoint
-from solver.timetables.network.access import Egress
 from solver.timetables.network.events import BOARDING, END_OF_TIME, FROM, INSTANT, INTO, KINDS, Events
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
 from solver.timetables.routing.sweep.egress import walk_on
 from solver.timetables.routing.sweep.gains import Gains
-from solver.timetables.routing.sweep.instant_connections import ride_instant_hops
-from solver.timetables.routing.sweep.parties import follow_links, leave_exit
+from solver.timetables.routing.sweep.instant_connections import ride_instant_connections
+from solver.timetables.routing.sweep.parties import follow_footpaths, leave_exit
 from solver.timetables.routing.sweep.quiet_events import take_quiet_events
 from solver.timetables.routing.sweep.ride_bounds import FREE, Toll, lowest_lanes, toll_for
-from solver.timetables.routing.sweep.sets import NO_INSTANT_HOPS, Sets, join, new_sets
+from solver.timetables.routing.sweep.sets import NO_INSTANT_CONNECTIONS, Sets, join, new_sets
 from solver.timetables.routing.sweep.wheel import Wheel, new_party, new_wheel, next_due
+from solver.timetables.walking.access import Egress
 
 
 def sweep(
@@ -46,7 +46,7 @@ def sweep(
     if most_rides is None:
         return _sweep(network, origins, starts, start, deadline, room, FREE)
     lowest, toll = lowest_lanes(most_rides), toll_for(most_rides)
-    cells = _cells(network.links.target_count, len(origins), room)
+    cells = _cells(network.footpaths.target_count, len(origins), room)
     for first in range(0, len(origins), len(lowest)):
         checkpoint()
         lanes = lowest[: len(origins) - first]
@@ -58,11 +58,11 @@ def sweep(
 
 def wheel_for(network: Network, travellers: int, last_start: int, toll: Toll = FREE) -> Wheel:
     """`last_start` counts from the sweep's first second."""
-    events, links = network.events, network.links
-    # Every party is a traveller's start, or brings someone new to an exit, as only an instant hop can do twice.
-    most_alightings = len(events.events) + travellers * events.instant_hops
-    most_parties = travellers + min(most_alightings, travellers * links.exit_count)
-    return new_wheel(most_parties, longest_wait=links.longest_delay + last_start, toll=toll)
+    events, footpaths = network.events, network.footpaths
+    # Every party is a traveller's start, or brings someone new to an exit, as only an instant connection can do twice.
+    most_alightings = len(events.events) + travellers * events.instant_connections
+    most_parties = travellers + min(most_alightings, travellers * footpaths.exit_count)
+    return new_wheel(most_parties, longest_wait=footpaths.longest_delay + last_start, toll=toll)
 
 
 def _cells(targets: int, travellers: int, room: Array | None) -> Array:
@@ -72,37 +72,39 @@ def _cells(targets: int, travellers: int, room: Array | None) -> Array:
 def _sweep(
     network: Network, origins: Array, starts: Array, start: int, deadline: int, room: Array | None, toll: Toll
 ) -> Array:
-    events, links = network.events, network.links
+    events, footpaths = network.events, network.footpaths
     wheel = wheel_for(network, len(origins), int(starts.max()) - start, toll)
-    ledger = new_ledger(links.target_count, len(origins))
-    _set_out(links, wheel, origins.astype(np.int64), starts)
-    advance(events, links, new_sets(events, links), wheel, ledger, start, deadline)
-    cells = _cells(links.target_count, len(origins), room)
+    ledger = new_ledger(footpaths.target_count, len(origins))
+    _set_out(footpaths, wheel, origins.astype(np.int64), starts)
+    advance(events, footpaths, new_sets(events, footpaths), wheel, ledger, start, deadline)
+    cells = _cells(footpaths.target_count, len(origins), room)
     write_cells(ledger, cells)
     return cells
 
 
 @in_place
-def _set_out(links: Links, wheel: Wheel, origins: Array, starts: Array) -> None:
+def _set_out(footpaths: Footpaths, wheel: Wheel, origins: Array, starts: Array) -> None:
     members = wheel.members
     for lane in range(len(origins)):
-        node = links.exit_count + origins[lane]
-        party = new_party(wheel, links.first[node], links.first[node + 1], starts[lane], starts[lane])
+        node = footpaths.exit_count + origins[lane]
+        party = new_party(wheel, footpaths.first[node], footpaths.first[node + 1], starts[lane], starts[lane])
         for word in range(WORDS):
             members[party, word] = 0
         add_member(members, party, lane)
 
 
-def advance(events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int) -> None:
-    """In each second: alightings and the parties that are due, hops of zero seconds until they settle, boardings."""
+def advance(
+    events: Events, footpaths: Footpaths, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int
+) -> None:
+    """In each second: alightings and the parties that are due, instant connections until they settle, boardings."""
     first, end = events.seconds.searchsorted([start, deadline + 1]).tolist()
     instant = int(events.instant_seconds.searchsorted(first))
-    _advance(events, links, sets, wheel, gains, start, deadline, first, end, instant)
+    _advance(events, footpaths, sets, wheel, gains, start, deadline, first, end, instant)
 
 
 @in_place
 def _advance(
-    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int,
+    events: Events, footpaths: Footpaths, sets: Sets, wheel: Wheel, gains: Gains, start: int, deadline: int,
     first_second: int, end_second: int, instant: int,
 ) -> None:  # fmt: skip
     """The seconds are places in `events.seconds`, and `instant` is one in `events.instant_seconds`."""
@@ -111,34 +113,42 @@ def _advance(
         second = events.instant_seconds[instant]
         is_last = second >= end_second
         end = events.first[KINDS * end_second if is_last else KINDS * second + INSTANT]
-        due = _take_events(events, links, sets, wheel, gains, event, end, due, start)
+        due = _take_events(events, footpaths, sets, wheel, gains, event, end, due, start)
         now = deadline if is_last else events.seconds[second]
-        _follow_until(links, sets, wheel, gains, due, now, start)
+        _follow_until(footpaths, sets, wheel, gains, due, now, start)
         if is_last:
             return
         event = events.first[KINDS * second + BOARDING]
-        ride_instant_hops(events.events, (end, event), links, sets, wheel, gains, now, start)
+        ride_instant_connections(events.events, (end, event), footpaths, sets, wheel, gains, now, start)
         due = next_due(wheel, now)
         instant += 1
 
 
 @inlined
 def _take_events(
-    events: Events, links: Links, sets: Sets, wheel: Wheel, gains: Gains, first: int, end: int, due: int, start: int
+    events: Events,
+    footpaths: Footpaths,
+    sets: Sets,
+    wheel: Wheel,
+    gains: Gains,
+    first: int,
+    end: int,
+    due: int,
+    start: int,
 ) -> int:
     """No party is `due` before that moment. Returns the same for afterwards."""
     event = pause = first
     while event < end:
         now = events.seconds[events.second_of[event]]
         if event == pause:
-            due = _follow_until(links, sets, wheel, gains, due, now, start)
+            due = _follow_until(footpaths, sets, wheel, gains, due, now, start)
             pause = _first_event_from(events, event, due)
         event = take_quiet_events(events, sets, event, min(pause, end))
         if event < min(pause, end):
             now, node = events.seconds[events.second_of[event]], events.events[event, INTO]
             new = load(sets.ready, events.events[event, FROM]) & ~load(sets.ready, node)
             join(sets.ready, node, new)
-            party_due = leave_exit(links, sets, wheel, gains, node, new, now, start)
+            party_due = leave_exit(footpaths, sets, wheel, gains, node, new, now, start)
             if party_due < due:
                 due, pause = party_due, _first_event_from(events, event, party_due)
             event += 1
@@ -156,8 +166,8 @@ def _first_event_from(events: Events, earlier_event: int, moment: int) -> int:
 
 
 @inlined
-def _follow_until(links: Links, sets: Sets, wheel: Wheel, gains: Gains, due: int, now: int, start: int) -> int:
+def _follow_until(footpaths: Footpaths, sets: Sets, wheel: Wheel, gains: Gains, due: int, now: int, start: int) -> int:
     while due <= now:
-        follow_links(links, sets, wheel, gains, due, start, NO_INSTANT_HOPS)
+        follow_footpaths(footpaths, sets, wheel, gains, due, start, NO_INSTANT_CONNECTIONS)
         due = next_due(wheel, due)
     return due

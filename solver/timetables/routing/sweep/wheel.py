@@ -1,6 +1,6 @@
-"""Travellers on their way along links, for the sweep.
+"""Travellers on their way along footpaths, for the sweep.
 
-Those who first reach a node in the same second form a party. It takes the node's links in turn, the quickest
+Those who first reach a node in the same second form a party. It takes the node's footpaths in turn, the quickest
 first, and until the next is due it waits on a wheel: a ring with a list of parties for each second.
 """
 
@@ -14,8 +14,8 @@ from solver.timetables.network.events import END_OF_TIME
 from solver.timetables.routing.sweep.ride_bounds import Toll
 
 NONE = -1
-# The columns of a party: its next link and the end of its links, when it set out, and the next party in its list.
-LINK, END_OF_LINKS, SET_OUT, NEXT = range(4)
+# The columns of a party: its next footpath and the end of them, when it set out, and the next party in its list.
+FOOTPATH, END_OF_FOOTPATHS, SET_OUT, NEXT = range(4)
 # The places in `counters`: the first party that is free for reuse, how many were ever made, and how many wait.
 _FREE, _MADE, _WAITING = range(3)
 
@@ -56,7 +56,7 @@ def next_due(wheel: Wheel, now: int) -> int:
 
 
 @inlined
-def new_party(wheel: Wheel, link: int, end_of_links: int, set_out: int, due: int) -> int:
+def new_party(wheel: Wheel, footpath: int, end_of_footpaths: int, set_out: int, due: int) -> int:
     """The caller gives it its members."""
     _, parties, slots, counters, _ = wheel
     party = counters[_FREE]
@@ -65,8 +65,8 @@ def new_party(wheel: Wheel, link: int, end_of_links: int, set_out: int, due: int
         counters[_MADE] += 1
     else:
         counters[_FREE] = parties[party, NEXT]
-    parties[party, LINK] = link
-    parties[party, END_OF_LINKS] = end_of_links
+    parties[party, FOOTPATH] = footpath
+    parties[party, END_OF_FOOTPATHS] = end_of_footpaths
     parties[party, SET_OUT] = set_out
     wait_until(parties, slots, party, due)
     counters[_WAITING] += 1

@@ -16,15 +16,15 @@ from solver.kernels.compiled import Array, kernel
 from solver.kernels.levels import LEVEL_LANES
 from solver.matrix.task import Progress
 from solver.matrix.transposition import by_rows
-from solver.timetables.network.access import Egress
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.footpaths import Links
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
-from solver.timetables.network.patterns import CALL, LINE, POSITION, SHIFT, Lines
+from solver.timetables.network.patterns import CALL, PATTERN, POSITION, SHIFT, Patterns
 from solver.timetables.network.spans import END, START
 from solver.timetables.routing.sweep.busy_window import busy_window_rows, fits_levels
 from solver.timetables.routing.sweep.percentiles import select_percentile
 from solver.timetables.routing.sweep.sweep import sweep
+from solver.timetables.walking.access import Egress
 
 
 def window_rows(
@@ -39,11 +39,11 @@ def window_rows(
 ) -> Array:
     """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
     sources = sources.astype(np.int64)
-    chances = _last_chances(network.calls, network.lines, network.links, sources, int(starts[0]), len(starts))
+    chances = _last_chances(network.calls, network.patterns, network.footpaths, sources, int(starts[0]), len(starts))
     is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
     if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), reach, egress):
         return busy_window_rows(network, sources, chances, int(starts[0]), reach, rank, egress, progress)
-    target_count = network.links.target_count if egress is None else len(egress.first) - 1
+    target_count = network.footpaths.target_count if egress is None else len(egress.first) - 1
     rows = np.empty((len(sources), target_count), np.uint32)
     travel = partial(sweep, network, most_rides=most_rides, egress=egress)
     row_of, minute = np.nonzero(chances)  # by traveller
@@ -57,7 +57,7 @@ def window_rows(
         select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
         progress(end / len(sources))
     if egress is None:
-        _allow_walks(network.links, sources, rows)
+        _allow_walks(network.footpaths, sources, rows)
     rows[rows > reach] = UNREACHED
     return rows
 
@@ -91,40 +91,42 @@ def _travel(
 
 
 @kernel
-def _last_chances(calls: Calls, lines: Lines, links: Links, sources: Array, start: int, minutes: int) -> Array:
+def _last_chances(
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, sources: Array, start: int, minutes: int
+) -> Array:
     """By source and minute: whether it is the last to catch some train, or the last of the window."""
     chances = np.zeros((len(sources), minutes), np.bool_)
     for row in range(len(sources)):
         chances[row, minutes - 1] = True
-        node = links.exit_count + sources[row]
-        for link in range(links.first[node], links.first[node + 1]):
-            first_entry, end = _entries_of(links, links.place[link])
-            for boarding in range(lines.first_boarding[first_entry], lines.first_boarding[end]):
-                line, position = lines.boardings[boarding, LINE], lines.boardings[boarding, POSITION]
-                for run in range(lines.first_run[line], lines.first_run[line + 1]):
-                    leaves = lines.runs[run, SHIFT] + calls.departure[lines.runs[run, CALL] + position]
-                    minute = (leaves - links.delay[link] - start) // 60
+        node = footpaths.exit_count + sources[row]
+        for footpath in range(footpaths.first[node], footpaths.first[node + 1]):
+            first_entry, end = _entries_of(footpaths, footpaths.place[footpath])
+            for boarding in range(patterns.first_boarding[first_entry], patterns.first_boarding[end]):
+                pattern, position = patterns.boardings[boarding, PATTERN], patterns.boardings[boarding, POSITION]
+                for run in range(patterns.first_run[pattern], patterns.first_run[pattern + 1]):
+                    leaves = patterns.runs[run, SHIFT] + calls.departure[patterns.runs[run, CALL] + position]
+                    minute = (leaves - footpaths.delay[footpath] - start) // 60
                     if 0 <= minute < minutes:
                         chances[row, minute] = True
     return chances
 
 
 @kernel
-def _entries_of(links: Links, place: int) -> tuple[int, int]:
+def _entries_of(footpaths: Footpaths, place: int) -> tuple[int, int]:
     """The range of entries that a place stands for, which for a target is empty."""
-    if place < links.entry_count:
+    if place < footpaths.entry_count:
         return place, place + 1
-    if place < links.first_span:
+    if place < footpaths.first_span:
         return 0, 0
-    return links.spans[place - links.first_span, START], links.spans[place - links.first_span, END]
+    return footpaths.spans[place - footpaths.first_span, START], footpaths.spans[place - footpaths.first_span, END]
 
 
 @kernel
-def _allow_walks(links: Links, sources: Array, rows: Array) -> None:
+def _allow_walks(footpaths: Footpaths, sources: Array, rows: Array) -> None:
     """A walk alone takes as long at any minute, so it caps every percentile."""
     for row in range(len(sources)):
-        node = links.exit_count + sources[row]
-        for link in range(links.first[node], links.first[node + 1]):
-            if links.entry_count <= links.place[link] < links.first_span:
-                target = links.place[link] - links.entry_count
-                rows[row, target] = min(rows[row, target], np.uint32(links.delay[link]))
+        node = footpaths.exit_count + sources[row]
+        for footpath in range(footpaths.first[node], footpaths.first[node + 1]):
+            if footpaths.entry_count <= footpaths.place[footpath] < footpaths.first_span:
+                target = footpaths.place[footpath] - footpaths.entry_count
+                rows[row, target] = min(rows[row, target], np.uint32(footpaths.delay[footpath]))

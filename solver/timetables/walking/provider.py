@@ -1,0 +1,80 @@
+"""Which way a walk takes, and how long. No other module works that out."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solver.kernels.compiled import Array
+from solver.timetables.model.geometry import Pairs, Places, metres_apart, pairs_within
+from solver.timetables.model.timetable import TimetableModel
+
+
+@dataclass(frozen=True)
+class WalkProvider(ABC):
+    """The ways between places. Equal providers give equal ways, so one may be part of a key.
+
+    No way is shorter than the straight line, and each is as long in both directions.
+    """
+
+    @abstractmethod
+    def ways_within(self, starts: Places, ends: Places, radius: int) -> Iterator[Pairs]:
+        """Those from each start to every end within so many metres, in one piece or more of bounded size."""
+
+    @abstractmethod
+    def metres(self, starts: Places, start: Array, ends: Places, end: Array) -> Array:
+        """The length of the way for each pair of indices. A place without coordinates is 0 m from any other."""
+
+
+@dataclass(frozen=True)
+class StraightLines(WalkProvider):
+    def ways_within(self, starts: Places, ends: Places, radius: int) -> Iterator[Pairs]:
+        return pairs_within(starts, ends, radius)
+
+    def metres(self, starts: Places, start: Array, ends: Places, end: Array) -> Array:
+        metres = metres_apart(starts, start, ends, end)
+        metres[np.isnan(metres)] = 0
+        return metres
+
+
+class Walks(NamedTuple):
+    """Indices into two sets of places, in no order."""
+
+    start: Array
+    end: Array
+    seconds: Array
+
+
+class Walking(NamedTuple):
+    """Everything that decides where one can walk, and how long that takes."""
+
+    provider: WalkProvider
+    radius: int  # metres
+    speed: float  # metres a second
+
+    def in_pieces(self, starts: Places, ends: Places) -> Iterator[Walks]:
+        """Every walk within the radius, in one piece or more of bounded size."""
+        for start, end, metres in self.provider.ways_within(starts, ends, self.radius):
+            yield Walks(start, end, self._seconds(metres))
+
+    def between(self, starts: Places, ends: Places) -> Walks:
+        """The same at once."""
+        return Walks(*map(np.concatenate, zip(*self.in_pieces(starts, ends), strict=True)))
+
+    def seconds(self, places: Places, start: Array, end: Array) -> Array:
+        """For each pair of indices, however far apart."""
+        return self._seconds(self.provider.metres(places, start, places, end))
+
+    def all_the_way(self) -> "Walking":
+        """A journey on foot alone may be as long as the walks at both ends of another."""
+        return self._replace(radius=2 * self.radius)
+
+    def _seconds(self, metres: Array) -> Array:
+        seconds: Array = np.ceil(metres / self.speed).astype(np.int64)
+        return seconds
+
+
+def stop_places(model: TimetableModel) -> Places:
+    return model.derived("stop places", lambda: Places.at(*model.stop_coordinates))
