@@ -12,6 +12,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi_offline import FastAPIOffline
 from redis import RedisError
+from starlette.middleware.gzip import GZipMiddleware
 
 from app.api.aliases import router as aliases
 from app.api.graphs import queries as graph_queries
@@ -23,7 +24,6 @@ from app.api.timetables import journeys, live, runs, stations, travel_times
 from app.api.timetables import routes as lines
 from app.api.timetables import uploads as timetables
 from app.http.access import Gate
-from app.http.compression import CompressAnswers
 from app.http.downloads import CapDownloads
 from app.http.methods import HeadAsGet
 from app.http.observing import Observer
@@ -44,6 +44,7 @@ _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i
 
 A non-decreasing path uses edges whose weights never fall. OPT(i,j) is the least last weight of such a
 path from i to j. With times as weights, it is the earliest arrival."""
+_PACKED_TYPES = ("application/zip", "application/vnd.apache.parquet")
 _GRACE_SECONDS = 5
 _LAST_WORD_SECONDS = 1
 _REDIS_THREADS = 64  # they only wait, and all may be stuck on a frozen server for its timeout
@@ -102,7 +103,7 @@ class _Server(uvicorn.Server):
 def _add_middleware(app: FastAPI, settings: Settings) -> None:
     """Each wraps those before it."""
     app.add_middleware(NoteCaller)
-    app.add_middleware(CompressAnswers)
+    app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1, exclude_content_types=_PACKED_TYPES)
     app.add_middleware(CapDownloads, max_downloads=settings.max_downloads)
     app.add_middleware(HeadAsGet)
     app.add_middleware(Gate, settings=settings)

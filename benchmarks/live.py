@@ -9,7 +9,7 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -66,7 +66,7 @@ def _in_process(case: Case) -> tuple[list[list[str]], float, float]:
     return pairs, on_plan, under_live
 
 
-def _rides_an_updated_run(answer: dict[str, Any]) -> bool:
+def _rides_an_updated_run(answer: Mapping[str, Any]) -> bool:
     return any(leg.get("live") for journey in answer["journeys"] for leg in journey["legs"])
 
 

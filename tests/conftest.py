@@ -2,7 +2,14 @@ import pytest
 
 pytest.register_assert_rewrite("tests.support")
 
+from tests.support.data import DATA, lacking  # noqa: E402
 from tests.support.processes import Serve  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    if not DATA.is_dir():
+        lacking("the folder ../shared/data is absent")
 
 
 @pytest.fixture(scope="session")

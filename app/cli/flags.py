@@ -1,8 +1,9 @@
-"""A command's flags, derived from the solver's types of options."""
+"""A command's flags, derived from the solver's types of options, and the arguments that commands share."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import wraps
 from inspect import Parameter, signature
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -35,7 +36,11 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
             command(**arguments, given={name: value for name, value in values.items() if value is not None})
 
         # Typer reads a command's flags from its signature.
-        own = [parameter for parameter in signature(command).parameters.values() if parameter.name != "given"]
+        own = [
+            parameter
+            for parameter in signature(command, eval_str=True).parameters.values()
+            if parameter.name != "given"
+        ]
         parameters = [*own, *flags.values()]
         run.__signature__ = signature(command).replace(parameters=parameters)  # type: ignore[attr-defined]
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
@@ -74,3 +79,10 @@ def _members(written: Any) -> list[Any]:
     """The types that a value may have, other than None."""
     members = get_args(written) if get_origin(written) in (Union, UnionType) else [written]
     return [member for member in members if member is not NoneType]
+
+
+Files = Annotated[list[Path], typer.Argument(help="A timetable or several GTFS feeds; - for standard input.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the whole answer, as the API gives it.")]
+LiveFiles = Annotated[
+    list[Path] | None, typer.Option(help="A file of GTFS-Realtime or plain updates. Repeat it for several.")
+]

@@ -2,9 +2,12 @@
 
 import os
 import sys
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
+
+from app.cli.terminal import printable
 
 KEY_VARIABLE = "APNP_FOLLOW_KEY"
 HEADERS_VARIABLE = "APNP_FOLLOW_HEADERS"
@@ -30,6 +33,7 @@ def follow(
 ) -> None:
     """Poll a live feed and pass it on to a timetable. APNP_FOLLOW_KEY holds the service's key, if it needs one."""
     from app.cli.following.arguments import read_headers, read_key, read_url, source_url
+    from app.cli.following.exchanges import Failure
     from app.cli.following.feed import Feed
     from app.cli.following.polling import Follower, run_until_stopped
     from app.cli.following.service import Service
@@ -42,4 +46,12 @@ def follow(
     target = source_url(read_url(to, "--to"), source, feed, max_age)
     key = read_key(os.environ.get(KEY_VARIABLE, ""), KEY_VARIABLE, target)
     publisher = Feed(read_url(url, "The feed's URL"), headers, timeout, max_bytes)
-    run_until_stopped(Follower(publisher, Service(target, key, timeout), every, max_age))
+    try:
+        run_until_stopped(Follower(publisher, Service(target, key, timeout), every, max_age, _log))
+    except Failure as failure:
+        sys.exit(f"apnp: {printable(str(failure))}")
+
+
+def _log(text: str) -> None:
+    """Not through `logging`: once that is set up, httpx logs every URL whole."""
+    print(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {printable(text)}", file=sys.stderr, flush=True)

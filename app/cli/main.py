@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli import follow, lines, services, solve, stations
+from app.cli import follow, routes, services, solve, stations
 from app.cli.terminal import printable
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -16,9 +16,9 @@ cli.command()(solve.solve)
 cli.command()(stations.stations)
 cli.command()(stations.station)
 cli.command()(stations.board)
-cli.command()(lines.routes)
-cli.command()(lines.runs)
-cli.command()(lines.network)
+cli.command()(routes.routes)
+cli.command()(routes.runs)
+cli.command()(routes.network)
 cli.command(context_settings=follow.CONTEXT_SETTINGS)(follow.follow)
 cli.command()(services.api)
 cli.command()(services.worker)

@@ -1,17 +1,79 @@
-"""`apnp solve`: its arguments."""
+"""`apnp solve`: the library from the command line, with no server."""
 
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import solver
 from app.cli.flags import with_flags
+from app.cli.inputs import read_point_files, sources_of, with_live_files, with_scenario
+from app.cli.terminal import print_lines, progress_bar, warn, warn_of
+from app.cli.text import journey_lines
 from solver.files.options import FileOptions
 from solver.graphs.model.options import GraphOptions
-from solver.runtime.options import Narrowing, declared
+from solver.runtime.errors import InputError
+from solver.runtime.options import NARROWING, Narrowing, Options, declared
 from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
 
+if TYPE_CHECKING:
+    from solver.graphs.measures.task import GraphProblem
+    from solver.matrix.comparison import Comparison
+    from solver.matrix.solved import SolvedMatrix
+    from solver.matrix.task import Problem, Progress
+
 _GRAPHS, _TIMETABLES, _STUDIES = "Graphs", "Timetables", "Studies"
+
+
+@dataclass(frozen=True)
+class _Base:
+    """What to compare with. It never has the scenario or the live data."""
+
+    files: list[Path]  # none, where it is the input itself
+    depart_at: str | None
+
+
+@dataclass(frozen=True)
+class _Reading:
+    directed: bool | None
+    columns: str | None
+    ends: bool
+
+
+@dataclass(frozen=True)
+class _Request:
+    pair: tuple[str, str] | None
+    output: Path | None
+    complete: bool
+    reading: _Reading
+    live_files: list[Path]
+    given: dict[str, Any]  # the options whose flags were used
+    scenario: Path | None
+    base: _Base | None
+    shortest: bool
+
+    def uses(self, options: type[Options]) -> bool:
+        """Whether any option of that type was changed, apart from those of every matrix."""
+        own = {name: value for name, value in self.given.items() if name not in NARROWING}
+        return options.among(own) != options()
+
+    @property
+    def wants_matrix(self) -> bool:
+        return self.output is not None or self.pair is None
+
+    @property
+    def has_points(self) -> bool:
+        return "origins" in self.given or "destinations" in self.given
+
+    @property
+    def graph_columns(self) -> str | None:
+        """Where there are points, --columns is about them."""
+        return None if self.has_points else self.reading.columns
 
 
 def _study_flag(help: str, *spellings: str) -> Any:
@@ -77,8 +139,6 @@ def solve(
     given: dict[str, Any],
 ) -> None:
     """Solve a file without a server. With no option, print how many pairs are joined."""
-    from app.cli.solving import Base, Reading, Task, solve_files
-
     files = {"origins": origins, "destinations": destinations}
     given |= {side: str(points) for side, points in files.items() if points is not None}
     if accessibility and not cutoffs:
@@ -90,7 +150,7 @@ def solve(
         raise typer.BadParameter(
             "--compare needs something that differs: --scenario, --live, --base or --base-depart-at."
         )
-    against = Base(base or [], base_depart_at) if compare or has_own_base else None
+    against = _Base(base or [], base_depart_at) if compare or has_own_base else None
     if against is not None and source is not None:
         raise typer.BadParameter(
             "A comparison is of all pairs. Narrow it with --sources and --targets, not --from and --to."
@@ -102,8 +162,8 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    reading = Reading(directed, columns, ends)
-    solve_files(file, Task(pair, output, complete, reading, live or [], given, scenario, against, shortest))
+    reading = _Reading(directed, columns, ends)
+    _solve_files(file, _Request(pair, output, complete, reading, live or [], given, scenario, against, shortest))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:
@@ -111,3 +171,173 @@ def _flags_only_of(options: type, given: dict[str, Any]) -> str:
     shared = {field.name for field in declared(SearchOptions)}
     own = [field.name for field in declared(options) if field.name in given and field.name not in shared]
     return " and ".join(f"--{name.replace('_', '-')}" for name in own)
+
+
+def _solve_files(files: list[Path], request: _Request) -> None:
+    if request.output is not None:
+        _check_output(request.output, is_of_places=request.base is not None or "accessibility" in request.given)
+    network = _read(files, request)
+    base = _read(request.base.files, request) if request.base is not None and request.base.files else network
+    if isinstance(network, solver.Timetable) and isinstance(base, solver.Timetable):
+        _solve_timetable(network, base, request)
+    elif isinstance(network, solver.Graph) and isinstance(base, solver.Graph):
+        _solve_graph(network, base, request)
+    else:
+        raise InputError("A graph and a timetable cannot be compared. Give a `base` of the same kind.")
+
+
+def _check_output(path: Path, is_of_places: bool) -> None:
+    """Before the work, and not after it."""
+    from solver.matrix.export import MATRIX_FORMATS, PLACE_FORMATS, format_of
+
+    format_of(path, PLACE_FORMATS if is_of_places else MATRIX_FORMATS)
+    if not path.parent.is_dir():
+        raise InputError(f"There is no folder {str(path.parent)!r} to write the matrix in.")
+
+
+def _read(files: list[Path], request: _Request) -> solver.Graph | solver.Timetable:
+    with progress_bar("Reading"):
+        network = _parse(files, request)
+    warn(network.warnings)
+    return network
+
+
+def _parse(files: list[Path], request: _Request) -> solver.Graph | solver.Timetable:
+    from solver.library.reading import graph_from
+    from solver.timetables.readers.reading import holds_timetable, open_source, timetable_from
+
+    options = FileOptions.among(request.given)
+    sources = sources_of(files)
+    if len(sources) > 1:
+        return solver.read_timetable(sources, **options.as_dict())
+    document = open_source(sources[0], options)
+    if request.graph_columns is None and holds_timetable(document):
+        return solver.Timetable(timetable_from(document))
+    return solver.Graph(graph_from(document, request.reading.directed, request.graph_columns, request.reading.ends))
+
+
+def _solve_graph(graph: solver.Graph, base: solver.Graph, request: _Request) -> None:
+    from solver.library.graph import model_of
+    from solver.library.graph_tasks import pose
+
+    needs_timetable = (
+        request.live_files or request.scenario or (request.base is not None and request.base.depart_at is not None)
+    )
+    if request.uses(MatrixOptions) or request.uses(JourneyOptions) or needs_timetable:
+        raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
+    problem = pose(model_of(graph), GraphOptions.among(request.given))
+    if request.pair is not None:
+        with progress_bar("Solving") as progress:
+            lines = list(_path_lines(problem, *request.pair, progress, request.shortest))
+        print_lines(lines)
+    if request.wants_matrix:
+        base_problem = None if request.base is None else pose(model_of(base), GraphOptions.among(request.given))
+        _solve_matrix(problem, base_problem, request, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
+
+
+def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, request: _Request) -> None:
+    reads_graph = request.reading.directed is not None or request.reading.ends or request.graph_columns is not None
+    if request.uses(GraphOptions) or reads_graph or not request.shortest:
+        raise InputError("The file is a timetable. Leave out the options for graphs, which --help lists.")
+    if request.scenario is not None:
+        timetable = with_scenario(timetable, request.scenario)
+    timetable = with_live_files(timetable, request.live_files)
+    if request.pair is not None:
+        with progress_bar("Solving"):
+            answer = solver.find_journeys(timetable, *request.pair, **JourneyOptions.among(request.given).as_dict())
+        warn_of(answer)
+        print_lines(journey_lines(answer["journeys"], *request.pair))
+    if request.wants_matrix:
+        problem, base_problem = _pose_timetables(timetable, base, request)
+        size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
+        if request.has_points:
+            size += f", {len(problem.sources):,} origins, {len(problem.targets):,} destinations"
+        times = [each.row_options["depart_at"] for each in (problem, base_problem) if each is not None]
+        _solve_matrix(
+            problem, base_problem, request, f"{size}, from {' against '.join(map(str, dict.fromkeys(times)))}"
+        )
+
+
+def _pose_timetables(
+    timetable: solver.Timetable, base: solver.Timetable, request: _Request
+) -> tuple[Problem, Problem | None]:
+    from solver.library.points import points_model_of
+    from solver.library.timetable import live_of, model_of
+    from solver.timetables.analysis.matrices import pose_matrix
+
+    files = read_point_files(request.given, request.reading.columns)
+    points = {name: points_model_of(read) for name, read in files.items()}
+    options = MatrixOptions.among(request.given | {"live": True})
+    sides = points.get(options.origins or ""), points.get(options.destinations or "")
+    base_problem = None
+    if request.base is not None:
+        base_options = replace(options, depart_at=request.base.depart_at or options.depart_at)
+        base_problem = pose_matrix(model_of(base), base_options, live_of(base), *sides)
+        if not request.base.files and request.base.depart_at is None:
+            # A scenario may have another busiest date, and must still be compared on the same one.
+            options = replace(options, depart_at=base_problem.resolved.depart_at)
+    problem = pose_matrix(model_of(timetable), options, live_of(timetable), *sides)
+    warn(problem.warnings)
+    if base_problem is not None:
+        own = (warning for warning in base_problem.warnings if warning not in problem.warnings)
+        warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
+    return problem, base_problem
+
+
+def _solve_matrix(problem: Problem, base: Problem | None, request: _Request, summary: str) -> None:
+    from solver.matrix.solved import SolvedMatrix
+
+    with progress_bar("Solving") as progress:
+        result = SolvedMatrix(problem, progress=progress)
+    lines = [f"{summary}, {result.reachable_pairs:,} reachable pairs"]
+    if base is None:
+        write: Callable[[Path], None] = partial(result.write, complete=request.complete)
+        lines += () if problem.reduction is None else _accessibility_lines(result)
+    else:
+        with progress_bar("Solving the base") as progress:
+            comparison = result.compare(SolvedMatrix(base, progress=progress))
+        warn(comparison.warnings)
+        write = comparison.write
+        lines += _comparison_lines(comparison)
+    if request.output is not None:
+        with progress_bar("Writing"):
+            write(request.output)
+    print_lines(lines)
+
+
+def _path_lines(problem: GraphProblem, source: str, target: str, progress: Progress, shortest: bool) -> Iterator[str]:
+    from solver.graphs.queries.answers import path_answer
+    from solver.graphs.queries.paths import PathFinder
+    from solver.runtime.json_stream import whole
+
+    start, end = problem.origins.find(source), problem.destinations.find(target)
+    path = path_answer(problem, start, end, PathFinder(problem, shortest).paths_from(start, progress=progress)(end))
+    if start == end:
+        yield f"{source} is the target: the path has no edges."
+    elif not path["reachable"]:
+        yield f"No path from {source} to {target}."
+    else:
+        yield f"OPT({source}, {target}) = {path['opt']}"
+    for edge in whole(path["edges"]):
+        arrival = f" to {edge['arrival']}" if "arrival" in edge else ""
+        yield f"  {edge['from']} -> {edge['to']}  {edge['weight']}{arrival}"
+
+
+def _accessibility_lines(result: SolvedMatrix) -> Iterator[str]:
+    from solver.matrix.tables import PLACE_COLUMNS
+
+    return _mean_lines(result.to_frame().drop(PLACE_COLUMNS).mean().row(0, named=True), "mean", sign="")
+
+
+def _comparison_lines(comparison: Comparison) -> Iterator[str]:
+    totals = comparison.totals
+    if "mean_changes" in totals:
+        yield from _mean_lines(totals["mean_changes"], "mean change", sign="+")
+        return
+    mean = totals.pop("mean_change")
+    counts = ", ".join(f"{count:,} {name}" for name, count in totals.items())
+    yield counts if mean is None else f"{counts}, mean change {mean:+,.6g}"
+
+
+def _mean_lines(means: Mapping[str, float], label: str, sign: str) -> Iterator[str]:
+    return (f"{name}: {label} {mean:{sign},.1f}" for name, mean in means.items())

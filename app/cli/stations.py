@@ -1,11 +1,14 @@
-"""`apnp stations`, `apnp station` and `apnp board`: their arguments."""
+"""`apnp stations`, `apnp station` and `apnp board`."""
 
-from typing import Annotated, Any
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
 
 import typer
 
-from app.cli.arguments import AsJson, Files, LiveFiles
-from app.cli.flags import with_flags
+from app.cli.flags import AsJson, Files, LiveFiles, with_flags
+from app.cli.inputs import read_timetable
+from app.cli.terminal import show
+from app.cli.text import delay_text, page_count, place_text, platform_text
 from solver.files.options import FileOptions
 from solver.timetables.options import BoardOptions, StationOptions, StationSearchOptions
 
@@ -23,22 +26,16 @@ def stations(
     given: dict[str, Any],
 ) -> None:
     """List a timetable's stations, or search them."""
-    from app.cli.station_answers import station_list_lines
-    from app.cli.timetable_io import read_timetable, show
-
     options = StationSearchOptions.among(given).as_dict()
-    answer = read_timetable(file, [], given).search_stations(text, limit=limit, offset=offset, **options)
-    show(answer, station_list_lines(answer), as_json)
+    answer = read_timetable(file, given).search_stations(text, limit=limit, offset=offset, **options)
+    show(answer, _station_list_lines(answer), as_json)
 
 
 @with_flags({"Station": [StationOptions], "Reading": [FileOptions]})
 def station(file: Files, name: _Station, as_json: AsJson = False, *, given: dict[str, Any]) -> None:
     """Print one station's stops, platforms and routes."""
-    from app.cli.station_answers import station_lines
-    from app.cli.timetable_io import read_timetable, show
-
-    answer = read_timetable(file, [], given).station(name, **StationOptions.among(given).as_dict())
-    show(answer, station_lines(answer), as_json)
+    answer = read_timetable(file, given).station(name, **StationOptions.among(given).as_dict())
+    show(answer, _station_lines(answer), as_json)
 
 
 @with_flags({"Board": [BoardOptions], "Reading": [FileOptions]}, leave_out=["live"])
@@ -52,10 +49,40 @@ def board(
     given: dict[str, Any],
 ) -> None:
     """Print a station's departures or arrivals."""
-    from app.cli.station_answers import board_lines
-    from app.cli.timetable_io import read_timetable, show
-
-    timetable = read_timetable(file, live or [], given)
+    timetable = read_timetable(file, given, live)
     ask = timetable.arrivals if arrivals else timetable.departures
     answer = ask(name, **BoardOptions.among(given).as_dict())
-    show(answer, board_lines(answer, "arrival" if arrivals else "departure"), as_json)
+    show(answer, _board_lines(answer, "arrival" if arrivals else "departure"), as_json)
+
+
+def _station_list_lines(answer: Mapping[str, Any]) -> Iterator[str]:
+    for station in answer["items"]:
+        yield _summary(station) + ("" if station["distance"] is None else f", {station['distance']:,} m away")
+    yield page_count(answer, "station")
+
+
+def _station_lines(station: Mapping[str, Any]) -> Iterator[str]:
+    yield _summary(station)
+    if station["description"]:
+        yield f"  {station['description']}"
+    for stop in station["stops"]:
+        yield f"  stop {stop['id']}: {place_text(stop)}"
+    for route in station["routes"]:
+        yield f"  route {route['id']}: {route['name']}"
+    for twin in station["twins"]:
+        yield f"  twin {twin}"
+
+
+def _board_lines(board: Mapping[str, Any], event: Literal["departure", "arrival"]) -> Iterator[str]:
+    if not board["items"]:
+        yield f"No {event}s."
+    for item in board["items"]:
+        way = f"towards {item['headsign']}" if event == "departure" else f"from {item['origin']}"
+        where = f", at {item['name']}" if len(board["stations"]) > 1 else ""
+        status = delay_text(item[f"{event}_delay"], item["cancelled"])
+        yield f"{item[event]}  {item['train'] or 'ride'} {way}{where}{platform_text(item)}{status}"
+
+
+def _summary(station: Mapping[str, Any]) -> str:
+    served_by = "; ".join(", ".join(names) for names in (station["modes"], station["lines"]) if names)
+    return f"{station['id']}: {station['name']}" + (f" ({served_by})" if served_by else "")

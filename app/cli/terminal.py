@@ -1,8 +1,10 @@
 """What the command shows on a terminal."""
 
+import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from solver.runtime.errors import Notice
 
@@ -22,6 +24,18 @@ def warn(warnings: Iterable[Notice]) -> None:
     for warning in warnings:
         examples = f" ({'; '.join(warning.examples)})" if warning.examples else ""
         print(printable(f"Warning: {warning.message}{examples}"), file=sys.stderr)
+
+
+def warn_of(answer: Mapping[str, Any]) -> None:
+    warn(Notice(**warning) for warning in answer["warnings"])
+
+
+def show(answer: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:
+    warn_of(answer)
+    if as_json:
+        print(json.dumps(answer))
+    else:
+        print_lines(lines)
 
 
 @contextmanager

@@ -1,51 +1,19 @@
-"""gzip in both directions: for answers where the client accepts it, and for bodies that come in it."""
+"""Request bodies that come in gzip."""
 
 import asyncio
-import re
 import zlib
 from collections.abc import AsyncIterator
 
-from starlette.datastructures import Headers, MutableHeaders
+from starlette.datastructures import Headers
 from starlette.exceptions import HTTPException
-from starlette.middleware.gzip import GZipMiddleware
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from solver.runtime.errors import InputError, shown
 
-_PACKED_TYPES = ("application/zip", "application/vnd.apache.parquet")
-_WEIGHT = re.compile(r";\s*q\s*=\s*(\d+(?:\.\d*)?|\.\d+)")
 _GZIP_NAMES = ("gzip", "x-gzip")
 _PLAIN_NAMES = ("", "identity", "utf-8", "utf8")  # some clients put the character set in this header
 _UNREADABLE_IN_FILES = ("br", "compress", "deflate")
 _GZIP_FORMAT = 16 + zlib.MAX_WBITS
 _STEP_BYTES = 1 << 20
-
-
-class CompressAnswers:
-    """Starlette only looks for the word gzip, so it is shown a header that holds the decision."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = GZipMiddleware(app, minimum_size=4096, compresslevel=1, exclude_content_types=_PACKED_TYPES)
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http":
-            headers = MutableHeaders(scope=scope)
-            accepted = ",".join(headers.getlist("accept-encoding"))
-            headers["accept-encoding"] = "gzip" if prefers_gzip(accepted) else "identity"
-        await self._app(scope, receive, send)
-
-
-def prefers_gzip(accepted: str) -> bool:
-    weights = {}
-    for item in accepted.lower().split(","):
-        weight = _WEIGHT.search(item)
-        weights[item.partition(";")[0].strip()] = float(weight[1]) if weight else 1.0
-    others = weights.get("*", 0.0)
-    plain = weights.get("identity", others)
-    named = weights.get("gzip", weights.get("x-gzip"))
-    if named is None:
-        return others > plain
-    return named > 0 and named >= plain
 
 
 def must_unpack(headers: Headers, is_file: bool) -> bool:

@@ -2,25 +2,20 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
-from functools import partial
 from typing import Any, get_origin, get_type_hints
 
 from fastapi import APIRouter, Request, Response
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import StreamingResponse
 from fastapi.routing import APIRoute
-from pydantic import BaseModel, ValidationError
-from pydantic_core import to_json
 from starlette.types import Message
-from typing_extensions import is_typeddict
 
 from app.http.compression import must_unpack, unpacked
 from app.http.downloads import answer_within_cap
-from app.http.fast_path import may_skip_fastapi
 from app.http.problems import MEDIA_TYPE, ProblemDetails
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text
 from solver.runtime.errors import Fault, InputError, shown
+from solver.runtime.json_stream import json_bytes
 from solver.runtime.limits import past_limit
 from worker.runtime.errors import StalledError
 from worker.runtime.settings import Settings
@@ -52,11 +47,6 @@ class StrictRoute(APIRoute):
         fields = hints["query"].model_fields if "query" in hints else {}
         repeatable = {field.alias or name: get_origin(field.annotation) is list for name, field in fields.items()}
 
-        if may_skip_fastapi(self, handle):
-            segments = [segment.name for segment in self.dependant.path_params]
-            lists = {name for name, is_list in repeatable.items() if is_list}
-            handle = partial(self._handle_directly, hints["query"], lists, segments)
-
         streams = StreamingResponse in (self.response_class, hints.get("return"))
 
         async def read_and_handle(request: Request) -> Response:
@@ -67,25 +57,6 @@ class StrictRoute(APIRoute):
             return await answer_within_cap(request, read_and_handle, streams)
 
         return handle_strictly
-
-    async def _handle_directly(
-        self, model: type[BaseModel], lists: set[str], segments: list[str], request: Request
-    ) -> Response:
-        """What FastAPI would do, without its walk over each field, which costs a cached query a third of its time."""
-        given: dict[str, Any] = dict(request.query_params.multi_items())
-        for name in lists.intersection(given):
-            given[name] = request.query_params.getlist(name)
-        try:
-            query = model.model_validate(given)
-        except ValidationError as error:
-            raise RequestValidationError(
-                [item | {"loc": ("query", *item["loc"])} for item in error.errors()]
-            ) from error
-        path = {name: request.path_params[name] for name in segments}
-        answer = await self.endpoint(request=request, query=query, **path)
-        if isinstance(answer, Response):
-            return answer
-        return send(answer) if is_typeddict(self.response_model) else render(self.response_model, answer)
 
 
 def new_router(prefix: str, tag: str) -> APIRouter:
@@ -164,9 +135,4 @@ async def _as_json(request: Request) -> Request:
 
 def send(content: Mapping[str, object]) -> Response:
     """A typed dict as JSON, just as it is: its type was checked where it was built, so nothing is validated."""
-    return Response(to_json(content, inf_nan_mode="null"), media_type="application/json")
-
-
-def render(model: type[BaseModel], content: dict[str, Any]) -> Response:
-    """An answer as bytes. A long one is rendered off the event loop."""
-    return Response(model.model_validate(content).model_dump_json(by_alias=True), media_type="application/json")
+    return Response(json_bytes(content), media_type="application/json")

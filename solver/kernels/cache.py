@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -17,7 +18,7 @@ from functools import cache
 from importlib.util import resolve_name
 from pathlib import Path
 
-from solver.runtime.machine import cache_folder, can_write
+from solver.runtime.machine import cache_folder
 
 UNUSED_SECONDS = 30 * 24 * 3600  # long, since several versions may share one cache
 
@@ -30,10 +31,12 @@ _NAME = re.compile(r"[\w.]+")
 
 def writable_root(chosen: str) -> Path | None:
     """The folder that the user chose, or else apnp's own. None if neither can be written."""
-    if chosen and can_write(Path(chosen)):
-        return Path(chosen)
-    own = cache_folder() / "kernels"
-    return own if can_write(own) else None
+    for folder in [Path(chosen)] * bool(chosen) + [cache_folder() / "kernels"]:
+        with suppress(OSError):  # only trying tells: permissions say nothing of a read-only disk
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
 
 
 @cache

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from solver.graphs.measures.task import GraphProblem
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
+from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import Path, named_path
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
@@ -68,8 +69,8 @@ class Bottlenecks:
         rank = self._ranks[start, end]
         wide = graph.weights >= self._values[rank] if rank != _NO_EDGE else np.zeros(graph.edge_count, np.bool_)
         marked = GraphModel(graph.names, graph.tails, graph.heads, wide.astype(np.int64), INTEGER, graph.directed)
-        row = GraphProblem(marked, GraphOptions(not_before=1)).row(start)
-        return named_path(graph, row, start, end)
+        finder = PathFinder(GraphProblem(marked, GraphOptions(not_before=1)), shortest=False)
+        return named_path(graph, start, end, finder.paths_from(start)(end))
 
     def matrix(self) -> Masked:
         """In the order of `graph.vertices`, masked where there is no value."""

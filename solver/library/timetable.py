@@ -5,17 +5,34 @@ import time
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
-from solver.library.route_queries import RouteQueries
-from solver.library.station_queries import StationQueries
+from solver.library.keywords import BoardKeywords, RunKeywords, RunListKeywords, spells_out
 from solver.runtime.errors import InputError, Notice
+from solver.runtime.json_stream import whole
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.options import (
+    BoardOptions,
+    MapOptions,
+    Moment,
+    RouteListOptions,
+    RouteOptions,
+    RunListOptions,
+    RunOptions,
+    StationOptions,
+    StationSearchOptions,
+)
+from solver.timetables.queries.boards import Arrivals, Departures, list_arrivals, list_departures
+from solver.timetables.queries.network_map import NetworkMap, draw_network
+from solver.timetables.queries.routes import RouteDetails, RouteList, describe_route, list_routes
+from solver.timetables.queries.runs import Run, RunList, describe_run, list_runs
+from solver.timetables.queries.stations import StationDetails, StationList, describe_station, list_stations
+from solver.values.names import Name
 
 
-class Timetable(StationQueries, RouteQueries):
-    """Stations and trips. `solver.read_timetable` makes one."""
+class Timetable:
+    """Stations and trips. `solver.read_timetable` makes one. Its queries return the dicts that the API sends."""
 
     def __init__(self, model: TimetableModel, live: Live = NO_LIVE) -> None:
         self._model = model
@@ -100,6 +117,91 @@ class Timetable(StationQueries, RouteQueries):
         timetable.trips_touched = scenario.trips_touched
         return timetable
 
+    def search_stations(
+        self,
+        q: str = "",
+        *,
+        near: str | tuple[float, float] | None = None,
+        merge: bool = False,
+        routes: bool = True,
+        lang: str | None = None,
+        limit: int | None = None,
+        offset: int = 0,
+    ) -> StationList:
+        """Find the stations that match what someone typed, the best first. Without `q`, all of them.
+
+        near: a latitude and a longitude, which puts the nearest first.
+        merge: gives twins one entry, whose id stands for them all.
+        routes: False leaves each station's "routes" empty.
+        lang: the language of names, where the feed has it.
+        limit, offset: the most to list, and how many to skip.
+        """
+        if offset < 0 or (limit is not None and limit < 0):
+            raise InputError("`limit` and `offset` must not be negative.")
+        point = near if near is None or isinstance(near, str) else ",".join(map(str, near))
+        options = StationSearchOptions(near=point, merge=merge, routes=routes, lang=lang)
+        answer = list_stations(self._model, q, options, slice(offset, None if limit is None else offset + limit))
+        return {**answer, "items": whole(answer["items"])}
+
+    def station(self, station: Name, *, routes: bool = True, lang: str | None = None) -> StationDetails:
+        """One station, given by id or name, with its stops, platforms and routes."""
+        return describe_station(self._model, str(station), StationOptions(routes=routes, lang=lang))
+
+    @spells_out(BoardOptions)
+    def departures(
+        self, station: Name, depart_at: Moment | None = None, **options: Unpack[BoardKeywords]
+    ) -> Departures:
+        """The trains that can be boarded at a station from `depart_at` on, which for a feed defaults to now."""
+        return list_departures(self._model, str(station), BoardOptions(depart_at=depart_at, **options), self._live)
+
+    @spells_out(BoardOptions)
+    def arrivals(self, station: Name, depart_at: Moment | None = None, **options: Unpack[BoardKeywords]) -> Arrivals:
+        """The trains that arrive at a station from `depart_at` on, which for a feed defaults to now."""
+        return list_arrivals(self._model, str(station), BoardOptions(depart_at=depart_at, **options), self._live)
+
+    def routes(self, q: str = "", *, limit: int = 1000, offset: int = 0, lang: str | None = None) -> RouteList:
+        """The routes as `items`, in the feed's order, and their `total`.
+
+        q: the start of any words of a route's names or its agency's.
+        limit, offset: list at most so many, after passing over so many.
+        lang: the language of names, where the feed has it.
+        """
+        return list_routes(self._model, RouteListOptions(q=q, limit=limit, offset=offset, lang=lang))
+
+    def route(self, route_id: str, *, geometry: bool = False, lang: str | None = None) -> RouteDetails:
+        """One route with its stop `patterns`.
+
+        geometry: give each pattern's line as an encoded polyline.
+        lang: the language of names, where the feed has it.
+        """
+        return describe_route(self._model, str(route_id), RouteOptions(geometry=geometry, lang=lang))
+
+    @spells_out(RunListOptions)
+    def runs(
+        self, train: str | None = None, *, route: str | None = None, **options: Unpack[RunListKeywords]
+    ) -> RunList:
+        """The runs of one date as `items`, in the order of their planned starts, and their `total`.
+
+        train: only the trains of this number, such as "73" or "ICE 73".
+        route: only those of the route with this id, or of all routes with this name.
+        """
+        asked = RunListOptions(train=_as_text(train), route=_as_text(route), **options)
+        return list_runs(self._model, asked, self._live)
+
+    @spells_out(RunOptions)
+    def run(self, run: str, **options: Unpack[RunKeywords]) -> Run:
+        """One train with all its `stops`, by the `run` of a leg, a board or a list of runs."""
+        return describe_run(self._model, run, RunOptions(**options), self._live)
+
+    def network(self, *, route: str | None = None, tolerance: int = 10, lang: str | None = None) -> NetworkMap:
+        """The routes' lines as a GeoJSON FeatureCollection.
+
+        route: only the route with this id, or all routes with this name.
+        tolerance: the metres by which a simplified line may stray.
+        lang: the language of names, where the feed has it.
+        """
+        return draw_network(self._model, MapOptions(route=_as_text(route), tolerance=tolerance, lang=lang))
+
     def __repr__(self) -> str:
         return f"<Timetable: {self.station_count:,} stations, {self.trip_count:,} trips>"
 
@@ -114,3 +216,7 @@ def model_of(timetable: Timetable) -> TimetableModel:
 
 def live_of(timetable: Timetable) -> Live:
     return timetable._live
+
+
+def _as_text(name: Name | None) -> str | None:
+    return None if name is None else str(name)

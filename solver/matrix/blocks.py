@@ -9,7 +9,6 @@ from solver.kernels.allocation import aligned_array
 from solver.kernels.cells import CELL_BYTES
 from solver.kernels.compiled import Array
 from solver.kernels.lookup import GROUP
-from solver.matrix.neighbourhoods import neighbourhoods
 from solver.matrix.task import Block, Problem, Progress, no_progress
 from solver.matrix.transposition import copy_rows
 from solver.runtime.arithmetic import ceil_div
@@ -92,7 +91,7 @@ def _rows_by_block(problem: Problem, height: int) -> list[Array]:
         rows = np.arange(len(sources))
         return [rows[start : start + height] for start in range(0, len(rows), height)]
     lat, lon = coordinates
-    return neighbourhoods(lat[sources], lon[sources], height)
+    return _neighbourhoods(lat[sources], lon[sources], height)
 
 
 def _solve(problem: Problem, rows: list[Array], height: int, threads: int, progress: Progress) -> list[Block]:
@@ -128,3 +127,25 @@ def _check_memory(problem: Problem) -> None:
             f"The matrix takes {needed / 2**30:,.1f} GiB and this machine has {available / 2**30:,.1f}. "
             "Narrow it with `sources` or `targets`."
         )
+
+
+def _neighbourhoods(lat: Array, lon: Array, size: int) -> list[Array]:
+    """The places' numbers in ascending groups of `size`, of which only the last may be smaller.
+
+    Travellers from one neighbourhood soon ride the same trains, so they reach each stop in fewer and larger parties,
+    which is quicker to solve. A place without coordinates goes into any group.
+    """
+    north = np.nan_to_num(lat)
+    east = np.nan_to_num(lon) * np.cos(np.radians(np.median(north)))
+    return _halved(np.arange(len(north)), north, east, size)
+
+
+def _halved(places: Array, north: Array, east: Array, size: int) -> list[Array]:
+    """Cut across the longer side, again and again."""
+    group_count = ceil_div(len(places), size)
+    if group_count < 2:
+        return [np.sort(places)]
+    longer_side = max(north[places], east[places], key=np.ptp)
+    cut = group_count // 2 * size
+    places = places[np.argpartition(longer_side, cut)]
+    return _halved(places[:cut], north, east, size) + _halved(places[cut:], north, east, size)

@@ -1,20 +1,236 @@
-"""One result set against another: two matrices of one kind, or two tables of accessibility."""
+"""One result against another: two matrices of one kind, or two tables of accessibility.
 
-from collections.abc import Iterable
+Their rows and columns are matched by id, and then read a few rows at a time. Differences are exact in all 64 bits,
+even where the two scales are not the same.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from math import isfinite
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
+from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
-from solver.matrix.matching import Matching
-from solver.matrix.pair_changes import count_changes
-from solver.matrix.place_tables import PlaceTable, places_of, sums_of
-from solver.matrix.table_export import TABLE_FORMATS, export_table
-from solver.matrix.writing import format_of, write_whole
-from solver.runtime.errors import Notice
+from solver.matrix.export import write
+from solver.matrix.tables import PlaceTable, places_of, sums_of
+from solver.matrix.task import NOWHERE, Problem
+from solver.matrix.transposition import row_bands
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
 from solver.runtime.schema import listed_warnings
+from solver.values.scales import Scale
+
+
+class Shared(NamedTuple):
+    """Where each shared id stands on either side, in the order of the side that is not the base."""
+
+    now: Array
+    base: Array
+    warnings: list[Notice]
+
+
+class Matching:
+    """Making one refuses two problems whose results cannot be compared."""
+
+    def __init__(self, now: Problem, base: Problem) -> None:
+        if _kind(now) != _kind(base):
+            raise InputError(f"This is {_kind(now)}, and the base is {_kind(base)}. Compare two of one kind.")
+        self.now = now
+        self.base = base
+        self.rows = _shared(_row_ids(now), _row_ids(base), "sources")
+        noun = "targets" if now.reduction is None else "values"
+        self.columns = _shared(_column_ids(now), _column_ids(base), noun)
+
+    @property
+    def warnings(self) -> list[Notice]:
+        return self.rows.warnings + self.columns.warnings
+
+    def own_columns(self) -> Array:
+        """For each shared row of two matrices, which of the shared columns has its id, or `NOWHERE`."""
+        rows = _row_ids(self.now).gather(self.rows.now).to_frame("id")
+        columns = _column_ids(self.now).gather(self.columns.now).to_frame("id").with_row_index("column")
+        found = rows.join(columns, on="id", how="left", maintain_order="left")["column"]
+        return found.cast(pl.Int64).fill_null(NOWHERE).to_numpy()
+
+
+def _kind(problem: Problem) -> str:
+    meaning = problem.options.get("measure", problem.value_name)
+    return f"a matrix of `{meaning}`" if problem.reduction is None else "a table of accessibility"
+
+
+def _row_ids(problem: Problem) -> pl.Series:
+    return problem.origins.texts.gather(problem.sources)
+
+
+def _column_ids(problem: Problem) -> pl.Series:
+    if problem.reduction is not None:
+        return pl.Series(list(problem.reduction.columns))
+    return problem.destinations.texts.gather(problem.targets)
+
+
+def _shared(now: pl.Series, base: pl.Series, noun: str) -> Shared:
+    if len(now) == len(base) and now.equals(base):
+        return Shared(np.arange(len(now)), np.arange(len(base)), [])
+    left = now.to_frame("id").with_row_index("now")
+    right = base.to_frame("id").with_row_index("base")
+    both = left.join(right, on="id", maintain_order="left")
+    if both.is_empty():
+        raise InputError(f"The two have no {noun} in common, so there is nothing to compare. They are matched by name.")
+    alone = pl.concat([side.join(both, on="id", how="anti", maintain_order="left")["id"] for side in (left, right)])
+    message = f"Some {noun} are in only one of the two, and were left out."
+    warnings = [Notice(f"unshared-{noun}", message, len(alone), alone.head(MAX_EXAMPLES).to_list())]
+    return Shared(
+        both["now"].to_numpy().astype(np.int64),
+        both["base"].to_numpy().astype(np.int64),
+        warnings if len(alone) else [],
+    )
+
+
+_NANOSECONDS = {"us": 1000, "ns": 1}
+_SECOND = 10**9
+_HALF_WORD = 1 << 32
+
+
+class Differences(NamedTuple):
+    lower: Array  # by cell, whether the value is now below the base's
+    higher: Array
+    sums: Array  # by row, the changes of the counted cells: whole numbers of any size, or floats
+
+
+class Subtraction:
+    """Takes values in the scale `base` from values in the scale `now`."""
+
+    def __init__(self, now: Scale, base: Scale) -> None:
+        if _described(now) != _described(base):
+            raise InputError(f"Weights that are {_described(now)} cannot be compared with {_described(base)}.")
+        self._now = now
+        self._base = base
+        self.divisor = _SECOND if now.type == "timestamp" else 1  # makes seconds of a sum of times
+
+    def __call__(self, now: Array, base: Array, counted: Array) -> Differences:
+        if self._now.type == "timestamp":
+            return _in_two_parts(
+                _seconds_and_rest(now, self._now), _seconds_and_rest(base, self._base), _SECOND, counted
+            )
+        if "real" in (self._now.type, self._base.type):
+            return _in_two_parts(_float_and_rest(now), _float_and_rest(base), 1, counted)
+        if _could_overflow(now) or _could_overflow(base):
+            return _in_two_parts(_halves(now), _halves(base), _HALF_WORD, counted)
+        change = now - base
+        change *= counted
+        return Differences(change < 0, change > 0, change.sum(axis=1).astype(object))
+
+
+def _described(scale: Scale) -> str:
+    if scale.type == "timestamp":
+        return "timestamps with offsets" if scale.utc else "timestamps without offsets"
+    return "numbers" if scale.is_number else "clock times"
+
+
+def _could_overflow(values: Array) -> bool:
+    largest = max(int(values.max()), -int(values.min()))
+    return values.dtype == np.uint64 or largest * len(values[0]) >= 1 << 62
+
+
+def _halves(numbers: Array) -> tuple[Array, Array]:
+    high, low = np.divmod(numbers, _HALF_WORD)
+    return high.astype(np.int64, copy=False), low.astype(np.int64, copy=False)
+
+
+def _seconds_and_rest(times: Array, scale: Scale) -> tuple[Array, Array]:
+    tick = _NANOSECONDS[scale.unit]
+    seconds, ticks = np.divmod(times, _SECOND // tick)
+    return seconds, ticks * tick
+
+
+def _float_and_rest(numbers: Array) -> tuple[Array, Array]:
+    """The nearest float to each number, and what that misses of a whole number past 53 bits."""
+    nearest = numbers.astype(np.float64, copy=False)
+    if numbers.dtype == np.float64:
+        return nearest, np.zeros_like(nearest)
+    low = numbers % _HALF_WORD
+    return nearest, ((numbers - low) - nearest) + low
+
+
+def _in_two_parts(now: tuple[Array, Array], base: tuple[Array, Array], unit: int, counted: Array) -> Differences:
+    """Each value is its first part times `unit`, plus its second, which only decides between equal first parts."""
+    with np.errstate(over="ignore", invalid="ignore"):  # floats may be further apart than the largest of them
+        large = np.where(counted, now[0] - base[0], 0)
+        small = np.where(counted, now[1] - base[1], 0)
+        sums = large.sum(axis=1).astype(object) * unit + small.sum(axis=1).astype(object)
+    deciding = np.where(large == 0, small, large)
+    return Differences(deciding < 0, deciding > 0, sums)
+
+
+_COUNTS = ("faster", "slower", "same", "gained", "lost")
+_PIECE_CELLS = 1 << 16  # so that a piece and all that is made of it stay in the processor's cache
+
+
+def _count_changes(
+    matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]
+) -> tuple[dict[str, Any], pl.DataFrame]:
+    """The totals, and the same for each shared source. The slabs hold the shared rows in order, with all columns."""
+    now, base, columns = matching.now, matching.base, matching.columns
+    subtract = Subtraction(now.scale, base.scale)
+    own_columns = matching.own_columns()
+    height = max(1, _PIECE_CELLS // max(1, len(columns.now)))
+    counts = np.zeros((len(_COUNTS), len(matching.rows.now)), np.int64)
+    sums = np.zeros(len(matching.rows.now), object)
+
+    pieces = zip(_pieces(now_slabs, columns.now, height), _pieces(base_slabs, columns.base, height), strict=True)
+    for number, (now_cells, base_cells) in enumerate(pieces):
+        checkpoint(now_cells.size)
+        rows = slice(number * height, (number + 1) * height)
+        is_reached, was_reached = now_cells != UNREACHED, base_cells != UNREACHED
+        within = np.flatnonzero(own_columns[rows] != NOWHERE)
+        itself = within, own_columns[rows][within]
+        is_reached[itself] = was_reached[itself] = False
+        in_both = is_reached & was_reached
+        differences = subtract(now.values(now_cells), base.values(base_cells), in_both)
+        lower, higher, kept = _per_row(differences.lower), _per_row(differences.higher), _per_row(in_both)
+        faster, slower = (lower, higher) if now.lower_is_better else (higher, lower)
+        gained, lost = _per_row(is_reached) - kept, _per_row(was_reached) - kept
+        counts[:, rows] = faster, slower, kept - lower - higher, gained, lost
+        sums[rows] = differences.sums
+
+    in_both = counts[:3].sum(axis=0)
+    means = [_mean(total, count * subtract.divisor) for total, count in zip(sums, in_both.tolist(), strict=True)]
+    table = pl.DataFrame(dict(zip(_COUNTS, counts, strict=True)) | {"mean_change": pl.Series(means, dtype=pl.Float64)})
+    totals = dict(zip(_COUNTS, counts.sum(axis=1).tolist(), strict=True))
+    return totals | {"mean_change": _mean(sum(sums), int(in_both.sum()) * subtract.divisor)}, table
+
+
+def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Array]:
+    """These columns of the slabs, cut to one height, so that two matrices can be read in step.
+
+    Each piece is valid only until the next is asked for.
+    """
+    is_in_order = np.array_equal(columns, np.arange(len(columns)))
+    piece = np.empty((height, len(columns)), np.uint32)
+    filled = 0
+    for rest in chain.from_iterable(map(row_bands, slabs)):
+        while len(rest):
+            part, rest = rest[: height - filled], rest[height - filled :]
+            piece[filled : filled + len(part)] = part[:, : len(columns)] if is_in_order else part.take(columns, axis=1)
+            filled = (filled + len(part)) % height
+            if filled == 0:
+                yield piece
+    if filled:
+        yield piece[:filled]
+
+
+def _per_row(flags: Array) -> Array:
+    counts: Array = np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
+    return counts
+
+
+def _mean(total: float, count: int) -> float | None:
+    return total / count if count and isfinite(total) else None
 
 
 class Comparison:
@@ -47,13 +263,12 @@ class Comparison:
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write that table as .csv, .parquet, .json or .geojson, by the extension of `path`."""
-        target = Path(path)
-        write_whole(target, export_table(format_of(target, TABLE_FORMATS), self._table))
+        write(Path(path), self._table)
 
 
 def compare(matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]) -> Comparison:
     """The slabs hold the rows that `matching` found on each side, in its order, and with all their columns."""
-    count = count_changes if matching.now.reduction is None else _subtract_sums
+    count = _count_changes if matching.now.reduction is None else _subtract_sums
     totals, changes = count(matching, now_slabs, base_slabs)
     frame = places_of(matching.now, matching.rows.now).hstack(changes)
     head = totals | {"warnings": listed_warnings(matching.warnings)}

@@ -1,156 +1,100 @@
-"""A matrix as a stream of JSON, CSV, Parquet or npz bytes, in memory that does not grow with it."""
+"""A result as a stream of JSON, GeoJSON, CSV, Parquet or npz bytes, in memory that does not grow with it."""
 
 import io
-import json
 import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import IO, Any, Literal, NamedTuple, get_args
+from pathlib import Path
+from typing import IO, Any, Literal, TypeVar, get_args
 
 import numpy as np
 import polars as pl
 
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
-from solver.matrix.task import Problem
-from solver.matrix.transposition import by_rows
+from solver.matrix.tables import PairTable, Table
 from solver.runtime.arithmetic import ceil_div
+from solver.runtime.errors import InputError
+from solver.runtime.json_stream import as_geojson, json_pieces
 
-Format = Literal["json", "csv", "parquet", "npz"]
-FORMATS: tuple[Format, ...] = get_args(Format)
-Slab = tuple[Array, Array]
-"""Some sources, and their cells."""
+MatrixFormat = Literal["json", "csv", "parquet", "npz"]
+MATRIX_FORMATS: tuple[MatrixFormat, ...] = get_args(MatrixFormat)
+PlaceFormat = Literal["json", "csv", "parquet", "geojson"]
+PLACE_FORMATS: tuple[PlaceFormat, ...] = get_args(PlaceFormat)
 
-_PIECE_CELLS = 1 << 17
+Format = TypeVar("Format", bound=str)
+
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
-class _Labels(NamedTuple):
-    """The names of all origins and destinations, as a file shows them."""
-
-    origins: pl.Series
-    destinations: pl.Series
-
-
-def export(
-    format: Format, problem: Problem, sources: Array, targets: Array, slabs: Iterable[Slab], complete: bool
-) -> Iterator[bytes]:
-    """`slabs` holds the rows of `sources` in order, each with the columns of `targets`.
-
-    complete: in CSV and Parquet, list every pair, and not only the different places that a path joins.
-    """
-    problem.require_cells()
-    pieces = _small_pieces(slabs)
-    if format == "json":
-        return _json(problem, sources, targets, pieces)
+def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
+    """Only a table of pairs can be npz, and only one of places GeoJSON."""
+    if format == "csv":
+        return _csv(table.frames(name_in_csv=_without_formulas))
+    if format == "parquet":
+        return _parquet(table.frames())
     if format == "npz":
-        return _npz(problem, sources, targets, pieces)
-    return (_csv if format == "csv" else _parquet)(problem, targets, pieces, complete)
+        assert isinstance(table, PairTable)
+        return _npz(table)
+    content = table.json() if format == "json" else as_geojson(table.json(is_flat=True))
+    return chain(json_pieces(content), [b"\n"])
 
 
-def pair_frame(problem: Problem, slabs: Iterable[Slab], complete: bool) -> pl.DataFrame:
-    """The table that Parquet would hold for all targets."""
-    names = _Labels(problem.origins.texts, problem.destinations.texts)
-    pieces = chain([_no_rows(problem.targets)], _small_pieces(slabs))
-    return pl.concat(_pairs(problem, names, problem.targets, piece, complete, as_text=False) for piece in pieces)
+def write(path: Path, table: Table) -> None:
+    """In the format that the file's name tells. A failure midway leaves no short file that looks whole."""
+    pieces = export(format_of(path, MATRIX_FORMATS if isinstance(table, PairTable) else PLACE_FORMATS), table)
+    partial = path.with_name(path.name + ".partial")
+    try:
+        with partial.open("wb") as file:
+            file.writelines(pieces)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
-def _no_rows(targets: Array) -> Slab:
-    """A piece that gives a table its types."""
-    return targets[:0], np.empty((0, len(targets)), np.uint32)
+def format_of(path: Path, formats: Sequence[Format]) -> Format:
+    extension = path.suffix.lower().removeprefix(".")
+    if extension not in formats:
+        endings = ", ".join(f".{format}" for format in formats[:-1])
+        raise InputError(f"Cannot tell a format from {path.name!r}. End it in {endings} or .{formats[-1]}.")
+    return formats[formats.index(extension)]
 
 
-def _small_pieces(slabs: Iterable[Slab]) -> Iterator[Slab]:
-    for sources, cells in slabs:
-        rows = by_rows(cells)
-        height = max(1, _PIECE_CELLS // max(1, rows.shape[1]))
-        for start in range(0, len(sources), height):
-            yield sources[start : start + height], rows[start : start + height]
+def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
+    for number, frame in enumerate(frames):
+        buffer = io.BytesIO()
+        frame.write_csv(buffer, include_header=number == 0)
+        yield buffer.getvalue()
 
 
-def _column(problem: Problem, cells: Array, as_text: bool) -> pl.Series:
-    values = problem.values(cells)
-    column = problem.scale.texts(values) if as_text else problem.scale.column(values)
-    return pl.select(pl.when(pl.Series(cells != UNREACHED)).then(column)).to_series()
-
-
-def _json(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
-    rows = json.dumps(problem.origins.texts.gather(sources).to_list())
-    columns = json.dumps(problem.destinations.texts.gather(targets).to_list())
-    yield f'{{"sources":{rows},"targets":{columns},"values":['.encode()
-    for number, (_, cells) in enumerate(pieces):
-        texts = _column(problem, cells.ravel(), as_text=True)
-        if not problem.scale.is_number:
-            texts = '"' + texts + '"'
-        lines = texts.fill_null("null").reshape(cells.shape).arr.join(",")
-        yield f"{',' if number else ''}[{'],['.join(lines.to_list())}]".encode()
-    yield b"]}\n"
-
-
-def _pairs(
-    problem: Problem, names: _Labels, targets: Array, piece: Slab, complete: bool, as_text: bool
-) -> pl.DataFrame:
-    sources, cells = piece
-    listed = np.ones(cells.shape, np.bool_) if complete else problem.reached_pairs(sources, targets, cells)
-    rows, columns = np.nonzero(listed)
-    return pl.DataFrame(
-        {
-            "from": names.origins.gather(sources[rows]),
-            "to": names.destinations.gather(targets[columns]),
-            problem.value_name: _column(problem, cells[listed], as_text),
-        }
-    )
-
-
-def _csv(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
-    names = _Labels(without_formulas(problem.origins.texts), without_formulas(problem.destinations.texts))
-    yield f"from,to,{problem.value_name}\n".encode()
-    for piece in pieces:
-        yield _csv_rows(_pairs(problem, names, targets, piece, complete, as_text=not problem.scale.is_number))
-
-
-def _csv_rows(frame: pl.DataFrame) -> bytes:
-    buffer = io.BytesIO()
-    frame.write_csv(buffer, include_header=False)
-    return buffer.getvalue()
-
-
-def without_formulas(names: pl.Series) -> pl.Series:
+def _without_formulas(names: pl.Series) -> pl.Series:
     """Puts an apostrophe before each name that a spreadsheet would run as a formula."""
     risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
     return ("'" + names).zip_with(risky, names)
 
 
-def _parquet(problem: Problem, targets: Array, pieces: Iterator[Slab], complete: bool) -> Iterator[bytes]:
+def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:
     import pyarrow.parquet  # slow to import, and polars cannot write a file piece by piece
 
-    names = _Labels(problem.origins.texts, problem.destinations.texts)
-
-    def table(piece: Slab) -> Any:
-        return _pairs(problem, names, targets, piece, complete, as_text=False).to_arrow()
-
     outbox = _Outbox()
-    schema = table(_no_rows(targets)).schema
-    with pyarrow.parquet.ParquetWriter(outbox, schema) as writer:
-        for piece in pieces:
-            writer.write_table(table(piece))
+    with pyarrow.parquet.ParquetWriter(outbox, next(frames).to_arrow().schema) as writer:
+        for frame in frames:
+            writer.write_table(frame.to_arrow())
             yield outbox.take()
     yield outbox.take()
 
 
-def _npz(problem: Problem, sources: Array, targets: Array, pieces: Iterator[Slab]) -> Iterator[bytes]:
-    outbox = _Outbox()
-    shape = len(sources), len(targets)
-    labels = {"sources": problem.origins.texts.gather(sources), "targets": problem.destinations.texts.gather(targets)}
+def _npz(table: PairTable) -> Iterator[bytes]:
+    outbox, problem = _Outbox(), table.problem
+    shape = len(table.sources), len(table.targets)
     # `reachable` follows `values` in the file, so its bits wait on disk.
     with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
-        for name, texts in labels.items():
+        for name, ids in table.ids().items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, np.array(texts.to_list(), np.str_))
+                np.save(member, np.array(ids, np.str_))
         sizes = []
         with _open_array(archive, "values", problem.scale.dtype, shape) as member:
-            for _, cells in pieces:
+            for _, cells in table.pieces():
                 reached = cells != UNREACHED
                 member.write(np.where(reached, problem.values(cells), 0).tobytes())
                 waiting.write(np.packbits(reached).tobytes())

@@ -12,13 +12,10 @@ import polars as pl
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
 from solver.matrix.blocks import SolvedBlocks
-from solver.matrix.comparison import Comparison, compare
-from solver.matrix.export import FORMATS, Slab, export, pair_frame
-from solver.matrix.matching import Matching
-from solver.matrix.place_tables import PlaceTable, accessibility_table
-from solver.matrix.table_export import TABLE_FORMATS, export_table
+from solver.matrix.comparison import Comparison, Matching, compare
+from solver.matrix.export import write
+from solver.matrix.tables import PairTable, PlaceTable, accessibility_table
 from solver.matrix.task import Problem, Progress
-from solver.matrix.writing import format_of, write_whole
 from solver.runtime.errors import InputError, shown
 from solver.values.names import Name
 
@@ -88,7 +85,7 @@ class SolvedMatrix:
         """
         if self._problem.reduction is not None:
             return self._accessibility().frame
-        return pair_frame(self._problem, self._slabs(), complete)
+        return pl.concat(self._pairs(complete).frames())
 
     def write(self, path: str | PathLike[str], *, complete: bool = False) -> None:
         """Write the matrix as .json, .csv, .parquet or .npz, by the extension of `path`.
@@ -97,14 +94,7 @@ class SolvedMatrix:
 
         complete: in .csv and .parquet, list every pair, and not only those that a path joins.
         """
-        problem = self._problem
-        target = Path(path)
-        if problem.reduction is not None:
-            pieces = export_table(format_of(target, TABLE_FORMATS), self._accessibility())
-        else:
-            format = format_of(target, FORMATS)
-            pieces = export(format, problem, problem.sources, problem.targets, self._slabs(), complete)
-        write_whole(target, pieces)
+        write(Path(path), self._pairs(complete) if self._problem.reduction is None else self._accessibility())
 
     def compare(self, base: "SolvedMatrix") -> Comparison:
         """What has changed from `base`, a result of the same kind, over the ids that both have.
@@ -116,8 +106,10 @@ class SolvedMatrix:
         matching = Matching(self._problem, base._problem)
         return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
 
-    def _slabs(self) -> Iterator[Slab]:
-        return ((self._problem.sources[rows], cells) for rows, cells in self._solved.slabs())
+    def _pairs(self, complete: bool) -> PairTable:
+        problem = self._problem
+        slabs = ((problem.sources[rows], cells) for rows, cells in self._solved.slabs())
+        return PairTable(problem, problem.sources, problem.targets, slabs, complete)
 
     def _accessibility(self) -> PlaceTable:
         return accessibility_table(self._problem, self._cells_of())

@@ -51,7 +51,6 @@ def test_the_source_is_a_zip_of_the_files_that_can_be_sent_again(client):
     assert upload(client, source, "timetables", solve=False)["feeds"] == record["feeds"]
 
 
-@pytest.mark.thorough
 def test_the_feeds_outlive_a_restart(tmp_path):
     with Serve(tmp_path, "--workers", "1") as service:
         url = f"/v1/timetables/{ok(send(service.client, FILES.items()), 201)['id']}"

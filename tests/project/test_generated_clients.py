@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from tests.support.calls import ok, upload
-from tests.support.data import EXAMPLE_FEED, ROOT
+from tests.support.data import EXAMPLE_FEED, ROOT, lacking
 from tests.support.doc_examples import broken_promises
 
 PROGRAMS = Path(__file__).parent / "clients"
@@ -48,7 +48,7 @@ def document(service):
 @pytest.fixture(scope="module")
 def folder(document, tmp_path_factory):
     if not (shutil.which("node") and shutil.which("npm")):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("node and npm are not installed")
+        lacking("node and npm are not installed")
     run(ROOT / "scripts" / "generators", folder=ROOT, PYTHON=sys.executable)
     folder = tmp_path_factory.mktemp("clients")
     shutil.copytree(PROGRAMS, folder, dirs_exist_ok=True)

@@ -17,7 +17,6 @@ NEWEST_PYTHON = "3.14"
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 TEST_TOOLS = ["httpx", "hypothesis", "pytest", "pytest-timeout", "xlsxwriter"]
 TESTS = [
-    "tests/app/test_routing.py",
     "tests/app/test_http.py",
     "tests/app/test_graphs.py",
     "tests/app/test_timetables.py",
@@ -67,7 +66,7 @@ def newest_python(folder):
 
 
 def test_the_lowest_versions_work(tmp_path):
-    lowest = [dependency.replace(">=", "==") for dependency in DEPENDENCIES]
+    lowest = [dependency.partition(",")[0].replace(">=", "==") for dependency in DEPENDENCIES]
     assert all(re.fullmatch(r"[\w\[\]-]+==[\d.]+", pin) for pin in lowest), "each dependency needs a lower bound"
     install_and_test(sys.executable, lowest, tmp_path / "venv")
 

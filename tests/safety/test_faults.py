@@ -89,7 +89,7 @@ def interrupt(server, how):
     return server.start
 
 
-@pytest.mark.parametrize("how", [signal.SIGSTOP, pytest.param(signal.SIGKILL, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("how", [signal.SIGSTOP, signal.SIGKILL])
 def test_without_the_store_requests_get_503_and_all_recovers(cluster, long_graph, how):
     client, url = cluster.client, f"/v1/graphs/{long_graph}"
     job_id = start_long_job(client, long_graph, not_after=1_900_000 + int(how))

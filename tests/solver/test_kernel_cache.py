@@ -18,7 +18,7 @@ PACKAGE = {
     "pairs.py": "from collections import namedtuple\n\nPair = namedtuple('Pair', 'left right')\n",
     "unrelated.py": "OTHER = 1\n",
     "kernels.py": """
-from solver.compiled import kernel
+from solver.kernels.compiled import kernel
 from tiny.near import NEAR, RELAYED
 from tiny.pairs import Pair
 
@@ -105,37 +105,25 @@ def homeless(tmp_path):
     """Runs a program whose home, like the `__pycache__` of `tiny`, is a plain file. Even root cannot write there."""
     write_package(tmp_path / "tiny", PACKAGE | {"__pycache__": ""})
     (tmp_path / "home").touch()
-    (tmp_path / "temp").mkdir()
 
     def run(program, **variables):
-        env = {"PYTHONPATH": f"{tmp_path}:{ROOT}", "HOME": tmp_path / "home", "TMPDIR": tmp_path / "temp"}
+        env = {"PYTHONPATH": f"{tmp_path}:{ROOT}", "HOME": tmp_path / "home"}
         command = [sys.executable, "-B", "-c", program]
         return subprocess.check_output(command, env=env | variables, text=True).strip()
 
     return run
 
 
-def test_without_a_home_kernels_go_to_a_private_temporary_folder(homeless, tmp_path):
-    assert homeless(PROGRAM) == "111 compiled"
-    assert homeless(PROGRAM, NUMBA_CACHE_DIR=tmp_path / "home" / "chosen") == "111 cached"
-    (folder,) = (tmp_path / "temp").iterdir()
-    assert folder.stat().st_mode & 0o777 == 0o700
-
-
-def test_a_temporary_folder_that_others_may_write_is_not_used(homeless, tmp_path):
-    folder = tmp_path / "temp" / f"apnp-cache-{os.getuid()}"
-    folder.mkdir()
-    folder.chmod(0o777)
-    assert homeless(PROGRAM) == "111 compiled"
-    assert list(folder.iterdir()) == []
+def test_without_a_home_kernels_go_where_the_user_says(homeless, tmp_path):
+    for variable in "XDG_CACHE_HOME", "NUMBA_CACHE_DIR":
+        runs = [homeless(PROGRAM, **{variable: tmp_path / variable}) for _ in range(2)]
+        assert runs == ["111 compiled", "111 cached"]
 
 
 def test_with_nowhere_to_write_a_graph_is_solved(homeless):
     program = """
-import os, tempfile
-tempfile.tempdir = os.environ["HOME"]
 import solver
-from solver.compiled import CACHE_ROOT
+from solver.kernels.compiled import CACHE_ROOT
 from worker.warm_up import warm_up
 warm_up(lambda: print(CACHE_ROOT, solver.solve(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)])).opt("a", "c")))
 """

@@ -11,7 +11,7 @@ import pytest
 from solver.kernels.cells import UNREACHED
 from solver.matrix.reduction import Reduction
 from solver.matrix.solved import SolvedMatrix
-from solver.matrix.summary import summarise
+from solver.matrix.tables import summarise
 from solver.matrix.task import NOWHERE, Block, Problem
 from solver.runtime.errors import UnknownNameError
 from solver.runtime.options import Option, Options, Sources, Targets

@@ -2,13 +2,19 @@
 
 import gzip
 import json
+import os
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
-needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the folder ../shared/data is absent")
+needs_data = pytest.mark.usefixtures("public_data")
+
+
+def lacking(reason):
+    """Skip a test for want of something on this machine. CI must have it all, so there the test fails."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def expected_graph(name):

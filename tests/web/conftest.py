@@ -1,8 +1,9 @@
-import os
 import shutil
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from tests.support.data import lacking
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
@@ -13,7 +14,7 @@ def browser():
     with sync_playwright() as playwright:
         found = found or shutil.which(playwright.chromium.executable_path)
         if found is None:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium is on PATH or installed by Playwright")
+            lacking("no Chromium is on PATH or installed by Playwright")
         expect.set_options(timeout=20_000)
         yield playwright.chromium.launch(executable_path=found, args=QUIET)
 

@@ -1,6 +1,5 @@
 """The service behind a real nginx with TLS, set up as docs/proxies.md says."""
 
-import os
 import re
 import shutil
 import ssl
@@ -12,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.calls import ok, problem
-from tests.support.data import ROOT
+from tests.support.data import ROOT, lacking
 from tests.support.processes import Cluster, Process, free_port, is_ready, wait_for
 
 KEY = {"Authorization": "Bearer write-secret"}
@@ -23,7 +22,7 @@ EDGES = "a,b,1\nb,c,2\n"
 def nginx():
     found = shutil.which("nginx") or shutil.which("/usr/sbin/nginx")
     if found is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("nginx is not installed")
+        lacking("nginx is not installed")
     return found
 
 

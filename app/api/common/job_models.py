@@ -10,7 +10,7 @@ from app.api.common.option_models import with_options
 from app.http.models import Answer, PageQuery, Question
 from app.http.problems import ProblemDetails
 from solver.files.options import FileOptions
-from solver.matrix.export import Format
+from solver.matrix.export import MatrixFormat
 from solver.runtime.schema import Notice
 from worker.jobs.records import Job, Status
 
@@ -46,7 +46,7 @@ class JobListQuery(PageQuery):
 
 
 class MatrixQuery(Question):
-    format: Format = "json"
+    format: MatrixFormat = "json"
     sources: list[str] = Field([], description="Repeat it to cut out rows.")
     targets: list[str] = Field([], description="Repeat it to cut out columns.")
     complete: bool = Field(False, description="For csv and parquet: a row for every pair, reachable or not.")

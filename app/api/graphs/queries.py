@@ -20,9 +20,17 @@ from app.runtime.services import Services, services_of
 from solver.graphs.measures.task import GraphProblem
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions, PathOptions
-from solver.graphs.queries.answers import PairOpt, PairPath, ReachablePage, opt_answer, path_answer, reachable_answer
-from solver.graphs.queries.pairs import SolvedPairs
-from solver.graphs.routing.paths import check_path_edges, edges_between
+from solver.graphs.queries.answers import (
+    PairOpt,
+    PairPath,
+    ReachablePage,
+    SolvedPairs,
+    opt_answer,
+    path_answer,
+    reachable_answer,
+)
+from solver.graphs.queries.paths import PathFinder
+from solver.graphs.routing.paths import check_path_edges
 from solver.library.graph_tasks import pose
 from solver.runtime.errors import InputError, shown
 from solver.runtime.options import EchoOf
@@ -73,13 +81,9 @@ def pairs_answer(
 ) -> PairsAnswer:
     """OPT for each pair of names, and with `most_path_edges` a path too. This blocks."""
     ends = np.array([problem.origins.find(name) for pair in pairs for name in pair], np.uint32)
-    sources, targets = ends[0::2], ends[1::2]
-    solved = SolvedPairs(problem, sources, targets, most_path_edges)
-    if most_path_edges is not None and (shortest or not problem.rows_hold_paths):
-        solved.search()
-    else:
-        solved.fill(rows.many(np.unique(sources)))
-    return {**served_paths(rows, shortest), "items": solved.items()}
+    solved = SolvedPairs(problem, ends[0::2], ends[1::2], rows.many)
+    items = solved.opts() if most_path_edges is None else solved.paths(shortest, most_path_edges)
+    return {**served_paths(rows, shortest), "items": items}
 
 
 router = new_router("/v1/graphs/{graph_id}", "graph queries")
@@ -102,10 +106,10 @@ async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, 
     problem, rows = await _open(request, graph_id, query)
     source, target = problem.origins.find(query.source), problem.origins.find(query.to)
     services = services_of(request)
-    if query.shortest or not problem.rows_hold_paths:
-        edges = (await services.compute(problem.search, source)).edges_to(target)
-    else:
-        edges = edges_between(problem.graph, await rows.row(source), source, target)
+    finder = PathFinder(problem, query.shortest)
+    row = await rows.cached(source) if finder.uses_rows else None
+    edges_to = await services.compute(finder.paths_from, source) if row is None else finder.paths_from(source, row)
+    edges = edges_to(target)
     check_path_edges(len(edges), services.settings.max_path_edges)
 
     def answer() -> Response:

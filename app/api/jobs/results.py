@@ -17,7 +17,7 @@ from app.runtime.pauses import pause_after
 from app.runtime.services import Services
 from solver.kernels.compiled import Array
 from solver.matrix.export import export
-from solver.matrix.summary import summarise
+from solver.matrix.tables import PairTable, summarise
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
@@ -95,7 +95,7 @@ def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Array, Iter
     rows = np.arange(matrix.layout.rows) if rows is None else rows
     targets = problem.targets if columns is None else problem.targets[columns]
     slabs = job_slabs(backend, matrix, rows, columns)
-    return rows, export(query.format, problem, problem.sources[rows], targets, slabs, query.complete)
+    return rows, export(query.format, PairTable(problem, problem.sources[rows], targets, slabs, query.complete))
 
 
 def _summarise(backend: Backend, job: Job) -> pl.DataFrame:

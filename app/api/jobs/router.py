@@ -16,12 +16,12 @@ from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import PageQuery
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
-from solver.matrix.export import FORMATS
+from solver.matrix.export import MATRIX_FORMATS
 from solver.runtime.errors import InputError
 from worker.kinds import GRAPH, TIMETABLE
 
 _reading = new_router("/v1/jobs", "jobs")
-_MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)
+_MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in MATRIX_FORMATS), json=Matrix)
 
 
 @_reading.get("")

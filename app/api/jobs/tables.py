@@ -20,10 +20,9 @@ from app.http.models import Answer, WholeListQuery
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
 from solver.kernels.compiled import Array
-from solver.matrix.comparison import compare, table_of
-from solver.matrix.matching import Matching
-from solver.matrix.place_tables import PlaceTable, accessibility_table
-from solver.matrix.table_export import TABLE_FORMATS, TableFormat, export_table
+from solver.matrix.comparison import Matching, compare, table_of
+from solver.matrix.export import PLACE_FORMATS, PlaceFormat, export
+from solver.matrix.tables import PlaceTable, accessibility_table
 from solver.runtime.memo import MEMO
 from solver.runtime.schema import Notice
 from worker.backend import Backend, JobMatrix
@@ -32,7 +31,7 @@ from worker.runtime.errors import WrongStateError
 
 
 class TableQuery(WholeListQuery):
-    format: TableFormat = Field("json", description="All but json are flat, with a column for each value.")
+    format: PlaceFormat = Field("json", description="All but json are flat, with a column for each value.")
 
 
 class ComparisonQuery(TableQuery):
@@ -129,7 +128,7 @@ def _table_bytes(table: PlaceTable) -> int:
 
 
 router = new_router("/v1/jobs/{job_id}", "jobs")
-_TYPES = [MEDIA_TYPES[format] for format in TABLE_FORMATS]
+_TYPES = [MEDIA_TYPES[format] for format in PLACE_FORMATS]
 _ACCESSIBILITY_FILE = download(*_TYPES, json=AccessibilityTable)
 _COMPARISON_FILE = download(*_TYPES, json=MatrixComparison | AccessibilityComparison)
 
@@ -156,7 +155,7 @@ async def get_job_comparison(
 
 
 def _send(services: Services, table: PlaceTable, query: TableQuery, name: str) -> StreamingResponse:
-    pieces = export_table(query.format, table, query.offset, query.limit)
+    pieces = export(query.format, table.page(query.offset, query.limit))
     attachment = {"Content-Disposition": f'attachment; filename="{name}.{query.format}"'}
     headers = None if query.format == "json" else attachment
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])

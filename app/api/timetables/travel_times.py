@@ -6,7 +6,6 @@ from typing import Annotated
 
 import numpy as np
 from fastapi import Query, Request, Response
-from fastapi.responses import StreamingResponse
 
 from app.api.common.live_data import open_timetable
 from app.api.common.option_models import options_from
@@ -15,9 +14,8 @@ from app.api.common.sending import send_whole_or_in_pieces
 from app.api.timetables.models import OriginQuery, ReachableListQuery, StationPairQuery
 from app.http.file_schemas import GEOJSON, or_geojson
 from app.http.routing import new_router, send
-from app.runtime.services import Services, services_of
-from solver.matrix.geojson import geojson_bytes
-from solver.runtime.long_lists import LongList
+from app.runtime.services import services_of
+from solver.runtime.json_stream import as_geojson
 from solver.timetables.analysis.arrivals import ArrivalQuery, EarliestArrival, ReachableStations
 from solver.timetables.options import TravelOptions
 
@@ -52,16 +50,9 @@ async def list_reachable_stations(
     row_of = partial(services.compute, asked.row) if rows is None else rows.row
     row = np.min([await row_of(origin) for origin in asked.origin.places], axis=0)
     describe = partial(asked.reachable, row, query.offset, query.limit, rows.job_id if rows else None)
-    answer_with = _send_as_geojson if query.format == "geojson" else send_whole_or_in_pieces
-    return await services.compute(lambda: answer_with(services, describe()))
-
-
-def _send_as_geojson(services: Services, answer: ReachableStations) -> Response:
-    head = {name: value for name, value in answer.items() if name != "items"}
-    items = answer["items"]
-    if isinstance(items, LongList):
-        return StreamingResponse(services.stream(geojson_bytes(head, items.pieces())), media_type=GEOJSON)
-    return Response(b"".join(geojson_bytes(head, [items])), media_type=GEOJSON)
+    if query.format == "geojson":
+        return await services.compute(lambda: send_whole_or_in_pieces(services, as_geojson(describe()), GEOJSON))
+    return await services.compute(lambda: send_whole_or_in_pieces(services, describe()))
 
 
 async def _open(

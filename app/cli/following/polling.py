@@ -3,10 +3,9 @@
 import asyncio
 import random
 import signal
-import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
-from datetime import UTC, datetime
 
 from app.cli.following.exchanges import Failure
 from app.cli.following.feed import Feed, Message
@@ -17,7 +16,8 @@ _LONGEST_SILENCE = 300  # even a message that never lapses is sent again, in cas
 
 
 class Follower:
-    def __init__(self, feed: Feed, service: Service, every: float, max_age: int) -> None:
+    def __init__(self, feed: Feed, service: Service, every: float, max_age: int, log: Callable[[str], None]) -> None:
+        self._log = log
         self._feed = feed
         self._service = service
         self._every = every
@@ -26,7 +26,7 @@ class Follower:
         self._sent_at = 0.0
 
     async def run(self) -> None:
-        _log(f"Following {self._feed.host} every {self._every:g} s, for {self._service.host}.")
+        self._log(f"Following {self._feed.host} every {self._every:g} s, for {self._service.host}.")
         backoff = self._every
         while True:
             started = time.monotonic()
@@ -38,7 +38,7 @@ class Follower:
                 # Spread a little, so that followers that failed together do not come back together.
                 wait = max(backoff * random.uniform(1, 1.2), failure.retry_after)
                 backoff = max(min(2 * backoff, _LONGEST_BACKOFF), self._every)
-                _log(f"{failure} Trying again in {wait:.1f} s.")
+                self._log(f"{failure} Trying again in {wait:.1f} s.")
             else:
                 wait = started + self._every - time.monotonic()
                 backoff = self._every
@@ -54,10 +54,12 @@ class Follower:
         self._sent = None  # after a failure, the service may hold either
         outcome = await self._service.send(message)
         self._sent, self._sent_at = message, now
-        _log(f"Sent {len(message.body):,} bytes: {outcome}.")
+        self._log(f"Sent {len(message.body):,} bytes: {outcome}.")
 
 
 def run_until_stopped(follower: Follower) -> None:
+    """Raises the `Failure` that is final, if there is one."""
+
     async def run() -> None:
         task = asyncio.create_task(follower.run())
         for stop in (signal.SIGTERM, signal.SIGINT):
@@ -65,12 +67,4 @@ def run_until_stopped(follower: Follower) -> None:
         with suppress(asyncio.CancelledError):
             await task
 
-    try:
-        asyncio.run(run())
-    except Failure as failure:
-        sys.exit(f"apnp: {failure}")
-
-
-def _log(text: str) -> None:
-    """Not through `logging`: once that is set up, httpx logs every URL whole."""
-    print(f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} {text}", file=sys.stderr, flush=True)
+    asyncio.run(run())

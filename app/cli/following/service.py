@@ -7,7 +7,6 @@ import httpx
 
 from app.cli.following.exchanges import Failure, exchange, new_client, read_at_most, retry_after, status_of
 from app.cli.following.feed import Message
-from app.cli.terminal import printable
 
 _LARGEST_ANSWER = 4 << 20
 _LONGEST_DETAIL = 500
@@ -41,11 +40,11 @@ class Service:
         if "applied" not in answer:
             raise Failure(f"The answer to the message is not this service's. {_ADDRESS_HINT}")
         self._has_accepted = True
-        return printable(", ".join(f"{name} {answer.get(name)}" for name in ("applied", "ignored", "alerts")))
+        return ", ".join(f"{name} {answer.get(name)}" for name in ("applied", "ignored", "alerts"))
 
     def _refusal(self, response: httpx.Response, problem: dict[str, Any]) -> Failure:
         hint = _HINTS.get(response.status_code, "")
-        detail = printable(str(problem.get("detail", ""))[:_LONGEST_DETAIL])
+        detail = str(problem.get("detail", ""))[:_LONGEST_DETAIL]
         text = " ".join(filter(None, [f"The service answered {status_of(response)}.", detail, hint]))
         # A wrong address or key is best told at the start. Later on it may be a passing change at the service.
         return Failure(text, retry_after(response), is_final=bool(hint) and not self._has_accepted)

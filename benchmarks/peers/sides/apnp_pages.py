@@ -1,5 +1,6 @@
 """Single journeys and pages on a large feed."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -14,7 +15,7 @@ find = partial(
 )
 
 
-def times_of(answer: dict[str, Any]) -> list[tuple[int, int]]:
+def times_of(answer: Mapping[str, Any]) -> list[tuple[int, int]]:
     """Each journey's departure and arrival, in seconds from the start."""
 
     def since_start(time: str) -> int:

@@ -14,7 +14,7 @@ read, timetable = timed(lambda: solver.read_timetable(asked["feed"]), runs=5)
 if "pairs" in asked:
     seconds, found = timed_pairs(partial(solver.find_journeys, timetable, **options), asked["pairs"])
     start = datetime.fromisoformat(found[0]["options"]["depart_at"])
-    arrivals = [[datetime.fromisoformat(j["arrival"]) for j in answer["journeys"]] for answer in found]
+    arrivals = [[datetime.fromisoformat(str(j["arrival"])) for j in answer["journeys"]] for answer in found]
     times = [(min(some) - start).total_seconds() if some else NONE for some in arrivals]
     report(lambda: times, read=read, seconds=seconds)
 else:

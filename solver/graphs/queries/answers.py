@@ -1,17 +1,20 @@
-"""What is said about a graph and its paths, as dicts that are ready for JSON."""
+"""What is said about pairs of a graph and their paths, as dicts that are ready for JSON."""
 
-from typing import Annotated, NotRequired
+from collections.abc import Callable, Iterable, Iterator
+from typing import Annotated, NotRequired, TypeVar
 
 import numpy as np
 from typing_extensions import TypedDict
 
 from solver.graphs.measures.task import GraphProblem
 from solver.graphs.model.graph import GraphModel
-from solver.graphs.routing.paths import vertices_along
+from solver.graphs.queries.paths import PathFinder
+from solver.graphs.routing.paths import check_path_edges, vertices_along
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
 from solver.kernels.sorting import sort_keys
-from solver.runtime.long_lists import list_of
+from solver.runtime.cancellation import building, checkpoint
+from solver.runtime.json_stream import PIECE_ITEMS, cut_at, list_of
 from solver.runtime.schema import About, Weight
 
 # `from` is a keyword, so the types that have it cannot be written as classes.
@@ -98,3 +101,80 @@ def _edge(graph: GraphModel, index: int, tail: str, head: str) -> Edge:
     if graph.arrivals is not None:
         edge["arrival"] = graph.scale.json(graph.arrivals.item(index))
     return edge
+
+
+Item = TypeVar("Item")
+RowReader = Callable[[Array], Iterable[tuple[Array, Array]]]
+"""From sources to blocks of them, each with its whole rows."""
+
+_NO_EDGES = np.empty(0, np.uint32)
+
+
+class SolvedPairs:
+    """The answers for many pairs. They are held as arrays until they are sent, in four bytes for each edge."""
+
+    def __init__(self, problem: GraphProblem, sources: Array, targets: Array, rows_of: RowReader) -> None:
+        self._problem = problem
+        self._sources = sources
+        self._targets = targets
+        self._rows_of = rows_of
+        self._by_source = np.argsort(sources, kind="stable")
+
+    def opts(self) -> list[PairOpt]:
+        """In the order asked."""
+        cells = np.full(len(self._sources), UNREACHED, np.uint64)
+
+        def fill(source: int, pairs: Array, row: Array) -> None:
+            cells[pairs] = row[self._targets[pairs]]
+
+        self._with_rows(fill)
+        return _listed(np.ones(len(cells), np.int64), lambda pair: opt_answer(*self._asked(pair), cells.item(pair)))
+
+    def paths(self, shortest: bool, most_edges: int) -> list[PairPath]:
+        """The same with paths, which may have so many edges together."""
+        finder = PathFinder(self._problem, shortest)
+        paths = [_NO_EDGES] * len(self._sources)
+        edge_count = 0
+
+        def fill(source: int, pairs: Array, row: Array | None = None) -> None:
+            nonlocal edge_count
+            edges_to = finder.paths_from(source, row)
+            for pair in pairs.tolist():
+                checkpoint()
+                paths[pair] = edges_to(self._targets.item(pair))
+                edge_count += len(paths[pair])
+                check_path_edges(edge_count, most_edges)
+
+        if finder.uses_rows:
+            self._with_rows(fill)
+        else:
+            for source, pairs in self._pairs_from(np.unique(self._sources)):
+                fill(source, pairs)
+        sizes = np.array([1 + len(path) for path in paths], np.int64)
+        return _listed(sizes, lambda pair: path_answer(*self._asked(pair), paths[pair]))
+
+    def _with_rows(self, fill: Callable[[int, Array, Array], None]) -> None:
+        """Call it for each source, with its pairs and its whole row."""
+        for sources, rows in self._rows_of(np.unique(self._sources)):
+            with building():
+                for number, (source, pairs) in enumerate(self._pairs_from(sources)):
+                    fill(source, pairs, rows[number])
+            del rows  # before the work may pause
+
+    def _pairs_from(self, sources: Array) -> Iterator[tuple[int, Array]]:
+        ordered = self._sources[self._by_source]
+        starts, ends = (ordered.searchsorted(sources, side).tolist() for side in ("left", "right"))
+        for source, start, end in zip(sources.tolist(), starts, ends, strict=True):
+            yield source, self._by_source[start:end]
+
+    def _asked(self, pair: int) -> tuple[GraphProblem, int, int]:
+        return self._problem, self._sources.item(pair), self._targets.item(pair)
+
+
+def _listed(sizes: Array, describe: Callable[[int], Item]) -> list[Item]:
+    """`sizes` counts each pair and its edges. A piece ends after a few thousand of those together."""
+    pairs = range(len(sizes))
+    if sizes.sum() <= PIECE_ITEMS:
+        return list(map(describe, pairs))
+    breaks = np.flatnonzero(np.diff(np.cumsum(sizes) // PIECE_ITEMS)) + 1
+    return cut_at([0, *breaks.tolist(), len(pairs)], lambda piece: list(map(describe, pairs[piece])))

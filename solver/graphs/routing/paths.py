@@ -45,12 +45,7 @@ def check_path_edges(count: int, most: int) -> None:
         raise past_limit("max_path_edges", count, most, "edges in the paths")
 
 
-def named_path(graph: GraphModel, last_edges: Array, source: int, target: int) -> Path | None:
-    """The path in the source's whole row, as the library shows it."""
-    return named_edges(graph, source, target, edges_between(graph, last_edges, source, target))
-
-
-def named_edges(graph: GraphModel, source: int, target: int, edges: Array) -> Path | None:
+def named_path(graph: GraphModel, source: int, target: int, edges: Array) -> Path | None:
     """A path with the names as given, and weights as Python values. None if it needs edges and has none."""
     if source != target and len(edges) == 0:
         return None

@@ -7,7 +7,7 @@ from typing_extensions import TypedDict
 
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
-from solver.runtime.long_lists import list_of
+from solver.runtime.json_stream import list_of
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, Notice, Time, listed_warnings
 from solver.timetables.analysis.task import TimetableProblem, travel_times

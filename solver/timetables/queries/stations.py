@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 
 from solver.kernels.compiled import Array
 from solver.runtime.errors import Notice, fault_at
-from solver.runtime.long_lists import list_of
+from solver.runtime.json_stream import list_of
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.station_traffic import line_names

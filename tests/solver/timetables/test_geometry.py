@@ -13,7 +13,7 @@ from solver.timetables.model.polylines import encode, kept_by_simplifying
 from solver.timetables.model.timing import Run
 from solver.timetables.queries.geometry import ride_geometry
 from tests.support.bundles import of_zips
-from tests.support.data import feed_bytes
+from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import METRE, tables, zipped
 from tests.support.live_messages import encoded, message
 from tests.support.plain_journeys import moment
@@ -178,6 +178,7 @@ def test_simplifying_many_lines_at_once_equals_the_recursion_on_each(tolerance):
     assert kept.tolist() == [point for line in lines for point in simplified(line)]
 
 
+@needs_data
 def test_a_real_trains_line_passes_all_its_stops():
     timetable = solver.read_timetable(feed_bytes("caltrain"))
     for item in timetable.runs(date="2018-06-20", limit=4)["items"]:

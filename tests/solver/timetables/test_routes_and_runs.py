@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from tests.support.bundles import of_zips
-from tests.support.data import EXAMPLE_FEED, feed_bytes
+from tests.support.data import EXAMPLE_FEED, feed_bytes, needs_data
 from tests.support.feeds import feed, service, tables, zipped
 from tests.support.live_messages import encoded, message
 from tests.support.plain_journeys import moment
@@ -140,6 +140,7 @@ def test_bad_options_are_named(lakeland, options, cause):
         lakeland.runs(**options)
 
 
+@needs_data
 def test_a_real_train_by_its_number_on_a_busy_day_by_default():
     page = solver.read_timetable(feed_bytes("db_fernverkehr")).runs("ice73")
     [item] = page["items"]

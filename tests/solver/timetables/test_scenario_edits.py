@@ -1,7 +1,6 @@
 """Each change of a scenario against the same edit to the feed's files."""
 
 import random
-from contextlib import suppress
 from datetime import date
 
 import numpy as np
@@ -52,6 +51,10 @@ def continuations(data):
     return {(run, other) for run in feed.runs(DAYS) for other in feed.goes_on_as(*run)}
 
 
+class NothingFitsError(AssertionError):
+    """Every change that was tried was refused, which only a rare feed excuses."""
+
+
 def changed(rng, kind, timetable, editor, number=0):
     """A change that fits, with the scenario. It is made to the editor's files too."""
     feed = PlainFeed(editor.zipped())
@@ -62,7 +65,7 @@ def changed(rng, kind, timetable, editor, number=0):
         except solver.InputError:
             continue
         return change, scenario, editor.edit(change)
-    pytest.skip("no such change fits this feed")
+    raise NothingFitsError(kind)
 
 
 def with_all_dates(editor):
@@ -114,6 +117,10 @@ def test_changes_apply_in_order(seed):
 @pytest.mark.thorough
 @pytest.mark.parametrize("kind", [*KINDS, "all"])
 def test_more_seeds(kind):
+    unfit = []
     for seed in range(len(SEEDS), 100):
-        with suppress(pytest.skip.Exception):
+        try:
             test_changes_apply_in_order(seed) if kind == "all" else test_a_change_equals_the_edit(seed, kind)
+        except NothingFitsError:
+            unfit.append(seed)
+    assert len(unfit) <= 10, unfit

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.compiled import Array, in_place, kernel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
@@ -79,11 +79,12 @@ def _count_calls(calls: Calls, patterns: Patterns, via: ViaNodes) -> None:
     for pattern in range(len(patterns.length)):
         first = patterns.runs[patterns.first_run[pattern], CALL]
         for call in range(first, first + patterns.length[pattern]):
-            if (number := _via_at(calls, via, call)) != NO_VIA:
+            number = _via_at(calls, via, call)
+            if number != NO_VIA:
                 via.call_counts[number, pattern] += 1
 
 
-@inlined
+@in_place
 def _via_at(calls: Calls, via: ViaNodes, call: int) -> int:
     """A call at which nobody may board or alight is at no via."""
     if calls.exit[call] != FORBIDDEN:

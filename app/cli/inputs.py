@@ -1,0 +1,70 @@
+"""Reading the files that a command is given."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import solver
+from app.cli.terminal import progress_bar, warn
+from solver.files.options import FileOptions
+from solver.runtime.errors import InputError
+from solver.runtime.limits import DEFAULT_LIMITS
+
+
+def sources_of(files: list[Path]) -> list[Path | bytes]:
+    return [sys.stdin.buffer.read() if str(file) == "-" else file for file in files]
+
+
+def read_timetable(files: list[Path], given: dict[str, Any], live_files: list[Path] | None = None) -> solver.Timetable:
+    with progress_bar("Reading"):
+        timetable = solver.read_timetable(sources_of(files), **FileOptions.among(given).as_dict())
+    warn(timetable.warnings)
+    return with_live_files(timetable, live_files or [])
+
+
+def with_live_files(timetable: solver.Timetable, files: list[Path]) -> solver.Timetable:
+    """Where two files name one run, the later wins."""
+    for number, file in enumerate(files):
+        timetable = timetable.with_live(file, source=f"{number:09}")
+    warn(warning for source in timetable.live_sources.values() for warning in source.warnings)
+    return timetable
+
+
+def with_scenario(timetable: solver.Timetable, file: Path) -> solver.Timetable:
+    """The file holds the body that the service takes, or only its list of changes."""
+    from solver.files.document import parse_json
+    from solver.files.encoding import normalise_text
+
+    with _naming(str(file)):
+        text, _ = normalise_text(file.read_bytes(), "The scenario")
+        scenario = parse_json(text, DEFAULT_LIMITS)
+        if isinstance(scenario, dict) and "changes" in scenario and set(scenario) <= {"name", "changes"}:
+            scenario = scenario["changes"]
+        if not isinstance(scenario, list):
+            raise InputError('A scenario must look like {"name": "...", "changes": [...]}, or be that list alone.')
+        return timetable.with_changes(scenario)
+
+
+def read_point_files(given: dict[str, Any], columns: str | None) -> dict[str, solver.Points]:
+    """The points of --origins and --destinations, by the name of their file."""
+    options = FileOptions.among(given).as_dict()
+    points = {}
+    for name in dict.fromkeys(given[side] for side in ("origins", "destinations") if side in given):
+        with _naming(name):
+            points[name] = solver.read_points(Path(name), columns=columns, **options)
+        warn(points[name].warnings)
+    return points
+
+
+@contextmanager
+def _naming(file: str) -> Iterator[None]:
+    """A study reads several files, so an error says which one it is about."""
+    try:
+        yield
+    except InputError as error:
+        error.detail = f"{file}: {error.detail}"
+        raise

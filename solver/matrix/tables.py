@@ -1,0 +1,179 @@
+"""Results as tables: a row for each pair, or for each source."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, Protocol
+
+import numpy as np
+import polars as pl
+
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import Array
+from solver.matrix.task import Problem
+from solver.matrix.transposition import by_rows
+from solver.runtime.json_stream import LongList, WrittenList
+
+Slab = tuple[Array, Array]
+"""Some sources, and their cells."""
+NameFilter = Callable[[pl.Series], pl.Series]
+
+PLACE_COLUMNS = ("id", "lat", "lon")
+_PIECE_PAIRS = 1 << 17
+_PIECE_PLACE_CELLS = 1 << 15
+
+
+class Table(Protocol):
+    """What `export.py` writes. Either method makes its rows only as they are read."""
+
+    def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
+        """Flat rows, after an empty frame that gives the columns. For CSV, users' names go through `name_in_csv`."""
+
+    def json(self, is_flat: bool = False) -> Mapping[str, Any]:
+        """What JSON holds. `is_flat` asks for "items" that have no object within them."""
+
+
+@dataclass(frozen=True)
+class PairTable:
+    """A part of a matrix. It can be read once."""
+
+    problem: Problem
+    sources: Array
+    targets: Array
+    slabs: Iterable[Slab]  # the rows of `sources` in order, each with the columns of `targets`
+    complete: bool = False  # flat rows list every pair, and not only the different places that a path joins
+
+    def __post_init__(self) -> None:
+        self.problem.require_cells()
+
+    def ids(self) -> dict[str, list[str]]:
+        return {
+            "sources": self.problem.origins.texts.gather(self.sources).to_list(),
+            "targets": self.problem.destinations.texts.gather(self.targets).to_list(),
+        }
+
+    def pieces(self) -> Iterator[Slab]:
+        """The slabs, cut small and laid out row after row."""
+        for sources, cells in self.slabs:
+            rows = by_rows(cells)
+            height = max(1, _PIECE_PAIRS // max(1, rows.shape[1]))
+            for start in range(0, len(sources), height):
+                yield sources[start : start + height], rows[start : start + height]
+
+    def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
+        problem, targets = self.problem, self.targets
+        origins, destinations = problem.origins.texts, problem.destinations.texts
+        if name_in_csv is not None:
+            origins, destinations = name_in_csv(origins), name_in_csv(destinations)
+        as_text = name_in_csv is not None and not problem.scale.is_number
+        for sources, cells in chain([(targets[:0], np.empty((0, len(targets)), np.uint32))], self.pieces()):
+            listed = np.ones(cells.shape, np.bool_) if self.complete else problem.reached_pairs(sources, targets, cells)
+            rows, columns = np.nonzero(listed)
+            names = {"from": origins.gather(sources[rows]), "to": destinations.gather(targets[columns])}
+            yield pl.DataFrame(names | {problem.value_name: self._column(cells[listed], as_text)})
+
+    def json(self, is_flat: bool = False) -> Mapping[str, Any]:
+        return {**self.ids(), "values": WrittenList(self._json_rows(cells) for _, cells in self.pieces())}
+
+    def _json_rows(self, cells: Array) -> bytes:
+        """Written by polars, since a Python object for each cell would take far longer."""
+        texts = self._column(cells.ravel(), as_text=True)
+        if not self.problem.scale.is_number:
+            texts = '"' + texts + '"'
+        rows = texts.fill_null("null").reshape(cells.shape).arr.join(",")
+        return f"[{'],['.join(rows.to_list())}]".encode()
+
+    def _column(self, cells: Array, as_text: bool) -> pl.Series:
+        scale, values = self.problem.scale, self.problem.values(cells)
+        column = scale.texts(values) if as_text else scale.column(values)
+        return pl.select(pl.when(pl.Series(cells != UNREACHED)).then(column)).to_series()
+
+
+@dataclass(frozen=True)
+class PlaceTable:
+    """A row for each source: accessibility, or a comparison."""
+
+    frame: pl.DataFrame  # `PLACE_COLUMNS`, and then the values
+    head: Mapping[str, Any]  # what JSON says of the whole, beside its rows
+    nests_values: bool  # in JSON, under "values", since the user's columns name them
+
+    def page(self, offset: int, limit: int | None) -> "PlaceTable":
+        return PlaceTable(self.frame.slice(offset, limit), {**self.head, "total": len(self.frame)}, self.nests_values)
+
+    def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
+        frame = self.frame
+        if name_in_csv is not None:
+            names = dict(zip(frame.columns, name_in_csv(pl.Series(frame.columns)), strict=True))
+            frame = frame.with_columns(name_in_csv(frame["id"]).alias("id")).rename(names)
+        return chain([frame.clear()], frame.iter_slices(max(1, _PIECE_PLACE_CELLS // frame.width)))
+
+    def json(self, is_flat: bool = False) -> Mapping[str, Any]:
+        frames = map(_nested, self.frames()) if self.nests_values and not is_flat else self.frames()
+        total = self.head.get("total", len(self.frame))
+        return {**self.head, "total": total, "items": LongList(frame.to_dicts() for frame in frames)}
+
+
+def _nested(frame: pl.DataFrame) -> pl.DataFrame:
+    places, values = frame.get_columns()[: len(PLACE_COLUMNS)], frame.get_columns()[len(PLACE_COLUMNS) :]
+    return pl.DataFrame([*places, pl.DataFrame(values).to_struct("values")])
+
+
+def accessibility_table(problem: Problem, slabs: Iterable[Array]) -> PlaceTable:
+    """`slabs` holds all the reduced rows, in order."""
+    places = places_of(problem, np.arange(len(problem.sources)))
+    return PlaceTable(places.hstack(sums_of(problem, slabs)), {}, nests_values=True)
+
+
+def places_of(problem: Problem, rows: Array) -> pl.DataFrame:
+    """The id of each of these rows, with its coordinates where they are known."""
+    sources = problem.sources[rows]
+    unknown = np.full(len(problem.origins), np.nan)
+    lat, lon = problem.origin_coordinates or (unknown, unknown)
+    columns = {"id": problem.origins.texts.gather(sources), "lat": lat[sources], "lon": lon[sources]}
+    return pl.DataFrame(columns, nan_to_null=True)
+
+
+def sums_of(problem: Problem, slabs: Iterable[Array]) -> pl.DataFrame:
+    """Reduced rows by column. Sums of whole numbers are whole."""
+    reduction = problem.reduction
+    assert reduction is not None
+    sums = np.concatenate([np.empty((0, len(reduction.columns)), reduction.dtype), *slabs])
+    columns = []
+    for name, is_whole, values in zip(reduction.columns, reduction.is_whole, sums.T, strict=True):
+        fits = is_whole and np.abs(values).max(initial=0) < 2**62
+        columns.append(pl.Series(name, values.astype(np.int64 if fits else np.float64)))
+    return pl.DataFrame(columns)
+
+
+def summarise(problem: Problem, slabs: Iterable[Slab]) -> pl.DataFrame:
+    """A table of `id`, `reaches` and `reached_by`: first the sources, then the targets that are not among them.
+
+    slabs: the rows of all sources, each with the columns of all targets.
+
+    A count is null where the matrix has no row, or no column, for that place.
+    """
+    problem.require_cells()
+    reaches = np.zeros(len(problem.origins), np.int64)
+    reached_by = np.zeros(len(problem.targets), np.int64)
+    for sources, cells in slabs:
+        reached = problem.reached_pairs(sources, problem.targets, cells)
+        reaches[sources] = reached.sum(axis=1)
+        reached_by += reached.sum(axis=0)
+
+    rows = pl.DataFrame(
+        {
+            "id": problem.origins.texts.gather(problem.sources),
+            "reaches": reaches[problem.sources],
+            "destination": problem.same_places(problem.sources).astype(np.int64),
+        }
+    )
+    columns = pl.DataFrame(
+        {
+            "target_id": problem.destinations.texts.gather(problem.targets),
+            "reached_by": reached_by,
+            "destination": problem.targets.astype(np.int64),
+        }
+    )
+    of_sources = rows.join(columns, on="destination", how="left", maintain_order="left")
+    of_others = columns.join(rows, on="destination", how="anti", maintain_order="left").rename({"target_id": "id"})
+    return pl.concat([of_sources, of_others], how="diagonal").select("id", "reaches", "reached_by")
