@@ -13,7 +13,7 @@ from benchmarks.inputs import acyclic_graph, as_csv, random_graph
 from benchmarks.serving import Service, serving
 from benchmarks.timing import DATA, best_of, peak_mib, print_machine, print_table
 from solver.library.timetable import model_of
-from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.options import MatrixOptions
 
 
@@ -31,9 +31,9 @@ def _read_and_solve_feed(name: str) -> list[object]:
     solver.solve_timetable(warm)
     first, again = (best_of(lambda: solver.solve_timetable(timetable), runs) for runs in (1, 5))
     peak = peak_mib()
-    problem = TimetableProblem(model_of(timetable), MatrixOptions())
+    task = TravelTimeTask(model_of(timetable), MatrixOptions())
     pairs = np.random.default_rng(0).integers(0, timetable.station_count, (200, 2)).tolist()
-    pair = best_of(lambda: [problem.cell(*pair) for pair in pairs]) / len(pairs)
+    pair = best_of(lambda: [task.cell(*pair) for pair in pairs]) / len(pairs)
     return [
         name,
         timetable.station_count,

@@ -7,7 +7,7 @@ import numpy as np
 import solver
 from benchmarks.inputs import Edges, acyclic_graph, banded_graph, random_graph, real_graph
 from benchmarks.timing import DATA, best_of, print_machine, print_table
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.options import GraphOptions
 from solver.library.graph import model_of
 from solver.matrix.blocks import SolvedBlocks
@@ -15,15 +15,15 @@ from solver.matrix.blocks import SolvedBlocks
 
 def compare(name: str, edges: Edges) -> Sequence[object]:
     graph = solver.Graph.from_arrays(*edges)
-    problem = GraphProblem(model_of(graph), GraphOptions())
+    task = GraphTask(model_of(graph), GraphOptions())
     rows = np.empty((graph.vertex_count, graph.vertex_count), np.uint32)
 
     def scan_each_source() -> None:
         for source in range(graph.vertex_count):
-            rows[source] = problem.whole_rows(problem.sources[source : source + 1]).cells[0]
+            rows[source] = task.whole_rows(task.sources.indices[source : source + 1]).cells[0]
 
-    problem.cell(0, 0)  # compiles
-    swept = np.vstack([block.cells for block in SolvedBlocks(problem).blocks])
+    task.cell(0, 0)  # compiles
+    swept = np.vstack([block.cells for block in SolvedBlocks(task).blocks])
     scan, sweep = best_of(scan_each_source), best_of(lambda: solver.solve(graph, threads=1))
     if not np.array_equal(rows, swept):
         raise SystemExit(f"The sweep and the scan disagree on {name}.")

@@ -11,13 +11,13 @@ from solver.graphs.model.options import GraphOptions
 from solver.kernels.compiled import CACHE_ROOT
 from solver.library.graph import Graph, model_of
 from solver.library.graph_solving import solve
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 from solver.library.points import points_model_of
 from solver.library.reading import read_graph, read_timetable
 from solver.library.timetable import model_of as model_of_timetable
 from solver.library.timetable_solving import find_journeys, solve_timetable
 from solver.matrix.transposition import by_rows
-from solver.timetables.analysis.matrices import pose_matrix
+from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.live import NO_LIVE
 from solver.timetables.model.stations import stations_of
 from solver.timetables.options import MatrixOptions
@@ -61,8 +61,8 @@ def _warm_points() -> None:
     for window in None, 120, 3600:  # in the last, a train leaves every minute, so it is swept with levels
         options = MatrixOptions(depart_at="9:00", window=window, accessibility={"cutoffs": [3600]})
         for sides in (points, points), (points, None), (None, points):
-            problem = pose_matrix(model, options, NO_LIVE, *sides)
-            problem.solve_block(problem.sources)
+            task = travel_time_task(model, options, NO_LIVE, *sides)
+            task.solve_block(task.sources.indices)
 
 
 def _warm_journeys() -> None:
@@ -78,8 +78,8 @@ def _warm_graphs() -> None:
     _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])
     solve(Graph.from_edges([(1, 2, weight) for weight in range(10_000)]))  # so dense that it is sorted in stages
-    problem = pose(model_of(graph), GraphOptions())
-    problem.packing.unpack(by_rows(problem.solve_block(problem.sources, packed=True).cells), problem.targets)
+    task = graph_task(model_of(graph), GraphOptions())
+    task.packing.unpack(by_rows(task.solve_block(task.sources.indices, packed=True).cells), task.targets.indices)
 
 
 def _warm_measures() -> None:

@@ -22,10 +22,10 @@ from solver.runtime.options import NARROWING, Narrowing, Options, declared
 from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
 
 if TYPE_CHECKING:
-    from solver.graphs.measures.task import GraphProblem
+    from solver.graphs.measures.task import GraphTask
     from solver.matrix.comparison import Comparison
     from solver.matrix.solved import SolvedMatrix
-    from solver.matrix.task import Problem, Progress
+    from solver.matrix.task import MatrixTask, Progress
 
 _GRAPHS, _TIMETABLES, _STUDIES = "Graphs", "Timetables", "Studies"
 
@@ -218,21 +218,21 @@ def _parse(files: list[Path], request: _Request) -> solver.Graph | solver.Timeta
 
 def _solve_graph(graph: solver.Graph, base: solver.Graph, request: _Request) -> None:
     from solver.library.graph import model_of
-    from solver.library.graph_tasks import pose
+    from solver.library.graph_tasks import graph_task
 
     needs_timetable = (
         request.live_files or request.scenario or (request.base is not None and request.base.depart_at is not None)
     )
     if request.uses(MatrixOptions) or request.uses(JourneyOptions) or needs_timetable:
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
-    problem = pose(model_of(graph), GraphOptions.among(request.given))
+    task = graph_task(model_of(graph), GraphOptions.among(request.given))
     if request.pair is not None:
         with progress_bar("Solving") as progress:
-            lines = list(_path_lines(problem, *request.pair, progress, request.shortest))
+            lines = list(_path_lines(task, *request.pair, progress, request.shortest))
         print_lines(lines)
     if request.wants_matrix:
-        base_problem = None if request.base is None else pose(model_of(base), GraphOptions.among(request.given))
-        _solve_matrix(problem, base_problem, request, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
+        base_task = None if request.base is None else graph_task(model_of(base), GraphOptions.among(request.given))
+        _solve_matrix(task, base_task, request, f"{graph.vertex_count:,} vertices, {graph.edge_count:,} edges")
 
 
 def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, request: _Request) -> None:
@@ -248,51 +248,49 @@ def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, reques
         warn_of(answer)
         print_lines(journey_lines(answer["journeys"], *request.pair))
     if request.wants_matrix:
-        problem, base_problem = _pose_timetables(timetable, base, request)
+        task, base_task = _timetable_tasks(timetable, base, request)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"
         if request.has_points:
-            size += f", {len(problem.sources):,} origins, {len(problem.targets):,} destinations"
-        times = [each.row_options["depart_at"] for each in (problem, base_problem) if each is not None]
-        _solve_matrix(
-            problem, base_problem, request, f"{size}, from {' against '.join(map(str, dict.fromkeys(times)))}"
-        )
+            size += f", {len(task.sources):,} origins, {len(task.targets):,} destinations"
+        times = [each.resolved.as_dict()["depart_at"] for each in (task, base_task) if each is not None]
+        _solve_matrix(task, base_task, request, f"{size}, from {' against '.join(map(str, dict.fromkeys(times)))}")
 
 
-def _pose_timetables(
+def _timetable_tasks(
     timetable: solver.Timetable, base: solver.Timetable, request: _Request
-) -> tuple[Problem, Problem | None]:
+) -> tuple[MatrixTask, MatrixTask | None]:
     from solver.library.points import points_model_of
     from solver.library.timetable import live_of, model_of
-    from solver.timetables.analysis.matrices import pose_matrix
+    from solver.timetables.analysis.matrices import travel_time_task
 
     files = read_point_files(request.given, request.reading.columns)
     points = {name: points_model_of(read) for name, read in files.items()}
     options = MatrixOptions.among(request.given | {"live": True})
     sides = points.get(options.origins or ""), points.get(options.destinations or "")
-    base_problem = None
+    base_task = None
     if request.base is not None:
         base_options = replace(options, depart_at=request.base.depart_at or options.depart_at)
-        base_problem = pose_matrix(model_of(base), base_options, live_of(base), *sides)
+        base_task = travel_time_task(model_of(base), base_options, live_of(base), *sides)
         if not request.base.files and request.base.depart_at is None:
             # A scenario may have another busiest date, and must still be compared on the same one.
-            options = replace(options, depart_at=base_problem.resolved.depart_at)
-    problem = pose_matrix(model_of(timetable), options, live_of(timetable), *sides)
-    warn(problem.warnings)
-    if base_problem is not None:
-        own = (warning for warning in base_problem.warnings if warning not in problem.warnings)
+            options = replace(options, depart_at=base_task.resolved.depart_at)
+    task = travel_time_task(model_of(timetable), options, live_of(timetable), *sides)
+    warn(task.warnings)
+    if base_task is not None:
+        own = (warning for warning in base_task.warnings if warning not in task.warnings)
         warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
-    return problem, base_problem
+    return task, base_task
 
 
-def _solve_matrix(problem: Problem, base: Problem | None, request: _Request, summary: str) -> None:
+def _solve_matrix(task: MatrixTask, base: MatrixTask | None, request: _Request, summary: str) -> None:
     from solver.matrix.solved import SolvedMatrix
 
     with progress_bar("Solving") as progress:
-        result = SolvedMatrix(problem, progress=progress)
+        result = SolvedMatrix(task, progress=progress)
     lines = [f"{summary}, {result.reachable_pairs:,} reachable pairs"]
     if base is None:
         write: Callable[[Path], None] = partial(result.write, complete=request.complete)
-        lines += () if problem.reduction is None else _accessibility_lines(result)
+        lines += () if task.reduction is None else _accessibility_lines(result)
     else:
         with progress_bar("Solving the base") as progress:
             comparison = result.compare(SolvedMatrix(base, progress=progress))
@@ -305,13 +303,13 @@ def _solve_matrix(problem: Problem, base: Problem | None, request: _Request, sum
     print_lines(lines)
 
 
-def _path_lines(problem: GraphProblem, source: str, target: str, progress: Progress, shortest: bool) -> Iterator[str]:
+def _path_lines(task: GraphTask, source: str, target: str, progress: Progress, shortest: bool) -> Iterator[str]:
     from solver.graphs.queries.answers import path_answer
     from solver.graphs.queries.paths import PathFinder
     from solver.runtime.json_stream import whole
 
-    start, end = problem.origins.find(source), problem.destinations.find(target)
-    path = path_answer(problem, start, end, PathFinder(problem, shortest).paths_from(start, progress=progress)(end))
+    start, end = task.sources.names.find(source), task.targets.names.find(target)
+    path = path_answer(task, start, end, PathFinder(task, shortest).paths_from(start, progress=progress)(end))
     if start == end:
         yield f"{source} is the target: the path has no edges."
     elif not path["reachable"]:

@@ -2,13 +2,13 @@
 
 from typing import Unpack
 
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import Path, named_path
 from solver.kernels.cells import UNREACHED
 from solver.library.graph import Graph, model_of
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 from solver.library.keywords import GraphKeywords, spells_out
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
@@ -19,13 +19,13 @@ from solver.values.scales import Weight
 class Result(SolvedMatrix):
     """OPT for every pair, and a path that attains it. `solver.solve` makes it."""
 
-    _problem: GraphProblem
+    _task: GraphTask
 
     def opt(self, source: Name, target: Name) -> Weight | None:
         """OPT(source, target); None if there is no path, and from a vertex to itself."""
-        problem = self._problem
-        cell = self._cell(problem.origins.find(source), problem.destinations.find(target))
-        return None if cell == UNREACHED else problem.scale.python(problem.value(cell))
+        task = self._task
+        cell = self._cell(task.sources.names.find(source), task.targets.names.find(target))
+        return None if cell == UNREACHED else task.scale.python(task.value(cell))
 
     def path(self, source: Name, target: Name, *, shortest: bool = False) -> Path | None:
         """An optimal path; None if there is none. From a vertex to itself it has no edges.
@@ -33,11 +33,11 @@ class Result(SolvedMatrix):
         It is simple, except under `max_wait`.
         shortest: asks for one with the fewest edges among the optimal ones.
         """
-        problem = self._problem
-        start, end = problem.origins.find(source), problem.destinations.find(target)
+        task = self._task
+        start, end = task.sources.names.find(source), task.targets.names.find(target)
         row = self._row(start)
-        edges_to = PathFinder(problem, shortest).paths_from(start, row if problem.keeps_whole_rows else None)
-        return named_path(problem.graph, start, end, edges_to(end))
+        edges_to = PathFinder(task, shortest).paths_from(start, None if task.targets.is_narrowed else row)
+        return named_path(task.graph, start, end, edges_to(end))
 
 
 @spells_out(GraphOptions)
@@ -60,4 +60,6 @@ def solve(
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
-    return Result(pose(model_of(graph), GraphOptions(algorithm=algorithm, strict=strict, **options)), threads, progress)
+    return Result(
+        graph_task(model_of(graph), GraphOptions(algorithm=algorithm, strict=strict, **options)), threads, progress
+    )

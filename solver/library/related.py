@@ -1,4 +1,4 @@
-"""The related problems of the paper's introduction, each by reduction to APNP.
+"""The related tasks of the paper's introduction, each by reduction to APNP.
 
 The products and bottleneck paths take an `algorithm`, which solves the graphs that they build.
 """
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.paths import PathFinder
@@ -30,7 +30,7 @@ _BOTTLENECK_BYTES_PER_PAIR = 250
 def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name, Weight]:
     """SSNP: OPT from `source` to each other vertex that it reaches. One pass over the sorted edges."""
     model = model_of(graph)
-    row = GraphProblem(model, GraphOptions(strict=strict)).row(model.names.find(source))
+    row = GraphTask(model, GraphOptions(strict=strict)).row(model.names.find(source))
     reached = np.flatnonzero(row != UNREACHED)
     arrivals = model.weights if model.arrivals is None else model.arrivals
     weights = map(model.scale.python, arrivals[row[reached]].tolist())
@@ -69,7 +69,7 @@ class Bottlenecks:
         rank = self._ranks[start, end]
         wide = graph.weights >= self._values[rank] if rank != _NO_EDGE else np.zeros(graph.edge_count, np.bool_)
         marked = GraphModel(graph.names, graph.tails, graph.heads, wide.astype(np.int64), INTEGER, graph.directed)
-        finder = PathFinder(GraphProblem(marked, GraphOptions(not_before=1)), shortest=False)
+        finder = PathFinder(GraphTask(marked, GraphOptions(not_before=1)), shortest=False)
         return named_path(graph, start, end, finder.paths_from(start)(end))
 
     def matrix(self) -> Masked:

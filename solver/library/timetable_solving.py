@@ -11,7 +11,7 @@ from solver.library.timetable import Timetable, live_of, model_of
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
 from solver.runtime.errors import Notice
-from solver.timetables.analysis.matrices import pose_matrix
+from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.points import PointsModel
 from solver.timetables.options import (
     JourneyOptions,
@@ -33,12 +33,12 @@ class TravelTimes(SolvedMatrix):
     @property
     def warnings(self) -> Sequence[Notice]:
         """Doubts about the date, the filters or the points."""
-        return self._problem.warnings
+        return self._task.warnings
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
         """The seconds between two places, each given by id or name. None if the target cannot be reached."""
-        origins = self._problem.find_origins(origin)
-        targets = self._problem.find_destinations(target)
+        origins = self._task.sources.find(origin)
+        targets = self._task.targets.find(target)
         seconds = min(self._cell(start, end) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 
@@ -67,8 +67,8 @@ def solve_timetable(
     starts = _points(origins)
     ends = starts if destinations is origins else _points(destinations)
     asked = MatrixOptions(depart_at=depart_at, origins=_name_of(starts), destinations=_name_of(ends), **options)
-    problem = pose_matrix(model_of(timetable), for_query(asked), live_of(timetable), starts, ends)
-    return TravelTimes(problem, threads, progress)
+    task = travel_time_task(model_of(timetable), for_query(asked), live_of(timetable), starts, ends)
+    return TravelTimes(task, threads, progress)
 
 
 @spells_out(JourneyOptions)

@@ -9,7 +9,7 @@ from solver.kernels.allocation import aligned_array
 from solver.kernels.cells import CELL_BYTES
 from solver.kernels.compiled import Array
 from solver.kernels.lookup import GROUP
-from solver.matrix.task import Block, Problem, Progress, no_progress
+from solver.matrix.task import Block, MatrixTask, Progress, no_progress
 from solver.matrix.transposition import copy_rows
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError, LimitError
@@ -20,15 +20,15 @@ _BAND_CELLS = 1 << 16  # so few that they stay in the processor's cache
 
 
 class SolvedBlocks:
-    """Making one solves the problem. `threads` defaults to all cores, any of which may call `progress`."""
+    """Making one solves the task. `threads` defaults to all cores, any of which may call `progress`."""
 
-    def __init__(self, problem: Problem, threads: int | None = None, progress: Progress | None = None) -> None:
+    def __init__(self, task: MatrixTask, threads: int | None = None, progress: Progress | None = None) -> None:
         if threads is not None and threads < 1:
             raise InputError("`threads` must be at least 1.")
-        _check_memory(problem)
-        self._height = _even_height(problem)
-        self._rows = _rows_by_block(problem, self._height)
-        self.blocks = _solve(problem, self._rows, self._height, threads or core_count(), progress or no_progress)
+        _check_memory(task)
+        self._height = _even_height(task)
+        self._rows = _rows_by_block(task, self._height)
+        self.blocks = _solve(task, self._rows, self._height, threads or core_count(), progress or no_progress)
 
     def __iter__(self) -> Iterator[tuple[Array, Block]]:
         """Each block, after the rows of the matrix that it holds, which need not follow each other."""
@@ -75,18 +75,18 @@ class SolvedBlocks:
         return cells
 
 
-def _even_height(problem: Problem) -> int:
+def _even_height(task: MatrixTask) -> int:
     """Blocks of equal height, so that no thread is left with a sliver, but in whole groups of lanes."""
-    row_count = max(1, len(problem.sources))
-    block_count = ceil_div(row_count, problem.block_height)
+    row_count = max(1, len(task.sources))
+    block_count = ceil_div(row_count, task.block_height)
     height = ceil_div(row_count, block_count)
-    return min(problem.block_height, GROUP * ceil_div(height, GROUP))
+    return min(task.block_height, GROUP * ceil_div(height, GROUP))
 
 
-def _rows_by_block(problem: Problem, height: int) -> list[Array]:
+def _rows_by_block(task: MatrixTask, height: int) -> list[Array]:
     """All blocks but the last have `height` rows."""
-    sources = problem.sources
-    coordinates = problem.origin_coordinates if len(sources) > height else None
+    sources = task.sources.indices
+    coordinates = task.sources.coordinates if len(sources) > height else None
     if coordinates is None or np.isnan(coordinates[0]).all():
         rows = np.arange(len(sources))
         return [rows[start : start + height] for start in range(0, len(rows), height)]
@@ -94,12 +94,12 @@ def _rows_by_block(problem: Problem, height: int) -> list[Array]:
     return _neighbourhoods(lat[sources], lon[sources], height)
 
 
-def _solve(problem: Problem, rows: list[Array], height: int, threads: int, progress: Progress) -> list[Block]:
+def _solve(task: MatrixTask, rows: list[Array], height: int, threads: int, progress: Progress) -> list[Block]:
     numbers = range(len(rows))
     done = np.zeros(len(rows))
     # One allocation gets huge pages from numpy; an array for each block would fault page by page.
-    shape = len(problem.sources), problem.column_count
-    room = aligned_array(shape, np.uint32) if problem.reduction is None else None
+    shape = len(task.sources), task.column_count
+    room = aligned_array(shape, np.uint32) if task.reduction is None else None
 
     def solve_one(number: int) -> Block:
         def report(fraction: float) -> None:
@@ -107,7 +107,7 @@ def _solve(problem: Problem, rows: list[Array], height: int, threads: int, progr
             progress(float(done.sum()) / len(done))
 
         own_room = None if room is None else room[number * height : (number + 1) * height]
-        block = problem.solve_block(problem.sources[rows[number]], report, own_room)
+        block = task.solve_block(task.sources.indices[rows[number]], report, own_room)
         report(1.0)
         return block
 
@@ -117,11 +117,11 @@ def _solve(problem: Problem, rows: list[Array], height: int, threads: int, progr
         return list(pool.map(solve_one, numbers))
 
 
-def _check_memory(problem: Problem) -> None:
+def _check_memory(task: MatrixTask) -> None:
     available = memory_bytes()
-    problem.check_limits(available)
-    cell_bytes = max(CELL_BYTES, problem.code_bytes)
-    needed = cell_bytes * len(problem.sources) * problem.column_count
+    task.check_limits(available)
+    cell_bytes = max(CELL_BYTES, task.code_bytes)
+    needed = cell_bytes * len(task.sources) * task.column_count
     if needed > available:
         raise LimitError(
             f"The matrix takes {needed / 2**30:,.1f} GiB and this machine has {available / 2**30:,.1f}. "

@@ -16,9 +16,10 @@ import polars as pl
 
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
+from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
 from solver.matrix.tables import PlaceTable, places_of, sums_of
-from solver.matrix.task import NOWHERE, Problem
+from solver.matrix.task import MatrixTask
 from solver.matrix.transposition import row_bands
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
@@ -35,14 +36,14 @@ class Shared(NamedTuple):
 
 
 class Matching:
-    """Making one refuses two problems whose results cannot be compared."""
+    """Making one refuses two tasks whose results cannot be compared."""
 
-    def __init__(self, now: Problem, base: Problem) -> None:
+    def __init__(self, now: MatrixTask, base: MatrixTask) -> None:
         if _kind(now) != _kind(base):
             raise InputError(f"This is {_kind(now)}, and the base is {_kind(base)}. Compare two of one kind.")
         self.now = now
         self.base = base
-        self.rows = _shared(_row_ids(now), _row_ids(base), "sources")
+        self.rows = _shared(now.sources.ids, base.sources.ids, "sources")
         noun = "targets" if now.reduction is None else "values"
         self.columns = _shared(_column_ids(now), _column_ids(base), noun)
 
@@ -52,25 +53,21 @@ class Matching:
 
     def own_columns(self) -> Array:
         """For each shared row of two matrices, which of the shared columns has its id, or `NOWHERE`."""
-        rows = _row_ids(self.now).gather(self.rows.now).to_frame("id")
+        rows = self.now.sources.ids.gather(self.rows.now).to_frame("id")
         columns = _column_ids(self.now).gather(self.columns.now).to_frame("id").with_row_index("column")
         found = rows.join(columns, on="id", how="left", maintain_order="left")["column"]
         return found.cast(pl.Int64).fill_null(NOWHERE).to_numpy()
 
 
-def _kind(problem: Problem) -> str:
-    meaning = problem.options.get("measure", problem.value_name)
-    return f"a matrix of `{meaning}`" if problem.reduction is None else "a table of accessibility"
+def _kind(task: MatrixTask) -> str:
+    meaning = getattr(task.resolved, "measure", task.value_name)
+    return f"a matrix of `{meaning}`" if task.reduction is None else "a table of accessibility"
 
 
-def _row_ids(problem: Problem) -> pl.Series:
-    return problem.origins.texts.gather(problem.sources)
-
-
-def _column_ids(problem: Problem) -> pl.Series:
-    if problem.reduction is not None:
-        return pl.Series(list(problem.reduction.columns))
-    return problem.destinations.texts.gather(problem.targets)
+def _column_ids(task: MatrixTask) -> pl.Series:
+    if task.reduction is not None:
+        return pl.Series(list(task.reduction.columns))
+    return task.targets.ids
 
 
 def _shared(now: pl.Series, base: pl.Series, noun: str) -> Shared:

@@ -85,7 +85,7 @@ def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:
 
 
 def _npz(table: PairTable) -> Iterator[bytes]:
-    outbox, problem = _Outbox(), table.problem
+    outbox, task = _Outbox(), table.task
     shape = len(table.sources), len(table.targets)
     # `reachable` follows `values` in the file, so its bits wait on disk.
     with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
@@ -93,10 +93,10 @@ def _npz(table: PairTable) -> Iterator[bytes]:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, np.array(ids, np.str_))
         sizes = []
-        with _open_array(archive, "values", problem.scale.dtype, shape) as member:
+        with _open_array(archive, "values", task.scale.dtype, shape) as member:
             for _, cells in table.pieces():
                 reached = cells != UNREACHED
-                member.write(np.where(reached, problem.values(cells), 0).tobytes())
+                member.write(np.where(reached, task.values(cells), 0).tobytes())
                 waiting.write(np.packbits(reached).tobytes())
                 sizes.append(cells.size)
                 yield outbox.take()

@@ -20,6 +20,6 @@ class Reduction(ABC):
     def reduce(self, sources: Array, targets: Array, cells: Array) -> Array:
         """A row of `columns` for each source.
 
-        sources, targets: indices into the problem's origins and destinations.
+        sources, targets: indices into the task's origins and destinations.
         cells: by source, then target, and `UNREACHED` where there is no path.
         """

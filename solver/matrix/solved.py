@@ -15,7 +15,7 @@ from solver.matrix.blocks import SolvedBlocks
 from solver.matrix.comparison import Comparison, Matching, compare
 from solver.matrix.export import write
 from solver.matrix.tables import PairTable, PlaceTable, accessibility_table
-from solver.matrix.task import Problem, Progress
+from solver.matrix.task import MatrixTask, Progress
 from solver.runtime.errors import InputError, shown
 from solver.values.names import Name
 
@@ -23,13 +23,13 @@ from solver.values.names import Name
 class SolvedMatrix:
     """What the results for graphs and for timetables share. Its underscore attributes are for those subclasses."""
 
-    def __init__(self, problem: Problem, threads: int | None = None, progress: Progress | None = None) -> None:
-        self._problem = problem
-        self._solved = SolvedBlocks(problem, threads, progress)
+    def __init__(self, task: MatrixTask, threads: int | None = None, progress: Progress | None = None) -> None:
+        self._task = task
+        self._solved = SolvedBlocks(task, threads, progress)
 
     @property
     def algorithm(self) -> str:
-        return self._problem.algorithm
+        return self._task.algorithm
 
     @property
     def counters(self) -> dict[str, int]:
@@ -42,39 +42,39 @@ class SolvedMatrix:
     @property
     def sources(self) -> list[Name]:
         """The name of each row of the matrix."""
-        return self._problem.origins.given.gather(self._problem.sources).to_list()
+        return self._task.sources.names.given.gather(self._task.sources.indices).to_list()
 
     @property
     def targets(self) -> list[Name]:
         """The name of each column of the matrix."""
-        problem = self._problem
-        if problem.reduction is not None:
-            return list(problem.reduction.columns)
-        return problem.destinations.given.gather(problem.targets).to_list()
+        task = self._task
+        if task.reduction is not None:
+            return list(task.reduction.columns)
+        return task.targets.names.given.gather(task.targets.indices).to_list()
 
     @property
     def reachable_pairs(self) -> int:
         """The pairs of different vertices that a path joins."""
-        problem = self._problem
-        return sum(problem.pairs_in(problem.sources[rows], block) for rows, block in self._solved)
+        task = self._task
+        return sum(task.pairs_in(task.sources.indices[rows], block) for rows, block in self._solved)
 
     def matrix(self) -> np.ma.MaskedArray[Any, Any]:
         """The values by source and target, masked (and 0) where there is none."""
-        problem = self._problem
-        shape = len(problem.sources), problem.column_count
-        if problem.reduction is not None:
-            sums = np.empty(shape, problem.reduction.dtype)
+        task = self._task
+        shape = len(task.sources), task.column_count
+        if task.reduction is not None:
+            sums = np.empty(shape, task.reduction.dtype)
             for rows, block in self._solved:
                 sums[rows] = block.cells
             return np.ma.MaskedArray(sums, mask=False)
-        values = np.empty(shape, problem.scale.storage, order="F")
+        values = np.empty(shape, task.scale.storage, order="F")
         missing = np.empty(shape, np.bool_, order="F")
-        for columns, cells in self._solved.bands(problem.column_count):
+        for columns, cells in self._solved.bands(task.column_count):
             band, is_missing = values.T[columns], missing.T[columns]
             np.equal(cells, UNREACHED, out=is_missing)
-            band[...] = problem.values(cells)
+            band[...] = task.values(cells)
             band[is_missing] = 0
-        return np.ma.MaskedArray(problem.scale.array(values), missing)
+        return np.ma.MaskedArray(task.scale.array(values), missing)
 
     def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
         """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids are text.
@@ -83,7 +83,7 @@ class SolvedMatrix:
 
         complete: list every pair, and not only those that a path joins.
         """
-        if self._problem.reduction is not None:
+        if self._task.reduction is not None:
             return self._accessibility().frame
         return pl.concat(self._pairs(complete).frames())
 
@@ -94,7 +94,7 @@ class SolvedMatrix:
 
         complete: in .csv and .parquet, list every pair, and not only those that a path joins.
         """
-        write(Path(path), self._pairs(complete) if self._problem.reduction is None else self._accessibility())
+        write(Path(path), self._pairs(complete) if self._task.reduction is None else self._accessibility())
 
     def compare(self, base: "SolvedMatrix") -> Comparison:
         """What has changed from `base`, a result of the same kind, over the ids that both have.
@@ -103,29 +103,29 @@ class SolvedMatrix:
         """
         if not isinstance(base, SolvedMatrix):
             raise InputError(f"The base must be a solved result too, and not a {type(base).__name__}.")
-        matching = Matching(self._problem, base._problem)
+        matching = Matching(self._task, base._task)
         return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
 
     def _pairs(self, complete: bool) -> PairTable:
-        problem = self._problem
-        slabs = ((problem.sources[rows], cells) for rows, cells in self._solved.slabs())
-        return PairTable(problem, problem.sources, problem.targets, slabs, complete)
+        task = self._task
+        slabs = ((task.sources.indices[rows], cells) for rows, cells in self._solved.slabs())
+        return PairTable(task, task.sources.indices, task.targets.indices, slabs, complete)
 
     def _accessibility(self) -> PlaceTable:
-        return accessibility_table(self._problem, self._cells_of())
+        return accessibility_table(self._task, self._cells_of())
 
     def _cells_of(self, rows: Array | None = None) -> Iterator[Array]:
         return (cells for _, cells in self._solved.slabs(rows))
 
     def _row(self, source: int) -> Array:
-        row = self._problem.row_of(source)
+        row = self._task.sources.position_of(source)
         if row is None:
-            raise InputError(f"{shown(self._problem.origins.text(source))} is not among the `sources` solved.")
+            raise InputError(f"{shown(self._task.sources.names.text(source))} is not among the `sources` solved.")
         return self._solved.row(row)
 
     def _cell(self, source: int, target: int) -> int:
-        self._problem.require_cells()
-        column = self._problem.column_of(target)
+        self._task.require_cells()
+        column = self._task.targets.position_of(target)
         if column is None:
-            raise InputError(f"{shown(self._problem.destinations.text(target))} is not among the `targets` solved.")
+            raise InputError(f"{shown(self._task.targets.names.text(target))} is not among the `targets` solved.")
         return int(self._row(source)[column])

@@ -10,7 +10,7 @@ import polars as pl
 
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
-from solver.matrix.task import Problem
+from solver.matrix.task import MatrixTask
 from solver.matrix.transposition import by_rows
 from solver.runtime.json_stream import LongList, WrittenList
 
@@ -37,19 +37,19 @@ class Table(Protocol):
 class PairTable:
     """A part of a matrix. It can be read once."""
 
-    problem: Problem
+    task: MatrixTask
     sources: Array
     targets: Array
     slabs: Iterable[Slab]  # the rows of `sources` in order, each with the columns of `targets`
     complete: bool = False  # flat rows list every pair, and not only the different places that a path joins
 
     def __post_init__(self) -> None:
-        self.problem.require_cells()
+        self.task.require_cells()
 
     def ids(self) -> dict[str, list[str]]:
         return {
-            "sources": self.problem.origins.texts.gather(self.sources).to_list(),
-            "targets": self.problem.destinations.texts.gather(self.targets).to_list(),
+            "sources": self.task.sources.names.texts.gather(self.sources).to_list(),
+            "targets": self.task.targets.names.texts.gather(self.targets).to_list(),
         }
 
     def pieces(self) -> Iterator[Slab]:
@@ -61,16 +61,16 @@ class PairTable:
                 yield sources[start : start + height], rows[start : start + height]
 
     def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
-        problem, targets = self.problem, self.targets
-        origins, destinations = problem.origins.texts, problem.destinations.texts
+        task, targets = self.task, self.targets
+        origins, destinations = task.sources.names.texts, task.targets.names.texts
         if name_in_csv is not None:
             origins, destinations = name_in_csv(origins), name_in_csv(destinations)
-        as_text = name_in_csv is not None and not problem.scale.is_number
+        as_text = name_in_csv is not None and not task.scale.is_number
         for sources, cells in chain([(targets[:0], np.empty((0, len(targets)), np.uint32))], self.pieces()):
-            listed = np.ones(cells.shape, np.bool_) if self.complete else problem.reached_pairs(sources, targets, cells)
+            listed = np.ones(cells.shape, np.bool_) if self.complete else task.pairs.reached(sources, targets, cells)
             rows, columns = np.nonzero(listed)
             names = {"from": origins.gather(sources[rows]), "to": destinations.gather(targets[columns])}
-            yield pl.DataFrame(names | {problem.value_name: self._column(cells[listed], as_text)})
+            yield pl.DataFrame(names | {task.value_name: self._column(cells[listed], as_text)})
 
     def json(self, is_flat: bool = False) -> Mapping[str, Any]:
         return {**self.ids(), "values": WrittenList(self._json_rows(cells) for _, cells in self.pieces())}
@@ -78,13 +78,13 @@ class PairTable:
     def _json_rows(self, cells: Array) -> bytes:
         """Written by polars, since a Python object for each cell would take far longer."""
         texts = self._column(cells.ravel(), as_text=True)
-        if not self.problem.scale.is_number:
+        if not self.task.scale.is_number:
             texts = '"' + texts + '"'
         rows = texts.fill_null("null").reshape(cells.shape).arr.join(",")
         return f"[{'],['.join(rows.to_list())}]".encode()
 
     def _column(self, cells: Array, as_text: bool) -> pl.Series:
-        scale, values = self.problem.scale, self.problem.values(cells)
+        scale, values = self.task.scale, self.task.values(cells)
         column = scale.texts(values) if as_text else scale.column(values)
         return pl.select(pl.when(pl.Series(cells != UNREACHED)).then(column)).to_series()
 
@@ -118,24 +118,24 @@ def _nested(frame: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([*places, pl.DataFrame(values).to_struct("values")])
 
 
-def accessibility_table(problem: Problem, slabs: Iterable[Array]) -> PlaceTable:
+def accessibility_table(task: MatrixTask, slabs: Iterable[Array]) -> PlaceTable:
     """`slabs` holds all the reduced rows, in order."""
-    places = places_of(problem, np.arange(len(problem.sources)))
-    return PlaceTable(places.hstack(sums_of(problem, slabs)), {}, nests_values=True)
+    places = places_of(task, np.arange(len(task.sources)))
+    return PlaceTable(places.hstack(sums_of(task, slabs)), {}, nests_values=True)
 
 
-def places_of(problem: Problem, rows: Array) -> pl.DataFrame:
+def places_of(task: MatrixTask, rows: Array) -> pl.DataFrame:
     """The id of each of these rows, with its coordinates where they are known."""
-    sources = problem.sources[rows]
-    unknown = np.full(len(problem.origins), np.nan)
-    lat, lon = problem.origin_coordinates or (unknown, unknown)
-    columns = {"id": problem.origins.texts.gather(sources), "lat": lat[sources], "lon": lon[sources]}
+    sources = task.sources.indices[rows]
+    unknown = np.full(len(task.sources.names), np.nan)
+    lat, lon = task.sources.coordinates or (unknown, unknown)
+    columns = {"id": task.sources.names.texts.gather(sources), "lat": lat[sources], "lon": lon[sources]}
     return pl.DataFrame(columns, nan_to_null=True)
 
 
-def sums_of(problem: Problem, slabs: Iterable[Array]) -> pl.DataFrame:
+def sums_of(task: MatrixTask, slabs: Iterable[Array]) -> pl.DataFrame:
     """Reduced rows by column. Sums of whole numbers are whole."""
-    reduction = problem.reduction
+    reduction = task.reduction
     assert reduction is not None
     sums = np.concatenate([np.empty((0, len(reduction.columns)), reduction.dtype), *slabs])
     columns = []
@@ -145,33 +145,33 @@ def sums_of(problem: Problem, slabs: Iterable[Array]) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def summarise(problem: Problem, slabs: Iterable[Slab]) -> pl.DataFrame:
+def summarise(task: MatrixTask, slabs: Iterable[Slab]) -> pl.DataFrame:
     """A table of `id`, `reaches` and `reached_by`: first the sources, then the targets that are not among them.
 
     slabs: the rows of all sources, each with the columns of all targets.
 
     A count is null where the matrix has no row, or no column, for that place.
     """
-    problem.require_cells()
-    reaches = np.zeros(len(problem.origins), np.int64)
-    reached_by = np.zeros(len(problem.targets), np.int64)
+    task.require_cells()
+    reaches = np.zeros(len(task.sources.names), np.int64)
+    reached_by = np.zeros(len(task.targets), np.int64)
     for sources, cells in slabs:
-        reached = problem.reached_pairs(sources, problem.targets, cells)
+        reached = task.pairs.reached(sources, task.targets.indices, cells)
         reaches[sources] = reached.sum(axis=1)
         reached_by += reached.sum(axis=0)
 
     rows = pl.DataFrame(
         {
-            "id": problem.origins.texts.gather(problem.sources),
-            "reaches": reaches[problem.sources],
-            "destination": problem.same_places(problem.sources).astype(np.int64),
+            "id": task.sources.ids,
+            "reaches": reaches[task.sources.indices],
+            "destination": task.pairs.same_places(task.sources.indices).astype(np.int64),
         }
     )
     columns = pl.DataFrame(
         {
-            "target_id": problem.destinations.texts.gather(problem.targets),
+            "target_id": task.targets.ids,
             "reached_by": reached_by,
-            "destination": problem.targets.astype(np.int64),
+            "destination": task.targets.indices.astype(np.int64),
         }
     )
     of_sources = rows.join(columns, on="destination", how="left", maintain_order="left")

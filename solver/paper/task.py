@@ -1,14 +1,14 @@
-"""A graph posed for one of the paper's algorithms."""
+"""A graph's matrix by one of the paper's algorithms."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.kernels.compiled import Array
-from solver.matrix.task import Block, MemoryLimitError, Progress, no_progress
+from solver.matrix.task import Block, Cost, MemoryLimitError, Progress, no_progress
 from solver.paper.division import Prefix, default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
 from solver.paper.durations import split_edges, split_size
@@ -27,7 +27,7 @@ _SECONDS_A_RELAXATION = 2e-8
 _SECONDS_TO_DIVIDE_AN_EDGE = 1e-4  # at worst, with a low threshold
 
 
-class PaperProblem(GraphProblem):
+class PaperTask(GraphTask):
     def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
         super().__init__(graph, options)
         self._undirected = self.algorithm.startswith("undirected")
@@ -60,18 +60,19 @@ class PaperProblem(GraphProblem):
             block = _WITHOUT_THRESHOLD[self.algorithm](self._edges, self._vertex_count, sources, progress)
         return Block(np.ascontiguousarray(block.cells[:, : self.graph.vertex_count]), block.counters)
 
-    def estimated_seconds(self) -> float:
-        relaxing = len(self.sources) * self._edge_count * _SECONDS_A_RELAXATION
-        dividing = 0 if self.threshold is None else self._edge_count * _SECONDS_TO_DIVIDE_AN_EDGE
-        return super().estimated_seconds() + relaxing + dividing
+    def prepare(self) -> None:
+        _ = self._edges
 
-    def working_bytes(self) -> int:
+    def cost(self) -> Cost:
         rows, count = len(self.sources), self._vertex_count
+        relaxing = rows * self._edge_count * _SECONDS_A_RELAXATION
+        dividing = 0 if self.threshold is None else self._edge_count * _SECONDS_TO_DIVIDE_AN_EDGE
         strings = strings_bytes(count, rows) if self.algorithm == "undirected-strings" else 0
-        return _PAIR_BYTES * rows * count + strings + _EDGE_BYTES * self._edge_count
+        working = _PAIR_BYTES * rows * count + strings + _EDGE_BYTES * self._edge_count
+        return super().cost().plus(seconds=relaxing + dividing)._replace(working_bytes=working)
 
     def check_limits(self, memory: int) -> None:
-        needed = self.working_bytes()
+        needed = self.cost().working_bytes
         if needed <= memory and self.threshold is not None:
             needed += extra_bytes(self._edges, self._division, len(self.sources), self._vertex_count, self.threshold)
         if needed > memory:

@@ -13,7 +13,7 @@ import pytest
 
 import solver
 from solver.library.timetable import model_of
-from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.options import MatrixOptions
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
@@ -73,7 +73,7 @@ def count_read(rng, count, make, use):
 def use_timetable(data):
     timetable = solver.read_timetable(data)
     result, ends = solver.solve_timetable(timetable), [timetable.stations[at]["id"] for at in (0, -1)]
-    start = TimetableProblem(model_of(timetable), MatrixOptions()).options["depart_at"]
+    start = TravelTimeTask(model_of(timetable), MatrixOptions()).resolved.depart_at
     assert bool(solver.find_journeys(timetable, *ends, start)["journeys"]) == (result.travel_time(*ends) is not None)
     solver.find_journeys(timetable, *ends, arrive_by=start, count=2)
 

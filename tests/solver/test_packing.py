@@ -4,14 +4,14 @@ import pytest
 import solver
 from solver.graphs.model.options import GraphOptions
 from solver.library.graph import model_of
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 
 
 def round_trip(graph, **options):
     """A block's last edges, and the same after being packed to the cache's width."""
-    problem = pose(model_of(graph), GraphOptions(**options))
-    codes = problem.solve_block(problem.sources, packed=True).cells.astype(f"u{problem.packing.code_bytes}")
-    return problem.solve_block(problem.sources).cells, problem.packing.unpack(codes, problem.targets)
+    task = graph_task(model_of(graph), GraphOptions(**options))
+    codes = task.solve_block(task.sources.indices, packed=True).cells.astype(f"u{task.packing.code_bytes}")
+    return task.solve_block(task.sources.indices).cells, task.packing.unpack(codes, task.targets.indices)
 
 
 @pytest.mark.parametrize("directed", [True, False])

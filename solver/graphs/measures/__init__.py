@@ -1,1 +1,1 @@
-"""The measures other than the earliest arrival: a problem for each, with its kernel for many sources."""
+"""A kind of matrix task for each measure, with its kernel for many sources."""

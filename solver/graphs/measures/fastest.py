@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solver.graphs.measures.lanes import filled_rows
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
@@ -20,7 +20,7 @@ from solver.graphs.routing.shadows import Steps, steps_of
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array, in_place, inlined
 from solver.matrix.packing import WidePacking
-from solver.matrix.task import Block, Problem, Progress, no_progress
+from solver.matrix.task import Block, Cost, Progress, block_bytes, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError
 from solver.runtime.lazy import cached_property
@@ -116,7 +116,7 @@ _NO_LANE = -1
 _LEAVES, _ARRIVES = range(2)
 
 
-class FastestProblem(GraphProblem):
+class FastestTask(GraphTask):
     """`Lengths` says what a cell is."""
 
     def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
@@ -165,10 +165,14 @@ class FastestProblem(GraphProblem):
         if len(self.sources) > 1 and self._lengths.dtype is not None:
             _ = self._times
 
-    def working_bytes(self) -> int:
+    def cost(self) -> Cost:
         """At worst, each arc of a graph with durations needs a shadow."""
         slots = 3 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self._arc_count)
-        return 2 * Problem.working_bytes(self) + slots * _LANES * np.dtype(self._cell_type).itemsize
+        return (
+            super()
+            .cost()
+            ._replace(working_bytes=2 * block_bytes(self) + slots * _LANES * np.dtype(self._cell_type).itemsize)
+        )
 
     @cached_property
     def _steps(self) -> Steps:

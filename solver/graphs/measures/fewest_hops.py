@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from solver.graphs.measures.lanes import filled_rows
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.equal_weights import HEAD, TAIL
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
@@ -17,7 +17,7 @@ from solver.graphs.routing.shadows import Steps, steps_of
 from solver.graphs.routing.timeline import Repeats
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array, in_place, inlined
-from solver.matrix.task import Block, Problem, Progress, no_progress
+from solver.matrix.task import Block, Cost, Progress, block_bytes, no_progress
 from solver.runtime.lazy import cached_property
 from solver.values.scales import INTEGER
 
@@ -27,7 +27,7 @@ _STEPS_A_SEARCHED_ARC = 2
 _GAVE_UP = -1
 
 
-class FewestHopsProblem(GraphProblem):
+class FewestHopsTask(GraphTask):
     """A cell is the number itself."""
 
     def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
@@ -57,10 +57,10 @@ class FewestHopsProblem(GraphProblem):
         if len(self.sources) > 1:
             _ = self._steps
 
-    def working_bytes(self) -> int:
+    def cost(self) -> Cost:
         """At worst, each arc of a graph with durations needs a shadow."""
         slots = 8 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self._arc_count)
-        return Problem.working_bytes(self) + slots * _LANES
+        return super().cost()._replace(working_bytes=block_bytes(self) + slots * _LANES)
 
     @cached_property
     def _steps(self) -> Steps:

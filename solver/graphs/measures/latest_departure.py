@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.graphs.measures.task import SECONDS_A_STEP, GraphProblem, times_of
+from solver.graphs.measures.task import SECONDS_A_STEP, GraphTask, times_of
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.routing.sweeper import Sweeper
 from solver.graphs.routing.timeline import arcs_of
@@ -10,7 +10,7 @@ from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.kernels.compiled import Array
 from solver.kernels.ledger import write_columns
-from solver.matrix.task import Block, Progress, no_progress
+from solver.matrix.task import Block, Cost, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.lazy import cached_property
 
@@ -18,7 +18,7 @@ _BLOCK_BYTES = 512 << 20
 _SWEEPS_A_SEARCH = 8  # what a search from one source costs, roughly
 
 
-class LatestDepartureProblem(GraphProblem):
+class LatestDepartureTask(GraphTask):
     """A cell is the first edge of an optimal path."""
 
     lower_is_better = False
@@ -37,7 +37,7 @@ class LatestDepartureProblem(GraphProblem):
         rows = np.empty((len(sources), count), np.uint32) if room is None else room.reshape(len(sources), count)
         steps = 0
         for first in range(0, count, LANES):
-            ledger, taken = self._sweeper.sweep(self.destinations.everyone[first : first + LANES])
+            ledger, taken = self._sweeper.sweep(self.targets.names.everyone[first : first + LANES])
             write_columns(ledger, sources, rows, first)
             steps += taken
             progress(min(1, (first + LANES) / count))
@@ -53,14 +53,18 @@ class LatestDepartureProblem(GraphProblem):
     def values(self, cells: Array) -> Array:
         return times_of(self.graph.weights, cells)
 
-    def working_bytes(self) -> int:
+    def cost(self) -> Cost:
         """The ledger has only one sweep's lanes, however tall the block is."""
-        usual = 3 * self.block_height
-        return super().working_bytes() + CELL_BYTES * self.graph.vertex_count * (self.block_height + LANES - usual)
-
-    def estimated_seconds(self) -> float:
         sweeps = ceil_div(self.graph.vertex_count, LANES) * ceil_div(len(self.sources), self.block_height)
-        return super().estimated_seconds() + sweeps * self.graph.edge_count * SECONDS_A_STEP
+        further_rows = LANES - 2 * self.block_height  # than the three blocks that are usual
+        return (
+            super()
+            .cost()
+            .plus(
+                seconds=sweeps * self.graph.edge_count * SECONDS_A_STEP,
+                working_bytes=CELL_BYTES * self.graph.vertex_count * further_rows,
+            )
+        )
 
     @cached_property
     def _sweeper(self) -> Sweeper:

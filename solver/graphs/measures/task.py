@@ -12,7 +12,8 @@ from solver.graphs.routing.sweeper import Sweeper
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import Array
 from solver.kernels.ledger import write_cells
-from solver.matrix.task import Block, Problem, Progress, no_progress
+from solver.matrix.axes import Axis
+from solver.matrix.task import Block, Cost, MatrixTask, Progress, block_bytes, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError, shown
 from solver.runtime.lazy import cached_property
@@ -32,10 +33,10 @@ def graph_bytes(graph: GraphModel) -> int:
     return an_edge * graph.edge_count + 200 * graph.vertex_count + 8192
 
 
-class GraphProblem(Problem):
+class GraphTask(MatrixTask):
     """Earliest arrivals by the sweep. A cell is the last edge of an optimal path.
 
-    `solver.graphs.solve.pose` picks a subclass for another algorithm or measure.
+    `solver/library/graph_tasks.py` picks a subclass for another algorithm or measure.
     """
 
     value_name = "opt"
@@ -43,7 +44,8 @@ class GraphProblem(Problem):
     _cell_type: type = np.uint32
 
     def __init__(self, graph: GraphModel, options: GraphOptions) -> None:
-        super().__init__(graph.names, graph.names, graph.scale, options.sources, options.targets)
+        axes = Axis("sources", graph.names, options.sources), Axis("targets", graph.names, options.targets)
+        super().__init__(*axes, graph.scale)
         if options.algorithm not in _ALGORITHMS:
             known = ", ".join(_ALGORITHMS)
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
@@ -106,22 +108,17 @@ class GraphProblem(Problem):
     def prepare(self) -> None:
         self._sweeper.prepare()
 
-    def estimated_seconds(self) -> float:
+    def cost(self) -> Cost:
         blocks = ceil_div(len(self.sources), self.block_height)
-        an_edge = _SECONDS_TO_PREPARE_AN_EDGE + blocks * SECONDS_A_STEP
-        cells = len(self.sources) * self.graph.vertex_count
-        return self.graph.edge_count * an_edge * (1 if self._is_usual else _OTHER_SLOWDOWN) + cells * _SECONDS_A_CELL
-
-    def held_bytes(self) -> int:
-        return graph_bytes(self.graph) + (0 if self._is_usual else _TIMELINE_BYTES * self._arc_count)
-
-    def working_bytes(self) -> int:
-        """At worst, each arc needs a set: as a shadow, or in a queue."""
-        return super().working_bytes() + (0 if self._is_usual else _SET_BYTES * self._arc_count)
-
-    @property
-    def _is_usual(self) -> bool:
-        return self.rows_hold_paths and self.graph.arrivals is None
+        edges = self.graph.edge_count * (_SECONDS_TO_PREPARE_AN_EDGE + blocks * SECONDS_A_STEP)
+        cells = len(self.sources) * self.graph.vertex_count * _SECONDS_A_CELL
+        usual = Cost(edges + cells, graph_bytes(self.graph), block_bytes(self))
+        if self.rows_hold_paths and self.graph.arrivals is None:
+            return usual
+        # At worst, each arc needs a set: as a shadow, or in a queue.
+        return usual.plus(
+            (_OTHER_SLOWDOWN - 1) * edges, _TIMELINE_BYTES * self._arc_count, _SET_BYTES * self._arc_count
+        )
 
     @property
     def _arc_count(self) -> int:

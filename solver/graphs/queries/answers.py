@@ -6,7 +6,7 @@ from typing import Annotated, NotRequired, TypeVar
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import check_path_edges, vertices_along
@@ -54,21 +54,21 @@ class ReachablePage(TypedDict):
     total: int
 
 
-def opt_answer(problem: GraphProblem, source: int, target: int, cell: int) -> PairOpt:
+def opt_answer(task: GraphTask, source: int, target: int, cell: int) -> PairOpt:
     """OPT for one pair, from its cell of the matrix."""
     found = cell != int(UNREACHED)
     return {
-        "from": problem.origins.text(source),
-        "to": problem.destinations.text(target),
+        "from": task.sources.names.text(source),
+        "to": task.targets.names.text(target),
         "reachable": found or source == target,
-        "opt": problem.scale.json(problem.value(cell)) if found else None,
+        "opt": task.scale.json(task.value(cell)) if found else None,
     }
 
 
-def path_answer(problem: GraphProblem, source: int, target: int, edges: Array) -> PairPath:
+def path_answer(task: GraphTask, source: int, target: int, edges: Array) -> PairPath:
     """OPT and a path for one pair, from the path's edges. There are none if there is no path."""
-    graph = problem.graph
-    opt = opt_answer(problem, source, target, problem.cell_of(edges))
+    graph = task.graph
+    opt = opt_answer(task, source, target, task.cell_of(edges))
     vertices = vertices_along(graph, source, edges)
 
     def names(piece: slice) -> list[str]:
@@ -82,15 +82,15 @@ def path_answer(problem: GraphProblem, source: int, target: int, edges: Array) -
     return {**opt, "vertices": list_of(vertex_count, names), "edges": list_of(len(edges), named_edges)}
 
 
-def reachable_answer(problem: GraphProblem, row: Array, offset: int, limit: int | None) -> ReachablePage:
+def reachable_answer(task: GraphTask, row: Array, offset: int, limit: int | None) -> ReachablePage:
     """A page of the vertices that a whole row reaches, the best OPT first."""
     targets = np.flatnonzero(row != UNREACHED)
-    values = problem.values(row[targets])
-    page = np.argsort(values if problem.lower_is_better else ~sort_keys(values), kind="stable")[offset:][:limit]
+    values = task.values(row[targets])
+    page = np.argsort(values if task.lower_is_better else ~sort_keys(values), kind="stable")[offset:][:limit]
 
     def items(piece: slice) -> list[ReachableVertex]:
-        names = problem.destinations.texts.gather(targets[page[piece]])
-        opts = problem.scale.json_list(values[page[piece]])
+        names = task.targets.names.texts.gather(targets[page[piece]])
+        opts = task.scale.json_list(values[page[piece]])
         return [{"to": name, "opt": opt} for name, opt in zip(names, opts, strict=True)]
 
     return {"items": list_of(len(page), items), "total": len(targets)}
@@ -113,8 +113,8 @@ _NO_EDGES = np.empty(0, np.uint32)
 class SolvedPairs:
     """The answers for many pairs. They are held as arrays until they are sent, in four bytes for each edge."""
 
-    def __init__(self, problem: GraphProblem, sources: Array, targets: Array, rows_of: RowReader) -> None:
-        self._problem = problem
+    def __init__(self, task: GraphTask, sources: Array, targets: Array, rows_of: RowReader) -> None:
+        self._task = task
         self._sources = sources
         self._targets = targets
         self._rows_of = rows_of
@@ -132,7 +132,7 @@ class SolvedPairs:
 
     def paths(self, shortest: bool, most_edges: int) -> list[PairPath]:
         """The same with paths, which may have so many edges together."""
-        finder = PathFinder(self._problem, shortest)
+        finder = PathFinder(self._task, shortest)
         paths = [_NO_EDGES] * len(self._sources)
         edge_count = 0
 
@@ -167,8 +167,8 @@ class SolvedPairs:
         for source, start, end in zip(sources.tolist(), starts, ends, strict=True):
             yield source, self._by_source[start:end]
 
-    def _asked(self, pair: int) -> tuple[GraphProblem, int, int]:
-        return self._problem, self._sources.item(pair), self._targets.item(pair)
+    def _asked(self, pair: int) -> tuple[GraphTask, int, int]:
+        return self._task, self._sources.item(pair), self._targets.item(pair)
 
 
 def _listed(sizes: Array, describe: Callable[[int], Item]) -> list[Item]:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.routing.paths import edges_between
 from solver.kernels.compiled import Array
 from solver.matrix.task import Progress, no_progress
@@ -14,9 +14,9 @@ from solver.matrix.task import Progress, no_progress
 class PathFinder:
     """`shortest` asks for paths with the fewest edges among the optimal ones."""
 
-    def __init__(self, problem: GraphProblem, shortest: bool) -> None:
-        self._problem = problem
-        self.uses_rows = problem.rows_hold_paths and not shortest
+    def __init__(self, task: GraphTask, shortest: bool) -> None:
+        self._task = task
+        self.uses_rows = task.rows_hold_paths and not shortest
         """Whether it is worth fetching a source's row for it."""
 
     def paths_from(
@@ -27,6 +27,6 @@ class PathFinder:
         row: the source's whole row, if it is at hand. With one that it `uses`, this takes no time.
         """
         if not self.uses_rows:
-            return self._problem.search(source).edges_to
-        last_edges = self._problem.row(source, progress) if row is None else np.ascontiguousarray(row)
-        return partial(edges_between, self._problem.graph, last_edges, source)
+            return self._task.search(source).edges_to
+        last_edges = self._task.row(source, progress) if row is None else np.ascontiguousarray(row)
+        return partial(edges_between, self._task.graph, last_edges, source)

@@ -10,7 +10,7 @@ from solver.kernels.compiled import Array
 from solver.runtime.json_stream import list_of
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, Notice, Time, listed_warnings
-from solver.timetables.analysis.task import TimetableProblem, travel_times
+from solver.timetables.analysis.task import TravelTimeTask, travel_times
 from solver.timetables.model.live import Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
@@ -63,12 +63,12 @@ class ArrivalQuery:
         time = query_time(model, options.depart_at)
         self._asked = resolve(model, for_query(options), live, time, at_station=self.origin.station)
 
-    def problem(self) -> TimetableProblem | None:
+    def task(self) -> TravelTimeTask | None:
         """The matrix whose cells answer it, unless no job could have made one."""
         options = self._asked.options
         if any(end.point for end in self._ends) or (options.max_transfers or 0) > MOST_JOB_TRANSFERS:
             return None
-        return TimetableProblem(self._model, self._asked.with_options(MatrixOptions.among(vars(options))))
+        return TravelTimeTask(self._model, self._asked.with_options(MatrixOptions.among(vars(options))))
 
     def row(self, origin: int) -> Array:
         """From one of the origin's places, worked out alone. Of a target's cells, only the least is sure."""

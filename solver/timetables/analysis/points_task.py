@@ -5,28 +5,26 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES
 from solver.kernels.compiled import Array
 from solver.kernels.levels import LEVEL_LANES
-from solver.matrix.task import Block, Problem, Progress, no_progress
-from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, UnknownNameError
+from solver.matrix.axes import Axis
+from solver.matrix.task import Block, Cost, MatrixTask, Progress, no_progress
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
 from solver.runtime.lazy import cached_property
-from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.analysis.axes import PointAxis, StationAxis
+from solver.timetables.analysis.costs import points_cost
+from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.model.geometry import Places, nearest
 from solver.timetables.model.live import Live
 from solver.timetables.model.points import PointsModel
-from solver.timetables.model.timetable import TimetableModel, memory_of
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Ends
 from solver.timetables.options import MatrixOptions
-from solver.timetables.routing.sweep.busy_window import MOST_PROFILE_BYTES, profile_bytes
 from solver.timetables.walking.access import Egress, access_from, egress_to
 from solver.timetables.walking.provider import stop_places
-from solver.values.names import Name, Names
 
 _NEAR_THE_NETWORK = 5000
-_POINT_BYTES = 300  # with its name, its vector and its place in a tree
-_SECONDS_A_WALK = 3e-10  # for one traveller
 
 
 def reach_warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
@@ -69,7 +67,7 @@ def _has_stop_within(model: TimetableModel, places: Places, radius: int) -> Arra
     return np.isfinite(nearest(places, stop_places(model), radius)[1])
 
 
-class PointsProblem(TimetableProblem):
+class PointsTask(TravelTimeTask):
     """A side without points is the stations."""
 
     def __init__(
@@ -87,16 +85,6 @@ class PointsProblem(TimetableProblem):
         self._walking = self.asked.walking(self.resolved.access_radius)
         self.warnings = [*self.warnings, *self._reach_warnings()]
 
-    def find_origins(self, name: Name) -> list[int]:
-        return super().find_origins(name) if self._origins is None else _find(self._origins, name)
-
-    def find_destinations(self, name: Name) -> list[int]:
-        return super().find_destinations(name) if self._destinations is None else _find(self._destinations, name)
-
-    @property
-    def origin_coordinates(self) -> tuple[Array, Array]:
-        return super().origin_coordinates if self._origins is None else (self._origins.lat, self._origins.lon)
-
     @property
     def block_height(self) -> int:
         """A busy window is swept for so many origins at once."""
@@ -106,19 +94,8 @@ class PointsProblem(TimetableProblem):
     def prepare(self) -> None:
         _ = self.network.station_footpaths, self.network.events, self._egress
 
-    def estimated_seconds(self) -> float:
-        walks = 0 if self._egress is None else len(self._egress.start)
-        return super().estimated_seconds() + len(self.sources) * len(self._minutes) * walks * _SECONDS_A_WALK
-
-    def held_bytes(self) -> int:
-        points = _POINT_BYTES * (len(self.origins) + len(self.destinations))
-        return super().held_bytes() + points + memory_of(self._egress)
-
-    def working_bytes(self) -> int:
-        at_stops = 3 * CELL_BYTES * LANES * len(self.model.tables.stops)
-        if self.resolved.window is not None:
-            at_stops += min(MOST_PROFILE_BYTES, profile_bytes(len(self.model.tables.stops), len(self._minutes)))
-        return super().working_bytes() + at_stops + 2 * memory_of(self.network.footpaths)
+    def cost(self) -> Cost:
+        return super().cost().plus(*points_cost(self, self.model, self.network, self._window_minutes, self._egress))
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
@@ -134,22 +111,24 @@ class PointsProblem(TimetableProblem):
         return Block(rows)
 
     def cell(self, source: int, target: int) -> int:
-        return Problem.cell(self, source, target)
+        return MatrixTask.cell(self, source, target)
 
-    def _names(self, options: MatrixOptions) -> tuple[Names, Names]:
-        origins, destinations = (self.model.station_ids if side is None else side.ids for side in self._sides)
-        return origins, origins if self._has_same_places else destinations
+    def _axes(self, options: MatrixOptions) -> tuple[Axis, Axis]:
+        """Equal points become one list, by which the matrix knows a place's pair with itself."""
+
+        def axis(option: str, points: PointsModel | None) -> Axis:
+            given = getattr(options, option)
+            return StationAxis(option, self.model, given) if points is None else PointAxis(option, points, given)
+
+        destinations = self._origins if self._has_same_places else self._destinations
+        return axis("sources", self._origins), axis("targets", destinations)
 
     def _destination_values(self) -> pl.DataFrame:
         return pl.DataFrame() if self._destinations is None else self._destinations.values
 
     @property
-    def _sides(self) -> tuple[PointsModel | None, PointsModel | None]:
-        return self._origins, self._destinations
-
-    @property
     def _has_same_places(self) -> bool:
-        return len({None if side is None else side.digest for side in self._sides}) == 1
+        return len({None if side is None else side.digest for side in (self._origins, self._destinations)}) == 1
 
     def _reach_warnings(self) -> list[Notice]:
         sides = {"origins": self._origins, "destinations": self._destinations}
@@ -178,10 +157,3 @@ class PointsProblem(TimetableProblem):
             kept = seconds <= self.asked.reach
             columns = station[end[kept]] if self._destinations is None else end[kept]
             yield rows[start[kept]], columns, seconds[kept].astype(np.uint32)
-
-
-def _find(points: PointsModel, name: Name) -> list[int]:
-    index = points.ids.get(name)
-    if index is None:
-        raise UnknownNameError("point", str(name))
-    return [index]

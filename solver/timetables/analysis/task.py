@@ -6,19 +6,19 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.kernels.compiled import Array
+from solver.matrix.axes import Axis
 from solver.matrix.packing import Packing
-from solver.matrix.task import Block, MemoryLimitError, Problem, Progress, no_progress
+from solver.matrix.task import Block, Cost, MatrixTask, MemoryLimitError, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError
 from solver.runtime.lazy import cached_property
 from solver.timetables.analysis.accessibility import AccessibilitySums
+from solver.timetables.analysis.axes import StationAxis
+from solver.timetables.analysis.costs import sweeping_cost
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.model.stations import stations_of
-from solver.timetables.model.timetable import TimetableModel, memory_of
-from solver.timetables.network.events import building_bytes, connection_count, events_bytes
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network
 from solver.timetables.options import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
 from solver.timetables.queries.resolving import Resolved, most_rides, resolve
@@ -28,7 +28,6 @@ from solver.timetables.routing.sweep.ride_bounds import travellers_in_a_sweep
 from solver.timetables.routing.sweep.sweep import sweep
 from solver.timetables.routing.sweep.window import window_rows
 from solver.timetables.walking.access import Egress
-from solver.values.names import Name, Names
 from solver.values.scales import INTEGER
 
 _SHORT_BYTES = 2
@@ -46,9 +45,8 @@ class TravelTimePacking(Packing):
         return _SHORT_BYTES if self._is_short else CELL_BYTES
 
     def unpack(self, codes: Array, targets: Array) -> Array:
-        """The codes tell their own width, since a job of an earlier version has four bytes for any travel time."""
         cells = super().unpack(codes, targets)
-        if codes.itemsize == _SHORT_BYTES:
+        if self._is_short:
             cells[codes == _SHORT_UNREACHED] = UNREACHED
         return cells
 
@@ -58,19 +56,6 @@ Searching = TypeVar("Searching", bound=SearchOptions)
 _MEDIAN = 50
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
-_CALL_BYTES = 64  # in the network's calls and patterns
-_RUN_BYTES = 64  # in its patterns and in-seat transfers
-_SET_BYTES = 96  # a set of travellers, with what the sweep notes beside it
-_PARTIES_AN_EXIT = 8  # that wait at one time
-_SECONDS_TO_PREPARE_A_BYTE = 1e-8
-_SECONDS_A_CONNECTION = 2e-8
-_SECONDS_A_FOOTPATH = 5e-7  # which many parties follow in one sweep
-_SECONDS_A_CELL = 2e-8
-
-
-def timetable_bytes(model: TimetableModel) -> int:
-    """About the memory that a timetable takes once it is in use, without any network."""
-    return 2 * memory_of(model.tables) + 65536
 
 
 def travel_times(router: Router, asked: Resolved[Searching]) -> Array:
@@ -80,7 +65,7 @@ def travel_times(router: Router, asked: Resolved[Searching]) -> Array:
     return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
 
 
-class TimetableProblem(Problem):
+class TravelTimeTask(MatrixTask):
     value_name = "travel_time"
     algorithm = "sweep"
     resolved: MatrixOptions
@@ -93,8 +78,7 @@ class TimetableProblem(Problem):
             options = resolve(model, options.checked(max_transfers=MOST_JOB_TRANSFERS), live, options.depart_at)
         self.asked = options
         options = options.options
-        origins, destinations = self._names(options)
-        super().__init__(origins, destinations, INTEGER, options.sources, options.targets)
+        super().__init__(*self._axes(options), INTEGER)
         self.packing = TravelTimePacking(self.asked.reach)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
@@ -103,12 +87,13 @@ class TimetableProblem(Problem):
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
         self.resolved = self.fill_in(options, percentile=options.window and (options.percentile or _MEDIAN))
         if options.accessibility is not None:
-            self._reduce_by(AccessibilitySums(options.accessibility, self._destination_values(), len(destinations)))
+            self._reduce_by(
+                AccessibilitySums(options.accessibility, self._destination_values(), len(self.targets.names))
+            )
 
-    def _names(self, options: MatrixOptions) -> tuple[Names, Names]:
-        """Of the origins and the destinations."""
-        assert options.origins is None and options.destinations is None, "`pose_matrix` takes the points themselves"
-        return self.model.station_ids, self.model.station_ids
+    def _axes(self, options: MatrixOptions) -> tuple[Axis, Axis]:
+        assert options.origins is None and options.destinations is None, "`travel_time_task` takes the points"
+        return StationAxis("sources", self.model, options.sources), StationAxis("targets", self.model, options.targets)
 
     def _destination_values(self) -> pl.DataFrame:
         return pl.DataFrame()
@@ -119,19 +104,10 @@ class TimetableProblem(Problem):
         self.warnings = [*self.warnings, *sums.warnings(self.asked.reach)]
         self.asked = replace(self.asked, reach=min(self.asked.reach, sums.cutoffs[-1]))
 
-    @property
-    def origin_coordinates(self) -> tuple[Array, Array]:
-        stations = self.model.tables.stations
-        return stations["lat"].fill_null(np.nan).to_numpy(), stations["lon"].fill_null(np.nan).to_numpy()
-
     @cached_property
     def network(self) -> Network:
         last_start = self.asked.time + (self.resolved.window or 0)
         return self.asked.network(self.asked.time, last_start + self.asked.reach)
-
-    @property
-    def rows_key(self) -> str:
-        return super().rows_key + ("" if self.live_version is None else f" live {self.live_version}")
 
     @property
     def block_height(self) -> int:
@@ -144,16 +120,12 @@ class TimetableProblem(Problem):
             max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * travellers_in_a_sweep(self._most_rides) // len(self._minutes)),
         )
 
-    def find_origins(self, name: Name) -> list[int]:
-        return stations_of(self.model).find(str(name))
-
-    def find_destinations(self, name: Name) -> list[int]:
-        return stations_of(self.model).find(str(name))
+    def cost(self) -> Cost:
+        return sweeping_cost(self, self.model, self.network, self._window_minutes, self._most_rides)
 
     def check_limits(self, memory: int) -> None:
-        needed = (
-            self.held_bytes() + self.working_bytes()
-        )  # builds runs and footpaths, which checks connections and walks
+        cost = self.cost()  # builds runs and footpaths, which checks connections and walks
+        needed = cost.held_bytes + cost.working_bytes
         if needed > memory:
             raise MemoryLimitError(
                 f"The timetable, the trains of these days and one block of rows need about {needed / 2**20:,.0f} MiB, "
@@ -164,33 +136,6 @@ class TimetableProblem(Problem):
         _ = self.network.footpaths
         if self.resolved.window is not None or len(self.sources) > 1:
             _ = self.network.events
-
-    def estimated_seconds(self) -> float:
-        travellers = len(self.sources) * len(self._minutes)
-        a_sweep = (
-            connection_count(self.network.runs) * _SECONDS_A_CONNECTION
-            + len(self.network.footpaths.place) * _SECONDS_A_FOOTPATH
-        )
-        return (
-            self.held_bytes() * _SECONDS_TO_PREPARE_A_BYTE
-            + ceil_div(travellers, travellers_in_a_sweep(self._most_rides)) * a_sweep
-            + travellers * len(self.destinations) * _SECONDS_A_CELL
-        )
-
-    def held_bytes(self) -> int:
-        return timetable_bytes(self.model) + self._network_bytes() + events_bytes(self.network.runs)
-
-    def working_bytes(self) -> int:
-        runs, footpaths = self.network.runs, self.network.footpaths
-        sets = (
-            len(runs.trip) + footpaths.first_span + len(footpaths.spans) + (1 + _PARTIES_AN_EXIT) * footpaths.exit_count
-        )
-        block = super().working_bytes() + _SET_BYTES * sets
-        if self.resolved.window is not None:
-            travellers = max(LANES, len(self._minutes))
-            block += 4 * CELL_BYTES * travellers * len(self.destinations)  # the ledger, and arrivals in both orders
-        # While a part is built, its drafts take about twice its size.
-        return max(block, 2 * self._network_bytes(), building_bytes(runs))
 
     def whole_rows(
         self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
@@ -212,11 +157,9 @@ class TimetableProblem(Problem):
         """The moments of departure in the window."""
         return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
 
-    def _network_bytes(self) -> int:
-        """All of the network but its events."""
-        runs = self.network.runs
-        trains = memory_of(runs) + _RUN_BYTES * len(runs.trip) + _CALL_BYTES * int(runs.call_bounds[-1])
-        return trains + memory_of(self.network.footpaths)
+    @property
+    def _window_minutes(self) -> int | None:
+        return None if self.resolved.window is None else len(self._minutes)
 
     def _swept(
         self, network: Network, origins: Array, progress: Progress, room: Array | None, egress: Egress | None = None

@@ -6,7 +6,7 @@ import pytest
 
 import solver
 from solver.library.timetable import model_of
-from solver.timetables.analysis.task import TimetableProblem
+from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.network import network
 from solver.timetables.network.walks import build_walks
 from solver.timetables.options import MatrixOptions
@@ -29,7 +29,7 @@ def pair_rule(one, other, kind):
 
 
 def footpaths_of(timetable):
-    return TimetableProblem(model_of(timetable), MatrixOptions(depart_at=START, max_duration=7200)).network.footpaths
+    return TravelTimeTask(model_of(timetable), MatrixOptions(depart_at=START, max_duration=7200)).network.footpaths
 
 
 def test_each_pair_of_trains_follows_its_own_rule():

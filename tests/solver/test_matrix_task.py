@@ -1,4 +1,4 @@
-"""The machinery of matrices, on a problem whose origins are not its destinations."""
+"""The machinery of matrices, on a task whose origins are not its destinations."""
 
 import json
 from dataclasses import dataclass
@@ -9,10 +9,11 @@ import polars as pl
 import pytest
 
 from solver.kernels.cells import UNREACHED
+from solver.matrix.axes import NOWHERE, Axis, Pairs
 from solver.matrix.reduction import Reduction
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.tables import summarise
-from solver.matrix.task import NOWHERE, Block, Problem
+from solver.matrix.task import Block, Cost, MatrixTask
 from solver.runtime.errors import UnknownNameError
 from solver.runtime.options import Option, Options, Sources, Targets
 from solver.values.names import Names
@@ -45,14 +46,20 @@ class StaffWithin(Reduction):
         return np.column_stack([near.sum(axis=1), near @ STAFF[targets]])
 
 
-class Errands(Problem):
+class SharingTheMill(Pairs):
+    def same_places(self, sources):
+        return np.array([NOWHERE, NOWHERE, 0])[sources]
+
+
+class Errands(MatrixTask):
     value_name = "minutes"
     algorithm = "table"
     block_height = 2
 
     def __init__(self, **given):
         options = ErrandOptions(**given)
-        super().__init__(HOMES, SHOPS, INTEGER, options.sources, options.targets)
+        super().__init__(Axis("sources", HOMES, options.sources), Axis("targets", SHOPS, options.targets), INTEGER)
+        self.pairs = SharingTheMill(self.sources, self.targets)
         self.resolved = self.fill_in(options, delay=options.delay or 0)
         if options.staff_within is not None:
             self.reduction = StaffWithin(options.staff_within)
@@ -60,11 +67,11 @@ class Errands(Problem):
     def whole_rows(self, sources, progress=None, room=None, packed=False):
         return Block(MINUTES[sources], {"rows": len(sources)})
 
+    def cost(self):
+        return Cost(0, 0, 0)
+
     def values(self, cells):
         return cells.astype(np.int64)
-
-    def same_places(self, origins):
-        return np.array([NOWHERE, NOWHERE, 0])[origins]
 
 
 def test_rows_are_origins_and_columns_are_destinations():
@@ -93,10 +100,9 @@ def test_a_pair_is_left_out_for_being_one_place_and_not_for_equal_indices(tmp_pa
 
 
 def test_two_lists_share_no_place_unless_the_problem_says_so():
-    class Strangers(Errands):
-        same_places = Problem.same_places
-
-    assert SolvedMatrix(Strangers()).reachable_pairs == 8
+    task = Errands()
+    task.pairs = Pairs(task.sources, task.targets)
+    assert SolvedMatrix(task).reachable_pairs == 8
 
 
 def test_whole_matrices_name_each_side(tmp_path):
@@ -110,23 +116,23 @@ def test_whole_matrices_name_each_side(tmp_path):
 
 
 def test_a_summary_lists_each_place_once():
-    problem = Errands(sources=["mill", "farm"], targets=["baker", "mill", "smith"])
-    table = summarise(problem, [(problem.sources, problem.solve_block(problem.sources).cells)])
+    task = Errands(sources=["mill", "farm"], targets=["baker", "mill", "smith"])
+    table = summarise(task, [(task.sources.indices, task.solve_block(task.sources.indices).cells)])
     assert table.rows() == [("mill", 1, 1), ("farm", 2, None), ("baker", None, 2), ("smith", None, 0)]
 
 
 def test_a_reduced_row_is_a_few_sums():
-    problem = Errands(staff_within=15)
-    result = SolvedMatrix(problem)
-    assert (problem.column_count, problem.code_bytes) == (2, 8)
+    task = Errands(staff_within=15)
+    result = SolvedMatrix(task)
+    assert (task.column_count, task.code_bytes) == (2, 8)
     assert result.targets == ["shops", "staff"]
     assert result.matrix().tolist() == [[2, 11], [0, 0], [3, 1011.5]]
     assert (result.reachable_pairs, result.counters) == (7, {"rows": 3})
 
 
 def test_a_reduction_sees_only_the_targets():
-    problem = Errands(staff_within=15, targets=["inn", "baker"])
-    assert problem.solve_block(problem.sources[1:], packed=True).cells.tolist() == [[0, 0], [2, 1010.5]]
+    task = Errands(staff_within=15, targets=["inn", "baker"])
+    assert task.solve_block(task.sources.indices[1:], packed=True).cells.tolist() == [[0, 0], [2, 1010.5]]
 
 
 def test_reduced_rows_are_written_as_a_table(tmp_path):
@@ -135,13 +141,20 @@ def test_reduced_rows_are_written_as_a_table(tmp_path):
 
 
 def test_the_options_and_the_key_follow_from_the_resolved_options():
-    problem = Errands(staff_within=15, sources=("hut",))
-    assert problem.options == {"delay": 0, "staff_within": 15, "sources": ["hut"], "targets": None}
-    assert problem.row_options == {"delay": 0}
-    assert problem.rows_key == Errands(delay=0).rows_key != Errands(delay=1).rows_key
+    task = Errands(staff_within=15, sources=("hut",))
+    assert task.resolved.as_dict() == {"delay": 0, "staff_within": 15, "sources": ["hut"], "targets": None}
+    assert task.resolved.row_options() == {"delay": 0}
+    assert task.resolved.rows_key() == Errands(delay=0).resolved.rows_key() != Errands(delay=1).resolved.rows_key()
 
 
-class ScatteredHomes(Problem):
+class TwoTowns(Axis):
+    @property
+    def coordinates(self):
+        lon = np.where(np.arange(150) < 128, np.arange(150) % 2, 2.0)
+        return np.where(np.arange(150) == 149, np.nan, 0.0), lon
+
+
+class ScatteredHomes(MatrixTask):
     """Homes that take turns between two towns. A cell tells its own row and column."""
 
     value_name = "minutes"
@@ -152,28 +165,28 @@ class ScatteredHomes(Problem):
 
     def __init__(self, memory_order, **given):
         options = ErrandOptions(**given)
-        super().__init__(self.names, self.names, INTEGER, options.sources, options.targets)
+        super().__init__(
+            TwoTowns("sources", self.names, options.sources), Axis("targets", self.names, options.targets), INTEGER
+        )
         self.resolved = self.fill_in(options)
         self.memory_order = memory_order
         self.solved_together = []
 
-    @property
-    def origin_coordinates(self):
-        lon = np.where(np.arange(150) < 128, np.arange(150) % 2, 2.0)
-        return np.where(np.arange(150) == 149, np.nan, 0.0), lon
-
     def whole_rows(self, sources, progress=None, room=None, packed=False):
         self.solved_together.append(sources.tolist())
         return Block(np.array(self.table[sources], order=self.memory_order))
+
+    def cost(self):
+        return Cost(0, 0, 0)
 
     def values(self, cells):
         return cells.astype(np.int64)
 
 
 def test_sources_that_lie_near_each_other_are_solved_together():
-    problem = ScatteredHomes("F")
-    SolvedMatrix(problem, threads=1)
-    assert problem.solved_together == [list(range(0, 128, 2)), list(range(1, 128, 2)), list(range(128, 150))]
+    task = ScatteredHomes("F")
+    SolvedMatrix(task, threads=1)
+    assert task.solved_together == [list(range(0, 128, 2)), list(range(1, 128, 2)), list(range(128, 150))]
 
 
 @pytest.mark.parametrize("memory_order", ["C", "F"])

@@ -1,0 +1,99 @@
+"""What the rows and columns of a matrix stand for, and which of its cells join two different places."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+import polars as pl
+
+from solver.kernels.cells import UNREACHED, count_reached
+from solver.kernels.compiled import Array
+from solver.runtime.errors import InputError, shown
+from solver.runtime.lazy import cached_property
+from solver.values.names import Name, Names
+
+NOWHERE = -1
+"""In place of a target, for a source that is not among the places that a target could be."""
+
+
+class Axis:
+    """The sources or the targets: some of a list of places, each known by its index in `names`."""
+
+    def __init__(self, option: str, names: Names, given: Sequence[Name] | None) -> None:
+        """`given` is the value of that option, which narrows the axis. None means all."""
+        self.option = option
+        self.names = names
+        self._chosen = None if given is None else self._choose(given)
+
+    def __len__(self) -> int:
+        return len(self.names if self._chosen is None else self._chosen)
+
+    @property
+    def is_narrowed(self) -> bool:
+        return self._chosen is not None
+
+    @property
+    def indices(self) -> Array:
+        """In the order of the matrix."""
+        return self.names.everyone if self._chosen is None else self._chosen
+
+    @property
+    def ids(self) -> pl.Series:
+        """In the order of the matrix."""
+        return self.names.texts.gather(self.indices)
+
+    @property
+    def coordinates(self) -> tuple[Array, Array] | None:
+        """Latitudes and longitudes by index, with NaN where there are none. None if these are no places on a map."""
+        return None
+
+    def find(self, name: Name) -> list[int]:
+        """The indices that a name stands for: one vertex, or namesake stations."""
+        return [self.names.find(name)]
+
+    def position_of(self, index: int) -> int | None:
+        """The matrix's row or column for a place, if it has one."""
+        return index if self._chosen is None else self._positions.get(index)
+
+    @cached_property
+    def _positions(self) -> dict[int, int]:
+        return {index: position for position, index in enumerate(self.indices.tolist())}
+
+    def _choose(self, given: Sequence[Name]) -> Array:
+        if isinstance(given, str) or len(given) == 0:
+            raise InputError(f"`{self.option}` must be a list of at least one name. Leave it out to mean all.")
+        indices = np.fromiter(chain.from_iterable(map(self.find, given)), np.uint32)
+        distinct, counts = np.unique(indices, return_counts=True)
+        if len(distinct) < len(indices):
+            repeated = self.names.text(int(distinct[counts.argmax()]))
+            raise InputError(f"`{self.option}` lists {shown(repeated)} more than once. List each name once.")
+        return indices
+
+
+class Pairs:
+    """The pairs of different places. Those of a place with itself are neither counted nor listed."""
+
+    def __init__(self, sources: Axis, targets: Axis) -> None:
+        self._sources, self._targets = sources, targets
+
+    def same_places(self, sources: Array) -> Array:
+        """For each of these sources, its index as a target, or `NOWHERE`.
+
+        Two lists may both call a place "1", so equal names prove nothing. Only one list has the same places.
+        """
+        return sources if self._sources.names is self._targets.names else np.full(len(sources), NOWHERE)
+
+    def reached(self, sources: Array, targets: Array, cells: Array) -> Array:
+        """Which cells, by these sources and targets, join such a pair by a path."""
+        differ = self.same_places(sources)[:, None] != targets
+        reached: Array = (cells != UNREACHED) & differ
+        return reached
+
+    def count_reached(self, sources: Array, cells: Array) -> int:
+        """How many do, of cells by these sources and all targets."""
+        count = count_reached(cells)
+        for row, place in enumerate(self.same_places(sources).tolist()):
+            column = None if place == NOWHERE else self._targets.position_of(place)
+            if column is not None and cells[row, column] != UNREACHED:
+                count -= 1
+        return count

@@ -1,0 +1,43 @@
+"""Stations and points as the sources or the targets of a matrix."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.kernels.compiled import Array
+from solver.matrix.axes import Axis
+from solver.runtime.errors import UnknownNameError
+from solver.timetables.model.points import PointsModel
+from solver.timetables.model.stations import stations_of
+from solver.timetables.model.timetable import TimetableModel
+from solver.values.names import Name
+
+
+class StationAxis(Axis):
+    def __init__(self, option: str, model: TimetableModel, given: Sequence[Name] | None) -> None:
+        self._model = model
+        super().__init__(option, model.station_ids, given)
+
+    def find(self, name: Name) -> list[int]:
+        return stations_of(self._model).find(str(name))
+
+    @property
+    def coordinates(self) -> tuple[Array, Array]:
+        stations = self._model.tables.stations
+        return stations["lat"].fill_null(np.nan).to_numpy(), stations["lon"].fill_null(np.nan).to_numpy()
+
+
+class PointAxis(Axis):
+    def __init__(self, option: str, points: PointsModel, given: Sequence[Name] | None) -> None:
+        self._points = points
+        super().__init__(option, points.ids, given)
+
+    def find(self, name: Name) -> list[int]:
+        index = self.names.get(name)
+        if index is None:
+            raise UnknownNameError("point", str(name))
+        return [index]
+
+    @property
+    def coordinates(self) -> tuple[Array, Array]:
+        return self._points.lat, self._points.lon
