@@ -1,7 +1,6 @@
 """Searches between given places on a network, and the itineraries that they find."""
 
 from collections.abc import Sequence
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from solver.runtime.lazy import cached_property
 from solver.timetables.network.network import Network
 from solver.timetables.network.patterns import RUN
 from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Ride, Step
-from solver.timetables.routing.raptor.labels import NONE, ONTO_ROW, PARENT, TRANSFER_BEFORE, Findings
+from solver.timetables.routing.raptor.labels import FROM_POSITION, NONE, ONTO_ROW, PARENT, TRANSFER_BEFORE, Findings
 from solver.timetables.routing.raptor.lower_bounds import (
     NOTHING_FOUND,
     LowerBounds,
@@ -120,9 +119,10 @@ class Router:
         runs = []
         transfer = last_transfer
         while transfer != NONE:
-            runs.append(self.network.patterns.runs.item(in_seat[transfer, ONTO_ROW], RUN))
+            if in_seat[transfer, FROM_POSITION] == 0:  # any other only passes a via, on the same run
+                runs.append(self.network.patterns.runs.item(in_seat[transfer, ONTO_ROW], RUN))
             transfer = in_seat.item(transfer, TRANSFER_BEFORE)
-        return [run for run, _ in groupby([boarded_run, *reversed(runs)])]  # passing a via repeats a run
+        return [boarded_run, *reversed(runs)]
 
     def _step(self, footpath: int) -> Step:
         footpaths = self.network.footpaths

@@ -152,8 +152,8 @@ def ride_through_via(
         pattern, row = beyond.in_seat[transfer, ONTO_PATTERN], beyond.in_seat[transfer, ONTO_ROW]
         at_via = _next_call_at(calls, patterns, via, number, pattern, beyond.in_seat[transfer, FROM_POSITION])
         if at_via != NONE:
-            began = boarding_before(beyond, transfer)
-            transfer_count = add_transfer(patterns, beyond, transfer_count, pattern, row, at_via, transfer, began)
+            began, position = boarding_before(beyond, transfer), max(at_via, 1)
+            transfer_count = add_transfer(patterns, beyond, transfer_count, pattern, row, position, transfer, began)
     return transfer_count
 
 
