@@ -1,7 +1,4 @@
-"""What an error looks like, as an answer or in a failed job.
-
-Every error becomes an RFC 9457 response here.
-"""
+"""What an error looks like, as an answer or in a failed job. Every error becomes an RFC 9457 response here."""
 
 from collections.abc import Mapping
 from http import HTTPStatus

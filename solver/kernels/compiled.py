@@ -10,6 +10,7 @@ from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
 from numpy.typing import NDArray
 
@@ -55,3 +56,9 @@ def _compile(function: Function, inline: str, **options: bool) -> Function:
         finally:
             numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = usual
     return cast(Function, compiler(cache=False)(function))
+
+
+@inlined
+def unsigned(index: int) -> int:
+    """An index below 2^32, for which numba then need not test whether it counts from the end."""
+    return np.int64(np.uint32(index))  # type: ignore[return-value]

@@ -1,6 +1,4 @@
-"""A stable sort of words by some of their bits, a digit at a time.
-
-A stable sort of edges by weight, which also finds the ties.
+"""A stable sort of edges by weight, which also finds the ties.
 
 numpy sorts plain words with vector instructions, several times faster than it sorts indices. So each index is packed
 into a word, below as many of its key's leading bits as fit.

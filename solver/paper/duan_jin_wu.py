@@ -8,8 +8,7 @@ from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_l
 from solver.paper.counters import HIGH_HIGH, HIGH_LOW, LOW, NAMES, PRODUCTS, VISITS, WAITING_JOINS
 from solver.paper.division import Prefix
 from solver.paper.high_high import relax_high_high
-from solver.paper.high_low import relax_high_low
-from solver.paper.high_low_state import HighLow, empty_high_low, pop_high_low, push_high_low, room_for
+from solver.paper.high_low import HighLow, empty_high_low, pop_high_low, push_high_low, relax_high_low, room_for
 from solver.paper.naive import WORK_BETWEEN_REPORTS
 from solver.paper.outgoing import Outgoing, add_outgoing, all_outgoing, clear_outgoing, first_paths, relax_heavier
 from solver.paper.ranked_edges import RankedEdges

@@ -1,12 +1,123 @@
-"""Algorithm 3 (Section 3.3): relaxing high-low edges by the maintained product C = AB, Q and the waiting lists."""
+"""Algorithm 3 (Section 3.3): relaxing high-low edges by the maintained product C = AB, Q and the waiting lists.
+
+What it keeps for those edges, Gamma, is kept for all prefixes of the present weight at once. The prefixes begin and end
+as a stack, so their parts j'_r are stacked too, and a visit finds a vertex's parts without a walk over the prefixes. A
+head of Gamma passes no edge on to a longer prefix. So it belongs to one prefix in the stack, and all of them share one
+matrix A.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.kernels.bitsets import lowest_bit
 from solver.kernels.compiled import Array, in_place
+from solver.paper.balancing import Balanced, balance, columns_of, multiply
 from solver.paper.bucket_queue import END, RowQueue, bit, relax
 from solver.paper.counters import HIGH_LOW, PRODUCT_UPDATES, WAITING, WAITING_JOINS
-from solver.paper.high_low_state import EDGE, HEAD, PART, PLACE, TAIL, WORD, HighLow
+from solver.paper.division import Prefix
+from solver.paper.ranked_edges import RankedEdges, first_places
+
+EDGE, HEAD = range(2)  # of `listed`
+TAIL, PART, WORD, PLACE = range(4)  # of `incoming`
+
+
+class HighLow(NamedTuple):
+    first_part: Array  # by vertex: its first part, or END
+    next_part: Array  # by part: the next of the same vertex, or END. A prefix's parts come lightest first
+    first_edge: Array  # by part, in `listed`
+    first_word: Array  # by part, in a row of `waiting`
+    listed: Array  # the parts' edges, each with its head
+    first_incoming: Array  # by vertex, in `incoming`
+    stop_incoming: Array
+    incoming: Array  # B by rows: an edge's tail and part, and its bit in `waiting`
+    unfound: Array  # A: d(i, k) is in neither P nor Q. So Q is what is neither unfound nor visited
+    product: Array  # C, by row and part
+    waiting: Array  # W(i, j), by row: a bit for each edge (j, k)
+
+
+class Room(NamedTuple):
+    """The most that the stack holds at one time."""
+
+    edges: int
+    parts: int
+    words: int
+
+    def bytes(self, rows: int, vertex_count: int) -> int:
+        return 24 * (self.edges + self.parts) + rows * (vertex_count + 4 * self.parts + 8 * self.words)
+
+
+def room_for(prefix: Prefix, edges: RankedEdges, threshold: int) -> Room:
+    count = len(prefix.high_low)
+    parts = count // threshold + len(np.unique(edges.tail[prefix.high_low])) if count else 0
+    halves = [room_for(half, edges, threshold) for half in prefix.halves or ()]
+    below = Room(*map(max, *halves)) if halves else Room(0, 0, 0)
+    return Room(below.edges + count, below.parts + parts, below.words + parts + count // 64)
+
+
+def empty_high_low(room: Room, rows: int, vertex_count: int) -> HighLow:
+    return HighLow(
+        first_part=np.full(vertex_count, END, np.int64),
+        next_part=np.empty(room.parts, np.int64),
+        first_edge=np.zeros(room.parts + 1, np.int64),
+        first_word=np.zeros(room.parts + 1, np.int64),
+        listed=np.empty((room.edges, 2), np.int32),
+        first_incoming=np.zeros(vertex_count, np.int64),
+        stop_incoming=np.zeros(vertex_count, np.int64),
+        incoming=np.empty((room.edges, 4), np.uint32),
+        unfound=np.zeros((rows, vertex_count), np.bool_),
+        product=np.empty((rows, room.parts), np.int32),
+        waiting=np.empty((rows, room.words), np.uint64),
+    )
+
+
+def push_high_low(state: HighLow, best: Array, edges: RankedEdges, prefix: Prefix, base: int, threshold: int) -> int:
+    """The initialization, once all lighter paths are visited. Stacks parts from `base` on, and returns their end."""
+    vertex_count = best.shape[1]
+    balanced = balance(edges.tail, prefix.high_low, vertex_count, threshold)
+    top = base + len(balanced.first_edge) - 1
+    heads, inner = columns_of(edges.head[balanced.edges], vertex_count)
+    first = state.first_edge[base] + first_places(edges.head, prefix.high_low, vertex_count)
+    state.first_incoming[heads] = state.stop_incoming[heads] = first[heads]
+    _stack_parts(state, edges, balanced, base)
+    unfound = best[:, heads] >= prefix.start
+    state.unfound[:, heads] = unfound
+    state.product[:, base:top] = multiply(unfound, inner, balanced)
+    state.waiting[:, state.first_word[base] : state.first_word[top]] = 0
+    return top
+
+
+@in_place
+def _stack_parts(state: HighLow, edges: RankedEdges, balanced: Balanced, base: int) -> None:
+    for own in range(len(balanced.first_edge) - 1):
+        part = base + own
+        listed = balanced.edges[balanced.first_edge[own] : balanced.first_edge[own + 1]]
+        tail = edges.tail[listed[0]]
+        state.first_edge[part + 1] = state.first_edge[part] + len(listed)
+        state.first_word[part + 1] = state.first_word[part] + ((len(listed) + 63) >> 6)
+        for place, edge in enumerate(listed):
+            head = edges.head[edge]
+            state.listed[state.first_edge[part] + place, EDGE] = edge
+            state.listed[state.first_edge[part] + place, HEAD] = head
+            entry = state.incoming[state.stop_incoming[head]]
+            entry[TAIL], entry[PART] = tail, part
+            entry[WORD], entry[PLACE] = state.first_word[part] + (place >> 6), place & 63
+            state.stop_incoming[head] += 1
+    # Backwards, so that a visit meets the lighter of two parallel edges first: only that one finds their head.
+    for own in range(len(balanced.first_edge) - 2, -1, -1):
+        tail = edges.tail[balanced.edges[balanced.first_edge[own]]]
+        state.next_part[base + own] = state.first_part[tail]
+        state.first_part[tail] = base + own
+
+
+@in_place
+def pop_high_low(state: HighLow, edges: RankedEdges, base: int, top: int) -> None:
+    """Forget the parts from `base` to `top`, when their prefix ends."""
+    for part in range(base, top):
+        state.first_part[edges.tail[state.listed[state.first_edge[part], EDGE]]] = state.next_part[part]
+    for at in range(state.first_edge[base], state.first_edge[top]):
+        head = state.listed[at, HEAD]
+        state.stop_incoming[head] = state.first_incoming[head]
 
 
 @in_place

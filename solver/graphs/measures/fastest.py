@@ -1,6 +1,4 @@
-"""The time that a path takes, as a cell, and as a number that a kernel can subtract.
-
-The least time from a path's first departure to its last arrival.
+"""The least time from a path's first departure to its last arrival.
 
 Each vertex has, for 64 sources, the latest start that has reached it. A step passes those on, and where it arrives, the
 time since each is a candidate.

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, inlined, kernel
-from solver.kernels.indices import unsigned
+from solver.kernels.compiled import Array, inlined, kernel, unsigned
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.patterns import Patterns
 

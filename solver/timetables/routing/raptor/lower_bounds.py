@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
-from solver.kernels.indices import unsigned
+from solver.kernels.compiled import Array, in_place, inlined, kernel, unsigned
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.least_times import FROM, TICK, TICKS, LeastTimes
 from solver.timetables.network.network import Network

@@ -1,7 +1,6 @@
 """The rides of one round of RAPTOR."""
 
-from solver.kernels.compiled import Array, in_place, inlined
-from solver.kernels.indices import unsigned
+from solver.kernels.compiled import Array, in_place, inlined, unsigned
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.patterns import CALL, PATTERN, POSITION, RUN, SHIFT, Patterns

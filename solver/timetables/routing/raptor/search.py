@@ -12,8 +12,7 @@ traveller. `vias.py` moves travellers on to the next.
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, kernel
-from solver.kernels.indices import unsigned
+from solver.kernels.compiled import Array, in_place, kernel, unsigned
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.patterns import Patterns

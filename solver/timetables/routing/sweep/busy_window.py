@@ -1,6 +1,6 @@
 """Travel times over a window in which most minutes have a train to catch, as they do around a point in a city.
 
-With a lane for each minute, a sweep would take only a few origins. With levels (`solver/levels.py`) it takes 64, and
+With a lane for each minute, a sweep would take only a few origins. With levels (`kernels/levels.py`) it takes 64, and
 all their minutes. Times are held in 16 bits, which doubles the speed of the walks and of the percentile.
 """
 
@@ -14,10 +14,9 @@ from solver.matrix.task import Progress
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
 from solver.timetables.routing.sweep.egress import WALKS_AT_ONCE, walk_to
-from solver.timetables.routing.sweep.gains import Profiles
-from solver.timetables.routing.sweep.sets import new_sets
+from solver.timetables.routing.sweep.parties import Wheel, new_party
+from solver.timetables.routing.sweep.sets import Profiles, new_sets
 from solver.timetables.routing.sweep.sweep import advance, wheel_for
-from solver.timetables.routing.sweep.wheel import Wheel, new_party
 from solver.timetables.walking.access import Egress
 
 MOST_PROFILE_BYTES = 256 << 20

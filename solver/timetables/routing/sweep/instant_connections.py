@@ -10,10 +10,8 @@ from solver.kernels.compiled import Array, in_place, inlined
 from solver.timetables.network.events import FROM, INTO
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
-from solver.timetables.routing.sweep.gains import Gains
-from solver.timetables.routing.sweep.parties import alight, follow_footpaths
-from solver.timetables.routing.sweep.sets import Sets, join, note_growth, take_grown
-from solver.timetables.routing.sweep.wheel import NONE, Wheel, slot_of
+from solver.timetables.routing.sweep.parties import NONE, Wheel, alight, follow_footpaths, slot_of
+from solver.timetables.routing.sweep.sets import Gains, Sets, join, note_growth, take_grown
 
 Connections = tuple[int, int]
 """The first of a second's instant events, and the end of them. A connection is two, and is known by the first."""

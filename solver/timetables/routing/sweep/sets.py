@@ -1,11 +1,17 @@
-"""Who is where, during a sweep."""
+"""Who is where during a sweep, and who has newly reached a target.
 
-from typing import NamedTuple
+For sets that is noted in a ledger, and for levels in a table by minute.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
+from numba.extending import overload
 
-from solver.kernels.bitsets import empty_sets, load, store
+from solver.kernels.bitsets import empty_sets, load, lowest_bit, store
 from solver.kernels.compiled import Array, inlined
+from solver.kernels.ledger import Ledger, record_gain
+from solver.kernels.levels import exceeding
 from solver.timetables.network.events import Events
 from solver.timetables.network.footpaths import Footpaths
 
@@ -67,3 +73,28 @@ def take_grown(sets: Sets) -> int:
     sets.grown[0] -= 1
     sets.is_grown[row] = False
     return int(row)
+
+
+class Profiles(NamedTuple):
+    arrivals: Array  # by target, minute and lane: set only where that minute is the last to arrive so soon
+
+
+Gains = Ledger | Profiles
+
+
+def note_gain(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:
+    """The target's value, which is that `row` of `ready`, has grown from `had` to `has`."""
+    record_gain(gains, target, seconds, has)
+
+
+def _note_levels(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:
+    lanes = exceeding(has, had)
+    while lanes:
+        lane = lowest_bit(lanes)
+        gains.arrivals[target, ready[row, lane] - 1, lane] = seconds
+        lanes &= lanes - np.uint64(1)  # type: ignore[assignment]
+
+
+@overload(note_gain, inline="always", strict=False)  # type: ignore[untyped-decorator]
+def _choose(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> Any:
+    return _note_levels if gains.instance_class is Profiles else note_gain

@@ -15,13 +15,11 @@ from solver.timetables.network.events import BOARDING, END_OF_TIME, FROM, INSTAN
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
 from solver.timetables.routing.sweep.egress import walk_on
-from solver.timetables.routing.sweep.gains import Gains
 from solver.timetables.routing.sweep.instant_connections import ride_instant_connections
-from solver.timetables.routing.sweep.parties import follow_footpaths, leave_exit
+from solver.timetables.routing.sweep.parties import Wheel, follow_footpaths, leave_exit, new_party, new_wheel, next_due
 from solver.timetables.routing.sweep.quiet_events import take_quiet_events
 from solver.timetables.routing.sweep.ride_bounds import FREE, Toll, lowest_lanes, toll_for
-from solver.timetables.routing.sweep.sets import NO_INSTANT_CONNECTIONS, Sets, join, new_sets
-from solver.timetables.routing.sweep.wheel import Wheel, new_party, new_wheel, next_due
+from solver.timetables.routing.sweep.sets import NO_INSTANT_CONNECTIONS, Gains, Sets, join, new_sets
 from solver.timetables.walking.access import Egress
 
 
