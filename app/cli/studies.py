@@ -32,7 +32,7 @@ def read_point_files(given: dict[str, Any], columns: str | None) -> dict[str, Po
 def with_scenario(model: TimetableModel, file: Path) -> TimetableModel:
     """The file holds the body that the service takes, or only its list of changes."""
     with _naming(str(file)):
-        text, _ = normalise_text(file.read_bytes(), "The scenario")
+        text = normalise_text(file.read_bytes(), "The scenario", cure="Save it as UTF-8.")
         scenario = parse_json(text, DEFAULT_LIMITS)
         if isinstance(scenario, dict) and "changes" in scenario and set(scenario) <= {"name", "changes"}:
             scenario = scenario["changes"]

@@ -150,7 +150,7 @@ def _check_parameters(request: Request, repeatable: dict[str, bool]) -> None:
 async def _as_json(request: Request) -> Request:
     settings: Settings = request.app.state.settings
     pieces = [piece async for piece in limited_body(request, "max_request_bytes", is_json=True)]
-    body, _ = normalise_text(b"".join(pieces), "The body")
+    body = normalise_text(b"".join(pieces), "The body", cure="Send it as UTF-8.")
     body = body.strip() or b"{}"
     parse_json(body, settings.limits)
 

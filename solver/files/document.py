@@ -8,14 +8,14 @@ import numpy as np
 
 from solver.files.containers import Source, check_unpacked_size, container_of, load_bytes, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
-from solver.files.encoding import normalise_text
+from solver.files.encoding import NO_ENCODINGS, Encodings, as_recorded, normalise_text
 from solver.files.options import FileOptions, codec_named
 from solver.files.parquet import ParquetSheet
 from solver.files.records import Place, item_place
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
 from solver.kernels.compiled import Array, kernel
-from solver.runtime.errors import Fault, InputError, LimitError, Notice
+from solver.runtime.errors import Fault, InputError, LimitError
 from solver.runtime.lazy import cached_property
 from solver.runtime.limits import Limits
 
@@ -26,17 +26,23 @@ _JSON_START = re.compile(
 
 
 class Document:
-    def __init__(self, source: Source, limits: Limits, options: FileOptions = _DEFAULT_OPTIONS) -> None:
+    def __init__(
+        self,
+        source: Source,
+        limits: Limits,
+        options: FileOptions = _DEFAULT_OPTIONS,
+        encodings: Encodings = NO_ENCODINGS,
+    ) -> None:
         self.limits = limits
         self.options = options
+        self.encodings = encodings
         if options.encoding is not None:
             codec_named(options.encoding)  # a mistyped name is refused whatever the format
         self.data = load_bytes(source, limits)
-        self.warnings: list[Notice] = []
         self._line_numbers: list[int] | None = None
         self.format: str = container_of(self.data)
         if self.format == "text":
-            self.data, self.warnings = normalise_text(self.data, encoding=options.encoding)
+            self.data = normalise_text(as_recorded(self.data, encodings), encoding=options.encoding)
             self.format = "json" if _JSON_START.match(self.data) else "text"
 
     @cached_property
@@ -72,7 +78,11 @@ class Document:
         if len(members) != 1:
             return self
         check_unpacked_size(members, self.limits)
-        return Document(read_member(archive, members[0]), self.limits, self.options)
+        return self.inner(read_member(archive, members[0]))
+
+    def inner(self, content: bytes) -> "Document":
+        """A file that came out of this one, read in the same way."""
+        return Document(content, self.limits, self.options, self.encodings)
 
     def sheet(self, is_header: HeaderTest, rewrite: Callable[[bytes], bytes] = bytes) -> Sheet:
         """`rewrite` sees a text table before it is split."""

@@ -1,95 +1,68 @@
-"""Text in any usual encoding, with any line ends, as UTF-8 with newlines."""
+"""A file's bytes as UTF-8 text with newlines."""
 
 import codecs
+import hashlib
 import re
+from collections.abc import Mapping
+from types import MappingProxyType
+
+import webencodings
 
 from solver.files.options import codec_named
 from solver.files.scans import has_lone_return
-from solver.runtime.errors import InputError, Notice
+from solver.runtime.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+Encodings = Mapping[str, str]
+"""The encodings recorded for a stored source: a Python codec by the SHA-256 hex digest of a text file's bytes."""
+
+NO_ENCODINGS: Encodings = MappingProxyType({})
+
+_CURE = "Save it as UTF-8, or set `encoding`, for example to windows-1252, windows-1250 or utf-16."
 
 
-def normalise_text(data: bytes, label: str = "The file", encoding: str | None = None) -> tuple[bytes, list[Notice]]:
-    """A byte order mark says more surely than `encoding` how a file was saved, so it comes first."""
-    warnings: list[Notice] = []
-    if encoding is not None and not data.startswith((codecs.BOM_UTF8, *dict(_MARKS))):
-        data, warnings = _from_named(data, label, encoding)
-    elif wide := _wide_encoding(data):
-        try:
-            data = data.decode(wide).encode()
-        except UnicodeError as error:
-            raise InputError(f"{label} is not valid {wide.upper()} at byte {error.args[2]}.") from error
-    elif not data.isascii():
-        try:
-            data.decode()
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            data = _from_windows(data, label, line)
-            message = (
-                "Text that is not UTF-8 was read as Windows-1252. "
-                "If its accented letters are wrong, set the option `encoding`, for example to windows-1250."
-            )
-            warnings.append(Notice("windows-1252", message, 1, [f"{label}, line {line}"]))
-    data = data.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if b"\x00" in data:
-        line = data.count(b"\n", 0, data.index(b"\x00")) + 1
-        raise InputError(
-            f"{label} is not text (line {line} has a NUL byte), nor another known format. "
-            "Use CSV, JSON, Parquet, .xlsx or a GTFS zip."
-        )
+def normalise_text(data: bytes, label: str = "The file", encoding: str | None = None, cure: str = _CURE) -> bytes:
+    """Read `data` as its byte order mark says, or else as `encoding`, or else as UTF-8.
+
+    A refusal starts with `label` and ends with `cure`.
+    """
+    if encoding is not None or not data.isascii():
+        data = _as_utf8(data, label, encoding, cure)
+    data = data.removesuffix(b"\x1a")
+    _refuse_binary(data, label, cure)
     if b"\r" in data:
         data = re.sub(rb"\r\r\n|\r\n?", b"\n", data) if has_lone_return(data) else data.replace(b"\r", b"")
-    return data, warnings
+    return data
 
 
-def _from_named(data: bytes, label: str, encoding: str) -> tuple[bytes, list[Notice]]:
-    codec = codec_named(encoding)
-    if codec in ("utf-16", "utf-32"):  # without a mark, Python would assume this machine's byte order
-        codec += "-be" if data.startswith(b"\x00") else "-le"
+def as_recorded(data: bytes, encodings: Encodings) -> bytes:
+    """A file whose encoding is recorded comes as UTF-8 with a byte order mark, which no option overrides."""
+    codec = encodings.get(hashlib.sha256(data).hexdigest()) if encodings else None
+    return data if codec is None else data.decode(codec).removeprefix("\ufeff").encode("utf-8-sig")
+
+
+def _as_utf8(data: bytes, label: str, encoding: str | None, cure: str) -> bytes:
+    name = "utf-8" if encoding is None else codec_named(encoding)
     try:
-        converted = data.decode(codec).encode()
+        text, used = webencodings.decode(data, webencodings.Encoding(name, codecs.lookup(name)), "strict")
+        return data.removeprefix(codecs.BOM_UTF8) if used.name == "utf-8" else text.encode()
+    except UnicodeDecodeError as error:
+        if error.encoding == "utf-8":
+            _refuse_binary(data, label, cure)
+        # Python calls all encodings of one byte a letter "charmap".
+        tried = encoding if error.encoding == "charmap" else error.encoding.upper()
+        line = _line_at(error.object, error.start)
+        raise InputError(f"{label} has bytes in line {line} that are not {tried}. {cure}") from error
     except UnicodeError as error:
-        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{label} has bytes in line {line} that are not {encoding}. Check `encoding`.") from error
-    if converted == data or data.isascii() or not _is_utf8(data):
-        return converted, []
-    message = f"Text that looks like UTF-8 was read as {encoding}. If its letters are wrong, leave `encoding` out."
-    return converted, [Notice("looks-like-utf-8", message, 1, [label])]
+        raise InputError(f"{label} is not {encoding} ({error}). {cure}") from error
 
 
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return False
-    return True
+def _refuse_binary(data: bytes, label: str, cure: str) -> None:
+    if b"\x00" in data:
+        raise InputError(
+            f"{label} is not text (line {_line_at(data, data.index(0))} has a NUL byte), nor another known format. "
+            f"Use CSV, JSON, Parquet, .xlsx or a GTFS zip. Is it text after all? {cure}"
+        )
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[0:400:2], data[1:400:2]
-    for zeros, letters, encoding in (odd, even, "utf-16-le"), (even, odd, "utf-16-be"):
-        if 2 * zeros.count(0) > len(zeros) and 10 * letters.count(0) < len(letters):
-            return encoding
-    return None
-
-
-def _from_windows(data: bytes, label: str, line: int) -> bytes:
-    # Reading UTF-8 with a few damaged bytes as Windows-1252 would garble all its other names.
-    lenient = data.decode(errors="replace")
-    damaged = lenient.count("\ufffd")
-    intact = len(lenient) - len(lenient.encode("ascii", errors="ignore")) - damaged
-    try:
-        if intact < damaged:
-            return data.decode("cp1252").encode()
-    except UnicodeDecodeError:
-        pass
-    raise InputError(f"{label} has bytes in line {line} that are not UTF-8. Save it as UTF-8, or set `encoding`.")
+def _line_at(data: bytes, position: int) -> int:
+    return max(data.count(b"\n", 0, position), data.count(b"\r", 0, position)) + 1

@@ -15,7 +15,7 @@ _NOT_FOR_FILES = {"charmap", "idna", "punycode", "raw-unicode-escape", "undefine
 class FileOptions(Options):
     encoding: Annotated[
         str | None,
-        Option("The text's encoding, such as windows-1250. Default: UTF-8, UTF-16, or else Windows-1252."),
+        Option("The text's encoding, such as windows-1250. Default: UTF-8, or what a byte order mark says."),
     ] = None
     skip_bad_rows: Annotated[bool, Option("Leave out the rows that cannot be used, with a warning.")] = False
 

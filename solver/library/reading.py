@@ -32,7 +32,7 @@ def read_graph(
     directed: by default what the file says, and otherwise true.
     columns: from, to, weight and maybe duration, by header name or by position from 1.
     ends: the fourth column holds each edge's arrival, not its duration.
-    encoding: that of a text file, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
+    encoding: that of a text file, such as "windows-1250". By default UTF-8, or what a byte order mark says.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """
     refuse_foreign(source, "read_graph")
@@ -66,7 +66,7 @@ def read_timetable(
 
     source: for several feeds, a list of paths, or a zip or folder that holds them. Their ids become `label:id`,
         where the label is the name of a feed's file or folder without the extension.
-    encoding: that of the text, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
+    encoding: that of the text, such as "windows-1250". By default UTF-8, or what a byte order mark says.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """
     if is_frame(source) or is_networkx_graph(source):

@@ -324,10 +324,23 @@ def test_a_named_encoding():
     for content in text.encode("cp1250"), zipped({"a.csv": text.encode("cp1250")}), text.encode("utf-8-sig"):
         graph = read(content, encoding="Windows-1250")
         assert (edges_of(graph), graph.warnings) == ([("Łódź", "Żary", 1)], [])
-    assert "`encoding`" in read(text.encode("cp1250")).warnings[0].message
-    assert codes(read("é,b,1\n", encoding="latin-1")) == ["looks-like-utf-8"]
-    with pytest.raises(InputError, match="line 1 that are not ascii"):
-        read(text, encoding="ascii")
+    for encoding in "latin-1", "cp850", "utf-16-be", "mac_roman":
+        assert edges_of(read("é,b,1\n".encode(encoding), encoding=encoding)) == [("é", "b", 1)]
+
+
+@pytest.mark.parametrize(
+    ("content", "encoding", "cause"),
+    [
+        ("a,b,1\nŁąka,b,2\n".encode("cp1250"), None, "line 2 that are not UTF-8"),
+        ("a,b,1\rZürich,b,2\r".encode("cp1252"), None, "line 2 that are not UTF-8"),
+        (b"\xef\xbb\xbfa,b,1\n\xe9,b,2\n", "cp1252", "line 2 that are not UTF-8"),
+        (b"a,b,1\n\x81,b,2\n", "windows-1252", "line 2 that are not windows-1252"),
+        ("a,b,1\n".encode("utf-16-le"), None, "line 1 has a NUL byte"),
+    ],
+)
+def test_no_encoding_is_guessed(content, encoding, cause):
+    with pytest.raises(InputError, match=f"{cause}.*`encoding`"):
+        read(content, encoding=encoding)
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "zlib", "rot13", "unicode_escape", "", "a\0"])

@@ -44,7 +44,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
         sheet.durations_at = positions[3]
     bad_rows = BadRows(document.options.skip_bad_rows)
     columns = sheet.read(positions, bad_rows)
-    warnings = [*document.warnings, *sheet.warnings, *dialect_warnings(sheet)]
+    warnings = [*sheet.warnings, *dialect_warnings(sheet)]
     warnings += duration_warnings(sheet.header, positions, ends)
     if sheet.header is None and chosen is not None and _starts_with_header(sheet, positions, columns):
         columns = [column.rows((pl.int_range(len(column.values), eager=True) > 0).to_numpy()) for column in columns]

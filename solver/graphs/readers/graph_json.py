@@ -38,7 +38,7 @@ def read_graph_json(document: Document, directed: bool | None, chosen: list[str]
     graph = read(content, directed, chosen, ends, document, bad_rows)
     if graph.vertex_count == 0:
         raise InputError("The graph has no edges and no vertices. Give at least one.")
-    graph.warnings += [*document.warnings, *bad_rows.warnings()]
+    graph.warnings += bad_rows.warnings()
     return graph
 
 

@@ -40,13 +40,12 @@ def open_sheet(
     report: Report, data: bytes, file: str, wanted: Wanted, limits: Limits, encoding: str | None
 ) -> DelimitedSheet:
     """The file with its header checked."""
-    text, warnings = normalise_text(data, file, encoding)
+    text = normalise_text(data, file, encoding)
     del data  # the largest files are hundreds of megabytes
     if len(text) > limits.max_edges:
         limits.check("max_edges", text.count(b"\n") - 1, f"rows in {file}")
     known = set(wanted.names)
     sheet = DelimitedSheet(text, lambda cells: not known.isdisjoint(cells), file=file)
-    report.adopt(warnings)
     header, where = sheet.header or [], f"{file}, line 1"
     faults = [Fault(where, f"the column {name} is missing") for name in wanted.required if name not in header]
     twice = [name for name in (*wanted.required, *wanted.optional) if header.count(name) > 1]

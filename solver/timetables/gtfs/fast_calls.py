@@ -39,7 +39,7 @@ class _Piece(NamedTuple):
 
 def read_tidy_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl.Series) -> pl.DataFrame:
     """The calls in the file's order. Raises `UntidyError`, and leaves no warning, if the file is not tidy."""
-    if feed.encoding is not None:
+    if feed.encoding is not None or feed.recoded("stop_times"):
         raise UntidyError
     texts = whole_lines(feed.pieces("stop_times"))
     first = next(texts, b"")

@@ -4,10 +4,11 @@ import copy
 import io
 from collections.abc import Iterator, Sequence
 from pathlib import PurePosixPath
-from zipfile import ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
 from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.document import Document
+from solver.files.encoding import as_recorded
 from solver.files.pieces import UntidyError, packed_start, unpacked_pieces
 from solver.runtime.errors import Fault, InputError, Remedy
 from solver.timetables.gtfs.columns import Table, Wanted, empty_table, open_sheet, read_columns
@@ -42,6 +43,7 @@ class Feed(Report):
         self._archive, self.limits = open_zip(document.data), document.limits
         self._members = {path.name: member for path, member in members.items() if path.parent in folders or not folders}
         self._data, self.encoding = document.data, document.options.encoding
+        self._encodings = document.encodings
         missing = [Fault(f"{name}.txt", "is missing") for name in _REQUIRED if name not in self._members]
         if missing:
             raise InputError("The zip is not a whole GTFS feed. Add what is missing.", missing, Remedy("maybe-graph"))
@@ -63,7 +65,7 @@ class Feed(Report):
         if not self.has(name):
             return empty_table(wanted)
         self.check_size(name)
-        sheet = open_sheet(self, self._content(name), file, wanted, self.limits, self.encoding)
+        sheet = open_sheet(self, self.recoded(name) or self._content(name), file, wanted, self.limits, self.encoding)
         table = read_columns(self, sheet, wanted, self.limits)
         if name in _REQUIRED and not any(len(column.values) for column in table.values()):
             raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
@@ -76,6 +78,14 @@ class Feed(Report):
     def size(self, name: str) -> int:
         """The bytes that the zip states for a file."""
         return self._members[name].file_size
+
+    def recoded(self, name: str) -> bytes | None:
+        """The file as UTF-8, if an encoding is recorded for it."""
+        if not self._encodings:
+            return None
+        content = self._content(name)
+        recoded = as_recorded(content, self._encodings)
+        return None if recoded is content else recoded
 
     def _content(self, name: str) -> bytes:
         buffer = io.BytesIO()  # it grows in place, whereas joining the pieces would hold the file twice
@@ -101,9 +111,13 @@ class Feed(Report):
         return read_member(self._archive, member)
 
     def zipped_alone(self, name: str) -> bytes:
-        """A zip of that one file, made without unpacking it. `beginning` must have found the file sound."""
-        member = copy.copy(self._members[name])
+        """A zip of that one file, not packed anew unless it is recoded. `beginning` must have found the file sound."""
         buffer = io.BytesIO()
+        if recoded := self.recoded(name):
+            with ZipFile(buffer, "w") as archive:
+                archive.writestr(ZipInfo(f"{name}.txt"), recoded, ZIP_DEFLATED)
+            return buffer.getvalue()
+        member = copy.copy(self._members[name])
         buffer.write(
             memoryview(self._data)[member.header_offset : packed_start(self._data, member) + member.compress_size]
         )

@@ -63,10 +63,10 @@ def _packed(feed: Feed) -> bytes | None:
         sheet = open_sheet(Report(), letters, _FILE, _WANTED, feed.limits, None)
         if sheet.header is None and beginning.strip():
             raise InputError("It has no header.")
+        return feed.zipped_alone("shapes")
     except InputError as error:
         feed.warn_unused_file(_FILE, error)
         return None
-    return feed.zipped_alone("shapes")
 
 
 def _points(report: Report, packed: bytes, encoding: str | None, limits: Limits) -> pl.DataFrame:

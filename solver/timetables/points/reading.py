@@ -1,7 +1,6 @@
 """Points from a file or a data frame."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -39,7 +38,7 @@ def points_from(document: Document, columns: Columns) -> PointsModel:
         raise InputError("The zip does not hold just one table of points. Save a shapefile as GeoJSON or CSV.")
     bad_rows = BadRows(inner.options.skip_bad_rows)
     table = json_table(inner, bad_rows) if inner.format == "json" else sheet_table(inner, chosen, bad_rows)
-    return _build(replace(table, warnings=[*inner.warnings, *table.warnings]), chosen, inner.limits, bad_rows)
+    return _build(table, chosen, inner.limits, bad_rows)
 
 
 def points_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_rows: bool) -> PointsModel:

@@ -54,7 +54,7 @@ class Contents:
         tables = {_path_of(table).name: table for table in self.folders[folder]}
         check_unpacked_size(list(tables.values()), self.document.limits)
         files = ((name, read_member(self.archive, table)) for name, table in tables.items())
-        return Document(_stored_zip(files), self.document.limits, self.document.options)
+        return self.document.inner(_stored_zip(files))
 
 
 def folder_as_bundle(folder: Path) -> bytes | None:
@@ -199,8 +199,7 @@ class Unpacking:
 
     def _unpack(self, contents: Contents, member: ZipInfo) -> Document:
         self.count_bytes(member.file_size)
-        outer = contents.document
-        inner = Document(read_member(contents.archive, member), outer.limits, outer.options)
+        inner = contents.document.inner(read_member(contents.archive, member))
         self.count_bytes(max(0, len(inner.data) - member.file_size))  # it may have been compressed once more
         return inner
 

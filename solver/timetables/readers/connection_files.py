@@ -51,7 +51,7 @@ def _from_usable_rows(
 
     def build(usable: Sequence[Column]) -> TimetableModel:
         by_role = dict(zip(columns, usable, strict=True))
-        notices = [*document.warnings, *warnings, *bad_rows.warnings()]
+        notices = [*warnings, *bad_rows.warnings()]
         return build_timetable(by_role, described, document.limits, notices)
 
     return bad_rows.build(list(columns.values()), build)

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver.files.containers import Source
 from solver.files.document import Document
+from solver.files.encoding import NO_ENCODINGS, Encodings
 from solver.files.options import FileOptions
 from solver.runtime.limits import Limits
 from solver.timetables.gtfs.reading import read_feed
@@ -27,7 +28,8 @@ _COUNTED = {
 
 class NamedSource(NamedTuple):
     name: str | None  # plain bytes have none
-    content: Source
+    source: Source
+    encodings: Encodings = NO_ENCODINGS
 
 
 def read_zip(document: Document, unpacked_bytes: int) -> TimetableModel:
@@ -41,10 +43,10 @@ def read_files(files: Sequence[NamedSource], limits: Limits, options: FileOption
     """Several files, of which each is a feed or holds some."""
     check_labels([file.name for file in files])
     unpacking, found = Unpacking(limits), []
-    for name, content in sorted(files, key=lambda file: label_of(file.name)):
+    for name, source, encodings in sorted(files, key=lambda file: label_of(file.name)):
         with naming_feed(label_of(name)):
-            document = Document(content, limits, options)
-            if isinstance(content, bytes) and document.data is not content:  # it was compressed once more
+            document = Document(source, limits, options, encodings)
+            if isinstance(source, bytes) and document.data is not source:  # it was compressed once more
                 unpacking.count_bytes(len(document.data))
             found += unpacking.feeds_in(document, name)
     return _read(found, unpacking, limits)

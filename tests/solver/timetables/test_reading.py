@@ -1,14 +1,22 @@
 """Feeds and connection lists as people publish and save them, and broken ones."""
 
+import gzip
 import io
 import json
 import zipfile
 from datetime import time
+from hashlib import sha256
 
 import polars as pl
 import pytest
 
 import solver
+from solver.files.document import Document
+from solver.files.options import FileOptions
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.gtfs.shapes import shapes_of
+from solver.timetables.readers.reading import timetable_from
+from solver.timetables.readers.several_feeds import NamedSource, read_files
 from tests.support.data import EXAMPLE_FEED
 from tests.support.feeds import as_csv, rule, tables, zipped
 
@@ -35,7 +43,6 @@ def with_index(text):
 SPELLINGS = {
     "byte-order mark": lambda text: text.encode("utf-8-sig"),
     "UTF-16": lambda text: text.encode("utf-16"),
-    "Windows-1252": lambda text: text.encode("cp1252"),
     "CRLF": lambda text: text.replace("\n", "\r\n"),
     "CR": lambda text: text.replace("\n", "\r"),
     "semicolons": lambda text: "sep=;\n" + text.replace(",", ";").replace("40.", "40,"),
@@ -54,6 +61,37 @@ def test_other_spellings_give_the_same_answers(spell):
     assert matrix(zipped({name: spell(text) for name, text in CLEAN.items()})) == matrix(zipped(CLEAN))
     spelled = spell(ROWS)
     assert matrix(spelled if isinstance(spelled, bytes) else spelled.encode()) == matrix(ROWS.encode())
+
+
+def test_a_feed_that_is_not_utf8_needs_its_encoding():
+    feed = zipped(CLEAN | {"stops.txt": CLEAN["stops.txt"].replace("C name", "Łąka").encode("cp1250")})
+    assert "stops.txt has bytes in line" in refusal(feed) and "`encoding`" in refusal(feed)
+    assert "Łąka" in [station["name"] for station in solver.read_timetable(feed, encoding="cp1250").stations]
+
+
+@pytest.mark.parametrize("option", [None, "cp1251"])
+def test_recorded_encodings_hold_for_their_files_alone(option):
+    shapes = "shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence\nŻ,40,5,1\n"
+    header, *rows = CLEAN["stop_times.txt"].splitlines()
+    calls = f"{header},stop_headsign\n" + "".join(f"{row},Ã©\n" for row in rows)  # would pass for UTF-8
+    files = {
+        "stops.txt": (CLEAN["stops.txt"].replace("C name", "Łąka"), "cp1250"),
+        "stop_times.txt": (calls, "cp1252"),
+        "shapes.txt": (shapes, "utf-32"),
+    }
+    encodings = {sha256(text.encode(codec)).hexdigest(): codec for text, codec in files.values()}
+    feed = zipped(CLEAN | {name: text.encode(codec) for name, (text, codec) in files.items()})
+    options = FileOptions(encoding=option)
+    for model in (
+        timetable_from(Document(zipped({"feed.zip": feed}), DEFAULT_LIMITS, options, encodings)),
+        read_files([NamedSource("feed.zip", feed, encodings)], DEFAULT_LIMITS, options),
+    ):
+        assert "Łąka" in model.tables.stations["name"]
+        assert set(model.tables.calls["headsign"]) == {"Ã©"}
+        assert shapes_of(model).points["shape"].to_list() == ["Ż"]
+    rows = ROWS.replace("Genève", "Łąka").encode("cp1250")
+    document = Document(gzip.compress(rows), DEFAULT_LIMITS, options, {sha256(rows).hexdigest(): "cp1250"})
+    assert "Łąka" in timetable_from(document).tables.stations["name"]
 
 
 def test_numbers_as_data_frames_write_them():
