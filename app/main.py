@@ -35,7 +35,7 @@ from app.http.send_timeout import protocol_with_send_timeout
 from app.runtime.callers import NoteCaller
 from app.runtime.services import Services
 from worker.backend import Backend
-from worker.jobs.leases import every_heartbeat
+from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.warm_up import warm_everything

@@ -12,14 +12,14 @@ from solver.matrix.task import Problem
 from solver.runtime.memo import MEMO
 from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.points import PointsModel
 from solver.timetables.options import MatrixOptions
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs import leases
 from worker.jobs.plans import Plan, make_plan
 from worker.jobs.queue import Queue
-from worker.jobs.records import Job, Jobs, load_sides
-from worker.jobs.restorations import restoration_of
-from worker.kinds import KINDS, TIMETABLE, Kind
+from worker.jobs.records import SIDES, Job, Jobs, restoration_of
+from worker.kinds import KINDS, POINTS, TIMETABLE, Kind
 from worker.live.state import Pin
 from worker.live.store import LiveStore
 from worker.live.versions import LiveVersions
@@ -56,7 +56,8 @@ class Backend:
         """A job's problem, with any points that its options name."""
         if kind is not TIMETABLE:
             return kind.pose(network, options)
-        return pose_matrix(network, MatrixOptions(**options), live, *load_sides(self.uploads, options))
+        origins, destinations = (self._points(options.get(side)) for side in SIDES)
+        return pose_matrix(network, MatrixOptions(**options), live, origins, destinations)
 
     def plan(self, kind: Kind[Any], reading: Reading, problem: Problem, pin: Pin | None = None) -> Plan:
         return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes, pin)
@@ -101,3 +102,7 @@ class Backend:
 
     def recover(self) -> None:
         leases.recover(self.connections, self.queue)
+
+    def _points(self, points_id: str | None) -> PointsModel | None:
+        """A process may still hold points that were deleted, so `create_job.lua` has the last word on that."""
+        return None if points_id is None else self.uploads.load(POINTS, Reading(points_id, POINTS.reader_version))

@@ -15,8 +15,9 @@ from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from worker.backend import Backend
-from worker.jobs.leases import LEASE_SECONDS, every_heartbeat
+from worker.jobs.leases import LEASE_SECONDS
 from worker.jobs.queue import TASK_NAME
+from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs

@@ -12,9 +12,10 @@ from redis import RedisError
 
 from solver.kernels.compiled import Array
 from worker.backend import Backend, JobMatrix
-from worker.jobs.leases import Lease, claim, every_heartbeat
-from worker.jobs.restorations import job_behind
+from worker.jobs.leases import Lease, claim
+from worker.jobs.records import job_behind
 from worker.runtime.errors import EXPECTED, UnknownIdError, problem_of
+from worker.runtime.heartbeat import every_heartbeat
 from worker.workspace import Prepared
 
 _TURN_SECONDS = 0.5

@@ -1,9 +1,7 @@
-"""Redis reads from the event loop.
+"""Reads of the store and the cache from the event loop, with one connection to each server.
 
 Commands that arrive while others are on their way go out together, so under load a round trip is
 shared by many requests.
-
-Reads of the cache from the event loop, with a connection to each of its servers.
 """
 
 import asyncio
@@ -102,3 +100,8 @@ class CacheReader:
     async def close(self) -> None:
         for reader in self._readers.values():
             await reader.close()
+
+
+def pause_after(waited: float) -> float:
+    """The seconds until the next look. An answer is late by a twentieth at most, and long waits cost little."""
+    return min(max(0.002, waited / 20), 0.25)

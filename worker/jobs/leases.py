@@ -1,20 +1,13 @@
 """Leases on a job's blocks. A block whose worker stops renewing its lease is run again."""
 
 import json
-import logging
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from threading import Event, Thread
 from typing import Any
-
-from redis import RedisError
 
 from worker.jobs.queue import QUEUE_NAME, Queue
 from worker.runtime.errors import problem
 from worker.store.connections import Connections
 
-HEARTBEAT_SECONDS = 1.0
 LEASE_SECONDS = 8
 MAX_ATTEMPTS = 3
 _LOST = problem(
@@ -23,7 +16,6 @@ _LOST = problem(
     f"A worker died or stalled on the same block {MAX_ATTEMPTS} times, most likely for lack of memory. "
     "Narrow the job, or give the workers more memory.",
 )
-_log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -63,24 +55,3 @@ def recover(connections: Connections, queue: Queue) -> None:
     job_ids = connections.run("recover", MAX_ATTEMPTS, json.dumps(_LOST), keep_seconds, QUEUE_NAME)
     if job_ids:
         queue.wake(job_id.decode() for job_id in job_ids)
-
-
-@contextmanager
-def every_heartbeat(action: Callable[[], object]) -> Iterator[None]:
-    """Repeat `action` on a thread, through Redis's outages, while the context lasts."""
-    stop = Event()
-
-    def repeat() -> None:
-        while not stop.wait(HEARTBEAT_SECONDS):
-            try:
-                action()
-            except RedisError as error:
-                _log.warning("The store did not answer: %s", error)
-            except Exception:
-                _log.exception("A heartbeat failed")
-
-    Thread(target=repeat, daemon=True).start()
-    try:
-        yield
-    finally:
-        stop.set()

@@ -7,10 +7,14 @@ acknowledgement brings a killed worker's task back only after minutes, and a fat
 
 import logging
 from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
 
 from celery import Celery
 from kombu.exceptions import KombuError
+from kombu.transport import redis as kombu_redis
 from redis import RedisError
+from redis.exceptions import OutOfMemoryError
 
 from worker.runtime.celery_variables import forget_celery_variables
 from worker.runtime.redis_address import RedisAddress
@@ -18,6 +22,40 @@ from worker.runtime.redis_address import RedisAddress
 TASK_NAME = "apnp.work"
 QUEUE_NAME = "apnp.jobs"
 _log = logging.getLogger(__name__)
+
+
+class _Channel(kombu_redis.Channel):  # type: ignore[misc]
+    """It connects just as the other clients do, and opens on a full store."""
+
+    def __init__(self, connection: Any, **options: Any) -> None:
+        self.connection_class = _connection_to(connection.client.transport_options["address"])
+        super().__init__(connection, **options)
+
+    def queue_declare(self, queue: str, *_: Any, **__: Any) -> tuple[str, int, int]:
+        """A list needs no declaring, and kombu would count its messages inside MULTI, which a full store refuses."""
+        return queue, 0, 0  # with the counts of messages and consumers, which nothing here reads
+
+    def queue_bind(self, *arguments: Any, **options: Any) -> None:
+        """A full store refuses to note the binding. Messages name their queue, so they arrive without it."""
+        with suppress(OutOfMemoryError):
+            super().queue_bind(*arguments, **options)
+
+
+def _connection_to(address: RedisAddress) -> type:
+    """A class of connections that pass over kombu's arguments, since it reads a URL by rules of its own."""
+    options = {name: value for name, value in address.options.items() if name != "max_connections"}
+
+    class Connection(address.connection_class):  # type: ignore[name-defined, misc]
+        def __init__(self, health_check_interval: int, **_: Any) -> None:
+            super().__init__(**{"health_check_interval": health_check_interval} | options)
+
+    return Connection
+
+
+class Transport(kombu_redis.Transport):  # type: ignore[misc]
+    """It connects to the transport option `address`, whatever the broker's URL."""
+
+    Channel = _Channel
 
 
 class Queue:
@@ -34,7 +72,7 @@ class Queue:
             broker_connection_timeout=address.timeout_seconds,
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
-            broker_transport="worker.jobs.broker:Transport",
+            broker_transport="worker.jobs.queue:Transport",
             broker_transport_options={
                 "address": address,
                 # Acknowledging in Redis can fail, and a worker then never takes another message.

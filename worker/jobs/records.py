@@ -1,6 +1,7 @@
-"""The uploads of points that a job's options name.
+"""Job records. Each change of state is one script in `store/lua`.
 
-Job records. Each change of state is one Lua script in `lua/`.
+A restoration puts a succeeded job's matrix back into the cache. It is leased and retried like a job, but it has a
+record of its own, so the job's stays as it ended.
 """
 
 import json
@@ -11,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 from solver.runtime.errors import shown
-from solver.timetables.model.points import PointsModel
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs.plans import Plan
 from worker.jobs.queue import Queue
@@ -22,29 +22,12 @@ from worker.runtime.errors import BusyError, UnknownIdError, WrongStateError
 from worker.runtime.readings import Reading, ReplacedReadingError, stored_version
 from worker.store.connections import Connections
 from worker.store.disk import Disk
-from worker.store.uploads import Uploads, upload_key
+from worker.store.uploads import upload_key
 
-_SIDES = ("origins", "destinations")
+SIDES = ("origins", "destinations")
+"""The options that name uploads of points."""
 
-
-def points_named_in(options: dict[str, Any]) -> list[str]:
-    """Their ids, each once."""
-    return sorted({options[side] for side in _SIDES if options.get(side) is not None})
-
-
-def load_sides(uploads: Uploads, options: dict[str, Any]) -> list[PointsModel | None]:
-    """The origins and the destinations, with None for the stations.
-
-    A process may still hold points that were deleted, so `create_job.lua` has the last word on whether they exist.
-    """
-    return [None if options.get(side) is None else _load(uploads, options[side]) for side in _SIDES]
-
-
-def _load(uploads: Uploads, points_id: str) -> PointsModel:
-    try:
-        return uploads.load(POINTS, Reading(points_id, POINTS.reader_version))
-    except UnknownIdError:
-        raise POINTS.unknown(points_id) from None
+_RESTORATION = ":restoration"
 
 
 class Status(StrEnum):
@@ -61,6 +44,19 @@ class Status(StrEnum):
 
 def job_key(job_id: str) -> str:
     return "apnp:job:" + job_id.replace(":", "?")
+
+
+def restoration_of(job_id: str) -> str:
+    return job_id + _RESTORATION
+
+
+def restoration_key(job_id: str) -> str:
+    return job_key(job_id) + _RESTORATION
+
+
+def job_behind(work_id: str) -> str:
+    """The job that a message or a lease is about. These name either a job or its restoration."""
+    return work_id.removesuffix(_RESTORATION)
 
 
 @dataclass(frozen=True)
@@ -146,7 +142,7 @@ class Jobs:
         }
         if plan.layout.holds_sums:
             fields["targets"] = plan.target_count
-        points = " ".join(points_named_in(plan.options))
+        points = " ".join(sorted({plan.options[side] for side in SIDES if plan.options.get(side) is not None}))
         bodies = plan.pin.bodies if plan.pin else {}
         if plan.pin:
             fields |= {"live": plan.pin.state.to_json(), "pins": " ".join(bodies)}

@@ -1,7 +1,4 @@
-"""Aliases.
-
-Aliases, so that a frontend's URLs outlive its feeds.
-"""
+"""Aliases, so that a frontend's URLs outlive its feeds."""
 
 import asyncio
 from typing import Annotated, Any

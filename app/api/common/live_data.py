@@ -5,7 +5,7 @@ import secrets
 import time
 from typing import NamedTuple
 
-from app.runtime.pauses import pause_after
+from app.runtime.redis_reads import pause_after
 from app.runtime.services import OpenedId, Services
 from solver.runtime.schema import listed_warnings
 from solver.timetables.model.live import NO_LIVE, Live

@@ -10,7 +10,7 @@ from fastapi import Response
 
 from app.api.common.job_models import JobView
 from app.api.common.live_data import open_timetable
-from app.runtime.pauses import pause_after
+from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
 from worker.jobs.plans import Plan
 from worker.jobs.records import Status, job_key

@@ -1,7 +1,4 @@
-"""Requests about graphs, and the records of uploaded ones.
-
-The query string of a request for many pairs.
-"""
+"""Requests about graphs, and the records of uploaded ones."""
 
 from typing import Annotated, ClassVar
 

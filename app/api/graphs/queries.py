@@ -1,7 +1,4 @@
-"""A graph's answers, with the options and the job that they came from.
-
-OPT, paths and reach in a graph.
-"""
+"""OPT, paths and reach in a graph. Each answer tells the options and the job that it came from."""
 
 import asyncio
 from functools import partial

@@ -1,7 +1,4 @@
-"""Waiting for the workers to put a job's rows back into the cache.
-
-A finished job's matrix, as a download or a summary.
-"""
+"""A finished job's matrix, as a download or a summary. The workers restore what has left the cache."""
 
 import asyncio
 import json
@@ -13,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from app.api.common.job_models import MatrixQuery
-from app.runtime.pauses import pause_after
+from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
 from solver.kernels.compiled import Array
 from solver.matrix.export import export
@@ -22,9 +19,10 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
 from worker.backend import Backend, JobMatrix
-from worker.jobs.records import Job, Status, job_key
-from worker.jobs.restorations import RESTORATION_SUFFIX
+from worker.jobs.records import Job, Status, restoration_key
 from worker.runtime.errors import UnavailableError, WrongStateError
+
+_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
 
 
 async def restore(services: Services, job: Job, rows: Array | None) -> None:
@@ -34,7 +32,7 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
         return
     started = time.monotonic()
     while True:
-        status, error = await services.store.read("HMGET", job_key(job.id) + RESTORATION_SUFFIX, "status", "error")
+        status, error = await services.store.read("HMGET", restoration_key(job.id), "status", "error")
         if status is None:
             await asyncio.to_thread(backend.jobs.get, job.id)  # it went with its job, so this raises
             return
@@ -46,9 +44,6 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
         if services.closing() or waited > services.settings.max_request_seconds:
             raise UnavailableError("The matrix left the cache, and the workers are still restoring it. Ask again.")
         await asyncio.sleep(pause_after(waited))
-
-
-_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
 
 
 async def succeeded(services: Services, job_id: str) -> Job:

@@ -1,4 +1,4 @@
-"""Following and reading jobs."""
+"""Following, reading, cancelling and purging jobs."""
 
 import asyncio
 from functools import partial
@@ -6,25 +6,25 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
+from pydantic import Field
 
 from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
 from app.api.common.starting import job_after_waiting
-from app.api.jobs import removal as job_removal
 from app.api.jobs import tables as job_tables
 from app.api.jobs.results import matrix_bytes, succeeded, summary
 from app.http.file_schemas import MEDIA_TYPES, download
-from app.http.models import PageQuery
+from app.http.models import PageQuery, Question
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
 from solver.matrix.export import FORMATS
 from solver.runtime.errors import InputError
 from worker.kinds import GRAPH, TIMETABLE
 
-_reading = new_router("/v1/jobs", "jobs")
+_jobs = new_router("/v1/jobs", "jobs")
 _MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in FORMATS), json=Matrix)
 
 
-@_reading.get("")
+@_jobs.get("")
 async def list_jobs(request: Request, query: Annotated[JobListQuery, Query()]) -> JobList:
     """Newest first."""
     services = services_of(request)
@@ -44,12 +44,12 @@ async def _upload_named_in(services: Services, query: JobListQuery) -> str | Non
     return None
 
 
-@_reading.get("/{job_id}")
+@_jobs.get("/{job_id}")
 async def get_job(request: Request, job_id: str, query: Annotated[WaitQuery, Query()]) -> JobView:
     return await job_after_waiting(services_of(request), job_id, query.wait)
 
 
-@_reading.get("/{job_id}/summary", response_model=JobSummary)
+@_jobs.get("/{job_id}/summary", response_model=JobSummary)
 async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQuery, Query()]) -> Any:
     """How many others each vertex or station reaches, and is reached by."""
     services = services_of(request)
@@ -57,7 +57,7 @@ async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQu
     return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
 
 
-@_reading.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
+@_jobs.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
 async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)
@@ -67,7 +67,17 @@ async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQ
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
 
 
+class RemovalQuery(Question):
+    purge: bool = Field(False, description="Also remove the job and its matrix, whatever its status.")
+
+
+@_jobs.delete("/{job_id}")
+def cancel_job(request: Request, job_id: str, query: Annotated[RemovalQuery, Query()]) -> JobView:
+    """Without `purge`, a job that has ended gets 409. With it, the answer is the job as it last stood."""
+    jobs = services_of(request).backend.jobs
+    return JobView.of(jobs.purge(job_id) if query.purge else jobs.cancel(job_id))
+
+
 router = APIRouter()
-router.include_router(_reading)
+router.include_router(_jobs)
 router.include_router(job_tables.router)
-router.include_router(job_removal.router)

@@ -1,9 +1,4 @@
-"""Accessibility and comparisons, as asked for and as shown in JSON.
-
-A finished job's accessibility, and its comparison with another job.
-
-A job's tables with a row for each source: accessibility, and comparisons.
-"""
+"""A job's tables with a row for each source: accessibility, and comparisons."""
 
 from collections.abc import Iterator
 from functools import partial

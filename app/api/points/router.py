@@ -1,7 +1,4 @@
-"""Requests about points, and the records of uploaded ones.
-
-Uploading, listing and deleting points.
-"""
+"""Uploading, listing and deleting points."""
 
 from typing import Annotated, Any, ClassVar
 

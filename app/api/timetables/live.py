@@ -1,9 +1,4 @@
-"""Live sources, as sent and as shown.
-
-The OpenAPI description of a live source's body, which the solver reads and not FastAPI.
-
-Sending, listing and deleting a timetable's live sources.
-"""
+"""Sending, listing and deleting a timetable's live sources."""
 
 import asyncio
 from datetime import UTC, datetime
@@ -83,6 +78,7 @@ def shown_source(record: SourceRecord, state: LiveState) -> dict[str, Any]:
     }
 
 
+# The solver reads the body, and not FastAPI, so it is described here.
 _PLAIN_UPDATE = {
     "type": "object",
     "required": ["run"],

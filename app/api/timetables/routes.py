@@ -4,13 +4,29 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from app.api.common.option_models import options_from
+from app.api.common.option_models import options_from, with_options
 from app.api.timetables.answering import answer_query
-from app.api.timetables.runs import NetworkQuery, RouteQuery, RoutesQuery
+from app.http.models import Question
 from app.http.routing import new_router
 from solver.timetables.options import MapOptions, RouteListOptions, RouteOptions
 from solver.timetables.queries.network_map import NetworkMap, draw_network
 from solver.timetables.queries.routes import RouteDetails, RouteList, describe_route, list_routes
+
+
+@with_options(RouteListOptions)
+class RoutesQuery(Question):
+    pass
+
+
+@with_options(RouteOptions)
+class RouteQuery(Question):
+    pass
+
+
+@with_options(MapOptions)
+class NetworkQuery(Question):
+    pass
+
 
 router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 

@@ -1,7 +1,4 @@
-"""Requests about runs, routes and the map of the network.
-
-Runs.
-"""
+"""A timetable's runs."""
 
 from typing import Annotated
 
@@ -11,7 +8,7 @@ from app.api.common.option_models import options_from, with_options
 from app.api.timetables.answering import answer_query
 from app.http.models import Question
 from app.http.routing import new_router
-from solver.timetables.options import MapOptions, RouteListOptions, RouteOptions, RunListOptions, RunOptions
+from solver.timetables.options import RunListOptions, RunOptions
 from solver.timetables.queries.runs import Run, RunList, describe_run, list_runs
 
 
@@ -22,21 +19,6 @@ class RunQuery(Question):
 
 @with_options(RunListOptions)
 class RunsQuery(Question):
-    pass
-
-
-@with_options(RouteListOptions)
-class RoutesQuery(Question):
-    pass
-
-
-@with_options(RouteOptions)
-class RouteQuery(Question):
-    pass
-
-
-@with_options(MapOptions)
-class NetworkQuery(Question):
     pass
 
 

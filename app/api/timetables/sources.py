@@ -1,7 +1,4 @@
-"""What a stored source is for: downloading it, and reading it anew.
-
-A source of several files as one zip, which can be uploaded in their place.
-"""
+"""Downloading a timetable's source. Several files come as one zip, which can be uploaded in their place."""
 
 import asyncio
 import io

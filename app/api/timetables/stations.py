@@ -1,7 +1,4 @@
-"""Requests about stations and their boards.
-
-Stations and their boards.
-"""
+"""Stations and their boards."""
 
 from typing import Annotated
 

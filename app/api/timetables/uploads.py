@@ -1,11 +1,4 @@
-"""A stored timetable, as it is shown.
-
-The body that makes a scenario.
-
-Making a scenario of a stored timetable.
-
-Uploading, listing, rereading and deleting timetables, making scenarios of them, and starting their jobs.
-"""
+"""Uploading, listing and deleting timetables, making scenarios of them, and starting their jobs."""
 
 from contextlib import suppress
 from typing import Annotated, Any
