@@ -55,8 +55,9 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
         await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_everything))
+        await asyncio.to_thread(services.open_store, upgrade=False)
         resume_collection()
-        with every_heartbeat(services.backend.recover), services.preparer.running():
+        with every_heartbeat(services.keep_house), services.preparer.running(lambda: services.obstacle is None):
             yield
         await services.close()
 

@@ -9,6 +9,8 @@ from redis import RedisError, ResponseError
 
 from solver.kernels.compiled import Array
 from solver.matrix.task import Problem
+from solver.runtime.cancellation import StoppedError
+from solver.runtime.errors import InputError, UnknownNameError
 from solver.runtime.memo import MEMO
 from solver.timetables.analysis.matrices import pose_matrix
 from solver.timetables.model.live import NO_LIVE, Live
@@ -16,14 +18,15 @@ from solver.timetables.model.points import PointsModel
 from solver.timetables.options import MatrixOptions
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs import leases
-from worker.jobs.plans import Plan, make_plan
+from worker.jobs.plans import Plan, make_plan, unchecked_plan
 from worker.jobs.queue import Queue
 from worker.jobs.records import SIDES, Job, Jobs, restoration_of
 from worker.kinds import KINDS, POINTS, TIMETABLE, Kind
 from worker.live.state import Pin
 from worker.live.store import LiveStore
 from worker.live.versions import LiveVersions
-from worker.runtime.readings import Reading
+from worker.runtime.errors import WrongStateError, problem_of
+from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.runtime.settings import Settings
 from worker.store.aliases import Aliases
 from worker.store.connections import Connections
@@ -32,7 +35,7 @@ from worker.store.uploads import Uploads
 
 @dataclass(frozen=True)
 class JobMatrix:
-    """The parts of a job that never change, so that a process may keep them."""
+    """What a process may keep of a job, for as long as the job has this layout and is not outdated."""
 
     job_id: str
     problem: Problem
@@ -83,25 +86,53 @@ class Backend:
         try:
             if not self.worker_count():
                 return False
-            messages = self.connections.run("restore_blocks", job.id, *missing)
+            messages = self.connections.run("restore_blocks", job.id, layout.key, *missing)
         except ResponseError:  # a full store takes no record, and must still be read
             return False
         self.queue.wake([restoration_of(job.id)] * (messages or 0))
         return True
 
+    def up_to_date(self, job: Job) -> Job:
+        """The job, planned anew if it is outdated."""
+        return self._posed(job)[0] if job.is_outdated else job
+
     def matrix_of(self, job: Job) -> JobMatrix:
-        kind = KINDS[job.kind]
-        network = self.uploads.load(kind, job.reading)
-        if job.live_state is None:
-            return JobMatrix(job.id, self.pose(kind, network, job.options), job.layout)
-        live = self.live_versions.for_job(job.reading, network, job.live_state)
-        return JobMatrix(job.id, self.pose(kind, network, job.options, live), job.layout)
+        job, problem = self._posed(job)
+        return JobMatrix(job.id, problem, job.layout)
 
     def worker_count(self) -> int:
         return int(self.connections.run("count_workers"))
 
     def recover(self) -> None:
         leases.recover(self.connections, self.queue)
+
+    def _posed(self, job: Job) -> tuple[Job, Problem]:
+        """The job and its problem, both of one reading, even if that is replaced meanwhile."""
+        while True:
+            reading = job.reading
+            try:
+                problem = self._problem_of(job)
+            except ReplacedReadingError:
+                job = self.jobs.get(job.id)
+                if job.reading == reading:
+                    raise
+                continue
+            if job.is_outdated:
+                job = self.jobs.replan(job, unchecked_plan(job.kind, reading, problem))
+            if job.reading == reading:
+                return job, problem
+
+    def _problem_of(self, job: Job) -> Problem:
+        kind = KINDS[job.kind]
+        network = self.uploads.load(kind, job.reading)
+        live = NO_LIVE if job.live_state is None else self.live_versions.for_job(job.reading, network, job.live_state)
+        try:
+            return self.pose(kind, network, job.options, live)
+        except StoppedError:
+            raise
+        except (InputError, UnknownNameError) as error:  # it names a station that has gone, say
+            cause = problem_of(error)["detail"]
+            raise WrongStateError(f"The job no longer fits its {kind.noun}. {cause} Start a new one.") from error
 
     def _points(self, points_id: str | None) -> PointsModel | None:
         """A process may still hold points that were deleted, so `create_job.lua` has the last word on that."""

@@ -21,6 +21,7 @@ from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs
+from worker.store.opening import open_store
 from worker.tasks import Turn
 from worker.warm_up import warm_up
 from worker.workspace import Workspace
@@ -86,7 +87,7 @@ def run_worker(settings: Settings) -> None:
 def wait_for_store(backend: Backend) -> None:
     while True:
         try:
-            return backend.connections.check_format()
+            return open_store(backend.connections, retry_refused=True)
         except RedisError as error:
             _log.warning("Waiting for the store: %s", error)
             time.sleep(1)

@@ -74,6 +74,9 @@ class Turn:
         """Returns whether blocks are left waiting."""
         lease = lease or claim(self._backend.connections, self._work_id)
         while lease is not None:
+            if lease.matrix_key != matrix.layout.key:  # the job was planned anew, so the next turn starts afresh
+                lease.release()
+                return True
             with every_heartbeat(lease.renew):
                 waiting = self._run(matrix, lease)
             if waiting <= 0 or self._stopping() or time.monotonic() > deadline:
@@ -110,7 +113,7 @@ class Turn:
 
         # A download may have found it missing just before an earlier restoration wrote it.
         if self._is_restoration and self._backend.matrices.missing_blocks(matrix.layout, [lease.block]) == []:
-            return {}
+            return {"skipped": 1}
         problem = matrix.problem
         sources = problem.sources[matrix.layout.rows_of(lease.block)]
         room = self._room(len(sources) * len(problem.targets)) if problem.keeps_whole_rows else None
@@ -127,7 +130,7 @@ class Turn:
         return room
 
     def _drop_if_deleted(self, matrix: JobMatrix) -> None:
-        """The block may have been written after deleting the upload, or reading it anew, cleared the cache."""
+        """The block may have been written after deleting the upload cleared the cache."""
         try:
             self._backend.jobs.get(self._job_id)
         except UnknownIdError:

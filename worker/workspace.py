@@ -40,9 +40,11 @@ class Workspace:
         with self._lock:
             kept = self._kept.pop(job_id, None)
         try:
-            if kept is None:
+            job = self._backend.jobs.get(job_id)
+            if kept is None or job.is_outdated or job.layout != kept.matrix.layout:
+                kept = None
                 self._reserve(self._budget // 2)  # its size is known only once it is loaded
-            matrix = kept.matrix if kept else self._backend.matrix_of(self._backend.jobs.get(job_id))
+            matrix = kept.matrix if kept else self._backend.matrix_of(job)
             held, working = matrix.problem.held_bytes(), max(1, matrix.problem.working_bytes())
             most = min(self._settings.worker_threads, matrix.layout.blocks)
             threads = max(1, min(most, (self._budget - held) // working))

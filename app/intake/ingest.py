@@ -1,4 +1,4 @@
-"""What a parser process does: read an upload, check the job asked for with it, and store it; or read one anew."""
+"""What a parser process does: read an upload, check the job asked for with it, and store it."""
 
 import hashlib
 import json
@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from app.intake.multipart import file_fields
-from solver.files.document import Document
 from solver.files.options import FileOptions, codec_named
 from worker.cache.matrices import Matrices
 from worker.jobs.plans import MatrixTooLargeError, Plan, make_plan
-from worker.kinds import KINDS, Kind, Network
+from worker.kinds import KINDS, Kind
 from worker.runtime.readings import Reading
 from worker.runtime.settings import Settings
 from worker.store.connections import Connections
@@ -45,14 +44,11 @@ def connect(settings: Settings) -> None:
 
 
 def ingest(order: Order) -> Ingested:
-    kind, settings, matrices = (
-        KINDS[order.kind],
-        _connections.settings,
-        Matrices(_connections.cache, _connections.settings),
-    )
+    kind, settings = KINDS[order.kind], _connections.settings
+    matrices = Matrices(_connections.cache, settings)
     files = file_fields(order.path.read_bytes(), order.content_type, kind.takes_several_files)
     source = Source(files, order.reading_options)
-    network, how = _read(kind, source)
+    network, how = source.read(kind, settings.limits)
     upload_id = _id_of(kind, source, how)
     problem = kind.pose(network, order.options) if kind.has_jobs else None
     plan, warnings = None, []
@@ -64,23 +60,6 @@ def ingest(order: Order) -> Ingested:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
     record = Uploads(_connections, matrices).save(kind, upload_id, network, order.name, source).record
     return Ingested(record | {"warnings": record["warnings"] + warnings}, plan)
-
-
-def read_anew(kind_name: str, upload_id: str) -> dict[str, Any]:
-    """Read an upload's stored source with this version's reader, and return the record that then stands."""
-    uploads = Uploads(_connections, Matrices(_connections.cache, _connections.settings))
-    standing = uploads.entry(KINDS[kind_name], upload_id)
-    if not standing.has_older_reader:  # another request came first
-        return standing.record
-    network, _ = _read(standing.kind, standing.require_source().fetch(_connections.store))
-    return uploads.replace_reading(standing, network).record
-
-
-def _read(kind: Kind[Network], source: Source) -> tuple[Network, list[Any]]:
-    limits, options = _connections.settings.limits, FileOptions.among(source.reading_options)
-    if len(source.files) > 1:
-        return kind.read_several(source.files, limits, options)
-    return kind.read(Document(source.files[0].content, limits, options), source.reading_options)
 
 
 def _id_of(kind: Kind[Any], source: Source, how: list[Any]) -> str:

@@ -2,20 +2,16 @@
 
 import asyncio
 import multiprocessing
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from functools import partial
-from typing import Any, TypeVar
 
-from app.intake.ingest import Ingested, Order, ingest, read_anew
+from app.intake.ingest import Ingested, Order, ingest
 from app.intake.parser_process import prepare_parser
 from solver.runtime.errors import LimitError
 from worker.runtime.errors import BusyError
 from worker.runtime.settings import Settings
-
-Value = TypeVar("Value")
 
 _RECYCLE_BYTES = 32 << 20  # after a file this large, a new process gives the memory back
 
@@ -48,17 +44,11 @@ class Parsers:
             self._under_way -= 1
 
     async def parse(self, order: Order) -> Ingested:
-        return await self._run(partial(ingest, order), order.path.stat().st_size)
-
-    async def read_anew(self, kind_name: str, upload_id: str, source_bytes: int) -> dict[str, Any]:
-        return await self._run(partial(read_anew, kind_name, upload_id), source_bytes)
-
-    async def _run(self, work: Callable[[], Value], source_bytes: int) -> Value:
         async with self._turns:
             pool = await self._living_pool()
-            worn = source_bytes > _RECYCLE_BYTES
+            worn = order.path.stat().st_size > _RECYCLE_BYTES
             try:
-                return await asyncio.wrap_future(pool.submit(work))
+                return await asyncio.wrap_future(pool.submit(ingest, order))
             except BrokenProcessPool as error:
                 worn = True
                 raise LimitError("Reading the upload ended its parser, most likely for lack of memory.") from error

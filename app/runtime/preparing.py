@@ -33,9 +33,9 @@ class Preparer(Supervisor):
         self._stop = Event()
 
     @contextmanager
-    def running(self) -> Iterator[None]:
+    def running(self, store_is_open: Callable[[], bool]) -> Iterator[None]:
         """On a thread of its own, which takes no turn from requests."""
-        thread = Thread(target=self._keep_up, name="preparer", daemon=True)
+        thread = Thread(target=self._keep_up, args=[store_is_open], name="preparer", daemon=True)
         thread.start()
         try:
             yield
@@ -56,11 +56,12 @@ class Preparer(Supervisor):
             self._prepare_all(today)
         self._prepared = today
 
-    def _keep_up(self) -> None:
+    def _keep_up(self, store_is_open: Callable[[], bool]) -> None:
         with supervised_by(self):
             while not self._stop.wait(_LOOK_SECONDS):
                 try:
-                    self.catch_up(time.time())
+                    if store_is_open():
+                        self.catch_up(time.time())
                 except (StoppedError, RedisError, *EXPECTED):
                     continue  # the store is down, or an upload went meanwhile
                 except Exception:

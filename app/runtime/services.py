@@ -1,6 +1,7 @@
 """What the routes of one API process share."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from functools import partial
 from typing import Any, TypeVar
@@ -12,18 +13,21 @@ from app.intake.parsers import Parsers
 from app.runtime.preparing import Preparer
 from app.runtime.redis_reads import BatchedReader, CacheReader
 from app.runtime.threads import Threads
-from solver.matrix.task import Problem
 from worker.backend import Backend
-from worker.jobs.plans import rows_key
+from worker.jobs.records import Job
 from worker.kinds import TIMETABLE, Kind, Network
-from worker.runtime.errors import UnknownIdError
-from worker.runtime.readings import Reading, stored_version
+from worker.runtime.errors import EXPECTED, UnavailableError, UnknownIdError
+from worker.runtime.readings import Reading
 from worker.runtime.redis_address import RedisAddress
 from worker.runtime.settings import Settings
 from worker.store.aliases import FOLLOW_ALIAS, is_upload_id, target_of
-from worker.store.uploads import Entry, upload_key
+from worker.store.entries import Entry, upload_key
+from worker.store.opening import is_up_to_date, open_store
 
 Value = TypeVar("Value")
+
+_UPGRADING = UnavailableError("The store is being upgraded. Try again shortly.")
+_log = logging.getLogger(__name__)
 
 
 class OpenedId(str):
@@ -49,6 +53,26 @@ class Services:
         self.preparer = Preparer(self.backend, partial(self._load, TIMETABLE))
         self._indexed: WeakSet[Any] = WeakSet()
         self._threads = Threads(settings)
+        self.obstacle: Exception | None = _UPGRADING  # why the store cannot be used yet
+
+    def open_store(self, upgrade: bool) -> None:
+        """Without the store the API still runs, and tells callers what is missing. An upgrade can take minutes."""
+        try:
+            if not is_up_to_date(self.backend.connections):
+                self.obstacle = _UPGRADING
+                if not upgrade:
+                    return
+                open_store(self.backend.connections)
+            self.obstacle = None
+        except EXPECTED as error:
+            _log.warning("Waiting for the store: %s", error)
+            self.obstacle = error
+
+    def keep_house(self) -> None:
+        if self.obstacle is None:
+            self.backend.recover()
+        else:
+            self.open_store(upgrade=True)
 
     async def compute(self, work: Callable[..., Value], *arguments: Any) -> Value:
         """Do work on the spot, off the event loop. At its checkpoints it may be queued, refused or stopped."""
@@ -69,7 +93,7 @@ class Services:
             stored_kind, upload_id = target_of(target)
         if stored_kind != kind.name:
             raise kind.unknown(reference)
-        return Reading(upload_id, stored_version(reader))
+        return Reading(upload_id, int(reader))
 
     async def open(self, kind: Kind[Network], reference: str) -> tuple[OpenedId, Network]:
         async def load(reading: Reading) -> tuple[OpenedId, Network]:
@@ -83,12 +107,10 @@ class Services:
             return await self.compute(self._load, kind, reading)
         return network
 
-    async def jobs_serving(self, upload_id: OpenedId, problem: Problem) -> list[str]:
-        """The jobs whose matrices hold rows of this problem. None do if the upload was read anew since it opened."""
-        field = f"served:{rows_key(problem)}"
-        served, reader = await self.store.read("HMGET", upload_key(upload_id), field, "reader")
-        is_current = stored_version(reader) == upload_id.reading.reader_version
-        return served.decode().split() if served and is_current else []
+    async def job(self, job_id: str) -> Job:
+        """The job, planned anew if it is outdated."""
+        job = await asyncio.to_thread(self.backend.jobs.get, job_id)
+        return await self.compute(self.backend.up_to_date, job) if job.is_outdated else job
 
     async def entry(self, kind: Kind[Any], reference: str) -> Entry:
         read = partial(self.backend.uploads.entry, kind)
@@ -126,6 +148,8 @@ class Services:
 
 
 def services_of(request: Request) -> Services:
-    """A plain call: a FastAPI dependency would cost a cached query a tenth of its time."""
+    """It refuses until the store is open. As a FastAPI dependency, it would cost a cached query a tenth of its time."""
     services: Services = request.app.state.services
+    if services.obstacle is not None:
+        raise services.obstacle.with_traceback(None)
     return services

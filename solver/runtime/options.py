@@ -28,7 +28,6 @@ class Option:
     written_as: Any = AS_DECLARED  # its type in JSON and on a command line, where the library takes more types
     echoed_as: Any = AS_DECLARED  # its type in an answer, once defaults are filled in; None if it is not echoed
     shapes_rows: bool = True  # False if it only picks from a matrix, so that it stays out of the rows' key
-    keyed_if_set: bool = False  # for an option newer than store format 1, whose jobs must keep their keys
 
 
 class Declared(NamedTuple):
@@ -79,24 +78,9 @@ class Options:
         """Those that decide what is in a row of a matrix."""
         return {field.name: getattr(self, field.name) for field in _shaping_rows(self._kind)}
 
-    def without_newer_defaults(self) -> dict[str, Any]:
-        """As `as_dict`, but a new option at its default leaves the result as an earlier release had it."""
-        return {
-            name: getattr(self, name)
-            for name, _, default, option in declared(self._kind)
-            if not option.keyed_if_set or getattr(self, name) != default
-        }
-
     def rows_key(self) -> str:
-        """Those options as text. Stored jobs are found by it, so its form and order must not change."""
-        values = []
-        for name, _, default, option in _shaping_rows(self._kind):
-            value = getattr(self, name)
-            if not option.keyed_if_set:
-                values.append(value)
-            elif value != default:
-                values.append((name, value))
-        return str(values)
+        """Those options as text."""
+        return str(self.row_options())
 
 
 NARROWING = ("sources", "targets")

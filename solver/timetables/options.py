@@ -57,13 +57,11 @@ class NetworkOptions(Options):
     min_transfer: Annotated[int | None, Option("Seconds that a change usually takes.", least=0, echoed_as=int)] = None
     walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
     live: LiveOption = None
-    modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.", keyed_if_set=True)] = (
-        None
-    )
-    exclude_routes: Annotated[Sequence[str] | None, Option("Not the routes with these ids.", keyed_if_set=True)] = None
-    wheelchair: Annotated[bool, Option("Avoid trips and stops that bar wheelchairs.", keyed_if_set=True)] = False
-    bikes: Annotated[bool, Option("Avoid trips that take no bicycles.", keyed_if_set=True)] = False
-    walk_speed: Annotated[float, Option("Metres a second.", least=0.3, most=5, keyed_if_set=True)] = WALK_SPEED
+    modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.")] = None
+    exclude_routes: Annotated[Sequence[str] | None, Option("Not the routes with these ids.")] = None
+    wheelchair: Annotated[bool, Option("Avoid trips and stops that bar wheelchairs.")] = False
+    bikes: Annotated[bool, Option("Avoid trips that take no bicycles.")] = False
+    walk_speed: Annotated[float, Option("Metres a second.", least=0.3, most=5)] = WALK_SPEED
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,12 +69,11 @@ class SearchOptions(NetworkOptions):
     """Those that every query, board and job takes."""
 
     max_transfers: Annotated[
-        int | None,
-        Option(f"The most changes; in a job, up to {MOST_JOB_TRANSFERS}.", least=0, keyed_if_set=True),
+        int | None, Option(f"The most changes; in a job, up to {MOST_JOB_TRANSFERS}.", least=0)
     ] = None
-    access_radius: Annotated[
-        int, Option("Metres of a walk between a point and a stop.", least=0, most=5000, keyed_if_set=True)
-    ] = ACCESS_RADIUS
+    access_radius: Annotated[int, Option("Metres of a walk between a point and a stop.", least=0, most=5000)] = (
+        ACCESS_RADIUS
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,13 +89,9 @@ class MatrixOptions(SearchOptions):
     percentile: Annotated[int | None, Option("Of the window's travel times. Default: 50.", least=1, most=100)] = None
     sources: Sources = None
     targets: Targets = None
-    origins: Annotated[
-        str | None, Option("The id of the points to start from. Default: the stations.", keyed_if_set=True)
-    ] = None
-    destinations: Annotated[str | None, Option("Likewise, the points to go to.", keyed_if_set=True)] = None
-    accessibility: Annotated[
-        Accessibility | None, Option("Sums for each origin, in place of a matrix.", keyed_if_set=True)
-    ] = None
+    origins: Annotated[str | None, Option("The id of the points to start from. Default: the stations.")] = None
+    destinations: Annotated[str | None, Option("Likewise, the points to go to.")] = None
+    accessibility: Annotated[Accessibility | None, Option("Sums for each origin, in place of a matrix.")] = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,7 +33,7 @@ def test_every_route_works_on_a_scenario(client):
     assert (record["base_id"], record["changes"], record["trips_touched"]) == (base["id"], changes, [2, 24])
     assert (record["station_count"], record["trip_count"]) == (base["station_count"] + 1, base["trip_count"] + 22)
     assert (base["base_id"], base["changes"], base["trips_touched"]) == (None, None, None)
-    assert record == ok(client.get(url)) == ok(client.post(f"{url}/reread"))
+    assert record == ok(client.get(url))
     assert record in listed(client, "timetables")
     assert ok(client.get(f"{url}/source")) == {"name": "Airport", "changes": changes}
 
@@ -41,8 +41,11 @@ def test_every_route_works_on_a_scenario(client):
     assert (job["status"], travel_time(client, record["id"], "DUN", "Airport")) == ("succeeded", 420)
     for route in "stations/Airport", "routes/Link", "routes/R2", "network", "alerts", "runs?route=Link":
         ok(client.get(f"{url}/{route}"))
-    for route in "departures?station=Airport", "arrivals?station=Airport", "reachable?from=Airport":
-        assert "Link" in (text := client.get(f"{url}/{route}&depart_at=2030-05-06T08:00").text) or "DUN" in text
+    for board in "departures", "arrivals":
+        items = ok(client.get(f"{url}/{board}", params={"station": "Airport"} | WHEN))["items"]
+        assert items and {item["route"]["name"] for item in items} == {"Link"}
+    nearest = ok(client.get(f"{url}/reachable", params={"from": "Airport"} | WHEN))["items"][0]
+    assert (nearest["station"], nearest["travel_time"]) == ("DUN", 420)
     assert client.delete(url).status_code == 204
     problem(client.get(f"/v1/jobs/{job['id']}"), 404)
 

@@ -1,6 +1,7 @@
 """Every option is in the key of cached rows, the API, the library and the command."""
 
 import inspect
+import re
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
@@ -30,7 +31,6 @@ from solver.library.points import points_model_of
 from solver.runtime.limits import DEFAULT_LIMITS
 from solver.runtime.options import NARROWING, Option, Options, Sources, declared
 from solver.timetables.analysis.matrices import pose_matrix
-from solver.timetables.analysis.task import TimetableProblem
 from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
 from solver.timetables.readers.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
@@ -184,13 +184,16 @@ def test_the_library_passes_every_graph_option_on(monkeypatch):
     assert posed == [GraphOptions(**TABLE[0].samples)]
 
 
-def test_the_key_of_a_graphs_rows_is_the_one_in_stored_jobs():
-    assert pose(GRAPH, GraphOptions(not_after=2)).rows_key == "['sweep', None, False, None, 2]"
+def test_the_librarys_errors_can_be_caught_as_pythons_own():
+    with pytest.raises(ValueError, match="algorithm"):
+        solver.solve(solver.Graph(GRAPH), algorithm="guess")
+    with pytest.raises(LookupError, match="nowhere"):
+        solver.solve(solver.Graph(GRAPH), sources=["nowhere"])
 
 
-def test_the_key_of_a_timetables_rows_is_the_one_in_stored_jobs():
-    problem = TimetableProblem(TIMETABLE, MatrixOptions(depart_at="2030-05-06T09:00", max_duration=600))
-    assert problem.rows_key == "['2030-05-06T09:00:00+02:00', 600, 120, 250, None, None]"
+def test_the_documented_settings_are_those_that_there_are():
+    documented = set(re.findall(r"`APNP_(\w+)`", (ROOT / "docs" / "settings.md").read_text()))
+    assert documented == {name.upper() for name in Settings.model_fields}
 
 
 def test_the_help_loads_nothing_heavy():

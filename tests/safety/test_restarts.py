@@ -9,15 +9,16 @@ import redis
 
 import solver
 from solver.timetables.model.tokens import decode_token
-from tests.stores.record import LIST, answer_at
-from tests.support.calls import matrix, ok, problem, random_csv, upload
+from solver.timetables.readers.reading import READER_VERSION
+from tests.stores.record import GRAPHS, LIST, WITH_DURATIONS, answer_at
+from tests.support.calls import listed, matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.processes import Serve, is_alive, is_ready, run_and_fail, wait_for
-from worker.runtime.formats import STORE_FORMAT
+from worker.store.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
-RELEASED_FORMATS = {1, 2}
-RECORDED_FORMATS = {int(folder.name) for folder in STORES.iterdir() if folder.name.isdecimal()}
+FIXTURES = ["1", "2", "1-then-2"]
+PAST_WARNINGS = {"older-reader", "directions-unknown", "windows-1252"}
 
 
 def serve_and_fail(*arguments):
@@ -52,54 +53,81 @@ def test_a_folder_in_use_and_a_busy_port(service, tmp_path):
     assert service.client.get("/ready").status_code == 200
 
 
-def holds(found, wanted):
-    """Later versions may add fields, say more in a run's name, and warn that they have a newer reader."""
-    if isinstance(wanted, dict) and "run" in wanted:
-        parts = decode_token(wanted["run"])
-        others = {name: value for name, value in wanted.items() if name != "run"}
-        return decode_token(found["run"])[: len(parts)] == parts and holds(found, others)
+def check(found, wanted, where):
+    """Later versions may add fields, have another reader, say more in a run's name, and drop some warnings."""
     if isinstance(wanted, dict):
-        return all(holds(found[name], value) for name, value in wanted.items())
-    if isinstance(wanted, list):
-        found = [item for item in found if not (isinstance(item, dict) and item.get("code") == "older-reader")]
-        return len(found) == len(wanted) and all(map(holds, found, wanted))
-    return found == wanted
+        for name, value in wanted.items():
+            if name == "run":
+                assert decode_token(found[name])[: len(decode_token(value))] == decode_token(value), where
+            elif name == "warnings":
+                check(found[name], [each for each in value if each["code"] not in PAST_WARNINGS], f"{where} {name}")
+            elif name != "reader_version":
+                check(found[name], value, f"{where} {name}")
+    elif isinstance(wanted, list):
+        assert len(found) == len(wanted), where
+        for position, pair in enumerate(zip(found, wanted, strict=True)):
+            check(*pair, f"{where} {position}")
+    else:
+        assert found == wanted, where
 
 
 def serve_a_copy(version, folder):
-    shutil.copytree(STORES / str(version) / "store", folder / "data" / "store")
+    shutil.copytree(STORES / version / "store", folder / "data" / "store")
     return Serve(folder, "--workers", "1", job_keep_seconds=10**10)
 
 
-@pytest.mark.parametrize("version", sorted(RELEASED_FORMATS | RECORDED_FORMATS))
+@pytest.mark.parametrize("version", FIXTURES)
 def test_a_store_of_each_format_opens_whole_and_is_stamped(version, tmp_path):
     """The answers were recorded by the version that wrote the store."""
     with serve_a_copy(version, tmp_path) as service:
-        for route, wanted in json.loads((STORES / str(version) / "answers.json").read_text()).items():
-            assert holds(answer_at(service.client, route), wanted), route
+        for route, wanted in json.loads((STORES / version / "answers.json").read_text()).items():
+            check(answer_at(service.client, route), wanted, route)
         (worker,) = (child for child in service.family() if "worker" in child.cmdline())
         assert int(redis.Redis.from_url(worker.environ()["APNP_REDIS_URL"]).get("apnp:format")) == STORE_FORMAT
+        for timetable in ok(service.client.get("/v1/timetables"))["items"]:
+            if timetable["base_id"] is None:
+                has_source = service.client.get(f"/v1/timetables/{timetable['id']}/source").is_success
+                assert timetable["reader_version"] == (READER_VERSION if has_source else 1)
+        for job in ok(service.client.get("/v1/jobs"))["items"]:
+            view = "matrix" if job["options"].get("accessibility") is None else "accessibility"
+            ok(service.client.get(f"/v1/jobs/{job['id']}/{view}"))
+            assert ok(service.client.get(f"/v1/jobs/{job['id']}")) == job
 
 
 def test_a_timetable_of_format_1_sent_again_is_read_anew_under_its_id(tmp_path):
-    with serve_a_copy(1, tmp_path) as service:
+    with serve_a_copy("1", tmp_path) as service:
         client, url = service.client, "/v1/timetables/rail"
-        listed = ok(client.get("/v1/timetables"))["items"]
-        old = listed[-1]  # the connection list
+        items = ok(client.get("/v1/timetables"))["items"]
+        old = items[-1]  # the connection list
         ok(client.put("/v1/aliases/rail", json={"timetable_id": old["id"]}))
         (job,) = (job for job in ok(client.get("/v1/jobs"))["items"] if job["timetable_id"] == old["id"])
-        assert old["reader_version"] == 1 and "upload the feed again" in old["warnings"][-1]["message"]
-        for refused in client.get(f"{url}/source"), client.post(f"{url}/reread"):
-            assert "Upload the same file again" in problem(refused, 409)["detail"]
+        assert "Upload the same file again" in problem(client.get(f"{url}/source"), 409)["detail"]
+        before = ok(client.get(f"/v1/jobs/{job['id']}/matrix"))
 
-        new = upload(client, LIST, "timetables", name="another name")
+        new = upload(client, LIST, "timetables", name="another name", solve=False)
         assert (new["id"], new["name"], new["warnings"]) == (old["id"], old["name"], [])
         assert ok(client.get(url))["reader_version"] == new["reader_version"] > 1
         assert client.get(f"{url}/source").content == LIST.encode()
-        problem(client.get(f"/v1/jobs/{job['id']}"), 404)
+        assert ok(client.get(f"/v1/jobs/{job['id']}/matrix")) == before
         arrival = ok(client.get(f"{url}/earliest-arrival?from=ALD&to=JUN&depart_at=8:00"))
-        assert (arrival["travel_time"], arrival["job_id"]) == (7200, new["job"]["id"])
-        assert [item["id"] for item in ok(client.get("/v1/timetables"))["items"]] == [item["id"] for item in listed]
+        assert (arrival["travel_time"], arrival["job_id"]) == (7200, job["id"])
+        assert [item["id"] for item in ok(client.get("/v1/timetables"))["items"]] == [item["id"] for item in items]
+
+
+def test_a_file_sent_again_after_the_upgrade_finds_its_upload_and_its_job(tmp_path):
+    with serve_a_copy("2", tmp_path) as service:
+        client, lists = service.client, ("graphs", "timetables")
+        before = [listed(client, kind) for kind in lists]
+        upload(client, GRAPHS[0], solve=False)
+        upload(client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
+        scenario = next(each for each in before[1] if each["base_id"])
+        ok(client.post(f"/v1/timetables/{scenario['base_id']}/scenarios", json={"changes": scenario["changes"]}), 201)
+        graph = upload(client, WITH_DURATIONS, solve=False)
+        assert [listed(client, kind) for kind in lists] == before
+
+        job = ok(client.get("/v1/jobs", params={"graph_id": graph["id"]}))["items"][-1]
+        matrix(client, job["id"])
+        assert upload(client, WITH_DURATIONS)["job"]["id"] == job["id"]
 
 
 def test_a_newer_store_is_refused_and_left_alone(tmp_path):
@@ -123,21 +151,3 @@ def test_a_store_past_its_memory_opens_so_that_deleting_can_mend_it(tmp_path):
         assert service.client.delete(f"/v1/graphs/{large['id']}").status_code == 204
         wait_for(lambda: service.client.post("/v1/graphs?solve=false", content="a,b,1\n").status_code == 201)
         assert upload(service.client, "a,b,1\n")["job"]["status"] == "succeeded"
-
-
-def test_scenarios_of_a_feed_of_format_1_outlast_a_restart(tmp_path):
-    with serve_a_copy(1, tmp_path) as service:
-        base = next(each for each in ok(service.client.get("/v1/timetables"))["items"] if each["timezone"])
-        routes = [route["id"] for route in ok(service.client.get(f"/v1/timetables/{base['id']}/routes"))["items"]]
-        change = {"type": "headway", "routes": routes, "from": "06:01", "to": "12:00", "seconds": 600}
-        scenario = ok(service.client.post(f"/v1/timetables/{base['id']}/scenarios", json={"changes": [change]}), 201)
-        url = f"/v1/timetables/{scenario['id']}"
-        assert [warning["code"] for warning in scenario["warnings"]][-2:] == ["directions-unknown", "older-reader"]
-        assert "Upload the same file again" in problem(service.client.post(f"{url}/reread"), 409)["detail"]
-        runs = ok(service.client.get(f"{url}/runs?date=2030-05-06"))
-        assert any(run["trip"].endswith("@06:11:00") for run in runs["items"])
-        service.stop()
-        service.start()
-        assert ok(service.client.get(url)) == scenario
-        assert ok(service.client.get(f"{url}/runs?date=2030-05-06")) == runs
-        problem(service.client.delete(f"/v1/timetables/{base['id']}"), 409)

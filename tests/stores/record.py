@@ -1,7 +1,11 @@
 """Write the fixture for the current store format: python -m tests.stores.record
 
-Run it once for each new STORE_FORMAT, just before its release, and add the format to RELEASED_FORMATS in
+Run it once for each new STORE_FORMAT, just before its release, and add the format to FIXTURES in
 tests/safety/test_restarts.py. A released fixture never changes.
+
+The fixture 1-then-2 is the store of format 1 after version 0.2.0 has worked on it. That added scenarios of its
+timetables, live updates with short run names, jobs that hold on to those, files in guessed encodings, a queued job, a
+running one and a restoration.
 """
 
 import hashlib
@@ -17,7 +21,7 @@ from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.feeds import feed, rule
 from tests.support.processes import Serve, wait_for
-from worker.runtime.formats import STORE_FORMAT
+from worker.store.connections import STORE_FORMAT
 
 GRAPHS = [
     "a,b,1\nb,c,9007199254740993\n",

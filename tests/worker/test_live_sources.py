@@ -22,7 +22,7 @@ from worker.live.store import ReplacedSourceError
 from worker.runtime.errors import WrongStateError
 from worker.runtime.readings import Reading
 from worker.runtime.settings import Settings
-from worker.store.uploads import upload_key
+from worker.store.entries import upload_key
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
 PAIR = {"from": "A", "to": "B"} | WHEN
@@ -330,13 +330,12 @@ def test_live_data_stays_with_its_timetable_until_that_is_deleted(cluster, line)
     ok(client.put("/v1/aliases/rail", json={"timetable_id": other.id}))
     assert ok(client.get("/v1/timetables/rail/journeys", params=PAIR))["live_version"] is None
 
+    job = line.solve(live=True)
     cluster.store.hset(upload_key(line.id), "reader", 1)
-    line.solve(live=True)
-    ok(client.post(f"{line.url}/reread"))
-    assert pinned(cluster) == before
-    assert line.seen() == {(60, version)}
+    upload(client, line.content, "timetables", solve=False)  # which reads it anew
+    assert pinned(cluster) > before and line.seen() == {(60, version)}
+    assert ok(client.get(f"/v1/jobs/{job['id']}"))["live_version"] == version
 
-    line.solve(live=True)
     assert client.delete(line.url).status_code == 204
     assert pinned(cluster) == before and not cluster.store.keys(f"*{line.id}*")
     upload(client, line.content, "timetables", solve=False)

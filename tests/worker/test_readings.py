@@ -1,6 +1,7 @@
-"""Sources and rereading, with two API processes and a worker that have all used the older reading."""
+"""Sources and reading them anew, with two API processes and a worker that have all used the older reading."""
 
-import json
+import signal
+from functools import partial
 
 import pytest
 
@@ -10,12 +11,15 @@ from tests.support.feeds import feed
 from tests.support.processes import Cluster, is_ready, wait_for
 from worker.backend import Backend
 from worker.cache.server import CHUNK_BYTES
+from worker.jobs.leases import claim
 from worker.kinds import TIMETABLE
 from worker.kinds.kind import SourceFile
+from worker.runtime.errors import UnknownIdError
 from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.runtime.settings import Settings
-from worker.store.sources import Source, lay_out
-from worker.store.uploads import upload_key
+from worker.store.entries import upload_key
+from worker.store.opening import is_up_to_date, open_store, read_anew
+from worker.store.sources import Source, StoredSource, lay_out
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
 
@@ -23,24 +27,44 @@ WHEN = {"depart_at": "2030-05-06T08:00"}
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):
     with Cluster(tmp_path_factory.mktemp("readings"), workers=0) as running:
-        running.add_worker()
-        _, running.strict_client = running.add_api(max_upload_bytes=100, api_keys="write", read_keys="read")
+        running.workers = [running.add_worker()]
+        _, running.strict_client = running.add_api(api_keys="write", read_keys="read")
         running.strict_client.headers["Authorization"] = "Bearer write"
         wait_for(lambda: is_ready(running.client) and is_ready(running.strict_client), 380)
         yield running
 
 
-def misread(cluster, trip):
-    """Store a feed whose trip takes an hour, as if an older reader had made half an hour of it."""
-    content = feed(f"{trip}: A 8:00, B 9:00")
-    right = upload(cluster.client, content, "timetables", solve=False, name=trip)["id"]
-    wrong = upload(cluster.client, feed(f"{trip}: A 8:00, B 8:30"), "timetables", solve=False)["id"]
-    tokens = [cluster.store.hget(upload_key(each), "token") for each in (right, wrong)]
-    cluster.store.hset(upload_key(right), mapping={"token": tokens[1], "reader": 1})
-    cluster.store.hset(upload_key(wrong), "token", tokens[0])
-    cluster.client.delete(f"/v1/timetables/{wrong}").raise_for_status()
-    ok(cluster.client.put(f"/v1/aliases/{trip}", json={"timetable_id": right}))
-    return right, content
+@pytest.fixture
+def backend(cluster):
+    return Backend(Settings(**cluster.settings))
+
+
+class Misread:
+    """A feed whose trip takes an hour, stored without its source as if an older reader had made half an hour of it.
+
+    That reader also found a train to station 0, which comes first in every matrix.
+    """
+
+    def __init__(self, cluster, trip):
+        client, store, self.content = cluster.client, cluster.store, feed(f"{trip}: A 8:00, B 9:00")
+        self.id = upload(client, self.content, "timetables", solve=False, name=trip)["id"]
+        wrong = upload(client, feed(f"{trip}: A 8:00, B 8:30", "ghost: B 8:40, 0 8:50"), "timetables", solve=False)
+        self.store, self.key, other = store, upload_key(self.id), upload_key(wrong["id"])
+        self.source = store.hget(self.key, "source")
+        tokens = store.hget(self.key, "token"), store.hget(other, "token")
+        store.hset(self.key, mapping={"token": tokens[1], "reader": 1})
+        store.hset(other, "token", tokens[0])
+        store.hdel(self.key, "source")
+        client.delete(f"/v1/timetables/{wrong['id']}").raise_for_status()
+        ok(client.put(f"/v1/aliases/{trip}", json={"timetable_id": self.id}))
+        self.source_key = StoredSource.from_json(self.source).key_of(0)
+
+    def make_stale(self):
+        self.store.hset(self.key, "source", self.source)
+
+    def read_anew(self, backend):
+        self.make_stale()
+        backend.uploads.read_anew(TIMETABLE, self.id)
 
 
 def travel_times(cluster, *references):
@@ -53,8 +77,8 @@ def travel_times(cluster, *references):
     return found
 
 
-def solve(client, reference):
-    return ok(client.post(f"/v1/timetables/{reference}/jobs?wait=60", json=WHEN), 202)["id"]
+def solve(client, reference, **options):
+    return ok(client.post(f"/v1/timetables/{reference}/jobs?wait=60", json=WHEN | options), 202)["id"]
 
 
 def stored_keys(cluster):
@@ -63,67 +87,116 @@ def stored_keys(cluster):
     }
 
 
-@pytest.mark.parametrize("way", ["reread", "upload"])
-def test_nothing_of_the_older_reading_serves_the_newer(cluster, way):
+def a_to_b(client, job_id):
+    return ok(client.get(f"/v1/jobs/{job_id}/matrix?sources=A&targets=B"))["values"][0][0]
+
+
+def warning_codes(client, reference):
+    return [warning["code"] for warning in ok(client.get(f"/v1/timetables/{reference}"))["warnings"]]
+
+
+@pytest.mark.parametrize("way", ["start", "upload"])
+def test_nothing_of_the_older_reading_serves_the_newer_and_its_jobs_stay(cluster, backend, way):
     client, before = cluster.client, stored_keys(cluster)
-    timetable_id, content = misread(cluster, way)
-    url, old_job = f"/v1/timetables/{way}", solve(client, way)
+    timetable = Misread(cluster, way)
+    url, job_id = f"/v1/timetables/{way}", solve(client, way)
     old_matrix = set(cluster.cache.keys()) - before
-    assert travel_times(cluster, timetable_id, way) == {1800}
-    assert [warning["code"] for warning in ok(client.get(url))["warnings"]] == ["older-reader"]
+    assert travel_times(cluster, timetable.id, way) == {1800}
+    assert ok(client.get(f"/v1/jobs/{job_id}/summary"))["total"] == 3
 
-    record = ok(client.post(f"{url}/reread")) if way == "reread" else upload(client, content, "timetables", solve=False)
-    assert (record["id"], record["name"], record["warnings"]) == (timetable_id, way, [])
-    assert record["reader_version"] == TIMETABLE.reader_version
-    problem(client.get(f"/v1/jobs/{old_job}"), 404)
-    assert travel_times(cluster, timetable_id, way) == {3600}
-    new_job = solve(cluster.strict_client, way)
-    assert old_matrix and not old_matrix & set(cluster.cache.keys())  # so a late block cannot overwrite the new one
-    assert matrix(client, new_job)["values"][0, 1] == 3600
-    assert travel_times(cluster, timetable_id, way) == {3600}
+    if way == "start":
+        timetable.make_stale()
+        open_store(backend.connections)
+    else:
+        cluster.store.delete(timetable.source_key)
+        upload(client, timetable.content, "timetables", solve=False)
+    record = ok(client.get(url))
+    assert (record["id"], record["name"], record["reader_version"]) == (timetable.id, way, TIMETABLE.reader_version)
+    assert travel_times(cluster, timetable.id, way) == {3600}
+    job = ok(client.get(f"/v1/jobs/{job_id}"))
+    assert (job["status"], job["result"]["source_count"]) == ("succeeded", 2)
+    assert old_matrix and not old_matrix & set(cluster.cache.keys())
+    assert matrix(cluster.strict_client, job_id)["values"].tolist() == [[0, 3600], [0, 0]]
+    assert ok(client.get(f"/v1/jobs/{job_id}/summary"))["total"] == 2
+    assert ok(client.get(f"/v1/jobs/{job_id}"))["result"]["reachable_pairs"] == 1
+    arrival = ok(client.get(f"{url}/earliest-arrival", params={"from": "A", "to": "B"} | WHEN))
+    assert (arrival["travel_time"], arrival["job_id"], solve(client, way)) == (3600, job_id, job_id)
 
-    assert ok(client.post(f"{url}/reread")) == ok(client.get(url))
-    assert ok(client.get(f"/v1/jobs/{new_job}"))["status"] == "succeeded"
-    assert client.get(f"{url}/source").content == content
+    assert client.get(f"{url}/source").content == timetable.content
     client.delete(f"/v1/aliases/{way}")
-    client.delete(f"/v1/timetables/{timetable_id}")
+    client.delete(f"/v1/timetables/{timetable.id}")
     assert stored_keys(cluster) <= before
 
 
-def test_a_plan_or_a_job_of_the_older_reading_cannot_run_after_the_switch(cluster):
-    timetable_id, _ = misread(cluster, "planned")
-    backend, older = Backend(Settings(**cluster.settings)), Reading(timetable_id, 1)
+def test_a_job_under_way_starts_again_and_a_block_of_the_older_reading_does_not_count(cluster, backend):
+    timetable, worker = Misread(cluster, "planned"), cluster.workers[0].family()[0]
+    older = Reading(timetable.id, 1)
     plan = backend.plan(TIMETABLE, older, TIMETABLE.pose(backend.uploads.load(TIMETABLE, older), WHEN))
-    job = backend.jobs.start(plan)
-    ok(cluster.client.post("/v1/timetables/planned/reread"))
+    worker.suspend()
+    try:
+        job = backend.jobs.start(plan)
+        early = claim(backend.connections, job.id)
+        timetable.read_anew(backend)
+        assert backend.up_to_date(backend.jobs.get(job.id)).layout.rows == 2
+        late = claim(backend.connections, job.id)
+        assert (late.block, late.attempt) == (early.block, early.attempt) and early.finish({"pairs": 3}) == -1
+        late.release()
+    finally:
+        worker.resume()
+    assert ok(cluster.client.get(f"/v1/jobs/{job.id}?wait=60"))["result"]["reachable_pairs"] == 1
     with pytest.raises(ReplacedReadingError):
         backend.jobs.start(plan)
-    backend.uploads.load(TIMETABLE, Reading(timetable_id, TIMETABLE.reader_version))
-    with pytest.raises(ReplacedReadingError):
-        backend.matrix_of(job)
 
 
-def test_a_refused_or_failed_reread_loses_nothing(cluster):
-    client, url = cluster.client, "/v1/timetables/kept"
-    _, content = misread(cluster, "kept")
+def test_a_job_that_names_a_station_that_has_gone_stays_and_says_so(cluster, backend):
+    timetable = Misread(cluster, "narrow")
+    job_id = solve(cluster.client, "narrow", targets=["0"])
+    timetable.read_anew(backend)
+    assert "no longer fits" in problem(cluster.client.get(f"/v1/jobs/{job_id}/matrix"), 409)["detail"]
+    assert ok(cluster.client.get(f"/v1/jobs/{job_id}"))["options"]["targets"] == ["0"]
+
+
+def test_a_refused_source_answers_nothing_loses_nothing_and_is_tried_again(cluster, backend):
+    client, timetable = cluster.client, Misread(cluster, "kept")
+    scenario = scenario_of(cluster, "kept", {"type": "shift", "trips": ["kept"], "seconds": 60})["id"]
     job_id = solve(client, "kept")
-    record, before = ok(client.get(url)), stored_keys(cluster)
-    problem(cluster.strict_client.post(f"{url}/reread", headers={"Authorization": "Bearer read"}), 403)
-    assert "APNP_MAX_UPLOAD_BYTES" in problem(cluster.strict_client.post(f"{url}/reread"), 413)["detail"]
-    cluster.store.config_set("maxmemory", int(cluster.store.info("memory")["used_memory"] / 0.9))
-    try:
-        problem(client.post(f"{url}/reread"), 507)
-    finally:
-        cluster.store.config_set("maxmemory", 0)
-    (key,) = (key for key in cluster.store.keys("apnp:source:*") if cluster.store.get(key) == content)
-    cluster.store.set(key, content[:200])  # a file that this reader refuses
-    problem(client.post(f"{url}/reread"), 422)
-    assert (ok(client.get(url)), stored_keys(cluster)) == (record, before)
-    assert ok(client.get(f"/v1/jobs/{job_id}"))["status"] == "succeeded" and travel_times(cluster, "kept") == {1800}
+    timetable.make_stale()
+    before = stored_keys(cluster)
+    open_store(Backend(Settings(**cluster.settings, max_unpacked_bytes=10)).connections)
+    assert is_up_to_date(backend.connections) and stored_keys(cluster) == before
+    assert warning_codes(client, "kept") == warning_codes(client, scenario) == ["unreadable"]
+    assert client.get("/v1/timetables/kept/source").content == timetable.content
+    assert ok(client.get(f"/v1/jobs/{job_id}"))["status"] == "succeeded"
+    process, later = cluster.add_api()  # the others still hold the older tables, which no new version would
+    wait_for(lambda: is_ready(later))
+    for route in "timetables/kept/stations", f"timetables/{scenario}/stations", f"jobs/{job_id}/matrix":
+        assert "APNP_MAX_UNPACKED_BYTES" in problem(later.get(f"/v1/{route}"), 409)["detail"]
+
+    open_store(backend.connections, retry_refused=True)
+    assert warning_codes(client, "kept") == warning_codes(client, scenario) == []
+    assert a_to_b(later, job_id) == 3600
+    process.kill()
+
+
+def read_or_die(fatal_id, settings, timetable_id):
+    if timetable_id == fatal_id:
+        signal.raise_signal(signal.SIGKILL)
+    read_anew(settings, timetable_id)
+
+
+def test_a_source_that_ends_its_reader_does_not_stop_the_others(cluster, backend, monkeypatch):
+    fatal = Misread(cluster, "fatal")
+    fatal.make_stale()
+    Misread(cluster, "harmless").make_stale()
+    monkeypatch.setattr("worker.store.opening.read_anew", partial(read_or_die, fatal.id))
+    open_store(backend.connections)
+    assert warning_codes(cluster.client, "fatal") == ["unreadable"] and travel_times(cluster, "harmless") == {3600}
+    cluster.client.delete("/v1/aliases/fatal")
+    cluster.client.delete(f"/v1/timetables/{fatal.id}").raise_for_status()
 
 
 def test_a_long_source_comes_back_as_it_was_sent_with_its_name(cluster):
-    content = ("from,to,departure,arrival\r\n" + "Zürich,B,8:00,9:00\r\n" * 120_000).encode("latin-1")
+    content = ("from,to,departure,arrival\r\n" + "Zürich,B,8:00,9:00\r\n" * 120_000).encode()
     assert len(content) > 2 * CHUNK_BYTES
     record = ok(cluster.client.post("/v1/timetables?solve=false", files={"file": ("Zürich 1.csv", content)}), 201)
     answer = cluster.client.get(f"/v1/timetables/{record['id']}/source")
@@ -139,16 +212,6 @@ def test_a_source_holds_several_files_and_its_options(cluster):
     cluster.store.delete(*chunks)
 
 
-def test_a_full_store_of_an_older_format_is_stamped_too(cluster):
-    cluster.store.set("apnp:format", 1)
-    cluster.store.config_set("maxmemory", 1)
-    try:
-        Backend(Settings(**cluster.settings)).connections.check_format()
-    finally:
-        cluster.store.config_set("maxmemory", 0)
-    assert int(cluster.store.get("apnp:format")) > 1
-
-
 @pytest.mark.parametrize(
     ("files", "station"),
     [
@@ -157,73 +220,65 @@ def test_a_full_store_of_an_older_format_is_stamped_too(cluster):
     ],
     ids=["several files", "an encoding"],
 )
-def test_a_reread_takes_all_files_and_the_options_of_the_upload(cluster, files, station):
+def test_reading_anew_takes_all_files_and_the_options_of_the_upload(cluster, backend, files, station):
     parts = [("file", named) for named in files.items()]
     record = ok(cluster.client.post("/v1/timetables?solve=false&encoding=cp1250", files=parts), 201)
-    cluster.store.hset(upload_key(record["id"]), "reader", 1)
+    cluster.store.hset(upload_key(record["id"]), "reader", TIMETABLE.reader_version + 1)  # as after going back
     url = f"/v1/timetables/{record['id']}"
-    assert ok(cluster.client.post(f"{url}/reread")) | {"job": None} == record
+    backend.uploads.read_anew(TIMETABLE, record["id"])
+    assert ok(cluster.client.get(url)) | {"job": None} == record
     assert station in [each["id"] for each in ok(cluster.client.get(f"{url}/stations"))["items"]]
-
-
-@pytest.mark.parametrize("is_feed", [True, False])
-def test_a_record_that_was_stored_without_feeds_lists_them(cluster, is_feed):
-    content = feed("old: A 8:00, B 9:00") if is_feed else "from,to,departure,arrival\nold,b,8:00,9:00\n"
-    record = upload(cluster.client, content, "timetables", solve=False)
-    stored = json.loads(cluster.store.hget(upload_key(record["id"]), "record"))
-    assert len(stored.pop("feeds")) == is_feed
-    cluster.store.hset(upload_key(record["id"]), "record", json.dumps(stored))
-    assert ok(cluster.client.get(f"/v1/timetables/{record['id']}"))["feeds"] == record["feeds"]
 
 
 def scenario_of(cluster, base, *changes):
     return ok(cluster.client.post(f"/v1/timetables/{base}/scenarios", json={"changes": changes}), 201)
 
 
-@pytest.mark.parametrize("way", ["base", "scenario", "sent-again"])
-def test_scenarios_change_their_reading_with_their_base(cluster, way):
+def test_scenarios_change_their_reading_with_their_base(cluster, backend):
     client, before = cluster.client, stored_keys(cluster)
-    base, content = misread(cluster, way)
-    first = scenario_of(cluster, base, {"type": "speed", "trips": [way], "factor": 2})["id"]
-    second = scenario_of(cluster, first, {"type": "shift", "trips": [way], "seconds": 60})
-    url, old_job = f"/v1/timetables/{second['id']}", solve(client, second["id"])
-    assert (second["reader_version"], second["warnings"][-1]["code"]) == (1, "older-reader")
-    assert travel_times(cluster, first) == {900} and 960 in travel_times(cluster, second["id"])
+    base = Misread(cluster, "base")
+    first = scenario_of(cluster, base.id, {"type": "speed", "trips": ["base"], "factor": 2})["id"]
+    second = scenario_of(cluster, first, {"type": "shift", "trips": ["base"], "seconds": 60})
+    url, job_id = f"/v1/timetables/{second['id']}", solve(client, second["id"])
+    assert (second["reader_version"], travel_times(cluster, first), a_to_b(client, job_id)) == (1, {900}, 960)
 
-    if way == "sent-again":
-        upload(client, content, "timetables", solve=False)
-    else:
-        ok(client.post(f"/v1/timetables/{base if way == 'base' else second['id']}/reread"))
-    assert ok(client.get(url)) == second | {"reader_version": TIMETABLE.reader_version, "warnings": []}
-    problem(client.get(f"/v1/jobs/{old_job}"), 404)
+    base.read_anew(backend)
+    renewed = ok(client.get(url))
+    assert (renewed["reader_version"], renewed["station_count"]) == (TIMETABLE.reader_version, 2)
     assert travel_times(cluster, first) == {1800} and travel_times(cluster, second["id"]) == {1800, 1860}
-    assert matrix(client, solve(client, second["id"]))["values"][0, 1] == 1860
-    client.delete(f"/v1/aliases/{way}")
+    assert a_to_b(client, job_id) == 1860
+    client.delete("/v1/aliases/base")
     problem(client.delete(f"/v1/timetables/{first}"), 409)
-    for each in second["id"], first, base:
+    for each in second["id"], first, base.id:
         client.delete(f"/v1/timetables/{each}").raise_for_status()
     assert stored_keys(cluster) <= before
 
 
-def test_a_scenario_that_would_not_fit_stops_a_reread(cluster):
-    base, _ = misread(cluster, "unfit")
-    slower = [{"type": "speed", "trips": ["unfit"], "factor": factor} for factor in (0.01, 0.1)]
-    scenario = scenario_of(cluster, base, *slower)["id"]  # 500 hours, and 1,000 under the newer reader
-    assert scenario in problem(cluster.client.post("/v1/timetables/unfit/reread"), 409)["detail"]
-    assert travel_times(cluster, base) == {1800}
+def test_a_scenario_that_no_longer_fits_stays_and_holds_up_no_other(cluster, backend):
+    client, base = cluster.client, Misread(cluster, "unfit")
+    later, removal = {"type": "shift", "trips": ["unfit"], "seconds": 60}, {"type": "remove", "trips": ["ghost"]}
+    unfit, fit = (scenario_of(cluster, base.id, change)["id"] for change in (removal, later))
+    child = scenario_of(cluster, unfit, later)["id"]
+    base.read_anew(backend)
+    assert travel_times(cluster, base.id) == {3600} and travel_times(cluster, fit) == {3600, 3660}
+    for each in unfit, child:
+        assert warning_codes(client, each) == ["unreadable"]
+        assert unfit in problem(client.get(f"/v1/timetables/{each}/stations"), 409)["detail"]
+    assert ok(client.get(f"/v1/timetables/{unfit}/source"))["changes"] == [removal]
 
 
-def test_no_scenario_is_stored_of_a_reading_that_has_gone(cluster):
-    base, _ = misread(cluster, "raced")
-    uploads, older = Backend(Settings(**cluster.settings)).uploads, Reading(base, 1)
+def test_no_scenario_is_stored_of_a_reading_that_has_gone(cluster, backend):
+    base = Misread(cluster, "raced")
+    uploads, older = backend.uploads, Reading(base.id, 1)
     model, changes = uploads.load(TIMETABLE, older), read_changes([{"type": "close", "stations": ["A"]}])
-    ok(cluster.client.post("/v1/timetables/raced/reread"))
+    base.read_anew(backend)
     with pytest.raises(ReplacedReadingError):
         uploads.scenarios.save(older, model, None, changes)
     cluster.client.delete("/v1/aliases/raced")
-    cluster.client.delete(f"/v1/timetables/{base}").raise_for_status()
-    assert uploads._connections.run("publish_scenario", "late", "timetable", "{}", base, 2) is None
-    assert not cluster.store.exists(upload_key("late"), upload_key(base) + ":scenarios")
+    cluster.client.delete(f"/v1/timetables/{base.id}").raise_for_status()
+    with pytest.raises(UnknownIdError):
+        uploads.scenarios.save(older, model, None, changes)
+    assert not cluster.store.keys(f"*{base.id}*")
 
 
 def test_a_key_that_only_reads_makes_no_scenario(cluster):

@@ -1,6 +1,5 @@
 """What the service keeps of timetables: travel times in two bytes, and days that are prepared ahead."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -73,22 +72,6 @@ def test_points_with_a_window_take_two_bytes(cluster):
     wanted = solver.solve_timetable(solver.read_timetable(EXAMPLE_FEED), origins=solver.read_points(places), **options)
     assert cached_bytes(cluster) == 2 * wanted.matrix().size
     assert np.array_equal(matrix(client, job["id"])["values"], wanted.matrix().filled(0))
-
-
-def test_a_job_that_was_stored_with_four_bytes_is_restored_and_served(cluster, backend):
-    client, options = cluster.client, {"depart_at": "2030-05-06T08:00", "max_duration": 3600}
-    timetable = upload(client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
-    model = backend.uploads.load(TIMETABLE, reading_of(timetable))
-    plan = backend.plan(TIMETABLE, reading_of(timetable), backend.pose(TIMETABLE, model, options))
-    job = backend.start(replace(plan, layout=replace(plan.layout, code_bytes=4)))
-    assert ok(client.get(f"/v1/jobs/{job.id}?wait=60"))["status"] == "succeeded"
-    cluster.cache.flushall()
-    wanted = solver.solve_timetable(solver.read_timetable(EXAMPLE_FEED), **options).matrix()
-    assert np.array_equal(matrix(client, job.id)["values"], wanted.filled(0))
-    assert cached_bytes(cluster) == 4 * wanted.size
-    query = {"from": "ALD", "to": "JUN"} | options
-    answer = ok(client.get(f"/v1/timetables/{timetable['id']}/earliest-arrival", params=query))
-    assert (answer["travel_time"], answer["job_id"]) == (None, job.id)  # it takes 72 minutes
 
 
 def test_today_and_tomorrow_follow_the_alias_and_the_date(cluster, backend, monkeypatch):

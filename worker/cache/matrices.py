@@ -58,8 +58,7 @@ class Layout:
         while start < stop:
             chunk, first = divmod(start, CHUNK_BYTES)
             size = min(stop - start, CHUNK_BYTES - first)
-            # With the width in the name, chunks that an earlier version left are never read as narrower codes.
-            yield f"apnp:matrix:{self.key}:{self.code_bytes}:{block}:{chunk}", first, first + size - 1
+            yield f"apnp:matrix:{self.key}:{block}:{chunk}", first, first + size - 1
             start += size
 
     def block_spans(self, block: int) -> Iterator[Span]:

@@ -24,8 +24,9 @@ class Lease:
     job_id: str
     block: int
     attempt: int
+    matrix_key: str
     fraction: float = 0.0
-    lost: bool = False  # the job was cancelled or deleted, or another worker has the block
+    lost: bool = False  # the job was cancelled, deleted or planned anew, or another worker has the block
 
     def renew(self) -> None:
         self.lost = not self._run("renew_lease", LEASE_SECONDS, self.fraction)
@@ -41,12 +42,15 @@ class Lease:
         self._run("release_block")
 
     def _run(self, script: str, *arguments: Any) -> int:
-        return int(self.connections.run(script, self.job_id, self.block, self.attempt, *arguments))
+        return int(self.connections.run(script, self.job_id, self.block, self.attempt, self.matrix_key, *arguments))
 
 
 def claim(connections: Connections, job_id: str) -> Lease | None:
     claimed = connections.run("claim_block", job_id, LEASE_SECONDS)
-    return Lease(connections, job_id, *claimed) if claimed else None
+    if not claimed:
+        return None
+    block, attempt, matrix_key = claimed
+    return Lease(connections, job_id, block, attempt, matrix_key.decode())
 
 
 def recover(connections: Connections, queue: Queue) -> None:

@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from solver.matrix.task import MemoryLimitError, Problem
 from solver.runtime.errors import LimitError
 from worker.cache.matrices import CACHE_FORMAT, Layout, Matrices
 from worker.live.state import Pin
-from worker.runtime.readings import FIRST_READER, Reading
+from worker.runtime.readings import Reading
 
 _SMALL_JOB_SECONDS = 0.5
 _SMALL_JOB_BYTES = 128 << 20
@@ -29,13 +29,14 @@ class Plan:
     target_count: int  # which are the layout's columns, unless rows are reduced
     warnings: list[dict[str, Any]]
     algorithm: str
-    small_seconds: float | None  # the estimated work of a small job, and None for any other
+    small_seconds: float | None = None  # the estimated work of a small job, and None for any other
     pin: Pin | None = None  # the live data that the problem was posed with
 
 
 def make_plan(
     kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int, pin: Pin | None = None
 ) -> Plan:
+    """The plan of a new job, which must keep to the limits."""
     try:
         problem.check_limits(memory)
     except MemoryLimitError as error:
@@ -47,30 +48,23 @@ def make_plan(
             f"The matrix would have {rows * columns:,} cells, past the limit of {cell_limit:,} "
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
         )
+    plan = unchecked_plan(kind, reading, problem)
+    return replace(plan, small_seconds=_seconds_if_small(problem, memory), pin=pin if problem.live_version else None)
+
+
+def unchecked_plan(kind: str, reading: Reading, problem: Problem) -> Plan:
+    """What follows from the problem alone."""
     options, height = problem.options, problem.block_height
-    live_version = pin.state.version if pin else None
     layout = Layout(
-        _matrix_key(reading, problem.resolved.without_newer_defaults(), live_version, height),
-        rows,
-        columns,
-        height,
-        code_bytes,
+        key=_digest(reading, options, problem.live_version, height),
+        rows=len(problem.sources),
+        columns=problem.column_count,
+        height=height,
+        code_bytes=problem.code_bytes,
         holds_sums=problem.reduction is not None,
     )
-    warnings = [asdict(warning) for warning in problem.warnings]
-    small_seconds = _seconds_if_small(problem, memory)
-    return Plan(
-        kind,
-        reading,
-        options,
-        rows_key(problem),
-        layout,
-        len(problem.targets),
-        warnings,
-        problem.algorithm,
-        small_seconds,
-        pin if live_version else None,
-    )
+    rows, warnings = rows_key(reading, problem), [asdict(warning) for warning in problem.warnings]
+    return Plan(kind, reading, options, rows, layout, len(problem.targets), warnings, problem.algorithm)
 
 
 def small_job_bytes(memory: int) -> int:
@@ -84,19 +78,9 @@ def _seconds_if_small(problem: Problem, memory: int) -> float | None:
     return seconds if fits and seconds <= _SMALL_JOB_SECONDS else None
 
 
-def rows_key(problem: Problem) -> str:
-    """The same for any two problems on one upload whose rows are the same."""
-    return f"{CACHE_FORMAT}{problem.rows_key}"
-
-
-def _matrix_key(reading: Reading, options: dict[str, Any], live_version: str | None, height: int) -> str:
-    if options.get("live"):
-        options = options | {"live": [live_version]}
-    else:  # format 1 had no such option
-        options = {name: value for name, value in options.items() if name != "live"}
-    if reading.reader_version == FIRST_READER:  # as in format 1, so that its jobs are found again
-        return _digest(reading.upload_id, options, height)
-    return _digest(reading.upload_id, reading.reader_version, options, height)
+def rows_key(reading: Reading, problem: Problem) -> str:
+    """The same for any two problems whose rows are the same."""
+    return _digest(reading, problem.rows_key)
 
 
 def _digest(*parts: Any) -> str:

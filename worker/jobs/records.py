@@ -19,10 +19,10 @@ from worker.kinds import KINDS, POINTS
 from worker.live.state import LiveState
 from worker.live.store import require_room_for_bodies
 from worker.runtime.errors import BusyError, UnknownIdError, WrongStateError
-from worker.runtime.readings import Reading, ReplacedReadingError, stored_version
+from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.store.connections import Connections
 from worker.store.disk import Disk
-from worker.store.uploads import upload_key
+from worker.store.entries import upload_key
 
 SIDES = ("origins", "destinations")
 """The options that name uploads of points."""
@@ -78,7 +78,12 @@ class Job:
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.upload_id, stored_version(self.fields.get("reader")))
+        return Reading(self.upload_id, int(self.fields["reader"]))
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether its layout, warnings and keys are not yet those of its reading."""
+        return "outdated" in self.fields
 
     @property
     def status(self) -> Status:
@@ -99,7 +104,7 @@ class Job:
 
     @property
     def target_count(self) -> int:
-        return int(self.fields.get("targets", self.layout.columns))
+        return int(self.fields["targets"])
 
     @property
     def progress(self) -> int:
@@ -131,17 +136,7 @@ class Jobs:
         for job in self._read([latest] if latest else []):
             if not job.status.has_ended or (job.status is Status.SUCCEEDED and self._matrices.is_whole(job.layout)):
                 return job
-        fields = {
-            "kind": plan.kind,
-            "algorithm": plan.algorithm,
-            "rows": plan.rows_key,
-            "blocks": plan.layout.blocks,
-            "options": json.dumps(plan.options),
-            "layout": json.dumps(asdict(plan.layout)),
-            "warnings": json.dumps(plan.warnings),
-        }
-        if plan.layout.holds_sums:
-            fields["targets"] = plan.target_count
+        fields = _fields_of(plan)
         points = " ".join(sorted({plan.options[side] for side in SIDES if plan.options.get(side) is not None}))
         bodies = plan.pin.bodies if plan.pin else {}
         if plan.pin:
@@ -160,7 +155,7 @@ class Jobs:
             raise KINDS[plan.kind].unknown(upload_id)
         if outcome == b"unknown points":
             raise POINTS.unknown(details[0].decode())
-        if outcome == b"reread":
+        if outcome == b"replaced":
             raise ReplacedReadingError
         if outcome == b"busy":
             raise BusyError(f"{most_queued:,} jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.")
@@ -168,6 +163,14 @@ class Jobs:
         if outcome == b"created":
             self._queue.wake([job.id] * max(1, min(details[1], plan.layout.blocks)))
         return job
+
+    def replan(self, job: Job, plan: Plan) -> Job:
+        """Put the plan in the place of an outdated job's own, and return the job as it then stands."""
+        fields = (part for field in _fields_of(plan).items() for part in field)
+        self._connections.run("replan_job", job.id, plan.reading.reader_version, plan.layout.key, *fields)
+        if job.layout.key != plan.layout.key:
+            self._matrices.drop(job.layout)
+        return self.get(job.id)
 
     def get(self, job_id: str) -> Job:
         for job in self._read([job_id]):
@@ -215,6 +218,19 @@ class Jobs:
             for fields, partial in zip(replies[::2], replies[1::2], strict=True)
             if fields
         ]
+
+
+def _fields_of(plan: Plan) -> dict[str, str | int]:
+    return {
+        "kind": plan.kind,
+        "algorithm": plan.algorithm,
+        "rows": plan.rows_key,
+        "blocks": plan.layout.blocks,
+        "targets": plan.target_count,
+        "options": json.dumps(plan.options),
+        "layout": json.dumps(asdict(plan.layout)),
+        "warnings": json.dumps(plan.warnings),
+    }
 
 
 def _unknown_job(job_id: str) -> UnknownIdError:

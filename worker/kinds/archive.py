@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from worker.runtime.formats import STORE_FORMAT, require_known_format
-
 Parts = dict[str, Any]
 """By name: numpy arrays, polars frames, and values that JSON can hold."""
 
 
 def pack(parts: Parts) -> memoryview:
     buffer = io.BytesIO()
-    plain = {"format": STORE_FORMAT}
+    plain = {}
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, part in parts.items():
             if isinstance(part, np.ndarray):
@@ -35,7 +33,6 @@ def pack(parts: Parts) -> memoryview:
 def unpack(data: bytes) -> Parts:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         parts: Parts = json.loads(archive.read("plain.json"))
-        require_known_format(parts.pop("format"), "The upload")
         for member in archive.namelist():
             name, _, extension = member.rpartition(".")
             if extension == "npy":

@@ -27,10 +27,7 @@ class GraphKind(Kind[GraphModel]):
         ends = reading.get("ends", False)
         graph = graph_from(document, reading["directed"], reading["columns"], ends)
         how = [graph.directed, reading["columns"]]
-        return graph, [*how, "ends"] if ends else how  # so that the ids of other uploads stay as they were
-
-    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
-        return record | {"has_durations": record.get("has_durations", False)}
+        return graph, [*how, "ends"] if ends else how  # no id holds an option at its default
 
     def describe(self, network: GraphModel) -> dict[str, Any]:
         return dict(facts_of(network))
@@ -48,12 +45,17 @@ class GraphKind(Kind[GraphModel]):
         return parts if network.arrivals is None else parts | {"arrivals": _narrowed(network.arrivals)}
 
     def from_parts(self, parts: Parts, limits: Limits) -> GraphModel:
-        names, scale = Names(parts.pop("names")["name"]), Scale(**parts.pop("scale"))
-        for name, dtype in ("tails", np.uint32), ("heads", np.uint32), ("weights", scale.storage):
-            parts[name] = parts[name].astype(dtype, copy=False)
-        if "arrivals" in parts:
-            parts["arrivals"] = parts["arrivals"].astype(scale.storage, copy=False)
-        return GraphModel(names=names, scale=scale, **parts)
+        scale = Scale(**parts["scale"])
+        return GraphModel(
+            names=Names(parts["names"]["name"]),
+            tails=parts["tails"].astype(np.uint32, copy=False),
+            heads=parts["heads"].astype(np.uint32, copy=False),
+            weights=parts["weights"].astype(scale.storage, copy=False),
+            arrivals=parts["arrivals"].astype(scale.storage, copy=False) if "arrivals" in parts else None,
+            scale=scale,
+            directed=parts["directed"],
+            vertex_weights=parts["vertex_weights"],
+        )
 
     def memory(self, network: GraphModel) -> int:
         return graph_bytes(network)

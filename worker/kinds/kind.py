@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from solver.files.document import Document
+from solver.files.encoding import Encodings
 from solver.files.options import FileOptions
 from solver.matrix.task import Problem
 from solver.runtime.errors import shown
 from solver.runtime.limits import Limits
 from worker.kinds.archive import Parts
 from worker.runtime.errors import UnknownIdError
-from worker.runtime.readings import FIRST_READER
 
 Network = TypeVar("Network")
 
@@ -23,7 +23,8 @@ class SourceFile(NamedTuple):
 
 class Kind(ABC, Generic[Network]):
     name: ClassVar[str]  # its routes are under /v1/NAMEs
-    reader_version: ClassVar[int] = FIRST_READER
+    reader_version: ClassVar[int] = 1
+    keeps_source: ClassVar[bool] = False  # so that its uploads are read anew when `reader_version` changes
     takes_several_files: ClassVar[bool] = False
     has_jobs: ClassVar[bool] = True
 
@@ -35,24 +36,15 @@ class Kind(ABC, Generic[Network]):
     def unknown(self, upload_id: str) -> UnknownIdError:
         return UnknownIdError(f"There is no {self.noun} {shown(upload_id)}. GET /v1/{self.name}s lists them.")
 
-    @property
-    def keeps_source(self) -> bool:
-        """A kind whose reader has changed once may change again, and must then read its uploads anew."""
-        return self.reader_version > FIRST_READER
-
     @abstractmethod
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
         """The upload, and how it was read, which goes into its id."""
 
     def read_several(
-        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions
+        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions, encodings: Encodings
     ) -> tuple[Network, list[Any]]:
         """The same for several files, if the kind takes them. How they were read covers their content, in any order."""
         raise TypeError(f"A {self.name} is read from one file.")
-
-    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
-        """A stored record, with the fields that an earlier version did not write."""
-        return record
 
     @abstractmethod
     def describe(self, network: Network) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from solver.files.document import Document
+from solver.files.encoding import Encodings
 from solver.files.options import FileOptions
 from solver.runtime.limits import Limits
 from solver.runtime.schema import listed_warnings
@@ -24,24 +25,17 @@ from worker.kinds.kind import Kind, SourceFile
 class TimetableKind(Kind[TimetableModel]):
     name = "timetable"
     reader_version = READER_VERSION
+    keeps_source = True
     takes_several_files = True
 
     def read(self, document: Document, reading: dict[str, Any]) -> tuple[TimetableModel, list[Any]]:
         return timetable_from(document), []
 
     def read_several(
-        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions
+        self, files: Sequence[SourceFile], limits: Limits, options: FileOptions, encodings: Encodings
     ) -> tuple[TimetableModel, list[Any]]:
-        model = read_files([NamedSource(*file) for file in files], limits, options)
+        model = read_files([NamedSource(*file, encodings) for file in files], limits, options)
         return model, sorted([label_of(file.name), hashlib.sha256(file.content).hexdigest()] for file in files)
-
-    def completed(self, record: dict[str, Any]) -> dict[str, Any]:
-        record = record | {name: record.get(name) for name in ("base_id", "changes", "trips_touched")}
-        if "feeds" in record:
-            return record
-        feed = {"label": None} | {name: record[name] for name in ("first_date", "last_date", "trip_count")}
-        is_connection_list = record["timezone"] is None
-        return record | {"feeds": [] if is_connection_list else [feed]}
 
     def describe(self, network: TimetableModel) -> dict[str, Any]:
         timing = network.timing
@@ -54,6 +48,9 @@ class TimetableKind(Kind[TimetableModel]):
             "feeds": timing.feed_facts(),
             "default_depart_at": timing.text(timing.default_depart_at),
             "default_max_duration": timing.default_max_duration,
+            "base_id": None,
+            "changes": None,
+            "trips_touched": None,
             "warnings": listed_warnings(network.warnings),
         }
 

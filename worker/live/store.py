@@ -12,7 +12,7 @@ from worker.live.state import LiveState, SourceRecord
 from worker.runtime.errors import StoreFullError, UnavailableError, UnknownIdError
 from worker.store.connections import Connections
 from worker.store.disk import Disk
-from worker.store.uploads import upload_key
+from worker.store.entries import upload_key
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _USABLE_SHARE = 0.9  # more than uploads may use, so that feeds go on when uploads have stopped

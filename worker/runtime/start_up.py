@@ -1,9 +1,12 @@
-"""The garbage collector and the allocators at a process's start."""
+"""A process's start: the garbage collector, the allocators, and a child's tie to its parent."""
 
 import ctypes
 import gc
+import multiprocessing
 import os
 import platform
+import signal
+from threading import Thread
 
 # glibc's mallopt: M_ARENA_MAX; M_MMAP_THRESHOLD, above which an array has pages of its own; and M_TRIM_THRESHOLD.
 _MALLOC_SETTINGS = {-8: 1, -3: 4 << 20, -1: 32 << 20}
@@ -26,3 +29,16 @@ def return_freed_memory() -> None:
     if platform.libc_ver()[0] == "glibc":
         for setting, value in _MALLOC_SETTINGS.items():
             ctypes.CDLL(None).mallopt(setting, value)
+
+
+def end_with_parent() -> None:
+    """For a process of a pool. It ends when its parent does, and leaves Ctrl-C to that."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+
+    def watch() -> None:
+        parent.join()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    Thread(target=watch, daemon=True).start()

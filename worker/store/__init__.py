@@ -1,1 +1,1 @@
-"""What users have stored: uploads with their sources, scenarios and aliases."""
+"""What users have stored: uploads with their sources, scenarios and aliases, and how that outlasts an upgrade."""

@@ -6,7 +6,7 @@ from typing import Any
 from solver.runtime.errors import InputError, shown
 from worker.kinds import Kind
 from worker.runtime.errors import UnknownIdError
-from worker.runtime.readings import Reading, stored_version
+from worker.runtime.readings import Reading
 from worker.store.connections import Connections
 from worker.store.disk import Disk
 from worker.store.entries import upload_key
@@ -64,7 +64,8 @@ class Aliases:
         pipeline = self._store.pipeline(transaction=False)
         for upload_id in ids:
             pipeline.hget(upload_key(upload_id), "reader")
-        return list(map(Reading, ids, map(stored_version, pipeline.execute())))
+        found = zip(ids, pipeline.execute(), strict=True)
+        return [Reading(upload_id, int(reader)) for upload_id, reader in found if reader]
 
     def delete(self, name: str) -> None:
         if not self._store.hdel(ALIASES_KEY, name):

@@ -9,6 +9,7 @@ from redis import RedisError
 
 from worker.cache.server import CHUNK_BYTES, memory_of
 from worker.runtime.errors import StoreFullError
+from worker.store.connections import Connections
 
 _CHUNKS_A_SYNC = 4  # each round trip waits for the disk, and so do other clients meanwhile
 _UNPUBLISHED_SECONDS = 600
@@ -22,6 +23,17 @@ def chunk_starts(size: int) -> range:
 def cut(data: bytes | memoryview) -> list[memoryview]:
     view = memoryview(data)
     return [view[start : start + CHUNK_BYTES] for start in chunk_starts(len(view))]
+
+
+def chunk_keys(token: str, count: int) -> list[str]:
+    """Those of an upload's archive."""
+    return [f"apnp:chunk:{token}:{number}" for number in range(count)]
+
+
+def write_replacement(connections: Connections, chunks: Mapping[str, memoryview]) -> None:
+    """Write chunks that will take the place of others. Even a full store takes them, or it could not be upgraded."""
+    for key, chunk in chunks.items():
+        connections.run("put_chunk", key, chunk, _UNPUBLISHED_SECONDS)
 
 
 def write_unpublished(store: Any, chunks: Mapping[str, memoryview]) -> None:

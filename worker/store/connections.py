@@ -9,15 +9,29 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from worker.cache.client import Cache, is_cluster_node
-from worker.runtime.errors import REFUSALS, UnfitServerError, refused_by_redis
-from worker.runtime.formats import STORE_FORMAT, require_known_format
+from worker.runtime.errors import REFUSALS, NewerFormatError, UnfitServerError, refused_by_redis
 from worker.runtime.redis_address import RedisAddress
 from worker.runtime.settings import Settings
+
+STORE_FORMAT = 3
+"""The version of everything in the store. `migrations` says how to change it."""
+FORMAT_KEY = "apnp:format"
 
 OLDEST_REDIS = 7  # an older one passes over the files of a later one, and starts empty
 
 _SCRIPTS = Path(__file__).parent / "lua"
-_RUN_WHEN_FULL = {"announce_worker", "cancel_job", "delete_live_source", "delete_upload", "purge_job"}
+_RUN_WHEN_FULL = {
+    "announce_worker",
+    "cancel_job",
+    "delete_live_source",
+    "delete_upload",
+    "publish_upload",
+    "purge_job",
+    "put_chunk",
+    "refuse_reading",
+    "replan_job",
+    "write_under_lock",
+}
 
 
 class Connections:
@@ -33,10 +47,16 @@ class Connections:
         """Run `lua/<script>.lua` on the store, atomically."""
         return self._scripts[script](args=arguments)
 
-    def check_format(self) -> None:
-        """Stamp an empty or older store, so that older versions refuse it, and refuse one from a later version."""
+    def check_format(self) -> int:
+        """The store's format. An empty store gets this version's, and one from a later version is refused."""
         _require_recent(self.store, "APNP_REDIS_URL")
-        require_known_format(self.run("stamp_format", STORE_FORMAT), "The store")
+        found = int(self.store.get(FORMAT_KEY) or self.store.set(FORMAT_KEY, STORE_FORMAT, nx=True, get=True) or 0)
+        if found > STORE_FORMAT:
+            raise NewerFormatError(
+                f"The store has format {found}, and this version of apnp reads up to {STORE_FORMAT}. "
+                "Upgrade apnp. Nothing was changed."
+            )
+        return found or STORE_FORMAT
 
     @cached_property
     def _scripts(self) -> dict[str, Any]:

@@ -6,10 +6,9 @@ from typing import Any
 
 from worker.kinds import Kind
 from worker.runtime.errors import WrongStateError
-from worker.runtime.readings import older_reader_warning, stored_version
 from worker.store.sources import StoredSource
 
-ENTRY_FIELDS = ("record", "reader", "source")
+ENTRY_FIELDS = ("record", "reader", "source", "refusal")
 
 
 def upload_key(upload_id: str) -> str:
@@ -23,10 +22,12 @@ class Entry:
     stored_record: dict[str, Any]
     reader_version: int
     source: StoredSource | None
+    refusal: str | None  # why it could not be read anew
 
     @classmethod
-    def of(cls, kind: Kind[Any], record: bytes, reader: bytes | None, source: bytes | None) -> "Entry":
-        return cls(kind, json.loads(record), stored_version(reader), StoredSource.from_json(source) if source else None)
+    def of(cls, kind: Kind[Any], record: bytes, reader: bytes, source: bytes | None, refusal: bytes | None) -> "Entry":
+        stored_source = StoredSource.from_json(source) if source else None
+        return cls(kind, json.loads(record), int(reader), stored_source, refusal.decode() if refusal else None)
 
     @property
     def id(self) -> str:
@@ -38,23 +39,23 @@ class Entry:
         return self.stored_record.get("base_id")
 
     @property
-    def has_older_reader(self) -> bool:
-        return self.reader_version < self.kind.reader_version
+    def is_stale(self) -> bool:
+        """Whether another reader made its tables of its source. Such tables are kept, but answer nothing."""
+        return self.source is not None and self.reader_version != self.kind.reader_version
 
     @property
     def record(self) -> dict[str, Any]:
         """As the API shows it."""
-        record: dict[str, Any] = self.kind.completed(self.stored_record) | {"reader_version": self.reader_version}
-        if self.has_older_reader:
-            has_source = self.source is not None
-            warning = older_reader_warning(self.reader_version, self.kind.reader_version, has_source, self.base_id)
+        record: dict[str, Any] = self.stored_record | {"reader_version": self.reader_version}
+        if self.refusal is not None:
+            warning = {"code": "unreadable", "message": self.refusal, "count": 1, "examples": []}
             record["warnings"] = [*record["warnings"], warning]
         return record
 
     def require_source(self) -> StoredSource:
         if self.source is None:
             raise WrongStateError(
-                f"An earlier version of apnp stored this {self.kind.name}, and did not keep its file. "
-                "Upload the same file again: its id, name and aliases stay."
+                f"This {self.kind.name} was stored without its file. "
+                "Upload the same file again: its id, name, aliases and jobs stay."
             )
         return self.source

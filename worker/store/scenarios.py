@@ -5,9 +5,9 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
+from solver.runtime.cancellation import StoppedError
 from solver.runtime.errors import InputError, LimitError
 from solver.runtime.memo import MEMO
-from solver.runtime.schema import listed_warnings
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Change
 from solver.timetables.scenarios.scenario import MOST_CHANGES, Scenario, apply_changes, read_changes
@@ -53,21 +53,25 @@ class Scenarios:
             next_id = entry.base_id
         return entries[::-1]
 
-    def records_after_rereading(self, base_record: dict[str, Any], base: Any) -> dict[str, str]:
-        """By id, the record of each scenario that rests on this upload, once it has this new reading."""
-        records: dict[str, str] = {}
-        for scenario_id in self._store.smembers(upload_key(base_record["id"]) + ":scenarios"):
-            if (entry := self._entry(scenario_id.decode())) is None:
-                continue
+    def renewed(self, base_record: dict[str, Any], base: TimetableModel) -> dict[str, dict[str, str]]:
+        """By id, the fields of each scenario that rests on this timetable, once that has this new reading."""
+        fields: dict[str, dict[str, str]] = {}
+        for entry in self._made_of(base_record["id"]):
             try:
-                scenario = apply_changes(base, read_changes(entry.stored_record["changes"]))
-            except InputError as error:
-                cause = error.faults[0] if error.faults else error.detail.removesuffix(".")
-                message = f"The scenario {entry.id} does not fit the newer reading ({cause}). Delete it first."
-                raise WrongStateError(message) from error
-            record = _record_of(scenario, entry.stored_record, base_record)
-            records |= {entry.id: json.dumps(record)} | self.records_after_rereading(record, scenario.model)
-        return records
+                scenario = _applied(base, entry)
+            except WrongStateError as error:
+                fields |= {each.id: {"refusal": str(error)} for each in self._family(entry)}
+            else:
+                record = _record_of(scenario, entry.stored_record, base_record)
+                fields |= {entry.id: {"record": json.dumps(record)}} | self.renewed(record, scenario.model)
+        return fields
+
+    def _made_of(self, base_id: str) -> list[Entry]:
+        ids = self._store.smembers(upload_key(base_id) + ":scenarios")
+        return [entry for each in ids if (entry := self._entry(each.decode()))]
+
+    def _family(self, entry: Entry) -> list[Entry]:
+        return [entry, *(each for child in self._made_of(entry.id) for each in self._family(child))]
 
     def _entry(self, timetable_id: str) -> Entry | None:
         fields = self._store.hmget(upload_key(timetable_id), ENTRY_FIELDS)
@@ -76,8 +80,22 @@ class Scenarios:
 
 def replayed(upload: TimetableModel, scenarios: Sequence[Entry]) -> TimetableModel:
     """The last of these scenarios, each of which is the base of the next."""
-    changes = [change for entry in scenarios for change in read_changes(entry.stored_record["changes"])]
-    return apply_changes(upload, changes).model
+    model = upload
+    for entry in scenarios:
+        model = _applied(model, entry).model
+    return model
+
+
+def _applied(base: TimetableModel, entry: Entry) -> Scenario:
+    try:
+        return apply_changes(base, read_changes(entry.stored_record["changes"]))
+    except StoppedError:
+        raise
+    except InputError as error:  # the reader or a limit has changed since; no request is at fault
+        cause = error.faults[0] if error.faults else error.detail.removesuffix(".")
+        raise WrongStateError(
+            f"The scenario {entry.id} no longer fits its base ({cause}). Make a new one from its `changes`."
+        ) from error
 
 
 def _id_of(base_id: str, changes: Sequence[Change]) -> str:
@@ -87,12 +105,10 @@ def _id_of(base_id: str, changes: Sequence[Change]) -> str:
 
 def _record_of(scenario: Scenario, given: dict[str, Any], base_record: dict[str, Any]) -> dict[str, Any]:
     """`given` has the id, the name and the changes."""
-    inherited = base_record["warnings"]
-    own = [warning for warning in listed_warnings(scenario.warnings) if warning not in inherited]
     return {
-        **{name: given[name] for name in ("id", "name", "changes")},
         **TIMETABLE.describe(scenario.model),
+        **{name: given[name] for name in ("id", "name", "changes")},
         "base_id": base_record["id"],
         "trips_touched": scenario.trips_touched,
-        "warnings": [*inherited, *own],
+        "warnings": base_record["warnings"],
     }

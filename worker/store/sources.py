@@ -3,10 +3,13 @@
 import json
 import secrets
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from worker.kinds.kind import SourceFile
+from solver.files.document import Document
+from solver.files.options import FileOptions
+from solver.runtime.limits import Limits
+from worker.kinds.kind import Kind, Network, SourceFile
 from worker.runtime.errors import UnknownIdError
 from worker.store.chunks import chunk_starts, cut
 
@@ -15,6 +18,14 @@ from worker.store.chunks import chunk_starts, cut
 class Source:
     files: list[SourceFile]
     reading_options: dict[str, Any]
+    encodings: dict[str, str] = field(default_factory=dict)  # of single text files, by their SHA-256
+
+    def read(self, kind: Kind[Network], limits: Limits) -> tuple[Network, list[Any]]:
+        """The upload, and how it was read, which goes into its id."""
+        options = FileOptions.among(self.reading_options)
+        if len(self.files) > 1:
+            return kind.read_several(self.files, limits, options, self.encodings)
+        return kind.read(Document(self.files[0].content, limits, options, self.encodings), self.reading_options)
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,7 @@ class StoredSource:
     names: list[str | None]
     sizes: list[int]
     reading_options: dict[str, Any]
+    encodings: dict[str, str]
 
     @classmethod
     def from_json(cls, text: bytes) -> "StoredSource":
@@ -49,7 +61,7 @@ class StoredSource:
 
     def fetch(self, store: Any) -> Source:
         files = [SourceFile(name, b"".join(self.pieces(store, file))) for file, name in enumerate(self.names)]
-        return Source(files, self.reading_options)
+        return Source(files, self.reading_options, self.encodings)
 
 
 def lay_out(source: Source) -> tuple[StoredSource, dict[str, memoryview]]:
@@ -61,5 +73,6 @@ def lay_out(source: Source) -> tuple[StoredSource, dict[str, memoryview]]:
         names=[file.name for file in source.files],
         sizes=[len(file.content) for file in source.files],
         reading_options=source.reading_options,
+        encodings=source.encodings,
     )
     return stored, {stored.key_of(number): chunk for number, chunk in enumerate(chunks)}

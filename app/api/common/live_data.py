@@ -16,7 +16,7 @@ from worker.live.state import LiveState, SourceRecord, seconds_of
 from worker.live.store import LOOK_UP_TIMETABLE, ReplacedSourceError
 from worker.live.versions import ReadSource, Version
 from worker.runtime.errors import UnknownIdError
-from worker.runtime.readings import Reading, stored_version
+from worker.runtime.readings import Reading
 from worker.store.aliases import is_upload_id
 
 _USUAL_MAX_AGE = 600  # for GTFS-Realtime; plain updates never lapse unless the sender says so
@@ -38,7 +38,7 @@ async def look_up(services: Services, reference: str) -> tuple[Reading, LiveStat
     upload_id, kind, reader, clock, stored = await services.store.read("EVAL", LOOK_UP_TIMETABLE, 0, *id_and_alias)
     if kind != TIMETABLE.name.encode():
         raise TIMETABLE.unknown(reference)
-    return Reading(upload_id.decode(), stored_version(reader)), LiveState.of(clock, stored)
+    return Reading(upload_id.decode(), int(reader)), LiveState.of(clock, stored)
 
 
 async def open_timetable(services: Services, reference: str, live: bool | None) -> Opened:

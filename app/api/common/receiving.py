@@ -28,7 +28,7 @@ async def receive_upload(request: Request, response: Response, kind: Kind[Any], 
     if ingested.plan is None:
         return _created(response, kind, ingested) | {"job": None}
     if not query.options().get("live"):  # the parser plans without live data
-        with suppress(ReplacedReadingError):  # the store holds the reading of a later version
+        with suppress(ReplacedReadingError):  # another version has read it anew meanwhile
             return ingested.record | {"job": await start_job(services, response, ingested.plan, query.wait)}
     job = await job_for(services, response, kind, ingested.record["id"], query.options(), query.wait)
     return ingested.record | {"job": job}

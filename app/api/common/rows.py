@@ -16,7 +16,10 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.memo import MEMO
 from solver.values.names import Names
 from worker.cache.matrices import Layout
+from worker.jobs.plans import rows_key
 from worker.runtime.errors import UnknownIdError
+from worker.runtime.readings import ReplacedReadingError
+from worker.store.entries import upload_key
 
 
 @dataclass(frozen=True)
@@ -43,13 +46,18 @@ class _Cached:
 class Rows:
     """The rows of one problem. `job_id` names the job that served all read so far, if one did."""
 
-    def __init__(self, services: Services, problem: Problem, job_ids: list[str]) -> None:
-        self._services, self.problem, self._job_ids = services, problem, job_ids
+    def __init__(self, services: Services, problem: Problem, key: str, job_ids: list[str]) -> None:
+        self._services, self.problem, self._key, self._job_ids = services, problem, key, job_ids
         self._served_by: set[str | None] = set()
 
     @classmethod
-    async def of(cls, services: Services, upload_id: OpenedId, problem: Problem) -> "Rows":
-        return cls(services, problem, await services.jobs_serving(upload_id, problem))
+    async def of(cls, services: Services, upload_id: OpenedId, problem: Problem, job_id: str | None = None) -> "Rows":
+        """Served by that job, or with None by any that holds such rows."""
+        key = rows_key(upload_id.reading, problem)
+        if job_id is not None:
+            return cls(services, problem, key, [job_id])
+        served = await services.store.read("HGET", upload_key(upload_id), f"served:{key}")
+        return cls(services, problem, key, served.decode().split() if served else [])
 
     @property
     def job_id(self) -> str | None:
@@ -58,7 +66,7 @@ class Rows:
     async def cached(self, source: int, target: int | None = None) -> Array | None:
         """One cell, or with no target the whole row."""
         for job_id in self._job_ids:
-            job = MEMO.peek(("job", job_id)) or await asyncio.to_thread(self._describe, job_id)
+            job = MEMO.peek(("job", job_id, self._key)) or await asyncio.to_thread(self._describe, job_id)
             place = job and job.locate(source, target)
             if place and (codes := await self._read(job.layout, *place)) is not None:
                 CACHE_HITS.inc()
@@ -114,12 +122,14 @@ class Rows:
     def _describe(self, job_id: str) -> Any:
         def build() -> _Cached:
             job = self._services.backend.jobs.get(job_id)
+            if job.fields["rows"] != self._key:
+                raise ReplacedReadingError
             rows = _positions(self.problem.origins, job.options["sources"])
             columns = _positions(self.problem.destinations, job.options["targets"])
             return _Cached(job_id, job.layout, rows, columns)
 
         try:
-            return MEMO.get(("job", job_id), build, _Cached.memory)
+            return MEMO.get(("job", job_id, self._key), build, _Cached.memory)
         except UnknownIdError:
             return None
 

@@ -15,6 +15,7 @@ from app.runtime.services import Services
 from worker.jobs.plans import Plan
 from worker.jobs.records import Status, job_key
 from worker.kinds import TIMETABLE, Kind
+from worker.runtime.errors import WrongStateError
 from worker.runtime.readings import ReplacedReadingError
 
 _log = logging.getLogger(__name__)
@@ -63,4 +64,7 @@ async def job_after_waiting(services: Services, job_id: str, seconds: float) -> 
         if status is None or Status(status.decode()).has_ended:
             break
         await asyncio.sleep(min(pause_after(waited), seconds - waited))
-    return JobView.of(await asyncio.to_thread(services.backend.jobs.get, job_id))
+    try:
+        return JobView.of(await services.job(job_id))
+    except WrongStateError:  # it cannot be planned anew, and is shown as it last stood
+        return JobView.of(await asyncio.to_thread(services.backend.jobs.get, job_id))

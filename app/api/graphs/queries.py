@@ -1,6 +1,5 @@
 """OPT, paths and reach in a graph. Each answer tells the options and the job that it came from."""
 
-import asyncio
 from functools import partial
 from typing import Annotated, Any
 
@@ -13,7 +12,7 @@ from app.api.common.rows import Rows
 from app.api.common.sending import send_whole_or_in_pieces
 from app.api.graphs.models import GraphQuery, PairQuery, PairsRequest, PathQuery, PathsQuery, ReachableQuery
 from app.http.routing import new_router
-from app.runtime.services import Services, services_of
+from app.runtime.services import OpenedId, Services, services_of
 from solver.graphs.measures.task import GraphProblem
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions, PathOptions
@@ -163,9 +162,9 @@ async def _pose(services: Services, graph: GraphModel, options: GraphOptions) ->
 
 
 async def _open_job(
-    services: Services, upload_id: str, graph: GraphModel, job_id: str, given: dict[str, Any]
+    services: Services, upload_id: OpenedId, graph: GraphModel, job_id: str, given: dict[str, Any]
 ) -> tuple[GraphProblem, Rows]:
-    job = await asyncio.to_thread(services.backend.jobs.get, job_id)
+    job = await services.job(job_id)
     if job.upload_id != upload_id:
         raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
     own: dict[str, Any] = job.require_success().options | {"sources": None, "targets": None}
@@ -173,7 +172,7 @@ async def _open_job(
     asked = await _pose(services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given}))
     if asked.rows_key != problem.rows_key:
         raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
-    return problem, Rows(services, problem, [job_id])
+    return problem, await Rows.of(services, upload_id, problem, job_id)
 
 
 def _given(request: Request, query: GraphQuery) -> dict[str, Any]:

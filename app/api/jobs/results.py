@@ -34,7 +34,7 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
     while True:
         status, error = await services.store.read("HMGET", restoration_key(job.id), "status", "error")
         if status is None:
-            await asyncio.to_thread(backend.jobs.get, job.id)  # it went with its job, so this raises
+            await asyncio.to_thread(backend.jobs.get, job.id)  # raises if it went with its job
             return
         if Status(status.decode()) is Status.FAILED:
             raise UnavailableError(f"The workers could not work the matrix out again. {json.loads(error)['detail']}")
@@ -47,7 +47,7 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
 
 
 async def succeeded(services: Services, job_id: str) -> Job:
-    return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+    return (await services.job(job_id)).require_success()
 
 
 def has_matrix(job: Job) -> bool:
@@ -64,7 +64,7 @@ async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iter
 
 async def summary(services: Services, job: Job) -> pl.DataFrame:
     _require_matrix(job)
-    key = "summary", job.id
+    key = "summary", job.id, job.reading
     table: pl.DataFrame | None = MEMO.peek(key)
     if table is not None:
         return table

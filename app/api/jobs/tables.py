@@ -82,7 +82,7 @@ async def accessibility(services: Services, job: Job) -> PlaceTable:
         raise WrongStateError(
             f"The job was started without `accessibility`. Start one with it, or GET /v1/jobs/{job.id}/matrix."
         )
-    key = "accessibility", job.id
+    key = "accessibility", job.id, job.reading
     table: PlaceTable | None = MEMO.peek(key)
     if table is not None:
         return table
@@ -92,7 +92,7 @@ async def accessibility(services: Services, job: Job) -> PlaceTable:
 
 async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
     """It is kept, so that further pages and formats do not read the matrices again."""
-    key = "comparison", job.id, base.id
+    key = "comparison", job.id, job.reading, base.id, base.reading
     table: PlaceTable | None = MEMO.peek(key)
     if table is not None:
         return table

@@ -34,7 +34,7 @@ async def health() -> Health:
 
 @router.get("/ready")
 def ready(request: Request) -> Readiness:
-    """200 once the store answers and a worker is up."""
+    """200 once the store answers and is up to date, and a worker is up."""
     backend = services_of(request).backend
     backend.connections.check_format()
     workers = backend.worker_count()
@@ -49,4 +49,5 @@ def ready(request: Request) -> Readiness:
 @router.get("/metrics", response_class=PlainTextResponse)
 def metrics(request: Request) -> PlainTextResponse:
     """Prometheus text."""
-    return PlainTextResponse(render_metrics(services_of(request).backend), media_type=CONTENT_TYPE_LATEST)
+    backend = request.app.state.services.backend  # whether or not the store is open
+    return PlainTextResponse(render_metrics(backend), media_type=CONTENT_TYPE_LATEST)

@@ -12,10 +12,9 @@ from zipfile import ZipFile, ZipInfo
 from fastapi.responses import StreamingResponse
 
 from app.runtime.services import Services
-from solver.runtime.limits import past_limit
 from solver.timetables.readers.labels import label_of
+from worker.store.entries import Entry
 from worker.store.sources import StoredSource
-from worker.store.uploads import Entry
 
 ZIP, OTHER_BYTES = "application/zip", "application/octet-stream"
 
@@ -47,22 +46,6 @@ def download_changes(services: Services, scenario: Entry) -> StreamingResponse:
 def _as_attachment(name: str) -> str:
     escaped = quote(name, safe="")
     return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
-
-
-async def reread(services: Services, entry: Entry) -> dict[str, Any]:
-    """The upload's record, once its reader is no older than this version's."""
-    if not entry.has_older_reader:
-        return entry.record
-    if entry.base_id is not None:
-        upload, *_ = await asyncio.to_thread(services.backend.uploads.scenarios.lineage, entry.id)
-        await reread(services, upload)
-        return await services.record(entry.kind, entry.id)
-    size = sum(entry.require_source().sizes)
-    allowed = services.settings.max_upload_bytes
-    if size > allowed:
-        raise past_limit("max_upload_bytes", size, allowed, "bytes in the source")
-    with services.parsers.admission():
-        return await services.parsers.read_anew(entry.kind.name, entry.id, size)
 
 
 def download_bundle(services: Services, entry: Entry) -> StreamingResponse:

@@ -11,7 +11,7 @@ from app.api.common.job_models import JobView, WaitQuery
 from app.api.common.receiving import receive_upload, upload_body
 from app.api.common.starting import job_for
 from app.api.timetables.models import TimetableJobOptions, TimetableUploadQuery
-from app.api.timetables.sources import ZIP, download_bundle, download_changes, download_source, reread
+from app.api.timetables.sources import ZIP, download_bundle, download_changes, download_source
 from app.http.file_schemas import download
 from app.http.models import Answer, Created, PageQuery, Question, example
 from app.http.routing import new_router
@@ -37,7 +37,7 @@ class Timetable(Answer):
     feeds: list[FeedFacts] = Field(description="In the order of their labels. Empty for a connection list.")
     default_depart_at: Time
     default_max_duration: int | None = Field(examples=[86400])
-    reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[2])
+    reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[3])
     base_id: str | None = Field(description="Of the timetable that a scenario changes. Else null.", examples=[None])
     changes: list[dict[str, Any]] | None = Field(description="A scenario's, as they were sent.", examples=[None])
     trips_touched: list[int] | None = Field(description="For each of the changes.", examples=[None])
@@ -104,7 +104,7 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
 
 @router.get("/{timetable_id}/source", response_class=StreamingResponse, responses=download(ZIP))
 async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
-    """The file as it was uploaded, or a zip of several. A timetable of `reader_version` 1 has none, and gets 409.
+    """The file as it was uploaded, or a zip of several. A timetable that was stored without it gets 409.
 
     A scenario's source is the JSON of its name and changes.
     """
@@ -115,16 +115,6 @@ async def get_timetable_source(request: Request, timetable_id: str) -> Streaming
     if len(entry.require_source().names) > 1:
         return download_bundle(services, entry)
     return await download_source(services, entry)
-
-
-@router.post("/{timetable_id}/reread", response_model=Timetable)
-async def reread_timetable(request: Request, timetable_id: str) -> Any:
-    """Read the stored file anew if its reader is older. The id, name and aliases stay, and the jobs go.
-
-    A timetable and its scenarios are read anew together.
-    """
-    services = services_of(request)
-    return await reread(services, await services.entry(TIMETABLE, timetable_id))
 
 
 @router.delete("/{timetable_id}", status_code=204)

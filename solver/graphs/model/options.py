@@ -46,16 +46,15 @@ class GraphOptions(Options):
             echoed_as=JsonWeight | None,
         ),
     ] = None
-    measure: Annotated[
-        str, Option("What OPT is the best of.", written_as=Measure, echoed_as=Measure, keyed_if_set=True)
-    ] = "earliest_arrival"
+    measure: Annotated[str, Option("What OPT is the best of.", written_as=Measure, echoed_as=Measure)] = (
+        "earliest_arrival"
+    )
     max_wait: Annotated[
         Weight | str | None,
         Option(
             "The longest wait between two edges: in the weights' unit, or seconds for times.",
             written_as=_WrittenBound,
             echoed_as=int | float | None,
-            keyed_if_set=True,
         ),
     ] = None
     sources: Sources = None

@@ -51,7 +51,7 @@ class FeedTiming(Timing):
     @classmethod
     def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "FeedTiming":
         calendar = Calendar(parts["weekly"], parts["exceptions"], parts["trip_counts"])
-        feeds = [MergedFeed(**feed | {"period": Period(**feed["period"])}) for feed in parts.get("merged_feeds", ())]
+        feeds = [MergedFeed(**feed | {"period": Period(**feed["period"])}) for feed in parts["merged_feeds"]]
         return cls(tables, parts["zone"], calendar, Period(**parts["period"]), feeds)
 
     def stored_parts(self) -> dict[str, Any]:
@@ -143,18 +143,13 @@ class FeedTiming(Timing):
         return [trip_id, run.day, offset, start, mark_of(self._ends.origin(run.trip))]
 
     def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
-        """The first release's names end after the offset, so their start cannot be checked."""
-        if list(map(type, name)) not in ([str, int, int], [str, int, int, int, int]):
+        if list(map(type, name)) != [str, int, int, int, int]:
             return None
-        trip_id, day, offset, *beginning = name
+        trip_id, day, _, start, mark = name
         trip = trip_with_id(trip_id)
-        if trip is None or not self.period.first <= day <= self.period.last:
+        if trip is None or not self.period.first <= day <= self.period.last or mark != mark_of(self._ends.origin(trip)):
             return None
-        if beginning:
-            start, mark = beginning
-            if mark != mark_of(self._ends.origin(trip)):
-                return None
-            offset = start - self._ends.departure(trip)  # an edition may count a trip's frequencies from another time
+        offset = start - self._ends.departure(trip)  # an edition may count a trip's frequencies from another time
         own = slice(*self.starts.trip.searchsorted([trip, trip + 1]))
         if offset in self.starts.shift[own] and self.calendar.running(day)[self.starts.service[own.start]]:
             return Run(trip, day, self.clock.service_start(day) + offset)

@@ -92,13 +92,7 @@ class ListTiming(Timing):
         return [run.trip, self.starts.begins.item(run.trip), self._mark(run.trip)]
 
     def find_run(self, name: list[Any], trip_with_id: Callable[[str], int | None]) -> Run | None:
-        """The first release's names hold only the position."""
-        kinds = list(map(type, name))
-        trip = None
-        if kinds == [int] and 0 <= name[0] < len(self.starts.trip):
-            trip = name[0]
-        elif kinds == [int, int, int]:
-            trip = self._trip_starting(*name)
+        trip = self._trip_starting(*name) if list(map(type, name)) == [int, int, int] else None
         return None if trip is None else Run(trip=trip, day=0, shift=self.starts.shift.item(trip))
 
     def _trip_starting(self, position: int, start: int, mark: int) -> int | None:

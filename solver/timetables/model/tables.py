@@ -115,10 +115,7 @@ REFERENCES = {
 
 
 def make_tables(given: Mapping[str, Any]) -> Tables:
-    """A table that is not given is empty, and a column that is not given is null.
-
-    That is so for what a connection list cannot say, and for what an older reader did not keep.
-    """
+    """A table that is not given is empty, and a column that is not given is null."""
     return Tables(*(_completed(given.get(name), SCHEMAS[name]) for name in Tables._fields))
 
 

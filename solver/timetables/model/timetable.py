@@ -65,14 +65,8 @@ class TimetableModel:
         return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
 
     @cached_property
-    def is_from_first_reader(self) -> bool:
-        """Whether it is a feed that lacks the columns which the first reader did not keep."""
-        return self.timing.timezone is not None and self.tables.trips["has_frequencies"].has_nulls()
-
-    @cached_property
     def has_timed_transfers(self) -> bool:
-        """The first reader's timetables keep their journeys as they were."""
-        return not self.is_from_first_reader and bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
+        return bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
 
     @cached_property
     def first_call(self) -> Array:

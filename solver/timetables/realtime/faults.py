@@ -17,7 +17,6 @@ Cause = Literal[
     "unscheduled-without-frequencies",
     "unknown-call",
     "unknown-station",
-    "no-stop-sequences",
 ]
 
 _MESSAGES: dict[Cause, str] = {
@@ -32,8 +31,6 @@ _MESSAGES: dict[Cause, str] = {
     "unscheduled-without-frequencies": "UNSCHEDULED updates of trips without frequencies were ignored.",
     "unknown-call": "Stop updates that fit no call of their trip were dropped. The rest of each trip's update holds.",
     "unknown-station": "Updates that name a station at which their run does not call were ignored.",
-    "no-stop-sequences": "Stop updates that name no stop were dropped, since this timetable was stored without its "
-    "stop sequences. Upload the feed again.",
 }
 
 

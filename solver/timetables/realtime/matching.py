@@ -51,7 +51,7 @@ class Matcher:
         self._first_start = timing.starts.trip.searchsorted(np.arange(model.trip_count + 1))
         self._running = cache(timing.services_running)
         self._trips, self._routes, self._stops = (ids_of(model, table) for table in ("trips", "routes", "stops"))
-        self._has_frequencies = model.tables.trips["has_frequencies"].fill_null(False).to_numpy()
+        self._has_frequencies = model.tables.trips["has_frequencies"].to_numpy()
         self.stop = cache(self._stop)
         self.is_stop_id = cache(self._is_stop_id)
 
@@ -68,8 +68,7 @@ class Matcher:
         return len(self._stops.matches(self.full_id(stop_id))) == 1
 
     def has_frequencies(self, trip: int) -> bool:
-        """A timetable of an older reader tells it only by a trip's several starts."""
-        return bool(self._has_frequencies[trip]) or self._first_start[trip + 1] - self._first_start[trip] > 1
+        return bool(self._has_frequencies[trip])
 
     def runs_meant(self, descriptor: Any) -> Iterator[Run]:
         """The run that a TripDescriptor names, and then the same start on the service date before."""

@@ -38,7 +38,7 @@ class StopUpdates:
             if position is None or (stop_id and f"{prefix}{stop_id}" != stop_ids[stops[position]]):
                 position = self._find_call(run, position, stop_id, last_matched)
                 if position is None:
-                    dropped.append("unknown-call" if stop_id or sequences[0] is not None else "no-stop-sequences")
+                    dropped.append("unknown-call")
                     continue
                 self._change_platform(run, position, stop_id)
             last_matched = position

@@ -5,7 +5,6 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from solver.runtime.errors import Notice
 from solver.timetables.model.timetable import TimetableModel
 
 
@@ -28,7 +27,6 @@ class UnfitChangeError(Exception):
 class Applied(NamedTuple):
     model: TimetableModel
     trips_touched: int
-    warnings: tuple[Notice, ...] = ()
 
 
 class Part(BaseModel):

@@ -10,7 +10,6 @@ from pydantic import Field
 
 from solver.kernels.compiled import Array
 from solver.runtime.cancellation import checkpoint
-from solver.runtime.errors import Notice
 from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
@@ -21,12 +20,6 @@ from solver.timetables.scenarios.dropping import without_trips
 from solver.timetables.scenarios.intervals import ChangeAtIntervals
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.repeating import with_repeats
-
-_NO_DIRECTIONS = Notice(
-    "directions-unknown",
-    "This timetable was stored without direction_id, so `headway` grouped runs by their first and last station. "
-    "Upload the feed again to have it.",
-)
 
 
 class HeadwayChange(ChangeAtIntervals):
@@ -47,9 +40,7 @@ class HeadwayChange(ChangeAtIntervals):
         templates = without_trips(model.tables, ~np.isin(np.arange(model.trip_count), list(dates_of)))
         templates = templates._replace(trips=templates.trips.with_columns(service=pl.Series(services)))
         tables = with_repeats(model, _without_starts(model, replaced), templates, departures)
-        lacks_directions = model.is_from_first_reader and model.tables.trips["direction"].count() == 0
-        warnings = (_NO_DIRECTIONS,) if lacks_directions else ()
-        return Applied(rebuilt(model, tables, calendar), len(np.unique(starts.trip[replaced])), warnings)
+        return Applied(rebuilt(model, tables, calendar), len(np.unique(starts.trip[replaced])))
 
 
 class _Candidate(NamedTuple):

@@ -31,12 +31,11 @@ def with_repeats(model: TimetableModel, tables: Tables, templates: Tables, depar
         for name in ("arrival", "departure")
     )
     numbers = len(tables.trips) + np.arange(len(template))
-    is_known = is_feed and not model.is_from_first_reader
     trips = templates.trips[template].with_columns(
         id=_ids(model, templates, departures),
         block=None,
-        has_frequencies=False if is_known else None,
-        exact_times=True if is_known else None,
+        has_frequencies=False if is_feed else None,
+        exact_times=True if is_feed else None,
     )
     copies = pl.DataFrame({"trip": template, "copy": numbers}).cast(pl.Int32)
     translations = templates.translations.join(copies, on="trip").with_columns(trip="copy").drop("copy")

@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, TypeAdapter, ValidationError
 
 from solver.runtime.cancellation import checkpoint
-from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice
+from solver.runtime.errors import MAX_FAULTS, Fault, InputError
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.add import AddChange
 from solver.timetables.scenarios.change import Change, UnfitChangeError
@@ -29,7 +29,6 @@ _CHANGES: TypeAdapter[list[AnyChange]] = TypeAdapter(Changes)
 class Scenario(NamedTuple):
     model: TimetableModel
     trips_touched: list[int]  # by change
-    warnings: list[Notice]  # about the changes alone
 
 
 def read_changes(given: Any) -> Sequence[Change]:
@@ -43,7 +42,6 @@ def read_changes(given: Any) -> Sequence[Change]:
 def apply_changes(base: TimetableModel, changes: Sequence[Change]) -> Scenario:
     model = base
     trips_touched = []
-    warnings: dict[str, Notice] = {}
     for position, change in enumerate(changes):
         checkpoint(len(model.tables.calls))
         try:
@@ -53,9 +51,8 @@ def apply_changes(base: TimetableModel, changes: Sequence[Change]) -> Scenario:
             raise _refusal([Fault(place, error.message)]) from None
         model = applied.model
         trips_touched.append(applied.trips_touched)
-        warnings |= {warning.code: warning for warning in applied.warnings}
-    model = TimetableModel(model.tables, model.timing, model.limits, [*base.warnings, *warnings.values()])
-    return Scenario(model, trips_touched, list(warnings.values()))
+    model = TimetableModel(model.tables, model.timing, model.limits, base.warnings)
+    return Scenario(model, trips_touched)
 
 
 def _refusal(faults: list[Fault]) -> InputError:

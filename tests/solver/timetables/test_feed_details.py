@@ -7,8 +7,6 @@ from solver.files.options import FileOptions
 from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.gtfs.shapes import shapes_of
 from solver.timetables.model.parts import from_parts, to_parts
-from solver.timetables.options import RunOptions
-from solver.timetables.queries.runs import describe_run
 from solver.timetables.readers.reading import timetable_from
 from tests.support.feeds import as_csv, tables, zipped
 from worker.kinds import archive
@@ -103,10 +101,3 @@ def test_a_named_encoding():
     files = tables(*TRIPS)
     files["stops.txt"] = as_csv(files["stops.txt"]).replace("B name", "Łódź").encode("cp1250")
     assert read(files, encoding="windows-1250").tables.stations["name"][0] == "Łódź"
-
-
-@pytest.mark.parametrize(("name", "start"), [("WyJ0IiwyMTkxNiwwXQ", "08:00"), ("WyJ1IiwyMTkxNiw5MDBd", "09:15")])
-def test_run_names_of_the_first_release_still_resolve(name, start):
-    headways = [{"trip_id": "u", "start_time": "9:00:00", "end_time": "9:30:00", "headway_secs": 900}]
-    run = describe_run(read(tables(*TRIPS, frequencies=headways)), name, RunOptions())
-    assert run["stops"][0]["departure"] == f"2030-01-02T{start}:00+00:00"

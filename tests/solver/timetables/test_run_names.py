@@ -3,11 +3,11 @@
 import pytest
 
 import solver
-from solver.timetables.model.tokens import encode_token
+from solver.timetables.model.tokens import decode_token, encode_token
 from tests.support.feeds import feed
 from tests.support.live_messages import encoded
 
-DAY, DAY_NUMBER = "2030-01-02", 21916
+DAY = "2030-01-02"
 FIRST = "t: A.1 8:00, B 9:00"
 HEADER = "from,to,departure,arrival,trip\n"
 
@@ -49,17 +49,12 @@ def test_a_name_outlives_frequencies_that_count_from_another_time():
     assert run["stops"][0]["departure"] == f"{DAY}T09:00:00+00:00"
 
 
-@pytest.mark.parametrize(
-    ("read_it", "date", "released"),
-    [(lambda: read(FIRST), DAY, ["t", DAY_NUMBER, 0]), (lambda: listed("A,B,10,20,x"), None, [0])],
-)
-def test_released_and_new_names_share_their_live_data(read_it, date, released):
+@pytest.mark.parametrize("read_it", [lambda: read(FIRST), lambda: listed("A,B,10,20,x")])
+def test_a_name_that_does_not_tell_the_start_names_no_run(read_it):
     timetable = read_it()
-    [new], old = names(timetable, date), encode_token(released)
-    for updated in old, new:
-        for asked in old, new:
-            run = delayed(timetable, updated).run(asked)
-            assert (run["run"], run["stops"][0]["departure_delay"]) == (new, 60)
+    [name] = names(timetable, DAY if timetable.timezone else None)
+    with pytest.raises(solver.UnknownNameError):
+        timetable.run(encode_token(decode_token(name)[:-2]))
 
 
 @pytest.mark.parametrize("ids", [("x", "y"), ("", "")])

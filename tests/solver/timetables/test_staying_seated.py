@@ -3,9 +3,6 @@
 import pytest
 
 import solver
-from solver.library.timetable import model_of
-from solver.runtime.limits import DEFAULT_LIMITS
-from solver.timetables.model.parts import from_parts, to_parts
 from tests.support.feeds import feed, rule, service
 from tests.support.plain_journeys import moment
 
@@ -134,17 +131,3 @@ def test_a_guarantee_that_cannot_be_kept_is_passed_over():
     trips = "t: A 8:00, B 8:10, D 8:20", "u: B 8:05, D 8:25, C 8:50"
     timetable = solver.read_timetable(feed(*trips, transfers=[rule("B", "B", 1)]))
     assert solver.find_journeys(timetable, "A", "C", START)["journeys"][0]["legs"][0]["to"]["stop"] == "D"
-
-
-def test_a_timetable_of_the_first_reader_changes_where_it_did():
-    def stop_of_change(timetable):
-        return solver.find_journeys(timetable, "A", "C", START)["journeys"][0]["legs"][0]["to"]["stop"]
-
-    trips = "t: A 8:00, B 8:10, D 8:20", "u: B 8:15, D 8:25, C 8:50"
-    usual = stop_of_change(solver.read_timetable(feed(*trips)))
-    other = "B" if usual == "D" else "D"
-    timetable = solver.read_timetable(feed(*trips, transfers=[rule(other, other, 1)]))
-    parts = to_parts(model_of(timetable))
-    parts["trips"] = parts["trips"].select("id", "train", "headsign", "route", "service", "call_count")
-    stored = solver.Timetable(from_parts(parts, DEFAULT_LIMITS))
-    assert (stop_of_change(timetable), stop_of_change(stored)) == (other, usual)

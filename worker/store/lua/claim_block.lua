@@ -1,4 +1,4 @@
--- Returns a block and the number of this attempt at it, or nothing if no block is waiting.
+-- Returns a block, the number of this attempt at it and the key of its matrix, or nothing if no block is waiting.
 local id, seconds = unpack(ARGV)
 if waiting_blocks(id) == 0 then return false end
 local key = job_key(id)
@@ -10,4 +10,4 @@ if attempt > tonumber(call('HGET', key, 'attempts')) then call('HSET', key, 'att
 call('HSET', key .. ':partial', block, 0)
 call('ZADD', 'apnp:leases', now + seconds, id .. ' ' .. block)
 call('HINCRBY', 'apnp:stats', 'blocks_begun', 1)
-return {block, attempt}
+return {block, attempt, call('HGET', key, 'matrix')}

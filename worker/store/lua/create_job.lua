@@ -4,7 +4,7 @@
 local id, upload, reader, matrix, replaced, most_queued, points, pin_count = unpack(ARGV, 1, 8)
 local first_field = 9 + 2 * pin_count
 if call('EXISTS', upload_key(upload)) == 0 then return {'unknown'} end
-if reader_of(upload) ~= tonumber(reader) then return {'reread'} end
+if reader_of(upload) ~= reader then return {'replaced'} end
 for points_id in string.gmatch(points, '%S+') do
   if call('EXISTS', upload_key(points_id)) == 0 then return {'unknown points', points_id} end
 end

@@ -13,4 +13,11 @@ if base then call('SREM', upload_key(base) .. ':scenarios', id) end
 call_each('UNLINK', source_keys(call('HGET', upload_key(id), 'source')))
 for _, name in ipairs(call('HKEYS', live_index_key(id))) do delete_live_source(id, name) end
 call('ZREM', 'apnp:uploads:' .. kind, id)
-return delete_reading(id)
+local key, layouts = upload_key(id), {}
+for _, job in ipairs(call('SMEMBERS', key .. ':jobs')) do
+  table.insert(layouts, call('HGET', job_key(job), 'layout'))
+  delete_job(job)
+end
+call_each('UNLINK', table_keys(unpack(call('HMGET', key, 'token', 'chunks'))))
+call('DEL', key, key .. ':jobs')
+return layouts

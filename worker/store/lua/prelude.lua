@@ -1,6 +1,8 @@
 -- Put before every script. All times come from Redis's clock, so machines need not agree on it.
 --
--- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs
+-- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs;
+--                       refusal and refused_by if it could not be read anew; base for a scenario
+-- apnp:upload:ID:scenarios  set of the scenarios whose base it is
 -- apnp:upload:ID:jobs   set of its jobs; for points, of the jobs that name them
 -- apnp:upload:ID:live   hash: a live source's name -> its record
 -- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses
@@ -10,7 +12,7 @@
 -- apnp:source:TOKEN:N   a piece of a timetable's files, as they were sent
 -- apnp:uploads:KIND     uploads by time of creation
 -- apnp:aliases          hash: name -> "KIND ID"
--- apnp:job:ID           hash: the job's record
+-- apnp:job:ID           hash: the job's record; outdated while its matrix, rows and layout must be worked out again
 -- apnp:job:ID:attempts  hash: block -> attempts begun
 -- apnp:job:ID:partial   hash: running block -> fraction done
 -- apnp:job:ID:again     list of blocks to run again
@@ -23,6 +25,8 @@
 -- apnp:workers          workers by deadline
 -- apnp:stats            hash: totals for /metrics
 -- apnp:format           the store's format
+-- apnp:unmigrated       while a migration is under way, the format that it starts from
+-- apnp:lock             the process that upgrades the store
 
 local call = redis.call
 local clock = call('TIME')
@@ -40,8 +44,10 @@ local function is_active(id)
   return call('ZSCORE', 'apnp:active', id) ~= false
 end
 
-local function holds_lease(id, block, attempt)
+-- A job that is planned anew counts its attempts from the start, so a lease also names its matrix.
+local function holds_lease(id, block, attempt, matrix)
   return is_active(id)
+    and call('HGET', job_key(id), 'matrix') == matrix
     and call('ZSCORE', 'apnp:leases', id .. ' ' .. block) ~= false
     and call('HGET', job_key(id) .. ':attempts', block) == attempt
 end
@@ -67,12 +73,21 @@ local function is_restoration(id)
   return call('HEXISTS', job_key(id), 'restores') == 1
 end
 
-local function stop_work(id)
+local function forget_attempts(id)
   local key = job_key(id)
-  call('ZREM', 'apnp:active', id)
-  call('ZREM', 'apnp:small', id)
   for _, block in ipairs(call('HKEYS', key .. ':partial')) do drop_lease(id, block) end
   call('DEL', key .. ':attempts', key .. ':again')
+end
+
+local function stop_work(id)
+  call('ZREM', 'apnp:active', id)
+  call('ZREM', 'apnp:small', id)
+  forget_attempts(id)
+end
+
+local function delete_restoration(id)
+  stop_work(restoration_of(id))
+  call('DEL', job_key(restoration_of(id)))
 end
 
 local function end_job(id, status, error)
@@ -97,13 +112,20 @@ local function delete_live_source(id, name)
   return call('HDEL', live_index_key(id), name)
 end
 
--- Take a job out of the lists of its graph or timetable, and of its points.
-local function unlist_job(id)
-  local upload_id, matrix, rows, points = unpack(call('HMGET', job_key(id), 'upload', 'matrix', 'rows', 'points'))
-  if not upload_id then return end
+-- Let queries find the rows of a succeeded job.
+local function serve_rows(id)
+  local upload_id, rows = unpack(call('HMGET', job_key(id), 'upload', 'rows'))
+  local served = {id}
+  for earlier in string.gmatch(call('HGET', upload_key(upload_id), 'served:' .. rows) or '', '%S+') do
+    if #served < 16 then table.insert(served, earlier) end
+  end
+  call('HSET', upload_key(upload_id), 'served:' .. rows, table.concat(served, ' '))
+end
+
+-- Keep a job from being found by its matrix or its rows.
+local function unindex_job(id)
+  local upload_id, matrix, rows = unpack(call('HMGET', job_key(id), 'upload', 'matrix', 'rows'))
   local upload = upload_key(upload_id)
-  call('SREM', upload .. ':jobs', id)
-  for points_id in string.gmatch(points or '', '%S+') do call('SREM', upload_key(points_id) .. ':jobs', id) end
   if call('HGET', upload, 'latest:' .. matrix) == id then call('HDEL', upload, 'latest:' .. matrix) end
   local served = string.gsub(call('HGET', upload, 'served:' .. rows) or '', id, '')
   if string.find(served, '%S') then
@@ -113,12 +135,21 @@ local function unlist_job(id)
   end
 end
 
+-- Take a job out of the lists of its graph or timetable, and of its points.
+local function unlist_job(id)
+  local upload_id, points = unpack(call('HMGET', job_key(id), 'upload', 'points'))
+  if not upload_id then return end
+  unindex_job(id)
+  call('SREM', upload_key(upload_id) .. ':jobs', id)
+  for points_id in string.gmatch(points or '', '%S+') do call('SREM', upload_key(points_id) .. ':jobs', id) end
+end
+
 local function delete_job(id)
   unlist_job(id)
   unpin_bodies(id)
   stop_work(id)
-  stop_work(restoration_of(id))
-  call('DEL', job_key(id), job_key(restoration_of(id)))
+  delete_restoration(id)
+  call('DEL', job_key(id))
   call('ZREM', 'apnp:jobs', id)
   call('ZREM', 'apnp:ended', id)
 end
@@ -144,21 +175,18 @@ local function source_keys(source)
   return numbered_keys('apnp:source:' .. stored.token, stored.chunks)
 end
 
--- The version of an upload's reader, which format 1 did not store. False if there is no such upload.
-local function reader_of(id)
-  local upload = call('HMGET', upload_key(id), 'kind', 'reader')
-  return upload[1] and tonumber(upload[2] or 1)
-end
+-- False if there is no such upload.
+local function reader_of(id) return call('HGET', upload_key(id), 'reader') end
 
--- Delete an upload's hash, tables and jobs. Returns the layouts of the jobs' matrices.
-local function delete_reading(id)
-  local key, layouts = upload_key(id), {}
-  for _, job in ipairs(call('SMEMBERS', key .. ':jobs')) do
-    table.insert(layouts, call('HGET', job_key(job), 'layout'))
-    delete_job(job)
+local function entry_of(id) return call('HMGET', upload_key(id), 'record', 'reader', 'source', 'refusal') end
+
+-- With the scenarios of scenarios.
+local function scenarios_of(id)
+  local found, at = call('SMEMBERS', upload_key(id) .. ':scenarios'), 1
+  while found[at] do
+    for _, each in ipairs(call('SMEMBERS', upload_key(found[at]) .. ':scenarios')) do table.insert(found, each) end
+    at = at + 1
   end
-  call_each('UNLINK', table_keys(unpack(call('HMGET', key, 'token', 'chunks'))))
-  call('DEL', key, key .. ':jobs')
-  return layouts
+  return found
 end
 

@@ -1,0 +1,2 @@
+local key, chunk, seconds = unpack(ARGV)
+call('SET', key, chunk, 'EX', seconds)
