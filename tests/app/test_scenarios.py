@@ -45,7 +45,7 @@ def test_every_route_works_on_a_scenario(client):
         items = ok(client.get(f"{url}/{board}", params={"station": "Airport"} | WHEN))["items"]
         assert items and {item["route"]["name"] for item in items} == {"Link"}
     nearest = ok(client.get(f"{url}/reachable", params={"from": "Airport"} | WHEN))["items"][0]
-    assert (nearest["station"], nearest["travel_time"]) == ("DUN", 420)
+    assert (nearest["to"], nearest["travel_time"]) == ("DUN", 420)
     assert client.delete(url).status_code == 204
     problem(client.get(f"/v1/jobs/{job['id']}"), 404)
 

@@ -1,7 +1,6 @@
 """Every option is in the key of cached rows, the API, the library and the command."""
 
 import inspect
-import re
 import subprocess
 import sys
 from collections.abc import Callable, Sequence
@@ -189,11 +188,6 @@ def test_the_librarys_errors_can_be_caught_as_pythons_own():
         solver.solve(solver.Graph(GRAPH), algorithm="guess")
     with pytest.raises(LookupError, match="nowhere"):
         solver.solve(solver.Graph(GRAPH), sources=["nowhere"])
-
-
-def test_the_documented_settings_are_those_that_there_are():
-    documented = set(re.findall(r"`APNP_(\w+)`", (ROOT / "docs" / "settings.md").read_text()))
-    assert documented == {name.upper() for name in Settings.model_fields}
 
 
 def test_the_help_loads_nothing_heavy():

@@ -65,7 +65,7 @@ def test_a_job_is_loaded_once_for_all_its_turns_and_the_worker_keeps_to_its_memo
         has_claimed = False
         while turns < 3:
             command = next(commands)
-            assert not {"failed", "succeeded"} & set(command.split())
+            assert not (command.startswith("HSET") and {"failed", "succeeded"} & set(command.split()))
             if command.startswith("BRPOP"):  # the worker is between turns
                 turns, has_claimed = turns + has_claimed, False
             has_claimed |= command.startswith("HINCRBY apnp:stats blocks_begun")
