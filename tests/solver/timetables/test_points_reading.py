@@ -5,6 +5,7 @@ import io
 import json
 from dataclasses import replace
 
+import geopandas
 import polars as pl
 import pyarrow
 import pytest
@@ -71,7 +72,6 @@ def test_every_form_gives_the_same_points(form):
 
 
 def test_pandas_and_geopandas():
-    geopandas = pytest.importorskip("geopandas")
     frame = FRAME.to_pandas().set_index("id").assign(note=[1, "x"], kind=[{}, None])
     assert read_points(frame).to_polars().equals(FRAME)
     shapes = geopandas.points_from_xy(frame.pop("lon"), frame.pop("lat"), crs=4326)
