@@ -1,4 +1,4 @@
-"""Columns as names and weights: exactly, or not at all."""
+"""Columns as names and weights: exactly, with a warning where a float rounds them, or not at all."""
 
 import math
 import re
@@ -14,7 +14,7 @@ from solver.files.column import Column
 from solver.files.records import object_column
 from solver.files.times import CLOCK, FINE_CLOCK, TIMESTAMP, read_clock, read_timestamps
 from solver.kernels.compiled import Array
-from solver.runtime.errors import InputError, Remedy, fault_at, shown
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, Remedy, fault_at, shown
 from solver.runtime.limits import Limits
 from solver.values.scales import INTEGER, Scale, Weight
 
@@ -25,6 +25,8 @@ _TYPE_SAMPLE = 100
 _TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _INT64 = np.iinfo(np.int64)
 _EXAMPLES = {"timestamp": "a timestamp such as 2024-03-01T08:05:00", "clock": "a clock time such as 8:05"}
+
+_SAFE_DIGITS = 15
 
 
 def looks_like_value(text: str) -> bool:
@@ -202,3 +204,49 @@ def read_bound(value: Weight | str | None, scale: Scale, option: str) -> float |
     if not _INT64.min <= rounded <= _INT64.max:
         raise InputError(f"`{option}` is outside the range that this graph's weights can have.")
     return rounded
+
+
+def rounding_warnings(column: Column, reals: Array) -> list[Notice]:
+    """A warning if different numbers became equal, a tiny one became 0, or a whole one became another."""
+    if column.values.dtype.is_float():
+        return []
+    texts = column.values.cast(pl.String)
+    rows = sorted({*_vanished(texts, reals), *_merged(texts, reals), *_moved(texts, reals)})
+    if not rows:
+        return []
+    message = (
+        "Some weights have more digits than a 64-bit float holds, and were rounded, so different ones may count as "
+        "equal. To keep them exact, write them as whole numbers or timestamps."
+    )
+    examples = [f"{column.place(row)}: {shown(texts[row])}" for row in rows[:MAX_EXAMPLES]]
+    return [Notice("weights-rounded", message, len(rows), examples)]
+
+
+def _vanished(texts: pl.Series, reals: Array) -> list[int]:
+    zeros = np.flatnonzero(reals == 0)
+    return list(zeros[texts.gather(zeros).str.contains(r"^[^eE]*[1-9]").to_numpy()].tolist())
+
+
+def _moved(texts: pl.Series, reals: Array) -> list[int]:
+    large = np.flatnonzero(np.abs(reals) >= _EXACT_FLOATS)
+    whole = texts.gather(large).str.extract(r"^([+-]?[0-9]{1,18}|[+-]?[1-8][0-9]{18})[.,]0*$").cast(pl.Int64)
+    moved = whole != pl.Series(reals[large]).cast(pl.Int64, strict=False)
+    return list(large[moved.fill_null(False).to_numpy()].tolist())
+
+
+def _merged(texts: pl.Series, reals: Array) -> list[int]:
+    if not (texts.str.len_bytes() > _SAFE_DIGITS).any():
+        return []
+    ordered = np.sort(reals)
+    distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
+    if distinct == len(reals) or distinct == texts.n_unique():
+        return []
+    spellings = pl.DataFrame({"text": texts, "real": reals}).with_row_index("row")
+    spellings = spellings.filter(pl.col("text").is_first_distinct(), pl.col("real") != 0)
+    first: dict[float, Decimal] = {}
+    rows = []
+    for row, text, real in spellings.filter(pl.col("real").is_duplicated()).iter_rows():
+        exact = Decimal(text.replace(",", "."))
+        if first.setdefault(real, exact) != exact:
+            rows.append(row)
+    return rows

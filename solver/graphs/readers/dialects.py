@@ -1,16 +1,27 @@
-"""What the edge lists of other graph tools say beyond their rows: NetworkX, KONECT and Gephi."""
+"""What the edge lists of other tools say beyond their rows: NetworkX, KONECT, Gephi and Matrix Market."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import polars as pl
 
 from solver.files.bad_rows import BadRows
+from solver.files.column import Column
 from solver.files.sheet import Sheet
-from solver.runtime.errors import Notice, fault_at
+from solver.files.values import read_whole
+from solver.runtime.errors import Fault, InputError, Notice, fault_at
+from solver.runtime.limits import Limits
 
 _EDGE_WITH_DICT = re.compile(rb"(?m)^(?:[^\s,;]++[\t ,;]){2}\{('[^'\n]++'): ")
 _ONE_ATTRIBUTE = rb"(?m)\{%b: (?:np\.\w+\()?'?([^,'(){}\n]+)'?\)?\}[ \t]*$"
 _SYMMETRIC = re.compile(r"%\s*sym\b")
+
+_REMARKS = rb"(?:[ \t]*+(?:[%#][^\n]*+)?\n)"
+_MATRIX_HEAD = re.compile(
+    _REMARKS + rb"*?[ \t]*%%?MatrixMarket[ \t]([^\n]*)\n" + _REMARKS + rb"*+([^\n]*)", re.IGNORECASE
+)
+_WEIGHTED_MATRIX = rb"matrix coordinate (?:real|integer) (general|symmetric)"
 
 
 def plain_rows(text: bytes) -> bytes:
@@ -53,3 +64,46 @@ def dialect_warnings(sheet: Sheet) -> list[Notice]:
         return []
     message = "The file is bipartite, and numbers each side from 1. Equal numbers were read as one vertex."
     return [Notice("bipartite", message)]
+
+
+@dataclass(frozen=True)
+class MatrixMarket:
+    symmetric: bool
+    size: int
+    entries: int
+    size_line: int  # its number
+    start: int  # the byte at which the size line ends
+
+    def rows(self, text: bytes) -> bytes:
+        """The entries alone, each on the line where it was, so that no comment above them counts."""
+        return b"\n" * (self.size_line - 1) + text[self.start :]
+
+    def check_entries(self, found: int) -> None:
+        if found != self.entries:
+            cause = f"{self.entries:,} entries are declared, and {found:,} were found"
+            cure = "Fetch the whole file, or correct its size line."
+            raise InputError(f"{cause}. {cure}", [Fault(f"line {self.size_line}", cause)])
+
+    def vertices(self, limits: Limits) -> Column:
+        limits.check("max_vertices", self.size, "vertices")
+        return Column(pl.int_range(1, self.size + 1, eager=True), lambda _: f"line {self.size_line}")
+
+    def checked(self, edges: Sequence[Column]) -> list[Column]:
+        """The edges, whose ends must be rows of the matrix."""
+        ends = [end.having(read_whole(end, 1, self.size).cast(pl.String)) for end in edges[:2]]
+        return [*ends, *edges[2:]]
+
+
+def matrix_market_of(text: bytes) -> MatrixMarket | None:
+    head = _MATRIX_HEAD.match(text)
+    if head is None:
+        return None
+    banner_line, size_line = (text.count(b"\n", 0, head.start(group)) + 1 for group in (1, 2))
+    kind = re.fullmatch(_WEIGHTED_MATRIX, b" ".join(head[1].lower().split()))
+    if kind is None:
+        kinds = "`coordinate`, `real` or `integer`, and `general` or `symmetric`"
+        raise fault_at(f"line {banner_line}", f"a Matrix Market file is a weighted graph only if it is {kinds}")
+    sizes = re.fullmatch(rb"\s*([0-9]{1,18})\s+\1\s+([0-9]{1,18})\s*", head[2])
+    if sizes is None:
+        raise fault_at(f"line {size_line}", "must give the rows, columns and entries of a square matrix")
+    return MatrixMarket(kind[1] == b"symmetric", int(sizes[1]), int(sizes[2]), size_line, head.end())

@@ -13,7 +13,7 @@ from solver.files.sheet import Sheet, plain_name
 from solver.files.values import looks_like_value
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.building import build_graph
-from solver.graphs.readers.dialects import dialect_warnings, plain_rows, says_directed
+from solver.graphs.readers.dialects import dialect_warnings, matrix_market_of, plain_rows, says_directed
 from solver.graphs.readers.edge_columns import (
     choose_columns,
     duration_warnings,
@@ -21,7 +21,6 @@ from solver.graphs.readers.edge_columns import (
     names_every_role,
     require_arrivals,
 )
-from solver.graphs.readers.matrix_market import matrix_market_of
 from solver.runtime.errors import InputError, Notice, Remedy
 
 _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "_inf", "+inf", "infinity", "_infinity"}

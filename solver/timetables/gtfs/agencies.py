@@ -7,10 +7,8 @@ from zoneinfo import ZoneInfo, available_timezones
 import polars as pl
 
 from solver.files.column import Column
-from solver.timetables.gtfs.columns import is_empty
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.gaps import empty_if_na
-from solver.timetables.gtfs.values import AS_EMPTY, readable
+from solver.timetables.gtfs.feed import Feed, is_empty
+from solver.timetables.gtfs.values import AS_EMPTY, empty_if_na, readable
 from solver.timetables.model.feeds import Period
 
 _COMPARED_DAYS = 800

@@ -1,10 +1,19 @@
-"""Mending the times of each trip's calls, and finding the trips that cannot be mended."""
+"""The times of each trip's calls: mending them, filling in those that are missing, and doubting the implausible."""
+
+import math
 
 import numpy as np
+import polars as pl
 
+from solver.kernels.allocation import read_only
 from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.ranges import range_bounds
+from solver.runtime.errors import MAX_EXAMPLES
+from solver.timetables.gtfs.feed import Report
 from solver.timetables.gtfs.values import LATEST_HOUR
 from solver.timetables.model.clocks import DAY
+from solver.timetables.model.geometry import EARTH_RADIUS, distance
+from solver.timetables.model.tables import Tables
 
 BLANK = -1
 SHORT, UNKNOWN_STOP, UNTIMED, BACKWARDS, HALF_TIMED, PAST_MIDNIGHT, SPACED, TRIMMED, ZEROS = (1 << n for n in range(9))
@@ -20,6 +29,11 @@ WARNINGS = {
     TRIMMED: ("untimed-ends-dropped", "In some trips, calls before the first time or after the last were dropped."),
     ZEROS: ("zero-read-as-no-time", "In some trips, 00:00:00 was read as no time, as they would run backwards."),
 }
+
+_FLOAT_ERROR = 4 * np.finfo(np.float64).eps
+
+_SHORTEST_HOP = 5000  # metres
+_FASTEST_HOP = 400 / 3.6  # metres a second
 
 
 @kernel
@@ -82,4 +96,86 @@ def _follow(arrival: Array, departure: Array, mend: bool) -> int:
         if mend:
             arrival[call], departure[call] = arrives, departs
         before = departs
+    return found
+
+
+def space_untimed(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
+    """The calls with all their times. Each trip's first and last call must have theirs already."""
+    untimed = (calls["arrival"] == BLANK).to_numpy()
+    if not untimed.any():
+        return calls
+    involved = np.flatnonzero(untimed | np.roll(untimed, 1) | np.roll(untimed, -1))
+    gaps = calls.select(pl.col("^(stop|arrival|departure|shape_distance)$"))[involved]
+    timed = np.flatnonzero(~untimed[involved])
+    own = np.flatnonzero(untimed[involved])
+    following = timed.searchsorted(own)
+    before, after = timed[following - 1], timed[following]
+
+    start = gaps["departure"].to_numpy()[before]
+    seconds = gaps["arrival"].to_numpy()[after] - start
+    times = np.empty(len(own), np.int32)
+    by_count = np.arange(len(gaps), dtype=np.float64), np.zeros(len(gaps), np.int64)
+    for along, flaws in by_count, _great_circles(gaps, stops), _along_shape(gaps):  # the last that fits wins
+        fits = (flaws[before] == flaws[after]) & (along[after] > along[before])
+        passed = _share(seconds[fits], along[before[fits]], along[own[fits]], along[after[fits]])
+        times[fits] = start[fits] + passed
+    return calls.with_columns(calls[name].clone().scatter(involved[own], times) for name in ("arrival", "departure"))
+
+
+def _along_shape(calls: pl.DataFrame) -> tuple[Array, Array]:
+    """How far along each call is, and how many hops up to it cannot be measured so."""
+    along = calls["shape_distance"].to_numpy() if "shape_distance" in calls else np.full(len(calls), np.nan)
+    rises = np.diff(along, prepend=0) >= 0  # false where a distance is missing
+    return along, np.cumsum(~rises)
+
+
+def _great_circles(calls: pl.DataFrame, stops: pl.DataFrame) -> tuple[Array, Array]:
+    """The same, in straight lines of whole metres."""
+    lat, lon = (stops[name].gather(calls["stop"]).to_numpy() for name in ("lat", "lon"))
+    metres = np.floor(distance(np.roll(lat, 1), np.roll(lon, 1), lat, lon) + 0.5)
+    return np.nancumsum(metres), np.cumsum(np.isnan(metres))
+
+
+def _share(seconds: Array, first: Array, own: Array, last: Array) -> Array:
+    """To the nearest second, with halves up."""
+    length = last - first
+    # Decimals such as 0.1 have no exact float, which must not tip a true half downwards.
+    error = _FLOAT_ERROR * seconds * np.maximum(np.abs(first), np.abs(last)) / length
+    share: Array = np.floor(seconds * ((own - first) / length) + 0.5 + np.minimum(error, 1e-6))
+    return share
+
+
+def warn_of_fast_hops(report: Report, tables: Tables) -> None:
+    """Hops too quick to be true mostly come of a misplaced stop or a mistyped time."""
+    north, east = (np.radians(tables.stops[name].to_numpy()) for name in ("lat", "lon"))
+    points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+    first = range_bounds(tables.trips["call_count"].to_numpy())
+    stop, arrival, departure = (read_only(tables.calls[name].to_numpy()) for name in ("stop", "arrival", "departure"))
+    calls = np.flatnonzero(_too_fast(first, stop, arrival, departure, EARTH_RADIUS * points))
+    trips = first.searchsorted(calls, side="right") - 1
+    flights = np.flatnonzero((tables.routes["type"] == "air").to_numpy())
+    grounded = ~np.isin(tables.trips["route"].to_numpy()[trips], flights)
+    calls, trips = calls[grounded], trips[grounded]
+    if len(calls):
+        trip_ids, stop_ids = tables.trips["id"], tables.stops["id"]
+        examples = [
+            f"trip {trip_ids[trip]}, from {stop_ids[stop.item(call)]} to {stop_ids[stop.item(call + 1)]}"
+            for call, trip in zip(calls[:MAX_EXAMPLES].tolist(), trips[:MAX_EXAMPLES].tolist(), strict=True)
+        ]
+        message = "Some hops of over 5 km run at over 400 km/h. They were kept: check their times and stops."
+        report.note("implausible-speed", message, len(calls), examples)
+
+
+@kernel
+def _too_fast(first: Array, stop: Array, arrival: Array, departure: Array, points: Array) -> Array:
+    """By the call that the hop leaves. The chord rules out short hops without any trigonometry."""
+    found = np.zeros(len(stop), np.bool_)
+    for trip in range(len(first) - 1):
+        for call in range(first[trip], first[trip + 1] - 1):
+            square = 0.0
+            for axis in range(3):
+                square += (points[stop[call], axis] - points[stop[call + 1], axis]) ** 2
+            if square > (_SHORTEST_HOP - 1) ** 2:
+                metres = 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(square) / (2 * EARTH_RADIUS)))
+                found[call] = metres > max(_SHORTEST_HOP, _FASTEST_HOP * (arrival[call + 1] - departure[call]))
     return found

@@ -20,9 +20,7 @@ from solver.files.sheet import SAMPLE_ROWS, plain_name
 from solver.kernels.compiled import Array
 from solver.runtime.errors import InputError
 from solver.runtime.machine import core_count
-from solver.timetables.gtfs.columns import Wanted, open_sheet
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.report import Report
+from solver.timetables.gtfs.feed import Feed, Report, Wanted, open_sheet
 from solver.timetables.gtfs.values import LONGEST_DISTANCE
 
 _NEEDED = {"trip_id", "stop_sequence", "stop_id", "arrival_time", "departure_time"}

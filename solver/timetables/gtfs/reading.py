@@ -5,14 +5,13 @@ import polars as pl
 from solver.files.document import Document
 from solver.kernels.ranges import range_bounds
 from solver.timetables.gtfs.agencies import read_agencies, shared_zone
+from solver.timetables.gtfs.call_times import warn_of_fast_hops
 from solver.timetables.gtfs.feed import Feed
 from solver.timetables.gtfs.frequencies import read_starts
-from solver.timetables.gtfs.places import read_places
 from solver.timetables.gtfs.services import read_calendar, read_period
 from solver.timetables.gtfs.shapes import keep_shapes
-from solver.timetables.gtfs.speeds import warn_of_fast_hops
-from solver.timetables.gtfs.stations import gather_stations
 from solver.timetables.gtfs.stop_times import read_calls
+from solver.timetables.gtfs.stops import gather_stations, read_places
 from solver.timetables.gtfs.transfers import with_transfers
 from solver.timetables.gtfs.translations import with_translations
 from solver.timetables.gtfs.trips import read_routes, read_trips

@@ -8,10 +8,8 @@ from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.runtime.errors import InputError, Notice
 from solver.runtime.limits import Limits
 from solver.timetables.gtfs import values
-from solver.timetables.gtfs.columns import Wanted, open_sheet, read_columns
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.gaps import GAP_WORDS, empty_unless_known
-from solver.timetables.gtfs.report import Report
+from solver.timetables.gtfs.feed import Feed, Report, Wanted, open_sheet, read_columns
+from solver.timetables.gtfs.values import GAP_WORDS, empty_unless_known
 from solver.timetables.model.timetable import TimetableModel
 
 _FILE = "shapes.txt"

@@ -12,12 +12,10 @@ from solver.kernels.compiled import Array
 from solver.runtime.errors import Fault, InputError, shown
 from solver.timetables.gtfs import values
 from solver.timetables.gtfs.call_order import put_in_order
-from solver.timetables.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times
-from solver.timetables.gtfs.columns import Table, Wanted, is_empty, only
+from solver.timetables.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times, space_untimed
 from solver.timetables.gtfs.fast_calls import read_tidy_rows
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.gaps import empty_if_na
-from solver.timetables.gtfs.spacing import space_untimed
+from solver.timetables.gtfs.feed import Feed, Table, Wanted, is_empty, only
+from solver.timetables.gtfs.values import empty_if_na
 from solver.values.names import positions_in
 
 _FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")

@@ -5,10 +5,8 @@ import polars as pl
 
 from solver.kernels.compiled import Array
 from solver.kernels.ranges import expand_ranges, range_bounds
-from solver.timetables.gtfs.columns import Table, only
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.gaps import empty_unless_known
-from solver.timetables.gtfs.values import SKIP_ROW, whole_numbers
+from solver.timetables.gtfs.feed import Feed, Table, only
+from solver.timetables.gtfs.values import SKIP_ROW, empty_unless_known, whole_numbers
 from solver.timetables.model.tables import ANY, RULE_COLUMNS, TIMED_TRANSFER, Tables
 from solver.timetables.options import LONGEST_WAIT
 from solver.values.names import positions_in

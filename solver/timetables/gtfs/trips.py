@@ -4,10 +4,8 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
-from solver.timetables.gtfs.columns import Table, is_empty, only
-from solver.timetables.gtfs.feed import Feed
-from solver.timetables.gtfs.gaps import empty_if_na
-from solver.timetables.gtfs.values import AS_EMPTY, having_values, readable, whole_numbers, yes_or_no
+from solver.timetables.gtfs.feed import Feed, Table, is_empty, only
+from solver.timetables.gtfs.values import AS_EMPTY, empty_if_na, having_values, readable, whole_numbers, yes_or_no
 from solver.values.names import positions_in
 
 _ROUTE_TYPES = {

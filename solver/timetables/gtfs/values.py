@@ -11,11 +11,12 @@ from solver.files.times import read_clock, read_dates
 from solver.files.values import read_whole
 from solver.kernels.compiled import Array
 from solver.runtime.errors import MAX_FAULTS, Fault, Remedy, shown
-from solver.timetables.gtfs.columns import Table, is_empty, only
-from solver.timetables.gtfs.report import Report
+from solver.timetables.gtfs.feed import Feed, Report, Table, is_empty, only
 
 LATEST_HOUR = 1000
 LONGEST_DISTANCE = 1e15
+
+GAP_WORDS = ["NA", "NULL", "nan", "0"]  # what R, SQL and pandas write where a feed should have nothing
 
 
 class Outcome(NamedTuple):
@@ -158,3 +159,29 @@ def _reals(column: Column, most: float, complaint: str) -> pl.Series:
     if reals.count() < texts.count() or (reals.count() and not _all_within(reals, -most, most)):
         column.refuse(texts.is_not_null().to_numpy() & ~(np.abs(reals.to_numpy()) <= most), complaint)
     return reals.rechunk()
+
+
+def empty_unless_known(feed: Feed, given: pl.Series, known: pl.Series, place: str) -> pl.Series:
+    """`given` with null for `NA`, `NULL`, `nan` and `0`, unless that is among the `known` ids.
+
+    `place` names the column in the warning, as in "stops.txt, column parent_station".
+    """
+    ids = set(known.filter(known.is_in(GAP_WORDS)))
+    return _emptied(feed, given, [word for word in GAP_WORDS if word not in ids], place)
+
+
+def empty_if_na(feed: Feed, given: pl.Series, place: str) -> pl.Series:
+    """`given` with null for `NA`."""
+    return _emptied(feed, given, ["NA"], place)
+
+
+def _emptied(feed: Feed, given: pl.Series, words: list[str], place: str) -> pl.Series:
+    if given.null_count() == len(given):
+        return given
+    gaps = (given == words[0] if len(words) == 1 else given.is_in(words)).fill_null(False)
+    if not gaps.any():
+        return given
+    examples = [f"{place}: {word}" for word in given.filter(gaps).unique(maintain_order=True)]
+    message = "NA, NULL, nan or 0 was read as empty, where it names nothing."
+    feed.note("gap-read-as-empty", message, int(gaps.sum()), examples)
+    return given.set(gaps, None)

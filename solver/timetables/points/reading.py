@@ -13,9 +13,6 @@ from solver.files.values import read_names
 from solver.runtime.errors import InputError, Notice
 from solver.runtime.limits import Limits
 from solver.timetables.model.points import PointsModel
-from solver.timetables.points.amounts import Amounts
-from solver.timetables.points.degrees import has_decimal_comma, read_degrees, refuse_other_systems, zero_warnings
-from solver.timetables.points.json_tables import json_table, with_centroids
 from solver.timetables.points.roles import (
     Chosen,
     coordinate_positions,
@@ -23,7 +20,14 @@ from solver.timetables.points.roles import (
     parse_columns,
     position_of,
 )
-from solver.timetables.points.tables import Table, check_size, frame_table, sheet_table
+from solver.timetables.points.tables import Table, check_size, frame_table, json_table, sheet_table, with_centroids
+from solver.timetables.points.values import (
+    Amounts,
+    has_decimal_comma,
+    read_degrees,
+    refuse_other_systems,
+    zero_warnings,
+)
 from solver.values.names import Names
 
 Columns = str | Sequence[str | int] | None

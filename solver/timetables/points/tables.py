@@ -1,20 +1,26 @@
-"""Sheets and data frames as the columns that points are built from."""
+"""Sheets, data frames, GeoJSON features and JSON objects as the columns that points are built from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
+import numpy as np
 import polars as pl
 
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
+from solver.files.records import Place, item_place, object_column, object_keys
 from solver.files.sheet import plain_name
-from solver.runtime.errors import InputError, Notice, Remedy
+from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
+from solver.timetables.points.centroids import GeometryError, centroid
 from solver.timetables.points.roles import Chosen, coordinate_positions, header_test
 
 _SPARE_LINES = 1000  # for titles and comments
+
+_LISTS = ("features", "points")
 
 
 @dataclass(frozen=True)
@@ -64,3 +70,83 @@ def frame_table(frame: pl.DataFrame) -> Table:
 
 def _frame_place(name: str, row: int) -> str:
     return f"row {row + 1}, column {name}"
+
+
+def json_table(document: Document, bad_rows: BadRows) -> Table:
+    items, place = _items(document)
+    check_size(len(items), 1, document.limits)
+    if not items:
+        raise InputError("There are no points. The JSON's list is empty.")
+    if not any(isinstance(item, dict) and item.get("type") == "Feature" for item in items):
+        return _object_table(items, place, document, bad_rows)
+    features = [item if isinstance(item, dict) else {} for item in items]
+    properties = list(map(_properties, features))
+    keys = object_keys(properties)
+    if "id" not in map(plain_name, keys) and any(feature.get("id") is not None for feature in features):
+        properties = [own | {"id": feature.get("id")} for own, feature in zip(properties, features, strict=True)]
+    table = _object_table(properties, place, document, bad_rows)
+    return with_centroids(table, [feature.get("geometry") for feature in features], place, bad_rows)
+
+
+def with_centroids(table: Table, geometries: Sequence[Any], place: Place, bad_rows: BadRows) -> Table:
+    """The table with each row's geometry as lat and lon, in place of any columns of those names."""
+    positions = np.zeros((len(geometries), 2))
+    kept = np.ones(len(geometries), np.bool_)
+    faults: list[Fault] = []
+    for row, geometry in enumerate(geometries):
+        try:
+            positions[row] = centroid(geometry)
+        except GeometryError as error:
+            kept[row] = False
+            if len(faults) < MAX_FAULTS:
+                faults.append(Fault(place(row, "geometry"), str(error)))
+    bad_rows.note(int(np.count_nonzero(~kept)), faults)
+    lon, lat = (Column(pl.Series(degrees), partial(_field, place, "geometry")) for degrees in positions.T)
+    others = [at for at, name in enumerate(table.header) if name not in ("lat", "lon")]
+    titles = [*(table.titles[at] for at in others), "lat", "lon"]
+    columns = [*(table.columns[at] for at in others), lat, lon]
+    return Table(titles, [column.rows(kept) for column in columns], fields_preview(titles))
+
+
+def _items(document: Document) -> tuple[list[Any], Place]:
+    content = document.json
+    # A document on one line may look like one record of JSON Lines.
+    whole = content[0] if isinstance(content, list) and len(content) == 1 else content
+    for label in _LISTS:
+        if isinstance(whole, dict) and isinstance(whole.get(label), list):
+            return whole[label], item_place(label)
+    if isinstance(content, list):
+        return content, document.record_place("points")
+    if isinstance(content, dict) and content.get("type") == "Feature":
+        return [content], lambda _, key: key or "the feature"
+    raise InputError("The JSON must be a GeoJSON FeatureCollection, or a list of objects with lat and lon.")
+
+
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    return properties if isinstance(properties, dict) else {}
+
+
+def _object_table(items: list[Any], place: Place, document: Document, bad_rows: BadRows) -> Table:
+    keys = object_keys(items)
+    check_size(len(items), len(keys), document.limits)
+    kept = np.array([isinstance(item, dict) for item in items])
+    if not kept.any():
+        raise InputError(f"Each point must be an object with lat and lon, and the first is {shown(items[0])}.")
+    misfits = np.flatnonzero(~kept).tolist()
+    bad_rows.note(len(misfits), [Fault(place(row, ""), "is not a JSON object") for row in misfits[:MAX_FAULTS]])
+    objects = [item if isinstance(item, dict) else {} for item in items]
+    columns = [_column(objects, key, place).rows(kept) for key in keys]
+    return Table(keys, columns, fields_preview(keys))
+
+
+def _column(objects: list[dict[str, Any]], key: str, place: Place) -> Column:
+    """Any property may be there, so what is no number or text just counts as text."""
+    values = [item.get(key) for item in objects]
+    if not {bool, list, dict}.isdisjoint(map(type, values)):
+        values = [None if value is None else str(value) for value in values]
+    return replace(object_column(values, key), place=partial(_field, place, key))
+
+
+def _field(place: Place, key: str, row: int) -> str:
+    return place(row, key)

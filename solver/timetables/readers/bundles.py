@@ -1,7 +1,4 @@
-"""What a zip or a folder holds, as the names of its files tell: GTFS tables, and zips.
-
-Finding the feeds in a bundle: a zip that holds zips or folders of GTFS tables.
-"""
+"""Finding the feeds in a zip or a folder, which may hold GTFS tables, folders of them, and further zips."""
 
 import io
 from collections import defaultdict
@@ -22,6 +19,8 @@ ROOT = PurePosixPath()
 
 _TABLE_SUFFIXES = (".txt", ".csv")
 _MAIN_TABLES = {"agency", "stops", "routes", "trips", "stop_times"}
+
+_DEEPEST_NESTING = 4
 
 
 class Contents:
@@ -122,9 +121,6 @@ def _has_calls(paths: Iterable[PurePath]) -> bool:
 def _looks_like_feed(paths: Iterable[PurePath]) -> bool:
     names = _table_names(paths)
     return "stop_times" in names or len(names & _MAIN_TABLES) > 1
-
-
-_DEEPEST_NESTING = 4
 
 
 class FoundFeed(NamedTuple):

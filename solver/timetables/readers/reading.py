@@ -11,7 +11,7 @@ from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.gtfs.feed import is_feed
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.readers.bundles import Unpacking, folder_as_bundle
-from solver.timetables.readers.connection_files import has_connections, read_connections
+from solver.timetables.readers.connections import has_connections, read_connections
 from solver.timetables.readers.several_feeds import NamedSource, read_files, read_zip
 
 READER_VERSION = 3
