@@ -7,7 +7,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
@@ -26,8 +26,6 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
 }
-_ZIP_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA)
-_DEFLATE64 = 9
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
     b"7z\xbc\xaf": "a 7z archive",
@@ -74,16 +72,26 @@ def check_unpacked_size(members: list[zipfile.ZipInfo], limits: Limits) -> None:
     limits.check("max_unpacked_bytes", sum(member.file_size for member in members), "bytes once unpacked")
 
 
-def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    if member.flag_bits & 1:
-        raise InputError("The zip is encrypted. Unpack it, and zip it again without a password.")
-    if member.compress_type not in _ZIP_METHODS:
-        method = "Deflate64" if member.compress_type == _DEFLATE64 else f"method {member.compress_type}"
-        cure = "Unpack it, and zip it again with ordinary Deflate, as `zip` and `python -m zipfile -c` do."
-        raise InputError(f"The zip is compressed with {method}, which cannot be read. {cure}")
+def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int | None = None) -> bytes:
+    """The member's bytes, or only the first `most`. It never unpacks more than the size that it states."""
+    # zipfile unpacks bzip2 and LZMA without any bound.
+    if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError(
+            "The zip has a password, or is compressed with a method such as Deflate64, bzip2 or LZMA. "
+            "Unpack it, and zip it again with ordinary Deflate, as `zip` and `python -m zipfile -c` do."
+        )
     with _reading("zip file"), archive.open(member) as file:
         # A bare read() would inflate all there is before comparing with the stated size.
-        return file.read(member.file_size + 1)
+        return file.read(member.file_size + 1 if most is None else most)
+
+
+def stored_zip(files: Iterable[tuple[str, bytes]]) -> bytes:
+    """A zip without compression, which costs no more than a copy."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in files:
+            archive.writestr(zipfile.ZipInfo(name.encode(errors="replace").decode()), content)
+    return buffer.getvalue()
 
 
 def _read_path(path: Path) -> bytes:

@@ -4,8 +4,8 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import islice, zip_longest
+from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 import polars as pl
@@ -13,19 +13,20 @@ import polars as pl
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.quotes import requote
-from solver.files.scans import may_need_trimming
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
-from solver.kernels.compiled import Array
+from solver.kernels.compiled import Array, kernel
 from solver.runtime.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, fault_at
 from solver.runtime.lazy import cached_property
 
+_NEWLINE, _SPACE, _QUOTE = b'\n "'
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
 _QUOTED_LINES = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"\n]++|"")*+\n(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)')
 _QUOTED_OR_COMMENT = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)|(' + _COMMENT.pattern + b")")
 _WORD = r'"(?:[^"]|"")*"|[^ \t]+'
+_UNCLOSED = "a quote is not closed, or the quote marks inside it are not doubled"
 _MAX_WIDTH = 2000
 _MAX_LINE_BYTES = 100_000
 
@@ -47,8 +48,8 @@ class DelimitedSheet(Sheet):
             raise fault_at(f"{self._prefix}line 1", "the separator must be a comma, semicolon, tab, bar or space")
         rows = [_split(line, self.separator) for line in lines]
         at = find_header(rows, is_header)
-        self.header = None if at is None else list(map(plain_name, rows[at]))
-        self.titles = () if at is None else rows[at]
+        self.titles = () if at is None else _titles(lines[at], self.separator)
+        self.header = None if at is None else list(map(plain_name, self.titles))
         self.sample = rows if at is None else rows[at + 1 :]
         start = 0 if at is None else first[at].end() + 1
         tail = text[-1000:]  # empty rows at the end are common, and dear to filter out later
@@ -68,7 +69,8 @@ class DelimitedSheet(Sheet):
         # One column more than there should be shows rows that are too long.
         wanted = sorted({0, *positions, self.width})
         frame = self._read_frame(wanted)
-        frame = trimmed(frame) if self._body and may_need_trimming(self._body, self.separator) else frame
+        if self._body and _may_need_trimming(np.frombuffer(self._body, np.uint8), np.uint8(ord(self.separator))):
+            frame = trimmed(frame)
         filled = frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         surplus = Column(frame[str(self.width)], self._place)
         if surplus.values.null_count() < len(frame):
@@ -94,7 +96,7 @@ class DelimitedSheet(Sheet):
 
     def _refuse_unclosed(self, bad_rows: BadRows | None) -> None:
         count = len(self._unclosed)
-        faults = [Fault(self._line(line), "a quote is not closed") for line in self._unclosed[:MAX_FAULTS]]
+        faults = [Fault(self._line(line), _UNCLOSED) for line in self._unclosed[:MAX_FAULTS]]
         if bad_rows is not None:
             bad_rows.note(count, faults)
         elif faults:
@@ -141,21 +143,8 @@ class DelimitedSheet(Sheet):
                 missing_columns="insert",
                 extra_columns="ignore",
             )
-        except pl.exceptions.PolarsError:
-            return self._read_leniently(positions)
-
-    def _read_leniently(self, positions: list[int]) -> pl.DataFrame:
-        """For the odd table that polars refuses."""
-        try:
-            rows = list(self._csv_reader())
-        except csv.Error as error:
+        except pl.exceptions.PolarsError as error:
             raise InputError(f"{self._prefix}The rows cannot be split into values ({error}).") from error
-        columns = list(islice(zip_longest(*rows), self.width + 1))
-        columns += [(None,) * len(rows)] * (self.width + 1 - len(columns))
-        return pl.DataFrame({str(position): pl.Series(columns[position], dtype=pl.String) for position in positions})
-
-    def _csv_reader(self) -> Iterator[list[str]]:
-        return csv.reader(io.StringIO(self._body.decode()), delimiter=self.separator)
 
     def _place(self, row: int) -> str:
         starts = self._row_starts
@@ -169,9 +158,9 @@ class DelimitedSheet(Sheet):
         """Each row's line, where quoted values may span lines. Worked out only for a message."""
         if b'"' not in self._body or self.separator == " ":
             return []
-        reader = self._csv_reader()
+        reader = csv.reader(io.StringIO(self._body.decode()), delimiter=self.separator)
         try:
-            return [0, *(reader.line_num for _ in reader)]  # type: ignore[attr-defined]
+            return [0, *(reader.line_num for _ in reader)]
         except csv.Error:
             return []
 
@@ -207,6 +196,11 @@ def _split(line: str, separator: str) -> list[str]:
         cell.strip()
         for cell in next(csv.reader([line[:_MAX_LINE_BYTES]], delimiter=separator, skipinitialspace=True), [])
     ]
+
+
+def _titles(line: str, separator: str) -> list[str]:
+    requoted = requote(line.encode(), separator)
+    return _split(line if requoted.unclosed else requoted.text.decode().removesuffix("\n"), separator)
 
 
 def _unquote(word: str) -> str:
@@ -257,3 +251,15 @@ def _read_words(body: bytes, positions: list[int]) -> pl.DataFrame:
     if b'"' not in body:
         return frame
     return frame.select(pl.all().str.replace(r'^"(.*)"$', "$1").str.replace_all('""', '"', literal=True))
+
+
+@kernel
+def _may_need_trimming(text: Array, separator: np.uint8) -> bool:
+    """Whether any value is quoted, or may start or end with white space. It costs a thirtieth of trimming."""
+    found = not (_SPACE < text[0] < 128 and (_SPACE < text[-1] < 128 or text[-1] == _NEWLINE))
+    for at in range(len(text) - 1):
+        one, other = text[at], text[at + 1]
+        one_ends, other_ends = (one == separator) | (one == _NEWLINE), (other == separator) | (other == _NEWLINE)
+        one_blank, other_blank = (one <= _SPACE) | (one >= 128), (other <= _SPACE) | (other >= 128)
+        found |= (one == _QUOTE) | ((one_ends != other_ends) & ((one_ends & other_blank) | (other_ends & one_blank)))
+    return found

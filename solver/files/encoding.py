@@ -3,13 +3,14 @@
 import codecs
 import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import MappingProxyType
 
+import numpy as np
 import webencodings
 
 from solver.files.options import codec_named
-from solver.files.scans import has_lone_return
+from solver.kernels.compiled import Array, kernel
 from solver.runtime.errors import InputError
 
 Encodings = Mapping[str, str]
@@ -17,6 +18,7 @@ Encodings = Mapping[str, str]
 
 NO_ENCODINGS: Encodings = MappingProxyType({})
 
+_NEWLINE, _RETURN = b"\n\r"
 _CURE = "Save it as UTF-8, or set `encoding`, for example to windows-1252, windows-1250 or utf-16."
 
 
@@ -40,10 +42,25 @@ def as_recorded(data: bytes, encodings: Encodings) -> bytes:
     return data if codec is None else data.decode(codec).removeprefix("\ufeff").encode("utf-8-sig")
 
 
+def utf8_pieces(pieces: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    """The text that `normalise_text` reads, a piece at a time and with its own line ends. Raises `UnicodeError`."""
+    texts, _ = webencodings.iter_decode(pieces, _named(encoding), "strict")
+    return map(str.encode, texts)
+
+
+def has_lone_return(text: bytes) -> bool:
+    return text.endswith(b"\r") or _has_lone_return(np.frombuffer(text, np.uint8))
+
+
+def _named(encoding: str) -> webencodings.Encoding:
+    """By Python's names, since the web's lack many, and take latin-1 and ascii for windows-1252."""
+    name = codec_named(encoding)
+    return webencodings.Encoding(name, codecs.lookup(name))
+
+
 def _as_utf8(data: bytes, label: str, encoding: str | None, cure: str) -> bytes:
-    name = "utf-8" if encoding is None else codec_named(encoding)
     try:
-        text, used = webencodings.decode(data, webencodings.Encoding(name, codecs.lookup(name)), "strict")
+        text, used = webencodings.decode(data, _named(encoding or "utf-8"), "strict")
         return data.removeprefix(codecs.BOM_UTF8) if used.name == "utf-8" else text.encode()
     except UnicodeDecodeError as error:
         if error.encoding == "utf-8":
@@ -66,3 +83,12 @@ def _refuse_binary(data: bytes, label: str, cure: str) -> None:
 
 def _line_at(data: bytes, position: int) -> int:
     return max(data.count(b"\n", 0, position), data.count(b"\r", 0, position)) + 1
+
+
+@kernel
+def _has_lone_return(text: Array) -> bool:
+    """A loop without branches, which is several times quicker than a search for two bytes."""
+    found = False
+    for at in range(len(text) - 1):
+        found |= (text[at] == _RETURN) & (text[at + 1] != _NEWLINE)
+    return found

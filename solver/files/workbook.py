@@ -1,8 +1,6 @@
 """The first visible sheet of an .xlsx workbook, as fastexcel reads it, with the digits that it loses restored."""
 
-import io
 import re
-import zipfile
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
@@ -11,7 +9,7 @@ import polars as pl
 
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
-from solver.files.containers import check_unpacked_size, open_zip, read_member
+from solver.files.containers import check_unpacked_size, open_zip, read_member, stored_zip
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
 from solver.runtime.limits import Limits
@@ -32,58 +30,14 @@ _EARLY_DATE = r"^(1899-12-3[01]|1900-01-[0-9]{2}|1904-01-0[1-9]) [0-9]{2}:[0-9]{
 _DURATION_AS_DATE = r"^(18[0-9]{2}|19[0-4][0-9])-[0-9]{2}-[0-9]{2} "
 
 
-class WorkbookParts:
-    """Numbers of 16 digits or more are turned into text, since they would be rounded on their way through a float."""
-
-    def __init__(self, data: bytes, limits: Limits) -> None:
-        archive = open_zip(data)
-        check_unpacked_size(archive.infolist(), limits)
-        self.long_numbers: set[str] = set()
-        self._parts: dict[str, bytes] = {}
-        for member in archive.infolist():
-            content = read_member(archive, member)  # also proves the stated size true
-            _check_rectangle(content, limits)
-            if _LONG_NUMBER.search(content):
-                content = _LONG_CELL.sub(self._as_text, content)
-            self._parts[member.filename] = content
-
-    def zipped(self, styles: bool) -> bytes:
-        """The workbook. Without its styles, dates and times are plain numbers of days."""
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            for name, content in self._parts.items():
-                if styles or name.lower() != "xl/styles.xml":
-                    archive.writestr(zipfile.ZipInfo(name), content)
-        return buffer.getvalue()
-
-    def _as_text(self, cell: re.Match[bytes]) -> bytes:
-        tag, attributes, opening, digits = cell.groups()
-        number = Decimal(digits.decode())
-        whole = number == int(number) and abs(number) < 2**63
-        text = str(int(number)) if whole else digits.decode()
-        self.long_numbers.add(text)
-        return tag + attributes.replace(b' t="n"', b"") + b' t="str"' + opening + text.encode()
-
-
-def _check_rectangle(content: bytes, limits: Limits) -> None:
-    """The reader holds a sheet's whole rectangle, however few of its cells are filled."""
-    cells = re.findall(
-        rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*[^/]>|r="([A-Z]{1,3})([0-9]{1,9})">', content
-    )
-    if cells:
-        columns = max((a or c for a, _, c, _ in cells), key=lambda letters: (len(letters), letters))
-        width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(columns[::-1]))
-        height = max(int(b or d) for _, b, _, d in cells)
-        limits.check("max_unpacked_bytes", width * height * _CELL_BYTES, "bytes once unpacked")
-
-
 class WorkbookSheet(Sheet):
     def __init__(self, data: bytes, is_header: HeaderTest, limits: Limits) -> None:
-        parts = WorkbookParts(data, limits)
-        self._long_numbers = list(parts.long_numbers)
+        self._long_numbers: list[str] = []
+        parts = {name: self._keep_long_numbers(content) for name, content in _checked_parts(data, limits).items()}
         # As text, a number has only nine decimals, and a time three. So the cells are also read as numbers.
-        frame = trimmed(_first_visible(parts.zipped(styles=True), "string"))
-        self._numbers = _first_visible(parts.zipped(styles=False), "float")
+        frame = trimmed(_first_visible(parts, "string"))
+        unstyled = {name: content for name, content in parts.items() if name.lower() != "xl/styles.xml"}
+        self._numbers = _first_visible(unstyled, "float")  # without styles, dates and times are numbers of days
         frame = frame.select(column for column in frame.iter_columns() if column.null_count() < len(column))
         if frame.is_empty():
             raise InputError("The first visible sheet of the workbook is empty. Put the table there.")
@@ -99,6 +53,18 @@ class WorkbookSheet(Sheet):
     def read(self, positions: Sequence[int], bad_rows: BadRows | None = None) -> list[Column]:
         filled = self._frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         return [self._column(position).rows(filled) for position in positions]
+
+    def _keep_long_numbers(self, part: bytes) -> bytes:
+        """Numbers of 16 digits or more become text, since they would be rounded on their way through a float."""
+
+        def as_text(cell: re.Match[bytes]) -> bytes:
+            tag, attributes, opening, digits = cell.groups()
+            number = Decimal(digits.decode())
+            text = str(int(number)) if number == int(number) and abs(number) < 2**63 else digits.decode()
+            self._long_numbers.append(text)
+            return tag + attributes.replace(b' t="n"', b"") + b' t="str"' + opening + text.encode()
+
+        return _LONG_CELL.sub(as_text, part) if _LONG_NUMBER.search(part) else part
 
     def _column(self, position: int) -> Column:
         texts = self._frame.to_series(position)
@@ -122,11 +88,32 @@ class WorkbookSheet(Sheet):
             self.warnings.append(Notice(code, message, len(rows), list(map(column.place, rows[:MAX_EXAMPLES]))))
 
 
-def _first_visible(workbook: bytes, cells_as: Literal["string", "float"]) -> pl.DataFrame:
+def _checked_parts(data: bytes, limits: Limits) -> dict[str, bytes]:
+    archive = open_zip(data)
+    check_unpacked_size(archive.infolist(), limits)
+    parts = {member.filename: read_member(archive, member) for member in archive.infolist()}
+    for content in parts.values():
+        _check_rectangle(content, limits)
+    return parts
+
+
+def _check_rectangle(content: bytes, limits: Limits) -> None:
+    """The reader holds a sheet's whole rectangle, however few of its cells are filled."""
+    cells = re.findall(
+        rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})([0-9]{1,9})"[^>]*[^/]>|r="([A-Z]{1,3})([0-9]{1,9})">', content
+    )
+    if cells:
+        columns = max((a or c for a, _, c, _ in cells), key=lambda letters: (len(letters), letters))
+        width = sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(columns[::-1]))
+        height = max(int(b or d) for _, b, _, d in cells)
+        limits.check("max_unpacked_bytes", width * height * _CELL_BYTES, "bytes once unpacked")
+
+
+def _first_visible(parts: dict[str, bytes], cells_as: Literal["string", "float"]) -> pl.DataFrame:
     import fastexcel
 
     try:
-        reader = fastexcel.read_excel(workbook)
+        reader = fastexcel.read_excel(stored_zip(parts.items()))
         for name in reader.sheet_names:
             sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=cells_as)
             if sheet.visible == "visible":

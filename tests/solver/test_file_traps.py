@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import random
+import tracemalloc
 import zipfile
 from datetime import UTC, datetime, time
 from decimal import Decimal
@@ -117,7 +118,8 @@ def test_formats_and_headers_in_common_use(spelling):
         ('The "Elm" Inn', 'The "Elm" Inn', False),
         ('a""b', 'a""b', False),
         ('"The "Elm" Inn"', 'The "Elm" Inn', True),
-        ('"Quay, "North""', 'Quay, "North"', True),
+        ('"Quay "North""', 'Quay "North"', True),
+        (' "Quay, ""North""" ', 'Quay, "North"', False),
         ('"Elm" Inn', '"Elm" Inn', True),
         ('"Elm" or "Oak"', '"Elm" or "Oak"', True),
     ],
@@ -126,6 +128,16 @@ def test_quote_marks_stay_in_names(written, name, guessed):
     graph = read(f'{HEADER}{written},"The Elm Inn",1\n"x",{written},2\n')
     assert edges_of(graph) == [(name, "The Elm Inn", 1), ("x", name, 2)]
     assert codes(graph) == ["stray-quotes"] * guessed
+
+
+@pytest.mark.parametrize("row", ['"Quay, "North"",b,1\nb,c,2\n', '"Quay "North", East",b,1\nb,c,2\n', 'a,"b,1'])
+def test_a_row_whose_quotes_leave_its_values_in_doubt_is_refused(row):
+    with pytest.raises(InputError, match=r"line 3: .*quote"):
+        read(f"{HEADER}a,b,1\n{row}")
+
+
+def test_quote_marks_stay_in_a_header():
+    assert edges_of(read('"The "A" end",to,t\na,b,1\n', columns=['The "A" end', "to", "t"])) == [("a", "b", 1)]
 
 
 def test_quote_marks_between_spaces():
@@ -249,6 +261,22 @@ def test_a_refusal_names_the_true_cause(cause):
 def test_compressed_files_keep_to_the_unpacked_limit(compress):
     with pytest.raises(LimitError, match="once unpacked"):
         Document(compress(b"a,b,1\n" * 1000), Limits(max_unpacked_bytes=5000))
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_zip_that_understates_its_size_is_not_unpacked(method):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", method) as archive:
+        archive.writestr("edges.csv", bytes(4 << 20))
+        archive.getinfo("edges.csv").file_size = 100
+    bomb = document(buffer.getvalue())
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="zip"):
+            _ = bomb.unzipped
+        assert tracemalloc.get_traced_memory()[1] < 1 << 20
+    finally:
+        tracemalloc.stop()
 
 
 ROWS = [("a", "b", "1"), ("x", None, "1"), (None, "y", "soon"), ("x", "y", "soon"), ("b", "c", "2")]

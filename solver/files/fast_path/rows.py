@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.files.encoding import has_lone_return
 from solver.files.fast_path.wide_bytes import BLOCK, places_of
 from solver.files.pieces import UntidyError
-from solver.files.scans import has_irregular_quotes, has_lone_return
+from solver.files.quotes import has_irregular_quotes
 from solver.kernels.bitsets import lowest_bit
 from solver.kernels.compiled import Array, inlined, kernel
 

@@ -243,12 +243,7 @@ class Feed(Report):
 
     def beginning(self, name: str, size: int) -> bytes:
         """At most the first `size` bytes of a file."""
-        member = copy.copy(self._members[name])
-        if member.file_size <= size:
-            return read_member(self._archive, member)
-        member.file_size = size
-        del member.CRC  # it is that of the whole file
-        return read_member(self._archive, member)
+        return read_member(self._archive, self._members[name], size)
 
     def zipped_alone(self, name: str) -> bytes:
         """A zip of that one file, not packed anew unless it is recoded. `beginning` must have found the file sound."""

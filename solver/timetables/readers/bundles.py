@@ -1,6 +1,5 @@
 """Finding the feeds in a zip or a folder, which may hold GTFS tables, folders of them, and further zips."""
 
-import io
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -9,7 +8,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from solver.files.containers import check_unpacked_size, open_zip, read_member
+from solver.files.containers import check_unpacked_size, open_zip, read_member, stored_zip
 from solver.files.document import Document
 from solver.runtime.errors import MAX_EXAMPLES, InputError, LimitError, Notice
 from solver.runtime.limits import Limits
@@ -53,7 +52,7 @@ class Contents:
         tables = {_path_of(table).name: table for table in self.folders[folder]}
         check_unpacked_size(list(tables.values()), self.document.limits)
         files = ((name, read_member(self.archive, table)) for name, table in tables.items())
-        return self.document.inner(_stored_zip(files))
+        return self.document.inner(stored_zip(files))
 
 
 def folder_as_bundle(folder: Path) -> bytes | None:
@@ -66,7 +65,7 @@ def folder_as_bundle(folder: Path) -> bytes | None:
     tables = [table for child in children if child.is_dir() for table in _feed_tables(child)]
     if not tables and not any(map(_lists_feed, zips)):
         return None
-    return _stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in zips + tables)
+    return stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in zips + tables)
 
 
 def _feed_tables(folder: Path) -> list[Path]:
@@ -82,15 +81,6 @@ def _lists_feed(path: Path) -> bool:
         members = [_path_of(member) for member in archive.infolist()]
         return _has_calls(members) or any(map(_is_zip, members))
     return False
-
-
-def _stored_zip(files: Iterable[tuple[str, bytes]]) -> bytes:
-    """A zip without compression, which costs no more than a copy."""
-    buffer = io.BytesIO()
-    with ZipFile(buffer, "w") as archive:
-        for name, content in files:
-            archive.writestr(ZipInfo(name.encode(errors="replace").decode()), content)
-    return buffer.getvalue()
 
 
 def _path_of(member: ZipInfo) -> PurePosixPath:
