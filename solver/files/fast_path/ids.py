@@ -1,11 +1,11 @@
-"""Finding the cells of a tidy CSV among known ids, without making a string of each."""
+"""Finding a CSV's cells among known ids, without making a string of each."""
 
 import numpy as np
 import polars as pl
 
+from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.rows import Cells
 from solver.files.fast_path.wide_bytes import same_bytes, short_word
-from solver.files.pieces import UntidyError
 from solver.kernels.compiled import Array, in_place, inlined
 
 _FREE = -1
@@ -19,18 +19,18 @@ class IdIndex:
     def __init__(self, ids: pl.Series) -> None:
         self._text = np.frombuffer(ids.str.join("").cast(pl.Binary).item(), np.uint8)
         if len(self._text) >= 2**32:
-            raise UntidyError
+            raise FastPathError
         self._bounds = np.zeros(len(ids) + 1, np.uint32)
         np.cumsum(ids.str.len_bytes().to_numpy(), out=self._bounds[1:])
         self._slots = np.full(4 << len(ids).bit_length(), _FREE, np.int32)
         if not _fill(self._text, self._bounds, self._slots):
-            raise UntidyError
+            raise FastPathError
 
     def positions(self, cells: Cells) -> Array:
         """Where each cell stands among the ids. All must be there."""
         found = np.empty(len(cells.starts), np.int32)
         if not _find(*cells, self._text, self._bounds, self._slots, found):
-            raise UntidyError
+            raise FastPathError
         return found
 
 

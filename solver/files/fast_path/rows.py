@@ -1,6 +1,6 @@
-"""Whole lines of a tidy CSV, split into values where they lie, so that no value is copied before it is read.
+"""Whole lines of a CSV, split into values where they lie, so that no value is copied before it is read.
 
-Tidy means UTF-8 with commas, rows of one width, and quote marks only around values that keep to one line.
+The fast path takes UTF-8 with commas, rows of one width, and quote marks only around values that keep to one line.
 """
 
 from typing import NamedTuple
@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.files.encoding import has_lone_return
+from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.wide_bytes import BLOCK, places_of
-from solver.files.pieces import UntidyError
 from solver.files.quotes import has_irregular_quotes
 from solver.kernels.bitsets import lowest_bit
 from solver.kernels.compiled import Array, inlined, kernel
@@ -28,7 +28,7 @@ class Cells(NamedTuple):
     ends: Array
 
 
-class TidyRows:
+class Rows:
     def __init__(self, lines: bytes, width: int) -> None:
         found = _kinds_of_bytes(np.frombuffer(lines, np.uint8))
         _check_text(lines, found)
@@ -36,7 +36,7 @@ class TidyRows:
         if quoted:
             lines = lines.replace(b"\r", b"")
             if has_irregular_quotes(lines, ","):
-                raise UntidyError
+                raise FastPathError
         self._text = np.frombuffer(lines, np.uint8)
         self._width = width
         self._padded = bool(found & (_QUOTES | _SPACES))
@@ -48,10 +48,10 @@ class TidyRows:
         blank_lines = ending.count(b"\n", len(ending.rstrip(b"\r\n"))) - 1
         self.count = self.line_count - blank_lines
         if count != self.count * width + blank_lines:
-            raise UntidyError
+            raise FastPathError
         row_ends = self._bounds[width : self.count * width + 1 : width] - 1
         if (self._text[row_ends] != _NEWLINE).any():
-            raise UntidyError
+            raise FastPathError
 
     def column(self, position: int) -> Cells:
         padded = self._padded or (self._has_returns and position == self._width - 1)
@@ -60,12 +60,12 @@ class TidyRows:
 
 def _check_text(lines: bytes, found: int) -> None:
     if found & _NOT_TEXT or (found & _RETURNS and has_lone_return(lines)):
-        raise UntidyError
+        raise FastPathError
     if found & _NOT_ASCII:
         try:
             lines.decode()
         except UnicodeDecodeError as error:
-            raise UntidyError from error
+            raise FastPathError from error
 
 
 @kernel
@@ -109,16 +109,16 @@ def _split(text: Array, bounds: Array) -> tuple[int, int]:
 def _split_quoted(text: Array, bounds: Array) -> tuple[int, int]:
     """The same, but with -1 values if one holds a quote mark or a newline."""
     found, lines = np.uint64(1), 0
-    inside = closed = untidy = False
+    inside = closed = unusual = False
     for at in range(len(text)):
         is_quote, is_newline = text[at] == _QUOTE, text[at] == _NEWLINE
-        untidy |= (closed & is_quote) | (inside & is_newline)
+        unusual |= (closed & is_quote) | (inside & is_newline)
         closed = inside & is_quote
         inside ^= is_quote
         lines += is_newline
         bounds[found] = at + 1
         found += np.uint64(((text[at] == _COMMA) & (not inside)) | is_newline)
-    return -1 if untidy else int(np.int64(found)) - 1, lines
+    return -1 if unusual else int(np.int64(found)) - 1, lines
 
 
 @inlined

@@ -1,11 +1,11 @@
-"""Numbers, clock times and texts from the cells of a tidy CSV. Any unusual spelling raises `UntidyError`."""
+"""Numbers, clock times and texts from a CSV's cells. Any unusual spelling raises `FastPathError`."""
 
 import numpy as np
 import polars as pl
 
+from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.rows import Cells
 from solver.files.fast_path.wide_bytes import same_bytes
-from solver.files.pieces import UntidyError
 from solver.kernels.compiled import Array, inlined, kernel
 
 EMPTY = -1
@@ -16,12 +16,12 @@ _EXACT_DIGITS = 15  # so many fit a float exactly, and then one division rounds 
 
 def whole_numbers(cells: Cells) -> Array:
     """Digits alone, or `EMPTY`."""
-    return _if_tidy(*_whole_numbers(*cells))
+    return _if_valid(*_whole_numbers(*cells))
 
 
 def clock_times(cells: Cells) -> Array:
     """The seconds of H:MM:SS or HH:MM:SS, or `EMPTY`."""
-    return _if_tidy(*_clock_times(*cells))
+    return _if_valid(*_clock_times(*cells))
 
 
 def reals(cells: Cells) -> Array:
@@ -31,7 +31,7 @@ def reals(cells: Cells) -> Array:
         return numbers
     given = texts(cells)
     parsed = given.cast(pl.Float64, strict=False)
-    return _if_tidy(parsed.to_numpy(), parsed.is_finite().sum() == given.count())
+    return _if_valid(parsed.to_numpy(), parsed.is_finite().sum() == given.count())
 
 
 def texts(cells: Cells) -> pl.Series:
@@ -41,9 +41,9 @@ def texts(cells: Cells) -> pl.Series:
     return listed.set(listed == "", None).gather(line_of_row)
 
 
-def _if_tidy(values: Array, tidy: bool) -> Array:
-    if not tidy:
-        raise UntidyError
+def _if_valid(values: Array, valid: bool) -> Array:
+    if not valid:
+        raise FastPathError
     return values
 
 
@@ -55,42 +55,42 @@ def _digit(text: Array, at: int | np.int64) -> int:
 
 @kernel
 def _whole_numbers(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
-    numbers, tidy = np.empty(len(starts), np.int64), True
+    numbers, valid = np.empty(len(starts), np.int64), True
     for row in range(len(starts)):
         if ends[row] - starts[row] == 1:
             numbers[row] = _digit(text, starts[row])
-            tidy &= numbers[row] <= 9
+            valid &= numbers[row] <= 9
             continue
         number = 0
         for at in range(starts[row], ends[row]):
             digit = _digit(text, at)
-            tidy &= digit <= 9
+            valid &= digit <= 9
             number = 10 * number + digit
-        tidy &= ends[row] - starts[row] <= _WHOLE_DIGITS
+        valid &= ends[row] - starts[row] <= _WHOLE_DIGITS
         numbers[row] = number if starts[row] < ends[row] else EMPTY
-    return numbers, tidy
+    return numbers, valid
 
 
 @kernel
 def _clock_times(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
-    seconds, tidy = np.empty(len(starts), np.int32), True
+    seconds, valid = np.empty(len(starts), np.int32), True
     for row in range(len(starts)):
         end = np.int64(ends[row])
         size = end - starts[row]
         if size != 7 and size != 8:
             seconds[row] = EMPTY
-            tidy &= size == 0
+            valid &= size == 0
             continue
         tens = _digit(text, end - 8) if size == 8 else 0
         ones = _digit(text, end - 7)
-        tidy &= (tens <= 9) & (ones <= 9)
+        valid &= (tens <= 9) & (ones <= 9)
         total = 10 * tens + ones
         for colon in end - 6, end - 3:
             tens, ones = _digit(text, colon + 1), _digit(text, colon + 2)
-            tidy &= (text[np.uint64(colon)] == _COLON) & (tens <= 5) & (ones <= 9)
+            valid &= (text[np.uint64(colon)] == _COLON) & (tens <= 5) & (ones <= 9)
             total = 60 * total + 10 * tens + ones
         seconds[row] = total
-    return seconds, tidy
+    return seconds, valid
 
 
 @kernel

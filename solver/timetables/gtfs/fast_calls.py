@@ -1,4 +1,4 @@
-"""The quick way through stop_times.txt: one thread unpacks it in pieces while others parse those.
+"""The fast path through stop_times.txt: one thread unpacks it in pieces while others parse those.
 
 It gives what the ordinary reader gives, for files in which that would find nothing to repair or refuse.
 """
@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.files.fast_path import values as tidy_values
+from solver.files.encoding import utf8_pieces
+from solver.files.fast_path import values as fast_values
 from solver.files.fast_path.ids import IdIndex
-from solver.files.fast_path.rows import TidyRows
-from solver.files.pieces import UntidyError, whole_lines
+from solver.files.fast_path.pieces import FastPathError, whole_lines
+from solver.files.fast_path.rows import Rows
 from solver.files.sheet import SAMPLE_ROWS, plain_name
 from solver.kernels.compiled import Array
 from solver.runtime.errors import InputError
@@ -35,11 +36,11 @@ class _Piece(NamedTuple):
     line_count: int
 
 
-def read_tidy_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl.Series) -> pl.DataFrame:
-    """The calls in the file's order. Raises `UntidyError`, and leaves no warning, if the file is not tidy."""
-    if feed.encoding is not None or feed.recoded("stop_times"):
-        raise UntidyError
-    texts = whole_lines(feed.pieces("stop_times"))
+def read_fast_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl.Series) -> pl.DataFrame:
+    """The calls in the file's order. Raises `FastPathError`, and leaves no warning, if anything is unusual."""
+    if feed.recoded("stop_times"):
+        raise FastPathError
+    texts = whole_lines(_text_pieces(feed))
     first = next(texts, b"")
     parser = _Parser(_header(feed, first, wanted), wanted, trip_ids, stop_ids, feed.limits.max_name_length)
     columns: dict[str, Array] = {}
@@ -48,17 +49,25 @@ def read_tidy_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl
     for piece in _on_threads(parser.parse, chain([first.partition(b"\n")[2]], texts)):
         lines += piece.line_count
         if lines > feed.limits.max_edges:
-            raise UntidyError
+            raise FastPathError
         expected = min(piece.line_count * feed.size("stop_times") // len(first), feed.limits.max_edges)
         for name, values in piece.numbers.items():
             columns[name] = _extended(columns.get(name, values[:0]), count, values, expected)
         count += len(piece.numbers["trip"])
         if piece.headsigns is not None:
             headsigns.append(piece.headsigns)
-    if count == 0 or columns["arrival"][:count].max() == tidy_values.EMPTY:
-        raise UntidyError
+    if count == 0 or columns["arrival"][:count].max() == fast_values.EMPTY:
+        raise FastPathError
     calls = pl.DataFrame({name: values[:count] for name, values in columns.items()}, nan_to_null=True)
     return calls.with_columns(headsign=pl.concat(headsigns, rechunk=True)) if headsigns else calls
+
+
+def _text_pieces(feed: Feed) -> Iterator[bytes]:
+    pieces = feed.pieces("stop_times")
+    try:
+        yield from pieces if feed.encoding is None else utf8_pieces(pieces, feed.encoding)
+    except UnicodeError as error:
+        raise FastPathError from error
 
 
 def _header(feed: Feed, text: bytes, wanted: Wanted) -> list[str]:
@@ -68,13 +77,13 @@ def _header(feed: Feed, text: bytes, wanted: Wanted) -> list[str]:
     try:
         sheet = open_sheet(report, b"\n".join([*lines, b""]), "stop_times.txt", wanted, feed.limits, None)
     except InputError as error:
-        raise UntidyError from error
+        raise FastPathError from error
     header = sheet.header or []
     if report.warnings or sheet.warnings or sheet.separator != "," or not _NEEDED.issubset(header):
-        raise UntidyError
+        raise FastPathError
     titles = lines[0].decode("utf-8-sig").removesuffix("\r")
     if "\r" in titles or header != [plain_name(title.replace('"', "")) for title in titles.split(",")]:
-        raise UntidyError
+        raise FastPathError
     return header
 
 
@@ -89,32 +98,32 @@ class _Parser:
         self._longest_name = longest_name
 
     def parse(self, text: bytes) -> _Piece:
-        rows = TidyRows(text, self._width)
+        rows = Rows(text, self._width)
         cells = {name: rows.column(position) for name, position in self._positions.items()}
         if any((cells[name].starts < cells[name].ends).any() for name in cells.keys() - _READ):
-            raise UntidyError
+            raise FastPathError
         numbers = {
             "trip": self._trips.positions(cells["trip_id"]),
-            "sequence": tidy_values.whole_numbers(cells["stop_sequence"]),
-            "arrival": tidy_values.clock_times(cells["arrival_time"]),
-            "departure": tidy_values.clock_times(cells["departure_time"]),
+            "sequence": fast_values.whole_numbers(cells["stop_sequence"]),
+            "arrival": fast_values.clock_times(cells["arrival_time"]),
+            "departure": fast_values.clock_times(cells["departure_time"]),
             "stop": self._stops.positions(cells["stop_id"]),
         }
-        if (numbers["sequence"] == tidy_values.EMPTY).any():
-            raise UntidyError
+        if (numbers["sequence"] == fast_values.EMPTY).any():
+            raise FastPathError
         for name, column in ("boards", "pickup_type"), ("alights", "drop_off_type"):
-            kinds = tidy_values.whole_numbers(cells[column]) if column in cells else np.zeros(rows.count, np.int8)
+            kinds = fast_values.whole_numbers(cells[column]) if column in cells else np.zeros(rows.count, np.int8)
             if (kinds > 3).any():
-                raise UntidyError
+                raise FastPathError
             numbers[name] = kinds != 1
         if "shape_dist_traveled" in cells:
-            numbers["shape_distance"] = tidy_values.reals(cells["shape_dist_traveled"])
+            numbers["shape_distance"] = fast_values.reals(cells["shape_dist_traveled"])
             if (np.abs(numbers["shape_distance"]) > LONGEST_DISTANCE).any():
-                raise UntidyError
+                raise FastPathError
         signs = cells.get("stop_headsign")
         if signs is not None and (signs.ends - signs.starts > self._longest_name).any():
-            raise UntidyError
-        return _Piece(numbers, None if signs is None else tidy_values.texts(signs), rows.line_count)
+            raise FastPathError
+        return _Piece(numbers, None if signs is None else fast_values.texts(signs), rows.line_count)
 
 
 def _on_threads(parse: Callable[[bytes], _Piece], texts: Iterator[bytes]) -> Iterator[_Piece]:

@@ -15,7 +15,7 @@ from solver.files.containers import check_unpacked_size, open_zip, read_member
 from solver.files.delimited import DelimitedSheet
 from solver.files.document import Document
 from solver.files.encoding import as_recorded, normalise_text
-from solver.files.pieces import UntidyError, packed_start, unpacked_pieces
+from solver.files.fast_path.pieces import FastPathError, packed_start, unpacked_pieces
 from solver.files.values import refuse_long_names
 from solver.kernels.compiled import Array
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
@@ -212,7 +212,7 @@ class Feed(Report):
         return table
 
     def pieces(self, name: str) -> Iterator[bytes]:
-        """A file's bytes, a piece at a time. Raises `UntidyError` if it is damaged or packed in an unusual way."""
+        """A file's bytes, a piece at a time. Raises `FastPathError` if it is damaged or packed in an unusual way."""
         return unpacked_pieces(self._data, self._archive, self._members[name])
 
     def size(self, name: str) -> int:
@@ -231,7 +231,7 @@ class Feed(Report):
         buffer = io.BytesIO()  # it grows in place, whereas joining the pieces would hold the file twice
         try:
             buffer.writelines(self.pieces(name))
-        except UntidyError:
+        except FastPathError:
             buffer.close()
             return read_member(self._archive, self._members[name])
         return buffer.getvalue()

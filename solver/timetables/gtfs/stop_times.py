@@ -6,14 +6,14 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
-from solver.files.pieces import UntidyError
+from solver.files.fast_path.pieces import FastPathError
 from solver.kernels.allocation import read_only
 from solver.kernels.compiled import Array
 from solver.runtime.errors import Fault, InputError, shown
 from solver.timetables.gtfs import values
 from solver.timetables.gtfs.call_order import put_in_order
 from solver.timetables.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times, space_untimed
-from solver.timetables.gtfs.fast_calls import read_tidy_rows
+from solver.timetables.gtfs.fast_calls import read_fast_rows
 from solver.timetables.gtfs.feed import Feed, Table, Wanted, is_empty, only
 from solver.timetables.gtfs.values import empty_if_na
 from solver.values.names import positions_in
@@ -62,8 +62,8 @@ def read_calls(feed: Feed, trips: pl.DataFrame, places: pl.DataFrame) -> tuple[p
 
 def _read_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tuple[pl.DataFrame, list[Fault]]:
     """The calls of known trips, and a fault for each column that every trip needs and none has."""
-    with suppress(UntidyError):
-        calls = read_tidy_rows(feed, _WANTED, trip_ids, stop_ids)
+    with suppress(FastPathError):
+        calls = read_fast_rows(feed, _WANTED, trip_ids, stop_ids)
         calls = calls.drop(column.name for column in calls if column.null_count() == len(calls))
         if "headsign" in calls:
             calls = calls.with_columns(headsign=empty_if_na(feed, calls["headsign"], _HEADSIGNS))

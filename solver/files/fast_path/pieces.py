@@ -1,6 +1,6 @@
 """A file of a zip, unpacked quickly and a piece at a time.
 
-Only sound files are read here. Anything else raises `UntidyError`, and the ordinary reader then says what is wrong.
+Only sound files are read here. Anything else raises `FastPathError`, and the ordinary reader then says what is wrong.
 """
 
 import struct
@@ -14,8 +14,8 @@ _LONGEST_LINE = 1 << 20
 _MEMBER_HEADER = struct.Struct("<26xHH")  # it ends with the lengths of the two fields that follow it
 
 
-class UntidyError(Exception):
-    """The file needs the reader that repairs, warns and refuses."""
+class FastPathError(Exception):
+    """The file is not for the fast path: it needs the reader that repairs, warns and refuses."""
 
 
 def packed_start(data: bytes, member: zipfile.ZipInfo) -> int:
@@ -27,11 +27,11 @@ def packed_start(data: bytes, member: zipfile.ZipInfo) -> int:
 def unpacked_pieces(data: bytes, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
     """Never more than the size that the member states. `archive` is `data`, opened."""
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise UntidyError
+        raise FastPathError
     try:
         archive.open(member).close()  # checks its header
     except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile) as error:
-        raise UntidyError from error
+        raise FastPathError from error
     start = packed_start(data, member)
     packed = memoryview(data)[start : start + member.compress_size]
     pieces = _inflated(packed) if member.compress_type == zipfile.ZIP_DEFLATED else _cut(packed, PIECE_BYTES)
@@ -39,11 +39,11 @@ def unpacked_pieces(data: bytes, archive: zipfile.ZipFile, member: zipfile.ZipIn
     for piece in pieces:
         size += len(piece)
         if size > member.file_size:
-            raise UntidyError
+            raise FastPathError
         checksum = isal_zlib.crc32(piece, checksum)
         yield piece
     if size != member.file_size or checksum != member.CRC:
-        raise UntidyError
+        raise FastPathError
 
 
 def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
@@ -56,7 +56,7 @@ def whole_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
             rest = b""
         rest += piece[end:]
         if len(rest) > _LONGEST_LINE:
-            raise UntidyError
+            raise FastPathError
     if rest:
         yield rest + b"\n"
 
@@ -77,5 +77,5 @@ def _inflated(packed: memoryview) -> Iterator[bytes]:
                 yield piece
                 return
     except isal_zlib.error as error:  # type: ignore[misc]  # its stub calls the class an instance
-        raise UntidyError from error
-    raise UntidyError  # it is cut short
+        raise FastPathError from error
+    raise FastPathError  # it is cut short

@@ -1,4 +1,4 @@
-"""The quick reader of stop_times.txt against the ordinary one."""
+"""The fast path through stop_times.txt against the ordinary reader."""
 
 import random
 import zipfile
@@ -7,18 +7,19 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from solver.files import pieces
+from solver import read_timetable
 from solver.files.containers import open_zip
 from solver.files.document import Document
+from solver.files.fast_path import pieces
 from solver.files.fast_path.ids import IdIndex
-from solver.files.fast_path.rows import TidyRows
+from solver.files.fast_path.rows import Rows
+from solver.library.timetable import model_of
 from solver.runtime.errors import InputError
 from solver.runtime.limits import DEFAULT_LIMITS
-from solver.timetables.gtfs import call_order, stop_times
-from solver.timetables.gtfs import fast_calls as tidy_calls
+from solver.timetables.gtfs import call_order, fast_calls, stop_times
 from solver.timetables.gtfs.call_order import put_in_order
 from solver.timetables.readers.reading import timetable_from
-from tests.support.feeds import tables, zipped
+from tests.support.feeds import as_csv, tables, zipped
 
 FILES = tables(*(f"{trip}: A 8:00, Bé 8:10, C 8:20" for trip in ("t", "u", "tu")))
 HEADER = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,pickup_type,stop_headsign,shape_dist_traveled,note"
@@ -29,7 +30,7 @@ ODD_VALUES = [
 ]
 
 
-def tidy_rows(rng):
+def plain_rows(rng):
     rows = []
     for trip in "t", "u", "tu":
         for number, stop in enumerate(["A", "Bé", "C", "A"]):
@@ -65,17 +66,30 @@ def without(reader, feed, failure, limits=DEFAULT_LIMITS):
 
 
 def ordinary(feed, limits=DEFAULT_LIMITS):
-    return without("read_tidy_rows", feed, pieces.UntidyError, limits)
+    return without("read_fast_rows", feed, pieces.FastPathError, limits)
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_a_tidy_file_is_read_quickly_and_alike_wherever_it_is_cut(seed, monkeypatch):
+def test_a_plain_file_takes_the_fast_path_and_reads_alike_wherever_it_is_cut(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(pieces, "PIECE_BYTES", rng.choice([40, 200, 1 << 20]))
-    for module in call_order, tidy_calls:
+    for module in call_order, fast_calls:
         monkeypatch.setattr(module, "core_count", lambda: 1 + seed % 2)
-    feed = feed_of(tidy_rows(rng), rng)
+    feed = feed_of(plain_rows(rng), rng)
     assert without("_read_any_rows", feed, AssertionError) == ordinary(feed)
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-16", "gb18030"])
+def test_a_file_in_a_named_encoding_takes_the_fast_path(encoding, monkeypatch):
+    text = "\n".join([HEADER, *map(",".join, plain_rows(random.Random(4)))])
+    files = {name: as_csv(rows) for name, rows in FILES.items()} | {"stop_times.txt": text}
+    encoded = {name: content.encode(encoding) for name, content in files.items()}
+    with pytest.raises(InputError, match=r"stop_times.txt has bytes in line \d+ .*`encoding`"):
+        read_timetable(zipped(encoded | {"stop_times.txt": encoded["stop_times.txt"] + b"\x81"}), encoding=encoding)
+    expected = model_of(read_timetable(zipped(files))).tables.calls
+    monkeypatch.setattr(pieces, "PIECE_BYTES", 41)
+    monkeypatch.delattr(stop_times, "_read_any_rows")
+    assert model_of(read_timetable(zipped(encoded), encoding=encoding)).tables.calls.equals(expected)
 
 
 @pytest.mark.parametrize("share", [0.02, pytest.param(1, marks=pytest.mark.thorough)])
@@ -83,7 +97,7 @@ def test_an_odd_value_in_any_column_has_the_same_outcome(share):
     rng = random.Random(1)
     cases = [(value, column) for value in ODD_VALUES for column in range(9)]
     for value, column in rng.sample(cases, int(share * len(cases))):
-        rows = tidy_rows(rng)
+        rows = plain_rows(rng)
         rng.choice(rows)[column] = value
         feed = feed_of(rows, rng)
         assert outcome(feed) == ordinary(feed), (value, column)
@@ -92,13 +106,13 @@ def test_an_odd_value_in_any_column_has_the_same_outcome(share):
 @pytest.mark.parametrize("last", ["location_id", "stop_id", "shape_dist_traveled", "note,more"])
 def test_an_odd_header_has_the_same_outcome(last):
     rng = random.Random(2)
-    feed = feed_of(tidy_rows(rng), rng, HEADER.replace("note", last))
+    feed = feed_of(plain_rows(rng), rng, HEADER.replace("note", last))
     assert outcome(feed) == ordinary(feed)
 
 
 def test_the_limit_on_rows_holds():
     rng = random.Random(3)
-    feed, limits = feed_of(tidy_rows(rng), rng), replace(DEFAULT_LIMITS, max_edges=10)
+    feed, limits = feed_of(plain_rows(rng), rng), replace(DEFAULT_LIMITS, max_edges=10)
     assert "rows in stop_times.txt" in outcome(feed, limits)[0]
 
 
@@ -111,7 +125,7 @@ def test_a_member_that_is_not_as_stated_is_left_to_the_ordinary_reader(field):
     assert b"".join(pieces.unpacked_pieces(data, archive, member)) == bytes(5 << 20)
     setattr(member, field, getattr(member, field) // 2)
     sizes = []
-    with pytest.raises(pieces.UntidyError):
+    with pytest.raises(pieces.FastPathError):
         sizes.extend(map(len, pieces.unpacked_pieces(data, archive, member)))
     assert sum(sizes) <= member.file_size
 
@@ -130,10 +144,10 @@ def test_ids_of_every_length_are_told_apart_by_any_byte():
     ids = ["x" * before + byte + "x" * after for before in range(10) for byte in "12" for after in range(10)]
     index = IdIndex(pl.Series(ids))
     for order in ids, ids[::-1]:  # the text ends with a long one, and then with a short one
-        cells = TidyRows("".join(f"{id}\n" for id in order).encode(), 1).column(0)
+        cells = Rows("".join(f"{id}\n" for id in order).encode(), 1).column(0)
         assert [ids[position] for position in index.positions(cells)] == order
-    with pytest.raises(pieces.UntidyError):
-        index.positions(TidyRows(b"xx\n", 1).column(0))
+    with pytest.raises(pieces.FastPathError):
+        index.positions(Rows(b"xx\n", 1).column(0))
 
 
 def test_sorting_keeps_each_kind_of_column_and_its_gaps():
