@@ -27,14 +27,14 @@ class Requoted(NamedTuple):
 def requote(text: bytes, separator: str) -> Requoted:
     if b'"' not in text or not has_irregular_quotes(text, separator):
         return Requoted(text, [], [])
-    if b'\\"' in text and not has_irregular_quotes(doubled := _double_backslashed(text), separator):
+    if doubled := _with_backslashed_doubled(text, separator):
         return Requoted(doubled, [], [])
     rows, value = _patterns(separator)
     pieces, guessed, unclosed, line = [], [], [], 0
     for found in rows.finditer(text if text.endswith(b"\n") else text + b"\n"):
-        piece = found[0]
-        if not found["regular"]:
-            values = value.findall(piece)
+        piece = found["regular"] or _with_backslashed_doubled(found[0], separator)
+        if not piece:
+            values = value.findall(found[0])
             piece = b"".join((quoted or _enclose(other.rstrip())) + end for quoted, other, end in values)
             opened = [other for _, other, _ in values if other.startswith(b'"')]
             if any(other.count(b'"') == 1 for other in opened):
@@ -70,8 +70,12 @@ def _enclose(value: bytes) -> bytes:
     return b'"' + value.replace(b'"', b'""') + b'"' if b'"' in value else value
 
 
-def _double_backslashed(text: bytes) -> bytes:
-    return re.sub(rb'\\[\\"]', lambda pair: b'""' if pair[0] == b'\\"' else pair[0], text)
+def _with_backslashed_doubled(text: bytes, separator: str) -> bytes | None:
+    """None unless that makes all quote marks regular."""
+    if b'\\"' not in text:
+        return None
+    doubled = re.sub(rb'\\[\\"]', lambda pair: b'""' if pair[0] == b'\\"' else pair[0], text)
+    return None if has_irregular_quotes(doubled, separator) else doubled
 
 
 @kernel

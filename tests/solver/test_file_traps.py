@@ -16,6 +16,7 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
+from solver import read_points
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.library.reading import graph_from
@@ -137,7 +138,7 @@ def test_a_row_whose_quotes_leave_its_values_in_doubt_is_refused(row):
 
 
 def test_quote_marks_stay_in_a_header():
-    assert edges_of(read('"The "A" end",to,t\na,b,1\n', columns=['The "A" end', "to", "t"])) == [("a", "b", 1)]
+    assert read_points(b'lat,lon,"The "A" jobs"\n1,2,3\n').to_polars().columns[-1] == 'The "A" jobs'
 
 
 def test_quote_marks_between_spaces():
