@@ -35,7 +35,7 @@ from app.http.send_timeout import protocol_with_send_timeout
 from app.runtime.callers import NoteCaller
 from app.runtime.services import Services
 from worker.backend import Backend
-from worker.jobs.leases import every_heartbeat
+from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.warm_up import warm_everything
@@ -56,8 +56,9 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
         await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_everything))
+        await asyncio.to_thread(services.open_store, upgrade=False)
         resume_collection()
-        with every_heartbeat(services.backend.recover), services.preparer.running():
+        with every_heartbeat(services.keep_house), services.preparer.running(lambda: services.obstacle is None):
             yield
         await services.close()
 

@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import random
+import tracemalloc
 import zipfile
 from datetime import UTC, datetime, time
 from decimal import Decimal
@@ -15,6 +16,7 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
+from solver import read_points
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.library.reading import graph_from
@@ -117,7 +119,8 @@ def test_formats_and_headers_in_common_use(spelling):
         ('The "Elm" Inn', 'The "Elm" Inn', False),
         ('a""b', 'a""b', False),
         ('"The "Elm" Inn"', 'The "Elm" Inn', True),
-        ('"Quay, "North""', 'Quay, "North"', True),
+        ('"Quay "North""', 'Quay "North"', True),
+        (' "Quay, ""North""" ', 'Quay, "North"', False),
         ('"Elm" Inn', '"Elm" Inn', True),
         ('"Elm" or "Oak"', '"Elm" or "Oak"', True),
     ],
@@ -126,6 +129,16 @@ def test_quote_marks_stay_in_names(written, name, guessed):
     graph = read(f'{HEADER}{written},"The Elm Inn",1\n"x",{written},2\n')
     assert edges_of(graph) == [(name, "The Elm Inn", 1), ("x", name, 2)]
     assert codes(graph) == ["stray-quotes"] * guessed
+
+
+@pytest.mark.parametrize("row", ['"Quay, "North"",b,1\nb,c,2\n', '"Quay "North", East",b,1\nb,c,2\n', 'a,"b,1'])
+def test_a_row_whose_quotes_leave_its_values_in_doubt_is_refused(row):
+    with pytest.raises(InputError, match=r"line 3: .*quote"):
+        read(f"{HEADER}a,b,1\n{row}")
+
+
+def test_quote_marks_stay_in_a_header():
+    assert read_points(b'lat,lon,"The "A" jobs"\n1,2,3\n').to_polars().columns[-1] == 'The "A" jobs'
 
 
 def test_quote_marks_between_spaces():
@@ -251,6 +264,22 @@ def test_compressed_files_keep_to_the_unpacked_limit(compress):
         Document(compress(b"a,b,1\n" * 1000), Limits(max_unpacked_bytes=5000))
 
 
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_a_zip_that_understates_its_size_is_not_unpacked(method):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", method) as archive:
+        archive.writestr("edges.csv", bytes(4 << 20))
+        archive.getinfo("edges.csv").file_size = 100
+    bomb = document(buffer.getvalue())
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match="zip"):
+            _ = bomb.unzipped
+        assert tracemalloc.get_traced_memory()[1] < 1 << 20
+    finally:
+        tracemalloc.stop()
+
+
 ROWS = [("a", "b", "1"), ("x", None, "1"), (None, "y", "soon"), ("x", "y", "soon"), ("b", "c", "2")]
 RECORDS = [dict(zip("uvw", row, strict=True)) for row in ROWS]
 WITH_BAD_ROWS = {
@@ -324,10 +353,23 @@ def test_a_named_encoding():
     for content in text.encode("cp1250"), zipped({"a.csv": text.encode("cp1250")}), text.encode("utf-8-sig"):
         graph = read(content, encoding="Windows-1250")
         assert (edges_of(graph), graph.warnings) == ([("Łódź", "Żary", 1)], [])
-    assert "`encoding`" in read(text.encode("cp1250")).warnings[0].message
-    assert codes(read("é,b,1\n", encoding="latin-1")) == ["looks-like-utf-8"]
-    with pytest.raises(InputError, match="line 1 that are not ascii"):
-        read(text, encoding="ascii")
+    for encoding in "latin-1", "cp850", "utf-16-be", "mac_roman":
+        assert edges_of(read("é,b,1\n".encode(encoding), encoding=encoding)) == [("é", "b", 1)]
+
+
+@pytest.mark.parametrize(
+    ("content", "encoding", "cause"),
+    [
+        ("a,b,1\nŁąka,b,2\n".encode("cp1250"), None, "line 2 that are not UTF-8"),
+        ("a,b,1\rZürich,b,2\r".encode("cp1252"), None, "line 2 that are not UTF-8"),
+        (b"\xef\xbb\xbfa,b,1\n\xe9,b,2\n", "cp1252", "line 2 that are not UTF-8"),
+        (b"a,b,1\n\x81,b,2\n", "windows-1252", "line 2 that are not windows-1252"),
+        ("a,b,1\n".encode("utf-16-le"), None, "line 1 has a NUL byte"),
+    ],
+)
+def test_no_encoding_is_guessed(content, encoding, cause):
+    with pytest.raises(InputError, match=f"{cause}.*`encoding`"):
+        read(content, encoding=encoding)
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "zlib", "rot13", "unicode_escape", "", "a\0"])

@@ -1,6 +1,7 @@
-"""The uploads of points that a job's options name.
+"""Job records. Each change of state is one script in `store/lua`.
 
-Job records. Each change of state is one Lua script in `lua/`.
+A restoration puts a succeeded job's matrix back into the cache. It is leased and retried like a job, but it has a
+record of its own, so the job's stays as it ended.
 """
 
 import json
@@ -11,7 +12,6 @@ from functools import cached_property
 from typing import Any
 
 from solver.runtime.errors import shown
-from solver.timetables.model.points import PointsModel
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs.plans import Plan
 from worker.jobs.queue import Queue
@@ -19,32 +19,15 @@ from worker.kinds import KINDS, POINTS
 from worker.live.state import LiveState
 from worker.live.store import require_room_for_bodies
 from worker.runtime.errors import BusyError, UnknownIdError, WrongStateError
-from worker.runtime.readings import Reading, ReplacedReadingError, stored_version
+from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.store.connections import Connections
 from worker.store.disk import Disk
-from worker.store.uploads import Uploads, upload_key
+from worker.store.entries import upload_key
 
-_SIDES = ("origins", "destinations")
+SIDES = ("origins", "destinations")
+"""The options that name uploads of points."""
 
-
-def points_named_in(options: dict[str, Any]) -> list[str]:
-    """Their ids, each once."""
-    return sorted({options[side] for side in _SIDES if options.get(side) is not None})
-
-
-def load_sides(uploads: Uploads, options: dict[str, Any]) -> list[PointsModel | None]:
-    """The origins and the destinations, with None for the stations.
-
-    A process may still hold points that were deleted, so `create_job.lua` has the last word on whether they exist.
-    """
-    return [None if options.get(side) is None else _load(uploads, options[side]) for side in _SIDES]
-
-
-def _load(uploads: Uploads, points_id: str) -> PointsModel:
-    try:
-        return uploads.load(POINTS, Reading(points_id, POINTS.reader_version))
-    except UnknownIdError:
-        raise POINTS.unknown(points_id) from None
+_RESTORATION = ":restoration"
 
 
 class Status(StrEnum):
@@ -61,6 +44,19 @@ class Status(StrEnum):
 
 def job_key(job_id: str) -> str:
     return "apnp:job:" + job_id.replace(":", "?")
+
+
+def restoration_of(job_id: str) -> str:
+    return job_id + _RESTORATION
+
+
+def restoration_key(job_id: str) -> str:
+    return job_key(job_id) + _RESTORATION
+
+
+def job_behind(work_id: str) -> str:
+    """The job that a message or a lease is about. These name either a job or its restoration."""
+    return work_id.removesuffix(_RESTORATION)
 
 
 @dataclass(frozen=True)
@@ -82,7 +78,12 @@ class Job:
 
     @property
     def reading(self) -> Reading:
-        return Reading(self.upload_id, stored_version(self.fields.get("reader")))
+        return Reading(self.upload_id, int(self.fields["reader"]))
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether its layout, warnings and keys are not yet those of its reading."""
+        return "outdated" in self.fields
 
     @property
     def status(self) -> Status:
@@ -103,7 +104,7 @@ class Job:
 
     @property
     def target_count(self) -> int:
-        return int(self.fields.get("targets", self.layout.columns))
+        return int(self.fields["targets"])
 
     @property
     def progress(self) -> int:
@@ -135,18 +136,8 @@ class Jobs:
         for job in self._read([latest] if latest else []):
             if not job.status.has_ended or (job.status is Status.SUCCEEDED and self._matrices.is_whole(job.layout)):
                 return job
-        fields = {
-            "kind": plan.kind,
-            "algorithm": plan.algorithm,
-            "rows": plan.rows_key,
-            "blocks": plan.layout.blocks,
-            "options": json.dumps(plan.options),
-            "layout": json.dumps(asdict(plan.layout)),
-            "warnings": json.dumps(plan.warnings),
-        }
-        if plan.layout.holds_sums:
-            fields["targets"] = plan.target_count
-        points = " ".join(points_named_in(plan.options))
+        fields = _fields_of(plan)
+        points = " ".join(sorted({plan.options[side] for side in SIDES if plan.options.get(side) is not None}))
         bodies = plan.pin.bodies if plan.pin else {}
         if plan.pin:
             fields |= {"live": plan.pin.state.to_json(), "pins": " ".join(bodies)}
@@ -164,7 +155,7 @@ class Jobs:
             raise KINDS[plan.kind].unknown(upload_id)
         if outcome == b"unknown points":
             raise POINTS.unknown(details[0].decode())
-        if outcome == b"reread":
+        if outcome == b"replaced":
             raise ReplacedReadingError
         if outcome == b"busy":
             raise BusyError(f"{most_queued:,} jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.")
@@ -172,6 +163,14 @@ class Jobs:
         if outcome == b"created":
             self._queue.wake([job.id] * max(1, min(details[1], plan.layout.blocks)))
         return job
+
+    def replan(self, job: Job, plan: Plan) -> Job:
+        """Put the plan in the place of an outdated job's own, and return the job as it then stands."""
+        fields = (part for field in _fields_of(plan).items() for part in field)
+        self._connections.run("replan_job", job.id, plan.reading.reader_version, plan.layout.key, *fields)
+        if job.layout.key != plan.layout.key:
+            self._matrices.drop(job.layout)
+        return self.get(job.id)
 
     def get(self, job_id: str) -> Job:
         for job in self._read([job_id]):
@@ -219,6 +218,19 @@ class Jobs:
             for fields, partial in zip(replies[::2], replies[1::2], strict=True)
             if fields
         ]
+
+
+def _fields_of(plan: Plan) -> dict[str, str | int]:
+    return {
+        "kind": plan.kind,
+        "algorithm": plan.algorithm,
+        "rows": plan.rows_key,
+        "blocks": plan.layout.blocks,
+        "targets": plan.target_count,
+        "options": json.dumps(plan.options),
+        "layout": json.dumps(asdict(plan.layout)),
+        "warnings": json.dumps(plan.warnings),
+    }
 
 
 def _unknown_job(job_id: str) -> UnknownIdError:

@@ -1,7 +1,4 @@
-"""Waiting for the workers to put a job's rows back into the cache.
-
-A finished job's matrix, as a download or a summary.
-"""
+"""A finished job's matrix, as a download or a summary. The workers restore what has left the cache."""
 
 import asyncio
 import json
@@ -13,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from app.api.common.job_models import MatrixQuery
-from app.runtime.pauses import pause_after
+from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
 from solver.kernels.compiled import Array
 from solver.matrix.export import export
@@ -22,9 +19,10 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
 from worker.backend import Backend, JobMatrix
-from worker.jobs.records import Job, Status, job_key
-from worker.jobs.restorations import RESTORATION_SUFFIX
+from worker.jobs.records import Job, Status, restoration_key
 from worker.runtime.errors import UnavailableError, WrongStateError
+
+_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
 
 
 async def restore(services: Services, job: Job, rows: Array | None) -> None:
@@ -34,9 +32,9 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
         return
     started = time.monotonic()
     while True:
-        status, error = await services.store.read("HMGET", job_key(job.id) + RESTORATION_SUFFIX, "status", "error")
+        status, error = await services.store.read("HMGET", restoration_key(job.id), "status", "error")
         if status is None:
-            await asyncio.to_thread(backend.jobs.get, job.id)  # it went with its job, so this raises
+            await asyncio.to_thread(backend.jobs.get, job.id)  # raises if it went with its job
             return
         if Status(status.decode()) is Status.FAILED:
             raise UnavailableError(f"The workers could not work the matrix out again. {json.loads(error)['detail']}")
@@ -48,11 +46,8 @@ async def restore(services: Services, job: Job, rows: Array | None) -> None:
         await asyncio.sleep(pause_after(waited))
 
 
-_SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
-
-
 async def succeeded(services: Services, job_id: str) -> Job:
-    return (await asyncio.to_thread(services.backend.jobs.get, job_id)).require_success()
+    return (await services.job(job_id)).require_success()
 
 
 def has_matrix(job: Job) -> bool:
@@ -69,7 +64,7 @@ async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iter
 
 async def summary(services: Services, job: Job) -> pl.DataFrame:
     _require_matrix(job)
-    key = "summary", job.id
+    key = "summary", job.id, job.reading
     table: pl.DataFrame | None = MEMO.peek(key)
     if table is not None:
         return table

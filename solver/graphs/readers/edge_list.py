@@ -13,7 +13,7 @@ from solver.files.sheet import Sheet, plain_name
 from solver.files.values import looks_like_value
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.building import build_graph
-from solver.graphs.readers.dialects import dialect_warnings, plain_rows, says_directed
+from solver.graphs.readers.dialects import dialect_warnings, matrix_market_of, plain_rows, says_directed
 from solver.graphs.readers.edge_columns import (
     choose_columns,
     duration_warnings,
@@ -21,7 +21,6 @@ from solver.graphs.readers.edge_columns import (
     names_every_role,
     require_arrivals,
 )
-from solver.graphs.readers.matrix_market import matrix_market_of
 from solver.runtime.errors import InputError, Notice, Remedy
 
 _MISSING_VALUES = {"", "na", "n/a", "nan", "null", "none", "inf", "_inf", "+inf", "infinity", "_infinity"}
@@ -44,7 +43,7 @@ def read_edge_list(document: Document, directed: bool | None, chosen: list[str] 
         sheet.durations_at = positions[3]
     bad_rows = BadRows(document.options.skip_bad_rows)
     columns = sheet.read(positions, bad_rows)
-    warnings = [*document.warnings, *sheet.warnings, *dialect_warnings(sheet)]
+    warnings = [*sheet.warnings, *dialect_warnings(sheet)]
     warnings += duration_warnings(sheet.header, positions, ends)
     if sheet.header is None and chosen is not None and _starts_with_header(sheet, positions, columns):
         columns = [column.rows((pl.int_range(len(column.values), eager=True) > 0).to_numpy()) for column in columns]

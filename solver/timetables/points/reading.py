@@ -1,7 +1,6 @@
 """Points from a file or a data frame."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -14,9 +13,6 @@ from solver.files.values import read_names
 from solver.runtime.errors import InputError, Notice
 from solver.runtime.limits import Limits
 from solver.timetables.model.points import PointsModel
-from solver.timetables.points.amounts import Amounts
-from solver.timetables.points.degrees import has_decimal_comma, read_degrees, refuse_other_systems, zero_warnings
-from solver.timetables.points.json_tables import json_table, with_centroids
 from solver.timetables.points.roles import (
     Chosen,
     coordinate_positions,
@@ -24,7 +20,14 @@ from solver.timetables.points.roles import (
     parse_columns,
     position_of,
 )
-from solver.timetables.points.tables import Table, check_size, frame_table, sheet_table
+from solver.timetables.points.tables import Table, check_size, frame_table, json_table, sheet_table, with_centroids
+from solver.timetables.points.values import (
+    Amounts,
+    has_decimal_comma,
+    read_degrees,
+    refuse_other_systems,
+    zero_warnings,
+)
 from solver.values.names import Names
 
 Columns = str | Sequence[str | int] | None
@@ -39,7 +42,7 @@ def points_from(document: Document, columns: Columns) -> PointsModel:
         raise InputError("The zip does not hold just one table of points. Save a shapefile as GeoJSON or CSV.")
     bad_rows = BadRows(inner.options.skip_bad_rows)
     table = json_table(inner, bad_rows) if inner.format == "json" else sheet_table(inner, chosen, bad_rows)
-    return _build(replace(table, warnings=[*inner.warnings, *table.warnings]), chosen, inner.limits, bad_rows)
+    return _build(table, chosen, inner.limits, bad_rows)
 
 
 def points_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_rows: bool) -> PointsModel:

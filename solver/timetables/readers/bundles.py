@@ -1,9 +1,5 @@
-"""What a zip or a folder holds, as the names of its files tell: GTFS tables, and zips.
+"""Finding the feeds in a zip or a folder, which may hold GTFS tables, folders of them, and further zips."""
 
-Finding the feeds in a bundle: a zip that holds zips or folders of GTFS tables.
-"""
-
-import io
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -12,7 +8,7 @@ from pathlib import Path, PurePath, PurePosixPath
 from typing import NamedTuple
 from zipfile import BadZipFile, ZipFile, ZipInfo
 
-from solver.files.containers import check_unpacked_size, open_zip, read_member
+from solver.files.containers import check_unpacked_size, open_zip, read_member, stored_zip
 from solver.files.document import Document
 from solver.runtime.errors import MAX_EXAMPLES, InputError, LimitError, Notice
 from solver.runtime.limits import Limits
@@ -22,6 +18,8 @@ ROOT = PurePosixPath()
 
 _TABLE_SUFFIXES = (".txt", ".csv")
 _MAIN_TABLES = {"agency", "stops", "routes", "trips", "stop_times"}
+
+_DEEPEST_NESTING = 4
 
 
 class Contents:
@@ -54,7 +52,7 @@ class Contents:
         tables = {_path_of(table).name: table for table in self.folders[folder]}
         check_unpacked_size(list(tables.values()), self.document.limits)
         files = ((name, read_member(self.archive, table)) for name, table in tables.items())
-        return Document(_stored_zip(files), self.document.limits, self.document.options)
+        return self.document.inner(stored_zip(files))
 
 
 def folder_as_bundle(folder: Path) -> bytes | None:
@@ -67,7 +65,7 @@ def folder_as_bundle(folder: Path) -> bytes | None:
     tables = [table for child in children if child.is_dir() for table in _feed_tables(child)]
     if not tables and not any(map(_lists_feed, zips)):
         return None
-    return _stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in zips + tables)
+    return stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in zips + tables)
 
 
 def _feed_tables(folder: Path) -> list[Path]:
@@ -83,15 +81,6 @@ def _lists_feed(path: Path) -> bool:
         members = [_path_of(member) for member in archive.infolist()]
         return _has_calls(members) or any(map(_is_zip, members))
     return False
-
-
-def _stored_zip(files: Iterable[tuple[str, bytes]]) -> bytes:
-    """A zip without compression, which costs no more than a copy."""
-    buffer = io.BytesIO()
-    with ZipFile(buffer, "w") as archive:
-        for name, content in files:
-            archive.writestr(ZipInfo(name.encode(errors="replace").decode()), content)
-    return buffer.getvalue()
 
 
 def _path_of(member: ZipInfo) -> PurePosixPath:
@@ -122,9 +111,6 @@ def _has_calls(paths: Iterable[PurePath]) -> bool:
 def _looks_like_feed(paths: Iterable[PurePath]) -> bool:
     names = _table_names(paths)
     return "stop_times" in names or len(names & _MAIN_TABLES) > 1
-
-
-_DEEPEST_NESTING = 4
 
 
 class FoundFeed(NamedTuple):
@@ -199,8 +185,7 @@ class Unpacking:
 
     def _unpack(self, contents: Contents, member: ZipInfo) -> Document:
         self.count_bytes(member.file_size)
-        outer = contents.document
-        inner = Document(read_member(contents.archive, member), outer.limits, outer.options)
+        inner = contents.document.inner(read_member(contents.archive, member))
         self.count_bytes(max(0, len(inner.data) - member.file_size))  # it may have been compressed once more
         return inner
 
