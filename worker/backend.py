@@ -8,11 +8,11 @@ import numpy as np
 from redis import RedisError, ResponseError
 
 from solver.kernels.compiled import Array
-from solver.matrix.task import Problem
+from solver.matrix.task import MatrixTask
 from solver.runtime.cancellation import StoppedError
 from solver.runtime.errors import InputError, UnknownNameError
 from solver.runtime.memo import MEMO
-from solver.timetables.analysis.matrices import pose_matrix
+from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.points import PointsModel
 from solver.timetables.options import MatrixOptions
@@ -38,7 +38,7 @@ class JobMatrix:
     """What a process may keep of a job, for as long as the job has this layout and is not outdated."""
 
     job_id: str
-    problem: Problem
+    task: MatrixTask
     layout: Layout
 
 
@@ -55,18 +55,18 @@ class Backend:
         self.live_versions = LiveVersions(self.live_store)
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
-    def pose(self, kind: Kind[Any], network: Any, options: dict[str, Any], live: Live = NO_LIVE) -> Problem:
-        """A job's problem, with any points that its options name."""
+    def make_task(self, kind: Kind[Any], model: Any, options: dict[str, Any], live: Live = NO_LIVE) -> MatrixTask:
+        """A job's task, with any points that its options name."""
         if kind is not TIMETABLE:
-            return kind.pose(network, options)
+            return kind.make_task(model, options)
         origins, destinations = (self._points(options.get(side)) for side in SIDES)
-        return pose_matrix(network, MatrixOptions(**options), live, origins, destinations)
+        return travel_time_task(model, MatrixOptions(**options), live, origins, destinations)
 
-    def plan(self, kind: Kind[Any], reading: Reading, problem: Problem, pin: Pin | None = None) -> Plan:
-        return make_plan(kind.name, reading, problem, self.matrices, self.settings.worker_memory_bytes, pin)
+    def plan(self, kind: Kind[Any], reading: Reading, task: MatrixTask, pin: Pin | None = None) -> Plan:
+        return make_plan(kind.name, reading, task, self.matrices, self.settings.worker_memory_bytes, pin)
 
     def start(self, plan: Plan) -> Job:
-        """The job for this plan. A small one is also offered to the workers' lanes for those."""
+        """The job for this plan. A small one is also offered to the workers' threads for those."""
         job = self.jobs.start(plan)
         if plan.small_seconds is not None:
             with suppress(RedisError):  # it is in the queue all the same
@@ -94,11 +94,11 @@ class Backend:
 
     def up_to_date(self, job: Job) -> Job:
         """The job, planned anew if it is outdated."""
-        return self._posed(job)[0] if job.is_outdated else job
+        return self._with_task(job)[0] if job.is_outdated else job
 
     def matrix_of(self, job: Job) -> JobMatrix:
-        job, problem = self._posed(job)
-        return JobMatrix(job.id, problem, job.layout)
+        job, task = self._with_task(job)
+        return JobMatrix(job.id, task, job.layout)
 
     def worker_count(self) -> int:
         return int(self.connections.run("count_workers"))
@@ -106,28 +106,28 @@ class Backend:
     def recover(self) -> None:
         leases.recover(self.connections, self.queue)
 
-    def _posed(self, job: Job) -> tuple[Job, Problem]:
-        """The job and its problem, both of one reading, even if that is replaced meanwhile."""
+    def _with_task(self, job: Job) -> tuple[Job, MatrixTask]:
+        """The job and its task, both of one reading, even if that is replaced meanwhile."""
         while True:
             reading = job.reading
             try:
-                problem = self._problem_of(job)
+                task = self._task_of(job)
             except ReplacedReadingError:
                 job = self.jobs.get(job.id)
                 if job.reading == reading:
                     raise
                 continue
             if job.is_outdated:
-                job = self.jobs.replan(job, unchecked_plan(job.kind, reading, problem))
+                job = self.jobs.replan(job, unchecked_plan(job.kind, reading, task))
             if job.reading == reading:
-                return job, problem
+                return job, task
 
-    def _problem_of(self, job: Job) -> Problem:
+    def _task_of(self, job: Job) -> MatrixTask:
         kind = KINDS[job.kind]
-        network = self.uploads.load(kind, job.reading)
-        live = NO_LIVE if job.live_state is None else self.live_versions.for_job(job.reading, network, job.live_state)
+        model = self.uploads.load(kind, job.reading)
+        live = NO_LIVE if job.live_state is None else self.live_versions.for_job(job.reading, model, job.live_state)
         try:
-            return self.pose(kind, network, job.options, live)
+            return self.make_task(kind, model, job.options, live)
         except StoppedError:
             raise
         except (InputError, UnknownNameError) as error:  # it names a station that has gone, say

@@ -17,11 +17,11 @@ from redis import RedisError
 from worker.backend import Backend
 from worker.jobs.leases import LEASE_SECONDS
 from worker.jobs.queue import TASK_NAME
+from worker.opening import open_store
 from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs
-from worker.store.opening import open_store
 from worker.tasks import Turn
 from worker.warm_up import warm_up
 from worker.workspace import Workspace

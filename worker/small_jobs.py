@@ -1,4 +1,4 @@
-"""A worker's second lane: a thread that takes only small jobs, so that they never wait for a long block."""
+"""A worker's second thread, which takes only small jobs, so that they never wait for a long block."""
 
 import logging
 import sys
@@ -19,7 +19,7 @@ _log = logging.getLogger(__name__)
 
 @contextmanager
 def lane_for_small_jobs(backend: Backend, stopping: Callable[[], bool]) -> Iterator[None]:
-    """Leaving the context waits until the lane has finished its block, or handed it back."""
+    """Leaving the context waits until the thread has finished its block, or handed it back."""
     closed, in_turn = Event(), Lock()
 
     @contextmanager

@@ -114,13 +114,14 @@ class Turn:
         # A download may have found it missing just before an earlier restoration wrote it.
         if self._is_restoration and self._backend.matrices.missing_blocks(matrix.layout, [lease.block]) == []:
             return {"skipped": 1}
-        problem = matrix.problem
-        sources = problem.sources[matrix.layout.rows_of(lease.block)]
-        room = self._room(len(sources) * len(problem.targets)) if problem.keeps_whole_rows else None
-        block = problem.solve_block(sources, report, room, packed=True)
+        task = matrix.task
+        sources = task.sources.indices[matrix.layout.rows_of(lease.block)]
+        keeps_whole_rows = task.reduction is None and not task.targets.is_narrowed
+        room = self._room(len(sources) * len(task.targets)) if keeps_whole_rows else None
+        block = task.solve_block(sources, report, room, packed=True)
         cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
-        return {"pairs": problem.pairs_in(sources, block), "uncached": int(not cached), **counters}
+        return {"pairs": task.pairs_in(sources, block), "uncached": int(not cached), **counters}
 
     def _room(self, cells: int) -> Array:
         """A thread's blocks share their memory, since fresh pages cost as much as filling them."""

@@ -45,11 +45,11 @@ class Workspace:
                 kept = None
                 self._reserve(self._budget // 2)  # its size is known only once it is loaded
             matrix = kept.matrix if kept else self._backend.matrix_of(job)
-            held, working = matrix.problem.held_bytes(), max(1, matrix.problem.working_bytes())
+            _, held, working = matrix.task.cost()
             most = min(self._settings.worker_threads, matrix.layout.blocks)
-            threads = max(1, min(most, (self._budget - held) // working))
+            threads = max(1, min(most, (self._budget - held) // max(1, working)))
             self._reserve(held + threads * working)
-            matrix.problem.prepare()
+            matrix.task.prepare()
             yield Prepared(matrix, threads)
             with self._lock:
                 self._kept[job_id] = _Kept(matrix, held)

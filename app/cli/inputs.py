@@ -40,7 +40,7 @@ def with_scenario(timetable: solver.Timetable, file: Path) -> solver.Timetable:
     from solver.files.encoding import normalise_text
 
     with _naming(str(file)):
-        text, _ = normalise_text(file.read_bytes(), "The scenario")
+        text = normalise_text(file.read_bytes(), "The scenario", cure="Save it as UTF-8.")
         scenario = parse_json(text, DEFAULT_LIMITS)
         if isinstance(scenario, dict) and "changes" in scenario and set(scenario) <= {"name", "changes"}:
             scenario = scenario["changes"]

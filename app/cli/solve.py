@@ -176,12 +176,12 @@ def _flags_only_of(options: type, given: dict[str, Any]) -> str:
 def _solve_files(files: list[Path], request: _Request) -> None:
     if request.output is not None:
         _check_output(request.output, is_of_places=request.base is not None or "accessibility" in request.given)
-    network = _read(files, request)
-    base = _read(request.base.files, request) if request.base is not None and request.base.files else network
-    if isinstance(network, solver.Timetable) and isinstance(base, solver.Timetable):
-        _solve_timetable(network, base, request)
-    elif isinstance(network, solver.Graph) and isinstance(base, solver.Graph):
-        _solve_graph(network, base, request)
+    model = _read(files, request)
+    base = _read(request.base.files, request) if request.base is not None and request.base.files else model
+    if isinstance(model, solver.Timetable) and isinstance(base, solver.Timetable):
+        _solve_timetable(model, base, request)
+    elif isinstance(model, solver.Graph) and isinstance(base, solver.Graph):
+        _solve_graph(model, base, request)
     else:
         raise InputError("A graph and a timetable cannot be compared. Give a `base` of the same kind.")
 
@@ -197,9 +197,9 @@ def _check_output(path: Path, is_of_places: bool) -> None:
 
 def _read(files: list[Path], request: _Request) -> solver.Graph | solver.Timetable:
     with progress_bar("Reading"):
-        network = _parse(files, request)
-    warn(network.warnings)
-    return network
+        model = _parse(files, request)
+    warn(model.warnings)
+    return model
 
 
 def _parse(files: list[Path], request: _Request) -> solver.Graph | solver.Timetable:

@@ -48,17 +48,17 @@ def ingest(order: Order) -> Ingested:
     matrices = Matrices(_connections.cache, settings)
     files = file_fields(order.path.read_bytes(), order.content_type, kind.takes_several_files)
     source = Source(files, order.reading_options)
-    network, how = source.read(kind, settings.limits)
+    model, how = source.read(kind, settings.limits)
     upload_id = _id_of(kind, source, how)
-    problem = kind.pose(network, order.options) if kind.has_jobs else None
+    task = kind.make_task(model, order.options) if kind.has_jobs else None
     plan, warnings = None, []
     try:
-        if problem is not None and order.solve:
+        if task is not None and order.solve:
             reading = Reading(upload_id, kind.reader_version)
-            plan = make_plan(kind.name, reading, problem, matrices, settings.worker_memory_bytes)
+            plan = make_plan(kind.name, reading, task, matrices, settings.worker_memory_bytes)
     except MatrixTooLargeError as error:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
-    record = Uploads(_connections, matrices).save(kind, upload_id, network, order.name, source).record
+    record = Uploads(_connections, matrices).save(kind, upload_id, model, order.name, source).record
     return Ingested(record | {"warnings": record["warnings"] + warnings}, plan)
 
 

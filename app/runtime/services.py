@@ -15,14 +15,14 @@ from app.runtime.redis_reads import BatchedReader, CacheReader
 from app.runtime.threads import Threads
 from worker.backend import Backend
 from worker.jobs.records import Job
-from worker.kinds import TIMETABLE, Kind, Network
+from worker.kinds import TIMETABLE, Kind, Model
+from worker.opening import is_up_to_date, open_store
 from worker.runtime.errors import EXPECTED, UnavailableError, UnknownIdError
 from worker.runtime.readings import Reading
 from worker.runtime.redis_address import RedisAddress
 from worker.runtime.settings import Settings
 from worker.store.aliases import FOLLOW_ALIAS, is_upload_id, target_of
 from worker.store.entries import Entry, upload_key
-from worker.store.opening import is_up_to_date, open_store
 
 Value = TypeVar("Value")
 
@@ -95,17 +95,17 @@ class Services:
             raise kind.unknown(reference)
         return Reading(upload_id, int(reader))
 
-    async def open(self, kind: Kind[Network], reference: str) -> tuple[OpenedId, Network]:
-        async def load(reading: Reading) -> tuple[OpenedId, Network]:
+    async def open(self, kind: Kind[Model], reference: str) -> tuple[OpenedId, Model]:
+        async def load(reading: Reading) -> tuple[OpenedId, Model]:
             return OpenedId.of(reading), await self.network_of(kind, reading)
 
         return await self._follow(kind, reference, load)
 
-    async def network_of(self, kind: Kind[Network], reading: Reading) -> Network:
-        network = self.backend.uploads.loaded(kind, reading)
-        if network is None or network not in self._indexed:
+    async def network_of(self, kind: Kind[Model], reading: Reading) -> Model:
+        model = self.backend.uploads.loaded(kind, reading)
+        if model is None or model not in self._indexed:
             return await self.compute(self._load, kind, reading)
-        return network
+        return model
 
     async def job(self, job_id: str) -> Job:
         """The job, planned anew if it is outdated."""
@@ -135,11 +135,11 @@ class Services:
                 if reading == gone:
                     raise
 
-    def _load(self, kind: Kind[Network], reading: Reading) -> Network:
-        network = self.backend.uploads.load(kind, reading)
-        kind.build_indexes(network)
-        self._indexed.add(network)
-        return network
+    def _load(self, kind: Kind[Model], reading: Reading) -> Model:
+        model = self.backend.uploads.load(kind, reading)
+        kind.build_indexes(model)
+        self._indexed.add(model)
+        return model
 
     async def close(self) -> None:
         self.parsers.close()

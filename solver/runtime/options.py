@@ -78,10 +78,6 @@ class Options:
         """Those that decide what is in a row of a matrix."""
         return {field.name: getattr(self, field.name) for field in _shaping_rows(self._kind)}
 
-    def rows_key(self) -> str:
-        """Those options as text."""
-        return str(self.row_options())
-
 
 NARROWING = ("sources", "targets")
 Sources = Annotated[

@@ -44,7 +44,7 @@ def test_the_record(client, example):
         "feeds": [{"label": None, "first_date": "2020-01-01", "last_date": "2079-12-31", "trip_count": 10}],
         "default_depart_at": "2020-01-01T08:00:00+01:00",
         "default_max_duration": 86400,
-        "reader_version": 2,
+        "reader_version": 3,
         "base_id": None,
         "changes": None,
         "trips_touched": None,

@@ -25,14 +25,24 @@ from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.graphs.model.options import GraphOptions
 from solver.library.graph import model_of
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 from solver.library.points import points_model_of
 from solver.runtime.limits import DEFAULT_LIMITS
 from solver.runtime.options import NARROWING, Option, Options, Sources, declared
-from solver.timetables.analysis.matrices import pose_matrix
-from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, NetworkOptions
+from solver.timetables.analysis.matrices import travel_time_task
+from solver.timetables.options import (
+    ONLY_IN_JOBS,
+    BoardOptions,
+    JourneyOptions,
+    MatrixOptions,
+    NetworkOptions,
+    RunListOptions,
+    RunOptions,
+)
 from solver.timetables.readers.reading import timetable_from
 from tests.support.data import EXAMPLE_FEED, ROOT
+from worker.jobs.plans import rows_key
+from worker.runtime.readings import Reading
 from worker.runtime.settings import Settings
 
 
@@ -44,7 +54,7 @@ class Row:
     function: Callable
     routes: dict[str, Sequence[str]]  # by operation id
     no_flag: Sequence[str] = ()
-    pose: Callable | None = None  # from options to a problem, where the type describes a matrix
+    make_task: Callable | None = None  # from options to a task, where the type describes a matrix
     samples: dict = field(default_factory=dict)  # then for each option, a value that is not its default
     needs: dict = field(default_factory=dict)  # and the other options without which it is refused
 
@@ -52,6 +62,7 @@ class Row:
 GRAPH = model_of(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)]))
 TIMETABLE = timetable_from(Document(EXAMPLE_FEED, DEFAULT_LIMITS))
 POINTS = points_model_of(ROOT / "examples" / "points.csv")
+READING = Reading("any", 1)
 ONLY_FOR_JOBS = ("algorithm", "threshold", *NARROWING)
 
 TABLE = [
@@ -66,7 +77,7 @@ TABLE = [
             "list_reachable_vertices": ONLY_FOR_JOBS,
             "query_pairs": ONLY_FOR_JOBS,
         },
-        pose=lambda options: pose(GRAPH, options),
+        make_task=lambda options: graph_task(GRAPH, options),
         samples={
             "algorithm": "naive",
             "threshold": 7,
@@ -84,7 +95,7 @@ TABLE = [
         MatrixOptions,
         solver.solve_timetable,
         routes={"start_timetable_job": (), "upload_timetable": (*NARROWING, *ONLY_IN_JOBS)},
-        pose=lambda options: pose_matrix(
+        make_task=lambda options: travel_time_task(
             TIMETABLE, options, origins=options.origins and POINTS, destinations=options.destinations and POINTS
         ),
         samples={
@@ -144,15 +155,17 @@ def taken_by_route():
     return taken
 
 
-@each([row for row in TABLE if row.pose])
+@each([row for row in TABLE if row.make_task])
 def test_every_option_changes_the_job_and_all_that_shape_rows_change_their_key(row):
     for name, _, _, option in declared(row.options):
         others = row.needs.get(name, {})
-        usual = row.pose(row.options(**others))
-        changed = row.pose(row.options(**others, **{name: row.samples[name]}))
-        assert changed.options[name] != usual.options[name], name
-        assert (changed.rows_key != usual.rows_key) == option.shapes_rows, name
-        assert row.pose(row.options(**changed.options)).options == changed.options, name
+        usual = row.make_task(row.options(**others))
+        changed = row.make_task(row.options(**others, **{name: row.samples[name]}))
+        assert changed.resolved.as_dict()[name] != usual.resolved.as_dict()[name], name
+        assert (rows_key(READING, changed) != rows_key(READING, usual)) == option.shapes_rows, name
+        assert (
+            row.make_task(row.options(**changed.resolved.as_dict())).resolved.as_dict() == changed.resolved.as_dict()
+        ), name
 
 
 @each(TABLE)
@@ -168,6 +181,16 @@ def test_every_option_is_in_the_library_with_its_default(row):
         assert parameters[option.name].default == option.default, option.name
 
 
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [("departures", BoardOptions), ("arrivals", BoardOptions), ("runs", RunListOptions), ("run", RunOptions)],
+)
+def test_a_timetables_methods_show_every_option_with_its_meaning(method, options):
+    function = getattr(solver.Timetable, method)
+    assert {option.name for option in declared(options)} <= inspect.signature(function).parameters.keys()
+    assert "lang: The language of names" in function.__doc__
+
+
 @each(TABLE)
 def test_every_option_is_in_the_command(row):
     flags = {flag for parameter in typer.main.get_command(cli).commands["solve"].params for flag in parameter.opts}
@@ -175,12 +198,13 @@ def test_every_option_is_in_the_command(row):
 
 
 def test_the_library_passes_every_graph_option_on(monkeypatch):
-    posed = []
+    made = []
     monkeypatch.setattr(
-        "solver.library.graph_solving.pose", lambda _, options: posed.append(options) or pose(GRAPH, GraphOptions())
+        "solver.library.graph_solving.graph_task",
+        lambda _, options: made.append(options) or graph_task(GRAPH, GraphOptions()),
     )
     solver.solve(solver.Graph(GRAPH), **TABLE[0].samples)
-    assert posed == [GraphOptions(**TABLE[0].samples)]
+    assert made == [GraphOptions(**TABLE[0].samples)]
 
 
 def test_the_librarys_errors_can_be_caught_as_pythons_own():

@@ -139,7 +139,6 @@ def test_a_newer_store_is_refused_and_left_alone(tmp_path):
     assert [path.read_bytes() for path in sorted(log.parent.glob("*.aof"))] == before
 
 
-@pytest.mark.thorough
 def test_a_store_past_its_memory_opens_so_that_deleting_can_mend_it(tmp_path):
     with Serve(tmp_path, "--workers", "1") as service:
         large = upload(service.client, random_csv(1, 300, 2_000_000), solve=False)

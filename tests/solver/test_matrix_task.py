@@ -144,7 +144,11 @@ def test_the_options_and_the_key_follow_from_the_resolved_options():
     task = Errands(staff_within=15, sources=("hut",))
     assert task.resolved.as_dict() == {"delay": 0, "staff_within": 15, "sources": ["hut"], "targets": None}
     assert task.resolved.row_options() == {"delay": 0}
-    assert task.resolved.rows_key() == Errands(delay=0).resolved.rows_key() != Errands(delay=1).resolved.rows_key()
+    assert (
+        task.resolved.row_options()
+        == Errands(delay=0).resolved.row_options()
+        != Errands(delay=1).resolved.row_options()
+    )
 
 
 class TwoTowns(Axis):

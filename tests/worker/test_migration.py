@@ -18,11 +18,11 @@ from tests.support.calls import ok, problem
 from tests.support.data import ROOT
 from tests.support.processes import APNP, Process, RedisServer, free_port, is_ready, wait_for
 from worker.kinds import TIMETABLE, archive
+from worker.opening import is_up_to_date, open_store, read_anew
 from worker.runtime.settings import Settings
 from worker.store.connections import FORMAT_KEY, STORE_FORMAT, Connections
 from worker.store.lock import LOCK_KEY, LostLockError, locked
 from worker.store.migrations import is_migrated, migrate
-from worker.store.opening import is_up_to_date, open_store, read_anew
 
 FIXTURE = ROOT / "tests" / "stores" / "1-then-2"
 LIST_KEY = "apnp:upload:4259328daebddbd6f05600fbba838400"  # a connection list of format 1, with the live source desk

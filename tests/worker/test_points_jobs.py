@@ -112,8 +112,8 @@ def test_points_that_go_after_a_job_is_planned_start_no_job(cluster, backend, ti
     before = stored(cluster)
     points = put_points(cluster, scattered(4, 5))
     reading = Reading(timetable, TIMETABLE.reader_version)
-    posed = backend.pose(TIMETABLE, backend.uploads.load(TIMETABLE, reading), WHEN | {"destinations": points})
-    plan = backend.plan(TIMETABLE, reading, posed)
+    made = backend.make_task(TIMETABLE, backend.uploads.load(TIMETABLE, reading), WHEN | {"destinations": points})
+    plan = backend.plan(TIMETABLE, reading, made)
     assert cluster.client.delete(f"/v1/points/{points}").status_code == 204
     with pytest.raises(UnknownIdError, match=points):
         backend.start(plan)

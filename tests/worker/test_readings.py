@@ -14,11 +14,11 @@ from worker.cache.server import CHUNK_BYTES
 from worker.jobs.leases import claim
 from worker.kinds import TIMETABLE
 from worker.kinds.kind import SourceFile
+from worker.opening import is_up_to_date, open_store, read_anew
 from worker.runtime.errors import UnknownIdError
 from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.runtime.settings import Settings
 from worker.store.entries import upload_key
-from worker.store.opening import is_up_to_date, open_store, read_anew
 from worker.store.sources import Source, StoredSource, lay_out
 
 WHEN = {"depart_at": "2030-05-06T08:00"}
@@ -131,7 +131,7 @@ def test_nothing_of_the_older_reading_serves_the_newer_and_its_jobs_stay(cluster
 def test_a_job_under_way_starts_again_and_a_block_of_the_older_reading_does_not_count(cluster, backend):
     timetable, worker = Misread(cluster, "planned"), cluster.workers[0].family()[0]
     older = Reading(timetable.id, 1)
-    plan = backend.plan(TIMETABLE, older, TIMETABLE.pose(backend.uploads.load(TIMETABLE, older), WHEN))
+    plan = backend.plan(TIMETABLE, older, TIMETABLE.make_task(backend.uploads.load(TIMETABLE, older), WHEN))
     worker.suspend()
     try:
         job = backend.jobs.start(plan)
@@ -156,7 +156,7 @@ def test_a_job_that_names_a_station_that_has_gone_stays_and_says_so(cluster, bac
     assert ok(cluster.client.get(f"/v1/jobs/{job_id}"))["options"]["targets"] == ["0"]
 
 
-def test_a_refused_source_answers_nothing_loses_nothing_and_is_tried_again(cluster, backend):
+def test_a_refused_source_answers_as_before_and_is_tried_again(cluster, backend):
     client, timetable = cluster.client, Misread(cluster, "kept")
     scenario = scenario_of(cluster, "kept", {"type": "shift", "trips": ["kept"], "seconds": 60})["id"]
     job_id = solve(client, "kept")
@@ -167,10 +167,10 @@ def test_a_refused_source_answers_nothing_loses_nothing_and_is_tried_again(clust
     assert warning_codes(client, "kept") == warning_codes(client, scenario) == ["unreadable"]
     assert client.get("/v1/timetables/kept/source").content == timetable.content
     assert ok(client.get(f"/v1/jobs/{job_id}"))["status"] == "succeeded"
-    process, later = cluster.add_api()  # the others still hold the older tables, which no new version would
+    process, later = cluster.add_api()  # the others still hold the tables, and this one has to load them
     wait_for(lambda: is_ready(later))
-    for route in "timetables/kept/stations", f"timetables/{scenario}/stations", f"jobs/{job_id}/matrix":
-        assert "APNP_MAX_UNPACKED_BYTES" in problem(later.get(f"/v1/{route}"), 409)["detail"]
+    assert "APNP_MAX_UNPACKED_BYTES" in ok(later.get("/v1/timetables/kept"))["warnings"][-1]["message"]
+    assert a_to_b(later, job_id) == 1800 and ok(later.get(f"/v1/timetables/{scenario}/stations"))["total"] == 3
 
     open_store(backend.connections, retry_refused=True)
     assert warning_codes(client, "kept") == warning_codes(client, scenario) == []
@@ -188,7 +188,7 @@ def test_a_source_that_ends_its_reader_does_not_stop_the_others(cluster, backend
     fatal = Misread(cluster, "fatal")
     fatal.make_stale()
     Misread(cluster, "harmless").make_stale()
-    monkeypatch.setattr("worker.store.opening.read_anew", partial(read_or_die, fatal.id))
+    monkeypatch.setattr("worker.opening.read_anew", partial(read_or_die, fatal.id))
     open_store(backend.connections)
     assert warning_codes(cluster.client, "fatal") == ["unreadable"] and travel_times(cluster, "harmless") == {3600}
     cluster.client.delete("/v1/aliases/fatal")

@@ -1,4 +1,3 @@
-import os
 import re
 import signal
 import sys
@@ -51,7 +50,6 @@ def test_folders_that_cannot_be_written_are_named(tmp_path):
     blocked.touch()
     said = run_and_fail("serve", "--port", 0, "--data-dir", blocked / "data")
     assert f"Cannot write in the data folder {blocked / 'data'}" in said and "--data-dir" in said
-    (tmp_path / f"apnp-cache-{os.getuid()}").touch()  # nor can the temporary folder stand in for it
-    without_redis = {"XDG_CACHE_HOME": str(blocked), "TMPDIR": str(tmp_path), "PATH": str(tmp_path)}
+    without_redis = {"XDG_CACHE_HOME": str(blocked), "PATH": str(tmp_path)}
     said = run_and_fail("serve", "--port", 0, "--data-dir", tmp_path / "data", variables=without_redis)
     assert "cannot be installed in the cache folder" in said and "XDG_CACHE_HOME" in said

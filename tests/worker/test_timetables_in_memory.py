@@ -8,7 +8,7 @@ import pytest
 import solver
 from app.runtime.preparing import Preparer
 from solver.runtime.memo import MEMO
-from solver.timetables.network import network
+from solver.timetables.network import traffic
 from solver.timetables.options import JourneyOptions
 from solver.timetables.queries.journeys import plan_journeys
 from tests.support.calls import matrix, ok, upload
@@ -76,8 +76,8 @@ def test_points_with_a_window_take_two_bytes(cluster):
 
 def test_today_and_tomorrow_follow_the_alias_and_the_date(cluster, backend, monkeypatch):
     client, builds = cluster.client, []
-    build_lines = network.build_lines
-    monkeypatch.setattr(network, "build_lines", lambda *parts: builds.append(1) or build_lines(*parts))
+    build_patterns = traffic.build_patterns
+    monkeypatch.setattr(traffic, "build_patterns", lambda *parts: builds.append(1) or build_patterns(*parts))
     load = partial(backend.uploads.load, TIMETABLE)
     preparer = Preparer(backend, load)
     old, new, large = (
@@ -88,7 +88,7 @@ def test_today_and_tomorrow_follow_the_alias_and_the_date(cluster, backend, monk
     def was_prepared(timetable, day):
         builds.clear()
         options = JourneyOptions(depart_at=f"2030-05-{day:02}T08:00")
-        assert plan_journeys(load(reading_of(timetable)), "A", "B", options)["journeys"]
+        assert plan_journeys(load(reading_of(timetable)), "A", "B", options).journeys
         return not builds
 
     ok(client.put("/v1/aliases/rail", json={"timetable_id": old["id"]}))

@@ -8,16 +8,14 @@ import random
 import gc
 import numpy as np
 from solver.files.document import Document
-from solver.limits import DEFAULT_LIMITS
-from solver.timetables.answers.departures import list_departures
-from solver.timetables.answers.journeys import plan_journeys
-from solver.timetables.options.boards import BoardOptions
-from solver.timetables.options.travel import JourneyOptions
+from solver.runtime.limits import DEFAULT_LIMITS
+from solver.timetables.queries.boards import list_departures
+from solver.timetables.queries.journeys import plan_journeys
+from solver.timetables.options import BoardOptions, JourneyOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed
-from worker import archive
-from worker.kinds import GRAPH, TIMETABLE
-from worker.matrices import _chunks
+from worker.kinds import GRAPH, TIMETABLE, archive
+from worker.cache.matrices import _chunks
 from worker.warm_up import warm_everything
 
 
@@ -29,14 +27,14 @@ def compiled():
 def solve(kind, content, reading, *all_options):
     network = kind.read(Document(content, DEFAULT_LIMITS), reading)[0]
     network = kind.from_parts(archive.unpack(bytes(archive.pack(kind.to_parts(network)))), DEFAULT_LIMITS)
-    for options in (*all_options, {"targets": [kind.pose(network, {}).destinations.text(0)]}):
-        problem = kind.pose(network, options)
-        for sources in problem.sources[:512], problem.sources[:1]:
-            cells = problem.solve_block(sources).cells
-            problem.count_pairs(sources, cells), problem.cell(0, 1)
-            codes, width = problem.solve_block(sources, packed=True).cells, problem.packing.code_bytes
+    for options in (*all_options, {"targets": [kind.make_task(network, {}).targets.names.text(0)]}):
+        task = kind.make_task(network, options)
+        for sources in task.sources.indices[:512], task.sources.indices[:1]:
+            cells = task.solve_block(sources).cells
+            task.pairs.count_reached(sources, cells), task.cell(0, 1)
+            codes, width = task.solve_block(sources, packed=True).cells, task.packing.code_bytes
             list(_chunks(codes, np.dtype(f"u{width}")))
-            problem.packing.unpack(codes.astype(f"u{width}"), problem.targets)
+            task.packing.unpack(codes.astype(f"u{width}"), task.targets.indices)
     return network
 
 

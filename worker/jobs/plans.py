@@ -5,7 +5,7 @@ import json
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from solver.matrix.task import MemoryLimitError, Problem
+from solver.matrix.task import MatrixTask, MemoryLimitError
 from solver.runtime.errors import LimitError
 from worker.cache.matrices import CACHE_FORMAT, Layout, Matrices
 from worker.live.state import Pin
@@ -30,41 +30,41 @@ class Plan:
     warnings: list[dict[str, Any]]
     algorithm: str
     small_seconds: float | None = None  # the estimated work of a small job, and None for any other
-    pin: Pin | None = None  # the live data that the problem was posed with
+    pin: Pin | None = None  # the live data that the task was made with
 
 
 def make_plan(
-    kind: str, reading: Reading, problem: Problem, matrices: Matrices, memory: int, pin: Pin | None = None
+    kind: str, reading: Reading, task: MatrixTask, matrices: Matrices, memory: int, pin: Pin | None = None
 ) -> Plan:
     """The plan of a new job, which must keep to the limits."""
     try:
-        problem.check_limits(memory)
+        task.check_limits(memory)
     except MemoryLimitError as error:
         raise LimitError(f"{error.detail} A worker's memory is set by APNP_WORKER_MEMORY_BYTES.") from error
-    rows, columns, code_bytes = len(problem.sources), problem.column_count, problem.code_bytes
+    rows, columns, code_bytes = len(task.sources), task.column_count, task.code_bytes
     cell_limit = matrices.cell_limit(code_bytes)
-    if problem.reduction is None and rows * columns > cell_limit:
+    if task.reduction is None and rows * columns > cell_limit:
         raise MatrixTooLargeError(
             f"The matrix would have {rows * columns:,} cells, past the limit of {cell_limit:,} "
             "(APNP_MAX_MATRIX_CELLS). Queries work without it; a job can narrow it with `sources` or `targets`."
         )
-    plan = unchecked_plan(kind, reading, problem)
-    return replace(plan, small_seconds=_seconds_if_small(problem, memory), pin=pin if problem.live_version else None)
+    plan = unchecked_plan(kind, reading, task)
+    return replace(plan, small_seconds=_seconds_if_small(task, memory), pin=pin if task.live_version else None)
 
 
-def unchecked_plan(kind: str, reading: Reading, problem: Problem) -> Plan:
-    """What follows from the problem alone."""
-    options, height = problem.options, problem.block_height
+def unchecked_plan(kind: str, reading: Reading, task: MatrixTask) -> Plan:
+    """What follows from the task alone."""
+    options, height = task.resolved.as_dict(), task.block_height
     layout = Layout(
-        key=_digest(reading, options, problem.live_version, height),
-        rows=len(problem.sources),
-        columns=problem.column_count,
+        key=_digest(reading, options, task.live_version, height),
+        rows=len(task.sources),
+        columns=task.column_count,
         height=height,
-        code_bytes=problem.code_bytes,
-        holds_sums=problem.reduction is not None,
+        code_bytes=task.code_bytes,
+        holds_sums=task.reduction is not None,
     )
-    rows, warnings = rows_key(reading, problem), [asdict(warning) for warning in problem.warnings]
-    return Plan(kind, reading, options, rows, layout, len(problem.targets), warnings, problem.algorithm)
+    rows, warnings = rows_key(reading, task), [asdict(warning) for warning in task.warnings]
+    return Plan(kind, reading, options, rows, layout, len(task.targets), warnings, task.algorithm)
 
 
 def small_job_bytes(memory: int) -> int:
@@ -72,15 +72,15 @@ def small_job_bytes(memory: int) -> int:
     return min(_SMALL_JOB_BYTES, memory // 8)
 
 
-def _seconds_if_small(problem: Problem, memory: int) -> float | None:
-    seconds = problem.estimated_seconds()
-    fits = problem.held_bytes() + problem.working_bytes() <= small_job_bytes(memory)
+def _seconds_if_small(task: MatrixTask, memory: int) -> float | None:
+    seconds, held, working = task.cost()
+    fits = held + working <= small_job_bytes(memory)
     return seconds if fits and seconds <= _SMALL_JOB_SECONDS else None
 
 
-def rows_key(reading: Reading, problem: Problem) -> str:
-    """The same for any two problems whose rows are the same."""
-    return _digest(reading, problem.rows_key)
+def rows_key(reading: Reading, task: MatrixTask) -> str:
+    """The same for any two tasks whose rows are the same."""
+    return _digest(reading, task.resolved.row_options(), task.live_version)
 
 
 def _digest(*parts: Any) -> str:

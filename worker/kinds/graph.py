@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from solver.files.document import Document
-from solver.graphs.measures.task import GraphProblem, graph_bytes
+from solver.graphs.measures.task import GraphTask, graph_bytes
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.facts import facts_of
 from solver.kernels.compiled import Array
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 from solver.library.reading import graph_from
 from solver.runtime.limits import Limits
 from solver.values.names import Names
@@ -23,26 +23,26 @@ from worker.kinds.kind import Kind
 class GraphKind(Kind[GraphModel]):
     name = "graph"
 
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[GraphModel, list[Any]]:
-        ends = reading.get("ends", False)
-        graph = graph_from(document, reading["directed"], reading["columns"], ends)
-        how = [graph.directed, reading["columns"]]
+    def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[GraphModel, list[Any]]:
+        ends = reading_options.get("ends", False)
+        graph = graph_from(document, reading_options["directed"], reading_options["columns"], ends)
+        how = [graph.directed, reading_options["columns"]]
         return graph, [*how, "ends"] if ends else how  # no id holds an option at its default
 
-    def describe(self, network: GraphModel) -> dict[str, Any]:
-        return dict(facts_of(network))
+    def describe(self, model: GraphModel) -> dict[str, Any]:
+        return dict(facts_of(model))
 
-    def to_parts(self, network: GraphModel) -> Parts:
+    def to_parts(self, model: GraphModel) -> Parts:
         parts = {
-            "names": network.names.texts.to_frame("name"),
-            "tails": _narrowed(network.tails),
-            "heads": _narrowed(network.heads),
-            "weights": _narrowed(network.weights),
-            "scale": asdict(network.scale),
-            "directed": network.directed,
-            "vertex_weights": network.vertex_weights,
+            "names": model.names.texts.to_frame("name"),
+            "tails": _narrowed(model.tails),
+            "heads": _narrowed(model.heads),
+            "weights": _narrowed(model.weights),
+            "scale": asdict(model.scale),
+            "directed": model.directed,
+            "vertex_weights": model.vertex_weights,
         }
-        return parts if network.arrivals is None else parts | {"arrivals": _narrowed(network.arrivals)}
+        return parts if model.arrivals is None else parts | {"arrivals": _narrowed(model.arrivals)}
 
     def from_parts(self, parts: Parts, limits: Limits) -> GraphModel:
         scale = Scale(**parts["scale"])
@@ -57,15 +57,15 @@ class GraphKind(Kind[GraphModel]):
             vertex_weights=parts["vertex_weights"],
         )
 
-    def memory(self, network: GraphModel) -> int:
-        return graph_bytes(network)
+    def memory(self, model: GraphModel) -> int:
+        return graph_bytes(model)
 
-    def build_indexes(self, network: GraphModel) -> None:
-        network.names.build_index()
-        _ = network.packing.entering
+    def build_indexes(self, model: GraphModel) -> None:
+        model.names.build_index()
+        _ = model.packing.entering
 
-    def pose(self, network: GraphModel, options: dict[str, Any]) -> GraphProblem:
-        return pose(network, GraphOptions(**options))
+    def make_task(self, model: GraphModel, options: dict[str, Any]) -> GraphTask:
+        return graph_task(model, GraphOptions(**options))
 
 
 def _narrowed(values: Array) -> Array:

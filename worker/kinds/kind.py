@@ -7,13 +7,13 @@ from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 from solver.files.document import Document
 from solver.files.encoding import Encodings
 from solver.files.options import FileOptions
-from solver.matrix.task import Problem
+from solver.matrix.task import MatrixTask
 from solver.runtime.errors import shown
 from solver.runtime.limits import Limits
 from worker.kinds.archive import Parts
 from worker.runtime.errors import UnknownIdError
 
-Network = TypeVar("Network")
+Model = TypeVar("Model")
 
 
 class SourceFile(NamedTuple):
@@ -21,7 +21,7 @@ class SourceFile(NamedTuple):
     content: bytes
 
 
-class Kind(ABC, Generic[Network]):
+class Kind(ABC, Generic[Model]):
     name: ClassVar[str]  # its routes are under /v1/NAMEs
     reader_version: ClassVar[int] = 1
     keeps_source: ClassVar[bool] = False  # so that its uploads are read anew when `reader_version` changes
@@ -37,33 +37,33 @@ class Kind(ABC, Generic[Network]):
         return UnknownIdError(f"There is no {self.noun} {shown(upload_id)}. GET /v1/{self.name}s lists them.")
 
     @abstractmethod
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[Network, list[Any]]:
+    def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[Model, list[Any]]:
         """The upload, and how it was read, which goes into its id."""
 
     def read_several(
         self, files: Sequence[SourceFile], limits: Limits, options: FileOptions, encodings: Encodings
-    ) -> tuple[Network, list[Any]]:
+    ) -> tuple[Model, list[Any]]:
         """The same for several files, if the kind takes them. How they were read covers their content, in any order."""
         raise TypeError(f"A {self.name} is read from one file.")
 
     @abstractmethod
-    def describe(self, network: Network) -> dict[str, Any]:
+    def describe(self, model: Model) -> dict[str, Any]:
         """The upload's record, as the API shows it."""
 
     @abstractmethod
-    def to_parts(self, network: Network) -> Parts: ...
+    def to_parts(self, model: Model) -> Parts: ...
 
     @abstractmethod
-    def from_parts(self, parts: Parts, limits: Limits) -> Network: ...
+    def from_parts(self, parts: Parts, limits: Limits) -> Model: ...
 
     @abstractmethod
-    def memory(self, network: Network) -> int:
+    def memory(self, model: Model) -> int:
         """About the bytes that the upload takes in a process, once in use."""
 
     @abstractmethod
-    def build_indexes(self, network: Network) -> None:
+    def build_indexes(self, model: Model) -> None:
         """Build what looking up a name or a cached cell needs, so that no query builds it on the event loop."""
 
-    def pose(self, network: Network, options: dict[str, Any]) -> Problem:
-        """The problem of a job, if the kind has jobs. For options that name other uploads, use `Backend.pose`."""
+    def make_task(self, model: Model, options: dict[str, Any]) -> MatrixTask:
+        """The task of a job, if the kind has jobs. For options that name other uploads, use `Backend.make_task`."""
         raise TypeError(f"No job solves one {self.noun}.")

@@ -23,29 +23,29 @@ class PointsKind(Kind[PointsModel]):
     def noun(self) -> str:
         return "upload of points"
 
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[PointsModel, list[Any]]:
-        return points_from(document, reading["columns"]), [reading["columns"]]
+    def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[PointsModel, list[Any]]:
+        return points_from(document, reading_options["columns"]), [reading_options["columns"]]
 
-    def describe(self, network: PointsModel) -> dict[str, Any]:
+    def describe(self, model: PointsModel) -> dict[str, Any]:
         return {
-            "point_count": len(network),
-            "columns": network.values.columns,
-            "first_points": [_shown(network, index) for index in range(min(_FIRST_POINTS, len(network)))],
-            "warnings": listed_warnings(network.warnings),
+            "point_count": len(model),
+            "columns": model.values.columns,
+            "first_points": [_shown(model, index) for index in range(min(_FIRST_POINTS, len(model)))],
+            "warnings": listed_warnings(model.warnings),
         }
 
-    def to_parts(self, network: PointsModel) -> Parts:
-        ids = network.ids.texts.to_frame("id")
-        return {"ids": ids, "lat": network.lat, "lon": network.lon, "values": network.values}
+    def to_parts(self, model: PointsModel) -> Parts:
+        ids = model.ids.texts.to_frame("id")
+        return {"ids": ids, "lat": model.lat, "lon": model.lon, "values": model.values}
 
     def from_parts(self, parts: Parts, limits: Limits) -> PointsModel:
         return PointsModel(Names(parts["ids"]["id"]), parts["lat"], parts["lon"], parts["values"])
 
-    def memory(self, network: PointsModel) -> int:
-        return _POINT_BYTES * len(network) + int(network.values.estimated_size())
+    def memory(self, model: PointsModel) -> int:
+        return _POINT_BYTES * len(model) + int(model.values.estimated_size())
 
-    def build_indexes(self, network: PointsModel) -> None:
-        network.ids.build_index()
+    def build_indexes(self, model: PointsModel) -> None:
+        model.ids.build_index()
 
 
 def _shown(points: PointsModel, index: int) -> dict[str, Any]:

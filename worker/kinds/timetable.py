@@ -9,7 +9,8 @@ from solver.files.encoding import Encodings
 from solver.files.options import FileOptions
 from solver.runtime.limits import Limits
 from solver.runtime.schema import listed_warnings
-from solver.timetables.analysis.task import TimetableProblem, timetable_bytes
+from solver.timetables.analysis.costs import timetable_bytes
+from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
@@ -28,7 +29,7 @@ class TimetableKind(Kind[TimetableModel]):
     keeps_source = True
     takes_several_files = True
 
-    def read(self, document: Document, reading: dict[str, Any]) -> tuple[TimetableModel, list[Any]]:
+    def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[TimetableModel, list[Any]]:
         return timetable_from(document), []
 
     def read_several(
@@ -37,11 +38,11 @@ class TimetableKind(Kind[TimetableModel]):
         model = read_files([NamedSource(*file, encodings) for file in files], limits, options)
         return model, sorted([label_of(file.name), hashlib.sha256(file.content).hexdigest()] for file in files)
 
-    def describe(self, network: TimetableModel) -> dict[str, Any]:
-        timing = network.timing
+    def describe(self, model: TimetableModel) -> dict[str, Any]:
+        timing = model.timing
         return {
-            "station_count": network.station_count,
-            "trip_count": network.trip_count,
+            "station_count": model.station_count,
+            "trip_count": model.trip_count,
             "timezone": timing.timezone,
             "first_date": timing.first_date,
             "last_date": timing.last_date,
@@ -51,22 +52,22 @@ class TimetableKind(Kind[TimetableModel]):
             "base_id": None,
             "changes": None,
             "trips_touched": None,
-            "warnings": listed_warnings(network.warnings),
+            "warnings": listed_warnings(model.warnings),
         }
 
-    def to_parts(self, network: TimetableModel) -> Parts:
-        return to_parts(network)
+    def to_parts(self, model: TimetableModel) -> Parts:
+        return to_parts(model)
 
     def from_parts(self, parts: Parts, limits: Limits) -> TimetableModel:
         return from_parts(parts, limits)
 
-    def memory(self, network: TimetableModel) -> int:
-        return timetable_bytes(network)
+    def memory(self, model: TimetableModel) -> int:
+        return timetable_bytes(model)
 
-    def build_indexes(self, network: TimetableModel) -> None:
-        stations_of(network)
-        network.station_ids.build_index()
-        _ = network.timing.default_max_duration
+    def build_indexes(self, model: TimetableModel) -> None:
+        stations_of(model)
+        model.station_ids.build_index()
+        _ = model.timing.default_max_duration
 
-    def pose(self, network: TimetableModel, options: dict[str, Any], live: Live = NO_LIVE) -> TimetableProblem:
-        return TimetableProblem(network, MatrixOptions(**options), live)
+    def make_task(self, model: TimetableModel, options: dict[str, Any], live: Live = NO_LIVE) -> TravelTimeTask:
+        return TravelTimeTask(model, MatrixOptions(**options), live)

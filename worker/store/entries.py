@@ -40,7 +40,7 @@ class Entry:
 
     @property
     def is_stale(self) -> bool:
-        """Whether another reader made its tables of its source. Such tables are kept, but answer nothing."""
+        """Whether another reader made its tables of its source. They answer only if this one has refused it."""
         return self.source is not None and self.reader_version != self.kind.reader_version
 
     @property

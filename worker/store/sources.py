@@ -9,7 +9,7 @@ from typing import Any
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.runtime.limits import Limits
-from worker.kinds.kind import Kind, Network, SourceFile
+from worker.kinds.kind import Kind, Model, SourceFile
 from worker.runtime.errors import UnknownIdError
 from worker.store.chunks import chunk_starts, cut
 
@@ -20,7 +20,7 @@ class Source:
     reading_options: dict[str, Any]
     encodings: dict[str, str] = field(default_factory=dict)  # of single text files, by their SHA-256
 
-    def read(self, kind: Kind[Network], limits: Limits) -> tuple[Network, list[Any]]:
+    def read(self, kind: Kind[Model], limits: Limits) -> tuple[Model, list[Any]]:
         """The upload, and how it was read, which goes into its id."""
         options = FileOptions.among(self.reading_options)
         if len(self.files) > 1:

@@ -10,7 +10,7 @@ from solver.runtime.errors import shown
 from solver.runtime.memo import MEMO
 from solver.timetables.model.timetable import TimetableModel
 from worker.cache.matrices import Layout, Matrices
-from worker.kinds import TIMETABLE, Kind, Network, archive
+from worker.kinds import TIMETABLE, Kind, Model, archive
 from worker.runtime.errors import UnavailableError, UnknownIdError, WrongStateError
 from worker.runtime.readings import Reading, ReplacedReadingError
 from worker.store.chunks import chunk_keys, cut, write_replacement, write_unpublished
@@ -28,21 +28,21 @@ class Uploads:
         self._connections, self._store, self._matrices = connections, connections.store, matrices
         self.scenarios = Scenarios(connections)
 
-    def save(self, kind: Kind[Network], upload_id: str, network: Network, name: str | None, source: Source) -> Entry:
+    def save(self, kind: Kind[Model], upload_id: str, model: Model, name: str | None, source: Source) -> Entry:
         """Store an upload, unless it is there already as this reader reads it."""
         with suppress(UnknownIdError):
             standing = self.entry(kind, upload_id)
             if standing.reader_version == kind.reader_version:
                 return standing
             name = standing.stored_record["name"]
-        return self._publish(kind, upload_id, network, name, source if kind.keeps_source else None)
+        return self._publish(kind, upload_id, model, name, source if kind.keeps_source else None)
 
     def read_anew(self, kind: Kind[Any], upload_id: str) -> None:
         """Put this reader's reading of the stored source in the place of a stale one."""
         standing = self.entry(kind, upload_id)
         if standing.is_stale:
-            network, _ = standing.require_source().fetch(self._store).read(kind, self._connections.settings.limits)
-            self._publish(kind, upload_id, network, standing.stored_record["name"], source=None, is_renewal=True)
+            model, _ = standing.require_source().fetch(self._store).read(kind, self._connections.settings.limits)
+            self._publish(kind, upload_id, model, standing.stored_record["name"], source=None, is_renewal=True)
 
     def entry(self, kind: Kind[Any], upload_id: str) -> Entry:
         return Entry.of(kind, *self._fields(kind, upload_id, *ENTRY_FIELDS))
@@ -73,28 +73,28 @@ class Uploads:
         for layout in layouts:
             self._matrices.drop(Layout(**json.loads(layout)))
 
-    def load(self, kind: Kind[Network], reading: Reading) -> Network:
+    def load(self, kind: Kind[Model], reading: Reading) -> Model:
         """The upload itself. The process keeps it, so this does not prove that it is still stored."""
         return MEMO.get((kind.name, reading), lambda: self._fetch(kind, reading), kind.memory)
 
-    def loaded(self, kind: Kind[Network], reading: Reading) -> Network | None:
-        network: Network | None = MEMO.peek((kind.name, reading))
-        return network
+    def loaded(self, kind: Kind[Model], reading: Reading) -> Model | None:
+        model: Model | None = MEMO.peek((kind.name, reading))
+        return model
 
     def _publish(
         self,
-        kind: Kind[Network],
+        kind: Kind[Model],
         upload_id: str,
-        network: Network,
+        model: Model,
         name: str | None,
         source: Source | None,
         is_renewal: bool = False,
     ) -> Entry:
         self._connections.check_format()
-        record = {"id": upload_id, "name": name, **kind.describe(network)}
-        scenarios = self.scenarios.renewed(record, cast(TimetableModel, network))  # no other kind has any
+        record = {"id": upload_id, "name": name, **kind.describe(model)}
+        scenarios = self.scenarios.renewed(record, cast(TimetableModel, model))  # no other kind has any
         token = secrets.token_hex(8)
-        tables = cut(archive.pack(kind.to_parts(network)))
+        tables = cut(archive.pack(kind.to_parts(model)))
         chunks = dict(zip(chunk_keys(token, len(tables)), tables, strict=True))
         source_field = ""
         if source is not None:
@@ -121,16 +121,16 @@ class Uploads:
             raise UnavailableError("A scenario was made of the timetable while it was read anew. Try again.")
         return Entry.of(kind, *fields)
 
-    def _fetch(self, kind: Kind[Network], reading: Reading) -> Network:
+    def _fetch(self, kind: Kind[Model], reading: Reading) -> Model:
         token, count, *fields = self._fields(kind, reading.upload_id, "token", "chunks", *ENTRY_FIELDS)
         entry = Entry.of(kind, *fields)
         if entry.reader_version != reading.reader_version:
             raise ReplacedReadingError
-        if entry.is_stale:
-            raise WrongStateError(entry.refusal or _OTHER_VERSION)
+        if entry.is_stale and entry.refusal is None:
+            raise WrongStateError(_OTHER_VERSION)
         if entry.base_id is not None:
             upload, *scenarios = self.scenarios.lineage(reading.upload_id)
-            return cast(Network, replayed(self.load(TIMETABLE, reading._replace(upload_id=upload.id)), scenarios))
+            return cast(Model, replayed(self.load(TIMETABLE, reading._replace(upload_id=upload.id)), scenarios))
         chunks = [self._store.get(key) for key in chunk_keys(token.decode(), int(count))]
         if None in chunks:
             self.entry(kind, reading.upload_id)  # raises if it was deleted

@@ -11,7 +11,7 @@ from redis import RedisError
 from app.runtime.metrics import CACHE_HITS, CACHE_MISSES
 from app.runtime.services import OpenedId, Services
 from solver.kernels.compiled import Array
-from solver.matrix.task import Problem
+from solver.matrix.task import MatrixTask
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.memo import MEMO
 from solver.values.names import Names
@@ -24,7 +24,7 @@ from worker.store.entries import upload_key
 
 @dataclass(frozen=True)
 class _Cached:
-    """Where a job's rows lie. Unlike a problem, it does not keep the upload in memory."""
+    """Where a job's rows lie. Unlike a task, it does not keep the upload in memory."""
 
     job_id: str
     layout: Layout
@@ -44,20 +44,20 @@ class _Cached:
 
 
 class Rows:
-    """The rows of one problem. `job_id` names the job that served all read so far, if one did."""
+    """The rows of one task. `job_id` names the job that served all read so far, if one did."""
 
-    def __init__(self, services: Services, problem: Problem, key: str, job_ids: list[str]) -> None:
-        self._services, self.problem, self._key, self._job_ids = services, problem, key, job_ids
+    def __init__(self, services: Services, task: MatrixTask, key: str, job_ids: list[str]) -> None:
+        self._services, self.task, self._key, self._job_ids = services, task, key, job_ids
         self._served_by: set[str | None] = set()
 
     @classmethod
-    async def of(cls, services: Services, upload_id: OpenedId, problem: Problem, job_id: str | None = None) -> "Rows":
+    async def of(cls, services: Services, upload_id: OpenedId, task: MatrixTask, job_id: str | None = None) -> "Rows":
         """Served by that job, or with None by any that holds such rows."""
-        key = rows_key(upload_id.reading, problem)
+        key = rows_key(upload_id.reading, task)
         if job_id is not None:
-            return cls(services, problem, key, [job_id])
+            return cls(services, task, key, [job_id])
         served = await services.store.read("HGET", upload_key(upload_id), f"served:{key}")
-        return cls(services, problem, key, served.decode().split() if served else [])
+        return cls(services, task, key, served.decode().split() if served else [])
 
     @property
     def job_id(self) -> str | None:
@@ -71,9 +71,9 @@ class Rows:
             if place and (codes := await self._read(job.layout, *place)) is not None:
                 CACHE_HITS.inc()
                 self._served_by.add(job_id)
-                everyone = self.problem.destinations.everyone
+                everyone = self.task.targets.names.everyone
                 targets = everyone if target is None else everyone[target : target + 1]
-                cells: Array = self.problem.packing.unpack(codes, targets)[0]
+                cells: Array = self.task.packing.unpack(codes, targets)[0]
                 return cells
         CACHE_MISSES.inc()
         self._served_by.add(None)
@@ -81,21 +81,21 @@ class Rows:
 
     async def row(self, source: int) -> Array:
         cells = await self.cached(source)
-        return await self._services.compute(self.problem.row, source) if cells is None else cells
+        return await self._services.compute(self.task.row, source) if cells is None else cells
 
     async def cell(self, source: int, target: int) -> int:
         cells = await self.cached(source, target)
         if cells is None:
-            return await self._services.compute(self.problem.cell, source, target)
+            return await self._services.compute(self.task.cell, source, target)
         return int(cells[0])
 
     def many(self, sources: Array) -> Iterator[tuple[Array, Array]]:
         """Whole rows, a block at a time. This blocks, so it belongs on a thread."""
-        height = self.problem.block_height
+        height = self.task.block_height
         jobs = [job for job in map(self._describe, self._job_ids) if job]
         for start in range(0, len(sources), height):
             part = sources[start : start + height]
-            checkpoint(len(part) * len(self.problem.destinations))
+            checkpoint(len(part) * len(self.task.targets.names))
             yield part, self._block(jobs, part)
 
     def _block(self, jobs: list[_Cached], sources: Array) -> Array:
@@ -104,9 +104,9 @@ class Rows:
             rows = np.array([place[0] for place in places if place])
             if all(places) and (codes := self._services.backend.matrices.read(job.layout, rows)) is not None:
                 self._served_by.add(job.job_id)
-                return self.problem.packing.unpack(codes, self.problem.destinations.everyone)
+                return self.task.packing.unpack(codes, self.task.targets.names.everyone)
         self._served_by.add(None)
-        return self.problem.whole_rows(sources).cells
+        return self.task.whole_rows(sources).cells
 
     async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
         services = self._services
@@ -124,8 +124,8 @@ class Rows:
             job = self._services.backend.jobs.get(job_id)
             if job.fields["rows"] != self._key:
                 raise ReplacedReadingError
-            rows = _positions(self.problem.origins, job.options["sources"])
-            columns = _positions(self.problem.destinations, job.options["targets"])
+            rows = _positions(self.task.sources.names, job.options["sources"])
+            columns = _positions(self.task.targets.names, job.options["targets"])
             return _Cached(job_id, job.layout, rows, columns)
 
         try:

@@ -34,18 +34,20 @@ async def job_for(
 
 
 async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
-    upload_id, network = await services.open(kind, reference)
+    upload_id, model = await services.open(kind, reference)
     backend = services.backend
-    return await services.compute(lambda: backend.plan(kind, upload_id.reading, backend.pose(kind, network, options)))
+    return await services.compute(
+        lambda: backend.plan(kind, upload_id.reading, backend.make_task(kind, model, options))
+    )
 
 
 async def _live_plan(services: Services, reference: str, options: dict[str, Any]) -> Plan:
     opened = await open_timetable(services, reference, live=True)
 
     def plan() -> Plan:
-        problem = services.backend.pose(TIMETABLE, opened.model, options, opened.live)
+        task = services.backend.make_task(TIMETABLE, opened.model, options, opened.live)
         pin = opened.version.pin if opened.version else None
-        return services.backend.plan(TIMETABLE, opened.upload_id.reading, problem, pin)
+        return services.backend.plan(TIMETABLE, opened.upload_id.reading, task, pin)
 
     return await services.compute(plan)
 

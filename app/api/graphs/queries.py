@@ -13,7 +13,7 @@ from app.api.common.sending import send_whole_or_in_pieces
 from app.api.graphs.models import GraphQuery, PairQuery, PairsRequest, PathQuery, PathsQuery, ReachableQuery
 from app.http.routing import new_router
 from app.runtime.services import OpenedId, Services, services_of
-from solver.graphs.measures.task import GraphProblem
+from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions, PathOptions
 from solver.graphs.queries.answers import (
@@ -27,7 +27,7 @@ from solver.graphs.queries.answers import (
 )
 from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import check_path_edges
-from solver.library.graph_tasks import pose
+from solver.library.graph_tasks import graph_task
 from solver.runtime.errors import InputError, shown
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About
@@ -65,19 +65,19 @@ class ReachableVertices(Served, ReachablePage):
 
 def served(rows: Rows) -> Served:
     """Call it after the rows have been read, when it is known which job served them."""
-    return {"options": rows.problem.resolved.echo(), "job_id": rows.job_id}
+    return {"options": rows.task.resolved.echo(), "job_id": rows.job_id}
 
 
 def served_paths(rows: Rows, shortest: bool) -> ServedPaths:
-    return {"options": rows.problem.resolved.echo() | {"shortest": shortest}, "job_id": rows.job_id}
+    return {"options": rows.task.resolved.echo() | {"shortest": shortest}, "job_id": rows.job_id}
 
 
 def pairs_answer(
-    problem: GraphProblem, rows: Rows, pairs: list[tuple[str, str]], most_path_edges: int | None, shortest: bool
+    task: GraphTask, rows: Rows, pairs: list[tuple[str, str]], most_path_edges: int | None, shortest: bool
 ) -> PairsAnswer:
     """OPT for each pair of names, and with `most_path_edges` a path too. This blocks."""
-    ends = np.array([problem.origins.find(name) for pair in pairs for name in pair], np.uint32)
-    solved = SolvedPairs(problem, ends[0::2], ends[1::2], rows.many)
+    ends = np.array([task.sources.names.find(name) for pair in pairs for name in pair], np.uint32)
+    solved = SolvedPairs(task, ends[0::2], ends[1::2], rows.many)
     items = solved.opts() if most_path_edges is None else solved.paths(shortest, most_path_edges)
     return {**served_paths(rows, shortest), "items": items}
 
@@ -90,26 +90,26 @@ _RULES = GraphQuery.model_fields.keys() - {"job_id"}
 @router.get("/opt", response_model=OptAnswer)
 async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> OptAnswer:
     """The least last weight of a non-decreasing path, or the best by another `measure`."""
-    problem, rows = await _open(request, graph_id, query)
-    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
+    task, rows = await _open(request, graph_id, query)
+    source, target = task.sources.names.find(query.source), task.sources.names.find(query.to)
     cell = await rows.cell(source, target)
-    return {**opt_answer(problem, source, target, cell), **served(rows)}
+    return {**opt_answer(task, source, target, cell), **served(rows)}
 
 
 @router.get("/path", response_model=PathAnswer)
 async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, Query()]) -> Response:
     """An optimal path of uploaded edges. It is simple, except under `max_wait`."""
-    problem, rows = await _open(request, graph_id, query)
-    source, target = problem.origins.find(query.source), problem.origins.find(query.to)
+    task, rows = await _open(request, graph_id, query)
+    source, target = task.sources.names.find(query.source), task.sources.names.find(query.to)
     services = services_of(request)
-    finder = PathFinder(problem, query.shortest)
+    finder = PathFinder(task, query.shortest)
     row = await rows.cached(source) if finder.uses_rows else None
     edges_to = await services.compute(finder.paths_from, source) if row is None else finder.paths_from(source, row)
     edges = edges_to(target)
     check_path_edges(len(edges), services.settings.max_path_edges)
 
     def answer() -> Response:
-        content: PathAnswer = {**path_answer(problem, source, target, edges), **served_paths(rows, query.shortest)}
+        content: PathAnswer = {**path_answer(task, source, target, edges), **served_paths(rows, query.shortest)}
         return send_whole_or_in_pieces(services, content)
 
     return answer() if len(edges) <= _SHORT_PATH else await services.compute(answer)
@@ -120,11 +120,11 @@ async def list_reachable_vertices(
     request: Request, graph_id: str, query: Annotated[ReachableQuery, Query()]
 ) -> Response:
     """Every other vertex that the source reaches, the best OPT first."""
-    problem, rows = await _open(request, graph_id, query)
-    row = await rows.row(problem.origins.find(query.source))
+    task, rows = await _open(request, graph_id, query)
+    row = await rows.row(task.sources.names.find(query.source))
 
     def answer() -> Response:
-        page = reachable_answer(problem, row, query.offset, query.limit)
+        page = reachable_answer(task, row, query.offset, query.limit)
         content: ReachableVertices = {**served(rows), **page}
         return send_whole_or_in_pieces(services_of(request), content)
 
@@ -142,13 +142,13 @@ async def query_pairs(
     for option in given.keys() & body.model_fields_set:
         raise InputError(f"`{option}` is in both the query string and the body. Give it once.")
     asked = body.model_copy(update=given)
-    problem, rows = await _open(request, graph_id, asked)
+    task, rows = await _open(request, graph_id, asked)
     most_path_edges = services.settings.max_path_edges if body.paths else None
-    answer = partial(pairs_answer, problem, rows, body.pairs, most_path_edges, asked.shortest)
+    answer = partial(pairs_answer, task, rows, body.pairs, most_path_edges, asked.shortest)
     return await services.compute(lambda: send_whole_or_in_pieces(services, answer()))
 
 
-async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphProblem, Rows]:
+async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[GraphTask, Rows]:
     services = services_of(request)
     upload_id, graph = await services.open(GRAPH, graph_id)
     if query.job_id is not None:
@@ -156,27 +156,33 @@ async def _open(request: Request, graph_id: str, query: GraphQuery) -> tuple[Gra
         if isinstance(query, PairsRequest):
             given |= query.model_dump(include=query.model_fields_set & _RULES)
         return await _open_job(services, upload_id, graph, query.job_id, given)
-    problem = await _pose(services, graph, options_from(query, GraphOptions))
-    return problem, await Rows.of(services, upload_id, problem)
+    task = await _make_task(services, graph, options_from(query, GraphOptions))
+    return task, await Rows.of(services, upload_id, task)
 
 
-async def _pose(services: Services, graph: GraphModel, options: GraphOptions) -> GraphProblem:
-    """Only `fastest` reads the edges as it is posed, which must not hold up the event loop."""
-    return await services.compute(pose, graph, options) if options.measure == "fastest" else pose(graph, options)
+async def _make_task(services: Services, graph: GraphModel, options: GraphOptions) -> GraphTask:
+    """Only `fastest` reads the edges as it is made, which must not hold up the event loop."""
+    return (
+        await services.compute(graph_task, graph, options)
+        if options.measure == "fastest"
+        else graph_task(graph, options)
+    )
 
 
 async def _open_job(
     services: Services, upload_id: OpenedId, graph: GraphModel, job_id: str, given: dict[str, Any]
-) -> tuple[GraphProblem, Rows]:
+) -> tuple[GraphTask, Rows]:
     job = await services.job(job_id)
     if job.upload_id != upload_id:
         raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
     own: dict[str, Any] = job.require_success().options | {"sources": None, "targets": None}
-    problem = await _pose(services, graph, GraphOptions(**own))
-    asked = await _pose(services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given}))
-    if asked.rows_key != problem.rows_key:
+    task = await _make_task(services, graph, GraphOptions(**own))
+    asked = await _make_task(
+        services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given})
+    )
+    if asked.resolved.row_options() != task.resolved.row_options():
         raise InputError("With `job_id`, the job's own options hold. Leave the others out.")
-    return problem, await Rows.of(services, upload_id, problem, job_id)
+    return task, await Rows.of(services, upload_id, task, job_id)
 
 
 def _given(request: Request, query: GraphQuery) -> dict[str, Any]:

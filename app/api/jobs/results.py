@@ -84,24 +84,24 @@ def _table_bytes(table: pl.DataFrame) -> int:
 def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Array, Iterator[bytes]]:
     """The rows that the download needs, and its bytes."""
     matrix = backend.matrix_of(job)
-    problem = matrix.problem
-    rows = _positions(query.sources, problem.find_origins, problem.row_of, "sources")
-    columns = _positions(query.targets, problem.find_destinations, problem.column_of, "targets")
+    task = matrix.task
+    rows = _positions(query.sources, task.sources.find, task.sources.position_of, "sources")
+    columns = _positions(query.targets, task.targets.find, task.targets.position_of, "targets")
     rows = np.arange(matrix.layout.rows) if rows is None else rows
-    targets = problem.targets if columns is None else problem.targets[columns]
+    targets = task.targets.indices if columns is None else task.targets.indices[columns]
     slabs = job_slabs(backend, matrix, rows, columns)
-    return rows, export(query.format, PairTable(problem, problem.sources[rows], targets, slabs, query.complete))
+    return rows, export(query.format, PairTable(task, task.sources.indices[rows], targets, slabs, query.complete))
 
 
 def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
     matrix = backend.matrix_of(job)
     slabs = job_slabs(backend, matrix, np.arange(matrix.layout.rows), None)
-    return summarise(matrix.problem, slabs)
+    return summarise(matrix.task, slabs)
 
 
 def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
     """These rows and columns of a job's cells or sums. Rows that the workers could not restore are worked out here."""
-    problem = matrix.problem
+    task = matrix.task
     slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
     start = 0
     while start < len(rows):
@@ -110,13 +110,13 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
         codes = backend.matrices.read(matrix.layout, part)
         if codes is None:
             part = rows[start : start + matrix.layout.height]
-            checkpoint(len(part) * len(problem.targets))
-            cells = problem.solve_block(problem.sources[part]).cells
-        elif problem.reduction is not None:
+            checkpoint(len(part) * len(task.targets))
+            cells = task.solve_block(task.sources.indices[part]).cells
+        elif task.reduction is not None:
             cells = codes
         else:
-            cells = problem.packing.unpack(codes, problem.targets)
-        yield problem.sources[part], cells if columns is None else cells[:, columns]
+            cells = task.packing.unpack(codes, task.targets.indices)
+        yield task.sources.indices[part], cells if columns is None else cells[:, columns]
         start += len(part)
 
 

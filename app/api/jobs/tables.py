@@ -98,7 +98,7 @@ async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
     backend = services.backend
     now = await services.compute(backend.matrix_of, job)
     before = await services.compute(backend.matrix_of, base)
-    matching = await services.compute(Matching, now.problem, before.problem)
+    matching = await services.compute(Matching, now.task, before.task)
     await restore(services, job, matching.rows.now)
     await restore(services, base, matching.rows.base)
 
@@ -111,7 +111,7 @@ async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
 
 def _accessibility(backend: Backend, job: Job) -> PlaceTable:
     matrix = backend.matrix_of(job)
-    return accessibility_table(matrix.problem, _rows(backend, matrix, np.arange(matrix.layout.rows)))
+    return accessibility_table(matrix.task, _rows(backend, matrix, np.arange(matrix.layout.rows)))
 
 
 def _rows(backend: Backend, matrix: JobMatrix, rows: Array) -> Iterator[Array]:

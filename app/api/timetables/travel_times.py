@@ -62,5 +62,5 @@ async def _open(
     options = options_from(query, TravelOptions)
     opened = await open_timetable(services, timetable_id, options.live)
     asked = ArrivalQuery(opened.model, options, opened.live, query.source, target)
-    problem = asked.problem()
-    return asked, None if problem is None else await Rows.of(services, opened.upload_id, problem)
+    task = asked.task()
+    return asked, None if task is None else await Rows.of(services, opened.upload_id, task)

@@ -6,8 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied, Change, Id, UnfitChangeError
-from solver.timetables.scenarios.choosing import stations_meant
+from solver.timetables.scenarios.change import Applied, Change, Id, UnfitChangeError, stations_meant
 from solver.timetables.scenarios.rebuilding import rebuilt
 
 

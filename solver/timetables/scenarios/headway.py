@@ -13,13 +13,11 @@ from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError
-from solver.timetables.scenarios.choosing import trips_of_routes
+from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError, trips_of_routes
 from solver.timetables.scenarios.dates import Stretch, alike_dates, with_services
-from solver.timetables.scenarios.dropping import without_trips
-from solver.timetables.scenarios.intervals import ChangeAtIntervals
 from solver.timetables.scenarios.rebuilding import rebuilt
-from solver.timetables.scenarios.repeating import with_repeats
+from solver.timetables.scenarios.remove import without_trips
+from solver.timetables.scenarios.repeating import ChangeAtIntervals, with_repeats
 
 
 class HeadwayChange(ChangeAtIntervals):

@@ -9,8 +9,7 @@ from pydantic import Field
 from solver.kernels.compiled import Array
 from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied
-from solver.timetables.scenarios.choosing import ChangeOfTrips
+from solver.timetables.scenarios.change import Applied, ChangeOfTrips
 from solver.timetables.scenarios.rebuilding import rebuilt, with_times
 
 

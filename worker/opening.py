@@ -81,7 +81,7 @@ def _refuse(connections: Connections, timetable_id: str, error: Exception) -> No
     cause = "It ended its reader, most likely for lack of memory." if has_died else problem_of(error)["detail"]
     refusal = (
         f"The file of the timetable {timetable_id} could not be read anew. {cause} "
-        "It is tried again when a worker starts, and its `source` can be downloaded."
+        "It answers as it was read before, and is tried again when a worker starts."
     )
     _log.error(refusal, exc_info=not (has_died or isinstance(error, EXPECTED)), extra={"upload_id": timetable_id})
     connections.run("refuse_reading", timetable_id, TIMETABLE.reader_version, refusal)
