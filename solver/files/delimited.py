@@ -1,5 +1,6 @@
 """Text tables separated by comma, semicolon, tab, bar or spaces."""
 
+import codecs
 import csv
 import io
 import re
@@ -132,6 +133,8 @@ class DelimitedSheet(Sheet):
             return pl.DataFrame(schema=dict.fromkeys(map(str, positions), pl.String))
         if separator == " " and _is_unevenly_spaced(body):
             return _read_words(body, positions)
+        if body.startswith(b"x"):  # polars would take a name such as x^2 for the start of a zlib stream
+            body = codecs.BOM_UTF8 + body
         try:
             return pl.read_csv(
                 body,

@@ -137,6 +137,10 @@ def test_a_row_whose_quotes_leave_its_values_in_doubt_is_refused(row):
         read(f"{HEADER}a,b,1\n{row}")
 
 
+def test_a_first_name_that_starts_like_compressed_data():
+    assert edges_of(read(f"{HEADER}x^2,b,1\n")) == [("x^2", "b", 1)]
+
+
 def test_quote_marks_stay_in_a_header():
     assert read_points(b'lat,lon,"The "A" jobs"\n1,2,3\n').to_polars().columns[-1] == 'The "A" jobs'
 
