@@ -38,7 +38,7 @@ def warm_readers() -> None:
         _ = model_of(read_graph(text)).packing.code_bytes
     read_timetable(b"from,to,departure,arrival\na,b,8:00,9:00\n")
     read_timetable(_small_feed())
-    for quote in "", '"':  # a tidy stop_times.txt has a reader of its own
+    for quote in "", '"':  # the fast path through stop_times.txt has kernels of its own
         header = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,stop_headsign,shape_dist_traveled"
         read_timetable(_small_feed(stop_times=f"{header} t,2,b,9:30:00,,,1 t,1,a,9:00:00,9:00:00,{quote}B{quote},0"))
 

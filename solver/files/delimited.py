@@ -27,7 +27,6 @@ _COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
 _QUOTED_LINES = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"\n]++|"")*+\n(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)')
 _QUOTED_OR_COMMENT = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)|(' + _COMMENT.pattern + b")")
 _WORD = r'"(?:[^"]|"")*"|[^ \t]+'
-_UNCLOSED = "a quote is not closed, or the quote marks inside it are not doubled"
 _MAX_WIDTH = 2000
 _MAX_LINE_BYTES = 100_000
 
@@ -97,7 +96,7 @@ class DelimitedSheet(Sheet):
 
     def _refuse_unclosed(self, bad_rows: BadRows | None) -> None:
         count = len(self._unclosed)
-        faults = [Fault(self._line(line), _UNCLOSED) for line in self._unclosed[:MAX_FAULTS]]
+        faults = [Fault(self._line(line), "a quote is not closed") for line in self._unclosed[:MAX_FAULTS]]
         if bad_rows is not None:
             bad_rows.note(count, faults)
         elif faults:

@@ -55,7 +55,7 @@ def read_points(
 
     source: a path, bytes, or a data frame of pandas, geopandas, polars or Arrow.
     columns: id, lat and lon, by header name or by position from 1. Two are lat and lon, and one is the id.
-    encoding: that of a text file, such as "windows-1250". By default UTF-8, UTF-16, or else Windows-1252.
+    encoding: that of a text file, such as "windows-1250". By default UTF-8, or what a byte order mark says.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing them all.
     """
     if is_frame(source):

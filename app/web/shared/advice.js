@@ -35,7 +35,6 @@ const PHRASES = [
   [/^`via` /, "The list of stopovers "],
   [/leave (it|them) out with `skip_bad_rows`/, "tick “Leave out bad rows” under “Other options”"],
   [/set (the option )?`encoding`/, "name its encoding under “Other options”"],
-  [/leave `encoding` out/, "leave the encoding blank"],
   [/set `ends`/, "tick “It holds arrivals” under “Options for edge lists”"],
   [/leave out `ends`/, "clear “It holds arrivals” under “Options for edge lists”"],
   [/^`ends` needs the arrivals.*/, "Name the column of the arrivals under “Options for edge lists”."],

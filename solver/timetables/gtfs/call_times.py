@@ -32,8 +32,8 @@ WARNINGS = {
 
 _FLOAT_ERROR = 4 * np.finfo(np.float64).eps
 
-_SHORTEST_HOP = 5000  # metres
-_FASTEST_HOP = 400 / 3.6  # metres a second
+_SHORTEST_CONNECTION = 5000  # metres
+_FASTEST_CONNECTION = 400 / 3.6  # metres a second
 
 
 @kernel
@@ -123,7 +123,7 @@ def space_untimed(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
 
 
 def _along_shape(calls: pl.DataFrame) -> tuple[Array, Array]:
-    """How far along each call is, and how many hops up to it cannot be measured so."""
+    """How far along each call is, and how many connections up to it cannot be measured so."""
     along = calls["shape_distance"].to_numpy() if "shape_distance" in calls else np.full(len(calls), np.nan)
     rises = np.diff(along, prepend=0) >= 0  # false where a distance is missing
     return along, np.cumsum(~rises)
@@ -145,8 +145,8 @@ def _share(seconds: Array, first: Array, own: Array, last: Array) -> Array:
     return share
 
 
-def warn_of_fast_hops(report: Report, tables: Tables) -> None:
-    """Hops too quick to be true mostly come of a misplaced stop or a mistyped time."""
+def warn_of_fast_connections(report: Report, tables: Tables) -> None:
+    """Connections too quick to be true mostly come of a misplaced stop or a mistyped time."""
     north, east = (np.radians(tables.stops[name].to_numpy()) for name in ("lat", "lon"))
     points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
     first = range_bounds(tables.trips["call_count"].to_numpy())
@@ -168,14 +168,16 @@ def warn_of_fast_hops(report: Report, tables: Tables) -> None:
 
 @kernel
 def _too_fast(first: Array, stop: Array, arrival: Array, departure: Array, points: Array) -> Array:
-    """By the call that the hop leaves. The chord rules out short hops without any trigonometry."""
+    """By the call that the connection leaves. The chord rules out short connections without any trigonometry."""
     found = np.zeros(len(stop), np.bool_)
     for trip in range(len(first) - 1):
         for call in range(first[trip], first[trip + 1] - 1):
             square = 0.0
             for axis in range(3):
                 square += (points[stop[call], axis] - points[stop[call + 1], axis]) ** 2
-            if square > (_SHORTEST_HOP - 1) ** 2:
+            if square > (_SHORTEST_CONNECTION - 1) ** 2:
                 metres = 2 * EARTH_RADIUS * math.asin(min(1.0, math.sqrt(square) / (2 * EARTH_RADIUS)))
-                found[call] = metres > max(_SHORTEST_HOP, _FASTEST_HOP * (arrival[call + 1] - departure[call]))
+                found[call] = metres > max(
+                    _SHORTEST_CONNECTION, _FASTEST_CONNECTION * (arrival[call + 1] - departure[call])
+                )
     return found

@@ -30,8 +30,8 @@ def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> tup
     feed.warn("estimated-headways", message, estimated["id"].unique(maintain_order=True))
 
     counts = np.maximum(0, (end - start + headway - 1) // headway)
-    hops = counts @ (trips["call_count"].to_numpy()[trip] - 1)
-    feed.limits.check("max_hops", int(hops), "hops once frequencies.txt is expanded")
+    connections = counts @ (trips["call_count"].to_numpy()[trip] - 1)
+    feed.limits.check("max_hops", int(connections), "hops once frequencies.txt is expanded")
     row = np.repeat(np.arange(len(counts)), counts)
     shift = start[row] + expand_ranges(np.zeros_like(counts), counts) * headway[row] - first_departures[trip[row]]
     repeated = np.isin(every_trip, trip)

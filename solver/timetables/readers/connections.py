@@ -124,19 +124,19 @@ def _build_timetable(
     limits.check("max_vertices", len(names), "stations")
     departure, arrival, scale = _read_times(columns["departure"], columns["arrival"])
     trip = _optional_names(columns["trip"], limits) if "trip" in columns else pl.lit(None, pl.String)
-    hops = pl.DataFrame({"from": tails, "to": heads, "departure": departure, "arrival": arrival})
-    hops = hops.with_columns(trip=trip).with_row_index("row")
-    trip_names = Names(hops["trip"].drop_nulls().unique().sort())
+    connections = pl.DataFrame({"from": tails, "to": heads, "departure": departure, "arrival": arrival})
+    connections = connections.with_columns(trip=trip).with_row_index("row")
+    trip_names = Names(connections["trip"].drop_nulls().unique().sort())
     warnings = [*warnings, *lookalike_warnings(names), *lookalike_warnings(trip_names)]
     if scale.type == "integer":
         warnings += _bare_clock_warnings(columns["departure"].values, departure, arrival)
     if scale.type == "clock":
-        hops = _cross_midnight(hops, columns["arrival"], warnings)
-    columns["arrival"].refuse(hops["arrival"] < hops["departure"], "is before its departure")
-    origin = int(hops["departure"].to_numpy().min())
-    too_late = hops["arrival"] - origin >= LONGEST_LIST
+        connections = _cross_midnight(connections, columns["arrival"], warnings)
+    columns["arrival"].refuse(connections["arrival"] < connections["departure"], "is before its departure")
+    origin = int(connections["departure"].to_numpy().min())
+    too_late = connections["arrival"] - origin >= LONGEST_LIST
     columns["arrival"].refuse_together(too_late, f"is over {LONGEST_LIST:,} seconds after the first departure")
-    trips, calls = _rides(hops.with_columns(pl.col("departure", "arrival") - origin), warnings)
+    trips, calls = _rides(connections.with_columns(pl.col("departure", "arrival") - origin), warnings)
     places = _places(names.texts, described, stations, limits)
     stops = places.with_columns(station=pl.int_range(pl.len()))
     starts = pl.DataFrame({"trip": np.arange(len(trips)), "shift": np.full(len(trips), origin)})
@@ -191,12 +191,12 @@ def _optional_names(column: Column, limits: Limits) -> pl.Series:
     return pl.repeat(None, len(given), dtype=pl.String, eager=True).scatter(np.flatnonzero(given), names)
 
 
-def _cross_midnight(hops: pl.DataFrame, arrivals: Column, warnings: list[Notice]) -> pl.DataFrame:
+def _cross_midnight(connections: pl.DataFrame, arrivals: Column, warnings: list[Notice]) -> pl.DataFrame:
     departure, arrival = pl.col("departure"), pl.col("arrival")
     crosses = arrival < departure
-    crossing = hops.filter(crosses)["row"]
+    crossing = connections.filter(crosses)["row"]
     if len(crossing) == 0:
-        return hops
+        return connections
     message = "An arrival before its departure was put on the next day, as were the later rows of its trip."
     warnings.append(
         Notice("crosses-midnight", message, len(crossing), list(map(arrivals.place, crossing[:MAX_EXAMPLES])))
@@ -205,29 +205,31 @@ def _cross_midnight(hops: pl.DataFrame, arrivals: Column, warnings: list[Notice]
     # A later row that is already written past 24:00 needs no help.
     days = pl.when(pl.col("trip").is_not_null()).then((passed - departure // DAY).clip(0)).otherwise(0)
     overnight = pl.when(crosses).then((departure - arrival + DAY - 1) // DAY).otherwise(0)
-    return hops.with_columns(departure + DAY * days, arrival + DAY * (days + overnight))
+    return connections.with_columns(departure + DAY * days, arrival + DAY * (days + overnight))
 
 
-def _rides(hops: pl.DataFrame, warnings: list[Notice]) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _rides(connections: pl.DataFrame, warnings: list[Notice]) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Join the rows of a trip for as long as each leaves from where the last arrived, and no earlier."""
     same_trip = pl.col("trip") == pl.col("trip").shift()
     follows = (pl.col("from") == pl.col("to").shift()) & (pl.col("departure") >= pl.col("arrival").shift())
-    hops = hops.sort("trip", "departure", "arrival", "row").with_columns(begins=~(same_trip & follows).fill_null(False))
-    broken = hops.filter(same_trip, "begins")["trip"].unique(maintain_order=True)
+    connections = connections.sort("trip", "departure", "arrival", "row").with_columns(
+        begins=~(same_trip & follows).fill_null(False)
+    )
+    broken = connections.filter(same_trip, "begins")["trip"].unique(maintain_order=True)
     if len(broken):
         message = "Some trips' rows do not all follow on from each other, so they count as several rides."
         warnings.append(Notice("trip-split", message, len(broken), broken[:MAX_EXAMPLES].to_list()))
-    begins = hops["begins"].to_numpy()
-    first_hop = np.flatnonzero(begins)
-    hop_counts = np.diff(first_hop, append=len(hops))
-    leaving = np.arange(len(hops)) + np.cumsum(begins) - 1  # the call that each hop leaves
-    stop, arrival, departure = np.empty((3, len(hops) + len(first_hop)), np.int32)
-    stop[leaving], stop[leaving + 1] = hops["from"].to_numpy(), hops["to"].to_numpy()
-    arrival[leaving], departure[leaving + 1] = hops["departure"].to_numpy(), hops["arrival"].to_numpy()
-    arrival[leaving + 1], departure[leaving] = hops["arrival"].to_numpy(), hops["departure"].to_numpy()
+    begins = connections["begins"].to_numpy()
+    first_connection = np.flatnonzero(begins)
+    connection_counts = np.diff(first_connection, append=len(connections))
+    leaving = np.arange(len(connections)) + np.cumsum(begins) - 1  # the call that each connection leaves
+    stop, arrival, departure = np.empty((3, len(connections) + len(first_connection)), np.int32)
+    stop[leaving], stop[leaving + 1] = connections["from"].to_numpy(), connections["to"].to_numpy()
+    arrival[leaving], departure[leaving + 1] = connections["departure"].to_numpy(), connections["arrival"].to_numpy()
+    arrival[leaving + 1], departure[leaving] = connections["arrival"].to_numpy(), connections["departure"].to_numpy()
     nothing = pl.lit(None, pl.String)
     calls = pl.DataFrame({"stop": stop, "arrival": arrival, "departure": departure})
-    trips = pl.DataFrame({"id": hops["trip"].gather(first_hop), "call_count": hop_counts + 1})
+    trips = pl.DataFrame({"id": connections["trip"].gather(first_connection), "call_count": connection_counts + 1})
     return (
         trips.with_columns(train="id", headsign=nothing, route=-1, service=0),
         calls.with_columns(boards=True, alights=True, headsign=nothing),

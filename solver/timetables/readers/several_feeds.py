@@ -79,10 +79,10 @@ def _read_each(found: list[FoundFeed], limits: Limits) -> dict[str, TimetableMod
 def _amounts(tables: Tables) -> dict[str, int]:
     """By limit, what one feed takes of it."""
     start_counts = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
-    hops = start_counts * (tables.trips["call_count"].to_numpy() - 1)
+    connections = start_counts * (tables.trips["call_count"].to_numpy() - 1)
     return {
         "max_vertices": len(tables.stops),
         "max_edges": len(tables.calls),
-        "max_hops": int(hops[tables.trips["has_frequencies"].to_numpy()].sum()),
+        "max_hops": int(connections[tables.trips["has_frequencies"].to_numpy()].sum()),
         "max_walks": len(tables.rules),
     }
