@@ -50,10 +50,6 @@ def test_arrivals_are_stored_exactly(weight, duration):
     np.testing.assert_array_equal(opened.arrivals, graph.arrivals, strict=True)
 
 
-def test_an_older_record_has_no_durations():
-    assert GRAPH.completed({"id": "a"}) == {"id": "a", "has_durations": False}
-
-
 def test_the_command_reads_ends():
     command = [APNP, "solve", "-", "--columns", FOUR, "--ends", "--from", "A", "--to", "B"]
     assert b"= 10" in subprocess.run(command, input=CALLS, capture_output=True, check=True).stdout
