@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Mapping
-from typing import Any, get_origin, get_type_hints
+from inspect import signature
+from typing import Any, get_type_hints
 
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import StreamingResponse
@@ -12,9 +13,9 @@ from starlette.types import Message
 from app.http.compression import must_unpack, unpacked
 from app.http.downloads import answer_within_cap
 from app.http.problems import MEDIA_TYPE, ProblemDetails
+from app.http.query_strings import given_its_query, parameters_of, refuse_unknown_or_repeated
 from solver.files.document import parse_json
 from solver.files.encoding import normalise_text
-from solver.runtime.errors import Fault, InputError, shown
 from solver.runtime.json_stream import json_bytes
 from solver.runtime.limits import past_limit
 from worker.runtime.errors import StalledError
@@ -41,19 +42,23 @@ class StrictRoute(APIRoute):
     One that streams says so by its return type or its `response_class`, and then counts as a download.
     """
 
+    def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
+        if "query" in signature(endpoint).parameters:
+            model = get_type_hints(endpoint)["query"]
+            endpoint = given_its_query(endpoint, model)
+            options["openapi_extra"] = {**(options.get("openapi_extra") or {}), "parameters": parameters_of(model)}
+        super().__init__(path, endpoint, **options)
+
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
         hints = get_type_hints(self.endpoint)
-        fields = hints["query"].model_fields if "query" in hints else {}
-        repeatable = {field.alias or name: get_origin(field.annotation) is list for name, field in fields.items()}
-
         streams = StreamingResponse in (self.response_class, hints.get("return"))
 
         async def read_and_handle(request: Request) -> Response:
             return await handle(await _as_json(request) if "body" in hints else request)
 
         async def handle_strictly(request: Request) -> Response:
-            _check_parameters(request, repeatable)
+            refuse_unknown_or_repeated(request, hints.get("query"))
             return await answer_within_cap(request, read_and_handle, streams)
 
         return handle_strictly
@@ -104,18 +109,6 @@ async def _unless_stalled(request: Request) -> AsyncIterator[bytes]:
             yield piece
     except TimeoutError as error:
         raise StalledError(f"The body paused for {seconds} s (APNP_MAX_BODY_PAUSE_SECONDS). Send it again.") from error
-
-
-def _check_parameters(request: Request, repeatable: dict[str, bool]) -> None:
-    seen = set()
-    for name, _ in request.query_params.multi_items():
-        if name not in repeatable:
-            known = f"It takes {', '.join(repeatable)}." if repeatable else "It takes none."
-            fault = Fault(f"query parameter {name[:60]}", "is not known")
-            raise InputError(f"This route has no parameter {shown(name)}. {known}", [fault])
-        if name in seen and not repeatable[name]:
-            raise InputError(f"Give `{name}` once.", [Fault(f"query parameter {name}", "is repeated")])
-        seen.add(name)
 
 
 async def _as_json(request: Request) -> Request:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import pytest
 import typer
-from fastapi import FastAPI, Query, Request
+from fastapi import FastAPI, Request
 from fastapi.testclient import TestClient
 from pydantic import ValidationError
 from typer.testing import CliRunner
@@ -242,7 +242,7 @@ def test_a_list_is_repeated_in_a_query_string_and_may_be_null_in_a_body():
     router = new_router("", "sample")
 
     @router.get("/sample")
-    async def get_sample(request: Request, query: Annotated[SampleBody, Query()]):
+    async def get_sample(request: Request, query: SampleBody):
         return {"modes": options_from(query, Sample).modes}
 
     app = FastAPI()

@@ -17,6 +17,7 @@ NEWEST_PYTHON = "3.14"
 DEPENDENCIES = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
 TEST_TOOLS = ["httpx", "hypothesis", "pytest", "pytest-timeout", "xlsxwriter"]
 TESTS = [
+    "tests/app/test_query_strings.py",
     "tests/app/test_http.py",
     "tests/app/test_graphs.py",
     "tests/app/test_timetables.py",

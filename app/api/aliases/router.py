@@ -1,9 +1,9 @@
 """Aliases, so that a frontend's URLs outlive its feeds."""
 
 import asyncio
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Query, Request
+from fastapi import Request
 from pydantic import Field
 
 from app.http.models import Answer, PageQuery, Question, example
@@ -37,7 +37,7 @@ router = new_router("/v1/aliases", "aliases")
 
 
 @router.get("", response_model=AliasList)
-def list_aliases(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+def list_aliases(request: Request, query: PageQuery) -> Any:
     """By name."""
     aliases = services_of(request).backend.aliases.all()
     return {"items": aliases[query.offset :][: query.limit], "total": len(aliases)}

@@ -4,14 +4,14 @@ from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 from typing_extensions import TypedDict
 
 from app.api.common.option_models import options_from
 from app.api.common.rows import Rows
 from app.api.common.sending import send_whole_or_in_pieces
 from app.api.graphs.models import GraphQuery, PairQuery, PairsRequest, PathQuery, PathsQuery, ReachableQuery
-from app.http.routing import new_router
+from app.http.routing import new_router, send
 from app.runtime.services import OpenedId, Services, services_of
 from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
@@ -88,16 +88,17 @@ _RULES = GraphQuery.model_fields.keys() - {"job_id"}
 
 
 @router.get("/opt", response_model=OptAnswer)
-async def get_opt(request: Request, graph_id: str, query: Annotated[PairQuery, Query()]) -> OptAnswer:
+async def get_opt(request: Request, graph_id: str, query: PairQuery) -> Response:
     """The least last weight of a non-decreasing path, or the best by another `measure`."""
     task, rows = await _open(request, graph_id, query)
     source, target = task.sources.names.find(query.source), task.sources.names.find(query.to)
     cell = await rows.cell(source, target)
-    return {**opt_answer(task, source, target, cell), **served(rows)}
+    answer: OptAnswer = {**opt_answer(task, source, target, cell), **served(rows)}
+    return send(answer)
 
 
 @router.get("/path", response_model=PathAnswer)
-async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, Query()]) -> Response:
+async def get_path(request: Request, graph_id: str, query: PathQuery) -> Response:
     """An optimal path of uploaded edges. It is simple, except under `max_wait`."""
     task, rows = await _open(request, graph_id, query)
     source, target = task.sources.names.find(query.source), task.sources.names.find(query.to)
@@ -116,9 +117,7 @@ async def get_path(request: Request, graph_id: str, query: Annotated[PathQuery, 
 
 
 @router.get("/reachable", response_model=ReachableVertices)
-async def list_reachable_vertices(
-    request: Request, graph_id: str, query: Annotated[ReachableQuery, Query()]
-) -> Response:
+async def list_reachable_vertices(request: Request, graph_id: str, query: ReachableQuery) -> Response:
     """Every other vertex that the source reaches, the best OPT first."""
     task, rows = await _open(request, graph_id, query)
     row = await rows.row(task.sources.names.find(query.source))
@@ -132,9 +131,7 @@ async def list_reachable_vertices(
 
 
 @router.post("/pairs", response_model=PairsAnswer)
-async def query_pairs(
-    request: Request, graph_id: str, query: Annotated[PathsQuery, Query()], body: PairsRequest
-) -> Response:
+async def query_pairs(request: Request, graph_id: str, query: PathsQuery, body: PairsRequest) -> Response:
     """Many pairs at once. Options may stand in the query string or in the body."""
     services = services_of(request)
     services.settings.limits.check("max_pairs", len(body.pairs), "pairs")
@@ -186,6 +183,6 @@ async def _open_job(
 
 
 def _given(request: Request, query: GraphQuery) -> dict[str, Any]:
-    """The options that the query string names. FastAPI marks defaults as set too."""
+    """The options that the query string names."""
     named = (option for option in PathsQuery.model_fields if option in request.query_params)
     return {option: getattr(query, option) for option in named}

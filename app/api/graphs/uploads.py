@@ -1,9 +1,9 @@
 """Uploading, listing and deleting graphs, and starting their jobs."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import polars as pl
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 
 from app.api.common.job_models import JobView, WaitQuery
 from app.api.common.receiving import receive_upload, upload_body
@@ -35,13 +35,13 @@ _EXAMPLE = {"edges": [["A", "B", 1], {"from": "B", "to": "C", "weight": 2}], "di
     responses={201: {"model": UploadedGraph, "description": "Stored, with no job"}},
     openapi_extra=upload_body(GRAPH, GraphEnvelope.model_json_schema(), _EXAMPLE),
 )
-async def upload_graph(request: Request, response: Response, query: Annotated[GraphUploadQuery, Query()]) -> Any:
+async def upload_graph(request: Request, response: Response, query: GraphUploadQuery) -> Any:
     """Store a graph and start its job. The body is JSON, an edge list, Parquet or .xlsx."""
     return await receive_upload(request, response, GRAPH, query)
 
 
 @router.get("", response_model=GraphList)
-def list_graphs(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+def list_graphs(request: Request, query: PageQuery) -> Any:
     """Newest first."""
     return services_of(request).backend.uploads.page(GRAPH, query.offset, query.limit)
 
@@ -58,7 +58,7 @@ async def delete_graph(request: Request, graph_id: str) -> None:
 
 
 @router.get("/{graph_id}/vertices")
-async def list_vertices(request: Request, graph_id: str, query: Annotated[VerticesQuery, Query()]) -> VertexList:
+async def list_vertices(request: Request, graph_id: str, query: VerticesQuery) -> VertexList:
     """In the order of the matrix. With `q`, those that begin with it come first."""
     services = services_of(request)
     _, graph = await services.open(GRAPH, graph_id)
@@ -74,7 +74,7 @@ def _containing(names: pl.Series, text: str) -> pl.Series:
 
 @router.post("/{graph_id}/jobs", status_code=202)
 async def start_graph_job(
-    request: Request, response: Response, graph_id: str, query: Annotated[WaitQuery, Query()], body: GraphJobOptions
+    request: Request, response: Response, graph_id: str, query: WaitQuery, body: GraphJobOptions
 ) -> JobView:
     """The same options give the same job while it is under way or its matrix is cached."""
     return await job_for(services_of(request), response, GRAPH, graph_id, body.model_dump(), query.wait)

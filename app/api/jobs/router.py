@@ -2,9 +2,9 @@
 
 import asyncio
 from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
@@ -25,7 +25,7 @@ _jobs = new_router("/v1/jobs", "jobs")
 
 
 @_jobs.get("")
-async def list_jobs(request: Request, query: Annotated[JobListQuery, Query()]) -> JobList:
+async def list_jobs(request: Request, query: JobListQuery) -> JobList:
     """Newest first."""
     services = services_of(request)
     store = services.backend.jobs
@@ -45,12 +45,12 @@ async def _upload_named_in(services: Services, query: JobListQuery) -> str | Non
 
 
 @_jobs.get("/{job_id}")
-async def get_job(request: Request, job_id: str, query: Annotated[WaitQuery, Query()]) -> JobView:
+async def get_job(request: Request, job_id: str, query: WaitQuery) -> JobView:
     return await job_after_waiting(services_of(request), job_id, query.wait)
 
 
 @_jobs.get("/{job_id}/summary", response_model=JobSummary)
-async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQuery, Query()]) -> Any:
+async def get_job_summary(request: Request, job_id: str, query: PageQuery) -> Any:
     """How many others each vertex or station reaches, and is reached by."""
     services = services_of(request)
     table = await summary(services, await succeeded(services, job_id))
@@ -58,7 +58,7 @@ async def get_job_summary(request: Request, job_id: str, query: Annotated[PageQu
 
 
 @_jobs.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
-async def get_job_matrix(request: Request, job_id: str, query: Annotated[MatrixQuery, Query()]) -> StreamingResponse:
+async def get_job_matrix(request: Request, job_id: str, query: MatrixQuery) -> StreamingResponse:
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)
     job = await succeeded(services, job_id)
@@ -72,7 +72,7 @@ class RemovalQuery(Question):
 
 
 @_jobs.delete("/{job_id}")
-def cancel_job(request: Request, job_id: str, query: Annotated[RemovalQuery, Query()]) -> JobView:
+def cancel_job(request: Request, job_id: str, query: RemovalQuery) -> JobView:
     """Without `purge`, a job that has ended gets 409. With it, the answer is the job as it last stood."""
     jobs = services_of(request).backend.jobs
     return JobView.of(jobs.purge(job_id) if query.purge else jobs.cancel(job_id))

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Annotated
 
 import numpy as np
-from fastapi import Query, Request
+from fastapi import Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
@@ -129,9 +128,7 @@ _COMPARISON_FILE = download(*_TYPES, json=MatrixComparison | AccessibilityCompar
 
 
 @router.get("/accessibility", response_class=StreamingResponse, responses=_ACCESSIBILITY_FILE)
-async def get_job_accessibility(
-    request: Request, job_id: str, query: Annotated[TableQuery, Query()]
-) -> StreamingResponse:
+async def get_job_accessibility(request: Request, job_id: str, query: TableQuery) -> StreamingResponse:
     """For each origin, the sums over the destinations that it reaches within each cutoff."""
     services = services_of(request)
     job = await succeeded(services, job_id)
@@ -139,9 +136,7 @@ async def get_job_accessibility(
 
 
 @router.get("/comparison", response_class=StreamingResponse, responses=_COMPARISON_FILE)
-async def get_job_comparison(
-    request: Request, job_id: str, query: Annotated[ComparisonQuery, Query()]
-) -> StreamingResponse:
+async def get_job_comparison(request: Request, job_id: str, query: ComparisonQuery) -> StreamingResponse:
     """What has changed from the job `base`. Both have matrices of one kind, or both have accessibility."""
     services = services_of(request)
     job = await succeeded(services, job_id)

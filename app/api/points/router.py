@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, ClassVar
 
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
@@ -58,13 +58,13 @@ _EXAMPLE = {"points": [{"id": "home", "lat": 46.907, "lon": 7.022, "jobs": 12}]}
 
 
 @router.post("", status_code=201, response_model=Points, openapi_extra=upload_body(POINTS, _JSON, _EXAMPLE))
-async def upload_points(request: Request, response: Response, query: Annotated[PointsUploadQuery, Query()]) -> Any:
+async def upload_points(request: Request, response: Response, query: PointsUploadQuery) -> Any:
     """Store places for a timetable's job to name as `origins` or `destinations`. The body is a table or GeoJSON."""
     return await store_upload(request, response, POINTS, query)
 
 
 @router.get("", response_model=PointsList)
-def list_points(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+def list_points(request: Request, query: PageQuery) -> Any:
     """Newest first."""
     return services_of(request).backend.uploads.page(POINTS, query.offset, query.limit)
 

@@ -1,8 +1,6 @@
 """Journeys and alerts."""
 
-from typing import Annotated
-
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 
 from app.api.common.option_models import options_from
 from app.api.timetables.answering import answer_query
@@ -17,7 +15,7 @@ router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
 
 @router.get("/journeys", response_model=Journeys)
-async def find_journeys(request: Request, timetable_id: str, query: Annotated[JourneysQuery, Query()]) -> Response:
+async def find_journeys(request: Request, timetable_id: str, query: JourneysQuery) -> Response:
     """The quickest journey, then those with fewer rides. With `count`, a page in order of departure."""
     options = options_from(query, JourneyOptions)
     return await answer_query(
@@ -29,7 +27,7 @@ async def find_journeys(request: Request, timetable_id: str, query: Annotated[Jo
 
 
 @router.get("/alerts", response_model=AlertList)
-async def get_alerts(request: Request, timetable_id: str, query: Annotated[AlertsQuery, Query()]) -> Response:
+async def get_alerts(request: Request, timetable_id: str, query: AlertsQuery) -> Response:
     """The alerts of all live sources that are active at one moment."""
     options = options_from(query, AlertOptions)
     return await answer_query(

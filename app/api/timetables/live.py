@@ -2,9 +2,9 @@
 
 import asyncio
 from datetime import UTC, datetime
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Query, Request
+from fastapi import Request
 from pydantic import Field
 
 from app.api.common.live_data import state_after_waiting, update_source
@@ -126,9 +126,7 @@ router = new_router("/v1/timetables/{timetable_id}/live", "live data")
 
 
 @router.put("/{source}", response_model=LiveUpdate, openapi_extra=LIVE_BODY)
-async def put_live_source(
-    request: Request, timetable_id: str, source: str, query: Annotated[LiveUpdateQuery, Query()]
-) -> Any:
+async def put_live_source(request: Request, timetable_id: str, source: str, query: LiveUpdateQuery) -> Any:
     """Replace all that this source said before. Every query that starts after the answer sees it."""
     services = services_of(request)
     check_source_name(source)
@@ -139,7 +137,7 @@ async def put_live_source(
 
 
 @router.get("", response_model=LiveSourceList)
-async def list_live_sources(request: Request, timetable_id: str, query: Annotated[LiveQuery, Query()]) -> Any:
+async def list_live_sources(request: Request, timetable_id: str, query: LiveQuery) -> Any:
     """By name. A source that has lapsed is listed until it is replaced or deleted."""
     known = None if query.after in ("", "null") else query.after  # as a client's template would write null
     state = await state_after_waiting(services_of(request), timetable_id, known, query.wait)

@@ -1,8 +1,6 @@
 """A timetable's routes, and its map."""
 
-from typing import Annotated
-
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 
 from app.api.common.option_models import options_from, with_options
 from app.api.timetables.answering import answer_query
@@ -32,16 +30,14 @@ router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
 
 @router.get("/routes", response_model=RouteList)
-async def find_routes(request: Request, timetable_id: str, query: Annotated[RoutesQuery, Query()]) -> Response:
+async def find_routes(request: Request, timetable_id: str, query: RoutesQuery) -> Response:
     """The routes, in the feed's order."""
     options = options_from(query, RouteListOptions)
     return await answer_query(request, timetable_id, live=False, work=lambda model, _: list_routes(model, options))
 
 
 @router.get("/routes/{route_id:path}", response_model=RouteDetails)
-async def get_route(
-    request: Request, timetable_id: str, route_id: str, query: Annotated[RouteQuery, Query()]
-) -> Response:
+async def get_route(request: Request, timetable_id: str, route_id: str, query: RouteQuery) -> Response:
     """One route with its stop patterns."""
     options = options_from(query, RouteOptions)
     return await answer_query(
@@ -50,7 +46,7 @@ async def get_route(
 
 
 @router.get("/network", response_model=NetworkMap)
-async def get_network(request: Request, timetable_id: str, query: Annotated[NetworkQuery, Query()]) -> Response:
+async def get_network(request: Request, timetable_id: str, query: NetworkQuery) -> Response:
     """The routes' lines as GeoJSON, simplified for drawing a map."""
     options = options_from(query, MapOptions)
     return await answer_query(request, timetable_id, live=False, work=lambda model, _: draw_network(model, options))

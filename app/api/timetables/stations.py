@@ -1,8 +1,6 @@
 """Stations and their boards."""
 
-from typing import Annotated
-
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 from pydantic import Field
 
 from app.api.common.option_models import options_from, with_options
@@ -38,7 +36,7 @@ router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
 
 @router.get("/departures", response_model=Departures)
-async def get_departures(request: Request, timetable_id: str, query: Annotated[BoardQuery, Query()]) -> Response:
+async def get_departures(request: Request, timetable_id: str, query: BoardQuery) -> Response:
     """The trains that can be boarded at a station."""
     options = options_from(query, BoardOptions)
     return await answer_query(
@@ -47,7 +45,7 @@ async def get_departures(request: Request, timetable_id: str, query: Annotated[B
 
 
 @router.get("/arrivals", response_model=Arrivals)
-async def get_arrivals(request: Request, timetable_id: str, query: Annotated[BoardQuery, Query()]) -> Response:
+async def get_arrivals(request: Request, timetable_id: str, query: BoardQuery) -> Response:
     """The trains that arrive at a station from `depart_at` on, each with where it comes from."""
     options = options_from(query, BoardOptions)
     return await answer_query(
@@ -56,7 +54,7 @@ async def get_arrivals(request: Request, timetable_id: str, query: Annotated[Boa
 
 
 @router.get("/stations", response_model=StationList)
-async def search_stations(request: Request, timetable_id: str, query: Annotated[StationsQuery, Query()]) -> Response:
+async def search_stations(request: Request, timetable_id: str, query: StationsQuery) -> Response:
     """The best match first, and of equal matches the busier. Without `q`, all stations."""
     options = options_from(query, StationSearchOptions)
     shown = slice(query.offset, query.offset + query.limit)
@@ -66,9 +64,7 @@ async def search_stations(request: Request, timetable_id: str, query: Annotated[
 
 
 @router.get("/stations/{station_id:path}", response_model=StationDetails)
-async def get_station(
-    request: Request, timetable_id: str, station_id: str, query: Annotated[StationQuery, Query()]
-) -> Response:
+async def get_station(request: Request, timetable_id: str, station_id: str, query: StationQuery) -> Response:
     """One station, with its stops, platforms and routes. A stop's id or a name will do as well as its id."""
     options = options_from(query, StationOptions)
     return await answer_query(

@@ -2,10 +2,9 @@
 
 from functools import partial
 from itertools import product
-from typing import Annotated
 
 import numpy as np
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 
 from app.api.common.live_data import open_timetable
 from app.api.common.option_models import options_from
@@ -23,9 +22,7 @@ router = new_router("/v1/timetables/{timetable_id}", "timetable queries")
 
 
 @router.get("/earliest-arrival", response_model=EarliestArrival)
-async def get_earliest_arrival(
-    request: Request, timetable_id: str, query: Annotated[StationPairQuery, Query()]
-) -> Response:
+async def get_earliest_arrival(request: Request, timetable_id: str, query: StationPairQuery) -> Response:
     """When a traveller who stands at the origin from `depart_at` can first be at the target."""
     asked, rows = await _open(request, timetable_id, query, query.to)
     assert asked.target is not None
@@ -41,9 +38,7 @@ async def get_earliest_arrival(
 
 
 @router.get("/reachable", response_model=ReachableStations, responses=or_geojson())
-async def list_reachable_stations(
-    request: Request, timetable_id: str, query: Annotated[ReachableListQuery, Query()]
-) -> Response:
+async def list_reachable_stations(request: Request, timetable_id: str, query: ReachableListQuery) -> Response:
     """Every other station that can be reached, soonest first."""
     asked, rows = await _open(request, timetable_id, query, target=None)
     services = services_of(request)

@@ -1,9 +1,9 @@
 """Uploading, listing and deleting timetables, making scenarios of them, and starting their jobs."""
 
 from contextlib import suppress
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import Query, Request, Response
+from fastapi import Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
@@ -84,15 +84,13 @@ _EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arri
     responses={201: {"model": UploadedTimetable, "description": "Stored, with no job"}},
     openapi_extra=upload_body(TIMETABLE, ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
 )
-async def upload_timetable(
-    request: Request, response: Response, query: Annotated[TimetableUploadQuery, Query()]
-) -> Any:
+async def upload_timetable(request: Request, response: Response, query: TimetableUploadQuery) -> Any:
     """Store one or several GTFS feeds, or a connection list, and start the job for its station matrix."""
     return await receive_upload(request, response, TIMETABLE, query)
 
 
 @router.get("", response_model=TimetableList)
-def list_timetables(request: Request, query: Annotated[PageQuery, Query()]) -> Any:
+def list_timetables(request: Request, query: PageQuery) -> Any:
     """Newest first."""
     return services_of(request).backend.uploads.page(TIMETABLE, query.offset, query.limit)
 
@@ -136,7 +134,7 @@ async def start_timetable_job(
     request: Request,
     response: Response,
     timetable_id: str,
-    query: Annotated[WaitQuery, Query()],
+    query: WaitQuery,
     body: TimetableJobOptions,
 ) -> JobView:
     """Travel times between stations, from one moment or as a percentile over a window."""

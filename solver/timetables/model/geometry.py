@@ -86,13 +86,7 @@ def metres_apart(starts: Places, start: Array, ends: Places, end: Array) -> Arra
 
 def pairs_within(starts: Places, ends: Places, radius: float) -> Iterator[Pairs]:
     """Each start with every end within so many metres, in pieces of bounded size. There is at least one piece."""
-    step = max(1, _PIECE_PAIRS // max(1, len(ends)))
-    for first in range(0, max(1, len(starts)), step):
-        checkpoint(len(starts) * len(ends) // step)
-        piece = starts[first : first + step]
-        # A chord is shorter than its arc, so the tree finds every pair, and a few more.
-        found = piece.tree.sparse_distance_matrix(ends.tree, radius + _MARGIN, output_type="ndarray")
-        start, end = first + piece.placed[found["i"]], ends.placed[found["j"]]
+    for start, end in _candidates(starts, ends, radius):
         metres = metres_apart(starts, start, ends, end)
         is_near = metres <= radius
         yield Pairs(start, end, metres) if is_near.all() else Pairs(start[is_near], end[is_near], metres[is_near])
@@ -112,6 +106,20 @@ def nearest(starts: Places, ends: Places, radius: float = math.inf) -> tuple[Arr
     metres[has_end] = metres_apart(starts, has_end, ends, end[has_end])
     is_near = metres <= radius
     return np.where(is_near, end, -1), np.where(is_near, metres, math.inf)
+
+
+def _candidates(starts: Places, ends: Places, radius: float) -> Iterator[tuple[Array, Array]]:
+    """A chord is shorter than its arc, so the tree finds every pair within the radius, and a few more."""
+    if len(starts) == 1 == len(starts.placed):  # the point of a journey, which cannot wait for a tree of its own
+        found = ends.tree.query_ball_point(starts.vectors[0], radius + _MARGIN, return_sorted=True)
+        yield np.zeros(len(found), np.int64), ends.placed[found]
+        return
+    step = max(1, _PIECE_PAIRS // max(1, len(ends)))
+    for first in range(0, max(1, len(starts)), step):
+        checkpoint(len(starts) * len(ends) // step)
+        piece = starts[first : first + step]
+        pairs = piece.tree.sparse_distance_matrix(ends.tree, radius + _MARGIN, output_type="ndarray")
+        yield first + piece.placed[pairs["i"]], ends.placed[pairs["j"]]
 
 
 @in_place
