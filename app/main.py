@@ -63,7 +63,16 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         await services.close()
 
     app = FastAPIOffline(
-        title="apnp", version=version("apnp"), description=_DESCRIPTION, lifespan=lifespan, redoc_url=None
+        title="apnp",
+        version=version("apnp"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        redoc_url=None,
+        telemetry={
+            "tracing": False,
+            "metrics": False,
+            "logs": False,
+        },  # it would look for OpenTelemetry at each request
     )
     app.state.settings = settings
     queries = graph_queries, travel_times, journeys, stations, runs, lines

@@ -26,7 +26,7 @@ class Trains:
 
     def text(self, time: int, zone: str | None) -> str | int:
         """A time at a stop in that zone."""
-        return text_in(self._model, zone if self._local_times else None, time)
+        return text_in(self._model, zone, time) if self._local_times else self._model.timing.text(time)
 
     def call_count(self, run: Run) -> int:
         return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
@@ -72,7 +72,9 @@ class Trains:
             {
                 **places[stop],
                 "arrival": (arrives := text(shift + arrival, places[stop]["timezone"])),
-                "departure": (leaves := text(shift + departure, places[stop]["timezone"])),
+                "departure": (
+                    leaves := arrives if departure == arrival else text(shift + departure, places[stop]["timezone"])
+                ),
                 "planned_arrival": arrives,
                 "planned_departure": leaves,
                 "arrival_delay": None,

@@ -1,12 +1,12 @@
 """Searches between given places on a network, and the itineraries that they find."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.kernels.compiled import Array
-from solver.kernels.ranges import expand_ranges
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 from solver.timetables.network.network import Network
@@ -70,16 +70,17 @@ class Router:
 
     def walk(self, start: int, deadline: int) -> Itinerary | None:
         """The quickest journey without a ride, if there is one."""
-        footpaths = self.network.footpaths
         if self.via is not None:
             return None
-        origins, targets = self._ends
-        nodes = footpaths.exit_count + origins
-        leading_out = expand_ranges(footpaths.first[nodes], footpaths.first[nodes + 1])
-        walks = leading_out[(footpaths.place[leading_out, None] == footpaths.entry_count + targets).any(axis=1)]
-        if len(walks) == 0 or start + int(footpaths.delay[walks].min()) > deadline:
+        footpaths = self.network.footpaths
+        walks = []  # each with its seconds first
+        for origin, target in product(self.origins, self.targets):
+            first, end = (footpaths.first.item(footpaths.exit_count + origin + on) for on in (0, 1))
+            (found,) = (footpaths.place[first:end] == footpaths.entry_count + target).nonzero()
+            walks += [(footpaths.delay.item(footpath), footpath) for footpath in (first + found[:1]).tolist()]
+        if not walks or start + min(walks)[0] > deadline:
             return None
-        step = self._step(walks[footpaths.delay[walks].argmin()])
+        step = self._step(min(walks)[1])
         departure = -start - step.seconds if self.network.is_reversed else start
         return Itinerary(departure, departure + step.seconds, [], [step])
 
