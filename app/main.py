@@ -68,11 +68,8 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
         description=_DESCRIPTION,
         lifespan=lifespan,
         redoc_url=None,
-        telemetry={
-            "tracing": False,
-            "metrics": False,
-            "logs": False,
-        },  # it would look for OpenTelemetry at each request
+        # Otherwise FastAPI looks for OpenTelemetry at each request.
+        telemetry={"tracing": False, "metrics": False, "logs": False},
     )
     app.state.settings = settings
     queries = graph_queries, travel_times, journeys, stations, runs, lines

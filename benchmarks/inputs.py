@@ -7,10 +7,10 @@ import polars as pl
 
 import solver
 from benchmarks.timing import DATA
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 from solver.library.graph import model_of
 
-Edges = tuple[Array, Array, Array]
+Edges = tuple[Ints, Ints, Ints]
 
 
 def random_graph(vertex_count: int, edge_count: int) -> Edges:
@@ -52,6 +52,6 @@ GRAPH_SET: dict[str, Callable[[], Edges]] = {
 }
 
 
-def shuffled(edges: Edges) -> Array:
+def shuffled(edges: Edges) -> Ints:
     """The three arrays as rows of one, with the edges in no order."""
     return np.ascontiguousarray(np.random.default_rng(0).permutation(np.stack(edges), axis=1))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from redis import RedisError, ResponseError
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 from solver.matrix.task import MatrixTask
 from solver.runtime.cancellation import StoppedError
 from solver.runtime.errors import InputError, UnknownNameError
@@ -73,7 +73,7 @@ class Backend:
                 self.connections.run("offer_small_job", job.id, plan.small_seconds)
         return job
 
-    def restore(self, job: Job, rows: Array | None) -> bool:
+    def restore(self, job: Job, rows: Ints | None) -> bool:
         """Ask the workers for those of a succeeded job's rows that have left the cache. None means all rows.
 
         Returns whether there is anything to wait for.

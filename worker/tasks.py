@@ -10,7 +10,7 @@ from threading import local
 import numpy as np
 from redis import RedisError
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import UInt32s
 from worker.backend import Backend, JobMatrix
 from worker.jobs.leases import Lease, claim
 from worker.jobs.records import job_behind
@@ -123,11 +123,11 @@ class Turn:
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
         return {"pairs": task.pairs_in(sources, block), "uncached": int(not cached), **counters}
 
-    def _room(self, cells: int) -> Array:
+    def _room(self, cells: int) -> UInt32s:
         """A thread's blocks share their memory, since fresh pages cost as much as filling them."""
         if len(getattr(self._own, "room", ())) < cells:
             self._own.room = np.empty(cells, np.uint32)
-        room: Array = self._own.room[:cells]
+        room: UInt32s = self._own.room[:cells]
         return room
 
     def _drop_if_deleted(self, matrix: JobMatrix) -> None:

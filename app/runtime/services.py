@@ -97,11 +97,11 @@ class Services:
 
     async def open(self, kind: Kind[Model], reference: str) -> tuple[OpenedId, Model]:
         async def load(reading: Reading) -> tuple[OpenedId, Model]:
-            return OpenedId.of(reading), await self.network_of(kind, reading)
+            return OpenedId.of(reading), await self.model_of(kind, reading)
 
         return await self._follow(kind, reference, load)
 
-    async def network_of(self, kind: Kind[Model], reading: Reading) -> Model:
+    async def model_of(self, kind: Kind[Model], reading: Reading) -> Model:
         model = self.backend.uploads.loaded(kind, reading)
         if model is None or model not in self._indexed:
             return await self.compute(self._load, kind, reading)

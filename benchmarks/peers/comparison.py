@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from benchmarks.peers.running import Outcome
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,6 @@ class Comparison:
         return int((self.ours.answers != self.theirs.answers).sum())
 
 
-def require_agreement(one: Array, other: Array, what: str) -> None:
+def require_agreement(one: Ints, other: Ints, what: str) -> None:
     if not np.array_equal(one, other):
         raise SystemExit(f"Our own answers disagree: {what}.")

@@ -11,7 +11,7 @@ from benchmarks.inputs import GRAPH_SET, shuffled
 from benchmarks.peers.comparison import Comparison, require_agreement
 from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 
 _COMPARED_SOURCES = 50
 _PAPER_SOURCES = 8
@@ -23,7 +23,7 @@ def compare_graphs(folder: Path, cores: int) -> Iterator[Comparison]:
         yield _compare(name, shuffled(make()), folder, cores)
 
 
-def _compare(name: str, edges: Array, folder: Path, cores: int) -> Comparison:
+def _compare(name: str, edges: Ints, folder: Path, cores: int) -> Comparison:
     graph, arrays, text = solver.Graph.from_arrays(*edges), folder / "edges.npy", folder / "edges.txt"
     np.save(arrays, edges)
     # TGLib's fourth column is the time that an edge takes.
@@ -33,8 +33,8 @@ def _compare(name: str, edges: Array, folder: Path, cores: int) -> Comparison:
     task = {"arrays": arrays, "text": text, "compared": compared, "step": step}
     ours, theirs = (run_side(side, cores, **task) for side in ("apnp_graph", "tglib_graph"))
 
-    def rows(algorithm: str, strict: bool, count: int | None = None) -> Array:
-        found: Array = solver.solve(graph, algorithm, strict, sources=compared[:count]).matrix().filled(NONE).ravel()
+    def rows(algorithm: str, strict: bool, count: int | None = None) -> Ints:
+        found: Ints = solver.solve(graph, algorithm, strict, sources=compared[:count]).matrix().filled(NONE).ravel()
         return found
 
     for algorithm in "naive", "duan-jin-wu":

@@ -11,7 +11,7 @@ import solver
 from benchmarks.inputs import GRAPH_SET, shuffled
 from benchmarks.peers.running import run_side
 from benchmarks.peers.sides.protocol import NONE
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 
 PEERS = {
     "latest_departure": "TGLib latest_departure_times",
@@ -55,7 +55,7 @@ def compare_measures(folder: Path, cores: int) -> Iterator[MeasureComparison]:
         yield from _compare(name, shuffled(make()), folder, cores)
 
 
-def _compare(name: str, edges: Array, folder: Path, cores: int) -> Iterator[MeasureComparison]:
+def _compare(name: str, edges: Ints, folder: Path, cores: int) -> Iterator[MeasureComparison]:
     graph = solver.Graph.from_arrays(*edges)
     count = graph.vertex_count
     wait = _REAL_WAITS.get(name, 2 * int(np.ptp(edges[2])) * count // graph.edge_count)
@@ -85,7 +85,7 @@ def _spread(vertices: list[str | int], count: int) -> list[str | int]:
     return vertices[step // 2 :: step]
 
 
-def _write_files(edges: Array, folder: Path) -> dict[str, Path]:
+def _write_files(edges: Ints, folder: Path) -> dict[str, Path]:
     tails, heads, times = edges
     durations = np.random.default_rng(1).integers(1, np.ptp(times) // 1000, len(times), endpoint=True)
     none = np.zeros_like(times)
@@ -101,7 +101,7 @@ def _write_files(edges: Array, folder: Path) -> dict[str, Path]:
     return files | {"arrays": folder / "lasting.npy"}
 
 
-def _unexplained(graph: solver.Graph, work: str, compared: list[str | int], true: Array, found: Array) -> int:
+def _unexplained(graph: solver.Graph, work: str, compared: list[str | int], true: Ints, found: Ints) -> int:
     """If TGLib only misses chains of equal times, it lies between the true answer and the strict one."""
     if work in ("durations", "max_wait") or np.array_equal(true, found):
         return int((true != found).sum())

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import ROOT
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 from solver.runtime.machine import cache_folder
 
 _HERE = Path(__file__).parent
@@ -24,7 +24,7 @@ _NODE_PACKAGE = "raptor-journey-planner@5.0.1"
 @dataclass(frozen=True)
 class Outcome:
     figures: dict[str, Any]
-    answers: Array  # flat
+    answers: Ints  # flat
 
     @property
     def seconds(self) -> float:

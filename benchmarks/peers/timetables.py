@@ -22,7 +22,7 @@ from benchmarks.peers.feeds import (
 from benchmarks.peers.running import Outcome, run_side
 from benchmarks.peers.sides.protocol import NONE
 from benchmarks.timing import DATA
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 
 _START = f"{DATE}T08:00"
 _PAIRS = 300
@@ -74,9 +74,9 @@ def _compare_journeys(feed: Path, folder: Path, cores: int) -> Comparison:
     return Comparison(f"{feed.stem}, one journey", "nigiri", ours, theirs, ours.seconds, theirs.seconds, unexplained)
 
 
-def _matrix(feed: Path, **more: Any) -> Array:
+def _matrix(feed: Path, **more: Any) -> Ints:
     result = solver.solve_timetable(solver.read_timetable(feed), _START, min_transfer=0, walk_radius=0, **more)
-    cells: Array = result.matrix().filled(NONE).ravel()
+    cells: Ints = result.matrix().filled(NONE).ravel()
     return cells
 
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from solver.files.column import Column
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 
 Built = TypeVar("Built")
@@ -34,7 +34,7 @@ class BadRows:
         Each check stops at its own bad rows. So those are taken out and `build` starts over, until all checks pass.
         """
         while not self.count or len(columns[0].values):
-            refused: list[Array] = []
+            refused: list[Ints] = []
             try:
                 built = build([replace(column, report=refused.append) for column in columns])
             except InputError as error:
@@ -54,7 +54,7 @@ class BadRows:
         examples = list(map(str, self._faults[:MAX_EXAMPLES]))
         return [Notice("bad-rows-skipped", message, self.count, examples)] if self.count else []
 
-    def _without(self, columns: Sequence[Column], rows: Array, error: InputError) -> list[Column]:
+    def _without(self, columns: Sequence[Column], rows: Ints, error: InputError) -> list[Column]:
         kept = np.ones(len(columns[0].values), np.bool_)
         kept[rows] = False
         self.note(int(np.count_nonzero(~kept)), error.faults)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Ints
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Remedy, shown
 
 
@@ -15,9 +15,9 @@ class Column:
     values: pl.Series
     place: Callable[[int], str]  # a row's place in the input: "line 7, column weight"
     decimal_comma: bool = False  # whether "1,5" can be a number here
-    report: Callable[[Array], None] | None = None  # is told the rows that are refused, which may then be left out
+    report: Callable[[Ints], None] | None = None  # is told the rows that are refused, which may then be left out
 
-    def refuse(self, bad: pl.Series | Array, complaint: str, remedy: Remedy | None = None) -> None:
+    def refuse(self, bad: pl.Series | Bools, complaint: str, remedy: Remedy | None = None) -> None:
         """Raise for the rows marked `bad`, if any. `complaint` follows the quoted value."""
         if not bad.any():
             return
@@ -28,11 +28,11 @@ class Column:
         count = "1 value is" if len(rows) == 1 else f"{len(rows):,} values are"
         raise InputError(f"{count} not usable, starting at {faults[0].where}. Correct and try again.", faults, remedy)
 
-    def refuse_together(self, bad: pl.Series | Array, complaint: str) -> None:
+    def refuse_together(self, bad: pl.Series | Bools, complaint: str) -> None:
         """The same for values that are in doubt because of the others, so that leaving them out is no cure."""
         replace(self, report=None).refuse(bad, complaint)
 
-    def faults(self, rows: Array, complaint: str) -> list[Fault]:
+    def faults(self, rows: Ints, complaint: str) -> list[Fault]:
         return [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
 
     def require(self) -> "Column":
@@ -43,7 +43,7 @@ class Column:
     def having(self, values: pl.Series) -> "Column":
         return replace(self, values=values)
 
-    def rows(self, kept: Array) -> "Column":
+    def rows(self, kept: Bools) -> "Column":
         """The rows that the mask keeps."""
         if kept.all():
             return self

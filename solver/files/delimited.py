@@ -16,7 +16,8 @@ from solver.files.column import Column
 from solver.files.quotes import requote
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Bools, UInt8s
+from solver.kernels.compiled import kernel
 from solver.runtime.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, fault_at
 from solver.runtime.lazy import cached_property
 
@@ -103,7 +104,7 @@ class DelimitedSheet(Sheet):
             rows = "1 row" if count == 1 else f"{count:,} rows"
             raise InputError(f"A quote is not closed in {rows}, starting at {faults[0].where}. Close it.", faults)
 
-    def _column(self, values: pl.Series, position: int, filled: Array) -> Column:
+    def _column(self, values: pl.Series, position: int, filled: Bools) -> Column:
         label = self.label(position)
         may_have_comma = (b'"' if self.separator == "," else b",") in self._body
         decimal_comma = self.separator == ";" or (may_have_comma and _has_comma(values))
@@ -256,7 +257,7 @@ def _read_words(body: bytes, positions: list[int]) -> pl.DataFrame:
 
 
 @kernel
-def _may_need_trimming(text: Array, separator: np.uint8) -> bool:
+def _may_need_trimming(text: UInt8s, separator: np.uint8) -> bool:
     """Whether any value is quoted, or may start or end with white space. It costs a thirtieth of trimming."""
     found = not (_SPACE < text[0] < 128 and (_SPACE < text[-1] < 128 or text[-1] == _NEWLINE))
     for at in range(len(text) - 1):

@@ -14,7 +14,8 @@ from solver.files.parquet import ParquetSheet
 from solver.files.records import Place, item_place
 from solver.files.sheet import HeaderTest, Sheet
 from solver.files.workbook import WorkbookSheet
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import UInt8s
+from solver.kernels.compiled import kernel
 from solver.runtime.errors import Fault, InputError, LimitError
 from solver.runtime.lazy import cached_property
 from solver.runtime.limits import Limits
@@ -108,7 +109,7 @@ def parse_json(text: bytes, limits: Limits) -> Any:
 
 
 @kernel
-def _deepest(text: Array) -> int:
+def _deepest(text: UInt8s) -> int:
     depth = deepest = 0
     in_string = escaped = False
     for byte in text:

@@ -10,7 +10,8 @@ import numpy as np
 import webencodings
 
 from solver.files.options import codec_named
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import UInt8s
+from solver.kernels.compiled import kernel
 from solver.runtime.errors import InputError
 
 Encodings = Mapping[str, str]
@@ -86,7 +87,7 @@ def _line_at(data: bytes, position: int) -> int:
 
 
 @kernel
-def _has_lone_return(text: Array) -> bool:
+def _has_lone_return(text: UInt8s) -> bool:
     """A loop without branches, which is several times quicker than a search for two bytes."""
     found = False
     for at in range(len(text) - 1):

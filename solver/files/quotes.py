@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import UInt8s
+from solver.kernels.compiled import kernel
 
 _NEWLINE, _QUOTE = b'\n"'
 _BACKSLASHED = re.compile(rb'\\[\\"]')
@@ -110,7 +111,7 @@ class _Requoter:
 
 
 @kernel
-def _has_irregular_quotes(text: Array, separator: np.uint8) -> bool:
+def _has_irregular_quotes(text: UInt8s, separator: np.uint8) -> bool:
     found = False
     inside = text[0] == _QUOTE
     for at in range(len(text) - 1):

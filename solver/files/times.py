@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Bools, Int64s, Numbers, UInt8s
+from solver.kernels.compiled import kernel
 from solver.values.scales import Scale
 
 _MERIDIEM = r"(?:[\s\u202f]*(?P<half>[AaPp])\.?[Mm]\.?)?"
@@ -40,7 +41,7 @@ _PART_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1}
 _LONGEST_SPAN = 10**12  # seconds, which is more than the calendar holds
 
 
-def read_clock(column: Column) -> Array:
+def read_clock(column: Column) -> Int64s:
     """Seconds since midnight; -1 where a value is missing."""
     if (quick := _read_plain_clock(column.values)) is not None:
         return quick
@@ -56,7 +57,7 @@ def read_clock(column: Column) -> Array:
     return result.fill_null(-1).to_numpy()
 
 
-def _read_plain_clock(texts: pl.Series) -> Array | None:
+def _read_plain_clock(texts: pl.Series) -> Int64s | None:
     """If all are H:MM:SS or HH:MM:SS, each fits in a word, and is read ten times faster."""
     sizes = texts.str.len_bytes()
     if not sizes.is_between(7, 8).all():
@@ -70,7 +71,7 @@ def _read_plain_clock(texts: pl.Series) -> Array | None:
 
 
 @kernel
-def _seconds_of(clocks: Array) -> Array:
+def _seconds_of(clocks: UInt8s) -> Int64s:
     seconds = np.empty(len(clocks), np.int64)
     for row in range(len(clocks)):
         total, valid = 0, clocks[row, 2] == clocks[row, 5] == ord(":")
@@ -82,7 +83,7 @@ def _seconds_of(clocks: Array) -> Array:
     return seconds
 
 
-def read_timestamps(column: Column) -> tuple[Array, Scale]:
+def read_timestamps(column: Column) -> tuple[Int64s, Scale]:
     for suffix in "", "Z":  # the two commonest spellings, read several times faster
         if len(column.values[0]) == 19 + len(suffix) and (column.values.str.len_bytes() == 19 + len(suffix)).all():
             quick = column.values.str.to_datetime(f"%Y-%m-%dT%H:%M:%S{suffix}", time_unit="us", strict=False)
@@ -106,7 +107,7 @@ def read_timestamps(column: Column) -> tuple[Array, Scale]:
     return seconds * 10**9 + nanoseconds, Scale("timestamp", zoned[0], "ns")
 
 
-def read_dates(column: Column) -> Array:
+def read_dates(column: Column) -> Int64s:
     """Days since 1970, from YYYYMMDD or any spelling that timestamps may have."""
     column.require()
     compact = column.values.str.to_date("%Y%m%d", strict=False)
@@ -140,7 +141,7 @@ def _time_of_day(parts: pl.DataFrame) -> pl.Series:
     return parts.select(pl.when(possible).then(hour * 3600 + minute * 60 + second)).to_series()
 
 
-def _days(column: Column, parts: pl.DataFrame) -> Array:
+def _days(column: Column, parts: pl.DataFrame) -> Int64s:
     first, middle, last = (_number(parts[name]).to_numpy() for name in ("first", "middle", "last"))
     year_first = (parts["first"].str.len_bytes() == 4).to_numpy()
     year_last = (parts["last"].str.len_bytes() == 4).to_numpy()
@@ -158,15 +159,15 @@ def _days(column: Column, parts: pl.DataFrame) -> Array:
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
     column.refuse((year < 1) | (month < 1) | (month > 12) | (dates.astype("datetime64[M]") != months), "is no date")
-    days: Array = dates.astype(np.int64)
+    days: Int64s = dates.astype(np.int64)
     return days
 
 
 class Spans(NamedTuple):
     """In two parts, since 64 bits of nanoseconds hold only 292 years."""
 
-    seconds: Array
-    nanoseconds: Array
+    seconds: Int64s
+    nanoseconds: Int64s
 
 
 def holds_spans(values: pl.Series) -> bool:
@@ -195,7 +196,7 @@ def read_spans(column: Column) -> Spans:
     return Spans(parts["seconds"].to_numpy(), parts["nanoseconds"].to_numpy())
 
 
-def spans_of_seconds(column: Column, numbers: Array) -> Spans:
+def spans_of_seconds(column: Column, numbers: Numbers) -> Spans:
     """`numbers` are the column's values, and none is negative."""
     column.refuse(numbers > _LONGEST_SPAN, "is too many seconds for a duration")
     seconds = numbers.astype(np.int64)
@@ -207,7 +208,7 @@ def spans_of_seconds(column: Column, numbers: Array) -> Spans:
     return Spans(seconds + nanoseconds // 10**9, nanoseconds % 10**9)
 
 
-def refuse_negative(column: Column, negative: pl.Series | Array) -> None:
+def refuse_negative(column: Column, negative: pl.Series | Bools) -> None:
     column.refuse(negative, "is negative: a duration is at least 0")
 
 

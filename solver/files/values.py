@@ -13,7 +13,7 @@ import polars as pl
 from solver.files.column import Column
 from solver.files.records import object_column
 from solver.files.times import CLOCK, FINE_CLOCK, TIMESTAMP, read_clock, read_timestamps
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Int64s, Numbers
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, Remedy, fault_at, shown
 from solver.runtime.limits import Limits
 from solver.values.scales import INTEGER, Scale, Weight
@@ -62,7 +62,7 @@ def refuse_long_names(column: Column, limits: Limits) -> None:
         column.refuse(too_long, complaint, Remedy("past-limit", "max_name_length"))
 
 
-def read_weights(column: Column) -> tuple[Array, Scale]:
+def read_weights(column: Column) -> tuple[Numbers, Scale]:
     values = column.require().values
     dtype = values.dtype
     if len(values) == 0:
@@ -112,13 +112,13 @@ def read_coordinates(latitudes: Column, longitudes: Column) -> tuple[pl.Series, 
     return lat, lon
 
 
-def _finite(column: Column, reals: pl.Series) -> Array:
-    array: Array = reals.to_numpy() + 0.0  # -0.0 becomes 0.0, so that equal weights have equal bits
+def _finite(column: Column, reals: pl.Series) -> Float64s:
+    array: Float64s = reals.to_numpy() + 0.0  # -0.0 becomes 0.0, so that equal weights have equal bits
     column.refuse(~np.isfinite(array), "is not a finite number")
     return array
 
 
-def _typed_timestamps(column: Column) -> tuple[Array, Scale]:
+def _typed_timestamps(column: Column) -> tuple[Int64s, Scale]:
     values = column.values
     utc = getattr(values.dtype, "time_zone", None) is not None
     column.having(values.to_physical()).refuse(~values.dt.year().is_between(1, 9999), "is outside the years 1 to 9999")
@@ -127,7 +127,7 @@ def _typed_timestamps(column: Column) -> tuple[Array, Scale]:
     return values.dt.epoch("us").to_numpy(), Scale("timestamp", utc)
 
 
-def _from_text(column: Column) -> tuple[Array, Scale]:
+def _from_text(column: Column) -> tuple[Numbers, Scale]:
     whole = column.values.cast(pl.Int64, strict=False)
     if not whole.has_nulls():
         return whole.to_numpy(), INTEGER
@@ -148,7 +148,7 @@ def _kind_of(text: str) -> str | None:
     return next((kind for pattern, kind in patterns if re.match(pattern, text)), None)
 
 
-def _numbers(column: Column, expected: str) -> tuple[Array, Scale]:
+def _numbers(column: Column, expected: str) -> tuple[Float64s, Scale]:
     texts = _with_decimal_points(column) if column.decimal_comma else column.values
     reals = texts.cast(pl.Float64, strict=False)
     column.refuse(reals.is_null(), f"is not {expected}")
@@ -206,7 +206,7 @@ def read_bound(value: Weight | str | None, scale: Scale, option: str) -> float |
     return rounded
 
 
-def rounding_warnings(column: Column, reals: Array) -> list[Notice]:
+def rounding_warnings(column: Column, reals: Numbers) -> list[Notice]:
     """A warning if different numbers became equal, a tiny one became 0, or a whole one became another."""
     if column.values.dtype.is_float():
         return []
@@ -222,19 +222,19 @@ def rounding_warnings(column: Column, reals: Array) -> list[Notice]:
     return [Notice("weights-rounded", message, len(rows), examples)]
 
 
-def _vanished(texts: pl.Series, reals: Array) -> list[int]:
+def _vanished(texts: pl.Series, reals: Numbers) -> list[int]:
     zeros = np.flatnonzero(reals == 0)
     return list(zeros[texts.gather(zeros).str.contains(r"^[^eE]*[1-9]").to_numpy()].tolist())
 
 
-def _moved(texts: pl.Series, reals: Array) -> list[int]:
+def _moved(texts: pl.Series, reals: Numbers) -> list[int]:
     large = np.flatnonzero(np.abs(reals) >= _EXACT_FLOATS)
     whole = texts.gather(large).str.extract(r"^([+-]?[0-9]{1,18}|[+-]?[1-8][0-9]{18})[.,]0*$").cast(pl.Int64)
     moved = whole != pl.Series(reals[large]).cast(pl.Int64, strict=False)
     return list(large[moved.fill_null(False).to_numpy()].tolist())
 
 
-def _merged(texts: pl.Series, reals: Array) -> list[int]:
+def _merged(texts: pl.Series, reals: Numbers) -> list[int]:
     if not (texts.str.len_bytes() > _SAFE_DIGITS).any():
         return []
     ordered = np.sort(reals)

@@ -15,7 +15,8 @@ from numba.core import cgutils
 from numba.extending import models, register_model
 
 from solver.kernels.allocation import aligned_array
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.arrays import Ints, UInt64s
+from solver.kernels.compiled import inlined, kernel
 from solver.kernels.intrinsics import compiles
 
 WORDS = 8
@@ -49,7 +50,7 @@ def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
     return builder.gep(builder.bitcast(data, vector.as_pointer()), [index], source_etype=vector)
 
 
-def load(sets: Array, row: int) -> int:
+def load(sets: Ints, row: int) -> int:
     """A set from an array of words. From an array of bytes, compiled code loads levels."""
     return int.from_bytes(sets[row].tobytes(), "little")
 
@@ -59,7 +60,7 @@ def _load(builder: Any, data: Any, row: Any) -> Any:
     return builder.load(_element(builder, data, row), align=8, typ=_VECTOR)
 
 
-def store(sets: Array, row: int, members: int) -> None:
+def store(sets: Ints, row: int, members: int) -> None:
     sets[row] = np.frombuffer((members % (1 << LANES)).to_bytes(_LINE, "little"), np.uint64)
 
 
@@ -68,7 +69,7 @@ def _store(builder: Any, data: Any, row: Any, members: Any) -> None:
     builder.store(members, _element(builder, data, row), align=8)
 
 
-def prefetch(sets: Array, row: int) -> None:
+def prefetch(sets: Ints, row: int) -> None:
     """Start to bring a set, or any 64 bytes, into the processor's cache. They may lie past the array's end."""
 
 
@@ -123,12 +124,12 @@ compiles(operator.invert, _SET, _SetType)(lambda builder, a: builder.not_(a))
 
 
 @inlined
-def add_member(sets: Array, row: int, lane: int) -> None:
+def add_member(sets: Ints, row: int, lane: int) -> None:
     sets[row, lane >> 6] |= np.uint64(1) << np.uint64(lane & 63)
 
 
 @kernel
-def lanes_from(first: int) -> Array:
+def lanes_from(first: int) -> UInt64s:
     """One set, of the lanes from `first` on."""
     sets = np.zeros((1, WORDS), np.uint64)
     for lane in range(first, LANES):
@@ -136,7 +137,7 @@ def lanes_from(first: int) -> Array:
     return sets
 
 
-def empty_sets(count: int, zeroed: bool = True) -> Array:
+def empty_sets(count: int, zeroed: bool = True) -> UInt64s:
     """`count` empty sets, each on a cache line of its own."""
     sets = aligned_array((count, WORDS), np.uint64)
     if zeroed:

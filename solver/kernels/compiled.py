@@ -12,11 +12,9 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
-from numpy.typing import NDArray
 
 from solver.kernels.cache import folder_for, writable_root
 
-Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE_ROOT = writable_root(numba.config.CACHE_DIR)

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Int64s, UInt16s, UInt32s, UInt64s
 from solver.kernels.bitsets import LANES, WORDS, empty_sets, load, lowest_bit, prefetch, store
 from solver.kernels.cells import CELL_BYTES, UNREACHED
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.lookup import GROUP, arrange, look_up
 
 _MOST_DIGITS = LANES.bit_length()
@@ -26,12 +27,12 @@ _FIRST_DIGIT_ROW = 1
 
 
 class Ledger(NamedTuple):
-    gain_counts: Array  # by vertex
-    values: Array  # by gain number, then vertex: pages of high numbers are seldom touched
-    digits: Array  # sets, by digit, then vertex
+    gain_counts: UInt16s  # by vertex
+    values: UInt32s  # by gain number, then vertex: pages of high numbers are seldom touched
+    digits: UInt64s  # sets, by digit, then vertex
     # A few flips wait here while their digits come from memory.
-    flip_rows: Array  # _READ and _WRITTEN
-    flipped_lanes: Array  # sets
+    flip_rows: Int64s  # _READ and _WRITTEN
+    flipped_lanes: UInt64s  # sets
 
 
 def new_ledger(vertex_count: int, source_count: int) -> Ledger:
@@ -77,13 +78,13 @@ def _finish_flips(ledger: Ledger) -> None:
         store(ledger.flipped_lanes, slot, load(ledger.digits, 0))
 
 
-def write_cells(ledger: Ledger, cells: Array) -> None:
+def write_cells(ledger: Ledger, cells: UInt32s) -> None:
     """Fill `cells[vertex, lane]`. Lanes that were in a set before its first gain get no true value."""
     write_columns(ledger, np.arange(len(cells), dtype=np.uint32), cells, 0)
 
 
 @kernel
-def write_columns(ledger: Ledger, vertices: Array, rows: Array, first_column: int) -> None:
+def write_columns(ledger: Ledger, vertices: UInt32s, rows: UInt32s, first_column: int) -> None:
     """The same with a row for each of `vertices`, in which the lanes are the columns from `first_column` on."""
     value_of, spare = np.empty(LANES + GROUP, np.uint32), np.empty(GROUP, np.uint32)
     binary = np.empty((_MOST_DIGITS, WORDS), np.uint64)
@@ -93,7 +94,13 @@ def write_columns(ledger: Ledger, vertices: Array, rows: Array, first_column: in
 
 @in_place
 def _write_rows(
-    ledger: Ledger, vertices: Array, rows: Array, first_column: int, value_of: Array, binary: Array, spare: Array
+    ledger: Ledger,
+    vertices: UInt32s,
+    rows: UInt32s,
+    first_column: int,
+    value_of: UInt32s,
+    binary: UInt64s,
+    spare: UInt32s,
 ) -> None:
     for row in range(len(vertices)):
         gains = _decode(ledger, vertices[row], value_of, binary)
@@ -122,7 +129,7 @@ def _prefetch_digits(ledger: Ledger, vertex: int) -> None:
 
 
 @inlined
-def _decode(ledger: Ledger, vertex: int, value_of: Array, binary: Array) -> int:
+def _decode(ledger: Ledger, vertex: int, value_of: UInt32s, binary: UInt64s) -> int:
     """Fill in a vertex's values and the binary digits of its lanes' gain numbers. Returns its number of gains."""
     gain_counts, values, digits = ledger[:3]
     gains = int(gain_counts[vertex])

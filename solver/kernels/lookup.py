@@ -12,9 +12,9 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from solver.kernels.arrays import UInt32s, UInt64s
 from solver.kernels.bitsets import LANES
 from solver.kernels.byte_lookup import LAST_INDEX, look_up_bytes, split_into_planes
-from solver.kernels.compiled import Array
 from solver.kernels.intrinsics import compiles, compiles_for, pointer
 
 GROUP = 64
@@ -24,7 +24,7 @@ _WORD, _BITS = ir.IntType(32), ir.IntType(_CHUNK)
 _VECTOR = ir.VectorType(_WORD, _CHUNK)
 
 
-def arrange(table: Array, last: int) -> None:
+def arrange(table: UInt32s, last: int) -> None:
     """Put a table's entries into the layout that `look_up` needs on this processor."""
 
 
@@ -35,7 +35,7 @@ def _arrange(builder: Any, table: Any, last: Any) -> None:
             split_into_planes(builder, table, last)
 
 
-def look_up(cells: Array, place: int, table: Array, last: int, digits: Array, group: int) -> None:
+def look_up(cells: UInt32s, place: int, table: UInt32s, last: int, digits: UInt64s, group: int) -> None:
     """Write a group of lanes to `cells` from `place` on. No index exceeds `last`, and `table` has whole chunks.
 
     table: as `arrange` left it.

@@ -4,17 +4,20 @@ numpy sorts plain words with vector instructions, several times faster than it s
 into a word, below as many of its key's leading bits as fit.
 """
 
+from typing import cast
+
 import numpy as np
 
 from solver.kernels.allocation import aligned_array, read_only
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Bools, Int64s, Ints, Numbers, UInt32s, UInt64s
+from solver.kernels.compiled import in_place
 from solver.kernels.intrinsics import compiles_for
 from solver.runtime.arithmetic import ceil_div
 
 DIGIT_BITS = 11  # so that the places being written to stay in the processor's cache
 
 
-def sorted_by_bits(words: Array, lowest_bit: int, bit_count: int) -> Array:
+def sorted_by_bits(words: UInt64s, lowest_bit: int, bit_count: int) -> UInt64s:
     """`words` is overwritten, and may be the result."""
     digit_count = ceil_div(bit_count, DIGIT_BITS)
     spare = aligned_array(words.shape, np.uint64)
@@ -27,7 +30,7 @@ def sorted_by_bits(words: Array, lowest_bit: int, bit_count: int) -> Array:
 
 
 @in_place
-def _sort_by_digit(words: Array, shift: np.uint64, places: Array, into: Array) -> None:
+def _sort_by_digit(words: UInt64s, shift: np.uint64, places: UInt32s, into: UInt64s) -> None:
     mask = np.uint64(len(places) - 1)
     for word in words:
         places[word >> shift & mask] += 1
@@ -43,16 +46,16 @@ def _sort_by_digit(words: Array, shift: np.uint64, places: Array, into: Array) -
 _MOST_RADIX_BITS = 3 * DIGIT_BITS
 
 
-def sort_keys(weights: Array) -> Array:
+def sort_keys(weights: Numbers) -> Int64s:
     """int64 keys that order and tie as the weights do."""
     if weights.dtype != np.float64:
-        return weights
+        return cast(Int64s, weights)
     bits = weights.view(np.int64)
-    keys: Array = bits ^ ((bits >> 63) & np.int64(2**63 - 1))  # negative floats order backwards
+    keys: Int64s = bits ^ ((bits >> 63) & np.int64(2**63 - 1))  # negative floats order backwards
     return keys
 
 
-def order_by(keys: Array, chosen: Array | None = None) -> tuple[Array, Array]:
+def order_by(keys: Int64s, chosen: UInt32s | None = None) -> tuple[UInt32s, Bools]:
     """The uint32 indices of int64 keys in order, and where a key equals the one before.
 
     chosen: the indices to sort, ascending, which are overwritten. By default all.
@@ -74,15 +77,15 @@ def order_by(keys: Array, chosen: Array | None = None) -> tuple[Array, Array]:
     return order, tied
 
 
-def order_by_both(first: Array, second: Array) -> Array:
+def order_by_both(first: Ints, second: Int64s) -> UInt32s:
     """The indices in order of `first`, and where that ties, of `second`."""
     order, _ = order_by(second.astype(np.int64, copy=False))
     within, _ = order_by(first[order].astype(np.int64, copy=False))
-    both: Array = order[within]
+    both: UInt32s = order[within]
     return both
 
 
-def _sorted(words: Array, index_bits: int, key_bits: int) -> Array:
+def _sorted(words: UInt64s, index_bits: int, key_bits: int) -> UInt64s:
     """Without AVX-512, numpy takes twice as long as a radix sort of short keys."""
     if key_bits <= _MOST_RADIX_BITS and not compiles_for("avx512f"):
         return sorted_by_bits(words, index_bits, key_bits)
@@ -90,7 +93,7 @@ def _sorted(words: Array, index_bits: int, key_bits: int) -> Array:
     return words
 
 
-def _settle_ties(keys: Array, order: Array, tied: Array) -> None:
+def _settle_ties(keys: Int64s, order: UInt32s, tied: Bools) -> None:
     """Sort by their whole keys those whose leading bits tie."""
     is_doubtful = tied.copy()
     is_doubtful[:-1] |= tied[1:]
@@ -103,7 +106,7 @@ def _settle_ties(keys: Array, order: Array, tied: Array) -> None:
 
 
 @in_place
-def _pack(keys: Array, order: Array, low: np.uint64, dropped_bits: int, index_bits: int, words: Array) -> bool:
+def _pack(keys: Int64s, order: UInt32s, low: np.uint64, dropped_bits: int, index_bits: int, words: UInt64s) -> bool:
     """Returns whether the words are in order already."""
     is_sorted, before = True, np.uint64(0)
     for position in range(len(order)):
@@ -116,7 +119,7 @@ def _pack(keys: Array, order: Array, low: np.uint64, dropped_bits: int, index_bi
 
 
 @in_place
-def _unpack(words: Array, index_bits: int, order: Array, tied: Array) -> None:
+def _unpack(words: UInt64s, index_bits: int, order: UInt32s, tied: Bools) -> None:
     index_mask = (np.uint64(1) << np.uint64(index_bits)) - np.uint64(1)
     for position in range(len(words)):
         order[position] = words[position] & index_mask

@@ -13,8 +13,8 @@ from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import Path, named_path
+from solver.kernels.arrays import Int64s, Numbers
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.library.graph import Graph, model_of
 from solver.library.graph_solving import solve
 from solver.runtime.errors import InputError, LimitError
@@ -44,17 +44,17 @@ def min_le_product(a: ArrayLike, b: ArrayLike, algorithm: str = "auto") -> Maske
     return np.ma.MaskedArray(values[ranks], ranks == _NO_EDGE)
 
 
-def max_min_product(a: ArrayLike, b: ArrayLike, algorithm: str = "auto") -> Array:
+def max_min_product(a: ArrayLike, b: ArrayLike, algorithm: str = "auto") -> Numbers:
     """C[i, j] = max over k of min(a[i, k], b[k, j])."""
     values, left, right = _as_ranks(a, b)
-    product: Array = values[_max_min(left, right, algorithm)]
+    product: Numbers = values[_max_min(left, right, algorithm)]
     return product
 
 
 class Bottlenecks:
     """For each pair, the most that the lightest edge of a path can weigh. `solver.bottleneck_paths` makes it."""
 
-    def __init__(self, graph: GraphModel, values: Array, ranks: Array) -> None:
+    def __init__(self, graph: GraphModel, values: Numbers, ranks: Int64s) -> None:
         self._graph, self._values, self._ranks = graph, values, ranks
 
     def opt(self, source: Name, target: Name) -> Weight | None:
@@ -101,7 +101,7 @@ def bottleneck_paths(graph: Graph, algorithm: str = "auto") -> Bottlenecks:
     return Bottlenecks(model, values, widths)
 
 
-def _min_le(left: Array, right: Array, algorithm: str) -> Array:
+def _min_le(left: Int64s, right: Int64s, algorithm: str) -> Int64s:
     """Three layers of vertices: a non-decreasing path i -> k -> j is a k with left[i, k] <= right[k, j]."""
     (height, inner), width = left.shape, right.shape[1]
     (rows, into), (out_of, columns) = np.nonzero(left != _NO_EDGE), np.nonzero(right != _NO_EDGE)
@@ -112,25 +112,25 @@ def _min_le(left: Array, right: Array, algorithm: str) -> Array:
         vertices=range(height + inner + width),
     )
     result = solve(graph, algorithm, sources=range(height), targets=range(height + inner, height + inner + width))
-    ranks: Array = result.matrix().filled(_NO_EDGE)
+    ranks: Int64s = result.matrix().filled(_NO_EDGE)
     return ranks
 
 
-def _max_min(left: Array, right: Array, algorithm: str) -> Array:
+def _max_min(left: Int64s, right: Int64s, algorithm: str) -> Int64s:
     """Two (min, <=) products in reversed order: one where `right` has the lesser entry, one where `left` has."""
     top = max(left.max(), right.max())
 
-    def reverse(ranks: Array) -> Array:
+    def reverse(ranks: Int64s) -> Int64s:
         return np.where(ranks == _NO_EDGE, _NO_EDGE, top - ranks)
 
     left, right = reverse(left), reverse(right)
-    product: Array = np.maximum(
+    product: Int64s = np.maximum(
         reverse(_min_le(left, right, algorithm)), reverse(_min_le(right.T, left.T, algorithm)).T
     )
     return product
 
 
-def _as_ranks(a: ArrayLike, b: ArrayLike) -> tuple[Array, Array, Array]:
+def _as_ranks(a: ArrayLike, b: ArrayLike) -> tuple[Numbers, Int64s, Int64s]:
     """Only order matters, and ranks let the matrices hold infinities."""
     left, right = np.asarray(a), np.asarray(b)
     if left.ndim != 2 or right.ndim != 2 or left.shape[1] != right.shape[0] or 0 in (left.size, right.size):

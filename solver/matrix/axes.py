@@ -6,8 +6,8 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Bools, Cells, Float64s, Ints, UInt32s
 from solver.kernels.cells import UNREACHED, count_reached
-from solver.kernels.compiled import Array
 from solver.runtime.errors import InputError, shown
 from solver.runtime.lazy import cached_property
 from solver.values.names import Name, Names
@@ -33,7 +33,7 @@ class Axis:
         return self._chosen is not None
 
     @property
-    def indices(self) -> Array:
+    def indices(self) -> UInt32s:
         """In the order of the matrix."""
         return self.names.everyone if self._chosen is None else self._chosen
 
@@ -43,7 +43,7 @@ class Axis:
         return self.names.texts.gather(self.indices)
 
     @property
-    def coordinates(self) -> tuple[Array, Array] | None:
+    def coordinates(self) -> tuple[Float64s, Float64s] | None:
         """Latitudes and longitudes by index, with NaN where there are none. None if these are no places on a map."""
         return None
 
@@ -59,7 +59,7 @@ class Axis:
     def _positions(self) -> dict[int, int]:
         return {index: position for position, index in enumerate(self.indices.tolist())}
 
-    def _choose(self, given: Sequence[Name]) -> Array:
+    def _choose(self, given: Sequence[Name]) -> UInt32s:
         if isinstance(given, str) or len(given) == 0:
             raise InputError(f"`{self.option}` must be a list of at least one name. Leave it out to mean all.")
         indices = np.fromiter(chain.from_iterable(map(self.find, given)), np.uint32)
@@ -76,20 +76,20 @@ class Pairs:
     def __init__(self, sources: Axis, targets: Axis) -> None:
         self._sources, self._targets = sources, targets
 
-    def same_places(self, sources: Array) -> Array:
+    def same_places(self, sources: UInt32s) -> Ints:
         """For each of these sources, its index as a target, or `NOWHERE`.
 
         Two lists may both call a place "1", so equal names prove nothing. Only one list has the same places.
         """
         return sources if self._sources.names is self._targets.names else np.full(len(sources), NOWHERE)
 
-    def reached(self, sources: Array, targets: Array, cells: Array) -> Array:
+    def reached(self, sources: UInt32s, targets: UInt32s, cells: UInt32s) -> Bools:
         """Which cells, by these sources and targets, join such a pair by a path."""
         differ = self.same_places(sources)[:, None] != targets
-        reached: Array = (cells != UNREACHED) & differ
+        reached: Bools = (cells != UNREACHED) & differ
         return reached
 
-    def count_reached(self, sources: Array, cells: Array) -> int:
+    def count_reached(self, sources: UInt32s, cells: Cells) -> int:
         """How many do, of cells by these sources and all targets."""
         count = count_reached(cells)
         for row, place in enumerate(self.same_places(sources).tolist()):

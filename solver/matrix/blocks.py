@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from solver.kernels.allocation import aligned_array
+from solver.kernels.arrays import Cells, Float64s, Int64s, Ints
 from solver.kernels.cells import CELL_BYTES
-from solver.kernels.compiled import Array
 from solver.kernels.lookup import GROUP
 from solver.matrix.task import Block, MatrixTask, Progress, no_progress
 from solver.matrix.transposition import copy_rows
@@ -30,23 +30,23 @@ class SolvedBlocks:
         self._rows = _rows_by_block(task, self._height)
         self.blocks = _solve(task, self._rows, self._height, threads or core_count(), progress or no_progress)
 
-    def __iter__(self) -> Iterator[tuple[Array, Block]]:
+    def __iter__(self) -> Iterator[tuple[Ints, Block]]:
         """Each block, after the rows of the matrix that it holds, which need not follow each other."""
         return zip(self._rows, self.blocks, strict=True)
 
-    def row(self, row: int) -> Array:
+    def row(self, row: int) -> Cells:
         number, within = divmod(int(self._places[row]), self._height)
-        cells: Array = self.blocks[number].cells[within]
+        cells: Cells = self.blocks[number].cells[within]
         return cells
 
-    def slabs(self, rows: Array | None = None) -> Iterator[tuple[slice, Array]]:
+    def slabs(self, rows: Int64s | None = None) -> Iterator[tuple[slice, Cells]]:
         """The cells of these rows in this order, or else of all. They come in pieces, each after its place."""
         places = self._places if rows is None else self._places[rows]
         for start in range(0, len(places), self._height):
             piece = slice(start, start + self._height)
             yield piece, self._gathered(places[piece])
 
-    def bands(self, column_count: int) -> Iterator[tuple[slice, Array]]:
+    def bands(self, column_count: int) -> Iterator[tuple[slice, Ints]]:
         """A few whole columns at a time, by target and then source, each after its place."""
         width = max(1, _BAND_CELLS // max(1, len(self._places)))
         for start in range(0, column_count if self.blocks else 0, width):
@@ -59,16 +59,16 @@ class SolvedBlocks:
         return bool((np.diff(self._places) > 0).all())
 
     @cached_property
-    def _places(self) -> Array:
+    def _places(self) -> Int64s:
         """By row of the matrix: its place among the rows of all blocks."""
         return np.argsort(np.concatenate([np.empty(0, np.int64), *self._rows]))
 
-    def _gathered(self, places: Array) -> Array:
+    def _gathered(self, places: Int64s) -> Cells:
         numbers, within = np.divmod(places, self._height)
-        first: Array = self.blocks[numbers[0]].cells
+        first: Cells = self.blocks[numbers[0]].cells
         if (numbers == numbers[0]).all() and np.array_equal(within, np.arange(len(first))):
             return first
-        cells: Array = np.empty_like(first, shape=(len(places), first.shape[1]))
+        cells: Cells = np.empty_like(first, shape=(len(places), first.shape[1]))
         for number in np.unique(numbers).tolist():
             here = np.flatnonzero(numbers == number)
             copy_rows(self.blocks[number].cells, within[here], cells, here)
@@ -83,7 +83,7 @@ def _even_height(task: MatrixTask) -> int:
     return min(task.block_height, GROUP * ceil_div(height, GROUP))
 
 
-def _rows_by_block(task: MatrixTask, height: int) -> list[Array]:
+def _rows_by_block(task: MatrixTask, height: int) -> list[Int64s]:
     """All blocks but the last have `height` rows."""
     sources = task.sources.indices
     coordinates = task.sources.coordinates if len(sources) > height else None
@@ -94,7 +94,7 @@ def _rows_by_block(task: MatrixTask, height: int) -> list[Array]:
     return _neighbourhoods(lat[sources], lon[sources], height)
 
 
-def _solve(task: MatrixTask, rows: list[Array], height: int, threads: int, progress: Progress) -> list[Block]:
+def _solve(task: MatrixTask, rows: list[Int64s], height: int, threads: int, progress: Progress) -> list[Block]:
     numbers = range(len(rows))
     done = np.zeros(len(rows))
     # One allocation gets huge pages from numpy; an array for each block would fault page by page.
@@ -129,7 +129,7 @@ def _check_memory(task: MatrixTask) -> None:
         )
 
 
-def _neighbourhoods(lat: Array, lon: Array, size: int) -> list[Array]:
+def _neighbourhoods(lat: Float64s, lon: Float64s, size: int) -> list[Int64s]:
     """The places' numbers in ascending groups of `size`, of which only the last may be smaller.
 
     Travellers from one neighbourhood soon ride the same trains, so they reach each stop in fewer and larger parties,
@@ -140,7 +140,7 @@ def _neighbourhoods(lat: Array, lon: Array, size: int) -> list[Array]:
     return _halved(np.arange(len(north)), north, east, size)
 
 
-def _halved(places: Array, north: Array, east: Array, size: int) -> list[Array]:
+def _halved(places: Int64s, north: Float64s, east: Float64s, size: int) -> list[Int64s]:
     """Cut across the longer side, again and again."""
     group_count = ceil_div(len(places), size)
     if group_count < 2:

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import AnyArray, Bools, Cells, Float64s, Int64s, Numbers, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
 from solver.matrix.tables import PlaceTable, places_of, sums_of
@@ -30,8 +30,8 @@ from solver.values.scales import Scale
 class Shared(NamedTuple):
     """Where each shared id stands on either side, in the order of the side that is not the base."""
 
-    now: Array
-    base: Array
+    now: Int64s
+    base: Int64s
     warnings: list[Notice]
 
 
@@ -51,7 +51,7 @@ class Matching:
     def warnings(self) -> list[Notice]:
         return self.rows.warnings + self.columns.warnings
 
-    def own_columns(self) -> Array:
+    def own_columns(self) -> Int64s:
         """For each shared row of two matrices, which of the shared columns has its id, or `NOWHERE`."""
         rows = self.now.sources.ids.gather(self.rows.now).to_frame("id")
         columns = _column_ids(self.now).gather(self.columns.now).to_frame("id").with_row_index("column")
@@ -94,9 +94,9 @@ _HALF_WORD = 1 << 32
 
 
 class Differences(NamedTuple):
-    lower: Array  # by cell, whether the value is now below the base's
-    higher: Array
-    sums: Array  # by row, the changes of the counted cells: whole numbers of any size, or floats
+    lower: Bools  # by cell, whether the value is now below the base's
+    higher: Bools
+    sums: AnyArray  # by row, the changes of the counted cells: whole numbers of any size, or floats
 
 
 class Subtraction:
@@ -109,7 +109,7 @@ class Subtraction:
         self._base = base
         self.divisor = _SECOND if now.type == "timestamp" else 1  # makes seconds of a sum of times
 
-    def __call__(self, now: Array, base: Array, counted: Array) -> Differences:
+    def __call__(self, now: Numbers, base: Numbers, counted: Bools) -> Differences:
         if self._now.type == "timestamp":
             return _in_two_parts(
                 _seconds_and_rest(now, self._now), _seconds_and_rest(base, self._base), _SECOND, counted
@@ -129,23 +129,23 @@ def _described(scale: Scale) -> str:
     return "numbers" if scale.is_number else "clock times"
 
 
-def _could_overflow(values: Array) -> bool:
+def _could_overflow(values: Numbers) -> bool:
     largest = max(int(values.max()), -int(values.min()))
     return values.dtype == np.uint64 or largest * len(values[0]) >= 1 << 62
 
 
-def _halves(numbers: Array) -> tuple[Array, Array]:
+def _halves(numbers: Numbers) -> tuple[Int64s, Int64s]:
     high, low = np.divmod(numbers, _HALF_WORD)
     return high.astype(np.int64, copy=False), low.astype(np.int64, copy=False)
 
 
-def _seconds_and_rest(times: Array, scale: Scale) -> tuple[Array, Array]:
+def _seconds_and_rest(times: Numbers, scale: Scale) -> tuple[Int64s, Int64s]:
     tick = _NANOSECONDS[scale.unit]
     seconds, ticks = np.divmod(times, _SECOND // tick)
     return seconds, ticks * tick
 
 
-def _float_and_rest(numbers: Array) -> tuple[Array, Array]:
+def _float_and_rest(numbers: Numbers) -> tuple[Float64s, Float64s]:
     """The nearest float to each number, and what that misses of a whole number past 53 bits."""
     nearest = numbers.astype(np.float64, copy=False)
     if numbers.dtype == np.float64:
@@ -154,7 +154,9 @@ def _float_and_rest(numbers: Array) -> tuple[Array, Array]:
     return nearest, ((numbers - low) - nearest) + low
 
 
-def _in_two_parts(now: tuple[Array, Array], base: tuple[Array, Array], unit: int, counted: Array) -> Differences:
+def _in_two_parts(
+    now: tuple[Numbers, Numbers], base: tuple[Numbers, Numbers], unit: int, counted: Bools
+) -> Differences:
     """Each value is its first part times `unit`, plus its second, which only decides between equal first parts."""
     with np.errstate(over="ignore", invalid="ignore"):  # floats may be further apart than the largest of them
         large = np.where(counted, now[0] - base[0], 0)
@@ -169,7 +171,7 @@ _PIECE_CELLS = 1 << 16  # so that a piece and all that is made of it stay in the
 
 
 def _count_changes(
-    matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]
+    matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable[Cells]
 ) -> tuple[dict[str, Any], pl.DataFrame]:
     """The totals, and the same for each shared source. The slabs hold the shared rows in order, with all columns."""
     now, base, columns = matching.now, matching.base, matching.columns
@@ -202,7 +204,7 @@ def _count_changes(
     return totals | {"mean_change": _mean(sum(sums), int(in_both.sum()) * subtract.divisor)}, table
 
 
-def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Array]:
+def _pieces(slabs: Iterable[Cells], columns: Int64s, height: int) -> Iterator[UInt32s]:
     """These columns of the slabs, cut to one height, so that two matrices can be read in step.
 
     Each piece is valid only until the next is asked for.
@@ -221,8 +223,8 @@ def _pieces(slabs: Iterable[Array], columns: Array, height: int) -> Iterator[Arr
         yield piece[:filled]
 
 
-def _per_row(flags: Array) -> Array:
-    counts: Array = np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
+def _per_row(flags: Bools) -> Int64s:
+    counts: Int64s = np.bitwise_count(np.packbits(flags, axis=1)).sum(axis=1, dtype=np.int64)
     return counts
 
 
@@ -263,7 +265,7 @@ class Comparison:
         write(Path(path), self._table)
 
 
-def compare(matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]) -> Comparison:
+def compare(matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable[Cells]) -> Comparison:
     """The slabs hold the rows that `matching` found on each side, in its order, and with all their columns."""
     count = _count_changes if matching.now.reduction is None else _subtract_sums
     totals, changes = count(matching, now_slabs, base_slabs)
@@ -279,7 +281,7 @@ def table_of(comparison: Comparison) -> PlaceTable:
 
 
 def _subtract_sums(
-    matching: Matching, now_slabs: Iterable[Array], base_slabs: Iterable[Array]
+    matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable[Cells]
 ) -> tuple[dict[str, Any], pl.DataFrame]:
     now, base = sums_of(matching.now, now_slabs), sums_of(matching.base, base_slabs)
     changes = pl.DataFrame([now[name] - base[name] for name in now.columns if name in base.columns])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from solver.kernels.arrays import Cells, UInt32s
 from solver.kernels.cells import CELL_BYTES
-from solver.kernels.compiled import Array
 
 
 class Packing:
@@ -13,7 +13,7 @@ class Packing:
     def code_bytes(self) -> int:
         return CELL_BYTES
 
-    def unpack(self, codes: Array, targets: Array) -> Array:
+    def unpack(self, codes: Cells, targets: UInt32s) -> Cells:
         """The cells of codes that are `code_bytes` wide."""
         return codes.astype(np.uint32, copy=False)
 
@@ -25,5 +25,5 @@ class WidePacking(Packing):
     def code_bytes(self) -> int:
         return 2 * CELL_BYTES
 
-    def unpack(self, codes: Array, targets: Array) -> Array:
+    def unpack(self, codes: Cells, targets: UInt32s) -> Cells:
         return codes

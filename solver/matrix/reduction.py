@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, Float64s, UInt32s
 
 
 class Reduction(ABC):
@@ -17,7 +17,7 @@ class Reduction(ABC):
     dtype: np.dtype[Any] = np.dtype(np.float64)
 
     @abstractmethod
-    def reduce(self, sources: Array, targets: Array, cells: Array) -> Array:
+    def reduce(self, sources: UInt32s, targets: UInt32s, cells: Cells) -> Float64s:
         """A row of `columns` for each source.
 
         sources, targets: indices into the task's origins and destinations.

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Cells, Int64s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.matrix.blocks import SolvedBlocks
 from solver.matrix.comparison import Comparison, Matching, compare
 from solver.matrix.export import write
@@ -114,10 +114,10 @@ class SolvedMatrix:
     def _accessibility(self) -> PlaceTable:
         return accessibility_table(self._task, self._cells_of())
 
-    def _cells_of(self, rows: Array | None = None) -> Iterator[Array]:
+    def _cells_of(self, rows: Int64s | None = None) -> Iterator[Cells]:
         return (cells for _, cells in self._solved.slabs(rows))
 
-    def _row(self, source: int) -> Array:
+    def _row(self, source: int) -> Cells:
         row = self._task.sources.position_of(source)
         if row is None:
             raise InputError(f"{shown(self._task.sources.names.text(source))} is not among the `sources` solved.")

@@ -8,13 +8,13 @@ from typing import Any, Protocol
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Cells, Int64s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.matrix.task import MatrixTask
 from solver.matrix.transposition import by_rows
 from solver.runtime.json_stream import LongList, WrittenList
 
-Slab = tuple[Array, Array]
+Slab = tuple[UInt32s, Cells]
 """Some sources, and their cells."""
 NameFilter = Callable[[pl.Series], pl.Series]
 
@@ -38,8 +38,8 @@ class PairTable:
     """A part of a matrix. It can be read once."""
 
     task: MatrixTask
-    sources: Array
-    targets: Array
+    sources: UInt32s
+    targets: UInt32s
     slabs: Iterable[Slab]  # the rows of `sources` in order, each with the columns of `targets`
     complete: bool = False  # flat rows list every pair, and not only the different places that a path joins
 
@@ -75,7 +75,7 @@ class PairTable:
     def json(self, is_flat: bool = False) -> Mapping[str, Any]:
         return {**self.ids(), "values": WrittenList(self._json_rows(cells) for _, cells in self.pieces())}
 
-    def _json_rows(self, cells: Array) -> bytes:
+    def _json_rows(self, cells: UInt32s) -> bytes:
         """Written by polars, since a Python object for each cell would take far longer."""
         texts = self._column(cells.ravel(), as_text=True)
         if not self.task.scale.is_number:
@@ -83,7 +83,7 @@ class PairTable:
         rows = texts.fill_null("null").reshape(cells.shape).arr.join(",")
         return f"[{'],['.join(rows.to_list())}]".encode()
 
-    def _column(self, cells: Array, as_text: bool) -> pl.Series:
+    def _column(self, cells: UInt32s, as_text: bool) -> pl.Series:
         scale, values = self.task.scale, self.task.values(cells)
         column = scale.texts(values) if as_text else scale.column(values)
         return pl.select(pl.when(pl.Series(cells != UNREACHED)).then(column)).to_series()
@@ -118,13 +118,13 @@ def _nested(frame: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame([*places, pl.DataFrame(values).to_struct("values")])
 
 
-def accessibility_table(task: MatrixTask, slabs: Iterable[Array]) -> PlaceTable:
+def accessibility_table(task: MatrixTask, slabs: Iterable[Cells]) -> PlaceTable:
     """`slabs` holds all the reduced rows, in order."""
     places = places_of(task, np.arange(len(task.sources)))
     return PlaceTable(places.hstack(sums_of(task, slabs)), {}, nests_values=True)
 
 
-def places_of(task: MatrixTask, rows: Array) -> pl.DataFrame:
+def places_of(task: MatrixTask, rows: Int64s) -> pl.DataFrame:
     """The id of each of these rows, with its coordinates where they are known."""
     sources = task.sources.indices[rows]
     unknown = np.full(len(task.sources.names), np.nan)
@@ -133,7 +133,7 @@ def places_of(task: MatrixTask, rows: Array) -> pl.DataFrame:
     return pl.DataFrame(columns, nan_to_null=True)
 
 
-def sums_of(task: MatrixTask, slabs: Iterable[Array]) -> pl.DataFrame:
+def sums_of(task: MatrixTask, slabs: Iterable[Cells]) -> pl.DataFrame:
     """Reduced rows by column. Sums of whole numbers are whole."""
     reduction = task.reduction
     assert reduction is not None

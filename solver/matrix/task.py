@@ -7,9 +7,9 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
+from solver.kernels.arrays import Cells, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES
-from solver.kernels.compiled import Array
 from solver.matrix.axes import Axis, Pairs
 from solver.matrix.packing import Packing
 from solver.matrix.reduction import Reduction
@@ -39,7 +39,7 @@ def no_progress(fraction: float) -> None:
 class Block:
     """The rows of some sources."""
 
-    cells: Array  # by source, then column, in either memory order
+    cells: Cells  # by source, then column, in either memory order
     counters: dict[str, int] = field(default_factory=dict)
     pairs: int | None = None  # in a reduced block, the reachable pairs, counted before its cells went
 
@@ -79,7 +79,7 @@ class MatrixTask(ABC):
 
     @abstractmethod
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         """The rows of up to `block_height` sources, with the targets not narrowed, and never reduced.
 
@@ -88,7 +88,7 @@ class MatrixTask(ABC):
         """
 
     @abstractmethod
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Numbers:
         """What the cells stand for, in `scale`. Unreached cells give any value."""
 
     @abstractmethod
@@ -102,9 +102,9 @@ class MatrixTask(ABC):
         """Build what all blocks share. The task then holds on to it. Solving does this too, if nobody has."""
         return
 
-    def row(self, source: int, progress: Progress = no_progress) -> Array:
+    def row(self, source: int, progress: Progress = no_progress) -> Cells:
         """One whole row, worked out alone."""
-        cells: Array = self.whole_rows(np.array([source], np.uint32), progress).cells[0]
+        cells: Cells = self.whole_rows(np.array([source], np.uint32), progress).cells[0]
         return cells
 
     def cell(self, source: int, target: int) -> int:
@@ -112,7 +112,7 @@ class MatrixTask(ABC):
         return int(self.row(source)[target])
 
     def solve_block(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         """As `whole_rows`, but narrowed to the targets, and then reduced. A reduced block is never packed."""
         if self.reduction is None:
@@ -122,7 +122,7 @@ class MatrixTask(ABC):
         pairs = self.pairs.count_reached(sources, block.cells)
         return Block(sums.astype(self.reduction.dtype, copy=False), block.counters, pairs)
 
-    def pairs_in(self, sources: Array, block: Block) -> int:
+    def pairs_in(self, sources: UInt32s, block: Block) -> int:
         """The reachable pairs of different places in a block from `solve_block`, reduced or not."""
         return self.pairs.count_reached(sources, block.cells) if block.pairs is None else block.pairs
 
@@ -153,7 +153,7 @@ class MatrixTask(ABC):
             values[axis.option] = axis.ids.to_list() if axis.is_narrowed else None
         return replace(options, **values)
 
-    def _narrowed_rows(self, sources: Array, progress: Progress, room: Array | None, packed: bool) -> Block:
+    def _narrowed_rows(self, sources: UInt32s, progress: Progress, room: UInt32s | None, packed: bool) -> Block:
         if not self.targets.is_narrowed:
             return self.whole_rows(sources, progress, room, packed)
         block = self.whole_rows(sources, progress, packed=packed)

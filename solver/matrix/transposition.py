@@ -7,7 +7,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Cells, Int64s, Ints, Numbers, UInt32s
+from solver.kernels.compiled import kernel
 from solver.kernels.intrinsics import compiles
 
 _SIDE = 8  # a tile's rows fill one AVX2 register each
@@ -21,7 +22,7 @@ _ROUNDS = [
 ]
 
 
-def by_rows(cells: Array) -> Array:
+def by_rows(cells: UInt32s) -> UInt32s:
     """The same cells with each source's row contiguous."""
     if cells.flags.c_contiguous or not cells.flags.f_contiguous:
         return np.ascontiguousarray(cells)
@@ -31,7 +32,7 @@ def by_rows(cells: Array) -> Array:
     return rows
 
 
-def row_bands(cells: Array) -> Iterator[Array]:
+def row_bands(cells: Cells) -> Iterator[Ints]:
     """The same, a few rows at a time in one buffer, which saves the page faults of a second block."""
     if cells.flags.c_contiguous or not cells.flags.f_contiguous:
         yield np.ascontiguousarray(cells)
@@ -43,7 +44,7 @@ def row_bands(cells: Array) -> Iterator[Array]:
         yield band
 
 
-def copy_rows(cells: Array, rows: Array, into: Array, places: Array) -> None:
+def copy_rows(cells: Cells, rows: Int64s, into: Numbers, places: Int64s) -> None:
     """As `into[places] = cells[rows]`, which numpy does slowly where the cells lie target by target."""
     if cells.dtype == np.uint32 and cells.flags.f_contiguous and into.flags.f_contiguous:
         _copy_lanes(cells.T, rows.astype(np.uint32), into.T, places.astype(np.uint32))
@@ -52,13 +53,13 @@ def copy_rows(cells: Array, rows: Array, into: Array, places: Array) -> None:
 
 
 @kernel
-def _copy_lanes(columns: Array, lanes: Array, into: Array, places: Array) -> None:
+def _copy_lanes(columns: UInt32s, lanes: UInt32s, into: Numbers, places: UInt32s) -> None:
     for target in range(len(columns)):
         for at in range(len(lanes)):
             into[target, places[at]] = columns[target, lanes[at]]
 
 
-def _move_tile(source: Array, start: int, step: int, target: Array, place: int, stride: int) -> None:
+def _move_tile(source: UInt32s, start: int, step: int, target: UInt32s, place: int, stride: int) -> None:
     """Transpose 8 by 8 cells. Each side is given by its first flat index, and the distance of its rows."""
     across, down = np.ogrid[:_SIDE, :_SIDE]
     target.flat[place + stride * across + down] = source.flat[start + step * down + across]
@@ -81,7 +82,7 @@ def _emit_tile(builder: Any, source: Any, start: Any, step: Any, target: Any, pl
 
 
 @kernel
-def _transpose(columns: Array, first: int, rows: Array) -> None:
+def _transpose(columns: UInt32s, first: int, rows: UInt32s) -> None:
     """Fill `rows` with the sources from `first` on."""
     (height, width), lanes = rows.shape, columns.shape[1]
     tiled_height, tiled_width = height - height % _SIDE, width - width % _SIDE

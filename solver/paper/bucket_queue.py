@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Int32s, UInt64s
 from solver.kernels.bitsets import lowest_bit
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 
 INFINITY = np.iinfo(np.int32).max
 ITSELF = -1  # d(i, i): visited from the start, and never improved
@@ -18,12 +19,12 @@ END = -1
 
 
 class RowQueue(NamedTuple):
-    best: Array  # one row of d, by vertex: the last edge
-    buckets: Array  # a bit for each edge: an unvisited path ends with it
+    best: Int32s  # one row of d, by vertex: the last edge
+    buckets: UInt64s  # a bit for each edge: an unvisited path ends with it
     stop: int  # paths from this edge on are left for a later stretch
 
 
-def empty_buckets(edge_count: int) -> Array:
+def empty_buckets(edge_count: int) -> UInt64s:
     return np.zeros(edge_count // 64 + 1, np.uint64)
 
 
@@ -34,7 +35,7 @@ def bit(position: int) -> np.uint64:
 
 
 @in_place
-def fill(queue: RowQueue, head: Array, start: int) -> None:
+def fill(queue: RowQueue, head: Int32s, start: int) -> None:
     """Queue the row's paths from the edge `start` on, by a look at each edge or each vertex, whichever are fewer."""
     best, buckets, stop = queue
     if stop - start < len(best):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Int32s
+from solver.kernels.compiled import kernel
 from solver.paper.ranked_edges import RankedEdges, all_of
 
 OMEGA = 2.373
@@ -24,10 +25,10 @@ class Prefix:
 
     start: int
     stop: int
-    given: Array  # E'
-    low: Array  # L
-    high_low: Array  # Gamma
-    high_high: Array  # H
+    given: Int32s  # E'
+    low: Int32s  # L
+    high_low: Int32s  # Gamma
+    high_high: Int32s  # H
     halves: "tuple[Prefix, Prefix] | None"  # [x][0] and [x][1], unless H is empty or [x] is whole
 
     def walk(self) -> Iterator["Prefix"]:
@@ -41,7 +42,7 @@ def divide(edges: RankedEdges, threshold: int) -> Prefix:
     return _divide(edges, threshold, all_of(edges), 0, 1 << bits)
 
 
-def _divide(edges: RankedEdges, threshold: int, given: Array, least: int, span: int) -> Prefix:
+def _divide(edges: RankedEdges, threshold: int, given: Int32s, least: int, span: int) -> Prefix:
     """The prefix covers the `span` weights from `least` on."""
     low, high_low, high_high = _classify(edges.tail, edges.head, given, threshold)
     bounds = np.array([least, least + span // 2, least + span], np.int32)
@@ -57,7 +58,7 @@ def _divide(edges: RankedEdges, threshold: int, given: Array, least: int, span: 
 
 
 @kernel
-def _classify(tail: Array, head: Array, given: Array, threshold: int) -> tuple[Array, Array, Array]:
+def _classify(tail: Int32s, head: Int32s, given: Int32s, threshold: int) -> tuple[Int32s, Int32s, Int32s]:
     """L, Gamma and H, by the degrees among the `given` edges."""
     outdegree, indegree = _degrees(tail, given), _degrees(head, given)
     kinds, sizes = np.empty(len(given), np.uint8), np.zeros(3, np.int64)
@@ -73,7 +74,7 @@ def _classify(tail: Array, head: Array, given: Array, threshold: int) -> tuple[A
 
 
 @kernel
-def _degrees(ends: Array, given: Array) -> Array:
+def _degrees(ends: Int32s, given: Int32s) -> Int32s:
     last_vertex = 0
     for edge in given:
         last_vertex = max(last_vertex, ends[edge])

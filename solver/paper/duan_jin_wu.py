@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Int32s, Int64s, UInt32s, UInt64s
+from solver.kernels.compiled import in_place
 from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
 from solver.paper.counters import HIGH_HIGH, HIGH_LOW, LOW, NAMES, PRODUCTS, VISITS, WAITING_JOINS
@@ -15,7 +16,7 @@ from solver.paper.ranked_edges import RankedEdges
 
 
 def duan_jin_wu(
-    edges: RankedEdges, division: Prefix, vertex_count: int, sources: Array, progress: Progress, threshold: int
+    edges: RankedEdges, division: Prefix, vertex_count: int, sources: UInt32s, progress: Progress, threshold: int
 ) -> Block:
     high_low = empty_high_low(room_for(division, edges, threshold), len(sources), vertex_count)
     search = _Search(edges, high_low, sources, progress, threshold)
@@ -27,7 +28,7 @@ class _Search:
     """The paper counts x upwards and acts where x is [y]000... or [y]100.... Recursion over the prefixes
     meets those moments in the same order, and passes over the prefixes that have no edges."""
 
-    def __init__(self, edges: RankedEdges, high_low: HighLow, sources: Array, progress: Progress, threshold: int):
+    def __init__(self, edges: RankedEdges, high_low: HighLow, sources: UInt32s, progress: Progress, threshold: int):
         self._edges, self._high_low, self._progress, self._threshold = edges, high_low, progress, threshold
         # A low tail passes no edge on to a longer prefix, so one list a vertex holds L for all prefixes of x.
         self._low = all_outgoing(edges, len(high_low.first_part))
@@ -57,7 +58,7 @@ class _Search:
         self.counts[PRODUCTS] += 1
         return push_high_low(self._high_low, self.best, self._edges, prefix, base, self._threshold)
 
-    def _append_high_high(self, lighter: Prefix, heavier: Array) -> None:
+    def _append_high_high(self, lighter: Prefix, heavier: Int32s) -> None:
         """Lines 7 and 8."""
         if len(heavier):
             relaxed = relax_high_high(self.best, self._edges, heavier, lighter.start, lighter.stop, self._threshold)
@@ -75,15 +76,15 @@ class _Search:
 
 @in_place
 def _visit_rows(
-    best: Array,
-    buckets: Array,
+    best: Int32s,
+    buckets: UInt64s,
     edges: RankedEdges,
     low: Outgoing,
     high_low: HighLow,
     row: int,
     start: int,
     stop: int,
-    counts: Array,
+    counts: Int64s,
 ) -> int:
     """Lines 9 to 13 for the edges from `start` to `stop`, for a while. Returns the next row."""
     pause = _work(counts) + WORK_BETWEEN_REPORTS
@@ -103,7 +104,7 @@ def _visit_rows(
 
 
 @in_place
-def _work(counts: Array) -> int:
+def _work(counts: Int64s) -> int:
     return int(10 * counts[VISITS] + counts[LOW] + counts[HIGH_LOW] + 3 * counts[WAITING_JOINS])
 
 

@@ -10,13 +10,13 @@ import numpy as np
 import polars as pl
 
 from solver.graphs.model.graph import GraphModel
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Numbers, UInt32s
 from solver.values.names import Names
 
 
 class Split(NamedTuple):
     graph: GraphModel  # directed and without durations; the new vertices follow the old
-    uploaded: Array  # for each of its edges, the one that it came from
+    uploaded: UInt32s  # for each of its edges, the one that it came from
 
 
 def split_size(graph: GraphModel) -> tuple[int, int]:
@@ -28,7 +28,7 @@ def split_size(graph: GraphModel) -> tuple[int, int]:
     return graph.vertex_count + slow, directions * graph.edge_count + slow
 
 
-def split_edges(graph: GraphModel, arrivals: Array, not_before: float | None, not_after: float | None) -> Split:
+def split_edges(graph: GraphModel, arrivals: Numbers, not_before: float | None, not_after: float | None) -> Split:
     """Only the edges that leave and arrive within the bounds are kept."""
     kept = graph.tails != graph.heads
     if not_before is not None:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Int64s, UInt32s, UInt64s
 from solver.kernels.bitsets import lowest_bit
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.compiled import inlined, kernel
 
 _LEAF_BITS = 32
 _ROOT = 1
@@ -21,10 +22,10 @@ NAMES_GIVEN, STEPS = 0, 1
 
 
 class Strings(NamedTuple):
-    trees: Array  # by string, the names in heap order: node x has the children 2x and 2x + 1
-    pairs: Array  # the table: a slot's pair of names
-    names: Array  # the name given to that pair, or _FREE
-    tallies: Array
+    trees: UInt32s  # by string, the names in heap order: node x has the children 2x and 2x + 1
+    pairs: UInt64s  # the table: a slot's pair of names
+    names: UInt32s  # the name given to that pair, or _FREE
+    tallies: Int64s
 
 
 def _sizes(count: int, length: int) -> tuple[int, int]:
@@ -46,12 +47,12 @@ def zero_strings(count: int, length: int) -> Strings:
 
 
 @inlined
-def equal(trees: Array, one: int, other: int) -> bool:
+def equal(trees: UInt32s, one: int, other: int) -> bool:
     return bool(trees[one, _ROOT] == trees[other, _ROOT])
 
 
 @inlined
-def has_bit(trees: Array, string: int, position: int) -> bool:
+def has_bit(trees: UInt32s, string: int, position: int) -> bool:
     return bool(trees[string, trees.shape[1] // 2 + position // _LEAF_BITS] >> position % _LEAF_BITS & 1)
 
 
@@ -78,7 +79,7 @@ def set_bit(strings: Strings, string: int, position: int) -> None:
 
 
 @inlined
-def _name(pairs: Array, names: Array, tallies: Array, left: int, right: int) -> int:
+def _name(pairs: UInt64s, names: UInt32s, tallies: Int64s, left: int, right: int) -> int:
     pair = np.uint64(left) << np.uint64(32) | np.uint64(right)
     mixed = pair * _SCATTER
     slot = np.int64((mixed ^ mixed >> np.uint64(32)) * _SCATTER >> np.uint64(24)) & (len(names) - 1)

@@ -5,14 +5,15 @@ Only whether an entry of C = AB is zero matters here, so each column of A and C 
 
 import numpy as np
 
+from solver.kernels.arrays import Int32s, Int64s, UInt32s, UInt64s
 from solver.kernels.bitsets import lowest_bit
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.compiled import kernel
 from solver.paper.balancing import Balanced, balance, columns_of
 from solver.paper.bucket_queue import INFINITY, bit
 from solver.paper.ranked_edges import RankedEdges
 
 
-def relax_high_high(best: Array, edges: RankedEdges, heavier: Array, start: int, middle: int, threshold: int) -> int:
+def relax_high_high(best: Int32s, edges: RankedEdges, heavier: Int32s, start: int, middle: int, threshold: int) -> int:
     """Append `heavier` to the paths P that end with the edges from `start` to `middle`. Returns relaxations."""
     balanced = balance(edges.head, heavier, best.shape[1], threshold)
     tails, inner = columns_of(edges.tail[balanced.edges], best.shape[1])
@@ -24,7 +25,7 @@ def relax_high_high(best: Array, edges: RankedEdges, heavier: Array, start: int,
 
 
 @kernel
-def _rows_between(best: Array, vertices: Array, least: int, most: int) -> Array:
+def _rows_between(best: Int32s, vertices: Int64s, least: int, most: int) -> UInt64s:
     """For each of `vertices`, the packed rows whose path to it is from `least` to `most`."""
     packed = np.zeros(((len(best) + 63) >> 6, len(vertices)), np.uint64)
     for row in range(len(best)):
@@ -36,7 +37,7 @@ def _rows_between(best: Array, vertices: Array, least: int, most: int) -> Array:
 
 
 @kernel
-def boolean_product(left: Array, inner: Array, first_edge: Array) -> Array:
+def boolean_product(left: UInt64s, inner: UInt32s, first_edge: Int64s) -> UInt64s:
     """Where C = AB is not zero. A is `left`. B joins `inner[e]`, a column of A, to the part of each edge e."""
     product = np.zeros((len(first_edge) - 1, left.shape[1]), np.uint64)
     for part in range(len(product)):
@@ -49,7 +50,13 @@ def boolean_product(left: Array, inner: Array, first_edge: Array) -> Array:
 
 @kernel
 def _relax_lightest_parts(
-    best: Array, balanced: Balanced, inner: Array, paths: Array, product: Array, heads: Array, unvisited: Array
+    best: Int32s,
+    balanced: Balanced,
+    inner: UInt32s,
+    paths: UInt64s,
+    product: UInt64s,
+    heads: Int64s,
+    unvisited: UInt64s,
 ) -> int:
     """For each unvisited (i, k), relax the edges of the first part k'_r at which C is not zero."""
     first_part, first_edge, listed = balanced

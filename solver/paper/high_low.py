@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Bools, Int32s, Int64s, UInt32s, UInt64s
 from solver.kernels.bitsets import lowest_bit
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.compiled import in_place
 from solver.paper.balancing import Balanced, balance, columns_of, multiply
 from solver.paper.bucket_queue import END, RowQueue, bit, relax
 from solver.paper.counters import HIGH_LOW, PRODUCT_UPDATES, WAITING, WAITING_JOINS
@@ -23,17 +24,17 @@ TAIL, PART, WORD, PLACE = range(4)  # of `incoming`
 
 
 class HighLow(NamedTuple):
-    first_part: Array  # by vertex: its first part, or END
-    next_part: Array  # by part: the next of the same vertex, or END. A prefix's parts come lightest first
-    first_edge: Array  # by part, in `listed`
-    first_word: Array  # by part, in a row of `waiting`
-    listed: Array  # the parts' edges, each with its head
-    first_incoming: Array  # by vertex, in `incoming`
-    stop_incoming: Array
-    incoming: Array  # B by rows: an edge's tail and part, and its bit in `waiting`
-    unfound: Array  # A: d(i, k) is in neither P nor Q. So Q is what is neither unfound nor visited
-    product: Array  # C, by row and part
-    waiting: Array  # W(i, j), by row: a bit for each edge (j, k)
+    first_part: Int64s  # by vertex: its first part, or END
+    next_part: Int64s  # by part: the next of the same vertex, or END. A prefix's parts come lightest first
+    first_edge: Int64s  # by part, in `listed`
+    first_word: Int64s  # by part, in a row of `waiting`
+    listed: Int32s  # the parts' edges, each with its head
+    first_incoming: Int64s  # by vertex, in `incoming`
+    stop_incoming: Int64s
+    incoming: UInt32s  # B by rows: an edge's tail and part, and its bit in `waiting`
+    unfound: Bools  # A: d(i, k) is in neither P nor Q. So Q is what is neither unfound nor visited
+    product: Int32s  # C, by row and part
+    waiting: UInt64s  # W(i, j), by row: a bit for each edge (j, k)
 
 
 class Room(NamedTuple):
@@ -71,7 +72,7 @@ def empty_high_low(room: Room, rows: int, vertex_count: int) -> HighLow:
     )
 
 
-def push_high_low(state: HighLow, best: Array, edges: RankedEdges, prefix: Prefix, base: int, threshold: int) -> int:
+def push_high_low(state: HighLow, best: Int32s, edges: RankedEdges, prefix: Prefix, base: int, threshold: int) -> int:
     """The initialization, once all lighter paths are visited. Stacks parts from `base` on, and returns their end."""
     vertex_count = best.shape[1]
     balanced = balance(edges.tail, prefix.high_low, vertex_count, threshold)
@@ -121,7 +122,7 @@ def pop_high_low(state: HighLow, edges: RankedEdges, base: int, top: int) -> Non
 
 
 @in_place
-def relax_high_low(queue: RowQueue, state: HighLow, row: int, vertex: int, heavier: int, counts: Array) -> None:
+def relax_high_low(queue: RowQueue, state: HighLow, row: int, vertex: int, heavier: int, counts: Int64s) -> None:
     """Visit d(i, j), where j is `vertex`. The path may go on by the edges from `heavier` on."""
     last = queue.best[vertex]
     if state.unfound[row, vertex]:

@@ -1,6 +1,7 @@
 """Algorithm 1 (Section 2.2): a Dijkstra search over all pairs that relaxes every edge. O(n^3)."""
 
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Int32s, UInt32s, UInt64s
+from solver.kernels.compiled import in_place
 from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
 from solver.paper.outgoing import Outgoing, all_outgoing, first_paths, relax_heavier
@@ -9,7 +10,7 @@ from solver.paper.ranked_edges import RankedEdges
 WORK_BETWEEN_REPORTS = 20_000_000
 
 
-def naive(edges: RankedEdges, vertex_count: int, sources: Array, progress: Progress) -> Block:
+def naive(edges: RankedEdges, vertex_count: int, sources: UInt32s, progress: Progress) -> Block:
     outgoing = all_outgoing(edges, vertex_count)
     best, buckets = first_paths(outgoing, sources), empty_buckets(len(edges.tail))
     row = visits = relaxations = 0
@@ -21,7 +22,9 @@ def naive(edges: RankedEdges, vertex_count: int, sources: Array, progress: Progr
 
 
 @in_place
-def _visit_rows(best: Array, buckets: Array, edges: RankedEdges, outgoing: Outgoing, row: int) -> tuple[int, int, int]:
+def _visit_rows(
+    best: Int32s, buckets: UInt64s, edges: RankedEdges, outgoing: Outgoing, row: int
+) -> tuple[int, int, int]:
     """Search for a while. Returns the next row, the visits and the relaxations."""
     visits = relaxations = scanned = 0
     while row < len(best) and scanned + relaxations < WORK_BETWEEN_REPORTS:

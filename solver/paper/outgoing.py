@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Int32s, Int64s, UInt32s
+from solver.kernels.compiled import in_place
 from solver.paper.bucket_queue import INFINITY, ITSELF, RowQueue, relax
 from solver.paper.ranked_edges import RankedEdges, all_of, first_places
 
@@ -12,10 +13,10 @@ from solver.paper.ranked_edges import RankedEdges, all_of, first_places
 class Outgoing(NamedTuple):
     """The edges from vertex v, in order of weight, are `edges[first[v] : stop[v]]`. There is room for all of v's."""
 
-    first: Array
-    stop: Array
-    edges: Array
-    heads: Array  # beside `edges`, so that relaxing reads memory in order
+    first: Int64s
+    stop: Int64s
+    edges: Int32s
+    heads: UInt32s  # beside `edges`, so that relaxing reads memory in order
 
 
 def all_outgoing(edges: RankedEdges, vertex_count: int) -> Outgoing:
@@ -27,7 +28,7 @@ def all_outgoing(edges: RankedEdges, vertex_count: int) -> Outgoing:
 
 
 @in_place
-def add_outgoing(outgoing: Outgoing, edges: RankedEdges, added: Array) -> None:
+def add_outgoing(outgoing: Outgoing, edges: RankedEdges, added: Int32s) -> None:
     """`added` is sorted, and its tails have no edges listed."""
     for edge in added:
         at = outgoing.stop[edges.tail[edge]]
@@ -36,11 +37,11 @@ def add_outgoing(outgoing: Outgoing, edges: RankedEdges, added: Array) -> None:
         outgoing.stop[edges.tail[edge]] = at + 1
 
 
-def clear_outgoing(outgoing: Outgoing, tails: Array | slice) -> None:
+def clear_outgoing(outgoing: Outgoing, tails: Int32s | slice) -> None:
     outgoing.stop[tails] = outgoing.first[tails]
 
 
-def first_paths(outgoing: Outgoing, sources: Array) -> Array:
+def first_paths(outgoing: Outgoing, sources: UInt32s) -> Int32s:
     """Line 1 of Algorithm 4: d(i, j) = w(i, j) for every edge, and otherwise infinity."""
     best = np.full((len(sources), len(outgoing.first)), INFINITY, np.int32)
     best[np.arange(len(sources)), sources] = ITSELF
@@ -49,7 +50,7 @@ def first_paths(outgoing: Outgoing, sources: Array) -> Array:
 
 
 @in_place
-def _take_first_edges(best: Array, outgoing: Outgoing, sources: Array) -> None:
+def _take_first_edges(best: Int32s, outgoing: Outgoing, sources: UInt32s) -> None:
     for row in range(len(sources)):
         for at in range(outgoing.first[sources[row]], outgoing.stop[sources[row]]):
             head = outgoing.heads[at]

@@ -7,8 +7,9 @@ import numpy as np
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.schedule import sorted_arcs
+from solver.kernels.arrays import Int32s, Int64s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.compiled import kernel
 
 
 class RankedEdges(NamedTuple):
@@ -19,15 +20,15 @@ class RankedEdges(NamedTuple):
     `heavier` is the first edge of a greater rank, so the edges that may follow e are those from `heavier[e]` on.
     """
 
-    tail: Array
-    head: Array
-    rank: Array
-    heavier: Array
-    uploaded: Array
+    tail: Int32s
+    head: Int32s
+    rank: Int32s
+    heavier: Int32s
+    uploaded: UInt32s
 
-    def last_edges(self, positions: Array) -> Array:
+    def last_edges(self, positions: Int32s) -> UInt32s:
         """Map a matrix of positions back to uploaded edges. Anything out of range is no path."""
-        cells: Array = np.append(self.uploaded, UNREACHED).take(positions.view(np.uint32), mode="clip")
+        cells: UInt32s = np.append(self.uploaded, UNREACHED).take(positions.view(np.uint32), mode="clip")
         return cells
 
 
@@ -55,7 +56,7 @@ def rank_edges(
 
 
 @kernel
-def first_places(ends: Array, edges: Array, vertex_count: int) -> Array:
+def first_places(ends: Int32s, edges: Int32s, vertex_count: int) -> Int64s:
     """Where each vertex's edges start, and the last one's stop, once `edges` are grouped by their `ends`."""
     first = np.zeros(vertex_count + 1, np.int64)
     for edge in edges:
@@ -65,5 +66,5 @@ def first_places(ends: Array, edges: Array, vertex_count: int) -> Array:
     return first
 
 
-def all_of(edges: RankedEdges) -> Array:
+def all_of(edges: RankedEdges) -> Int32s:
     return np.arange(len(edges.tail), dtype=np.int32)

@@ -7,7 +7,7 @@ import numpy as np
 from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import UInt32s
 from solver.matrix.task import Block, Cost, MemoryLimitError, Progress, no_progress
 from solver.paper.division import Prefix, default_threshold, divide
 from solver.paper.duan_jin_wu import duan_jin_wu, extra_bytes
@@ -51,7 +51,7 @@ class PaperTask(GraphTask):
         return max(1, len(self.sources))
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         progress(0)
         if self.threshold is not None:

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Bools, Int32s, UInt32s
+from solver.kernels.compiled import kernel
 from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import INFINITY
 from solver.paper.naive import WORK_BETWEEN_REPORTS
 from solver.paper.ranked_edges import RankedEdges
 
 
-def undirected_basic(edges: RankedEdges, vertex_count: int, sources: Array, progress: Progress) -> Block:
+def undirected_basic(edges: RankedEdges, vertex_count: int, sources: UInt32s, progress: Progress) -> Block:
     # A and D are held transposed, so that the loop over sources reads memory in order.
     reached = np.zeros((vertex_count, len(sources)), np.bool_)
     reached[sources, np.arange(len(sources))] = True
@@ -23,7 +24,7 @@ def undirected_basic(edges: RankedEdges, vertex_count: int, sources: Array, prog
 
 
 @kernel
-def _insert(edges: RankedEdges, start: int, stop: int, reached: Array, last: Array) -> int:
+def _insert(edges: RankedEdges, start: int, stop: int, reached: Bools, last: Int32s) -> int:
     comparisons = 0
     for edge in range(start, stop):
         one, other = edges.tail[edge], edges.head[edge]

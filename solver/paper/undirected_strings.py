@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Int32s, UInt32s
+from solver.kernels.compiled import kernel
 from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import INFINITY
 from solver.paper.dynamic_strings import STEPS, Strings, equal, first_difference, has_bit, set_bit, zero_strings
@@ -10,7 +11,7 @@ from solver.paper.naive import WORK_BETWEEN_REPORTS
 from solver.paper.ranked_edges import RankedEdges
 
 
-def undirected_strings(edges: RankedEdges, vertex_count: int, sources: Array, progress: Progress) -> Block:
+def undirected_strings(edges: RankedEdges, vertex_count: int, sources: UInt32s, progress: Progress) -> Block:
     strings = zero_strings(vertex_count, len(sources))  # B
     for row, source in enumerate(sources.tolist()):
         set_bit(strings, source, row)
@@ -25,7 +26,7 @@ def undirected_strings(edges: RankedEdges, vertex_count: int, sources: Array, pr
 
 
 @kernel
-def _insert(edges: RankedEdges, edge: int, strings: Strings, last: Array) -> tuple[int, int]:
+def _insert(edges: RankedEdges, edge: int, strings: Strings, last: Int32s) -> tuple[int, int]:
     """Lines 5 to 12, for a while. Returns the next edge, and the bits set."""
     updates = 0
     while edge < len(edges.tail) and 40 * updates < WORK_BETWEEN_REPORTS:

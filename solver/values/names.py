@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.allocation import aligned_array, read_only
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Bools, Int32s, Int64s, UInt32s
+from solver.kernels.compiled import kernel
 from solver.runtime.errors import MAX_EXAMPLES, Notice, UnknownNameError
 from solver.runtime.lazy import cached_property
 
@@ -30,7 +31,7 @@ class Names:
         return self.given.cast(pl.String)
 
     @cached_property
-    def everyone(self) -> Array:
+    def everyone(self) -> UInt32s:
         return np.arange(len(self), dtype=np.uint32)
 
     def text(self, index: int) -> str:
@@ -80,7 +81,7 @@ def lookalike_warnings(names: Names) -> list[Notice]:
     return [Notice("similar-names", message, len(alike), alike.head(MAX_EXAMPLES).to_list())]
 
 
-def number_names(columns: Sequence[pl.Series]) -> tuple[Names, list[Array]]:
+def number_names(columns: Sequence[pl.Series]) -> tuple[Names, list[UInt32s]]:
     """Number the names in the columns in sorted order: as numbers if all are whole, else as text."""
     numbers = [_as_whole_numbers(column) for column in columns]
     whole = [column.to_numpy() for column in numbers if column is not None]
@@ -94,14 +95,14 @@ def number_names(columns: Sequence[pl.Series]) -> tuple[Names, list[Array]]:
     return Names(given), [positions_in(given, column).astype(np.uint32) for column in texts]
 
 
-def positions_in(distinct: pl.Series, column: pl.Series) -> Array:
+def positions_in(distinct: pl.Series, column: pl.Series) -> Int32s:
     """Where each text of `column` stands in `distinct`, or -1."""
     if len(distinct) == 0:
         return np.full(len(column), -1, np.int32)
     return column.cast(pl.Enum(distinct), strict=False).to_physical().cast(pl.Int32).fill_null(-1).to_numpy()
 
 
-def number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
+def number_integers(columns: Sequence[Int64s]) -> tuple[Int64s, list[UInt32s]]:
     """The distinct values in order, and each column as indices into them."""
     offsets = [aligned_array(column.shape, np.uint32) for column in columns]
     ranges = [_narrow(read_only(column), into) for column, into in zip(columns, offsets, strict=True) if len(column)]
@@ -125,7 +126,7 @@ def number_integers(columns: Sequence[Array]) -> tuple[Array, list[Array]]:
 
 
 @kernel
-def _narrow(values: Array, low_bits: Array) -> tuple[int, int]:
+def _narrow(values: Int64s, low_bits: UInt32s) -> tuple[int, int]:
     """Returns the least and the greatest value, so that the wide column is read only once."""
     least = most = values[0]
     for position in range(len(values)):
@@ -135,7 +136,7 @@ def _narrow(values: Array, low_bits: Array) -> tuple[int, int]:
 
 
 @kernel
-def _mark_offsets(low_bits: Array, low: np.uint32, used: Array) -> None:
+def _mark_offsets(low_bits: UInt32s, low: np.uint32, used: Bools) -> None:
     """Turn each into its offset from `low`."""
     for position in range(len(low_bits)):
         offset = np.uint32((np.int64(low_bits[position]) - np.int64(low)) & 0xFFFFFFFF)
@@ -144,7 +145,7 @@ def _mark_offsets(low_bits: Array, low: np.uint32, used: Array) -> None:
 
 
 @kernel
-def _replace(offsets: Array, index_of: Array) -> None:
+def _replace(offsets: UInt32s, index_of: UInt32s) -> None:
     for position in range(len(offsets)):
         offsets[position] = index_of[offsets[position]]
 
@@ -161,7 +162,7 @@ def _as_whole_numbers(column: pl.Series) -> pl.Series | None:
 
 
 @kernel
-def _shortest_length(numbers: Array) -> int:
+def _shortest_length(numbers: Int64s) -> int:
     """The characters that all the numbers take when written plainly."""
     length, power, longer = len(numbers), 1, len(numbers)
     for at in range(len(numbers)):

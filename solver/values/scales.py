@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import AnyArray, Numbers
 
 WeightType = Literal["integer", "real", "timestamp", "clock"]
 Weight = int | float | datetime | timedelta | np.datetime64
@@ -41,7 +41,7 @@ class Scale:
         times = {"timestamp": f"datetime64[{self.unit}]", "clock": "timedelta64[s]"}
         return np.dtype(times.get(self.type, self.storage))
 
-    def array(self, values: Array) -> Array:
+    def array(self, values: Numbers) -> AnyArray:
         return values.view(self.dtype)
 
     def python(self, value: float) -> Weight:
@@ -63,17 +63,17 @@ class Scale:
             text = text[:-3]
         return text.removesuffix(".") + ("Z" if self.utc else "")
 
-    def json_list(self, values: Array) -> list[JsonWeight]:
+    def json_list(self, values: Numbers) -> list[JsonWeight]:
         listed: list[JsonWeight] = values.tolist() if self.is_number else self.texts(values).to_list()
         return listed
 
-    def column(self, values: Array) -> pl.Series:
+    def column(self, values: Numbers) -> pl.Series:
         column = pl.Series(values)
         if self.type == "timestamp":
             return column.cast(pl.Datetime(self.unit, "UTC" if self.utc else None))
         return (column * 1000).cast(pl.Duration("ms")) if self.type == "clock" else column
 
-    def texts(self, values: Array) -> pl.Series:
+    def texts(self, values: Numbers) -> pl.Series:
         if self.type == "timestamp":
             return self.column(values).dt.strftime("%Y-%m-%dT%H:%M:%S%.f" + ("Z" if self.utc else ""))
         if self.type == "clock":

@@ -12,7 +12,7 @@ import numpy as np
 import redis
 from redis import RedisError
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, Ints
 from solver.matrix.transposition import row_bands
 from worker.cache.client import Cache
 from worker.cache.server import CHUNK_BYTES, Span
@@ -74,7 +74,7 @@ class Layout:
         while batch := list(islice(blocks, _BLOCKS_A_BATCH)):
             yield batch
 
-    def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Array | None:
+    def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Cells | None:
         """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
         data = b"".join(pieces)
         if len(data) != rows * columns * self.code_bytes:
@@ -82,7 +82,7 @@ class Layout:
         return np.frombuffer(data, self.dtype).reshape(rows, columns)
 
 
-def _chunks(codes: Array, dtype: np.dtype[Any]) -> Iterator[memoryview]:
+def _chunks(codes: Cells, dtype: np.dtype[Any]) -> Iterator[memoryview]:
     """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
     chunk, filled = np.empty(min(CHUNK_BYTES // dtype.itemsize, codes.size), dtype), 0
     for band in [codes] if chunk.dtype == _SUM else row_bands(codes):
@@ -120,7 +120,7 @@ class Matrices:
             capacity = self._cache.memory()[1]
         return (capacity or self._settings.cache_bytes) // 2 // code_bytes
 
-    def write(self, layout: Layout, block: int, codes: Array) -> bool:
+    def write(self, layout: Layout, block: int, codes: Cells) -> bool:
         if self.is_resting:
             return False
         try:
@@ -136,7 +136,7 @@ class Matrices:
             return False
         return True
 
-    def read(self, layout: Layout, rows: Array) -> Array | None:
+    def read(self, layout: Layout, rows: Ints) -> Cells | None:
         """The codes of these rows, or their float64 sums if they are reduced. None if any is missing."""
         if self.is_resting:
             return None

@@ -10,7 +10,7 @@ from solver.graphs.measures.task import GraphTask, graph_bytes
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.facts import facts_of
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Numbers
 from solver.library.graph_tasks import graph_task
 from solver.library.reading import graph_from
 from solver.runtime.limits import Limits
@@ -68,7 +68,7 @@ class GraphKind(Kind[GraphModel]):
         return graph_task(model, GraphOptions(**options))
 
 
-def _narrowed(values: Array) -> Array:
+def _narrowed(values: Numbers) -> Numbers:
     """Whole numbers in the smallest type that holds them: each stored byte is synced, and sent to every worker."""
     if values.dtype.kind == "f":
         return values

@@ -49,7 +49,7 @@ async def open_timetable(services: Services, reference: str, live: bool | None) 
     reading, state = await look_up(services, reference)
     while True:
         try:
-            model = await services.network_of(TIMETABLE, reading)
+            model = await services.model_of(TIMETABLE, reading)
             version = versions.at_hand(reading, state)
             if version is None:
                 version = await services.compute(versions.for_queries, reading, model, state)

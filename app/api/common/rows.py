@@ -10,7 +10,7 @@ from redis import RedisError
 
 from app.runtime.metrics import CACHE_HITS, CACHE_MISSES
 from app.runtime.services import OpenedId, Services
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, UInt32s
 from solver.matrix.task import MatrixTask
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.memo import MEMO
@@ -63,7 +63,7 @@ class Rows:
     def job_id(self) -> str | None:
         return next(iter(self._served_by)) if len(self._served_by) == 1 else None
 
-    async def cached(self, source: int, target: int | None = None) -> Array | None:
+    async def cached(self, source: int, target: int | None = None) -> Cells | None:
         """One cell, or with no target the whole row."""
         for job_id in self._job_ids:
             job = MEMO.peek(("job", job_id, self._key)) or await asyncio.to_thread(self._describe, job_id)
@@ -73,13 +73,13 @@ class Rows:
                 self._served_by.add(job_id)
                 everyone = self.task.targets.names.everyone
                 targets = everyone if target is None else everyone[target : target + 1]
-                cells: Array = self.task.packing.unpack(codes, targets)[0]
+                cells: Cells = self.task.packing.unpack(codes, targets)[0]
                 return cells
         CACHE_MISSES.inc()
         self._served_by.add(None)
         return None
 
-    async def row(self, source: int) -> Array:
+    async def row(self, source: int) -> Cells:
         cells = await self.cached(source)
         return await self._services.compute(self.task.row, source) if cells is None else cells
 
@@ -89,7 +89,7 @@ class Rows:
             return await self._services.compute(self.task.cell, source, target)
         return int(cells[0])
 
-    def many(self, sources: Array) -> Iterator[tuple[Array, Array]]:
+    def many(self, sources: UInt32s) -> Iterator[tuple[UInt32s, Cells]]:
         """Whole rows, a block at a time. This blocks, so it belongs on a thread."""
         height = self.task.block_height
         jobs = [job for job in map(self._describe, self._job_ids) if job]
@@ -98,7 +98,7 @@ class Rows:
             checkpoint(len(part) * len(self.task.targets.names))
             yield part, self._block(jobs, part)
 
-    def _block(self, jobs: list[_Cached], sources: Array) -> Array:
+    def _block(self, jobs: list[_Cached], sources: UInt32s) -> Cells:
         for job in jobs:
             places = [job.locate(source, None) for source in sources.tolist()]
             rows = np.array([place[0] for place in places if place])
@@ -108,7 +108,7 @@ class Rows:
         self._served_by.add(None)
         return self.task.whole_rows(sources).cells
 
-    async def _read(self, layout: Layout, row: int, column: int, count: int) -> Array | None:
+    async def _read(self, layout: Layout, row: int, column: int, count: int) -> Cells | None:
         services = self._services
         if services.backend.matrices.is_resting:
             return None

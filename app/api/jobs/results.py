@@ -12,7 +12,7 @@ import polars as pl
 from app.api.common.job_models import MatrixQuery
 from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, Ints, UInt32s
 from solver.matrix.export import export
 from solver.matrix.tables import PairTable, summarise
 from solver.runtime.cancellation import checkpoint
@@ -25,7 +25,7 @@ from worker.runtime.errors import UnavailableError, WrongStateError
 _SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
 
 
-async def restore(services: Services, job: Job, rows: Array | None) -> None:
+async def restore(services: Services, job: Job, rows: Ints | None) -> None:
     """Returns when these rows, or with None all, are cached, or when the workers or the cache cannot help."""
     backend = services.backend
     if not await asyncio.to_thread(backend.restore, job, rows):
@@ -81,7 +81,7 @@ def _table_bytes(table: pl.DataFrame) -> int:
     return int(table.estimated_size())
 
 
-def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Array, Iterator[bytes]]:
+def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Ints, Iterator[bytes]]:
     """The rows that the download needs, and its bytes."""
     matrix = backend.matrix_of(job)
     task = matrix.task
@@ -99,7 +99,7 @@ def _summarise(backend: Backend, job: Job) -> pl.DataFrame:
     return summarise(matrix.task, slabs)
 
 
-def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array | None) -> Iterator[tuple[Array, Array]]:
+def job_slabs(backend: Backend, matrix: JobMatrix, rows: Ints, columns: Ints | None) -> Iterator[tuple[UInt32s, Cells]]:
     """These rows and columns of a job's cells or sums. Rows that the workers could not restore are worked out here."""
     task = matrix.task
     slab_height = max(1, _SLAB_CELLS // max(1, matrix.layout.columns))
@@ -122,7 +122,7 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Array, columns: Array |
 
 def _positions(
     names: list[str], find: Callable[[str], list[int]], position_of: Callable[[int], int | None], option: str
-) -> Array | None:
+) -> Ints | None:
     """The rows or columns of the job's matrix that these names stand for. None if there are no names."""
     positions = []
     for name in names:

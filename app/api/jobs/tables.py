@@ -13,7 +13,7 @@ from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import Answer, WholeListQuery
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, Int64s
 from solver.matrix.comparison import Matching, compare, table_of
 from solver.matrix.export import PLACE_FORMATS, PlaceFormat, export
 from solver.matrix.tables import PlaceTable, accessibility_table
@@ -113,7 +113,7 @@ def _accessibility(backend: Backend, job: Job) -> PlaceTable:
     return accessibility_table(matrix.task, _rows(backend, matrix, np.arange(matrix.layout.rows)))
 
 
-def _rows(backend: Backend, matrix: JobMatrix, rows: Array) -> Iterator[Array]:
+def _rows(backend: Backend, matrix: JobMatrix, rows: Int64s) -> Iterator[Cells]:
     return (cells for _, cells in job_slabs(backend, matrix, rows, None))
 
 

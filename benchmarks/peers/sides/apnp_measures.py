@@ -7,7 +7,7 @@ import numpy as np
 
 import solver
 from benchmarks.peers.sides.protocol import NONE, report, task, timed
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Ints
 
 asked = task()
 edges = np.load(asked["arrays"])
@@ -20,7 +20,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
 }
 
 
-def solve(work: str, tails: Array, heads: Array, times: Array, durations: Array) -> solver.Result:
+def solve(work: str, tails: Ints, heads: Ints, times: Ints, durations: Ints) -> solver.Result:
     graph = solver.Graph.from_arrays(tails, heads, times, durations=durations if work == "durations" else None)
     return solver.solve(graph, **OPTIONS[work])
 

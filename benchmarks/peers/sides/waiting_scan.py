@@ -8,13 +8,14 @@ from collections import deque
 import numpy as np
 
 from benchmarks.peers.sides.protocol import NONE, report, task, timed
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Ints
+from solver.kernels.compiled import kernel
 
 NEVER, ALWAYS = -(2**63), 2**63 - 1
 
 
 @kernel
-def places_to_resume(tails: Array, heads: Array, times: Array, vertex_count: int) -> Array:
+def places_to_resume(tails: Ints, heads: Ints, times: Ints, vertex_count: int) -> Ints:
     """Where to go on after an edge was of use: at an earlier edge of the same time out of its head, or at the next."""
     resume = np.arange(1, len(tails) + 1).astype(np.uint32)
     first_out = np.full(vertex_count, -1)
@@ -29,7 +30,7 @@ def places_to_resume(tails: Array, heads: Array, times: Array, vertex_count: int
 
 
 @kernel
-def scan(tails: Array, heads: Array, times: Array, resume: Array, vertex_count: int, source: int, wait: int) -> Array:
+def scan(tails: Ints, heads: Ints, times: Ints, resume: Ints, vertex_count: int, source: int, wait: int) -> Ints:
     arrivals = np.full(vertex_count, NONE)
     leave_by = np.full(vertex_count, NEVER)
     leave_by[source] = ALWAYS
@@ -61,7 +62,7 @@ def main() -> None:
     times = np.ascontiguousarray(edges[2])
     resume = places_to_resume(tails, heads, times, len(vertices))
 
-    def arrivals(source: int) -> Array:
+    def arrivals(source: int) -> Ints:
         return scan(tails, heads, times, resume, len(vertices), source, asked["max_wait"])
 
     sample, compared = (vertices.searchsorted(asked[name]).tolist() for name in ("sample", "compared"))

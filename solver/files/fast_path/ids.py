@@ -6,7 +6,8 @@ import polars as pl
 from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.rows import Cells
 from solver.files.fast_path.wide_bytes import same_bytes, short_word
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.arrays import Int32s, UInt8s, UInt32s
+from solver.kernels.compiled import in_place, inlined
 
 _FREE = -1
 _MOST_PROBES = 200  # ids that collide more than this are left to polars
@@ -26,7 +27,7 @@ class IdIndex:
         if not _fill(self._text, self._bounds, self._slots):
             raise FastPathError
 
-    def positions(self, cells: Cells) -> Array:
+    def positions(self, cells: Cells) -> Int32s:
         """Where each cell stands among the ids. All must be there."""
         found = np.empty(len(cells.starts), np.int32)
         if not _find(*cells, self._text, self._bounds, self._slots, found):
@@ -35,7 +36,7 @@ class IdIndex:
 
 
 @inlined
-def _hash(text: Array, start: int, end: int) -> int:
+def _hash(text: UInt8s, start: int, end: int) -> int:
     mixed = np.uint64(0)
     for at in range(start, end, 8):
         mixed = (mixed + np.uint64(short_word(text, at, min(at + 8, end)))) * _MIXER
@@ -44,7 +45,7 @@ def _hash(text: Array, start: int, end: int) -> int:
 
 
 @in_place
-def _fill(ids: Array, bounds: Array, slots: Array) -> bool:
+def _fill(ids: UInt8s, bounds: UInt32s, slots: Int32s) -> bool:
     mask = len(slots) - 1
     for position in range(len(bounds) - 1):
         first = slot = _hash(ids, bounds[position], bounds[position + 1])
@@ -57,7 +58,9 @@ def _fill(ids: Array, bounds: Array, slots: Array) -> bool:
 
 
 @in_place
-def _find(text: Array, starts: Array, ends: Array, ids: Array, bounds: Array, slots: Array, found: Array) -> bool:
+def _find(
+    text: UInt8s, starts: UInt32s, ends: UInt32s, ids: UInt8s, bounds: UInt32s, slots: Int32s, found: Int32s
+) -> bool:
     """Each row first tries the id of the row above it, which spares a trip's calls the hashing."""
     mask = len(slots) - 1
     position = 0

@@ -11,8 +11,9 @@ from solver.files.encoding import has_lone_return
 from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.wide_bytes import BLOCK, places_of
 from solver.files.quotes import has_irregular_quotes
+from solver.kernels.arrays import UInt8s, UInt32s
 from solver.kernels.bitsets import lowest_bit
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.compiled import inlined, kernel
 
 _NEWLINE, _RETURN, _SPACE, _QUOTE, _COMMA = b'\n\r ",'
 _NOT_TEXT, _RETURNS, _SPACES, _QUOTES, _NOT_ASCII = 1, 2, 4, 8, 128
@@ -23,9 +24,9 @@ _ONE = np.uint32(1)  # with unsigned positions, numba does not look for negative
 class Cells(NamedTuple):
     """One column: where each value starts and ends in `text`, without its padding and quote marks."""
 
-    text: Array
-    starts: Array
-    ends: Array
+    text: UInt8s
+    starts: UInt32s
+    ends: UInt32s
 
 
 class Rows:
@@ -69,7 +70,7 @@ def _check_text(lines: bytes, found: int) -> None:
 
 
 @kernel
-def _kinds_of_bytes(text: Array) -> int:
+def _kinds_of_bytes(text: UInt8s) -> int:
     """One pass that the compiler turns into vector instructions, where a search for each kind would take six."""
     not_text = returns = spaces = quotes = not_ascii = False
     for at in range(len(text)):
@@ -83,7 +84,7 @@ def _kinds_of_bytes(text: Array) -> int:
 
 
 @kernel
-def _split(text: Array, bounds: Array) -> tuple[int, int]:
+def _split(text: UInt8s, bounds: UInt32s) -> tuple[int, int]:
     """Note where each value after the first starts. Returns the counts of values and of lines."""
     found, lines = np.uint32(0), 0
     blocks_end = len(text) - len(text) % BLOCK
@@ -106,7 +107,7 @@ def _split(text: Array, bounds: Array) -> tuple[int, int]:
 
 
 @kernel
-def _split_quoted(text: Array, bounds: Array) -> tuple[int, int]:
+def _split_quoted(text: UInt8s, bounds: UInt32s) -> tuple[int, int]:
     """The same, but with -1 values if one holds a quote mark or a newline."""
     found, lines = np.uint64(1), 0
     inside = closed = unusual = False
@@ -127,7 +128,7 @@ def _is_padding(byte: int) -> bool:
 
 
 @kernel
-def _spans(text: Array, bounds: Array, width: int, count: int, padded: bool) -> tuple[Array, Array]:
+def _spans(text: UInt8s, bounds: UInt32s, width: int, count: int, padded: bool) -> tuple[UInt32s, UInt32s]:
     starts, ends = np.empty(count, np.uint32), np.empty(count, np.uint32)
     for row in range(count):
         cell = np.uint32(row * width)

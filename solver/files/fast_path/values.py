@@ -2,11 +2,13 @@
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from solver.files.fast_path.pieces import FastPathError
 from solver.files.fast_path.rows import Cells
 from solver.files.fast_path.wide_bytes import same_bytes
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.arrays import Element, Float64s, Int32s, Int64s, UInt8s, UInt32s
+from solver.kernels.compiled import inlined, kernel
 
 EMPTY = -1
 _ZERO, _COLON, _POINT, _NEWLINE = b"0:.\n"
@@ -14,17 +16,17 @@ _WHOLE_DIGITS = 18
 _EXACT_DIGITS = 15  # so many fit a float exactly, and then one division rounds rightly
 
 
-def whole_numbers(cells: Cells) -> Array:
+def whole_numbers(cells: Cells) -> Int64s:
     """Digits alone, or `EMPTY`."""
     return _if_valid(*_whole_numbers(*cells))
 
 
-def clock_times(cells: Cells) -> Array:
+def clock_times(cells: Cells) -> Int32s:
     """The seconds of H:MM:SS or HH:MM:SS, or `EMPTY`."""
     return _if_valid(*_clock_times(*cells))
 
 
-def reals(cells: Cells) -> Array:
+def reals(cells: Cells) -> Float64s:
     """Finite numbers, and NaN for an empty cell."""
     numbers, short = _short_decimals(*cells)
     if short:
@@ -41,20 +43,20 @@ def texts(cells: Cells) -> pl.Series:
     return listed.set(listed == "", None).gather(line_of_row)
 
 
-def _if_valid(values: Array, valid: bool) -> Array:
+def _if_valid(values: NDArray[Element], valid: bool) -> NDArray[Element]:
     if not valid:
         raise FastPathError
     return values
 
 
 @inlined
-def _digit(text: Array, at: int | np.int64) -> int:
+def _digit(text: UInt8s, at: int | np.int64) -> int:
     """Over 9 if it is none."""
     return (np.int64(text[np.uint64(at)]) - _ZERO) & 255  # type: ignore[return-value]
 
 
 @kernel
-def _whole_numbers(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+def _whole_numbers(text: UInt8s, starts: UInt32s, ends: UInt32s) -> tuple[Int64s, bool]:
     numbers, valid = np.empty(len(starts), np.int64), True
     for row in range(len(starts)):
         if ends[row] - starts[row] == 1:
@@ -72,7 +74,7 @@ def _whole_numbers(text: Array, starts: Array, ends: Array) -> tuple[Array, bool
 
 
 @kernel
-def _clock_times(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+def _clock_times(text: UInt8s, starts: UInt32s, ends: UInt32s) -> tuple[Int32s, bool]:
     seconds, valid = np.empty(len(starts), np.int32), True
     for row in range(len(starts)):
         end = np.int64(ends[row])
@@ -94,7 +96,7 @@ def _clock_times(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
 
 
 @kernel
-def _short_decimals(text: Array, starts: Array, ends: Array) -> tuple[Array, bool]:
+def _short_decimals(text: UInt8s, starts: UInt32s, ends: UInt32s) -> tuple[Float64s, bool]:
     numbers, short = np.empty(len(starts), np.float64), True
     for row in range(len(starts)):
         number, points, scale = 0, 0, 1
@@ -113,7 +115,7 @@ def _short_decimals(text: Array, starts: Array, ends: Array) -> tuple[Array, boo
 
 
 @kernel
-def _without_repeats(text: Array, starts: Array, ends: Array) -> tuple[Array, Array]:
+def _without_repeats(text: UInt8s, starts: UInt32s, ends: UInt32s) -> tuple[UInt8s, UInt32s]:
     """A line for each value that differs from the one above it, and each row's line."""
     lines, line_of_row = np.empty(len(text), np.uint8), np.empty(len(starts), np.uint32)
     size, line = 0, -1

@@ -6,7 +6,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
-from solver.kernels.compiled import Array, inlined
+from solver.kernels.arrays import UInt8s
+from solver.kernels.compiled import inlined
 from solver.kernels.intrinsics import compiles
 
 BLOCK = 64
@@ -14,7 +15,7 @@ _BYTE, _WORD = ir.IntType(8), ir.IntType(64)
 _BLOCK = ir.VectorType(_BYTE, BLOCK)
 
 
-def places_of(text: Array, at: int, byte: int) -> int:
+def places_of(text: UInt8s, at: int, byte: int) -> int:
     """A bit for each of the `BLOCK` bytes from `at` on that equals `byte`."""
     return sum(1 << bit for bit in range(BLOCK) if text[at + bit] == byte)
 
@@ -26,7 +27,7 @@ def _places_of(builder: Any, text: Any, at: Any, byte: Any) -> Any:
     return builder.bitcast(builder.icmp_unsigned("==", _load(builder, text, at, _BLOCK), repeated), _WORD)
 
 
-def _word_at(text: Array, at: int) -> int:
+def _word_at(text: UInt8s, at: int) -> int:
     return int.from_bytes(text[at : at + 8].tobytes(), "little")
 
 
@@ -39,7 +40,7 @@ def _load(builder: Any, text: Any, at: Any, kind: Any) -> Any:
 
 
 @inlined
-def short_word(text: Array, start: int, end: int) -> int:
+def short_word(text: UInt8s, start: int, end: int) -> int:
     """From 1 to 8 bytes as one number."""
     size = np.int64(end - start)
     if start + 8 <= len(text):
@@ -51,7 +52,7 @@ def short_word(text: Array, start: int, end: int) -> int:
 
 
 @inlined
-def same_bytes(text: Array, start: int, end: int, other: Array, other_start: int, other_end: int) -> bool:
+def same_bytes(text: UInt8s, start: int, end: int, other: UInt8s, other_start: int, other_end: int) -> bool:
     size = np.int64(end - start)
     same = size == np.int64(other_end - other_start)
     if same and size >= 8:

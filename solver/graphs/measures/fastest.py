@@ -15,8 +15,9 @@ from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.routing.shadows import Steps, steps_of
+from solver.kernels.arrays import Bools, Cells, Int8s, Ints, Numbers, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 from solver.matrix.packing import WidePacking
 from solver.matrix.task import Block, Cost, Progress, block_bytes, no_progress
 from solver.runtime.arithmetic import ceil_div
@@ -53,27 +54,27 @@ class Lengths(NamedTuple):
     def too_long(self) -> float:
         return math.inf if self.dtype is np.float64 else 1 << 8 * np.dtype(self.dtype).itemsize - 1
 
-    def for_kernel(self, times: Array) -> Array:
+    def for_kernel(self, times: Numbers) -> Numbers:
         if self.dtype is np.float64:
             return times
         elapsed = (times - self.earliest).view(np.uint64)
-        counted: Array = (elapsed if self.unit == 1 else elapsed // np.uint64(self.unit)).astype(self.dtype)
+        counted: Ints = (elapsed if self.unit == 1 else elapsed // np.uint64(self.unit)).astype(self.dtype)
         counted += np.array(self.too_long, self.dtype)
         return counted
 
-    def cells(self, lengths: Array) -> Array:
+    def cells(self, lengths: Cells) -> Cells:
         """From the differences of a kernel's times."""
         return lengths if self.dtype is np.uint32 else lengths.view(np.uint64) | _TOP_BIT
 
-    def cells_of(self, graph: GraphModel, first_edges: Array, last_edges: Array) -> Array:
+    def cells_of(self, graph: GraphModel, first_edges: Ints, last_edges: Ints) -> Cells:
         if self.dtype is None:
-            pairs: Array = last_edges.astype(np.uint64) << _HALF_WORD | first_edges
+            pairs: Cells = last_edges.astype(np.uint64) << _HALF_WORD | first_edges
             return pairs
         return self.cells(
             self.for_kernel(graph.arrival_times[last_edges]) - self.for_kernel(graph.weights[first_edges])
         )
 
-    def values(self, graph: GraphModel, cells: Array) -> Array:
+    def values(self, graph: GraphModel, cells: Cells) -> Numbers:
         if self.dtype is np.float64:
             return (cells & ~_TOP_BIT).view(np.float64)
         if self.dtype is None:
@@ -83,7 +84,7 @@ class Lengths(NamedTuple):
             )
         else:
             counts = cells if self.dtype is np.uint32 else cells & ~_TOP_BIT
-        values: Array = counts / graph.scale.ticks if self.scale.type == "real" else counts.astype(self.scale.storage)
+        values: Numbers = counts / graph.scale.ticks if self.scale.type == "real" else counts.astype(self.scale.storage)
         return values
 
 
@@ -126,7 +127,7 @@ class FastestTask(GraphTask):
             self.packing = WidePacking()
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         lengths, count = self._lengths, self.graph.vertex_count
         if len(sources) == 1 or lengths.dtype is None:
@@ -153,10 +154,10 @@ class FastestTask(GraphTask):
         cells[sources, np.arange(len(sources))] = UNREACHED
         return Block(cells.T, {"steps": len(steps.rows) * ceil_div(len(sources), _LANES)})
 
-    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+    def cells_of(self, first_edges: Ints, last_edges: Ints, lengths: Ints) -> Cells:
         return self._lengths.cells_of(self.graph, first_edges, last_edges)
 
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Numbers:
         return self._lengths.values(self.graph, cells)
 
     def prepare(self) -> None:
@@ -177,7 +178,7 @@ class FastestTask(GraphTask):
         return steps_of(self.graph, self.rules)
 
     @cached_property
-    def _times(self) -> Array:
+    def _times(self) -> Numbers:
         """By step."""
         edges = self._steps.rows[:, EDGE]
         by_edge = self.graph.weights, self.graph.arrival_times
@@ -185,7 +186,9 @@ class FastestTask(GraphTask):
 
 
 @in_place
-def _advance(steps: Array, times: Array, lane_of: Array, is_reached: Array, starts: Array, least: Array) -> None:
+def _advance(
+    steps: UInt32s, times: Numbers, lane_of: Int8s, is_reached: Bools, starts: Numbers, least: Numbers
+) -> None:
     """`lane_of` says by slot which source it belongs to. That one can always start just as an edge leaves."""
     for step in range(len(steps)):
         tail, head = steps[step, TAIL], steps[step, HEAD]
@@ -203,7 +206,7 @@ def _advance(steps: Array, times: Array, lane_of: Array, is_reached: Array, star
 
 
 @inlined
-def _arrive(offered: Array, latest: Array, least: Array, arrival: Any) -> None:
+def _arrive(offered: Numbers, latest: Numbers, least: Numbers, arrival: Any) -> None:
     narrow = least.dtype.type
     for lane in range(len(offered)):
         start = offered[lane]
@@ -213,7 +216,7 @@ def _arrive(offered: Array, latest: Array, least: Array, arrival: Any) -> None:
 
 
 @in_place
-def _write(least: Array, too_long: Any, cells: Array, first_column: int) -> None:
+def _write(least: Numbers, too_long: Any, cells: Ints, first_column: int) -> None:
     for vertex in range(len(cells)):
         row, into = least[vertex], cells[vertex, first_column : first_column + _LANES]
         for lane in range(len(into)):

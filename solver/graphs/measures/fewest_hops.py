@@ -15,8 +15,9 @@ from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.routing.shadows import Steps, steps_of
 from solver.graphs.routing.timeline import Repeats
+from solver.kernels.arrays import Bools, Cells, Int64s, Ints, Numbers, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 from solver.matrix.task import Block, Cost, Progress, block_bytes, no_progress
 from solver.runtime.lazy import cached_property
 from solver.values.scales import INTEGER
@@ -36,7 +37,7 @@ class FewestHopsTask(GraphTask):
         self._count_type: type[np.unsignedinteger[Any]] = np.uint8
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         if len(sources) == 1:
             return self._searched(sources, progress)
@@ -47,10 +48,10 @@ class FewestHopsTask(GraphTask):
         cells[sources, np.arange(len(sources))] = UNREACHED
         return Block(cells.T, {"steps": steps})
 
-    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+    def cells_of(self, first_edges: Ints, last_edges: Ints, lengths: Ints) -> Cells:
         return lengths
 
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Int64s:
         return cells.astype(np.int64)
 
     def prepare(self) -> None:
@@ -66,7 +67,7 @@ class FewestHopsTask(GraphTask):
     def _steps(self) -> Steps:
         return steps_of(self.graph, self.rules, Repeats.CHAINS)
 
-    def _count(self, sources: Array, cells: Array, first_column: int) -> int:
+    def _count(self, sources: UInt32s, cells: UInt32s, first_column: int) -> int:
         """Fill the columns of these sources. Returns the steps taken."""
         rows, is_again, vertex_of = self._steps
         budget = _STEPS_A_SEARCHED_ARC * len(sources) * self._arc_count
@@ -89,7 +90,7 @@ class FewestHopsTask(GraphTask):
 
 @in_place
 def _advance(
-    steps: Array, is_again: Array, is_reached: Array, counts: Array, vertex_count: int, most: Any, budget: int
+    steps: UInt32s, is_again: Bools, is_reached: Bools, counts: Numbers, vertex_count: int, most: Any, budget: int
 ) -> int:
     """A count stays at `most` once it gets there. Returns the steps that were repeated, or _GAVE_UP past `budget`."""
     step = repeated = 0
@@ -111,7 +112,14 @@ def _advance(
 
 @in_place
 def _improve(
-    steps: Array, first: int, end: int, backwards: bool, is_reached: Array, counts: Array, vertex_count: int, most: Any
+    steps: UInt32s,
+    first: int,
+    end: int,
+    backwards: bool,
+    is_reached: Bools,
+    counts: Numbers,
+    vertex_count: int,
+    most: Any,
 ) -> bool:
     has_improved = False
     for number in range(end - first):
@@ -122,7 +130,7 @@ def _improve(
 
 
 @inlined
-def _take(tail: int, head: int, is_reached: Array, counts: Array, vertex_count: int, most: Any) -> bool:
+def _take(tail: int, head: int, is_reached: Bools, counts: Numbers, vertex_count: int, most: Any) -> bool:
     """Returns whether any count fell. A copy to a shadow is no hop."""
     narrow = counts.dtype.type
     is_reached[head] = True
@@ -137,7 +145,7 @@ def _take(tail: int, head: int, is_reached: Array, counts: Array, vertex_count: 
 
 
 @in_place
-def _write(counts: Array, none: Any, cells: Array, first_column: int) -> bool:
+def _write(counts: Numbers, none: Any, cells: UInt32s, first_column: int) -> bool:
     """Returns whether all counts fitted."""
     overflows = np.uint32(0)
     too_many = counts.dtype.type(none - 1)

@@ -6,9 +6,9 @@ from solver.graphs.measures.task import SECONDS_A_STEP, GraphTask, times_of
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.routing.sweeper import Sweeper
 from solver.graphs.routing.timeline import arcs_of
+from solver.kernels.arrays import Cells, Ints, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES, UNREACHED
-from solver.kernels.compiled import Array
 from solver.kernels.ledger import write_columns
 from solver.matrix.task import Block, Cost, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
@@ -29,7 +29,7 @@ class LatestDepartureTask(GraphTask):
         return max(1, min(len(self.sources), _BLOCK_BYTES // (CELL_BYTES * max(1, self.graph.vertex_count))))
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         count = self.graph.vertex_count
         if len(sources) == 1 or len(sources) * _SWEEPS_A_SEARCH < ceil_div(count, LANES):
@@ -47,10 +47,10 @@ class LatestDepartureTask(GraphTask):
             rows[reached] = arcs_of(self.graph, self.strict).edge[rows[reached]]
         return Block(rows, {"steps": steps})
 
-    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+    def cells_of(self, first_edges: Ints, last_edges: Ints, lengths: Ints) -> Cells:
         return first_edges
 
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Numbers:
         return times_of(self.graph.weights, cells)
 
     def cost(self) -> Cost:
@@ -87,6 +87,6 @@ def _reversed(graph: GraphModel, strict: bool) -> GraphModel:
     return GraphModel(graph.names, graph.heads, graph.tails, weights, graph.scale, graph.directed, arrivals=arrivals)
 
 
-def _negated(times: Array) -> Array:
+def _negated(times: Numbers) -> Numbers:
     """The least integer has no negative, so integers move by one as well. A real zero stays positive."""
-    return 0.0 - times if times.dtype == np.float64 else ~times
+    return 0.0 - times if times.dtype == np.float64 else np.invert(times)

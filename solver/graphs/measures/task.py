@@ -1,6 +1,6 @@
 """A graph with its options resolved."""
 
-from typing import cast, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -9,8 +9,8 @@ from solver.graphs.model.options import Algorithm, GraphOptions
 from solver.graphs.routing.rules import read_rules, wait_as_given
 from solver.graphs.routing.search import DEPTH, FIRST, NONE, Tree, search
 from solver.graphs.routing.sweeper import Sweeper
+from solver.kernels.arrays import Cells, Ints, Numbers, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.kernels.ledger import write_cells
 from solver.matrix.axes import Axis
 from solver.matrix.task import Block, Cost, MatrixTask, Progress, block_bytes, no_progress
@@ -72,7 +72,7 @@ class GraphTask(MatrixTask):
         return self.resolved.measure == "earliest_arrival" and self.rules.max_wait is None
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         if len(sources) == 1 and not packed:
             return self._sweeper.scan(int(sources[0])) if self.rows_hold_paths else self._searched(sources, progress)
@@ -88,22 +88,22 @@ class GraphTask(MatrixTask):
         """To each vertex, an optimal path with the fewest edges."""
         return search(self.graph, self.rules, self.resolved.measure, source)
 
-    def cells_of(self, first_edges: Array, last_edges: Array, lengths: Array) -> Array:
+    def cells_of(self, first_edges: Ints, last_edges: Ints, lengths: Ints) -> Cells:
         """The cells for some optimal paths."""
         return last_edges
 
-    def cell_of(self, edges: Array) -> int:
+    def cell_of(self, edges: UInt32s) -> int:
         """The same for one path, which has no edges if there is none."""
         return int(self.cells_of(edges[:1], edges[-1:], np.array([len(edges)]))[0] if len(edges) else UNREACHED)
 
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Numbers:
         return times_of(self.graph.arrival_times, cells)
 
     def value(self, cell: int) -> float:
         """What one reached cell stands for, in `scale`."""
         if self.resolved.measure == "earliest_arrival":  # the usual query should not pay for an array
-            return cast(float, self.graph.arrival_times.item(cell))
-        return cast(float, self.values(np.array([cell], self._cell_type)).item())
+            return self.graph.arrival_times.item(cell)
+        return self.values(np.array([cell], self._cell_type)).item()
 
     def prepare(self) -> None:
         self._sweeper.prepare()
@@ -128,13 +128,13 @@ class GraphTask(MatrixTask):
     def _sweeper(self) -> Sweeper:
         return Sweeper(self.graph, self.rules)
 
-    def _by_target(self, sources: Array, room: Array | None) -> Array:
+    def _by_target(self, sources: UInt32s, room: UInt32s | None) -> UInt32s:
         shape = self.graph.vertex_count, len(sources)
         return np.empty(shape, np.uint32) if room is None else room.reshape(shape)
 
-    def _searched(self, sources: Array, progress: Progress) -> Block:
+    def _searched(self, sources: UInt32s, progress: Progress) -> Block:
         """Rows by a search for each source."""
-        rows: Array = np.full((len(sources), self.graph.vertex_count), UNREACHED, self._cell_type)
+        rows: Ints = np.full((len(sources), self.graph.vertex_count), UNREACHED, self._cell_type)
         for number, source in enumerate(sources.tolist()):
             best, visits, edge = self.search(source)
             last = best[best != NONE]
@@ -143,7 +143,7 @@ class GraphTask(MatrixTask):
         return Block(rows, {"steps": len(sources) * self._arc_count})
 
 
-def times_of(times: Array, edges: Array) -> Array:
+def times_of(times: Numbers, edges: UInt32s) -> Numbers:
     """Unreached cells give any time."""
     return times.take(edges, mode="clip") if len(times) else np.zeros(edges.shape, times.dtype)
 

@@ -10,7 +10,8 @@ component's own edges does that, so every step is an uploaded edge and paths nee
 import numpy as np
 
 from solver.kernels.allocation import aligned_array
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Bools, Int32s, Int64s, UInt32s
+from solver.kernels.compiled import in_place, inlined, kernel
 
 TAIL, HEAD, EDGE = 0, 1, 2
 _END = -1
@@ -21,7 +22,7 @@ _NEXT_OUT, _NEXT_IN = range(2)
 _UNSEEN, _UNASSIGNED = -2, -1
 
 
-def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> tuple[Array, Array]:
+def order_ties(arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool) -> tuple[UInt32s, Int64s]:
     """Turn arcs sorted by weight into steps, and say by group where those end. `tied` marks a repeated weight.
 
     With `strict`, a group must read only what was reached before it. A vertex v that the group both
@@ -34,7 +35,7 @@ def order_ties(arcs: Array, tied: Array, vertex_count: int, strict: bool) -> tup
 
 @kernel
 def _order_ties(
-    arcs: Array, tied: Array, vertex_count: int, strict: bool, steps: Array, ends: Array
+    arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool, steps: UInt32s, ends: Int64s
 ) -> tuple[int, int]:
     entered_in = np.full(vertex_count, -1, np.int32)
     by_vertex = np.full((vertex_count, 6), -1, np.int32)
@@ -59,8 +60,8 @@ def _order_ties(
 
 @in_place
 def _copy_unchained(
-    arcs: Array, tied: Array, first: int, entered_in: Array, left_in: Array, steps: Array, count: int, ends: Array,
-    group: int,
+    arcs: UInt32s, tied: Bools, first: int, entered_in: Int32s, left_in: Int32s, steps: UInt32s, count: int,
+    ends: Int64s, group: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Take groups as they are until one may chain. Returns its start, and the counts of steps and groups before it.
 
@@ -81,7 +82,7 @@ def _copy_unchained(
 
 
 @inlined
-def _is_one_edge(arcs: Array, tied: Array, start: int, arc: int) -> bool:
+def _is_one_edge(arcs: UInt32s, tied: Bools, start: int, arc: int) -> bool:
     """A loop, or the two directions of an undirected edge, are a cycle, but cannot chain."""
     stop = arc + 1
     while stop < len(arcs) and tied[stop] and arcs[stop - 1, EDGE] == arcs[start, EDGE]:
@@ -90,13 +91,13 @@ def _is_one_edge(arcs: Array, tied: Array, start: int, arc: int) -> bool:
 
 
 @inlined
-def _emit(steps: Array, count: int, tail: int, head: int, edge: int) -> int:
+def _emit(steps: UInt32s, count: int, tail: int, head: int, edge: int) -> int:
     steps[count, TAIL], steps[count, HEAD], steps[count, EDGE] = tail, head, edge
     return count + 1
 
 
 @inlined
-def can_chain(arcs: Array, start: int, stop: int, entered_in: Array) -> bool:
+def can_chain(arcs: UInt32s, start: int, stop: int, entered_in: Int32s) -> bool:
     for arc in range(start, stop):
         entered_in[arcs[arc, HEAD]] = start
     chained = False
@@ -107,7 +108,7 @@ def can_chain(arcs: Array, start: int, stop: int, entered_in: Array) -> bool:
 
 @kernel
 def _through_shadows(
-    arcs: Array, start: int, stop: int, entered_in: Array, by_vertex: Array, steps: Array, count: int
+    arcs: UInt32s, start: int, stop: int, entered_in: Int32s, by_vertex: Int32s, steps: UInt32s, count: int
 ) -> int:
     shadow = len(entered_in)
     for arc in range(start, stop):
@@ -126,7 +127,7 @@ def _through_shadows(
 
 @kernel
 def _by_components(
-    arcs: Array, start: int, stop: int, by_vertex: Array, by_arc: Array, lists: Array, steps: Array, count: int
+    arcs: UInt32s, start: int, stop: int, by_vertex: Int32s, by_arc: Int32s, lists: Int32s, steps: UInt32s, count: int
 ) -> int:
     """Kosaraju's algorithm, whose second search meets the components in topological order."""
     finished, queue, via = lists[0], lists[1], lists[2]
@@ -140,7 +141,7 @@ def _by_components(
 
 
 @inlined
-def _link_arcs(arcs: Array, start: int, stop: int, by_vertex: Array, by_arc: Array) -> None:
+def _link_arcs(arcs: UInt32s, start: int, stop: int, by_vertex: Int32s, by_arc: Int32s) -> None:
     for arc in range(stop - 1, start - 1, -1):
         tail, head = arcs[arc, TAIL], arcs[arc, HEAD]
         for vertex in (tail, head):
@@ -155,7 +156,7 @@ def _link_arcs(arcs: Array, start: int, stop: int, by_vertex: Array, by_arc: Arr
 
 @inlined
 def _finishing_order(
-    arcs: Array, start: int, stop: int, by_vertex: Array, by_arc: Array, stack: Array, finished: Array
+    arcs: UInt32s, start: int, stop: int, by_vertex: Int32s, by_arc: Int32s, stack: Int32s, finished: Int32s
 ) -> int:
     done = 0
     for first in range(start, stop):
@@ -181,7 +182,14 @@ def _finishing_order(
 
 @inlined
 def _gather(
-    arcs: Array, assembly: int, by_vertex: Array, by_arc: Array, queue: Array, via: Array, steps: Array, count: int
+    arcs: UInt32s,
+    assembly: int,
+    by_vertex: Int32s,
+    by_arc: Int32s,
+    queue: Int32s,
+    via: Int32s,
+    steps: UInt32s,
+    count: int,
 ) -> int:
     """Find the component backwards from its assembly vertex, and emit that tree, leaves first."""
     by_vertex[assembly, _COMPONENT] = queue[0] = assembly
@@ -202,7 +210,9 @@ def _gather(
 
 
 @inlined
-def _spread(arcs: Array, assembly: int, by_vertex: Array, by_arc: Array, queue: Array, steps: Array, count: int) -> int:
+def _spread(
+    arcs: UInt32s, assembly: int, by_vertex: Int32s, by_arc: Int32s, queue: Int32s, steps: UInt32s, count: int
+) -> int:
     """Emit a tree out of the assembly vertex, and the arcs that leave the component."""
     by_vertex[assembly, _SPREAD], queue[0] = 1, assembly
     size, position = 1, 0

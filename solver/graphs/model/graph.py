@@ -9,7 +9,7 @@ import numpy as np
 from solver.graphs.model.packing import EdgePacking
 from solver.graphs.model.schedule import EdgeArrays, Schedule
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Numbers, UInt32s
 from solver.runtime.errors import Notice
 from solver.runtime.memo import MEMO
 from solver.values.names import Names
@@ -29,14 +29,14 @@ class GraphModel:
     def __init__(
         self,
         names: Names,
-        tails: Array,
-        heads: Array,
-        weights: Array,
+        tails: UInt32s,
+        heads: UInt32s,
+        weights: Numbers,
         scale: Scale,
         directed: bool,
-        vertex_weights: Array | None = None,
+        vertex_weights: Numbers | None = None,
         warnings: Sequence[Notice] = (),
-        arrivals: Array | None = None,
+        arrivals: Numbers | None = None,
     ) -> None:
         self.names = names
         self.tails = read_only(tails)
@@ -65,7 +65,7 @@ class GraphModel:
         return EdgeArrays(self.tails, self.heads, self.weights, self.vertex_count, self.directed, self.vertex_weights)
 
     @property
-    def arrival_times(self) -> Array:
+    def arrival_times(self) -> Numbers:
         """By edge. Without durations, an edge arrives as it leaves."""
         return self.weights if self.arrivals is None else self.arrivals
 

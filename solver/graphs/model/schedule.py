@@ -14,7 +14,8 @@ import numpy as np
 
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL, order_ties
 from solver.kernels.allocation import aligned_array
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Bools, Numbers, UInt32s
+from solver.kernels.compiled import in_place
 from solver.kernels.sorting import order_by, sort_keys
 
 _SAMPLE_SIZE = 4096
@@ -23,12 +24,12 @@ _SAMPLE_SIZE = 4096
 class EdgeArrays(NamedTuple):
     """All that sorting needs of a graph. The fields are those of `GraphModel`."""
 
-    tails: Array
-    heads: Array
-    weights: Array
+    tails: UInt32s
+    heads: UInt32s
+    weights: Numbers
     vertex_count: int
     directed: bool
-    vertex_weights: Array | None
+    vertex_weights: Numbers | None
 
 
 class Schedule:
@@ -42,15 +43,15 @@ class Schedule:
         self._graph = graph
         self._strict = strict
         self._cut = _first_stage_cut(graph.weights, graph.vertex_count)
-        self._stages: list[Array | None] = [None] if self._cut is None else [None, None]
+        self._stages: list[UInt32s | None] = [None] if self._cut is None else [None, None]
         self._locks = [Lock() for _ in self._stages]
 
-    def steps(self, not_before: float | None = None, not_after: float | None = None) -> Iterator[Array]:
+    def steps(self, not_before: float | None = None, not_after: float | None = None) -> Iterator[UInt32s]:
         """The steps whose weights lie in the closed range, stage by stage."""
         weights = self._graph.weights
 
         def weight_of(edge: int) -> float:
-            return weights.item(edge)  # type: ignore[no-any-return]
+            return weights.item(edge)
 
         for number in range(len(self._stages)):
             steps = self._stage(number)
@@ -61,14 +62,14 @@ class Schedule:
             if stop < len(steps):
                 return
 
-    def _stage(self, number: int) -> Array:
+    def _stage(self, number: int) -> UInt32s:
         with self._locks[number]:
             steps = self._stages[number]
             if steps is None:
                 steps = self._stages[number] = self._build(number)
             return steps
 
-    def _build(self, number: int) -> Array:
+    def _build(self, number: int) -> UInt32s:
         graph = self._graph
         if self._cut is None:
             edges = np.arange(len(graph.weights), dtype=np.uint32)
@@ -81,14 +82,14 @@ class Schedule:
         return order_ties(arcs, tied, graph.vertex_count, self._strict)[0] if tied.any() else arcs
 
 
-def sorted_arcs(graph: EdgeArrays, edges: Array, strict: bool) -> tuple[Array, Array]:
+def sorted_arcs(graph: EdgeArrays, edges: UInt32s, strict: bool) -> tuple[UInt32s, Bools]:
     """The ways to travel `edges` as rows (tail, head, edge) by weight, and where a weight repeats. It sorts `edges`."""
     if graph.vertex_weights is not None:
         return _vertex_weighted_arcs(graph, graph.vertex_weights, edges, strict)
     return _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
 
 
-def _vertex_weighted_arcs(graph: EdgeArrays, heights: Array, edges: Array, strict: bool) -> tuple[Array, Array]:
+def _vertex_weighted_arcs(graph: EdgeArrays, heights: Numbers, edges: UInt32s, strict: bool) -> tuple[UInt32s, Bools]:
     """An edge can be travelled only towards an end that is no lighter, and weighs what that end does."""
     arcs, _ = _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
     left, entered = heights[arcs[:, TAIL]], heights[arcs[:, HEAD]]
@@ -99,7 +100,7 @@ def _vertex_weighted_arcs(graph: EdgeArrays, heights: Array, edges: Array, stric
     return arcs[usable], tied
 
 
-def _arcs_of(graph: EdgeArrays, edges: Array, tied: Array) -> tuple[Array, Array]:
+def _arcs_of(graph: EdgeArrays, edges: UInt32s, tied: Bools) -> tuple[UInt32s, Bools]:
     """The two ways of an undirected edge stand side by side, and tie."""
     ways = 1 if graph.directed else 2
     arcs = aligned_array((ways * len(edges), 3), np.uint32)
@@ -112,7 +113,7 @@ def _arcs_of(graph: EdgeArrays, edges: Array, tied: Array) -> tuple[Array, Array
 
 
 @in_place
-def _gather_arcs(tails: Array, heads: Array, edges: Array, directed: bool, arcs: Array) -> None:
+def _gather_arcs(tails: UInt32s, heads: UInt32s, edges: UInt32s, directed: bool, arcs: UInt32s) -> None:
     for position in range(len(edges)):
         edge = edges[position]
         there = position if directed else 2 * position
@@ -122,7 +123,7 @@ def _gather_arcs(tails: Array, heads: Array, edges: Array, directed: bool, arcs:
 
 
 @in_place
-def _list_marked(marks: Array, indices: Array) -> None:
+def _list_marked(marks: Bools, indices: UInt32s) -> None:
     """It takes no branch, and so needs room for one index more."""
     count = np.uint64(0)
     for index in range(len(marks)):
@@ -130,7 +131,7 @@ def _list_marked(marks: Array, indices: Array) -> None:
         count += np.uint64(marks[index])
 
 
-def _first_stage_cut(weights: Array, vertex_count: int) -> np.number | None:
+def _first_stage_cut(weights: Numbers, vertex_count: int) -> np.number | None:
     """A weight with about 4 n ln n edges below it, if that leaves a second stage worth having."""
     wanted = 4 * vertex_count * math.log(vertex_count + 1)
     if len(weights) < max(2 * wanted, _SAMPLE_SIZE):

@@ -10,8 +10,8 @@ from solver.graphs.measures.task import GraphTask
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.queries.paths import PathFinder
 from solver.graphs.routing.paths import check_path_edges, vertices_along
+from solver.kernels.arrays import Cells, Int64s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.kernels.sorting import sort_keys
 from solver.runtime.cancellation import building, checkpoint
 from solver.runtime.json_stream import PIECE_ITEMS, cut_at, list_of
@@ -65,7 +65,7 @@ def opt_answer(task: GraphTask, source: int, target: int, cell: int) -> PairOpt:
     }
 
 
-def path_answer(task: GraphTask, source: int, target: int, edges: Array) -> PairPath:
+def path_answer(task: GraphTask, source: int, target: int, edges: UInt32s) -> PairPath:
     """OPT and a path for one pair, from the path's edges. There are none if there is no path."""
     graph = task.graph
     opt = opt_answer(task, source, target, task.cell_of(edges))
@@ -82,7 +82,7 @@ def path_answer(task: GraphTask, source: int, target: int, edges: Array) -> Pair
     return {**opt, "vertices": list_of(vertex_count, names), "edges": list_of(len(edges), named_edges)}
 
 
-def reachable_answer(task: GraphTask, row: Array, offset: int, limit: int | None) -> ReachablePage:
+def reachable_answer(task: GraphTask, row: Cells, offset: int, limit: int | None) -> ReachablePage:
     """A page of the vertices that a whole row reaches, the best OPT first."""
     targets = np.flatnonzero(row != UNREACHED)
     values = task.values(row[targets])
@@ -104,7 +104,7 @@ def _edge(graph: GraphModel, index: int, tail: str, head: str) -> Edge:
 
 
 Item = TypeVar("Item")
-RowReader = Callable[[Array], Iterable[tuple[Array, Array]]]
+RowReader = Callable[[UInt32s], Iterable[tuple[UInt32s, Cells]]]
 """From sources to blocks of them, each with its whole rows."""
 
 _NO_EDGES = np.empty(0, np.uint32)
@@ -113,7 +113,7 @@ _NO_EDGES = np.empty(0, np.uint32)
 class SolvedPairs:
     """The answers for many pairs. They are held as arrays until they are sent, in four bytes for each edge."""
 
-    def __init__(self, task: GraphTask, sources: Array, targets: Array, rows_of: RowReader) -> None:
+    def __init__(self, task: GraphTask, sources: UInt32s, targets: UInt32s, rows_of: RowReader) -> None:
         self._task = task
         self._sources = sources
         self._targets = targets
@@ -124,7 +124,7 @@ class SolvedPairs:
         """In the order asked."""
         cells = np.full(len(self._sources), UNREACHED, np.uint64)
 
-        def fill(source: int, pairs: Array, row: Array) -> None:
+        def fill(source: int, pairs: Int64s, row: Cells) -> None:
             cells[pairs] = row[self._targets[pairs]]
 
         self._with_rows(fill)
@@ -136,7 +136,7 @@ class SolvedPairs:
         paths = [_NO_EDGES] * len(self._sources)
         edge_count = 0
 
-        def fill(source: int, pairs: Array, row: Array | None = None) -> None:
+        def fill(source: int, pairs: Int64s, row: Cells | None = None) -> None:
             nonlocal edge_count
             edges_to = finder.paths_from(source, row)
             for pair in pairs.tolist():
@@ -153,7 +153,7 @@ class SolvedPairs:
         sizes = np.array([1 + len(path) for path in paths], np.int64)
         return _listed(sizes, lambda pair: path_answer(*self._asked(pair), paths[pair]))
 
-    def _with_rows(self, fill: Callable[[int, Array, Array], None]) -> None:
+    def _with_rows(self, fill: Callable[[int, Int64s, Cells], None]) -> None:
         """Call it for each source, with its pairs and its whole row."""
         for sources, rows in self._rows_of(np.unique(self._sources)):
             with building():
@@ -161,7 +161,7 @@ class SolvedPairs:
                     fill(source, pairs, rows[number])
             del rows  # before the work may pause
 
-    def _pairs_from(self, sources: Array) -> Iterator[tuple[int, Array]]:
+    def _pairs_from(self, sources: UInt32s) -> Iterator[tuple[int, Int64s]]:
         ordered = self._sources[self._by_source]
         starts, ends = (ordered.searchsorted(sources, side).tolist() for side in ("left", "right"))
         for source, start, end in zip(sources.tolist(), starts, ends, strict=True):
@@ -171,7 +171,7 @@ class SolvedPairs:
         return self._task, self._sources.item(pair), self._targets.item(pair)
 
 
-def _listed(sizes: Array, describe: Callable[[int], Item]) -> list[Item]:
+def _listed(sizes: Int64s, describe: Callable[[int], Item]) -> list[Item]:
     """`sizes` counts each pair and its edges. A piece ends after a few thousand of those together."""
     pairs = range(len(sizes))
     if sizes.sum() <= PIECE_ITEMS:

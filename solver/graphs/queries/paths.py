@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.graphs.measures.task import GraphTask
 from solver.graphs.routing.paths import edges_between
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Cells, UInt32s
 from solver.matrix.task import Progress, no_progress
 
 
@@ -20,8 +20,8 @@ class PathFinder:
         """Whether it is worth fetching a source's row for it."""
 
     def paths_from(
-        self, source: int, row: Array | None = None, progress: Progress = no_progress
-    ) -> Callable[[int], Array]:
+        self, source: int, row: Cells | None = None, progress: Progress = no_progress
+    ) -> Callable[[int], UInt32s]:
         """From a target to the edges of its path, of which there are none if there is no path.
 
         row: the source's whole row, if it is at hand. With one that it `uses`, this takes no time.

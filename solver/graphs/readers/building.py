@@ -13,7 +13,7 @@ from solver.files.values import read_names, read_weights, rounding_warnings
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.edge_columns import require_arrivals
 from solver.kernels.allocation import aligned_copy
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Numbers
 from solver.runtime.errors import InputError, Notice, fault_at, shown
 from solver.runtime.limits import DEFAULT_LIMITS, Limits
 from solver.values.names import lookalike_warnings, number_names
@@ -95,12 +95,12 @@ def weigh_vertices(
 class _Times(NamedTuple):
     """The weights may be in a finer scale than they were read in, where the arrivals need one."""
 
-    weights: Array
-    arrivals: Array
+    weights: Numbers
+    arrivals: Numbers
     scale: Scale
 
 
-def _after_durations(starts: Column, weights: Array, scale: Scale, durations: Column) -> _Times:
+def _after_durations(starts: Column, weights: Numbers, scale: Scale, durations: Column) -> _Times:
     """`weights` and `scale` are what was read from `starts`."""
     if len(durations.require().values) == 0:
         return _Times(weights, weights, scale)
@@ -126,7 +126,7 @@ def _after_durations(starts: Column, weights: Array, scale: Scale, durations: Co
     return _Times(reals, arrivals, Scale("real"))
 
 
-def _at_ends(starts: Column, weights: Array, scale: Scale, ends: Column) -> _Times:
+def _at_ends(starts: Column, weights: Numbers, scale: Scale, ends: Column) -> _Times:
     """The same, from the arrivals."""
     arrivals, given = read_weights(ends)
     if _KINDS[given.type] != _KINDS[scale.type]:
@@ -147,7 +147,7 @@ def _at_ends(starts: Column, weights: Array, scale: Scale, ends: Column) -> _Tim
     return _Times(weights, np.array(arrivals), scale)
 
 
-def _after_spans(starts: Column, weights: Array, scale: Scale, durations: Column, spans: Spans) -> _Times:
+def _after_spans(starts: Column, weights: Numbers, scale: Scale, durations: Column, spans: Spans) -> _Times:
     if scale.type == "clock":
         durations.refuse(spans.nanoseconds != 0, "has a fraction of a second, which a clock time cannot hold")
         durations.refuse(spans.seconds > _LAST_CLOCK_TIME - weights, "gives an arrival past the last clock time")
@@ -163,12 +163,12 @@ def _after_spans(starts: Column, weights: Array, scale: Scale, durations: Column
     return _Times(weights, weights + spans.seconds * a_second + ticks, scale)
 
 
-def _are_whole(numbers: Array) -> bool:
+def _are_whole(numbers: Numbers) -> bool:
     """A data frame turns whole numbers into floats at the first gap, and those need not make the weights floats."""
     return numbers.dtype.kind == "i" or bool(((numbers == np.floor(numbers)) & (np.abs(numbers) < 2**53)).all())
 
 
-def _as_reals(column: Column, numbers: Array) -> Array:
+def _as_reals(column: Column, numbers: Numbers) -> Float64s:
     reals = numbers.astype(np.float64)
     if numbers.dtype.kind == "i":
         rounded = (reals >= 2.0**63) | (np.minimum(reals, 2.0**63 - 1024).astype(np.int64) != numbers)
@@ -176,7 +176,7 @@ def _as_reals(column: Column, numbers: Array) -> Array:
     return reals
 
 
-def _as_nanoseconds(column: Column, moments: Array, scale: Scale) -> Array:
+def _as_nanoseconds(column: Column, moments: Numbers, scale: Scale) -> Numbers:
     if scale.unit == "ns":
         return moments
     complaint = "is outside the years 1678 to 2261, which is all that times with nanoseconds can hold"
@@ -184,10 +184,10 @@ def _as_nanoseconds(column: Column, moments: Array, scale: Scale) -> Array:
     return moments * 1000
 
 
-def _decimal_sums(weights: Array, durations: Array) -> Array:
+def _decimal_sums(weights: Float64s, durations: Float64s) -> Float64s:
     """Short decimals are added as they were written, so that 0.1 and 0.2 arrive in time for an edge at 0.3."""
     with np.errstate(over="ignore"):
-        sums: Array = weights + durations
+        sums: Float64s = weights + durations
     largest = max(np.abs(weights).max(), durations.max(), sums.max(), 1)
     if largest >= 10**_DECIMAL_DIGITS:
         return sums

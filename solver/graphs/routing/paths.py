@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.graphs.model.graph import GraphModel
 from solver.kernels.allocation import read_only
+from solver.kernels.arrays import Int64s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.compiled import inlined, kernel
 from solver.runtime.limits import past_limit
 from solver.values.names import Name
 from solver.values.scales import Weight
@@ -31,12 +32,12 @@ class Path:
     edges: list[Edge]
 
 
-def edges_between(graph: GraphModel, last_edges: Array, source: int, target: int) -> Array:
+def edges_between(graph: GraphModel, last_edges: UInt32s, source: int, target: int) -> UInt32s:
     """The edges from source to target, by the source's whole row. There are none if there is no path."""
     return _edges_between(read_only(last_edges), graph.tails, graph.heads, source, target)
 
 
-def vertices_along(graph: GraphModel, source: int, edges: Array) -> Array:
+def vertices_along(graph: GraphModel, source: int, edges: UInt32s) -> Int64s:
     return _vertices_along(graph.tails, graph.heads, source, edges)
 
 
@@ -45,7 +46,7 @@ def check_path_edges(count: int, most: int) -> None:
         raise past_limit("max_path_edges", count, most, "edges in the paths")
 
 
-def named_path(graph: GraphModel, source: int, target: int, edges: Array) -> Path | None:
+def named_path(graph: GraphModel, source: int, target: int, edges: UInt32s) -> Path | None:
     """A path with the names as given, and weights as Python values. None if it needs edges and has none."""
     if source != target and len(edges) == 0:
         return None
@@ -56,7 +57,7 @@ def named_path(graph: GraphModel, source: int, target: int, edges: Array) -> Pat
 
 
 @kernel
-def _edges_between(last_edges: Array, tails: Array, heads: Array, source: int, target: int) -> Array:
+def _edges_between(last_edges: UInt32s, tails: UInt32s, heads: UInt32s, source: int, target: int) -> UInt32s:
     length = 0
     vertex = target
     while vertex != source and last_edges[vertex] != UNREACHED:
@@ -73,7 +74,7 @@ def _edges_between(last_edges: Array, tails: Array, heads: Array, source: int, t
 
 
 @kernel
-def _vertices_along(tails: Array, heads: Array, source: int, edges: Array) -> Array:
+def _vertices_along(tails: UInt32s, heads: UInt32s, source: int, edges: UInt32s) -> Int64s:
     vertices = np.empty(len(edges) + 1, np.int64)
     vertices[0] = source
     for position in range(len(edges)):
@@ -82,5 +83,5 @@ def _vertices_along(tails: Array, heads: Array, source: int, edges: Array) -> Ar
 
 
 @inlined
-def _other_end(tails: Array, heads: Array, edge: int, vertex: int) -> int:
+def _other_end(tails: UInt32s, heads: UInt32s, edge: int, vertex: int) -> int:
     return int(np.int64(tails[edge]) + np.int64(heads[edge]) - vertex)

@@ -11,7 +11,7 @@ import numpy as np
 from solver.files.values import read_bound, read_value
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Numbers
 from solver.runtime.errors import InputError, shown
 from solver.values.scales import Scale
 
@@ -27,7 +27,7 @@ class Rules(NamedTuple):
     not_after: float | None
     max_wait: float | None
 
-    def allowed_edges(self, graph: GraphModel) -> Array | None:
+    def allowed_edges(self, graph: GraphModel) -> Bools | None:
         """By edge, whether it lies within the bounds. None if there are no bounds."""
         if self.not_before is None and self.not_after is None:
             return None
@@ -60,7 +60,7 @@ def wait_as_given(wait: float | None, scale: Scale) -> float | None:
     return wait / scale.ticks if wait % scale.ticks else wait // scale.ticks
 
 
-def subtractable(times: Array) -> Array:
+def subtractable(times: Numbers) -> Numbers:
     """The same order and differences, in a type in which a later time less an earlier one cannot overflow."""
     return times if times.dtype == np.float64 else times.view(np.uint64) ^ _SIGN
 

@@ -13,7 +13,8 @@ from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import Measure
 from solver.graphs.routing.rules import Rules, subtractable
 from solver.graphs.routing.timeline import arcs_of
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Int32s, Int64s, Numbers, UInt32s
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.ranges import range_bounds
 from solver.kernels.sorting import order_by_both, sort_keys
 from solver.runtime.cancellation import checkpoint
@@ -28,21 +29,21 @@ _PARENT, FIRST, DEPTH = range(3)
 class _Leaving(NamedTuple):
     """The arcs, by tail and then by weight. Times are `subtractable`."""
 
-    first: Array  # by vertex
-    head: Array
-    edge: Array
-    leaves: Array
-    arrives: Array
+    first: Int64s  # by vertex
+    head: UInt32s
+    edge: UInt32s
+    leaves: Numbers
+    arrives: Numbers
 
 
 class Tree(NamedTuple):
-    best: Array  # by vertex: the last arc of its path, or NONE
-    visits: Array  # by arc
-    edge: Array  # by arc
+    best: Int64s  # by vertex: the last arc of its path, or NONE
+    visits: Int32s  # by arc
+    edge: UInt32s  # by arc
 
-    def edges_to(self, target: int) -> Array:
+    def edges_to(self, target: int) -> UInt32s:
         """There are none if there is no path."""
-        edges: Array = self.edge[_arcs_up_to(self.visits, self.best[target])]
+        edges: UInt32s = self.edge[_arcs_up_to(self.visits, self.best[target])]
         return edges
 
 
@@ -99,8 +100,8 @@ def _search(
 def _visit(
     arcs: _Leaving,
     tree: Tree,
-    unvisited: Array,
-    queue: Array,
+    unvisited: Int32s,
+    queue: Int32s,
     count: int,
     arc: int,
     parent: int,
@@ -123,7 +124,7 @@ def _visit(
 
 
 @inlined
-def _beats(arcs: _Leaving, visits: Array, arc: int, rival: int, measure: int) -> bool:
+def _beats(arcs: _Leaving, visits: Int32s, arc: int, rival: int, measure: int) -> bool:
     """The rival was found first, so it is no worse by the latest departure, or by hops."""
     if measure == _EARLIEST:
         return bool(arcs.arrives[arc] < arcs.arrives[rival])
@@ -147,7 +148,7 @@ def _first_to_follow(arcs: _Leaving, vertex: int, now: Any, strict: bool) -> int
 
 
 @in_place
-def _next_unvisited(unvisited: Array, arc: int) -> int:
+def _next_unvisited(unvisited: Int32s, arc: int) -> int:
     while unvisited[arc] != arc:
         unvisited[arc] = unvisited[unvisited[arc]]
         arc = unvisited[arc]
@@ -155,7 +156,7 @@ def _next_unvisited(unvisited: Array, arc: int) -> int:
 
 
 @kernel
-def _arcs_up_to(visits: Array, last: int) -> Array:
+def _arcs_up_to(visits: Int32s, last: int) -> Int64s:
     arcs = np.empty(0 if last == NONE else visits[last, DEPTH], np.int64)
     for position in range(len(arcs) - 1, -1, -1):
         arcs[position] = last

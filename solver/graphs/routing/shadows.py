@@ -13,15 +13,16 @@ from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.routing.rules import Rules
 from solver.graphs.routing.timeline import AGAIN, ARC, ARRIVAL, DEPARTURE, KIND, Repeats, timeline
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.arrays import Bools, Int32s, UInt32s
+from solver.kernels.compiled import inlined, kernel
 
 _NONE = -1
 
 
 class Steps(NamedTuple):
-    rows: Array  # TAIL and HEAD are slots: the vertices, and then the shadows
-    is_again: Array  # by step
-    vertex_of: Array  # by slot
+    rows: UInt32s  # TAIL and HEAD are slots: the vertices, and then the shadows
+    is_again: Bools  # by step
+    vertex_of: Int32s  # by slot
 
 
 def steps_of(graph: GraphModel, rules: Rules, repeats: Repeats = Repeats.NONE) -> Steps:
@@ -38,7 +39,7 @@ def steps_of(graph: GraphModel, rules: Rules, repeats: Repeats = Repeats.NONE) -
 
 
 @kernel
-def _to_steps(events: Array, vertex_count: int, arc_count: int) -> tuple[Array, Array, Array]:
+def _to_steps(events: UInt32s, vertex_count: int, arc_count: int) -> tuple[UInt32s, Bools, Int32s]:
     """The arcs that leave a vertex between two changes to it are a *batch*, which is known by its first arc."""
     steps = np.empty((len(events), 3), np.uint32)
     is_again = np.zeros(len(events), np.bool_)
@@ -78,7 +79,7 @@ def _to_steps(events: Array, vertex_count: int, arc_count: int) -> tuple[Array, 
 
 
 @inlined
-def _emit(steps: Array, is_again: Array, count: int, tail: np.int64, head: np.int64, edge: int, kind: int) -> int:
+def _emit(steps: UInt32s, is_again: Bools, count: int, tail: np.int64, head: np.int64, edge: int, kind: int) -> int:
     steps[count, TAIL], steps[count, HEAD], steps[count, EDGE] = tail, head, edge
     is_again[count] = kind == AGAIN
     return count + 1

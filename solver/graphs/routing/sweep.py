@@ -9,14 +9,15 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL
+from solver.kernels.arrays import Bools, UInt32s, UInt64s
 from solver.kernels.bitsets import add_member, empty_sets, has_any, lanes_from, load, store
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.compiled import in_place, kernel
 from solver.kernels.ledger import Ledger, new_ledger, record_gain
 from solver.matrix.task import Block
 
 
-def sweep(stages: Iterable[Array], vertex_count: int, slot_count: int, sources: Array) -> tuple[Ledger, int]:
+def sweep(stages: Iterable[UInt32s], vertex_count: int, slot_count: int, sources: UInt32s) -> tuple[Ledger, int]:
     """The ledger of last edges from up to 512 sources, and the steps taken. The slots past the vertices are shadows."""
     reached = empty_sets(slot_count)
     seed(reached, sources)
@@ -31,7 +32,7 @@ def sweep(stages: Iterable[Array], vertex_count: int, slot_count: int, sources: 
     return ledger, taken
 
 
-def scan(stages: Iterable[Array], vertex_count: int, slot_count: int, source: int) -> Block:
+def scan(stages: Iterable[UInt32s], vertex_count: int, slot_count: int, source: int) -> Block:
     """The last edges from one source: the same steps, with a byte for each set."""
     last = np.full(vertex_count, UNREACHED, np.uint32)
     reached = np.zeros(slot_count, np.bool_)
@@ -46,13 +47,15 @@ def scan(stages: Iterable[Array], vertex_count: int, slot_count: int, source: in
 
 
 @kernel
-def seed(reached: Array, sources: Array) -> None:
+def seed(reached: UInt64s, sources: UInt32s) -> None:
     for lane in range(len(sources)):
         add_member(reached, sources[lane], lane)
 
 
 @in_place
-def _advance(steps: Array, reached: Array, ledger: Ledger, unused_lanes: Array, unfinished: int) -> tuple[int, int]:
+def _advance(
+    steps: UInt32s, reached: UInt64s, ledger: Ledger, unused_lanes: UInt64s, unfinished: int
+) -> tuple[int, int]:
     """Take steps until every source has reached every vertex. Returns vertices left and steps taken."""
     for step in range(len(steps)):
         head = steps[step, HEAD]
@@ -69,7 +72,7 @@ def _advance(steps: Array, reached: Array, ledger: Ledger, unused_lanes: Array, 
 
 
 @kernel
-def _advance_one(steps: Array, reached: Array, last: Array, unfinished: int) -> tuple[int, int]:
+def _advance_one(steps: UInt32s, reached: Bools, last: UInt32s, unfinished: int) -> tuple[int, int]:
     for step in range(len(steps)):
         head = steps[step, HEAD]
         if reached[steps[step, TAIL]] > reached[head]:

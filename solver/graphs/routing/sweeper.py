@@ -7,7 +7,7 @@ from solver.graphs.routing.rules import Rules
 from solver.graphs.routing.shadows import Steps, steps_of
 from solver.graphs.routing.sweep import scan, sweep
 from solver.graphs.routing.waiting import Program, program_of, sweep_waiting
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import UInt32s
 from solver.kernels.ledger import Ledger
 from solver.matrix.task import Block
 from solver.runtime.lazy import cached_property
@@ -20,7 +20,7 @@ class Sweeper:
         self._graph = graph
         self._rules = rules
 
-    def sweep(self, sources: Array) -> tuple[Ledger, int]:
+    def sweep(self, sources: UInt32s) -> tuple[Ledger, int]:
         """The ledger of last edges from up to 512 sources, and the steps taken."""
         if self._rules.max_wait is not None:
             return sweep_waiting(self._program, sources)
@@ -37,7 +37,7 @@ class Sweeper:
         elif self._graph.arrivals is not None:
             _ = self._steps
 
-    def _stages(self) -> Iterable[Array]:
+    def _stages(self) -> Iterable[UInt32s]:
         """The edges within the bounds, in the order that a pass takes them."""
         strict, not_before, not_after, _ = self._rules
         if self._graph.arrivals is None:

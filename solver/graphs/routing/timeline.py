@@ -12,7 +12,8 @@ import numpy as np
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL, can_chain, order_ties
 from solver.graphs.model.graph import GraphModel
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Bools, Int64s, UInt8s, UInt32s
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.sorting import order_by, sort_keys
 from solver.runtime.cancellation import checkpoint
 
@@ -35,9 +36,9 @@ class Repeats(Enum):
 class Arcs(NamedTuple):
     """The ways to travel the edges."""
 
-    tail: Array
-    head: Array
-    edge: Array
+    tail: UInt32s
+    head: UInt32s
+    edge: UInt32s
 
 
 def arcs_of(graph: GraphModel, strict: bool) -> Arcs:
@@ -53,7 +54,7 @@ def arcs_of(graph: GraphModel, strict: bool) -> Arcs:
     return Arcs(*map(read_only, arcs))
 
 
-def timeline(graph: GraphModel, strict: bool, repeats: Repeats) -> Array:
+def timeline(graph: GraphModel, strict: bool, repeats: Repeats) -> UInt32s:
     """Rows of TAIL, HEAD, EDGE, KIND and ARC."""
     checkpoint(graph.edge_count)
     arcs = arcs_of(graph, strict)
@@ -75,7 +76,7 @@ def timeline(graph: GraphModel, strict: bool, repeats: Repeats) -> Array:
 
 
 @in_place
-def _gather(arcs: Arcs, arc_of: Array, kind_of: Array, order: Array, tied: Array, events: Array) -> bool:
+def _gather(arcs: Arcs, arc_of: UInt32s, kind_of: UInt8s, order: UInt32s, tied: Bools, events: UInt32s) -> bool:
     """Fill `events`, and keep in `tied` only the ties between instant ones. Returns whether there are any."""
     has_ties = False
     for at in range(len(order)):
@@ -87,7 +88,7 @@ def _gather(arcs: Arcs, arc_of: Array, kind_of: Array, order: Array, tied: Array
     return has_ties
 
 
-def _with_ties_in_order(events: Array, tied: Array, vertex_count: int, repeats: Repeats) -> Array:
+def _with_ties_in_order(events: UInt32s, tied: Bools, vertex_count: int, repeats: Repeats) -> UInt32s:
     is_instant = events[:, KIND] == INSTANT
     arcs = np.ascontiguousarray(events[:, :KIND] if is_instant.all() else events[is_instant, :KIND])
     steps, counts = order_ties(arcs, tied[is_instant], vertex_count, False)
@@ -98,8 +99,8 @@ def _with_ties_in_order(events: Array, tied: Array, vertex_count: int, repeats: 
 
 @kernel
 def _splice(
-    events: Array, tied: Array, steps: Array, counts: Array, vertex_count: int, chains: bool, cycles: bool
-) -> Array:
+    events: UInt32s, tied: Bools, steps: UInt32s, counts: Int64s, vertex_count: int, chains: bool, cycles: bool
+) -> UInt32s:
     """Put each group's steps in its place. `counts` says by group where they end."""
     spliced = np.empty((len(events) * (2 if chains else 1) + len(steps), ARC + 1), np.uint32)
     entered_in = np.full(vertex_count, -1, np.int32)
@@ -126,7 +127,7 @@ def _splice(
 
 
 @inlined
-def _copy(rows: Array, start: int, stop: int, into: Array, count: int, kind: int) -> int:
+def _copy(rows: UInt32s, start: int, stop: int, into: UInt32s, count: int, kind: int) -> int:
     for row in range(start, stop):
         for column in range(rows.shape[1]):
             into[count, column] = rows[row, column]

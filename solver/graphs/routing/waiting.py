@@ -14,8 +14,9 @@ from solver.graphs.model.graph import GraphModel
 from solver.graphs.routing.rules import Rules, subtractable
 from solver.graphs.routing.sweep import seed
 from solver.graphs.routing.timeline import ARC, ARRIVAL, DEPARTURE, KIND, Repeats, timeline
+from solver.kernels.arrays import Int64s, Numbers, UInt32s, UInt64s
 from solver.kernels.bitsets import empty_sets, has_any, load, store
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.ledger import Ledger, new_ledger, record_gain
 from solver.kernels.ranges import range_bounds
 
@@ -31,8 +32,8 @@ _SETS = 3
 
 
 class Program(NamedTuple):
-    events: Array
-    ring_sizes: Array  # by vertex: a power of two, with room for all that wait there or are on their way
+    events: UInt32s
+    ring_sizes: Int64s  # by vertex: a power of two, with room for all that wait there or are on their way
 
 
 def program_of(graph: GraphModel, rules: Rules) -> Program:
@@ -49,7 +50,7 @@ def program_of(graph: GraphModel, rules: Rules) -> Program:
     return program
 
 
-def sweep_waiting(program: Program, sources: Array) -> tuple[Ledger, int]:
+def sweep_waiting(program: Program, sources: UInt32s) -> tuple[Ledger, int]:
     """The ledger of last edges from up to 512 sources, and the steps taken."""
     vertex_count = len(program.ring_sizes)
     sets = empty_sets(_SETS * vertex_count)
@@ -64,7 +65,7 @@ def sweep_waiting(program: Program, sources: Array) -> tuple[Ledger, int]:
 
 
 @kernel
-def _number(events: Array, times: Array, wait: np.uint64 | np.float64, arc_count: int, program: Program) -> None:
+def _number(events: UInt32s, times: Numbers, wait: np.uint64 | np.float64, arc_count: int, program: Program) -> None:
     """Arrivals lapse in the order in which they came, so one index into the events finds all that have."""
     numbered, ring_sizes = program
     lapsed, arrived = np.zeros(len(ring_sizes), np.int64), np.zeros(len(ring_sizes), np.int64)
@@ -97,7 +98,7 @@ def _number(events: Array, times: Array, wait: np.uint64 | np.float64, arc_count
 
 
 @in_place
-def _advance(events: Array, sets: Array, queues: Array, rings: Array, nobody: Array, ledger: Ledger) -> None:
+def _advance(events: UInt32s, sets: UInt64s, queues: Int64s, rings: UInt64s, nobody: UInt64s, ledger: Ledger) -> None:
     """An edge under way waits at its future place in the ring."""
     for at in range(len(events)):
         kind, head, number = events[at, KIND], events[at, HEAD], events[at, _NUMBER]
@@ -115,12 +116,12 @@ def _advance(events: Array, sets: Array, queues: Array, rings: Array, nobody: Ar
 
 
 @inlined
-def _place(queues: Array, vertex: int, number: int) -> int:
+def _place(queues: Int64s, vertex: int, number: int) -> int:
     return int(queues[vertex, _START] + (number & queues[vertex, _MASK]))
 
 
 @inlined
-def _ready(sets: Array, queues: Array, rings: Array, nobody: Array, vertex: int, oldest: int) -> int:
+def _ready(sets: UInt64s, queues: Int64s, rings: UInt64s, nobody: UInt64s, vertex: int, oldest: int) -> int:
     """Who may leave the vertex now: its own source, and all who came with the arrivals from `oldest` on."""
     if oldest > queues[vertex, _END_OF_OLDER]:  # some of the newer have lapsed, so the rest become the older
         union = load(nobody, 0)

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Cells, Float64s, UInt32s
+from solver.kernels.compiled import in_place
 from solver.matrix.reduction import Reduction
 from solver.runtime.errors import InputError, Notice, shown
 from solver.timetables.options import Accessibility
@@ -42,7 +43,7 @@ class AccessibilitySums(Reduction):
             warnings.append(Notice("own-count-column", message))
         return warnings
 
-    def reduce(self, sources: Array, targets: Array, cells: Array) -> Array:
+    def reduce(self, sources: UInt32s, targets: UInt32s, cells: Cells) -> Float64s:
         sums = np.zeros((self._weights.shape[1], len(self.cutoffs), len(sources)))
         _add_up(np.ascontiguousarray(cells.T), self._weights[targets], np.array(self.cutoffs, np.uint32), sums)
         return np.ascontiguousarray(sums.reshape(-1, len(sources)).T)
@@ -75,7 +76,7 @@ def _checked(asked: Any, known: Sequence[str]) -> tuple[list[str], list[int]]:
 
 
 @in_place
-def _add_up(cells: Array, weights: Array, cutoffs: Array, sums: Array) -> None:
+def _add_up(cells: UInt32s, weights: Float64s, cutoffs: UInt32s, sums: Float64s) -> None:
     """`cells` is by target and source, and `sums` by column, cutoff and source."""
     for target in range(len(cells)):
         row = cells[target]

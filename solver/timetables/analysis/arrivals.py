@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 from typing_extensions import TypedDict
 
+from solver.kernels.arrays import Cells
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array
 from solver.runtime.json_stream import list_of
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, Notice, Time, listed_warnings
@@ -70,7 +70,7 @@ class ArrivalQuery:
             return None
         return TravelTimeTask(self._model, self._asked.with_options(MatrixOptions.among(vars(options))))
 
-    def row(self, origin: int) -> Array:
+    def row(self, origin: int) -> Cells:
         """From one of the origin's places, worked out alone. Of a target's cells, only the least is sure."""
         asked = self._asked
         network = asked.network(asked.time, asked.time + asked.reach)
@@ -92,7 +92,7 @@ class ArrivalQuery:
             **self._terms(job_id),
         }
 
-    def reachable(self, row: Array, offset: int, limit: int | None, job_id: str | None) -> ReachableStations:
+    def reachable(self, row: Cells, offset: int, limit: int | None, job_id: str | None) -> ReachableStations:
         """The other stations that a row reaches, soonest first."""
         is_reached = row != UNREACHED
         if self.origin.point is None:

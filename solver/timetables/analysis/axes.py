@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s
 from solver.matrix.axes import Axis
 from solver.runtime.errors import UnknownNameError
 from solver.timetables.model.points import PointsModel
@@ -22,7 +22,7 @@ class StationAxis(Axis):
         return stations_of(self._model).find(str(name))
 
     @property
-    def coordinates(self) -> tuple[Array, Array]:
+    def coordinates(self) -> tuple[Float64s, Float64s]:
         stations = self._model.tables.stations
         return stations["lat"].fill_null(np.nan).to_numpy(), stations["lon"].fill_null(np.nan).to_numpy()
 
@@ -39,5 +39,5 @@ class PointAxis(Axis):
         return [index]
 
     @property
-    def coordinates(self) -> tuple[Array, Array]:
+    def coordinates(self) -> tuple[Float64s, Float64s]:
         return self._points.lat, self._points.lon

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Bools, Int64s, UInt32s
 from solver.kernels.cells import CELL_BYTES
-from solver.kernels.compiled import Array
 from solver.kernels.levels import LEVEL_LANES
 from solver.matrix.axes import Axis
 from solver.matrix.task import Block, Cost, MatrixTask, Progress, no_progress
@@ -63,7 +63,7 @@ def _look_swapped(model: TimetableModel, points: PointsModel) -> bool:
     return bool(swapped > 2 * as_given)
 
 
-def _has_stop_within(model: TimetableModel, places: Places, radius: int) -> Array:
+def _has_stop_within(model: TimetableModel, places: Places, radius: int) -> Bools:
     return np.isfinite(nearest(places, stop_places(model), radius)[1])
 
 
@@ -98,7 +98,7 @@ class PointsTask(TravelTimeTask):
         return super().cost().plus(*points_cost(self, self.model, self.network, self._window_minutes, self._egress))
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         egress, points = self._egress, self._origins
         access = None if points is None else access_from(self.model, points.places[sources], self._walking)
@@ -142,7 +142,7 @@ class PointsTask(TravelTimeTask):
     def _egress(self) -> Egress | None:
         return None if self._destinations is None else egress_to(self.model, self._destinations, self._walking)
 
-    def _whole_walks(self, sources: Array) -> Iterator[tuple[Array, Array, Array]]:
+    def _whole_walks(self, sources: UInt32s) -> Iterator[tuple[Int64s, Int64s, UInt32s]]:
         """The row, column and seconds of each such journey within reach, some at a time."""
         station = self.model.station_of_stop
         if self._origins is None:

@@ -6,8 +6,8 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Cells, Int64s, Ints, UInt32s
 from solver.kernels.cells import CELL_BYTES, UNREACHED
-from solver.kernels.compiled import Array
 from solver.matrix.axes import Axis
 from solver.matrix.packing import Packing
 from solver.matrix.task import Block, Cost, MatrixTask, MemoryLimitError, Progress, no_progress
@@ -44,7 +44,7 @@ class TravelTimePacking(Packing):
     def code_bytes(self) -> int:
         return _SHORT_BYTES if self._is_short else CELL_BYTES
 
-    def unpack(self, codes: Array, targets: Array) -> Array:
+    def unpack(self, codes: Cells, targets: UInt32s) -> Cells:
         cells = super().unpack(codes, targets)
         if self._is_short:
             cells[codes == _SHORT_UNREACHED] = UNREACHED
@@ -58,7 +58,7 @@ _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
 
 
-def travel_times(router: Router, asked: Resolved[Searching]) -> Array:
+def travel_times(router: Router, asked: Resolved[Searching]) -> UInt32s:
     """One search's cells, by target."""
     start = asked.time
     arrivals = router.arrivals(start, start + asked.reach, most_rides(asked.options))
@@ -138,7 +138,7 @@ class TravelTimeTask(MatrixTask):
             _ = self.network.events
 
     def whole_rows(
-        self, sources: Array, progress: Progress = no_progress, room: Array | None = None, packed: bool = False
+        self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         if len(sources) == 1 and self.resolved.window is None:
             return Block(self._search(int(sources[0]), targets=[])[None, :])
@@ -149,11 +149,11 @@ class TravelTimeTask(MatrixTask):
             return super().cell(source, target)
         return int(self._search(source, [target])[target])
 
-    def values(self, cells: Array) -> Array:
+    def values(self, cells: Cells) -> Int64s:
         return cells.astype(np.int64)
 
     @property
-    def _minutes(self) -> Array:
+    def _minutes(self) -> Int64s:
         """The moments of departure in the window."""
         return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
 
@@ -162,8 +162,8 @@ class TravelTimeTask(MatrixTask):
         return None if self.resolved.window is None else len(self._minutes)
 
     def _swept(
-        self, network: Network, origins: Array, progress: Progress, room: Array | None, egress: Egress | None = None
-    ) -> Array:
+        self, network: Network, origins: Ints, progress: Progress, room: UInt32s | None, egress: Egress | None = None
+    ) -> UInt32s:
         """Rows for some of a network's origins."""
         start, reach = self.asked.time, self.asked.reach
         if self.resolved.percentile is not None:
@@ -171,5 +171,5 @@ class TravelTimeTask(MatrixTask):
             return window_rows(network, origins, self._minutes, reach, rank, self._most_rides, progress, egress)
         return sweep(network, origins, np.full(len(origins), start), start + reach, room, self._most_rides, egress).T
 
-    def _search(self, source: int, targets: list[int]) -> Array:
+    def _search(self, source: int, targets: list[int]) -> UInt32s:
         return travel_times(Router(self.network, [source], targets), self.asked)

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array, in_place
+from solver.kernels.arrays import Int32s, Int64s, Numbers, UInt32s
+from solver.kernels.compiled import in_place
 from solver.kernels.sorting import order_by_both
 from solver.runtime.machine import core_count
 
@@ -14,7 +15,7 @@ _MOVES_PER_CALL = 50
 _THREADS = 2
 
 
-def put_in_order(calls: pl.DataFrame, trip_count: int) -> Array:
+def put_in_order(calls: pl.DataFrame, trip_count: int) -> Int64s:
     """Sort `calls` in place and drop their `trip`. Returns where each trip's calls start, and where the last end.
 
     It goes two columns at a time, so that the table is never in memory twice.
@@ -26,7 +27,7 @@ def put_in_order(calls: pl.DataFrame, trip_count: int) -> Array:
     return first
 
 
-def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
+def _order(trip: Int32s, sequence: Int64s, first: Int64s) -> UInt32s | None:
     """None if the calls are in order already."""
     if _count(trip, sequence, first):
         return None
@@ -36,7 +37,7 @@ def _order(trip: Array, sequence: Array, first: Array) -> Array | None:
     return order
 
 
-def _rearrange(calls: pl.DataFrame, order: Array) -> None:
+def _rearrange(calls: pl.DataFrame, order: UInt32s) -> None:
     with ThreadPoolExecutor(_THREADS) as pool:
         each = pool.map if core_count() > 1 else map  # a thread's memory is new, and so slow at first
         for start in range(0, calls.width, _THREADS):
@@ -45,7 +46,7 @@ def _rearrange(calls: pl.DataFrame, order: Array) -> None:
                 calls.replace_column(position, column)
 
 
-def _gathered(column: pl.Series, order: Array) -> pl.Series:
+def _gathered(column: pl.Series, order: UInt32s) -> pl.Series:
     """numpy takes large arrays in huge pages, which spares most of the page faults that polars would have."""
     if column.dtype == pl.Boolean and column.all(ignore_nulls=False):
         return column
@@ -58,13 +59,13 @@ def _gathered(column: pl.Series, order: Array) -> pl.Series:
 
 
 @in_place
-def _gather(values: Array, order: Array, gathered: Array) -> None:
+def _gather(values: Numbers, order: UInt32s, gathered: Numbers) -> None:
     for call in range(len(order)):
         gathered[call] = values[order[call]]
 
 
 @in_place
-def _count(trip: Array, sequence: Array, first: Array) -> bool:
+def _count(trip: Int32s, sequence: Int64s, first: Int64s) -> bool:
     """Fill in `first`, and say whether the calls are in order."""
     ordered = True
     for call in range(len(trip)):
@@ -78,7 +79,7 @@ def _count(trip: Array, sequence: Array, first: Array) -> bool:
 
 
 @in_place
-def _insert_all(trip: Array, sequence: Array, first: Array, ends: Array, order: Array) -> bool:
+def _insert_all(trip: Int32s, sequence: Int64s, first: Int64s, ends: Int64s, order: UInt32s) -> bool:
     """An insertion sort within each trip, as most list their calls nearly in order. It gives up if they do not."""
     moves_left = _MOVES_PER_CALL * len(trip)
     for call in range(len(trip)):

@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array, inlined, kernel
+from solver.kernels.arrays import Bools, Float64s, Int32s, Int64s
+from solver.kernels.compiled import inlined, kernel
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import MAX_EXAMPLES
 from solver.timetables.gtfs.feed import Report
@@ -37,7 +38,7 @@ _FASTEST_CONNECTION = 400 / 3.6  # metres a second
 
 
 @kernel
-def mend_times(first: Array, stop: Array, arrival: Array, departure: Array) -> tuple[Array, Array]:
+def mend_times(first: Int64s, stop: Int32s, arrival: Int32s, departure: Int32s) -> tuple[Int64s, Bools]:
     """Mend times in place. Returns what was found in each trip, and which calls are kept."""
     findings = np.zeros(len(first) - 1, np.int64)
     kept = np.zeros(len(stop), np.bool_)
@@ -61,7 +62,7 @@ def mend_times(first: Array, stop: Array, arrival: Array, departure: Array) -> t
 
 
 @inlined
-def _mend_trip(arrival: Array, departure: Array) -> int:
+def _mend_trip(arrival: Int32s, departure: Int32s) -> int:
     found = _follow(arrival, departure, False)
     if found & BACKWARDS:
         for call in range(1, len(arrival)):
@@ -74,7 +75,7 @@ def _mend_trip(arrival: Array, departure: Array) -> int:
 
 
 @kernel
-def _follow(arrival: Array, departure: Array, mend: bool) -> int:
+def _follow(arrival: Int32s, departure: Int32s, mend: bool) -> int:
     """Go along one trip, whose first call has a time, and say what it needs."""
     found, before = 0, 0
     for call in range(len(arrival)):
@@ -122,26 +123,26 @@ def space_untimed(calls: pl.DataFrame, stops: pl.DataFrame) -> pl.DataFrame:
     return calls.with_columns(calls[name].clone().scatter(involved[own], times) for name in ("arrival", "departure"))
 
 
-def _along_shape(calls: pl.DataFrame) -> tuple[Array, Array]:
+def _along_shape(calls: pl.DataFrame) -> tuple[Float64s, Int64s]:
     """How far along each call is, and how many connections up to it cannot be measured so."""
     along = calls["shape_distance"].to_numpy() if "shape_distance" in calls else np.full(len(calls), np.nan)
     rises = np.diff(along, prepend=0) >= 0  # false where a distance is missing
     return along, np.cumsum(~rises)
 
 
-def _great_circles(calls: pl.DataFrame, stops: pl.DataFrame) -> tuple[Array, Array]:
+def _great_circles(calls: pl.DataFrame, stops: pl.DataFrame) -> tuple[Float64s, Int64s]:
     """The same, in straight lines of whole metres."""
     lat, lon = (stops[name].gather(calls["stop"]).to_numpy() for name in ("lat", "lon"))
     metres = np.floor(distance(np.roll(lat, 1), np.roll(lon, 1), lat, lon) + 0.5)
     return np.nancumsum(metres), np.cumsum(np.isnan(metres))
 
 
-def _share(seconds: Array, first: Array, own: Array, last: Array) -> Array:
+def _share(seconds: Int32s, first: Float64s, own: Float64s, last: Float64s) -> Float64s:
     """To the nearest second, with halves up."""
     length = last - first
     # Decimals such as 0.1 have no exact float, which must not tip a true half downwards.
     error = _FLOAT_ERROR * seconds * np.maximum(np.abs(first), np.abs(last)) / length
-    share: Array = np.floor(seconds * ((own - first) / length) + 0.5 + np.minimum(error, 1e-6))
+    share: Float64s = np.floor(seconds * ((own - first) / length) + 0.5 + np.minimum(error, 1e-6))
     return share
 
 
@@ -167,7 +168,7 @@ def warn_of_fast_connections(report: Report, tables: Tables) -> None:
 
 
 @kernel
-def _too_fast(first: Array, stop: Array, arrival: Array, departure: Array, points: Array) -> Array:
+def _too_fast(first: Int64s, stop: Int32s, arrival: Int32s, departure: Int32s, points: Float64s) -> Bools:
     """By the call that the connection leaves. The chord rules out short connections without any trigonometry."""
     found = np.zeros(len(stop), np.bool_)
     for trip in range(len(first) - 1):

@@ -18,7 +18,7 @@ from solver.files.fast_path.ids import IdIndex
 from solver.files.fast_path.pieces import FastPathError, whole_lines
 from solver.files.fast_path.rows import Rows
 from solver.files.sheet import SAMPLE_ROWS, plain_name
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import AnyArray
 from solver.runtime.errors import InputError
 from solver.runtime.machine import core_count
 from solver.timetables.gtfs.feed import Feed, Report, Wanted, open_sheet
@@ -31,7 +31,7 @@ _PIECES_AHEAD = 6
 
 
 class _Piece(NamedTuple):
-    numbers: dict[str, Array]
+    numbers: dict[str, AnyArray]
     headsigns: pl.Series | None
     line_count: int
 
@@ -43,7 +43,7 @@ def read_fast_rows(feed: Feed, wanted: Wanted, trip_ids: pl.Series, stop_ids: pl
     texts = whole_lines(_text_pieces(feed))
     first = next(texts, b"")
     parser = _Parser(_header(feed, first, wanted), wanted, trip_ids, stop_ids, feed.limits.max_name_length)
-    columns: dict[str, Array] = {}
+    columns: dict[str, AnyArray] = {}
     headsigns = []
     count = lines = 0
     for piece in _on_threads(parser.parse, chain([first.partition(b"\n")[2]], texts)):
@@ -102,7 +102,7 @@ class _Parser:
         cells = {name: rows.column(position) for name, position in self._positions.items()}
         if any((cells[name].starts < cells[name].ends).any() for name in cells.keys() - _READ):
             raise FastPathError
-        numbers = {
+        numbers: dict[str, AnyArray] = {
             "trip": self._trips.positions(cells["trip_id"]),
             "sequence": fast_values.whole_numbers(cells["stop_sequence"]),
             "arrival": fast_values.clock_times(cells["arrival_time"]),
@@ -141,7 +141,7 @@ def _on_threads(parse: Callable[[bytes], _Piece], texts: Iterator[bytes]) -> Ite
             yield waiting.popleft().result()
 
 
-def _extended(column: Array, count: int, values: Array, expected: int) -> Array:
+def _extended(column: AnyArray, count: int, values: AnyArray, expected: int) -> AnyArray:
     """`column` with `values` after its first `count`. Room that is never written to takes no memory."""
     end = count + len(values)
     if end > len(column):

@@ -17,7 +17,7 @@ from solver.files.document import Document
 from solver.files.encoding import as_recorded, normalise_text
 from solver.files.fast_path.pieces import FastPathError, packed_start, unpacked_pieces
 from solver.files.values import refuse_long_names
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 from solver.runtime.limits import Limits
 
@@ -60,7 +60,7 @@ class Report:
             shown = examples.unique(maintain_order=True).head(MAX_EXAMPLES).cast(pl.String).fill_null("").to_list()
             self.note(code, message, len(examples), [text[:_LONGEST_EXAMPLE] for text in shown])
 
-    def warn_rows(self, code: str, message: str, column: Column, marked: Array) -> None:
+    def warn_rows(self, code: str, message: str, column: Column, marked: Bools) -> None:
         """The same, with the rows' places as the examples."""
         rows = marked.nonzero()[0]
         if len(rows):
@@ -152,7 +152,7 @@ def empty_table(wanted: Wanted) -> Table:
     return dict.fromkeys(wanted.names, Column(pl.Series(dtype=pl.String), str))
 
 
-def only(table: Table, kept: Array) -> Table:
+def only(table: Table, kept: Bools) -> Table:
     return table if kept.all() else {name: column.rows(kept) for name, column in table.items()}
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s
 from solver.kernels.ranges import expand_ranges
 from solver.timetables.gtfs.feed import Feed, Table
 from solver.timetables.gtfs.values import SKIP_VITAL_ROW, having_values, times, whole_numbers
@@ -13,7 +13,7 @@ from solver.values.names import positions_in
 _COLUMNS = ("trip_id", "start_time", "end_time", "headway_secs")
 
 
-def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Array) -> tuple[pl.DataFrame, pl.DataFrame]:
+def read_starts(feed: Feed, trips: pl.DataFrame, first_departures: Int32s) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The starts, and the trips with `has_frequencies` and `exact_times`.
 
     A trip starts once, as its calls say, unless frequencies.txt repeats it.

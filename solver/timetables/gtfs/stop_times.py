@@ -8,7 +8,7 @@ import polars as pl
 from solver.files.column import Column
 from solver.files.fast_path.pieces import FastPathError
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s
 from solver.runtime.errors import Fault, InputError, shown
 from solver.timetables.gtfs import values
 from solver.timetables.gtfs.call_order import put_in_order
@@ -98,7 +98,7 @@ def _read_any_rows(feed: Feed, trip_ids: pl.Series, stop_ids: pl.Series) -> tupl
     return calls, absent
 
 
-def _trip_numbers(feed: Feed, given: pl.Series, trip_ids: pl.Series) -> Array:
+def _trip_numbers(feed: Feed, given: pl.Series, trip_ids: pl.Series) -> Int32s:
     """A trip's rows mostly stand together, so each stretch of them is looked up once."""
     stretches = given.rle().struct.unnest()
     numbers = np.repeat(positions_in(trip_ids, stretches["value"]), stretches["len"].to_numpy())
@@ -108,7 +108,7 @@ def _trip_numbers(feed: Feed, given: pl.Series, trip_ids: pl.Series) -> Array:
     return numbers
 
 
-def _read_times(feed: Feed, arrivals: Column, departures: Column) -> tuple[Array, Array]:
+def _read_times(feed: Feed, arrivals: Column, departures: Column) -> tuple[Int32s, Int32s]:
     """Most calls depart as they arrive, and are read once."""
     arrival = values.times(feed, arrivals, values.NO_TIME)
     differs = departures.values.ne_missing(arrivals.values).to_numpy() | (arrival < 0)
@@ -125,7 +125,7 @@ def _allowed(feed: Feed, column: Column) -> pl.Series:
     return pl.Series(allowed)
 
 
-def _no_usable_trip(feed: Feed, absent: list[Fault], trip_ids: pl.Series, findings: Array) -> InputError:
+def _no_usable_trip(feed: Feed, absent: list[Fault], trip_ids: pl.Series, findings: Int64s) -> InputError:
     faults, causes = list(absent), []
     for finding, (_, message) in WARNINGS.items():
         trips = trip_ids.filter(findings & finding != 0)

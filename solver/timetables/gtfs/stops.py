@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s
 from solver.timetables.gtfs.agencies import read_zones
 from solver.timetables.gtfs.feed import Feed
 from solver.timetables.gtfs.values import (
@@ -83,7 +83,7 @@ def _refuse_different_stops(rows: pl.DataFrame, ids: Column) -> None:
     ids.refuse(far & (rows["kind"] == STOP).to_numpy(), "is also the id of a station that lies elsewhere")
 
 
-def gather_stations(feed: Feed, places: Places, called: Array, zone: str) -> tuple[pl.DataFrame, pl.DataFrame, Array]:
+def gather_stations(feed: Feed, places: Places, called: Int32s, zone: str) -> tuple[pl.DataFrame, pl.DataFrame, Int32s]:
     """The stations, the stops, and the place of each call as the number of a stop.
 
     `called` numbers rows of `places.for_calls`. Such a row counts as a stop, whatever its location_type.

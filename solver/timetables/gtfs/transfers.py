@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.timetables.gtfs.feed import Feed, Table, only
 from solver.timetables.gtfs.values import SKIP_ROW, empty_unless_known, whole_numbers
@@ -75,10 +75,10 @@ def _numbered_rows(table: Table, tables: Tables, known_places: pl.Series) -> pl.
     return pl.DataFrame(columns).with_columns(**places, unknown=unknown)
 
 
-def _positions_of_few(ids: pl.Series, given: pl.Series) -> Array:
+def _positions_of_few(ids: pl.Series, given: pl.Series) -> Int32s:
     """As `positions_in`, without the cost of indexing the many ids that are not named."""
     named = ids.is_in(given.drop_nulls().implode()).arg_true()
-    positions: Array = np.append(named.to_numpy(), -1).astype(np.int32)[positions_in(ids.gather(named), given)]
+    positions: Int32s = np.append(named.to_numpy(), -1).astype(np.int32)[positions_in(ids.gather(named), given)]
     return positions
 
 

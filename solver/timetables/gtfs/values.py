@@ -9,7 +9,7 @@ import polars as pl
 from solver.files.column import Column
 from solver.files.times import read_clock, read_dates
 from solver.files.values import read_whole
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int32s
 from solver.runtime.errors import MAX_FAULTS, Fault, Remedy, shown
 from solver.timetables.gtfs.feed import Feed, Report, Table, is_empty, only
 
@@ -35,14 +35,14 @@ _NO_PLACE = Outcome("bad-coordinates", "Coordinates that are out of range or can
 
 
 class _RefusedError(Exception):
-    def __init__(self, bad: Array, complaint: str) -> None:
+    def __init__(self, bad: Bools, complaint: str) -> None:
         self.bad, self.complaint = bad, complaint
 
 
 class _Trial(Column):
     """Lets the strict readers say which rows they refuse, so that the others can be read without those."""
 
-    def refuse(self, bad: pl.Series | Array, complaint: str, remedy: Remedy | None = None) -> None:
+    def refuse(self, bad: pl.Series | Bools, complaint: str, remedy: Remedy | None = None) -> None:
         if bad.any():
             raise _RefusedError(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad, complaint)
 
@@ -109,7 +109,7 @@ def yes_or_no(report: Report, column: Column) -> pl.Series:
     return (numbers == 1).set((numbers == 0).fill_null(False), None)
 
 
-def times(report: Report, column: Column, outcome: Outcome, passed: int = 0) -> Array:
+def times(report: Report, column: Column, outcome: Outcome, passed: int = 0) -> Int32s:
     """Seconds, or -1."""
 
     def read(trial: Column) -> pl.Series:

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import AnyArray, Bools, Int64s, Ints
 from solver.runtime.lazy import cached_property
 
 _COUNTED_DAYS = 1000
 
 
-def weekday(day: int | Array) -> int | Array:
+def weekday(day: int | Int64s) -> int | Int64s:
     """Monday is 0."""
     return (day + 3) % 7
 
@@ -20,9 +20,9 @@ def weekday(day: int | Array) -> int | Array:
 class Calendar:
     weekly: pl.DataFrame  # service, first, last, weekdays (a bit for each, from Monday)
     exceptions: pl.DataFrame  # service, day, runs; one row at most for a service and day
-    trip_counts: Array  # by service
+    trip_counts: Int64s  # by service
 
-    def running(self, day: int) -> Array:
+    def running(self, day: int) -> Bools:
         """Which services run on that day."""
         service, first, last, weekdays = self._weekly
         running = np.zeros(len(self.trip_counts), np.bool_)
@@ -65,7 +65,7 @@ class Calendar:
         served = days[counts > 0]
         return int(served[0]), int(served[-1]), int(days[counts.argmax()]), int(counts.max())
 
-    def _differences(self) -> list[Array]:
+    def _differences(self) -> list[Ints]:
         """For each exception: its service, its day, and how it changes the times that the service is counted."""
         bit = pl.lit(2).pow((pl.col("day") + 3) % 7)
         usual = pl.col("day").is_between("first", "last") & (pl.col("weekdays") // bit % 2 == 1)
@@ -74,10 +74,10 @@ class Calendar:
         return [column.to_numpy() for column in table.iter_columns()]
 
     @cached_property
-    def _weekly(self) -> list[Array]:
+    def _weekly(self) -> list[Ints]:
         return [self.weekly[name].to_numpy() for name in ("service", "first", "last", "weekdays")]
 
     @cached_property
-    def _exceptions(self) -> list[Array]:
+    def _exceptions(self) -> list[AnyArray]:
         by_day = self.exceptions.sort("day")
         return [by_day[name].to_numpy() for name in ("service", "day", "runs")]

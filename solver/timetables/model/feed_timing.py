@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.errors import InputError, Notice, shown
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.calendar import Calendar
@@ -133,7 +133,7 @@ class FeedTiming(Timing):
     def service_start(self, day: int) -> int:
         return self.clock.service_start(day)
 
-    def services_running(self, day: int) -> Array:
+    def services_running(self, day: int) -> Bools:
         return self.calendar.running(day)
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.arrays import Float64s, Int64s, Ints
+from solver.kernels.compiled import in_place, inlined
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 
@@ -24,7 +25,7 @@ _TREE_BYTES = 80  # for a place, with its vector
 class Places:
     """Places as vectors from the centre of the globe, which have no poles or date line. NaN is no place."""
 
-    def __init__(self, vectors: Array) -> None:
+    def __init__(self, vectors: Float64s) -> None:
         self.vectors = vectors
 
     @classmethod
@@ -36,7 +37,7 @@ class Places:
     def __len__(self) -> int:
         return len(self.vectors)
 
-    def __getitem__(self, chosen: Array | slice) -> "Places":
+    def __getitem__(self, chosen: Ints | slice) -> "Places":
         return Places(np.ascontiguousarray(self.vectors[chosen]))
 
     @property
@@ -44,7 +45,7 @@ class Places:
         return _TREE_BYTES * len(self)
 
     @cached_property
-    def placed(self) -> Array:
+    def placed(self) -> Int64s:
         """Those that have coordinates, as the tree numbers them."""
         return np.flatnonzero(~np.isnan(self.vectors[:, 0]))
 
@@ -55,7 +56,7 @@ class Places:
         return KDTree(self.vectors[self.placed], balanced_tree=False)
 
     @property
-    def by_neighbourhood(self) -> Array:
+    def by_neighbourhood(self) -> Int64s:
         """Those that have coordinates, with neighbours together."""
         return self.placed[self.tree.indices]
 
@@ -63,21 +64,21 @@ class Places:
 class Pairs(NamedTuple):
     """Indices into two sets of places, in no order."""
 
-    start: Array
-    end: Array
-    metres: Array
+    start: Int64s
+    end: Int64s
+    metres: Float64s
 
 
-def distance(lat: ArrayLike, lon: ArrayLike, other_lat: ArrayLike, other_lon: ArrayLike) -> Array:
+def distance(lat: ArrayLike, lon: ArrayLike, other_lat: ArrayLike, other_lon: ArrayLike) -> Float64s:
     """Great-circle metres; NaN where a coordinate is. A walk's length comes from `walking`, not from here."""
     north, other_north = np.radians(lat), np.radians(other_lat)
     across = np.sin((np.radians(other_lon) - np.radians(lon)) / 2) ** 2
     half_chord = np.sin((other_north - north) / 2) ** 2 + np.cos(north) * np.cos(other_north) * across
-    metres: Array = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half_chord, 1)))
+    metres: Float64s = 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(half_chord, 1)))
     return metres
 
 
-def metres_apart(starts: Places, start: Array, ends: Places, end: Array) -> Array:
+def metres_apart(starts: Places, start: Ints, ends: Places, end: Ints) -> Float64s:
     """The same for pairs of places, given by their indices."""
     metres = np.empty(len(start))
     _measure(starts.vectors, np.array(start, np.int64), ends.vectors, np.array(end, np.int64), metres)
@@ -97,7 +98,7 @@ def count_within(starts: Places, ends: Places, radius: float) -> int:
     return int(starts.tree.count_neighbors(ends.tree, radius))
 
 
-def nearest(starts: Places, ends: Places, radius: float = math.inf) -> tuple[Array, Array]:
+def nearest(starts: Places, ends: Places, radius: float = math.inf) -> tuple[Int64s, Float64s]:
     """For each start, which has coordinates, the nearest end and its metres. With none in `radius`, -1 and infinity."""
     chords, found = ends.tree.query(starts.vectors, distance_upper_bound=radius + _MARGIN)
     has_end = np.flatnonzero(np.isfinite(chords))
@@ -108,7 +109,7 @@ def nearest(starts: Places, ends: Places, radius: float = math.inf) -> tuple[Arr
     return np.where(is_near, end, -1), np.where(is_near, metres, math.inf)
 
 
-def _candidates(starts: Places, ends: Places, radius: float) -> Iterator[tuple[Array, Array]]:
+def _candidates(starts: Places, ends: Places, radius: float) -> Iterator[tuple[Int64s, Int64s]]:
     """A chord is shorter than its arc, so the tree finds every pair within the radius, and a few more."""
     if len(starts) == 1 == len(starts.placed):  # the point of a journey, which cannot wait for a tree of its own
         found = ends.tree.query_ball_point(starts.vectors[0], radius + _MARGIN, return_sorted=True)
@@ -123,7 +124,7 @@ def _candidates(starts: Places, ends: Places, radius: float) -> Iterator[tuple[A
 
 
 @in_place
-def _measure(starts: Array, start: Array, ends: Array, end: Array, metres: Array) -> None:
+def _measure(starts: Float64s, start: Int64s, ends: Float64s, end: Int64s, metres: Float64s) -> None:
     for pair in range(len(metres)):
         one, other = start[pair], end[pair]
         x, y, z = starts[one, 0] - ends[other, 0], starts[one, 1] - ends[other, 1], starts[one, 2] - ends[other, 2]

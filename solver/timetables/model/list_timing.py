@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.errors import InputError, Notice
 from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feeds import FeedFacts
@@ -84,7 +84,7 @@ class ListTiming(Timing):
     def service_start(self, day: int) -> int:
         return 0
 
-    def services_running(self, day: int) -> Array:
+    def services_running(self, day: int) -> Bools:
         return np.array([day == 0])
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.arrays import Int64s, UInt8s, UInt32s
+from solver.kernels.compiled import in_place, kernel
 from solver.kernels.ranges import range_bounds
 from solver.timetables.model.name_words import is_generic, short_form, shortened, spelled_out, without_fillers, words_of
 
@@ -22,12 +23,12 @@ _MISTYPED_WORD = 0.6
 
 
 class Matches(NamedTuple):
-    stations: Array  # the best first
+    stations: Int64s  # the best first
     are_partial: bool = False  # none has all the words
 
 
 class NameSearch:
-    def __init__(self, names: Sequence[Iterable[str]], descriptions: Sequence[Iterable[str]], order: Array) -> None:
+    def __init__(self, names: Sequence[Iterable[str]], descriptions: Sequence[Iterable[str]], order: Int64s) -> None:
         """`names` and `descriptions` are by station. Of equal matches, the earlier in `order` comes first."""
         self._order = order
         self._names = NameIndex([names[station] for station in order])
@@ -43,7 +44,7 @@ class NameSearch:
             return Matches(self._order[partial], are_partial=len(partial) > 0)
         return Matches(self._order[found[np.argsort(quality[found], kind="stable")]])
 
-    def _quality(self, words: list[str]) -> Array:
+    def _quality(self, words: list[str]) -> UInt8s:
         phrase = " ".join(words)
         quality = _phrase_fit(self._names, words)
         if len(phrase) < 3 and phrase.isascii():  # too short to mean anything inside a word
@@ -58,7 +59,7 @@ class NameSearch:
             quality[has_all & (quality == NOT_AT_ALL)] = BY_DESCRIPTION
         return quality
 
-    def _partial_matches(self, words: list[str]) -> Array:
+    def _partial_matches(self, words: list[str]) -> Int64s:
         """Those with a telling word, and over half the score of the best. The best come first."""
         score = np.zeros(len(self._order))
         has_telling_word = np.zeros(len(self._order), np.bool_)
@@ -73,7 +74,7 @@ class NameSearch:
         return found[np.argsort(-score[found], kind="stable")]
 
 
-def _phrase_fit(index: "NameIndex", words: list[str]) -> Array:
+def _phrase_fit(index: "NameIndex", words: list[str]) -> UInt8s:
     """The better of the words as they were typed, and abbreviated."""
     quality = index.fit(" ".join(words))
     short = shortened(words)
@@ -101,13 +102,13 @@ class NameIndex:
         self._first = range_bounds(np.array(list(map(len, spellings)), np.int64))
         self._letters = _code_points("".join(f"{spelling} {chr(_END)}" for own in spellings for spelling in own))
 
-    def fit(self, text: str) -> Array:
+    def fit(self, text: str) -> UInt8s:
         """By station, the best way in which it holds the text. A space at the text's end asks for a word's end."""
         quality = _fit_each(self._letters, int(self._first[-1]), _code_points(text))
-        best: Array = np.minimum.reduceat(quality, self._first[:-1])
+        best: UInt8s = np.minimum.reduceat(quality, self._first[:-1])
         return best
 
-    def exact_fit(self, text: str) -> Array:
+    def exact_fit(self, text: str) -> UInt8s:
         """The same, but only from the start of a word, and without a typo."""
         quality = self.fit(text)
         quality[quality > AT_A_WORD] = NOT_AT_ALL
@@ -120,12 +121,12 @@ def _spellings(text: str) -> set[str]:
     return {" ".join(spelling) for spelling in (words, short, spelled_out(short))}
 
 
-def _code_points(text: str) -> Array:
+def _code_points(text: str) -> UInt32s:
     return np.frombuffer(text.encode("utf-32-le"), np.uint32)
 
 
 @kernel
-def _fit_each(letters: Array, name_count: int, text: Array) -> Array:
+def _fit_each(letters: UInt32s, name_count: int, text: UInt32s) -> UInt8s:
     """By name, the best way in which it holds the text. In `letters`, a space and _END follow each name."""
     quality = np.full(name_count, NOT_AT_ALL, np.uint8)
     name = start = 0
@@ -141,7 +142,7 @@ def _fit_each(letters: Array, name_count: int, text: Array) -> Array:
 
 
 @in_place
-def _fit_at_word(letters: Array, at: int, is_first_word: bool, text: Array) -> int:
+def _fit_at_word(letters: UInt32s, at: int, is_first_word: bool, text: UInt32s) -> int:
     matched = _end_of_match(letters, at, text, 0)
     if matched == len(text):
         if not is_first_word:
@@ -154,7 +155,7 @@ def _fit_at_word(letters: Array, at: int, is_first_word: bool, text: Array) -> i
 
 
 @in_place
-def _is_one_typo(letters: Array, at: int, text: Array, slip: int) -> bool:
+def _is_one_typo(letters: UInt32s, at: int, text: UInt32s, slip: int) -> bool:
     """Whether the rest matches, if the text has a letter too many at `slip`, a wrong one, one too few, or a swap."""
     if _end_of_match(letters, at, text, slip + 1) == len(text):
         return True
@@ -169,7 +170,7 @@ def _is_one_typo(letters: Array, at: int, text: Array, slip: int) -> bool:
 
 
 @in_place
-def _end_of_match(letters: Array, at: int, text: Array, start: int) -> int:
+def _end_of_match(letters: UInt32s, at: int, text: UInt32s, start: int) -> int:
     """How far the text agrees, from its letter `start` on, with the letters from `at` on."""
     end = start
     while end < len(text) and letters[at + end - start] == text[end]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s
 from solver.runtime.errors import Notice
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.geometry import Places
@@ -16,7 +16,7 @@ class PointsModel:
     """It never changes. Its arrays are by point, and hold no NaN."""
 
     def __init__(
-        self, ids: Names, lat: Array, lon: Array, values: pl.DataFrame, warnings: Sequence[Notice] = ()
+        self, ids: Names, lat: Float64s, lon: Float64s, values: pl.DataFrame, warnings: Sequence[Notice] = ()
     ) -> None:
         """`values` has the numeric columns: Int64 where all are whole, and otherwise Float64. It may have none."""
         self.ids = ids

@@ -3,8 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Element, Float64s, Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import EARTH_RADIUS
 
@@ -18,20 +19,22 @@ _LONGEST_STRETCH = 1000  # points; simplifying takes time in their square at wor
 _GROUP_SHIFTS = 5 * np.arange(6)  # six groups of five bits hold any step
 
 
-def steps_between(start: Array, end: Array) -> Array:
+def steps_between(start: Float64s, end: Float64s) -> Float64s:
     """Degrees north and east, the short way round."""
-    steps: Array = end - start
+    steps: Float64s = end - start
     steps[..., 1] -= 360 * np.round(steps[..., 1] / 360)
     return steps
 
 
-def metres_between(start: Array, end: Array) -> tuple[Array, Array]:
+def metres_between(start: Float64s, end: Float64s) -> tuple[Float64s, Float64s]:
     """Metres north and east, on a flat map around `start`."""
     steps = steps_between(start, end) * _METRES_A_DEGREE
     return steps[..., 0], steps[..., 1] * np.cos(np.radians(start[..., 0]))
 
 
-def nearest_on_segments(segments: tuple[Array, Array], point: tuple[Array, Array]) -> tuple[Array, Array]:
+def nearest_on_segments(
+    segments: tuple[Float64s, Float64s], point: tuple[Float64s, Float64s]
+) -> tuple[Float64s, Float64s]:
     """How far along each segment, from 0 to 1, it comes nearest to a point, and the metres that remain.
 
     Both are given in metres from each segment's start.
@@ -43,14 +46,14 @@ def nearest_on_segments(segments: tuple[Array, Array], point: tuple[Array, Array
     return share, np.hypot(point_north - share * north, point_east - share * east)
 
 
-def without_repeats(line: Array) -> Array:
+def without_repeats(line: NDArray[Element]) -> NDArray[Element]:
     """A line that stays at one place keeps two points, as maps require."""
     moves = np.append(True, (line[1:] != line[:-1]).any(axis=1))
-    kept: Array = line[moves] if moves[1:].any() else line[[0, -1]]
+    kept: NDArray[Element] = line[moves] if moves[1:].any() else line[[0, -1]]
     return kept
 
 
-def encode(line: Array) -> str:
+def encode(line: Float64s) -> str:
     """In the encoded polyline format, with five decimals."""
     points = without_repeats(np.round(line * 10**DECIMALS).astype(np.int64))
     steps = np.diff(points, axis=0, prepend=0).ravel()
@@ -62,7 +65,7 @@ def encode(line: Array) -> str:
     return str(letters[is_written].astype(np.uint8).tobytes().decode())
 
 
-def kept_by_simplifying(points: Array, bounds: Array, tolerance: float) -> Array:
+def kept_by_simplifying(points: Float64s, bounds: Int64s, tolerance: float) -> Int64s:
     """For lines that follow each other, the indices of the points that keep each within `tolerance` metres."""
     import shapely  # only a map needs it
 
@@ -77,7 +80,7 @@ def kept_by_simplifying(points: Array, bounds: Array, tolerance: float) -> Array
     return np.unique(np.concatenate(kept)).astype(np.int64)
 
 
-def _flattened(line: Array) -> tuple[Array, Array]:
+def _flattened(line: Float64s) -> tuple[Float64s, Float64s]:
     """Metres east and north on a flat map. Its scale is that of the line's widest parallel, so no gap looks smaller."""
     steps = steps_between(line[:1], line) * _METRES_A_DEGREE
     return steps[:, 1] * np.cos(np.radians(line[:, 0])).max(), steps[:, 0]

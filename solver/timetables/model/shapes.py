@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Float32s, Float64s, Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.polylines import metres_between, nearest_on_segments, steps_between
 
@@ -14,32 +14,32 @@ _MOST_COMPARISONS = 10_000_000
 
 
 class Shape(NamedTuple):
-    points: Array
-    distances: Array  # shape_dist_traveled, or NaN
+    points: Float64s
+    distances: Float64s  # shape_dist_traveled, or NaN
 
 
 class TripShape(NamedTuple):
-    points: Array  # NaN for a stop without coordinates
-    point_of_call: Array
+    points: Float64s  # NaN for a stop without coordinates
+    point_of_call: Int64s
 
-    def between(self, start: int, end: int) -> Array:
+    def between(self, start: int, end: int) -> Float64s:
         """The line from one position of the trip to another."""
         points = self.points[self.point_of_call[start] : self.point_of_call[end] + 1]
-        placed: Array = points[~np.isnan(points[:, 0])]
+        placed: Float64s = points[~np.isnan(points[:, 0])]
         return placed
 
 
 class _Fit(NamedTuple):
-    points: Array
-    places: Array  # by call
-    is_off: Array
+    points: Float64s
+    places: Float64s  # by call
+    is_off: Bools
 
 
-def through(stops: Array) -> TripShape:
+def through(stops: Float64s) -> TripShape:
     return TripShape(stops, np.arange(len(stops)))
 
 
-def along(shape: Shape, stops: Array, distances: Array) -> TripShape:
+def along(shape: Shape, stops: Float64s, distances: Float64s) -> TripShape:
     """Along a shape, as far as it fits the stops. `distances` are their shape_dist_traveled, or NaN."""
     fit = _best_fit(shape, stops, distances) if len(shape.points) > 1 else None
     if fit is None or (~fit.is_off).sum() < max(2, len(stops) / 2):
@@ -49,7 +49,7 @@ def along(shape: Shape, stops: Array, distances: Array) -> TripShape:
     return TripShape(np.insert(fit.points, following, calls, axis=0), following + np.arange(len(stops)))
 
 
-def _best_fit(shape: Shape, stops: Array, distances: Array) -> _Fit | None:
+def _best_fit(shape: Shape, stops: Float64s, distances: Float64s) -> _Fit | None:
     """By the feed's distances, else by the stops, else backwards: some feeds have one shape for both directions."""
     fits = []
     if _rise(distances) and _rise(shape.distances):
@@ -62,7 +62,7 @@ def _best_fit(shape: Shape, stops: Array, distances: Array) -> _Fit | None:
     return min(fits, key=lambda fit: (fit.is_off.sum(), _lies_on_one_place(fit)), default=None)
 
 
-def _rise(distances: Array) -> bool:
+def _rise(distances: Float64s) -> bool:
     return bool((np.diff(distances) >= 0).all() and distances[-1] > distances[0])
 
 
@@ -70,19 +70,19 @@ def _lies_on_one_place(fit: _Fit) -> bool:
     return bool(fit.places[0] == fit.places[-1])
 
 
-def _fit(points: Array, places: Array, stops: Array) -> _Fit:
+def _fit(points: Float64s, places: Float64s, stops: Float64s) -> _Fit:
     return _Fit(points, places, np.hypot(*metres_between(stops, _points_at(points, places))) > _OFF_THE_SHAPE)
 
 
-def _points_at(points: Array, places: Array) -> Array:
+def _points_at(points: Float64s, places: Float64s) -> Float64s:
     segment = np.minimum(places.astype(np.int64), len(points) - 2)
     start = points[segment]
-    found: Array = start + (places - segment)[:, None] * steps_between(start, points[segment + 1])
+    found: Float64s = start + (places - segment)[:, None] * steps_between(start, points[segment + 1])
     found[:, 1] -= 360 * np.round(found[:, 1] / 360)
     return found
 
 
-def _match(points: Array, stops: Array) -> Array:
+def _match(points: Float64s, stops: Float64s) -> Float64s:
     """The places, in order, that lie nearest to the stops in sum. The nearest for each would go wrong on a loop."""
     checkpoint(len(points) * len(stops))
     starts = points[:-1]
@@ -106,7 +106,7 @@ def _match(points: Array, stops: Array) -> Array:
     return _cheapest_places(costs, shares, lengths)
 
 
-def _cheapest_places(costs: Array, shares: Array, lengths: Array) -> Array:
+def _cheapest_places(costs: Float64s, shares: Float32s, lengths: Float64s) -> Float64s:
     """From the last call back to the first."""
     places = np.zeros(len(costs))
     segment, next_share = len(lengths) - 1, 1.0

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Numbers
 from solver.timetables.model.tables import Tables
 
 _MOST_LINES = 6
@@ -19,7 +19,7 @@ class Traffic:
         starts = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
         weight = np.repeat(starts, call_counts)
         station = tables.stops["station"].to_numpy().astype(np.int64)[tables.calls["stop"].to_numpy()]
-        self.calls: Array = np.bincount(station, weight, len(tables.stations))
+        self.calls: Numbers = np.bincount(station, weight, len(tables.stations))
         self.route_names: list[str] = tables.routes["name"].to_list()
         self._route_types: list[str | None] = tables.routes["type"].to_list()
 

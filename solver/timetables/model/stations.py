@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Int64s
 from solver.runtime.errors import AmbiguousNameError, UnknownNameError
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.feeds import ids_meant
@@ -82,13 +82,13 @@ class Stations:
             shared += "~"
         return shared
 
-    def metres_from(self, stations: Sequence[int]) -> Array:
+    def metres_from(self, stations: Sequence[int]) -> Float64s:
         """For every station, the whole metres to the nearest of these. NaN without coordinates."""
         each = [distance(self._lat[station], self._lon[station], self._lat, self._lon) for station in stations]
-        metres: Array = np.fmin.reduce(each).round()
+        metres: Float64s = np.fmin.reduce(each).round()
         return metres
 
-    def by_distance(self, indices: Array, lat: float, lon: float) -> tuple[Array, Array]:
+    def by_distance(self, indices: Int64s, lat: float, lon: float) -> tuple[Int64s, Float64s]:
         """Nearest first, with their distances. Those without coordinates come last."""
         metres = distance(lat, lon, self._lat[indices], self._lon[indices])
         order = np.argsort(metres, kind="stable")
@@ -99,7 +99,7 @@ class Stations:
         return Traffic(self._tables)
 
     @cached_property
-    def twin_groups(self) -> Array:
+    def twin_groups(self) -> Int64s:
         """By station, a number that only its twins share."""
         return np.array([self._twins.get(station, [station])[0] for station in range(len(self.places))], np.int64)
 
@@ -154,7 +154,7 @@ class Stations:
                 descriptions[station].update(filter(None, [text, *self.translations.all_of(kind, row, "description")]))
         return descriptions
 
-    def _busiest_first(self) -> Array:
+    def _busiest_first(self) -> Int64s:
         """Twins count together, or a main station that the feed splits would rank below a lesser one."""
         own = self.traffic.calls
         together = np.bincount(self.twin_groups, own)[self.twin_groups]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.timetable import TimetableModel
 
@@ -20,8 +20,8 @@ class Pattern(NamedTuple):
     start_count: int
 
 
-def stops_of(model: TimetableModel, trip: int) -> Array:
-    stops: Array = model.calls.stop[model.first_call.item(trip) : model.first_call.item(trip + 1)]
+def stops_of(model: TimetableModel, trip: int) -> Int32s:
+    stops: Int32s = model.calls.stop[model.first_call.item(trip) : model.first_call.item(trip + 1)]
     return stops
 
 

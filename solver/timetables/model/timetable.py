@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Float64s, Int32s, Int64s
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.runtime.lazy import cached_property
@@ -25,11 +25,11 @@ _BYTES_PER_RECORD = 600
 class PlannedCalls(NamedTuple):
     """The columns of `Tables.calls` as arrays."""
 
-    stop: Array
-    arrival: Array
-    departure: Array
-    boards: Array
-    alights: Array
+    stop: Int32s
+    arrival: Int32s
+    departure: Int32s
+    boards: Bools
+    alights: Bools
 
 
 class TimetableModel:
@@ -55,11 +55,11 @@ class TimetableModel:
         return Names(self.tables.stations["id"])
 
     @cached_property
-    def station_of_stop(self) -> Array:
+    def station_of_stop(self) -> Int64s:
         return self.tables.stops["station"].to_numpy().astype(np.int64)
 
     @cached_property
-    def stop_coordinates(self) -> tuple[Array, Array]:
+    def stop_coordinates(self) -> tuple[Float64s, Float64s]:
         """Latitudes and longitudes, with NaN where a stop has none."""
         stops = self.tables.stops
         return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
@@ -69,7 +69,7 @@ class TimetableModel:
         return bool((self.tables.rules["type"] == TIMED_TRANSFER).any())
 
     @cached_property
-    def first_call(self) -> Array:
+    def first_call(self) -> Int64s:
         """By trip, and one more for the end of the last."""
         return range_bounds(self.tables.trips["call_count"].to_numpy())
 

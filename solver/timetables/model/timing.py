@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, NamedTuple
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int32s, Int64s
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.timetables.model.feeds import FeedFacts
@@ -28,17 +28,17 @@ class Run(NamedTuple):
 class Starts(NamedTuple):
     """Each start of each trip, ordered by trip. A feed's times count from the start of a service date."""
 
-    trip: Array
-    shift: Array
-    service: Array
-    begins: Array  # the first departure
-    ends: Array  # the last arrival
+    trip: Int64s
+    shift: Int64s
+    service: Int32s
+    begins: Int64s  # the first departure
+    ends: Int64s  # the last arrival
 
 
 class ServiceDate(NamedTuple):
     day: int
     zero: int  # the moment that its times count from
-    starts: Array  # the rows of `Starts` that run on it
+    starts: Int64s  # the rows of `Starts` that run on it
 
 
 class Timing(ABC):
@@ -105,7 +105,7 @@ class Timing(ABC):
         """The moment that a service date's times count from."""
 
     @abstractmethod
-    def services_running(self, day: int) -> Array:
+    def services_running(self, day: int) -> Bools:
         """By service, whether it runs on that date."""
 
     @abstractmethod

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.name_words import fold
 from solver.timetables.model.timetable import TimetableModel
@@ -51,6 +51,6 @@ class TrainNumbers:
                 self._labels[spelt].append(number)
         self.memory = self._label_of_trip.nbytes + _BYTES_PER_SPELLING * len(self._labels)
 
-    def matches(self, text: str) -> Array:
+    def matches(self, text: str) -> Bools:
         """By trip, whether its train is called so."""
         return np.isin(self._label_of_trip, self._labels.get(spelling(text), []))

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s
 from solver.runtime.limits import Limits
 from solver.timetables.model.geometry import Places, count_within, distance, pairs_within
 from solver.timetables.model.name_words import shortened, words_of
@@ -22,7 +22,7 @@ _PART_OF_A_STATION = re.compile(
 )
 
 
-def group_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) -> dict[int, list[int]]:
+def group_twins(names: Sequence[str], lat: Float64s, lon: Float64s, limits: Limits) -> dict[int, list[int]]:
     """For each station that has twins, all of its group, in order. The nearest pairs are joined first."""
     groups: dict[int, list[int]] = {}
     for one, other in _pairs_of_twins(names, _without_placeholders(lat, lon), lon, limits):
@@ -35,19 +35,19 @@ def group_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) ->
     return groups
 
 
-def width_of(lat: Array, lon: Array) -> float:
+def width_of(lat: Float64s, lon: Float64s) -> float:
     """The metres between the two points that are farthest apart, or NaN if any has no coordinates."""
     return float(distance(lat[:, None], lon[:, None], lat, lon).max())
 
 
-def _without_placeholders(lat: Array, lon: Array) -> Array:
+def _without_placeholders(lat: Float64s, lon: Float64s) -> Float64s:
     """The latitudes, with NaN for a point that so many stations share that it must stand for "unknown"."""
     points = list(zip(lat.tolist(), lon.tolist(), strict=True))
     counts = Counter(points)
     return np.where([counts[point] > MOST_NAMESAKES for point in points], np.nan, lat)
 
 
-def _pairs_of_twins(names: Sequence[str], lat: Array, lon: Array, limits: Limits) -> Iterator[tuple[int, int]]:
+def _pairs_of_twins(names: Sequence[str], lat: Float64s, lon: Float64s, limits: Limits) -> Iterator[tuple[int, int]]:
     places = Places.at(lat, lon)
     if count_within(places, places, NAMESAKE_METRES) > limits.max_walks:
         return  # boards and search need no walks, so that limit must not refuse them

@@ -4,24 +4,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, kernel
+from solver.kernels.arrays import Bools, Int32s, Int64s
+from solver.kernels.compiled import kernel
 from solver.timetables.model.timetable import PlannedCalls, TimetableModel
 from solver.timetables.network.nodes import FORBIDDEN, Nodes
 from solver.timetables.network.runs import Runs
 
 
 class Calls(NamedTuple):
-    exit: Array  # or FORBIDDEN
-    entry: Array  # or FORBIDDEN
-    arrival: Array
-    departure: Array
+    exit: Int32s  # or FORBIDDEN
+    entry: Int32s  # or FORBIDDEN
+    arrival: Int32s
+    departure: Int32s
 
     def reversed(self) -> "Calls":
         """With time reversed: the last call comes first, times are negated, and boarding and alighting swap."""
         return Calls(self.entry[::-1].copy(), self.exit[::-1].copy(), -self.departure[::-1], -self.arrival[::-1])
 
 
-def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes, allowed_stops: Array) -> Calls:
+def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes, allowed_stops: Bools) -> Calls:
     calls = Calls(*np.empty((len(Calls._fields), runs.call_bounds[-1]), np.int32))
     _copy_planned(model.calls, model.first_call[runs.trips], runs.call_bounds, calls)
     stop_count = len(model.tables.stops)
@@ -34,7 +35,7 @@ def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes,
 
 
 @kernel
-def _copy_planned(planned: PlannedCalls, first_planned: Array, call_bounds: Array, calls: Calls) -> None:
+def _copy_planned(planned: PlannedCalls, first_planned: Int64s, call_bounds: Int64s, calls: Calls) -> None:
     """Every call gets its stop's plain nodes."""
     for trip in range(len(first_planned)):
         first, end = call_bounds[trip], call_bounds[trip + 1]
@@ -48,7 +49,7 @@ def _copy_planned(planned: PlannedCalls, first_planned: Array, call_bounds: Arra
         calls.entry[end - 1] = FORBIDDEN
 
 
-def _split_stops(node_of_call: Array, nodes: Nodes, runs: Runs, stop_count: int) -> None:
+def _split_stops(node_of_call: Int32s, nodes: Nodes, runs: Runs, stop_count: int) -> None:
     """At the stops that have several nodes, give each call the one of its trip."""
     if len(nodes.stop) == stop_count:
         return

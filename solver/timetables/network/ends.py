@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.arrays import Int32s, Int64s
+from solver.kernels.compiled import in_place, inlined
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.walking.access import Access
@@ -18,11 +19,11 @@ _NODE, _PLACE, _DELAY, _FROM_STOP, _TO_STOP = range(5)
 class WholeWalks(NamedTuple):
     """The journeys that are a walk alone."""
 
-    origin: Array
-    target: Array
-    delay: Array
-    from_stop: Array
-    to_stop: Array
+    origin: Int64s
+    target: Int64s
+    delay: Int64s
+    from_stop: Int64s
+    to_stop: Int64s
 
 
 NO_WALKS = WholeWalks(*np.empty((len(WholeWalks._fields), 0), np.int64))
@@ -40,7 +41,7 @@ class Ends(NamedTuple):
         return Ends(self.targets, self.origins, WholeWalks(target, origin, delay, to_stop, from_stop))
 
 
-def footpaths_between(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry_stops: Array) -> Footpaths:
+def footpaths_between(footpaths: Footpaths, ends: Ends, exit_stops: Int64s, entry_stops: Int64s) -> Footpaths:
     """A copy of the stations' footpaths, in which `ends` take the place of the stations."""
     origin_count = footpaths.origin_count if ends.origins is None else ends.origins.place_count
     target_count = footpaths.target_count if ends.targets is None else ends.targets.place_count
@@ -62,7 +63,7 @@ def footpaths_between(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry
     )
 
 
-def _added_footpaths(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry_stops: Array) -> Array:
+def _added_footpaths(footpaths: Footpaths, ends: Ends, exit_stops: Int64s, entry_stops: Int64s) -> Int32s:
     """A column for each, ordered by node and then by delay."""
     origin, target, *rest = ends.whole
     parts = [np.stack([footpaths.exit_count + origin, footpaths.entry_count + target, *rest])]
@@ -77,7 +78,7 @@ def _added_footpaths(footpaths: Footpaths, ends: Ends, exit_stops: Array, entry_
     return np.ascontiguousarray(added[:, order], np.int32)
 
 
-def _to_nodes(access: Access, stop_of_node: Array) -> tuple[Array, Array, Array, Array]:
+def _to_nodes(access: Access, stop_of_node: Int64s) -> tuple[Int64s, Int64s, Int64s, Int64s]:
     """The place, node, delay and stop of each walk, once for every node of its stop."""
     by_stop = np.argsort(stop_of_node, kind="stable")
     first = range_bounds(np.bincount(stop_of_node))  # every stop has a node
@@ -89,12 +90,12 @@ def _to_nodes(access: Access, stop_of_node: Array) -> tuple[Array, Array, Array,
 @in_place
 def _merge(
     footpaths: Footpaths,
-    added: Array,
+    added: Int32s,
     keeps_origins: bool,
     keeps_targets: bool,
     first_span: int,
-    first: Array,
-    columns: Array,
+    first: Int32s,
+    columns: Int32s,
 ) -> None:
     """Write each node's footpaths, the kept and the added ones together, quickest first."""
     count = new = 0
@@ -121,7 +122,7 @@ def _merge(
 
 @inlined
 def _keep(
-    footpaths: Footpaths, footpath: int, may_end_journey: bool, first_span: int, columns: Array, count: int
+    footpaths: Footpaths, footpath: int, may_end_journey: bool, first_span: int, columns: Int32s, count: int
 ) -> int:
     """Copy a footpath, unless it leads to a station that is no longer its target. Returns the new count."""
     place = footpaths.place[footpath]

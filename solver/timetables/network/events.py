@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Bools, Int32s, Int64s, Ints, UInt32s
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.in_seat_transfers import InSeatTransfers
@@ -29,11 +30,11 @@ class Events(NamedTuple):
     The events of kind k in the s-th second that has any are `events[first[3s + k] : first[3s + k + 1]]`.
     """
 
-    seconds: Array  # and END_OF_TIME after them
-    first: Array
-    events: Array  # INTO and FROM
-    second_of: Array  # by event: its place in `seconds`
-    instant_seconds: Array  # the places of those with instant connections, and of END_OF_TIME
+    seconds: Int64s  # and END_OF_TIME after them
+    first: Int64s
+    events: Int32s  # INTO and FROM
+    second_of: UInt32s  # by event: its place in `seconds`
+    instant_seconds: Int64s  # the places of those with instant connections, and of END_OF_TIME
     exit_count: int
     run_count: int
     instant_connections: int
@@ -58,9 +59,7 @@ def _most_seconds(runs: Runs) -> int:
     return min(runs.stop - runs.start + 1, 2 * connection_count(runs))
 
 
-def build_events(
-    runs: Runs, calls: Calls, in_seat_transfers: InSeatTransfers, listed: Array, exit_count: int
-) -> Events:
+def build_events(runs: Runs, calls: Calls, in_seat_transfers: InSeatTransfers, listed: Ints, exit_count: int) -> Events:
     """Those of the `listed` runs. They are counted and then written to their places, as a sort would copy them."""
     run_count = len(runs.trip)
     first_before = range_bounds(np.bincount(in_seat_transfers.second, minlength=run_count))
@@ -69,7 +68,7 @@ def build_events(
         runs._replace(first_call=runs.first_call[listed], length=runs.length[listed], shift=runs.shift[listed]), calls
     )
 
-    def place_events(places: Array, events: Array) -> None:
+    def place_events(places: Int64s, events: Int32s) -> None:
         shift = runs.shift - runs.start
         by_run = runs.first_call, runs.length, shift, first_before
         _place_events(listed, calls, *by_run, before, exit_count, seconds, places, events)
@@ -81,7 +80,7 @@ def build_events(
     return events_from(seconds + runs.start, counts, events, exit_count, run_count)
 
 
-def events_from(seconds: Array, counts: Array, events: Array, exit_count: int, run_count: int) -> Events:
+def events_from(seconds: Int64s, counts: Int64s, events: Int32s, exit_count: int, run_count: int) -> Events:
     """`counts` is by second and kind, and some seconds may have no events."""
     kept, first, second_of = _index_seconds(counts, len(events))
     instant = (first[BOARDING::KINDS] - first[INSTANT::KINDS]) // 2
@@ -99,7 +98,7 @@ def events_from(seconds: Array, counts: Array, events: Array, exit_count: int, r
 
 
 @kernel
-def _index_seconds(counts: Array, event_count: int) -> tuple[Array, Array, Array]:
+def _index_seconds(counts: Int64s, event_count: int) -> tuple[Int64s, Int64s, UInt32s]:
     """The seconds that have events, and `first` and `second_of` for those."""
     kept, first = np.empty(len(counts) // KINDS, np.int64), np.zeros(len(counts) + 1, np.int64)
     second_of = np.empty(event_count, np.uint32)
@@ -115,7 +114,7 @@ def _index_seconds(counts: Array, event_count: int) -> tuple[Array, Array, Array
     return kept[:kept_count], first[: KINDS * kept_count + 1].copy(), second_of
 
 
-def _possible_seconds(runs: Runs, calls: Calls) -> Array:
+def _possible_seconds(runs: Runs, calls: Calls) -> Int64s:
     """In order, seconds since the runs' start among which are all that have an event."""
     last_second = runs.stop - runs.start
     if last_second <= 2 * connection_count(runs):
@@ -123,23 +122,23 @@ def _possible_seconds(runs: Runs, calls: Calls) -> Array:
     call = expand_ranges(runs.first_call, runs.first_call + runs.length)
     shift = np.repeat(runs.shift - runs.start, runs.length)
     seconds = np.unique(np.concatenate([[0], shift + calls.departure[call], shift + calls.arrival[call]]))
-    within: Array = seconds[(seconds >= 0) & (seconds <= last_second)]
+    within: Int64s = seconds[(seconds >= 0) & (seconds <= last_second)]
     return within
 
 
 @in_place
 def _place_events(
-    listed: Array,
+    listed: Ints,
     calls: Calls,
-    first_call: Array,
-    length: Array,
-    shift: Array,
-    first_before: Array,
-    before: Array,
+    first_call: Ints,
+    length: Ints,
+    shift: Int64s,
+    first_before: Int64s,
+    before: Int64s,
     exit_count: int,
-    seconds: Array,
-    places: Array,
-    events: Array,
+    seconds: Int64s,
+    places: Int64s,
+    events: Int32s,
 ) -> None:
     """Advance `places`, by second and kind, past each event within `seconds`. Write it there, unless `events` is empty.
 
@@ -167,7 +166,7 @@ def _place_events(
 
 @inlined
 def _add_connection(
-    places: Array, events: Array, run: int, leaves: int, boarded_from: int, arrives: int, node: int
+    places: Int64s, events: Int32s, run: int, leaves: int, boarded_from: int, arrives: int, node: int
 ) -> None:
     instant = leaves == arrives
     if instant or boarded_from != FORBIDDEN:
@@ -177,7 +176,7 @@ def _add_connection(
 
 
 @inlined
-def _put(places: Array, events: Array, second: int, kind: int, into: int, source: int) -> None:
+def _put(places: Int64s, events: Int32s, second: int, kind: int, into: int, source: int) -> None:
     at = places[KINDS * second + kind]
     places[KINDS * second + kind] = at + 1
     if len(events):
@@ -185,7 +184,7 @@ def _put(places: Array, events: Array, second: int, kind: int, into: int, source
         events[at, FROM] = source
 
 
-def merge_events(planned: Events, fresh: Events, fresh_runs: Array) -> Events:
+def merge_events(planned: Events, fresh: Events, fresh_runs: Ints) -> Events:
     """The plan's events, with those of some runs exchanged.
 
     `fresh` has the events of `fresh_runs`, and numbers as many runs as the plan, or more.
@@ -200,7 +199,7 @@ def merge_events(planned: Events, fresh: Events, fresh_runs: Array) -> Events:
 
 
 @in_place
-def _merge(planned: Events, fresh: Events, is_fresh: Array, seconds: Array, counts: Array, events: Array) -> None:
+def _merge(planned: Events, fresh: Events, is_fresh: Bools, seconds: Int64s, counts: Int64s, events: Int32s) -> None:
     """Fill `events`, and their `counts` by second and kind."""
     planned_at = fresh_at = count = 0
     for at, second in enumerate(seconds):
@@ -218,7 +217,7 @@ def _merge(planned: Events, fresh: Events, is_fresh: Array, seconds: Array, coun
 
 
 @in_place
-def _copy_planned(planned: Events, at: int, kind: int, is_fresh: Array, events: Array, count: int) -> int:
+def _copy_planned(planned: Events, at: int, kind: int, is_fresh: Bools, events: Int32s, count: int) -> int:
     """A boarding numbers its entry after the runs, of which there may now be more."""
     further_runs = len(is_fresh) - planned.run_count
     first_entry = planned.exit_count + planned.run_count

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.timetable import TimetableModel
 
@@ -15,10 +15,10 @@ class Filters(NamedTuple):
     bikes: bool = False
 
 
-def allowed_trips(model: TimetableModel, filters: Filters) -> Array:
+def allowed_trips(model: TimetableModel, filters: Filters) -> Bools:
     """By trip, whether it may be ridden. What the feed leaves unknown is allowed."""
     trips = model.tables.trips
-    allowed: Array = ~np.isin(trips["route"].to_numpy(), list(filters.barred_routes))
+    allowed: Bools = ~np.isin(trips["route"].to_numpy(), list(filters.barred_routes))
     if filters.wheelchair:
         allowed &= trips["wheelchair"].fill_null(True).to_numpy()
     if filters.bikes:
@@ -26,12 +26,12 @@ def allowed_trips(model: TimetableModel, filters: Filters) -> Array:
     return allowed
 
 
-def allowed_stops(model: TimetableModel, filters: Filters) -> Array:
+def allowed_stops(model: TimetableModel, filters: Filters) -> Bools:
     """By stop, whether one may board and alight there."""
     stops = model.tables.stops
     return stops["wheelchair"].fill_null(True).to_numpy() if filters.wheelchair else np.ones(len(stops), np.bool_)
 
 
-def allows_run(run: LiveRun, filters: Filters, trips: Array) -> bool:
+def allows_run(run: LiveRun, filters: Filters, trips: Bools) -> bool:
     """Whether a live run may be ridden, given the `allowed_trips`."""
     return run.route not in filters.barred_routes and (run.trip == NO_TRIP or bool(trips[run.trip]))

@@ -10,7 +10,8 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.allocation import read_only
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.arrays import Int32s, Int64s
+from solver.kernels.compiled import in_place, kernel
 from solver.kernels.ranges import range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.network.nodes import Nodes
@@ -28,13 +29,13 @@ _REVERSED_COLUMNS |= {second: first for first, second in _REVERSED_COLUMNS.items
 class Footpaths(NamedTuple):
     """The footpaths of a node, quickest first, are those from `first[node]` to `first[node + 1]`."""
 
-    first: Array
+    first: Int32s
     # By footpath.
-    place: Array
-    delay: Array
-    from_stop: Array
-    to_stop: Array
-    spans: Array  # START and END of the entries in each
+    place: Int32s
+    delay: Int32s
+    from_stop: Int32s
+    to_stop: Int32s
+    spans: Int32s  # START and END of the entries in each
     exit_count: int
     entry_count: int
     first_span: int  # as a place
@@ -108,7 +109,7 @@ def _footpaths_to_targets(sources: FootpathSources) -> list[pl.DataFrame]:
     return [_as_footpaths(closing), _as_footpaths(whole)]
 
 
-def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Array, Array]:
+def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Int32s, Int32s]:
     """Where each node's footpaths begin, and their other columns. They are copied only once, since they can be many."""
     counts = sum(np.bincount(part["node"].to_numpy(), minlength=node_count) for part in parts)
     first = range_bounds(np.asarray(counts)).astype(np.int32)
@@ -124,7 +125,7 @@ def _by_node(parts: list[pl.DataFrame], node_count: int) -> tuple[Array, Array]:
 
 
 @kernel
-def _take_places(nodes: Array, free: Array) -> Array:
+def _take_places(nodes: Int32s, free: Int32s) -> Int64s:
     places = np.empty(len(nodes), np.int64)
     for footpath, node in enumerate(nodes):
         places[footpath] = free[node]
@@ -133,7 +134,7 @@ def _take_places(nodes: Array, free: Array) -> Array:
 
 
 @kernel
-def _quickest_first(first: Array, columns: Array) -> None:
+def _quickest_first(first: Int32s, columns: Int32s) -> None:
     """Sort each node's footpaths by delay and place."""
     most = 0
     for node in range(len(first) - 1):
@@ -155,7 +156,7 @@ def _quickest_first(first: Array, columns: Array) -> None:
 
 
 @in_place
-def _order_few(keys: Array, order: Array) -> None:
+def _order_few(keys: Int64s, order: Int64s) -> None:
     """A key's place is the count of those before it, which takes no branch."""
     for one in range(len(keys)):
         key, place = keys[one], 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s, Ints
 from solver.timetables.network.footpaths import FootpathSources
 from solver.timetables.network.nodes import Lookup
 from solver.timetables.network.rules import IMPOSSIBLE
@@ -13,14 +13,14 @@ from solver.timetables.network.transfers import ENDS
 
 
 class Guarantees(NamedTuple):
-    exit_stop: Array
-    entry_stop: Array
-    exit_parent: Array
-    entry_parent: Array
+    exit_stop: Int64s
+    entry_stop: Int64s
+    exit_parent: Int64s
+    entry_parent: Int64s
     between_shared: Lookup
     by_pair_rules: Lookup
 
-    def seconds(self, exits: Array, entries: Array) -> Array:
+    def seconds(self, exits: Int32s, entries: Int32s) -> Ints:
         """How long each transfer takes if it is guaranteed, and otherwise IMPOSSIBLE."""
         impossible = np.full(len(exits), IMPOSSIBLE)
         shared = self.between_shared.find(self.exit_parent[exits], self.entry_parent[entries], otherwise=impossible)

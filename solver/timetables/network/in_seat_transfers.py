@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls
@@ -20,8 +20,8 @@ _FARTHEST_METRES = 200
 class InSeatTransfers(NamedTuple):
     """Pairs of runs: whoever is aboard at the end of the first is aboard the second."""
 
-    first: Array
-    second: Array
+    first: Ints
+    second: Ints
 
     def reversed(self) -> "InSeatTransfers":
         return InSeatTransfers(self.second, self.first)
@@ -30,10 +30,10 @@ class InSeatTransfers(NamedTuple):
 class _Candidates(NamedTuple):
     """What can be told without a date."""
 
-    listed: Array  # the transfers of type 4, as rows of a trip, the next, and the days between their service dates
-    has_own_rule: Array  # by trip: whether such a transfer leads on from it
-    in_blocks: Array  # trips, block after block and in order
-    block: Array  # of each of those
+    listed: Int64s  # the transfers of type 4, as rows of a trip, the next, and the days between their service dates
+    has_own_rule: Bools  # by trip: whether such a transfer leads on from it
+    in_blocks: Int64s  # trips, block after block and in order
+    block: UInt32s  # of each of those
 
 
 def find_in_seat_transfers(model: TimetableModel, runs: Runs, calls: Calls) -> InSeatTransfers:
@@ -52,11 +52,11 @@ def find_in_seat_transfers(model: TimetableModel, runs: Runs, calls: Calls) -> I
     return InSeatTransfers(first[holds], second[holds])
 
 
-def in_time(runs: Runs, calls: Calls, first: Array, second: Array) -> Array:
+def in_time(runs: Runs, calls: Calls, first: Ints, second: Ints) -> Bools:
     """Whether each second run leaves no earlier than the first arrives."""
     arrives = runs.shift[first] + calls.arrival[runs.first_call[first] + runs.length[first] - 1]
     leaves = runs.shift[second] + calls.departure[runs.first_call[second]]
-    holds: Array = arrives <= leaves
+    holds: Bools = arrives <= leaves
     return holds
 
 
@@ -76,18 +76,18 @@ def _candidates(model: TimetableModel) -> _Candidates:
     )
 
 
-def _ruled_trips(model: TimetableModel, continues: bool) -> tuple[Array, Array]:
+def _ruled_trips(model: TimetableModel, continues: bool) -> tuple[Int64s, Int64s]:
     """The first and second trips of the transfers of type 4, or else of type 5."""
     rules = model.tables.seat_rules.filter(pl.col("continues") == continues)
     return rules["from_trip"].to_numpy().astype(np.int64), rules["to_trip"].to_numpy().astype(np.int64)
 
 
-def _must_alight(model: TimetableModel, one: Array, other: Array) -> Array:
+def _must_alight(model: TimetableModel, one: Int64s, other: Int64s) -> Bools:
     first, second = _ruled_trips(model, continues=False)
     return np.isin(one * model.trip_count + other, first * model.trip_count + second)
 
 
-def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array:
+def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Int64s:
     """The trips that would go on from that service date, as rows of a trip, its date, the next trip and its date."""
     running = model.timing.services_running(day)[model.tables.trips["service"].to_numpy()[candidates.in_blocks]]
     trips, block = candidates.in_blocks[running], candidates.block[running]
@@ -100,24 +100,24 @@ def _pairs_on(model: TimetableModel, candidates: _Candidates, day: int) -> Array
     return np.stack([one, np.full_like(one, day), other, day + days_between], axis=1)
 
 
-def _leaves_soon_and_near(model: TimetableModel, one: Array, other: Array) -> Array:
+def _leaves_soon_and_near(model: TimetableModel, one: Int64s, other: Int64s) -> Bools:
     calls = model.calls
     last, first = model.first_call[one + 1] - 1, model.first_call[other]
     layover = calls.departure[first] - calls.arrival[last]
     end, start = calls.stop[last], calls.stop[first]
-    fits: Array = (layover >= 0) & (layover <= _LONGEST_LAYOVER)
+    fits: Bools = (layover >= 0) & (layover <= _LONGEST_LAYOVER)
     apart = np.flatnonzero(fits & (model.station_of_stop[end] != model.station_of_stop[start]))
     lat, lon = model.stop_coordinates
     fits[apart] = distance(lat[end[apart]], lon[end[apart]], lat[start[apart]], lon[start[apart]]) <= _FARTHEST_METRES
     return fits
 
 
-def _turns_back(model: TimetableModel, one: Array, other: Array) -> Array:
+def _turns_back(model: TimetableModel, one: Int64s, other: Int64s) -> Bools:
     route = model.tables.trips["route"].to_numpy()
     direction = model.tables.trips["direction"].fill_null(-1).to_numpy()
     same_route = (route[one] == route[other]) & (route[one] >= 0)
     opposite = direction[one] + direction[other] == 1
     came_from = model.station_of_stop[model.calls.stop[model.first_call[one + 1] - 2]]
     goes_to = model.station_of_stop[model.calls.stop[model.first_call[other] + 1]]
-    turns: Array = (same_route & opposite) | (came_from == goes_to)
+    turns: Bools = (same_route & opposite) | (came_from == goes_to)
     return turns

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Int32s, Int64s
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
@@ -21,13 +22,13 @@ _LONGEST = 2**31 - 1
 
 
 class LeastTimes(NamedTuple):
-    first: Array  # by vertex: its first row in `entering`
-    entering: Array  # FROM and TICKS
+    first: Int32s  # by vertex: its first row in `entering`
+    entering: Int32s  # FROM and TICKS
 
 
 @kernel
 def build_least_times(
-    calls: Calls, patterns: Patterns, footpaths: Footpaths, exit_stops: Array, entry_stops: Array
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, exit_stops: Int64s, entry_stops: Int64s
 ) -> LeastTimes:
     stop_count = max(exit_stops.max(), entry_stops.max()) + 1
     transfer_count = footpaths.first[footpaths.exit_count]
@@ -51,10 +52,10 @@ def _add_pattern(
     calls: Calls,
     patterns: Patterns,
     pattern: int,
-    exit_stops: Array,
-    entry_stops: Array,
+    exit_stops: Int64s,
+    entry_stops: Int64s,
     stop_count: int,
-    edges: Array,
+    edges: Int32s,
     count: int,
 ) -> int:
     first_row, end_row = patterns.first_run[pattern], patterns.first_run[pattern + 1]
@@ -78,7 +79,7 @@ def _add_pattern(
 
 
 @in_place
-def _lower_connections(calls: Calls, first_call: int, connections: Array) -> None:
+def _lower_connections(calls: Calls, first_call: int, connections: Int32s) -> None:
     arrivals, departures, later_connections = (
         calls.arrival[first_call + 1 :],
         calls.departure[first_call:],
@@ -89,13 +90,13 @@ def _lower_connections(calls: Calls, first_call: int, connections: Array) -> Non
 
 
 @inlined
-def _add(edges: Array, count: int, tail: int, head: int, seconds: int) -> int:
+def _add(edges: Int32s, count: int, tail: int, head: int, seconds: int) -> int:
     edges[count, FROM], edges[count, _TO], edges[count, TICKS] = tail, head, max(0, seconds) // TICK
     return count + 1
 
 
 @kernel
-def _by_head(edges: Array, vertex_count: int) -> LeastTimes:
+def _by_head(edges: Int32s, vertex_count: int) -> LeastTimes:
     """Of the edges between two vertices, only the quickest stays."""
     last, before = np.full(vertex_count, -1, np.int32), np.empty(len(edges), np.int32)
     for edge in range(len(edges)):

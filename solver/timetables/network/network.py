@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.live import Live
@@ -125,20 +125,20 @@ class Network:
             return None
         return self._of_transfers("guarantees", lambda: build_guarantees(self._footpath_sources()))
 
-    def stops_at(self, stations: Sequence[int]) -> Array:
+    def stops_at(self, stations: Sequence[int]) -> Bools:
         """By stop, whether it belongs to one of these stations."""
         return np.isin(self._model.station_of_stop, stations)
 
-    def entries_at(self, stations: Sequence[int]) -> Array:
+    def entries_at(self, stations: Sequence[int]) -> Int64s:
         return np.flatnonzero(self.stops_at(stations)[self.entry_stops])
 
     @property
-    def entry_stops(self) -> Array:
+    def entry_stops(self) -> Int64s:
         """By entry."""
         return self._stops.entries.stop
 
     @property
-    def exit_stops(self) -> Array:
+    def exit_stops(self) -> Int64s:
         """By exit."""
         return self._stops.exits.stop
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s, Ints
 from solver.timetables.model.tables import ANY
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.rules import IS_PAIR_RULE, route_key, rule_key, trip_key
@@ -28,16 +28,16 @@ _OTHER_SIDE = {"from": "to", "to": "from"}
 class Lookup(NamedTuple):
     """Values by two numbers, such as nodes by their stop and trip."""
 
-    keys: Array  # sorted
-    values: Array
+    keys: Int64s  # sorted
+    values: Int64s
 
     @classmethod
-    def of(cls, firsts: Array, seconds: Array, values: Array) -> "Lookup":
+    def of(cls, firsts: Ints, seconds: Ints, values: Int64s) -> "Lookup":
         keys = _packed(firsts, seconds)
         order = np.argsort(keys)
         return cls(keys[order], values[order])
 
-    def find(self, firsts: Array, seconds: Array, otherwise: Array) -> Array:
+    def find(self, firsts: Ints, seconds: Ints, otherwise: Ints) -> Ints:
         if len(self.keys) == 0:
             return otherwise
         wanted = _packed(firsts, seconds)
@@ -48,13 +48,13 @@ class Lookup(NamedTuple):
 class SharedNodes(NamedTuple):
     """The shared exits, or the shared entries."""
 
-    stop: Array  # by node
+    stop: Int64s  # by node
     matches: pl.DataFrame  # node, stop, key: a row for each `rule_key` that applies to a node
     by_route: Lookup
     by_trip: Lookup
-    route_of_trip: Array
+    route_of_trip: Int32s
 
-    def find(self, stops: Array, trips: Array, routes: Array | None = None) -> Array:
+    def find(self, stops: Ints, trips: Ints, routes: Int64s | None = None) -> Ints:
         of_route = self.by_route.find(stops, self.route_of_trip[trips] if routes is None else routes, otherwise=stops)
         return self.by_trip.find(stops, trips, otherwise=of_route)
 
@@ -63,15 +63,15 @@ class Nodes(NamedTuple):
     """All the exits of a network, or all its entries: the shared ones, and then the trips' own."""
 
     shared: SharedNodes
-    stop: Array  # by node
-    parent: Array  # by node: the shared node whose general rules it follows. Own nodes are ordered by this.
+    stop: Int64s  # by node
+    parent: Int64s  # by node: the shared node whose general rules it follows. Own nodes are ordered by this.
     own: Lookup
 
     @property
     def shared_count(self) -> int:
         return len(self.shared.stop)
 
-    def find(self, stops: Array, trips: Array, routes: Array | None = None) -> Array:
+    def find(self, stops: Ints, trips: Int64s, routes: Int64s | None = None) -> Ints:
         """The node at which each trip calls at each stop. `routes` is needed if a trip may be -1, for none."""
         return self.own.find(stops, trips, otherwise=self.shared.find(stops, trips, routes))
 
@@ -143,6 +143,6 @@ def _trips_treated_alike(
     return trips.with_columns(node=first_node + pl.struct("stop", "route", "effect").rle_id().cast(pl.Int64))
 
 
-def _packed(firsts: Array, seconds: Array) -> Array:
-    packed: Array = (firsts.astype(np.int64) << 32) + seconds
+def _packed(firsts: Ints, seconds: Ints) -> Int64s:
+    packed: Int64s = (firsts.astype(np.int64) << 32) + seconds
     return packed

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import AnyArray, Bools, Int64s
 from solver.kernels.ranges import range_bounds
 from solver.timetables.model.live_runs import LiveRun, Relation
 from solver.timetables.model.timetable import TimetableModel
@@ -21,9 +21,9 @@ _UNSEARCHED_MARGIN = 3600  # no search enters so much of the margin around a net
 
 class Overlay(NamedTuple):
     runs: Runs  # the plan's, under their own numbers, and then the extra ones
-    touched: Array  # those that are live
+    touched: Int64s  # those that are live
     calls: Calls  # of those, run after run. In the network they follow the plan's calls.
-    call_bounds: Array
+    call_bounds: Int64s
 
 
 def runs_moved_into(model: TimetableModel, live_runs: Iterable[LiveRun], days: Days) -> tuple[Run, ...]:
@@ -41,7 +41,7 @@ def runs_moved_into(model: TimetableModel, live_runs: Iterable[LiveRun], days: D
 
 
 def build_overlay(
-    planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, entries: Nodes, allowed_stops: Array
+    planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, entries: Nodes, allowed_stops: Bools
 ) -> Overlay:
     extra, replacing = [], []
     for run in live_runs:
@@ -91,11 +91,13 @@ def _numbers_of(planned: Runs, live_runs: Sequence[LiveRun]) -> dict[int, LiveRu
     return {number: wanted[run] for number, run in zip(numbers.tolist(), candidates, strict=True) if run in wanted}
 
 
-def _calls_of(live: Sequence[LiveRun], call_bounds: Array, exits: Nodes, entries: Nodes, allowed_stops: Array) -> Calls:
-    def joined(lists: Iterable[Sequence[int]], dtype: type) -> Array:
+def _calls_of(
+    live: Sequence[LiveRun], call_bounds: Int64s, exits: Nodes, entries: Nodes, allowed_stops: Bools
+) -> Calls:
+    def joined(lists: Iterable[Sequence[int]], dtype: type) -> AnyArray:
         return np.fromiter(chain.from_iterable(lists), dtype, call_bounds[-1])
 
-    def by_call(values: list[int]) -> Array:
+    def by_call(values: list[int]) -> Int64s:
         return np.repeat(np.array(values, np.int64), np.diff(call_bounds))
 
     stops = joined((run.stops for run in live), np.int64)
@@ -118,5 +120,5 @@ def _calls_of(live: Sequence[LiveRun], call_bounds: Array, exits: Nodes, entries
     )
 
 
-def _extended(column: Array, values: list[int]) -> Array:
+def _extended(column: Int64s, values: list[int]) -> Int64s:
     return np.append(column, np.array(values, column.dtype))

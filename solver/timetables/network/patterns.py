@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel
+from solver.kernels.arrays import Int32s, Int64s, UInt64s
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.kernels.sorting import order_by, order_by_both
 from solver.timetables.network.calls import Calls
@@ -22,23 +23,28 @@ _DROPPED_HASH_BITS = np.uint64(24)  # shorter keys sort faster
 
 
 class Patterns(NamedTuple):
-    first_run: Array  # by pattern: its first row in `runs`
-    length: Array  # by pattern: its number of calls
-    runs: Array  # pattern after pattern, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
-    first_boarding: Array  # by entry: its first row in `boardings`
-    boardings: Array  # entry after entry: a PATTERN, and a POSITION along it
-    first_onward: Array  # by row of `runs`: its first row in `onward`
-    onward: Array  # run after run, those that it goes on as: their PATTERN, and their ROW in `runs`
+    first_run: Int64s  # by pattern: its first row in `runs`
+    length: Int64s  # by pattern: its number of calls
+    runs: Int64s  # pattern after pattern, earliest first: the first CALL, the SHIFT, and the index of the RUN in `Runs`
+    first_boarding: Int64s  # by entry: its first row in `boardings`
+    boardings: Int32s  # entry after entry: a PATTERN, and a POSITION along it
+    first_onward: Int64s  # by row of `runs`: its first row in `onward`
+    onward: Int64s  # run after run, those that it goes on as: their PATTERN, and their ROW in `runs`
 
 
-def call_hashes(runs: Runs, calls: Calls) -> Array:
+def call_hashes(runs: Runs, calls: Calls) -> UInt64s:
     """By run, a hash of its exits and entries. It only brings likely matches together: `_follows` compares them."""
-    hashes: Array = hash_calls(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
+    hashes: UInt64s = hash_calls(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
     return hashes
 
 
 def build_patterns(
-    runs: Runs, calls: Calls, in_seat_transfers: InSeatTransfers, hashes: Array, known_patterns: Array, entry_count: int
+    runs: Runs,
+    calls: Calls,
+    in_seat_transfers: InSeatTransfers,
+    hashes: UInt64s,
+    known_patterns: Int64s,
+    entry_count: int,
 ) -> Patterns:
     """Runs with the same one of `known_patterns`, other than NO_PATTERN, are known to fit, and seldom compared."""
     table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
@@ -53,15 +59,15 @@ def build_patterns(
     return Patterns(first_run, length, table[by_pattern], first_boarding, boardings, first_onward, onward)
 
 
-def pattern_of_each_run(patterns: Patterns) -> Array:
+def pattern_of_each_run(patterns: Patterns) -> Int64s:
     pattern = np.empty(len(patterns.runs), np.int64)
     pattern[patterns.runs[:, RUN]] = np.repeat(np.arange(len(patterns.length)), np.diff(patterns.first_run))
     return pattern
 
 
 def _index_in_seat_transfers(
-    in_seat_transfers: InSeatTransfers, run_of_row: Array, first_run: Array
-) -> tuple[Array, Array]:
+    in_seat_transfers: InSeatTransfers, run_of_row: Int64s, first_run: Int64s
+) -> tuple[Int64s, Int64s]:
     row_of_run = np.empty_like(run_of_row)
     row_of_run[run_of_row] = np.arange(len(run_of_row))
     first, second = row_of_run[in_seat_transfers.first], row_of_run[in_seat_transfers.second]
@@ -70,7 +76,7 @@ def _index_in_seat_transfers(
     return range_bounds(np.bincount(first, minlength=len(run_of_row))), onward
 
 
-def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count: int) -> tuple[Array, Array]:
+def _index_boardings(calls: Calls, first_call: Int64s, length: Int64s, entry_count: int) -> tuple[Int64s, Int32s]:
     call = expand_ranges(first_call, first_call + length)
     pattern = np.repeat(np.arange(len(first_call)), length)
     entry = calls.entry[call]
@@ -81,7 +87,7 @@ def _index_boardings(calls: Calls, first_call: Array, length: Array, entry_count
 
 
 @kernel
-def hash_calls(calls: Calls, call_bounds: Array) -> Array:
+def hash_calls(calls: Calls, call_bounds: Int64s) -> UInt64s:
     """A hash of the exits and entries between each two bounds."""
     hashes = np.zeros(len(call_bounds) - 1, np.uint64)
     for trip in range(len(hashes)):
@@ -93,7 +99,7 @@ def hash_calls(calls: Calls, call_bounds: Array) -> Array:
 
 
 @kernel
-def _assign_patterns(calls: Calls, runs: Array, length: Array, hashes: Array, known_patterns: Array) -> Array:
+def _assign_patterns(calls: Calls, runs: Int64s, length: Int64s, hashes: UInt64s, known_patterns: Int64s) -> Int64s:
     """Put each run on the first pattern of its hash whose last run it follows. Runs come by hash and time."""
     pattern_of = np.empty(len(runs), np.int64)
     last_run = np.empty(len(runs), np.int64)  # by pattern
@@ -115,7 +121,7 @@ def _assign_patterns(calls: Calls, runs: Array, length: Array, hashes: Array, kn
 
 
 @inlined
-def _is_known_to_follow(calls: Calls, runs: Array, known_patterns: Array, earlier: int, later: int) -> bool:
+def _is_known_to_follow(calls: Calls, runs: Int64s, known_patterns: Int64s, earlier: int, later: int) -> bool:
     """Of two runs of a known pattern that start together, either may be the one that is ahead further on."""
     lead = runs[later, SHIFT] + calls.departure[runs[later, CALL]]
     lead -= runs[earlier, SHIFT] + calls.departure[runs[earlier, CALL]]
@@ -123,7 +129,7 @@ def _is_known_to_follow(calls: Calls, runs: Array, known_patterns: Array, earlie
 
 
 @in_place
-def _follows(calls: Calls, runs: Array, length: Array, earlier: int, later: int) -> bool:
+def _follows(calls: Calls, runs: Int64s, length: Int64s, earlier: int, later: int) -> bool:
     """Whether two runs make the same calls, with `later` ahead at none of them."""
     if length[earlier] != length[later]:
         return False

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.kernels.ranges import range_bounds
 from solver.timetables.model.live_runs import LiveRun
 from solver.timetables.model.timetable import TimetableModel
@@ -23,14 +23,14 @@ class Selection(NamedTuple):
 
 class Runs(NamedTuple):
     # By run.
-    trip: Array
-    day: Array  # the service date
-    shift: Array  # added to the time of a call, it gives the moment
-    first_call: Array  # in the network's calls, which the runs of one trip share
-    length: Array  # its number of calls
+    trip: Int64s
+    day: Int64s  # the service date
+    shift: Int64s  # added to the time of a call, it gives the moment
+    first_call: Int64s  # in the network's calls, which the runs of one trip share
+    length: Int64s  # its number of calls
     # The trips that have a run, in order, and where the calls of each begin and end.
-    trips: Array
-    call_bounds: Array
+    trips: Int64s
+    call_bounds: Int64s
     # Two moments with all of the days between them.
     start: int
     stop: int
@@ -56,7 +56,7 @@ def select_runs(model: TimetableModel, selection: Selection) -> Runs:
     return Runs(trip, day, shift, first_call[trip], call_counts[trip], trips, call_bounds, start, stop, {})
 
 
-def _expand_dates(model: TimetableModel, selection: Selection) -> tuple[Array, Array, Array]:
+def _expand_dates(model: TimetableModel, selection: Selection) -> tuple[Int64s, Int64s, Int64s]:
     """The trip, service date and shift of each run."""
     starts = model.timing.starts
     connection_counts = np.diff(model.first_call) - 1

@@ -9,7 +9,7 @@ logarithmic number of footpaths, and an entry lies in a logarithmic number of sp
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s
 from solver.timetables.network.nodes import Nodes
 
 START, END = range(2)
@@ -17,7 +17,7 @@ START, END = range(2)
 
 def footpaths_to_own_entries(
     footpaths: pl.DataFrame, entries: Nodes, holes: pl.DataFrame, first_span: int
-) -> tuple[pl.DataFrame, Array]:
+) -> tuple[pl.DataFrame, Int32s]:
     """Extend `footpaths` to shared entries to the own entries under those, except for the node and place of `holes`.
 
     Returns the further footpaths, and the spans as rows of START and END. Span k is the place `first_span + k`.
@@ -37,7 +37,7 @@ def footpaths_to_own_entries(
     return footpaths[footpath].with_columns(place=place.astype(np.int32)), bounds
 
 
-def _cover(node: Array, start: Array, end: Array, holes: pl.DataFrame) -> tuple[Array, Array, Array]:
+def _cover(node: Int32s, start: Int64s, end: Int64s, holes: pl.DataFrame) -> tuple[Int64s, Int64s, Int64s]:
     """Ranges that cover each of the given ones but for its holes, with the index of the range that each is part of."""
     # With the node in the high bits, all ranges lie on one axis, in order and apart.
     offset = node.astype(np.int64) << 32
@@ -58,7 +58,7 @@ def _cover(node: Array, start: Array, end: Array, holes: pl.DataFrame) -> tuple[
     return np.concatenate(owners), np.concatenate(starts), np.concatenate(ends)
 
 
-def _aligned_blocks(owner: Array, start: Array, end: Array) -> list[tuple[Array, Array, Array]]:
+def _aligned_blocks(owner: Int64s, start: Int64s, end: Int64s) -> list[tuple[Int64s, Int64s, Int64s]]:
     """Cut ranges into blocks, from both ends inwards and the smallest first, as a segment tree does."""
     blocks = []
     size = 1

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s, Ints, UInt64s
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.live import Live
@@ -131,7 +131,7 @@ class PlannedTraffic(Traffic):
         return self.kept("in-seat transfers", lambda: find_in_seat_transfers(self._model, self.runs, self.calls))
 
     @property
-    def hashes(self) -> Array:
+    def hashes(self) -> UInt64s:
         """By run, of its exits and entries."""
         return self.kept("hashes", lambda: call_hashes(self.runs, self.calls))
 
@@ -219,11 +219,11 @@ class LiveTraffic(Traffic):
         return self.kept("overlay", build)
 
 
-def _patterns_of(traffic: Traffic, is_reversed: bool, hashes: Array, known_patterns: Array) -> Patterns:
+def _patterns_of(traffic: Traffic, is_reversed: bool, hashes: UInt64s, known_patterns: Int64s) -> Patterns:
     runs, calls, in_seat_transfers, stops = traffic.oriented(is_reversed)
     return build_patterns(runs, calls, in_seat_transfers, hashes, known_patterns, len(stops.entries.stop))
 
 
-def _events_of(traffic: Traffic, is_reversed: bool, listed_runs: Array) -> Events:
+def _events_of(traffic: Traffic, is_reversed: bool, listed_runs: Ints) -> Events:
     runs, calls, in_seat_transfers, stops = traffic.oriented(is_reversed)
     return build_events(runs, calls, in_seat_transfers, listed_runs, len(stops.exits.stop))

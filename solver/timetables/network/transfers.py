@@ -7,7 +7,7 @@ whether a transfer is `timed`, which means that the feed guarantees it.
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.timetables.model.tables import TIMED_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.nodes import Nodes, SharedNodes
@@ -76,7 +76,7 @@ def pair_transfers(
     return compared.select(*COLUMNS, "timed", pl.col("otherwise").fill_null(IMPOSSIBLE))
 
 
-def nodes_by_stop(stop_of_node: Array, node: str, stop: str) -> pl.DataFrame:
+def nodes_by_stop(stop_of_node: Int64s, node: str, stop: str) -> pl.DataFrame:
     """Every node beside its stop, in columns of these names."""
     return pl.DataFrame({node: np.arange(len(stop_of_node)), stop: stop_of_node})
 
@@ -87,11 +87,11 @@ def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, 
     return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
 
 
-def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Array, min_transfer: int) -> Array:
+def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Int64s, min_transfer: int) -> Int64s:
     """The longest of the walk and the two stations' transfer times."""
     at_stop = model.tables.stations["min_transfer"].fill_null(min_transfer).to_numpy()[model.station_of_stop]
     one, other = (pairs[name].to_numpy() for name in STOPS)
-    usual: Array = np.maximum(walks, np.maximum(at_stop[one], at_stop[other]))
+    usual: Int64s = np.maximum(walks, np.maximum(at_stop[one], at_stop[other]))
     return usual
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import count_within
 from solver.timetables.model.tables import ANY, NO_TRANSFER
@@ -46,7 +46,7 @@ def build_walks(model: TimetableModel, walking: Walking) -> StopWalks:
     )
 
 
-def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, walking: Walking) -> Array:
+def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, walking: Walking) -> Int64s:
     """From each row's from_stop to its to_stop."""
     return walking.seconds(stop_places(model), pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy())
 

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, shown
 from solver.runtime.limits import Limits
 
@@ -45,7 +45,7 @@ def refuse_other_systems(latitudes: Column, longitudes: Column) -> None:
         )
 
 
-def read_degrees(column: Column, most: int) -> Array:
+def read_degrees(column: Column, most: int) -> Float64s:
     degrees = _degrees(column.require())
     column.refuse(~(np.abs(degrees) <= most), f"is not a number of degrees from -{most} to {most}")
     return degrees
@@ -55,7 +55,7 @@ def has_decimal_comma(column: Column) -> bool:
     return column.values.dtype == pl.String and bool(column.values.str.contains(",", literal=True).any())
 
 
-def zero_warnings(latitudes: Column, lat: Array, lon: Array) -> list[Notice]:
+def zero_warnings(latitudes: Column, lat: Float64s, lon: Float64s) -> list[Notice]:
     rows = np.flatnonzero((lat == 0) & (lon == 0)).tolist()
     message = "Some points lie at 0,0, which often stands for a place that is not known."
     return (
@@ -63,7 +63,7 @@ def zero_warnings(latitudes: Column, lat: Array, lon: Array) -> list[Notice]:
     )
 
 
-def _degrees(column: Column) -> Array:
+def _degrees(column: Column) -> Float64s:
     """NaN where a value is missing or no number."""
     values = column.values
     if values.dtype in (pl.String, pl.Categorical, pl.Enum):
@@ -71,7 +71,7 @@ def _degrees(column: Column) -> Array:
         values = values.str.replace_many([",", "\N{MINUS SIGN}"], [".", "-"])
     elif not values.dtype.is_numeric():
         return np.full(len(values), np.nan)
-    numbers: Array = values.cast(pl.Float64, strict=False).to_numpy() + 0.0  # so that -0.0 is 0.0
+    numbers: Float64s = values.cast(pl.Float64, strict=False).to_numpy() + 0.0  # so that -0.0 is 0.0
     return numbers
 
 

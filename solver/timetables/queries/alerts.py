@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple, cast
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.runtime.errors import UnknownNameError
 from solver.runtime.schema import About, Notice, Time, listed_warnings
 from solver.timetables.model.alerts import Alert as LiveAlert
@@ -120,7 +120,7 @@ def _find_route(model: TimetableModel, route_id: str) -> int:
     return route
 
 
-def _routes_at_stops(model: TimetableModel) -> tuple[Array, Array]:
+def _routes_at_stops(model: TimetableModel) -> tuple[Int64s, Int64s]:
     """Each pair of a route, or -1, and a stop that it calls at."""
     trips, stop_count = model.tables.trips, len(model.tables.stops)
     route_of_call = np.repeat(trips["route"].to_numpy().astype(np.int64), trips["call_count"].to_numpy())

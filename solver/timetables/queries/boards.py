@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int64s
 from solver.runtime.errors import MAX_EXAMPLES, Notice, shown
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
@@ -156,7 +156,7 @@ def _resolve(
     return asked, first_cursor(side, count, asked.time)
 
 
-def _cancelled_calls(side: Side, runs: Runs, is_listed: Array, is_usable: Array) -> Array:
+def _cancelled_calls(side: Side, runs: Runs, is_listed: Bools, is_usable: Bools) -> Int64s:
     """As `departures_from` or `arrivals_at`, for cancelled runs and skipped calls. The two arrays are by stop."""
     rows = []
     for number, run in runs.live.items():
@@ -173,7 +173,7 @@ def _cancelled_calls(side: Side, runs: Runs, is_listed: Array, is_usable: Array)
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
-def _keys(model: TimetableModel, runs: Runs, board: Array) -> Array:
+def _keys(model: TimetableModel, runs: Runs, board: Int64s) -> Int64s:
     """For a planned call: its time, its call in the timetable, and its service date.
 
     Delays can bring two runs of one trip and date to one second, so a live run has its name, hashed, for the date.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Ints
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.timetables.gtfs.shapes import shapes_of
@@ -24,7 +24,7 @@ def ride_geometry(model: TimetableModel, parts: Sequence[tuple[Run, int, int]]) 
     return polyline(np.concatenate([_shape_of_run(model, run).between(start, end) for run, start, end in parts]))
 
 
-def polyline(line: Array) -> str | None:
+def polyline(line: Float64s) -> str | None:
     return encode(line) if len(line) > 1 else None
 
 
@@ -51,7 +51,7 @@ def _shape_of_run(model: TimetableModel, run: Run) -> TripShape:
     return through(_coordinates(model, np.array(run.live.shown_stops)))
 
 
-def _coordinates(model: TimetableModel, stops: Array) -> Array:
+def _coordinates(model: TimetableModel, stops: Ints) -> Float64s:
     lat, lon = model.stop_coordinates
     return np.stack([lat[stops], lon[stops]], axis=1)
 

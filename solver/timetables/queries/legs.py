@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.timetables.model.geometry import Places
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
@@ -97,7 +97,7 @@ class JourneyBuilder:
         are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
         return [Walk(departure, departure + step.seconds, start, end, metres, are_twins)]
 
-    def _among_places(self, location: Location) -> tuple[Places, Array]:
+    def _among_places(self, location: Location) -> tuple[Places, Int64s]:
         if isinstance(location, Point):
             return location.place, np.array([0])
         return stop_places(self._model), np.array([location])

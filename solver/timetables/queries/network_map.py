@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Int64s
 from solver.kernels.ranges import range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import Notice
@@ -27,9 +27,9 @@ from solver.timetables.queries.views import Route
 class _Drawing(NamedTuple):
     """Lines, one after another and route after route."""
 
-    points: Array
-    bounds: Array
-    route: Array  # by line
+    points: Float64s
+    bounds: Int64s
+    route: Int64s  # by line
 
 
 class MultiLineString(TypedDict):
@@ -92,7 +92,7 @@ def _draw(model: TimetableModel, routes: tuple[int, ...] | None) -> _Drawing:
     return _Drawing(points, bounds, np.array(route_of_line, np.int64))
 
 
-def _lines_of(model: TimetableModel, route: int) -> Iterator[Array]:
+def _lines_of(model: TimetableModel, route: int) -> Iterator[Float64s]:
     """The way between two stations is drawn once, as the busiest stop pattern takes it in either direction."""
     drawn: set[frozenset[int]] = set()
     for pattern in patterns_of(model, route):

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, Notice, UnknownNameError, shown
 from solver.runtime.options import EchoOf
@@ -182,7 +182,7 @@ class _Wanted:
         return not self._train or spelling(self._train) in spellings_of(name, None)
 
 
-def _planned_starts(model: TimetableModel, trips: Array, day: int | None, live: Live) -> Array:
+def _planned_starts(model: TimetableModel, trips: Bools, day: int | None, live: Live) -> Int64s:
     timing, starts = model.timing, model.timing.starts
     chosen = trips[starts.trip]
     if day is not None and timing.timezone is None:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.runtime.errors import Notice, fault_at
 from solver.runtime.json_stream import list_of
 from solver.runtime.schema import About, listed_warnings
@@ -176,7 +176,7 @@ def list_stations(model: TimetableModel, text: str, options: StationSearchOption
     }
 
 
-def _first_of_twins(stations: Stations, found: Array) -> Array:
+def _first_of_twins(stations: Stations, found: Int64s) -> Int64s:
     """The positions in `found` of those that have no twin before them."""
     _, first = np.unique(stations.twin_groups[found], return_index=True)
     return np.sort(first)

@@ -12,7 +12,7 @@ from solver.files.document import Document
 from solver.files.records import field_column, object_keys, record_columns, require_objects, unused_field_warnings
 from solver.files.sheet import plain_name
 from solver.files.values import read_coordinates, read_names, read_weights, read_whole
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s, UInt32s
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, Remedy, fault_at, shown
 from solver.runtime.limits import Limits
 from solver.timetables.model.clocks import DAY
@@ -144,7 +144,7 @@ def _build_timetable(
     return TimetableModel(tables, ListTiming(tables, scale), limits, warnings)
 
 
-def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Scale]:
+def _read_times(departures: Column, arrivals: Column) -> tuple[Int64s, Int64s, Scale]:
     """Both columns are read as one, so that a date in either can settle whether days or months come first."""
     count = len(departures.values)
     parts = [departures.require().values, arrivals.require().values]
@@ -164,11 +164,12 @@ def _read_times(departures: Column, arrivals: Column) -> tuple[Array, Array, Sca
     both.refuse((times > _LARGEST_TIME) | (times < -_LARGEST_TIME), "is too large for a time")
     if scale.type == "real":
         both.refuse(times != np.floor(times), "is not a whole number: write a clock time with a colon, as in 8:05")
-        times, scale = times.astype(np.int64), INTEGER
-    return times[:count], times[count:], Scale(scale.type, scale.utc)
+        scale = INTEGER
+    whole = times.astype(np.int64, copy=False)
+    return whole[:count], whole[count:], Scale(scale.type, scale.utc)
 
 
-def _bare_clock_warnings(written: pl.Series, departure: Array, arrival: Array) -> list[Notice]:
+def _bare_clock_warnings(written: pl.Series, departure: Int64s, arrival: Int64s) -> list[Notice]:
     """0805 gives itself away by its zero, and 805 by a table in which no time ends in 60 to 99."""
     if any(((times < 0) | (times > 4759) | (times % 100 > 59)).any() for times in (departure, arrival)):
         return []
@@ -236,7 +237,7 @@ def _rides(connections: pl.DataFrame, warnings: list[Notice]) -> tuple[pl.DataFr
     )
 
 
-def _places(ids: pl.Series, described: Array, stations: dict[str, Column], limits: Limits) -> pl.DataFrame:
+def _places(ids: pl.Series, described: UInt32s, stations: dict[str, Column], limits: Limits) -> pl.DataFrame:
     stations["id"].refuse(~pl.Series(described).is_first_distinct(), "is listed twice")
     lat, lon = read_coordinates(stations["lat"], stations["lon"])
     for row in np.flatnonzero(stations["lat"].values.is_null() != stations["lon"].values.is_null())[:1].tolist():

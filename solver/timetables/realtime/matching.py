@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.timetables.model.clocks import DAY
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.feeds import id_prefix
@@ -114,7 +114,7 @@ class Matcher:
         if route is None or day is None or start is None:
             raise IgnoredError("unclear-run")
         trips, starts = self._model.tables.trips, self._timing.starts
-        rows: Array = np.flatnonzero(starts.begins == start)
+        rows: Int64s = np.flatnonzero(starts.begins == start)
         fits = trips["route"].to_numpy()[starts.trip[rows]] == route
         if descriptor.HasField("direction_id"):
             fits &= trips["direction"].gather(starts.trip[rows]).to_numpy() == descriptor.direction_id

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.kernels.ranges import expand_ranges
 from solver.timetables.network import patterns
 from solver.timetables.network.network import Network
@@ -12,7 +12,7 @@ from solver.timetables.network.network import Network
 TIME, RUN, POSITION = range(3)
 
 
-def departures_from(network: Network, stations: Sequence[int]) -> Array:
+def departures_from(network: Network, stations: Sequence[int]) -> Int64s:
     """Rows of TIME, RUN and POSITION along it, in no order."""
     first_run, _, pattern_runs, first_boarding, boardings, *_ = network.patterns
     entries = network.entries_at(stations)
@@ -25,7 +25,7 @@ def departures_from(network: Network, stations: Sequence[int]) -> Array:
     return np.stack([time, run, position], axis=1)
 
 
-def arrivals_at(network: Network, stations: Sequence[int]) -> Array:
+def arrivals_at(network: Network, stations: Sequence[int]) -> Int64s:
     """The same for the calls at which riders may alight, which are the departures in reverse."""
     board = departures_from(network.reversed(), stations)
     board[:, TIME] *= -1

@@ -11,7 +11,7 @@ import numpy as np
 import polars as pl
 
 from solver.graphs.model.graph import GraphModel
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s, Ints
 from solver.kernels.ranges import expand_ranges
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
@@ -20,18 +20,18 @@ from solver.timetables.network.spans import END, START
 from solver.values.names import Names
 from solver.values.scales import INTEGER
 
-Edges = tuple[Array, Array, Array]
+Edges = tuple[Ints, Ints, Ints]
 """Tails, heads and weights."""
 
 
 class _Connections(NamedTuple):
-    vertex: Array
-    run: Array
-    position: Array  # of the call that it leaves
-    entry: Array
-    exit: Array
-    leaves: Array
-    arrives: Array
+    vertex: Int64s
+    run: Int64s
+    position: Int64s  # of the call that it leaves
+    entry: Int32s
+    exit: Int32s
+    leaves: Int64s
+    arrives: Int64s
 
 
 def reduce_to_graph(network: Network, station_ids: pl.Series, start: int, reach: int) -> GraphModel:
@@ -77,7 +77,7 @@ def _connections_within(network: Network, start: int, reach: int, first_vertex: 
     return _Connections(vertex, run, position, calls.entry[call], calls.exit[call + 1], leaves[kept], arrives[kept])
 
 
-def _along_footpaths(footpaths: Footpaths, tails: Array, nodes: Array, times: Array) -> Edges:
+def _along_footpaths(footpaths: Footpaths, tails: Int64s, nodes: Ints, times: Int64s) -> Edges:
     """From each tail, which is at that node at that time, along each of the node's footpaths."""
     first, end = footpaths.first[nodes], footpaths.first[nodes + 1]
     footpath = expand_ranges(first, end)

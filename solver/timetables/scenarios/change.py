@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 import polars as pl
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.errors import MAX_EXAMPLES, AmbiguousNameError, UnknownNameError, shown
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.stations import stations_of
@@ -59,17 +59,17 @@ class ChangeOfTrips(Change):
     routes: list[Id] = Field([], description="Ids of routes, all of whose trips are meant.", examples=[["R2"]])
     trips: list[Id] = Field([], description="Ids of further trips.", examples=[[]])
 
-    def chosen(self, model: TimetableModel) -> Array:
+    def chosen(self, model: TimetableModel) -> Bools:
         """By trip, whether it is meant."""
         if not self.routes and not self.trips:
             raise UnfitChangeError(None, "matches nothing. Give `routes` or `trips`")
-        chosen: Array = trips_of_routes(model, self.routes) | _with_ids(model, "trip", self.trips).to_numpy()
+        chosen: Bools = trips_of_routes(model, self.routes) | _with_ids(model, "trip", self.trips).to_numpy()
         if not chosen.any():
             raise UnfitChangeError("routes", "matches nothing, since these routes have no trips")
         return chosen
 
 
-def trips_of_routes(model: TimetableModel, routes: Sequence[str]) -> Array:
+def trips_of_routes(model: TimetableModel, routes: Sequence[str]) -> Bools:
     """By trip, whether it is of one of these routes."""
     rows = _with_ids(model, "route", routes).arg_true().to_list()
     return model.tables.trips["route"].is_in(rows).to_numpy()

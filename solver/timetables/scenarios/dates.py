@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int32s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.calendar import Calendar, weekday
 from solver.timetables.model.feed_timing import FeedTiming
@@ -27,10 +27,10 @@ class Stretch(NamedTuple):
 
 class AlikeDates(NamedTuple):
     stretches: list[Stretch]
-    running: Array  # by service; only those that were asked about are sure to be alike
+    running: Bools  # by service; only those that were asked about are sure to be alike
 
 
-def alike_dates(timing: Timing, services: Array) -> list[AlikeDates]:
+def alike_dates(timing: Timing, services: Int32s) -> list[AlikeDates]:
     """All dates, grouped by which of these services run. A week stands for all up to the next date that is named."""
     if not isinstance(timing, FeedTiming):
         return [AlikeDates([], timing.services_running(0))]
@@ -66,7 +66,7 @@ def every_date(timing: Timing) -> list[Stretch]:
     return [Stretch(timing.period.first, timing.period.last, EVERY_WEEKDAY)] if isinstance(timing, FeedTiming) else []
 
 
-def _turning_days(calendar: Calendar, services: Array) -> list[int]:
+def _turning_days(calendar: Calendar, services: Int32s) -> list[int]:
     """The days from which the week of any of these services may be another."""
     is_meant = pl.col("service").is_in(services.tolist())
     weekly = calendar.weekly.filter(is_meant)

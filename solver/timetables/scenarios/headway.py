@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.tables import Tables
@@ -48,7 +48,7 @@ class _Candidate(NamedTuple):
     pattern: bytes
 
 
-def _templates(model: TimetableModel, replaced: Array) -> dict[int, list[Stretch]]:
+def _templates(model: TimetableModel, replaced: Bools) -> dict[int, list[Stretch]]:
     """The trips to copy, in order, each with the dates on which it stands for its group."""
     candidates = _candidates(model, replaced)
     services = model.tables.trips["service"].to_numpy()[[candidate.trip for candidate in candidates]]
@@ -63,7 +63,7 @@ def _templates(model: TimetableModel, replaced: Array) -> dict[int, list[Stretch
     return dict(sorted(dates_of.items()))
 
 
-def _candidates(model: TimetableModel, replaced: Array) -> list[_Candidate]:
+def _candidates(model: TimetableModel, replaced: Bools) -> list[_Candidate]:
     """The trips of these starts, in the order of their first ones, and then of their ids."""
     starts, trips = model.timing.starts, model.tables.trips
     runs = trips.select("id", "route", "direction")[starts.trip[replaced]]
@@ -84,7 +84,7 @@ def _typical_trip(group: list[_Candidate]) -> int:
     return max(group, key=lambda candidate: runs[candidate.pattern]).trip
 
 
-def _without_starts(model: TimetableModel, replaced: Array) -> Tables:
+def _without_starts(model: TimetableModel, replaced: Bools) -> Tables:
     """A trip with frequencies keeps its other starts, and goes only with its last."""
     trip = model.timing.starts.trip
     dropped = np.zeros(model.trip_count, np.bool_)

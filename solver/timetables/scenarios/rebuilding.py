@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.timetables.model.calendar import Calendar
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.feeds import id_prefix
@@ -42,7 +42,7 @@ def rebuilt(model: TimetableModel, tables: Tables, calendar: Calendar | None = N
     return TimetableModel(tables, timing, model.limits)
 
 
-def with_times(model: TimetableModel, tables: Tables, arrival: Array, departure: Array) -> Tables:
+def with_times(model: TimetableModel, tables: Tables, arrival: Int64s, departure: Int64s) -> Tables:
     """These tables with new times for all calls, which may be too large for their columns until they are checked."""
     earliest, latest = int(arrival.min()), int(departure.max())
     if isinstance(model.timing, FeedTiming):

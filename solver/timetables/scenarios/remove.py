@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Bools, Int64s, UInt32s
 from solver.timetables.model.tables import REFERENCES, Tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, ChangeOfTrips
@@ -27,7 +27,7 @@ class RemoveChange(ChangeOfTrips):
         return Applied(rebuilt(model, tables), int(removed.sum()))
 
 
-def with_gaps_kept(model: TimetableModel, removed: Array) -> Tables:
+def with_gaps_kept(model: TimetableModel, removed: Bools) -> Tables:
     """The tables with a rule against each continuation that would come of removing these trips."""
     tables = model.tables
     had_rule = _has_own_rule(model, np.ones_like(removed))
@@ -49,14 +49,14 @@ def with_gaps_kept(model: TimetableModel, removed: Array) -> Tables:
     return tables._replace(seat_rules=pl.concat([tables.seat_rules, rules.cast(tables.seat_rules.schema)]))
 
 
-def _has_own_rule(model: TimetableModel, present: Array) -> Array:
+def _has_own_rule(model: TimetableModel, present: Bools) -> Bools:
     """By trip, whether a transfer of type 4 leads on to one that is present. Its block then does not count."""
     rules = model.tables.seat_rules.filter("continues")
     leading_on = rules["from_trip"].to_numpy()[present[rules["to_trip"].to_numpy()]]
     return np.bincount(leading_on, minlength=model.trip_count) > 0
 
 
-def _in_blocks_of(model: TimetableModel, touched: Array) -> tuple[Array, Array]:
+def _in_blocks_of(model: TimetableModel, touched: Bools) -> tuple[Int64s, UInt32s]:
     """The trips that share a block with a touched one, in the order in which they continue, and the block of each."""
     trips = model.tables.trips.with_columns(
         trip=np.arange(model.trip_count),
@@ -69,7 +69,7 @@ def _in_blocks_of(model: TimetableModel, touched: Array) -> tuple[Array, Array]:
     return ordered["trip"].to_numpy(), ordered["block"].rle_id().to_numpy()
 
 
-def without_trips(tables: Tables, dropped: Array) -> Tables:
+def without_trips(tables: Tables, dropped: Bools) -> Tables:
     """`dropped` is by trip. The rows that name such a trip go with it, and the others are numbered anew."""
     if not dropped.any():
         return tables
@@ -83,7 +83,7 @@ def without_trips(tables: Tables, dropped: Array) -> Tables:
     return tables._replace(**{name: table.rechunk() for name, table in edited.items()})
 
 
-def _renumbered(table: pl.DataFrame, column: str, dropped: Array) -> pl.DataFrame:
+def _renumbered(table: pl.DataFrame, column: str, dropped: Bools) -> pl.DataFrame:
     trips = table[column]
     rows = trips.fill_null(-1).to_numpy()
     names_one = rows >= 0

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, ChangeOfTrips
@@ -15,7 +15,7 @@ from solver.timetables.scenarios.rebuilding import rebuilt, with_times
 
 class _Retiming(ChangeOfTrips):
     @abstractmethod
-    def moved(self, offsets: Array) -> Array:
+    def moved(self, offsets: Int64s) -> Int64s:
         """Where these times come to lie. Both count from their trip's first departure as it was."""
 
     def apply(self, model: TimetableModel) -> Applied:
@@ -35,7 +35,7 @@ class ShiftChange(_Retiming):
     type: Literal["shift"]
     seconds: int = Field(gt=-LONGEST_LIST, lt=LONGEST_LIST, description="Negative for earlier.", examples=[300])
 
-    def moved(self, offsets: Array) -> Array:
+    def moved(self, offsets: Int64s) -> Int64s:
         return offsets + self.seconds
 
 
@@ -47,6 +47,6 @@ class SpeedChange(_Retiming):
         ge=0.01, le=100, description="Each time's offset from the first departure is divided by it.", examples=[1.25]
     )
 
-    def moved(self, offsets: Array) -> Array:
-        nearest: Array = np.floor(offsets / self.factor + 0.5).astype(np.int64)
+    def moved(self, offsets: Int64s) -> Int64s:
+        nearest: Int64s = np.floor(offsets / self.factor + 0.5).astype(np.int64)
         return nearest

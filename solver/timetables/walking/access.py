@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int32s, Int64s, UInt32s
 from solver.kernels.ranges import range_bounds
 from solver.kernels.sorting import order_by
 from solver.timetables.model.geometry import Places
@@ -17,9 +17,9 @@ class Access(NamedTuple):
     """The walks between some places, which are numbered from 0, and the stops around them."""
 
     place_count: int
-    place: Array
-    stop: Array
-    delay: Array
+    place: Int64s
+    stop: Int64s
+    delay: Int64s
 
 
 class Egress(NamedTuple):
@@ -28,11 +28,11 @@ class Egress(NamedTuple):
     As footpaths they would be too many for a sweep to follow. So its targets are the stops, and these come after it.
     """
 
-    stops: Array  # those that any walk begins at
-    first: Array
-    start: Array  # an index into `stops`
-    delay: Array
-    order: Array  # the points, with neighbours together, so that their stops' arrivals stay in the processor's cache
+    stops: Int64s  # those that any walk begins at
+    first: Int64s
+    start: Int32s  # an index into `stops`
+    delay: UInt32s
+    order: Int32s  # the points, with neighbours together, so that their stops' arrivals stay in the processor's cache
 
     @property
     def targets(self) -> Access:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Float64s, Int64s, Ints
 from solver.timetables.model.geometry import Pairs, Places, metres_apart, pairs_within
 from solver.timetables.model.timetable import TimetableModel
 
@@ -24,7 +24,7 @@ class WalkProvider(ABC):
         """Those from each start to every end within so many metres, in one piece or more of bounded size."""
 
     @abstractmethod
-    def metres(self, starts: Places, start: Array, ends: Places, end: Array) -> Array:
+    def metres(self, starts: Places, start: Ints, ends: Places, end: Ints) -> Float64s:
         """The length of the way for each pair of indices. A place without coordinates is 0 m from any other."""
 
 
@@ -33,7 +33,7 @@ class StraightLines(WalkProvider):
     def ways_within(self, starts: Places, ends: Places, radius: int) -> Iterator[Pairs]:
         return pairs_within(starts, ends, radius)
 
-    def metres(self, starts: Places, start: Array, ends: Places, end: Array) -> Array:
+    def metres(self, starts: Places, start: Ints, ends: Places, end: Ints) -> Float64s:
         metres = metres_apart(starts, start, ends, end)
         metres[np.isnan(metres)] = 0
         return metres
@@ -42,9 +42,9 @@ class StraightLines(WalkProvider):
 class Walks(NamedTuple):
     """Indices into two sets of places, in no order."""
 
-    start: Array
-    end: Array
-    seconds: Array
+    start: Int64s
+    end: Int64s
+    seconds: Int64s
 
 
 class Walking(NamedTuple):
@@ -63,7 +63,7 @@ class Walking(NamedTuple):
         """The same at once."""
         return Walks(*map(np.concatenate, zip(*self.in_pieces(starts, ends), strict=True)))
 
-    def seconds(self, places: Places, start: Array, end: Array) -> Array:
+    def seconds(self, places: Places, start: Ints, end: Ints) -> Int64s:
         """For each pair of indices, however far apart."""
         return self._seconds(self.provider.metres(places, start, places, end))
 
@@ -71,8 +71,8 @@ class Walking(NamedTuple):
         """A journey on foot alone may be as long as the walks at both ends of another."""
         return self._replace(radius=2 * self.radius)
 
-    def _seconds(self, metres: Array) -> Array:
-        seconds: Array = np.ceil(metres / self.speed).astype(np.int64)
+    def _seconds(self, metres: Float64s) -> Int64s:
+        seconds: Int64s = np.ceil(metres / self.speed).astype(np.int64)
         return seconds
 
 

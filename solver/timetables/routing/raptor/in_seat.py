@@ -5,7 +5,8 @@ transfers of every run that can be caught are taken, each once in a search. Of t
 pattern's earliest has to be ridden.
 """
 
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.arrays import Int64s
+from solver.kernels.compiled import in_place, inlined
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.patterns import CALL, PATTERN, ROW, RUN, SHIFT, Patterns
@@ -44,7 +45,7 @@ def transfer_riders(
 
 @in_place
 def ride_on(
-    calls: Calls, patterns: Patterns, state: State, first_transfer: int, transfer_count: int, labels: Array,
+    calls: Calls, patterns: Patterns, state: State, first_transfer: int, transfer_count: int, labels: Int64s,
     first_label: int, label_count: int, bound: int,
 ) -> tuple[int, int]:  # fmt: skip
     """Ride the runs that these transfers lead onto, and those after. Returns the counts of transfers and of labels."""

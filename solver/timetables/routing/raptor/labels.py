@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, inlined, kernel, unsigned
+from solver.kernels.arrays import Bools, Int32s, Int64s
+from solver.kernels.compiled import inlined, kernel, unsigned
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.patterns import Patterns
 
@@ -29,37 +30,37 @@ Boarding = tuple[int, int, int, int]
 class Findings(NamedTuple):
     """The earliest time at which a search came to each place and exit, and the fewest rides with which it did."""
 
-    reached: Array
-    alighted: Array
-    entry_rides: Array
-    exit_rides: Array
+    reached: Int64s
+    alighted: Int64s
+    entry_rides: Int32s
+    exit_rides: Int32s
 
 
 class State(NamedTuple):
     """A search has one for each stage."""
 
     # By place.
-    reached: Array
-    came_by: Array  # BY_LABEL and BY_FOOTPATH
-    is_target: Array
-    is_fresh: Array  # reached sooner in this round
-    fresh: Array  # a list of those
+    reached: Int64s
+    came_by: Int64s  # BY_LABEL and BY_FOOTPATH
+    is_target: Bools
+    is_fresh: Bools  # reached sooner in this round
+    fresh: Int64s  # a list of those
     # By exit.
-    alighted: Array
-    label_of: Array
+    alighted: Int64s
+    label_of: Int64s
     # By pattern.
-    from_position: Array  # of its first fresh entry
-    touched: Array  # a list of the patterns that have one
-    to_position: Array  # of its last one
-    boarded_from: Array  # the row of its earliest run that was boarded
-    seated_from: Array  # the row of its earliest run that was ridden whole after an in-seat transfer
+    from_position: Int64s  # of its first fresh entry
+    touched: Int64s  # a list of the patterns that have one
+    to_position: Int64s  # of its last one
+    boarded_from: Int64s  # the row of its earliest run that was boarded
+    seated_from: Int64s  # the row of its earliest run that was ridden whole after an in-seat transfer
     # By row of the patterns' runs.
-    calls_ahead: Array  # the most calls that were still ahead after an in-seat transfer onto it
-    in_seat: Array  # the in-seat transfers taken, which all stages share
+    calls_ahead: Int32s  # the most calls that were still ahead after an in-seat transfer onto it
+    in_seat: Int64s  # the in-seat transfers taken, which all stages share
 
 
 @kernel
-def new_state(patterns: Patterns, footpaths: Footpaths, targets: Array, in_seat: Array) -> State:
+def new_state(patterns: Patterns, footpaths: Footpaths, targets: Int64s, in_seat: Int64s) -> State:
     place_count = footpaths.first_span + len(footpaths.spans)
     is_target = np.zeros(place_count, np.bool_)
     for target in targets:
@@ -83,7 +84,7 @@ def new_state(patterns: Patterns, footpaths: Footpaths, targets: Array, in_seat:
 
 
 @inlined
-def mark_fresh(is_fresh: Array, fresh: Array, fresh_count: int, place: int) -> int:
+def mark_fresh(is_fresh: Bools, fresh: Int64s, fresh_count: int, place: int) -> int:
     """It takes no branch, and so needs room for one place more."""
     fresh[unsigned(fresh_count)] = place
     was_fresh = is_fresh[place]
@@ -98,7 +99,7 @@ def boarding_at(state: State, entry: int, run: int, position: int) -> Boarding:
 
 @inlined
 def label_arrival(
-    state: State, labels: Array, first_label: int, label_count: int, node: int, time: int, left: int
+    state: State, labels: Int64s, first_label: int, label_count: int, node: int, time: int, left: int
 ) -> int:
     """Put a sooner arrival into the exit's label of this round, which may be a new one. Returns the count of labels."""
     is_new = int(state.label_of[node] < first_label)
@@ -112,7 +113,7 @@ def label_arrival(
 
 
 @inlined
-def label_boarding(state: State, labels: Array, node: int, boarding: Boarding, in_seat: int) -> None:
+def label_boarding(state: State, labels: Int64s, node: int, boarding: Boarding, in_seat: int) -> None:
     """Complete that label with how its ride began."""
     label = unsigned(state.label_of[node])
     labels[label, PARENT], labels[label, FOOTPATH], labels[label, RIDDEN], labels[label, BOARDED] = boarding

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, inlined, kernel, unsigned
+from solver.kernels.arrays import Bools, Int32s, Int64s
+from solver.kernels.compiled import in_place, inlined, kernel, unsigned
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.least_times import FROM, TICK, TICKS, LeastTimes
 from solver.timetables.network.network import Network
@@ -26,7 +27,7 @@ _END = -1
 
 
 @kernel
-def seconds_to(graph: LeastTimes, walks: Array) -> Array:
+def seconds_to(graph: LeastTimes, walks: Int64s) -> Int64s:
     """By vertex. `walks` has the time of the walk from each to a target, or NO_WAY."""
     ticks = np.full(len(walks), _UNREACHED, np.int32)
     buckets = np.full(_FARTHEST_TICKS + 1, _END, np.int32)
@@ -39,7 +40,7 @@ def seconds_to(graph: LeastTimes, walks: Array) -> Array:
 
 
 @in_place
-def _spread(graph: LeastTimes, walks: Array, ticks: Array, buckets: Array, queued: Array) -> None:
+def _spread(graph: LeastTimes, walks: Int64s, ticks: Int32s, buckets: Int32s, queued: Int32s) -> None:
     count = taken = now = 0
     for stop in range(len(walks)):
         if walks[stop] != NO_WAY:
@@ -58,7 +59,7 @@ def _spread(graph: LeastTimes, walks: Array, ticks: Array, buckets: Array, queue
 
 
 @inlined
-def _offer(ticks: Array, buckets: Array, queued: Array, count: int, vertex: int, time: int) -> int:
+def _offer(ticks: Int32s, buckets: Int32s, queued: Int32s, count: int, vertex: int, time: int) -> int:
     """It takes no branch, since none could be predicted. An offer that fails is overwritten by the next."""
     at, bucket = unsigned(vertex), unsigned(min(time, _FARTHEST_TICKS))
     is_sooner = int(bucket < ticks[at])
@@ -69,10 +70,10 @@ def _offer(ticks: Array, buckets: Array, queued: Array, count: int, vertex: int,
 
 
 class LowerBounds(NamedTuple):
-    exit_ahead: Array  # no journey from there reaches a target in less time
-    place_ahead: Array
-    closing: Array  # by exit: the time of the walk from there to a target
-    is_near: Array  # by pattern: whether it passes a target, and so should be ridden first
+    exit_ahead: Int64s  # no journey from there reaches a target in less time
+    place_ahead: Int64s
+    closing: Int64s  # by exit: the time of the walk from there to a target
+    is_near: Bools  # by pattern: whether it passes a target, and so should be ridden first
     opposite: Findings  # those of the search in the other direction, or empty ones
 
 
@@ -106,7 +107,7 @@ def lower_bounds_back(reverse: Network, targets: Sequence[int], findings: Findin
 
 
 @inlined
-def takes_more(rides_needed: Array, node: int, rides_left: int) -> bool:
+def takes_more(rides_needed: Int32s, node: int, rides_left: int) -> bool:
     """Whether the opposite search, if there was one, needed more rides to come to a node than are left."""
     return len(rides_needed) > 0 and bool(rides_needed[node] > rides_left)
 
@@ -117,9 +118,9 @@ def _aim(
     graph: LeastTimes,
     patterns: Patterns,
     footpaths: Footpaths,
-    exit_stops: Array,
-    entry_stops: Array,
-    targets: Array,
+    exit_stops: Int64s,
+    entry_stops: Int64s,
+    targets: Int64s,
 ) -> None:
     walks = np.full(len(graph.first) - 1, NO_WAY)
     for target in targets:
@@ -136,7 +137,7 @@ def _aim(
 
 
 @kernel
-def _note_last_walks(lower_bounds: LowerBounds, footpaths: Footpaths, place: int, walks: Array) -> None:
+def _note_last_walks(lower_bounds: LowerBounds, footpaths: Footpaths, place: int, walks: Int64s) -> None:
     """Lower the times of the walks to a target: by exit in `lower_bounds`, and by stop in `walks`."""
     node = 0
     for footpath in range(footpaths.first[footpaths.exit_count]):
@@ -149,7 +150,7 @@ def _note_last_walks(lower_bounds: LowerBounds, footpaths: Footpaths, place: int
 
 
 @kernel
-def _rule_out_other_targets(lower_bounds: LowerBounds, footpaths: Footpaths, targets: Array) -> None:
+def _rule_out_other_targets(lower_bounds: LowerBounds, footpaths: Footpaths, targets: Int64s) -> None:
     lower_bounds.place_ahead[footpaths.entry_count : footpaths.first_span] = NO_WAY
     for target in targets:
         lower_bounds.place_ahead[footpaths.entry_count + target] = 0

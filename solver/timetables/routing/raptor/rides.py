@@ -1,6 +1,7 @@
 """The rides of one round of RAPTOR."""
 
-from solver.kernels.compiled import Array, in_place, inlined, unsigned
+from solver.kernels.arrays import Int32s, Int64s
+from solver.kernels.compiled import in_place, inlined, unsigned
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.patterns import CALL, PATTERN, POSITION, RUN, SHIFT, Patterns
@@ -33,7 +34,7 @@ def touch_patterns(
 
 
 @in_place
-def _put_near_patterns_first(lower_bounds: LowerBounds, touched: Array) -> None:
+def _put_near_patterns_first(lower_bounds: LowerBounds, touched: Int64s) -> None:
     """They give the bound that cuts short the rides on all others."""
     near_count = 0
     for at in range(len(touched)):
@@ -44,7 +45,7 @@ def _put_near_patterns_first(lower_bounds: LowerBounds, touched: Array) -> None:
 
 @in_place
 def ride_patterns(
-    calls: Calls, patterns: Patterns, lower_bounds: LowerBounds, state: State, touched_count: int, labels: Array,
+    calls: Calls, patterns: Patterns, lower_bounds: LowerBounds, state: State, touched_count: int, labels: Int64s,
     first_label: int, transfer_count: int, bound: int, may_finish: bool,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Ride each touched pattern on the earliest run that can be caught so far.
@@ -98,7 +99,7 @@ def ride_patterns(
 
 
 @inlined
-def _run_before(runs: Array, earliest: int, run: int) -> tuple[int, int]:
+def _run_before(runs: Int64s, earliest: int, run: int) -> tuple[int, int]:
     """Its first call and its shift. Before a pattern's earliest run comes one that nobody can catch."""
     before = max(earliest, run - 1)
     return unsigned(runs[before, CALL]), runs[before, SHIFT] if run > earliest else -NEVER
@@ -106,7 +107,7 @@ def _run_before(runs: Array, earliest: int, run: int) -> tuple[int, int]:
 
 @inlined
 def first_catchable(
-    departures: Array, runs: Array, start: int, stop: int, position: int, ready: int, is_near_stop: bool
+    departures: Int32s, runs: Int64s, start: int, stop: int, position: int, ready: int, is_near_stop: bool
 ) -> int:
     """The first of the runs before `stop` to leave `position` from `ready` on, or else `stop`.
 

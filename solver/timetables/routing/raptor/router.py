@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array
+from solver.kernels.arrays import Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 from solver.timetables.network.network import Network
@@ -50,7 +50,7 @@ class Router:
     def reverse(self) -> "Router":
         return Router(self.network.reversed(), self.targets, self.origins, self.via and self.via.reversed())
 
-    def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Array:
+    def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Int64s:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
         footpaths = self.network.footpaths
         findings, *_ = self._search(start, deadline, most_rides, False, no_lower_bounds(self.network))
@@ -98,7 +98,7 @@ class Router:
 
     def _search(
         self, start: int, deadline: int, most_rides: int, needs_ride: bool, lower_bounds: LowerBounds
-    ) -> tuple[Findings, Array, Array, Array]:
+    ) -> tuple[Findings, Int64s, Int64s, Int64s]:
         checkpoint()
         parts = self.network.calls, self.network.patterns, self.network.footpaths
         return search(*parts, *self._ends, start, deadline, most_rides, needs_ride, lower_bounds, self._via_nodes)
@@ -116,7 +116,7 @@ class Router:
             return Itinerary(-end, -start, rides, steps)
         return Itinerary(start, end, rides[::-1], steps[::-1])
 
-    def _runs_ridden(self, boarded_run: int, in_seat: Array, last_transfer: int) -> list[int]:
+    def _runs_ridden(self, boarded_run: int, in_seat: Int64s, last_transfer: int) -> list[int]:
         runs = []
         transfer = last_transfer
         while transfer != NONE:

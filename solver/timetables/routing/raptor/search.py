@@ -12,7 +12,8 @@ traveller. `vias.py` moves travellers on to the next.
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, kernel, unsigned
+from solver.kernels.arrays import Int64s
+from solver.kernels.compiled import in_place, kernel, unsigned
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.patterns import Patterns
@@ -43,9 +44,9 @@ _NO_RIDES = 2**31 - 1  # the count for a node that was not reached
 
 @kernel
 def search(
-    calls: Calls, patterns: Patterns, footpaths: Footpaths, origins: Array, targets: Array, start: int, deadline: int,
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, origins: Int64s, targets: Int64s, start: int, deadline: int,
     most_rides: int, needs_ride: bool, lower_bounds: LowerBounds, via: ViaNodes,
-) -> tuple[Findings, Array, Array, Array]:  # fmt: skip
+) -> tuple[Findings, Int64s, Int64s, Int64s]:  # fmt: skip
     """Returns where it came, the finishes at `targets`, the labels, and the in-seat transfers that it took.
 
     Nothing that cannot beat the best finish is explored. With `needs_ride`, a walk alone is no journey.
@@ -83,7 +84,7 @@ def search(
 
 @kernel
 def _new_stages(
-    patterns: Patterns, footpaths: Footpaths, targets: Array, opposite: Findings, via: ViaNodes
+    patterns: Patterns, footpaths: Footpaths, targets: Int64s, opposite: Findings, via: ViaNodes
 ) -> list[State]:
     stage_count = via.via_count + 1
     in_seat = np.empty((stage_count * len(patterns.onward) + via.most_transfers, TRANSFER_COLUMNS), np.int64)
@@ -102,8 +103,8 @@ def _new_findings(footpaths: Footpaths) -> Findings:
 
 @kernel
 def _walk_round(
-    footpaths: Footpaths, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Array,
-    first_label: Array, fresh_counts: Array, bound: int, may_finish: bool, rides_left: int,
+    footpaths: Footpaths, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Int64s,
+    first_label: Int64s, fresh_counts: Int64s, bound: int, may_finish: bool, rides_left: int,
 ) -> tuple[int, int, int]:  # fmt: skip
     """Follow the footpaths of the last round's labels. Returns the arrival, label and footpath of any finish."""
     arrival, label, footpath = bound, NONE, NONE
@@ -122,8 +123,8 @@ def _walk_round(
 
 @kernel
 def _ride_round(
-    calls: Calls, patterns: Patterns, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Array,
-    first_label: Array, fresh_counts: Array, transfer_count: int, bound: int, rides_left: int,
+    calls: Calls, patterns: Patterns, lower_bounds: LowerBounds, via: ViaNodes, stages: list[State], labels: Int64s,
+    first_label: Int64s, fresh_counts: Int64s, transfer_count: int, bound: int, rides_left: int,
 ) -> int:  # fmt: skip
     """Ride from the fresh entries, and move `first_label` on to the new labels. Returns the count of transfers."""
     first_label[0], first_transfer = first_label[-1], transfer_count
@@ -147,7 +148,7 @@ def _ride_round(
 
 
 @in_place
-def _end_round(state: State, fresh_count: int, new_labels: Array, rides: int, findings: Findings) -> None:
+def _end_round(state: State, fresh_count: int, new_labels: Int64s, rides: int, findings: Findings) -> None:
     """Note the rides with which the round came to its entries and exits, which are then fresh no more."""
     entry_rides, exit_rides = findings.entry_rides, findings.exit_rides
     for place in state.fresh[:fresh_count]:
@@ -180,7 +181,7 @@ def _limit_times(opposite: Findings, state: State) -> None:
 
 
 @kernel
-def _origin_labels(footpaths: Footpaths, origins: Array, start: int) -> Array:
+def _origin_labels(footpaths: Footpaths, origins: Int64s, start: int) -> Int64s:
     labels = np.empty((len(origins) + 2 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
     for label in range(len(origins)):
         labels[label, TIME] = start
@@ -190,7 +191,7 @@ def _origin_labels(footpaths: Footpaths, origins: Array, start: int) -> Array:
 
 
 @kernel
-def _with_finish(finishes: Array, rides: int, arrival: int, label: int, footpath: int) -> Array:
+def _with_finish(finishes: Int64s, rides: int, arrival: int, label: int, footpath: int) -> Int64s:
     finish = np.empty((1, 4), np.int64)
     finish[0, RIDES], finish[0, ARRIVAL] = rides, arrival
     finish[0, LAST_LABEL], finish[0, LAST_FOOTPATH] = label, footpath
@@ -202,7 +203,7 @@ def _follow_footpaths(
     footpaths: Footpaths,
     lower_bounds: LowerBounds,
     state: State,
-    labels: Array,
+    labels: Int64s,
     first_label: int,
     label_count: int,
     bound: int,

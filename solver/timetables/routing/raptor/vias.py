@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.arrays import Int64s
+from solver.kernels.compiled import in_place, kernel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.network import Network
@@ -49,10 +50,10 @@ class Via(NamedTuple):
 class ViaNodes(NamedTuple):
     """By stop, exit and entry, the number of the via that it belongs to, or NO_VIA."""
 
-    of_stop: Array
-    of_exit: Array
-    of_entry: Array
-    call_counts: Array  # by via and pattern
+    of_stop: Int64s
+    of_exit: Int64s
+    of_entry: Int64s
+    call_counts: Int64s  # by via and pattern
     via_count: int
     stay: int
     most_transfers: int  # from one stage to the next, in a whole search
@@ -94,7 +95,7 @@ def _via_at(calls: Calls, via: ViaNodes, call: int) -> int:
 
 @in_place
 def stay_at_via(
-    footpaths: Footpaths, via: ViaNodes, number: int, labels: Array, first_label: int, label_count: int,
+    footpaths: Footpaths, via: ViaNodes, number: int, labels: Int64s, first_label: int, label_count: int,
     beyond: State, fresh_count: int,
 ) -> int:  # fmt: skip
     """Bring those of these labels who alight at this via to its entries in the stage `beyond`, once they have stayed.

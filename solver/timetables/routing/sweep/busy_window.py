@@ -7,8 +7,9 @@ all their minutes. Times are held in 16 bits, which doubles the speed of the wal
 import numba
 import numpy as np
 
+from solver.kernels.arrays import Bools, Int64s, UInt16s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.compiled import in_place, kernel
 from solver.kernels.levels import HIGHEST_LEVEL, LEVEL_LANES
 from solver.matrix.task import Progress
 from solver.timetables.network.footpaths import Footpaths
@@ -35,14 +36,14 @@ def fits_levels(network: Network, minutes: int, reach: int, egress: Egress) -> b
 
 def busy_window_rows(
     network: Network,
-    sources: Array,
-    chances: Array,
+    sources: Int64s,
+    chances: Bools,
     start: int,
     reach: int,
     rank: int,
     egress: Egress,
     progress: Progress,
-) -> Array:
+) -> UInt32s:
     """By source and point, the `rank`-th least travel time. `chances` says by source at which minutes to set out."""
     events, footpaths = network.events, network.footpaths
     minutes = chances.shape[1]
@@ -64,7 +65,7 @@ def busy_window_rows(
 
 
 @in_place
-def _set_out(footpaths: Footpaths, wheel: Wheel, sources: Array, chances: Array, start: int) -> None:
+def _set_out(footpaths: Footpaths, wheel: Wheel, sources: Int64s, chances: Bools, start: int) -> None:
     members = wheel.members
     for lane in range(len(sources)):
         for minute in range(chances.shape[1]):
@@ -76,7 +77,7 @@ def _set_out(footpaths: Footpaths, wheel: Wheel, sources: Array, chances: Array,
 
 
 @kernel
-def _reduce(egress: Egress, arrivals: Array, too_late: np.uint16, reach: int, rank: int, rows: Array) -> None:
+def _reduce(egress: Egress, arrivals: UInt16s, too_late: np.uint16, reach: int, rank: int, rows: UInt32s) -> None:
     stop_count, minutes, _ = arrivals.shape
     by_stop = arrivals.reshape(stop_count, minutes * LEVEL_LANES)
     earliest = np.empty(stop_count, np.uint16)
@@ -97,7 +98,7 @@ def _reduce(egress: Egress, arrivals: Array, too_late: np.uint16, reach: int, ra
 
 
 @in_place
-def _fill_earlier_minutes(arrivals: Array, earliest: Array) -> None:
+def _fill_earlier_minutes(arrivals: UInt16s, earliest: UInt16s) -> None:
     """A minute arrives no later than the next. Also note each stop's earliest arrival."""
     for stop in range(len(arrivals)):
         for minute in range(arrivals.shape[1] - 1, 0, -1):
@@ -111,7 +112,7 @@ def _fill_earlier_minutes(arrivals: Array, earliest: Array) -> None:
 
 
 @in_place
-def _select(times: Array, reach: int, rank: int, found: Array, limit: Array, counts: Array) -> None:
+def _select(times: UInt16s, reach: int, rank: int, found: UInt16s, limit: UInt16s, counts: UInt16s) -> None:
     """By lane, the greatest travel time that fewer than `rank` minutes beat, bit by bit. It may exceed `reach`."""
     for minute in range(len(times)):
         row, wait = times[minute], np.uint16(60 * minute)

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from solver.kernels.arrays import Int64s, Ints, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.compiled import in_place, kernel
 from solver.timetables.walking.access import Egress
 
 WALKS_AT_ONCE = 4  # walks to one point that share a pass over its travellers
 
 
 @kernel
-def walk_on(egress: Egress, arrivals: Array, latest: int, cells: Array) -> None:
+def walk_on(egress: Egress, arrivals: UInt32s, latest: int, cells: UInt32s) -> None:
     """Fill `cells`, by point and traveller, from `arrivals`, by stop and traveller, which is overwritten."""
     too_late = np.uint32(latest + 1)
     earliest = np.empty(len(arrivals), np.uint32)
@@ -30,7 +31,7 @@ def walk_on(egress: Egress, arrivals: Array, latest: int, cells: Array) -> None:
 
 @in_place
 def walk_to(
-    egress: Egress, arrivals: Array, earliest: Array, point: int, too_late: np.integer[Any], waiting: Array, row: Array
+    egress: Egress, arrivals: Ints, earliest: Ints, point: int, too_late: np.integer[Any], waiting: Int64s, row: Ints
 ) -> bool:
     """Fill `row` with the arrivals at one point, or `too_late`. Returns whether anyone arrives."""
     for lane in range(len(row)):
@@ -49,7 +50,7 @@ def walk_to(
 
 
 @in_place
-def _cap(arrivals: Array, too_late: np.uint32, earliest: Array) -> None:
+def _cap(arrivals: UInt32s, too_late: np.uint32, earliest: UInt32s) -> None:
     """So that adding a walk cannot overflow. Also note each stop's earliest arrival."""
     for stop in range(len(arrivals)):
         row = arrivals[stop]
@@ -61,7 +62,7 @@ def _cap(arrivals: Array, too_late: np.uint32, earliest: Array) -> None:
 
 
 @in_place
-def _take_walks(egress: Egress, arrivals: Array, walks: Array, row: Array) -> None:
+def _take_walks(egress: Egress, arrivals: Ints, walks: Int64s, row: Ints) -> None:
     narrow = row.dtype.type
     a, delay_a = arrivals[egress.start[walks[0]]], narrow(egress.delay[walks[0]])
     b, delay_b = arrivals[egress.start[walks[1]]], narrow(egress.delay[walks[1]])

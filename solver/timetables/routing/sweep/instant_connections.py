@@ -5,8 +5,9 @@ only when someone new can board it. A connection has a set of riders of its own,
 Since a set can grow only 512 times, the work is linear in the connections.
 """
 
+from solver.kernels.arrays import Int32s
 from solver.kernels.bitsets import has_any, load, store
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 from solver.timetables.network.events import FROM, INTO
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
@@ -19,7 +20,7 @@ Connections = tuple[int, int]
 
 @in_place
 def ride_instant_connections(
-    listed: Array,
+    listed: Int32s,
     connections: Connections,
     footpaths: Footpaths,
     sets: Sets,
@@ -45,7 +46,7 @@ def ride_instant_connections(
 
 @inlined
 def _ride_each_once(
-    listed: Array, connections: Connections, first_footpath: Array, sets: Sets, wheel: Wheel, now: int
+    listed: Int32s, connections: Connections, first_footpath: Int32s, sets: Sets, wheel: Wheel, now: int
 ) -> None:
     """Also list the connections by the row that they are boarded from."""
     first, end = connections
@@ -63,9 +64,9 @@ def _ride_each_once(
 
 @in_place
 def _ride_on(
-    listed: Array,
+    listed: Int32s,
     connections: Connections,
-    first_footpath: Array,
+    first_footpath: Int32s,
     sets: Sets,
     wheel: Wheel,
     connection: int,
@@ -86,9 +87,9 @@ def _ride_on(
 
 @inlined
 def _arrive(
-    listed: Array,
+    listed: Int32s,
     connections: Connections,
-    first_footpath: Array,
+    first_footpath: Int32s,
     sets: Sets,
     wheel: Wheel,
     connection: int,

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Int32s, Int64s, Ints
 from solver.kernels.bitsets import empty_sets, has_any, load, shifted_down, store
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 from solver.timetables.network.events import END_OF_TIME
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.spans import END, START
@@ -24,10 +25,10 @@ _FREE, _MADE, _WAITING = range(3)
 
 
 class Wheel(NamedTuple):
-    members: Array  # sets, by party
-    parties: Array
-    slots: Array  # by second, modulo their number: the first party that is due
-    counters: Array
+    members: Ints  # sets, by party
+    parties: Int64s
+    slots: Int32s  # by second, modulo their number: the first party that is due
+    counters: Int64s
     toll: Toll
 
 
@@ -43,7 +44,7 @@ def new_wheel(most_parties: int, longest_wait: int, toll: Toll) -> Wheel:
 
 
 @inlined
-def slot_of(slots: Array, second: int) -> int:
+def slot_of(slots: Int32s, second: int) -> int:
     return second & (len(slots) - 1)
 
 
@@ -77,20 +78,20 @@ def new_party(wheel: Wheel, footpath: int, end_of_footpaths: int, set_out: int, 
 
 
 @inlined
-def wait_until(parties: Array, slots: Array, party: int, due: int) -> None:
+def wait_until(parties: Int64s, slots: Int32s, party: int, due: int) -> None:
     parties[party, NEXT] = slots[slot_of(slots, due)]
     slots[slot_of(slots, due)] = party
 
 
 @inlined
-def disband(parties: Array, counters: Array, party: int) -> None:
+def disband(parties: Int64s, counters: Int64s, party: int) -> None:
     parties[party, NEXT] = counters[_FREE]
     counters[_FREE] = party
     counters[_WAITING] -= 1
 
 
 @inlined
-def alight(ready: Array, first_footpath: Array, wheel: Wheel, node: int, riders: int, now: int) -> None:
+def alight(ready: Ints, first_footpath: Int32s, wheel: Wheel, node: int, riders: int, now: int) -> None:
     """The riders who have never been at this exit form a party, which is due at once."""
     new = riders & ~load(ready, node)
     if has_any(new):

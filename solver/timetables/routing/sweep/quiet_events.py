@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from solver.kernels.arrays import Int32s, Ints
 from solver.kernels.bitsets import has_any, load, prefetch, store
-from solver.kernels.compiled import Array, inlined
+from solver.kernels.compiled import inlined
 from solver.timetables.network.events import BOARDING, FROM, INTO, KINDS, Events
 from solver.timetables.routing.sweep.sets import Sets, join
 
@@ -34,7 +35,7 @@ def _all_alike(events: Events, sets: Sets, first: int, end: int) -> int:
 
 
 @inlined
-def _kind_by_kind(events: Events, ready: Array, first: int, end: int) -> int:
+def _kind_by_kind(events: Events, ready: Ints, first: int, end: int) -> int:
     listed = events.events
     last_to_look_ahead = len(listed) - _LOOK_AHEAD if len(ready) > _CACHED_SETS else 0
     while first < end:
@@ -56,7 +57,7 @@ def _kind_by_kind(events: Events, ready: Array, first: int, end: int) -> int:
 
 
 @inlined
-def _look_ahead(listed: Array, ready: Array, event: int) -> None:
+def _look_ahead(listed: Int32s, ready: Ints, event: int) -> None:
     later = event + np.uint64(_LOOK_AHEAD)
     prefetch(ready, listed[later, INTO])
     prefetch(ready, listed[later, FROM])

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.arrays import Int64s, UInt64s
 from solver.kernels.bitsets import LANES, WORDS
-from solver.kernels.compiled import Array
 
 _WORD_LANES = LANES // WORDS
 MOST_COUNTED_RIDES = _WORD_LANES - 1
@@ -19,16 +19,16 @@ class Toll(NamedTuple):
     """What a ride costs its riders."""
 
     lanes_down: int
-    kept: Array  # one set, which lacks each traveller's top lane, so that nobody moves into a neighbour's
+    kept: UInt64s  # one set, which lacks each traveller's top lane, so that nobody moves into a neighbour's
 
 
 FREE = Toll(0, np.full((1, WORDS), np.iinfo(np.uint64).max, np.uint64))
 
 
-def lowest_lanes(most_rides: int) -> Array:
+def lowest_lanes(most_rides: int) -> Int64s:
     """The lowest lane of each traveller that fits into one sweep. No traveller's lanes span two words."""
     in_word = np.arange(0, _WORD_LANES - most_rides, most_rides + 1)
-    lanes: Array = (np.arange(0, LANES, _WORD_LANES)[:, None] + in_word).ravel()
+    lanes: Int64s = (np.arange(0, LANES, _WORD_LANES)[:, None] + in_word).ravel()
     return lanes
 
 

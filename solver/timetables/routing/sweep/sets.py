@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
+from solver.kernels.arrays import Bools, Int64s, Ints, UInt16s
 from solver.kernels.bitsets import empty_sets, load, lowest_bit, store
-from solver.kernels.compiled import Array, inlined
+from solver.kernels.compiled import inlined
 from solver.kernels.ledger import Ledger, record_gain
 from solver.kernels.levels import exceeding
 from solver.timetables.network.events import Events
@@ -20,15 +21,17 @@ NO_INSTANT_CONNECTIONS = 2**62
 
 
 class Sets(NamedTuple):
-    ready: Array  # a row for each exit, each run and then each place, so that all events are alike
+    ready: Ints  # a row for each exit, each run and then each place, so that all events are alike
     first_place: int
-    ignored: Array  # whose coming calls for nothing: at an exit nobody's, and on a run everybody's
+    ignored: Ints  # whose coming calls for nothing: at an exit nobody's, and on a run everybody's
     # For the connections of zero seconds, each of which is known by its first event.
-    riders: Array  # by connection of the current second
-    last_connection: Array  # by row of `ready`: the last connection so far that is boarded from it
-    connection_before: Array  # by connection of the current second: the one before it that is boarded from the same row
-    grown: Array  # its length, and then a stack of rows that have grown since their connections were ridden
-    is_grown: Array
+    riders: Ints  # by connection of the current second
+    last_connection: Int64s  # by row of `ready`: the last connection so far that is boarded from it
+    connection_before: (
+        Int64s  # by connection of the current second: the one before it that is boarded from the same row
+    )
+    grown: Int64s  # its length, and then a stack of rows that have grown since their connections were ridden
+    is_grown: Bools
 
     def for_levels(self) -> "Sets":
         """The same memory, from which kernels load levels instead of sets."""
@@ -54,7 +57,7 @@ def new_sets(events: Events, footpaths: Footpaths) -> Sets:
 
 
 @inlined
-def join(sets: Array, row: int, people: int) -> None:
+def join(sets: Ints, row: int, people: int) -> None:
     store(sets, row, load(sets, row) | people)
 
 
@@ -76,18 +79,18 @@ def take_grown(sets: Sets) -> int:
 
 
 class Profiles(NamedTuple):
-    arrivals: Array  # by target, minute and lane: set only where that minute is the last to arrive so soon
+    arrivals: UInt16s  # by target, minute and lane: set only where that minute is the last to arrive so soon
 
 
 Gains = Ledger | Profiles
 
 
-def note_gain(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:
+def note_gain(gains: Any, target: int, seconds: int, had: int, has: int, ready: Ints, row: int) -> None:
     """The target's value, which is that `row` of `ready`, has grown from `had` to `has`."""
     record_gain(gains, target, seconds, has)
 
 
-def _note_levels(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> None:
+def _note_levels(gains: Any, target: int, seconds: int, had: int, has: int, ready: Ints, row: int) -> None:
     lanes = exceeding(has, had)
     while lanes:
         lane = lowest_bit(lanes)
@@ -96,5 +99,5 @@ def _note_levels(gains: Any, target: int, seconds: int, had: int, has: int, read
 
 
 @overload(note_gain, inline="always", strict=False)  # type: ignore[untyped-decorator]
-def _choose(gains: Any, target: int, seconds: int, had: int, has: int, ready: Array, row: int) -> Any:
+def _choose(gains: Any, target: int, seconds: int, had: int, has: int, ready: Ints, row: int) -> Any:
     return _note_levels if gains.instance_class is Profiles else note_gain

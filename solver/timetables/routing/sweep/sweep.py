@@ -7,8 +7,9 @@ its footpaths (`parties.py`). Most alightings bring nobody new, and so never tou
 
 import numpy as np
 
+from solver.kernels.arrays import Int64s, Ints, UInt32s
 from solver.kernels.bitsets import WORDS, add_member, load
-from solver.kernels.compiled import Array, in_place, inlined
+from solver.kernels.compiled import in_place, inlined
 from solver.kernels.ledger import new_ledger, write_cells
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.network.events import BOARDING, END_OF_TIME, FROM, INSTANT, INTO, KINDS, Events
@@ -25,13 +26,13 @@ from solver.timetables.walking.access import Egress
 
 def sweep(
     network: Network,
-    origins: Array,
-    starts: Array,
+    origins: Ints,
+    starts: Int64s,
     deadline: int,
-    room: Array | None = None,
+    room: UInt32s | None = None,
     most_rides: int | None = None,
     egress: Egress | None = None,
-) -> Array:
+) -> UInt32s:
     """By target and traveller: the arrival, in seconds after the earliest of `starts`. It may be put in `room`.
 
     With `egress`, the network's targets are its stops, and the result is for its points.
@@ -63,13 +64,13 @@ def wheel_for(network: Network, travellers: int, last_start: int, toll: Toll = F
     return new_wheel(most_parties, longest_wait=footpaths.longest_delay + last_start, toll=toll)
 
 
-def _cells(targets: int, travellers: int, room: Array | None) -> Array:
+def _cells(targets: int, travellers: int, room: UInt32s | None) -> UInt32s:
     return np.empty((targets, travellers), np.uint32) if room is None else room.reshape(targets, travellers)
 
 
 def _sweep(
-    network: Network, origins: Array, starts: Array, start: int, deadline: int, room: Array | None, toll: Toll
-) -> Array:
+    network: Network, origins: Ints, starts: Int64s, start: int, deadline: int, room: UInt32s | None, toll: Toll
+) -> UInt32s:
     events, footpaths = network.events, network.footpaths
     wheel = wheel_for(network, len(origins), int(starts.max()) - start, toll)
     ledger = new_ledger(footpaths.target_count, len(origins))
@@ -81,7 +82,7 @@ def _sweep(
 
 
 @in_place
-def _set_out(footpaths: Footpaths, wheel: Wheel, origins: Array, starts: Array) -> None:
+def _set_out(footpaths: Footpaths, wheel: Wheel, origins: Int64s, starts: Int64s) -> None:
     members = wheel.members
     for lane in range(len(origins)):
         node = footpaths.exit_count + origins[lane]

@@ -14,9 +14,10 @@ from functools import partial
 
 import numpy as np
 
+from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import Array, in_place, kernel
+from solver.kernels.compiled import in_place, kernel
 from solver.kernels.levels import LEVEL_LANES
 from solver.matrix.task import Progress
 from solver.matrix.transposition import by_rows
@@ -32,14 +33,14 @@ from solver.timetables.walking.access import Egress
 
 def window_rows(
     network: Network,
-    sources: Array,
-    starts: Array,
+    sources: Ints,
+    starts: Int64s,
     reach: int,
     rank: int,
     most_rides: int | None,
     progress: Progress,
     egress: Egress | None = None,
-) -> Array:
+) -> UInt32s:
     """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
     sources = sources.astype(np.int64)
     chances = _last_chances(network.calls, network.patterns, network.footpaths, sources, int(starts[0]), len(starts))
@@ -65,7 +66,7 @@ def window_rows(
     return rows
 
 
-def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
+def _groups(first_traveller: Int64s) -> Iterator[tuple[int, int]]:
     """Ranges of sources whose travellers fill a sweep. One with more travellers than that is alone."""
     row = 0
     while row < len(first_traveller) - 1:
@@ -76,8 +77,8 @@ def _groups(first_traveller: Array) -> Iterator[tuple[int, int]]:
 
 
 def _travel(
-    travel: Callable[..., Array], origins: Array, starts: Array, reach: int, room: Array
-) -> tuple[Array, Array]:
+    travel: Callable[..., UInt32s], origins: Int64s, starts: Int64s, reach: int, room: UInt32s
+) -> tuple[UInt32s, UInt32s]:
     """By traveller: the arrivals, in seconds after its sweep began, and how long after that it started."""
     target_count = len(room) // LANES
     arrivals, waits = [], []
@@ -95,8 +96,8 @@ def _travel(
 
 @kernel
 def _last_chances(
-    calls: Calls, patterns: Patterns, footpaths: Footpaths, sources: Array, start: int, minutes: int
-) -> Array:
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, sources: Int64s, start: int, minutes: int
+) -> Bools:
     """By source and minute: whether it is the last to catch some train, or the last of the window."""
     chances = np.zeros((len(sources), minutes), np.bool_)
     for row in range(len(sources)):
@@ -125,7 +126,7 @@ def _entries_of(footpaths: Footpaths, place: int) -> tuple[int, int]:
 
 
 @kernel
-def _allow_walks(footpaths: Footpaths, sources: Array, rows: Array) -> None:
+def _allow_walks(footpaths: Footpaths, sources: Int64s, rows: UInt32s) -> None:
     """A walk alone takes as long at any minute, so it caps every percentile."""
     for row in range(len(sources)):
         node = footpaths.exit_count + sources[row]
@@ -139,7 +140,9 @@ _TILE = 128  # targets bisected together, in vector registers
 
 
 @kernel
-def select_percentile(arrivals: Array, waits: Array, minutes: Array, bounds: Array, rank: int, rows: Array) -> None:
+def select_percentile(
+    arrivals: UInt32s, waits: UInt32s, minutes: UInt32s, bounds: Int64s, rank: int, rows: UInt32s
+) -> None:
     """Fill each row from the travellers between its `bounds`. The first three are by traveller.
 
     `arrivals` is overwritten.
@@ -159,7 +162,9 @@ def select_percentile(arrivals: Array, waits: Array, minutes: Array, bounds: Arr
 
 
 @in_place
-def _to_travel_times(arrivals: Array, waits: Array, first: int, end: int, start: int, size: int, least: Array) -> None:
+def _to_travel_times(
+    arrivals: UInt32s, waits: UInt32s, first: int, end: int, start: int, size: int, least: UInt32s
+) -> None:
     """Take off each traveller's wait, and note each target's least time."""
     least[:] = UNREACHED
     for traveller in range(first, end):
@@ -172,7 +177,7 @@ def _to_travel_times(arrivals: Array, waits: Array, first: int, end: int, start:
 
 @in_place
 def _count_from_least(
-    arrivals: Array, minutes: Array, first: int, end: int, start: int, size: int, least: Array
+    arrivals: UInt32s, minutes: UInt32s, first: int, end: int, start: int, size: int, least: UInt32s
 ) -> np.uint32:
     """Take off each target's least time, which leaves fewer bits to find. Returns a bound on what is left."""
     latest = np.uint32(0)
@@ -188,8 +193,8 @@ def _count_from_least(
 
 @in_place
 def _bisect(
-    arrivals: Array, minutes: Array, first: int, end: int, start: int, size: int, latest: np.uint32, rank: int,
-    found: Array, counts: Array,
+    arrivals: UInt32s, minutes: UInt32s, first: int, end: int, start: int, size: int, latest: np.uint32, rank: int,
+    found: UInt32s, counts: UInt32s,
 ) -> None:  # fmt: skip
     """Set `found` to the greatest time that fewer than `rank` minutes beat."""
     bits = 0
