@@ -31,12 +31,22 @@ _NAME = re.compile(r"[\w.]+")
 
 def writable_root(chosen: str) -> Path | None:
     """The folder that the user chose, or else apnp's own. None if neither can be written."""
-    for folder in [Path(chosen)] * bool(chosen) + [cache_folder() / "kernels"]:
-        with suppress(OSError):  # only trying tells: permissions say nothing of a read-only disk
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-            return folder
+    if chosen and _can_write(Path(chosen)):
+        return Path(chosen)
+    with suppress(RuntimeError):  # a container may run under a user id that has no home
+        if _can_write(own := cache_folder() / "kernels"):
+            return own
     return None
+
+
+def _can_write(folder: Path) -> bool:
+    """Makes the folder if it is missing. Only trying tells: permissions say nothing of a read-only disk."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 @cache

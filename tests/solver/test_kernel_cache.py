@@ -120,6 +120,17 @@ def test_without_a_home_kernels_go_where_the_user_says(homeless, tmp_path):
         assert runs == ["111 compiled", "111 cached"]
 
 
+def test_a_user_without_an_account_has_no_cache(homeless):
+    program = """
+import os, pwd
+del os.environ["HOME"]
+pwd.getpwuid = {}.__getitem__
+from solver.kernels.compiled import CACHE_ROOT
+print(CACHE_ROOT)
+"""
+    assert homeless(program) == "None"
+
+
 def test_with_nowhere_to_write_a_graph_is_solved(homeless):
     program = """
 import solver

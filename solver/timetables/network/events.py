@@ -134,7 +134,7 @@ def _place_events(
     length: Ints,
     shift: Int64s,
     first_before: Int64s,
-    before: Int64s,
+    before: Ints,
     exit_count: int,
     seconds: Int64s,
     places: Int64s,
