@@ -9,7 +9,6 @@ Element = TypeVar("Element", bound=np.generic)
 
 Bools = NDArray[np.bool_]
 Int8s = NDArray[np.int8]
-Int16s = NDArray[np.int16]
 Int32s = NDArray[np.int32]
 Int64s = NDArray[np.int64]
 UInt8s = NDArray[np.uint8]

@@ -18,8 +18,9 @@ MONDAY = "2030-05-06T08:00"
 @pytest.fixture(scope="module")
 def example(service):
     """The example under an id of its own, so that no other test has named it or solved it."""
-    files = {file.name: file.read_bytes() for file in sorted(EXAMPLE_FEED.with_suffix("").iterdir())}
-    return upload(service.client, zipped(files), "timetables", depart_at=MONDAY)
+    files = sorted(EXAMPLE_FEED.with_suffix("").iterdir(), reverse=True)  # the example's own zip has them in order
+    feed = zipped({file.name: file.read_bytes() for file in files})
+    return upload(service.client, feed, "timetables", depart_at=MONDAY)
 
 
 @pytest.fixture

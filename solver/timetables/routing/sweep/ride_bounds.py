@@ -12,7 +12,6 @@ from solver.kernels.arrays import Int64s, UInt64s
 from solver.kernels.bitsets import LANES, WORDS
 
 _WORD_LANES = LANES // WORDS
-MOST_COUNTED_RIDES = _WORD_LANES - 1
 
 
 class Toll(NamedTuple):
