@@ -17,6 +17,7 @@ class Pattern(NamedTuple):
     trip: int  # one that follows the pattern's commonest shape
     direction: int | None
     headsign: str | None  # the commonest
+    signed_trip: int  # one that shows it
     start_count: int
 
 
@@ -43,7 +44,8 @@ def _find_patterns(model: TimetableModel, route: int) -> list[Pattern]:
         shape = _commonest([trips.shapes[trip] for trip in alike])
         typical = next(trip for trip in alike if trips.shapes[trip] == shape)
         headsign = _commonest([trips.headsigns[trip] for trip in alike])
-        patterns.append(Pattern(typical, direction, headsign, int(trips.start_counts[alike].sum())))
+        signed = next(trip for trip in alike if trips.headsigns[trip] == headsign)
+        patterns.append(Pattern(typical, direction, headsign, signed, int(trips.start_counts[alike].sum())))
     return sorted(patterns, key=lambda pattern: -pattern.start_count)
 
 

@@ -11,6 +11,8 @@ RULE_COLUMNS = ("from_stop", "to_stop", "from_trip", "to_trip", "from_route", "t
 TIMED_TRANSFER = 1
 NO_TRANSFER = 3
 TRANSLATED = {"station": "stations", "stop": "stops", "route": "routes", "trip": "trips", "agency": "agencies"}
+STOP_HEADSIGN = "stop_headsign "
+"""With a headsign of some of a trip's calls after it, the `column` of that headsign's translations."""
 
 
 class Tables(NamedTuple):

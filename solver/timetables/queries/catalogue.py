@@ -49,7 +49,8 @@ def _translated(model: TimetableModel, lang: str) -> Catalogue:
         of_station = text("station", station, "name", lang) if is_called_as_station else None
         place["name"] = text("stop", stop, "name", lang) or of_station or place["name"]
     routes = [route.copy() for route in original.routes]
-    for row, route in enumerate(routes):
+    for row, (route, agency) in enumerate(zip(routes, model.tables.routes["agency"], strict=True)):
+        route["agency"] = text("agency", agency, "name", lang) or route["agency"]
         route["short_name"] = text("route", row, "short_name", lang) or route["short_name"]
         route["long_name"] = text("route", row, "long_name", lang) or route["long_name"]
         route["name"] = route["short_name"] or route["long_name"] or route["name"]

@@ -10,6 +10,7 @@ from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.routes import routes_of
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.stop_patterns import Pattern, patterns_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import RouteListOptions, RouteOptions
@@ -70,9 +71,12 @@ def _describe_pattern(model: TimetableModel, pattern: Pattern, options: RouteOpt
     places = catalogue_of(model, options.lang).places
     stops = [places[stop].copy() for stop in stops_of(model, pattern.trip).tolist()]
     line = shape_of_trip(model, pattern.trip).between(0, len(stops) - 1) if options.geometry else None
+    headsign = pattern.headsign
+    if options.lang:
+        headsign = stations_of(model).translations.headsign(pattern.signed_trip, headsign, options.lang)
     return {
         "direction": pattern.direction,
-        "headsign": pattern.headsign or stops[-1]["name"],
+        "headsign": headsign or stops[-1]["name"],
         "trip_count": pattern.start_count,
         "stops": stops,
         "geometry": None if line is None else polyline(line),
