@@ -28,7 +28,7 @@ WARNINGS = {
     PAST_MIDNIGHT: ("crosses-midnight", "In some trips, times that fall back by over 12 hours were put a day later."),
     SPACED: ("times-interpolated", "In some trips, calls without a time were given one between their neighbours'."),
     TRIMMED: ("untimed-ends-dropped", "In some trips, calls before the first time or after the last were dropped."),
-    ZEROS: ("zero-read-as-no-time", "In some trips, 00:00:00 was read as no time, as they would run backwards."),
+    ZEROS: ("zero-read-as-no-time", "In some trips, 00:00:00 was read as no time, as it cannot be midnight."),
 }
 
 _FLOAT_ERROR = 4 * np.finfo(np.float64).eps

@@ -12,10 +12,11 @@ from solver.kernels.arrays import Int32s, Int64s
 from solver.runtime.errors import Fault, InputError, shown
 from solver.timetables.gtfs import values
 from solver.timetables.gtfs.call_order import put_in_order
-from solver.timetables.gtfs.call_times import LEFT_OUT, WARNINGS, mend_times, space_untimed
+from solver.timetables.gtfs.call_times import LEFT_OUT, WARNINGS, ZEROS, mend_times, space_untimed
 from solver.timetables.gtfs.fast_calls import read_fast_rows
 from solver.timetables.gtfs.feed import Feed, Table, Wanted, is_empty, only
 from solver.timetables.gtfs.values import empty_if_na
+from solver.timetables.gtfs.zero_times import blank_false_zeros
 from solver.values.names import positions_in
 
 _FLEXIBLE = ("location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window")
@@ -45,7 +46,10 @@ def read_calls(feed: Feed, trips: pl.DataFrame, places: pl.DataFrame) -> tuple[p
     feed.warn("repeated-stop-sequence", message, trips["id"].gather(repeated))
 
     arrival, departure = (calls.drop_in_place(name).to_numpy().copy() for name in ("arrival", "departure"))
-    findings, kept = mend_times(first, read_only(calls["stop"].to_numpy()), arrival, departure)
+    stop = read_only(calls["stop"].to_numpy())
+    with_zeros = blank_false_zeros(feed, trips["id"], places, first, stop, arrival, departure)
+    findings, kept = mend_times(first, stop, arrival, departure)
+    findings[with_zeros] |= ZEROS
     found_anywhere = np.bitwise_or.reduce(findings)
     for finding, (code, message) in WARNINGS.items():
         if found_anywhere & finding:

@@ -5,6 +5,7 @@ import pytest
 import solver
 from solver.library.timetable import model_of
 from tests.support.feeds import METRE, as_csv, feed, service, tables, zipped
+from tests.support.plain_feed import seconds
 
 
 def read(files):
@@ -91,6 +92,41 @@ def test_untimed_ends_are_dropped():
 def test_zero_is_no_time_only_where_the_trip_would_run_backwards(trip, at_b, is_gap):
     assert calls(feed(trip))[1] == ("B", at_b)
     assert ("zero-read-as-no-time" in codes(feed(trip))) == is_gap
+
+
+@pytest.mark.parametrize(
+    ("trip", "kept"),
+    [
+        ("A 00:00:00, B 14:46, C 14:56", "B 14:46, C 14:56"),
+        ("A 00:00:00, B 6:10, C 6:20", "B 6:10, C 6:20"),
+        ("A 00:00:00, B 00:00:00, C 9:00, D 9:10", "C 9:00, D 9:10"),
+        ("A 00:00:00, B, C 9:00, D 9:10", "C 9:00, D 9:10"),
+        ("A 00:00:00-14:36, B 14:46", "A 14:36, B 14:46"),
+        ("A 14:36-00:00:00, B 14:46", "A 14:36, B 14:46"),
+        ("A 14:36, B 14:46, C 00:00:00", "A 14:36, B 14:46"),
+        ("A 8:00, B 8:10, C 00:00:00", "A 8:00, B 8:10"),
+        ("A 14:36, B 14:46-00:00:00", "A 14:36, B 14:46"),
+        ("Far 00:00:00, A 20:00, B 20:03", "A 20:00, B 20:03"),
+        ("Far 00:00:00, A 6:00, B 6:10", "Far 0:00, A 6:00, B 6:10"),
+        ("A 18:50, B 19:00, Far 00:00:00", "A 18:50, B 19:00, Far 24:00"),
+        ("A 00:00:00, B 1:10", "A 0:00, B 1:10"),
+        ("A 23:00, B 00:00:00", "A 23:00, B 24:00"),
+    ],
+)
+def test_zero_at_an_end_of_a_trip_is_no_time_if_it_cannot_be_midnight(trip, kept):
+    def times(text):
+        tables = held(feed(f"t: {text}", near={"Far": ("A", 400_000)} if "Far" in text else None))
+        return list(
+            zip(tables.stops["id"].gather(tables.calls["stop"]), *tables.calls["arrival", "departure"], strict=True)
+        )
+
+    clock = [call.split() for call in kept.split(", ")]
+    assert times(trip) == [(stop, seconds(time), seconds(time)) for stop, time in clock]
+
+
+def test_a_slow_trip_with_frequencies_may_start_at_zero():
+    repeated = {"trip_id": "t", "start_time": "8:00:00", "end_time": "9:00:00", "headway_secs": 600}
+    assert [stop for stop, _ in calls(feed("t: A 00:00:00, B 3:00, C 3:10", frequencies=[repeated]))] == list("ABC")
 
 
 @pytest.mark.parametrize("word", ["NA", "NULL", "nan", "0"])
