@@ -9,6 +9,8 @@ from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.polylines import metres_between, nearest_on_segments, steps_between
 
 _OFF_THE_SHAPE = 500  # metres
+_RING_ENDS = 200  # metres between the ends of a shape that closes
+_NOTABLY_NEARER = 50  # metres, for all stops together
 _TIE_BREAK = 1e-4  # what a metre along the shape costs, beside a metre between a stop and the shape
 _MOST_COMPARISONS = 10_000_000
 
@@ -32,7 +34,11 @@ class TripShape(NamedTuple):
 class _Fit(NamedTuple):
     points: Float64s
     places: Float64s  # by call
-    is_off: Bools
+    gaps: Float64s  # metres from each stop to its place, or NaN
+
+    @property
+    def is_off(self) -> Bools:
+        return self.gaps > _OFF_THE_SHAPE
 
 
 def through(stops: Float64s) -> TripShape:
@@ -58,8 +64,20 @@ def _best_fit(shape: Shape, stops: Float64s, distances: Float64s) -> _Fit | None
     can_match = len(stops) * len(shape.points) <= _MOST_COMPARISONS and not np.isnan(stops).all()
     for points in shape.points, shape.points[::-1]:
         if can_match and all(fit.is_off.any() or _lies_on_one_place(fit) for fit in fits):
-            fits.append(_fit(points, _match(points, stops), stops))
+            fits.append(_matched(points, stops))
     return min(fits, key=lambda fit: (fit.is_off.sum(), _lies_on_one_place(fit)), default=None)
+
+
+def _matched(points: Float64s, stops: Float64s) -> _Fit:
+    """A ring may be drawn from any of its points, so a trip may pass its end and go on from its start."""
+    plain = _fit(points, _match(points, stops, longest=bool((stops[0] == stops[-1]).all())), stops)
+    is_ring = np.hypot(*metres_between(points[:1], points[-1:])).item() <= _RING_ENDS
+    if not is_ring or np.nansum(plain.gaps) <= _NOTABLY_NEARER:
+        return plain
+    twice = np.concatenate([points, points])
+    around = _fit(twice, _match(twice, stops, longest=False), stops)
+    is_one_lap = around.places[-1] - around.places[0] <= len(points) + 1
+    return around if is_one_lap and np.nansum(around.gaps) + _NOTABLY_NEARER < np.nansum(plain.gaps) else plain
 
 
 def _rise(distances: Float64s) -> bool:
@@ -71,7 +89,7 @@ def _lies_on_one_place(fit: _Fit) -> bool:
 
 
 def _fit(points: Float64s, places: Float64s, stops: Float64s) -> _Fit:
-    return _Fit(points, places, np.hypot(*metres_between(stops, _points_at(points, places))) > _OFF_THE_SHAPE)
+    return _Fit(points, places, np.hypot(*metres_between(stops, _points_at(points, places))))
 
 
 def _points_at(points: Float64s, places: Float64s) -> Float64s:
@@ -82,14 +100,16 @@ def _points_at(points: Float64s, places: Float64s) -> Float64s:
     return found
 
 
-def _match(points: Float64s, stops: Float64s) -> Float64s:
-    """The places, in order, that lie nearest to the stops in sum. The nearest for each would go wrong on a loop."""
+def _match(points: Float64s, stops: Float64s, longest: bool) -> Float64s:
+    """The places, in order, that lie nearest to the stops in sum. The nearest for each would go wrong on a loop.
+
+    Of equal fits the shortest wins, or else the `longest`, as suits a round trip.
+    """
     checkpoint(len(points) * len(stops))
     starts = points[:-1]
     segments = metres_between(starts, points[1:])
     lengths = np.hypot(*segments)
-    # Of equal fits the shortest wins, but for a round trip the longest.
-    tie_break = np.cumsum(lengths) * (-_TIE_BREAK if (stops[0] == stops[-1]).all() else _TIE_BREAK)
+    tie_break = np.cumsum(lengths) * (-_TIE_BREAK if longest else _TIE_BREAK)
     shares = np.zeros((len(stops), len(starts)), np.float32)
     costs = np.zeros(shares.shape)  # the least sum of gaps with that call on that segment
     moving_on = np.full(len(starts), np.inf)
