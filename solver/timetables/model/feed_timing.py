@@ -1,4 +1,4 @@
-"""When a GTFS feed's trips run: on the dates of a calendar, in a time zone."""
+"""When a GTFS feed's trips run: on the dates of a calendar, in a time zone. Several feeds may have one each."""
 
 import math
 import time
@@ -9,19 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.arrays import Bools
+from solver.kernels.arrays import Bools, Int64s
 from solver.runtime.errors import InputError, Notice, shown
 from solver.runtime.lazy import cached_property
+from solver.timetables.model.activity import Activity
 from solver.timetables.model.calendar import Calendar
-from solver.timetables.model.clocks import DAY, ZonedClock, date_text, zoned_text
+from solver.timetables.model.clocks import DAY, date_text, zoned_text
+from solver.timetables.model.feed_zones import FeedZones
 from solver.timetables.model.feeds import FeedFacts, MergedFeed, Period
+from solver.timetables.model.live_runs import NO_TRIP
 from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
-from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
+from solver.timetables.model.timing import Days, Run, ServiceDate, Starts, Timing
 from solver.timetables.options import LONGEST_WAIT, Moment
 
 _CLOCK_CHANGE_MARGIN = 7200  # covers the zones whose clocks change across midnight
-_BUSY_HOUR = 8
+_HOUR = 3600
+_USUAL_HOUR = 8
+_HARDLY_ANY = 0.1  # of the runs at a busy time
 _REMEMBERED_DAYS = 64
 
 
@@ -37,7 +42,8 @@ class FeedTiming(Timing):
     ) -> None:
         """`feeds` is empty unless there are several."""
         super().__init__(tables)
-        self.clock = ZonedClock(zone)
+        self.zones = FeedZones(tables, zone, feeds)
+        self.clock = self.zones.clocks[0]
         self.calendar = calendar
         self.period = period
         self.timezone = zone
@@ -47,6 +53,7 @@ class FeedTiming(Timing):
         self._feeds = feeds
         self._ends = TripEnds(tables)
         self._feed_warnings = lru_cache(_REMEMBERED_DAYS)(partial(_feed_warnings, calendar, feeds))
+        self._activity = lru_cache(_REMEMBERED_DAYS)(partial(_activity, self.starts, calendar, self.zones))
 
     @classmethod
     def from_parts(cls, tables: Tables, parts: dict[str, Any]) -> "FeedTiming":
@@ -79,7 +86,7 @@ class FeedTiming(Timing):
         if given == "now" and is_current:
             return now, []
         if given == "now":
-            message = f"The timetable runs from {self._dates}, not now. A busy morning was used instead."
+            message = f"The timetable runs from {self._dates}, not now. A busy time was used instead."
             return self.default_depart_at, [Notice("now-outside-service-period", message)]
         usual_day = self.clock.day_of(now) if is_current else self.period.busiest
         moment = self.clock.read(given, option, usual_day)
@@ -97,11 +104,36 @@ class FeedTiming(Timing):
             warnings.append(Notice("little-service", f"{date_text(day)} has {trips:,} trips, where {busiest}."))
         if not period.vouches_for(day):
             warnings.append(Notice("outside-feed-dates", _unvouched(day)))
-        return warnings + self._feed_warnings(day) if self._feeds else warnings
+        if self._feeds:
+            days = {clock.zone_name: clock.day_of(time) for clock in self.zones.clocks}
+            warnings += self._feed_warnings(tuple(days.get(feed.zone or "", day) for feed in self._feeds))
+        return warnings
+
+    def _lull(self, start: int, stop: int) -> str | None:
+        """It is held against as long a span from the default time, but at most a day."""
+        busy = self.default_depart_at
+        usual = self._activity(self.period.busiest).under_way(busy, busy + min(stop - start, DAY))
+        count = 0
+        for day in range((start - self.last_arrival) // DAY - 1, stop // DAY + 2):  # whatever the zone
+            count += self._activity(day).under_way(start, stop)
+            if count > _HARDLY_ANY * usual:
+                return None
+        return (
+            f"{'Hardly anything' if count else 'Nothing'} runs from {self.text(start)} to {self.text(stop)}. "
+            f"A busy time is {self.text(busy)}."
+        )
 
     @cached_property
     def default_depart_at(self) -> int:
-        return self.clock.local(self.period.busiest, _BUSY_HOUR * 3600)
+        """On the busiest date: 08:00, or the hour in which most runs start if that one has under a quarter as many."""
+        day = self.period.busiest
+        rows = np.flatnonzero(self.calendar.running(day)[self.starts.service])
+        begins = self.zones.service_starts(day, self.starts.trip[rows]) + self.starts.begins[rows]
+        last_hour = 24 * (self.period.last - day) + 23
+        hours = ((begins - self.clock.service_start(day)) // _HOUR).clip(0, last_hour)
+        counts = np.bincount(hours, minlength=_USUAL_HOUR + 1)
+        hour = _USUAL_HOUR if 4 * counts[_USUAL_HOUR] >= counts.max() else int(counts.argmax())
+        return self.clock.service_start(day) + hour * _HOUR
 
     @cached_property
     def default_max_duration(self) -> int:
@@ -112,7 +144,9 @@ class FeedTiming(Timing):
     @cached_property
     def running_period(self) -> tuple[int, int]:
         first, last = self._service_period
-        return first, max(last, self.clock.service_start(self.period.last) + self.last_arrival)
+        return first, max(
+            last, *(clock.service_start(self.period.last) + self.last_arrival for clock in self.zones.clocks)
+        )
 
     def days_covering(self, start: int, stop: int) -> Days:
         return self.clock.day_of(start), self.clock.day_of(stop)
@@ -124,21 +158,27 @@ class FeedTiming(Timing):
     def service_dates(self, days: Days) -> Iterator[ServiceDate]:
         starts = self.starts
         start, stop = self.moments_of(days)
-        days_back = self.last_arrival // DAY + 1
-        for day in range(days[0] - days_back, days[1] + 2):
-            zero = self.clock.service_start(day)
-            under_way = (starts.ends >= start - zero) & (starts.begins <= stop - zero)
-            yield ServiceDate(day, zero, np.flatnonzero(under_way & self.calendar.running(day)[starts.service]))
+        for number, clock in enumerate(self.zones.clocks):
+            in_zone = self.zones.of_trip[starts.trip] == number
+            first, last = (clock.day_of(start), clock.day_of(stop)) if number else days
+            for day in range(first - self.last_arrival // DAY - 1, last + 2):
+                zero = clock.service_start(day)
+                under_way = in_zone & (starts.ends >= start - zero) & (starts.begins <= stop - zero)
+                yield ServiceDate(day, zero, np.flatnonzero(under_way & self.calendar.running(day)[starts.service]))
 
-    def service_start(self, day: int) -> int:
-        return self.clock.service_start(day)
+    def service_start(self, day: int, trip: int = NO_TRIP) -> int:
+        return self.zones.clock_of(trip).service_start(day)
+
+    def shifts_on(self, day: int, rows: Int64s) -> Int64s:
+        shifts: Int64s = self.zones.service_starts(day, self.starts.trip[rows]) + self.starts.shift[rows]
+        return shifts
 
     def services_running(self, day: int) -> Bools:
         return self.calendar.running(day)
 
     def name_run(self, run: Run, trip_id: str | None) -> list[Any]:
         """By the feed's own id, so that the name outlives a new edition, and by when and where the run starts."""
-        offset = run.shift - self.clock.service_start(run.day)
+        offset = run.shift - self.service_start(run.day, run.trip)
         start = offset + self._ends.departure(run.trip)
         return [trip_id, run.day, offset, start, mark_of(self._ends.origin(run.trip))]
 
@@ -152,14 +192,15 @@ class FeedTiming(Timing):
         offset = start - self._ends.departure(trip)  # an edition may count a trip's frequencies from another time
         own = slice(*self.starts.trip.searchsorted([trip, trip + 1]))
         if offset in self.starts.shift[own] and self.calendar.running(day)[self.starts.service[own.start]]:
-            return Run(trip, day, self.clock.service_start(day) + offset)
+            return Run(trip, day, self.service_start(day, trip) + offset)
         return None
 
     @cached_property
     def _service_period(self) -> tuple[int, int]:
-        """From the first moment of the first date to the last of the last."""
-        start = min(self.clock.local(self.period.first, 0), self.clock.service_start(self.period.first))
-        return start, self.clock.local(self.period.last + 1, 0) - 1
+        """From the first moment of the first date to the last of the last, in any of the zones."""
+        first, last, clocks = self.period.first, self.period.last, self.zones.clocks
+        start = min(min(clock.local(first, 0), clock.service_start(first)) for clock in clocks)
+        return start, max(clock.local(last + 1, 0) for clock in clocks) - 1
 
     @property
     def _dates(self) -> str:
@@ -172,12 +213,19 @@ def _facts(label: str | None, period: Period, trip_count: int) -> FeedFacts:
     )
 
 
-def _feed_warnings(calendar: Calendar, feeds: Sequence[MergedFeed], day: int) -> list[Notice]:
-    """Doubts about each of several feeds on that day."""
-    running = calendar.running(day)
+def _activity(starts: Starts, calendar: Calendar, zones: FeedZones, day: int) -> Activity:
+    """Of the runs of one service date."""
+    rows = np.flatnonzero(calendar.running(day)[starts.service])
+    zeros = zones.service_starts(day, starts.trip[rows])
+    return Activity.of(zeros + starts.begins[rows], zeros + starts.ends[rows])
+
+
+def _feed_warnings(calendar: Calendar, feeds: Sequence[MergedFeed], days: tuple[int, ...]) -> list[Notice]:
+    """Doubts about each of several feeds on its own day."""
+    running = {day: calendar.running(day) for day in set(days)}
     warnings = []
-    for feed in feeds:
-        if not running[feed.services].any():
+    for feed, day in zip(feeds, days, strict=True):
+        if not running[day][feed.services].any():
             dates = f"{date_text(feed.period.first)} to {date_text(feed.period.last)}"
             message = f"Feed {shown(feed.label)} has no service on {date_text(day)}. It runs from {dates}."
             warnings.append(Notice("feed-without-service", message, examples=[feed.label]))

@@ -33,6 +33,7 @@ class MergedFeed:
     trip_count: int
     first_service: int  # its services lie together in the calendar
     service_count: int
+    zone: str | None = None  # if it is not the timetable's
 
     @property
     def services(self) -> slice:

@@ -7,10 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.kernels.arrays import Bools
+from solver.kernels.arrays import Bools, Int64s
 from solver.runtime.errors import InputError, Notice
+from solver.runtime.lazy import cached_property
+from solver.timetables.model.activity import Activity
 from solver.timetables.model.clocks import PlainClock
 from solver.timetables.model.feeds import FeedFacts
+from solver.timetables.model.live_runs import NO_TRIP
 from solver.timetables.model.run_names import TripEnds, mark_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timing import Days, Run, ServiceDate, Timing
@@ -60,6 +63,15 @@ class ListTiming(Timing):
     def date_warnings(self, time: int) -> list[Notice]:
         return []
 
+    def _lull(self, start: int, stop: int) -> str | None:
+        if self._activity.under_way(start, stop):
+            return None
+        return f"Nothing runs from {self.text(start)} to {self.text(stop)}."
+
+    @cached_property
+    def _activity(self) -> Activity:
+        return Activity.of(self.starts.begins, self.starts.ends)
+
     @property
     def default_depart_at(self) -> int:
         return self.first_departure
@@ -81,8 +93,11 @@ class ListTiming(Timing):
     def service_dates(self, days: Days) -> Iterator[ServiceDate]:
         yield ServiceDate(day=0, zero=0, starts=np.arange(len(self.starts.trip)))
 
-    def service_start(self, day: int) -> int:
+    def service_start(self, day: int, trip: int = NO_TRIP) -> int:
         return 0
+
+    def shifts_on(self, day: int, rows: Int64s) -> Int64s:
+        return self.starts.shift[rows]
 
     def services_running(self, day: int) -> Bools:
         return np.array([day == 0])

@@ -8,7 +8,7 @@ from solver.kernels.arrays import Bools, Int32s, Int64s
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.timetables.model.feeds import FeedFacts
-from solver.timetables.model.live_runs import LiveRun
+from solver.timetables.model.live_runs import NO_TRIP, LiveRun
 from solver.timetables.model.tables import Tables
 from solver.timetables.options import Moment
 
@@ -36,6 +36,8 @@ class Starts(NamedTuple):
 
 
 class ServiceDate(NamedTuple):
+    """One date in one time zone."""
+
     day: int
     zero: int  # the moment that its times count from
     starts: Int64s  # the rows of `Starts` that run on it
@@ -76,6 +78,17 @@ class Timing(ABC):
     def date_warnings(self, time: int) -> list[Notice]:
         """Doubts about the service at that time."""
 
+    def span_warnings(self, start: int, stop: int, given: Sequence[Notice]) -> list[Notice]:
+        """For a search between these moments in which hardly anything runs, unless the `given` warnings say so."""
+        if any(warning.code in ("little-service", "outside-service-period") for warning in given):
+            return []
+        message = self._lull(start, stop)
+        return [Notice("little-service", message)] if message else []
+
+    @abstractmethod
+    def _lull(self, start: int, stop: int) -> str | None:
+        """In words, if hardly anything runs between these moments."""
+
     @property
     @abstractmethod
     def default_depart_at(self) -> int: ...
@@ -101,8 +114,12 @@ class Timing(ABC):
         """Each date with the trains that it has under way on these days."""
 
     @abstractmethod
-    def service_start(self, day: int) -> int:
-        """The moment that a service date's times count from."""
+    def service_start(self, day: int, trip: int = NO_TRIP) -> int:
+        """The moment that a trip's times count from on a service date. Each feed has its own zone."""
+
+    @abstractmethod
+    def shifts_on(self, day: int, rows: Int64s) -> Int64s:
+        """The shifts of the runs that these rows of `Starts` make on a service date."""
 
     @abstractmethod
     def services_running(self, day: int) -> Bools:

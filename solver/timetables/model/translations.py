@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 
 import polars as pl
 
@@ -35,16 +36,24 @@ class Translations:
         texts = self._texts.get((kind, row, column)) if lang else None
         return _in_language(texts, lang) if lang and texts else None
 
+    def text_of_trip(self, trip: int, column: str, lang: str) -> str | None:
+        return _in_language(self._texts_of_trip(trip)[column], lang)
+
     def headsign(self, trip: int, headsign: str | None, lang: str | None) -> str | None:
         """A headsign that the trip or one of its calls shows, in that language if the feed has it so."""
         if not lang or headsign is None:
             return headsign
+        texts = self._texts_of_trip(trip)
+        of_trip = texts["headsign"] if headsign == self._tables.trips["headsign"][trip] else {}
+        return _in_language(of_trip | texts[STOP_HEADSIGN + headsign], lang) or headsign
+
+    def _texts_of_trip(self, trip: int) -> dict[str, dict[str, str]]:
+        """By column and language."""
         own = self._of_trips[slice(*self._of_trips["trip"].to_numpy().searchsorted([trip, trip + 1]))]
         texts: dict[str, dict[str, str]] = defaultdict(dict)
         for _, column, language, text in own.iter_rows():
             texts[column][language] = text
-        of_trip = texts["headsign"] if headsign == self._tables.trips["headsign"][trip] else {}
-        return _in_language(of_trip | texts[STOP_HEADSIGN + headsign], lang) or headsign
+        return texts
 
     @cached_property
     def _of_trips(self) -> pl.DataFrame:
@@ -62,7 +71,7 @@ def closest_language(offered: Sequence[str], wanted: str) -> int | None:
 
     def closeness(position: int) -> tuple[int, bool]:
         own = _subtags(offered[position])
-        shared = len(commonprefix([own, subtags]))
+        shared = sum(takewhile(bool, map(eq, own, subtags)))
         return shared, shared == len(own)
 
     best = max(range(len(offered)), key=closeness, default=None)

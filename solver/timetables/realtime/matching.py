@@ -101,7 +101,7 @@ class Matcher:
             rows = rows[nearest : nearest + 1]
         found = [
             (self._seconds_from_now(row, tried), row, tried)
-            for tried in (self._days_near_now() if day is None else [day])
+            for tried in (self._days_near_now(trip) if day is None else [day])
             if rows and self._runs_on(rows[0], tried)
             for row in rows
         ]
@@ -123,13 +123,13 @@ class Matcher:
             raise IgnoredError("unclear-run")
         return row, day
 
-    def _days_near_now(self) -> range:
-        today = self._timing.clock.day_of(self._now)
+    def _days_near_now(self, trip: int) -> range:
+        today = self._timing.zones.clock_of(trip).day_of(self._now)
         return range(today - self._timing.last_arrival // DAY - 1, today + 2)
 
     def _seconds_from_now(self, row: int, day: int) -> int:
         starts = self._timing.starts
-        now = self._now - self._timing.clock.service_start(day)
+        now = self._now - self._timing.service_start(day, starts.trip.item(row))
         return int(max(starts.begins.item(row) - now, now - starts.ends.item(row), 0))
 
     def _runs_on(self, row: int, day: int) -> bool:
@@ -138,7 +138,8 @@ class Matcher:
 
     def _run(self, row: int, day: int) -> Run:
         starts = self._timing.starts
-        return Run(starts.trip.item(row), day, self._timing.clock.service_start(day) + starts.shift.item(row))
+        trip = starts.trip.item(row)
+        return Run(trip, day, self._timing.service_start(day, trip) + starts.shift.item(row))
 
 
 def _only(rows: list[int]) -> int | None:

@@ -21,7 +21,7 @@ class TripUpdates:
 
     def __init__(self, model: TimetableModel, timing: FeedTiming, matcher: Matcher, tally: Tally) -> None:
         self._model = model
-        self._clock = timing.clock
+        self._zones = timing.zones
         self._matcher = matcher
         self._tally = tally
         self._stop_updates = StopUpdates(model, matcher)
@@ -72,7 +72,8 @@ class TripUpdates:
         if day is None or start is None:
             raise IgnoredError("duplicate-without-start")
         first, last = self._model.timing.running_period
-        if not self._clock.day_of(first) - 1 <= day <= self._clock.day_of(last) + 1:
+        clock = self._zones.clock_of(trip)
+        if not clock.day_of(first) - 1 <= day <= clock.day_of(last) + 1:
             raise IgnoredError("moved-too-far")
         trip_id = self._matcher.full_id(properties.trip_id) if properties.trip_id else None
         live = self._copy(trip, day, start, Relation.DUPLICATED, trip_id)
@@ -82,7 +83,7 @@ class TripUpdates:
     def _copy(self, trip: int, day: int, start: int, relation: Relation, trip_id: str | None) -> LiveRun:
         """A further run of a trip, which starts at that time of a service date."""
         first_departure = self._model.calls.departure.item(self._model.first_call.item(trip))
-        shift = self._clock.service_start(day) + start - first_departure
+        shift = self._zones.clock_of(trip).service_start(day) + start - first_departure
         live = as_planned(self._model, Run(trip, day, shift), relation)
         live.trip_id = trip_id or live.trip_id
         live.name = EXTRA, live.trip_id, day, start
@@ -93,7 +94,7 @@ class TripUpdates:
             raise IgnoredError("added-trip-in-plan")
         stops, arrivals, departures = self._stop_updates.own_calls(update)
         day = read_date(update.trip.start_date)
-        day = self._clock.day_of(departures[0]) if day is None else day
+        day = self._zones.clock_at(stops[0]).day_of(departures[0]) if day is None else day
         route = self._matcher.route(update.trip.route_id)
         trip_id = self._matcher.full_id(given_id)
         name: RunName = EXTRA, trip_id, day, str(update.trip.start_time)

@@ -151,14 +151,6 @@ def test_labels_must_be_there_and_differ():
     assert "empty" in refusal([])
 
 
-def test_zones_may_differ_in_name_but_not_in_offset():
-    zurich, berlin, lagos = (
-        tables("t: A 8:00, B 9:00", zone=zone) for zone in ("Europe/Zurich", "Europe/Berlin", "Africa/Lagos")
-    )
-    assert solver.read_timetable(of_zips(b=zurich, a=berlin)).timezone == "Europe/Berlin"
-    assert "Africa/Lagos differs from Europe/Zurich of 'a' on 2030-03-31" in refusal(of_zips(a=zurich, b=lagos))
-
-
 def test_warnings_and_errors_name_their_feed(tmp_path):
     doubtful = tables("t: A 8:00, B 9:00", "u#never: A 8:00, B 9:00", calendar=[service()])
     (warning,) = solver.read_timetable(of_zips(rail=RAIL, bus=doubtful)).warnings

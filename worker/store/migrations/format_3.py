@@ -179,7 +179,7 @@ def _full_name(name: str, model: Callable[[], TimetableModel]) -> str:
     trip = ids_of(model(), "trips").exact(trip_id)
     if trip is None or not timing.period.first <= day <= timing.period.last:
         return name
-    return encode_token(timing.name_run(Run(trip, day, timing.service_start(day) + offset), trip_id))
+    return encode_token(timing.name_run(Run(trip, day, timing.service_start(day, trip) + offset), trip_id))
 
 
 # Jobs
