@@ -31,12 +31,13 @@ x-redis: &redis
 services:
   api:
     <<: *apnp
-    # Keyless only because the port is published on loopback. To publish it wider, drop the flag and set APNP_API_KEYS.
+    # Keyless only because the port is published on loopback. To publish it wider, or by a proxy, set APNP_API_KEYS.
     command: [api, --host, 0.0.0.0, --allow-keyless]
     ports: ["127.0.0.1:8000:8000"]
     networks: [private, public]
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/health', timeout=4)"]
+      # Docker may give every container an HTTP_PROXY, which this call must not use.
+      test: [CMD, python, -c, "import httpx; httpx.get('http://127.0.0.1:8000/health', timeout=4, trust_env=False).raise_for_status()"]
       interval: 10s
       start_period: 3m
 

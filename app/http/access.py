@@ -18,6 +18,9 @@ _Refusal = tuple[int, str, str]
 _OPEN = re.compile(r"/(docs|openapi\.json|static(-offline-docs)?/.*)?")
 _PROBES = ("/health", "/ready")
 _QUERY_BY_POST = re.compile(r"/v1/graphs/[^/]+/pairs")
+_FORWARDING = frozenset(
+    (b"forwarded", b"x-forwarded-for", b"x-forwarded-host", b"x-forwarded-proto", b"x-real-ip", b"via")
+)
 _HOST = re.compile(r"(?:\[([0-9a-f:.]+)\]|([^:\[\]]+))(?::\d+)?")
 
 
@@ -39,7 +42,8 @@ class Gate:
         method, path, headers = scope["method"], path_within(scope), Headers(scope=scope)
         writes = method not in ("GET", "HEAD", "OPTIONS") and not (method == "POST" and _QUERY_BY_POST.fullmatch(path))
         if not self._write_keys:
-            return self._check_host(headers) or (self._check_origin(headers) if writes else None)
+            refusal = self._check_forwarding(headers, writes) or self._check_host(headers)
+            return refusal or (self._check_origin(headers) if writes else None)
         is_free = not writes and (self._settings.public_reads or _OPEN.fullmatch(path))
         return None if is_free else self._check_key(headers, writes)
 
@@ -53,6 +57,14 @@ class Gate:
             return 403, "read-only-key", "That key may only read. Use a key that may write."
         cause = "That key is not known." if key else "This service needs a key."
         return 401, "key-needed", f"{cause} Send one as `Authorization: Bearer KEY`."
+
+    def _check_forwarding(self, headers: Headers, writes: bool) -> _Refusal | None:
+        """A proxy lets others reach loopback, just as listening beyond it does."""
+        is_allowed = self._settings.allow_keyless or (self._settings.public_reads and not writes)
+        if is_allowed or _FORWARDING.isdisjoint(name for name, _ in headers.raw):
+            return None
+        cure = "Set APNP_API_KEYS, or start with --allow-keyless if the proxy checks who is asking."
+        return 403, "forwarded-without-keys", f"Without keys, a request that a proxy forwarded is not served. {cure}"
 
     def _check_host(self, headers: Headers) -> _Refusal | None:
         """A page can point a name of its own at this machine, and so pass for the same origin."""

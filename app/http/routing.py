@@ -23,7 +23,7 @@ from worker.runtime.settings import Settings
 
 _PROBLEMS = {
     401: "A key is needed",
-    403: "The key may only read; or without keys, a foreign host or origin",
+    403: "The key may only read; or without keys, a foreign host or origin, or a forwarded request",
     404: "An unknown id or name",
     408: "The body stalled",
     409: "The wrong state for this request",

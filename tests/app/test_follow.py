@@ -1,7 +1,12 @@
 """`apnp follow` as a real process, between servers on loopback."""
 
+import asyncio
 import gzip
+import re
 import signal
+import socket
+import subprocess
+import sys
 import threading
 import time
 from contextlib import ExitStack, suppress
@@ -16,8 +21,11 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 from typer.testing import CliRunner
 
 from app.cli.following.exchanges import retry_after
+from app.cli.following.feed import Feed
+from app.cli.following.service import Service
 from app.cli.main import cli
 from tests.support.calls import ok, upload
+from tests.support.data import ROOT
 from tests.support.feeds import feed as gtfs_feed
 from tests.support.processes import APNP, Process, free_port, wait_for
 
@@ -141,6 +149,45 @@ def test_only_a_changed_message_is_sent_and_gzip_stays_packed(server, follow):
     assert service.requests[0].path == f"{TIMETABLE}/live/alerts?max_age=600&feed=rail"
     mapped = " ".join(region.path for region in follower.family()[0].memory_maps())
     assert [name for name in ("numba", "polars", "numpy") if name in mapped] == []
+
+
+@pytest.fixture
+def proxy(server, follow, monkeypatch):
+    mock = server(answer(200, TAKEN))
+    for name in "no_proxy", "NO_PROXY":
+        monkeypatch.delenv(name, raising=False)
+    for name in "http_proxy", "https_proxy", "all_proxy":
+        monkeypatch.setenv(name, mock.url)
+    return mock
+
+
+@pytest.mark.parametrize("host", ["127.0.0.1", "localhost"])
+def test_no_secret_goes_to_a_proxy_for_loopback(server, follow, proxy, host):
+    feed, service = server(answer(200, b"one")), server(answer(200, TAKEN))
+    feed_url, service_url = (each.url.replace("127.0.0.1", host) for each in (feed, service))
+    follow(feed_url, service_url + TIMETABLE, "--header", "X-Key: feed-secret", follow_key="write-secret")
+    wait_for(lambda: service.requests or proxy.requests)
+    assert proxy.requests == []
+    assert service.requests[0].headers["authorization"] == "Bearer write-secret"
+
+
+def test_elsewhere_a_feed_uses_the_proxy_and_a_plain_http_service_does_not(server, proxy, monkeypatch):
+    feed, service = server(answer(200, b"one")), server(answer(200, TAKEN))
+    resolve = socket.getaddrinfo
+    monkeypatch.setattr(socket, "getaddrinfo", lambda _, *more, **named: resolve("127.0.0.1", *more, **named))
+    feed_url, service_url = (httpx.URL(each.url).copy_with(host="api.test") for each in (feed, service))
+    message = asyncio.run(Feed(feed_url, httpx.Headers(), 30, 1000).fetch())
+    asyncio.run(Service(service_url, "write-secret", 30).send(message))
+    assert [request.path for request in proxy.requests] == [f"{feed_url}/"]
+    assert (len(feed.requests), len(service.requests)) == (0, 1)
+
+
+def test_the_compose_file_checks_health_without_the_proxy(server, proxy):
+    check = re.search(r'test: \[CMD, python, -c, "(.*)"\]', (ROOT / "docker-compose.yml").read_text())[1]
+    api = server(answer(200), answer(500))
+    command = [sys.executable, "-c", check.replace("http://127.0.0.1:8000", api.url)]
+    assert [subprocess.run(command, capture_output=True).returncode for _ in range(2)] == [0, 1]
+    assert (len(api.requests), proxy.requests) == (2, [])
 
 
 def test_an_unchanged_message_is_renewed_but_not_while_the_feed_is_down(server, follow):

@@ -2,7 +2,10 @@ import json
 import subprocess
 
 import pytest
+from starlette.responses import Response
+from starlette.testclient import TestClient
 
+from app.http.access import Gate
 from tests.support.calls import ok, problem, upload
 from tests.support.feeds import tables, zipped
 from tests.support.processes import APNP, Serve, environment, wait_for
@@ -76,6 +79,25 @@ def test_without_keys_a_foreign_host_cannot_read(client):
     for host in "other.test", "127.0.0.1.other.test", "192.0.2.1":
         assert "APNP_ALLOWED_HOSTS" in problem(client.get("/v1/graphs", headers={"Host": host}), 403)["detail"]
     assert "access-control-allow-origin" not in client.get("/v1/graphs", headers={"Origin": FRONTEND}).headers
+
+
+@pytest.mark.parametrize(
+    "headers",
+    [{"Forwarded": "for=192.0.2.1"}, {"X-Forwarded-For": "127.0.0.1"}, {"X-Real-IP": "::1"}, {"Via": "1.1 Caddy"}],
+)
+def test_without_keys_a_forwarded_request_is_refused(client, keyed, headers):
+    for method in "POST", "GET":
+        refused = client.request(method, "/v1/graphs", content="a,b,1\n", headers=headers)
+        assert "--allow-keyless" in problem(refused, 403)["detail"]
+    ok(client.get("/health", headers=headers))
+    ok(keyed.client.post("/v1/graphs", content="a,b,1\n", headers=headers | bearer("write-secret")), 202)
+
+
+@pytest.mark.parametrize(("setting", "statuses"), [("allow_keyless", [200, 200]), ("public_reads", [200, 403])])
+def test_what_lets_a_forwarded_request_in(setting, statuses):
+    gate = TestClient(Gate(Response(), Settings(**{setting: True})), "http://localhost")
+    answers = [gate.request(method, "/v1/graphs", headers={"Forwarded": "for=_x"}) for method in ("GET", "POST")]
+    assert [answer.status_code for answer in answers] == statuses
 
 
 def test_listening_beyond_loopback_takes_keys_or_a_flag():

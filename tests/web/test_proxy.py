@@ -29,7 +29,7 @@ def nginx():
 @pytest.fixture(scope="module")
 def ports(nginx, tmp_path_factory):
     """Those of an API without keys, and of one with."""
-    with Cluster(tmp_path_factory.mktemp("proxied"), workers=1, root_path="/apnp") as cluster:
+    with Cluster(tmp_path_factory.mktemp("proxied"), workers=1, root_path="/apnp", allow_keyless=True) as cluster:
         _, keyed = cluster.add_api(api_keys="write-secret", read_keys="read-secret")
         wait_for(lambda: is_ready(keyed), 380)
         yield cluster.client.base_url.port, keyed.base_url.port

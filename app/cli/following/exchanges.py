@@ -1,6 +1,7 @@
 """What talking to the feed and talking to the service share: a deadline, a size limit, and failures fit to log."""
 
 import asyncio
+import ipaddress
 import os
 import socket
 import ssl
@@ -25,11 +26,22 @@ class Failure(Exception):
         self.is_final = is_final  # trying again cannot help
 
 
-def new_client(accepted_encoding: str) -> httpx.AsyncClient:
+def new_client(accepted_encoding: str, may_use_proxy: bool) -> httpx.AsyncClient:
     """It has no timeout of its own: httpx's is for each read, which an answer that trickles never reaches."""
     headers = {"User-Agent": f"apnp/{version('apnp')}", "Accept-Encoding": accepted_encoding}
     # A connection that is kept may be closed by the other side just as the next poll starts.
-    return httpx.AsyncClient(headers=headers, timeout=None, limits=httpx.Limits(max_keepalive_connections=0))
+    limits = httpx.Limits(max_keepalive_connections=0)
+    # With a transport of its own, a client ignores HTTP_PROXY and its like, but still reads SSL_CERT_FILE.
+    direct = None if may_use_proxy else httpx.AsyncHTTPTransport(limits=limits)
+    return httpx.AsyncClient(headers=headers, timeout=None, limits=limits, transport=direct)
+
+
+def is_loopback(url: httpx.URL) -> bool:
+    try:
+        address = ipaddress.ip_address(url.host)
+    except ValueError:
+        return f".{url.host}".removesuffix(".").endswith(".localhost")
+    return address.is_loopback or address.is_unspecified
 
 
 @asynccontextmanager

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import httpx
 
-from app.cli.following.exchanges import Failure, exchange, new_client, read_at_most, retry_after, status_of
+from app.cli.following.exchanges import Failure, exchange, is_loopback, new_client, read_at_most, retry_after, status_of
 
 _MOST_REDIRECTS = 5
 
@@ -22,7 +22,7 @@ class Feed:
         self._headers = headers
         self._timeout = timeout
         self._max_bytes = max_bytes
-        self._client = new_client("gzip")
+        self._client = new_client("gzip", may_use_proxy=not is_loopback(url))
         self._message: Message | None = None
         self._etag: bytes | None = None
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import httpx
 
-from app.cli.following.exchanges import Failure, exchange, new_client, read_at_most, retry_after, status_of
+from app.cli.following.exchanges import Failure, exchange, is_loopback, new_client, read_at_most, retry_after, status_of
 from app.cli.following.feed import Message
 
 _LARGEST_ANSWER = 4 << 20
@@ -20,7 +20,8 @@ class Service:
         self.host = url.host
         self._url = url
         self._timeout = timeout
-        self._client = new_client("identity")
+        # A proxy can read plain HTTP, and so the key.
+        self._client = new_client("identity", may_use_proxy=url.scheme == "https" and not is_loopback(url))
         self._has_accepted = False
         if key:
             self._client.headers["Authorization"] = f"Bearer {key}"

@@ -80,6 +80,19 @@ def kept_by_simplifying(points: Float64s, bounds: Int64s, tolerance: float) -> I
     return np.unique(np.concatenate(kept)).astype(np.int64)
 
 
+def cut_at_antimeridian(line: Float64s) -> list[Float64s]:
+    """In parts, none of which crosses it. A map would draw such a step the long way round (RFC 7946, 3.1.9)."""
+    parts, head, start = [], line[:0], 0
+    for end in (np.flatnonzero(np.abs(np.diff(line[:, 1])) > 180) + 1).tolist():
+        lat, lon = line[end - 1]
+        north, east = steps_between(line[end - 1], line[end])
+        edge = np.copysign(180, lon)
+        crossing = round(lat + north * (edge - lon) / east, DECIMALS) if east else lat
+        parts.append(np.vstack([head, line[start:end], [crossing, edge]]))
+        head, start = np.array([[crossing, -edge]]), end
+    return [without_repeats(part) for part in (*parts, np.vstack([head, line[start:]]))] if parts else [line]
+
+
 def _flattened(line: Float64s) -> tuple[Float64s, Float64s]:
     """Metres east and north on a flat map. Its scale is that of the line's widest parallel, so no gap looks smaller."""
     steps = steps_between(line[:1], line) * _METRES_A_DEGREE

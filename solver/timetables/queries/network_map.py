@@ -14,7 +14,7 @@ from solver.runtime.errors import Notice
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
-from solver.timetables.model.polylines import DECIMALS, kept_by_simplifying, without_repeats
+from solver.timetables.model.polylines import DECIMALS, cut_at_antimeridian, kept_by_simplifying, without_repeats
 from solver.timetables.model.routes import routes_meant
 from solver.timetables.model.stop_patterns import patterns_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
@@ -70,14 +70,15 @@ def draw_network(model: TimetableModel, options: MapOptions) -> NetworkMap:
 def _features(model: TimetableModel, drawing: _Drawing, options: MapOptions) -> Iterator[RouteFeature]:
     kept = kept_by_simplifying(drawing.points, drawing.bounds, options.tolerance)
     checkpoint(len(kept))
-    points = drawing.points[kept, ::-1].tolist()
+    points = drawing.points[kept]
     lines = zip(drawing.route.tolist(), pairwise(kept.searchsorted(drawing.bounds).tolist()), strict=True)
     routes = catalogue_of(model, options.lang).routes
     for route, own in groupby(lines, key=lambda line: line[0]):
+        parts = (part for _, (start, end) in own for part in cut_at_antimeridian(points[start:end]))
         yield {
             "type": "Feature",
             "properties": routes[route].copy() if route >= 0 else None,
-            "geometry": {"type": "MultiLineString", "coordinates": [points[start:end] for _, (start, end) in own]},
+            "geometry": {"type": "MultiLineString", "coordinates": [part[:, ::-1].tolist() for part in parts]},
         }
 
 

@@ -115,6 +115,28 @@ def test_a_shape_may_cross_the_date_line():
     assert decoded(run["geometry"]) == [(1, 179.9), (1, -179.9)]
 
 
+@pytest.mark.parametrize(
+    ("points", "lines"),
+    [
+        ([(179, 10), (-177, 14)], [[[179, 10], [180, 11]], [[-180, 11], [-177, 14]]]),
+        (
+            [(-179, 10), (179, 12), (-179, 20)],
+            [[[-179, 10], [-180, 11]], [[180, 11], [179, 12], [180, 16]], [[-180, 16], [-179, 20]]],
+        ),
+        ([(179, 10), (180, 20), (-179, 10)], [[[179, 10], [180, 20]], [[-180, 20], [-179, 10]]]),
+        ([(-1, 10), (1, 12)], [[[-1, 10], [1, 12]]]),
+    ],
+)
+def test_the_map_cuts_lines_at_the_antimeridian(points, lines):
+    stops = [
+        {"stop_id": name, "stop_name": name, "stop_lat": lat, "stop_lon": lon}
+        for name, (lon, lat) in zip("ABC", points, strict=False)
+    ]
+    trip = "t: " + ", ".join(f"{stop['stop_id']} {hour}:00" for hour, stop in enumerate(stops, 8))
+    [feature] = solver.read_timetable(zipped(tables(trip, stops=stops))).network()["features"]
+    assert feature["geometry"]["coordinates"] == lines
+
+
 def test_the_parts_of_a_seated_ride_are_joined():
     model = model_of(solver.read_timetable(zipped(tables("t: A 8:00, B 8:10", "u: B 8:10, D 8:30", stops=STOPS))))
     line = ride_geometry(model, [(Run(0, 0, 0), 0, 1), (Run(1, 0, 0), 0, 1)])
