@@ -11,7 +11,7 @@ from typing import Any
 import solver
 from app.cli.terminal import progress_bar, warn
 from solver.files.options import FileOptions
-from solver.runtime.errors import InputError
+from solver.runtime.errors import InputError, shown
 from solver.runtime.limits import DEFAULT_LIMITS
 
 
@@ -42,11 +42,15 @@ def with_scenario(timetable: solver.Timetable, file: Path) -> solver.Timetable:
     with _naming(str(file)):
         text = normalise_text(file.read_bytes(), "The scenario", cure="Save it as UTF-8.")
         scenario = parse_json(text, DEFAULT_LIMITS)
-        if isinstance(scenario, dict) and "changes" in scenario and set(scenario) <= {"name", "changes"}:
-            scenario = scenario["changes"]
+        if isinstance(scenario, dict):
+            if unknown := [key for key in scenario if key not in ("name", "changes")]:
+                raise InputError(f'The key {shown(unknown[0])} is not known. A scenario has "name" and "changes".')
+            scenario = scenario.get("changes")
         if not isinstance(scenario, list):
             raise InputError('A scenario must look like {"name": "...", "changes": [...]}, or be that list alone.')
-        return timetable.with_changes(scenario)
+        changed = timetable.with_changes(scenario)
+    warn(warning for warning in changed.warnings if warning not in timetable.warnings)
+    return changed
 
 
 def read_point_files(given: dict[str, Any], columns: str | None) -> dict[str, solver.Points]:

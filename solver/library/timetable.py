@@ -10,7 +10,9 @@ from typing import Any, Unpack
 from solver.library.keywords import BoardKeywords, RunKeywords, RunListKeywords, spells_out
 from solver.runtime.errors import InputError, Notice
 from solver.runtime.json_stream import whole
+from solver.runtime.machine import memory_bytes
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
+from solver.timetables.model.plan_only import BASE_LIVE_NOT_USED
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import (
     BoardOptions,
@@ -112,8 +114,10 @@ class Timetable:
         """
         from solver.timetables.scenarios.scenario import apply_changes, read_changes  # brings pydantic
 
-        scenario = apply_changes(self._model, read_changes(changes))
-        timetable = Timetable(scenario.model)
+        scenario = apply_changes(self._model, read_changes(changes), memory_bytes() // 8)
+        drops_live = bool(self._live.sources) or self._live is BASE_LIVE_NOT_USED
+        timetable = Timetable(scenario.model, BASE_LIVE_NOT_USED if drops_live else NO_LIVE)
+        timetable.warnings = [*scenario.model.warnings, *timetable._live.warnings]
         timetable.trips_touched = scenario.trips_touched
         return timetable
 

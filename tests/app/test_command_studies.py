@@ -91,3 +91,9 @@ def test_columns_name_those_of_the_points_and_an_error_names_its_file(tmp_path):
 )
 def test_flags_that_do_not_fit(flags, cause):
     assert cause in solve(EXAMPLE_FEED, *flags.split())
+
+
+def test_a_scenario_file_with_another_key_names_it(scenario):
+    scenario.write_text(json.dumps({"changes": CHANGES, "remarks": "checked"}))
+    with pytest.raises(solver.InputError, match="The key 'remarks' is not known"):
+        solve(EXAMPLE_FEED, "--scenario", scenario)

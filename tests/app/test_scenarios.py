@@ -83,3 +83,29 @@ def test_refusals(client):
     for changes in [], [{"type": "speed", "trips": ["refused"]}], [{"type": "remove", "routes": ["q"]}], [7]:
         assert problem(post(client, base, *changes), 422)["errors"][0]["where"].startswith("changes")
     assert client.delete(f"/v1/timetables/{base}").status_code == 204
+
+
+def test_a_scenario_that_needs_too_much_memory_is_refused(client):
+    calls = ", ".join(f"S{minute} 8:{minute}" for minute in range(10, 60))
+    base = upload(client, feed(f"long: {calls}"), "timetables", solve=False)["id"]
+    change = {"type": "headway", "routes": ["r"], "from": "00:00", "to": "24:00", "seconds": 1}
+    assert "APNP_MAX_SCENARIO_BYTES" in problem(post(client, base, change), 413)["detail"]
+
+
+def test_every_json_body_names_a_key_that_is_not_known(client):
+    base = upload(client, feed("keys: A 8:00, B 9:00"), "timetables", solve=False)["id"]
+    graph = upload(client, "extra,keys,1\n", solve=False)["id"]
+    close = {"type": "close", "stations": ["A"]}
+    for method, route, body in [
+        ("POST", f"timetables/{base}/scenarios", {"changes": [close]}),
+        ("POST", f"timetables/{base}/jobs", {}),
+        ("POST", f"graphs/{graph}/jobs", {}),
+        ("POST", f"graphs/{graph}/pairs", {"pairs": []}),
+        ("PUT", "aliases/keys", {"timetable_id": base}),
+        ("PUT", f"timetables/{base}/live/desk", {"updates": []}),
+        ("POST", "graphs", {"edges": [["a", "b", 1]]}),
+        ("POST", "timetables", {"connections": [{"from": "A", "to": "B", "departure": 1, "arrival": 2}]}),
+    ]:
+        refusal = problem(client.request(method, f"/v1/{route}", json=body | {"remarks": "checked"}), 422)
+        assert "remarks" in refusal["detail"] + str(refusal["errors"]), route
+    assert "remarks" in problem(post(client, base, close | {"remarks": "checked"}), 422)["detail"]

@@ -7,6 +7,7 @@ import math
 import zipfile
 from collections import defaultdict
 from fractions import Fraction
+from itertools import pairwise
 
 from tests.support.feeds import zipped
 from tests.support.plain_feed import PlainFeed, seconds
@@ -16,6 +17,24 @@ TIMES = ("arrival_time", "departure_time")
 
 def clock(time):
     return f"{time // 3600}:{time // 60 % 60:02}:{time % 60:02}"
+
+
+def is_same_way(first, other):
+    order = [first.index(station) for station in other if first.count(station) == 1]
+    return sum(a < b for a, b in pairwise(order)) > sum(a > b for a, b in pairwise(order))
+
+
+def shared_out(patterns, departures):
+    """Each new run's template and start. A pattern is a list of its old runs."""
+    total = max(len(patterns), len(departures))
+    due = [Fraction(len(runs) * total, sum(map(len, patterns))) for runs in patterns]
+    counts, numbers = [1] * len(patterns), range(len(patterns))
+    while sum(counts) < total:
+        counts[max(numbers, key=lambda number: due[number] - counts[number])] += 1
+    turns = sorted(
+        (Fraction(2 * run + 1, counts[number]), number) for number in numbers for run in range(counts[number])
+    )
+    return [(patterns[number][0], departures[at * len(departures) // total]) for at, (_, number) in enumerate(turns)]
 
 
 class PlainEditor:
@@ -75,16 +94,20 @@ class PlainEditor:
         span = range(seconds(change["from"]), seconds(change["to"]))
         starts = {trip: self._starts(trip) for trip in self._chosen(change)}
         replaced = sorted((start, trip) for trip in starts for start in starts[trip] if start in span)
+        stations = {trip: tuple(feed.station[call.stop] for call in feed.calls(trip)) for _, trip in replaced}
+        way_of = {}
+        for trip in stations:
+            route, direction = feed.trips[trip]["route_id"], feed.trips[trip]["direction_id"]
+            known = [way for other, way in way_of.values() if other == route and isinstance(way, tuple)]
+            alike = [way for way in known if is_same_way(way, stations[trip])]
+            way_of[trip] = route, direction or [*alike, stations[trip]][0]
         for day in self.days:
-            groups = defaultdict(list)
+            groups = defaultdict(lambda: defaultdict(list))
             for trip in (trip for _, trip in replaced if feed.runs_on(trip, day)):
-                stops = [call.stop for call in feed.calls(trip)]
-                way = feed.trips[trip]["direction_id"] or (feed.station[stops[0]], feed.station[stops[-1]])
-                groups[feed.trips[trip]["route_id"], way].append((trip, stops))
-            for runs in groups.values():
-                patterns = [stops for _, stops in runs]
-                template, _ = runs[patterns.index(max(patterns, key=patterns.count))]
-                for start in span[:: change["seconds"]]:
+                rules = [(row["pickup_type"] == "1", row["drop_off_type"] == "1") for row in self._calls(trip)]
+                groups[way_of[trip]][(*stations[trip], *rules)].append(trip)
+            for patterns in groups.values():
+                for template, start in shared_out(list(patterns.values()), span[:: change["seconds"]]):
                     self._copy(feed.trips[template], start, day)
         touched = {trip for _, trip in replaced}
         for trip in touched:

@@ -50,6 +50,7 @@ class Settings(BaseSettings, Limits):
     job_keep_seconds: PositiveInt = 7 * 86400
     max_matrix_cells: PositiveInt | None = None
     max_request_bytes: PositiveInt = 16 << 20
+    max_scenario_bytes: PositiveInt = Field(default_factory=lambda: min(512 << 20, memory_bytes() // 8))
     max_body_pause_seconds: PositiveInt = 60
     max_queued_jobs: PositiveInt = 1000
     max_live_sources: PositiveInt = 32

@@ -8,6 +8,7 @@ from typing import Any
 from solver.runtime.cancellation import StoppedError
 from solver.runtime.errors import InputError, LimitError
 from solver.runtime.memo import MEMO
+from solver.runtime.schema import listed_warnings
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Change
 from solver.timetables.scenarios.scenario import MOST_CHANGES, Scenario, apply_changes, read_changes
@@ -30,7 +31,7 @@ class Scenarios:
         if count > MOST_CHANGES:
             raise LimitError(f"Too many changes, with those of the base: {count} is past the limit of {MOST_CHANGES}.")
         scenario_id = _id_of(base.upload_id, changes)
-        scenario = apply_changes(model, changes)
+        scenario = apply_changes(model, changes, self._connections.settings.max_scenario_bytes)
         given = {"id": scenario_id, "name": name, "changes": [change.as_given() for change in changes]}
         record = json.dumps(_record_of(scenario, given, lineage[-1].stored_record))
         self._connections.check_format()
@@ -87,6 +88,7 @@ def replayed(upload: TimetableModel, scenarios: Sequence[Entry]) -> TimetableMod
 
 
 def _applied(base: TimetableModel, entry: Entry) -> Scenario:
+    """The limit on memory is for new scenarios, so that none that was stored is lost to it."""
     try:
         return apply_changes(base, read_changes(entry.stored_record["changes"]))
     except StoppedError:
@@ -110,5 +112,5 @@ def _record_of(scenario: Scenario, given: dict[str, Any], base_record: dict[str,
         **{name: given[name] for name in ("id", "name", "changes")},
         "base_id": base_record["id"],
         "trips_touched": scenario.trips_touched,
-        "warnings": base_record["warnings"],
+        "warnings": base_record["warnings"] + listed_warnings(scenario.warnings),
     }

@@ -18,7 +18,8 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, Id, Part, UnfitChangeError, stations_meant
 from solver.timetables.scenarios.dates import every_date, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
-from solver.timetables.scenarios.repeating import ChangeAtIntervals, unused_id, with_repeats, with_rows
+from solver.timetables.scenarios.repeating import ChangeAtIntervals, make_room, unused_id, with_copies, with_rows
+from solver.timetables.scenarios.room import Room
 
 MOST_CALLS = 1000
 _MODE_NAMES = ", ".join(MODES)
@@ -86,28 +87,30 @@ class AddChange(ChangeAtIntervals):
     calls: list[NewCall] = Field(min_length=2, max_length=MOST_CALLS, examples=[_EXAMPLE_CALLS])
     both_ways: bool = Field(False, description="Whether runs also leave the other end, at the same times.")
 
-    def apply(self, model: TimetableModel) -> Applied:
+    def apply(self, model: TimetableModel, room: Room) -> Applied:
         for position, (before, call) in enumerate(pairwise(self.calls), 1):
             if call.after < before.after:
                 message = "is less than that of the call before. It counts from the run's start"
                 raise UnfitChangeError(f"calls[{position}].after", message)
         span = self.departures(model.timing)
-        lead = self.calls[0].after
-        departures = range(span.start + lead, span.stop + lead, span.step)
         tables, stops = place_calls(model, self.calls)
         route = self.route.row(model)
         calendar, (service,) = with_services(model.timing, [every_date(model.timing)])
-        templates = self._templates(stops, route["id"], route=len(tables.routes), service=service)
-        tables = with_repeats(model, with_rows(tables, routes=pl.DataFrame([route])), templates, departures)
+        templates = self._templates(stops, route["id"], route=len(tables.routes))
+        make_room(model, room, tables, templates, np.full(len(templates.trips), len(span)))
+        departures = pl.DataFrame({"departure": np.arange(span.start, span.stop, span.step) + self.calls[0].after})
+        ways = templates.trips.select(trip=pl.int_range(pl.len()), name="id", service=service)
+        copies = ways.join(departures, how="cross", maintain_order="left_right")
+        tables = with_copies(model, with_rows(tables, routes=pl.DataFrame([route])), templates, copies)
         return Applied(rebuilt(model, tables, calendar), len(tables.trips) - model.trip_count)
 
-    def _templates(self, stops: list[int], route_id: str, route: int, service: int) -> Tables:
+    def _templates(self, stops: list[int], route_id: str, route: int) -> Tables:
         """A trip for each direction."""
         times = [call.after for call in self.calls]
         ways = {"out": (stops, times)}
         if self.both_ways:
             ways["back"] = stops[::-1], [times[-1] - time for time in reversed(times)]
-        shared = {"train": self.route.name, "route": route, "service": service, "call_count": len(stops)}
+        shared = {"train": self.route.name, "route": route, "call_count": len(stops)}
         trips = [shared | {"id": f"{route_id}-{way}", "direction": direction} for direction, way in enumerate(ways)]
         calls = [
             {"stop": stop, "arrival": time, "departure": time, "boards": True, "alights": True, "sequence": sequence}

@@ -8,10 +8,11 @@ import polars as pl
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from solver.kernels.arrays import Bools
-from solver.runtime.errors import MAX_EXAMPLES, AmbiguousNameError, UnknownNameError, shown
+from solver.runtime.errors import MAX_EXAMPLES, AmbiguousNameError, Notice, UnknownNameError, shown
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.scenarios.room import Room
 
 
 def _number_as_text(value: Any) -> Any:
@@ -33,6 +34,7 @@ class UnfitChangeError(Exception):
 class Applied(NamedTuple):
     model: TimetableModel
     trips_touched: int
+    warnings: Sequence[Notice] = ()
 
 
 class Part(BaseModel):
@@ -43,7 +45,7 @@ class Part(BaseModel):
 
 class Change(Part):
     @abstractmethod
-    def apply(self, model: TimetableModel) -> Applied:
+    def apply(self, model: TimetableModel, room: Room) -> Applied:
         """The timetable with this change. Raises `UnfitChangeError`."""
 
     def as_given(self) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, ChangeOfTrips
 from solver.timetables.scenarios.dates import alike_dates
 from solver.timetables.scenarios.rebuilding import rebuilt
+from solver.timetables.scenarios.room import Room
 
 
 class RemoveChange(ChangeOfTrips):
@@ -21,7 +22,7 @@ class RemoveChange(ChangeOfTrips):
 
     type: Literal["remove"]
 
-    def apply(self, model: TimetableModel) -> Applied:
+    def apply(self, model: TimetableModel, room: Room) -> Applied:
         removed = self.chosen(model)
         tables = without_trips(with_gaps_kept(model, removed), removed)
         return Applied(rebuilt(model, tables), int(removed.sum()))

@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Container
+from functools import cache
 from typing import Any
 
 import numpy as np
 import polars as pl
 from pydantic import Field, StrictInt
 
+from solver.kernels.arrays import Int64s
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.runtime.errors import InputError, LimitError, shown
 from solver.timetables.model.clocks import PlainClock
@@ -18,7 +20,15 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Timing
 from solver.timetables.scenarios.change import Change, UnfitChangeError
 from solver.timetables.scenarios.rebuilding import with_times
+from solver.timetables.scenarios.room import Room
 from solver.values.scales import Scale, clock_text
+
+MOST_NEW_TRIPS = 1_000_000
+
+# At the peak, from building a scenario to its first journey. A row is a call or a translation.
+_TRIP_BYTES = 600
+_ROW_BYTES = 170
+_COPIES_OF_AN_ID = 3
 
 _CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _FORM = "A time of the service date, which may pass 24:00; for a connection list, as its file."
@@ -64,33 +74,44 @@ def _clock_seconds(clock: str) -> int:
     return 3600 * hours + 60 * minutes + seconds
 
 
-MOST_NEW_TRIPS = 1_000_000
+def make_room(model: TimetableModel, room: Room, tables: Tables, templates: Tables, counts: Int64s) -> None:
+    """Refuse so many copies of each template, beside these tables, if they would be past a limit."""
+    trips, calls = int(counts.sum()), int(counts @ templates.trips["call_count"].to_numpy())
+    if trips > MOST_NEW_TRIPS:
+        cause = f"Too many new trips in one change: {trips:,} is past the limit of {MOST_NEW_TRIPS:,}."
+        raise LimitError(f"{cause} Give more `seconds`, or a shorter span.")
+    model.limits.check("max_hops", len(tables.calls) - len(tables.trips) + calls - trips, "hops in the scenario")
+    longest_id = int(templates.trips["id"].str.len_bytes().to_numpy()[counts > 0].max())
+    translations = int(counts[templates.translations["trip"].drop_nulls().to_numpy()].sum())
+    room.take((_TRIP_BYTES + _COPIES_OF_AN_ID * longest_id) * trips + _ROW_BYTES * (calls + translations))
 
 
-def with_repeats(model: TimetableModel, tables: Tables, templates: Tables, departures: range) -> Tables:
-    """These tables with a copy of each template for each departure. Templates need trips, calls and translations."""
-    _check_size(model, tables, templates, len(departures))
-    template = np.repeat(np.arange(len(templates.trips)), len(departures))
+def with_copies(model: TimetableModel, tables: Tables, templates: Tables, copies: pl.DataFrame) -> Tables:
+    """These tables with new trips. Templates need trips, calls and translations.
+
+    Each of `copies` has its template as `trip`, its `departure`, its `service`, and the `name` that starts its id.
+    """
+    template = copies["trip"].to_numpy()
     first_call = range_bounds(templates.trips["call_count"].to_numpy())
     calls = templates.calls[expand_ranges(first_call[template], first_call[template + 1])]
     is_feed = model.timing.timezone is not None
     shift = 0 if is_feed else model.timing.starts.shift.item(0)  # all trips of a list have the same
     begins = templates.calls["departure"].to_numpy()[first_call[template]]
-    later_by = np.tile(np.array(departures), len(templates.trips)) - shift - begins
-    later_by = np.repeat(later_by, np.diff(first_call)[template])
+    later_by = np.repeat(copies["departure"].to_numpy() - shift - begins, np.diff(first_call)[template])
     arrival, departure = (
         np.concatenate([tables.calls[name].to_numpy(), calls[name].to_numpy() + later_by])
         for name in ("arrival", "departure")
     )
     numbers = len(tables.trips) + np.arange(len(template))
     trips = templates.trips[template].with_columns(
-        id=_ids(model, templates, departures),
+        id=_ids(model, copies),
+        service=copies["service"],
         block=None,
         has_frequencies=False if is_feed else None,
         exact_times=True if is_feed else None,
     )
-    copies = pl.DataFrame({"trip": template, "copy": numbers}).cast(pl.Int32)
-    translations = templates.translations.join(copies, on="trip").with_columns(trip="copy").drop("copy")
+    copy_of = pl.DataFrame({"trip": template, "copy": numbers}).cast(pl.Int32)
+    translations = templates.translations.join(copy_of, on="trip").with_columns(trip="copy").drop("copy")
     starts = pl.DataFrame({"trip": numbers, "shift": np.full(len(numbers), shift)})
     tables = with_rows(tables, trips=trips, calls=calls, starts=starts, translations=translations)
     return with_times(model, tables, arrival, departure)
@@ -113,18 +134,11 @@ def unused_id(wanted: str, taken: Container[str]) -> str:
     return found
 
 
-def _ids(model: TimetableModel, templates: Tables, departures: range) -> pl.Series:
-    text = model.timing.text if model.timing.timezone is None else clock_text
-    times = [text(departure) for departure in departures]
+def _ids(model: TimetableModel, copies: pl.DataFrame) -> pl.Series:
+    text = cache(model.timing.text if model.timing.timezone is None else clock_text)
     taken = set(model.tables.trips["id"].to_list())
-    ids = [unused_id(f"{trip}@{time}", taken) for trip in templates.trips["id"] for time in times]
+    ids = []
+    for name, departure in copies.select("name", "departure").iter_rows():
+        ids.append(unused_id(f"{name}@{text(departure)}", taken))
+        taken.add(ids[-1])
     return pl.Series(ids, dtype=pl.String)
-
-
-def _check_size(model: TimetableModel, tables: Tables, templates: Tables, copies: int) -> None:
-    count = copies * len(templates.trips)
-    if count > MOST_NEW_TRIPS:
-        cause = f"Too many new trips in one change: {count:,} is past the limit of {MOST_NEW_TRIPS:,}."
-        raise LimitError(f"{cause} Give more `seconds`, or a shorter span.")
-    connections = len(tables.calls) - len(tables.trips) + copies * len(templates.calls) - count
-    model.limits.check("max_hops", connections, "hops in the scenario")

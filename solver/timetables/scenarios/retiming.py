@@ -11,6 +11,7 @@ from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, ChangeOfTrips
 from solver.timetables.scenarios.rebuilding import rebuilt, with_times
+from solver.timetables.scenarios.room import Room
 
 
 class _Retiming(ChangeOfTrips):
@@ -18,7 +19,7 @@ class _Retiming(ChangeOfTrips):
     def moved(self, offsets: Int64s) -> Int64s:
         """Where these times come to lie. Both count from their trip's first departure as it was."""
 
-    def apply(self, model: TimetableModel) -> Applied:
+    def apply(self, model: TimetableModel, room: Room) -> Applied:
         chosen = self.chosen(model)
         call_counts = np.diff(model.first_call)
         calls = np.repeat(chosen, call_counts)

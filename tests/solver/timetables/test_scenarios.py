@@ -1,9 +1,13 @@
 """Scenarios in the library, by example."""
 
+import tracemalloc
+
 import pytest
 
 import solver
+from solver.library.timetable import model_of
 from solver.runtime.errors import LimitError
+from solver.timetables.scenarios.scenario import apply_changes, read_changes
 from tests.support.bundles import BUS, RAIL, of_zips
 from tests.support.feeds import feed, rule, service
 
@@ -169,6 +173,37 @@ def test_a_refusal_names_its_place(change, place, words):
         base.with_changes([{"type": "remove", "trips": ["t"]}, change])
     assert refused.value.faults[0].where == f"changes[1]{place}"
     assert words in refused.value.detail
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        [{"type": "headway", "routes": ["r"], "from": "0:00", "to": "999:00", "seconds": 1}],
+        [{"type": "headway", "routes": ["r"], "from": "0:00", "to": "24:00", "seconds": 1}],
+        [LINE | {"to": "24:00", "seconds": 1, "calls": [{"station": "A", "after": 0}] * 400}],
+        [LINE | {"to": "24:00", "seconds": 1, "route": {"name": "n" * 1000}}],
+        [LINE | {"to": "24:00", "seconds": 60, "calls": [{"station": "A", "after": 0}] * 100}] * 200,
+    ],
+    ids=["a long span", "a short headway", "many calls", "a long name", "many changes"],
+)
+def test_a_small_scenario_cannot_take_much_memory(changes):
+    allowed = 32 << 20
+    base = model_of(solver.read_timetable(feed("t: A 8:00, B 9:00")))
+    changes = read_changes(changes)
+    tracemalloc.start()
+    try:
+        with pytest.raises(LimitError, match="past the limit of 32 MiB"):
+            apply_changes(base, changes, allowed)
+        assert tracemalloc.get_traced_memory()[1] < allowed
+    finally:
+        tracemalloc.stop()
+
+
+def test_the_memory_of_its_bases_counts_for_a_scenario():
+    changes = read_changes([LINE | {"seconds": 1}])
+    first = apply_changes(model_of(solver.read_timetable(feed("t: A 8:00, B 9:00"))), changes, 5 << 20)
+    with pytest.raises(LimitError, match="past the limit of 5 MiB"):
+        apply_changes(first.model, changes, 5 << 20)
 
 
 def test_limits():
