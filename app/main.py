@@ -120,7 +120,7 @@ def _add_middleware(app: FastAPI, settings: Settings) -> None:
             allow_origins=settings.cors_origins,
             allow_methods=["*"],
             allow_headers=["*"],
-            expose_headers=["Location", "Retry-After", "Content-Disposition", "X-Request-Id"],
+            expose_headers=["Location", "Retry-After", "Content-Disposition", "X-Request-Id", "X-Warnings"],
         )
     app.add_middleware(UnderRootPath, root_path=settings.root_path)
     app.add_middleware(Observer)

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
+from solver.runtime.schema import Notice
+
 
 def _name_as_text(value: Any) -> Any:
     return str(value) if type(value) is int else value
@@ -24,6 +26,12 @@ class Question(BaseModel):
 
 class Answer(BaseModel):
     model_config = ConfigDict(validate_by_name=True, json_schema_serialization_defaults_required=True)
+
+
+class RarelyWarned(BaseModel):
+    """A result that is the same as the library's file, unless the service has something to add."""
+
+    warnings: list[Notice] = Field([], description="Left out if there are none.")
 
 
 def example(**fields: Any) -> ConfigDict:

@@ -1,9 +1,10 @@
+import asyncio
 import json
 import subprocess
 
+import httpx
 import pytest
 from starlette.responses import Response
-from starlette.testclient import TestClient
 
 from app.http.access import Gate
 from tests.support.calls import ok, problem, upload
@@ -95,8 +96,9 @@ def test_without_keys_a_forwarded_request_is_refused(client, keyed, headers):
 
 @pytest.mark.parametrize(("setting", "statuses"), [("allow_keyless", [200, 200]), ("public_reads", [200, 403])])
 def test_what_lets_a_forwarded_request_in(setting, statuses):
-    gate = TestClient(Gate(Response(), Settings(**{setting: True})), "http://localhost")
-    answers = [gate.request(method, "/v1/graphs", headers={"Forwarded": "for=_x"}) for method in ("GET", "POST")]
+    gate = httpx.ASGITransport(Gate(Response(), Settings(**{setting: True})))
+    client = httpx.AsyncClient(transport=gate, headers={"Forwarded": "for=_x"})
+    answers = [asyncio.run(client.request(method, "http://localhost/v1/graphs")) for method in ("GET", "POST")]
     assert [answer.status_code for answer in answers] == statuses
 
 

@@ -19,12 +19,18 @@ _USABLE_SHARE = 0.9  # more than uploads may use, so that feeds go on when uploa
 _SECONDS_PAST_LAPSE = 60  # that a body is kept: Redis writes each expiry to its file, so a late feed should cause none
 
 # All that a query must know, in one command. The arguments are an id and an alias, of which one is empty.
+# The last part of the reply has the sources of a scenario's bases.
 LOOK_UP_TIMETABLE = """
 local id = ARGV[1]
 if id == '' then id = string.match(redis.call('HGET', 'apnp:aliases', ARGV[2]) or '', ' (.*)') or '' end
 local key = 'apnp:upload:' .. id
-local upload = redis.call('HMGET', key, 'kind', 'reader')
-return {id, upload[1], upload[2], redis.call('TIME'), redis.call('HVALS', key .. ':live')}
+local upload = redis.call('HMGET', key, 'kind', 'reader', 'base')
+local base, of_bases = upload[3], {}
+while base do
+  for _, source in ipairs(redis.call('HVALS', 'apnp:upload:' .. base .. ':live')) do table.insert(of_bases, source) end
+  base = redis.call('HGET', 'apnp:upload:' .. base, 'base')
+end
+return {id, upload[1], upload[2], redis.call('TIME'), redis.call('HVALS', key .. ':live'), of_bases}
 """
 
 

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from pydantic import Field
 
 from app.api.common.option_models import with_options
-from app.http.models import Answer, PageQuery, Question
+from app.http.models import Answer, PageQuery, Question, RarelyWarned
 from app.http.problems import ProblemDetails
 from solver.files.options import FileOptions
 from solver.matrix.export import MatrixFormat
@@ -52,7 +52,7 @@ class MatrixQuery(Question):
     complete: bool = Field(False, description="For csv and parquet: a row for every pair, reachable or not.")
 
 
-class Matrix(Answer):
+class Matrix(RarelyWarned):
     """A matrix in the format `json`."""
 
     sources: list[str] = Field(examples=[["A", "B"]])
@@ -147,3 +147,4 @@ class Reach(Answer):
 class JobSummary(Answer):
     items: list[Reach]
     total: int
+    warnings: list[Notice]

@@ -9,6 +9,7 @@ from app.runtime.redis_reads import pause_after
 from app.runtime.services import OpenedId, Services
 from solver.runtime.schema import listed_warnings
 from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.plan_only import SCENARIO_OF_THE_PLAN
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.reading import read_source
 from worker.kinds import TIMETABLE
@@ -26,19 +27,32 @@ class Opened(NamedTuple):
     upload_id: OpenedId
     model: TimetableModel
     version: Version | None  # None if the request wants no live data
+    base_has_live: bool = False
 
     @property
     def live(self) -> Live:
-        return NO_LIVE if self.version is None else self.version.live
+        """For a query."""
+        live = NO_LIVE if self.version is None else self.version.live
+        if self.base_has_live and live.version is None:
+            return Live(None, {}, [*live.warnings, SCENARIO_OF_THE_PLAN])
+        return live
 
 
-async def look_up(services: Services, reference: str) -> tuple[Reading, LiveState]:
+class Standing(NamedTuple):
+    reading: Reading
+    state: LiveState
+    base_has_live: bool  # for a scenario, whether any timetable that it rests on has a source in force
+
+
+async def look_up(services: Services, reference: str) -> Standing:
     """The reading and the sources that stand for an id or an alias, both as of one moment."""
     id_and_alias = (reference, "") if is_upload_id(reference) else ("", reference)
-    upload_id, kind, reader, clock, stored = await services.store.read("EVAL", LOOK_UP_TIMETABLE, 0, *id_and_alias)
+    reply = await services.store.read("EVAL", LOOK_UP_TIMETABLE, 0, *id_and_alias)
+    upload_id, kind, reader, clock, stored, of_bases = reply
     if kind != TIMETABLE.name.encode():
         raise TIMETABLE.unknown(reference)
-    return Reading(upload_id.decode(), int(reader)), LiveState.of(clock, stored)
+    base_has_live = bool(of_bases and LiveState.of(clock, of_bases).in_force)
+    return Standing(Reading(upload_id.decode(), int(reader)), LiveState.of(clock, stored), base_has_live)
 
 
 async def open_timetable(services: Services, reference: str, live: bool | None) -> Opened:
@@ -46,17 +60,17 @@ async def open_timetable(services: Services, reference: str, live: bool | None) 
     if live is False:
         return Opened(*await services.open(TIMETABLE, reference), None)
     versions = services.backend.live_versions
-    reading, state = await look_up(services, reference)
+    reading, state, base_has_live = await look_up(services, reference)
     while True:
         try:
             model = await services.model_of(TIMETABLE, reading)
             version = versions.at_hand(reading, state)
             if version is None:
                 version = await services.compute(versions.for_queries, reading, model, state)
-            return Opened(OpenedId.of(reading), model, version)
+            return Opened(OpenedId.of(reading), model, version, base_has_live)
         except (UnknownIdError, ReplacedSourceError):
             tried = reading, state.key
-            reading, state = await look_up(services, reference)
+            reading, state, base_has_live = await look_up(services, reference)
             if (reading, state.key) == tried:
                 raise
 
@@ -95,7 +109,7 @@ async def state_after_waiting(services: Services, reference: str, known: str | N
     """The sources, as soon as their version is not the known one, or else after so many seconds."""
     started = time.monotonic()
     while True:
-        _, state = await look_up(services, reference)
+        state = (await look_up(services, reference)).state
         waited = time.monotonic() - started
         if state.version != known or waited >= seconds or services.closing():
             return state

@@ -10,6 +10,7 @@ from fastapi import Response
 
 from app.api.common.job_models import JobView
 from app.api.common.live_data import open_timetable
+from app.api.common.plan_only import job_view
 from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
 from worker.jobs.plans import Plan
@@ -43,11 +44,12 @@ async def _plan(services: Services, kind: Kind[Any], reference: str, options: di
 
 async def _live_plan(services: Services, reference: str, options: dict[str, Any]) -> Plan:
     opened = await open_timetable(services, reference, live=True)
+    version = opened.version
+    assert version is not None
 
     def plan() -> Plan:
-        task = services.backend.make_task(TIMETABLE, opened.model, options, opened.live)
-        pin = opened.version.pin if opened.version else None
-        return services.backend.plan(TIMETABLE, opened.upload_id.reading, task, pin)
+        task = services.backend.make_task(TIMETABLE, opened.model, options, version.live)
+        return services.backend.plan(TIMETABLE, opened.upload_id.reading, task, version.pin)
 
     return await services.compute(plan)
 
@@ -56,7 +58,7 @@ async def start_job(services: Services, response: Response, plan: Plan, wait: fl
     job = await asyncio.to_thread(services.backend.start, plan)
     _log.info("Job asked for", extra={"job_id": job.id, "upload_id": job.upload_id})
     response.headers["Location"] = f"/v1/jobs/{job.id}"
-    return await job_after_waiting(services, job.id, wait) if wait else JobView.of(job)
+    return await job_after_waiting(services, job.id, wait) if wait else await job_view(services, job)
 
 
 async def job_after_waiting(services: Services, job_id: str, seconds: float) -> JobView:
@@ -67,6 +69,7 @@ async def job_after_waiting(services: Services, job_id: str, seconds: float) -> 
             break
         await asyncio.sleep(min(pause_after(waited), seconds - waited))
     try:
-        return JobView.of(await services.job(job_id))
+        job = await services.job(job_id)
     except WrongStateError:  # it cannot be planned anew, and is shown as it last stood
-        return JobView.of(await asyncio.to_thread(services.backend.jobs.get, job_id))
+        job = await asyncio.to_thread(services.backend.jobs.get, job_id)
+    return await job_view(services, job)

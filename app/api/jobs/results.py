@@ -3,8 +3,10 @@
 import asyncio
 import json
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -18,11 +20,20 @@ from solver.matrix.tables import PairTable, summarise
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
+from solver.runtime.schema import Notice
 from worker.backend import Backend, JobMatrix
 from worker.jobs.records import Job, Status, restoration_key
 from worker.runtime.errors import UnavailableError, WrongStateError
 
 _SLAB_CELLS = 1 << 19  # a download holds so many while its client reads
+
+
+@dataclass(frozen=True)
+class _WarnedTable(PairTable):
+    warnings: Sequence[Notice] = ()
+
+    def json(self, is_flat: bool = False) -> Mapping[str, Any]:
+        return {**({"warnings": self.warnings} if self.warnings else {}), **super().json(is_flat)}
 
 
 async def restore(services: Services, job: Job, rows: Ints | None) -> None:
@@ -54,10 +65,10 @@ def has_matrix(job: Job) -> bool:
     return job.options.get("accessibility") is None
 
 
-async def matrix_bytes(services: Services, job: Job, query: MatrixQuery) -> Iterator[bytes]:
+async def matrix_bytes(services: Services, job: Job, query: MatrixQuery, warnings: list[Notice]) -> Iterator[bytes]:
     """Checks the query at once; the rows are read as the bytes are asked for."""
     _require_matrix(job)
-    rows, pieces = await services.compute(_export, services.backend, job, query)
+    rows, pieces = await services.compute(_export, services.backend, job, query, warnings)
     await restore(services, job, rows)
     return pieces
 
@@ -81,7 +92,7 @@ def _table_bytes(table: pl.DataFrame) -> int:
     return int(table.estimated_size())
 
 
-def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Ints, Iterator[bytes]]:
+def _export(backend: Backend, job: Job, query: MatrixQuery, warnings: list[Notice]) -> tuple[Ints, Iterator[bytes]]:
     """The rows that the download needs, and its bytes."""
     matrix = backend.matrix_of(job)
     task = matrix.task
@@ -90,7 +101,8 @@ def _export(backend: Backend, job: Job, query: MatrixQuery) -> tuple[Ints, Itera
     rows = np.arange(matrix.layout.rows) if rows is None else rows
     targets = task.targets.indices if columns is None else task.targets.indices[columns]
     slabs = job_slabs(backend, matrix, rows, columns)
-    return rows, export(query.format, PairTable(task, task.sources.indices[rows], targets, slabs, query.complete))
+    table = _WarnedTable(task, task.sources.indices[rows], targets, slabs, query.complete, warnings)
+    return rows, export(query.format, table)
 
 
 def _summarise(backend: Backend, job: Job) -> pl.DataFrame:

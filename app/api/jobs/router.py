@@ -9,6 +9,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
+from app.api.common.plan_only import as_header, job_views, job_warnings
 from app.api.common.starting import job_after_waiting
 from app.api.jobs import tables as job_tables
 from app.api.jobs.results import matrix_bytes, succeeded, summary
@@ -32,7 +33,7 @@ async def list_jobs(request: Request, query: JobListQuery) -> JobList:
     upload_id = await _upload_named_in(services, query)
     page = store.page if upload_id is None else partial(store.page_of, upload_id)
     jobs, total = await asyncio.to_thread(page, query.offset, query.limit)
-    return JobList(items=list(map(JobView.of, jobs)), total=total)
+    return JobList(items=await job_views(services, jobs), total=total)
 
 
 async def _upload_named_in(services: Services, query: JobListQuery) -> str | None:
@@ -53,8 +54,10 @@ async def get_job(request: Request, job_id: str, query: WaitQuery) -> JobView:
 async def get_job_summary(request: Request, job_id: str, query: PageQuery) -> Any:
     """How many others each vertex or station reaches, and is reached by."""
     services = services_of(request)
-    table = await summary(services, await succeeded(services, job_id))
-    return {"items": table.slice(query.offset, query.limit).to_dicts(), "total": len(table)}
+    job = await succeeded(services, job_id)
+    table = await summary(services, job)
+    items = table.slice(query.offset, query.limit).to_dicts()
+    return {"items": items, "total": len(table), "warnings": await job_warnings(services, job)}
 
 
 @_jobs.get("/{job_id}/matrix", response_class=StreamingResponse, responses=_MATRIX_FILE)
@@ -62,8 +65,9 @@ async def get_job_matrix(request: Request, job_id: str, query: MatrixQuery) -> S
     """A failure midway aborts the connection, so a short file never looks whole."""
     services = services_of(request)
     job = await succeeded(services, job_id)
-    pieces = await matrix_bytes(services, job, query)
-    headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"'}
+    warnings = await job_warnings(services, job)
+    pieces = await matrix_bytes(services, job, query, warnings)
+    headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"', **as_header(warnings)}
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
 
 

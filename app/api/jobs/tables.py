@@ -1,6 +1,7 @@
 """A job's tables with a row for each source: accessibility, and comparisons."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,9 +9,10 @@ from fastapi import Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
+from app.api.common.plan_only import as_header, job_warnings
 from app.api.jobs.results import has_matrix, job_slabs, restore, succeeded
 from app.http.file_schemas import MEDIA_TYPES, download
-from app.http.models import Answer, WholeListQuery
+from app.http.models import Answer, RarelyWarned, WholeListQuery
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
 from solver.kernels.arrays import Cells, Int64s
@@ -42,7 +44,7 @@ class SourceValues(SourcePlace):
     values: dict[str, int | float] = Field(description="By column and cutoff.", examples=[{"jobs_1800": 122478}])
 
 
-class AccessibilityTable(Answer):
+class AccessibilityTable(RarelyWarned):
     items: list[SourceValues]
     total: int
 
@@ -132,7 +134,8 @@ async def get_job_accessibility(request: Request, job_id: str, query: TableQuery
     """For each origin, the sums over the destinations that it reaches within each cutoff."""
     services = services_of(request)
     job = await succeeded(services, job_id)
-    return _send(services, await accessibility(services, job), query, f"accessibility-{job.id}")
+    table = await accessibility(services, job)
+    return _send(services, table, query, f"accessibility-{job.id}", await job_warnings(services, job))
 
 
 @router.get("/comparison", response_class=StreamingResponse, responses=_COMPARISON_FILE)
@@ -141,11 +144,19 @@ async def get_job_comparison(request: Request, job_id: str, query: ComparisonQue
     services = services_of(request)
     job = await succeeded(services, job_id)
     base = await succeeded(services, query.base)
-    return _send(services, await comparison(services, job, base), query, f"comparison-{job.id}-{base.id}")
+    table = await comparison(services, job, base)
+    # Against a live job, the plan is what was meant.
+    warnings = [] if base.live_state else await job_warnings(services, job)
+    return _send(services, table, query, f"comparison-{job.id}-{base.id}", warnings)
 
 
-def _send(services: Services, table: PlaceTable, query: TableQuery, name: str) -> StreamingResponse:
+def _send(
+    services: Services, table: PlaceTable, query: TableQuery, name: str, warnings: list[Notice]
+) -> StreamingResponse:
+    warnings = [*table.head.get("warnings", []), *warnings]
+    if warnings:
+        table = replace(table, head={**table.head, "warnings": warnings})
     pieces = export(query.format, table.page(query.offset, query.limit))
     attachment = {"Content-Disposition": f'attachment; filename="{name}.{query.format}"'}
-    headers = None if query.format == "json" else attachment
+    headers = as_header(warnings) | ({} if query.format == "json" else attachment)
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])

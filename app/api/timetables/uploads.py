@@ -8,6 +8,7 @@ from fastapi.responses import StreamingResponse
 from pydantic import Field
 
 from app.api.common.job_models import JobView, WaitQuery
+from app.api.common.plan_only import plan_warnings
 from app.api.common.receiving import receive_upload, upload_body
 from app.api.common.starting import job_for
 from app.api.timetables.models import TimetableJobOptions, TimetableUploadQuery
@@ -73,6 +74,12 @@ async def save_scenario(services: Services, reference: str, body: NewScenario) -
             return (await services.compute(save, base_id.reading, model, body.name, body.changes)).record
 
 
+async def _as_shown(services: Services, record: dict[str, Any]) -> dict[str, Any]:
+    if record["base_id"] is None:
+        return record
+    return record | {"warnings": record["warnings"] + await plan_warnings(services, record["id"])}
+
+
 router = new_router("/v1/timetables", "timetables")
 _EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arrival": "08:56", "trip": "IC 1"}]}
 
@@ -97,7 +104,8 @@ def list_timetables(request: Request, query: PageQuery) -> Any:
 
 @router.get("/{timetable_id}", response_model=Timetable)
 async def get_timetable(request: Request, timetable_id: str) -> Any:
-    return await services_of(request).record(TIMETABLE, timetable_id)
+    services = services_of(request)
+    return await _as_shown(services, await services.record(TIMETABLE, timetable_id))
 
 
 @router.get("/{timetable_id}/source", response_class=StreamingResponse, responses=download(ZIP))
@@ -126,7 +134,7 @@ async def create_scenario(request: Request, response: Response, timetable_id: st
     """A new timetable: this one with some changes. The same changes give the same id."""
     record = await save_scenario(services_of(request), timetable_id, body)
     response.headers["Location"] = f"/v1/timetables/{record['id']}"
-    return record
+    return await _as_shown(services_of(request), record)
 
 
 @router.post("/{timetable_id}/jobs", status_code=202)
