@@ -17,6 +17,7 @@ from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.translations import closest_language
 from solver.timetables.options import AlertOptions, Moment
 
 
@@ -143,22 +144,22 @@ class Subject(NamedTuple):
 def alerts_for(model: TimetableModel, alerts: Sequence[LiveAlert], subject: Subject, lang: str | None) -> list[Alert]:
     route, stops = subject.route, set(subject.stops)
     return [
-        _view(model, alert, lang)
+        alert_view(model, alert, lang)
         for alert in alerts
         if (alert.routes is None or route in alert.routes)
         and (alert.stops is None or not stops.isdisjoint(alert.stops))
-        and _is_active(alert, subject.start, subject.end)
+        and is_active(alert, subject.start, subject.end)
         and any(_fits(model, selector, subject, stops) for selector in alert.selectors)
     ]
 
 
 def list_alerts(model: TimetableModel, live: Live, options: AlertOptions) -> AlertList:
     moment = _read_moment(model, options.at)
-    alerts = [alert for alert in live.alerts if _is_active(alert, moment, moment)]
+    alerts = [alert for alert in live.alerts if is_active(alert, moment, moment)]
     if options.route is not None or options.station is not None:
         alerts = list(filter(Scope(model, live, options.route, options.station).holds, alerts))
     return {
-        "items": [_view(model, alert, options.lang) for alert in alerts],
+        "items": [alert_view(model, alert, options.lang) for alert in alerts],
         "total": len(alerts),
         "live_version": live.version,
         "options": options.echo() | {"at": model.timing.text(moment)},
@@ -174,7 +175,7 @@ def _read_moment(model: TimetableModel, given: Moment | None) -> int:
     return timing.default_depart_at if given is None else timing.read_time(given, "at")[0]
 
 
-def _is_active(alert: LiveAlert, first: int, last: int) -> bool:
+def is_active(alert: LiveAlert, first: int, last: int) -> bool:
     """At any time from the first moment to the last."""
     if not alert.periods:
         return True
@@ -196,7 +197,7 @@ def _direction_of(model: TimetableModel, trip: int) -> int | None:
     return model.tables.trips["direction"][int(trip)] if trip >= 0 else None
 
 
-def _view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Alert:
+def alert_view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Alert:
     text = model.timing.text
     return {
         "id": alert.id,
@@ -215,12 +216,8 @@ def _view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Alert:
 
 
 def _in_language(translations: Sequence[Translation], lang: str | None) -> str | None:
-    """In that very language, or else in another region's form of it, or else the default."""
+    """In the closest form of that language, or else the default."""
     if not translations:
         return None
-    if lang and len(translations) > 1:
-        wanted = lang.lower().replace("_", "-")
-        related = [each for each in translations if each.language.partition("-")[0] == wanted.partition("-")[0]]
-        exact = [each for each in related if each.language == wanted]
-        translations = exact or related or translations
-    return translations[0].text
+    position = closest_language([each.language for each in translations], lang) if lang else None
+    return translations[position or 0].text
