@@ -32,6 +32,7 @@ class GraphKeywords(_Narrowing, total=False):
 class NetworkKeywords(TypedDict, total=False):
     max_duration: int | None
     min_transfer: int | None
+    transfer_slack: int
     walk_radius: int | None
     live: bool | None
     modes: Sequence[str] | None

@@ -22,7 +22,7 @@ MOST_VIAS = 2
 WALK_SPEED = 1.2
 ACCESS_RADIUS = 1000
 
-TIME_FORMS = "A timestamp, read in the timetable's zone if it has no offset; a clock time; or `now`."
+TIME_FORMS = "A timestamp, in local time if it has no offset; a clock time; or `now`."
 CursorOption = Annotated[str | None, Option("`earlier` or `later` of a page, in place of a time.", echoed_as=None)]
 LiveOption = Annotated[
     bool | None,
@@ -54,7 +54,8 @@ class NetworkOptions(Options):
 
     depart_at: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
     max_duration: Annotated[int | None, Option("Seconds. A later arrival counts as unreachable.", least=0)] = None
-    min_transfer: Annotated[int | None, Option("Seconds that a change usually takes.", least=0, echoed_as=int)] = None
+    min_transfer: Annotated[int | None, Option("Seconds that a change takes if the feed gives none.", least=0)] = None
+    transfer_slack: Annotated[int, Option("Seconds that are added to every change.", least=0, most=86400)] = 0
     walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
     live: LiveOption = None
     modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.")] = None
@@ -80,7 +81,7 @@ class SearchOptions(NetworkOptions):
 class TravelOptions(SearchOptions):
     """Those that every query and board takes."""
 
-    local_times: LocalTimesOption = False
+    local_times: LocalTimesOption = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,7 +103,7 @@ class JourneyOptions(TravelOptions):
     lang: LanguageOption = None
     via: Annotated[Sequence[str] | None, Option(f"Up to {MOST_VIAS} stations to pass, in order.")] = None
     via_stay: Annotated[int, Option("Seconds to spend at each of those.", least=0, most=LONGEST_WAIT)] = 0
-    hide_slower_than_walk: Annotated[bool, Option("Leave out of a page what is no quicker than `walk`.")] = False
+    hide_slower_than_walk: Annotated[bool, Option("Leave out of a page what is no quicker than `walk`.")] = True
     geometry: GeometryOption = False
 
 
@@ -145,7 +146,7 @@ class RunOptions(Options):
     live: LiveOption = None
     lang: LanguageOption = None
     geometry: _GeometryOption = False
-    local_times: Annotated[bool, Option("Give each time its own stop's offset.")] = False
+    local_times: Annotated[bool, Option("Give each time its own stop's offset.")] = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -190,4 +191,4 @@ class StationOptions(Options):
 @dataclass(frozen=True, kw_only=True)
 class StationSearchOptions(StationOptions):
     near: Annotated[str | None, Option("lat,lon, as in 47.01,7.49: nearest first.")] = None
-    merge: Annotated[bool, Option("Give twins one entry, whose id stands for them all.")] = False
+    merge: Annotated[bool, Option("Give twins one entry, whose id stands for them all.")] = True

@@ -102,6 +102,7 @@ TABLE = [
             "depart_at": "2030-05-06T09:00",
             "max_duration": 600,
             "min_transfer": 7,
+            "transfer_slack": 60,
             "walk_radius": 9,
             "live": True,
             "modes": ["bus"],

@@ -15,6 +15,7 @@ from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.transfer_times import usual_transfer_times
 from solver.timetables.options import MatrixOptions
 from solver.timetables.readers.labels import label_of
 from solver.timetables.readers.reading import READER_VERSION, timetable_from
@@ -65,7 +66,7 @@ class TimetableKind(Kind[TimetableModel]):
         return timetable_bytes(model)
 
     def build_indexes(self, model: TimetableModel) -> None:
-        stations_of(model)
+        _ = stations_of(model).twin_groups, usual_transfer_times(model)
         model.station_ids.build_index()
         _ = model.timing.default_max_duration
 

@@ -70,6 +70,7 @@ const OPTIONS = {
   sources: "the origins",
   strict: "increasing weights",
   targets: "the destinations",
+  transfer_slack: "the extra time to change",
   via: "a stopover",
   via_stay: "the stay",
   walk_radius: "the longest walk between stops",

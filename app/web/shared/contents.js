@@ -35,6 +35,7 @@ const NAMING_TERMS = {
 const OTHER_TERMS = {
   max_duration: (seconds) => `journeys up to ${minutes(seconds)}`,
   min_transfer: (seconds) => `${minutes(seconds)} to change`,
+  transfer_slack: (seconds) => seconds > 0 && `${minutes(seconds)} more at each change`,
   walk_radius: (metres) => `walks up to ${metres} m`,
   algorithm: (name) => !["auto", "sweep"].includes(name) && `algorithm ${name}`,
 };

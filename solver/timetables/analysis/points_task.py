@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from solver.kernels.arrays import Bools, Int64s, UInt32s
+from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
 from solver.kernels.cells import CELL_BYTES
 from solver.kernels.levels import LEVEL_LANES
 from solver.matrix.axes import Axis
@@ -79,9 +79,9 @@ class PointsTask(TravelTimeTask):
         destinations: PointsModel | None,
     ) -> None:
         self._origins, self._destinations = origins, destinations
-        super().__init__(model, options, live)
         if np.isnan(model.stop_coordinates[0]).all():
             raise InputError("No stop has coordinates, so no walk leads to a point. Leave out the points.")
+        super().__init__(model, options, live)
         self._walking = self.asked.walking(self.resolved.access_radius)
         self.warnings = [*self.warnings, *self._reach_warnings()]
 
@@ -122,6 +122,12 @@ class PointsTask(TravelTimeTask):
 
         destinations = self._origins if self._has_same_places else self._destinations
         return axis("sources", self._origins), axis("targets", destinations)
+
+    def _origin_stations(self) -> Ints:
+        if self._origins is None:
+            return super()._origin_stations()
+        stops, _ = nearest(self._origins.places[self.sources.indices], stop_places(self.model))
+        return self.model.station_of_stop[stops]
 
     def _destination_values(self) -> pl.DataFrame:
         return pl.DataFrame() if self._destinations is None else self._destinations.values

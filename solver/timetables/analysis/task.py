@@ -18,6 +18,7 @@ from solver.timetables.analysis.accessibility import AccessibilitySums
 from solver.timetables.analysis.axes import StationAxis
 from solver.timetables.analysis.costs import sweeping_cost
 from solver.timetables.model.live import NO_LIVE, Live
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network
 from solver.timetables.options import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
@@ -74,11 +75,12 @@ class TravelTimeTask(MatrixTask):
         self, model: TimetableModel, options: MatrixOptions | Resolved[MatrixOptions], live: Live = NO_LIVE
     ) -> None:
         self.model = model
+        super().__init__(*self._axes(options if isinstance(options, MatrixOptions) else options.options), INTEGER)
         if isinstance(options, MatrixOptions):
-            options = resolve(model, options.checked(max_transfers=MOST_JOB_TRANSFERS), live, options.depart_at)
+            checked = options.checked(max_transfers=MOST_JOB_TRANSFERS)
+            options = resolve(model, checked, live, options.depart_at, at_station=self._station_of_clock())
         self.asked = options
         options = options.options
-        super().__init__(*self._axes(options), INTEGER)
         self.packing = TravelTimePacking(self.asked.reach)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
@@ -94,6 +96,17 @@ class TravelTimeTask(MatrixTask):
     def _axes(self, options: MatrixOptions) -> tuple[Axis, Axis]:
         assert options.origins is None and options.destinations is None, "`travel_time_task` takes the points"
         return StationAxis("sources", self.model, options.sources), StationAxis("targets", self.model, options.targets)
+
+    def _station_of_clock(self) -> int | None:
+        """A time is read where the origins are, as a query's is, if they share a zone."""
+        zones = stations_of(self.model).timezones
+        if len(set(zones)) == 1:
+            return 0
+        by_zone = {zones[station]: station for station in self._origin_stations().tolist()}
+        return by_zone.popitem()[1] if len(by_zone) == 1 else None
+
+    def _origin_stations(self) -> Ints:
+        return self.sources.indices
 
     def _destination_values(self) -> pl.DataFrame:
         return pl.DataFrame()

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.arrays import Int64s, UInt8s, UInt32s
+from solver.kernels.arrays import Int64s, Numbers, UInt8s, UInt32s
 from solver.kernels.compiled import in_place, kernel
 from solver.kernels.ranges import range_bounds
 from solver.timetables.model.name_words import is_generic, short_form, shortened, spelled_out, without_fillers, words_of
 
 _MOST_CHARACTERS = 200
 _MOST_WORDS = 8
+_START_OF_NAME = 4  # what a station's calls are multiplied by if its name starts with the text
 # What a word counts for in a partial match, where the first counts 1.
 _NEXT_WORD = 0.9
 _GENERIC_WORD = 0.3
@@ -28,9 +29,12 @@ class Matches(NamedTuple):
 
 
 class NameSearch:
-    def __init__(self, names: Sequence[Iterable[str]], descriptions: Sequence[Iterable[str]], order: Int64s) -> None:
-        """`names` and `descriptions` are by station. Of equal matches, the earlier in `order` comes first."""
+    def __init__(
+        self, names: Sequence[Iterable[str]], descriptions: Sequence[Iterable[str]], order: Int64s, calls: Numbers
+    ) -> None:
+        """All but `order` are by station. That has the busiest first, and decides between equal matches."""
         self._order = order
+        self._calls = calls[order]
         self._names = NameIndex([names[station] for station in order])
         self._descriptions = NameIndex([descriptions[station] for station in order]) if any(descriptions) else None
 
@@ -42,7 +46,7 @@ class NameSearch:
         if len(found) == 0 and len(words) > 1:
             partial = self._partial_matches(words)
             return Matches(self._order[partial], are_partial=len(partial) > 0)
-        return Matches(self._order[found[np.argsort(quality[found], kind="stable")]])
+        return Matches(self._order[found[_best_first(quality[found], self._calls[found])]])
 
     def _quality(self, words: list[str]) -> UInt8s:
         phrase = " ".join(words)
@@ -72,6 +76,13 @@ class NameSearch:
         score[~has_telling_word] = 0
         found = np.flatnonzero(score > score.max(initial=0) / 2)
         return found[np.argsort(-score[found], kind="stable")]
+
+
+def _best_first(quality: UInt8s, calls: Numbers) -> Int64s:
+    """A name's start beats a later word, unless that station is far busier: many names begin with a town or a mode."""
+    at_start = quality == AT_START
+    weight = np.where(at_start, _START_OF_NAME * calls, calls)
+    return np.lexsort((quality, -weight, np.where(at_start, AT_A_WORD, quality)))
 
 
 def _phrase_fit(index: "NameIndex", words: list[str]) -> UInt8s:

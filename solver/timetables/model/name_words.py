@@ -31,6 +31,9 @@ _TENS = {"twenty": 20, "thirty": 30, "forty": 40, "fifty": 50, "sixty": 60, "sev
 _ORDINALS = {word: number for number, word in enumerate(_ORDINAL_WORDS.split(), 1)}
 _ORDINALS |= {f"{word[:-1]}ieth": number for word, number in _TENS.items()}
 _NUMBERED = re.compile(r"(\d+)(?:st?|nd?|rd?|th?|er|eme)")  # also while its last letter is still to be typed
+_PART_OF_A_STATION = re.compile(
+    r"\([^()]*\)|\b(?:gl|gleis|platform|track|bay|voie|quai)\b[. ]*\w{1,2}\b.*", re.IGNORECASE
+)
 
 
 def fold(name: str) -> str:
@@ -53,6 +56,12 @@ def shortened(words: list[str]) -> list[str]:
         else:
             short.append(short_form(word))
     return short
+
+
+def core_words(name: str) -> frozenset[str]:
+    """Without what only names a part of the station, such as "(tief)" or "Gl. 5-10"."""
+    words = words_of(_PART_OF_A_STATION.sub(" ", name)) or words_of(name) or [name]
+    return frozenset(shortened(words))
 
 
 def spelled_out(short_words: list[str]) -> list[str]:

@@ -12,19 +12,21 @@ _MOST_LINES = 6
 
 
 class Traffic:
-    """A call counts once for each start of its trip, on however many dates that runs."""
+    """A call counts once for each start of its trip, on however many dates that runs, unless it is passed."""
 
     def __init__(self, tables: Tables) -> None:
         call_counts = tables.trips["call_count"].to_numpy()
         starts = np.bincount(tables.starts["trip"].to_numpy(), minlength=len(tables.trips))
         weight = np.repeat(starts, call_counts)
+        is_stop = tables.calls["boards"].to_numpy() | tables.calls["alights"].to_numpy()
+        weight[~is_stop] = 0
         station = tables.stops["station"].to_numpy().astype(np.int64)[tables.calls["stop"].to_numpy()]
         self.calls: Numbers = np.bincount(station, weight, len(tables.stations))
         self.route_names: list[str] = tables.routes["name"].to_list()
         self._route_types: list[str | None] = tables.routes["type"].to_list()
 
         route = np.repeat(tables.trips["route"].to_numpy(), call_counts)
-        has_route = route >= 0
+        has_route = (route >= 0) & is_stop
         route_count = max(1, len(tables.routes))
         pair_of_call = (station * route_count + route)[has_route]
         pairs = np.unique(pair_of_call)

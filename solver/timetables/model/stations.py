@@ -1,7 +1,8 @@
 """Finding stations by id, by name and by place."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.name_search import Matches, NameSearch
 from solver.timetables.model.name_words import fold
+from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.station_traffic import Traffic, line_names
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.translations import Translations
@@ -31,6 +33,7 @@ class Stations:
         self._tables = model.tables
         self._labels = model.timing.labels
         self._limits = model.limits
+        self._shared = shared_stations_of(model)
         self.memory = 1500 * len(model.tables.stops) + 300 * len(model.tables.translations)
         stations = model.tables.stations
         self.places: list[dict[str, Any]] = stations.select("id", "name", "lat", "lon").to_dicts()
@@ -41,7 +44,7 @@ class Stations:
         self._by_id |= {place["id"]: index for index, place in enumerate(self.places)}
 
     def find(self, name: str) -> list[int]:
-        """The station of that id, stop id or name; several for namesakes that lie together, or a `shared_id`.
+        """The station of that id or stop id. A name or a `shared_id` stands for its twins too, which follow it.
 
         An id needs no label where only one feed has it.
         """
@@ -50,14 +53,16 @@ class Stations:
             return with_that_id
         found = self._by_name.get(fold(name))
         if not found and with_that_id:
-            raise AmbiguousNameError(name, self._candidates(with_that_id[:MOST_NAMESAKES]))
+            candidates = [self._candidate(self.places[own]["id"], [own]) for own in with_that_id[:MOST_NAMESAKES]]
+            raise AmbiguousNameError(name, candidates)
         if not found and (twins := self._with_shared_id(name)):
             return twins
+        found = found or self._by_translated_name.get(fold(name))
         if not found:
-            raise UnknownNameError("station", name, self._candidates(self.search(name).stations[:_CANDIDATES]))
-        if len(found) > 1 and not self._lie_together(found):
-            raise AmbiguousNameError(name, self._candidates(found[:MOST_NAMESAKES]))
-        return found
+            raise UnknownNameError("station", name, self._candidates(self.search(name).stations, _CANDIDATES))
+        if not self._are_one_station(found):
+            raise AmbiguousNameError(name, self._candidates(np.array(found), MOST_NAMESAKES))
+        return list(dict.fromkeys(chain(found, *(self._twins.get(station, ()) for station in found))))
 
     def knows(self, name: str) -> bool:
         """Whether any station or stop has that id, or any station that name."""
@@ -73,6 +78,11 @@ class Stations:
     def with_twins(self, station: int) -> list[int]:
         """It and its twins. The first has the shortest name, and so names them all."""
         return sorted(self._twins.get(station, [station]), key=lambda twin: len(self.places[twin]["name"]))
+
+    def first_of_twins(self, stations: Int64s) -> Int64s:
+        """The positions in `stations` of those that have no twin before them."""
+        _, first = np.unique(self.twin_groups[stations], return_index=True)
+        return np.sort(first)
 
     def shared_id(self, station: int) -> str:
         """An id for it and its twins together, which is no station's or stop's id or name. Without twins, its own."""
@@ -116,17 +126,23 @@ class Stations:
         found = self._with_id(plain.removesuffix(_WITH_TWINS)) if plain.endswith(_WITH_TWINS) else []
         return self.with_twins(found[0]) if len(found) == 1 else []
 
-    def _lie_together(self, found: list[int]) -> bool:
+    def _are_one_station(self, found: list[int]) -> bool:
+        if set(found) <= set(self._twins.get(found[0], found[:1])):
+            return True
         return len(found) <= MOST_NAMESAKES and width_of(self._lat[found], self._lon[found]) <= NAMESAKE_METRES
 
-    def _candidates(self, stations: Iterable[int]) -> list[dict[str, Any]]:
-        traffic = self.traffic
-        candidates = []
-        for station in stations:
-            routes = traffic.routes_at([station])
-            served_by = {"modes": traffic.modes_of(routes), "lines": line_names(routes, traffic.route_names)}
-            candidates.append(self.places[station] | served_by)
-        return candidates
+    def _candidates(self, stations: Int64s, most: int) -> list[dict[str, Any]]:
+        listed = stations[self.first_of_twins(stations)[:most]].tolist()
+        return [self._candidate(self.shared_id(station), self.with_twins(station)) for station in listed]
+
+    def _candidate(self, station_id: str, members: list[int]) -> dict[str, Any]:
+        routes = self.traffic.routes_at(members)
+        return self.places[members[0]] | {
+            "id": station_id,
+            "members": [self.places[member]["id"] for member in members],
+            "modes": self.traffic.modes_of(routes),
+            "lines": line_names(routes, self.traffic.route_names),
+        }
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
@@ -136,14 +152,25 @@ class Stations:
         return by_name
 
     @cached_property
+    def _by_translated_name(self) -> dict[str, list[int]]:
+        by_name = defaultdict(list)
+        for station in range(len(self.places)):
+            for name in set(map(fold, self.translations.all_of("station", station, "name"))):
+                by_name[name].append(station)
+        return by_name
+
+    @cached_property
     def _twins(self) -> dict[int, list[int]]:
-        return group_twins([place["name"] for place in self.places], self._lat, self._lon, self._limits)
+        return group_twins([place["name"] for place in self.places], self._lat, self._lon, self._shared, self._limits)
 
     @cached_property
     def _names(self) -> NameSearch:
         translated = self.translations.all_of
         names = [[place["name"], *translated("station", index, "name")] for index, place in enumerate(self.places)]
-        return NameSearch(names, self._descriptions(), self._busiest_first())
+        own = self.traffic.calls
+        # Twins count together, or a main station that the feed splits would rank below a lesser one.
+        together = np.bincount(self.twin_groups, own)[self.twin_groups]
+        return NameSearch(names, self._descriptions(), np.lexsort((-own, -together)), together)
 
     def _descriptions(self) -> list[set[str]]:
         """By station, its own and its stops', in every language."""
@@ -153,9 +180,3 @@ class Stations:
             for row, (station, text) in enumerate(zip(owners, table["description"].to_list(), strict=True)):
                 descriptions[station].update(filter(None, [text, *self.translations.all_of(kind, row, "description")]))
         return descriptions
-
-    def _busiest_first(self) -> Int64s:
-        """Twins count together, or a main station that the feed splits would rank below a lesser one."""
-        own = self.traffic.calls
-        together = np.bincount(self.twin_groups, own)[self.twin_groups]
-        return np.lexsort((-own, -together))

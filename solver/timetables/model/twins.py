@@ -1,6 +1,5 @@
 """Twins: stations that a feed lists apart, and that travellers know as one."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -10,28 +9,34 @@ import numpy as np
 from solver.kernels.arrays import Float64s
 from solver.runtime.limits import Limits
 from solver.timetables.model.geometry import Places, count_within, distance, pairs_within
-from solver.timetables.model.name_words import shortened, words_of
+from solver.timetables.model.name_words import core_words
+from solver.timetables.model.shared_stations import SharedStations
 
 NAMESAKE_METRES = 250
 MOST_NAMESAKES = 50
 _LONGER_NAME_METRES = 100
 _SAME_SPOT_METRES = 3
 _WIDEST_METRES = 400  # keeps a row of like-named stops along a road from becoming one station
-_PART_OF_A_STATION = re.compile(
-    r"\([^()]*\)|\b(?:gl|gleis|platform|track|bay|voie|quai)\b[. ]*\w{1,2}\b.*", re.IGNORECASE
-)
 
 
-def group_twins(names: Sequence[str], lat: Float64s, lon: Float64s, limits: Limits) -> dict[int, list[int]]:
+def group_twins(
+    names: Sequence[str], lat: Float64s, lon: Float64s, shared: SharedStations, limits: Limits
+) -> dict[int, list[int]]:
     """For each station that has twins, all of its group, in order. The nearest pairs are joined first."""
     groups: dict[int, list[int]] = {}
-    for one, other in _pairs_of_twins(names, _without_placeholders(lat, lon), lon, limits):
+
+    def join(one: int, other: int, may_be_wide: bool) -> None:
         own, others = groups.get(one, [one]), groups.get(other, [other])
         if own is others or len(own) + len(others) > MOST_NAMESAKES:
-            continue
+            return
         joined = sorted(own + others)
-        if len(joined) == 2 or width_of(lat[joined], lon[joined]) <= _WIDEST_METRES:
+        if may_be_wide or len(joined) == 2 or width_of(lat[joined], lon[joined]) <= _WIDEST_METRES:
             groups.update(dict.fromkeys(joined, joined))
+
+    for one, other in _pairs_of_twins(names, _without_placeholders(lat, lon), lon, limits):
+        join(one, other, may_be_wide=False)
+    for one, other in zip(shared.one.tolist(), shared.other.tolist(), strict=True):
+        join(one, other, may_be_wide=True)
     return groups
 
 
@@ -55,7 +60,7 @@ def _pairs_of_twins(names: Sequence[str], lat: Float64s, lon: Float64s, limits: 
     once = ones < others
     ones, others, metres = ones[once], others[once], metres[once]
     order = np.lexsort((others, ones, metres))
-    core = cache(_core_words)
+    core = cache(core_words)
     for one, other, apart in zip(ones[order].tolist(), others[order].tolist(), metres[order].tolist(), strict=True):
         if _are_alike(core(names[one]), core(names[other]), apart):
             yield one, other
@@ -65,9 +70,3 @@ def _are_alike(one: frozenset[str], other: frozenset[str], metres: float) -> boo
     if metres <= _SAME_SPOT_METRES or one == other:
         return True
     return metres <= _LONGER_NAME_METRES and (one < other or other < one)
-
-
-def _core_words(name: str) -> frozenset[str]:
-    """Without what only names a part of the station, such as "(tief)" or "Gl. 5-10"."""
-    words = words_of(_PART_OF_A_STATION.sub(" ", name)) or words_of(name) or [name]
-    return frozenset(shortened(words))

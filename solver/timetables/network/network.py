@@ -21,6 +21,7 @@ from solver.timetables.network.least_times import LeastTimes, build_least_times
 from solver.timetables.network.patterns import Patterns
 from solver.timetables.network.runs import Runs, Selection
 from solver.timetables.network.traffic import SplitStops, Traffic, traffic_of
+from solver.timetables.network.transfer_times import TransferTimes
 from solver.timetables.network.transfers import pair_transfers, shared_transfers
 from solver.timetables.network.walks import build_walks
 from solver.timetables.walking.provider import Walking
@@ -33,11 +34,11 @@ class NetworkKey(NamedTuple):
 
     selection: Selection
     walking: Walking
-    min_transfer: int
+    transfer_times: TransferTimes
 
 
 def network_of(model: TimetableModel, key: NetworkKey, live: Live) -> "Network":
-    return Network(model, traffic_of(model, key.selection, live), key.walking, key.min_transfer)
+    return Network(model, traffic_of(model, key.selection, live), key.walking, key.transfer_times)
 
 
 class Network:
@@ -51,17 +52,17 @@ class Network:
     """
 
     def __init__(
-        self, model: TimetableModel, traffic: Traffic, walking: Walking, min_transfer: int, is_reversed: bool = False
+        self, model: TimetableModel, traffic: Traffic, walking: Walking, times: TransferTimes, is_reversed: bool = False
     ) -> None:
         self._model = model
         self._traffic = traffic
         self._walking = walking
-        self._min_transfer = min_transfer
+        self._transfer_times = times
         self.is_reversed = is_reversed
         self._ends: Ends | None = None
 
     def reversed(self) -> "Network":
-        network = Network(self._model, self._traffic, self._walking, self._min_transfer, not self.is_reversed)
+        network = Network(self._model, self._traffic, self._walking, self._transfer_times, not self.is_reversed)
         return network if self._ends is None else network.between(self._ends.reversed())
 
     def between(self, ends: Ends) -> "Network":
@@ -115,7 +116,7 @@ class Network:
             stops = self.exit_stops, self.entry_stops
             return build_least_times(self.calls, self.patterns, self.station_footpaths, *stops)
 
-        name = "least times", self.is_reversed, self._walking, self._min_transfer
+        name = "least times", self.is_reversed, self._walking, self._transfer_times
         return self._traffic.kept(name, build, family="footpaths")
 
     @cached_property
@@ -147,19 +148,19 @@ class Network:
         return self._traffic.stops.reversed() if self.is_reversed else self._traffic.stops
 
     def _footpath_sources(self) -> FootpathSources:
-        model, walking, min_transfer = self._model, self._walking, self._min_transfer
+        model, walking, times = self._model, self._walking, self._transfer_times
         pair_rules, exits, entries = self._traffic.stops
         walks = model.derived(("walks", walking), lambda: build_walks(model, walking), family="walks")
         checkpoint(len(walks.between_stops))
         shared = model.derived(
-            ("transfers", walking, min_transfer),
-            lambda: shared_transfers(model, exits.shared, entries.shared, walks.between_stops, min_transfer, walking),
+            ("transfers", walking, times),
+            lambda: shared_transfers(model, exits.shared, entries.shared, walks.between_stops, times, walking),
             family="transfers",
         )
-        pairs = pair_transfers(model, exits, entries, pair_rules, shared, min_transfer, walking)
+        pairs = pair_transfers(model, exits, entries, pair_rules, shared, times, walking)
         return FootpathSources(exits, entries, shared, pairs, walks, model.station_count, model.station_count)
 
     def _of_transfers(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that is made of transfers and walks. Without pair rules, it is the same whichever trains run."""
         selection = self._traffic.selection if len(self._stops.pair_rules) else None
-        return self._model.derived((name, selection, self._walking, self._min_transfer), build, family="footpaths")
+        return self._model.derived((name, selection, self._walking, self._transfer_times), build, family="footpaths")

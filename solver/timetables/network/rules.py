@@ -26,6 +26,9 @@ def rule_key(side: str) -> pl.Expr:
     return pl.when(trip != ANY).then(trip_key(trip)).otherwise(route_key(pl.col(f"{side}_route")))
 
 
+IS_FOR_ALL_TRAINS = (rule_key("from") == ANY) & (rule_key("to") == ANY)
+
+
 def rule_score() -> pl.Expr:
     """Of the rules that apply, the one with the highest score holds."""
     scores = (
@@ -35,9 +38,9 @@ def rule_score() -> pl.Expr:
     return pl.sum_horizontal(scores)
 
 
-def rule_delay(usual: pl.Expr) -> pl.Expr:
-    """The seconds that a transfer takes under a rule, where it would take `usual` without."""
+def rule_delay(usual: pl.Expr, slack: int) -> pl.Expr:
+    """The seconds that a transfer takes under a rule, where it would take `usual` without, and `slack` more."""
     kind = pl.col("type")
     seconds = pl.col("seconds")
-    forbidden = pl.when(kind == NO_TRANSFER).then(IMPOSSIBLE)
-    return forbidden.when(seconds != ANY).then(seconds).when(kind == TIMED_TRANSFER).then(0).otherwise(usual)
+    needed = pl.when(seconds != ANY).then(seconds).when(kind == TIMED_TRANSFER).then(0).otherwise(usual)
+    return pl.when(kind == NO_TRANSFER).then(IMPOSSIBLE).otherwise(needed + slack)

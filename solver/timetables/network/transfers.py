@@ -12,6 +12,7 @@ from solver.timetables.model.tables import TIMED_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.nodes import Nodes, SharedNodes
 from solver.timetables.network.rules import IMPOSSIBLE, IS_PAIR_RULE, rule_delay, rule_key, rule_score
+from solver.timetables.network.transfer_times import TransferTimes, usual_seconds
 from solver.timetables.network.walks import STOPS, seconds_between_stops
 from solver.timetables.walking.provider import Walking
 
@@ -24,11 +25,11 @@ def shared_transfers(
     exits: SharedNodes,
     entries: SharedNodes,
     between_stops: pl.DataFrame,
-    min_transfer: int,
+    times: TransferTimes,
     walking: Walking,
 ) -> pl.DataFrame:
     """The transfers that are possible between shared nodes. Pair rules play no part in them."""
-    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), min_transfer, walking)
+    rules = _with_delays(model, model.tables.rules.filter(~IS_PAIR_RULE), times, walking)
     _check_size(model, exits, entries, pl.concat([between_stops.select(STOPS), rules.select(STOPS)]))
     ruled = (
         rules.with_columns(score=rule_score(), from_key=rule_key("from"), to_key=rule_key("to"))
@@ -39,7 +40,7 @@ def shared_transfers(
     )
     usual = (
         between_stops.with_columns(
-            delay=_usual_seconds(model, between_stops, between_stops["delay"].to_numpy(), min_transfer)
+            delay=usual_seconds(model, between_stops, between_stops["delay"].to_numpy(), times.usual) + times.slack
         )
         .join(nodes_by_stop(exits.stop, "node", "from_stop"), on="from_stop")
         .join(nodes_by_stop(entries.stop, "place", "to_stop"), on="to_stop")
@@ -56,14 +57,14 @@ def pair_transfers(
     entries: Nodes,
     rules: pl.DataFrame,
     shared: pl.DataFrame,
-    min_transfer: int,
+    times: TransferTimes,
     walking: Walking,
 ) -> pl.DataFrame:
     """The transfers that these pair rules decide, with the delay of the `shared` transfer as `otherwise`.
 
     Either time may be IMPOSSIBLE.
     """
-    rules = _with_delays(model, rules, min_transfer, walking)
+    rules = _with_delays(model, rules, times, walking)
     node = exits.find(rules["from_stop"].to_numpy(), rules["from_trip"].to_numpy())
     place = entries.find(rules["to_stop"].to_numpy(), rules["to_trip"].to_numpy())
     winners = (
@@ -81,18 +82,10 @@ def nodes_by_stop(stop_of_node: Int64s, node: str, stop: str) -> pl.DataFrame:
     return pl.DataFrame({node: np.arange(len(stop_of_node)), stop: stop_of_node})
 
 
-def _with_delays(model: TimetableModel, rules: pl.DataFrame, min_transfer: int, walking: Walking) -> pl.DataFrame:
-    usual = _usual_seconds(model, rules, seconds_between_stops(model, rules, walking), min_transfer)
-    delay = rule_delay(pl.lit(pl.Series(usual)))
+def _with_delays(model: TimetableModel, rules: pl.DataFrame, times: TransferTimes, walking: Walking) -> pl.DataFrame:
+    usual = usual_seconds(model, rules, seconds_between_stops(model, rules, walking), times.usual)
+    delay = rule_delay(pl.lit(pl.Series(usual)), times.slack)
     return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
-
-
-def _usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Int64s, min_transfer: int) -> Int64s:
-    """The longest of the walk and the two stations' transfer times."""
-    at_stop = model.tables.stations["min_transfer"].fill_null(min_transfer).to_numpy()[model.station_of_stop]
-    one, other = (pairs[name].to_numpy() for name in STOPS)
-    usual: Int64s = np.maximum(walks, np.maximum(at_stop[one], at_stop[other]))
-    return usual
 
 
 def _check_size(model: TimetableModel, exits: SharedNodes, entries: SharedNodes, pairs: pl.DataFrame) -> None:

@@ -8,9 +8,10 @@ import polars as pl
 from solver.kernels.arrays import Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import count_within
+from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.network.rules import rule_key
+from solver.timetables.network.rules import IS_FOR_ALL_TRAINS
 from solver.timetables.walking.provider import Walking, stop_places
 
 STOPS = ["from_stop", "to_stop"]
@@ -19,7 +20,7 @@ STOPS = ["from_stop", "to_stop"]
 class StopWalks(NamedTuple):
     """Each table has from_stop, to_stop and `delay`, in seconds."""
 
-    between_stops: pl.DataFrame  # those that need no rule for a transfer: in one station, or within the radius
+    between_stops: pl.DataFrame  # those that need no rule for a transfer: in one place, or within the radius
     # The quickest way for each pair of ends, which within a station takes no time.
     opening: pl.DataFrame  # from an `origin` to a stop
     closing: pl.DataFrame  # from a stop to a `target`
@@ -57,19 +58,29 @@ def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:
     stops = pl.DataFrame({"from_stop": np.arange(len(station)), "station": station})
     together = stops.join(stops.rename({"from_stop": "to_stop"}), on="station").select(STOPS)
     together = together.with_columns(delay=seconds_between_stops(model, together, walking))
+    shared = shared_stations_of(model)
+    if len(shared.one):
+        stop_counts = np.bincount(station)
+        model.limits.check("max_walks", int(stop_counts[shared.one] @ stop_counts[shared.other]), "changes of feed")
+        across = (
+            pl.DataFrame({"station": shared.one, "other": shared.other})
+            .join(stops, on="station")
+            .join(stops.rename({"from_stop": "to_stop", "station": "other"}), on="other")
+        )
+        together = pl.concat([together, across.select(*STOPS, delay=pl.lit(0, pl.Int64))])
     if walking.radius == 0:
         return together
     places = stop_places(model)
     model.limits.check("max_walks", count_within(places, places, walking.radius), "walks within `walk_radius`")
     one, other, delay = walking.between(places, places)
     near = pl.DataFrame({"from_stop": one, "to_stop": other, "delay": delay})
-    return pl.concat([together, near.filter(station[one] != station[other])])
+    are_apart = (station[one] != station[other]) & ~shared.includes(station[one], station[other])
+    return pl.concat([together, near.filter(are_apart)])
 
 
 def _with_rules(model: TimetableModel, between_stops: pl.DataFrame, walking: Walking) -> pl.DataFrame:
     """The walks that may open or close a journey. Rules for all trains add to them, and set their times."""
-    for_all_trains = (rule_key("from") == ANY) & (rule_key("to") == ANY)
-    rules = model.tables.rules.filter(for_all_trains, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
+    rules = model.tables.rules.filter(IS_FOR_ALL_TRAINS, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
     walked = pl.Series(seconds_between_stops(model, rules, walking))
     delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(walked)
     ruled = rules.with_columns(delay=delay).sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")

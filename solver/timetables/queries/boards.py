@@ -210,7 +210,7 @@ def _departure(trains: Trains, run: Run, position: int) -> Departure:
 
 def _arrival(trains: Trains, run: Run, position: int) -> ArrivingTrain:
     (call,) = trains.calls(run, position, position + 1)
-    origin = trains.place(run, _first_served(run, position))
+    origin = trains.place(run, _first_served(trains, run, position))
     return {
         **trains.train(run, position, position + 1),
         "cancelled": call["cancelled"],
@@ -223,10 +223,10 @@ def _arrival(trains: Trains, run: Run, position: int) -> ArrivingTrain:
     }
 
 
-def _first_served(run: Run, before: int) -> int:
-    """A train that skips its first calls comes from a later one."""
+def _first_served(trains: Trains, run: Run, before: int) -> int:
+    """A train that skips or passes its first calls comes from a later one."""
     skipped = run.live.skipped if run.live else ()
-    return next((position for position in range(before) if position not in skipped), 0)
+    return next((position for position in trains.stops(run, 0, before) if position not in skipped), 0)
 
 
 def _place(call: views.Call) -> BoardPlace:

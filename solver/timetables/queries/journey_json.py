@@ -12,7 +12,7 @@ from solver.timetables.queries import legs
 from solver.timetables.queries.ends import name_of
 from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
 from solver.timetables.queries.journeys import JourneyPlan
-from solver.timetables.queries.trains import Trains
+from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import (
     Arrival,
     Call,
@@ -32,7 +32,7 @@ _Walk = TypedDict("_Walk", {"from": Place | Point, "to": Place | Point})
 
 class RideLeg(Leaving, Arrival, _Leg, Train):
     mode: Literal["ride"]
-    stops: Annotated[list[Call], About("Those passed on the way.")]
+    stops: Annotated[list[Call], About("Those at which it stops on the way.")]
     parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
     geometry: Annotated[str | None, About("With `geometry`, the way as an encoded polyline. Else null.")]
 
@@ -117,7 +117,7 @@ class _Writer:
         alerts = [alert for part in parts for alert in part["alerts"]]
         leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
         leg["to"] = parts[-1]["to"].copy()
-        leg["stops"] = self._calls_through(ride)[1:-1]
+        leg["stops"] = list(filter(is_stop, self._calls_through(ride)[1:-1]))
         leg["parts"] = parts
         leg["geometry"] = self._geometry(ride)
         return leg
@@ -128,14 +128,16 @@ class _Writer:
         for run, boarded, left in ride:
             first, *rest = self._trains.calls(run, boarded, left + 1)
             if calls and calls[-1]["stop"] == first["stop"]:
-                _take_arrival(first, calls.pop())
+                last = calls.pop()
+                _take_arrival(first, last)
+                first["alights"] = last["alights"]
             calls += [first, *rest]
         return calls
 
     def _part(self, part: legs.RidePart) -> RideLeg:
         trains = self._trains
         run, boarded, left = part
-        first, *passed, last = trains.calls(run, boarded, left + 1)
+        first, *between, last = trains.calls(run, boarded, left + 1)
         return {
             "mode": "ride",
             "departure": first["departure"],
@@ -147,7 +149,7 @@ class _Writer:
             "departure_delay": first["departure_delay"],
             "arrival_delay": last["arrival_delay"],
             **trains.train(run, boarded, left + 1),
-            "stops": passed,
+            "stops": list(filter(is_stop, between)),
             "parts": [],
             "geometry": self._geometry([part]),
         }

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.kernels.arrays import Int64s
 from solver.timetables.model.geometry import Places
+from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.network.ends import NO_STOP
@@ -92,6 +93,11 @@ class JourneyBuilder:
         if joins_stops and station[step.from_stop] == station[step.to_stop]:
             return []
         start, end = _location(step.from_stop, self._origin), _location(step.to_stop, self._target)
+        if (
+            joins_stops
+            and shared_stations_of(self._model).includes(*station[[[step.from_stop], [step.to_stop]]]).item()
+        ):
+            return [Walk(departure, departure + step.seconds, start, end, metres=0, is_transfer=True)]
         metres = math.floor(self._provider.metres(*self._among_places(start), *self._among_places(end)).item() + 0.5)
         lat, _ = self._model.stop_coordinates
         are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])

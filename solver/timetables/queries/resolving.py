@@ -7,9 +7,11 @@ from typing import Any, Generic, TypeVar
 from solver.runtime.errors import InputError, Notice
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.transfer_times import usual_transfer_times
 from solver.timetables.network.filters import Filters
 from solver.timetables.network.network import Network, NetworkKey, network_of
 from solver.timetables.network.runs import Selection
+from solver.timetables.network.transfer_times import TransferTimes
 from solver.timetables.options import LONGEST_WAIT, Moment, NetworkOptions, SearchOptions
 from solver.timetables.queries.filters import filtering_of
 from solver.timetables.queries.zones import read_locally, text_in, zone_of
@@ -33,9 +35,10 @@ class Resolved(Generic[Asked]):
     def network(self, start: int, stop: int) -> Network:
         """The network for a search that stays between these moments."""
         options = self.options
-        assert options.walk_radius is not None and options.min_transfer is not None
+        assert options.walk_radius is not None
         selection = Selection(days=self.model.timing.days_covering(start, stop), filters=self.filters)
-        key = NetworkKey(selection, self.walking(options.walk_radius), options.min_transfer)
+        transfer_times = TransferTimes(options.min_transfer, options.transfer_slack)
+        key = NetworkKey(selection, self.walking(options.walk_radius), transfer_times)
         return network_of(self.model, key, self.live)
 
     def walking(self, radius: int) -> Walking:
@@ -75,8 +78,8 @@ def resolve(
     option: str = "depart_at",
     at_station: int | None = None,
 ) -> Resolved[Asked]:
-    """For the time that was `given` as the option of that name. With `local_times`, it is read `at_station`."""
-    if at_station is not None and getattr(options, "local_times", False):
+    """For the time that was `given` as that option. It is read `at_station`, unless `local_times` is off."""
+    if at_station is not None and getattr(options, "local_times", True):
         given = read_locally(model, given, option, at_station)
     if given is None:
         return _fill_in(model, options, live, model.timing.default_depart_at, option, [])
@@ -102,7 +105,7 @@ def _fill_in(
     filled: dict[str, Any] = {
         option: timing.text(time),
         "max_duration": max_duration,
-        "min_transfer": _given_or(options.min_transfer, timing.usual_min_transfer),
+        "min_transfer": _given_or(options.min_transfer, _usual_min_transfer(model)),
         "walk_radius": _given_or(options.walk_radius, timing.usual_walk_radius),
         "live": bool(options.live),
         "modes": filtering.modes,
@@ -115,6 +118,12 @@ def _fill_in(
     live = live if options.live else NO_LIVE
     warnings = [*warnings, *timing.date_warnings(time), *filtering.warnings, *live.warnings]
     return Resolved(model, live, replace(options, **filled), time, reach, filtering.filters, warnings)
+
+
+def _usual_min_transfer(model: TimetableModel) -> int | None:
+    """None where the feeds differ, so that each keeps its own."""
+    first, *others = set(usual_transfer_times(model))
+    return None if others else first
 
 
 def _given_or(given: int | None, default: int | None) -> int | None:

@@ -29,7 +29,7 @@ from solver.timetables.model.train_numbers import spelling, spellings_of, train_
 from solver.timetables.options import RunListOptions, RunOptions
 from solver.timetables.queries.catalogue import catalogue_of
 from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
-from solver.timetables.queries.trains import Trains
+from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import Arrival, Call, Leaving, LiveVersion, Place, Train
 
 Polyline = Annotated[
@@ -98,7 +98,7 @@ def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Li
     trains = Trains(model, live, options.lang, options.local_times)
     return {
         **dated_train(model, trains, run, options.geometry),
-        "stops": trains.calls(run, 0, trains.call_count(run)),
+        "stops": list(filter(is_stop, trains.calls(run, 0, trains.call_count(run)))),
         "live_version": live.version,
         "options": options.echo(),
         "warnings": listed_warnings([*live.warnings, *(geometry_warnings(model) if options.geometry else [])]),
@@ -208,11 +208,11 @@ def _start_of_extra(model: TimetableModel, run: TripRun) -> int:
 
 def _listed(model: TimetableModel, trains: Trains, run: TripRun, geometry: bool) -> ListedRun:
     checkpoint()
-    last = trains.call_count(run) - 1
-    [first_call], [last_call] = trains.calls(run, 0, 1), trains.calls(run, last, last + 1)
+    first, last = trains.ends(run)
+    [first_call], [last_call] = trains.calls(run, first, first + 1), trains.calls(run, last, last + 1)
     return {
         **dated_train(model, trains, run, geometry),
-        "from": trains.place(run, 0),
+        "from": trains.place(run, first),
         "to": trains.place(run, last),
         "departure": first_call["departure"],
         "planned_departure": first_call["planned_departure"],

@@ -8,13 +8,12 @@ from typing import Annotated, Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.kernels.arrays import Int64s
 from solver.runtime.errors import Notice, fault_at
 from solver.runtime.json_stream import list_of
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.station_traffic import line_names
-from solver.timetables.model.stations import Stations, stations_of
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import StationOptions, StationSearchOptions
 from solver.timetables.queries.catalogue import catalogue_of
@@ -158,7 +157,7 @@ def list_stations(model: TimetableModel, text: str, options: StationSearchOption
     if options.near is not None:
         found, metres = stations.by_distance(found, *_point(options.near))
     if options.merge:
-        kept = _first_of_twins(stations, found)
+        kept = stations.first_of_twins(found)
         found, metres = found[kept], metres[kept]
     page, distances = found[shown], metres[shown]
     summaries = Summaries(model, options)
@@ -174,12 +173,6 @@ def list_stations(model: TimetableModel, text: str, options: StationSearchOption
         "options": {"q": text, **options.echo()},
         "warnings": listed_warnings([_PARTIAL] if are_partial else []),
     }
-
-
-def _first_of_twins(stations: Stations, found: Int64s) -> Int64s:
-    """The positions in `found` of those that have no twin before them."""
-    _, first = np.unique(stations.twin_groups[found], return_index=True)
-    return np.sort(first)
 
 
 def _point(near: str) -> tuple[float, float]:

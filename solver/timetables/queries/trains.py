@@ -1,9 +1,8 @@
 """Stops, trains and their calls, as answers show them."""
 
-from collections.abc import Sequence
-
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import NO_TRIP, LiveRun
+from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.model.tokens import encode_token
@@ -13,10 +12,15 @@ from solver.timetables.queries.catalogue import catalogue_of
 from solver.timetables.queries.zones import text_in
 
 
+def is_stop(call: views.Call) -> bool:
+    """A cancelled stop is still shown, but not a station that the train only passes."""
+    return call["boards"] or call["alights"] or call["cancelled"]
+
+
 class Trains:
     """Describes runs. A position counts a run's calls from 0, and a range of them lacks its end."""
 
-    def __init__(self, model: TimetableModel, live: Live, lang: str | None, local_times: bool = False) -> None:
+    def __init__(self, model: TimetableModel, live: Live, lang: str | None, local_times: bool) -> None:
         self._model = model
         self._alerts = live.alerts
         self._lang = lang
@@ -31,17 +35,30 @@ class Trains:
     def call_count(self, run: Run) -> int:
         return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
 
+    def ends(self, run: Run) -> tuple[int, int]:
+        """The positions of its first and last stop, or of its first and last call if it has no two stops."""
+        count = self.call_count(run)
+        stops = self.stops(run, 0, count)
+        return (stops[0], stops[-1]) if len(stops) > 1 else (0, count - 1)
+
+    def stops(self, run: Run, start: int, end: int) -> list[int]:
+        """The positions at which it stops, or was to. Some feeds also list the stations that a train only passes."""
+        boards, alights = self._permissions(run, start, end)
+        return [start + at for at, may in enumerate(zip(boards, alights, strict=True)) if any(may)]
+
     def train(self, run: Run, start: int, end: int) -> views.Train:
         """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
         model, live = self._model, run.live
         trip_id, train, headsign, route = self._labels(run)
         if live is None or live.has_planned_calls:
             headsign = model.call_headsigns[self._call(run, start)] or headsign
+        if self._lang and run.trip != NO_TRIP:
+            headsign = stations_of(model).translations.headsign(run.trip, headsign, self._lang)
         return {
             "trip": trip_id,
             "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
             "train": train,
-            "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
+            "headsign": headsign or self.place(run, self.ends(run)[1])["name"],
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
             "cancelled": live is not None and live.is_cancelled,
@@ -65,6 +82,7 @@ class Trains:
         return int(run.shift + offset)
 
     def calls(self, run: Run, start: int, end: int) -> list[views.Call]:
+        """Those that are no stops too: see `is_stop`."""
         if run.live is not None:
             return self._live_calls(run, run.live, start, end)
         text, places, shift = self.text, self.places, run.shift
@@ -81,8 +99,12 @@ class Trains:
                 "departure_delay": None,
                 "live": False,
                 "cancelled": False,
+                "boards": boards,
+                "alights": alights,
             }
-            for stop, arrival, departure in self._planned(run, start, end)
+            for (stop, arrival, departure), boards, alights in zip(
+                self._planned(run, start, end), *self._permissions(run, start, end), strict=True
+            )
         ]
 
     def _live_calls(self, run: Run, live: LiveRun, start: int, end: int) -> list[views.Call]:
@@ -93,6 +115,8 @@ class Trains:
             arrival, departure = live.arrivals[position], live.departures[position]
             place = self.places[live.shown_stops[position]]
             zone = place["timezone"]
+            boards, alights = live.boards[position], live.alights[position]
+            is_off = (is_cancelled or position in live.skipped) and (boards or alights)
             call: views.Call = {
                 **place,
                 "arrival": text(shift + arrival, zone),
@@ -102,7 +126,9 @@ class Trains:
                 "arrival_delay": None,
                 "departure_delay": None,
                 "live": True,
-                "cancelled": is_cancelled or position in live.skipped,
+                "cancelled": is_off,
+                "boards": boards and not is_off,
+                "alights": alights and not is_off,
             }
             if planned:
                 stop, planned_arrival, planned_departure = planned[position - start]
@@ -125,6 +151,13 @@ class Trains:
             zip(calls.stop[own].tolist(), calls.arrival[own].tolist(), calls.departure[own].tolist(), strict=True)
         )
 
+    def _permissions(self, run: Run, start: int, end: int) -> tuple[list[bool], list[bool]]:
+        """Whether one may board at each call, and whether one may alight, if it is not cancelled."""
+        if run.live is not None:
+            return run.live.boards[start:end], run.live.alights[start:end]
+        own = slice(self._call(run, start), self._call(run, end))
+        return self._calls.boards[own].tolist(), self._calls.alights[own].tolist()
+
     def _labels(self, run: Run) -> tuple[str | None, str | None, str | None, int]:
         """The trip's id, the train, the headsign and the route."""
         live = run.live
@@ -135,11 +168,11 @@ class Trains:
 
     def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> list[Alert]:
         live = run.live
-        stops: Sequence[int] = (
-            live.stops[start:end] + live.shown_stops[start:end]
-            if live
-            else [call[0] for call in self._planned(run, start, end)]
-        )
+        positions = self.stops(run, start, end)
+        if live is not None:
+            stops = [stop for at in positions for stop in (live.stops[at], live.shown_stops[at])]
+        else:
+            stops = [self._calls.stop.item(self._call(run, at)) for at in positions]
         first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))
         subject = Subject(
             route=route,

@@ -71,7 +71,8 @@ class _Status(TypedDict):
 
 
 class Call(Place, Arrival, Leaving, _Status):
-    pass
+    boards: Annotated[bool, About("Whether one may board here.")]
+    alights: Annotated[bool, About("Whether one may alight here.")]
 
 
 class Train(_Status):
