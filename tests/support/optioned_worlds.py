@@ -31,6 +31,7 @@ class OptionedWorld:
         self.filters = {name: value for name, value in choices.items() if rng.random() < 0.25}
         self.feed = Filtered(feed, data, **self.filters)
         self.changes = {"min_transfer": rng.choice([0, 0, 60, 120]), "walk_radius": rng.choice([0, 100, 250, 500])}
+        self.changes["transfer_slack"] = [0, 0, 90][seed % 3]
         self.reach = rng.choice([3600, 86400, 86400, 200_000])
         self.options = self.changes | self.filters | {"max_duration": self.reach, "walk_speed": plan.walk_speed}
         self.access_radius = rng.choice([150, 400, 1000])

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from datetime import datetime
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 
 def moment(text):
@@ -17,8 +17,8 @@ class AllJourneys:
     `points` is a PlainPoints, whose names are further origins and targets. `via` lists stations.
     """
 
-    def __init__(self, feed, days, min_transfer, walk_radius, points=None, via=(), via_stay=0):
-        change = cache(lambda *ends: feed.change(*ends, min_transfer, walk_radius))
+    def __init__(self, feed, days, min_transfer, walk_radius, transfer_slack=0, points=None, via=(), via_stay=0):
+        change = cache(lambda *ends: feed.change(*ends, min_transfer, walk_radius) + transfer_slack)
         self.stations = sorted(set(feed.station.values()))
         walks = {(one, other): feed.walk(one, other, walk_radius) for one in feed.stops for other in feed.stops}
         into, out_of, self.walks = (defaultdict(lambda: math.inf) for _ in range(3))
@@ -108,7 +108,7 @@ def outline(journey):
     )
 
 
-def check_legs(feed, journey, origin, target, min_transfer, walk_radius):
+def check_legs(feed, journey, origin, target, min_transfer, walk_radius, transfer_slack=0):
     """Each ride is in the feed, and each walk and change has the time that it needs."""
     legs, (departure, arrival, count) = journey["legs"], outline(journey)
     assert (journey["duration"], journey["transfers"]) == (arrival - departure, max(0, count - 1))
@@ -126,7 +126,8 @@ def check_legs(feed, journey, origin, target, min_transfer, walk_radius):
         _check_ride(feed, ride)
     for one, other in pairwise(rides):
         ends = one["to"]["stop"], (one["parts"] or [one])[-1]["trip"], other["from"]["stop"], other["trip"]
-        assert moment(one["arrival"]) + feed.change(*ends, min_transfer, walk_radius) <= moment(other["departure"])
+        needed = feed.change(*ends, min_transfer, walk_radius) + transfer_slack
+        assert moment(one["arrival"]) + needed <= moment(other["departure"])
 
 
 def _check_ride(feed, ride):
@@ -141,7 +142,15 @@ def _check_ride(feed, ride):
     through = _shown_stops_of(parts[0])
     for stops in map(_shown_stops_of, parts[1:]):
         through += stops[stops[0] == through[-1] :]
-    assert _shown_stops_of(ride) == through
+    # Where one part meets the next, the train may or may not stop.
+    within_parts = [call.get("shown_stop", call["stop"]) for part in parts for call in part["stops"]]
+    assert _is_subsequence(within_parts, _shown_stops_of(ride)) and _is_subsequence(_shown_stops_of(ride), through)
+    assert all(call["boards"] or call["alights"] or call["cancelled"] for call in ride["stops"])
+
+
+def _is_subsequence(some, everything):
+    rest = iter(everything)
+    return all(item in rest for item in some)
 
 
 def _shown_stops_of(ride):
@@ -149,7 +158,8 @@ def _shown_stops_of(ride):
 
 
 def _stops_of(ride):
-    return [place["stop"] for place in (ride["from"], *ride["stops"], ride["to"])]
+    served = (call for call in ride["stops"] if not call["cancelled"])
+    return [place["stop"] for place in (ride["from"], *served, ride["to"])]
 
 
 def _runs_of(feed, part, boards, alights):
@@ -164,13 +174,15 @@ def _runs_of_trip(feed, trip, part, boards, alights):
     departure, arrival = moment(part["departure"]), moment(part["arrival"])
     zeros = set(feed.runs_near(trip, departure))
     return {
-        (trip, departure - made[0].departure)
-        for at in range(len(calls))
-        for made in [calls[at : at + len(stops)]]
-        if [call.stop for call in made] == stops
-        and (made[0].boards if boards else at == 0)
-        and (made[-1].alights if alights else at + len(stops) == len(calls))
-        and departure - made[0].departure == arrival - made[-1].arrival in zeros
+        (trip, departure - first.departure)
+        for (start, first), (end, last) in combinations(enumerate(calls), 2)
+        if departure - first.departure == arrival - last.arrival in zeros
+        and (first.stop, last.stop) == (stops[0], stops[-1])
+        # A stop that a filter bars is still shown.
+        and _is_subsequence([call.stop for call in calls[start + 1 : end] if call.boards or call.alights], stops[1:-1])
+        and _is_subsequence(stops, [call.stop for call in calls[start : end + 1]])
+        and (first.boards if boards else start == 0)
+        and (last.alights if alights else end == len(calls) - 1)
     }
 
 

@@ -58,7 +58,7 @@ class Trains:
             "trip": trip_id,
             "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
             "train": train,
-            "headsign": headsign or self.place(run, self.ends(run)[1])["name"],
+            "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
             "cancelled": live is not None and live.is_cancelled,

@@ -117,9 +117,9 @@ def test_local_times(side, event):
     files = tables("early: A 8:00, B 9:30, C 12:00", "late: A 9:00, B 10:30, C 13:00", zone="America/New_York")
     files["stops.txt"][1]["stop_timezone"] = "America/Chicago"
     board = getattr(solver.read_timetable(zipped(files)), side)
-    assert board("B", "2030-01-02T09:00")["items"][0][event] == "2030-01-02T09:30:00-05:00"
-    local = board("B", "2030-01-02T09:00", local_times=True, count=1)
+    assert board("B", "2030-01-02T09:00", local_times=False)["items"][0][event] == "2030-01-02T09:30:00-05:00"
+    local = board("B", "2030-01-02T09:00", count=1)
     assert local["items"][0][event] == local["items"][0][f"planned_{event}"] == "2030-01-02T09:30:00-06:00"
     assert (trips_of(local), local["items"][0]["timezone"]) == (["late"], "America/Chicago")
     assert local["options"]["depart_at"] == "2030-01-02T09:00:00-06:00"
-    assert board("B", cursor=local["earlier"], local_times=True)["items"][0][event] == "2030-01-02T08:30:00-06:00"
+    assert board("B", cursor=local["earlier"])["items"][0][event] == "2030-01-02T08:30:00-06:00"

@@ -49,11 +49,12 @@ def test_every_updated_run(recorded):
         assert {call for call in calls if call in names} == boardings
         for name in {names[call] for call in boardings}:
             described = run_of(timetable, name)
-            found = [(c["station"], moment(c["arrival"]), moment(c["departure"])) for c in described["stops"]]
-            assert found == [(station_of[stop], arrival, departure) for stop, arrival, departure, *_ in run["calls"]]
+            served = (c for c in described["stops"] if not c["cancelled"])
+            found = [
+                [c["station"], moment(c["arrival"]), moment(c["departure"]), c["boards"], c["alights"]] for c in served
+            ]
+            assert found == [[station_of[stop], *rest] for stop, *rest in run["calls"] if any(rest[2:])]
             assert described["live"] and not described["cancelled"]
-            for call, (*_, boards, alights) in zip(described["stops"], run["calls"], strict=True):
-                assert not (call["cancelled"] and (boards or alights))
 
 
 def test_every_cancelled_run(recorded):

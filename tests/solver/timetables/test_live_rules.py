@@ -96,7 +96,7 @@ def line_after(*stops, **details):
 
 def journeys(timetable, origin, target, since="08:00", **options):
     """Each journey as its legs. The first must agree with the matrix, the single search and the reduction."""
-    options = {"depart_at": stamp(since), "max_duration": 6 * 3600} | options
+    options = {"depart_at": stamp(since), "max_duration": 6 * 3600, "min_transfer": 120} | options
     found = solver.find_journeys(timetable, origin, target, **options)["journeys"]
     graph = solver.solve(solver.timetable_graph(timetable, **options))
     assert {

@@ -22,6 +22,7 @@ class World:
         if kind == "live":
             self.timetable, self.feed = under_random_updates(rng, self.timetable, self.feed)
         self.changes = {"min_transfer": rng.choice([0, 0, 60, 120]), "walk_radius": rng.choice([0, 100, 250, 500])}
+        self.changes["transfer_slack"] = [0, 0, 0, 90][seed % 4]
         self.reach = rng.choice([600, 3600, 86400, 86400, 200_000])
         self.options = self.changes | {"max_duration": self.reach}
         self.all = AllJourneys(self.feed, DAYS, **self.changes)
@@ -82,7 +83,8 @@ def test_pages_of_journeys_neither_repeat_nor_skip(world, option):
     reach = max(world.reach, 20_000)
     for one, other in world.rng.sample([pair for pair in world.pairs if pair[0] != pair[1]], 4):
         count, most = world.rng.choice([1, 2, 5]), world.rng.choice([0, 1, 9])
-        options = world.changes | {"max_duration": reach, "max_transfers": most}
+        hides = world.rng.random() < 0.5
+        options = world.changes | {"max_duration": reach, "max_transfers": most, "hide_slower_than_walk": hides}
 
         def ask(cursor=None, one=one, other=other, options=options, **more):
             return solver.find_journeys(world.timetable, one, other, cursor=cursor, **options, **more)
@@ -90,6 +92,7 @@ def test_pages_of_journeys_neither_repeat_nor_skip(world, option):
         first = ask(count=count, **{option: world.when})
         pages = [list(map(outline, page)) for page in walk_pages(ask, first, "journeys")]
         wanted = world.all.unbeaten(one, other, reach, most + 1)
+        wanted = [j for j in wanted if not hides or j[1] - j[0] < world.all.walks[one, other]]
         assert all(page == sorted(page) and len(page) <= count for page in pages)
         listed = [journey for page in pages for journey in page]
         assert (listed if option == "depart_at" else sorted(listed)) == wanted

@@ -69,7 +69,7 @@ def test_the_defaults():
     timetable = solver.read_timetable(feed("t: A 8:00, B 21:00", "u#fri: A 9:00, B 9:30", calendar=calendar))
     answer = solver.find_journeys(timetable, "A", "B")
     assert [warning["code"] for warning in answer["warnings"]] == ["now-outside-service-period"]
-    wanted = {"depart_at": "2030-02-01T08:00:00+00:00", "max_duration": 172800, "min_transfer": 120, "walk_radius": 250}
+    wanted = {"depart_at": "2030-02-01T08:00:00+00:00", "max_duration": 172800, "min_transfer": 300, "walk_radius": 250}
     assert wanted.items() <= answer["options"].items()
 
 
@@ -170,6 +170,7 @@ def change_time(*rules, near=None, stop="B.2", **options):
     every_second = [{"trip_id": "u", "start_time": "8:10:00", "end_time": "8:30:00", "headway_secs": 1}]
     trips = "t@r1: A 8:00, B.1 8:10", f"u@r2: {stop} 0:00, C 0:10"
     data = feed(*trips, near=near, transfers=list(rules) or None, frequencies=every_second)
+    options = {"min_transfer": 120} | options
     seconds = solver.solve_timetable(solver.read_timetable(data), f"{DAY}T08:00", **options).travel_time("A", "C")
     return seconds and seconds - 1200
 
@@ -199,6 +200,7 @@ def change_time(*rules, near=None, stop="B.2", **options):
 )
 def test_transfer_rules(rules, seconds):
     assert change_time(*rules) == seconds
+    assert change_time(*rules, transfer_slack=45) == (None if seconds is None else seconds + 45)
 
 
 def test_the_usual_time_of_a_change():

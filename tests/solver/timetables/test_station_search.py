@@ -204,14 +204,14 @@ BEST_MATCHES = {
     "nyc_subway": {
         "union square": "Union Sq - 14 St",
         "wall street": "Wall St",
-        "42nd street": "42 St - Port Authority Bus Terminal",
+        "42nd street": "Times Sq - 42 St",
         "86th st": "86 St",
         "fifth ave": "5 Av",
     },
     "db_fernverkehr": {
         "Berlin Hauptbahnhof": "Berlin Hbf",
         "Frankfurt am Main": "Frankfurt(Main)Hbf",
-        "Berlin": "Berlin Hbf (tief)",
+        "Berlin": "Berlin Hbf",
     },
     "caltrain": {"22 st": "22nd Street Caltrain"},
 }

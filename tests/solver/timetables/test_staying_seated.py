@@ -33,12 +33,13 @@ def plan(data, origin="A", target="C", start=START, **options):
 
 
 def test_a_ride_across_trips_is_one_leg():
-    data = feed("t@r1~b: A 8:00, X 8:10, B 8:20 noalight", "u@r2~b: B 8:21 noboard, Y 8:30, C 8:40")
+    data = feed("t@r1~b: A 8:00, X 8:10, B 8:20 noalight", "u@r2~b: B 8:21, Y 8:30, C 8:40")
     (journey,) = solver.find_journeys(solver.read_timetable(data), "A", "C", START, max_transfers=0)["journeys"]
     (leg,) = journey["legs"]
     assert (leg["trip"], leg["route"]["id"], leg["headsign"], leg["to"]["stop"]) == ("t", "r1", "B name", "C")
     calls = [(call["stop"], call["arrival"][11:16], call["departure"][11:16]) for call in leg["stops"]]
     assert calls == [("X", "08:10", "08:10"), ("B", "08:20", "08:21"), ("Y", "08:30", "08:30")]
+    assert (leg["stops"][1]["boards"], leg["stops"][1]["alights"]) == (True, False)
     parts = [(part["trip"], part["from"]["stop"], part["to"]["stop"], part["parts"]) for part in leg["parts"]]
     assert parts == [("t", "A", "B", []), ("u", "B", "C", [])]
     assert plan(data) == ["t+u"]
