@@ -23,7 +23,7 @@ _SEVERITIES = ("severe", "warning", None, "info")
 
 class WithAlerts(TypedDict):
     alerts: Annotated[list[Alert], About(f"The {MOST_ALERTS} most specific, if there are more.")]
-    alerts_left_out: Annotated[int, About("How many are missing there, or shortened. `alerts` lists them whole.", 0)]
+    alerts_left_out: Annotated[int, About("How many are missing there, or shortened. The list of alerts has them whole.", 0)]
 
 
 class Subject(NamedTuple):
@@ -45,9 +45,6 @@ class TrainAlerts:
     def __init__(self, model: TimetableModel, alerts: Sequence[LiveAlert], lang: str | None) -> None:
         self._model, self._alerts, self._lang = model, alerts, lang
         self._views: dict[int, tuple[Alert, int]] = {}
-
-    def __bool__(self) -> bool:
-        return bool(self._alerts)
 
     def of(self, subject: Subject) -> WithAlerts:
         checkpoint(len(self._alerts))

@@ -147,7 +147,7 @@ def place_calls(model: TimetableModel, calls: Sequence[NewCall]) -> tuple[Tables
 
 
 def _existing_stop(model: TimetableModel, given: str, field: str) -> int:
-    """The stop of that id, or else the station's first."""
+    """The stop of that id, or else the station's first. Of twins, it is the one that bears the name."""
     station = stations_meant(model, given, field)[0]
     own = [stop for stop in ids_of(model, "stops").matches(given) if model.station_of_stop[stop] == station]
     return own[0] if own else int(np.argmax(model.station_of_stop == station))

@@ -1,7 +1,7 @@
 """The change `headway`."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -19,11 +19,11 @@ from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError, tr
 from solver.timetables.scenarios.dates import Stretch, alike_dates, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.remove import without_trips
-from solver.timetables.scenarios.repeating import ChangeAtIntervals, make_room, with_copies
+from solver.timetables.scenarios.repeating import ChangeAtIntervals, bytes_of_copies, make_room, with_copies
 from solver.timetables.scenarios.room import Room
-from solver.timetables.scenarios.sharing import share_out
+from solver.timetables.scenarios.sharing import apportion, share_out
 
-_BYTES_TO_LIST_A_COPY = 200
+_BYTES_TO_LIST_A_COPY = 500
 
 
 class HeadwayChange(ChangeAtIntervals):
@@ -43,7 +43,7 @@ class HeadwayChange(ChangeAtIntervals):
         dates_of = _mixes(model, replaced)
         if not dates_of:
             raise UnfitChangeError(None, "matches nothing, since no run of these routes starts between `from` and `to`")
-        room.check(_BYTES_TO_LIST_A_COPY * len(departures) * len(dates_of))
+        room.check(_least_bytes(model, dates_of, len(departures)))
         copies = _copies(dates_of, departures)
         kept = _without_starts(model, replaced)
         make_room(model, room, kept, model.tables, np.bincount(copies["trip"], minlength=model.trip_count))
@@ -136,6 +136,14 @@ def _mix_of(model: TimetableModel, group: list[_Candidate]) -> _Mix:
     # Later changes of stored scenarios name copies by their ids, so this choice must last.
     namesake = max(group, key=lambda candidate: runs_by_stops[stops_of(model, candidate.trip).tobytes()])
     return _Mix(namesake.trip, tuple(earliest.values()), tuple(runs.values()))
+
+
+def _least_bytes(model: TimetableModel, mixes: Collection[_Mix], departures: int) -> int:
+    """Known before the copies are listed, which is costly too. Mixes may share copies."""
+    counts = np.zeros(model.trip_count, np.int64)
+    for mix in mixes:
+        np.maximum.at(counts, list(mix.trips), apportion(mix.runs, departures))
+    return max(bytes_of_copies(model.tables, counts), _BYTES_TO_LIST_A_COPY * departures * len(mixes))
 
 
 def _copies(mixes: Iterable[_Mix], departures: range) -> pl.DataFrame:

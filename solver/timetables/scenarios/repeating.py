@@ -81,9 +81,14 @@ def make_room(model: TimetableModel, room: Room, tables: Tables, templates: Tabl
         cause = f"Too many new trips in one change: {trips:,} is past the limit of {MOST_NEW_TRIPS:,}."
         raise LimitError(f"{cause} Give more `seconds`, or a shorter span.")
     model.limits.check("max_hops", len(tables.calls) - len(tables.trips) + calls - trips, "hops in the scenario")
+    room.take(bytes_of_copies(templates, counts))
+
+
+def bytes_of_copies(templates: Tables, counts: Int64s) -> int:
+    trips, calls = int(counts.sum()), int(counts @ templates.trips["call_count"].to_numpy())
     longest_id = int(templates.trips["id"].str.len_bytes().to_numpy()[counts > 0].max())
     translations = int(counts[templates.translations["trip"].drop_nulls().to_numpy()].sum())
-    room.take((_TRIP_BYTES + _COPIES_OF_AN_ID * longest_id) * trips + _ROW_BYTES * (calls + translations))
+    return (_TRIP_BYTES + _COPIES_OF_AN_ID * longest_id) * trips + _ROW_BYTES * (calls + translations)
 
 
 def with_copies(model: TimetableModel, tables: Tables, templates: Tables, copies: pl.DataFrame) -> Tables:
