@@ -116,6 +116,8 @@ class TravelTimeTask(MatrixTask):
         self.resolved = replace(self.resolved, accessibility=sums.resolved)
         self.warnings = [*self.warnings, *sums.warnings(self.asked.reach)]
         self.asked = replace(self.asked, reach=min(self.asked.reach, sums.cutoffs[-1]))
+        last = self.asked.time + (self.resolved.window or 0) + self.asked.reach
+        self.warnings += self.model.timing.span_warnings(self.asked.time, last, self.warnings)
 
     @cached_property
     def network(self) -> Network:

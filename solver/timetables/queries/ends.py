@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 class End(NamedTuple):
-    places: list[int]  # among the network's origins or targets: namesake stations, or the one point
+    places: list[int]  # among the network's origins or targets: a station and its twins, or the one point
     station: int  # the first of those, or the nearest to the point
     point: Point | None = None
 

@@ -116,6 +116,7 @@ class _Writer:
         leg["live"] = any(part["live"] for part in parts)
         alerts = [alert for part in parts for alert in part["alerts"]]
         leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
+        leg["alerts_left_out"] = max(part["alerts_left_out"] for part in parts)
         leg["to"] = parts[-1]["to"].copy()
         leg["stops"] = list(filter(is_stop, self._calls_through(ride)[1:-1]))
         leg["parts"] = parts

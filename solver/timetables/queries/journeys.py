@@ -48,7 +48,7 @@ class JourneyPlan:
 
     @property
     def stations_used(self) -> tuple[int, int]:
-        """Of the namesakes at each end, those that the first journey uses."""
+        """Of the twins at each end, those that the first journey uses."""
         if not self.journeys:
             return self.origin.station, self.target.station
         first, last = (
@@ -72,7 +72,7 @@ def plan_journeys(
     page, walk = _find_itineraries(router, asked, cursor, stays_put)
     for itinerary in page.items:
         prefer_guaranteed_transfers(network, itinerary, router.allows)
-        _drop_walks_between_namesakes(model, itinerary.steps, start, end)
+        _drop_walks_between_twins(model, itinerary.steps, start, end)
     build = JourneyBuilder(model, network, walking.provider, start, end).journey
     return JourneyPlan(
         asked=asked,
@@ -120,7 +120,7 @@ def _times_touched(asked: Resolved[JourneyOptions], cursor: Cursor | None) -> tu
     return asked.time, asked.time + asked.reach
 
 
-def _drop_walks_between_namesakes(model: TimetableModel, steps: list[Step], start: End, end: End) -> None:
+def _drop_walks_between_twins(model: TimetableModel, steps: list[Step], start: End, end: End) -> None:
     """A walk of no time from one of the origin's stations to another ties with none at all. Likewise at the target."""
     first, last = steps[0], steps[-1]
     if len(steps) > 1 and len(start.places) > 1 and model.station_of_stop[first.to_stop] in start.places:

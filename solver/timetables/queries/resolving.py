@@ -66,7 +66,7 @@ def most_rides(options: SearchOptions) -> int:
 
 
 def query_time(model: TimetableModel, given: Moment | None) -> Moment | None:
-    """A query on a feed defaults to now, where a job defaults to a busy morning."""
+    """A query on a feed defaults to now, where a job defaults to a busy time."""
     return model.timing.default_query_time if given is None else given
 
 
@@ -81,10 +81,12 @@ def resolve(
     """For the time that was `given` as that option. It is read `at_station`, unless `local_times` is off."""
     if at_station is not None and getattr(options, "local_times", True):
         given = read_locally(model, given, option, at_station)
-    if given is None:
-        return _fill_in(model, options, live, model.timing.default_depart_at, option, [])
-    time, warnings = model.timing.read_time(given, option)
-    return _fill_in(model, options, live, time, option, warnings)
+    time, warnings = (model.timing.default_depart_at, []) if given is None else model.timing.read_time(given, option)
+    asked = _fill_in(model, options, live, time, option, warnings)
+    window = getattr(asked.options, "window", None) or 0
+    span = (time - asked.reach, time) if option == "arrive_by" else (time, time + window + asked.reach)
+    doubts = model.timing.span_warnings(*span, asked.warnings)
+    return replace(asked, warnings=[*asked.warnings, *doubts]) if doubts else asked
 
 
 def resolve_at_cursor(model: TimetableModel, options: Asked, live: Live, time: int, option: str) -> Resolved[Asked]:

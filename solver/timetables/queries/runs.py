@@ -137,17 +137,19 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
     live = live if options.live else NO_LIVE
     wanted = _Wanted(model, options)
     service_day = day if day is not None and model.timing.timezone is not None else 0
-    zero, starts = model.timing.service_start(service_day), model.timing.starts
+    starts = model.timing.starts
     rows = _planned_starts(model, wanted.trips, day, live)
     extra = list(_extra_runs(wanted, service_day, live))
-    begins = np.append(zero + starts.begins[rows], [_start_of_extra(model, run) for run in extra])
+    shifts = model.timing.shifts_on(service_day, rows)
+    begins = np.append(
+        shifts - starts.shift[rows] + starts.begins[rows], [_start_of_extra(model, run) for run in extra]
+    )
     page = np.argsort(begins, kind="stable")[options.offset : options.offset + options.limit]
 
     def run_at(number: int) -> TripRun:
         if number >= len(rows):
             return extra[number - len(rows)]
-        row = rows.item(number)
-        return with_update(model, TripRun(starts.trip.item(row), service_day, zero + starts.shift.item(row)), live)
+        return with_update(model, TripRun(starts.trip.item(rows.item(number)), service_day, shifts.item(number)), live)
 
     trains = Trains(model, live, options.lang, options.local_times)
     warnings += [*live.warnings, *(geometry_warnings(model) if options.geometry else [])]
@@ -192,7 +194,7 @@ def _planned_starts(model: TimetableModel, trips: Bools, day: int | None, live: 
     for run in live.runs.values():
         if run.relation is Relation.DELETED and not run.is_extra and run.day == day:
             own = slice(*starts.trip.searchsorted([run.trip, run.trip + 1]))
-            chosen[own] &= starts.shift[own] != run.shift - timing.service_start(run.day)
+            chosen[own] &= starts.shift[own] != run.shift - timing.service_start(run.day, run.trip)
     return np.flatnonzero(chosen)
 
 

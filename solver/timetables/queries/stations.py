@@ -118,7 +118,7 @@ def describe_station(model: TimetableModel, name: str, options: StationOptions) 
 
 
 def _id_of(model: TimetableModel, members: list[int], name: str) -> str:
-    """What stands for just these. For namesakes that have further twins, only their name does."""
+    """What stands for just these. For namesakes that are too many to be twins, only their name does."""
     stations = stations_of(model)
     if len(members) == 1:
         return model.station_ids.text(members[0])

@@ -7,8 +7,8 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.model.tokens import encode_token
 from solver.timetables.queries import views
-from solver.timetables.queries.alerts import Alert, Subject, alerts_for
 from solver.timetables.queries.catalogue import catalogue_of
+from solver.timetables.queries.train_alerts import Subject, TrainAlerts, WithAlerts
 from solver.timetables.queries.zones import text_in
 
 
@@ -22,7 +22,7 @@ class Trains:
 
     def __init__(self, model: TimetableModel, live: Live, lang: str | None, local_times: bool) -> None:
         self._model = model
-        self._alerts = live.alerts
+        self._alerts = TrainAlerts(model, live.alerts, lang) if live.alerts else None
         self._lang = lang
         self._calls = model.calls
         self._local_times = local_times
@@ -53,7 +53,9 @@ class Trains:
         if live is None or live.has_planned_calls:
             headsign = model.call_headsigns[self._call(run, start)] or headsign
         if self._lang and run.trip != NO_TRIP:
-            headsign = stations_of(model).translations.headsign(run.trip, headsign, self._lang)
+            translations = stations_of(model).translations
+            headsign = translations.headsign(run.trip, headsign, self._lang)
+            train = translations.text_of_trip(run.trip, "train", self._lang) or train
         return {
             "trip": trip_id,
             "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
@@ -62,7 +64,7 @@ class Trains:
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
             "cancelled": live is not None and live.is_cancelled,
-            "alerts": self._alerts_along(run, trip_id, route, start, end) if self._alerts else [],
+            **self._alerts_along(run, trip_id, route, start, end),
         }
 
     def place(self, run: Run, position: int) -> views.Place:
@@ -166,7 +168,9 @@ class Trains:
         trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
         return live.trip_id if live else trip_id, train, headsign, route
 
-    def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> list[Alert]:
+    def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> WithAlerts:
+        if self._alerts is None:
+            return {"alerts": [], "alerts_left_out": 0}
         live = run.live
         positions = self.stops(run, start, end)
         if live is not None:
@@ -179,12 +183,12 @@ class Trains:
             trip=live.ruled_trip if live else run.trip,
             trip_id=trip_id,
             day=run.day,
-            first_departure=first_departure - self._model.timing.service_start(run.day),
+            first_departure=first_departure - self._model.timing.service_start(run.day, run.trip),
             stops=stops,
             start=self.departure(run, start),
             end=max(self.departure(run, start), self.arrival(run, end - 1)),
         )
-        return alerts_for(self._model, self._alerts, subject, self._lang)
+        return self._alerts.of(subject)
 
     def _call(self, run: Run, position: int, trips_on: int = 0) -> int:
         return int(self._model.first_call.item(run.trip + trips_on) + position)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typing_extensions import TypedDict
 
 from solver.runtime.schema import About, Time
-from solver.timetables.queries.alerts import Alert
+from solver.timetables.queries.train_alerts import WithAlerts
 
 
 class Route(TypedDict):
@@ -75,10 +75,9 @@ class Call(Place, Arrival, Leaving, _Status):
     alights: Annotated[bool, About("Whether one may alight here.")]
 
 
-class Train(_Status):
+class Train(_Status, WithAlerts):
     trip: Annotated[str | None, About(example="N9")]
     run: Annotated[str, About("One trip on one date at one start time: see `runs/{run}`.")]
     train: Annotated[str | None, About(example="N 9")]
     headsign: Annotated[str, About(example="Northlight")]
     route: Route | None
-    alerts: list[Alert]
