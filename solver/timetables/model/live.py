@@ -8,7 +8,7 @@ from solver.runtime.errors import Notice
 from solver.runtime.lazy import cached_property
 from solver.runtime.memo import MEMO
 from solver.timetables.model.alerts import Alert
-from solver.timetables.model.live_runs import LiveRun, RunName
+from solver.timetables.model.live_runs import LiveRun, RunName, lay_over
 from solver.timetables.model.timetable import memory_of
 
 Value = TypeVar("Value")
@@ -53,7 +53,7 @@ class Live:
         """Where two sources name one run, plain updates win, and otherwise the source whose name sorts last."""
         runs: dict[RunName, LiveRun] = {}
         for name in sorted(self.sources, key=lambda name: (self.sources[name].is_plain, name)):
-            runs.update(self.sources[name].runs)
+            lay_over(runs, self.sources[name].runs.values())
         return runs
 
     @cached_property

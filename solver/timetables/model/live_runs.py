@@ -1,6 +1,6 @@
 """A run as live data has it."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -45,6 +45,7 @@ class LiveRun:
     skipped: set[int]
     unpredicted_arrivals: set[int]  # the positions at which the planned time stands for lack of a better one
     unpredicted_departures: set[int]
+    updated_as: RunName | None = None  # the copy of it that the update named, if not itself
 
     @property
     def is_cancelled(self) -> bool:
@@ -64,3 +65,15 @@ class LiveRun:
     def ruled_trip(self) -> int:
         """The trip whose transfer rules apply to it."""
         return NO_TRIP if self.relation is Relation.DUPLICATED else self.trip
+
+
+def lay_over(runs: dict[RunName, LiveRun], later: Iterable[LiveRun]) -> None:
+    """The later update of a run wins, but news of one copy does not revive a train that was cancelled as another."""
+
+    def wins(run: LiveRun) -> bool:
+        before = runs.get(run.name)
+        if before is None or not before.is_cancelled or before.updated_as == run.updated_as:
+            return True
+        return not runs[before.updated_as or before.name].is_cancelled
+
+    runs.update({run.name: run for run in later if wins(run)})

@@ -1,7 +1,7 @@
 """A route's stop patterns: its trips, grouped by their direction and their stops."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -26,18 +26,30 @@ def stops_of(model: TimetableModel, trip: int) -> Int32s:
     return stops
 
 
+def served_stops_of(model: TimetableModel, trip: int) -> Int32s:
+    """Without the places that it only passes."""
+    calls, own = model.calls, slice(model.first_call.item(trip), model.first_call.item(trip + 1))
+    stops: Int32s = calls.stop[own][calls.boards[own] | calls.alights[own]]
+    return stops
+
+
 def patterns_of(model: TimetableModel, route: int) -> list[Pattern]:
-    """The one with the most starts first. The route -1 has the trips without one."""
-    return model.derived(("patterns", route), lambda: _find_patterns(model, route))
+    """By all their calls, as a map needs them. The one with the most starts first. The route -1 stands for none."""
+    return model.derived(("patterns", route), lambda: _find_patterns(model, route, stops_of))
 
 
-def _find_patterns(model: TimetableModel, route: int) -> list[Pattern]:
+def served_patterns_of(model: TimetableModel, route: int) -> list[Pattern]:
+    """The same as travellers see them, whatever places the trips only pass."""
+    return model.derived(("served patterns", route), lambda: _find_patterns(model, route, served_stops_of))
+
+
+def _find_patterns(model: TimetableModel, route: int, stops: Callable[[TimetableModel, int], Int32s]) -> list[Pattern]:
     trips = model.derived("trips by route", lambda: _Trips(model))
     own = trips.of_route(route)
     checkpoint(len(own))
     groups: dict[tuple[int | None, bytes], list[int]] = defaultdict(list)
     for trip in own:
-        groups[trips.directions[trip], stops_of(model, trip).tobytes()].append(trip)
+        groups[trips.directions[trip], stops(model, trip).tobytes()].append(trip)
     patterns = []
     for (direction, _), alike in groups.items():
         checkpoint()

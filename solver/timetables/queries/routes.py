@@ -11,7 +11,7 @@ from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.routes import routes_of
 from solver.timetables.model.stations import stations_of
-from solver.timetables.model.stop_patterns import Pattern, patterns_of, stops_of
+from solver.timetables.model.stop_patterns import Pattern, served_patterns_of, served_stops_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import RouteListOptions, RouteOptions
 from solver.timetables.queries.catalogue import catalogue_of
@@ -61,7 +61,7 @@ def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) 
         raise UnknownNameError("route", route_id)
     return {
         **catalogue_of(model, options.lang).routes[route],
-        "patterns": [_describe_pattern(model, pattern, options) for pattern in patterns_of(model, route)],
+        "patterns": [_describe_pattern(model, pattern, options) for pattern in served_patterns_of(model, route)],
         "options": options.echo(),
         "warnings": listed_warnings(geometry_warnings(model) if options.geometry else []),
     }
@@ -69,14 +69,15 @@ def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) 
 
 def _describe_pattern(model: TimetableModel, pattern: Pattern, options: RouteOptions) -> StopPattern:
     places = catalogue_of(model, options.lang).places
-    stops = [places[stop].copy() for stop in stops_of(model, pattern.trip).tolist()]
-    line = shape_of_trip(model, pattern.trip).between(0, len(stops) - 1) if options.geometry else None
+    stops = [places[stop].copy() for stop in served_stops_of(model, pattern.trip).tolist()]
+    passed = stops_of(model, pattern.trip)
+    line = shape_of_trip(model, pattern.trip).between(0, len(passed) - 1) if options.geometry else None
     headsign = pattern.headsign
     if options.lang:
         headsign = stations_of(model).translations.headsign(pattern.signed_trip, headsign, options.lang)
     return {
         "direction": pattern.direction,
-        "headsign": headsign or stops[-1]["name"],
+        "headsign": headsign or (stops[-1] if stops else places[passed[-1]])["name"],
         "trip_count": pattern.start_count,
         "stops": stops,
         "geometry": None if line is None else polyline(line),

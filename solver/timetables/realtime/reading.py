@@ -8,10 +8,11 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.live import LiveSource
-from solver.timetables.model.live_runs import LiveRun, RunName
+from solver.timetables.model.live_runs import LiveRun, RunName, lay_over
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.alerts import read_alerts
 from solver.timetables.realtime.bodies import decode_body
+from solver.timetables.realtime.copies import updated_copies
 from solver.timetables.realtime.faults import IgnoredError, Tally
 from solver.timetables.realtime.matching import Matcher
 from solver.timetables.realtime.plain_updates import read_plain_update
@@ -31,34 +32,39 @@ def read_source(model: TimetableModel, body: bytes, received: int, feed: str | N
     message = decode_body(body, model.limits)
     tally = Tally()
     if isinstance(message, list):
-        runs, ignored = _read_each(message, partial(read_plain_update, model), lambda update: update.run, tally)
+        runs, ignored = _read_each(model, message, partial(read_plain_update, model), lambda update: update.run, tally)
         return LiveSource(runs, [], True, None, len(message) - ignored, ignored, tally.warnings())
     if not isinstance(model.timing, FeedTiming):
         raise InputError('GTFS-Realtime needs a GTFS feed. For a connection list, send {"updates": [...]}.')
     timestamp = message.header.timestamp or None
     reader = TripUpdates(model, model.timing, Matcher(model, model.timing, feed, timestamp or received), tally)
     entities = [entity for entity in message.entity if entity.HasField("trip_update") and not entity.is_deleted]
-    runs, ignored = _read_each(entities, reader.read, _trip_of, tally)
+    runs, ignored = _read_each(model, entities, reader.read, _trip_of, tally)
     alerts = read_alerts(message, model, feed)
     return LiveSource(runs, alerts, False, timestamp, len(entities) - ignored, ignored, tally.warnings())
 
 
 def _read_each(
-    updates: Iterable[Update], read: Callable[[Update], LiveRun], example: Callable[[Update], str], tally: Tally
+    model: TimetableModel,
+    updates: Iterable[Update],
+    read: Callable[[Update], LiveRun],
+    example: Callable[[Update], str],
+    tally: Tally,
 ) -> tuple[dict[RunName, LiveRun], int]:
     """The runs, each by its last update that can be applied, and the count of updates that cannot."""
-    runs = {}
+    runs: dict[RunName, LiveRun] = {}
     ignored = 0
     for number, update in enumerate(updates):
         if number % _UPDATES_A_CHECKPOINT == 0:
             checkpoint()
         try:
             run = read(update)
+            copies = updated_copies(model, run, runs)
         except IgnoredError as error:
             ignored += 1
             tally.note(error.cause, example(update))
         else:
-            runs[run.name] = run
+            lay_over(runs, [run, *copies])
     return runs, ignored
 
 

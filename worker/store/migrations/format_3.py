@@ -67,7 +67,10 @@ def migrate(lock: Lock) -> None:
 def _convert_upload(lock: Lock, kind: str, key: str) -> None:
     store = lock.connections.store
     record, reader, source = store.hmget(key, "record", "reader", "source")
-    commands: list[Command] = [("HSET", key, "record", json.dumps(_whole_record(kind, json.loads(record))))]
+    record = _whole_record(kind, json.loads(record))
+    if kind == "timetable" and record["timezone"] is not None:
+        record["default_depart_at"] = _default_depart_at(lock.connections, key)
+    commands: list[Command] = [("HSET", key, "record", json.dumps(record))]
     if reader is None:  # format 1 had no readers
         commands.append(("HSET", key, "reader", 1))
         if kind == "timetable":
@@ -86,6 +89,14 @@ def _whole_record(kind: str, record: dict[str, Any]) -> dict[str, Any]:
     feed = {"label": None} | {name: record[name] for name in ("first_date", "last_date", "trip_count")}
     feeds = [] if record["timezone"] is None else [feed]
     return {"feeds": feeds, "base_id": None, "changes": None, "trips_touched": None} | record
+
+
+def _default_depart_at(connections: Connections, key: str) -> str | int:
+    """It was always 08:00. A scenario has its base's, and a stored job holds the time that it was given."""
+    while base := connections.store.hget(key, "base"):
+        key = f"apnp:upload:{base.decode()}"
+    timing = _model_of(connections, key).timing
+    return timing.text(timing.default_depart_at)
 
 
 def _write_whole_tables(lock: Lock, key: str) -> list[Command]:
