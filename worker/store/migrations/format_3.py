@@ -43,6 +43,7 @@ _JOB_OPTIONS: dict[str, dict[str, Any]] = {
         "origins": None,
         "destinations": None,
         "accessibility": None,
+        "transfer_slack": 0,
     },
 }
 _JOBS_A_WRITE = 200  # each write waits for the disk
