@@ -1,7 +1,7 @@
 """Listing a train once, however many copies of it a timetable has."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -13,8 +13,8 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 
 
-def repeated_calls(model: TimetableModel, calls: Sequence[tuple[Run, int]], arrivals: bool) -> set[int]:
-    """Of a board's runs and positions at one time, the indices of those that another stands for.
+def repeated_calls(model: TimetableModel, calls: Mapping[int, tuple[Run, int]], arrivals: bool) -> set[int]:
+    """Of a board's runs and positions at one time, the keys of those that another stands for.
 
     That is the copy that goes the farthest, or on a board of arrivals the one that comes from the farthest.
     """
@@ -22,7 +22,7 @@ def repeated_calls(model: TimetableModel, calls: Sequence[tuple[Run, int]], arri
         return set()
     keys = numbers_of(model).key
     by_key = defaultdict(list)
-    for index, (run, _) in enumerate(calls):
+    for index, (run, _) in calls.items():
         if _is_as_planned(run):
             by_key[keys.item(run.trip)].append(index)
 
