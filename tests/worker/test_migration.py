@@ -164,6 +164,17 @@ def test_a_live_source_that_lapses_is_converted_and_still_lapses(connections):
     assert store.pexpiretime(key) == expiry
 
 
+def test_a_record_gets_the_default_time_that_its_timetable_has_now(connections):
+    store, wanted = connections.store, {}
+    for upload_id in store.zrange("apnp:uploads:timetable", 0, -1):
+        key = f"apnp:upload:{upload_id.decode()}"
+        if (record := json.loads(store.hget(key, "record")))["timezone"]:
+            wanted[key] = record["default_depart_at"]
+            store.hset(key, "record", json.dumps(record | {"default_depart_at": "2020-01-01T03:00:00+01:00"}))
+    convert(connections)
+    assert wanted and {key: json.loads(store.hget(key, "record"))["default_depart_at"] for key in wanted} == wanted
+
+
 def test_processes_that_start_together_before_the_store_upgrade_it_once(server, tmp_path):
     server.stop()
     settings = {"redis_url": f"unix://{server.socket}", "job_keep_seconds": 10**10, "worker_threads": 1}

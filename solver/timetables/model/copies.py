@@ -53,7 +53,7 @@ def _numbers(model: TimetableModel) -> Numbers:
     trips = model.tables.trips.select("train", "route").join(routes, on="route", how="left", maintain_order="left")
     train = pl.col("train")
     key = train.str.extract(r"0*([0-9]+)[^0-9]*$").fill_null(train.str.to_lowercase()).rank("dense").cast(pl.Int64)
-    trips = trips.with_columns(key=key.fill_null(-1), is_own=train.is_not_null() & train.ne_missing("line"))
+    trips = trips.with_columns(key=key.fill_null(-1), is_own=train.is_not_null() & train.ne_missing(pl.col("line")))
     # Some railways make a route of each train, whose name is then its number.
     may_be_part = pl.col("is_own") | (pl.col("type").eq_missing("rail") & pl.col("is_own").any().over("key"))
     return Numbers(*(column.to_numpy() for column in trips.select("key", "is_own", may_be_part.alias("part"))))

@@ -48,7 +48,7 @@ def _find_patterns(model: TimetableModel, route: int, stops: Callable[[Timetable
     own = trips.of_route(route)
     checkpoint(len(own))
     groups: dict[tuple[int | None, bytes], list[int]] = defaultdict(list)
-    for trip in own:
+    for trip in filter(trips.start_counts.item, own):
         groups[trips.directions[trip], stops(model, trip).tobytes()].append(trip)
     patterns = []
     for (direction, _), alike in groups.items():

@@ -1,7 +1,9 @@
 """Several feeds as one timetable, in the library."""
 
 import gzip
+import io
 import random
+import zipfile
 from dataclasses import replace
 
 import polars as pl
@@ -36,6 +38,14 @@ WAYS = {
 @pytest.fixture(scope="module")
 def both():
     return solver.read_timetable(of_zips(rail=RAIL, bus=BUS))
+
+
+def renamed(content, word):
+    """Rail stations of one name would be one place."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return zipped(
+            {name: archive.read(name).decode().replace(" name", f" {word * 5}") for name in archive.namelist()}
+        )
 
 
 def refusal(source):
@@ -134,7 +144,7 @@ def test_every_reference_still_names_its_own_row():
 @pytest.mark.parametrize("seed", range(4))
 def test_without_walks_each_feed_answers_as_it_does_alone(seed):
     rng = random.Random(seed)
-    feeds = {label: random_feed(rng) for label in "abc"}
+    feeds = {label: renamed(random_feed(rng), label) for label in "abc"}
     merged = solver.read_timetable(zipped({f"{label}.zip": content for label, content in feeds.items()}))
     options = {"depart_at": "2030-01-01T23:45", "walk_radius": 0, "max_duration": 90_000}
     for label, content in feeds.items():

@@ -49,7 +49,10 @@ def test_each_feed_runs_as_it_does_alone(seed):
     days = [first + timedelta(number) for number in range(5)]
     feeds = {}
     for label, zone in zip("abc", rng.sample(ZONES, 3), strict=True):
-        trips = [f"t{hour}: {label} {hour}:30, X {hour + rng.choice([1, 30])}:00" for hour in rng.sample(range(27), 6)]
+        trips = [
+            f"t{hour}: {label} {hour}:{hour + 30}, X {hour + rng.choice([1, 30])}:00"
+            for hour in rng.sample(range(27), 6)
+        ]
         weekdays = "".join(rng.sample("1111100", 7))
         calendar = [service(days=weekdays, start=f"{days[0]:%Y%m%d}", end=f"{days[-1]:%Y%m%d}")]
         feeds[label] = tables(*trips, zone=zone, calendar=calendar)

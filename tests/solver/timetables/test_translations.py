@@ -52,3 +52,9 @@ def test_a_route_is_translated(translations, second):
     assert [route["patterns"][0]["headsign"] for route in routes] == ["Nord", second]
     assert routes[0]["agency"] == "Chemins de fer"
     assert timetable.route("r", lang="de")["patterns"][0]["headsign"] == "North"
+
+
+@pytest.mark.parametrize(("translations", "second"), [(STANDARD, "Gare du Nord"), (OLDER, "Nord")])
+def test_a_board_is_translated(translations, second):
+    boards = (signed(translations).departures(station, "2030-05-06T08:00", count=2, lang="fr") for station in "AB")
+    assert [item["headsign"] for board in boards for item in board["items"]] == ["Nord", second, "Port", "Port"]
