@@ -126,7 +126,7 @@ class Timetable:
         q: str = "",
         *,
         near: str | tuple[float, float] | None = None,
-        merge: bool = False,
+        merge: bool = True,
         routes: bool = True,
         lang: str | None = None,
         limit: int | None = None,
@@ -135,7 +135,7 @@ class Timetable:
         """Find the stations that match what someone typed, the best first. Without `q`, all of them.
 
         near: a latitude and a longitude, which puts the nearest first.
-        merge: gives twins one entry, whose id stands for them all.
+        merge: False lists twins apart. Otherwise they have one entry, whose id stands for them all.
         routes: False leaves each station's "routes" empty.
         lang: the language of names, where the feed has it.
         limit, offset: the most to list, and how many to skip.

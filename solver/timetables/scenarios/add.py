@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from solver.runtime.cancellation import checkpoint
 from solver.timetables.gtfs.trips import MODES, type_name
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.ids import ids_of
@@ -141,9 +142,18 @@ def place_calls(model: TimetableModel, calls: Sequence[NewCall]) -> tuple[Tables
     if not added:
         return tables, stops
     model.limits.check("max_vertices", model.station_count + len(added), "stations")
-    stations = pl.DataFrame(added).with_columns(timezone=pl.lit(model.timing.timezone))
+    zones = [_zone_near(model, station["lat"], station["lon"]) for station in added]
+    stations = pl.DataFrame(added).with_columns(timezone=pl.Series(zones, dtype=pl.String))
     new_stops = stations.with_columns(station=model.station_count + np.arange(len(added)))
     return with_rows(tables, stations=stations, stops=new_stops), stops
+
+
+def _zone_near(model: TimetableModel, lat: float, lon: float) -> str | None:
+    """That of the nearest station."""
+    checkpoint(model.station_count)
+    stations = stations_of(model)
+    nearest, _ = stations.by_distance(np.arange(model.station_count), lat, lon)
+    return stations.timezones[nearest[0]]
 
 
 def _existing_stop(model: TimetableModel, given: str, field: str) -> int:

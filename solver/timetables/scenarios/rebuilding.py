@@ -67,5 +67,6 @@ def _feed_timing(base: FeedTiming, tables: Tables, calendar: Calendar) -> FeedTi
     parts |= {"weekly": calendar.weekly, "trip_counts": trip_counts}
     parts["period"] = asdict(replace(base.period, most_trips=most_trips))
     timing = FeedTiming.from_parts(tables, parts)
+    timing.default_depart_at = base.default_depart_at
     timing.default_max_duration = base.default_max_duration
     return timing

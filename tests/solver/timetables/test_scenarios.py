@@ -9,6 +9,7 @@ from solver.library.timetable import model_of
 from solver.runtime.errors import LimitError
 from solver.timetables.scenarios.scenario import apply_changes, read_changes
 from tests.support.bundles import BUS, RAIL, of_zips
+from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import feed, rule, service
 
 DAY = "2030-05-06"
@@ -100,6 +101,53 @@ def test_a_new_line_is_like_any_other():
         == f"{DAY}T07:08:00+00:00"
     )
     assert not delayed.with_changes([{"type": "close", "stations": ["B"]}]).live_sources
+
+
+@pytest.fixture(scope="module")
+def twins():
+    places = {"low": ("Main (tief)", 40), "top": ("Main", 40.001), "B": ("B", 41)}
+    stops = [{"stop_id": key, "stop_name": name, "stop_lat": lat, "stop_lon": 5} for key, (name, lat) in places.items()]
+    return solver.read_timetable(feed("t: top 8:00, B 9:00", "u: low 8:10, B 9:10", stops=stops))
+
+
+@pytest.mark.parametrize(
+    ("closed", "left", "touched"),
+    [(["Main"], [], [2]), (["top~all"], [], [2]), (["top"], ["u"], [1]), (["Main", "Main (tief)"], [], [2, 0])],
+)
+def test_a_name_closes_all_twins_and_an_id_one(twins, closed, left, touched):
+    scenario = twins.with_changes([{"type": "close", "stations": [each]} for each in closed])
+    items = scenario.departures("Main", f"{DAY}T07:00", max_duration=7200)["items"]
+    assert ([item["trip"] for item in items], scenario.trips_touched) == (left, touched)
+    assert [warning.code for warning in scenario.warnings] == ["closed-already"] * touched.count(0)
+
+
+@pytest.mark.parametrize(("given", "station"), [("Main", "top"), ("Main (tief)", "low"), ("low~all", "top")])
+def test_a_new_line_calls_at_the_twin_that_bears_the_name(twins, given, station):
+    scenario = twins.with_changes([LINE | {"calls": [{"station": given, "after": 0}, NEW | {"after": 420}]}])
+    assert scenario.arrivals("Airport", f"{DAY}T07:00")["items"][0]["origin_station"] == station
+
+
+@needs_data
+def test_closing_berlin_hbf_closes_its_lower_level():
+    base = solver.read_timetable(feed_bytes("db_fernverkehr"))
+    scenario = base.with_changes([{"type": "close", "stations": ["Berlin Hbf"]}])
+    boards = [each.departures("Berlin Hbf (tief)", "2018-12-14T08:00")["items"] for each in (base, scenario)]
+    assert [len(board) for board in boards] == [20, 0]
+
+
+def test_a_new_station_has_the_time_zone_of_the_nearest():
+    stops = [
+        {"stop_id": "A", "stop_name": "A", "stop_lat": 50, "stop_lon": 5},
+        {"stop_id": "B", "stop_name": "B", "stop_lat": 41.1, "stop_lon": 5, "stop_timezone": "Europe/Madrid"},
+    ]
+    scenario = solver.read_timetable(feed("t: A 8:00, B 9:00", stops=stops)).with_changes([LINE])
+    assert scenario.arrivals("Airport", f"{DAY}T00:00")["items"][0]["arrival"] == f"{DAY}T09:07:00+02:00"
+
+
+def test_a_scenario_keeps_the_default_time_of_its_base():
+    base = solver.read_timetable(feed("t: A 14:00, B 14:30"))
+    scenario = base.with_changes([{"type": "shift", "trips": ["t"], "seconds": 4 * 3600}])
+    assert model_of(scenario).timing.default_depart_at == model_of(base).timing.default_depart_at
 
 
 def test_several_feeds():
