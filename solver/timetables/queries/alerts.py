@@ -1,8 +1,8 @@
-"""Which alerts concern a ride, a route or a station, which are active, and how answers show them."""
+"""Which alerts concern a route or a station, which are active, and how answers show them."""
 
 import time
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NamedTuple, cast
+from typing import Annotated, Any, cast
 
 import numpy as np
 from typing_extensions import TypedDict
@@ -128,31 +128,6 @@ def _routes_at_stops(model: TimetableModel) -> tuple[Int64s, Int64s]:
     return np.divmod(np.unique(route_of_call * stop_count + model.calls.stop), stop_count)
 
 
-class Subject(NamedTuple):
-    """A leg, a board item or a run."""
-
-    route: int  # or -1
-    trip: int  # or -1
-    trip_id: str | None  # with its feed's label
-    day: int
-    first_departure: int  # as planned, in seconds of the service date
-    stops: Sequence[int]
-    start: int  # Unix seconds
-    end: int
-
-
-def alerts_for(model: TimetableModel, alerts: Sequence[LiveAlert], subject: Subject, lang: str | None) -> list[Alert]:
-    route, stops = subject.route, set(subject.stops)
-    return [
-        alert_view(model, alert, lang)
-        for alert in alerts
-        if (alert.routes is None or route in alert.routes)
-        and (alert.stops is None or not stops.isdisjoint(alert.stops))
-        and is_active(alert, subject.start, subject.end)
-        and any(_fits(model, selector, subject, stops) for selector in alert.selectors)
-    ]
-
-
 def list_alerts(model: TimetableModel, live: Live, options: AlertOptions) -> AlertList:
     moment = _read_moment(model, options.at)
     alerts = [alert for alert in live.alerts if is_active(alert, moment, moment)]
@@ -180,21 +155,6 @@ def is_active(alert: LiveAlert, first: int, last: int) -> bool:
     if not alert.periods:
         return True
     return any((start is None or start <= last) and (end is None or first < end) for start, end in alert.periods)
-
-
-def _fits(model: TimetableModel, selector: Selector, subject: Subject, stops: set[int]) -> bool:
-    return (
-        (selector.routes is None or subject.route in selector.routes)
-        and (selector.stops is None or not stops.isdisjoint(selector.stops))
-        and (selector.trip_ids is None or subject.trip_id in selector.trip_ids)
-        and (selector.day is None or subject.day == selector.day)
-        and (selector.first_departures is None or subject.first_departure in selector.first_departures)
-        and (selector.direction is None or _direction_of(model, subject.trip) == selector.direction)
-    )
-
-
-def _direction_of(model: TimetableModel, trip: int) -> int | None:
-    return model.tables.trips["direction"][int(trip)] if trip >= 0 else None
 
 
 def alert_view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Alert:

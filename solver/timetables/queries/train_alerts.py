@@ -23,7 +23,7 @@ _SEVERITIES = ("severe", "warning", None, "info")
 
 class WithAlerts(TypedDict):
     alerts: Annotated[list[Alert], About(f"The {MOST_ALERTS} most specific, if there are more.")]
-    alerts_left_out: Annotated[int, About("How many are missing there, or shortened. The list of alerts has them whole.", 0)]
+    alerts_left_out: Annotated[int, About("How many are missing there, or shortened.", 0)]
 
 
 class Subject(NamedTuple):
