@@ -19,6 +19,8 @@ NOWHERE = -1
 class Axis:
     """The sources or the targets: some of a list of places, each known by its index in `names`."""
 
+    leeway: float = 0  # the metres by which another list may place one of them elsewhere
+
     def __init__(self, option: str, names: Names, given: Sequence[Name] | None) -> None:
         """`given` is the value of that option, which narrows the axis. None means all."""
         self.option = option
@@ -46,6 +48,18 @@ class Axis:
     def coordinates(self) -> tuple[Float64s, Float64s] | None:
         """Latitudes and longitudes by index, with NaN where there are none. None if these are no places on a map."""
         return None
+
+    @property
+    def is_numbered(self) -> bool:
+        """Whether the ids only count the rows of a file, so that they say nothing about another file's."""
+        return False
+
+    def places(self, indices: UInt32s) -> pl.DataFrame:
+        """The `id` of each, with `lat` and `lon`, which are null where they are not known."""
+        unknown = np.full(len(self.names), np.nan)
+        lat, lon = self.coordinates or (unknown, unknown)
+        columns = {"id": self.names.texts.gather(indices), "lat": lat[indices], "lon": lon[indices]}
+        return pl.DataFrame(columns, nan_to_null=True)
 
     def find(self, name: Name) -> list[int]:
         """The indices that a name stands for: one vertex, or namesake stations."""

@@ -1,6 +1,6 @@
 """One result against another: two matrices of one kind, or two tables of accessibility.
 
-Their rows and columns are matched by id, and then read a few rows at a time. Differences are exact in all 64 bits,
+Their rows and columns are matched, and then read a few rows at a time. Differences are exact in all 64 bits,
 even where the two scales are not the same.
 """
 
@@ -18,75 +18,13 @@ from solver.kernels.arrays import AnyArray, Bools, Cells, Float64s, Int64s, Numb
 from solver.kernels.cells import UNREACHED
 from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
+from solver.matrix.matching import Matching as Matching
 from solver.matrix.tables import PlaceTable, places_of, sums_of
-from solver.matrix.task import MatrixTask
 from solver.matrix.transposition import row_bands
 from solver.runtime.cancellation import checkpoint
-from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
+from solver.runtime.errors import InputError, Notice
 from solver.runtime.schema import listed_warnings
 from solver.values.scales import Scale
-
-
-class Shared(NamedTuple):
-    """Where each shared id stands on either side, in the order of the side that is not the base."""
-
-    now: Int64s
-    base: Int64s
-    warnings: list[Notice]
-
-
-class Matching:
-    """Making one refuses two tasks whose results cannot be compared."""
-
-    def __init__(self, now: MatrixTask, base: MatrixTask) -> None:
-        if _kind(now) != _kind(base):
-            raise InputError(f"This is {_kind(now)}, and the base is {_kind(base)}. Compare two of one kind.")
-        self.now = now
-        self.base = base
-        self.rows = _shared(now.sources.ids, base.sources.ids, "sources")
-        noun = "targets" if now.reduction is None else "values"
-        self.columns = _shared(_column_ids(now), _column_ids(base), noun)
-
-    @property
-    def warnings(self) -> list[Notice]:
-        return self.rows.warnings + self.columns.warnings
-
-    def own_columns(self) -> Int64s:
-        """For each shared row of two matrices, which of the shared columns has its id, or `NOWHERE`."""
-        rows = self.now.sources.ids.gather(self.rows.now).to_frame("id")
-        columns = _column_ids(self.now).gather(self.columns.now).to_frame("id").with_row_index("column")
-        found = rows.join(columns, on="id", how="left", maintain_order="left")["column"]
-        return found.cast(pl.Int64).fill_null(NOWHERE).to_numpy()
-
-
-def _kind(task: MatrixTask) -> str:
-    meaning = getattr(task.resolved, "measure", task.value_name)
-    return f"a matrix of `{meaning}`" if task.reduction is None else "a table of accessibility"
-
-
-def _column_ids(task: MatrixTask) -> pl.Series:
-    if task.reduction is not None:
-        return pl.Series(list(task.reduction.columns))
-    return task.targets.ids
-
-
-def _shared(now: pl.Series, base: pl.Series, noun: str) -> Shared:
-    if len(now) == len(base) and now.equals(base):
-        return Shared(np.arange(len(now)), np.arange(len(base)), [])
-    left = now.to_frame("id").with_row_index("now")
-    right = base.to_frame("id").with_row_index("base")
-    both = left.join(right, on="id", maintain_order="left")
-    if both.is_empty():
-        raise InputError(f"The two have no {noun} in common, so there is nothing to compare. They are matched by name.")
-    alone = pl.concat([side.join(both, on="id", how="anti", maintain_order="left")["id"] for side in (left, right)])
-    message = f"Some {noun} are in only one of the two, and were left out."
-    warnings = [Notice(f"unshared-{noun}", message, len(alone), alone.head(MAX_EXAMPLES).to_list())]
-    return Shared(
-        both["now"].to_numpy().astype(np.int64),
-        both["base"].to_numpy().astype(np.int64),
-        warnings if len(alone) else [],
-    )
-
 
 _NANOSECONDS = {"us": 1000, "ns": 1}
 _SECOND = 10**9
@@ -235,8 +173,9 @@ def _mean(total: float, count: int) -> float | None:
 class Comparison:
     """What has changed from a base. Every change is the value now minus the base's."""
 
-    def __init__(self, table: PlaceTable, totals: dict[str, Any], warnings: list[Notice]) -> None:
+    def __init__(self, table: PlaceTable, totals: dict[str, Any], warnings: list[Notice], id_type: pl.DataType) -> None:
         self._table = table
+        self._id_type = id_type
         self._totals = totals
         self._warnings = warnings
 
@@ -253,12 +192,12 @@ class Comparison:
 
     @property
     def warnings(self) -> list[Notice]:
-        """They tell of the ids that only one of the two has."""
+        """They tell of the places that only one of the two has."""
         return list(self._warnings)
 
     def to_frame(self) -> pl.DataFrame:
         """A row for each shared source: `id`, `lat` and `lon`, and then its own totals, or each value's change."""
-        return self._table.frame.clone()
+        return self._table.frame.cast({"id": self._id_type})
 
     def write(self, path: str | PathLike[str]) -> None:
         """Write that table as .csv, .parquet, .json or .geojson, by the extension of `path`."""
@@ -271,9 +210,8 @@ def compare(matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable
     totals, changes = count(matching, now_slabs, base_slabs)
     frame = places_of(matching.now, matching.rows.now).hstack(changes)
     head = totals | {"warnings": listed_warnings(matching.warnings)}
-    return Comparison(
-        PlaceTable(frame, head, nests_values=matching.now.reduction is not None), totals, matching.warnings
-    )
+    table = PlaceTable(frame, head, nests_values=matching.now.reduction is not None)
+    return Comparison(table, totals, matching.warnings, matching.now.sources.names.given.dtype)
 
 
 def table_of(comparison: Comparison) -> PlaceTable:

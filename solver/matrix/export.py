@@ -25,6 +25,9 @@ PLACE_FORMATS: tuple[PlaceFormat, ...] = get_args(PlaceFormat)
 Format = TypeVar("Format", bound=str)
 
 _PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+# A spreadsheet may also begin a cell at a semicolon, a tab or a line end, whatever the quotes, and may trim it.
+_FORMULA = r"""(^|[;\t\r\n])([\s\p{C}'"--[\t\r\n]]*[=+\-@\uFF1D\uFF0B\uFF0D\uFF20])"""
+_LEADING_BREAK = r"^('*[\t\r])"
 
 
 def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
@@ -68,9 +71,12 @@ def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:
 
 
 def _without_formulas(names: pl.Series) -> pl.Series:
-    """Puts an apostrophe before each name that a spreadsheet would run as a formula."""
-    risky = names.str.contains(r"^[=+\-@\t\r]") & ~names.str.contains(_PLAIN_NUMBER)
-    return ("'" + names).zip_with(risky, names)
+    """Puts an apostrophe before all that a spreadsheet could run as a formula.
+
+    What has apostrophes there already gets one more, so that different names stay different.
+    """
+    guarded = names.str.replace_all(_FORMULA, "${1}'${2}").str.replace(_LEADING_BREAK, "'${1}")
+    return names.zip_with(names.str.contains(_PLAIN_NUMBER), guarded)
 
 
 def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:

@@ -12,8 +12,9 @@ import polars as pl
 from solver.kernels.arrays import Cells, Int64s
 from solver.kernels.cells import UNREACHED
 from solver.matrix.blocks import SolvedBlocks
-from solver.matrix.comparison import Comparison, Matching, compare
+from solver.matrix.comparison import Comparison, compare
 from solver.matrix.export import write
+from solver.matrix.matching import Matching
 from solver.matrix.tables import PairTable, PlaceTable, accessibility_table
 from solver.matrix.task import MatrixTask, Progress
 from solver.runtime.errors import InputError, shown
@@ -77,15 +78,15 @@ class SolvedMatrix:
         return np.ma.MaskedArray(task.scale.array(values), missing)
 
     def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
-        """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids are text.
+        """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids have the type that they came in.
 
         For accessibility it has `id`, `lat`, `lon` and a column for each sum.
 
         complete: list every pair, and not only those that a path joins.
         """
         if self._task.reduction is not None:
-            return self._accessibility().frame
-        return pl.concat(self._pairs(complete).frames())
+            return self._accessibility().frame.cast({"id": self._task.sources.names.given.dtype})
+        return pl.concat(self._pairs(complete).frames(as_given=True))
 
     def write(self, path: str | PathLike[str], *, complete: bool = False) -> None:
         """Write the matrix as .json, .csv, .parquet or .npz, by the extension of `path`.
@@ -97,7 +98,7 @@ class SolvedMatrix:
         write(Path(path), self._pairs(complete) if self._task.reduction is None else self._accessibility())
 
     def compare(self, base: "SolvedMatrix") -> Comparison:
-        """What has changed from `base`, a result of the same kind, over the ids that both have.
+        """What has changed from `base`, a result of the same kind, over the places that both have.
 
         Returns an object with `.totals`, `.warnings`, `.to_frame()` and `.write(path)`.
         """

@@ -60,9 +60,12 @@ class PairTable:
             for start in range(0, len(sources), height):
                 yield sources[start : start + height], rows[start : start + height]
 
-    def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
+    def frames(self, name_in_csv: NameFilter | None = None, as_given: bool = False) -> Iterator[pl.DataFrame]:
+        """With `as_given`, names that a caller gave as whole numbers stay so."""
         task, targets = self.task, self.targets
-        origins, destinations = task.sources.names.texts, task.targets.names.texts
+        origins, destinations = (
+            side.names.given if as_given else side.names.texts for side in (task.sources, task.targets)
+        )
         if name_in_csv is not None:
             origins, destinations = name_in_csv(origins), name_in_csv(destinations)
         as_text = name_in_csv is not None and not task.scale.is_number
@@ -126,11 +129,7 @@ def accessibility_table(task: MatrixTask, slabs: Iterable[Cells]) -> PlaceTable:
 
 def places_of(task: MatrixTask, rows: Int64s) -> pl.DataFrame:
     """The id of each of these rows, with its coordinates where they are known."""
-    sources = task.sources.indices[rows]
-    unknown = np.full(len(task.sources.names), np.nan)
-    lat, lon = task.sources.coordinates or (unknown, unknown)
-    columns = {"id": task.sources.names.texts.gather(sources), "lat": lat[sources], "lon": lon[sources]}
-    return pl.DataFrame(columns, nan_to_null=True)
+    return task.sources.places(task.sources.indices[rows])
 
 
 def sums_of(task: MatrixTask, slabs: Iterable[Cells]) -> pl.DataFrame:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+import polars as pl
 
 from solver.kernels.arrays import Float64s
 from solver.matrix.axes import Axis
@@ -14,6 +15,8 @@ from solver.values.names import Name
 
 
 class StationAxis(Axis):
+    leeway = 1000
+
     def __init__(self, option: str, model: TimetableModel, given: Sequence[Name] | None) -> None:
         self._model = model
         super().__init__(option, model.station_ids, given)
@@ -28,6 +31,8 @@ class StationAxis(Axis):
 
 
 class PointAxis(Axis):
+    leeway = 15  # coordinates may have been rounded to four decimals
+
     def __init__(self, option: str, points: PointsModel, given: Sequence[Name] | None) -> None:
         self._points = points
         super().__init__(option, points.ids, given)
@@ -41,3 +46,9 @@ class PointAxis(Axis):
     @property
     def coordinates(self) -> tuple[Float64s, Float64s]:
         return self._points.lat, self._points.lon
+
+    @property
+    def is_numbered(self) -> bool:
+        """Rows that were left out make gaps, so the numbers need only rise."""
+        numbers = self.names.given.cast(pl.UInt32, strict=False)
+        return not numbers.has_nulls() and numbers.is_sorted() and numbers[-1] <= 2 * len(numbers)
