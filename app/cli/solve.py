@@ -110,7 +110,8 @@ def solve(
     ] = None,
     directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
     ends: Annotated[
-        bool, typer.Option("--ends", help="The fourth column holds arrivals, not durations.", rich_help_panel=_GRAPHS)
+        bool,
+        typer.Option("--ends", help="The fourth column holds arrivals, whatever its name.", rich_help_panel=_GRAPHS),
     ] = False,
     shortest: Annotated[
         bool, typer.Option(help="Of the optimal paths, print one with the fewest edges.", rich_help_panel=_GRAPHS)

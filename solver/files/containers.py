@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Literal
 
 from solver.files.foreign import refuse_foreign
+from solver.files.other_formats import refuse_other_documents, refuse_other_formats
 from solver.runtime.errors import InputError, Remedy
 from solver.runtime.limits import Limits
 
@@ -25,12 +26,6 @@ _COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]
     "gzip": (rb"\x1f\x8b", gzip.open),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
     "xz": (rb"\xfd7zXZ\x00", lzma.open),
-}
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"7z\xbc\xaf": "a 7z archive",
-    b"\x28\xb5\x2f\xfd": "a zstd archive",
-    b"%PDF-": "a PDF",
 }
 
 
@@ -52,14 +47,12 @@ def load_bytes(source: Source, limits: Limits) -> bytes:
 
 def container_of(data: bytes) -> Container:
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return "xlsx" if "xl/workbook.xml" in open_zip(data).namelist() else "zip"
+        members = open_zip(data).namelist()
+        refuse_other_documents(members)
+        return "xlsx" if "xl/workbook.xml" in members else "zip"
     if data.startswith(b"PAR1") and b"\x00" in data[:4096]:
         return "parquet"
-    for magic, what in _UNSUPPORTED.items():
-        if data.startswith(magic):
-            raise InputError(f"The file is {what}. Save it as CSV, .xlsx, Parquet or JSON; gzip is fine.")
-    if data[257:263] in (b"ustar\x00", b"ustar ") and b"\x00" in data[:257]:
-        raise InputError("The file is a tar archive. Unpack it, and use the file inside or make a zip.")
+    refuse_other_formats(data)
     return "text"
 
 

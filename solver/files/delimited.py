@@ -13,6 +13,7 @@ import polars as pl
 
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
+from solver.files.comments import are_rows, blank_comments, could_be_row
 from solver.files.quotes import requote
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
 from solver.files.values import looks_like_value
@@ -24,11 +25,9 @@ from solver.runtime.lazy import cached_property
 _NEWLINE, _SPACE, _QUOTE = b'\n "'
 _SEPARATORS = "\t;,| "
 _SEPARATOR_LINE = re.compile(rb'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
-_COMMENT = re.compile(rb"\n[ \t]*[#%][^\n]*")
-_QUOTED_LINES = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"\n]++|"")*+\n(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)')
-_QUOTED_OR_COMMENT = re.compile(rb'"(?<=[,;\t|\n]")(?:[^"]++|"")*+"(?=[,;\t|\n]|\Z)|(' + _COMMENT.pattern + b")")
 _WORD = r'"(?:[^"]|"")*"|[^ \t]+'
 _MAX_WIDTH = 2000
+_MOST_REMARKS = 10_000
 _MAX_LINE_BYTES = 100_000
 
 
@@ -42,7 +41,7 @@ class DelimitedSheet(Sheet):
         text = text[declared.end() :] if declared else text
         remarks: list[str] = []
         if comments:
-            text, remarks = _blank_comments(text)
+            text, remarks = _without_comments(text, is_header)
         first, lines = _first_lines(text)
         self.separator = declared[1].decode("latin-1") if declared else _choose_separator(lines, is_header)
         if self.separator not in _SEPARATORS:
@@ -118,14 +117,12 @@ class DelimitedSheet(Sheet):
             names = list(map(plain_name, titles))
             if self.header is None and len(names) == self.width and is_header(names):
                 self.header, self.titles = names, titles
-        edges = [remark for remark in remarks[:10_000] if self._could_be_row(remark)]
+        edges = [
+            remark for remark in remarks[:_MOST_REMARKS] if could_be_row(_split(remark, self.separator), self.width)
+        ]
         if edges:
             message = "Lines that start with # or % were left out as comments. Quote such names to keep them."
             self.warnings.append(Notice("comments-skipped", message, len(edges), [edge[:80] for edge in edges[:3]]))
-
-    def _could_be_row(self, remark: str) -> bool:
-        cells = _split(remark, self.separator)
-        return len(cells) == self.width and len(cells[0]) > 1 and any(map(looks_like_value, cells))
 
     def _read_frame(self, positions: list[int]) -> pl.DataFrame:
         body, separator = self._body, self.separator
@@ -178,18 +175,25 @@ def _has_comma(values: pl.Series) -> bool:
     return bool(values.str.contains(",", literal=True).any())
 
 
-def _blank_comments(text: bytes) -> tuple[bytes, list[str]]:
-    """Empty the comment lines, so that the others keep their numbers."""
-    if b"#" not in text and b"%" not in text:
-        return text, []
-    text = b"\n" + text
-    remarks = _COMMENT.findall(text)
-    if remarks and _QUOTED_LINES.search(text):  # a line within a quoted value is no comment
-        remarks = list(filter(None, _QUOTED_OR_COMMENT.findall(text)))
-        text = _QUOTED_OR_COMMENT.sub(lambda found: b"\n" if found[1] else found[0], text)
-    elif remarks:
-        text = _COMMENT.sub(b"\n", text)
-    return text[1:], [remark.decode().strip() for remark in remarks]
+def _without_comments(text: bytes, is_header: HeaderTest) -> tuple[bytes, list[str]]:
+    blanked, remarks = blank_comments(text)
+    tight = [remark for remark in remarks[:_MOST_REMARKS] if remark[1:2].strip()][:SAMPLE_ROWS]
+    if not tight:
+        return blanked, remarks
+    first, lines = _first_lines(blanked)
+    separator = _choose_separator(lines + tight * (len(lines) < 2), is_header)
+    rows, marked = ([_split(line, separator) for line in part] for part in (lines, tight))
+    at = find_header(rows, is_header)
+    width = _usual_width(rows or marked) if at is None else len(rows[at])
+    marked = [cells for cells in marked if could_be_row(cells, width)]
+    rows = rows if at is None else rows[at + 1 :]
+    last_line = text.count(b"\n", 0, text.rfind(tight[-1].encode()))
+    all_on_top = bool(first) and last_line < blanked.count(b"\n", 0, first[0].start())
+    # Between spaces, a few words and a number have the shape of a row too.
+    may_be_prose = separator == " " and (all_on_top or all(looks_like_value(row[0]) for row in rows))
+    if marked and not (all_on_top and at is not None) and are_rows(marked, rows, blanked, may_be_prose):
+        return blank_comments(text, separator)
+    return blanked, remarks
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -150,7 +150,10 @@ def array_column(array: Any, label: str) -> Column:
     if values.dtype == object:
         return object_column(values.tolist(), label)
     if values.dtype.kind in "mM" and np.datetime_data(values.dtype)[0] != "ns":
-        values = values.astype(f"{values.dtype.kind}8[us]")
+        given, is_finer = values, np.datetime_data(values.dtype)[0] in ("ps", "fs", "as")
+        values = values.astype(f"{values.dtype.kind}8[{'ns' if is_finer else 'us'}]")
+        if is_finer and (values != given).any():
+            raise InputError(f"`{label}` has times that are finer than nanoseconds. Give them as whole numbers.")
     return Column(pl.Series(values), _in(label))
 
 

@@ -29,6 +29,7 @@ class Sheet(ABC):
     stated_rows = 0  # where the format tells them before they are read
     unreadable: Sequence[int] = ()  # the columns that hold lists or bytes
     durations_at: int | None = None  # set before reading, since a workbook holds durations as dates
+    times_at: Sequence[int] = ()  # likewise, the columns whose order must survive a workbook's rounding
     warnings: list[Notice]
 
     @abstractmethod
@@ -45,6 +46,11 @@ class Sheet(ABC):
 
 def find_header(rows: Sequence[list[str]], is_header: HeaderTest) -> int | None:
     return next((at for at, row in enumerate(rows) if is_header(list(map(plain_name, row)))), None)
+
+
+def are_default_labels(cells: Sequence[str]) -> bool:
+    """Whether these are the titles that pandas or polars give to columns without names, as in 0,1,2."""
+    return [cell.removeprefix("column_") for cell in cells] == list(map(str, range(max(3, len(cells)))))
 
 
 def title_warnings(rows: Sequence[list[str]]) -> list[Notice]:

@@ -87,7 +87,8 @@ def read_timestamps(column: Column) -> tuple[Int64s, Scale]:
     for suffix in "", "Z":  # the two commonest spellings, read several times faster
         if len(column.values[0]) == 19 + len(suffix) and (column.values.str.len_bytes() == 19 + len(suffix)).all():
             quick = column.values.str.to_datetime(f"%Y-%m-%dT%H:%M:%S{suffix}", time_unit="us", strict=False)
-            if not quick.has_nulls() and (quick.dt.year() > 0).all():
+            has_leap_second = column.values.str.ends_with(f":60{suffix}").any()  # it would equal the next second
+            if not quick.has_nulls() and (quick.dt.year() > 0).all() and not has_leap_second:
                 return quick.to_physical().to_numpy(), Scale("timestamp", utc=bool(suffix))
     parts = _timestamp_parts(column.values)
     column.refuse(parts["first"].is_null(), "is not a timestamp such as 2024-03-01T08:05:00, as the others are")

@@ -1,4 +1,4 @@
-"""Columns as names and weights: exactly, with a warning where a float rounds them, or not at all."""
+"""Columns as names and weights: in their exact order, or not at all."""
 
 import math
 import re
@@ -11,14 +11,16 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
+from solver.files.numbers import GROUP_SPACES, grouped_form, plain_numbers, refuse_rounded
 from solver.files.records import object_column
 from solver.files.times import CLOCK, FINE_CLOCK, TIMESTAMP, read_clock, read_timestamps
 from solver.kernels.arrays import Float64s, Int64s, Numbers
-from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, Remedy, fault_at, shown
+from solver.runtime.errors import InputError, Remedy, fault_at, shown
 from solver.runtime.limits import Limits
 from solver.values.scales import INTEGER, Scale, Weight
 
 _NUMBER = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?$"
+_GROUPED = grouped_form(".," + GROUP_SPACES, ".,")
 _WHOLE = r"^[+-]?[0-9]+$"
 _EXACT_FLOATS = 2**53
 _TYPE_SAMPLE = 100
@@ -26,11 +28,13 @@ _TICKS = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _INT64 = np.iinfo(np.int64)
 _EXAMPLES = {"timestamp": "a timestamp such as 2024-03-01T08:05:00", "clock": "a clock time such as 8:05"}
 
-_SAFE_DIGITS = 15
-
 
 def looks_like_value(text: str) -> bool:
-    return any(re.match(pattern, text) for pattern in (_NUMBER, CLOCK, TIMESTAMP))
+    return any(re.match(pattern, text) for pattern in (_NUMBER, CLOCK, TIMESTAMP, _GROUPED))
+
+
+def looks_like_time(text: str) -> bool:
+    return _kind_of(text) in ("clock", "timestamp")
 
 
 def read_names(column: Column, limits: Limits) -> pl.Series:
@@ -148,32 +152,42 @@ def _kind_of(text: str) -> str | None:
     return next((kind for pattern, kind in patterns if re.match(pattern, text)), None)
 
 
-def _numbers(column: Column, expected: str) -> tuple[Float64s, Scale]:
-    texts = _with_decimal_points(column) if column.decimal_comma else column.values
-    reals = texts.cast(pl.Float64, strict=False)
+def _numbers(column: Column, expected: str) -> tuple[Numbers, Scale]:
+    texts, reals = _as_floats(column)
     column.refuse(reals.is_null(), f"is not {expected}")
     array = _finite(column, reals)
-    whole = texts.cast(pl.Int64, strict=False)
+    is_large = np.abs(array).max() >= _EXACT_FLOATS
+    # Large whole numbers stay exact even if they are written as 9007199254740993.0.
+    digits = texts.str.replace(r"\.0*$", "") if is_large else texts
+    whole = digits.cast(pl.Int64, strict=False)
     if not whole.has_nulls():
         return whole.to_numpy(), INTEGER
-    if np.abs(array).max() >= _EXACT_FLOATS:
+    if is_large:
         column.refuse(texts.str.contains(_WHOLE) & whole.is_null(), "does not fit in a signed 64-bit integer")
         rounded = whole.is_not_null() & whole.ne_missing(reals.cast(pl.Int64, strict=False))
         column.refuse_together(rounded, "would be rounded among fractional weights: make all weights whole")
+    refuse_rounded(column, texts, array)
     return array, Scale("real")
 
 
-def _with_decimal_points(column: Column) -> pl.Series:
+def _as_floats(column: Column) -> tuple[pl.Series, pl.Series]:
+    """The numbers as plain text, and as floats, which are null where a text is no number."""
     texts = column.values
-    numeric = ~texts.str.contains(r"[^-+0-9.,eE]")  # a word with a stop in it says nothing about decimal marks
-    commas, points = (numeric & texts.str.contains(mark, literal=True) for mark in ",.")
-    advice = "write numbers without thousands separators and with one kind of decimal mark"
-    if commas.any() and points.any():
-        column.refuse_together(commas, f"has a comma where other numbers have a point: {advice}")
-    marked = commas | points
-    if marked.any() and texts.filter(marked).str.contains(r"^[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+$").all():
-        column.refuse_together(marked, f"could be thousands or a fraction: {advice}, or add a fourth decimal to one")
-    return texts.str.replace(",", ".", literal=True)
+    if not column.decimal_comma and not (reals := texts.cast(pl.Float64, strict=False)).has_nulls():
+        return texts, reals
+    texts = plain_numbers(column)
+    return texts, texts.cast(pl.Float64, strict=False)
+
+
+def refuse_rounded_together(first: Column, second: Column) -> None:
+    """For two columns of numbers that are compared with each other, as arrivals are with weights."""
+    if first.values.dtype.is_float() and second.values.dtype.is_float():
+        return
+    columns = (column.having(column.values.cast(pl.String).str.strip_chars()) for column in (first, second))
+    texts, reals = map(pl.concat, zip(*map(_as_floats, columns), strict=True))
+    count = len(first.values)
+    both = Column(texts, lambda row: (second if row >= count else first).place(row % count))
+    refuse_rounded(both, texts, reals.to_numpy())
 
 
 @lru_cache(maxsize=1024, typed=True)
@@ -204,49 +218,3 @@ def read_bound(value: Weight | str | None, scale: Scale, option: str) -> float |
     if not _INT64.min <= rounded <= _INT64.max:
         raise InputError(f"`{option}` is outside the range that this graph's weights can have.")
     return rounded
-
-
-def rounding_warnings(column: Column, reals: Numbers) -> list[Notice]:
-    """A warning if different numbers became equal, a tiny one became 0, or a whole one became another."""
-    if column.values.dtype.is_float():
-        return []
-    texts = column.values.cast(pl.String)
-    rows = sorted({*_vanished(texts, reals), *_merged(texts, reals), *_moved(texts, reals)})
-    if not rows:
-        return []
-    message = (
-        "Some weights have more digits than a 64-bit float holds, and were rounded, so different ones may count as "
-        "equal. To keep them exact, write them as whole numbers or timestamps."
-    )
-    examples = [f"{column.place(row)}: {shown(texts[row])}" for row in rows[:MAX_EXAMPLES]]
-    return [Notice("weights-rounded", message, len(rows), examples)]
-
-
-def _vanished(texts: pl.Series, reals: Numbers) -> list[int]:
-    zeros = np.flatnonzero(reals == 0)
-    return list(zeros[texts.gather(zeros).str.contains(r"^[^eE]*[1-9]").to_numpy()].tolist())
-
-
-def _moved(texts: pl.Series, reals: Numbers) -> list[int]:
-    large = np.flatnonzero(np.abs(reals) >= _EXACT_FLOATS)
-    whole = texts.gather(large).str.extract(r"^([+-]?[0-9]{1,18}|[+-]?[1-8][0-9]{18})[.,]0*$").cast(pl.Int64)
-    moved = whole != pl.Series(reals[large]).cast(pl.Int64, strict=False)
-    return list(large[moved.fill_null(False).to_numpy()].tolist())
-
-
-def _merged(texts: pl.Series, reals: Numbers) -> list[int]:
-    if not (texts.str.len_bytes() > _SAFE_DIGITS).any():
-        return []
-    ordered = np.sort(reals)
-    distinct = 1 + np.count_nonzero(ordered[1:] != ordered[:-1])
-    if distinct == len(reals) or distinct == texts.n_unique():
-        return []
-    spellings = pl.DataFrame({"text": texts, "real": reals}).with_row_index("row")
-    spellings = spellings.filter(pl.col("text").is_first_distinct(), pl.col("real") != 0)
-    first: dict[float, Decimal] = {}
-    rows = []
-    for row, text, real in spellings.filter(pl.col("real").is_duplicated()).iter_rows():
-        exact = Decimal(text.replace(",", "."))
-        if first.setdefault(real, exact) != exact:
-            rows.append(row)
-    return rows

@@ -1,9 +1,10 @@
-"""The first visible sheet of an .xlsx workbook, as fastexcel reads it, with the digits that it loses restored."""
+"""The table in an .xlsx workbook, as fastexcel reads it, with the digits that it loses restored."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import Literal
+from functools import partial
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -11,7 +12,8 @@ from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.containers import check_unpacked_size, open_zip, read_member, stored_zip
 from solver.files.sheet import SAMPLE_ROWS, HeaderTest, Sheet, find_header, plain_name, title_warnings, trimmed
-from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
+from solver.files.values import looks_like_value
+from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice, shown
 from solver.runtime.limits import Limits
 
 _CELL_BYTES = 32
@@ -30,18 +32,23 @@ _EARLY_DATE = r"^(1899-12-3[01]|1900-01-[0-9]{2}|1904-01-0[1-9]) [0-9]{2}:[0-9]{
 _DURATION_AS_DATE = r"^(18[0-9]{2}|19[0-4][0-9])-[0-9]{2}-[0-9]{2} "
 
 
+class _Page(NamedTuple):
+    """A visible sheet that is not empty."""
+
+    name: str
+    frame: pl.DataFrame
+    rows: list[list[str]]  # the first ones
+
+
 class WorkbookSheet(Sheet):
     def __init__(self, data: bytes, is_header: HeaderTest, limits: Limits) -> None:
         self._long_numbers: list[str] = []
         parts = {name: self._keep_long_numbers(content) for name, content in _checked_parts(data, limits).items()}
         # As text, a number has only nine decimals, and a time three. So the cells are also read as numbers.
-        frame = trimmed(_first_visible(parts, "string"))
+        (title, frame, rows), passed = _table_page(parts, is_header)
         unstyled = {name: content for name, content in parts.items() if name.lower() != "xl/styles.xml"}
-        self._numbers = _first_visible(unstyled, "float")  # without styles, dates and times are numbers of days
-        frame = frame.select(column for column in frame.iter_columns() if column.null_count() < len(column))
-        if frame.is_empty():
-            raise InputError("The first visible sheet of the workbook is empty. Put the table there.")
-        rows = [[cell or "" for cell in row] for row in frame.head(SAMPLE_ROWS).rows()]
+        # Without styles, dates and times are numbers of days.
+        _, self._numbers = next(_visible_sheets(unstyled, "float", title))
         at = find_header(rows, is_header)
         self._start = 0 if at is None else at + 1
         self._frame, self.width = frame.slice(self._start), frame.width
@@ -49,10 +56,31 @@ class WorkbookSheet(Sheet):
         self.titles = () if at is None else rows[at]
         self.sample = list(filter(any, rows[self._start :]))
         self.warnings = title_warnings(rows[: at or 0])
+        if passed:
+            message = f"The table was taken from the sheet {shown(title)}, and those before it were left out."
+            self.warnings.append(Notice("sheets-skipped", message, len(passed), passed[:MAX_EXAMPLES]))
 
     def read(self, positions: Sequence[int], bad_rows: BadRows | None = None) -> list[Column]:
         filled = self._frame.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
+        self._refuse_merged_times()
         return [self._column(position).rows(filled) for position in positions]
+
+    def _refuse_merged_times(self) -> None:
+        if not self.times_at:
+            return
+        texts = [self._frame.to_series(position) for position in self.times_at]
+        days = [self._numbers[column.name].slice(self._start).alias("days") for column in texts]
+        cells = pl.DataFrame({"text": pl.concat(texts), "days": pl.concat(days)})
+        milliseconds = pl.col("days") * _MILLISECONDS_A_DAY
+        later = (milliseconds - milliseconds.min().over("text")) > _NOISE_MILLISECONDS
+        merged = cells.select(pl.col("text").str.contains(_DATE) & later).to_series()
+        complaint = "differs from another time by less than a millisecond, which is not read: store the times as text"
+        for number, position in enumerate(self.times_at):
+            column = Column(texts[number], partial(self._place, position))
+            column.refuse(merged.slice(number * len(self._frame), len(self._frame)), complaint)
+
+    def _place(self, position: int, row: int) -> str:
+        return f"row {self._start + row + 1}, column {self.label(position)}"
 
     def _keep_long_numbers(self, part: bytes) -> bytes:
         """Numbers of 16 digits or more become text, since they would be rounded on their way through a float."""
@@ -71,7 +99,7 @@ class WorkbookSheet(Sheet):
         numbers = self._numbers[texts.name].slice(self._start)
         values = _restore_digits(texts, numbers)
         values = _restore_durations(values, numbers) if position == self.durations_at else _restore_clock_times(values)
-        column = Column(values, lambda row: f"row {self._start + row + 1}, column {self.label(position)}")
+        column = Column(values, partial(self._place, position))
         message = "A spreadsheet keeps 15 digits, so longer numbers may have been rounded in it. Store them as text."
         self._warn(
             "long-numbers", message, column, texts.is_in(pl.Series(self._long_numbers, dtype=pl.String).implode())
@@ -109,18 +137,40 @@ def _check_rectangle(content: bytes, limits: Limits) -> None:
         limits.check("max_unpacked_bytes", width * height * _CELL_BYTES, "bytes once unpacked")
 
 
-def _first_visible(parts: dict[str, bytes], cells_as: Literal["string", "float"]) -> pl.DataFrame:
+def _table_page(parts: dict[str, bytes], is_header: HeaderTest) -> tuple[_Page, list[str]]:
+    """The first sheet that has the header, or that begins with a row of values, and the names of those before it."""
+    names: list[str] = []
+    widest = None
+    for name, cells in _visible_sheets(parts, "string"):
+        frame = trimmed(cells)
+        frame = frame.select(column for column in frame.iter_columns() if column.null_count() < len(column))
+        if frame.is_empty():
+            continue
+        page = _Page(name, frame, [[cell or "" for cell in row] for row in frame.head(SAMPLE_ROWS).rows()])
+        first = list(filter(None, next(filter(any, page.rows), [])))
+        if find_header(page.rows, is_header) is not None or (len(first) >= 3 and any(map(looks_like_value, first))):
+            return page, names
+        if widest is None or widest.frame.width < min(3, frame.width):
+            widest = page
+        names.append(name)
+    if widest is None:
+        raise InputError("The workbook's visible sheets are empty. Put the table into one, or unhide its sheet.")
+    return widest, names[: names.index(widest.name)]
+
+
+def _visible_sheets(
+    parts: dict[str, bytes], cells_as: Literal["string", "float"], only: str | None = None
+) -> Iterator[tuple[str, pl.DataFrame]]:
     import fastexcel
 
     try:
         reader = fastexcel.read_excel(stored_zip(parts.items()))
-        for name in reader.sheet_names:
+        for name in reader.sheet_names if only is None else [only]:
             sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=cells_as)
             if sheet.visible == "visible":
-                return sheet.to_polars()
+                yield name, sheet.to_polars()
     except (fastexcel.FastExcelError, pl.exceptions.PolarsError) as error:
         raise InputError(f"The workbook cannot be read ({error}). Save it again, or as CSV.") from error
-    raise InputError("The workbook has no visible sheet. Unhide the one with the table.")
 
 
 def _restore_digits(texts: pl.Series, numbers: pl.Series) -> pl.Series:

@@ -10,6 +10,7 @@ from solver.files.foreign import listed_edges, refuse_foreign
 from solver.files.records import array_column, edge_columns, object_column
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.building import build_graph, build_vertex_weighted
+from solver.graphs.readers.edge_columns import fourth_field
 from solver.graphs.readers.from_objects import graph_from_frame, graph_from_networkx
 from solver.runtime.errors import InputError
 from solver.values.names import Name
@@ -43,17 +44,18 @@ class Graph:
         Names are text or whole numbers. Weights are all numbers, all datetimes or ISO 8601 text, or
         all clock times (`timedelta`, or text such as "8:05"). `vertices` adds those without edges.
         `durations` has one for each edge: in the weights' unit, or for times in seconds or as `timedelta`.
-        They may also be the fourth item of every edge.
+        They may also be the fourth item of every edge, and dicts may have the key "duration" or "arrival".
         """
         items = listed_edges(edges, 3, "Graph.from_edges")
         fields = ["from", "to", "weight"]
-        if durations is None and items and isinstance(items[0], list | tuple) and len(items[0]) == 4:
-            fields.append("duration")
+        if durations is None and items:
+            fields += fourth_field(items[0], ends=False)
         columns = edge_columns(items, fields, "edges")
         if durations is not None:
             listed = durations if hasattr(durations, "dtype") else list(durations)
             columns.append(_durations_for(columns[0], listed))
-        return Graph(build_graph(columns, object_column(list(vertices), "vertices"), directed))
+        isolated = object_column(list(vertices), "vertices")
+        return Graph(build_graph(columns, isolated, directed, ends="arrival" in fields))
 
     @classmethod
     def from_arrays(
@@ -83,12 +85,18 @@ class Graph:
 
     @classmethod
     def from_frame(
-        cls, frame: Any, columns: str | Sequence[str | int] | None = None, directed: bool = True, *, ends: bool = False
+        cls,
+        frame: Any,
+        columns: str | Sequence[str | int] | None = None,
+        directed: bool | None = None,
+        *,
+        ends: bool = False,
     ) -> "Graph":
         """A graph with an edge for each row of a pandas, polars or Arrow frame. Columns are found as in a file.
 
         columns: from, to, weight and maybe duration, by name or by position from 1.
-        ends: the fourth column holds each edge's arrival, not its duration.
+        directed: true by default, with a warning if the columns' names do not say so, as i and j.
+        ends: the fourth column holds each edge's arrival, though its name does not say so.
         """
         return Graph(graph_from_frame(frame, columns, directed, ends))
 
@@ -97,7 +105,8 @@ class Graph:
         """The nodes and edges of a NetworkX Graph, DiGraph, MultiGraph or MultiDiGraph, in the order of its `edges`.
 
         weight: the edges' attribute that holds it. By default the one with a usual name, such as "weight" or "time".
-        duration: the attribute that holds how long each edge takes. By default they take no time.
+        duration: the attribute that holds how long each edge takes, or by its name when it arrives.
+            By default "duration" or "arrival", if there is one. With False, edges take no time.
         """
         return Graph(graph_from_networkx(graph, weight, duration))
 

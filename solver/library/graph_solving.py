@@ -1,5 +1,6 @@
 """The library's entry point for graphs."""
 
+from collections.abc import Sequence
 from typing import Unpack
 
 from solver.graphs.measures.task import GraphTask
@@ -12,6 +13,7 @@ from solver.library.graph_tasks import graph_task
 from solver.library.keywords import GraphKeywords, spells_out
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
+from solver.runtime.errors import Notice
 from solver.values.names import Name
 from solver.values.scales import Weight
 
@@ -20,6 +22,11 @@ class Result(SolvedMatrix):
     """OPT for every pair, and a path that attains it. `solver.solve` makes it."""
 
     _task: GraphTask
+
+    @property
+    def warnings(self) -> Sequence[Notice]:
+        """The doubt about the edges' direction, if the input named none."""
+        return self._task.warnings
 
     def opt(self, source: Name, target: Name) -> Weight | None:
         """OPT(source, target); None if there is no path, and from a vertex to itself."""

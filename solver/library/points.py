@@ -34,7 +34,7 @@ class Points:
     def to_polars(self) -> pl.DataFrame:
         """A row for each point, with id, lat, lon and the numeric columns."""
         model = self._model
-        places = pl.DataFrame({"id": model.ids.texts, "lat": model.lat, "lon": model.lon})
+        places = pl.DataFrame({"id": model.ids.given, "lat": model.lat, "lon": model.lon})
         return places.hstack([column for column in model.values if column.name not in places.columns])
 
     def __len__(self) -> int:

@@ -31,7 +31,7 @@ def read_graph(
 
     directed: by default what the file says, and otherwise true.
     columns: from, to, weight and maybe duration, by header name or by position from 1.
-    ends: the fourth column holds each edge's arrival, not its duration.
+    ends: the fourth column holds each edge's arrival, though its name does not say so.
     encoding: that of a text file, such as "windows-1250". By default UTF-8, or what a byte order mark says.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """

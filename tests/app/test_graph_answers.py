@@ -6,7 +6,7 @@ from tests.support.calls import ok, upload
 
 EDGE = ["index", "from", "to", "weight"]
 OPT = ["from", "to", "reachable", "opt"]
-SERVED = ["options", "job_id"]
+SERVED = ["options", "job_id", "warnings"]
 RECORD = ["id", "name", "vertex_count", "edge_count", "directed", "weight_type", "has_durations"]
 RECORD += ["first_edges", "warnings"]
 OPTIONS = ["algorithm", "threshold", "strict", "not_before", "not_after", "measure", "max_wait", "shortest"]
@@ -34,3 +34,16 @@ def test_lists(client, base):
     assert (list(reachable), list(reachable["items"][0])) == ([*SERVED, "items", "total"], ["to", "opt"])
     pairs = ok(client.post(f"{base}/pairs", json={"pairs": [["A", "C"]]}))
     assert (list(pairs), list(pairs["items"][0])) == ([*SERVED, "items"], OPT)
+
+
+@pytest.mark.parametrize(("options", "codes"), [({}, ["assumed-directed"]), ({"directed": False}, [])])
+def test_every_answer_says_that_the_header_names_no_direction(client, options, codes):
+    record = upload(client, "t,i,j\n1,A,B\n2,C,B\n", **options)
+    base = f"/v1/graphs/{record['id']}"
+    answers = [
+        ok(client.get(f"{base}/{route}")) for route in ("opt?from=A&to=C", "path?from=A&to=C", "reachable?from=A")
+    ]
+    answers.append(ok(client.post(f"{base}/pairs", json={"pairs": [["A", "C"]]})))
+    answers.append(ok(client.post(f"{base}/jobs?wait=60", json={"measure": "fastest"}), 202))
+    for answer in record, record["job"], *answers:
+        assert [warning["code"] for warning in answer["warnings"]] == codes

@@ -22,7 +22,7 @@ def test_upload_poll_and_ask(client):
     def ask(route, source, target):
         answer = ok(client.get(f"/v1/graphs/{graph['id']}/{route}", params={"from": source, "to": target}))
         assert (answer.pop("from"), answer.pop("to"), answer.pop("job_id")) == (source, target, job["id"])
-        assert answer.pop("options")["strict"] is False
+        assert (answer.pop("options")["strict"], answer.pop("warnings")) == (False, [])
         return answer
 
     assert ask("opt", "A", "C") == {"reachable": True, "opt": 2}

@@ -18,10 +18,10 @@ FOUR = "from,to,time,duration"
 
 
 def test_each_reading_is_an_upload_of_its_own(client):
-    readings = [{}, {"columns": FOUR}, {"columns": FOUR, "ends": True}]
+    readings = [{"columns": "from,to,time"}, {}, {"columns": FOUR, "ends": True}]
     records = [upload(client, CALLS, "graphs", solve=False, **reading) for reading in readings]
     assert len({record["id"] for record in records}) == 3
-    assert upload(client, CALLS, "graphs", solve=False, ends=False)["id"] == records[0]["id"]
+    assert upload(client, CALLS, "graphs", solve=False, ends=False)["id"] == records[1]["id"]
     stored = [ok(client.get(f"/v1/graphs/{record['id']}")) for record in records]
     assert [record["has_durations"] for record in stored] == [False, True, True]
     assert [record["first_edges"][0].get("arrival", "none") for record in stored] == ["none", 11, 10]

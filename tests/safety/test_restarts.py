@@ -122,8 +122,10 @@ def test_a_file_sent_again_after_the_upgrade_finds_its_upload_and_its_job(tmp_pa
         upload(client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
         scenario = next(each for each in before[1] if each["base_id"])
         ok(client.post(f"/v1/timetables/{scenario['base_id']}/scenarios", json={"changes": scenario["changes"]}), 201)
-        graph = upload(client, WITH_DURATIONS, solve=False)
         assert [listed(client, kind) for kind in lists] == before
+        graph = upload(client, WITH_DURATIONS, solve=False)  # its durations were not used then
+        (stored,) = (each for each in before[0] if each["id"] == graph["id"])
+        assert (stored["has_durations"], graph["has_durations"]) == (False, True)
 
         job = ok(client.get("/v1/jobs", params={"graph_id": graph["id"]}))["items"][-1]
         matrix(client, job["id"])

@@ -1,7 +1,10 @@
 """The library's frames and comparisons."""
 
+import csv
 import json
 import random
+import re
+from itertools import product
 
 import polars as pl
 import pyogrio
@@ -146,3 +149,64 @@ def test_a_csv_file_holds_no_formula(tmp_path):
     result = solver.solve(solver.Graph.from_edges([("=1+1", "b", 1)]))
     result.compare(result).write(tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().splitlines()[1] == "'=1+1,,,0,0,1,0,0,0.0"
+
+
+def test_no_way_to_split_a_csv_file_gives_a_formula_and_names_stay_distinct(tmp_path):
+    names = ["".join(parts) + "x" for size in range(5) for parts in product("=;\t\n '\"", repeat=size)]
+    plain = ["-5", "'s-Hertogenbosch", "a-b", "a; b"]
+    graph = solver.Graph.from_edges([("hub", name, 1) for name in [*names, *plain, "a;=3+3;", "@a", "\xa0+a"]])
+    solver.solve(graph, sources=["hub"]).write(tmp_path / "out.csv")
+    text = (tmp_path / "out.csv").read_bytes().decode()
+    written = {row["to"] for row in csv.DictReader(text.splitlines(keepends=True))}
+    assert len(written) == graph.edge_count and written >= set(plain)
+    assert not [cell for cell in re.split(r"[,;\t\n]", text) if re.match(r'[\s"]*[=+@]', cell)]
+
+
+def grid(rows=slice(20)):
+    return pl.read_csv(POINTS)[::19][rows]
+
+
+def between(timetable, origins, destinations=None, **options):
+    destinations = origins if destinations is None else destinations
+    return solver.solve_timetable(timetable, WHEN, origins=origins, destinations=destinations, **options)
+
+
+def test_points_without_ids_are_matched_by_place(timetable):
+    places = pl.concat([grid(), grid(slice(2))]).drop("id")
+    base = between(timetable, places)
+    unchanged = base.compare(base).totals
+    assert unchanged["same"] > 100
+    for origins, destinations in (places.reverse(), None), (places.reverse(), places.sample(fraction=1, seed=1)):
+        comparison = between(timetable, origins, destinations).compare(base)
+        assert (comparison.totals, comparison.warnings) == (unchanged, [])
+    sums = {"accessibility": {"columns": ["jobs"], "cutoffs": [3600]}}
+    changes = between(timetable, places.reverse(), **sums).compare(between(timetable, places, **sums)).to_frame()
+    assert changes["jobs_3600"].to_list() == [0] * len(places)
+
+
+def test_equal_ids_at_different_places_are_not_compared(timetable):
+    places = grid()
+    ids = places["id"].to_list()
+    swapped = places.with_columns(id=pl.Series([ids[-1], *ids[1:-1], ids[0]]), lat=pl.col("lat") + 0.00001)
+    comparison = between(timetable, swapped).compare(between(timetable, places))
+    assert comparison.to_frame()["id"].to_list() == ids[1:-1]
+    assert [(each.code, each.count) for each in comparison.warnings] == [("moved-sources", 2), ("moved-targets", 2)]
+    with pytest.raises(solver.InputError, match="no sources in common"):
+        between(timetable, places[:5].drop("id")).compare(between(timetable, places[5:10].drop("id")))
+
+
+def test_a_station_is_not_compared_with_another_that_took_its_id():
+    def times(lat):
+        stations = [{"id": id, "lat": lat if id == "C" else 47, "lon": 8 + at} for at, id in enumerate("ABC")]
+        connections = [{"from": "A", "to": id, "departure": "8:00", "arrival": "9:00"} for id in "BC"]
+        content = json.dumps({"connections": connections, "stations": stations})
+        return solver.solve_timetable(solver.read_timetable(content.encode()), "8:00")
+
+    assert [times(lat).compare(times(47)).totals["same"] for lat in (47.001, 48)] == [2, 1]
+
+
+def test_a_frame_of_points_keeps_the_type_of_its_ids(timetable):
+    places = grid().with_columns(id=pl.int_range(100, 100 + pl.len(), dtype=pl.Int32))
+    sums = between(timetable, places, accessibility={"columns": ["jobs"], "cutoffs": [3600]})
+    assert sums.to_frame()["id"].equals(places["id"], check_dtypes=True)
+    assert between(timetable, places).to_frame().schema["to"] == pl.Int32

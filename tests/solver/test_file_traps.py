@@ -16,7 +16,7 @@ import pyarrow.parquet
 import pytest
 import xlsxwriter
 
-from solver import read_points
+from solver import read_graph, read_points, read_timetable
 from solver.files.document import Document
 from solver.files.options import FileOptions
 from solver.library.reading import graph_from
@@ -85,9 +85,12 @@ SAME_EDGES = {
     "lines of objects": json_lines({"src": a, "dst": b, "time": w, "tags": []} for a, b, w in EDGES),
     "SocioPatterns": "t\ti\tj\tCi\tCj\n1\ta\tb\tx\ty\n2\tb\tc\tx\ty\n",
     "SocioPatterns in a comment": "# t i j Ci Cj\n1 a b x y\n2 b c x y\n",
+    "SocioPatterns in a comment above three columns": "# t i j\n1 a b\n2 b c\n",
+    "SocioPatterns in JSON": json_lines({"t": w, "i": a, "j": b} for a, b, w in EDGES),
     "SocioPatterns with ids": ",contact_time,day,id1,id2\n0,1,1,a,b\n1,2,1,b,c\n",
     "pathpy": "time node1 node2\n1 a b\n2 b c\n",
     "pathpy's short names": "v,w,t\na,b,1\nb,c,2\n",
+    "an empty column of durations": "from,to,time,duration\na,b,1,\nb,c,2,\n",
     "Raphtory": "time,src_id,dst_id\n1,a,b\n2,b,c\n",
     "a connection list's names": "Destination,Origin,Time\nb,a,1\nc,b,2\n",
     "usual names come first": "origin,from,to,i,j,weight\nx,a,b,7,8,1\nx,b,c,7,8,2\n",
@@ -107,7 +110,9 @@ SAME_EDGES = {
 @pytest.mark.parametrize("spelling", SAME_EDGES)
 def test_formats_and_headers_in_common_use(spelling):
     graph = read(SAME_EDGES[spelling])
-    assert (edges_of(graph), graph.warnings) == (EDGES, [])
+    names_no_direction = spelling.startswith(("SocioPatterns", "pathpy"))
+    assert (edges_of(graph), codes(graph)) == (EDGES, ["assumed-directed"] * names_no_direction)
+    assert read(SAME_EDGES[spelling], directed=True).warnings == []
 
 
 @pytest.mark.parametrize(
@@ -215,19 +220,153 @@ def test_node_link_without_a_direction_is_directed():
     ("content", "expected"),
     [
         ("0,1,2\n5,6,7\n", ["first-row-may-be-header"]),
-        ("# t i j\n9 1 2\n", ["comment-names-other-columns"]),
         ('{"edges": [{"from": "a", "to": "b", "weight": 1, "note": [true]}]}', ["fields-skipped"]),
-        ("a,b,1700000000.000000002\nb,c,1700000000.000000001\n", ["weights-rounded"]),
-        ("a,b,1e-400\n", ["weights-rounded"]),
-        ("a,b,9007199254740993.0\n", ["weights-rounded"]),
         ("a,b,0.12345678901234567\nb,c,0.123456789012345670\nc,d,0.0\n", []),
-        (parquet(u=[1, 2], v=[2, 3], w=[Decimal("0.5"), Decimal("0.5" + "0" * 20 + "1")]), ["weights-rounded"]),
         (workbook([("a", "b", datetime(2024, 3, 1, 8, 0, 0, 250_300))]), ["times-rounded"]),
     ],
-    ids=range(9),
+    ids=range(4),
 )
 def test_what_may_have_changed_is_said(content, expected):
     assert codes(read(content)) == expected
+
+
+LATER, EARLIER = "1700000000.000000002", "1700000000.000000001"
+ROUNDED = {
+    "text": f"a,b,{LATER}\nb,c,{EARLIER}\n",
+    "decimal commas": f"a;b;{LATER}\nb;c;{EARLIER}\n".replace(".", ","),
+    "tiny": "a,b,1e-400\n",
+    "parquet": parquet(u=[1, 2], v=[2, 3], w=[Decimal(LATER), Decimal(EARLIER)]),
+    "json": f'[["a {LATER}", "b", {LATER}], ["b", "c", {EARLIER}]]',
+    "json lines": f'{{"u": 1, "v": 2, "t": -{LATER}}}\n{{"u": 2, "v": 3, "t": -{EARLIER}}}\n',
+    "vertex weights": f'{{"edges": [["a", "b"]], "vertex_weights": {{"a": {LATER}, "b": {EARLIER}}}}}',
+    "an arrival and a weight": f"u,v,t,arrival\na,b,1,{LATER}\nb,c,{EARLIER},1800000000\n",
+    "an arrival in JSON": f'[{{"u": 1, "v": 2, "t": 1700000000, "arrival": {LATER}}}]',
+    "a duration": "u,v,t,duration\na,b,1700000000.5,0.000000001\n",
+    "workbook": workbook([("a", "b", datetime(2024, 3, 1, 8, 0, 0, micro)) for micro in (250_300, 250_100)]),
+}
+
+
+@pytest.mark.parametrize("form", ROUNDED)
+def test_different_times_never_become_equal(form):
+    with pytest.raises(InputError, match=r"would be rounded|less than a millisecond"):
+        read(ROUNDED[form], skip_bad_rows=True)
+
+
+@pytest.mark.parametrize(
+    ("written", "weights"),
+    [
+        (["9007199254740993.0", "9007199254740992.0"], [2**53 + 1, 2**53]),
+        (["0.10000000000000001", "0.10000000000000001", "0.5"], [0.1, 0.1, 0.5]),
+        (["1,200.5", "2,000", "1.5"], [1200.5, 2000, 1.5]),
+        (["1.200,5", "2.000", "1,5"], [1200.5, 2000, 1.5]),
+        (["1,200,000", "2,000", "7"], [1_200_000, 2000, 7]),
+        (["1 200,5", "2'000", "1,5"], [1200.5, 2000, 1.5]),
+    ],
+)
+@pytest.mark.parametrize("separator", ",;\t")
+def test_numbers_as_they_are_written(written, weights, separator):
+    text = "".join(f'a{separator}b{separator}"{number}"\n' for number in written)
+    assert [weight for _, _, weight in edges_of(read(text))] == weights
+
+
+def test_long_fractions_in_json_that_keep_their_order():
+    graph = read('[["a", "b", 0.10000000000000001], ["b", "c", 0.10000000000000001], [1, 2, 0.5]]')
+    assert edges_of(graph) == [("a", "b", 0.1), ("b", "c", 0.1), ("1", "2", 0.5)]
+
+
+@pytest.mark.parametrize(
+    ("content", "tails"),
+    [
+        (f"{HEADER}#rain,#storm,1\n#storm,news,2\nnews,#sun,3\n", ["#rain", "#storm", "news"]),
+        (f"# made in 2024, by us\n{HEADER}#rain,ann,1\n# a remark\n%wet,bob,2\n", ["#rain", "%wet"]),
+        ("#rain #storm 1\n#storm #sun 2\n", ["#rain", "#storm"]),
+        ("#from,to,time\n#rain,a,1\na,b,2\n", ["#rain", "a"]),
+        (f"sep=,\n\n{HEADER}7,8,1\n#rain,8,2\n", ["7", "#rain"]),
+        ("7,#rain,1\n#rain,8,2\n", ["7", "#rain"]),
+        (f"{HEADER}a,b,1\n#b,c,2\n", ["a"]),
+        ("1 2 3\n#4 5 6\n", ["1"]),
+        ("#Created in 2024\na b 1\n", ["a"]),
+        ("% asym\n% 2 3 3\na b 1\n", ["a"]),
+    ],
+)
+def test_names_may_start_like_comments(content, tails):
+    assert [tail for tail, _, _ in edges_of(read(content))] == tails
+
+
+def test_the_sides_of_a_bipartite_graph_stay_apart():
+    graph = read("% bip unweighted\n% 2 2 2\n1 2 1 5\n2 1 1 6\n", columns="1,2,4")
+    assert (edges_of(graph), graph.vertex_count, graph.directed) == ([("L1", "R2", 5), ("L2", "R1", 6)], 4, False)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0,1,2\na,b,1\nb,c,2\n",
+        ",0,1,2\n0,a,b,1\n1,b,c,2\n",
+        workbook([(0, 1, 2), *EDGES]),
+        workbook([("", 0, 1, 2), *((at, *edge) for at, edge in enumerate(EDGES))]),
+        parquet(**{"0": ["a", "b"], "1": ["b", "c"], "2": [1, 2]}),
+        json.dumps([dict(enumerate(edge)) for edge in EDGES]),
+    ],
+    ids=range(6),
+)
+def test_the_default_header_of_pandas(content):
+    assert edges_of(read(content)) == EDGES
+
+
+def test_a_first_row_that_is_only_like_that_header():
+    assert edges_of(read("0,1,2\n1,b,3\n")) == [("0", "1", 2), ("1", "b", 3)]
+    assert edges_of(read("0,1,2\n0,1,8:05\n")) == [("0", "1", "08:05:00")]
+
+
+@pytest.mark.parametrize(
+    ("content", "what"),
+    [
+        (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "a PNG image"),
+        (b"\xff\xd8\xff\xe0\x00\x10JFIF", "a JPEG image"),
+        (b"<!DOCTYPE html>\n<title>Zugriff verweigert f\xfcr Sie</title>", "an HTML page"),
+        (b"\n<html>\r\n<head><title>404 Not Found</title></head>\r\n</html>", "an HTML page"),
+        (lzma.compress(b'<?xml version="1.0"?>\n<!-- x -->\n<HTML lang="en">Gone</HTML>'), "an HTML page"),
+        (b'<?xml version="1.0"?>\n<Error><Code>AccessDenied</Code></Error>', "XML"),
+        (b'<?xml version="1.0"?>\n<graphml></graphml>', "GraphML"),
+        (b"SQLite format 3\x00" + bytes(52) + b"GPKG", "a GeoPackage"),
+        (zipped({"points.gpkg": b"SQLite format 3\x00" + bytes(52) + b"GPKG"}), "a GeoPackage"),
+        (zipped({"mimetype": "", "content.xml": ""}), "an OpenDocument file"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", "a Git LFS pointer"),
+    ],
+    ids=range(11),
+)
+def test_another_format_is_named(content, what):
+    for reader in read_graph, read_points, read_timetable:
+        with pytest.raises(InputError, match=f"The file is {what}") as refusal:
+            reader(content)
+        assert "UTF-8" not in str(refusal.value)
+
+
+def test_names_may_look_like_markup():
+    for separator in ", ":
+        assert edges_of(read(separator.join(["<html>", "<body>", "1\n"]))) == [("<html>", "<body>", 1)]
+
+
+def sheets(*tables):
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer) as book:
+        for rows in tables:
+            sheet = book.add_worksheet()
+            for at, row in enumerate(rows):
+                sheet.write_row(at, 0, row)
+    return buffer.getvalue()
+
+
+def test_the_table_is_found_behind_other_sheets():
+    notes, nodes = [["Exported on"], ["2023-01-11"]], [("id", "label", "size"), ("a", "A", 1)]
+    for before in [], notes, nodes:
+        assert edges_of(read(sheets(before, [("from", "to", "time"), *EDGES]))) == EDGES
+        assert read_points(sheets(before, [("lat", "lon"), (46.905, 7.021)])).to_polars().rows() == [
+            ("1", 46.905, 7.021)
+        ]
+    assert edges_of(read(sheets(notes, EDGES))) == EDGES
+    assert edges_of(read(sheets(EDGES, [("from", "to", "time"), ("x", "y", 9)]))) == EDGES
 
 
 def deflate64_zip():
@@ -247,6 +386,8 @@ REFUSALS = {
     "xz file is damaged": lzma.compress(b"a,b,1\n")[:-9],
     "bzip2 file is damaged": bz2.compress(b"a,b,1\n")[:-9],
     "line 2, column weight: '5' is not a timestamp": f"{HEADER}a,b,5\nb,c,2024-03-01\nc,d,2024-03-02\n",
+    "'1,5' does not have ',' between its thousands": "a;b;1,200.5\nb;c;1,5\n",
+    "not a real time of day": "a,b,2016-12-31T23:59:60\nb,c,2017-01-01T00:00:00\n",
     "This is a timetable": "origin,destination,departure,arrival\na,b,8:00,9:00\n",
 }
 

@@ -14,6 +14,7 @@ from solver.graphs.queries.facts import facts_of
 from solver.library.graph import model_of
 
 TABLE = {"note": [[1], []], "Source": ["A", "B"], "Target": ["B", "C"], "time": [1, 5], "duration": [10, 1]}
+TIMED = [("A", "B", 1, 11), ("B", "C", 5, 6)]
 FRAMES = [pd.DataFrame, pl.DataFrame, pl.LazyFrame, pa.table]
 CLASSES = [nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph]
 
@@ -31,8 +32,7 @@ def network(kind):
 @pytest.mark.parametrize("make", FRAMES)
 def test_frames_follow_the_rules_for_files(make):
     graph = Graph.from_frame(make(TABLE))
-    assert edges_of(graph) == [("A", "B", 1), ("B", "C", 5)]
-    assert [warning.code for warning in graph.warnings] == ["duration-unused"]
+    assert (edges_of(graph), graph.warnings) == (TIMED, [])
     graph = Graph.from_frame(make(TABLE), ["Target", 2, "time", "duration"], directed=False)
     assert (edges_of(graph), graph.directed, graph.warnings) == ([("B", "A", 1, 11), ("C", "B", 5, 6)], False, [])
     with pytest.raises(InputError, match=r"row 2, column duration: .* before the edge leaves"):
@@ -50,7 +50,7 @@ def test_times_with_an_offset_and_a_duration_type(make):
 
 def test_pandas_indexes_categories_and_gaps():
     frame = pd.DataFrame(TABLE).astype({"Source": "category"}).set_index("time")
-    assert edges_of(Graph.from_frame(frame)) == [("A", "B", 1), ("B", "C", 5)]
+    assert edges_of(Graph.from_frame(frame)) == TIMED
     assert edges_of(Graph.from_frame(pd.DataFrame([("A", "B", 1)]))) == [("A", "B", 1)]
     assert Graph.from_frame(frame.head(0)).edge_count == 0
     with pytest.raises(InputError, match="row 2, column time: a value is missing"):
@@ -60,11 +60,31 @@ def test_pandas_indexes_categories_and_gaps():
 @pytest.mark.parametrize("kind", CLASSES)
 def test_networkx(kind):
     graph = Graph.from_networkx(network(kind))
-    assert (edges_of(graph), graph.vertices) == ([("A", "B", 1), ("B", "C", 5)], list("ABCD"))
+    assert (edges_of(graph), graph.vertices) == (TIMED, list("ABCD"))
     assert graph.directed == kind().is_directed()
-    assert "duration='duration'" in graph.warnings[0].message
-    graph = Graph.from_networkx(network(kind), "time", "duration")
-    assert (edges_of(graph), graph.warnings) == ([("A", "B", 1, 11), ("B", "C", 5, 6)], [])
+    for arguments in ["time"], ["time", "duration"]:
+        assert edges_of(Graph.from_networkx(network(kind), *arguments)) == TIMED
+    assert not Graph.from_networkx(network(kind), duration=False).has_durations
+    assert edges_of(Graph.from_networkx(kind([("A", "B", {"time": 1, "arrival": 3})]))) == [("A", "B", 1, 3)]
+
+
+@pytest.mark.parametrize("kind", ["int64", "int32", "uint64"])
+def test_whole_numbers_come_back_in_their_type(kind):
+    large = 2**63 + 1 if kind == "uint64" else 30
+    frame = pd.DataFrame({"source": [10, 9], "target": [9, large], "time": [1, 2]})
+    frame = frame.astype({"source": kind, "target": kind})
+    result = solver.solve(Graph.from_frame(frame))
+    pairs = result.to_frame().to_pandas()
+    assert pairs["from"].dtype == pairs["to"].dtype == kind
+    assert len(pairs.merge(frame, left_on=["from", "to"], right_on=["source", "target"])) == 2
+    assert result.compare(result).to_frame().to_pandas()["id"].dtype == kind
+    assert (result.path(10, large).vertices, set(result.sources)) == ([10, 9, large], {10, 9, large})
+
+
+def test_a_frame_of_contacts_names_no_direction():
+    frame = pl.DataFrame({"t": [1], "i": ["a"], "j": ["b"]})
+    assert [warning.code for warning in solver.solve(Graph.from_frame(frame)).warnings] == ["assumed-directed"]
+    assert Graph.from_frame(frame, directed=True).warnings == Graph.from_frame(frame, directed=False).warnings == []
 
 
 def test_parallel_edges_and_no_edges():

@@ -145,7 +145,8 @@ def test_numpy_and_parquet_times():
         ("from,to,weighta,b,1b,c,2", "a line of its own"),
         (gzip.compress(CSV.encode())[:-9], "damaged"),
         (written(FRAME.write_parquet)[:-9], "damaged"),
-        (b"\x89PNG\x00\x00\x01", "not text"),
+        (b"\x88\x00\x00\x01", "not text"),
+        ("1291597340 1 2\n1291597360 2 3\n", "looks like the time.*2,3,1"),
         ('{"edges": [["a", "b", 1],\n["a"]]}', r"edges\[1\]"),
         ('{"edges": [["a", "b", 1], ["a", "b", true]]}', r"edges\[1\].weight"),
         ('{"edges": [["a", null, 1]]}', r"edges\[0\].to: a value is missing"),
@@ -203,12 +204,12 @@ def test_the_edge_lists_of_other_tools(content, directed):
 @pytest.mark.parametrize(
     ("content", "code"),
     [
-        ("1291597340 1 2\n1291597360 2 3\n", "first-column-looks-like-time"),
+        ("20 1 3\n40 3 1\n", "first-column-looks-like-time"),
         ("Bern,b,1\nb,BERN.,2\n", "similar-names"),
         ("1,2.0,3\n2,3.0,4\n", "similar-names"),
         ("a,St Gallen,1\nSt  Gallen,b,2\n", "similar-names"),
         ("% bip unweighted\n1 1 5\n1 2 6\n", "bipartite"),
-        ("a,b,1\n#tag,b,2\n", "comments-skipped"),
+        ("a,b,1\n#a,c,2\n", "comments-skipped"),
         ("A title\nfrom,to,weight\na,b,1\n", "title-skipped"),
     ],
 )

@@ -21,10 +21,7 @@ def opt(edges, **options):
 
 def test_an_edge_that_leaves_before_the_last_has_arrived_is_missed():
     content = b"from,to,time,duration\nA,B,1,10\nB,C,5,1\n"
-    unasked = solver.read_graph(content)
-    assert solver.solve(unasked).opt("A", "C") == 5
-    assert any("duration" in warning.message for warning in unasked.warnings)
-    result = solver.solve(solver.read_graph(content, columns="from,to,time,duration"))
+    result = solver.solve(solver.read_graph(content))
     assert (result.opt("A", "B"), result.opt("A", "C")) == (11, None)
 
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from solver import Graph, InputError, read_graph
+from solver import Graph, InputError, read_graph, solve
 from solver.graphs.queries.facts import facts_of
 from solver.library.graph import model_of
 
@@ -64,13 +64,33 @@ NAMED = {
 
 
 @pytest.mark.parametrize("form", NAMED)
-def test_a_duration_column_is_used_only_when_named(form):
-    columns = "source,target,time,duration" if form == "node-link" else FOUR
-    asked, unasked = read_graph(NAMED[form], columns=columns), read_graph(NAMED[form])
-    assert (asked.has_durations, times(asked)) == (True, [(1, 11), (5, 6)])
-    assert "duration-unused" not in codes(asked)
-    assert (unasked.has_durations, times(unasked)) == (False, [(1, None), (5, None)])
-    assert [columns in each.message for each in unasked.warnings if each.code == "duration-unused"] == [True]
+def test_a_duration_column_is_used_unless_columns_leave_it_out(form):
+    three = "source,target,time" if form == "node-link" else "from,to,time"
+    for graph in read_graph(NAMED[form]), read_graph(NAMED[form], columns=f"{three},duration"):
+        assert (times(graph), solve(graph).opt("A", "C")) == ([(1, 11), (5, 6)], None)
+        assert set(codes(graph)) <= {"title-skipped"}
+    instant = read_graph(NAMED[form], columns=three)
+    assert (times(instant), "duration-unused" in codes(instant)) == ([(1, None), (5, None)], True)
+
+
+@pytest.mark.parametrize("weight", ["time", "weight"])
+@pytest.mark.parametrize(
+    "fourth",
+    [{"duration": 10}, {"Duration (s)": 10}, {"arrival": 11}, {"End Time": 11}, {"duration": 9, "arrival": 11}],
+)
+def test_the_names_of_durations_and_arrivals(weight, fourth):
+    edge = {"from": "A", "to": "B", weight: 1} | fourth
+    frame = pl.DataFrame([edge])
+    files = frame.write_csv().encode(), parquet(frame), workbook([edge, edge.values()]), as_json([edge]), as_json(edge)
+    for graph in *map(read_graph, files), Graph.from_frame(frame):
+        assert times(graph) == [(1, 11)]
+
+
+@pytest.mark.parametrize("fourth", [{"duration": 10}, {"arrival": 11}])
+def test_objects_among_lists_and_in_the_library(fourth):
+    edge = {"from": "A", "to": "B", "weight": 1} | fourth
+    both = [edge, list(edge.values())]
+    assert times(read_graph(as_json(both))) == times(Graph.from_edges(both)) == [(1, 11)] * 2
 
 
 def test_a_fourth_item_is_a_duration():
@@ -81,11 +101,9 @@ def test_a_fourth_item_is_a_duration():
     assert not read_graph(as_json(edges), columns="1,2,3").has_durations
 
 
-def test_calls_without_durations_keep_their_meaning():
+def test_the_odd_edge_is_skipped_and_a_duration_may_be_the_weight():
     mixed = as_json([["A", "B", 1, 10], ["B", "C", 5, 6], ["C", "D", 7]])
-    assert times(read_graph(mixed, skip_bad_rows=True)) == [(7, None)]
-    graph = read_graph(as_json([{"from": "A", "to": "B", "weight": 1, "duration": 2}]))
-    assert (times(graph), codes(graph)) == ([(1, None)], ["fields-skipped", "duration-unused"])
+    assert times(read_graph(mixed, skip_bad_rows=True)) == [(1, 11), (5, 11)]
     assert codes(read_graph(NAMED["csv"], columns="from,to,duration")) == []
 
 
@@ -132,9 +150,10 @@ def test_ends_are_arrivals(start, end, expected):
     assert (repr(times(graph)), codes(graph)) == (repr([expected]), [])
 
 
-def test_arrivals_read_as_durations_get_a_warning():
-    graph = read_graph(b"from,to,start,end\nA,B,8:00,8:30\n", columns="from,to,start,end")
-    assert codes(graph) == ["durations-may-be-arrivals"]
+def test_a_fourth_column_is_read_by_its_name():
+    for columns in None, "from,to,start,end", "1,2,3,4":
+        graph = read_graph(b"from,to,start,end\nA,B,8:00,8:30\n", columns=columns)
+        assert (times(graph), codes(graph)) == ([("08:00:00", "08:30:00")], [])
 
 
 @pytest.mark.parametrize("length", [timedelta(minutes=5), timedelta(hours=26), timedelta(days=100, seconds=1)])
@@ -178,7 +197,9 @@ def test_a_bad_duration_is_refused_at_its_place_or_skipped(good, bad, ends, comp
         (f"A,B,{MORNING},{MORNING}\n".encode(), {"columns": "1,2,3,4"}, "set `ends`"),
         (f"A,B,{MORNING},60\n".encode(), {"columns": "1,2,3,4", "ends": True}, "leave out `ends`"),
         (f"A,B,{MORNING},{MORNING}Z\n".encode(), {"columns": "1,2,3,4", "ends": True}, "has an offset"),
-        (b"A,B,1,2\n", {"ends": True}, "fourth of `columns`"),
+        (b"A,B,1\n", {"ends": True}, "fourth of `columns`"),
+        (b"from,to,time,duration_min\nA,B,8:00,5\n", {}, "'duration_min' may hold durations"),
+        (b"from,to,time,end,arrival\nA,B,1,2,3\n", {}, "Both 'end' and 'arrival'"),
         (b'[["A", "B", 1]]', {"ends": True}, "fourth of `columns`"),
         (b"from,to,time\nA,B,1\n", {"columns": "from,to,time,3"}, "one column twice"),
         (b'[["A", "B", 1, 2], ["B", "C", 3]]', {}, r"edges\[1\].*\[from, to, weight, duration\]"),

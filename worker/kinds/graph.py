@@ -7,12 +7,14 @@ import numpy as np
 
 from solver.files.document import Document
 from solver.graphs.measures.task import GraphTask, graph_bytes
+from solver.graphs.model.directions import direction_doubts
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.queries.facts import facts_of
 from solver.kernels.arrays import Numbers
 from solver.library.graph_tasks import graph_task
 from solver.library.reading import graph_from
+from solver.runtime.errors import Notice
 from solver.runtime.limits import Limits
 from solver.values.names import Names
 from solver.values.scales import Scale
@@ -22,6 +24,7 @@ from worker.kinds.kind import Kind
 
 class GraphKind(Kind[GraphModel]):
     name = "graph"
+    reader_version = 2  # a graph that is sent again takes the place of another reader's
 
     def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[GraphModel, list[Any]]:
         ends = reading_options.get("ends", False)
@@ -42,6 +45,8 @@ class GraphKind(Kind[GraphModel]):
             "directed": model.directed,
             "vertex_weights": model.vertex_weights,
         }
+        if doubts := direction_doubts(model.warnings):
+            parts["warnings"] = list(map(asdict, doubts))
         return parts if model.arrivals is None else parts | {"arrivals": _narrowed(model.arrivals)}
 
     def from_parts(self, parts: Parts, limits: Limits) -> GraphModel:
@@ -55,6 +60,7 @@ class GraphKind(Kind[GraphModel]):
             scale=scale,
             directed=parts["directed"],
             vertex_weights=parts["vertex_weights"],
+            warnings=[Notice(**fields) for fields in parts.get("warnings", ())],
         )
 
     def memory(self, model: GraphModel) -> int:

@@ -11,6 +11,9 @@ from solver.values.names import Names
 from worker.kinds.archive import Parts
 from worker.kinds.kind import Kind
 
+# Jobs name points by id alone, so stored points never change. Raise this when the same bytes would give other
+# points: sent again, they then get an id of their own.
+_RULES_VERSION = 2
 _FIRST_POINTS = 3
 _POINT_BYTES = 200  # its place, its vector, and its id with the index
 
@@ -24,7 +27,7 @@ class PointsKind(Kind[PointsModel]):
         return "upload of points"
 
     def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[PointsModel, list[Any]]:
-        return points_from(document, reading_options["columns"]), [reading_options["columns"]]
+        return points_from(document, reading_options["columns"]), [reading_options["columns"], _RULES_VERSION]
 
     def describe(self, model: PointsModel) -> dict[str, Any]:
         return {

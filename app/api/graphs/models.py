@@ -29,7 +29,7 @@ class GraphUploadQuery(UploadQuery):
     columns: str | None = Field(
         None, description="From, to, weight and maybe duration, by header name or position: 2,3,1."
     )
-    ends: bool = Field(False, description="The fourth column holds each edge's arrival, not its duration.")
+    ends: bool = Field(False, description="The fourth column holds arrivals, though its name does not say so.")
 
 
 @with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING))

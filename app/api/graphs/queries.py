@@ -30,7 +30,7 @@ from solver.graphs.routing.paths import check_path_edges
 from solver.library.graph_tasks import graph_task
 from solver.runtime.errors import InputError, shown
 from solver.runtime.options import EchoOf
-from solver.runtime.schema import About
+from solver.runtime.schema import About, Notice, listed_warnings
 from worker.kinds import GRAPH
 from worker.runtime.errors import UnknownIdError
 
@@ -40,6 +40,7 @@ _JobId = Annotated[str | None, About("The job whose matrix served this, or null 
 class Served(TypedDict):
     options: Annotated[dict[str, Any], EchoOf(GraphOptions, "ResolvedRules")]
     job_id: _JobId
+    warnings: list[Notice]
 
 
 class OptAnswer(PairOpt, Served):
@@ -49,6 +50,7 @@ class OptAnswer(PairOpt, Served):
 class ServedPaths(TypedDict):
     options: Annotated[dict[str, Any], EchoOf(PathOptions, "ResolvedPathRules")]
     job_id: _JobId
+    warnings: list[Notice]
 
 
 class PathAnswer(PairPath, ServedPaths):
@@ -65,11 +67,16 @@ class ReachableVertices(Served, ReachablePage):
 
 def served(rows: Rows) -> Served:
     """Call it after the rows have been read, when it is known which job served them."""
-    return {"options": rows.task.resolved.echo(), "job_id": rows.job_id}
+    return {
+        "options": rows.task.resolved.echo(),
+        "job_id": rows.job_id,
+        "warnings": listed_warnings(rows.task.warnings),
+    }
 
 
 def served_paths(rows: Rows, shortest: bool) -> ServedPaths:
-    return {"options": rows.task.resolved.echo() | {"shortest": shortest}, "job_id": rows.job_id}
+    answer = served(rows)
+    return {**answer, "options": answer["options"] | {"shortest": shortest}}
 
 
 def pairs_answer(

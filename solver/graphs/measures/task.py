@@ -4,6 +4,7 @@ from typing import get_args
 
 import numpy as np
 
+from solver.graphs.model.directions import direction_doubts
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import Algorithm, GraphOptions
 from solver.graphs.routing.rules import read_rules, wait_as_given
@@ -50,6 +51,7 @@ class GraphTask(MatrixTask):
             known = ", ".join(_ALGORITHMS)
             raise InputError(f"There is no algorithm {shown(options.algorithm)}. Choose one of {known}.")
         self.graph = graph
+        self.warnings = direction_doubts(graph.warnings)
         self.algorithm = "sweep" if options.algorithm == "auto" else options.algorithm
         if self.algorithm == "sweep" and options.measure == "earliest_arrival":
             self.packing = graph.packing

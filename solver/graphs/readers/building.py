@@ -5,18 +5,19 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+import polars as pl
 
 from solver.files.column import Column
 from solver.files.records import edge_columns, object_column
 from solver.files.times import NANOSECONDS, Spans, holds_spans, read_spans, refuse_negative, spans_of_seconds
-from solver.files.values import read_names, read_weights, rounding_warnings
+from solver.files.values import read_names, read_weights, refuse_rounded_together
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.edge_columns import require_arrivals
 from solver.kernels.allocation import aligned_copy
-from solver.kernels.arrays import Float64s, Numbers
+from solver.kernels.arrays import Float64s, Numbers, UInt32s
 from solver.runtime.errors import InputError, Notice, fault_at, shown
 from solver.runtime.limits import DEFAULT_LIMITS, Limits
-from solver.values.names import lookalike_warnings, number_names
+from solver.values.names import Names, lookalike_warnings, number_names
 from solver.values.scales import Scale
 
 _LARGEST = np.iinfo(np.int64).max
@@ -42,11 +43,9 @@ def build_graph(
     require_arrivals(edges, ends)
     limits.check("max_edges", len(from_column.values), "edges")
     given_names = [read_names(column, limits) for column in (from_column, to_column, vertices)]
-    names, (tails, heads, _) = number_names(given_names)
+    names, (tails, heads, _) = _numbered(given_names)
     limits.check("max_vertices", len(names), "vertices")
     weights, scale = read_weights(weight_column)
-    if scale.type == "real":
-        warnings = [*warnings, *rounding_warnings(weight_column, weights)]
     arrivals = None
     if fourth:
         weights, arrivals, scale = (_at_ends if ends else _after_durations)(weight_column, weights, scale, fourth[0])
@@ -72,7 +71,7 @@ def weigh_vertices(
     keys = list(weights)
     named = [*ends, vertices]
     given_names = [read_names(column, limits) for column in (*named, object_column(keys, "vertex_weights"))]
-    names, (*uses, weighted) = number_names(given_names)
+    names, (*uses, weighted) = _numbered(given_names)
     limits.check("max_vertices", len(names), "vertices")
 
     weight_counts = np.bincount(weighted, minlength=len(names))
@@ -85,11 +84,17 @@ def weigh_vertices(
     given = object_column(list(weights.values()), "vertex_weights").values
     weight_column = Column(given, lambda row: f"vertex_weights[{shown(keys[row])}]")
     values, scale = read_weights(weight_column)
-    warnings = rounding_warnings(weight_column, values) if scale.type == "real" else []
     heights = values[np.argsort(weighted)]
     tails, heads, _ = uses
     entered = heights[heads] if directed else np.maximum(heights[tails], heights[heads])
-    return GraphModel(names, tails, heads, entered, scale, directed, heights, warnings + lookalike_warnings(names))
+    return GraphModel(names, tails, heads, entered, scale, directed, heights, lookalike_warnings(names))
+
+
+def _numbered(columns: list[pl.Series]) -> tuple[Names, list[UInt32s]]:
+    """Whole numbers keep their type, so that a result can be joined to the frame that they came from."""
+    names, indices = number_names(columns)
+    kind, *others = {column.dtype for column in columns if len(column)} or {names.given.dtype}
+    return Names(names.given.cast(kind)) if kind.is_integer() and not others else names, indices
 
 
 class _Times(NamedTuple):
@@ -123,6 +128,8 @@ def _after_durations(starts: Column, weights: Numbers, scale: Scale, durations: 
     reals = _as_reals(starts, weights)
     arrivals = _decimal_sums(reals, numbers.astype(np.float64))
     durations.refuse(~np.isfinite(arrivals), "gives an arrival that does not fit in a 64-bit float")
+    lost = (arrivals == reals) & (numbers > 0)
+    durations.refuse_together(lost, "would be rounded away beside its weight: write both as whole numbers")
     return _Times(reals, arrivals, Scale("real"))
 
 
@@ -130,11 +137,14 @@ def _at_ends(starts: Column, weights: Numbers, scale: Scale, ends: Column) -> _T
     """The same, from the arrivals."""
     arrivals, given = read_weights(ends)
     if _KINDS[given.type] != _KINDS[scale.type]:
-        cause = f"must be {_KINDS[scale.type]}, as the weights are: to read durations, leave out `ends`"
+        cure = "to read durations, call the column duration and leave out `ends`"
+        cause = f"must be {_KINDS[scale.type]}, as the weights are: {cure}"
         raise fault_at(ends.place(0), f"{shown(ends.values[0])} {cause}")
     if given.utc != scale.utc:
         cause = f"has {'an' if given.utc else 'no'} offset, unlike the weights"
         raise fault_at(ends.place(0), f"{shown(ends.values[0])} {cause}")
+    if "real" in (scale.type, given.type):
+        refuse_rounded_together(starts, ends)
     if scale.type == "integer" and _are_whole(arrivals):
         arrivals = arrivals.astype(np.int64)
     elif scale.is_number:

@@ -15,7 +15,9 @@ from solver.runtime.limits import Limits
 
 _EDGE_WITH_DICT = re.compile(rb"(?m)^(?:[^\s,;]++[\t ,;]){2}\{('[^'\n]++'): ")
 _ONE_ATTRIBUTE = rb"(?m)\{%b: (?:np\.\w+\()?'?([^,'(){}\n]+)'?\)?\}[ \t]*$"
-_SYMMETRIC = re.compile(r"%\s*sym\b")
+_UNDIRECTED = re.compile(r"%\s*(sym|bip)\b")
+_DIRECTED = re.compile(r"%\s*asym\b")
+_BIPARTITE = re.compile(r"%\s*bip\b")
 
 _REMARKS = rb"(?:[ \t]*+(?:[%#][^\n]*+)?\n)"
 _MATRIX_HEAD = re.compile(
@@ -45,8 +47,8 @@ def _line_at(text: bytes, position: int) -> str:
     return f"line {number}"
 
 
-def says_directed(sheet: Sheet) -> bool:
-    """By the comments, or by a column `Type` as Gephi writes it."""
+def says_directed(sheet: Sheet) -> bool | None:
+    """By the comments, or by a column `Type` as Gephi writes it. None if the file does not say."""
     at = sheet.header.index("type") if sheet.header and "type" in sheet.header else None
     if at is not None and "".join(sheet.sample[0][at : at + 1]).lower() in ("directed", "undirected"):
         (kinds,) = sheet.read([at], BadRows(skip=True))  # those rows are counted with the edges
@@ -56,14 +58,20 @@ def says_directed(sheet: Sheet) -> bool:
         complaint = "differs from the first edge's type: list undirected edges both ways, and set `directed` to true"
         kinds.refuse(undirected != undirected[0], complaint)
         return not undirected[0]
-    return not any(map(_SYMMETRIC.match, sheet.comments))
+    if any(map(_UNDIRECTED.match, sheet.comments)):
+        return False
+    return any(map(_DIRECTED.match, sheet.comments)) or None
 
 
-def dialect_warnings(sheet: Sheet) -> list[Notice]:
-    if not any(re.match(r"%\s*bip\b", comment) for comment in sheet.comments):
-        return []
-    message = "The file is bipartite, and numbers each side from 1. Equal numbers were read as one vertex."
-    return [Notice("bipartite", message)]
+def with_sides_apart(sheet: Sheet, edges: list[Column]) -> tuple[list[Column], list[Notice]]:
+    """KONECT numbers each side of a bipartite graph from 1."""
+    if not any(map(_BIPARTITE.match, sheet.comments)):
+        return edges, []
+    ends = [end.having(side + end.values) for side, end in zip("LR", edges, strict=False)]
+    message = (
+        "The file is bipartite, so the first column's vertices are called L1, L2 and so on, and the others R1, R2."
+    )
+    return [*ends, *edges[2:]], [Notice("bipartite", message)]
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,13 @@
 """Choosing an edge list's columns. A wrong guess would be a silently wrong matrix, so few are made."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Mapping, Sequence
 from functools import partial
+from typing import NamedTuple
 
-from solver.files.sheet import HeaderTest, plain_name
+from solver.files.sheet import HeaderTest, are_default_labels, plain_name
 from solver.files.values import looks_like_value
+from solver.graphs.model.directions import assumed_directed
 from solver.runtime.errors import InputError, Notice, Remedy, shown
 
 ROLES = {
@@ -16,11 +19,21 @@ ROLES = {
 _FURTHER_NAMES = {
     "from": {"origin", "from_station", "src_id", "source_id"},
     "to": {"destination", "to_station", "dst_id", "target_id"},
-    "weight": {"contact_time"},
+    "weight": {"contact_time", "start", "start_time", "t_start"},
 }
 # These say nothing alone. They are SocioPatterns' and pathpy's names for the two ends.
 _PAIRS = (("i", "j"), ("id1", "id2"), ("node1", "node2"), ("node_1", "node_2"), ("v", "w"))
-_ARRIVAL_NAMES = {"end", "end_time", "t_end", "stop", "arrival", "arrival_time", "arrives", "arr"}
+_NUMBERED_ENDS = re.compile(r"(.*)(?:1,(?:\1)2|_a,\1_b|_i,\1_j)")  # as person1 and person2
+_ARRIVAL_NAMES = {"arrival", "arrivals", "arrival_time", "arrives", "arr", "end", "end_time", "t_end"}
+_DURATION_NAME = re.compile(r"durations?(_?[(\[]?(s|secs?|seconds)[)\]]?)?")
+
+
+class Layout(NamedTuple):
+    """What the columns of a table mean."""
+
+    positions: list[int]  # of from, to and weight, and maybe of durations or arrivals
+    ends: bool  # whether a fourth holds arrivals
+    warnings: list[Notice]
 
 
 def parse_columns(columns: str | Sequence[str | int] | None) -> list[str] | None:
@@ -38,27 +51,58 @@ def require_arrivals(columns: Sequence[object] | None, ends: bool) -> None:
         raise InputError("`ends` needs the arrivals. Name them as the fourth of `columns`, as in from,to,start,end.")
 
 
-def duration_warnings(header: Sequence[str] | None, positions: Sequence[int], ends: bool) -> list[Notice]:
-    """For durations that were not asked for, and for arrivals that were read as durations."""
-    if header is None:
-        return []
-    used = [header[at] if at < len(header) and header[at] else str(at + 1) for at in positions]
-    if len(used) == 3:
-        unused = [name for name in header if name not in used]
-        return unused_duration(unused, lambda name: f"name it in `columns`: {','.join([*used, name])}")
-    if ends or used[3] not in _ARRIVAL_NAMES:
-        return []
-    message = f"The column {used[3]!r} was read as durations. If it holds arrivals, set `ends`."
-    return [Notice("durations-may-be-arrivals", message)]
+def layout_of(
+    header: Sequence[str] | None, width: int, chosen: list[str] | None, ends: bool, directed: bool | None, preview: str
+) -> Layout:
+    """`directed` is None if neither the caller nor the file has said it."""
+    if header is None or (chosen is None and are_default_labels(header)):
+        return Layout(choose_columns(None, width, chosen, preview), ends, [])
+    positions = choose_columns(header, width, chosen, preview)
+    names = [header[at] for at in positions]
+    warnings = direction_warnings(*names[:2]) if directed is None else []
+    if chosen is None and (fourth := fourth_column(header)) is not None:
+        positions, names = [*positions, fourth], [*names, header[fourth]]
+    if len(positions) == 4:
+        return Layout(positions, ends or names_arrivals(names[3]), warnings)
+    if unused := [name for name in header if name not in names and (names_arrivals(name) or _is_about_duration(name))]:
+        message = f"`columns` leaves out {shown(unused[0])}, so edges take no time. To use it, name it as the fourth."
+        warnings.append(Notice("duration-unused", message))
+    return Layout(positions, ends, warnings)
 
 
-def unused_duration(unused: Sequence[str], cure: Callable[[str], str]) -> list[Notice]:
-    """A duration may as well be the length of a phone call, so it is never used unasked."""
-    name = next((name for name in unused if plain_name(name).split("_")[0] in ("duration", "durations")), None)
-    if name is None:
+def fourth_column(header: Sequence[str]) -> int | None:
+    """The position of the arrivals or the durations. Arrivals come first, since they leave no doubt about a unit."""
+    durations = [at for at, name in enumerate(header) if _DURATION_NAME.fullmatch(name)]
+    found = _having(header, _ARRIVAL_NAMES) or durations
+    if len(found) > 1:
+        cause = f"Both {header[found[0]]!r} and {header[found[1]]!r} could say when an edge arrives."
+    elif not found and (doubtful := next(filter(_is_about_duration, header), None)):
+        cause = f"{shown(doubtful)} may hold durations, but those must be in the weights' unit, or seconds for times."
+    else:
+        return found[0] if found else None
+    raise InputError(f"{cause} Name the one to use as the fourth of `columns`, or name just three for none.")
+
+
+def fourth_field(edge: object, ends: bool) -> list[str]:
+    """What an edge has beyond from, to and weight, if it is a list or has just the usual keys."""
+    if isinstance(edge, Mapping):
+        return [key for key in ("arrival", "duration") if key in edge][:1]
+    return ["arrival" if ends else "duration"] if isinstance(edge, list | tuple) and len(edge) == 4 else []
+
+
+def names_arrivals(name: str) -> bool:
+    return name in _ARRIVAL_NAMES
+
+
+def _is_about_duration(name: str) -> bool:
+    return bool(re.match(r"durations?(?![a-z])", name))
+
+
+def direction_warnings(tail: str, head: str) -> list[Notice]:
+    """For the names of the ends in a table of contacts."""
+    if not any(pair in _PAIRS or _NUMBERED_ENDS.fullmatch(",".join(pair)) for pair in ((tail, head), (head, tail))):
         return []
-    message = f"{shown(name)} was not used, so edges take no time. If each arrives that much later, {cure(name)}."
-    return [Notice("duration-unused", message)]
+    return [assumed_directed(f"The header names no direction, and each edge was read as one from {tail} to {head}.")]
 
 
 def weight_candidates(names: Sequence[str]) -> list[int]:

@@ -14,17 +14,18 @@ from solver.files.sheet import plain_name
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.building import build_graph
 from solver.graphs.readers.edge_columns import (
-    choose_columns,
-    duration_warnings,
+    fourth_column,
+    layout_of,
+    names_arrivals,
     parse_columns,
-    require_arrivals,
-    unused_duration,
     weight_candidates,
 )
 from solver.runtime.errors import InputError, fault_at, shown
 
 
-def graph_from_frame(frame: Any, columns: str | Sequence[str | int] | None, directed: bool, ends: bool) -> GraphModel:
+def graph_from_frame(
+    frame: Any, columns: str | Sequence[str | int] | None, directed: bool | None, ends: bool
+) -> GraphModel:
     if not is_frame(frame):
         refuse_foreign(frame, "Graph.from_frame")
         raise InputError(
@@ -32,18 +33,12 @@ def graph_from_frame(frame: Any, columns: str | Sequence[str | int] | None, dire
             "For a list of edges, use Graph.from_edges."
         )
     table, chosen = to_polars(frame), parse_columns(columns)
-    require_arrivals(chosen, ends)
     header = list(map(plain_name, table.columns))
-    named = None if chosen is None and _has_default_labels(header) else header
-    positions = choose_columns(named, table.width, chosen, _preview(table))
+    positions, ends, warnings = layout_of(header, table.width, chosen, ends, directed, _preview(table))
     edges = [_column_of(table.to_series(position)) for position in positions]
-    warnings = duration_warnings(header, positions, ends)
-    return build_graph(edges, object_column([], "vertices"), directed, warnings=warnings, ends=ends)
-
-
-def _has_default_labels(header: list[str]) -> bool:
-    """Those that pandas and polars give to columns without names."""
-    return [name.removeprefix("column_") for name in header] == list(map(str, range(len(header))))
+    if chosen is None and len(edges) == 4 and edges[3].values.is_null().all():
+        edges, ends = edges[:3], False
+    return build_graph(edges, object_column([], "vertices"), directed is not False, warnings=warnings, ends=ends)
 
 
 def _preview(table: pl.DataFrame) -> str:
@@ -64,7 +59,9 @@ def graph_from_networkx(graph: Any, weight: Hashable | None, duration: Hashable 
     keys = object_keys(attributes)
     if weight is None and edges:
         weight = _usual_weight(keys)
-    used = [weight] if duration is None else [weight, duration]
+    if duration is None:
+        duration = _usual_duration([key for key in keys if key != weight])
+    used = [weight] if duration is None or duration is False else [weight, duration]
     for key in used:
         if edges and key not in keys:
             raise InputError(f"No edge has the attribute {shown(key)}. {_listed(keys)}")
@@ -75,9 +72,7 @@ def graph_from_networkx(graph: Any, weight: Hashable | None, duration: Hashable 
     vertices = _vertices_of(list(graph))
     columns = [placed_column([edge[end] for edge in edges], place("")) for end in (0, 1)]
     columns += [placed_column([each.get(key) for each in attributes], place(f", attribute {key}")) for key in used]
-    unused = [str(key) for key in keys if key != weight] if duration is None else []
-    warnings = unused_duration(unused, lambda name: f"pass duration={name!r}")
-    model = build_graph(columns, vertices, graph.is_directed(), warnings=warnings)
+    model = build_graph(columns, vertices, graph.is_directed(), ends=names_arrivals(plain_name(str(duration))))
     if model.vertex_count < len(graph):
         raise InputError("Two nodes have the same name as text, as 7 and '7' do. Relabel one of them.")
     return model
@@ -89,6 +84,15 @@ def _usual_weight(keys: list[str]) -> str:
         return found[0]
     cause = f"Both {found[0]!r} and {found[1]!r} could be" if found else "No attribute has a usual name for"
     raise InputError(f"{cause} the edges' weight. Choose one with `weight`. {_listed(keys)}")
+
+
+def _usual_duration(keys: list[str]) -> str | None:
+    try:
+        at = fourth_column([plain_name(str(key)) for key in keys])
+    except InputError as error:
+        cure = "Choose one with `duration`, in the weights' unit or for times in seconds, or pass duration=False."
+        raise InputError(f"It is not clear which attribute holds the durations. {cure} {_listed(keys)}") from error
+    return None if at is None else keys[at]
 
 
 def _listed(keys: list[str]) -> str:

@@ -2,15 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress, repeat
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.envelopes import GraphEnvelope, NodeLinkEnvelope, validate
+from solver.files.numbers import has_ties, with_exact_fractions
 from solver.files.records import (
     Place,
     field_column,
@@ -23,15 +26,45 @@ from solver.files.records import (
 )
 from solver.files.sheet import plain_name
 from solver.files.values import read_names, read_whole
+from solver.graphs.model.directions import assumed_directed
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.readers.building import build_graph, weigh_vertices
-from solver.graphs.readers.edge_columns import choose_columns, duration_warnings, names_every_role
+from solver.graphs.readers.edge_columns import (
+    choose_columns,
+    fourth_column,
+    fourth_field,
+    layout_of,
+    names_arrivals,
+    names_every_role,
+)
 from solver.runtime.errors import InputError, Notice
 
 _FIELDS = ("from", "to", "weight")
 
 
+class _Edges(NamedTuple):
+    columns: list[Column]
+    ends: bool
+    warnings: list[Notice]
+
+
 def read_graph_json(document: Document, directed: bool | None, chosen: list[str] | None, ends: bool) -> GraphModel:
+    graph = _read(document, directed, chosen, ends)
+    # The parser makes floats, so times that are equal now may have been written differently.
+    if _has_tied_times(graph) and (exact := with_exact_fractions(document.data)) is not None:
+        return _read(Document(exact, document.limits, replace(document.options, encoding=None)), directed, chosen, ends)
+    return graph
+
+
+def _has_tied_times(graph: GraphModel) -> bool:
+    if graph.arrivals is not None:
+        return has_ties(np.concatenate([graph.weights, graph.arrivals]))
+    return graph.scale.type == "real" and has_ties(
+        graph.weights if graph.vertex_weights is None else graph.vertex_weights
+    )
+
+
+def _read(document: Document, directed: bool | None, chosen: list[str] | None, ends: bool) -> GraphModel:
     content = {"edges": document.json} if isinstance(document.json, list) else document.json
     read = _node_link_graph if "nodes" in content else _own_graph
     bad_rows = BadRows(document.options.skip_bad_rows)
@@ -49,13 +82,10 @@ def _own_graph(
     vertices, directed = object_column(envelope.vertices, "vertices"), _is_directed(envelope.directed, asked)
     place, limits, weights = document.record_place("edges"), document.limits, envelope.vertex_weights
     if weights is None:
-        if chosen is None and _have_fourth_items(envelope.edges, document.options.skip_bad_rows):
-            fields = (*_FIELDS, "arrival" if ends else "duration")
-            columns, warnings = record_columns(envelope.edges, fields, place, bad_rows, named=False), list[Notice]()
-        else:
-            columns, warnings = _own_columns(envelope.edges, chosen, ends, place, bad_rows)
+        stated = envelope.directed if asked is None else asked
+        columns, ends, warnings = _own_edges(envelope.edges, chosen, ends, stated, place, bad_rows)
         return bad_rows.build(columns, lambda edges: build_graph(edges, vertices, directed, limits, warnings, ends))
-    if ends or (envelope.edges and all(map(_has_duration, envelope.edges))):
+    if ends or (envelope.edges and all(fourth_field(edge, ends) for edge in envelope.edges)):
         raise InputError("A graph with `vertex_weights` cannot have durations. Give each edge as [from, to].")
     if chosen is not None:
         raise InputError("`columns` does not apply to a graph with `vertex_weights`. Leave it out.")
@@ -63,17 +93,13 @@ def _own_graph(
     return bad_rows.build(columns, lambda edges: weigh_vertices(edges, weights, vertices, directed, limits))
 
 
-def _have_fourth_items(items: list[Any], skip_bad_rows: bool) -> bool:
-    """Most edges decide, so that the odd one is blamed. Where rows are skipped, any with three items decides."""
+def _have_fourth_items(items: list[Any]) -> bool:
+    """Most edges decide, so that the odd one is blamed. Some must be lists."""
     widths = Counter(map(len, compress(items, map(isinstance, items, repeat(list)))))
     if not widths[4]:
         return False
-    without = widths[3] + sum(map(isinstance, items, repeat(dict)))
-    return without == 0 if skip_bad_rows else widths[4] >= without
-
-
-def _has_duration(item: Any) -> bool:
-    return "duration" in item if isinstance(item, dict) else isinstance(item, list) and len(item) == 4
+    widths.update(map(len, compress(items, map(isinstance, items, repeat(dict)))))
+    return widths[4] >= widths[3]
 
 
 def _node_link_graph(
@@ -83,13 +109,13 @@ def _node_link_graph(
     if (envelope.edges is None) == (envelope.links is None):
         raise InputError("Node-link JSON needs either `edges` or `links`.")
     place = item_place("links" if envelope.links else "edges")
-    columns, warnings = _named_columns(envelope.edges or envelope.links or [], chosen, ends, place, bad_rows)
     directed, limits = _is_directed(envelope.directed, asked), document.limits
+    links = envelope.edges or envelope.links or []
+    columns, ends, warnings = _named_edges(links, chosen, ends, directed, place, bad_rows)
     vertices = _node_names(envelope.nodes)
     names = read_names(vertices, limits)
     if envelope.directed is None and asked is None:
-        message = "The JSON does not say whether it is `directed`, and was read as directed. Set `directed` to be sure."
-        warnings.append(Notice("assumed-directed", message))
+        warnings.append(assumed_directed("The JSON does not say whether it is `directed`, and was read as directed."))
 
     def build(edges: Sequence[Column]) -> GraphModel:
         tails, heads, *times = edges
@@ -129,39 +155,45 @@ def _is_directed(in_file: bool | None, asked: bool | None) -> bool:
     return False not in (in_file, asked)
 
 
-def _own_columns(
-    items: list[Any], chosen: list[str] | None, ends: bool, place: Place, bad_rows: BadRows
-) -> tuple[list[Column], list[Notice]]:
+def _own_edges(
+    items: list[Any], chosen: list[str] | None, ends: bool, directed: bool | None, place: Place, bad_rows: BadRows
+) -> _Edges:
     first = next((item for item in items if isinstance(item, dict | list)), None)
+    if chosen is None and _have_fourth_items(items):
+        an_object = next((item for item in items if isinstance(item, dict)), None)
+        (fourth,) = fourth_field(an_object, ends) or ["arrival" if ends else "duration"]
+        columns = record_columns(items, (*_FIELDS, fourth), place, bad_rows, named=False)
+        return _Edges(columns, ends or fourth == "arrival", [])
     if isinstance(first, dict) and (chosen or not {"from", "to"} & set(first)):
-        return _named_columns(items, chosen, ends, place, bad_rows)
+        return _named_edges(items, chosen, ends, directed, place, bad_rows)
     if isinstance(first, dict) and set(keys := object_keys(items)) != set(_FIELDS):
+        header = list(map(plain_name, keys))
         if set(_FIELDS) <= set(keys) and list not in set(map(type, items)):
-            warnings = unused_field_warnings(keys, _FIELDS)
-            warnings += duration_warnings(keys, list(map(keys.index, _FIELDS)), ends)
-            return record_columns(items, _FIELDS, place, bad_rows, named=True), warnings
-        if "weight" not in keys and names_every_role(list(map(plain_name, keys))):
-            return _named_columns(items, chosen, ends, place, bad_rows)
+            at = fourth_column(header)
+            used = _FIELDS if at is None else (*_FIELDS, keys[at])
+            columns = record_columns(items, used, place, bad_rows, named=True)
+            return _Edges(columns, ends or names_arrivals(plain_name(used[-1])), unused_field_warnings(keys, used))
+        if "weight" not in keys and names_every_role(header):
+            return _named_edges(items, chosen, ends, directed, place, bad_rows)
     if chosen is None or not isinstance(first, list):
-        return record_columns(items, _FIELDS, place, bad_rows, named=False), []
+        return _Edges(record_columns(items, _FIELDS, place, bad_rows, named=False), ends, [])
     positions = choose_columns(None, len(first), chosen, str(items[:3])[:200])
     keys = [str(number + 1) for number in range(len(first))]
     fitting = (isinstance(item, list) and len(item) == len(keys) for item in items)
     if all(fitting):  # then the values that are not chosen can go unread
         items = [[item[position] for position in positions] for item in items]
-        return record_columns(items, [keys[position] for position in positions], place, bad_rows, named=False), []
+        return _Edges(record_columns(items, [keys[at] for at in positions], place, bad_rows, named=False), ends, [])
     columns = record_columns(items, keys, place, bad_rows, named=False)
-    return [columns[position] for position in positions], []
+    return _Edges([columns[position] for position in positions], ends, [])
 
 
-def _named_columns(
-    objects: list[Any], chosen: list[str] | None, ends: bool, place: Place, bad_rows: BadRows
-) -> tuple[list[Column], list[Notice]]:
+def _named_edges(
+    objects: list[Any], chosen: list[str] | None, ends: bool, directed: bool | None, place: Place, bad_rows: BadRows
+) -> _Edges:
     keys = object_keys(objects)
     if not keys:
         fields = chosen if chosen and not objects else _FIELDS
-        return record_columns(objects, fields, place, bad_rows, named=True), []
+        return _Edges(record_columns(objects, fields, place, bad_rows, named=True), ends, [])
     header = list(map(plain_name, keys))
-    positions = choose_columns(header, len(keys), chosen, str(objects[:3])[:300])
-    columns = record_columns(objects, [keys[position] for position in positions], place, bad_rows, named=True)
-    return columns, duration_warnings(header, positions, ends)
+    positions, ends, warnings = layout_of(header, len(keys), chosen, ends, directed, str(objects[:3])[:300])
+    return _Edges(record_columns(objects, [keys[at] for at in positions], place, bad_rows, named=True), ends, warnings)

@@ -1,6 +1,7 @@
 """Points from a file or a data frame."""
 
 from collections.abc import Sequence
+from math import isclose
 from typing import Any
 
 import polars as pl
@@ -50,16 +51,17 @@ def points_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_row
     table = frame_table(to_polars(frame))
     if (geometries := geometries_of(frame)) is not None:
         table = with_centroids(table, geometries, lambda row, key: f"row {row + 1}, column {key}", bad_rows)
-    return _build(table, parse_columns(columns), limits, bad_rows)
+    return _build(table, parse_columns(columns), limits, bad_rows, keeps_id_type=True)
 
 
-def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> PointsModel:
+def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows, keeps_id_type: bool = False) -> PointsModel:
+    """A frame's ids keep their type, so that results can be joined to it."""
     lat_at, lon_at = coordinate_positions(table.header, chosen, table.preview)
     count = len(table.columns[lat_at].values)
     check_size(count, len(table.columns), limits)
     if count + bad_rows.count == 0:
         raise InputError("There are no points. Each needs a row with its lat and lon.")
-    id_at = _id_position(table, chosen)
+    id_at = _id_position(table, chosen, (lat_at, lon_at))
     if id_at in (lat_at, lon_at):
         raise InputError("`columns` names one column as both the id and a coordinate.")
     refuse_other_systems(table.columns[lat_at], table.columns[lon_at])
@@ -72,35 +74,43 @@ def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> P
     def build(usable: Sequence[Column]) -> PointsModel:
         id_column, latitudes, longitudes, *rest = usable
         lat, lon = read_degrees(latitudes, 90), read_degrees(longitudes, 180)
-        names = _read_ids(id_column, limits)
+        names = _read_ids(id_column, limits, keeps_id_type and id_at is not None)
         amounts = Amounts(has_decimal_comma(latitudes) or has_decimal_comma(longitudes), limits)
         for at, column in zip(others, rest, strict=True):
             amounts.add(table.titles[at].strip() or f"column_{at + 1}", column)
         warnings = [*table.warnings, *bad_rows.warnings(), *zero_warnings(latitudes, lat, lon), *amounts.warnings()]
-        return PointsModel(names, lat, lon, amounts.frame(), [*warnings, *_total_warnings(id_column)])
+        return _without_total(PointsModel(names, lat, lon, amounts.frame(), warnings), id_column)
 
     return bad_rows.build([ids, *(table.columns[at] for at in (lat_at, lon_at, *others))], build)
 
 
-def _id_position(table: Table, chosen: Chosen) -> int | None:
+def _id_position(table: Table, chosen: Chosen, coordinates: tuple[int, int]) -> int | None:
     if chosen.id is not None or "id" in table.header:
         return position_of(table.header, chosen.id or "id", table.preview)
-    for position in further_id_positions(table.header):
-        values = table.columns[position].values
-        if not values.dtype.is_nested() and values.drop_nulls().n_unique() == len(values):
-            return position
-    return None
+    further = further_id_positions(table.titles, table.columns)
+    return next((at for at in further if at not in coordinates and _could_be_ids(table.columns[at].values)), None)
 
 
-def _read_ids(column: Column, limits: Limits) -> Names:
-    ids = read_names(column, limits).cast(pl.String)
+def _could_be_ids(values: pl.Series) -> bool:
+    if values.dtype.is_float():
+        return bool((values == values.floor()).all()) and values.drop_nulls().n_unique() == len(values)
+    is_name = values.dtype.is_numeric() or values.dtype in (pl.String, pl.Categorical, pl.Enum)
+    return is_name and values.drop_nulls().n_unique() == len(values)
+
+
+def _read_ids(column: Column, limits: Limits, keeps_type: bool) -> Names:
+    ids = read_names(column, limits)
     column.refuse(~ids.is_first_distinct(), "is the id of an earlier point too")
-    return Names(ids)
+    return Names(ids if keeps_type else ids.cast(pl.String))
 
 
-def _total_warnings(ids: Column) -> list[Notice]:
-    last = len(ids.values) - 1
-    if str(ids.values[last]).lower().rstrip(":") not in _TOTALS:
-        return []
-    message = "The last row was read as a point, but looks like a total. If it is, delete it, or all counts twice."
-    return [Notice("total-row", message, 1, [ids.place(last)])]
+def _without_total(points: PointsModel, ids: Column) -> PointsModel:
+    """A place may be called Total too, so its numbers must also add up."""
+    last = len(points) - 1
+    if points.ids.texts[last].lower().rstrip(":") not in _TOTALS:
+        return points
+    if not any(column[last] and isclose(column[last], column[:last].sum(), rel_tol=1e-3) for column in points.values):
+        return points
+    notice = Notice("total-row", "The last row holds the totals of the others, and was left out.", 1, [ids.place(last)])
+    kept = points.lat[:last], points.lon[:last], points.values.head(last)
+    return PointsModel(Names(points.ids.given.head(last)), *kept, [*points.warnings, notice])

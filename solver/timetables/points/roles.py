@@ -1,9 +1,12 @@
 """Choosing the columns that hold the id, the latitude and the longitude."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import polars as pl
+
+from solver.files.column import Column
 from solver.files.sheet import HeaderTest, plain_name
 from solver.runtime.errors import InputError, shown
 
@@ -14,6 +17,8 @@ _NAMES = {
 }
 _WORDS = {"lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}}  # as in stop_lat
 _FURTHER_IDS = ("point_id", "location_id", "zone_id", "cell_id", "hex_id", "stop_id", "geoid", "fid", "objectid")
+_ID_TITLE = re.compile(r"(?i:(^|[\s_.-])(id|gid|code|fips|taz)($|[\s_.-])|geoid|(?<![ql])uid$)|[a-z]I[Dd]$")
+_PADDED_CODE = r"^0[0-9]{4,}$"
 _GEOMETRIES = {"geometry", "geom", "wkt"}
 _ADVICE = "Name them with `columns`, by header or by position from 1, as in id,lat,lon or 1,3,2."
 
@@ -56,9 +61,14 @@ def coordinate_positions(header: list[str], chosen: Chosen, preview: str) -> tup
     return lat, lon
 
 
-def further_id_positions(header: list[str]) -> list[int]:
+def further_id_positions(titles: list[str], columns: list[Column]) -> Iterator[int]:
     """The columns that may serve as ids in a table that has no `id`, best first."""
-    return [header.index(name) for name in _FURTHER_IDS if name in header]
+    header = list(map(plain_name, titles))
+    yield from (header.index(name) for name in _FURTHER_IDS if name in header)
+    yield from (at for at, title in enumerate(titles) if _ID_TITLE.search(title.strip()))
+    for at, column in enumerate(columns):
+        if titles[at] and column.values.dtype == pl.String and column.values.str.contains(_PADDED_CODE).any():
+            yield at
 
 
 def position_of(header: list[str], name: str, preview: str) -> int:

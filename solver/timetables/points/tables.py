@@ -12,7 +12,7 @@ from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
 from solver.files.records import Place, item_place, object_column, object_keys
-from solver.files.sheet import plain_name
+from solver.files.sheet import are_default_labels, plain_name
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
 from solver.timetables.points.centroids import GeometryError, centroid
@@ -53,10 +53,14 @@ def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
     least_rows = document.data.count(b"\n") // 2 - _SPARE_LINES if is_text else sheet.stated_rows
     check_size(least_rows, sheet.width, document.limits)
     preview = f"The first rows are {sheet.preview()}."
-    if sheet.header is None and sheet.sample:  # the first row may be a header that lacks something
-        coordinate_positions(list(map(plain_name, sheet.sample[0])), chosen, preview)
+    first = sheet.sample[0] if sheet.header is None and sheet.sample else []
+    has_labels = are_default_labels(list(filter(None, first)))
+    if first and not has_labels:  # it may be a header that lacks something
+        coordinate_positions(list(map(plain_name, first)), chosen, preview)
     positions = [position for position in range(sheet.width) if position not in sheet.unreadable]
     read = dict(zip(positions, sheet.read(positions, bad_rows), strict=True))
+    if has_labels:
+        read = {at: column.rows(np.arange(len(column.values)) > 0) for at, column in read.items()}
     rows = max((len(column.values) for column in read.values()), default=0)
     blank = Column(pl.repeat(None, rows, dtype=pl.String, eager=True), lambda row: f"row {row + 1}")
     titles = list(sheet.titles) if sheet.header else [""] * sheet.width

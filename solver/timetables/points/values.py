@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from solver.files.column import Column
+from solver.files.numbers import GROUP_SPACES, grouped_form
 from solver.kernels.arrays import Float64s
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, shown
 from solver.runtime.limits import Limits
@@ -13,11 +14,18 @@ from solver.runtime.limits import Limits
 _FULL_TURN = 360
 
 _MISSING = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"]
-_SPACES = " '\N{RIGHT SINGLE QUOTATION MARK}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}"
+# Statistics offices and GIS write these for a value that is withheld or unknown: -666666666, -9999, -99997, -3.4e38.
+_MISSING_CODES = [
+    *(-int(digit * length) for digit in "123456789" for length in range(7, 11)),
+    *(-int("9" * length + last) for length in range(3, 9) for last in "56789"),
+]
+_SHORT_CODES = [-99, -999]  # only where no other value is negative
+_NO_DATA = -1e30
 _EXACT_FLOATS = 2**53
 _LARGEST = 1e100  # so that every sum is finite
 _MESSAGES = {
     "empty-numbers": "Empty numbers count as 0.",
+    "missing-codes": "Codes for a missing value, such as -9999 or -666666666, count as 0.",
     "column-not-numeric": "Columns with text among their numbers were left out. Correct the text to use them.",
     "may-be-thousands": "Numbers such as 1.200 were read as fractions. If they are thousands, take out the points.",
     "thousands-separators": "Marks between groups of three digits were read as separators of thousands.",
@@ -92,7 +100,11 @@ class Amounts:
         if numbers is None:
             return
         self._note("empty-numbers", numbers.null_count(), [column.place(row) for row in _first(numbers.is_null())])
-        numbers = numbers.fill_null(0)
+        coded = _are_missing_codes(numbers)
+        self._note(
+            "missing-codes", int(coded.sum()), [f"{column.place(row)}: {column.values[row]}" for row in _first(coded)]
+        )
+        numbers = numbers.fill_null(0).set(coded, 0)
         self._limits.check("max_name_length", len(title), "characters in a column's name")
         if title in self._columns:
             raise InputError(f"Two columns of numbers are called {shown(title)}. Rename one.")
@@ -122,7 +134,7 @@ class Amounts:
             numbers, regrouped = self._parsed(texts)
         else:
             return None
-        numbers = pl.select(pl.when(given & (numbers.abs() < _LARGEST)).then(numbers)).to_series()
+        numbers = pl.select(pl.when(given & numbers.is_finite() & (numbers < _LARGEST)).then(numbers)).to_series()
         bad = given & numbers.is_null()
         if numbers.count() == 0 or bad.sum() > numbers.count():
             return None
@@ -150,8 +162,8 @@ class Amounts:
         has_other = texts.str.contains(rf"^[+-]?[0-9]*[{other}][0-9]+([eE][+-]?[0-9]+)?$")
         if (has_other & ~_is_grouped(texts, other, decimal)).any():  # such as 1,5 beside coordinates with points
             decimal, other = other, decimal
-        grouped = _is_grouped(texts, other + _SPACES, decimal).fill_null(False)
-        plain = texts.str.replace_all(f"[{other}{_SPACES}]", "").zip_with(grouped, texts)
+        grouped = _is_grouped(texts, other + GROUP_SPACES, decimal).fill_null(False)
+        plain = texts.str.replace_all(f"[{other}{GROUP_SPACES}]", "").zip_with(grouped, texts)
         numbers = plain.str.replace(decimal, ".", literal=True).cast(pl.Float64, strict=False)
         return numbers, grouped.arg_true().to_list()
 
@@ -161,7 +173,13 @@ class Amounts:
 
 
 def _is_grouped(texts: pl.Series, separators: str, decimal: str) -> pl.Series:
-    return texts.str.contains(rf"^[+-]?[1-9][0-9]{{0,2}}([{separators}][0-9]{{3}})+([{decimal}][0-9]+)?$")
+    return texts.str.contains(grouped_form(separators, decimal))
+
+
+def _are_missing_codes(numbers: pl.Series) -> pl.Series:
+    coded = numbers.is_in(list(map(float, _MISSING_CODES))) | (numbers < _NO_DATA)
+    with_short = coded | numbers.is_in(list(map(float, _SHORT_CODES)))
+    return (coded if ((numbers < 0) & ~with_short).any() else with_short).fill_null(False)
 
 
 def _first(marked: pl.Series) -> list[int]:

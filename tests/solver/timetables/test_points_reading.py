@@ -169,7 +169,11 @@ def test_refusals_name_the_cause(source, says):
         ("lat;lon;jobs\n46.5;7.5;1,200\n46.5;7.6;0,5\n", [1.2, 0.5], []),
         ("lat;lon;jobs\n46,5;7,5;1,200\n46,5;7,6;1 200,5\n", [1.2, 1200.5], ["thousands-separators"]),
         ("lat,lon,jobs\n46.5,7.5,1.200\n", [1.2], []),
-        ("id,lat,lon,jobs\na,1,2,3\nTotal,1,2,3\n", [3, 3], ["total-row"]),
+        ("id,lat,lon,jobs\na,1,2,3\nTotal,1,2,3\n", [3], ["total-row"]),
+        ("id,lat,lon,jobs\na,1,2,3\nTotal,1,2,5\n", [3, 5], []),
+        ("lat,lon,jobs\n1,2,3\n1,2,-888888888\n1,2,-666666666.0\n", [3, 0, 0], ["missing-codes"]),
+        ("lat,lon,jobs\n1,2,3\n1,2,-99\n1,2,-99997\n1,2,-1.7976931348623157e308\n", [3, 0, 0, 0], ["missing-codes"]),
+        ("lat,lon,jobs\n1,2,-3\n1,2,-99\n1,2,-9999\n", [-3, -99, 0], ["missing-codes"]),
     ],
 )
 def test_doubtful_numbers_are_warned_of(text, jobs, warned):
@@ -190,3 +194,31 @@ def test_limits(form, limit, allowed):
     with pytest.raises(InputError) as refusal:
         points_from(Document(FORMS[form], replace(DEFAULT_LIMITS, **{limit: allowed})), None)
     assert refusal.value.remedy.limit == limit
+
+
+@pytest.mark.parametrize(
+    ("title", "ids"),
+    [
+        ("dauid", ["07010056", "07010057"]),
+        ("tract", ["07010056", "17010057"]),
+        ("GEOID20", ["5", "7"]),
+        ("ZoneID", ["5", "7"]),
+    ],
+)
+def test_a_code_is_the_id_and_no_amount(title, ids):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"paid": at, title: id},
+            "geometry": {"type": "Point", "coordinates": [8, 47]},
+        }
+        for at, id in enumerate(ids)
+    ]
+    table = f"paid,{title},lat,lon\n0,{ids[0]},47,8\n1,{ids[1]},47,8\n"
+    for content in json.dumps({"features": features}), table:
+        points = read_points(content.encode())
+        assert (points.to_polars()["id"].to_list(), points.columns) == (ids, ["paid"])
+
+
+def test_the_default_header_of_pandas_is_no_point():
+    assert read_points(b"0,1,2\na,47,8\n", columns="1,2,3").to_polars().rows() == [("a", 47, 8)]
