@@ -46,9 +46,9 @@ class TrainAlerts:
         self._model, self._alerts, self._lang = model, alerts, lang
         self._views: dict[int, tuple[Alert, int]] = {}
 
-    def of(self, subject: Subject) -> WithAlerts:
+    def of(self, subject: Subject, *copies: Subject) -> WithAlerts:
         checkpoint(len(self._alerts))
-        fitting = self._fitting(subject)
+        fitting = {number: rank for each in (*copies, subject) for number, rank in self._fitting(each).items()}
         kept = [self._view(number) for number in sorted(heapq.nsmallest(MOST_ALERTS, fitting, fitting.__getitem__))]
         total = sum(size for _, size in kept)
         share = total if total <= MOST_CHARACTERS else MOST_CHARACTERS // len(kept)

@@ -153,7 +153,7 @@ def _zone_near(model: TimetableModel, lat: float, lon: float) -> str | None:
     checkpoint(model.station_count)
     stations = stations_of(model)
     nearest, _ = stations.by_distance(np.arange(model.station_count), lat, lon)
-    return stations.timezones[nearest[0]]
+    return stations.timezones[int(nearest[0])]
 
 
 def _existing_stop(model: TimetableModel, given: str, field: str) -> int:

@@ -18,10 +18,11 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError, trips_of_routes
 from solver.timetables.scenarios.dates import Stretch, alike_dates, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
-from solver.timetables.scenarios.remove import without_trips
+from solver.timetables.scenarios.remove import not_starting, without_trips
 from solver.timetables.scenarios.repeating import ChangeAtIntervals, bytes_of_copies, make_room, with_copies
 from solver.timetables.scenarios.room import Room
 from solver.timetables.scenarios.sharing import apportion, share_out
+from solver.timetables.scenarios.whole_trains import whole_trains
 
 _BYTES_TO_LIST_A_COPY = 500
 
@@ -37,10 +38,12 @@ class HeadwayChange(ChangeAtIntervals):
 
     def apply(self, model: TimetableModel, room: Room) -> Applied:
         departures = self.departures(model.timing)
-        starts = model.timing.starts
-        in_span = (starts.begins >= departures.start) & (starts.begins < departures.stop)
-        replaced = in_span & trips_of_routes(model, self.routes)[starts.trip]
+        model = _without_copies(model, self._replaced(model, departures))
+        starts, replaced = model.timing.starts, self._replaced(model, departures)
         dates_of = _mixes(model, replaced)
+        has_start = np.bincount(starts.trip, minlength=model.trip_count) > 0
+        if not dates_of and not has_start[trips_of_routes(model, self.routes)].all():
+            return Applied(model, 0)  # an earlier change took these runs as copies
         if not dates_of:
             raise UnfitChangeError(None, "matches nothing, since no run of these routes starts between `from` and `to`")
         room.check(_least_bytes(model, dates_of, len(departures)))
@@ -56,6 +59,22 @@ class HeadwayChange(ChangeAtIntervals):
         )
         changed = rebuilt(model, with_copies(model, kept, model.tables, copies), calendar)
         return Applied(changed, len(np.unique(starts.trip[replaced])), _crowding(model, dates_of, departures))
+
+    def _replaced(self, model: TimetableModel, departures: range) -> Bools:
+        """By start."""
+        starts = model.timing.starts
+        in_span = (starts.begins >= departures.start) & (starts.begins < departures.stop)
+        replaced: Bools = in_span & trips_of_routes(model, self.routes)[starts.trip]
+        return replaced
+
+
+def _without_copies(model: TimetableModel, replaced: Bools) -> TimetableModel:
+    """Other listings of the trains that give way would run on beside the new ones."""
+    trips, of_start = np.arange(model.trip_count), model.timing.starts.trip
+    own = np.isin(trips, of_start[replaced]) & ~np.isin(trips, of_start[~replaced])
+    model, copies, _ = whole_trains(model, own, only_parts=True)
+    copies[: len(own)] &= ~own
+    return rebuilt(model, not_starting(model.tables, copies)) if copies.any() else model
 
 
 class _Candidate(NamedTuple):

@@ -15,6 +15,7 @@ from solver.timetables.scenarios.change import Applied, ChangeOfTrips
 from solver.timetables.scenarios.dates import alike_dates
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.room import Room
+from solver.timetables.scenarios.whole_trains import whole_trains
 
 
 class RemoveChange(ChangeOfTrips):
@@ -23,9 +24,16 @@ class RemoveChange(ChangeOfTrips):
     type: Literal["remove"]
 
     def apply(self, model: TimetableModel, room: Room) -> Applied:
-        removed = self.chosen(model)
-        tables = without_trips(with_gaps_kept(model, removed), removed)
+        named = self.chosen(model)
+        model, removed, _ = whole_trains(model, named)
+        named = np.pad(named, (0, len(removed) - len(named)))
+        tables = without_trips(not_starting(with_gaps_kept(model, named), removed), named)
         return Applied(rebuilt(model, tables), int(removed.sum()))
+
+
+def not_starting(tables: Tables, trips: Bools) -> Tables:
+    """These trips never run. They keep their ids, since a later change may name a copy that an earlier one took."""
+    return tables._replace(starts=tables.starts.filter(~trips[tables.starts["trip"].to_numpy()]))
 
 
 def with_gaps_kept(model: TimetableModel, removed: Bools) -> Tables:

@@ -12,18 +12,19 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.change import Applied, ChangeOfTrips
 from solver.timetables.scenarios.rebuilding import rebuilt, with_times
 from solver.timetables.scenarios.room import Room
+from solver.timetables.scenarios.whole_trains import whole_trains
 
 
 class _Retiming(ChangeOfTrips):
     @abstractmethod
     def moved(self, offsets: Int64s) -> Int64s:
-        """Where these times come to lie. Both count from their trip's first departure as it was."""
+        """Where these times come to lie. Both count from their train's first departure as it was."""
 
     def apply(self, model: TimetableModel, room: Room) -> Applied:
-        chosen = self.chosen(model)
+        model, chosen, leads = whole_trains(model, self.chosen(model))
         call_counts = np.diff(model.first_call)
         calls = np.repeat(chosen, call_counts)
-        begins = np.repeat(model.calls.departure[model.first_call[:-1][chosen]], call_counts[chosen])
+        begins = np.repeat(model.calls.departure[model.first_call[:-1][chosen]] - leads[chosen], call_counts[chosen])
         arrival, departure = model.calls.arrival.astype(np.int64), model.calls.departure.astype(np.int64)
         for times in arrival, departure:
             times[calls] = begins + self.moved(times[calls] - begins)
