@@ -19,8 +19,8 @@ def named(names, *trips, descriptions=None, **details):
     return solver.read_timetable(zipped(files))
 
 
-def ids(timetable, text="", **options):
-    return [item["id"] for item in timetable.search_stations(text, **options)["items"]]
+def ids(timetable, text="", merge=False, **options):
+    return [item["id"] for item in timetable.search_stations(text, merge=merge, **options)["items"]]
 
 
 @pytest.mark.parametrize(
