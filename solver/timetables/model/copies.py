@@ -16,8 +16,10 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.model.train_numbers import spelling, spellings_of
 
-MOST_COPIES = 50
-"""More trips than this with one number and one departure are no listings of a train."""
+MOST_COPIES = 250
+"""More trips than this with one number and one departure are no listings of a train. Amtrak has had 97."""
+_REMEMBERED_STOPS = 50_000
+_BYTES_PER_STOP = 70
 
 
 class Numbers(NamedTuple):
@@ -66,6 +68,32 @@ def places_of(model: TimetableModel) -> Int64s:
 
 def overlap_of(model: TimetableModel, one: Run, other: Run) -> Overlap | None:
     """None unless they have one number, and the same planned stops and times for as long as both are under way."""
+    known: _Overlaps = model.derived("overlaps", _Overlaps)
+    pair = one.trip, other.trip, other.shift - one.shift
+    try:
+        return known.found[pair]
+    except KeyError:
+        return known.keep(pair, _overlap(model, one, other))
+
+
+class _Overlaps:
+    """Two trips overlap alike on every date, and each message of live data asks about the same ones again."""
+
+    memory = _BYTES_PER_STOP * _REMEMBERED_STOPS
+
+    def __init__(self) -> None:
+        self.found: dict[tuple[int, int, int], Overlap | None] = {}
+        self._stops = 0
+
+    def keep(self, pair: tuple[int, int, int], overlap: Overlap | None) -> Overlap | None:
+        if self._stops > _REMEMBERED_STOPS:
+            self.found, self._stops = {}, 0
+        self._stops += 3 + (len(overlap.positions) if overlap else 0)
+        self.found[pair] = overlap
+        return overlap
+
+
+def _overlap(model: TimetableModel, one: Run, other: Run) -> Overlap | None:
     numbers = numbers_of(model)
     if not _have_one_number(model, numbers, one.trip, other.trip):
         return None

@@ -47,17 +47,19 @@ class CopyIndex:
         return [self.runs[other] for other in np.unique(self._members[expand_ranges(*bounds)]) if other != number]
 
     def copies(self, model: TimetableModel, run: Run) -> list[Copy]:
-        """Those that overlap it, and theirs in turn. Where a train divides, its other branch is none."""
+        """Those that overlap it, and where they go farther, theirs. Where a train divides, its other branch is none."""
+        near = self.near(run)
         found: list[Copy] = []
         reached, seen = [run], {run}
         for one in reached:
-            for other in self.near(one):
+            checkpoint()
+            for other in near if one is run else self.near(one):
                 if other not in seen and (overlap := overlap_of(model, one, other)):
-                    checkpoint()
-                    reached.append(other)
                     seen.add(other)
                     found.append(Copy(other, one, overlap))
-            seen.update(self.near(run))  # any that is left shares a departure with the run, and then parts from it
+                    if not overlap.has_all:
+                        reached.append(other)
+            seen.update(near)  # any that is left shares a departure with the run, and then parts from it
         return found
 
 

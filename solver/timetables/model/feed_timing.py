@@ -125,14 +125,14 @@ class FeedTiming(Timing):
 
     @cached_property
     def default_depart_at(self) -> int:
-        """On the busiest date: 08:00, or the hour in which most runs start if that one has under a quarter as many."""
+        """On the busiest date: 08:00, or the hour in which most runs start if hardly any do from 08:00."""
         day = self.period.busiest
         rows = np.flatnonzero(self.calendar.running(day)[self.starts.service])
         begins = self.zones.service_starts(day, self.starts.trip[rows]) + self.starts.begins[rows]
         last_hour = 24 * (self.period.last - day) + 23
         hours = ((begins - self.clock.service_start(day)) // _HOUR).clip(0, last_hour)
         counts = np.bincount(hours, minlength=_USUAL_HOUR + 1)
-        hour = _USUAL_HOUR if 4 * counts[_USUAL_HOUR] >= counts.max() else int(counts.argmax())
+        hour = _USUAL_HOUR if counts[_USUAL_HOUR] > _HARDLY_ANY * counts.max() else int(counts.argmax())
         return self.clock.service_start(day) + hour * _HOUR
 
     @cached_property

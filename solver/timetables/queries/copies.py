@@ -9,6 +9,7 @@ from solver.kernels.arrays import Int64s
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.copies import MOST_COPIES, numbers_of, overlap_of
 from solver.timetables.model.copy_index import copies_of, index_around
+from solver.timetables.model.stop_patterns import served_stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 
@@ -77,16 +78,22 @@ def _parts(model: TimetableModel, day: int) -> Int64s:
     timing, starts = model.timing, model.timing.starts
     rows = np.flatnonzero(timing.services_running(day)[starts.service])
     shifts = timing.shifts_on(day, rows)
+    _, trains, _, routes = (column.to_list() for column in model.trip_labels)
     pairs = []
     for zero in np.unique(shifts - starts.shift[rows]).tolist():
         index = index_around(model, zero)
         suspects = np.isin(starts.trip[rows], [run.trip for run in index.runs])
         columns = (column[suspects].tolist() for column in (rows, starts.trip[rows], shifts))
         row_of = {Run(trip, day, shift): row for row, trip, shift in zip(*columns, strict=True)}
+        rank = {run: (-len(served_stops_of(model, run.trip)), row) for run, row in row_of.items()}
         for run, row in row_of.items():
             checkpoint()
-            for other in filter(row_of.__contains__, index.near(run)):
-                overlap = overlap_of(model, run, other)
-                if overlap and overlap.is_whole and (not overlap.has_all or row_of[other] < row):
-                    pairs.append((row, row_of[other]))
+            wholes: dict[tuple[str, int], int] = {}  # a list has all trips of a name and route, or none
+            for other in sorted(filter(rank.__contains__, index.near(run)), key=rank.__getitem__):
+                label = trains[other.trip], routes[other.trip]
+                if label not in wholes and rank[other] < rank[run]:
+                    overlap = overlap_of(model, run, other)
+                    if overlap and overlap.is_whole:
+                        wholes[label] = row_of[other]
+            pairs += [(row, whole) for whole in wholes.values()]
     return np.array(pairs, np.int64).reshape(-1, 2).T
