@@ -6,7 +6,7 @@ from typing import Any, Unpack
 from solver.kernels.cells import UNREACHED
 from solver.library.graph import Graph
 from solver.library.keywords import JourneyKeywords, MatrixKeywords, NetworkKeywords, spells_out
-from solver.library.points import points_model_of
+from solver.library.points import Points, points_model_of
 from solver.library.timetable import Timetable, live_of, model_of
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
@@ -68,6 +68,9 @@ def solve_timetable(
     ends = starts if destinations is origins else _points(destinations)
     asked = MatrixOptions(depart_at=depart_at, origins=_name_of(starts), destinations=_name_of(ends), **options)
     task = travel_time_task(model_of(timetable), for_query(asked), live_of(timetable), starts, ends)
+    given = (origins, starts), (destinations, ends)
+    read_here = dict.fromkeys(read for source, read in given if read is not None and not isinstance(source, Points))
+    task.warnings = [*task.warnings, *(warning for points in read_here for warning in points.warnings)]
     return TravelTimes(task, threads, progress)
 
 

@@ -16,8 +16,9 @@ from app.http.models import Answer, RarelyWarned, WholeListQuery
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
 from solver.kernels.arrays import Cells, Int64s
-from solver.matrix.comparison import Matching, compare, table_of
+from solver.matrix.comparison import compare, table_of
 from solver.matrix.export import PLACE_FORMATS, PlaceFormat, export
+from solver.matrix.matching import Matching
 from solver.matrix.tables import PlaceTable, accessibility_table
 from solver.runtime.memo import MEMO
 from solver.runtime.schema import Notice
