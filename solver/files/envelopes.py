@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from solver.runtime.errors import Fault, InputError
+from solver.runtime.errors import Fault, InputError, shown
 
 
 class Envelope(BaseModel):
@@ -49,4 +49,6 @@ def validate(model: type[Model], document: Any) -> Model:
     except ValidationError as error:
         faults = [Fault(".".join(map(str, item["loc"])) or "body", item["msg"]) for item in error.errors()]
         fields = ", ".join(model.model_fields)
-        raise InputError(f"The JSON must be an object with the fields {fields}.", faults) from error
+        unknown = [item["loc"][0] for item in error.errors() if item["type"] == "extra_forbidden"]
+        cause = f"The key {shown(unknown[0])} is not known. " if unknown else ""
+        raise InputError(f"{cause}The JSON must be an object with the fields {fields}.", faults) from error

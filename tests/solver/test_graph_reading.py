@@ -153,7 +153,7 @@ def test_numpy_and_parquet_times():
         ('{"edges": [["a", "b", NaN]]}', "finite"),
         ('{"edges": [["a", "b", 18446744073709551616]]}', "64-bit"),
         ('{"edges": [{"from": "a", "to": "b", "wieght": 1}]}', r"edges\[0\]"),
-        ('{"edges": [["a", "b", 1]], "directd": false}', "directd"),
+        ('{"edges": [["a", "b", 1]], "directd": false}', "The key 'directd' is not known"),
         ('{"edges": [\n["a", "b" 1]]}', "line 2"),
     ],
 )
