@@ -18,7 +18,7 @@ from solver.kernels.arrays import AnyArray, Bools, Cells, Float64s, Int64s, Numb
 from solver.kernels.cells import UNREACHED
 from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
-from solver.matrix.matching import Matching as Matching
+from solver.matrix.matching import Matching
 from solver.matrix.tables import PlaceTable, places_of, sums_of
 from solver.matrix.transposition import row_bands
 from solver.runtime.cancellation import checkpoint
