@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from solver.timetables.network.filters import allowed_stops
 from solver.timetables.network.runs import Runs
 from solver.timetables.options import MOST_ON_A_BOARD, BoardOptions
 from solver.timetables.queries import views
+from solver.timetables.queries.copies import repeated_calls
 from solver.timetables.queries.paging import Cursor, Entry, first_cursor, read_cursor, times_touched, turn_page
 from solver.timetables.queries.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
 from solver.timetables.queries.trains import Trains
@@ -123,9 +125,11 @@ def board_page(model: TimetableModel, side: Side, station: str, options: BoardOp
     board, keys = board[order], keys[order]
 
     def listing(start: int, stop: int) -> Iterator[Entry[tuple[Run, int]]]:
-        for row in range(*board[:, TIME].searchsorted([start, stop + 1])):
-            time, run, position = board[row].tolist()
-            yield Entry(tuple(keys[row].tolist()), time, (network.runs.run(run), position))
+        times = board[:, TIME]
+        for time, together in groupby(range(*times.searchsorted([start, stop + 1])), key=times.item):
+            calls = {row: (network.runs.run(board.item(row, RUN)), board.item(row, POSITION)) for row in together}
+            repeated = repeated_calls(model, calls, arrivals=side == "arrivals")
+            yield from (Entry(tuple(keys[row].tolist()), time, calls[row]) for row in calls if row not in repeated)
 
     first, last = asked.live.widened(model.timing.running_period)
     page = turn_page(listing, cursor, asked.reach, period=(first - 1, last + 1))

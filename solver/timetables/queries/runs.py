@@ -28,6 +28,7 @@ from solver.timetables.model.tokens import decode_token
 from solver.timetables.model.train_numbers import spelling, spellings_of, train_numbers_of
 from solver.timetables.options import RunListOptions, RunOptions
 from solver.timetables.queries.catalogue import catalogue_of
+from solver.timetables.queries.copies import without_copies
 from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
 from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import Arrival, Call, Leaving, LiveVersion, Place, Train
@@ -138,7 +139,7 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
     wanted = _Wanted(model, options)
     service_day = day if day is not None and model.timing.timezone is not None else 0
     starts = model.timing.starts
-    rows = _planned_starts(model, wanted.trips, day, live)
+    rows = without_copies(model, _planned_starts(model, wanted.trips, day, live), service_day)
     extra = list(_extra_runs(wanted, service_day, live))
     shifts = model.timing.shifts_on(service_day, rows)
     begins = np.append(

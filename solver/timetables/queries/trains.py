@@ -8,6 +8,7 @@ from solver.timetables.model.timing import Run
 from solver.timetables.model.tokens import encode_token
 from solver.timetables.queries import views
 from solver.timetables.queries.catalogue import catalogue_of
+from solver.timetables.queries.copies import stretches_of_copies
 from solver.timetables.queries.train_alerts import Subject, TrainAlerts, WithAlerts
 from solver.timetables.queries.zones import text_in
 
@@ -64,7 +65,7 @@ class Trains:
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
             "cancelled": live is not None and live.is_cancelled,
-            **self._alerts_along(run, trip_id, route, start, end),
+            **self._alerts_along(run, start, end),
         }
 
     def place(self, run: Run, position: int) -> views.Place:
@@ -168,9 +169,15 @@ class Trains:
         trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
         return live.trip_id if live else trip_id, train, headsign, route
 
-    def _alerts_along(self, run: Run, trip_id: str | None, route: int, start: int, end: int) -> WithAlerts:
+    def _alerts_along(self, run: Run, start: int, end: int) -> WithAlerts:
         if self._alerts is None:
             return {"alerts": [], "alerts_left_out": 0}
+        stretches = [(run, start, end), *stretches_of_copies(self._model, run, start, end)]
+        subject, *copies = (self._subject(*stretch) for stretch in stretches)
+        return self._alerts.of(subject, *(copy._replace(start=subject.start, end=subject.end) for copy in copies))
+
+    def _subject(self, run: Run, start: int, end: int) -> Subject:
+        trip_id, _, _, route = self._labels(run)
         live = run.live
         positions = self.stops(run, start, end)
         if live is not None:
@@ -178,7 +185,7 @@ class Trains:
         else:
             stops = [self._calls.stop.item(self._call(run, at)) for at in positions]
         first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))
-        subject = Subject(
+        return Subject(
             route=route,
             trip=live.ruled_trip if live else run.trip,
             trip_id=trip_id,
@@ -188,7 +195,6 @@ class Trains:
             start=self.departure(run, start),
             end=max(self.departure(run, start), self.arrival(run, end - 1)),
         )
-        return self._alerts.of(subject)
 
     def _call(self, run: Run, position: int, trips_on: int = 0) -> int:
         return int(self._model.first_call.item(run.trip + trips_on) + position)

@@ -33,7 +33,9 @@ def test_every_updated_run(recorded):
     timetable, expected = recorded
     tables = model_of(timetable).tables
     station_of = dict(zip(tables.stops["id"], tables.stations["id"].gather(tables.stops["station"]), strict=True))
-    runs = [run for run in expected["runs"] if run["calls"]]
+    live = timetable.live_sources["live"].runs
+    copies = {live[name].trip_id for run in live.values() if run.updated_as for name in (run.name, run.updated_as)}
+    runs = [run for run in expected["runs"] if run["calls"] and run["trip"] not in copies]  # see test_copies.py
     departures = defaultdict(list)
     for run in runs:
         for stop, _, departure, *_ in run["calls"]:

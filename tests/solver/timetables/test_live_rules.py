@@ -276,7 +276,7 @@ class TestPrecedence:
         assert sorted(warning.count for warning in live.live_sources["live"].warnings) == [1, 2]
 
     def test_a_source_uses_the_ids_of_one_feed(self):
-        plan = solver.read_timetable(of_zips(rail=tables(LINE), bus=tables(LINE)))
+        plan = solver.read_timetable(of_zips(rail=tables(LINE.replace("t:", "t@s:")), bus=tables(LINE)))
         extra = trip("x", stop("A", "09:00"), stop("B", "09:10"), kind="ADDED", route_id="r")
         live = updated(plan, trip("t", stop("A", 60)), extra, feed="bus", source="bus")
         live = updated(live, trip("t", stop("A", 120)), feed="rail", source="rail")
@@ -325,7 +325,7 @@ class TestWhichRun:
 
     @pytest.mark.parametrize(("direction", "wanted"), [(0, ["08:01 t"]), (1, [])])
     def test_without_a_trip_id_exactly_one_run_must_fit(self, direction, wanted):
-        plan = planned(*(f"{name}: A 8:00, B 8:30" for name in ("t^0", "u^1", "v^1", "w@other^0")))
+        plan = planned(*(f"{name}: A 8:00, B 8:30" for name in ("t~1^0", "u~2^1", "v~3^1", "w@other^0")))
         live = updated(plan, trip(None, delay=60, route_id="r", direction_id=direction, start_time="08:00:00"))
         assert board(live, since="08:01") == wanted
 
