@@ -139,13 +139,16 @@ def random_feed(rng):
     rules = seat_rules + [random_rule() for _ in range(rng.choice([0, 4, 15]))]
     rules += [rule_for_trips() for _ in range(rng.choice([0, 0, 10, 60]))]
     repeated = {"trip_id": "t0", "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
-    return feed(
+    files = tables(
         *trips,
         near=near,
         calendar=[service(start="20300101", end="20300103"), service("some", "0110000", "20300101", "20300103")],
         transfers=rules or None,
         frequencies=[repeated] if rng.random() < 0.4 else None,
     )
+    for trip in files["trips.txt"]:  # so that none is a copy of another
+        trip["trip_short_name"] = trip["trip_id"]
+    return zipped(files)
 
 
 def _clock(minute):

@@ -95,7 +95,7 @@ class _Overlaps:
 
 def _overlap(model: TimetableModel, one: Run, other: Run) -> Overlap | None:
     numbers = numbers_of(model)
-    if not _have_one_number(model, numbers, one.trip, other.trip):
+    if one.trip == other.trip or not _have_one_number(model, numbers, one.trip, other.trip):
         return None
     own, others = _stops_of(model, one), _stops_of(model, other)
     positions = _shared(own, others) or [(at, other_at) for other_at, at in _shared(others, own)]
