@@ -247,7 +247,8 @@ def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, reques
         with progress_bar("Solving"):
             answer = solver.find_journeys(timetable, *request.pair, **JourneyOptions.among(request.given).as_dict())
         warn_of(answer)
-        print_lines(journey_lines(answer["journeys"], *request.pair))
+        on_foot = [answer["walk"]] if answer["walk"] else []  # a page lists no ride that is slower
+        print_lines(journey_lines(answer["journeys"] or on_foot, *request.pair))
     if request.wants_matrix:
         task, base_task = _timetable_tasks(timetable, base, request)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"

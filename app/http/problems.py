@@ -30,7 +30,7 @@ class ProblemDetails(BaseModel):
     detail: str
     errors: list[FaultDetails] = []
     candidates: list[dict[str, Any]] = Field(
-        default=[], description="The stations that may be meant, each with id, name, lat, lon, modes and lines."
+        default=[], description="The stations that may be meant, with id, name, lat, lon, members, modes, lines."
     )
     cause: str | None = Field(default=None, description="With `remedy`: `detail` without its advice for the API.")
     remedy: Remedy | None = Field(default=None, description="Lets a frontend word its own advice.")

@@ -37,8 +37,8 @@ class TravelTimes(SolvedMatrix):
 
     def travel_time(self, origin: Name, target: Name) -> int | None:
         """The seconds between two places, each given by id or name. None if the target cannot be reached."""
-        origins = self._task.sources.find(origin)
-        targets = self._task.targets.find(target)
+        origins = self._task.sources.find_chosen(origin)
+        targets = self._task.targets.find_chosen(target)
         seconds = min(self._cell(start, end) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 
@@ -59,7 +59,7 @@ def solve_timetable(
     With `accessibility`, such as {"columns": ["jobs"], "cutoffs": [1800]}, a row is the sums of those columns over the
     destinations within each of those seconds. The data of `Timetable.with_live` counts unless `live` is False.
 
-    depart_at: when the traveller stands at the origin; by default 08:00 on a feed's busiest date.
+    depart_at: when the traveller stands at the origin; by default a busy hour of a feed's busiest date.
     origins, destinations: points in place of the stations: from `read_points`, or a frame or file that it takes.
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.

@@ -62,8 +62,13 @@ class Axis:
         return pl.DataFrame(columns, nan_to_null=True)
 
     def find(self, name: Name) -> list[int]:
-        """The indices that a name stands for: one vertex, or namesake stations."""
+        """The indices that a name stands for: one vertex, or a station and then its twins."""
         return [self.names.find(name)]
+
+    def find_chosen(self, name: Name) -> list[int]:
+        """Those of them that the matrix has, if it has any."""
+        found = self.find(name)
+        return [index for index in found if self.position_of(index) is not None] or found
 
     def position_of(self, index: int) -> int | None:
         """The matrix's row or column for a place, if it has one."""
@@ -76,12 +81,12 @@ class Axis:
     def _choose(self, given: Sequence[Name]) -> UInt32s:
         if isinstance(given, str) or len(given) == 0:
             raise InputError(f"`{self.option}` must be a list of at least one name. Leave it out to mean all.")
-        indices = np.fromiter(chain.from_iterable(map(self.find, given)), np.uint32)
-        distinct, counts = np.unique(indices, return_counts=True)
-        if len(distinct) < len(indices):
+        found = list(map(self.find, given))
+        distinct, counts = np.unique([named for named, *_ in found], return_counts=True)
+        if len(distinct) < len(found):
             repeated = self.names.text(int(distinct[counts.argmax()]))
             raise InputError(f"`{self.option}` lists {shown(repeated)} more than once. List each name once.")
-        return indices
+        return np.fromiter(dict.fromkeys(chain.from_iterable(found)), np.uint32)  # twins may be named one by one
 
 
 class Pairs:

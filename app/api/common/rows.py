@@ -79,6 +79,15 @@ class Rows:
         self._served_by.add(None)
         return None
 
+    async def cached_cells(self, source: int, targets: list[int]) -> list[int] | None:
+        """None unless all are cached."""
+        found = []
+        for target in targets:
+            if (cells := await self.cached(source, target)) is None:
+                return None
+            found.append(int(cells[0]))
+        return found
+
     async def row(self, source: int) -> Cells:
         cells = await self.cached(source)
         return await self._services.compute(self.task.row, source) if cells is None else cells

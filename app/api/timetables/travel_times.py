@@ -1,7 +1,6 @@
 """Earliest arrivals in a timetable, from a cached matrix where there is one."""
 
 from functools import partial
-from itertools import product
 
 import numpy as np
 from fastapi import Request, Response
@@ -26,14 +25,14 @@ async def get_earliest_arrival(request: Request, timetable_id: str, query: Stati
     """When a traveller who stands at the origin from `depart_at` can first be at the target."""
     asked, rows = await _open(request, timetable_id, query, query.to)
     assert asked.target is not None
-    cells = []
-    for origin, target in product(asked.origin.places, asked.target.places):
-        if rows is None:
-            cell = int((await services_of(request).compute(asked.row, origin))[target])
-        else:
-            cell = await rows.cell(origin, target)
-        cells.append((cell, origin, target))
-    cell, origin, target = min(cells)
+    targets = asked.target.places
+    found = []
+    for origin in asked.origin.places:
+        cells = None if rows is None else await rows.cached_cells(origin, targets)
+        if cells is None:
+            cells = (await services_of(request).compute(asked.row, origin))[targets].tolist()
+        found += [(cell, origin, target) for cell, target in zip(cells, targets, strict=True)]
+    cell, origin, target = min(found)
     return send(asked.earliest_arrival(origin, target, cell, rows.job_id if rows else None))
 
 

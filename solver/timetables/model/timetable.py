@@ -35,6 +35,8 @@ class PlannedCalls(NamedTuple):
 class TimetableModel:
     """It never changes, so whatever is derived from it can be kept."""
 
+    inherited_transfer_times: tuple[int, ...] | None = None  # a scenario keeps its base's `usual_transfer_times`
+
     def __init__(self, tables: Tables, timing: Timing, limits: Limits, warnings: Sequence[Notice] = ()) -> None:
         self.tables = tables
         self.timing = timing

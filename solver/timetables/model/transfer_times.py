@@ -16,7 +16,7 @@ _SAMPLED_TRIPS = 500
 
 def usual_transfer_times(model: TimetableModel) -> tuple[int, ...]:
     """The default `min_transfer` of each feed, in the order of their labels."""
-    return model.derived("usual transfer times", lambda: _by_feed(model))
+    return model.inherited_transfer_times or model.derived("usual transfer times", lambda: _by_feed(model))
 
 
 def _by_feed(model: TimetableModel) -> tuple[int, ...]:

@@ -9,6 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.transfer_times import usual_transfer_times
 from solver.timetables.scenarios.add import AddChange
 from solver.timetables.scenarios.change import Change, UnfitChangeError
 from solver.timetables.scenarios.close import CloseChange
@@ -64,6 +65,7 @@ def apply_changes(base: TimetableModel, changes: Sequence[Change], memory: float
         warnings += applied.warnings
     changed = _ChangedModel(model.tables, model.timing, model.limits, [*base.warnings, *warnings])
     changed.added_bytes = room.taken
+    changed.inherited_transfer_times = usual_transfer_times(base)
     return Scenario(changed, trips_touched, warnings)
 
 

@@ -202,7 +202,7 @@ def test_a_connection_list_has_stations_too():
 
 BEST_MATCHES = {
     "nyc_subway": {
-        "union square": "Union Sq - 14 St",
+        "union square": "14 St - Union Sq",
         "wall street": "Wall St",
         "42nd street": "Times Sq - 42 St",
         "86th st": "86 St",

@@ -56,6 +56,14 @@ def test_main_line_rail_without_times_of_its_own_takes_five_minutes(details, sec
     assert change_time(timetable, min_transfer=60) == 60
 
 
+def test_a_scenario_keeps_the_default_of_its_base():
+    files = tables("t: A 8:00, B 8:10", "u@bus: B 8:13, C 8:23", "v@spare: X 8:00, Y 9:00", "w@spare: Y 9:00, X 9:50")
+    files["routes.txt"][0]["route_type"] = BUS
+    base = solver.read_timetable(zipped(files))
+    for timetable in base, base.with_changes([{"type": "remove", "routes": ["spare"]}]):
+        assert solver.find_journeys(timetable, "A", "C", START, max_duration=3600)["journeys"] == []
+
+
 def test_slack_is_added_to_changes_alone():
     assert change_time(one_feed(), transfer_slack=30) == 330
     data = network("t~b: A 8:00, B 8:10", "u~b: B 8:10, N 8:20", near={"C": ("N", 119)})

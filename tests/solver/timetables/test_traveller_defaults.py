@@ -41,6 +41,14 @@ def test_a_name_stands_for_all_its_twins(two_levels, name):
     assert sorted(two_levels.station(name)["members"]) == ["L", "U"]
 
 
+def test_a_matrix_has_each_twin_once(two_levels):
+    named = solver.solve_timetable(two_levels, START, sources=["Central", "Central (low level)", "F"])
+    assert named.matrix().shape[0] == 3
+    assert solver.solve_timetable(two_levels, "2030-01-02T08:35", sources=["L"]).travel_time("Central", "B") == 1500
+    with pytest.raises(solver.InputError, match="more than once"):
+        solver.solve_timetable(two_levels, START, sources=["Central", "U"])
+
+
 def test_an_id_stays_exact(two_levels):
     assert [item["trip"] for item in two_levels.departures("U", START, max_duration=7200)["items"]] == ["upper"]
     assert rides(solver.find_journeys(two_levels, "A", "B", START, via=["U"]))[0]["trip"] == "upper"
