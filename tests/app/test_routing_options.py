@@ -94,10 +94,10 @@ def test_a_job_takes_at_most_eight_changes(client, rail):
 
 
 def test_local_times(client, zoned):
-    usual = ok(ask(client, f"{zoned}/journeys", "A", "C"))["journeys"][0]
+    usual = ok(ask(client, f"{zoned}/journeys", "A", "C", local_times=False))["journeys"][0]
     assert usual["departure"] == "2030-05-06T15:50:00-04:00"
     assert usual["legs"][0]["from"]["timezone"] == "America/Chicago"
-    local = {"local_times": True, "depart_at": "2030-05-06T14:50"}
+    local = {"depart_at": "2030-05-06T14:50"}
     answer = ok(ask(client, f"{zoned}/journeys", "A", "C", **local))
     (leg,) = answer["journeys"][0]["legs"]
     assert answer["options"]["depart_at"] == leg["departure"] == "2030-05-06T14:50:00-05:00"

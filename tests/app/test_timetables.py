@@ -6,6 +6,7 @@ import polars as pl
 import pytest
 
 import solver
+from solver.timetables.readers.reading import READER_VERSION
 from tests.support.calls import listed, matrix, ok, problem, upload
 from tests.support.data import EXAMPLE_FEED, ROOT, expected_feed, feed_bytes, needs_data
 from tests.support.feeds import tables, zipped
@@ -45,7 +46,7 @@ def test_the_record(client, example):
         "feeds": [{"label": None, "first_date": "2020-01-01", "last_date": "2079-12-31", "trip_count": 10}],
         "default_depart_at": "2020-01-01T08:00:00+01:00",
         "default_max_duration": 86400,
-        "reader_version": 3,
+        "reader_version": READER_VERSION,
         "base_id": None,
         "changes": None,
         "trips_touched": None,
@@ -103,7 +104,8 @@ def test_reachable(ask):
     assert answer["options"] == {
         "depart_at": "2030-05-06T08:00:00+02:00",
         "max_duration": 1500,
-        "min_transfer": 120,
+        "min_transfer": 300,
+        "transfer_slack": 0,
         "walk_radius": 250,
         "live": True,
         "modes": None,
@@ -113,7 +115,7 @@ def test_reachable(ask):
         "walk_speed": 1.2,
         "max_transfers": None,
         "access_radius": 1000,
-        "local_times": False,
+        "local_times": True,
     }
     assert abs(moment(ok(ask("reachable", "ALD"))["options"]["depart_at"]) - time.time()) < 60
 

@@ -18,6 +18,7 @@ from worker.store.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
 FIXTURES = ["1", "2", "1-then-2"]
+CHANGED_DEFAULTS = ["min_transfer", "local_times", "hide_slower_than_walk"]
 PAST_WARNINGS = {"older-reader", "directions-unknown", "windows-1252"}
 
 
@@ -71,6 +72,12 @@ def check(found, wanted, where):
         assert found == wanted, where
 
 
+def as_first_asked(route, answer):
+    """With the changelog's upgrade steps: a query names the options whose defaults have changed."""
+    options = answer.get("options", {}) if "?" in route else {}
+    return route + "".join(f"&{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
+
+
 def serve_a_copy(version, folder):
     shutil.copytree(STORES / version / "store", folder / "data" / "store")
     return Serve(folder, "--workers", "1", job_keep_seconds=10**10)
@@ -81,7 +88,7 @@ def test_a_store_of_each_format_opens_whole_and_is_stamped(version, tmp_path):
     """The answers were recorded by the version that wrote the store."""
     with serve_a_copy(version, tmp_path) as service:
         for route, wanted in json.loads((STORES / version / "answers.json").read_text()).items():
-            check(answer_at(service.client, route), wanted, route)
+            check(answer_at(service.client, as_first_asked(route, wanted)), wanted, route)
         (worker,) = (child for child in service.family() if "worker" in child.cmdline())
         assert int(redis.Redis.from_url(worker.environ()["APNP_REDIS_URL"]).get("apnp:format")) == STORE_FORMAT
         for timetable in ok(service.client.get("/v1/timetables"))["items"]:

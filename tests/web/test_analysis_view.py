@@ -50,7 +50,7 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, address):
     add_change(page, "remove", "IC")
     add_change(page, "headway", "R2", From="07:00", Until="10:00", Every="15")
     save(page)
-    totals = re.compile("Gain27,452 population.*Lose8,475 population")
+    totals = re.compile("Gain24,271 population.*Lose8,475 population")
     expect(page.locator(".totals")).to_contain_text(totals)
     with page.expect_download() as download:
         page.get_by_role("link", name="GeoJSON").click()

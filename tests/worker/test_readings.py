@@ -227,7 +227,7 @@ def test_reading_anew_takes_all_files_and_the_options_of_the_upload(cluster, bac
     url = f"/v1/timetables/{record['id']}"
     backend.uploads.read_anew(TIMETABLE, record["id"])
     assert ok(cluster.client.get(url)) | {"job": None} == record
-    assert station in [each["id"] for each in ok(cluster.client.get(f"{url}/stations"))["items"]]
+    assert station in [each["id"] for each in ok(cluster.client.get(f"{url}/stations?merge=false"))["items"]]
 
 
 def scenario_of(cluster, base, *changes):

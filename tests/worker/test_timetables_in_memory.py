@@ -22,7 +22,7 @@ from worker.runtime.readings import Reading
 from worker.runtime.settings import Settings
 
 WHEN = "2030-05-06T00:00"
-SLOW = feed("t: A 0:00, B 18:12:14, C 18:12:15")  # 65,534 seconds, and one more
+SLOW = feed("t: A 0:01, B 18:12:14, C 18:12:15")  # 65,534 seconds, and one more
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ import numpy as np
 from solver.kernels.arrays import Bools, Int64s, Ints
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.feeds import id_prefix
-from solver.timetables.model.geometry import Places, count_within, pairs_within
+from solver.timetables.model.geometry import Places, count_within, metres_apart, pairs_within
 from solver.timetables.model.name_words import core_words
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
@@ -17,25 +17,38 @@ from solver.timetables.model.translations import Translations
 
 NO_FEED = -1
 _METRES = 1500  # a feed often places another country's stations only roughly
+_WIDEST_STATION = 250  # metres
 
 
 class SharedStations:
     """Pairs of stations, each in both orders. They do not chain, so no two stations of one feed become one."""
 
-    def __init__(self, pairs: Sequence[tuple[int, int]], station_count: int) -> None:
-        self._station_count = station_count
+    def __init__(self, pairs: Sequence[tuple[int, int]], stations: Places) -> None:
+        self._stations = stations
         self.one, self.other = np.array(pairs, np.int64).reshape(-1, 2).T
-        self.memory = 16 * len(pairs)
+        self.memory = 16 * len(pairs) + stations.memory
 
     def includes(self, one: Ints, other: Ints) -> Bools:
         """For each of these pairs of stations, whether the two are one place."""
         if len(self.one) == 0:
             return np.zeros(len(one), np.bool_)
-        return np.isin(one * self._station_count + other, self.one * self._station_count + self.other)
+        count = len(self._stations)
+        return np.isin(one * count + other, self.one * count + self.other)
+
+    def are_misplaced(self, one: Ints, other: Ints) -> Bools:
+        """Whether they are one place, and too far apart for the way between their coordinates to be a true walk."""
+        are_one = self.includes(one, other)
+        if are_one.any():
+            are_one &= metres_apart(self._stations, one, self._stations, other) > _WIDEST_STATION
+        return are_one
 
 
 def shared_stations_of(model: TimetableModel) -> SharedStations:
-    return model.derived("shared stations", lambda: SharedStations(_find_pairs(model), model.station_count))
+    def build() -> SharedStations:
+        stations = Places.at(*(model.tables.stations[name].to_numpy() for name in ("lat", "lon")))
+        return SharedStations(_find_pairs(model, stations), stations)
+
+    return model.derived("shared stations", build)
 
 
 def feed_of_station(model: TimetableModel) -> Int64s:
@@ -57,16 +70,15 @@ def is_rail_trip(tables: Tables) -> Bools:
     return is_rail
 
 
-def _find_pairs(model: TimetableModel) -> list[tuple[int, int]]:
+def _find_pairs(model: TimetableModel, stations: Places) -> list[tuple[int, int]]:
     if not model.timing.labels:
         return []
-    stations, feed = model.tables.stations, feed_of_station(model)
-    lat, lon = (stations[name].to_numpy() for name in ("lat", "lon"))
+    feed = feed_of_station(model)
     pairs: set[tuple[int, int]] = set()
     for namesakes in _rail_stations_by_name(model):
         if len(set(feed[namesakes].tolist()) - {NO_FEED}) < 2:
             continue
-        places = Places.at(lat[namesakes], lon[namesakes])
+        places = stations[namesakes]
         count = len(pairs) + count_within(places, places, _METRES)
         model.limits.check("max_walks", count, "pairs of stations that several feeds share")
         for start, end, _ in pairs_within(places, places, _METRES):

@@ -67,7 +67,9 @@ def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:
             .join(stops, on="station")
             .join(stops.rename({"from_stop": "to_stop", "station": "other"}), on="other")
         )
-        together = pl.concat([together, across.select(*STOPS, delay=pl.lit(0, pl.Int64))])
+        is_no_walk = shared.are_misplaced(across["station"].to_numpy(), across["other"].to_numpy())
+        delay = np.where(is_no_walk, 0, seconds_between_stops(model, across, walking))
+        together = pl.concat([together, across.select(*STOPS, delay=delay)])
     if walking.radius == 0:
         return together
     places = stop_places(model)

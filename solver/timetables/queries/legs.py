@@ -95,7 +95,7 @@ class JourneyBuilder:
         start, end = _location(step.from_stop, self._origin), _location(step.to_stop, self._target)
         if (
             joins_stops
-            and shared_stations_of(self._model).includes(*station[[[step.from_stop], [step.to_stop]]]).item()
+            and shared_stations_of(self._model).are_misplaced(*station[[[step.from_stop], [step.to_stop]]]).item()
         ):
             return [Walk(departure, departure + step.seconds, start, end, metres=0, is_transfer=True)]
         metres = math.floor(self._provider.metres(*self._among_places(start), *self._among_places(end)).item() + 0.5)

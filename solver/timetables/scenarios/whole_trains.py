@@ -14,6 +14,7 @@ from solver.timetables.model.copies import numbers_of
 from solver.timetables.model.copy_index import index_among
 from solver.timetables.model.tables import REFERENCES
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.model.timing import Run
 from solver.timetables.scenarios.dates import AlikeDates, Stretch, alike_dates, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.repeating import unused_id, with_rows
@@ -40,8 +41,10 @@ def whole_trains(model: TimetableModel, chosen: Bools, only_parts: bool = False)
         checkpoint(len(starts.trip))
         index = index_among(model, _first_day(dates), related[starts.trip] & dates.running[starts.service])
         shifts: dict[int, set[int]] = defaultdict(set)
-        for run in (run for run in index.runs if chosen[run.trip]):
+        alike: set[Run] = set()  # these have the copies of a run that was looked at, and a train may have a hundred
+        for run in (run for run in index.runs if chosen[run.trip] and run not in alike):
             copies = index.copies(model, run)
+            alike.update(each for each, of, overlap in copies if of == run and overlap.has_all and overlap.is_whole)
             if only_parts:
                 copies = [copy for copy in copies if copy.of == run and copy.overlap.has_all]
             train = [run, *(copy.run for copy in copies)]

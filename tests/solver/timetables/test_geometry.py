@@ -154,7 +154,9 @@ def test_a_late_run_keeps_its_shape_and_an_added_one_goes_through_its_stops():
 
 
 def test_each_of_several_feeds_keeps_its_own_shape_of_one_id():
-    both = of_zips(one=files_of("AC", BENT), two=files_of("AC", SQUARE))
+    other = files_of("AC", SQUARE)
+    other["trips.txt"][0]["trip_short_name"] = "7"  # or they would be one train
+    both = of_zips(one=files_of("AC", BENT), two=other)
     assert lines_of(solver.read_timetable(both)) == [BENT[1:6], SQUARE[:2]]
 
 

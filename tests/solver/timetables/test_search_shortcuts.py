@@ -69,7 +69,7 @@ def bunched_feed(rng):
             leaves = minute + rng.choice([0, 0, 1])
             calls.append(f"{stop} 8:{minute:02}:00-8:{leaves:02}:00")
             minute = leaves + rng.choice([1, 2])
-        trips.append(f"t{number}: " + ",".join(calls))
+        trips.append(f"t{number}~{number}: " + ",".join(calls))
     return feed(*trips, calendar=[service(start="20300101", end="20300103")])
 
 

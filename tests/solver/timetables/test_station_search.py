@@ -169,7 +169,7 @@ def test_a_merged_id_shadows_no_id_or_name():
 
 def test_twins_in_different_feeds(tmp_path):
     for label in "rail", "bus":
-        (tmp_path / f"{label}.zip").write_bytes(feed("t: A 8:00, B 9:00"))
+        (tmp_path / f"{label}.zip").write_bytes(feed(f"t@{label}: A 8:00, B 9:00"))
     timetable = solver.read_timetable(sorted(tmp_path.iterdir()))
     (entry,) = timetable.search_stations("a name", merge=True, limit=1)["items"]
     assert sorted(entry["members"]) == ["bus:A", "rail:A"]

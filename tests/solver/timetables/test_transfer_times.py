@@ -103,6 +103,7 @@ def test_one_place_needs_no_walk():
     assert change_time(timetable, walk_radius=0, min_transfer=0) == 0
     *_, last = solver.find_journeys(timetable, "A", "y:B", START)["journeys"][0]["legs"]
     assert (last["distance"], last["change"], last["arrival"][11:16]) == (0, True, "08:10")
+    assert change_time(two_feeds(metres=239), walk_radius=0, min_transfer=0) == 200
     assert timetable.departures("Border (y)", START)["stations"] == ["x:B", "y:B"]
 
 
