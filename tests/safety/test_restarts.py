@@ -19,7 +19,7 @@ from worker.store.connections import STORE_FORMAT
 STORES = ROOT / "tests" / "stores"
 FIXTURES = ["1", "2", "1-then-2"]
 CHANGED_DEFAULTS = ["min_transfer", "local_times", "hide_slower_than_walk"]
-PAST_WARNINGS = {"older-reader", "directions-unknown", "windows-1252"}
+CHANGED_WARNINGS = {"older-reader", "directions-unknown", "windows-1252", "live-not-used"}
 
 
 def serve_and_fail(*arguments):
@@ -55,13 +55,16 @@ def test_a_folder_in_use_and_a_busy_port(service, tmp_path):
 
 
 def check(found, wanted, where):
-    """Later versions may add fields, have another reader, say more in a run's name, and drop some warnings."""
+    """Later versions may add fields, have another reader, say more in a run's name, and change some warnings."""
     if isinstance(wanted, dict):
         for name, value in wanted.items():
             if name == "run":
                 assert decode_token(found[name])[: len(decode_token(value))] == decode_token(value), where
             elif name == "warnings":
-                check(found[name], [each for each in value if each["code"] not in PAST_WARNINGS], f"{where} {name}")
+                lasting = (
+                    [each for each in side if each["code"] not in CHANGED_WARNINGS] for side in (found[name], value)
+                )
+                check(*lasting, f"{where} {name}")
             elif name != "reader_version":
                 check(found[name], value, f"{where} {name}")
     elif isinstance(wanted, list):
