@@ -81,6 +81,13 @@ def as_first_asked(route, answer):
     return route + "".join(f"&{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
 
 
+def with_each_train_once(runs):
+    trains = {}
+    for item in runs["items"]:
+        trains.setdefault((item["train"], item["departure"], item["arrival"]), item)
+    return runs | {"items": list(trains.values()), "total": len(trains)}
+
+
 def serve_a_copy(version, folder):
     shutil.copytree(STORES / version / "store", folder / "data" / "store")
     return Serve(folder, "--workers", "1", job_keep_seconds=10**10)
@@ -91,6 +98,8 @@ def test_a_store_of_each_format_opens_whole_and_is_stamped(version, tmp_path):
     """The answers were recorded by the version that wrote the store."""
     with serve_a_copy(version, tmp_path) as service:
         for route, wanted in json.loads((STORES / version / "answers.json").read_text()).items():
+            if "/runs?" in route:
+                wanted = with_each_train_once(wanted)
             check(answer_at(service.client, as_first_asked(route, wanted)), wanted, route)
         (worker,) = (child for child in service.family() if "worker" in child.cmdline())
         assert int(redis.Redis.from_url(worker.environ()["APNP_REDIS_URL"]).get("apnp:format")) == STORE_FORMAT
