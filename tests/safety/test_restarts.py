@@ -18,7 +18,7 @@ from worker.store.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
 FIXTURES = ["1", "2", "1-then-2"]
-CHANGED_DEFAULTS = ["min_transfer", "local_times", "hide_slower_than_walk"]
+CHANGED_DEFAULTS = ["min_transfer", "local_times", "hide_slower_than_walk", "merge"]
 CHANGED_WARNINGS = {"older-reader", "directions-unknown", "windows-1252", "live-not-used"}
 
 
@@ -77,8 +77,9 @@ def check(found, wanted, where):
 
 def as_first_asked(route, answer):
     """With the changelog's upgrade steps: a query names the options whose defaults have changed."""
-    options = answer.get("options", {}) if "?" in route else {}
-    return route + "".join(f"&{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
+    options = answer.get("options", {}) if route.startswith("/v1/timetables") else {}
+    given = "&".join(f"{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
+    return route + ("&" if "?" in route else "?") + given if given else route
 
 
 def with_each_train_once(runs):
