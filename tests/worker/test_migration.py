@@ -13,6 +13,7 @@ import httpx
 import pytest
 import redis
 
+from solver.timetables.model.tables import SCHEMAS
 from solver.timetables.model.tokens import decode_token, encode_token
 from tests.support.calls import ok, problem
 from tests.support.data import ROOT
@@ -162,6 +163,16 @@ def test_a_live_source_that_lapses_is_converted_and_still_lapses(connections):
     known, *unknown = json.loads(store.hget(key, "body"))["updates"]
     assert decode_token(known["run"])[:2] == [0, 8 * 3600] and unknown == updates[1:]
     assert store.pexpiretime(key) == expiry
+
+
+def test_every_stored_table_gets_all_of_todays_columns(connections):
+    convert(connections)
+    store, stored = connections.store, []
+    for upload_id in store.zrange("apnp:uploads:timetable", 0, -1):
+        if token := store.hget(b"apnp:upload:" + upload_id, "token"):
+            parts = archive.unpack(store.get(b"apnp:chunk:%s:0" % token))
+            stored.append({name: dict(parts[name].schema) for name in SCHEMAS})
+    assert len(stored) > 3 and all(schemas == SCHEMAS for schemas in stored)
 
 
 def test_a_record_gets_the_default_time_that_its_timetable_has_now(connections):

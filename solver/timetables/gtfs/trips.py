@@ -16,6 +16,7 @@ _EXTENDED_TYPES = {  # by hundreds
     1: "rail", 2: "coach", 3: "rail", 4: "subway", 5: "subway", 6: "subway", 7: "bus", 8: "trolleybus", 9: "tram",
     10: "ferry", 11: "air", 12: "ferry", 13: "aerial_lift", 14: "funicular", 15: "taxi",
 }  # fmt: skip
+_SUBURBAN_RAILWAY = 300
 MODES = [*sorted({*_ROUTE_TYPES.values(), *_EXTENDED_TYPES.values()}), "other"]
 
 
@@ -32,6 +33,7 @@ def read_routes(feed: Feed, agencies: pl.DataFrame) -> pl.DataFrame:
             "id": ids,
             "name": short_name.fill_null(long_name).fill_null(ids),
             "type": pl.Series(list(map(type_name, codes)), dtype=pl.String),
+            "type_code": codes,
             "color": readable(feed, table["route_color"], _colours, AS_EMPTY),
             "short_name": short_name,
             "long_name": long_name,
@@ -45,6 +47,11 @@ def type_name(code: int | None) -> str:
     if code is None:
         return "other"
     return _ROUTE_TYPES.get(code) or _EXTENDED_TYPES.get(code // 100, "other")
+
+
+def is_whole_mode(code: int) -> bool:
+    """Whether a route type stands for all of its mode, as 2 and 100 do for rail, and 109 and 300 do not."""
+    return type_name(code) != "other" and (code < 100 or (code % 100 == 0 and code != _SUBURBAN_RAILWAY))
 
 
 def _colours(column: Column) -> pl.Series:

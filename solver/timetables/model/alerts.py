@@ -37,7 +37,8 @@ class Alert:
     cause: str | None
     effect: str | None
     severity: str | None
-    periods: tuple[ActivePeriod, ...]  # none means always
+    periods: tuple[ActivePeriod, ...]  # in which it is in effect; none means always
+    communication_periods: tuple[ActivePeriod, ...]  # in which it is announced
     concerns: tuple[Mapping[str, Any], ...]  # every selector as answers show it
     selectors: tuple[Selector, ...]  # those that can fit something in this timetable
     # The routes and the stops of all selectors together, which rule out most alerts at a glance.

@@ -57,6 +57,7 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "id": pl.String,
         "name": pl.String,
         "type": pl.String,
+        "type_code": pl.Int16,  # the feed's route_type
         "color": pl.String,
         "short_name": pl.String,
         "long_name": pl.String,

@@ -10,8 +10,8 @@ from typing_extensions import TypedDict
 from solver.kernels.arrays import Int64s
 from solver.runtime.errors import UnknownNameError
 from solver.runtime.schema import About, Notice, Time, listed_warnings
+from solver.timetables.model.alerts import ActivePeriod, Selector, Translation
 from solver.timetables.model.alerts import Alert as LiveAlert
-from solver.timetables.model.alerts import Selector, Translation
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import Live
@@ -51,7 +51,8 @@ class Alert(TypedDict):
     cause: Annotated[str | None, About("GTFS-Realtime's name in lower case, or null if unknown.", "maintenance")]
     effect: Annotated[str | None, About("Written like `cause`.", "accessibility_issue")]
     severity: Annotated[str | None, About("`info`, `warning`, `severe` or null.", "info")]
-    periods: Annotated[list[AlertPeriod], About("When it is active. Empty means always.")]
+    periods: Annotated[list[AlertPeriod], About("When it is in effect. Empty means always.")]
+    communication_periods: Annotated[list[AlertPeriod], About("When it is announced, which may be ahead of that.")]
     concerns: list[AlertConcern]
 
 
@@ -130,7 +131,7 @@ def _routes_at_stops(model: TimetableModel) -> tuple[Int64s, Int64s]:
 
 def list_alerts(model: TimetableModel, live: Live, options: AlertOptions) -> AlertList:
     moment = _read_moment(model, options.at)
-    alerts = [alert for alert in live.alerts if is_active(alert, moment, moment)]
+    alerts = [alert for alert in live.alerts if _is_listed(alert, moment)]
     if options.route is not None or options.station is not None:
         alerts = list(filter(Scope(model, live, options.route, options.station).holds, alerts))
     return {
@@ -152,13 +153,18 @@ def _read_moment(model: TimetableModel, given: Moment | None) -> int:
 
 def is_active(alert: LiveAlert, first: int, last: int) -> bool:
     """At any time from the first moment to the last."""
-    if not alert.periods:
-        return True
-    return any((start is None or start <= last) and (end is None or first < end) for start, end in alert.periods)
+    return not alert.periods or _overlaps(alert.periods, first, last)
+
+
+def _is_listed(alert: LiveAlert, moment: int) -> bool:
+    return is_active(alert, moment, moment) or _overlaps(alert.communication_periods, moment, moment)
+
+
+def _overlaps(periods: Sequence[ActivePeriod], first: int, last: int) -> bool:
+    return any((start is None or start <= last) and (end is None or first < end) for start, end in periods)
 
 
 def alert_view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Alert:
-    text = model.timing.text
     return {
         "id": alert.id,
         "header": _in_language(alert.header, lang),
@@ -167,12 +173,18 @@ def alert_view(model: TimetableModel, alert: LiveAlert, lang: str | None) -> Ale
         "cause": alert.cause,
         "effect": alert.effect,
         "severity": alert.severity,
-        "periods": [
-            {"start": None if start is None else text(start), "end": None if end is None else text(end)}
-            for start, end in alert.periods
-        ],
+        "periods": _shown_periods(model, alert.periods),
+        "communication_periods": _shown_periods(model, alert.communication_periods),
         "concerns": cast(list[AlertConcern], list(map(dict, alert.concerns))),
     }
+
+
+def _shown_periods(model: TimetableModel, periods: Sequence[ActivePeriod]) -> list[AlertPeriod]:
+    text = model.timing.text
+    return [
+        {"start": None if start is None else text(start), "end": None if end is None else text(end)}
+        for start, end in periods
+    ]
 
 
 def _in_language(translations: Sequence[Translation], lang: str | None) -> str | None:

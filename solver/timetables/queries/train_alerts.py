@@ -114,6 +114,7 @@ def _shortened(alert: Alert, room: int) -> Alert:
         "description": description and _cut(description, room // 2),
         "url": url if len(url or "") <= room // 8 else None,
         "periods": alert["periods"][: room // 1000],
+        "communication_periods": alert["communication_periods"][: room // 1000],
         "concerns": [],
     }
     sizes = accumulate((len(str(concern)) for concern in alert["concerns"]), initial=len(str(short)))

@@ -25,6 +25,7 @@ def _read_alert(alert_id: str, alert: realtime.Alert, reader: SelectorReader) ->
     resolved = map(reader.resolve, alert.informed_entity)
     selectors = tuple(dict.fromkeys(selector for selector in resolved if selector is not None))
     periods = alert.impact_period or alert.active_period or alert.communication_period
+    announced = alert.communication_period or alert.active_period
     return Alert(
         id=alert_id,
         header=_translations(alert.header_text, reader.language),
@@ -34,6 +35,7 @@ def _read_alert(alert_id: str, alert: realtime.Alert, reader: SelectorReader) ->
         effect=_named(alert, "effect", realtime.Alert.Effect),
         severity=_named(alert, "severity_level", realtime.Alert.SeverityLevel),
         periods=tuple(map(_period, periods)),
+        communication_periods=tuple(map(_period, announced)),
         concerns=tuple(map(reader.describe, alert.informed_entity)),
         selectors=selectors,
         routes=_union(selector.routes for selector in selectors),

@@ -4,13 +4,13 @@ import re
 from collections import defaultdict
 from contextlib import suppress
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from google.transit.gtfs_realtime_pb2 import EntitySelector, TripDescriptor
 
 from solver.runtime.lazy import cached_property
-from solver.timetables.gtfs.trips import type_name
+from solver.timetables.gtfs.trips import is_whole_mode, type_name
 from solver.timetables.model.alerts import Selector
 from solver.timetables.model.clocks import date_text
 from solver.timetables.model.feeds import id_prefix
@@ -22,20 +22,30 @@ _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
 _ANYTHING = Selector(None, None, None, None, None, None)
 
 
+class _Route(NamedTuple):
+    feed: str
+    agency: int | None
+    mode: str | None
+    code: int | None
+
+
 class SelectorReader:
     def __init__(self, model: TimetableModel, label: str | None) -> None:
         self._model = model
         self._prefix = id_prefix(label) if label and model.timing.labels else ""
-        routes = model.tables.routes.select("id", "agency", "type").iter_rows()
+        routes = model.tables.routes.select("id", "agency", "type", "type_code").iter_rows()
+        has_labels = bool(model.timing.labels)
         self._routes = {
-            row: (agency, kind) for row, (name, agency, kind) in enumerate(routes) if name.startswith(self._prefix)
+            row: _Route(name.partition(":")[0] if has_labels else "", *facts)
+            for row, (name, *facts) in enumerate(routes)
+            if name.startswith(self._prefix)
         }
-        own_agencies = sorted({agency for agency, _ in self._routes.values() if agency is not None and agency >= 0})
+        own_agencies = sorted({each.agency for each in self._routes.values() if each.agency is not None} - {-1})
         agencies = model.tables.agencies
         self._agency_ids: dict[int, str | None] = {row: agencies["id"][row] for row in own_agencies}
         language = agencies["language"][own_agencies[0]] if own_agencies else None
         self.language: str | None = language.lower().partition("-")[0] if language else None
-        self._route_sets: dict[tuple[str, str | None], frozenset[int]] = {}
+        self._route_sets: dict[tuple[str, int | None], frozenset[int]] = {}
 
     def resolve(self, given: EntitySelector) -> Selector | None:
         """None if it names nothing, or something that the timetable cannot have."""
@@ -60,7 +70,7 @@ class SelectorReader:
         return {
             "agency": self._shown_id(given.agency_id),
             "route": self._shown_id(given.route_id or trip.route_id),
-            "route_type": _route_type(given),
+            "route_type": type_name(given.route_type) if given.HasField("route_type") else None,
             "direction": _direction(given),
             "trip": self._shown_id(trip.trip_id),
             "date": None if day is None else date_text(day),
@@ -81,27 +91,36 @@ class SelectorReader:
 
     def _fitting_routes(self, given: EntitySelector) -> frozenset[int] | None:
         named = [route_id for route_id in (given.route_id, given.trip.route_id) if route_id]
-        route_type = _route_type(given)
-        if not (named or given.agency_id or route_type):
+        route_type = given.route_type if given.HasField("route_type") else None
+        if not (named or given.agency_id) and route_type is None:
             return None
         routes = self._routes_of(given.agency_id, route_type)
         for route_id in named:
             routes = routes.intersection(self._rows("routes", route_id))
         return routes
 
-    def _routes_of(self, agency_id: str, route_type: str | None) -> frozenset[int]:
+    def _routes_of(self, agency_id: str, route_type: int | None) -> frozenset[int]:
         # An agency that has no id in the plan answers to any.
         meant = [None, *self._full_ids(agency_id)]
         agencies = {row for row, known in self._agency_ids.items() if known in meant}
         if agency_id and not agencies:
             return frozenset()
         if (agency_id, route_type) not in self._route_sets:
+            routes = self._routes if route_type is None else self._routes_of_type(route_type)
             self._route_sets[agency_id, route_type] = frozenset(
-                row
-                for row, (agency, kind) in self._routes.items()
-                if (not agency_id or agency in agencies) and route_type in (None, kind)
+                row for row, route in routes.items() if not agency_id or route.agency in agencies
             )
         return self._route_sets[agency_id, route_type]
+
+    def _routes_of_type(self, code: int) -> dict[int, _Route]:
+        """Those of that very type. A feed that has none may still be meant by the type of a whole mode."""
+        exact = {row: route for row, route in self._routes.items() if route.code == code}
+        if not is_whole_mode(code):
+            return exact
+        mode, settled = type_name(code), {route.feed for route in exact.values()}
+        return exact | {
+            row: each for row, each in self._routes.items() if each.mode == mode and each.feed not in settled
+        }
 
     def _fitting_stops(self, stop_id: str) -> frozenset[int]:
         """That stop, or all the stops of that station."""
@@ -134,10 +153,6 @@ class SelectorReader:
             if len(begins):
                 departures.add(int(begins[np.abs(begins - seconds).argmin()]))
         return frozenset(departures)
-
-
-def _route_type(given: EntitySelector) -> str | None:
-    return type_name(given.route_type) if given.HasField("route_type") else None
 
 
 def _direction(given: EntitySelector) -> int | None:

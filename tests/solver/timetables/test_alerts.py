@@ -13,7 +13,7 @@ from solver.timetables.options import AlertOptions
 from solver.timetables.queries.alerts import list_alerts
 from tests.support.bundles import BUS, RAIL, of_zips
 from tests.support.data import DATA, feed_bytes, needs_data
-from tests.support.feeds import feed
+from tests.support.feeds import feed, tables, zipped
 
 DAY = "2030-05-06"
 
@@ -64,7 +64,8 @@ def listed(timetable, at=f"{DAY}T08:00", **options):
         ({"route_id": "tram"}, "Z"),
         ({"route_id": "gone"}, ""),
         ({"route_type": 0}, "Z"),
-        ({"route_type": 102}, "C"),
+        ({"route_type": 100}, "C"),
+        ({"route_type": 102}, ""),
         ({"agency_id": "rail", "route_id": "tram"}, ""),
         ({"route_id": "ic", "direction_id": 0}, "C"),
         ({"route_id": "tram", "direction_id": 0}, ""),
@@ -115,6 +116,51 @@ def test_an_alert_must_be_active_during_the_ride(plan):
     assert ids(listed(live, at="2040-01-01T00:00")["items"]) == ["beginning", "later", "endless"]
 
 
+@pytest.mark.parametrize("announced", ["communication_period", "active_period"])
+def test_an_alert_is_announced_ahead_and_rides_only_with_the_trains_that_it_will_hit(plan, announced):
+    periods = {
+        announced: [{"start": moment("06:00"), "end": moment("09:00")}],
+        "impact_period": [{"start": moment("08:30"), "end": moment("09:00")}],
+    }
+    live = plan.with_live(message(works=about({"route_id": "tram"}, **periods)))
+    totals = {at: listed(live, at=f"{DAY}T{at}", station="Z")["total"] for at in ("05:59", "06:00", "08:30", "09:00")}
+    assert totals == {"05:59": 0, "06:00": 1, "08:30": 1, "09:00": 0}
+    assert [ids(legs(live, "A", "Z", f"{DAY}T{at}")[0]["alerts"]) for at in ("08:00", "08:30")] == [[], ["works"]]
+    (shown,) = listed(live)["items"]
+    assert [shown[name][0]["start"][11:16] for name in ("communication_periods", "periods")] == ["06:00", "08:30"]
+
+
+def with_route_types(*codes):
+    routes = [{"route_id": f"r{code}", "route_short_name": code, "route_type": code} for code in codes]
+    return tables(*(f"t{code}@r{code}: A 8:00, B{code} 8:10" for code in codes), routes=routes)
+
+
+@pytest.mark.parametrize(
+    ("codes", "named", "hit"),
+    [
+        ([2, 109], 109, [109]),
+        ([2, 109], 2, [2]),
+        ([2, 3], 109, []),
+        ([2, 3], 300, []),
+        ([101, 109, 700], 2, [101, 109]),
+        ([101, 109, 700], 100, [101, 109]),
+        ([101, 109, 700], 3, [700]),
+        ([101, 109, 700], 102, []),
+        ([1700, 1702], 1600, []),
+    ],
+    ids=str,
+)
+def test_a_route_type_means_that_very_type_or_else_a_whole_mode(codes, named, hit):
+    live = solver.read_timetable(zipped(with_route_types(*codes))).with_live(message(a=about({"route_type": named})))
+    assert [code for code in codes if listed(live, route=f"r{code}")["items"]] == hit
+
+
+def test_each_feed_settles_what_a_route_type_means():
+    plan = solver.read_timetable(of_zips(basic=with_route_types(2, 109), extended=with_route_types(101)))
+    live = plan.with_live(message(a=about({"route_type": 2})))
+    assert [listed(live, route=route)["total"] for route in ("basic:r2", "basic:r109", "extended:r101")] == [1, 0, 1]
+
+
 def test_what_an_alert_shows(plan):
     texts = {"en-US": "Elevator", "en-GB": "Lift", "de": "Aufzug"}
     header = {"translation": [{"language": language, "text": text} for language, text in texts.items()]}
@@ -131,6 +177,7 @@ def test_what_an_alert_shows(plan):
             "effect": None,
             "severity": "info",
             "periods": [{"start": f"{DAY}T07:00:00+00:00", "end": None}],
+            "communication_periods": [{"start": f"{DAY}T07:00:00+00:00", "end": None}],
             "concerns": [unnamed | {"stop": "A", "route_type": "rail"}],
         }
     ]

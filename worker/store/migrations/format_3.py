@@ -46,6 +46,7 @@ _JOB_OPTIONS: dict[str, dict[str, Any]] = {
         "transfer_slack": 0,
     },
 }
+_WHOLE = "-3"  # ends the token of tables that have all of this format's columns
 _JOBS_A_WRITE = 200  # each write waits for the disk
 
 
@@ -67,15 +68,15 @@ def migrate(lock: Lock) -> None:
 
 def _convert_upload(lock: Lock, kind: str, key: str) -> None:
     store = lock.connections.store
-    record, reader, source = store.hmget(key, "record", "reader", "source")
+    record, reader, source, token = store.hmget(key, "record", "reader", "source", "token")
     record = _whole_record(kind, json.loads(record))
     if kind == "timetable" and record["timezone"] is not None:
         record["default_depart_at"] = _default_depart_at(lock.connections, key)
     commands: list[Command] = [("HSET", key, "record", json.dumps(record))]
     if reader is None:  # format 1 had no readers
         commands.append(("HSET", key, "reader", 1))
-        if kind == "timetable":
-            commands += _write_whole_tables(lock, key)
+    if kind == "timetable" and record["base_id"] is None and not token.endswith(_WHOLE.encode()):
+        commands += _write_whole_tables(lock, key)
     if source is not None and "encodings" not in (fields := json.loads(source)):
         files = StoredSource(**fields, encodings={}).fetch(store).files
         encodings = guessed_encodings((file.content for file in files), fields["reading_options"].get("encoding"))
@@ -104,7 +105,7 @@ def _write_whole_tables(lock: Lock, key: str) -> list[Command]:
     """Write the tables with all of today's columns beside the old ones. Returns the commands that switch to them."""
     store = lock.connections.store
     token, count = store.hmget(key, "token", "chunks")
-    new_token = token.decode() + "-3"  # the same at each try, so that a kill leaves nothing behind
+    new_token = token.decode() + _WHOLE  # the same at each try, so that a kill leaves nothing behind
     chunks = cut(archive.pack(_whole_parts(store, key)))
     Disk(lock.connections).require_room_for_record(sum(map(len, chunks)))
     for chunk_key, chunk in zip(chunk_keys(new_token, len(chunks)), chunks, strict=True):
@@ -114,7 +115,7 @@ def _write_whole_tables(lock: Lock, key: str) -> list[Command]:
 
 
 def _whole_parts(store: Any, key: str) -> archive.Parts:
-    """What format 1 did not keep is null, but a feed's starts tell which of its trips have frequencies."""
+    """What was not kept is null, but a feed's starts tell which of its trips have frequencies."""
     token, count = store.hmget(key, "token", "chunks")
     parts = archive.unpack(b"".join(map(store.get, chunk_keys(token.decode(), int(count)))))
     parts.pop("format", None)
