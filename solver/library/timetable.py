@@ -92,12 +92,14 @@ class Timetable:
         feed: in a timetable of several feeds, the label of the one whose ids they use.
         received: when they came, in seconds since 1970, which matters if they have no timestamp. Default: now.
         """
-        from solver.timetables.realtime.reading import read_source  # brings protobuf
+        from solver.timetables.realtime.combining import combine  # these bring protobuf
+        from solver.timetables.realtime.reading import read_source
 
         body = data if isinstance(data, bytes) else Path(data).read_bytes()
         read = read_source(self._model, body, int(time.time()) if received is None else received, feed)
         version = hashlib.sha256(repr([self._live.version, source, feed]).encode() + body).hexdigest()[:16]
-        timetable = Timetable(self._model, Live(version, {**self._live.sources, source: read}))
+        read.refuse_if_foreign()
+        timetable = Timetable(self._model, combine(self._model, version, {**self._live.sources, source: read}))
         timetable.warnings = [
             *self._model.warnings,
             *(w for kept in timetable.live_sources.values() for w in kept.warnings),

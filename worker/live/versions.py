@@ -15,6 +15,7 @@ from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.realtime.combining import combine
 from solver.timetables.realtime.reading import read_source
 from worker.live.state import LiveState, Pin, SourceRecord
 from worker.live.store import LiveStore
@@ -110,9 +111,10 @@ class LiveVersions:
         for record, body in missing:
             sources[record.name] = ReadSource(record.token, body, _read_stored(model, record, body))
         contents = {name: sources[name].content for name in sorted(sources)}
+        live = combine(model, state.version, contents, state.warnings)
         with self._lock:
             self._sources.update({(reading, source.token): source for source in sources.values()})
-            live = self._lives.setdefault((reading, state.key), Live(state.version, contents, state.warnings))
+            live = self._lives.setdefault((reading, state.key), live)
         return Version(state, list(sources.values()), live)
 
     def _already_read(self, reading: Reading, state: LiveState) -> dict[str, ReadSource]:

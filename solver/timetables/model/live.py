@@ -1,60 +1,86 @@
 """Live data. It lies over a timetable, which itself never changes."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
-from solver.runtime.errors import Notice
+from solver.runtime.errors import InputError, Notice
 from solver.runtime.lazy import cached_property
 from solver.runtime.memo import MEMO
 from solver.timetables.model.alerts import Alert
-from solver.timetables.model.live_runs import LiveRun, RunName, lay_over
+from solver.timetables.model.live_runs import LiveRun, RunKey
 from solver.timetables.model.timetable import memory_of
+from solver.timetables.model.timing import Run
 
 Value = TypeVar("Value")
 
-_BYTES_PER_CALL = 150
-_BYTES_PER_ITEM = 2000
+_BYTES_PER_ITEM = 600
+_BYTES_PER_ALERT = 2000
 
 
-@dataclass(frozen=True)
+class Amendment(NamedTuple):
+    """A plain update. It changes what the other sources make of a run, so it is applied when they are combined."""
+
+    key: RunKey
+    cancelled: bool
+    delay: int | None
+    from_station: Sequence[int] | None  # a station with its twins, as are those to skip
+    skip: Sequence[Sequence[int]]
+
+
+@dataclass(frozen=True, kw_only=True)
 class LiveSource:
     """All that one message said."""
 
-    runs: Mapping[RunName, LiveRun]
-    alerts: Sequence[Alert]
-    is_plain: bool  # plain updates, and not GTFS-Realtime
-    timestamp: int | None  # of the message's header
+    runs: Mapping[RunKey, LiveRun] = field(default_factory=dict)
+    modified: Sequence[LiveRun] = ()  # by TripModifications
+    amendments: Sequence[Amendment] = ()
+    alerts: Sequence[Alert] = ()
+    is_plain: bool = False  # plain updates, and not GTFS-Realtime
+    is_foreign: bool = False  # it seems to be about another timetable
+    timestamp: int | None = None  # of the message's header
     applied: int
     ignored: int
     warnings: Sequence[Notice]
 
-    @property
+    @cached_property
     def memory(self) -> int:
-        calls = sum(len(run.stops) for run in self.runs.values())
-        return _BYTES_PER_CALL * calls + _BYTES_PER_ITEM * (1 + len(self.runs) + len(self.alerts))
+        runs = [*self.runs.values(), *self.modified]
+        items = 1 + len(runs) + 3 * len(self.amendments)  # an amendment makes a run in each version
+        return sum(run.calls.nbytes for run in runs) + _BYTES_PER_ITEM * items + _BYTES_PER_ALERT * len(self.alerts)
+
+    def refuse_if_foreign(self) -> None:
+        """For a message that has just come. One that is stored must stay readable under any edition."""
+        if self.is_foreign:
+            unknown = [example for warning in self.warnings for example in warning.examples][:3]
+            raise InputError(
+                f"The timetable knows none of the message's {self.applied + self.ignored:,} trips, such as "
+                f"{', '.join(map(repr, unknown))}. Check that it is from the same agency and edition as the feed."
+            )
 
 
 class Live:
-    """One version of a timetable's live data. Without a version there is none, though there may be warnings."""
+    """One version of a timetable's live data. Without a version there is none, though there may be warnings.
 
-    def __init__(self, version: str | None, sources: Mapping[str, LiveSource], warnings: Sequence[Notice] = ()) -> None:
+    `realtime.combining.combine` makes one of its sources.
+    """
+
+    def __init__(
+        self,
+        version: str | None,
+        sources: Mapping[str, LiveSource],
+        warnings: Sequence[Notice] = (),
+        runs: Mapping[RunKey, LiveRun] | None = None,
+    ) -> None:
         self.version = version
         self.sources = sources
         self.warnings = warnings
+        self.runs = runs or {}
         self._owner = MEMO.new_owner(self)
 
     @property
     def memory(self) -> int:
         return sum(source.memory for source in self.sources.values())
-
-    @cached_property
-    def runs(self) -> dict[RunName, LiveRun]:
-        """Where two sources name one run, plain updates win, and otherwise the source whose name sorts last."""
-        runs: dict[RunName, LiveRun] = {}
-        for name in sorted(self.sources, key=lambda name: (self.sources[name].is_plain, name)):
-            lay_over(runs, self.sources[name].runs.values())
-        return runs
 
     @cached_property
     def alerts(self) -> list[Alert]:
@@ -64,6 +90,10 @@ class Live:
         """As `TimetableModel.derived`, for what depends on this version too, and goes with it."""
         value: Value = MEMO.get((self._owner, key), build, memory_of, family and (self._owner, family))
         return value
+
+    def updated(self, run: Run) -> Run:
+        """A run of the plan, with what this version makes of it."""
+        return run._replace(live=self.runs.get(run[:3]))
 
     def widened(self, period: tuple[int, int]) -> tuple[int, int]:
         """A period that covers the live runs too."""
@@ -75,8 +105,7 @@ class Live:
         """The first and the last of the live runs, if there are any."""
         if not self.runs:
             return []
-        first = min(run.shift + run.arrivals[0] for run in self.runs.values())
-        return [first, max(run.shift + run.departures[-1] for run in self.runs.values())]
+        return [min(run.begins for run in self.runs.values()), max(run.ends for run in self.runs.values())]
 
 
 NO_LIVE = Live(None, {})

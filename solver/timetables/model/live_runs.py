@@ -1,60 +1,84 @@
 """A run as live data has it."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import NamedTuple
+
+from solver.kernels.arrays import Int32s
 
 NO_TRIP = -1
 NO_ROUTE = -1
 EXTRA = "+"
-"""What the name of a run begins with if the plan has none such."""
+"""What the key of a run begins with if the plan has none such."""
 
-RunName = tuple[Hashable, ...]
-"""The parts of a run's name, which no delay changes."""
+RunKey = tuple[Hashable, ...]
+"""A planned run's trip, service date and shift. An extra run's is its name: EXTRA, its id, date and start."""
+
+# The columns of a live run's calls. Times count from the run's shift, as planned ones do.
+STOP, PLANNED_STOP, ARRIVAL, DEPARTURE, PLANNED_ARRIVAL, PLANNED_DEPARTURE, FLAGS = range(7)
+CALL_COLUMNS = 7
+
+# The bits of FLAGS. A call that is skipped keeps the first two, so that a board can show what it would have been.
+BOARDS, ALIGHTS, SKIPPED, ARRIVAL_PREDICTED, DEPARTURE_PREDICTED, UNPLANNED = (1 << bit for bit in range(6))
 
 
 class Relation(Enum):
     """How a live run stands to the plan."""
 
     UPDATED = auto()  # a run of the plan, with its calls
-    CANCELLED = auto()
-    DELETED = auto()  # cancelled, and not to be shown
     REPLACED = auto()  # a run of the plan, with other calls
     REPEATED = auto()  # one more start of a trip with frequencies
     DUPLICATED = auto()  # a copy of a trip, under another id
     ADDED = auto()
 
 
+class State(Enum):
+    RUNNING = auto()
+    CANCELLED = auto()
+    DELETED = auto()  # cancelled, and not to be shown
+
+
+class Vehicle(NamedTuple):
+    """What an update says in place of the plan, or None."""
+
+    train: str | None = None
+    headsign: str | None = None
+    call_headsigns: Mapping[int, str] = {}  # by position
+    wheelchair: bool | None = None
+
+
+AS_PLANNED = Vehicle()
+
+
 @dataclass(slots=True)
 class LiveRun:
-    """The lists are by call. Times count from `shift`, as a planned run's do."""
+    """It never changes once its source has been read, since versions share it."""
 
-    name: RunName
+    key: RunKey
     relation: Relation
     trip: int  # the plan's trip whose labels it bears, or NO_TRIP
-    trip_id: str | None
     route: int
     day: int
     shift: int
-    stops: list[int]  # as planned, which is what changes go by
-    shown_stops: list[int]  # with the changes of platform
-    arrivals: list[int]
-    departures: list[int]
-    boards: list[bool]
-    alights: list[bool]
-    skipped: set[int]
-    unpredicted_arrivals: set[int]  # the positions at which the planned time stands for lack of a better one
-    unpredicted_departures: set[int]
-    updated_as: RunName | None = None  # the copy of it that the update named, if not itself
+    calls: Int32s  # a row for each
+    state: State = State.RUNNING
+    vehicle: Vehicle = AS_PLANNED
+    updated_as: RunKey | None = None  # the copy of it that the update named
 
     @property
     def is_cancelled(self) -> bool:
-        return self.relation in (Relation.CANCELLED, Relation.DELETED)
+        return self.state is not State.RUNNING
 
     @property
     def is_extra(self) -> bool:
         """Whether it runs besides the plan's runs, and not in the place of one."""
-        return len(self.name) == 4 and self.name[0] == EXTRA
+        return self.key[0] == EXTRA
+
+    @property
+    def own_id(self) -> str | None:
+        """The trip id of an extra run."""
+        return str(self.key[1]) if self.is_extra else None
 
     @property
     def has_planned_calls(self) -> bool:
@@ -66,14 +90,21 @@ class LiveRun:
         """The trip whose transfer rules apply to it."""
         return NO_TRIP if self.relation is Relation.DUPLICATED else self.trip
 
+    @property
+    def begins(self) -> int:
+        return int(self.shift + self.calls.item(0, DEPARTURE))
 
-def lay_over(runs: dict[RunName, LiveRun], later: Iterable[LiveRun]) -> None:
+    @property
+    def ends(self) -> int:
+        return int(self.shift + self.calls.item(-1, ARRIVAL))
+
+
+def lay_over(runs: dict[RunKey, LiveRun], later: Iterable[LiveRun]) -> None:
     """The later update of a run wins, but news of one copy does not revive a train that was cancelled as another."""
 
-    def wins(run: LiveRun) -> bool:
-        before = runs.get(run.name)
-        if before is None or not before.is_cancelled or before.updated_as == run.updated_as:
+    def wins(run: LiveRun, before: LiveRun) -> bool:
+        if not before.is_cancelled or before.updated_as == run.updated_as:
             return True
-        return not runs[before.updated_as or before.name].is_cancelled
+        return not runs[before.updated_as or before.key].is_cancelled
 
-    runs.update({run.name: run for run in later if wins(run)})
+    runs.update({run.key: run for run in later if run.key not in runs or wins(run, runs[run.key])})

@@ -1,14 +1,25 @@
 """Live runs as arrays, laid over the runs of a planned network."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.kernels.arrays import AnyArray, Bools, Int64s
+from solver.kernels.arrays import Bools, Int64s
 from solver.kernels.ranges import range_bounds
-from solver.timetables.model.live_runs import LiveRun, Relation
+from solver.timetables.model.live_runs import (
+    ALIGHTS,
+    ARRIVAL,
+    BOARDS,
+    CALL_COLUMNS,
+    DEPARTURE,
+    FLAGS,
+    SKIPPED,
+    STOP,
+    LiveRun,
+    Relation,
+    State,
+)
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Days, Run
 from solver.timetables.network.calls import Calls
@@ -41,18 +52,18 @@ def runs_moved_into(model: TimetableModel, live_runs: Iterable[LiveRun], days: D
 
 
 def build_overlay(
-    planned: Runs, live_runs: Iterable[LiveRun], exits: Nodes, entries: Nodes, allowed_stops: Bools
+    planned: Runs,
+    replacing: Sequence[LiveRun],
+    extra: Sequence[LiveRun],
+    exits: Nodes,
+    entries: Nodes,
+    allowed_stops: Bools,
 ) -> Overlay:
-    extra, replacing = [], []
-    for run in live_runs:
-        if not run.is_extra:
-            replacing.append(run)
-        elif _overlaps(run, planned.start, planned.stop) and not run.is_cancelled:
-            extra.append(run)
+    extra = [run for run in extra if _overlaps(run, planned.start, planned.stop) and run.state is not State.DELETED]
     by_number = _numbers_of(planned, replacing) | dict(enumerate(extra, len(planned.trip)))
     touched = np.array(list(by_number), np.int64)
     live = list(by_number.values())
-    call_bounds = range_bounds(np.array([len(run.stops) for run in live], np.int64))
+    call_bounds = range_bounds(np.array([len(run.calls) for run in live], np.int64))
     first_call = np.append(planned.first_call, np.zeros(len(extra), np.int64))
     length = np.append(planned.length, np.zeros(len(extra), np.int64))
     first_call[touched] = planned.call_bounds[-1] + call_bounds[:-1]
@@ -64,8 +75,8 @@ def build_overlay(
         first_call=first_call,
         length=length,
         call_bounds=np.append(planned.call_bounds, planned.call_bounds[-1] + call_bounds[1:]),
-        start=min([planned.start, *(run.shift + run.departures[0] for run in live)]),
-        stop=max([planned.stop, *(run.shift + run.arrivals[-1] for run in live)]),
+        start=min([planned.start, *(run.begins for run in live)]),
+        stop=max([planned.stop, *(run.ends for run in live)]),
         live=by_number,
     )
     return Overlay(runs, touched, _calls_of(live, call_bounds, exits, entries, allowed_stops), call_bounds)
@@ -74,18 +85,20 @@ def build_overlay(
 def unbroken(planned: InSeatTransfers, runs: Runs, calls: Calls) -> InSeatTransfers:
     """Those of the plan that still hold. Live data makes no new ones."""
     is_gone = np.zeros(len(runs.trip), np.bool_)
-    is_gone[[number for number, run in runs.live.items() if run.relation is not Relation.UPDATED]] = True
+    is_gone[
+        [number for number, run in runs.live.items() if run.relation is not Relation.UPDATED or run.is_cancelled]
+    ] = True
     holds = in_time(runs, calls, planned.first, planned.second) & ~is_gone[planned.first] & ~is_gone[planned.second]
     return InSeatTransfers(planned.first[holds], planned.second[holds])
 
 
 def _overlaps(run: LiveRun, start: int, stop: int) -> bool:
-    return run.shift + run.arrivals[-1] >= start and run.shift + run.departures[0] <= stop
+    return run.ends >= start and run.begins <= stop
 
 
 def _numbers_of(planned: Runs, live_runs: Sequence[LiveRun]) -> dict[int, LiveRun]:
     """Those that take the place of a run in this network, by its number."""
-    wanted = {(run.trip, run.day, run.shift): run for run in live_runs}
+    wanted = {run.key: run for run in live_runs}
     numbers = np.flatnonzero(np.isin(planned.trip, [run.trip for run in live_runs]))
     candidates = zip(*(column[numbers].tolist() for column in (planned.trip, planned.day, planned.shift)), strict=True)
     return {number: wanted[run] for number, run in zip(numbers.tolist(), candidates, strict=True) if run in wanted}
@@ -94,29 +107,21 @@ def _numbers_of(planned: Runs, live_runs: Sequence[LiveRun]) -> dict[int, LiveRu
 def _calls_of(
     live: Sequence[LiveRun], call_bounds: Int64s, exits: Nodes, entries: Nodes, allowed_stops: Bools
 ) -> Calls:
-    def joined(lists: Iterable[Sequence[int]], dtype: type) -> AnyArray:
-        return np.fromiter(chain.from_iterable(lists), dtype, call_bounds[-1])
-
     def by_call(values: list[int]) -> Int64s:
         return np.repeat(np.array(values, np.int64), np.diff(call_bounds))
 
-    stops = joined((run.stops for run in live), np.int64)
+    calls = np.concatenate([np.empty((0, CALL_COLUMNS), np.int32), *(run.calls for run in live)])
+    stops, flags = calls[:, STOP].astype(np.int64), calls[:, FLAGS]
     trips, routes = by_call([run.ruled_trip for run in live]), by_call([run.route for run in live])
-    is_served = by_call([not run.is_cancelled for run in live]) > 0
-    is_served[[first + at for first, run in zip(call_bounds.tolist(), live, strict=False) for at in run.skipped]] = (
-        False
-    )
-    if not allowed_stops.all():
-        is_served &= allowed_stops[joined((run.shown_stops for run in live), np.int64)]
-    alights = is_served & joined((run.alights for run in live), np.bool_)
-    boards = is_served & joined((run.boards for run in live), np.bool_)
+    is_served = (by_call([run.is_cancelled for run in live]) == 0) & (flags & SKIPPED == 0) & allowed_stops[stops]
+    alights, boards = is_served & (flags & ALIGHTS != 0), is_served & (flags & BOARDS != 0)
     alights[call_bounds[:-1]] = False
     boards[call_bounds[1:] - 1] = False
     return Calls(
         exit=np.where(alights, exits.find(stops, trips, routes), FORBIDDEN).astype(np.int32),
         entry=np.where(boards, entries.find(stops, trips, routes), FORBIDDEN).astype(np.int32),
-        arrival=joined((run.arrivals for run in live), np.int32),
-        departure=joined((run.departures for run in live), np.int32),
+        arrival=calls[:, ARRIVAL].copy(),
+        departure=calls[:, DEPARTURE].copy(),
     )
 
 

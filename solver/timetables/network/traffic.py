@@ -14,7 +14,7 @@ from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.events import Events, build_events, merge_events
-from solver.timetables.network.filters import allowed_stops, allowed_trips, allows_run
+from solver.timetables.network.filters import allowed_stops, filtered_runs
 from solver.timetables.network.in_seat_transfers import InSeatTransfers, find_in_seat_transfers
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
 from solver.timetables.network.overlay import Overlay, build_overlay, runs_moved_into, unbroken
@@ -211,10 +211,9 @@ class LiveTraffic(Traffic):
     def _overlay(self) -> Overlay:
         def build() -> Overlay:
             filters = self.selection.filters
-            trips = allowed_trips(self._model, filters)
-            runs = (run for run in self._live.runs.values() if not run.is_extra or allows_run(run, filters, trips))
+            runs = filtered_runs(self._model, self._live.runs.values(), filters)
             _, exits, entries = self.stops
-            return build_overlay(self._plan.runs, runs, exits, entries, allowed_stops(self._model, filters))
+            return build_overlay(self._plan.runs, *runs, exits, entries, allowed_stops(self._model, filters))
 
         return self.kept("overlay", build)
 

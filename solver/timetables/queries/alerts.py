@@ -15,6 +15,7 @@ from solver.timetables.model.alerts import Alert as LiveAlert
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import Live
+from solver.timetables.model.live_runs import STOP
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.translations import closest_language
@@ -111,8 +112,8 @@ class Scope:
             yield from ((route, stop) for stop in stops.tolist())
         if not trips:
             for run in self._live.runs.values():
-                if run.trip_id in trip_ids:
-                    yield from ((run.route, stop) for stop in run.shown_stops)
+                if run.own_id in trip_ids:
+                    yield from ((run.route, stop) for stop in run.calls[:, STOP].tolist())
 
 
 def _find_route(model: TimetableModel, route_id: str) -> int:

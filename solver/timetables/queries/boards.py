@@ -10,12 +10,13 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from solver.kernels.arrays import Bools, Int64s
+from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import MAX_EXAMPLES, Notice, shown
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.model.live_runs import Relation
+from solver.timetables.model.live_runs import ALIGHTS, ARRIVAL, BOARDS, DEPARTURE, FLAGS, SKIPPED, STOP, State
 from solver.timetables.model.stations import Stations, stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
@@ -162,31 +163,33 @@ def _resolve(
 
 def _cancelled_calls(side: Side, runs: Runs, is_listed: Bools, is_usable: Bools) -> Int64s:
     """As `departures_from` or `arrivals_at`, for cancelled runs and skipped calls. The two arrays are by stop."""
+    time, permission, terminus = (DEPARTURE, BOARDS, -1) if side == "departures" else (ARRIVAL, ALIGHTS, 0)
+    shown = [(number, run) for number, run in runs.live.items() if run.state is not State.DELETED]
+    if not shown:
+        return np.empty((0, 3), np.int64)
+    calls = np.concatenate([run.calls for _, run in shown])
+    bounds = range_bounds(np.array([len(run.calls) for _, run in shown]))
+    would_be_served = (is_listed & is_usable)[calls[:, STOP]] & (calls[:, FLAGS] & permission != 0)
+    would_be_served[bounds[1:] - 1 if terminus else bounds[:-1]] = False
     rows = []
-    for number, run in runs.live.items():
-        if run.relation is Relation.DELETED:
-            continue
-        if side == "departures":
-            times, is_allowed, terminus = run.departures, run.boards, len(run.stops) - 1
-        else:
-            times, is_allowed, terminus = run.arrivals, run.alights, 0
-        for position in range(len(run.stops)) if run.is_cancelled else run.skipped:
-            would_be_served = position != terminus and is_allowed[position] and is_usable[run.shown_stops[position]]
-            if would_be_served and is_listed[run.stops[position]]:
-                rows.append((run.shift + times[position], number, position))
+    for row in np.flatnonzero(would_be_served).tolist():
+        owner = int(bounds.searchsorted(row, "right")) - 1
+        number, run = shown[owner]
+        if run.is_cancelled or calls.item(row, FLAGS) & SKIPPED:
+            rows.append((run.shift + calls.item(row, time), number, row - bounds.item(owner)))
     return np.array(rows, np.int64).reshape(-1, 3)
 
 
 def _keys(model: TimetableModel, runs: Runs, board: Int64s) -> Int64s:
     """For a planned call: its time, its call in the timetable, and its service date.
 
-    Delays can bring two runs of one trip and date to one second, so a live run has its name, hashed, for the date.
+    Delays can bring two runs of one trip and date to one second, so a live run has its key, hashed, for the date.
     """
     run = board[:, RUN]
     call = model.first_call[runs.trip[run]] + board[:, POSITION]  # an added run's follow all the plan's
     last = runs.day[run].astype(np.int64)
     for row in np.flatnonzero(np.isin(run, list(runs.live))):
-        last[row] = (1 << 32) + zlib.crc32(repr(runs.live[run.item(row)].name).encode())
+        last[row] = (1 << 32) + zlib.crc32(repr(runs.live[run.item(row)].key).encode())
     return np.stack([board[:, TIME], call, last], axis=1)
 
 
@@ -229,7 +232,7 @@ def _arrival(trains: Trains, run: Run, position: int) -> ArrivingTrain:
 
 def _first_served(trains: Trains, run: Run, before: int) -> int:
     """A train that skips or passes its first calls comes from a later one."""
-    skipped = run.live.skipped if run.live else ()
+    skipped = np.flatnonzero(run.live.calls[:, FLAGS] & SKIPPED).tolist() if run.live else ()
     return next((position for position in trains.stops(run, 0, before) if position not in skipped), 0)
 
 

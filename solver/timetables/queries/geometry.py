@@ -8,6 +8,7 @@ from solver.kernels.arrays import Float64s, Ints
 from solver.kernels.ranges import range_bounds
 from solver.runtime.errors import Notice
 from solver.timetables.gtfs.shapes import shapes_of
+from solver.timetables.model.live_runs import STOP
 from solver.timetables.model.polylines import encode
 from solver.timetables.model.shapes import Shape, TripShape, along, through
 from solver.timetables.model.timetable import TimetableModel
@@ -48,7 +49,7 @@ def shape_of_trip(model: TimetableModel, trip: int) -> TripShape:
 def _shape_of_run(model: TimetableModel, run: Run) -> TripShape:
     if run.live is None or run.live.has_planned_calls:
         return shape_of_trip(model, run.trip)
-    return through(_coordinates(model, np.array(run.live.shown_stops)))
+    return through(_coordinates(model, run.live.calls[:, STOP]))
 
 
 def _coordinates(model: TimetableModel, stops: Ints) -> Float64s:

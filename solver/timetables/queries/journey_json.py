@@ -1,6 +1,5 @@
 """Journeys as the API and the library show them: the types of that JSON, and its serialiser."""
 
-from itertools import pairwise
 from typing import Annotated, Any, Literal
 
 from typing_extensions import TypedDict
@@ -96,7 +95,6 @@ class _Writer:
 
     def journey(self, journey: legs.Journey) -> Journey:
         written = [self._ride(leg.parts) if isinstance(leg, legs.Ride) else self._walk(leg) for leg in journey.legs]
-        _lead_walks_to_trains(written)
         return {
             "departure": self._trains.text(journey.departure, self._place(journey.start)["timezone"]),
             "arrival": self._trains.text(journey.arrival, self._place(journey.end)["timezone"]),
@@ -189,12 +187,3 @@ def _take_arrival(into: Arrival, source: Arrival) -> None:
     into["arrival"] = source["arrival"]
     into["planned_arrival"] = source["planned_arrival"]
     into["arrival_delay"] = source["arrival_delay"]
-
-
-def _lead_walks_to_trains(written: list[RideLeg | WalkLeg]) -> None:
-    """A walk is timed between the planned stops, but leads from and to where live data has the trains."""
-    for before, after in pairwise(written):
-        if before["mode"] == "walk":
-            before["to"] = after["from"].copy()
-        elif after["mode"] == "walk":
-            after["from"] = before["to"].copy()

@@ -33,8 +33,6 @@ class Ride(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """Its stops are the planned ones, by which it is timed, even if live data has moved a train."""
-
     departure: int
     arrival: int
     start: Location

@@ -19,7 +19,7 @@ from solver.timetables.model.clocks import DAY, date_text
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.model.live_runs import NO_TRIP, LiveRun, Relation
+from solver.timetables.model.live_runs import EXTRA, NO_TRIP, LiveRun, State
 from solver.timetables.model.routes import routes_meant
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run as TripRun
@@ -115,17 +115,15 @@ def dated_train(model: TimetableModel, trains: Trains, run: TripRun, geometry: b
     }
 
 
-def with_update(model: TimetableModel, run: TripRun, live: Live) -> TripRun:
-    """A run of the plan, with what the live data makes of it."""
-    name = model.timing.name_run(run, model.trip_labels[0][run.trip])
-    return run._replace(live=live.runs.get(tuple(name)))
-
-
 def _find_run(model: TimetableModel, name: str, live: Live) -> TripRun:
     parts = decode_token(name)
     if (planned := model.timing.find_run(parts, ids_of(model, "trips").exact)) is not None:
-        return with_update(model, planned, live)
-    if all(type(part) in (str, int) for part in parts) and (extra := live.runs.get(tuple(parts))):
+        return live.updated(planned)
+    if (
+        parts[:1] == [EXTRA]
+        and all(type(part) in (str, int) for part in parts)
+        and (extra := live.runs.get(tuple(parts)))
+    ):
         return TripRun(extra.trip, extra.day, extra.shift, extra)
     raise UnknownNameError("run", name)
 
@@ -150,7 +148,7 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
     def run_at(number: int) -> TripRun:
         if number >= len(rows):
             return extra[number - len(rows)]
-        return with_update(model, TripRun(starts.trip.item(rows.item(number)), service_day, shifts.item(number)), live)
+        return live.updated(TripRun(starts.trip.item(rows.item(number)), service_day, shifts.item(number)))
 
     trains = Trains(model, live, options.lang, options.local_times)
     warnings += [*live.warnings, *(geometry_warnings(model) if options.geometry else [])]
@@ -193,7 +191,7 @@ def _planned_starts(model: TimetableModel, trips: Bools, day: int | None, live: 
     elif day is not None:
         chosen &= timing.services_running(day)[starts.service]
     for run in live.runs.values():
-        if run.relation is Relation.DELETED and not run.is_extra and run.day == day:
+        if run.state is State.DELETED and not run.is_extra and run.day == day:
             own = slice(*starts.trip.searchsorted([run.trip, run.trip + 1]))
             chosen[own] &= starts.shift[own] != run.shift - timing.service_start(run.day, run.trip)
     return np.flatnonzero(chosen)
@@ -201,7 +199,7 @@ def _planned_starts(model: TimetableModel, trips: Bools, day: int | None, live: 
 
 def _extra_runs(wanted: _Wanted, day: int, live: Live) -> Iterator[TripRun]:
     for run in live.runs.values():
-        if run.day == day and run.is_extra and run.relation is not Relation.DELETED and wanted.includes(run):
+        if run.day == day and run.is_extra and run.state is not State.DELETED and wanted.includes(run):
             yield TripRun(run.trip, run.day, run.shift, run)
 
 

@@ -1,7 +1,24 @@
 """Stops, trains and their calls, as answers show them."""
 
 from solver.timetables.model.live import Live
-from solver.timetables.model.live_runs import NO_TRIP, LiveRun
+from solver.timetables.model.live_runs import (
+    ALIGHTS,
+    ARRIVAL,
+    ARRIVAL_PREDICTED,
+    AS_PLANNED,
+    BOARDS,
+    DEPARTURE,
+    DEPARTURE_PREDICTED,
+    FLAGS,
+    NO_TRIP,
+    PLANNED_ARRIVAL,
+    PLANNED_DEPARTURE,
+    PLANNED_STOP,
+    SKIPPED,
+    STOP,
+    UNPLANNED,
+    LiveRun,
+)
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
@@ -34,7 +51,7 @@ class Trains:
         return text_in(self._model, zone, time) if self._local_times else self._model.timing.text(time)
 
     def call_count(self, run: Run) -> int:
-        return len(run.live.stops) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
+        return len(run.live.calls) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
 
     def ends(self, run: Run) -> tuple[int, int]:
         """The positions of its first and last stop, or of its first and last call if it has no two stops."""
@@ -47,6 +64,11 @@ class Trains:
         boards, alights = self._permissions(run, start, end)
         return [start + at for at, may in enumerate(zip(boards, alights, strict=True)) if any(may)]
 
+    def name(self, run: Run) -> str:
+        if run.live is not None and run.live.is_extra:
+            return encode_token(run.live.key)
+        return encode_token(self._model.timing.name_run(run, self._model.trip_labels[0][run.trip]))
+
     def train(self, run: Run, start: int, end: int) -> views.Train:
         """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
         model, live = self._model, run.live
@@ -57,10 +79,12 @@ class Trains:
             translations = stations_of(model).translations
             headsign = translations.headsign(run.trip, headsign, self._lang)
             train = translations.text_of_trip(run.trip, "train", self._lang) or train
+        vehicle = live.vehicle if live else AS_PLANNED
+        headsign = vehicle.call_headsigns.get(start) or vehicle.headsign or headsign
         return {
             "trip": trip_id,
-            "run": encode_token(live.name if live else model.timing.name_run(run, trip_id)),
-            "train": train,
+            "run": self.name(run),
+            "train": vehicle.train or train,
             "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
@@ -72,22 +96,28 @@ class Trains:
         if run.live is None:
             stop: int = self._calls.stop.item(self._call(run, position))
             return self.places[stop].copy()
-        place = self.places[run.live.shown_stops[position]].copy()
-        place["planned_platform"] = self.places[run.live.stops[position]]["platform"]
+        place = self.places[run.live.calls.item(position, STOP)].copy()
+        place["planned_platform"] = self.places[run.live.calls.item(position, PLANNED_STOP)]["platform"]
         return place
 
     def arrival(self, run: Run, position: int) -> int:
-        offset = run.live.arrivals[position] if run.live else self._calls.arrival.item(self._call(run, position))
+        offset = (
+            run.live.calls.item(position, ARRIVAL) if run.live else self._calls.arrival.item(self._call(run, position))
+        )
         return int(run.shift + offset)
 
     def departure(self, run: Run, position: int) -> int:
-        offset = run.live.departures[position] if run.live else self._calls.departure.item(self._call(run, position))
+        offset = (
+            run.live.calls.item(position, DEPARTURE)
+            if run.live
+            else self._calls.departure.item(self._call(run, position))
+        )
         return int(run.shift + offset)
 
     def calls(self, run: Run, start: int, end: int) -> list[views.Call]:
         """Those that are no stops too: see `is_stop`."""
         if run.live is not None:
-            return self._live_calls(run, run.live, start, end)
+            return [self._live_call(run, run.live, call) for call in run.live.calls[start:end].tolist()]
         text, places, shift = self.text, self.places, run.shift
         return [
             {
@@ -110,40 +140,31 @@ class Trains:
             )
         ]
 
-    def _live_calls(self, run: Run, live: LiveRun, start: int, end: int) -> list[views.Call]:
-        text, shift, is_cancelled = self.text, run.shift, live.is_cancelled
-        planned = self._planned(run, start, end) if live.has_planned_calls else []
-        calls: list[views.Call] = []
-        for position in range(start, end):
-            arrival, departure = live.arrivals[position], live.departures[position]
-            place = self.places[live.shown_stops[position]]
-            zone = place["timezone"]
-            boards, alights = live.boards[position], live.alights[position]
-            is_off = (is_cancelled or position in live.skipped) and (boards or alights)
-            call: views.Call = {
-                **place,
-                "arrival": text(shift + arrival, zone),
-                "departure": text(shift + departure, zone),
-                "planned_arrival": None,
-                "planned_departure": None,
-                "arrival_delay": None,
-                "departure_delay": None,
-                "live": True,
-                "cancelled": is_off,
-                "boards": boards and not is_off,
-                "alights": alights and not is_off,
-            }
-            if planned:
-                stop, planned_arrival, planned_departure = planned[position - start]
-                call["planned_platform"] = self.places[stop]["platform"]
-                call["planned_arrival"] = text(shift + planned_arrival, zone)
-                call["planned_departure"] = text(shift + planned_departure, zone)
-                if position not in live.unpredicted_arrivals:
-                    call["arrival_delay"] = arrival - planned_arrival
-                if position not in live.unpredicted_departures:
-                    call["departure_delay"] = departure - planned_departure
-            calls.append(call)
-        return calls
+    def _live_call(self, run: Run, live: LiveRun, call: list[int]) -> views.Call:
+        place, flags = self.places[call[STOP]], call[FLAGS]
+        is_off = (live.is_cancelled or bool(flags & SKIPPED)) and bool(flags & (BOARDS | ALIGHTS))
+        has_plan = not flags & UNPLANNED
+
+        def text(column: int) -> str | int:
+            return self.text(run.shift + call[column], place["timezone"])
+
+        def delay(column: int, planned_column: int, flag: int) -> int | None:
+            return call[column] - call[planned_column] if has_plan and flags & flag else None
+
+        return {
+            **place,
+            "planned_platform": self.places[call[PLANNED_STOP]]["platform"],
+            "arrival": text(ARRIVAL),
+            "departure": text(DEPARTURE),
+            "planned_arrival": text(PLANNED_ARRIVAL) if has_plan else None,
+            "planned_departure": text(PLANNED_DEPARTURE) if has_plan else None,
+            "arrival_delay": delay(ARRIVAL, PLANNED_ARRIVAL, ARRIVAL_PREDICTED),
+            "departure_delay": delay(DEPARTURE, PLANNED_DEPARTURE, DEPARTURE_PREDICTED),
+            "live": True,
+            "cancelled": is_off,
+            "boards": bool(flags & BOARDS) and not is_off,
+            "alights": bool(flags & ALIGHTS) and not is_off,
+        }
 
     def _planned(self, run: Run, start: int, end: int) -> list[tuple[int, int, int]]:
         """The stop, arrival and departure of each call."""
@@ -157,7 +178,8 @@ class Trains:
     def _permissions(self, run: Run, start: int, end: int) -> tuple[list[bool], list[bool]]:
         """Whether one may board at each call, and whether one may alight, if it is not cancelled."""
         if run.live is not None:
-            return run.live.boards[start:end], run.live.alights[start:end]
+            flags = run.live.calls[start:end, FLAGS].tolist()
+            return [bool(each & BOARDS) for each in flags], [bool(each & ALIGHTS) for each in flags]
         own = slice(self._call(run, start), self._call(run, end))
         return self._calls.boards[own].tolist(), self._calls.alights[own].tolist()
 
@@ -165,9 +187,9 @@ class Trains:
         """The trip's id, the train, the headsign and the route."""
         live = run.live
         if live is not None and run.trip == NO_TRIP:
-            return live.trip_id, self._routes[live.route]["name"] if live.route >= 0 else None, None, live.route
+            return live.own_id, self._routes[live.route]["name"] if live.route >= 0 else None, None, live.route
         trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
-        return live.trip_id if live else trip_id, train, headsign, route
+        return (live and live.own_id) or trip_id, train, headsign, route
 
     def _alerts_along(self, run: Run, start: int, end: int) -> WithAlerts:
         if self._alerts is None:
@@ -181,7 +203,7 @@ class Trains:
         live = run.live
         positions = self.stops(run, start, end)
         if live is not None:
-            stops = [stop for at in positions for stop in (live.stops[at], live.shown_stops[at])]
+            stops = live.calls[positions][:, [STOP, PLANNED_STOP]].ravel().tolist()
         else:
             stops = [self._calls.stop.item(self._call(run, at)) for at in positions]
         first_departure = run.shift + (0 if run.trip == NO_TRIP else self._calls.departure.item(self._call(run, 0)))

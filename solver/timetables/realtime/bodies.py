@@ -10,6 +10,7 @@ from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage
 from solver.runtime.errors import InputError
 from solver.runtime.limits import Limits
 from solver.timetables.realtime.json_bodies import PlainUpdate, decode_json
+from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.protobuf_bodies import decode_protobuf
 
 __all__ = ["PlainUpdate", "decode_body"]
@@ -23,7 +24,7 @@ _CONTROL_CHARACTER = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 _SNIFFED_BYTES = 1024
 
 
-def decode_body(body: bytes, limits: Limits) -> FeedMessage | list[PlainUpdate]:
+def decode_body(body: bytes, limits: Limits) -> Message | list[PlainUpdate]:
     """Protobuf, its JSON form or plain updates, each with or without gzip."""
     limits.check("max_live_bytes", len(body), "bytes of live data")
     if body.startswith(b"\x1f\x8b"):
@@ -31,12 +32,13 @@ def decode_body(body: bytes, limits: Limits) -> FeedMessage | list[PlainUpdate]:
     if body.startswith(_UTF16_MARKS):
         body = body.decode("utf-16", "replace").encode()
     if _CONTROL_CHARACTER.search(body, 0, _SNIFFED_BYTES):
-        decoded: FeedMessage | list[PlainUpdate] = decode_protobuf(body, limits)
+        message = decode_protobuf(body, limits)
+    elif isinstance(decoded := _decode_text(body, limits), list):
+        return decoded
     else:
-        decoded = _decode_text(body, limits)
-    if isinstance(decoded, FeedMessage):
-        _check_header(decoded)
-    return decoded
+        message = decode_protobuf(decoded.SerializePartialToString(), limits)
+    _check_header(message.decoded)
+    return message
 
 
 def _unpacked(body: bytes, limits: Limits) -> bytes:

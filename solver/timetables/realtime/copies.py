@@ -1,72 +1,89 @@
 """What an update to one run says of its copies."""
 
-from collections.abc import Mapping
+import numpy as np
 
+from solver.kernels.arrays import Int32s, Int64s
 from solver.timetables.model.copies import Overlap
 from solver.timetables.model.copy_index import copies_of
-from solver.timetables.model.live_runs import LiveRun, Relation, RunName
+from solver.timetables.model.live_runs import (
+    ALIGHTS,
+    ARRIVAL,
+    ARRIVAL_PREDICTED,
+    BOARDS,
+    DEPARTURE_PREDICTED,
+    FLAGS,
+    PLANNED_ARRIVAL,
+    PLANNED_STOP,
+    SKIPPED,
+    STOP,
+    LiveRun,
+    Relation,
+    RunKey,
+    State,
+    lay_over,
+)
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
-from solver.timetables.realtime.times import NO_DATA, Report, apply_delays, as_planned
+from solver.timetables.realtime.planned import as_planned, changeable, planned_calls
+from solver.timetables.realtime.times import nothing_given, predict
+from solver.timetables.realtime.wire import ABSENT
+
+_PREDICTED = ARRIVAL_PREDICTED | DEPARTURE_PREDICTED
 
 
-def updated_copies(model: TimetableModel, named: LiveRun, known: Mapping[RunName, LiveRun]) -> list[LiveRun]:
-    """A copy that goes farther keeps what is `known` of its other calls. Raises IgnoredError."""
+def lay_over_copies_too(model: TimetableModel, runs: dict[RunKey, LiveRun], named: LiveRun) -> None:
+    """Raises IgnoredError, and then changes nothing."""
     if named.is_extra:
-        return []
+        runs[named.key] = named
+        return
     run = Run(named.trip, named.day, named.shift)
     updated = {run: named}
     for copy in copies_of(model, run):
-        original, live = updated[copy.of], as_planned(model, copy.run, Relation.UPDATED)
-        live.updated_as = named.name
-        updated[copy.run] = live
+        known = runs.get(copy.run[:3])
+        # A copy that goes farther keeps what is known of its other calls.
+        is_kept = known is not None and known.relation is Relation.UPDATED and not known.is_cancelled
+        live = updated[copy.run] = changeable(known) if known and is_kept else as_planned(model, copy.run)
+        live.updated_as = named.key
+        live.vehicle = live.vehicle._replace(wheelchair=named.vehicle.wheelchair)
         if named.is_cancelled:
-            live.relation = named.relation
+            live.state = named.state
         elif named.relation is Relation.REPLACED:
             _give_way(live, copy.overlap)
         else:
-            _follow(model, live, original, copy.overlap, known.get(live.name))
-    return list(updated.values())[1:]
+            _follow(model, live, updated[copy.of], copy.overlap)
+    lay_over(runs, updated.values())
 
 
 def _give_way(live: LiveRun, overlap: Overlap) -> None:
     """The replacement serves the stretch that they share."""
     shared = [position for _, position in overlap.positions]
     if overlap.has_all:
-        live.relation = Relation.DELETED
-        return
-    for position in shared[:-1]:
-        live.boards[position] = False
-    for position in shared[1:]:
-        live.alights[position] = False
+        live.state = State.DELETED
+    live.calls[shared[:-1], FLAGS] &= ~BOARDS
+    live.calls[shared[1:], FLAGS] &= ~ALIGHTS
 
 
-def _follow(model: TimetableModel, live: LiveRun, original: LiveRun, overlap: Overlap, before: LiveRun | None) -> None:
-    reports = {}
-    if before is not None and before.relation is Relation.UPDATED:
-        reports = {at: report for at, report in enumerate(_reports(model, before)) if report != NO_DATA}
-        live.skipped = before.skipped - {position for _, position in overlap.positions}
-        live.shown_stops = before.shown_stops.copy()
-    given = _reports(model, original)
-    for source, position in overlap.positions:
-        reports[position] = given[source]
-        if source in original.skipped:
-            live.skipped.add(position)
-        platform = original.shown_stops[source]
-        is_moved = platform != original.stops[source]
-        if is_moved and model.station_of_stop[platform] == model.station_of_stop[live.stops[position]]:
-            live.shown_stops[position] = platform
-    apply_delays(live, reports, None)
+def _follow(model: TimetableModel, live: LiveRun, original: LiveRun, overlap: Overlap) -> None:
+    sources, shared = np.array(overlap.positions).T
+    calls, theirs = live.calls, original.calls[sources]
+    given = nothing_given(len(calls))
+    given[:, :2] = calls[:, PLANNED_ARRIVAL : PLANNED_ARRIVAL + 2]
+    delays = _delays(calls)
+    delays[shared] = _delays(theirs)
+    given[:, :2] = np.where(delays == ABSENT, ABSENT, given[:, :2] + delays)
+    predict(calls, given)
+    own_plan, their_plan = (planned_calls(model, np.array([run.trip]))[1][:, FLAGS] for run in (live, original))
+    taken = SKIPPED | _PREDICTED | (theirs[:, FLAGS] ^ their_plan[sources]) & (BOARDS | ALIGHTS)
+    calls[shared, FLAGS] = own_plan[shared] & ~taken | theirs[:, FLAGS] & taken
+    station = model.station_of_stop
+    is_moved = (theirs[:, STOP] != theirs[:, PLANNED_STOP]) & (
+        station[theirs[:, PLANNED_STOP]] == station[calls[shared, PLANNED_STOP]]
+    )
+    calls[shared, STOP] = np.where(is_moved, theirs[:, STOP], calls[shared, STOP])
 
 
-def _reports(model: TimetableModel, run: LiveRun) -> list[Report]:
-    """By position, what would give a run these times."""
-    first = model.first_call.item(run.trip)
-    reports: list[Report] = []
-    for at, (arrival, departure) in enumerate(zip(run.arrivals, run.departures, strict=True)):
-        arrival_delay = None if at in run.unpredicted_arrivals else arrival - model.calls.arrival.item(first + at)
-        if arrival_delay is None and at in run.unpredicted_departures:
-            reports.append(NO_DATA)
-        else:
-            reports.append((arrival_delay, departure - model.calls.departure.item(first + at), arrival_delay is None))
-    return reports
+def _delays(calls: Int32s) -> Int64s:
+    """Of each arrival and departure, or ABSENT where nothing is known."""
+    delays = calls[:, ARRIVAL : ARRIVAL + 2].astype(np.int64) - calls[:, PLANNED_ARRIVAL : PLANNED_ARRIVAL + 2]
+    is_predicted = calls[:, FLAGS, None] & np.array([ARRIVAL_PREDICTED, DEPARTURE_PREDICTED]) != 0
+    return np.where(is_predicted | (delays != 0), delays, ABSENT)

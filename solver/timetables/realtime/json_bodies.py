@@ -1,5 +1,6 @@
 """Live data as JSON: the JSON form of GTFS-Realtime, and plain updates."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -109,6 +110,13 @@ def _read_updates(content: dict[str, Any], limits: Limits) -> list[PlainUpdate]:
     return updates
 
 
+def _is_whole(value: Any) -> bool:
+    """A form sends its numbers as text."""
+    if isinstance(value, str):
+        return bool(re.fullmatch(r"\s*[-+]?[0-9]{1,20}\s*", value))
+    return isinstance(value, float) and value.is_integer()
+
+
 def _read_update(given: Any, where: str) -> PlainUpdate:
     if not isinstance(given, dict):
         raise fault_at(where, f"must be an object, not {shown(given)}")
@@ -116,7 +124,7 @@ def _read_update(given: Any, where: str) -> PlainUpdate:
         if name not in _PLAIN_FIELDS:
             raise fault_at(where, f"{shown(name)} is not known: the fields are {', '.join(_PLAIN_FIELDS)}")
         kind, wanted = _PLAIN_FIELDS[name]
-        if name == "delay" and isinstance(value, float) and value.is_integer():
+        if name == "delay" and _is_whole(value):
             value = given[name] = int(value)
         if value is not None and type(value) is not kind:
             raise fault_at(f"{where}.{name}", f"must be {wanted}, not {shown(value)}")

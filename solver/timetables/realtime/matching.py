@@ -1,146 +1,211 @@
-"""Which run, and which stop, a GTFS-Realtime message means."""
+"""Which run a trip update means. docs/live-rules.md has the rules."""
 
-import re
-from collections.abc import Iterator
-from contextlib import suppress
-from datetime import date
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver.kernels.arrays import Int64s
+from solver.kernels.ranges import range_bounds
 from solver.timetables.model.clocks import DAY
+from solver.timetables.model.copies import overlap_of
 from solver.timetables.model.feed_timing import FeedTiming
-from solver.timetables.model.feeds import id_prefix
-from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
-from solver.timetables.realtime.faults import IgnoredError
+from solver.timetables.realtime.calls import WEIGHT_OF_THE_PAST
+from solver.timetables.realtime.descriptors import FeedIds, read_clock, read_date
+from solver.timetables.realtime.faults import Cause, IgnoredError
+from solver.timetables.realtime.guessing import starts_of_route, trips_ending_in
+from solver.timetables.realtime.planned import routes_of_trips
 from solver.timetables.realtime.times import FARTHEST_MOVE
 
-_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
-_EPOCH = date(1970, 1, 1)
+_NEAREST_STARTS = 3  # of a trip with frequencies, on either side of a moment
+
+Misfit = Callable[[Run], int | None]
+"""The seconds between an update's first time and a run's plan for that call, or None if it has no such call."""
 
 
-def read_date(text: str) -> int | None:
-    """Days since 1970, or None if no date is given."""
-    if not text:
-        return None
-    with suppress(ValueError, TypeError):
-        return (date.fromisoformat(text) - _EPOCH).days
-    raise IgnoredError("bad-start")
+class Match(NamedTuple):
+    run: Run
+    start: int | None  # the `start_time`, for a trip with frequencies whose starts are not exact
+    is_near: bool  # false if that is too far from any start to mean this one
 
 
-def read_clock(text: str) -> int | None:
-    if not text:
-        return None
-    if not isinstance(text, str) or not (match := _CLOCK.fullmatch(text.strip())):
-        raise IgnoredError("bad-start")
-    return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
+class _Candidate(NamedTuple):
+    trip: int
+    day: int
+    shift: int
+    begins: int  # as moments
+    ends: int
 
 
-class Matcher:
-    """`label` is the feed whose ids the message uses, and `now` the time of the message."""
+class RunFinder:
+    """`now` is the time of the message."""
 
-    def __init__(self, model: TimetableModel, timing: FeedTiming, label: str | None, now: int) -> None:
-        self._model = model
-        self._timing = timing
-        self.prefix = "" if label is None else id_prefix(label)
-        self._now = now
-        self._first_start = timing.starts.trip.searchsorted(np.arange(model.trip_count + 1))
+    def __init__(self, model: TimetableModel, timing: FeedTiming, ids: FeedIds, now: int) -> None:
+        self._model, self._timing, self._ids, self._now = model, timing, ids, now
+        self._starts = timing.starts
+        self._first_start = model.derived(
+            "first start", lambda: range_bounds(np.bincount(timing.starts.trip, minlength=model.trip_count))
+        )
+        self._has_frequencies, self._exact_times = model.derived(
+            "kinds of trips",
+            lambda: tuple(model.tables.trips[name].to_numpy() for name in ("has_frequencies", "exact_times")),
+        )
         self._running = cache(timing.services_running)
-        self._trips, self._routes, self._stops = (ids_of(model, table) for table in ("trips", "routes", "stops"))
-        self._has_frequencies = model.tables.trips["has_frequencies"].to_numpy()
-        self.stop = cache(self._stop)
-        self.is_stop_id = cache(self._is_stop_id)
-
-    def full_id(self, given: str) -> str:
-        return f"{self.prefix}{given}"
-
-    def trip(self, trip_id: str) -> int | None:
-        return _only(self._trips.matches(self.full_id(trip_id)))
-
-    def route(self, route_id: str) -> int | None:
-        return _only(self._routes.matches(self.full_id(route_id)))
-
-    def _is_stop_id(self, stop_id: str) -> bool:
-        return len(self._stops.matches(self.full_id(stop_id))) == 1
+        self._service_start = cache(lambda zone, day: timing.zones.clocks[zone].service_start(day))
+        self._today = cache(lambda zone: timing.zones.clocks[zone].day_of(now))
 
     def has_frequencies(self, trip: int) -> bool:
-        return bool(self._has_frequencies[trip])
+        return bool(self._has_frequencies.item(trip))
 
-    def runs_meant(self, descriptor: Any) -> Iterator[Run]:
-        """The run that a TripDescriptor names, and then the same start on the service date before."""
+    def of_trips(self, trips: Sequence[int], descriptor: Any, time: int | None, misfit: Misfit) -> Match:
+        """Among the runs of trips that its id names. `time` is the update's first. Raises IgnoredError."""
         day = read_date(descriptor.start_date)
-        if descriptor.trip_id:
-            trip = self.trip(descriptor.trip_id)
-            if trip is None:
-                raise IgnoredError("unknown-trip")
-            start = read_clock(descriptor.start_time) if self.has_frequencies(trip) else None
-            row, day = self._nearest(trip, day, start)
-        else:
-            row, day = self._by_route(descriptor, day)
-        yield self._run(row, day)
-        if self._runs_on(row, day - 1):
-            yield self._run(row, day - 1)
+        found: list[_Candidate] = []
+        start, far = None, []
+        for trip in trips:
+            if not self._has_frequencies.item(trip):
+                found += self._runs_of_trip(trip, descriptor, day, time)
+            elif (start := read_clock(descriptor.start_time)) is None:
+                found += self._nearest_runs(trip, day, time)
+            else:
+                row, is_near = self._nearest_start(trip, start)
+                if self._exact_times.item(trip) and not is_near:
+                    continue
+                runs = self._runs_starting(row, day, start, time)
+                found += runs
+                far += [] if is_near else runs
+        best = self._best(found, time, misfit, is_guess=False)
+        is_loose = start is not None and not self._exact_times.item(best.trip)
+        return Match(Run(*best[:3]), start if is_loose else None, best not in far)
 
-    def _stop(self, stop_id: str) -> int | None:
-        """A station's id stands for its first stop."""
-        if (stop := _only(self._stops.matches(self.full_id(stop_id)))) is not None:
-            return stop
-        station = _only(ids_of(self._model, "stations").matches(self.full_id(stop_id)))
-        return None if station is None else int(np.argmax(self._model.station_of_stop == station))
-
-    def _nearest(self, trip: int, day: int | None, start: int | None) -> tuple[int, int]:
-        """The row of `Starts` and the date of the run that is nearest to the start given, and then to now."""
-        starts = self._timing.starts
-        rows = range(self._first_start.item(trip), self._first_start.item(trip + 1))
-        if start is not None and rows:
-            nearest = int(np.abs(starts.begins[rows.start : rows.stop] - start).argmin())
-            rows = rows[nearest : nearest + 1]
+    def by_ending(self, descriptor: Any, time: int | None, misfit: Misfit) -> Match | None:
+        """None if no trip whose id ends in the update's has a run."""
+        routes = self._ids.routes(descriptor.route_id)
+        trips = trips_ending_in(self._model, self._ids.prefix, descriptor.trip_id) if descriptor.trip_id else []
+        day = read_date(descriptor.start_date) if trips else None
         found = [
-            (self._seconds_from_now(row, tried), row, tried)
-            for tried in (self._days_near_now(trip) if day is None else [day])
-            if rows and self._runs_on(rows[0], tried)
-            for row in rows
+            run
+            for trip in trips
+            if not routes or routes_of_trips(self._model).item(trip) in routes
+            for run in (
+                self._nearest_runs(trip, day, time)
+                if self.has_frequencies(trip)
+                else self._runs_of_trip(trip, descriptor, day, time)
+            )
         ]
-        if not found or (day is None and min(found)[0] > FARTHEST_MOVE):
+        if len({run.trip for run in found}) == 1:
+            return self.of_trips([found[0].trip], descriptor, time, misfit)
+        return Match(Run(*self._best(found, time, misfit, is_guess=True)[:3]), None, True) if found else None
+
+    def by_route(self, descriptor: Any, time: int | None, misfit: Misfit) -> Match:
+        cause: Cause = "unknown-trip" if descriptor.trip_id else "unclear-run"
+        routes = self._ids.routes(descriptor.route_id)
+        if not routes or (start := read_clock(descriptor.start_time)) is None:
+            raise IgnoredError(cause)
+        day = read_date(descriptor.start_date)
+        direction = descriptor.direction_id if descriptor.HasField("direction_id") else None
+        rows = [row for route in routes for row in starts_of_route(self._model, route, direction, start)]
+        found = [run for row in rows for run in self._runs_starting(row, day, start, time)]
+        if not found:
+            raise IgnoredError(cause)
+        return Match(Run(*self._best(found, time, misfit, is_guess=True)[:3]), None, True)
+
+    def _runs_of_trip(self, trip: int, descriptor: Any, day: int | None, time: int | None) -> list[_Candidate]:
+        """For a trip without frequencies."""
+        row = self._first_start.item(trip)
+        if row == self._first_start.item(trip + 1):
+            return []
+        if day is None:
+            return self._runs_near_now(row)
+        days_on = self._starts.begins.item(row) // DAY
+        if days_on > 0 and _is_past_midnight(descriptor.start_time):
+            days_on = 0
+        return self._runs(row, {day, day - max(0, days_on), day - (time is not None)})
+
+    def _runs_starting(self, row: int, day: int | None, start: int, time: int | None) -> list[_Candidate]:
+        """For a start that was picked by the time of day of `start`."""
+        if day is None:
+            return self._runs_near_now(row)
+        day -= round((self._starts.begins.item(row) - start) / DAY)
+        return self._runs(row, {day, day - (time is not None)})
+
+    def _nearest_start(self, trip: int, start: int) -> tuple[int, bool]:
+        """Its row, and whether the time is near enough to mean it."""
+        first = self._first_start.item(trip)
+        begins = self._starts.begins[first : self._first_start.item(trip + 1)]
+        if len(begins) == 0:
             raise IgnoredError("unknown-run")
-        return min(found)[1:]
+        distances = np.abs(begins - np.array([[start], [start + DAY]]))
+        nearest = int(distances.argmin()) % len(begins)
+        gaps = np.abs(np.delete(begins, nearest) - begins[nearest])
+        leeway = 0 if self._exact_times.item(trip) else gaps.min(initial=DAY)
+        return first + nearest, bool(distances.min() <= leeway)
 
-    def _by_route(self, descriptor: Any, day: int | None) -> tuple[int, int]:
-        route, start = self.route(descriptor.route_id), read_clock(descriptor.start_time)
-        if route is None or day is None or start is None:
-            raise IgnoredError("unclear-run")
-        trips, starts = self._model.tables.trips, self._timing.starts
-        rows: Int64s = np.flatnonzero(starts.begins == start)
-        fits = trips["route"].to_numpy()[starts.trip[rows]] == route
-        if descriptor.HasField("direction_id"):
-            fits &= trips["direction"].gather(starts.trip[rows]).to_numpy() == descriptor.direction_id
-        row = _only([row for row in rows[fits].tolist() if self._runs_on(row, day)])
-        if row is None:
-            raise IgnoredError("unclear-run")
-        return row, day
+    def _nearest_runs(self, trip: int, day: int | None, time: int | None) -> list[_Candidate]:
+        """Of a trip with frequencies whose start is not given: those under way at its time, or else now."""
+        rows = np.arange(self._first_start.item(trip), self._first_start.item(trip + 1))
+        if len(rows) == 0:
+            return []
+        found = []
+        for tried in self._days_near_now(trip, rows[-1]) if day is None else {day, day - 1}:
+            moment = (time or self._now) - self._timing.service_start(tried, trip) if self._covers(tried) else 0
+            begins, ends = self._starts.begins[rows], self._starts.ends[rows]
+            order = np.argsort(np.maximum(begins - moment, moment - ends), kind="stable")
+            under_way = np.count_nonzero((begins <= moment) & (moment <= ends)) if time else 0
+            for row in rows[order[: under_way + 2 * _NEAREST_STARTS]].tolist():
+                if day is None or tried == day or time or self._starts.begins.item(row) >= DAY:
+                    found += self._runs(row, [tried])
+        return found if day is not None else list(filter(self._is_near_now, found))
 
-    def _days_near_now(self, trip: int) -> range:
-        today = self._timing.zones.clock_of(trip).day_of(self._now)
-        return range(today - self._timing.last_arrival // DAY - 1, today + 2)
+    def _runs_near_now(self, row: int) -> list[_Candidate]:
+        days = self._days_near_now(self._starts.trip.item(row), row)
+        return list(filter(self._is_near_now, self._runs(row, days)))
 
-    def _seconds_from_now(self, row: int, day: int) -> int:
-        starts = self._timing.starts
-        now = self._now - self._timing.service_start(day, starts.trip.item(row))
-        return int(max(starts.begins.item(row) - now, now - starts.ends.item(row), 0))
+    def _days_near_now(self, trip: int, row: int) -> range:
+        today = self._today(self._timing.zones.of_trip.item(trip))
+        return range(today - self._starts.ends.item(row) // DAY - 2, today + 3)
 
-    def _runs_on(self, row: int, day: int) -> bool:
-        period = self._timing.period
-        return period.first <= day <= period.last and bool(self._running(day)[self._timing.starts.service[row]])
+    def _is_near_now(self, run: _Candidate) -> bool:
+        return run.begins - DAY <= self._now <= run.ends + FARTHEST_MOVE
 
-    def _run(self, row: int, day: int) -> Run:
-        starts = self._timing.starts
-        trip = starts.trip.item(row)
-        return Run(trip, day, self._timing.service_start(day, trip) + starts.shift.item(row))
+    def _covers(self, day: int) -> bool:
+        return self._timing.period.first <= day <= self._timing.period.last
+
+    def _runs(self, row: int, days: Iterable[int]) -> list[_Candidate]:
+        starts, found = self._starts, []
+        trip, service = starts.trip.item(row), starts.service.item(row)
+        for day in days:
+            if self._covers(day) and self._running(day).item(service):
+                zero = self._service_start(self._timing.zones.of_trip.item(trip), day)
+                begins, ends = zero + starts.begins.item(row), zero + starts.ends.item(row)
+                found.append(_Candidate(trip, day, zero + starts.shift.item(row), begins, ends))
+        return found
+
+    def _best(self, found: list[_Candidate], time: int | None, misfit: Misfit, is_guess: bool) -> _Candidate:
+        if not found:
+            raise IgnoredError("unknown-run")
+        if time is not None:
+            found = [run for run in found if run.begins - FARTHEST_MOVE <= time <= run.ends + FARTHEST_MOVE]
+            if not found:
+                raise IgnoredError("moved-too-far")
+        if len(found) == 1:
+            return found[0]
+        (least, best), *others = sorted((self._misfit(run, time, misfit), run) for run in found)
+        for each, run in others:
+            competes = each == least or (is_guess and time is None and run.day == best.day and run.trip != best.trip)
+            if competes and overlap_of(self._model, Run(*best[:3]), Run(*run[:3])) is None:
+                raise IgnoredError("unclear-run")
+        return best
+
+    def _misfit(self, run: _Candidate, time: int | None, misfit: Misfit) -> int:
+        if time is None:
+            return max(0, run.begins - self._now, WEIGHT_OF_THE_PAST * (self._now - run.ends))
+        seconds = misfit(Run(*run[:3]))
+        return max(0, run.begins - time, time - run.ends) if seconds is None else seconds
 
 
-def _only(rows: list[int]) -> int | None:
-    return rows[0] if len(rows) == 1 else None
+def _is_past_midnight(clock: str) -> bool:
+    hours, _, _ = clock.strip().partition(":")
+    return hours.isdecimal() and len(hours) <= 3 and int(hours) >= 24

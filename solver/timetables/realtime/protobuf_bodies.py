@@ -11,12 +11,14 @@ from functools import cache
 from typing import Any
 
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
-from google.protobuf.message import DecodeError, Message
+from google.protobuf.message import DecodeError
+from google.protobuf.message import Message as Decoded
 from google.transit import gtfs_realtime_pb2
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from solver.runtime.errors import Fault, InputError
 from solver.runtime.limits import Limits
+from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.sizes import check_parts, count_parts
 
 _VARINT, _SIZED = 0, 2
@@ -26,10 +28,11 @@ _LARGEST_ENTITY = 4 << 20
 _OTHER_FIELDS = 100  # the header and extensions
 
 
-def decode_protobuf(body: bytes, limits: Limits) -> FeedMessage:
+def decode_protobuf(body: bytes, limits: Limits) -> Message:
     message = FeedMessage()
     entities = message.entity
     entity_count = part_count = 0
+    stop_update_counts = []
     for field_count, (start, end) in enumerate(_field_spans(body)):
         if field_count - entity_count > _OTHER_FIELDS:
             raise _broken(start, "most of what comes before is neither a header nor an entity")
@@ -41,12 +44,14 @@ def decode_protobuf(body: bytes, limits: Limits) -> FeedMessage:
             raise _broken(start, f"what follows the first {entity_count:,} entities cannot be decoded") from error
         if len(entities) > entity_count:
             entity_count += 1
-            part_count += count_parts(entities[-1])
+            entity = entities[-1]
+            stop_update_counts.append(len(entity.trip_update.stop_time_update))
+            part_count += count_parts(entity)
             limits.check("max_live_entities", entity_count, "entities")
             check_parts(part_count, limits)
     if has_broken_strings(body):
         repair_strings(message)
-    return message
+    return Message(message, body, stop_update_counts)
 
 
 def _field_spans(body: bytes) -> Iterator[tuple[int, int]]:
@@ -94,7 +99,7 @@ def has_broken_strings(body: bytes) -> bool:
     return False
 
 
-def repair_strings(message: Message) -> None:
+def repair_strings(message: Decoded) -> None:
     """Puts the replacement character in place of what is not UTF-8."""
     for field, value in message.ListFields():
         if field.message_type is not None:

@@ -1,26 +1,26 @@
 """A body of live data as what it says about one timetable."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any
 
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.timetables.model.feed_timing import FeedTiming
-from solver.timetables.model.live import LiveSource
-from solver.timetables.model.live_runs import LiveRun, RunName, lay_over
+from solver.timetables.model.live import Amendment, LiveSource
+from solver.timetables.model.live_runs import LiveRun, RunKey
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.alerts import read_alerts
-from solver.timetables.realtime.bodies import decode_body
-from solver.timetables.realtime.copies import updated_copies
+from solver.timetables.realtime.bodies import PlainUpdate, decode_body
+from solver.timetables.realtime.copies import lay_over_copies_too
 from solver.timetables.realtime.faults import IgnoredError, Tally
-from solver.timetables.realtime.matching import Matcher
+from solver.timetables.realtime.messages import Message
+from solver.timetables.realtime.modifications import Modifications
 from solver.timetables.realtime.plain_updates import read_plain_update
 from solver.timetables.realtime.trip_updates import TripUpdates
 
-Update = TypeVar("Update")
-
-_UPDATES_A_CHECKPOINT = 100
+_SIZEABLE = 10  # trip updates
+_FAR_FROM_SERVICE = 30 * 86400
+_UNUSED_PARTS = {"vehicle": "vehicle position", "shape": "shape", "stop": "stop"}
 
 
 def read_source(model: TimetableModel, body: bytes, received: int, feed: str | None = None) -> LiveSource:
@@ -30,43 +30,79 @@ def read_source(model: TimetableModel, body: bytes, received: int, feed: str | N
         known = f"Its feeds are {', '.join(map(shown, labels))}." if labels else "It has only one, so leave it out."
         raise InputError(f"The timetable has no `feed` {shown(feed)}. {known}")
     message = decode_body(body, model.limits)
-    tally = Tally()
     if isinstance(message, list):
-        runs, ignored = _read_each(model, message, partial(read_plain_update, model), lambda update: update.run, tally)
-        return LiveSource(runs, [], True, None, len(message) - ignored, ignored, tally.warnings())
+        return _read_plain(model, message)
     if not isinstance(model.timing, FeedTiming):
         raise InputError('GTFS-Realtime needs a GTFS feed. For a connection list, send {"updates": [...]}.')
-    timestamp = message.header.timestamp or None
-    reader = TripUpdates(model, model.timing, Matcher(model, model.timing, feed, timestamp or received), tally)
-    entities = [entity for entity in message.entity if entity.HasField("trip_update") and not entity.is_deleted]
-    runs, ignored = _read_each(model, entities, reader.read, _trip_of, tally)
-    alerts = read_alerts(message, model, feed)
-    return LiveSource(runs, alerts, False, timestamp, len(entities) - ignored, ignored, tally.warnings())
+    return _read_message(model, model.timing, message, feed, message.timestamp or received)
 
 
-def _read_each(
-    model: TimetableModel,
-    updates: Iterable[Update],
-    read: Callable[[Update], LiveRun],
-    example: Callable[[Update], str],
-    tally: Tally,
-) -> tuple[dict[RunName, LiveRun], int]:
-    """The runs, each by its last update that can be applied, and the count of updates that cannot."""
-    runs: dict[RunName, LiveRun] = {}
-    ignored = 0
-    for number, update in enumerate(updates):
-        if number % _UPDATES_A_CHECKPOINT == 0:
-            checkpoint()
+def _read_plain(model: TimetableModel, updates: list[PlainUpdate]) -> LiveSource:
+    tally = Tally()
+    amendments: dict[RunKey, Amendment] = {}
+    for update in updates:
+        checkpoint()
         try:
-            run = read(update)
-            copies = updated_copies(model, run, runs)
+            amendment = read_plain_update(model, update)
         except IgnoredError as error:
-            ignored += 1
-            tally.note(error.cause, example(update))
+            tally.ignore(error.cause, update.run)
         else:
-            lay_over(runs, [run, *copies])
-    return runs, ignored
+            amendments.pop(amendment.key, None)  # the last holds, also over its copies
+            amendments[amendment.key] = amendment
+    return LiveSource(
+        amendments=list(amendments.values()),
+        is_plain=True,
+        applied=len(updates) - tally.ignored,
+        ignored=tally.ignored,
+        warnings=tally.warnings(),
+    )
 
 
-def _trip_of(entity: Any) -> str:
-    return str(entity.trip_update.trip.trip_id or entity.id)
+def _read_message(
+    model: TimetableModel, timing: FeedTiming, message: Message, feed: str | None, now: int
+) -> LiveSource:
+    tally = Tally()
+    first, last = timing.running_period
+    now = min(max(now, first - _FAR_FROM_SERVICE), last + _FAR_FROM_SERVICE)  # so that it has a date
+    updates = TripUpdates(model, timing, message, feed, now, tally)
+    runs: dict[RunKey, LiveRun] = {}
+    named: set[RunKey] = set()  # by their own ids
+    for number, run, is_guess in updates.read():
+        if not is_guess:
+            named.add(run.key)
+        try:
+            if not is_guess or run.key not in named:
+                lay_over_copies_too(model, runs, run)
+        except IgnoredError as error:
+            tally.ignore(error.cause, message.name_of(number))
+    others = [entity for entity in message.entities if not _is_only_a_trip_update(entity)]
+    for entity in others:
+        for part in _unused_parts(entity):
+            tally.note("entities-unused", part)
+    current = [entity for entity in others if not entity.is_deleted]
+    modifications = Modifications(model, timing, feed, now, tally)
+    modified = [run for each in current if each.HasField("trip_modifications") for run in modifications.read(each)]
+    count = len(message.trip_updates)
+    return LiveSource(
+        runs=runs,
+        modified=modified,
+        alerts=read_alerts(message.decoded, model, feed) if current else [],
+        is_foreign=count >= _SIZEABLE and updates.known == 0 and 4 * updates.guessed < count,
+        timestamp=message.timestamp,
+        applied=count - tally.ignored,
+        ignored=tally.ignored,
+        warnings=tally.warnings(),
+    )
+
+
+def _is_only_a_trip_update(entity: Any) -> bool:
+    return len(entity.ListFields()) == 2 and entity.HasField("trip_update") and entity.HasField("id")
+
+
+def _unused_parts(entity: Any) -> Iterator[str]:
+    if entity.is_deleted:
+        yield "deleted entity"
+    elif not any(field.message_type for field, _ in entity.ListFields()):
+        yield "empty entity"
+    else:
+        yield from (words for part, words in _UNUSED_PARTS.items() if entity.HasField(part))

@@ -1,109 +1,114 @@
-"""A planned run's times under what was reported of some of its calls. docs/live.md has the rules."""
+"""A run's times under what was given of some of them. docs/live-rules.md has the rules.
 
-from solver.timetables.model.clocks import DAY
-from solver.timetables.model.live_runs import LiveRun, Relation
-from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.model.timing import Run
+A run's events are numbered along it: 2n is the arrival of its call n, and 2n + 1 the departure.
+"""
+
+import numpy as np
+
+from solver.kernels.arrays import Bools, Int32s, Int64s
+from solver.kernels.compiled import in_place
+from solver.timetables.model.live_runs import ARRIVAL, ARRIVAL_PREDICTED, DEPARTURE_PREDICTED, FLAGS, PLANNED_ARRIVAL
 from solver.timetables.realtime.faults import IgnoredError
+from solver.timetables.realtime.wire import ABSENT
 
-FARTHEST_MOVE = DAY // 2
+FARTHEST_MOVE = 12 * 3600
+_LONGEST_HALT = 120  # a longer one is a layover
 _LATEST_OFFSET = 2**31 - 1  # a network holds a call's times in 32 bits
 
-
-Report = tuple[int | None, int | None, bool]
-"""What is known of one call: the seconds by which its arrival and departure are late, and whether it has NO_DATA."""
-NOTHING_NEW: Report = None, None, False
-NO_DATA: Report = None, None, True
+NO_DATA = 2
+"""In a table of what is given of each call, the column after those of its arrival and its departure."""
 
 
-def as_planned(model: TimetableModel, run: Run, relation: Relation) -> LiveRun:
-    """A live run that does not differ from the plan yet."""
-    calls = model.calls
-    own = slice(model.first_call.item(run.trip), model.first_call.item(run.trip + 1))
-    trip_ids, _, _, routes = model.trip_labels
-    trip_id = trip_ids[run.trip]
-    stops = calls.stop[own].tolist()
-    return LiveRun(
-        name=tuple(model.timing.name_run(run, trip_id)),
-        relation=relation,
-        trip=run.trip,
-        trip_id=trip_id,
-        route=routes[run.trip],
-        day=run.day,
-        shift=run.shift,
-        stops=stops,
-        shown_stops=stops.copy(),
-        arrivals=calls.arrival[own].tolist(),
-        departures=calls.departure[own].tolist(),
-        boards=calls.boards[own].tolist(),
-        alights=calls.alights[own].tolist(),
-        skipped=set(),
-        unpredicted_arrivals=set(range(len(stops))),
-        unpredicted_departures=set(range(len(stops))),
-    )
+def nothing_given(call_count: int) -> Int64s:
+    return np.full((call_count, 3), ABSENT, np.int64)
 
 
-def apply_delays(run: LiveRun, reports: dict[int, Report], trip_delay: int | None) -> None:
-    """Move the times of a run that is still as planned. `reports` is by position."""
-    planned_arrivals, planned_departures = run.arrivals.copy(), run.departures.copy()
-    _carry_delays(run, reports, trip_delay)
-    _hasten_earlier_calls(run, reports, planned_arrivals, planned_departures)
-    raise_to_order(run.arrivals, run.departures)
-    moves = [expected - planned for expected, planned in zip(run.departures, planned_departures, strict=True)]
-    if min(moves) < -FARTHEST_MOVE or max(moves) > FARTHEST_MOVE or run.departures[-1] > _LATEST_OFFSET:
+def predict(calls: Int32s, given: Int64s, delay: int | None = None) -> None:
+    """Set the times of one run, or raise IgnoredError. `delay` holds until a time is given."""
+    if not _predict(calls, given, ABSENT if delay is None else delay):
         raise IgnoredError("moved-too-far")
-    run.arrivals[0] = max(run.arrivals[0], planned_arrivals[0] - FARTHEST_MOVE)  # nothing else bounds it
-    run.unpredicted_arrivals = {at for at in run.unpredicted_arrivals if run.arrivals[at] == planned_arrivals[at]}
-    run.unpredicted_departures = {at for at in run.unpredicted_departures if moves[at] == 0}
 
 
-def raise_to_order(arrivals: list[int], departures: list[int]) -> None:
-    """Raise each time to the one before it."""
-    latest = arrivals[0]
-    for position, arrival in enumerate(arrivals):
-        if arrival < latest:
-            arrivals[position] = arrival = latest
-        latest = departures[position]
-        if latest < arrival:
-            departures[position] = latest = arrival
+@in_place
+def predict_each(bounds: Int64s, calls: Int32s, given: Int64s, delays: Int64s, fits: Bools) -> None:
+    for run in range(len(fits)):
+        own = slice(bounds[run], bounds[run + 1])
+        fits[run] = _predict(calls[own], given[own], delays[run])
 
 
-def _carry_delays(run: LiveRun, reports: dict[int, Report], trip_delay: int | None) -> None:
-    arrivals, departures = run.arrivals, run.departures
-    run.unpredicted_arrivals, run.unpredicted_departures = set(), set()
-    carried = trip_delay  # None counts as 0, but is no prediction
-    for position in range(len(arrivals)):
-        arrival_delay, departure_delay, has_no_data = reports.get(position, NOTHING_NEW)
-        if has_no_data:
-            carried = None
-        if departure_delay is None:
-            departure_delay = carried if arrival_delay is None else arrival_delay
-        if departure_delay is None:
-            run.unpredicted_departures.add(position)
+@in_place
+def _predict(calls: Int32s, given: Int64s, trip_delay: int) -> bool:
+    """False if the run would move too far. `given` is used up."""
+    events = 2 * len(calls)
+    last_given = _put_in_order(calls, given)
+    delay = 0 if trip_delay == ABSENT else trip_delay
+    is_predicted, has_no_data = trip_delay != ABSENT, False
+    start = -1  # the last given event so far
+    for call in range(len(calls)):
+        calls[call, FLAGS] &= ~(ARRIVAL_PREDICTED | DEPARTURE_PREDICTED)
+    for event in range(events):
+        call, side = event >> 1, event & 1
+        planned = _planned(calls, event)
+        if side == 0 and given[call, NO_DATA] != ABSENT:
+            is_predicted, has_no_data = False, True
+        if given[call, side] != ABSENT:
+            delay, is_predicted = given[call, side] - planned, True
+            _fit_before(calls, given, start, event, start < 0 and not has_no_data)
+            start = event
         else:
-            departures[position] += departure_delay
-        if arrival_delay is not None:
-            arrivals[position] += arrival_delay
-        else:
-            arrivals[position] = min(arrivals[position] + (carried or 0), departures[position])
-            if carried is None:
-                run.unpredicted_arrivals.add(position)
-        carried = departure_delay
+            halt = planned - _planned(calls, event - side)
+            if side == 1 and last_given == event - 1 and halt > _LONGEST_HALT and delay > 0:
+                delay = max(0, delay - halt)
+            given[call, side] = planned + delay
+        if is_predicted:
+            calls[call, FLAGS] |= ARRIVAL_PREDICTED << side
+    for event in range(events):
+        time = given[event >> 1, event & 1]
+        if (event & 1 and abs(time - _planned(calls, event)) > FARTHEST_MOVE) or abs(time) > _LATEST_OFFSET:
+            return False
+        calls[event >> 1, ARRIVAL + (event & 1)] = time
+    return True
 
 
-def _hasten_earlier_calls(
-    run: LiveRun, reports: dict[int, Report], planned_arrivals: list[int], planned_departures: list[int]
-) -> None:
-    """A train that is first reported before it would have left the call before was early there too."""
-    for position in sorted(reports):
-        arrival_delay, departure_delay, _ = reports[position]
-        if arrival_delay is not None:
-            delay, time = arrival_delay, run.arrivals[position]
-        elif departure_delay is not None:
-            delay, time = departure_delay, run.departures[position]
-        else:
-            continue
-        if position > 0 and time < run.departures[position - 1]:
-            run.arrivals[:position] = [planned + delay for planned in planned_arrivals[:position]]
-            run.departures[:position] = [planned + delay for planned in planned_departures[:position]]
-        return
+@in_place
+def _put_in_order(calls: Int32s, given: Int64s) -> int:
+    """Raise each given time to those before it. Returns the last event that has one, or -1."""
+    if given[0, 0] != ABSENT:  # the limit on departures bounds every other arrival
+        given[0, 0] = max(given[0, 0], _planned(calls, 0) - FARTHEST_MOVE)
+    last, latest = -1, ABSENT
+    for event in range(2 * len(calls)):
+        if given[event >> 1, event & 1] != ABSENT:
+            last, latest = event, max(latest, given[event >> 1, event & 1])
+            given[event >> 1, event & 1] = latest
+    return last
+
+
+@in_place
+def _fit_before(calls: Int32s, times: Int64s, start: int, end: int, marks_moved: bool) -> None:
+    """Bring the estimates between two given events forward, so that the second can be reached. `start` may be -1."""
+    riding = 0
+    for event in range(max(start, 0) + 1, end + 1):
+        riding += _hop_before(calls, event)
+    latest = times[end >> 1, end & 1]
+    earliest = times[start >> 1, start & 1] if start >= 0 else ABSENT
+    left = riding
+    for event in range(end - 1, start, -1):
+        left -= _hop_before(calls, event + 1)
+        call, side = event >> 1, event & 1
+        if start >= 0 and latest - earliest < riding:
+            times[call, side] = earliest + left * (latest - earliest) // riding
+        elif latest - (riding - left) < times[call, side]:
+            times[call, side] = latest - (riding - left)
+            if marks_moved:
+                calls[call, FLAGS] |= ARRIVAL_PREDICTED << side
+
+
+@in_place
+def _hop_before(calls: Int32s, event: int) -> int:
+    """The planned seconds of riding that end at an event, which for a departure are none."""
+    return 0 if event & 1 else _planned(calls, event) - _planned(calls, event - 1)
+
+
+@in_place
+def _planned(calls: Int32s, event: int) -> int:
+    return np.int64(calls[event >> 1, PLANNED_ARRIVAL + (event & 1)])  # type: ignore[return-value]
