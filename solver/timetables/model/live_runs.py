@@ -20,7 +20,8 @@ STOP, PLANNED_STOP, ARRIVAL, DEPARTURE, PLANNED_ARRIVAL, PLANNED_DEPARTURE, FLAG
 CALL_COLUMNS = 7
 
 # The bits of FLAGS. A call that is skipped keeps the first two, so that a board can show what it would have been.
-BOARDS, ALIGHTS, SKIPPED, ARRIVAL_PREDICTED, DEPARTURE_PREDICTED, UNPLANNED = (1 << bit for bit in range(6))
+BOARDS, ALIGHTS, SKIPPED, UNPLANNED, HAS_NO_DATA = (1 << bit for bit in range(5))
+ARRIVAL_PREDICTED, DEPARTURE_PREDICTED, ARRIVAL_GIVEN, DEPARTURE_GIVEN = (1 << bit for bit in range(5, 9))
 
 
 class Relation(Enum):

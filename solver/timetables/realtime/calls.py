@@ -99,7 +99,7 @@ def _match_run(
             if stop == NO_STOP:
                 position = NO_CALL
             elif position == NO_CALL or plan.station[calls[position, PLANNED_STOP]] != plan.station[stop]:
-                position = _later_call(plan, updates[number:], calls, stop, last, run[SHIFT], delay, now)
+                position = _later_call(plan, updates[number:], calls, stop, is_own_id, last, run[SHIFT], delay, now)
                 if position == NO_CALL and names_assigned:
                     position = _nearest_call(plan, calls, stop, last)
         matched[number] = position
@@ -118,12 +118,15 @@ def _match_run(
 
 @in_place
 def _later_call(
-    plan: Plan, updates: Int64s, calls: Int32s, stop: int, last: int, shift: int, delay: int, now: int
+    plan: Plan, updates: Int64s, calls: Int32s, stop: int, is_own_id: bool, last: int, shift: int, delay: int, now: int
 ) -> int:
     """For the first of these updates, a call at the stop's station. Only on a loop are there several."""
-    found, count, station = NO_CALL, 0, plan.station[stop]
+    found, count, station, is_exact = NO_CALL, 0, plan.station[stop], False
     for position in range(len(calls) - 1, last, -1):
-        if plan.station[calls[position, PLANNED_STOP]] == station:
+        own = calls[position, PLANNED_STOP]
+        if own == stop and is_own_id and not is_exact:
+            count, is_exact = 0, True
+        if own == stop or (not is_exact and plan.station[own] == station):
             found, count = position, count + 1
     if count <= 1:
         return found
@@ -135,7 +138,8 @@ def _later_call(
                 end = position
     least = -ABSENT
     for position in range(found, end):
-        if plan.station[calls[position, PLANNED_STOP]] == station:
+        own = calls[position, PLANNED_STOP]
+        if own == stop or (not is_exact and plan.station[own] == station):
             misfit = _misfit(updates[0], calls[position], shift, delay, now, last == NO_CALL)
             if misfit < least:
                 found, least = position, misfit

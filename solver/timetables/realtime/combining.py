@@ -9,14 +9,23 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import Notice
 from solver.timetables.model.continuations import continuations_from
 from solver.timetables.model.live import Amendment, Live, LiveSource
-from solver.timetables.model.live_runs import EXTRA, FLAGS, SKIPPED, LiveRun, Relation, RunKey, lay_over
+from solver.timetables.model.live_runs import (
+    DEPARTURE_PREDICTED,
+    EXTRA,
+    FLAGS,
+    SKIPPED,
+    LiveRun,
+    Relation,
+    RunKey,
+    lay_over,
+)
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.realtime.copies import lay_over_copies_too
 from solver.timetables.realtime.faults import IgnoredError
 from solver.timetables.realtime.plain_updates import amended
 from solver.timetables.realtime.planned import as_planned, changeable
-from solver.timetables.realtime.times import nothing_given, predict
+from solver.timetables.realtime.times import given_of, predict
 
 Runs = dict[RunKey, LiveRun]
 
@@ -29,13 +38,11 @@ def combine(
     for source in in_order:
         lay_over(runs, source.runs.values())
     _drop_added_twins(runs)
-    updated = set(runs)
     for source in in_order:
         _modify(model, runs, source.modified)
     for source in in_order:
         _amend(model, runs, source.amendments)
-        updated.update(amendment.key for amendment in source.amendments if amendment.delay is not None)
-    _pass_delays_on(model, runs, updated)
+    _pass_delays_on(model, runs)
     return Live(version, sources, warnings, runs)
 
 
@@ -73,15 +80,15 @@ def _amend(model: TimetableModel, runs: Runs, amendments: Iterable[Amendment]) -
                 lay_over_copies_too(model, runs, amended(model, known, amendment))
 
 
-def _pass_delays_on(model: TimetableModel, runs: Runs, updated: set[RunKey]) -> None:
-    """A run that has no times of its own leaves when the last train that goes on as it has arrived."""
+def _pass_delays_on(model: TimetableModel, runs: Runs) -> None:
+    """A run whose departure nothing predicts leaves when the last train that goes on as it has arrived."""
     after = cache(partial(continuations_from, model))
     waiting: list[tuple[int, int, Run]] = []  # its planned departure, and the negated arrival that it waits for
 
     def hold_back_those_after(run: LiveRun) -> None:
         for following in after(run.day).after.get(run.trip, ()):
             planned = following.shift + model.calls.departure.item(model.first_call.item(following.trip))
-            if run.ends > planned and following[:3] not in updated:
+            if run.ends > planned:
                 heapq.heappush(waiting, (planned, -run.ends, following))
 
     for run in runs.values():
@@ -91,10 +98,11 @@ def _pass_delays_on(model: TimetableModel, runs: Runs, updated: set[RunKey]) -> 
         checkpoint()
         planned, arrival, following = heapq.heappop(waiting)
         known = runs.get(following[:3]) or as_planned(model, following)
-        if known.is_cancelled or known.begins >= -arrival or known.updated_as in updated:
+        is_predicted = known.calls.item(0, FLAGS) & DEPARTURE_PREDICTED
+        if is_predicted or known.is_cancelled or known.relation is not Relation.UPDATED or known.begins >= -arrival:
             continue
         late = changeable(known)
         with suppress(IgnoredError):
-            predict(late.calls, nothing_given(len(late.calls)), -arrival - planned)
+            predict(late.calls, given_of(late.calls), -arrival - planned)
             lay_over_copies_too(model, runs, late)
             hold_back_those_after(late)

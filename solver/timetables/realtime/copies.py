@@ -8,8 +8,10 @@ from solver.timetables.model.copy_index import copies_of
 from solver.timetables.model.live_runs import (
     ALIGHTS,
     ARRIVAL,
+    ARRIVAL_GIVEN,
     ARRIVAL_PREDICTED,
     BOARDS,
+    DEPARTURE_GIVEN,
     DEPARTURE_PREDICTED,
     FLAGS,
     PLANNED_ARRIVAL,
@@ -25,10 +27,8 @@ from solver.timetables.model.live_runs import (
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.realtime.planned import as_planned, changeable, planned_calls
-from solver.timetables.realtime.times import nothing_given, predict
+from solver.timetables.realtime.times import OF_TIMES, nothing_given, predict
 from solver.timetables.realtime.wire import ABSENT
-
-_PREDICTED = ARRIVAL_PREDICTED | DEPARTURE_PREDICTED
 
 
 def lay_over_copies_too(model: TimetableModel, runs: dict[RunKey, LiveRun], named: LiveRun) -> None:
@@ -71,9 +71,11 @@ def _follow(model: TimetableModel, live: LiveRun, original: LiveRun, overlap: Ov
     delays = _delays(calls)
     delays[shared] = _delays(theirs)
     given[:, :2] = np.where(delays == ABSENT, ABSENT, given[:, :2] + delays)
+    were_given = calls[:, FLAGS] & (ARRIVAL_GIVEN | DEPARTURE_GIVEN)
     predict(calls, given)
+    calls[:, FLAGS] = calls[:, FLAGS] & ~(ARRIVAL_GIVEN | DEPARTURE_GIVEN) | were_given
     own_plan, their_plan = (planned_calls(model, np.array([run.trip]))[1][:, FLAGS] for run in (live, original))
-    taken = SKIPPED | _PREDICTED | (theirs[:, FLAGS] ^ their_plan[sources]) & (BOARDS | ALIGHTS)
+    taken = SKIPPED | OF_TIMES | (theirs[:, FLAGS] ^ their_plan[sources]) & (BOARDS | ALIGHTS)
     calls[shared, FLAGS] = own_plan[shared] & ~taken | theirs[:, FLAGS] & taken
     station = model.station_of_stop
     is_moved = (theirs[:, STOP] != theirs[:, PLANNED_STOP]) & (

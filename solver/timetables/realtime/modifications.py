@@ -65,20 +65,20 @@ class Modifications:
         bounds, calls = planned_calls(self._model, np.array([trip]))
         given, delay = nothing_given(len(calls)), 0
         for number, modification in enumerate(modifications):
-            if not modification.HasField("end_stop_selector"):  # it only adds stops
-                continue
+            removes = modification.HasField("end_stop_selector")
             ends = selectors[2 * number : 2 * number + 2]
-            if (ends[0] == ends[1]).all():
+            if not removes or (ends[0] == ends[1]).all():
                 ends = ends[:1]
             found = np.zeros(len(ends), np.int64)
             scratch = calls.copy(), nothing_given(len(calls))
             match_calls(plan_of(self._model), ends, np.array([[0, len(ends), trip, 0, 0]]), 0, bounds, *scratch, found)
             if NO_CALL in found or found[0] > found[-1]:
                 raise IgnoredError("unknown-call")
-            calls[found[0] : found[-1] + 1, FLAGS] |= SKIPPED
+            end = found[-1] + removes
+            calls[found[0] : end, FLAGS] |= SKIPPED
             delay += modification.propagated_modification_delay
             if delay:
-                later = slice(found[-1] + 1, None)
+                later = slice(end, None)
                 given[later, :2] = calls[later, PLANNED_ARRIVAL : PLANNED_ARRIVAL + 2].astype(np.int64) + delay
         predict(calls, given)
         return calls
@@ -87,7 +87,7 @@ class Modifications:
         timing, starts = self._timing, self._timing.starts
         rows = np.arange(*starts.trip.searchsorted([trip, trip + 1]))
         if clocks:
-            rows = rows[np.isin(starts.begins[rows], clocks)]
+            rows = rows[np.isin(starts.begins[rows], np.array(clocks))]
         route = routes_of_trips(self._model).item(trip)
         for day in days:
             shifts = timing.shifts_on(day, rows[timing.services_running(day)[starts.service[rows]]])

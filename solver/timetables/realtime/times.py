@@ -7,7 +7,16 @@ import numpy as np
 
 from solver.kernels.arrays import Bools, Int32s, Int64s
 from solver.kernels.compiled import in_place
-from solver.timetables.model.live_runs import ARRIVAL, ARRIVAL_PREDICTED, DEPARTURE_PREDICTED, FLAGS, PLANNED_ARRIVAL
+from solver.timetables.model.live_runs import (
+    ARRIVAL,
+    ARRIVAL_GIVEN,
+    ARRIVAL_PREDICTED,
+    DEPARTURE_GIVEN,
+    DEPARTURE_PREDICTED,
+    FLAGS,
+    HAS_NO_DATA,
+    PLANNED_ARRIVAL,
+)
 from solver.timetables.realtime.faults import IgnoredError
 from solver.timetables.realtime.wire import ABSENT
 
@@ -15,12 +24,21 @@ FARTHEST_MOVE = 12 * 3600
 _LONGEST_HALT = 120  # a longer one is a layover
 _LATEST_OFFSET = 2**31 - 1  # a network holds a call's times in 32 bits
 
+OF_TIMES = ARRIVAL_PREDICTED | DEPARTURE_PREDICTED | ARRIVAL_GIVEN | DEPARTURE_GIVEN | HAS_NO_DATA
+"""The flags that `predict` sets."""
+
 NO_DATA = 2
 """In a table of what is given of each call, the column after those of its arrival and its departure."""
 
 
 def nothing_given(call_count: int) -> Int64s:
     return np.full((call_count, 3), ABSENT, np.int64)
+
+
+def given_of(calls: Int32s) -> Int64s:
+    """What these times were predicted from."""
+    is_given = calls[:, FLAGS, None] & np.array([ARRIVAL_GIVEN, DEPARTURE_GIVEN, HAS_NO_DATA]) != 0
+    return np.where(is_given, calls[:, ARRIVAL : ARRIVAL + 3].astype(np.int64), ABSENT)
 
 
 def predict(calls: Int32s, given: Int64s, delay: int | None = None) -> None:
@@ -45,19 +63,21 @@ def _predict(calls: Int32s, given: Int64s, trip_delay: int) -> bool:
     is_predicted, has_no_data = trip_delay != ABSENT, False
     start = -1  # the last given event so far
     for call in range(len(calls)):
-        calls[call, FLAGS] &= ~(ARRIVAL_PREDICTED | DEPARTURE_PREDICTED)
+        calls[call, FLAGS] &= ~OF_TIMES
     for event in range(events):
         call, side = event >> 1, event & 1
         planned = _planned(calls, event)
         if side == 0 and given[call, NO_DATA] != ABSENT:
             is_predicted, has_no_data = False, True
+            calls[call, FLAGS] |= HAS_NO_DATA
         if given[call, side] != ABSENT:
             delay, is_predicted = given[call, side] - planned, True
             _fit_before(calls, given, start, event, start < 0 and not has_no_data)
             start = event
+            calls[call, FLAGS] |= ARRIVAL_GIVEN << side
         else:
             halt = planned - _planned(calls, event - side)
-            if side == 1 and last_given == event - 1 and halt > _LONGEST_HALT and delay > 0:
+            if side == 1 and last_given == event - 1 and halt > _LONGEST_HALT:
                 delay = max(0, delay - halt)
             given[call, side] = planned + delay
         if is_predicted:

@@ -30,7 +30,7 @@ _ARRIVAL, _DEPARTURE, _STOP_ID, _PROPERTIES = (8 * number + _SIZED for number in
 _DELAY, _TIME = 8 * 1, 8 * 2
 _ASSIGNED_STOP_ID, _STOP_HEADSIGN, _PICKUP_TYPE, _DROP_OFF_TYPE = 8 * 1 + _SIZED, 8 * 2 + _SIZED, 8 * 3, 8 * 4
 _ENUM_VALUES = 4  # protobuf passes over a value that it does not know
-_HASH_START, _HASH_FACTOR = 0x4BF29CE484222325, 0x2545F4914F6CDD1D
+_HASH_START, _HASH_FACTOR = np.uint64(0xCBF29CE484222325), np.uint64(0x9E3779B97F4A7C15)
 
 
 def empty_table(count: int) -> Int64s:
@@ -145,12 +145,12 @@ def _varint(body: UInt8s, at: int, end: int) -> tuple[int, int]:
 
 @in_place
 def _hash(text: UInt8s, start: int, end: int) -> int:
-    """With 64 bits, two of a feed's ids do not meet by chance. An empty id is none."""
+    """With 63 bits, two of a feed's ids do not meet by chance. An empty id is none."""
     mixed = _HASH_START
     for at in range(start, end):
-        mixed = (mixed ^ np.int64(text[at])) * _HASH_FACTOR  # type: ignore[assignment]
-        mixed ^= mixed >> 29 & 0x7FFFFFFFF
-    return mixed if start < end else ABSENT
+        mixed = (mixed ^ np.uint64(text[at])) * _HASH_FACTOR
+        mixed ^= mixed >> np.uint64(29)
+    return np.int64(mixed >> np.uint64(1)) - 2**61 if start < end else ABSENT  # type: ignore[return-value]
 
 
 @in_place
