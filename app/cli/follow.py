@@ -19,7 +19,7 @@ CONTEXT_SETTINGS = {"allow_extra_args": True}
 def follow(
     context: typer.Context,
     url: Annotated[str, typer.Argument(metavar="URL", envvar="APNP_FOLLOW_URL", help="The live feed to poll.")],
-    to: Annotated[str, typer.Option(metavar="URL", help="The timetable: http://127.0.0.1:8000/v1/timetables/ID.")],
+    to: Annotated[str, typer.Option(metavar="URL", help="Such as http://127.0.0.1:8000/v1/timetables/ALIAS.")],
     source: Annotated[str, typer.Option(help="The feed's name in the service. Give each feed its own.")] = "trips",
     every: Annotated[float, typer.Option(min=0.1, max=86400, help="Seconds from one poll to the next.")] = 15,
     header: Annotated[

@@ -60,7 +60,8 @@ class _StoreCollector(Collector):
         def gauge(name: str, meaning: str) -> GaugeMetricFamily:
             return GaugeMetricFamily(f"apnp_live_{name}", meaning, labels=["timetable", "source"])
 
-        age = gauge("age_seconds", "Time since a live source was last received")
+        age = gauge("age_seconds", "Time since a live source was last renewed")
+        message_age = gauge("message_age_seconds", "Time since the timestamp of its last message, if that has one")
         applied = gauge("applied", "Trip updates of its last body that were applied")
         ignored = gauge("ignored", "Trip updates of its last body that were ignored")
         lapsed = gauge("lapsed", "Whether it has lapsed")
@@ -68,10 +69,12 @@ class _StoreCollector(Collector):
             for record in state.records:
                 labels = [timetable_id, record.name]
                 age.add_metric(labels, state.now - record.received)
+                if record.timestamp is not None:
+                    message_age.add_metric(labels, state.now - record.timestamp)
                 applied.add_metric(labels, record.applied)
                 ignored.add_metric(labels, record.ignored)
                 lapsed.add_metric(labels, record.has_lapsed(state.now))
-        return [age, applied, ignored, lapsed]
+        return [age, message_age, applied, ignored, lapsed]
 
 
 class _ProcessCollector(Collector):

@@ -99,7 +99,7 @@ class Services:
         async def load(reading: Reading) -> tuple[OpenedId, Model]:
             return OpenedId.of(reading), await self.model_of(kind, reading)
 
-        return await self._follow(kind, reference, load)
+        return await self.follow(kind, reference, load)
 
     async def model_of(self, kind: Kind[Model], reading: Reading) -> Model:
         model = self.backend.uploads.loaded(kind, reading)
@@ -114,7 +114,7 @@ class Services:
 
     async def entry(self, kind: Kind[Any], reference: str) -> Entry:
         read = partial(self.backend.uploads.entry, kind)
-        return await self._follow(kind, reference, lambda reading: asyncio.to_thread(read, reading.upload_id))
+        return await self.follow(kind, reference, lambda reading: asyncio.to_thread(read, reading.upload_id))
 
     async def record(self, kind: Kind[Any], reference: str) -> dict[str, Any]:
         return (await self.entry(kind, reference)).record
@@ -124,7 +124,7 @@ class Services:
         await asyncio.to_thread(self.backend.uploads.delete, kind, reading.upload_id)
         self.backend.live_versions.forget(reading)
 
-    async def _follow(self, kind: Kind[Any], reference: str, use: Callable[[Reading], Awaitable[Value]]) -> Value:
+    async def follow(self, kind: Kind[Any], reference: str, use: Callable[[Reading], Awaitable[Value]]) -> Value:
         """Between looking a reading up and using it, a newer one may replace it, or an alias may move and it go."""
         reading = await self.resolve(kind, reference)
         while True:

@@ -151,6 +151,33 @@ def test_only_a_changed_message_is_sent_and_gzip_stays_packed(server, follow):
     assert [name for name in ("numba", "polars", "numpy") if name in mapped] == []
 
 
+def test_it_asks_whether_the_feed_has_changed_since(server, follow):
+    first, second = (formatdate(moment, usegmt=True) for moment in (1_900_000_000, 1_900_000_030))
+    script = [answer(200, b"one", Last_Modified=first), answer(304), answer(200, b"two", Last_Modified=second)]
+    feed, service = server(*script, answer(304)), server(answer(200, TAKEN))
+    follow(feed.url, service.url + TIMETABLE)
+    assert [get.headers.get("if-modified-since") for get in requests_of(feed, 5)] == [
+        None,
+        first,
+        first,
+        second,
+        second,
+    ]
+    assert [put.body for put in service.requests] == [b"one", b"two"]
+
+
+def test_a_date_that_never_changes_hides_no_message_for_good(server, follow):
+    def with_a_fixed_date(handler):
+        is_asked = "if-modified-since" in handler.headers
+        body = b"%d" % len(handler.server.requests)
+        (answer(304) if is_asked else answer(200, body, Last_Modified=formatdate(0, usegmt=True)))(handler)
+
+    feed, service = server(with_a_fixed_date), server(answer(200, TAKEN))
+    follow(feed.url, service.url + TIMETABLE, "--max-age", "2")
+    _, found, *later = (int(put.body) for put in requests_of(service, 4))
+    assert later == [found + 1, found + 2]
+
+
 @pytest.fixture
 def proxy(server, follow, monkeypatch):
     mock = server(answer(200, TAKEN))
@@ -287,6 +314,22 @@ def test_a_delay_reaches_the_journeys_of_the_real_service(keyed, server, follow)
         feed.answers = [answer(200, gzip.compress(delayed(600)), Content_Encoding="gzip")]
         wait_for(lambda: arrival() == "08:40")
         assert "applied 1, ignored 0, alerts 0" in follower.output() and "secret" not in follower.output()
+
+
+@pytest.mark.parametrize("is_frozen", [True, False])
+def test_behind_304s_a_frozen_feed_lapses_and_a_quiet_one_does_not(is_frozen, client, server, follow):
+    header = {"gtfs_realtime_version": "2.0", "timestamp": 1904284000 if is_frozen else None}
+    body = FeedMessage(header=header, entity=[{"id": "1", "alert": {}}]).SerializeToString()
+
+    def unchanged(handler):
+        is_asked = "if-modified-since" in handler.headers
+        (answer(304) if is_asked else answer(200, body, Last_Modified=formatdate(0, usegmt=True)))(handler)
+
+    stored = upload(client, gtfs_feed(f"quiet{is_frozen}: A 8:00, B 8:30"), "timetables", solve=False)
+    timetable = str(client.base_url.join(f"/v1/timetables/{stored['id']}"))
+    follower = follow(server(unchanged).url, timetable, "--max-age", "2")
+    wait_for(lambda: follower.output().count("alerts 1") >= 4)
+    assert ("has lapsed" in follower.output()) == ok(client.get(f"{timetable}/live"))["items"][0]["lapsed"] == is_frozen
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.calls import upload
+from tests.support.calls import ok, upload
 from tests.support.feeds import tables, zipped
 
 MORNING = "depart_at=2030-05-06T08:00"
@@ -70,6 +70,44 @@ def test_trains_are_delayed_and_cancelled_one_by_one(page, rail):
     expect(page.locator(".stops [aria-current]")).to_contain_text(re.compile("08:27.*7 min late"))
     page.get_by_role("button", name="Take back the delay").click()
     expect(page.locator(".stops [aria-current]")).to_have_text("08:20B.1 nameyour stationplatform 1")
+
+
+def test_the_desk_outlives_an_edition_and_a_lapse_is_told(page, client, rail):
+    url, next_edition = "/v1/timetables/desk", zipped(tables("one: A 8:00, B.1 8:20, C 8:45", zone="America/New_York"))
+    ok(client.put("/v1/aliases/desk", json={"timetable_id": rail}))
+    page.goto("/")
+    page.get_by_role("link", name=rail).click()
+    expect(page).to_have_url(re.compile("timetable=desk"))
+    page.goto(f"/?timetable=desk&view=station&station=A&{MORNING}")
+    trains(page).first.click()
+    page.get_by_text("Delay or cancel this train").click()
+    page.get_by_label("Minutes late").fill("7")
+    page.get_by_role("button", name="Delay", exact=True).click()
+    expect(page.locator(".stops")).to_contain_text("08:47")
+
+    new = upload(client, next_edition, "timetables", solve=False)["id"]
+    ok(client.put("/v1/aliases/desk", json={"timetable_id": new}))
+    assert client.delete(f"/v1/timetables/{rail}").status_code == 204
+    expect(page.locator(".stops")).to_contain_text("08:52")
+    page.get_by_role("button", name="Take back the delay").click()
+    expect(page.locator(".stops")).not_to_contain_text("min late")
+
+    ok(client.put(f"{url}/live/trips?max_age=2", json={"updates": []}))
+    expect(page.get_by_text("was not renewed")).to_be_visible()
+    client.delete("/v1/aliases/desk")
+
+
+def test_a_board_says_when_an_announced_alert_takes_effect(page, client, rail):
+    def alert(text, start):
+        periods = {"communication_period": [{"start": 1}], "impact_period": [{"start": start}]}
+        texts = {"header_text": {"translation": [{"text": text}]}}
+        return {"id": text, "alert": {"informed_entity": [{"stop_id": "A"}], **texts, **periods}}
+
+    saturday_noon = 1904745600
+    entities = [alert("No lift", 1), alert("Closed", saturday_noon)]
+    send(client, rail, {"header": {"gtfs_realtime_version": "2.0"}, "entity": entities})
+    page.goto(f"/?timetable={rail}&view=station&station=A&{MORNING}")
+    expect(page.locator("p.notice")).to_have_text(["No lift", "From Saturday, 11 May 2030, 12:00: Closed"])
 
 
 def test_live_data_arrives_by_itself_and_what_is_open_stays_so(page, client, rail):

@@ -3,6 +3,7 @@
 import gzip
 import json
 import signal
+import time
 import weakref
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -73,6 +74,14 @@ class Line:
         job = ok(self.client.post(f"{self.url}/jobs?wait=60", json=WHEN | options), 202)
         assert job["status"] == "succeeded", job
         return job
+
+    def metrics(self, source):
+        return {
+            sample.name: sample.value
+            for family in text_string_to_metric_families(self.cluster.strict.get("/metrics").text)
+            for sample in family.samples
+            if sample.labels == {"timetable": self.id, "source": source}
+        }
 
     def delay_in(self, job, client=None):
         return matrix(client or self.client, job["id"])["values"][0, 1] - PLANNED
@@ -195,9 +204,9 @@ def test_a_process_reads_only_the_changed_source_and_lets_go_of_the_older_versio
     assert older() is None
 
     state = state_after(5, "busy")
-    unreadable = replace(state, records=[replace(record, feed="gone") for record in state.records])
+    model.limits = replace(model.limits, max_live_bytes=10)
     with pytest.raises(WrongStateError, match=r"busy.*live=false"):
-        versions.for_queries(reading, model, unreadable)
+        versions.for_queries(reading, model, state)
 
 
 def test_a_refused_update_changes_nothing(cluster, line):
@@ -299,13 +308,38 @@ def test_a_restart_keeps_what_never_lapses_and_brings_back_nothing_that_was_repl
     line.delay(6, "rewritten")
     line.delay(7, "late-lasting", max_age=0)
     line.delay(8, "late-lasting")
+    line.delay(9, "usual")
+    line.delay(10, "usual")
     for name in "deleted", "rewritten-and-deleted", "once-lasting":
         assert line.client.delete(f"{line.url}/live/{name}").status_code == 204
     restart_store(cluster)
     state = line.ask("live")
-    assert [item["source"] for item in state["items"]] == ["kept"]
+    lost = ["late-lasting", "rewritten", "usual"]
+    assert {item["source"]: item["lapsed"] for item in state["items"]} == {"kept": False} | dict.fromkeys(lost, True)
     assert line.seen() == {(60, state["version"])}
     assert len(cluster.store.keys(f"{upload_key(line.id)}:live:*")) == 1
+    assert [(each["code"], each["examples"]) for each in line.ask("journeys", **PAIR)["warnings"]] == [
+        ("live-lapsed", lost)
+    ]
+    assert line.metrics("usual")["apnp_live_lapsed"] == 1
+    version = line.delay(11, "usual")
+    assert line.seen() == {(11, version)}
+
+
+def test_a_source_is_listed_under_the_new_edition_after_a_restart(cluster, line):
+    client, new, url = line.client, Line(cluster, "restarted"), "/v1/timetables/restarted"
+    ok(client.put(f"{line.url}/live/trips", content=delays(ab=1)))
+    for timetable in line, new:
+        ok(client.put("/v1/aliases/restarted", json={"timetable_id": timetable.id}))
+        if timetable is line:
+            ok(client.put(f"{url}/live/trips", content=delays(ab=2)))
+            ok(client.put(f"{url}/live/kept", content=delays(ab=60), params={"max_age": 0}))
+    for timetable, other in (new, line), (line, new):
+        restart_store(cluster)
+        state = timetable.ask("live")
+        assert [(item["source"], item["lapsed"]) for item in state["items"]] == [("kept", False), ("trips", True)]
+        assert (timetable.seen(), other.ask("live")["items"]) == ({(60, state["version"])}, [])
+        ok(client.put("/v1/aliases/restarted", json={"timetable_id": other.id}))
 
 
 def test_two_thousand_updates_take_no_more_room_than_twenty(cluster, line):
@@ -322,10 +356,10 @@ def test_two_thousand_updates_take_no_more_room_than_twenty(cluster, line):
     assert later_memory <= memory + 64  # a time of receipt may have more digits
 
 
-def test_live_data_stays_with_its_timetable_until_that_is_deleted(cluster, line):
+def test_live_data_that_was_sent_by_id_stays_with_its_timetable_until_that_is_deleted(cluster, line):
     client, other, before = line.client, Line(cluster, "other"), pinned(cluster)
     ok(client.put("/v1/aliases/rail", json={"timetable_id": line.id}))
-    version = ok(client.put("/v1/timetables/rail/live/trips", content=delays(ab=60)))["version"]
+    version = line.delay(60)
     assert ok(client.get("/v1/timetables/rail/journeys", params=PAIR))["live_version"] == version
     ok(client.put("/v1/aliases/rail", json={"timetable_id": other.id}))
     assert ok(client.get("/v1/timetables/rail/journeys", params=PAIR))["live_version"] is None
@@ -370,11 +404,7 @@ def test_alerts_are_listed_and_shown_on_boards(cluster, line):
 
 def test_metrics_give_each_sources_age_and_counts(cluster, line):
     ok(line.put(delays(ab=60, cd=60, unknown=5)))
-    samples = {
-        sample.name: sample.value
-        for family in text_string_to_metric_families(cluster.strict.get("/metrics").text)
-        for sample in family.samples
-        if sample.labels == {"timetable": line.id, "source": "trips"}
-    }
+    samples = line.metrics("trips")
+    assert samples.pop("apnp_live_message_age_seconds") == pytest.approx(time.time() - 1904284000, abs=600)
     assert 0 < samples.pop("apnp_live_age_seconds") < 600
     assert samples == {"apnp_live_applied": 2, "apnp_live_ignored": 1, "apnp_live_lapsed": 0}

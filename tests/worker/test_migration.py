@@ -19,6 +19,7 @@ from tests.support.calls import ok, problem
 from tests.support.data import ROOT
 from tests.support.processes import APNP, Process, RedisServer, free_port, is_ready, wait_for
 from worker.kinds import TIMETABLE, archive
+from worker.live.store import LiveStore
 from worker.opening import is_up_to_date, open_store, read_anew
 from worker.runtime.settings import Settings
 from worker.store.connections import FORMAT_KEY, STORE_FORMAT, Connections
@@ -163,6 +164,15 @@ def test_a_live_source_that_lapses_is_converted_and_still_lapses(connections):
     known, *unknown = json.loads(store.hget(key, "body"))["updates"]
     assert decode_token(known["run"])[:2] == [0, 8 * 3600] and unknown == updates[1:]
     assert store.pexpiretime(key) == expiry
+
+
+@pytest.mark.parametrize(("aliases", "followed"), [([], None), (["one"], "one"), (["one", "two"], None)])
+def test_a_stored_source_follows_its_timetables_only_alias(connections, aliases, followed):
+    for alias in aliases:
+        connections.store.hset("apnp:aliases", alias, "timetable " + LIST_KEY.rpartition(":")[2])
+    convert(connections)
+    (record,) = dict(LiveStore(connections).all_states())[LIST_KEY.rpartition(":")[2]].records
+    assert (record.name, record.alias, record.has_body) == ("desk", followed, True)
 
 
 def test_every_stored_table_gets_all_of_todays_columns(connections):

@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from solver.runtime.errors import Notice
@@ -18,20 +19,24 @@ class SourceRecord:
     name: str
     token: str  # random, and new with each body
     feed: str | None
-    received: float
+    received: float  # of the last message that renewed the source
     max_age: int  # 0 for never
     timestamp: int | None
     applied: int
     ignored: int
     alerts: int
     warnings: list[ListedNotice]
+    alias: str | None = None  # that it was sent through, and follows
+    earlier_timestamps: Sequence[int] = ()  # these two tell a frozen publisher
+    checksum: int | None = None
+    has_body: bool = True  # the store's file keeps none of a source that lapses
 
     @property
     def lapses(self) -> float | None:
         return self.received + self.max_age if self.max_age else None
 
     def has_lapsed(self, now: float) -> bool:
-        return self.lapses is not None and self.lapses <= now
+        return not self.has_body or (self.lapses is not None and self.lapses <= now)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))
@@ -43,10 +48,10 @@ class LiveState:
     records: list[SourceRecord]  # by name, lapsed ones too
 
     @classmethod
-    def of(cls, clock: Sequence[Any], stored: Sequence[bytes]) -> "LiveState":
-        """From the replies to TIME, and to HVALS of a timetable's sources."""
-        records = sorted(map(_parse_record, stored), key=lambda record: record.name)
-        return cls(seconds_of(clock), records)
+    def of(cls, clock: Sequence[Any], stored: Sequence[tuple[bytes, int]]) -> "LiveState":
+        """From the reply to TIME, and each source's record with whether its body exists."""
+        records = sorted(starmap(_parse_record, stored), key=lambda record: record.name)
+        return cls(int(clock[0]) + int(clock[1]) / 1e6, records)
 
     @classmethod
     def from_json(cls, text: str) -> "LiveState":
@@ -78,7 +83,7 @@ class LiveState:
     def warnings(self) -> list[Notice]:
         if not self.lapsed_names:
             return []
-        message = "A live source was not renewed within its `max_age`, so what it said is no longer used."
+        message = "A live source was not renewed in time, so what it said is no longer used."
         return [Notice("live-lapsed", message, len(self.lapsed_names), self.lapsed_names)]
 
 
@@ -89,12 +94,6 @@ class Pin(NamedTuple):
     bodies: dict[str, bytes]  # by token
 
 
-def seconds_of(clock: Sequence[Any]) -> float:
-    """The time in a reply to TIME."""
-    seconds, microseconds = map(int, clock)
-    return seconds + microseconds / 1e6
-
-
 @lru_cache(maxsize=256)  # every query brings the same few records
-def _parse_record(stored: bytes) -> SourceRecord:
-    return SourceRecord(**json.loads(stored))
+def _parse_record(stored: bytes, has_body: int) -> SourceRecord:
+    return SourceRecord(**json.loads(stored) | {"has_body": bool(has_body)})

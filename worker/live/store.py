@@ -1,5 +1,6 @@
 """Live sources in the store. Each body is kept as it was sent, and each process reads it for itself."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -23,20 +24,31 @@ _SECONDS_PAST_LAPSE = 60  # that a body is kept: Redis writes each expiry to its
 LOOK_UP_TIMETABLE = """
 local id = ARGV[1]
 if id == '' then id = string.match(redis.call('HGET', 'apnp:aliases', ARGV[2]) or '', ' (.*)') or '' end
-local key = 'apnp:upload:' .. id
-local upload = redis.call('HMGET', key, 'kind', 'reader', 'base')
+local function add_sources(timetable, sources)
+  local index = 'apnp:upload:' .. timetable .. ':live'
+  local stored = redis.call('HGETALL', index)
+  for at = 1, #stored, 2 do
+    table.insert(sources, {stored[at + 1], redis.call('EXISTS', index .. ':' .. stored[at])})
+  end
+  return sources
+end
+local upload = redis.call('HMGET', 'apnp:upload:' .. id, 'kind', 'reader', 'base')
 local base, of_bases = upload[3], {}
 while base do
-  for _, source in ipairs(redis.call('HVALS', 'apnp:upload:' .. base .. ':live')) do table.insert(of_bases, source) end
+  add_sources(base, of_bases)
   base = redis.call('HGET', 'apnp:upload:' .. base, 'base')
 end
-return {id, upload[1], upload[2], redis.call('TIME'), redis.call('HVALS', key .. ':live'), of_bases}
+return {id, upload[1], upload[2], redis.call('TIME'), add_sources(id, {}), of_bases}
 """
 
 
 class ReplacedSourceError(UnavailableError):
     def __init__(self, *_: object) -> None:
         super().__init__("The store no longer has the body of a live source. Ask again, or send the source again.")
+
+
+class MovedAliasError(Exception):
+    """The alias no longer names the timetable that the body was read for."""
 
 
 def check_source_name(name: str) -> None:
@@ -58,24 +70,33 @@ class LiveStore:
     def __init__(self, connections: Connections) -> None:
         self._connections, self._store = connections, connections.store
 
-    def put(self, upload_id: str, record: SourceRecord, body: bytes) -> LiveState:
+    def put(self, upload_id: str, record: SourceRecord, body: bytes, now: float) -> LiveState:
         """Replace all that the source said before, and return the state that this makes."""
         require_room_for_bodies(self._connections, len(body))
         most = self._connections.settings.max_live_sources
-        expiry = "" if record.lapses is None else math.ceil(record.lapses) + _SECONDS_PAST_LAPSE
+        expiry = "" if record.lapses is None else math.ceil(max(record.lapses, now)) + _SECONDS_PAST_LAPSE
+        terms = json.dumps([record.alias, record.feed, record.max_age, record.has_lapsed(now)])
         outcome, *details = self._connections.run(
-            "put_live_source", upload_id, record.name, record.to_json(), record.token, body, expiry, most
+            "put_live_source",
+            *(upload_id, record.alias or "", record.name, record.to_json(), record.token),
+            *(body, expiry, terms, most),
         )
+        if outcome == b"moved":
+            raise MovedAliasError
         if outcome == b"unknown":
             raise TIMETABLE.unknown(upload_id)
         if outcome == b"too-many":
             raise past_limit("max_live_sources", details[0], most, "live sources, counting lapsed ones")
         return LiveState.of(*details)
 
-    def delete(self, upload_id: str, name: str) -> None:
-        if not self._connections.run("delete_live_source", upload_id, name):
+    def recount(self, upload_id: str, record: SourceRecord) -> None:
+        self._connections.run("recount_live_source", upload_id, record.name, record.token, record.to_json())
+
+    def delete(self, reference: str, name: str) -> None:
+        """`reference` is a timetable's id or an alias."""
+        if not self._connections.run("delete_live_source", reference, name):
             raise UnknownIdError(
-                f"There is no live source {shown(name)}. GET /v1/timetables/{upload_id}/live lists them."
+                f"There is no live source {shown(name)}. GET /v1/timetables/{reference}/live lists them."
             )
 
     def current_body(self, upload_id: str, record: SourceRecord) -> bytes:
@@ -95,9 +116,8 @@ class LiveStore:
         ids = [upload_id.decode() for upload_id in self._store.zrange(f"apnp:uploads:{TIMETABLE.name}", 0, -1)]
         pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI
         for upload_id in ids:
-            pipeline.hvals(_index_key(upload_id))
-        *indexes, clock = pipeline.time().execute()
-        for upload_id, stored in zip(ids, indexes, strict=True):
+            pipeline.eval(LOOK_UP_TIMETABLE, 0, upload_id, "")
+        for upload_id, (*_, clock, stored, _) in zip(ids, pipeline.execute(), strict=True):
             yield upload_id, LiveState.of(clock, stored)
 
 

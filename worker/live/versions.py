@@ -5,14 +5,16 @@ only while something works with it. A body is read once, however many versions i
 """
 
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from threading import Lock
+from typing import Any
 from weakref import WeakValueDictionary
 
 from solver.runtime.cancellation import StoppedError
-from solver.runtime.errors import InputError, shown
+from solver.runtime.errors import InputError, LimitError, Notice, shown
 from solver.runtime.memo import MEMO
+from solver.runtime.schema import listed_warnings
 from solver.timetables.model.live import NO_LIVE, Live, LiveSource
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.combining import combine
@@ -29,7 +31,11 @@ _FOR_QUERIES, _FOR_JOBS = "live for queries", "live for jobs"
 class ReadSource:
     token: str
     body: bytes  # for a job to pin, since the store's may be replaced while the job is planned
-    content: LiveSource
+    content: LiveSource | Notice  # or why it does not fit the timetable that its alias has moved to
+
+    @property
+    def memory(self) -> int:
+        return len(self.body) + (0 if isinstance(self.content, Notice) else self.content.memory)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,14 @@ class Version:
     @property
     def pin(self) -> Pin:
         return Pin(self.state, {source.token: source.body for source in self.sources})
+
+    def recounted(self, record: SourceRecord) -> SourceRecord:
+        """The record of a source in force, with what applies to this timetable."""
+        content = next(source.content for source in self.sources if source.token == record.token)
+        if isinstance(content, Notice):
+            ignored = record.applied + record.ignored
+            return replace(record, applied=0, ignored=ignored, alerts=0, warnings=listed_warnings([content]))
+        return replace(record, **counts_of(content))
 
 
 @dataclass(frozen=True)
@@ -110,8 +124,10 @@ class LiveVersions:
         missing = [(record, fetch(record)) for record in state.in_force if record.name not in sources]
         for record, body in missing:
             sources[record.name] = ReadSource(record.token, body, _read_stored(model, record, body))
-        contents = {name: sources[name].content for name in sorted(sources)}
-        live = combine(model, state.version, contents, state.warnings)
+        read = {name: sources[name].content for name in sorted(sources)}
+        contents = {name: content for name, content in read.items() if not isinstance(content, Notice)}
+        warnings = [*state.warnings, *(content for content in read.values() if isinstance(content, Notice))]
+        live = combine(model, state.version, contents, warnings)
         with self._lock:
             self._sources.update({(reading, source.token): source for source in sources.values()})
             live = self._lives.setdefault((reading, state.key), live)
@@ -132,17 +148,26 @@ class LiveVersions:
             MEMO.get(key, lambda: kept, _bytes_of)
 
 
+def counts_of(content: LiveSource) -> dict[str, Any]:
+    """The fields of a source's record that depend on the timetable."""
+    warnings = listed_warnings(content.warnings)
+    return {"applied": content.applied, "ignored": content.ignored, "alerts": len(content.alerts), "warnings": warnings}
+
+
 def _bytes_of(kept: _Kept) -> int:
-    return 1000 + sum(len(source.body) + source.content.memory for source in kept.sources)
+    return 1000 + sum(source.memory for source in kept.sources)
 
 
-def _read_stored(model: TimetableModel, record: SourceRecord, body: bytes) -> LiveSource:
+def _read_stored(model: TimetableModel, record: SourceRecord, body: bytes) -> LiveSource | Notice:
     try:
         return read_source(model, body, int(record.received), record.feed)
     except StoppedError:
         raise
-    except InputError as error:  # a limit has been lowered since, say; the query itself is not at fault
+    except LimitError as error:  # it has been lowered since, and perhaps not for every process
         raise WrongStateError(
             f"The live source {shown(record.name)} can no longer be read. {error.detail} "
             "Replace or delete it, or ask with live=false."
         ) from error
+    except InputError as error:  # this edition lacks its feed, say
+        message = f"The live source {shown(record.name)} does not fit this timetable, and is not used. {error.detail}"
+        return Notice("live-unfit", message, examples=[record.name])

@@ -1,15 +1,16 @@
 """Aliases, so that a frontend's URLs outlive its feeds."""
 
-import asyncio
 from typing import Any
 
 from fastapi import Request
 from pydantic import Field
 
+from app.api.aliases.switching import switch_alias
 from app.http.models import Answer, PageQuery, Question, example
 from app.http.routing import new_router
 from app.runtime.services import services_of
 from solver.runtime.errors import InputError
+from solver.runtime.schema import Notice
 from worker.kinds import KINDS
 
 
@@ -28,6 +29,10 @@ class Alias(Answer):
     graph_id: str | None = None
 
 
+class SwitchedAlias(Alias):
+    warnings: list[Notice] = Field(description="Of live data that the alias's answers had, and now lack.")
+
+
 class AliasList(Answer):
     items: list[Alias]
     total: int
@@ -43,16 +48,14 @@ def list_aliases(request: Request, query: PageQuery) -> Any:
     return {"items": aliases[query.offset :][: query.limit], "total": len(aliases)}
 
 
-@router.put("/{name}", response_model=Alias)
+@router.put("/{name}", response_model=SwitchedAlias)
 async def put_alias(request: Request, name: str, body: AliasTarget) -> Any:
-    """Make or switch an alias, atomically. The name then works wherever the id does."""
+    """Make or switch an alias, atomically. The name then works wherever the id does. Its live sources move too."""
     given = body.model_dump(exclude_none=True)
     if len(given) != 1:
         raise InputError("Give either `timetable_id` or `graph_id`.")
-    services, (field, reference) = services_of(request), given.popitem()
-    kind = KINDS[field.removesuffix("_id")]
-    upload_id, _ = await services.open(kind, reference)  # loaded before the traffic arrives
-    return await asyncio.to_thread(services.backend.aliases.put, name, kind, upload_id)
+    field, reference = given.popitem()
+    return await switch_alias(services_of(request), name, KINDS[field.removesuffix("_id")], reference)
 
 
 @router.get("/{name}", response_model=Alias)

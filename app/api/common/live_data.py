@@ -3,19 +3,20 @@
 import asyncio
 import secrets
 import time
+from contextlib import suppress
 from typing import NamedTuple
 
 from app.runtime.redis_reads import pause_after
 from app.runtime.services import OpenedId, Services
-from solver.runtime.schema import listed_warnings
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.plan_only import SCENARIO_OF_THE_PLAN
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.reading import read_source
 from worker.kinds import TIMETABLE
-from worker.live.state import LiveState, SourceRecord, seconds_of
-from worker.live.store import LOOK_UP_TIMETABLE, ReplacedSourceError
-from worker.live.versions import ReadSource, Version
+from worker.live.renewal import checksum_of, in_place_of
+from worker.live.state import LiveState, SourceRecord
+from worker.live.store import LOOK_UP_TIMETABLE, MovedAliasError, ReplacedSourceError
+from worker.live.versions import ReadSource, Version, counts_of
 from worker.runtime.errors import UnknownIdError
 from worker.runtime.readings import Reading
 from worker.store.aliases import is_upload_id
@@ -79,30 +80,35 @@ async def update_source(
     services: Services, reference: str, name: str, body: bytes, feed: str | None, max_age: int | None
 ) -> tuple[SourceRecord, LiveState]:
     """The body is read whole before anything is stored, so a broken one changes nothing."""
-    received = seconds_of(await services.store.read("TIME"))
-    upload_id, model = await services.open(TIMETABLE, reference)
-    content = await services.compute(read_source, model, body, int(received), feed)
-    if max_age is None:
-        max_age = 0 if content.is_plain else _USUAL_MAX_AGE
-    record = SourceRecord(
-        name=name,
-        token=secrets.token_hex(12),
-        feed=feed,
-        received=received,
-        max_age=max_age,
-        timestamp=content.timestamp,
-        applied=content.applied,
-        ignored=content.ignored,
-        alerts=len(content.alerts),
-        warnings=listed_warnings(content.warnings),
-    )
 
-    def store() -> LiveState:
-        state = services.backend.live_store.put(upload_id, record, body)
-        services.backend.live_versions.note_update(upload_id.reading, state, ReadSource(record.token, body, content))
-        return state
+    async def update(reading: Reading) -> tuple[SourceRecord, LiveState]:
+        state = (await look_up(services, reference)).state
+        model = await services.model_of(TIMETABLE, reading)
+        content = await services.compute(read_source, model, body, int(state.now), feed)
+        record = SourceRecord(
+            name=name,
+            token=secrets.token_hex(12),
+            feed=feed,
+            received=state.now,
+            max_age=(0 if content.is_plain else _USUAL_MAX_AGE) if max_age is None else max_age,
+            timestamp=content.timestamp,
+            alias=None if is_upload_id(reference) else reference,
+            checksum=checksum_of(content, body),
+            **counts_of(content),
+        )
+        if last := next((each for each in state.records if each.name == name), None):
+            record = in_place_of(last, record)
 
-    return record, await asyncio.to_thread(store)
+        def store() -> LiveState:
+            stored = services.backend.live_store.put(reading.upload_id, record, body, state.now)
+            services.backend.live_versions.note_update(reading, stored, ReadSource(record.token, body, content))
+            return stored
+
+        return record, await asyncio.to_thread(store)
+
+    while True:
+        with suppress(MovedAliasError):
+            return await services.follow(TIMETABLE, reference, update)
 
 
 async def state_after_waiting(services: Services, reference: str, known: str | None, seconds: float) -> LiveState:

@@ -3,7 +3,6 @@
 import asyncio
 import logging
 import time
-from contextlib import suppress
 from typing import Any
 
 from fastapi import Response
@@ -17,7 +16,7 @@ from worker.jobs.plans import Plan
 from worker.jobs.records import Status, job_key
 from worker.kinds import TIMETABLE, Kind
 from worker.runtime.errors import WrongStateError
-from worker.runtime.readings import ReplacedReadingError
+from worker.runtime.readings import Reading
 
 _log = logging.getLogger(__name__)
 
@@ -25,13 +24,17 @@ _log = logging.getLogger(__name__)
 async def job_for(
     services: Services, response: Response, kind: Kind[Any], reference: str, options: dict[str, Any], wait: float
 ) -> JobView:
-    while True:
+    """If the upload is read anew, or its alias moves and it goes, before the answer, the job starts again."""
+    deadline = time.monotonic() + wait
+
+    async def start(_: Reading) -> JobView:
         if options.get("live"):
             plan = await _live_plan(services, reference, options)
         else:
             plan = await _plan(services, kind, reference, options)
-        with suppress(ReplacedReadingError):  # it was read anew meanwhile, so plan for the new reading
-            return await start_job(services, response, plan, wait)
+        return await start_job(services, response, plan, max(0, deadline - time.monotonic()))
+
+    return await services.follow(kind, reference, start)
 
 
 async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:

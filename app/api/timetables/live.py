@@ -17,7 +17,7 @@ from worker.kinds import TIMETABLE
 from worker.live.state import LiveState, SourceRecord
 from worker.live.store import check_source_name
 
-_VERSION = "It changes with each update, deletion and lapse. Null while no source is in force."
+_VERSION = "It changes with each update, deletion, lapse and move of a source. Null while no source is in force."
 
 
 class LiveUpdateQuery(Question):
@@ -40,7 +40,8 @@ class LiveSourceView(Answer):
 
     source: str = Field(examples=["trips"])
     feed: str | None
-    received: datetime
+    alias: str | None = Field(description="The alias that it was sent through, and follows.", examples=["current"])
+    received: datetime = Field(description="When the last message came that renewed it.")
     max_age: int = Field(description="0 if it never lapses.", examples=[600])
     lapsed: bool
     timestamp: int | None = Field(description="The message's own, in seconds since 1970.", examples=[1904277600])
@@ -67,6 +68,7 @@ def shown_source(record: SourceRecord, state: LiveState) -> dict[str, Any]:
     return {
         "source": record.name,
         "feed": record.feed,
+        "alias": record.alias,
         "received": datetime.fromtimestamp(record.received, UTC),
         "max_age": record.max_age,
         "lapsed": record.has_lapsed(state.now),
@@ -149,5 +151,5 @@ async def list_live_sources(request: Request, timetable_id: str, query: LiveQuer
 async def delete_live_source(request: Request, timetable_id: str, source: str) -> None:
     """Jobs that used the source keep their matrices."""
     services = services_of(request)
-    reading = await services.resolve(TIMETABLE, timetable_id)
-    await asyncio.to_thread(services.backend.live_store.delete, reading.upload_id, source)
+    await services.resolve(TIMETABLE, timetable_id)
+    await asyncio.to_thread(services.backend.live_store.delete, timetable_id, source)

@@ -1,6 +1,5 @@
 """Uploading, listing and deleting timetables, making scenarios of them, and starting their jobs."""
 
-from contextlib import suppress
 from typing import Any
 
 from fastapi import Request, Response
@@ -22,7 +21,7 @@ from solver.runtime.schema import Notice, Time
 from solver.timetables.model.feeds import FeedFacts
 from solver.timetables.scenarios.scenario import Changes
 from worker.kinds import TIMETABLE
-from worker.runtime.readings import ReplacedReadingError
+from worker.runtime.readings import Reading
 
 
 class Timetable(Answer):
@@ -68,10 +67,12 @@ class NewScenario(Question):
 async def save_scenario(services: Services, reference: str, body: NewScenario) -> dict[str, Any]:
     """The scenario's record. If the base is read anew or deleted meanwhile, it is looked up again."""
     save = services.backend.uploads.scenarios.save
-    while True:
-        base_id, model = await services.open(TIMETABLE, reference)
-        with suppress(ReplacedReadingError):
-            return (await services.compute(save, base_id.reading, model, body.name, body.changes)).record
+
+    async def save_on(base: Reading) -> dict[str, Any]:
+        model = await services.model_of(TIMETABLE, base)
+        return (await services.compute(save, base, model, body.name, body.changes)).record
+
+    return await services.follow(TIMETABLE, reference, save_on)
 
 
 async def _as_shown(services: Services, record: dict[str, Any]) -> dict[str, Any]:

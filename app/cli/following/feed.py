@@ -7,6 +7,7 @@ import httpx
 from app.cli.following.exchanges import Failure, exchange, is_loopback, new_client, read_at_most, retry_after, status_of
 
 _MOST_REDIRECTS = 5
+_CONDITIONS = {b"etag": b"If-None-Match", b"last-modified": b"If-Modified-Since"}
 
 
 class Message(NamedTuple):
@@ -24,16 +25,17 @@ class Feed:
         self._max_bytes = max_bytes
         self._client = new_client("gzip", may_use_proxy=not is_loopback(url))
         self._message: Message | None = None
-        self._etag: bytes | None = None
+        self._validators: dict[bytes, bytes] = {}  # by the header that sends each back
+        self._stuck: set[tuple[bytes, bytes]] = set()
 
-    async def fetch(self) -> Message:
-        """The message that the publisher has now, which may be the same as last time."""
+    async def fetch(self, whole: bool = False) -> Message:
+        """The message that the publisher has now, which may be the same as last time. `whole` rules out a 304."""
         async with exchange("The feed", self._timeout):
             url, is_trusted = self._url, True
             for _ in range(_MOST_REDIRECTS + 1):
                 headers = self._headers.copy() if is_trusted else httpx.Headers()
-                if self._etag:
-                    headers.update({b"If-None-Match": self._etag})
+                if not whole:
+                    headers.update(sorted(self._validators.items() - self._stuck))
                 auth = self._password if is_trusted else None
                 async with self._client.stream("GET", url, headers=headers, auth=auth) as response:
                     if response.next_request is None:
@@ -52,9 +54,14 @@ class Feed:
         if body is None:
             raise Failure(f"The feed's message is larger than --max-bytes, {self._max_bytes:,}.")
         encoding = response.headers.get("content-encoding", "").strip().lower()
-        self._message = Message(body, is_gzipped=encoding in ("gzip", "x-gzip"))
-        self._etag = next((value for name, value in response.headers.raw if name.lower() == b"etag"), None)
-        return self._message
+        message = Message(body, is_gzipped=encoding in ("gzip", "x-gzip"))
+        given = {name.lower(): value for name, value in response.headers.raw}
+        conditions = {condition: given[name] for name, condition in _CONDITIONS.items() if given.get(name)}
+        # A value that stays while the message changes, such as a fixed date, would hide each change behind a 304.
+        if message != self._message:
+            self._stuck = self._validators.items() & conditions.items()
+        self._message, self._validators = message, conditions
+        return message
 
 
 def _is_same_server(old: httpx.URL, new: httpx.URL) -> bool:

@@ -46,10 +46,10 @@ class Follower:
 
     async def _pass_on(self) -> None:
         """Only what the feed has just vouched for is sent, so the delays of a feed that is down do lapse."""
-        message = await self._feed.fetch()
         now = time.monotonic()
-        age_at_next_poll = now + self._every - self._sent_at
-        if message == self._sent and age_at_next_poll < self._renewal:
+        is_due = self._sent is not None and now + self._every - self._sent_at >= self._renewal
+        message = await self._feed.fetch(whole=is_due)
+        if message == self._sent and not is_due:
             return
         self._sent = None  # after a failure, the service may hold either
         outcome = await self._service.send(message)

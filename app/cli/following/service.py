@@ -41,7 +41,8 @@ class Service:
         if "applied" not in answer:
             raise Failure(f"The answer to the message is not this service's. {_ADDRESS_HINT}")
         self._has_accepted = True
-        return ", ".join(f"{name} {answer.get(name)}" for name in ("applied", "ignored", "alerts"))
+        counts = ", ".join(f"{name} {answer.get(name)}" for name in ("applied", "ignored", "alerts"))
+        return f"{counts}, but the feed is frozen and the source has lapsed" if answer.get("lapsed") else counts
 
     def _refusal(self, response: httpx.Response, problem: dict[str, Any]) -> Failure:
         hint = _HINTS.get(response.status_code, "")

@@ -21,8 +21,8 @@ export function openLibrary(main) {
   async function load() {
     const isLatest = begin();
     try {
-      const uploads = await Promise.all(Object.keys(KINDS).map(everythingIn));
-      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], load));
+      const [aliases, ...uploads] = await Promise.all(["aliases", ...Object.keys(KINDS)].map(everythingIn));
+      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], aliases, load));
       if (isLatest()) fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
     } catch (error) {
       if (isLatest()) fill(lists, failure(error, load));
@@ -42,17 +42,20 @@ async function everythingIn(collection) {
   }
 }
 
-function card(kind, records, onDelete) {
+function card(kind, records, aliases, onDelete) {
   const { title, parameter } = KINDS[kind];
 
   function item(record) {
     const name = record.name ?? record.id;
     const scenarios = records.filter((other) => other.base_id === record.id);
     const date = `added ${DATE.format(new Date(record.created))}`;
+    // Through its alias, a timetable's page and the delays that are published there outlive the edition.
+    const own = aliases.filter((alias) => alias.timetable_id === record.id);
+    const reference = own.length === 1 ? own[0].name : record.id;
     const about = element(
       "div",
       {},
-      parameter ? pageLink(queryString({ [parameter]: record.id }), name) : element("strong", {}, name),
+      parameter ? pageLink(queryString({ [parameter]: reference }), name) : element("strong", {}, name),
       note([...factsOf(record), date].join(" · ")),
       !parameter && record.warnings.length > 0 && warningsOf(record),
     );

@@ -1,7 +1,7 @@
 // What marks a train wherever it is shown: its line, delay, platform and alerts.
 
 import { counted, element } from "./dom.js";
-import { clockText, minutesBetween } from "./times.js";
+import { clockText, dateOf, dateText, instant, minutesBetween } from "./times.js";
 
 export const lineColour = (route) => route?.color ?? "#66716c";
 export const tag = (text, kind = "") => element("span", { class: `tag ${kind}` }, text);
@@ -41,10 +41,16 @@ export function platform({ platform: code, planned_platform: planned }) {
 
 export const distinctAlerts = (alerts) => [...new Map(alerts.map((alert) => [JSON.stringify(alert), alert])).values()];
 
-/** `scope` keeps the keys of this list apart from those of another. */
-export function alertList(alerts, scope) {
-  const items = distinctAlerts(alerts).map(({ id, header, description, url, effect }) => {
-    const title = header ?? effect?.replaceAll("_", " ") ?? "Notice";
+function lead(periods, at) {
+  const starts = periods.filter(({ end }) => !end || instant(end) > instant(at)).map(({ start }) => start ?? at);
+  const [next] = starts.toSorted((one, other) => instant(one) - instant(other));
+  return next && instant(next) > instant(at) ? `From ${dateText(dateOf(next))}, ${clockText(next)}: ` : "";
+}
+
+/** `scope` keeps the keys of this list apart from those of another. An alert that takes effect after `at` says when. */
+export function alertList(alerts, scope, at) {
+  const items = distinctAlerts(alerts).map(({ id, header, description, url, effect, periods }) => {
+    const title = (at ? lead(periods, at) : "") + (header ?? effect?.replaceAll("_", " ") ?? "Notice");
     const target = { href: url, target: "_blank", rel: "noopener noreferrer" };
     const more = /^https?:\/\//i.test(url) && element("a", target, "More from the operator");
     if (!description && !more) return element("p", { class: "notice" }, title);

@@ -43,7 +43,7 @@ export function boardSource({ path, record, side, prepare, remedy }) {
     return { key, time: item[event], node };
   }
 
-  return { noun: side, load, row, remedy, above: ({ alerts }) => alertList(alerts, "board") };
+  return { noun: side, load, row, remedy, above: ({ alerts, options }) => alertList(alerts, "board", options.depart_at) };
 }
 
 /** `answer` is that of the `runs` route, and `address` that of the search. */

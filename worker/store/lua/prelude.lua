@@ -5,7 +5,7 @@
 -- apnp:upload:ID:scenarios  set of the scenarios whose base it is
 -- apnp:upload:ID:jobs   set of its jobs; for points, of the jobs that name them
 -- apnp:upload:ID:live   hash: a live source's name -> its record
--- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses
+-- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses; without it, it has lapsed
 -- apnp:pinned:TOKEN     the copy of a live source's body that jobs hold on to
 -- apnp:pinned:TOKEN:jobs  set of those jobs
 -- apnp:chunk:TOKEN:N    a piece of an upload's archive
@@ -110,6 +110,33 @@ end
 local function delete_live_source(id, name)
   call('UNLINK', live_body_key(id, name))
   return call('HDEL', live_index_key(id), name)
+end
+
+-- `expiry` is when the body may go, and is empty for a source that never lapses. A feed would fill the store's file,
+-- so of a source that lapses the file gets no body, and a record only when its `terms` change.
+local function store_live_source(id, name, record, token, body, expiry, terms)
+  local index, key = live_index_key(id), live_body_key(id, name)
+  -- After Redis has restarted or rewritten its file, that may hold a body too, which a restart would bring back.
+  local info = call('INFO', 'server', 'persistence')
+  local filed = string.match(info, 'run_id:(%w+)') .. ' ' .. (string.match(info, 'aof_rewrites:(%d+)') or '') .. terms
+  if call('HGET', key, 'not_in_file') ~= filed then
+    call('UNLINK', key)
+    call('HSET', index, name, record)
+  end
+  if expiry ~= '' then redis.set_repl(redis.REPL_NONE) end
+  call('UNLINK', key)
+  call('HSET', index, name, record)
+  call('HSET', key, 'token', token, 'body', body)
+  if expiry ~= '' then
+    call('HSET', key, 'not_in_file', filed)
+    call('EXPIREAT', key, expiry)
+  end
+  redis.set_repl(redis.REPL_ALL)
+end
+
+-- Nil if there is no such alias, or it names a graph.
+local function timetable_named(alias)
+  return string.match(call('HGET', 'apnp:aliases', alias) or '', '^timetable (.*)')
 end
 
 -- Let queries find the rows of a succeeded job.

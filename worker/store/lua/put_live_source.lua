@@ -1,27 +1,15 @@
--- Replace a live source. `expiry` is when its body may go, and is empty for a source that never lapses.
--- One that lapses is kept out of the store's file, which a feed would otherwise fill.
-local id, name, record, token, body, expiry, most_sources = unpack(ARGV)
+-- Replace a live source. `alias` is the one that it was sent through, or empty. See `store_live_source` for the rest.
+local id, alias, name, record, token, body, expiry, terms, most_sources = unpack(ARGV)
+if alias ~= '' and timetable_named(alias) ~= id then return {'moved'} end
 if call('HGET', upload_key(id), 'kind') ~= 'timetable' then return {'unknown'} end
-local index, key = live_index_key(id), live_body_key(id, name)
+local index = live_index_key(id)
 local count = call('HLEN', index) + 1
 if call('HEXISTS', index, name) == 0 and count > tonumber(most_sources) then return {'too-many', count} end
 
--- This changes when Redis restarts or rewrites its file. After either, the file may hold a lapsing source too.
-local function file_generation()
-  local info = call('INFO', 'server', 'persistence')
-  return string.match(info, 'run_id:(%w+)') .. ' ' .. (string.match(info, 'aof_rewrites:(%d+)') or '')
-end
+store_live_source(id, name, record, token, body, expiry, terms)
 
--- What the file may hold is deleted from it, or a restart would bring it back.
-local generation = file_generation()
-if call('HGET', key, 'not_in_file') ~= generation then delete_live_source(id, name) end
-
-if expiry ~= '' then redis.set_repl(redis.REPL_NONE) end
-call('UNLINK', key)
-call('HSET', index, name, record)
-call('HSET', key, 'token', token, 'body', body)
-if expiry ~= '' then
-  call('HSET', key, 'not_in_file', generation)
-  call('EXPIREAT', key, expiry)
+local sources = {}
+for _, each in ipairs(call('HKEYS', index)) do
+  table.insert(sources, {call('HGET', index, each), call('EXISTS', live_body_key(id, each))})
 end
-return {'stored', call('TIME'), call('HVALS', index)}
+return {'stored', call('TIME'), sources}

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import json
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -57,6 +58,7 @@ def migrate(lock: Lock) -> None:
             _convert_upload(lock, kind, f"apnp:upload:{upload_id.decode()}")
     for timetable_id in store.zrange("apnp:uploads:timetable", 0, -1):
         _convert_live_bodies(lock, f"apnp:upload:{timetable_id.decode()}")
+    _give_sources_their_alias(lock)
     job_ids = [job_id.decode() for job_id in store.zrange("apnp:jobs", 0, -1)]
     for start in range(0, len(job_ids), _JOBS_A_WRITE):
         batch = job_ids[start : start + _JOBS_A_WRITE]
@@ -145,6 +147,17 @@ def _convert_live_bodies(lock: Lock, key: str) -> None:
     for token in sorted(set(b" ".join(pins).decode().split())):
         if body := _with_full_names(store.get(f"apnp:pinned:{token}"), model):
             lock.write(("SET", f"apnp:pinned:{token}", body))
+
+
+def _give_sources_their_alias(lock: Lock) -> None:
+    """How a source was sent was not kept. It is taken to follow its timetable's alias, if that has just one."""
+    store = lock.connections.store
+    aliases = store.hgetall("apnp:aliases")
+    counts = Counter(aliases.values())
+    for alias, target in sorted(aliases.items()):
+        index = f"apnp:upload:{target.decode().split()[1]}:live"
+        for name, record in store.hgetall(index).items() if counts[target] == 1 else ():
+            lock.write(("HSET", index, name, json.dumps(json.loads(record) | {"alias": alias.decode()})))
 
 
 def _model_of(connections: Connections, key: str) -> TimetableModel:
