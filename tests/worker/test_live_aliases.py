@@ -137,6 +137,21 @@ def test_what_applies_is_counted_anew(alias):
         assert (item["applied"], item["ignored"]) == counts and len(item["warnings"]) == item["ignored"]
 
 
+def test_answers_warn_if_the_new_edition_knows_none_of_a_sources_trips(alias):
+    trips = [f"t{number}" for number in range(12)]
+    alias.switch(alias.edition(*(f"{trip}: A 8:{10 + at}, B 9:{10 + at}" for at, trip in enumerate(trips))))
+    updates = [
+        {"id": trip, "trip_update": {"trip": {"trip_id": trip, "start_date": "20300506"}, "delay": 60}}
+        for trip in trips
+    ]
+    ok(
+        alias.writer.put(
+            f"{alias.url}/live/trips", json={"header": {"gtfs_realtime_version": "2.0"}, "entity": updates}
+        )
+    )
+    assert alias.switch(alias.edition()) == codes(alias.ask("journeys", **PAIR)) == {"live-unfit": ["trips"]}
+
+
 def test_a_source_whose_feed_the_edition_lacks_is_left_out_with_a_warning(alias):
     rail, bus = tables("ab: A 8:00, B 9:00"), tables("yz: Y 8:00, Z 9:00")
     old, new = alias.store(of_zips(rail=rail, bus=bus)), alias.store(of_zips(train=rail, bus=bus))

@@ -228,6 +228,14 @@ def test_a_refused_update_changes_nothing(cluster, line):
     problem(line.client.get("/v1/timetables/nowhere/live"), 404)
 
 
+def test_another_agencys_message_is_refused_and_the_source_stays(line):
+    version, before = line.delay(60), line.ask("live")
+    foreign = {f"bus{number}": 60 for number in range(12)}
+    assert "knows none of the message's 12 trips" in problem(line.put(delays(**foreign)), 422)["detail"]
+    assert (line.ask("live"), line.seen()) == (before, {(60, version)})
+    assert ok(line.put(delays(ab=120, **foreign)))["ignored"] == 12
+
+
 def test_sources_are_limited_in_number_and_the_last_name_wins(cluster, line):
     line.delay(120, "b")
     version = line.delay(60, "a")

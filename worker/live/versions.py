@@ -127,6 +127,10 @@ class LiveVersions:
         read = {name: sources[name].content for name in sorted(sources)}
         contents = {name: content for name, content in read.items() if not isinstance(content, Notice)}
         warnings = [*state.warnings, *(content for content in read.values() if isinstance(content, Notice))]
+        if foreign := [name for name, content in contents.items() if content.is_foreign]:
+            warnings.append(
+                Notice("live-unfit", "This timetable knows no trip of a live source.", len(foreign), foreign)
+            )
         live = combine(model, state.version, contents, warnings)
         with self._lock:
             self._sources.update({(reading, source.token): source for source in sources.values()})

@@ -85,6 +85,7 @@ async def update_source(
         state = (await look_up(services, reference)).state
         model = await services.model_of(TIMETABLE, reading)
         content = await services.compute(read_source, model, body, int(state.now), feed)
+        content.refuse_if_foreign()
         record = SourceRecord(
             name=name,
             token=secrets.token_hex(12),
