@@ -104,6 +104,8 @@ def _run_line(run: ListedRun) -> str:
 
 def _call_lines(run: Run) -> Iterator[str]:
     yield f"{run['train'] or 'ride'} towards {run['headsign']}"
+    if run["continues_from"] or run["continues_as"]:
+        yield f"  part of a train from {run['origin']} to {run['destination']}"
     for call in run["stops"]:
         yield f"  {call['arrival']}  {call['departure']}  {place_text(call)}{_status(call)}"
 

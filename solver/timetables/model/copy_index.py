@@ -38,6 +38,10 @@ class CopyIndex:
         self._ordered_groups, self._members = self._groups[order], run[order]
         self.memory = _BYTES_PER_RUN * len(kept) + 3 * run.nbytes
 
+    def has(self, trip: int, day: int, shift: int) -> bool:
+        """False for a run that has no copies."""
+        return (trip, day, shift, None) in self._numbers
+
     def near(self, run: Run) -> list[Run]:
         """The others that may be copies of it."""
         if (number := self._numbers.get(run)) is None:

@@ -39,6 +39,7 @@ from solver.timetables.queries.views import (
     StopId,
     Train,
 )
+from solver.timetables.queries.whole_trains import TrainEnds, WholeTrains
 from solver.timetables.routing.boards import POSITION, RUN, TIME, arrivals_at, departures_from
 
 
@@ -51,13 +52,12 @@ class BoardPlace(TypedDict):
     timezone: Annotated[str | None, About("The stop's own zone. Null in a connection list.", "Europe/Zurich")]
 
 
-class Departure(Train, Leaving, BoardPlace):
+class Departure(Train, Leaving, BoardPlace, TrainEnds):
     pass
 
 
-class ArrivingTrain(Train, Arrival, BoardPlace):
-    origin: Annotated[str, About("The name of the stop where the run began.", "Alder Bay")]
-    origin_station: StationId
+class ArrivingTrain(Train, Arrival, BoardPlace, TrainEnds):
+    pass
 
 
 class BoardFrame(TypedDict):
@@ -109,6 +109,7 @@ class BoardPage(NamedTuple):
     frame: BoardFrame
     calls: list[tuple[Run, int]]  # each with its position
     trains: Trains
+    whole: WholeTrains
 
 
 def board_page(model: TimetableModel, side: Side, station: str, options: BoardOptions, live: Live) -> BoardPage:
@@ -144,7 +145,8 @@ def board_page(model: TimetableModel, side: Side, station: str, options: BoardOp
         "options": asked.options.echo() | asked.local_echo("depart_at", stations[0]),
         "warnings": listed_warnings([*asked.warnings, *page.warnings, *left_out]),
     }
-    return BoardPage(frame, page.items, Trains(model, asked.live, options.lang, options.local_times))
+    trains = Trains(model, asked.live, options.lang, options.local_times)
+    return BoardPage(frame, page.items, trains, WholeTrains(model, asked.live, trains))
 
 
 def _resolve(
@@ -194,16 +196,16 @@ def _keys(model: TimetableModel, runs: Runs, board: Int64s) -> Int64s:
 
 
 def list_departures(model: TimetableModel, station: str, options: BoardOptions, live: Live = NO_LIVE) -> Departures:
-    frame, calls, trains = board_page(model, "departures", station, options, live)
-    return {**frame, "items": [_departure(trains, run, position) for run, position in calls]}
+    frame, calls, trains, whole = board_page(model, "departures", station, options, live)
+    return {**frame, "items": [_departure(trains, whole, run, position) for run, position in calls]}
 
 
 def list_arrivals(model: TimetableModel, station: str, options: BoardOptions, live: Live = NO_LIVE) -> Arrivals:
-    frame, calls, trains = board_page(model, "arrivals", station, options, live)
-    return {**frame, "items": [_arrival(trains, run, position) for run, position in calls]}
+    frame, calls, trains, whole = board_page(model, "arrivals", station, options, live)
+    return {**frame, "items": [_arrival(trains, whole, run, position) for run, position in calls]}
 
 
-def _departure(trains: Trains, run: Run, position: int) -> Departure:
+def _departure(trains: Trains, whole: WholeTrains, run: Run, position: int) -> Departure:
     (call,) = trains.calls(run, position, position + 1)
     return {
         **trains.train(run, position, position + 1),
@@ -211,29 +213,22 @@ def _departure(trains: Trains, run: Run, position: int) -> Departure:
         "departure": call["departure"],
         "planned_departure": call["planned_departure"],
         "departure_delay": call["departure_delay"],
+        **whole.ends(run),
         **_place(call),
     }
 
 
-def _arrival(trains: Trains, run: Run, position: int) -> ArrivingTrain:
+def _arrival(trains: Trains, whole: WholeTrains, run: Run, position: int) -> ArrivingTrain:
     (call,) = trains.calls(run, position, position + 1)
-    origin = trains.place(run, _first_served(trains, run, position))
     return {
         **trains.train(run, position, position + 1),
         "cancelled": call["cancelled"],
         "arrival": call["arrival"],
         "planned_arrival": call["planned_arrival"],
         "arrival_delay": call["arrival_delay"],
-        "origin": origin["name"],
-        "origin_station": origin["station"],
+        **whole.ends(run),
         **_place(call),
     }
-
-
-def _first_served(trains: Trains, run: Run, before: int) -> int:
-    """A train that skips or passes its first calls comes from a later one."""
-    skipped = np.flatnonzero(run.live.calls[:, FLAGS] & SKIPPED).tolist() if run.live else ()
-    return next((position for position in trains.stops(run, 0, before) if position not in skipped), 0)
 
 
 def _place(call: views.Call) -> BoardPlace:

@@ -32,6 +32,7 @@ from solver.timetables.queries.copies import without_copies
 from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
 from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import Arrival, Call, Leaving, LiveVersion, Place, Train
+from solver.timetables.queries.whole_trains import Neighbours, TrainEnds, WholeTrains
 
 Polyline = Annotated[
     str | None, About("An encoded polyline with five decimals. Null unless `geometry` is true, or without coordinates.")
@@ -45,7 +46,7 @@ class DatedTrain(Train):
     geometry: Polyline
 
 
-class Run(DatedTrain):
+class Run(DatedTrain, TrainEnds, Neighbours):
     stops: list[Call]
     live_version: LiveVersion
     options: Annotated[dict[str, Any], EchoOf(RunOptions, "ResolvedRunOptions")]
@@ -97,8 +98,11 @@ def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Li
     live = live if options.live else NO_LIVE
     run = _find_run(model, name, live)
     trains = Trains(model, live, options.lang, options.local_times)
+    whole = WholeTrains(model, live, trains)
     return {
         **dated_train(model, trains, run, options.geometry),
+        **whole.ends(run),
+        **whole.neighbours(run),
         "stops": list(filter(is_stop, trains.calls(run, 0, trains.call_count(run)))),
         "live_version": live.version,
         "options": options.echo(),

@@ -59,6 +59,15 @@ class Trains:
         stops = self.stops(run, 0, count)
         return (stops[0], stops[-1]) if len(stops) > 1 else (0, count - 1)
 
+    def end(self, run: Run, side: int) -> int | None:
+        """The position of the first stop that is not skipped, or with the side -1 of the last."""
+        count = self.call_count(run)
+        for position in range(count - 1, -1, -1) if side else range(count):
+            is_skipped = run.live is not None and run.live.calls.item(position, FLAGS) & SKIPPED
+            if not is_skipped and self.stops(run, position, position + 1):
+                return position
+        return None
+
     def stops(self, run: Run, start: int, end: int) -> list[int]:
         """The positions at which it stops, or was to. Some feeds also list the stations that a train only passes."""
         boards, alights = self._permissions(run, start, end)

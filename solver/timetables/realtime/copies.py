@@ -4,7 +4,7 @@ import numpy as np
 
 from solver.kernels.arrays import Int32s, Int64s
 from solver.timetables.model.copies import Overlap
-from solver.timetables.model.copy_index import copies_of
+from solver.timetables.model.copy_index import CopyIndex, copies_of, index_around
 from solver.timetables.model.live_runs import (
     ALIGHTS,
     ARRIVAL,
@@ -13,6 +13,7 @@ from solver.timetables.model.live_runs import (
     BOARDS,
     DEPARTURE_GIVEN,
     DEPARTURE_PREDICTED,
+    EXTRA,
     FLAGS,
     PLANNED_ARRIVAL,
     PLANNED_STOP,
@@ -31,11 +32,28 @@ from solver.timetables.realtime.times import OF_TIMES, nothing_given, predict
 from solver.timetables.realtime.wire import ABSENT
 
 
-def lay_over_copies_too(model: TimetableModel, runs: dict[RunKey, LiveRun], named: LiveRun) -> None:
-    """Raises IgnoredError, and then changes nothing."""
-    if named.is_extra:
-        runs[named.key] = named
-        return
+class UpdatedRuns:
+    """Live runs by their keys, among which an update to one copy of a train holds for all."""
+
+    def __init__(self, model: TimetableModel) -> None:
+        self.runs: dict[RunKey, LiveRun] = {}
+        self._model = model
+        self._indexes: dict[int, CopyIndex] = {}  # by service date, where all trips keep one time
+
+    def add(self, run: LiveRun) -> None:
+        """Raises IgnoredError, and then changes nothing."""
+        if run.key[0] != EXTRA and self._index_for(run).has(run.trip, run.day, run.shift):
+            _lay_over_copies_too(self._model, self.runs, run)
+        else:
+            self.runs[run.key] = run
+
+    def _index_for(self, run: LiveRun) -> CopyIndex:
+        if self._model.timing.labels or run.day not in self._indexes:
+            self._indexes[run.day] = index_around(self._model, self._model.timing.service_start(run.day, run.trip))
+        return self._indexes[run.day]
+
+
+def _lay_over_copies_too(model: TimetableModel, runs: dict[RunKey, LiveRun], named: LiveRun) -> None:
     run = Run(named.trip, named.day, named.shift)
     updated = {run: named}
     for copy in copies_of(model, run):

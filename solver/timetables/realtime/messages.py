@@ -1,6 +1,5 @@
 """A decoded GTFS-Realtime message, with its stop updates as one array."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,8 @@ from solver.timetables.realtime.wire import (
     NO_DATA_STOP,
     RELATIONSHIP,
     SKIPPED_STOP,
+    STOP_UPDATE_COUNT,
+    USUAL,
     stop_update_table,
 )
 
@@ -25,21 +26,23 @@ from solver.timetables.realtime.wire import (
 class Message:
     """An entity is known by its number in `entities`."""
 
-    def __init__(self, decoded: FeedMessage, body: bytes, stop_update_counts: Sequence[int]) -> None:
-        """`body` is its protobuf, and the counts are by entity."""
+    def __init__(self, decoded: FeedMessage, body: bytes, survey: Int64s) -> None:
+        """`body` is its protobuf."""
         self.decoded = decoded
         self.entities: list[Any] = list(decoded.entity)
         self.timestamp = read_moment(decoded.header.timestamp)
-        self._bounds = range_bounds(np.array(stop_update_counts, np.int64))
+        self._bounds = range_bounds(survey[:, STOP_UPDATE_COUNT])
+        self.unusual: list[int] = np.flatnonzero(survey[:, USUAL] == 0).tolist()  # not just a trip update
         self.bounds: list[int] = self._bounds.tolist()  # by entity, the row of its first stop update
         self.stop_updates = stop_update_table(body, self.bounds[-1])
 
     @cached_property
     def trip_updates(self) -> list[int]:
         """The entities that have one."""
-        return [
-            at for at, entity in enumerate(self.entities) if entity.HasField("trip_update") and not entity.is_deleted
-        ]
+        without = {
+            at for at in self.unusual if self.entities[at].is_deleted or not self.entities[at].HasField("trip_update")
+        }
+        return [number for number in range(len(self.entities)) if number not in without]
 
     def name_of(self, number: int) -> str:
         entity = self.entities[number]

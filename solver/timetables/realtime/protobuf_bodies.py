@@ -1,7 +1,6 @@
 """GTFS-Realtime as protobuf.
 
-A message is decoded one entity at a time. That tells where a fault lies, and stops a message that is past a limit
-before it has taken the memory: two bytes of protobuf can become a hundred.
+A message is measured before it is decoded, since two bytes of protobuf can become a hundred.
 
 GTFS-Realtime is declared in an old syntax, in which protobuf hands over a string that is not UTF-8 as bytes.
 """
@@ -14,12 +13,14 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 from google.protobuf.message import DecodeError
 from google.protobuf.message import Message as Decoded
 from google.transit import gtfs_realtime_pb2
-from google.transit.gtfs_realtime_pb2 import FeedMessage
+from google.transit.gtfs_realtime_pb2 import FeedEntity, FeedMessage
 
+from solver.kernels.arrays import Int64s
 from solver.runtime.errors import Fault, InputError
 from solver.runtime.limits import Limits
 from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.sizes import check_parts, count_parts
+from solver.timetables.realtime.wire import END, START, STOP_UPDATE_COUNT, USUAL, survey
 
 _VARINT, _SIZED = 0, 2
 _FIXED_BYTES = {1: 8, 5: 4}  # by wire type
@@ -29,29 +30,38 @@ _OTHER_FIELDS = 100  # the header and extensions
 
 
 def decode_protobuf(body: bytes, limits: Limits) -> Message:
-    message = FeedMessage()
-    entities = message.entity
-    entity_count = part_count = 0
-    stop_update_counts = []
-    for field_count, (start, end) in enumerate(_field_spans(body)):
-        if field_count - entity_count > _OTHER_FIELDS:
-            raise _broken(start, "most of what comes before is neither a header nor an entity")
-        if end - start > _LARGEST_ENTITY:
-            raise _broken(start, f"an entity may take at most {_LARGEST_ENTITY:,} bytes")
-        try:
-            message.MergeFromString(body[start:end])
-        except DecodeError as error:
-            raise _broken(start, f"what follows the first {entity_count:,} entities cannot be decoded") from error
-        if len(entities) > entity_count:
-            entity_count += 1
-            entity = entities[-1]
-            stop_update_counts.append(len(entity.trip_update.stop_time_update))
-            part_count += count_parts(entity)
-            limits.check("max_live_entities", entity_count, "entities")
-            check_parts(part_count, limits)
+    entity_count, entities = survey(body, limits.max_live_entities)
+    limits.check("max_live_entities", entity_count, "entities")
+    try:
+        _check_sizes(body, entities, limits)
+        message = FeedMessage.FromString(body)
+    except DecodeError as error:
+        raise _first_fault(body) from error
     if has_broken_strings(body):
         repair_strings(message)
-    return Message(message, body, stop_update_counts)
+    return Message(message, body, entities)
+
+
+def _check_sizes(body: bytes, entities: Int64s, limits: Limits) -> None:
+    for start in entities[entities[:, END] - entities[:, START] > _LARGEST_ENTITY, START].tolist():
+        raise _broken(start, f"an entity may take at most {_LARGEST_ENTITY:,} bytes")
+    part_count = int(entities[:, STOP_UPDATE_COUNT].sum())
+    check_parts(part_count, limits)
+    for start, end, stop_updates, _ in entities[entities[:, USUAL] == 0].tolist():
+        part_count += count_parts(FeedEntity.FromString(body[start:end])) - stop_updates
+        check_parts(part_count, limits)
+
+
+def _first_fault(body: bytes) -> InputError:
+    entity_count = 0
+    for field_count, (start, end) in enumerate(_field_spans(body)):
+        if field_count - entity_count > _OTHER_FIELDS:
+            return _broken(start, "most of what comes before is neither a header nor an entity")
+        try:
+            entity_count += len(FeedMessage.FromString(body[start:end]).entity)
+        except DecodeError:
+            return _broken(start, f"what follows the first {entity_count:,} entities cannot be decoded")
+    return _broken(0, "it cannot be decoded")
 
 
 def _field_spans(body: bytes) -> Iterator[tuple[int, int]]:

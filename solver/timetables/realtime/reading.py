@@ -7,11 +7,11 @@ from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.live import Amendment, LiveSource
-from solver.timetables.model.live_runs import LiveRun, RunKey
+from solver.timetables.model.live_runs import RunKey
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.alerts import read_alerts
 from solver.timetables.realtime.bodies import PlainUpdate, decode_body
-from solver.timetables.realtime.copies import lay_over_copies_too
+from solver.timetables.realtime.copies import UpdatedRuns
 from solver.timetables.realtime.faults import IgnoredError, Tally
 from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.modifications import Modifications
@@ -65,17 +65,17 @@ def _read_message(
     first, last = timing.running_period
     now = min(max(now, first - _FAR_FROM_SERVICE), last + _FAR_FROM_SERVICE)  # so that it has a date
     updates = TripUpdates(model, timing, message, feed, now, tally)
-    runs: dict[RunKey, LiveRun] = {}
+    updated = UpdatedRuns(model)
     named: set[RunKey] = set()  # by their own ids
     for number, run, is_guess in updates.read():
         if not is_guess:
             named.add(run.key)
         try:
             if not is_guess or run.key not in named:
-                lay_over_copies_too(model, runs, run)
+                updated.add(run)
         except IgnoredError as error:
             tally.ignore(error.cause, message.name_of(number))
-    others = [entity for entity in message.entities if not _is_only_a_trip_update(entity)]
+    others = [message.entities[number] for number in message.unusual]
     for entity in others:
         for part in _unused_parts(entity):
             tally.note("entities-unused", part)
@@ -84,7 +84,7 @@ def _read_message(
     modified = [run for each in current if each.HasField("trip_modifications") for run in modifications.read(each)]
     count = len(message.trip_updates)
     return LiveSource(
-        runs=runs,
+        runs=updated.runs,
         modified=modified,
         alerts=read_alerts(message.decoded, model, feed) if current else [],
         is_foreign=count >= _SIZEABLE and updates.known == 0 and 4 * updates.guessed < count,
@@ -93,10 +93,6 @@ def _read_message(
         ignored=tally.ignored,
         warnings=tally.warnings(),
     )
-
-
-def _is_only_a_trip_update(entity: Any) -> bool:
-    return len(entity.ListFields()) == 2 and entity.HasField("trip_update") and entity.HasField("id")
 
 
 def _unused_parts(entity: Any) -> Iterator[str]:

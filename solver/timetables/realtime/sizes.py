@@ -1,20 +1,12 @@
 """How much a message may hold."""
 
 from google.protobuf.message import Message
-from google.transit.gtfs_realtime_pb2 import FeedEntity
 
 from solver.runtime.errors import LimitError, Remedy
 from solver.runtime.limits import Limits
 
 PARTS_PER_ENTITY = 10
 """Stop updates and the like may number this many times `max_live_entities`, however they are spread."""
-
-
-def count_parts(entity: FeedEntity) -> int:
-    """The items of all the lists in an entity."""
-    if entity.HasField("trip_update") and len(entity.ListFields()) <= 2 and entity.HasField("id"):
-        return len(entity.trip_update.stop_time_update)  # nearly every entity, and much quicker
-    return _count_items(entity)
 
 
 def check_parts(count: int, limits: Limits) -> None:
@@ -24,11 +16,12 @@ def check_parts(count: int, limits: Limits) -> None:
         raise LimitError(cause, remedy=Remedy("past-limit", "max_live_entities"))
 
 
-def _count_items(message: Message) -> int:
+def count_parts(message: Message) -> int:
+    """The items of all the lists in an entity."""
     count = 0
     for field, value in message.ListFields():
         if field.is_repeated:
             count += len(value)
         elif field.message_type is not None:
-            count += _count_items(value)
+            count += count_parts(value)
     return count

@@ -1,7 +1,7 @@
 """The stop updates of a message as one array, read from its bytes.
 
-A message can hold a million of them, and protobuf's objects cost a microsecond for each field. Protobuf has decoded the
-same bytes before, so they are sound.
+A message can hold a million of them, and protobuf's objects cost a microsecond for each field. Protobuf decodes the
+same bytes too, and finds their faults. Whatever they are, nothing here reads past them.
 """
 
 from collections.abc import Sequence
@@ -18,6 +18,9 @@ ARRIVAL_TIME, ARRIVAL_DELAY, DEPARTURE_TIME, DEPARTURE_DELAY = range(7, 11)
 _COLUMNS = 11
 ABSENT = -(2**62)
 
+# The columns of a survey, which has a row for each entity. One is USUAL if it has a trip update and nothing else.
+START, END, STOP_UPDATE_COUNT, USUAL = range(4)
+
 SKIPPED_STOP, NO_DATA_STOP = 1, 2  # StopTimeUpdate.ScheduleRelationship
 NOT_ALLOWED = 1  # as a pickup or a drop-off
 LAST_SECOND = 10**11  # the year 5138, so a later time is in milliseconds
@@ -25,12 +28,20 @@ LAST_SECOND = 10**11  # the year 5138, so a later time is in milliseconds
 # A tag is 8 times a field's number, plus its wire type.
 _VARINT, _FIXED_64, _SIZED, _GROUP_START, _GROUP_END = range(5)
 _ENTITY, _TRIP_UPDATE, _STOP_TIME_UPDATE = 8 * 2 + _SIZED, 8 * 3 + _SIZED, 8 * 2 + _SIZED
+_ENTITY_ID, _IS_DELETED = 8 * 1 + _SIZED, 8 * 2
 _STOP_SEQUENCE, _SCHEDULE_RELATIONSHIP = 8 * 1, 8 * 5
 _ARRIVAL, _DEPARTURE, _STOP_ID, _PROPERTIES = (8 * number + _SIZED for number in (2, 3, 4, 6))
 _DELAY, _TIME = 8 * 1, 8 * 2
 _ASSIGNED_STOP_ID, _STOP_HEADSIGN, _PICKUP_TYPE, _DROP_OFF_TYPE = 8 * 1 + _SIZED, 8 * 2 + _SIZED, 8 * 3, 8 * 4
 _ENUM_VALUES = 4  # protobuf passes over a value that it does not know
 _HASH_START, _HASH_FACTOR = np.uint64(0xCBF29CE484222325), np.uint64(0x9E3779B97F4A7C15)
+
+
+def survey(body: bytes, most_entities: int) -> tuple[int, Int64s]:
+    """The number of a FeedMessage's entities, and a row for each of the first so many."""
+    table = np.zeros((min(most_entities, len(body) // 2), USUAL + 1), np.int64)
+    count = _survey(np.frombuffer(body, np.uint8), table)
+    return count, table[:count]
 
 
 def empty_table(count: int) -> Int64s:
@@ -51,6 +62,27 @@ def hash_ids(ids: Sequence[str]) -> Int64s:
     bounds = range_bounds(np.array(list(map(len, encoded)), np.int64))
     _hash_each(np.frombuffer(b"".join(encoded), np.uint8), bounds, hashes)
     return hashes
+
+
+@in_place
+def _survey(body: UInt8s, table: Int64s) -> int:
+    count = at = 0
+    while at < len(body):
+        tag, in_entity, at = _field(body, at, len(body))
+        count += tag == _ENTITY
+        if tag != _ENTITY or count > len(table):
+            continue
+        row, has_other_parts = table[count - 1], False
+        row[START], row[END] = in_entity, at
+        while in_entity < at:
+            part, value, in_entity = _field(body, in_entity, at)
+            has_other_parts |= part != _TRIP_UPDATE and part != _ENTITY_ID and (part != _IS_DELETED or value != 0)
+            row[USUAL] |= part == _TRIP_UPDATE
+            while part == _TRIP_UPDATE and value < in_entity:
+                member, _, value = _field(body, value, in_entity)
+                row[STOP_UPDATE_COUNT] += member == _STOP_TIME_UPDATE
+        row[USUAL] &= not has_other_parts
+    return count
 
 
 @in_place
