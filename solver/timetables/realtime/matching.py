@@ -19,6 +19,7 @@ from solver.timetables.realtime.guessing import starts_of_route, trips_ending_in
 from solver.timetables.realtime.planned import routes_of_trips
 from solver.timetables.realtime.times import FARTHEST_MOVE
 
+_SHORTEST_DAY = DAY - 7200
 _NEAREST_STARTS = 3  # of a trip with frequencies, on either side of a moment
 
 Misfit = Callable[[Run], int | None]
@@ -119,10 +120,13 @@ class RunFinder:
             return []
         if day is None:
             return self._runs_near_now(row)
+        found, earlier = self._runs(row, [day]), set()
         days_on = self._starts.begins.item(row) // DAY
-        if days_on > 0 and _is_past_midnight(descriptor.start_time):
-            days_on = 0
-        return self._runs(row, {day, day - max(0, days_on), day - (time is not None)})
+        if days_on > 0 and not _is_past_midnight(descriptor.start_time):
+            earlier.add(day - days_on)
+        if time is not None and not (found and time > found[0].ends - _SHORTEST_DAY + FARTHEST_MOVE):
+            earlier.add(day - 1)
+        return found + self._runs(row, earlier) if earlier else found
 
     def _runs_starting(self, row: int, day: int | None, start: int, time: int | None) -> list[_Candidate]:
         """For a start that was picked by the time of day of `start`."""
