@@ -10,6 +10,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.selectors import SelectorReader
 
 _LAST_MOMENT = 253_370_764_800 - 86_400  # late in the year 9998, after which no time can be shown
+_MILLISECONDS = range(10**12, 10**13)  # from 2001 to 2286
 
 
 def read_alerts(message: realtime.FeedMessage, model: TimetableModel, label: str | None) -> list[Alert]:
@@ -59,8 +60,8 @@ def _named(alert: realtime.Alert, field: str, names: Any) -> str | None:
 
 def _period(period: realtime.TimeRange) -> ActivePeriod:
     """Publishers write an open side as 0, or as a huge number."""
-    end = period.end if 0 < period.end <= _LAST_MOMENT else None
-    return ActivePeriod(min(period.start, _LAST_MOMENT) or None, end)
+    start, end = (moment // 1000 if moment in _MILLISECONDS else moment for moment in (period.start, period.end))
+    return ActivePeriod(min(start, _LAST_MOMENT) or None, end if 0 < end <= _LAST_MOMENT else None)
 
 
 def _union(parts: Iterable[frozenset[int] | None]) -> frozenset[int] | None:

@@ -16,6 +16,7 @@ from solver.timetables.model.clocks import date_text
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.realtime.guessing import trips_ending_in
 
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
 _CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
@@ -54,7 +55,7 @@ class SelectorReader:
             routes=self._fitting_routes(given),
             stops=self._fitting_stops(given.stop_id) if given.stop_id else None,
             direction=_direction(given),
-            trip_ids=frozenset(self._full_ids(trip.trip_id)) if trip.trip_id else None,
+            trip_ids=self._trip_ids(trip.trip_id) if trip.trip_id else None,
             day=_day(trip.start_date),
             first_departures=self._first_departures(trip),
         )
@@ -85,6 +86,14 @@ class SelectorReader:
         if self._prefix:
             return [self._prefix + given]
         return [given, *(id_prefix(label) + given for label in self._model.timing.labels)]
+
+    def _trip_ids(self, given: str) -> frozenset[str]:
+        """An unknown id may be the end of one train's ids, of which it has one for each calendar."""
+        model, own = self._model, frozenset(self._full_ids(given))
+        rows = [] if self._rows("trips", given) else trips_ending_in(model, self._prefix, given)
+        trips = model.tables.trips
+        trains = {(trips["route"][row], model.calls.departure.item(model.first_call.item(row))) for row in rows}
+        return own.union(trips["id"][row] for row in rows) if len(trains) == 1 else own
 
     def _rows(self, table: str, given: str) -> list[int]:
         return ids_of(self._model, table).matches(self._prefix + given)

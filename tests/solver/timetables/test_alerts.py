@@ -130,6 +130,19 @@ def test_an_alert_is_announced_ahead_and_rides_only_with_the_trains_that_it_will
     assert [shown[name][0]["start"][11:16] for name in ("communication_periods", "periods")] == ["06:00", "08:30"]
 
 
+def test_a_period_may_be_in_milliseconds(plan):
+    period = {"start": 1000 * moment("07:00"), "end": 1000 * moment("09:00")}
+    live = plan.with_live(message(a=about({"route_id": "ic"}, active_period=[period])))
+    assert [listed(live, at=f"{DAY}T{at}")["total"] for at in ("06:59", "07:00", "09:00")] == [0, 1, 0]
+
+
+@pytest.mark.parametrize(("named", "hit"), [("0800_N", "B"), ("N", ""), ("S", "D"), ("800_N", "")])
+def test_a_trip_may_be_named_by_the_end_of_its_id(named, hit):
+    trips = ["week_0800_N: A 8:00, B 8:10", "week_0900_N: A 9:00, C 9:10", "S: A 8:00, D 8:10", "x_S: A 8:00, E 8:10"]
+    live = solver.read_timetable(feed(*trips)).with_live(message(a=about({"trip": {"trip_id": named}})))
+    assert "".join(end for end in "BCDE" if legs(live, "A", end)[0]["alerts"]) == hit
+
+
 def with_route_types(*codes):
     routes = [{"route_id": f"r{code}", "route_short_name": code, "route_type": code} for code in codes]
     return tables(*(f"t{code}@r{code}: A 8:00, B{code} 8:10" for code in codes), routes=routes)
