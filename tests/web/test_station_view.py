@@ -42,6 +42,15 @@ def test_boards_have_twins_and_a_train_has_the_boards_dates(page, rail):
     expect(page.get_by_text("Choose where from")).to_be_hidden()
 
 
+def test_a_run_says_where_its_whole_train_comes_from_and_goes(page, client):
+    content = zipped(tables("in~b: A 8:00, B 8:20", "on~b: B 8:22, C 8:40"))
+    page.goto(
+        f"/?timetable={upload(client, content, 'timetables', solve=False)['id']}&view=station&station=B&{MORNING}"
+    )
+    trains(page).first.click()
+    expect(page.get_by_text("Part of a train from A name to C name.")).to_be_visible()
+
+
 def test_trains_are_delayed_and_cancelled_one_by_one(page, rail):
     def open_train(number):
         page.get_by_label("Train number").fill(number)

@@ -23,6 +23,7 @@ export function trainView(run, own, record) {
   return [
     element("h2", {}, badge(run), ` towards ${run.headsign} `, run.cancelled && tag("cancelled", "bad")),
     about.length > 0 && note(about.join(" · ")),
+    run.continues_from.length + run.continues_as.length > 0 && note(`Part of a train from ${run.origin} to ${run.destination}.`),
     run.warnings.map(warning),
     alertList(run.alerts, "train"),
     folded > 0 && element("details", { "data-key": "earlier stops" }, summary, list(run.stops.slice(0, folded))),
