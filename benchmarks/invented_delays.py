@@ -53,6 +53,11 @@ def a_little_later(body: bytes, seconds: int) -> bytes:
     return bytes(message.SerializeToString())
 
 
+def a_tenth_of(body: bytes) -> bytes:
+    message = FeedMessage.FromString(body)
+    return bytes(FeedMessage(header=message.header, entity=message.entity[::10]).SerializeToString())
+
+
 def _trips_under_way(feed: Path, now: datetime, clock: int) -> pl.DataFrame:
     """Each one's id, and its calls from that second of the day on."""
     with zipfile.ZipFile(feed) as archive:

@@ -13,11 +13,10 @@ from benchmarks.peers.sides.protocol import report, task, timed
 
 asked = task()
 start = datetime.fromisoformat(asked["depart_at"])
-body = Path(asked["message"]).read_bytes()
 timetable = load(asked["feed"], start, asked["walk_radius"])
 
 
-def first_journey() -> tuple[Any, int]:
+def first_journey(body: bytes) -> tuple[Any, int]:
     live = pynigiri.create_rt_timetable(timetable, start.replace(tzinfo=None))
     counts = pynigiri.gtfsrt_update_from_bytes(timetable, live, pynigiri.SourceIdx(0), "feed", body)
     pynigiri.route_with_rt(timetable, live, queries[0])
@@ -29,7 +28,10 @@ def mean_seconds(route: Any) -> float:
 
 
 queries = [query_between(timetable, start, *pair) for pair in asked["pairs"]]
-seconds, (live, applied) = timed(first_journey, runs=7, budget=4)
+from_bytes = []
+for path in asked["messages"]:  # the last one stays in force
+    seconds, (live, applied) = timed(partial(first_journey, Path(path).read_bytes()), runs=7, budget=4)
+    from_bytes.append(seconds)
 on_plan = mean_seconds(partial(pynigiri.route, timetable))
 under_live = mean_seconds(partial(pynigiri.route_with_rt, timetable, live))
-report(list, seconds=seconds, applied=applied, on_plan=on_plan, under_live=under_live)
+report(list, from_bytes=from_bytes, applied=applied, on_plan=on_plan, under_live=under_live)
