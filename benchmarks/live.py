@@ -1,8 +1,8 @@
 """How soon live data shows in answers, beside nigiri. Needs the public data.
 
-Both sides are timed within their own process, from a message's bytes to the first journey, with the plan's day prepared.
-apnp is then asked over HTTP too. Each of its messages moves all predictions of the one before. Name feeds to measure
-only those.
+Both sides are timed within their own process, from a message's bytes to the first journey, with the plan's day
+prepared. apnp is then asked over HTTP too. Each of its messages moves all predictions of the one before. Name feeds to
+measure only those.
 """
 
 import random

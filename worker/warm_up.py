@@ -1,10 +1,12 @@
-"""Compiling every kernel before a process reports ready, so that no request waits for it."""
+"""Compiling every kernel ahead, so that no request waits for it. Only those of live data come after `ready`."""
 
 import fcntl
 import io
+import json
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from threading import Thread
 from typing import IO
 
 from solver.graphs.model.options import GraphOptions
@@ -72,6 +74,16 @@ def _warm_journeys() -> None:
     stations_of(model_of_timetable(timetable)).search("a")
 
 
+def _warm_live_data() -> None:
+    late = {"stop_id": "a", "departure": {"delay": 60}}
+    trip = {"trip_id": "t", "start_date": "20200101", "start_time": "09:00:00"}
+    entity = {"id": "1", "trip_update": {"trip": trip, "stop_time_update": [late]}}
+    message = {"header": {"gtfs_realtime_version": "2.0"}, "entity": [entity]}
+    timetable = read_timetable(_small_feed()).with_live(json.dumps(message).encode())
+    find_journeys(timetable, "a", "b", "2020-01-01T09:00")
+    solve_timetable(timetable, "2020-01-01T09:00")
+
+
 def _warm_graphs() -> None:
     graph = read_graph(b"3 4 2\n1 2 1\n2 3 1\n")  # out of order, so that it needs sorting
     result = solve(graph)
@@ -108,9 +120,21 @@ def warm_up(*parts: Callable[[], None]) -> None:
         _run_alone(part, 0)
 
 
-def warm_everything() -> None:
+def warm_all_but_live_data() -> None:
     warm_up()
     warm_up(warm_readers)
+
+
+def warm_live_data_meanwhile() -> Thread:
+    """For a process that is ready. The thread is no daemon, since ending in the midst of LLVM can crash."""
+    thread = Thread(target=warm_up, args=[_warm_live_data], name="warm-up")
+    thread.start()
+    return thread
+
+
+def warm_everything() -> None:
+    warm_all_but_live_data()
+    warm_live_data_meanwhile().join()
 
 
 def _run_alone(part: Callable[[], None], flags: int) -> bool:

@@ -9,6 +9,7 @@ from solver.runtime.lazy import cached_property
 from solver.runtime.memo import MEMO
 from solver.timetables.model.alerts import Alert
 from solver.timetables.model.live_runs import LiveRun, RunKey
+from solver.timetables.model.run_table import RunTable, table_of
 from solver.timetables.model.timetable import memory_of
 from solver.timetables.model.timing import Run
 
@@ -91,6 +92,10 @@ class Live:
         value: Value = MEMO.get((self._owner, key), build, memory_of, family and (self._owner, family))
         return value
 
+    @property
+    def table(self) -> RunTable:
+        return self.derived("table", lambda: table_of(self.runs.values()))
+
     def updated(self, run: Run) -> Run:
         """A run of the plan, with what this version makes of it."""
         return run._replace(live=self.runs.get(run[:3]))
@@ -105,7 +110,7 @@ class Live:
         """The first and the last of the live runs, if there are any."""
         if not self.runs:
             return []
-        return [min(run.begins for run in self.runs.values()), max(run.ends for run in self.runs.values())]
+        return [int(self.table.begins.min()), int(self.table.ends.max())]
 
 
 NO_LIVE = Live(None, {})

@@ -29,8 +29,8 @@ def build_calls(model: TimetableModel, runs: Runs, exits: Nodes, entries: Nodes,
     if not allowed_stops.all():
         for stop_of_call in calls.exit, calls.entry:
             stop_of_call[~allowed_stops[stop_of_call]] = FORBIDDEN
-    _split_stops(calls.exit, exits, runs, stop_count)
-    _split_stops(calls.entry, entries, runs, stop_count)
+    split_stops(calls.exit, exits, stop_count, runs.call_bounds, runs.trips)
+    split_stops(calls.entry, entries, stop_count, runs.call_bounds, runs.trips)
     return calls
 
 
@@ -49,12 +49,19 @@ def _copy_planned(planned: PlannedCalls, first_planned: Int64s, call_bounds: Int
         calls.entry[end - 1] = FORBIDDEN
 
 
-def _split_stops(node_of_call: Int32s, nodes: Nodes, runs: Runs, stop_count: int) -> None:
-    """At the stops that have several nodes, give each call the one of its trip."""
+def split_stops(
+    node_of_call: Int32s,
+    nodes: Nodes,
+    stop_count: int,
+    call_bounds: Int64s,
+    trips: Int64s,
+    routes: Int64s | None = None,
+) -> None:
+    """At the stops that have several nodes, give each call the one of its trip. `routes` is as for `Nodes.find`."""
     if len(nodes.stop) == stop_count:
         return
     is_split = np.zeros(stop_count + 1, np.bool_)  # FORBIDDEN picks the last
     is_split[nodes.stop[stop_count:]] = True
     calls = np.flatnonzero(is_split[node_of_call])
-    trips = runs.trips[runs.call_bounds.searchsorted(calls, side="right") - 1]
-    node_of_call[calls] = nodes.find(node_of_call[calls], trips)
+    owner = call_bounds.searchsorted(calls, side="right") - 1
+    node_of_call[calls] = nodes.find(node_of_call[calls], trips[owner], None if routes is None else routes[owner])

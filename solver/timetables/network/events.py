@@ -121,9 +121,15 @@ def _possible_seconds(runs: Runs, calls: Calls) -> Int64s:
         return np.arange(last_second + 1)
     call = expand_ranges(runs.first_call, runs.first_call + runs.length)
     shift = np.repeat(runs.shift - runs.start, runs.length)
-    seconds = np.unique(np.concatenate([[0], shift + calls.departure[call], shift + calls.arrival[call]]))
+    seconds = _distinct(np.concatenate([[0], shift + calls.departure[call], shift + calls.arrival[call]]))
     within: Int64s = seconds[(seconds >= 0) & (seconds <= last_second)]
     return within
+
+
+def _distinct(seconds: Int64s) -> Int64s:
+    """In order. `np.unique` hashes them first, which takes ten times as long."""
+    seconds.sort()
+    return np.append(seconds[:1], seconds[1:][seconds[1:] != seconds[:-1]])
 
 
 @in_place
@@ -184,14 +190,12 @@ def _put(places: Int64s, events: Int32s, second: int, kind: int, into: int, sour
         events[at, FROM] = source
 
 
-def merge_events(planned: Events, fresh: Events, fresh_runs: Ints) -> Events:
+def merge_events(planned: Events, fresh: Events, is_fresh: Bools) -> Events:
     """The plan's events, with those of some runs exchanged.
 
-    `fresh` has the events of `fresh_runs`, and numbers as many runs as the plan, or more.
+    `fresh` has the events of each run that `is_fresh`, and numbers as many runs as the plan, or more.
     """
-    seconds = np.union1d(planned.seconds[:-1], fresh.seconds[:-1])
-    is_fresh = np.zeros(fresh.run_count, np.bool_)
-    is_fresh[fresh_runs] = True
+    seconds = _distinct(np.append(planned.seconds[:-1], fresh.seconds[:-1]))
     counts = np.zeros(KINDS * len(seconds), np.int64)
     events = np.empty((len(planned.events) + len(fresh.events), 2), np.int32)
     _merge(planned, fresh, is_fresh, seconds, counts, events)

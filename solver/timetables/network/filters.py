@@ -1,13 +1,13 @@
 """The trains and stops that a traveller rules out."""
 
-from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.kernels.arrays import Bools
-from solver.timetables.model.live_runs import NO_TRIP, LiveRun, State
+from solver.timetables.model.live_runs import State
+from solver.timetables.model.run_table import RunTable
 from solver.timetables.model.timetable import TimetableModel
 
 
@@ -34,20 +34,24 @@ def allowed_stops(model: TimetableModel, filters: Filters) -> Bools:
     return stops["wheelchair"].fill_null(True).to_numpy() if filters.wheelchair else np.ones(len(stops), np.bool_)
 
 
-def filtered_runs(
-    model: TimetableModel, runs: Collection[LiveRun], filters: Filters
-) -> tuple[list[LiveRun], list[LiveRun]]:
-    """The live runs that take the place of a run in the filtered plan, and those that may be ridden besides."""
+def filtered_runs(model: TimetableModel, live: RunTable, filters: Filters) -> RunTable:
+    """The live runs as a network with these filters takes them.
+
+    Those that are ruled out count as deleted, and those that only their update allows as extra.
+    """
     if filters == Filters():
-        return [run for run in runs if not run.is_extra], [run for run in runs if run.is_extra]
-    in_plan, on_foot = allowed_trips(model, filters), allowed_trips(model, filters._replace(wheelchair=False))
-    replacing, extra = [], []
-    for run in runs:
-        says = run.vehicle.wheelchair if filters.wheelchair else None
-        is_allowed = says is not False and run.route not in filters.barred_routes
-        is_allowed &= run.trip == NO_TRIP or (on_foot if says else in_plan).item(run.trip)
-        if not run.is_extra and in_plan[run.trip]:
-            replacing.append(run if is_allowed else replace(run, state=State.DELETED))
-        elif is_allowed:
-            extra.append(run)
-    return replacing, extra
+        return live
+    is_allowed = ~np.isin(live.route, list(filters.barred_routes))
+    # NO_TRIP picks the last.
+    in_plan = np.append(allowed_trips(model, filters), True)[live.trip]
+    if filters.wheelchair:
+        on_foot = np.append(allowed_trips(model, filters._replace(wheelchair=False)), True)[live.trip]
+        says = np.array([run.vehicle.wheelchair for run in live.runs], object)
+        is_allowed &= np.where(np.equal(says, None), in_plan, on_foot & says.astype(np.bool_))
+    else:
+        is_allowed &= in_plan
+    runs, state = live.runs.copy(), live.state.copy()
+    state[~is_allowed] = State.DELETED
+    for row in np.flatnonzero(~is_allowed & in_plan).tolist():  # a board must not list it as cancelled
+        runs[row] = replace(runs[row], state=State.DELETED)
+    return live._replace(runs=runs, state=state, is_extra=live.is_extra | ~in_plan)

@@ -12,7 +12,7 @@ from solver.kernels.compiled import in_place, inlined, kernel
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
-from solver.timetables.network.patterns import CALL, PATTERN, Patterns
+from solver.timetables.network.patterns import CALL, NO_PATTERN, PATTERN, Patterns, RunCalls
 
 TICK = 4
 """Times are rounded down to so many seconds, which keeps a search's buckets few."""
@@ -47,6 +47,37 @@ def build_least_times(
     return _by_head(edges[:count], stop_count + 2 * len(patterns.length))
 
 
+def lowered(
+    planned: LeastTimes, calls: Calls, runs: RunCalls, pattern_of: Int64s, exit_stops: Int64s, entry_stops: Int64s
+) -> LeastTimes:
+    """The plan's graph with the connections of some more runs. What no longer runs stays, as bounds may be too low.
+
+    A run shares the head and the tail of the plan's pattern that `pattern_of` gives, and so its in-seat transfers.
+    """
+    stop_count, vertex_count = max(exit_stops.max(), entry_stops.max()) + 1, len(planned.first) - 1
+    heads = np.where(pattern_of == NO_PATTERN, vertex_count, stop_count + 2 * pattern_of)
+    count = len(planned.entering)
+    edges = np.empty((count + runs.length.sum() + len(heads), 3), np.int32)
+    edges[:count, FROM], edges[:count, TICKS] = planned.entering.T
+    edges[:count, _TO] = np.repeat(np.arange(vertex_count, dtype=np.int32), np.diff(planned.first))
+    connections = np.zeros(runs.length.max(initial=0), np.int32)
+    count = _add_runs(calls, runs, heads, exit_stops, entry_stops, connections, edges, count)
+    return _by_head(edges[:count], vertex_count + 2)
+
+
+@in_place
+def _add_runs(
+    calls: Calls, runs: RunCalls, heads: Int64s, exit_stops: Int64s, entry_stops: Int64s, connections: Int32s,
+    edges: Int32s, count: int,
+) -> int:  # fmt: skip
+    for run, head in enumerate(heads):
+        first, length = runs.first_call[run], runs.length[run]
+        for position in range(1, length):
+            connections[position] = calls.arrival[first + position] - calls.departure[first + position - 1]
+        count = _add_way(calls, first, connections[:length], head, exit_stops, entry_stops, edges, count)
+    return count
+
+
 @kernel
 def _add_pattern(
     calls: Calls,
@@ -64,18 +95,27 @@ def _add_pattern(
     for row in range(first_row, end_row):
         _lower_connections(calls, patterns.runs[row, CALL], connections)
     model_call, head = patterns.runs[first_row, CALL], stop_count + 2 * pattern
+    count = _add_way(calls, model_call, connections, head, exit_stops, entry_stops, edges, count)
+    for onward in range(patterns.first_onward[first_row], patterns.first_onward[end_row]):
+        count = _add(edges, count, head + 1, stop_count + 2 * patterns.onward[onward, PATTERN], 0)
+    return count
+
+
+@in_place
+def _add_way(
+    calls: Calls, first_call: int, connections: Int32s, head: int, exit_stops: Int64s, entry_stops: Int64s,
+    edges: Int32s, count: int,
+) -> int:  # fmt: skip
+    """From a head, by the stops that are served, to its tail. `connections` has the seconds to each call."""
     before, seconds = head, 0
     for position in range(len(connections)):
         seconds += connections[position]
-        node, entry = calls.exit[model_call + position], calls.entry[model_call + position]
+        node, entry = calls.exit[first_call + position], calls.entry[first_call + position]
         if node != FORBIDDEN or entry != FORBIDDEN:
             stop = entry_stops[entry] if node == FORBIDDEN else exit_stops[node]
             count = _add(edges, count, before, stop, seconds)
             before, seconds = stop, 0
-    count = _add(edges, count, before, head + 1, seconds)
-    for onward in range(patterns.first_onward[first_row], patterns.first_onward[end_row]):
-        count = _add(edges, count, head + 1, stop_count + 2 * patterns.onward[onward, PATTERN], 0)
-    return count
+    return _add(edges, count, before, head + 1, seconds)
 
 
 @in_place

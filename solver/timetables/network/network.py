@@ -17,7 +17,7 @@ from solver.timetables.network.events import Events
 from solver.timetables.network.footpaths import Footpaths, FootpathSources, build_footpaths
 from solver.timetables.network.guarantees import Guarantees, build_guarantees
 from solver.timetables.network.in_seat_transfers import InSeatTransfers
-from solver.timetables.network.least_times import LeastTimes, build_least_times
+from solver.timetables.network.least_times import LeastTimes
 from solver.timetables.network.patterns import Patterns
 from solver.timetables.network.runs import Runs, Selection
 from solver.timetables.network.traffic import SplitStops, Traffic, traffic_of
@@ -112,12 +112,9 @@ class Network:
 
     @cached_property
     def least_times(self) -> LeastTimes:
-        def build() -> LeastTimes:
-            stops = self.exit_stops, self.entry_stops
-            return build_least_times(self.calls, self.patterns, self.station_footpaths, *stops)
-
-        name = "least times", self.is_reversed, self._walking, self._transfer_times
-        return self._traffic.kept(name, build, family="footpaths")
+        return self._traffic.least_times(
+            self.is_reversed, self.station_footpaths, (self._walking, self._transfer_times)
+        )
 
     @cached_property
     def guarantees(self) -> Guarantees | None:

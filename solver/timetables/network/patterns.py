@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.arrays import Int32s, Int64s, UInt64s
-from solver.kernels.compiled import in_place, inlined, kernel
-from solver.kernels.ranges import expand_ranges, range_bounds
+from solver.kernels.compiled import in_place, kernel, unsigned
+from solver.kernels.ranges import range_bounds
 from solver.kernels.sorting import order_by, order_by_both
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.in_seat_transfers import InSeatTransfers
@@ -17,7 +17,7 @@ CALL, SHIFT, RUN = range(3)
 PATTERN, POSITION = range(2)
 ROW = 1
 NO_PATTERN = -1
-_PATTERNS_TRIED = 16  # a run that fits none of these gets a pattern of its own, which is slower but as right
+PATTERNS_TRIED = 16  # a run that fits none of these gets a pattern of its own, which is slower but as right
 _HASH_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 _DROPPED_HASH_BITS = np.uint64(24)  # shorter keys sort faster
 
@@ -32,31 +32,47 @@ class Patterns(NamedTuple):
     onward: Int64s  # run after run, those that it goes on as: their PATTERN, and their ROW in `runs`
 
 
+class RunCalls(NamedTuple):
+    """The columns of `Runs` that say where and when each run calls."""
+
+    first_call: Int64s
+    shift: Int64s
+    length: Int64s
+
+    @classmethod
+    def of(cls, runs: Runs) -> "RunCalls":
+        return cls(runs.first_call, runs.shift, runs.length)
+
+
+class Grouping(NamedTuple):
+    runs: Int64s  # pattern after pattern, earliest first
+    first_run: Int64s  # by pattern
+
+
 def call_hashes(runs: Runs, calls: Calls) -> UInt64s:
-    """By run, a hash of its exits and entries. It only brings likely matches together: `_follows` compares them."""
+    """By run, a hash of its exits and entries. It only brings likely matches together: `follows` compares them."""
     hashes: UInt64s = hash_calls(calls, runs.call_bounds)[runs.call_bounds.searchsorted(runs.first_call)]
     return hashes
 
 
-def build_patterns(
-    runs: Runs,
-    calls: Calls,
-    in_seat_transfers: InSeatTransfers,
-    hashes: UInt64s,
-    known_patterns: Int64s,
-    entry_count: int,
-) -> Patterns:
+def group_runs(runs: RunCalls, calls: Calls, hashes: UInt64s, known_patterns: Int64s) -> Grouping:
     """Runs with the same one of `known_patterns`, other than NO_PATTERN, are known to fit, and seldom compared."""
-    table = np.stack([runs.first_call, runs.shift, np.arange(len(runs.trip))], axis=1)
-    by_hash = order_by_both(hashes, runs.shift + calls.departure[runs.first_call])
-    pattern = _assign_patterns(calls, table[by_hash], runs.length[by_hash], hashes[by_hash], known_patterns[by_hash])
-    by_pattern = by_hash[order_by(pattern)[0]].astype(np.int64)
-    first_run = range_bounds(np.bincount(pattern))
+    by_hash = order_by_both(hashes, runs.shift + calls.departure[runs.first_call]).astype(np.int64)
+    pattern = assign_patterns(calls, runs, by_hash, hashes[by_hash], known_patterns[by_hash])
+    return Grouping(by_hash[order_by(pattern)[0]], range_bounds(np.bincount(pattern)))
+
+
+def build_patterns(
+    grouping: Grouping, runs: RunCalls, calls: Calls, in_seat_transfers: InSeatTransfers, entry_count: int
+) -> Patterns:
+    by_pattern, first_run = grouping
+    table = np.empty((len(by_pattern), 3), np.int64)
+    _list_runs(runs, by_pattern, table)
     earliest = by_pattern[first_run[:-1]]
     length = runs.length[earliest]
     first_boarding, boardings = _index_boardings(calls, runs.first_call[earliest], length, entry_count)
     first_onward, onward = _index_in_seat_transfers(in_seat_transfers, by_pattern, first_run)
-    return Patterns(first_run, length, table[by_pattern], first_boarding, boardings, first_onward, onward)
+    return Patterns(first_run, length, table, first_boarding, boardings, first_onward, onward)
 
 
 def pattern_of_each_run(patterns: Patterns) -> Int64s:
@@ -72,18 +88,36 @@ def _index_in_seat_transfers(
     row_of_run[run_of_row] = np.arange(len(run_of_row))
     first, second = row_of_run[in_seat_transfers.first], row_of_run[in_seat_transfers.second]
     pattern = first_run.searchsorted(second, side="right") - 1
-    onward = np.stack([pattern, second], axis=1)[np.argsort(first, kind="stable")]
-    return range_bounds(np.bincount(first, minlength=len(run_of_row))), onward
+    order = np.argsort(first, kind="stable")
+    rows_between = np.diff(first[order], prepend=-1, append=len(run_of_row))
+    return np.repeat(np.arange(len(rows_between)), rows_between), np.stack([pattern, second], axis=1)[order]
 
 
 def _index_boardings(calls: Calls, first_call: Int64s, length: Int64s, entry_count: int) -> tuple[Int64s, Int32s]:
-    call = expand_ranges(first_call, first_call + length)
-    pattern = np.repeat(np.arange(len(first_call)), length)
-    entry = calls.entry[call]
-    order = order_by(entry.astype(np.int64))[0]
-    order = order[entry[order] != FORBIDDEN]
-    boardings = np.stack([pattern, call - first_call[pattern]], axis=1)[order].astype(np.int32)
-    return entry[order].searchsorted(np.arange(entry_count + 1)), boardings
+    counts = np.zeros(entry_count, np.int64)
+    _place_boardings(calls, first_call, length, counts, np.empty((0, 2), np.int32))
+    first_boarding = range_bounds(counts)
+    boardings = np.empty((first_boarding[-1], 2), np.int32)
+    _place_boardings(calls, first_call, length, first_boarding[:-1].copy(), boardings)
+    return first_boarding, boardings
+
+
+@in_place
+def _place_boardings(calls: Calls, first_call: Int64s, length: Int64s, places: Int64s, boardings: Int32s) -> None:
+    """Advance `places`, by entry, past each boarding. Write it there, unless `boardings` is empty."""
+    for pattern in range(len(first_call)):
+        for position in range(length[pattern]):
+            entry = calls.entry[first_call[pattern] + position]
+            if entry != FORBIDDEN:
+                if len(boardings):
+                    boardings[places[entry], PATTERN], boardings[places[entry], POSITION] = pattern, position
+                places[entry] += 1
+
+
+@in_place
+def _list_runs(runs: RunCalls, listed: Int64s, table: Int64s) -> None:
+    for row, run in enumerate(listed):
+        table[row, CALL], table[row, SHIFT], table[row, RUN] = runs.first_call[run], runs.shift[run], run
 
 
 @kernel
@@ -99,46 +133,47 @@ def hash_calls(calls: Calls, call_bounds: Int64s) -> UInt64s:
 
 
 @kernel
-def _assign_patterns(calls: Calls, runs: Int64s, length: Int64s, hashes: UInt64s, known_patterns: Int64s) -> Int64s:
-    """Put each run on the first pattern of its hash whose last run it follows. Runs come by hash and time."""
-    pattern_of = np.empty(len(runs), np.int64)
-    last_run = np.empty(len(runs), np.int64)  # by pattern
+def assign_patterns(calls: Calls, runs: RunCalls, listed: Int64s, hashes: UInt64s, known_patterns: Int64s) -> Int64s:
+    """Put each listed run on the first pattern of its hash whose last run it follows. They come by hash and time."""
+    pattern_of = np.empty(len(listed), np.int64)
+    last = np.empty(len(listed), np.int64)  # by pattern: the place of its last run in `listed`
     pattern_count = 0
     first_of_hash = 0
-    for run in range(len(runs)):
-        if run and hashes[run] != hashes[run - 1]:
+    for at, run in enumerate(listed):
+        if at and hashes[at] != hashes[at - 1]:
             first_of_hash = pattern_count
-        pattern = max(first_of_hash, pattern_count - _PATTERNS_TRIED)
-        while pattern < pattern_count and not (
-            _is_known_to_follow(calls, runs, known_patterns, last_run[pattern], run)
-            or _follows(calls, runs, length, last_run[pattern], run)
-        ):
+        pattern = max(first_of_hash, pattern_count - PATTERNS_TRIED)
+        while pattern < pattern_count:
+            before = listed[last[pattern]]
+            is_known = known_patterns[last[pattern]] == known_patterns[at] != NO_PATTERN
+            # Of two runs of a known pattern that start together, either may be the one that is ahead further on.
+            if is_known and leaves_at(calls, runs, before) < leaves_at(calls, runs, run):
+                break
+            if follows(calls, runs, before, run):
+                break
             pattern += 1
-        pattern_of[run] = pattern
-        last_run[pattern] = run
+        pattern_of[at] = pattern
+        last[pattern] = at
         pattern_count = max(pattern_count, pattern + 1)
     return pattern_of
 
 
-@inlined
-def _is_known_to_follow(calls: Calls, runs: Int64s, known_patterns: Int64s, earlier: int, later: int) -> bool:
-    """Of two runs of a known pattern that start together, either may be the one that is ahead further on."""
-    lead = runs[later, SHIFT] + calls.departure[runs[later, CALL]]
-    lead -= runs[earlier, SHIFT] + calls.departure[runs[earlier, CALL]]
-    return bool(lead > 0 and known_patterns[earlier] == known_patterns[later] != NO_PATTERN)
+@in_place
+def leaves_at(calls: Calls, runs: RunCalls, run: int) -> int:
+    return int(runs.shift[run] + calls.departure[runs.first_call[run]])
 
 
 @in_place
-def _follows(calls: Calls, runs: Int64s, length: Int64s, earlier: int, later: int) -> bool:
+def follows(calls: Calls, runs: RunCalls, earlier: int, later: int) -> bool:
     """Whether two runs make the same calls, with `later` ahead at none of them."""
-    if length[earlier] != length[later]:
+    if runs.length[earlier] != runs.length[later]:
         return False
-    lead = runs[later, SHIFT] - runs[earlier, SHIFT]
-    if runs[earlier, CALL] == runs[later, CALL]:
+    lead = runs.shift[later] - runs.shift[earlier]
+    first, other_first = runs.first_call[earlier], runs.first_call[later]
+    if first == other_first:
         return bool(lead >= 0)
-    for position in range(length[later]):
-        one = runs[earlier, CALL] + position
-        other = runs[later, CALL] + position
+    for position in range(runs.length[later]):
+        one, other = unsigned(first + position), unsigned(other_first + position)
         if calls.exit[one] != calls.exit[other] or calls.entry[one] != calls.entry[other]:
             return False
         if calls.arrival[one] > calls.arrival[other] + lead or calls.departure[one] > calls.departure[other] + lead:

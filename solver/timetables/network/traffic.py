@@ -15,14 +15,20 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.events import Events, build_events, merge_events
 from solver.timetables.network.filters import allowed_stops, filtered_runs
+from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.in_seat_transfers import InSeatTransfers, find_in_seat_transfers
+from solver.timetables.network.least_times import LeastTimes, build_least_times, lowered
+from solver.timetables.network.live_patterns import regroup
 from solver.timetables.network.nodes import Nodes, SharedNodes, shared_nodes, with_own_nodes
 from solver.timetables.network.overlay import Overlay, build_overlay, runs_moved_into, unbroken
 from solver.timetables.network.patterns import (
     NO_PATTERN,
+    Grouping,
     Patterns,
+    RunCalls,
     build_patterns,
     call_hashes,
+    group_runs,
     hash_calls,
     pattern_of_each_run,
 )
@@ -72,6 +78,10 @@ class Traffic(ABC):
     @abstractmethod
     def events(self, is_reversed: bool) -> Events: ...
 
+    @abstractmethod
+    def least_times(self, is_reversed: bool, footpaths: Footpaths, footpaths_key: Hashable) -> LeastTimes:
+        """`footpaths_key` holds what the footpaths depend on, besides the trains."""
+
     def oriented(self, is_reversed: bool) -> tuple[Runs, Calls, InSeatTransfers, SplitStops]:
         if not is_reversed:
             return self.runs, self.calls, self.in_seat_transfers, self.stops
@@ -86,7 +96,7 @@ def traffic_of(model: TimetableModel, selection: Selection, live: Live) -> Traff
     if not live.runs:
         return PlannedTraffic(model, selection)
     days = selection.days
-    further_runs = live.derived(("moved into", days), lambda: runs_moved_into(model, live.runs.values(), days))
+    further_runs = live.derived(("moved into", days), lambda: runs_moved_into(model, live.table, days))
     return LiveTraffic(model, PlannedTraffic(model, selection._replace(further_runs=further_runs)), live)
 
 
@@ -136,13 +146,22 @@ class PlannedTraffic(Traffic):
         return self.kept("hashes", lambda: call_hashes(self.runs, self.calls))
 
     def patterns(self, is_reversed: bool) -> Patterns:
-        def build() -> Patterns:
-            known = np.full(len(self.runs.trip), NO_PATTERN)
-            if is_reversed:  # runs that do not overtake each other do not do so backwards either
-                known = pattern_of_each_run(self.patterns(is_reversed=False))
-            return _patterns_of(self, is_reversed, self.hashes, known)
+        def group(runs: RunCalls, calls: Calls) -> Grouping:
+            # Runs that do not overtake each other do not do so backwards either.
+            known = self.pattern_of_each_run(False) if is_reversed else np.full(len(runs.shift), NO_PATTERN)
+            return group_runs(runs, calls, self.hashes, known)
 
-        return self.kept(("patterns", is_reversed), build)
+        return self.kept(("patterns", is_reversed), lambda: _patterns_of(self, is_reversed, group))
+
+    def pattern_of_each_run(self, is_reversed: bool) -> Int64s:
+        return self.kept(("pattern of each run", is_reversed), lambda: pattern_of_each_run(self.patterns(is_reversed)))
+
+    def least_times(self, is_reversed: bool, footpaths: Footpaths, footpaths_key: Hashable) -> LeastTimes:
+        def build() -> LeastTimes:
+            _, calls, _, (_, exits, entries) = self.oriented(is_reversed)
+            return build_least_times(calls, self.patterns(is_reversed), footpaths, exits.stop, entries.stop)
+
+        return self.kept(("least times", is_reversed, footpaths_key), build, family="footpaths")
 
     def events(self, is_reversed: bool) -> Events:
         return self.kept(("events", is_reversed), lambda: _events_of(self, is_reversed, np.arange(len(self.runs.trip))))
@@ -177,33 +196,46 @@ class LiveTraffic(Traffic):
 
     @property
     def calls(self) -> Calls:
-        def build() -> Calls:
-            return Calls(*map(np.concatenate, zip(self._plan.calls, self._overlay.calls, strict=True)))
+        return self.kept("calls", lambda: _joined(self._plan.calls, self._overlay.calls))
 
-        return self.kept("calls", build)
+    @property
+    def reversed_calls(self) -> Calls:
+        return self.kept("reversed calls", lambda: _joined(self._overlay.calls.reversed(), self._plan.reversed_calls))
 
     @property
     def in_seat_transfers(self) -> InSeatTransfers:
-        return self.kept("in-seat transfers", lambda: unbroken(self._plan.in_seat_transfers, self.runs, self.calls))
+        return self.kept("in-seat transfers", lambda: unbroken(self._plan.in_seat_transfers, self._overlay, self.calls))
 
     def patterns(self, is_reversed: bool) -> Patterns:
-        def build() -> Patterns:
+        def group(runs: RunCalls, calls: Calls) -> Grouping:
             overlay = self._overlay
-            hashes = np.resize(self._plan.hashes, len(overlay.runs.trip))
-            hashes[overlay.touched] = hash_calls(overlay.calls, overlay.call_bounds)
-            known = np.resize(pattern_of_each_run(self._plan.patterns(is_reversed)), len(overlay.runs.trip))
-            known[overlay.touched] = NO_PATTERN
-            return _patterns_of(self, is_reversed, hashes, known)
+            hashes = self.kept("hashes", lambda: hash_calls(overlay.calls, overlay.call_bounds))
+            return regroup(self._plan.patterns(is_reversed), self._plan.hashes, runs, calls, overlay.touched, hashes)
 
-        return self.kept(("patterns", is_reversed), build)
+        return self.kept(("patterns", is_reversed), lambda: _patterns_of(self, is_reversed, group))
+
+    def least_times(self, is_reversed: bool, footpaths: Footpaths, footpaths_key: Hashable) -> LeastTimes:
+        def build() -> LeastTimes:
+            runs, calls, _, (_, exits, entries) = self.oriented(is_reversed)
+            touched, of_plan = self._overlay.touched, self._plan.pattern_of_each_run(is_reversed)
+            pattern_of = np.full(len(touched), NO_PATTERN)
+            replaced = touched[touched < len(of_plan)]
+            pattern_of[: len(replaced)] = of_plan[replaced]
+            planned = self._plan.least_times(is_reversed, footpaths, footpaths_key)
+            live = RunCalls(*(column[touched] for column in RunCalls.of(runs)))
+            return lowered(planned, calls, live, pattern_of, exits.stop, entries.stop)
+
+        return self.kept(("least times", is_reversed, footpaths_key), build, family="footpaths")
 
     def events(self, is_reversed: bool) -> Events:
         def build() -> Events:
             # An in-seat transfer is an event of its second run, which changes if the transfer is broken.
             _, _, planned, _ = self._plan.oriented(is_reversed)
-            after_live = planned.second[np.isin(planned.first, self._overlay.touched)]
-            fresh_runs = np.union1d(self._overlay.touched, after_live)
-            return merge_events(self._plan.events(is_reversed), _events_of(self, is_reversed, fresh_runs), fresh_runs)
+            is_fresh = np.zeros(len(self.runs.trip), np.bool_)
+            is_fresh[self._overlay.touched] = True
+            is_fresh[planned.second[is_fresh[planned.first]]] = True
+            fresh = _events_of(self, is_reversed, np.flatnonzero(is_fresh))
+            return merge_events(self._plan.events(is_reversed), fresh, is_fresh)
 
         return self.kept(("events", is_reversed), build)
 
@@ -211,16 +243,21 @@ class LiveTraffic(Traffic):
     def _overlay(self) -> Overlay:
         def build() -> Overlay:
             filters = self.selection.filters
-            runs = filtered_runs(self._model, self._live.runs.values(), filters)
+            runs = filtered_runs(self._model, self._live.table, filters)
             _, exits, entries = self.stops
-            return build_overlay(self._plan.runs, *runs, exits, entries, allowed_stops(self._model, filters))
+            return build_overlay(self._plan.runs, runs, exits, entries, allowed_stops(self._model, filters))
 
         return self.kept("overlay", build)
 
 
-def _patterns_of(traffic: Traffic, is_reversed: bool, hashes: UInt64s, known_patterns: Int64s) -> Patterns:
+def _joined(first: Calls, second: Calls) -> Calls:
+    return Calls(*map(np.concatenate, zip(first, second, strict=True)))
+
+
+def _patterns_of(traffic: Traffic, is_reversed: bool, group: Callable[[RunCalls, Calls], Grouping]) -> Patterns:
     runs, calls, in_seat_transfers, stops = traffic.oriented(is_reversed)
-    return build_patterns(runs, calls, in_seat_transfers, hashes, known_patterns, len(stops.entries.stop))
+    placed = RunCalls.of(runs)
+    return build_patterns(group(placed, calls), placed, calls, in_seat_transfers, len(stops.entries.stop))
 
 
 def _events_of(traffic: Traffic, is_reversed: bool, listed_runs: Ints) -> Events:
