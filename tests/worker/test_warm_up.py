@@ -7,6 +7,7 @@ WORK = """
 import random
 import gc
 import numpy as np
+import solver
 from solver.files.document import Document
 from solver.runtime.limits import DEFAULT_LIMITS
 from solver.timetables.queries.boards import list_departures
@@ -14,6 +15,8 @@ from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.options import BoardOptions, JourneyOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed
+from tests.support.live_messages import under_random_updates
+from tests.support.plain_feed import PlainFeed
 from worker.kinds import GRAPH, TIMETABLE, archive
 from worker.cache.matrices import _chunks
 from worker.warm_up import warm_everything
@@ -56,6 +59,12 @@ for content in (*lists, *(random_feed(random.Random(seed)) for seed in range(6))
         plan_journeys(timetable, "40,5", "40.001,5", JourneyOptions(count=3, geometry=True))
         plan_journeys(timetable, "A", "40,5", JourneyOptions(via=["C"]))
     list_departures(timetable, "A", BoardOptions())
+for seed in range(12):
+    content = random_feed(random.Random(seed))
+    live, _ = under_random_updates(random.Random(seed), solver.read_timetable(content), PlainFeed(content))
+    for option in "depart_at", "arrive_by":
+        solver.find_journeys(live, "A", "C", wheelchair=seed % 2 == 0, **{option: "2030-01-02T00:00"})
+    solver.solve_timetable(live, "2030-01-02T00:00", window=600)
 print(len(before) > 20, sorted(compiled() - before))
 """
 
