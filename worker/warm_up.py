@@ -75,11 +75,14 @@ def _warm_journeys() -> None:
 
 
 def _warm_live_data() -> None:
-    late = {"stop_id": "a", "departure": {"delay": 60}}
-    trip = {"trip_id": "t", "start_date": "20200101", "start_time": "09:00:00"}
-    entity = {"id": "1", "trip_update": {"trip": trip, "stop_time_update": [late]}}
-    message = {"header": {"gtfs_realtime_version": "2.0"}, "entity": [entity]}
+    nine = 1577869200
+    stops = [{"stop_id": "a", "departure": {"time": nine + 60}}, {"stop_id": "b", "arrival": {"time": nine + 900}}]
+    trips = {"trip_id": "t", "start_time": "09:00:00"}, {"trip_id": "u", "schedule_relationship": "ADDED"}
+    entities = [{"id": trip["trip_id"], "trip_update": {"trip": trip, "stop_time_update": stops}} for trip in trips]
+    message = {"header": {"gtfs_realtime_version": "2.0", "timestamp": nine}, "entity": entities}
     timetable = read_timetable(_small_feed()).with_live(json.dumps(message).encode())
+    plain = {"updates": [{"run": timetable.runs(date="2020-01-01")["items"][0]["run"], "delay": 60}]}
+    timetable = timetable.with_live(json.dumps(plain).encode(), "plain")
     find_journeys(timetable, "a", "b", "2020-01-01T09:00")
     solve_timetable(timetable, "2020-01-01T09:00")
 

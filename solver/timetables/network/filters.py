@@ -41,15 +41,14 @@ def filtered_runs(model: TimetableModel, live: RunTable, filters: Filters) -> Ru
     """
     if filters == Filters():
         return live
-    is_allowed = ~np.isin(live.route, list(filters.barred_routes))
-    # NO_TRIP picks the last.
-    in_plan = np.append(allowed_trips(model, filters), True)[live.trip]
+    in_plan = np.append(allowed_trips(model, filters), True)[live.trip]  # NO_TRIP picks the last
+    is_allowed = in_plan.copy()
     if filters.wheelchair:
         on_foot = np.append(allowed_trips(model, filters._replace(wheelchair=False)), True)[live.trip]
-        says = np.array([run.vehicle.wheelchair for run in live.runs], object)
-        is_allowed &= np.where(np.equal(says, None), in_plan, on_foot & says.astype(np.bool_))
-    else:
-        is_allowed &= in_plan
+        for row, run in enumerate(live.runs):
+            if run.vehicle.wheelchair is not None:
+                is_allowed[row] = run.vehicle.wheelchair and on_foot[row]
+    is_allowed &= ~np.isin(live.route, list(filters.barred_routes))
     runs, state = live.runs.copy(), live.state.copy()
     state[~is_allowed] = State.DELETED
     for row in np.flatnonzero(~is_allowed & in_plan).tolist():  # a board must not list it as cancelled
