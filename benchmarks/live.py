@@ -12,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -120,25 +120,28 @@ def _from_put(service: Service, route: str, message: bytes, ask: Callable[[], An
 def _rows_over_http(case: Case, pair: list[str]) -> Iterator[Row]:
     """Medians. The first round of each kind prepares the plan's day, and does not count."""
     messages = iter([a_little_later(case.message, seconds) for seconds in range(_ROUNDS + _MATRIX_ROUNDS + 2)])
+    jobs: list[str] = []
     with serving() as service:
         route = f"/v1/timetables/{service.upload('timetables', case.feed.read_bytes(), solve=False)['id']}"
 
         def journey() -> Any:
             return service.call("GET", f"{route}/journeys", params=case.options | {"from": pair[0], "to": pair[1]})
 
-        def matrix(**options: Any) -> Any:
-            return service.finish(service.call("POST", f"{route}/jobs?wait=60", json=case.options | options))
+        def matrix(live: bool) -> Any:
+            job = service.finish(service.call("POST", f"{route}/jobs?wait=60", json=case.options | {"live": live}))
+            jobs.append(job["id"])
+            return job
 
-        def both_matrices(second: int) -> tuple[float, float]:
-            """Each round's planned matrix leaves a second later, or the last one would serve again."""
+        def both_matrices() -> tuple[float, float]:
             service.call("DELETE", f"{route}/live/trips")
-            depart_at = datetime.fromisoformat(case.options["depart_at"]) + timedelta(seconds=second)
-            planned = best_of(partial(matrix, depart_at=depart_at.isoformat()), runs=1)
+            while jobs:  # or the planned matrix would serve again
+                service.call("DELETE", f"/v1/jobs/{jobs.pop()}?purge=true")
+            planned = best_of(partial(matrix, live=False), runs=1)
             return planned, _from_put(service, route, next(messages), partial(matrix, live=True))
 
         _, *times = (_from_put(service, route, next(messages), journey) for _ in range(_ROUNDS + 1))
         yield ["over HTTP, from PUT to the first journey, ms", 1000 * statistics.median(times), "", ""]
-        _, *rounds = map(both_matrices, range(_MATRIX_ROUNDS + 1))
+        _, *rounds = (both_matrices() for _ in range(_MATRIX_ROUNDS + 1))
     planned, renewed = map(statistics.median, zip(*rounds, strict=True))
     yield ["over HTTP, a planned matrix, ms", 1000 * planned, "", ""]
     yield ["over HTTP, from PUT to a renewed matrix, ms", 1000 * renewed, "", f"{renewed / planned:.2f} times"]
