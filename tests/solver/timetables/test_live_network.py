@@ -72,3 +72,19 @@ def test_runs_that_overtake_hurry_skip_and_vanish(seed, share):
             found = solver.find_journeys(timetable, one, other, max_duration=3600, **{option: when}, **OPTIONS)
             wanted = reference.best(one, other, int(when.timestamp()), 3600, 99, option == "arrive_by")
             assert list(map(outline, found["journeys"])) == wanted
+
+
+def test_an_added_run_on_days_when_the_plan_has_none():
+    dates = [service(start="20300102", end="20300102"), service("later", start="20300120", end="20300120")]
+    plan = solver.read_timetable(feed("t: A 8:00, B 9:00", "u#later: A 8:00, B 9:00", calendar=dates))
+    leaves = START + timedelta(days=8)
+    stops = [
+        {"stop_id": stop, "arrival": {"time": int(leaves.timestamp()) + after}}
+        for stop, after in (("A", 0), ("B", 600))
+    ]
+    added = {"trip": {"trip_id": "x", "schedule_relationship": "ADDED"}, "stop_time_update": stops}
+    timetable = plan.with_live(encoded(message(added, timestamp=int(leaves.timestamp()))))
+    for when, durations in (leaves, [600]), (leaves + timedelta(days=4), []), (START, [3600]):
+        journeys = solver.find_journeys(timetable, "A", "B", when, max_duration=7200)["journeys"]
+        assert [journey["duration"] for journey in journeys] == durations
+        assert solver.solve_timetable(timetable, when, max_duration=7200).travel_time("A", "B") == [*durations, None][0]
