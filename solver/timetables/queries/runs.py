@@ -138,7 +138,7 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
     date = None if day is None else date_text(day)
     options = replace(options.checked(), live=options.live is not False, date=date)
     live = live if options.live else NO_LIVE
-    wanted = _Wanted(model, options)
+    wanted = _Wanted(model, options, live)
     service_day = day if day is not None and model.timing.timezone is not None else 0
     starts = model.timing.starts
     rows = without_copies(model, _planned_starts(model, wanted.trips, day, live), service_day)
@@ -170,21 +170,30 @@ def list_runs(model: TimetableModel, options: RunListOptions, live: Live = NO_LI
 class _Wanted:
     """The trips, and the runs that have none, that `train` and `route` leave. An empty one leaves all."""
 
-    def __init__(self, model: TimetableModel, options: RunListOptions) -> None:
+    def __init__(self, model: TimetableModel, options: RunListOptions, live: Live) -> None:
         self._catalogue = catalogue_of(model)
         self._train = options.train
         self._routes = routes_meant(model, options.route) if options.route else None
         self.trips = train_numbers_of(model).matches(self._train) if self._train else np.ones(model.trip_count, bool)
+        if self._train:
+            self.trips[[run.trip for run in live.runs.values() if not run.is_extra and self._is_renamed(run)]] = True
         if self._routes is not None:
             self.trips &= np.isin(model.tables.trips["route"].to_numpy(), self._routes)
 
     def includes(self, run: LiveRun) -> bool:
-        if run.trip != NO_TRIP:
-            return bool(self.trips[run.trip])
         if self._routes is not None and run.route not in self._routes:
             return False
+        if self._is_renamed(run):
+            return True
+        if run.trip != NO_TRIP:
+            return bool(self.trips[run.trip])
         name = self._catalogue.routes[run.route]["name"] if run.route >= 0 else None
         return not self._train or spelling(self._train) in spellings_of(name, None)
+
+    def _is_renamed(self, run: LiveRun) -> bool:
+        """Whether live data gives it the wanted number."""
+        name = run.vehicle.train
+        return bool(self._train and name and spelling(self._train) in spellings_of(name, None))
 
 
 def _planned_starts(model: TimetableModel, trips: Bools, day: int | None, live: Live) -> Int64s:

@@ -5,6 +5,7 @@ import json
 import solver
 from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import feed, rule
+from tests.support.live_messages import encoded, message
 
 START = "2030-01-02T07:00"
 CHAIN = "one~b: A 8:00, B 8:30", "two~b: B 8:32, C 8:45, D 9:00", "three~b: D 9:01, E 9:20, F 9:30"
@@ -56,6 +57,12 @@ def test_a_train_that_divides_and_a_bus_that_circles():
     assert ends_at(solver.read_timetable(data), "A") == "AD"
     circling = feed("t~b: A 8:00, X 8:10, B 8:30", "u~b: B 8:30, Y 8:40, A 9:00", "v~b: A 9:00, X 9:10, B 9:30")
     assert ends_at(solver.read_timetable(circling), "X") == "AB"
+
+
+def test_a_train_is_found_by_the_number_that_live_data_gives_it():
+    update = {"trip": {"trip_id": "two", "start_date": "20300102"}, "trip_properties": {"trip_short_name": "IC 99"}}
+    timetable = solver.read_timetable(feed(*CHAIN)).with_live(encoded(message(update)))
+    assert [item["trip"] for item in timetable.runs("99", date="2030-01-02")["items"]] == ["two"]
 
 
 @needs_data
