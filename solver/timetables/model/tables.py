@@ -29,6 +29,8 @@ class Tables(NamedTuple):
     agencies: pl.DataFrame
     shape_files: pl.DataFrame  # each feed's shapes.txt, still packed: `gtfs.shapes.shapes_of` reads it
     translations: pl.DataFrame
+    street_edges: pl.DataFrame  # empty without streets
+    street_points: pl.DataFrame  # the course of each, from its tail to its head, edge after edge
 
 
 SCHEMAS: dict[str, dict[str, Any]] = {
@@ -102,6 +104,8 @@ SCHEMAS: dict[str, dict[str, Any]] = {
         "language": pl.String,
         "text": pl.String,
     },
+    "street_edges": {"tail": pl.Int32, "head": pl.Int32, "point_count": pl.Int32, "step_free": pl.Boolean},
+    "street_points": {"lat": pl.Int32, "lon": pl.Int32},  # in `UNITS_PER_DEGREE`
 }
 
 REFERENCES = {
