@@ -40,11 +40,12 @@ class NetworkKeywords(TypedDict, total=False):
     wheelchair: bool
     bikes: bool
     walk_speed: float
+    detour: float
 
 
 class _Search(NetworkKeywords, total=False):
     max_transfers: int | None
-    access_radius: int
+    access_radius: int | None
 
 
 class MatrixKeywords(_Search, _Narrowing, total=False):

@@ -20,7 +20,7 @@ MOST_JOURNEYS = 50
 MOST_JOB_TRANSFERS = 8
 MOST_VIAS = 2
 WALK_SPEED = 1.2
-ACCESS_RADIUS = 1000
+DETOUR = 1.4
 
 TIME_FORMS = "A timestamp, in local time if it has no offset; a clock time; or `now`."
 CursorOption = Annotated[str | None, Option("`earlier` or `later` of a page, in place of a time.", echoed_as=None)]
@@ -35,7 +35,7 @@ LanguageOption = Annotated[str | None, Option("The language of names and alerts,
 LocalTimesOption = Annotated[
     bool, Option("Give each time its own stop's offset, and read a time without one where the journey starts or ends.")
 ]
-GeometryOption = Annotated[bool, Option("Add each ride's way as an encoded polyline.")]
+GeometryOption = Annotated[bool, Option("Add each leg's way as an encoded polyline.")]
 
 
 ONLY_IN_JOBS = ("origins", "destinations", "accessibility")
@@ -63,6 +63,9 @@ class NetworkOptions(Options):
     wheelchair: Annotated[bool, Option("Avoid trips and stops that bar wheelchairs.")] = False
     bikes: Annotated[bool, Option("Avoid trips that take no bicycles.")] = False
     walk_speed: Annotated[float, Option("Metres a second.", least=0.3, most=5)] = WALK_SPEED
+    detour: Annotated[float, Option("A walk without streets is this times the straight line.", least=1, most=3)] = (
+        DETOUR
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,9 +75,9 @@ class SearchOptions(NetworkOptions):
     max_transfers: Annotated[
         int | None, Option(f"The most changes; in a job, up to {MOST_JOB_TRANSFERS}.", least=0)
     ] = None
-    access_radius: Annotated[int, Option("Metres of a walk between a point and a stop.", least=0, most=5000)] = (
-        ACCESS_RADIUS
-    )
+    access_radius: Annotated[
+        int | None, Option("Metres of a walk between a point and a stop.", least=0, most=5000, echoed_as=int)
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)

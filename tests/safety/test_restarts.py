@@ -79,6 +79,8 @@ def as_first_asked(route, answer):
     """With the changelog's upgrade steps: a query names the options whose defaults have changed."""
     options = answer.get("options", {}) if route.startswith("/v1/timetables") else {}
     given = "&".join(f"{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
+    if "walk_radius" in options:
+        given += "&detour=1"
     return route + ("&" if "?" in route else "?") + given if given else route
 
 

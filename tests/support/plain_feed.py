@@ -128,7 +128,7 @@ class PlainFeed:
     def change(self, one, trip, other, next_trip, min_transfer, walk_radius):
         """Seconds from a trip at one stop to a trip at another, or infinity. Without trips, it is a walk."""
         metres, ranked = self.metres(one, other), []
-        usual = max(min_transfer, math.ceil((metres or 0) / self.walk_speed))
+        usual = max(min_transfer, math.ceil((metres or 0) * self.detour / self.walk_speed))
         for rule in self.rules[""] + self.rules[trip]:
             sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
             kind, given = rule["transfer_type"], rule["min_transfer_time"]

@@ -87,7 +87,7 @@ class PlainPoints:
 
         def seconds(one, other, radius):
             metres = great_circle(one, other)
-            return math.ceil(metres / plan.walk_speed) if metres <= radius else math.inf
+            return math.ceil(metres * plan.detour / plan.walk_speed) if metres <= radius else math.inf
 
         for name, point in zip(self.names, points, strict=True):
             for other_name, other in zip(self.names, points, strict=True):

@@ -55,6 +55,7 @@ const OPTIONS = {
   columns: "the choice of columns",
   date: "the date",
   depart_at: "the departure time",
+  detour: "the allowance for detours",
   encoding: "the encoding",
   exclude_routes: "the lines to avoid",
   max_age: "its time limit",

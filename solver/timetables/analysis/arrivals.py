@@ -128,7 +128,7 @@ class ArrivalQuery:
             "live_version": asked.live.version,
             "options": asked.options.echo() | asked.local_echo("depart_at", self.origin.station),
             "warnings": listed_warnings(
-                [*asked.warnings, *out_of_reach(self._model, asked.options.access_radius, *self._ends)]
+                [*asked.warnings, *out_of_reach(self._model, asked.walking(asked.options.access_radius), *self._ends)]
             ),
             "job_id": job_id,
         }

@@ -25,7 +25,7 @@ _SECONDS_A_WALK = 3e-10  # for one traveller
 
 def timetable_bytes(model: TimetableModel) -> int:
     """About the memory that a timetable takes once it is in use, without any network."""
-    return 2 * memory_of(model.tables) + 65536
+    return 2 * memory_of(model.tables) + memory_of(model.streets) + 65536
 
 
 def sweeping_cost(

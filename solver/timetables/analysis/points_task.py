@@ -18,34 +18,46 @@ from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.model.geometry import Places, nearest
 from solver.timetables.model.live import Live
 from solver.timetables.model.points import PointsModel
+from solver.timetables.model.streets import FARTHEST_WAY
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Ends
 from solver.timetables.options import MatrixOptions
 from solver.timetables.walking.access import Egress, access_from, egress_to
-from solver.timetables.walking.provider import stop_places
+from solver.timetables.walking.provider import Walking, stop_places
 
 _NEAR_THE_NETWORK = 5000
 
 
-def reach_warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
+def reach_warnings(model: TimetableModel, points: PointsModel, side: str, walking: Walking) -> list[Notice]:
     """`side` is what the warnings call the points."""
-    key = "points in reach", points.digest, side, radius
-    return model.derived(key, lambda: _warnings(model, points, side, radius))
+    key = "points in reach", points.digest, side, walking
+    return model.derived(key, lambda: _off_streets(points, side, walking) + _stranded(model, points, side, walking))
 
 
-def _warnings(model: TimetableModel, points: PointsModel, side: str, radius: int) -> list[Notice]:
-    stranded = np.flatnonzero(~_has_stop_within(model, points.places, radius))
+def _off_streets(points: PointsModel, side: str, walking: Walking) -> list[Notice]:
+    off = np.flatnonzero(walking.provider.is_off_streets(points.places))
+    message = (
+        f"{len(off):,} of {len(points):,} {side} lie over {FARTHEST_WAY} m from any way, "
+        "so their walks are straight lines times `detour`."
+    )
+    examples = list(map(points.ids.text, off[:MAX_EXAMPLES].tolist()))
+    return [Notice("points-off-streets", message, len(off), examples)] if len(off) else []
+
+
+def _stranded(model: TimetableModel, points: PointsModel, side: str, walking: Walking) -> list[Notice]:
+    stranded = np.flatnonzero(~walking.reaches(points.places, stop_places(model)))
     if len(stranded) == 0:
         return []
     listed = stranded[:MAX_EXAMPLES]
     _, metres = nearest(points.places[listed], stop_places(model))
+    how = "" if model.streets is None else " in a straight line"
     examples = [
-        f"{points.ids.text(point)}: the nearest stop is {away:,.0f} m away"
+        f"{points.ids.text(point)}: the nearest stop is {away:,.0f} m away{how}"
         for point, away in zip(listed.tolist(), metres.tolist(), strict=True)
     ]
     message = (
-        f"{len(stranded):,} of {len(points):,} {side} have no stop within the `access_radius` of {radius:,} m, "
-        "so they are joined to others only on foot."
+        f"{len(stranded):,} of {len(points):,} {side} have no stop within the `access_radius` of "
+        f"{walking.radius:,} m, so they are joined to others only on foot."
     )
     warnings = [Notice("no-stop-in-reach", message, len(stranded), examples)]
     if 2 * len(stranded) > len(points) and _look_swapped(model, points):
@@ -140,9 +152,10 @@ class PointsTask(TravelTimeTask):
         sides = {"origins": self._origins, "destinations": self._destinations}
         if self._has_same_places:
             sides = {"points": self._origins}
-        radius = self._walking.radius
         given = ((side, points) for side, points in sides.items() if points is not None)
-        return [warning for side, points in given for warning in reach_warnings(self.model, points, side, radius)]
+        return [
+            warning for side, points in given for warning in reach_warnings(self.model, points, side, self._walking)
+        ]
 
     @cached_property
     def _egress(self) -> Egress | None:

@@ -40,6 +40,11 @@ class Places:
     def __getitem__(self, chosen: Ints | slice) -> "Places":
         return Places(np.ascontiguousarray(self.vectors[chosen]))
 
+    def degrees(self, place: int) -> Float64s:
+        """One row of its latitude and longitude."""
+        x, y, z = self.vectors[place].tolist()
+        return np.degrees([[math.atan2(z, math.hypot(x, y)), math.atan2(y, x)]])
+
     @property
     def memory(self) -> int:
         return _TREE_BYTES * len(self)

@@ -20,7 +20,7 @@ def on_large_parts(tails: Ints, heads: Ints) -> Bools:
     if len(tails) == 0:
         return np.zeros(0, np.bool_)
     count = int(max(tails.max(), heads.max())) + 1
-    graph = coo_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(count, count))
+    graph = coo_array((np.ones(len(tails), np.float32), (tails, heads)), shape=(count, count))
     _, part = connected_components(graph, directed=False)
     sizes = np.bincount(part)[part[tails]]
     is_large: Bools = sizes >= min(SMALLEST_PART, sizes.max())

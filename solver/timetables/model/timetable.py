@@ -13,6 +13,7 @@ from solver.runtime.errors import Notice
 from solver.runtime.lazy import cached_property
 from solver.runtime.limits import Limits
 from solver.runtime.memo import MEMO
+from solver.timetables.model.street_map import StreetMap
 from solver.timetables.model.tables import TIMED_TRANSFER, Tables
 from solver.timetables.model.timing import Timing
 from solver.values.names import Names
@@ -65,6 +66,11 @@ class TimetableModel:
         """Latitudes and longitudes, with NaN where a stop has none."""
         stops = self.tables.stops
         return stops["lat"].fill_null(np.nan).to_numpy(), stops["lon"].fill_null(np.nan).to_numpy()
+
+    @cached_property
+    def streets(self) -> StreetMap | None:
+        tables = self.tables
+        return None if tables.street_edges.is_empty() else StreetMap(tables.street_edges, tables.street_points)
 
     @cached_property
     def has_timed_transfers(self) -> bool:

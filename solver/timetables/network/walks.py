@@ -49,7 +49,12 @@ def build_walks(model: TimetableModel, walking: Walking) -> StopWalks:
 
 def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, walking: Walking) -> Int64s:
     """From each row's from_stop to its to_stop."""
-    return walking.seconds(stop_places(model), pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy())
+    places, one, other = stop_places(model), pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy()
+    seconds = walking.indoors().seconds(places, one, other)
+    if model.streets is not None:
+        outdoors = np.flatnonzero(model.station_of_stop[one] != model.station_of_stop[other])
+        seconds[outdoors] = walking.seconds(places, one[outdoors], other[outdoors])
+    return seconds
 
 
 def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:

@@ -68,19 +68,26 @@ def network_between(
     return network
 
 
-def out_of_reach(model: TimetableModel, access_radius: int, *ends: End) -> list[Notice]:
+def out_of_reach(model: TimetableModel, walking: Walking, *ends: End) -> list[Notice]:
     warnings = []
-    for point in (end.point for end in ends if end.point and end.point.nearest_metres > access_radius):
+    for point in (end.point for end in ends if end.point and _is_stranded(model, walking, end.point)):
         name = stations_of(model).places[point.nearest_station]["name"]
         message = (
             f"No stop lies within the `access_radius` of {shown(point.text)}, which is "
-            f"{access_radius:,} m. The nearest, {name}, is {point.nearest_metres:,.0f} m away."
+            f"{walking.radius:,} m. The nearest, {name}, is {point.nearest_metres:,.0f} m away"
         )
+        message += "." if point.nearest_metres > walking.radius else " in a straight line, but farther on foot."
         _, (if_swapped,) = nearest(Places.at([point.lon], [point.lat]), stop_places(model))
         if if_swapped < point.nearest_metres / 10:
             message += " Latitude and longitude look swapped."
         warnings.append(Notice("no-stop-in-reach", message))
     return warnings
+
+
+def _is_stranded(model: TimetableModel, walking: Walking, point: Point) -> bool:
+    if point.nearest_metres > walking.radius:
+        return True
+    return model.streets is not None and len(access_from(model, point.place, walking).stop) == 0
 
 
 def _end_at(model: TimetableModel, text: str, lat: float, lon: float) -> End:

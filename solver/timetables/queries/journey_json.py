@@ -6,10 +6,11 @@ from typing_extensions import TypedDict
 
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, Notice, Time, ToldApartBy, listed_warnings
+from solver.timetables.model.streets import CREDIT
 from solver.timetables.options import JourneyOptions
 from solver.timetables.queries import legs
 from solver.timetables.queries.ends import name_of
-from solver.timetables.queries.geometry import geometry_warnings, ride_geometry
+from solver.timetables.queries.geometry import geometry_warnings, polyline, ride_geometry
 from solver.timetables.queries.journeys import JourneyPlan
 from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import (
@@ -42,6 +43,8 @@ class WalkLeg(_Walk):
     arrival: Time
     distance: Annotated[int, About("Metres.", 180)]
     change: Annotated[bool, About("Whether it leads 0 m between twin stations, and so is only a change of trains.")]
+    geometry: Annotated[str | None, About("With `geometry`, the way as an encoded polyline. Else null.")]
+    credit: Annotated[str | None, About("To be shown with a walk that follows streets. Else null.", CREDIT)]
 
 
 class Journey(TypedDict):
@@ -166,6 +169,8 @@ class _Writer:
             "to": end,
             "distance": walk.metres,
             "change": walk.is_transfer,
+            "geometry": None if walk.line is None else polyline(walk.line),
+            "credit": CREDIT if walk.follows_streets else None,
         }
 
     def _place(self, location: legs.Location) -> Place | Point:

@@ -73,7 +73,8 @@ def plan_journeys(
     for itinerary in page.items:
         prefer_guaranteed_transfers(network, itinerary, router.allows)
         _drop_walks_between_twins(model, itinerary.steps, start, end)
-    build = JourneyBuilder(model, network, walking.provider, start, end).journey
+    build = JourneyBuilder(model, network, walking.provider, start, end, options.geometry).journey
+    has_ride = any(itinerary.rides for itinerary in page.items)
     return JourneyPlan(
         asked=asked,
         origin=start,
@@ -82,7 +83,7 @@ def plan_journeys(
         walk=None if walk is None else build(walk),
         earlier=page.earlier,
         later=page.later,
-        warnings=[*asked.warnings, *out_of_reach(model, walking.radius, start, end), *page.warnings],
+        warnings=[*asked.warnings, *([] if has_ride else out_of_reach(model, walking, start, end)), *page.warnings],
     )
 
 

@@ -3,9 +3,7 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from solver.kernels.arrays import Int64s
+from solver.kernels.arrays import Float64s
 from solver.timetables.model.geometry import Places
 from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.timetable import TimetableModel
@@ -39,6 +37,8 @@ class Walk(NamedTuple):
     end: Location
     metres: int
     is_transfer: bool  # it leads 0 m between twin stations, and so is only a change of trains
+    line: Float64s | None = None  # rows of latitude and longitude, if that was asked for
+    follows_streets: bool = False
 
 
 class Journey(NamedTuple):
@@ -61,11 +61,18 @@ class JourneyBuilder:
     """Turns the itineraries between two ends of a network, which is not reversed, into journeys."""
 
     def __init__(
-        self, model: TimetableModel, network: Network, provider: WalkProvider, origin: End, target: End
+        self,
+        model: TimetableModel,
+        network: Network,
+        provider: WalkProvider,
+        origin: End,
+        target: End,
+        with_lines: bool,
     ) -> None:
         self._model = model
         self._network = network
         self._provider = provider
+        self._with_lines = with_lines
         self._origin, self._target = origin, target
 
     def journey(self, itinerary: Itinerary) -> Journey:
@@ -96,15 +103,16 @@ class JourneyBuilder:
             and shared_stations_of(self._model).are_misplaced(*station[[[step.from_stop], [step.to_stop]]]).item()
         ):
             return [Walk(departure, departure + step.seconds, start, end, metres=0, is_transfer=True)]
-        metres = math.floor(self._provider.metres(*self._among_places(start), *self._among_places(end)).item() + 0.5)
+        way = self._provider.way(*self._among_places(start), *self._among_places(end), self._with_lines)
+        metres = math.floor(way.metres + 0.5)
         lat, _ = self._model.stop_coordinates
         are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
-        return [Walk(departure, departure + step.seconds, start, end, metres, are_twins)]
+        return [Walk(departure, departure + step.seconds, start, end, metres, are_twins, way.line, way.follows_streets)]
 
-    def _among_places(self, location: Location) -> tuple[Places, Int64s]:
+    def _among_places(self, location: Location) -> tuple[Places, int]:
         if isinstance(location, Point):
-            return location.place, np.array([0])
-        return stop_places(self._model), np.array([location])
+            return location.place, 0
+        return stop_places(self._model), location
 
 
 def _location(stop: int, end: End) -> Location:

@@ -17,6 +17,12 @@ from solver.timetables.queries.filters import filtering_of
 from solver.timetables.queries.zones import read_locally, text_in, zone_of
 from solver.timetables.routing.raptor.router import ANY_NUMBER_OF_RIDES
 from solver.timetables.walking.provider import StraightLines, Walking
+from solver.timetables.walking.streets import Streets
+
+_ACCESS_RADIUS = 1000
+# Along streets, these reach about as far as the straight ones.
+_ACCESS_RADIUS_ON_STREETS = 1400
+_WALK_RADIUS_ON_STREETS = 400
 
 Asked = TypeVar("Asked", bound=NetworkOptions)
 Other = TypeVar("Other", bound=NetworkOptions)
@@ -35,15 +41,18 @@ class Resolved(Generic[Asked]):
     def network(self, start: int, stop: int) -> Network:
         """The network for a search that stays between these moments."""
         options = self.options
-        assert options.walk_radius is not None
         selection = Selection(days=self.model.timing.days_covering(start, stop), filters=self.filters)
         transfer_times = TransferTimes(options.min_transfer, options.transfer_slack)
         key = NetworkKey(selection, self.walking(options.walk_radius), transfer_times)
         return network_of(self.model, key, self.live)
 
-    def walking(self, radius: int) -> Walking:
-        """How the traveller walks, up to so many metres."""
-        return Walking(StraightLines(), radius, self.options.walk_speed)
+    def walking(self, radius: int | None) -> Walking:
+        """How the traveller walks, up to so many metres, which are a resolved option."""
+        assert radius is not None
+        options, streets = self.options, self.model.streets
+        straight = StraightLines(options.detour)
+        provider = straight if streets is None else Streets(streets, options.wheelchair, straight)
+        return Walking(provider, radius, options.walk_speed, options.wheelchair)
 
     def with_options(self, options: Other) -> "Resolved[Other]":
         """The same request, under resolved options of another type."""
@@ -104,18 +113,24 @@ def _fill_in(
     options = options.checked(max_duration=timing.longest_duration, min_transfer=LONGEST_WAIT)
     max_duration = _given_or(options.max_duration, timing.default_max_duration)
     filtering = filtering_of(model, options)
+    on_streets = model.streets is not None
     filled: dict[str, Any] = {
         option: timing.text(time),
         "max_duration": max_duration,
         "min_transfer": _given_or(options.min_transfer, _usual_min_transfer(model)),
-        "walk_radius": _given_or(options.walk_radius, timing.usual_walk_radius),
+        "walk_radius": _given_or(
+            options.walk_radius, _WALK_RADIUS_ON_STREETS if on_streets else timing.usual_walk_radius
+        ),
         "live": bool(options.live),
         "modes": filtering.modes,
         "exclude_routes": filtering.exclude_routes,
         "wheelchair": bool(options.wheelchair),
         "bikes": bool(options.bikes),
         "walk_speed": float(options.walk_speed),
+        "detour": float(options.detour),
     }
+    if isinstance(options, SearchOptions) and options.access_radius is None:
+        filled["access_radius"] = _ACCESS_RADIUS_ON_STREETS if on_streets else _ACCESS_RADIUS
     reach = timing.longest_duration if max_duration is None else max_duration
     live = live if options.live else NO_LIVE
     warnings = [*warnings, *timing.date_warnings(time), *filtering.warnings, *live.warnings]

@@ -65,6 +65,7 @@ def apply_changes(base: TimetableModel, changes: Sequence[Change], memory: float
         warnings += applied.warnings
     changed = _ChangedModel(model.tables, model.timing, model.limits, [*base.warnings, *warnings])
     changed.added_bytes = room.taken
+    changed.streets = base.streets
     changed.inherited_transfer_times = usual_transfer_times(base)
     return Scenario(changed, trips_touched, warnings)
 

@@ -41,6 +41,7 @@ _JOB_OPTIONS: dict[str, dict[str, Any]] = {
         "walk_speed": 1.2,
         "max_transfers": None,
         "access_radius": 1000,
+        "detour": 1.0,
         "origins": None,
         "destinations": None,
         "accessibility": None,
