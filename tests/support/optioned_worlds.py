@@ -18,6 +18,7 @@ class OptionedWorld:
         data = with_random_labels(rng, random_feed(rng))
         self.timetable, plan = solver.read_timetable(data), PlainFeed(data)
         plan.walk_speed = rng.choice([1.2, 1.2, 0.3, 2.5])
+        plan.detour = [1.4, 1, 1.4, 3][seed // 2 % 4]
         feed = plan
         if seed % 2:
             self.timetable, feed = under_random_updates(rng, self.timetable, plan)
@@ -34,6 +35,7 @@ class OptionedWorld:
         self.changes["transfer_slack"] = [0, 0, 90][seed % 3]
         self.reach = rng.choice([3600, 86400, 86400, 200_000])
         self.options = self.changes | self.filters | {"max_duration": self.reach, "walk_speed": plan.walk_speed}
+        self.options["detour"] = plan.detour
         self.access_radius = rng.choice([150, 400, 1000])
         self.coordinates = random_points(rng, 3)
         self.points = PlainPoints(plan, self.coordinates, self.access_radius)

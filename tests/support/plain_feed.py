@@ -29,6 +29,7 @@ def great_circle(one, other):
 
 class PlainFeed:
     walk_speed = 1.2
+    detour = 1.4
 
     def __init__(self, data):
         self._archive = zipfile.ZipFile(io.BytesIO(data))
