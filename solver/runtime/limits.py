@@ -19,6 +19,8 @@ class Limits:
     max_live_bytes: int = 64 << 20
     max_live_entities: int = 200_000
     max_points: int = 1_000_000
+    max_street_bytes: int = 1 << 30
+    max_street_nodes: int = 50_000_000
 
     def check(self, limit: str, amount: int, what: str) -> None:
         allowed = getattr(self, limit)

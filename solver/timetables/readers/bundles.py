@@ -1,4 +1,4 @@
-"""Finding the feeds in a zip or a folder, which may hold GTFS tables, folders of them, and further zips."""
+"""Finding the feeds in a zip or a folder, which may hold GTFS tables, folders of them, further zips, and streets."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
@@ -11,7 +11,9 @@ from zipfile import BadZipFile, ZipFile, ZipInfo
 from solver.files.containers import check_unpacked_size, open_zip, read_member, stored_zip
 from solver.files.document import Document
 from solver.runtime.errors import MAX_EXAMPLES, InputError, LimitError, Notice
-from solver.runtime.limits import Limits
+from solver.runtime.limits import DEFAULT_LIMITS, Limits
+from solver.timetables.gtfs.feed import is_feed
+from solver.timetables.readers.extracts import Extracts, check_extract_size, is_extract_file, is_extract_member
 from solver.timetables.readers.labels import check_feed_count, label_of, naming_feed
 
 ROOT = PurePosixPath()
@@ -48,6 +50,9 @@ class Contents:
         excluded = set(folders)
         return [member for member in zips if excluded.isdisjoint(_path_of(member).parents)]
 
+    def extracts(self) -> list[ZipInfo]:
+        return [member for member in self._members if is_extract_member(self.archive, member)]
+
     def folder_as_zip(self, folder: PurePosixPath) -> Document:
         tables = {_path_of(table).name: table for table in self.folders[folder]}
         check_unpacked_size(list(tables.values()), self.document.limits)
@@ -56,16 +61,24 @@ class Contents:
 
 
 def folder_as_bundle(folder: Path) -> bytes | None:
-    """The zips and the folders of feeds in a folder, as a zip. None if it is an input itself, or holds none."""
+    """The feeds and the streets in a folder, as a zip. None if it holds only the tables of one input, or nothing."""
     children = sorted(child for child in folder.iterdir() if not child.name.startswith("."))
     is_one_csv = [child.suffix.lower() for child in children if _is_table(child)] == [".csv"]
+    extracts = list(filter(is_extract_file, children))
     if is_one_csv or _has_calls(children):
-        return None
+        return _packed(folder, list(filter(_is_table, children)), extracts) if extracts else None
     zips = [child for child in children if _is_zip(child) and child.is_file()]
     tables = [table for child in children if child.is_dir() for table in _feed_tables(child)]
     if not tables and not any(map(_lists_feed, zips)):
-        return None
-    return stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in zips + tables)
+        return _packed(folder, list(filter(_is_table, children)), extracts) if extracts else None
+    extracts += [path for child in children for path in sorted(child.glob("*")) if is_extract_file(path)]
+    return _packed(folder, zips + tables, extracts)
+
+
+def _packed(folder: Path, files: list[Path], extracts: list[Path]) -> bytes:
+    for extract in extracts:
+        check_extract_size(extract.stat().st_size, DEFAULT_LIMITS)
+    return stored_zip((path.relative_to(folder).as_posix(), path.read_bytes()) for path in files + extracts)
 
 
 def _feed_tables(folder: Path) -> list[Path]:
@@ -120,12 +133,13 @@ class FoundFeed(NamedTuple):
 
 
 class Unpacking:
-    """Finds feeds, and holds all that is unpacked for them, at any depth, against one limit."""
+    """Finds feeds and streets, and holds all that is unpacked for them, at any depth, against one limit."""
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._bytes = 0
         self._feed_count = 0
+        self.extracts = Extracts(limits)
         self.warnings: list[Notice] = []
 
     def feeds_in(self, document: Document, name: str | None, depth: int = 0) -> list[FoundFeed]:
@@ -135,6 +149,11 @@ class Unpacking:
         if depth > _DEEPEST_NESTING:
             raise InputError(f"Zips are nested more than {_DEEPEST_NESTING} deep. Unpack them.")
         contents = Contents(document)
+        extracts = contents.extracts()
+        for member in extracts:
+            check_extract_size(member.file_size, self._limits)
+            self.count_bytes(member.file_size)
+            self.extracts.add(member.filename, read_member(contents.archive, member))
         whole = contents.whole_folders()
         if ROOT in whole and len(whole) > 1:
             others = [str(folder) for folder in whole if folder != ROOT]
@@ -142,6 +161,8 @@ class Unpacking:
             return [self._feed(name, contents.folders[ROOT], partial(contents.folder_as_zip, ROOT))]
         zips = self._zips_of_feeds(contents, whole)
         if len(whole) <= 1 and not zips:
+            if extracts and not is_feed(document):
+                return []
             if whole and ROOT not in whole:
                 incomplete = [str(folder) for folder in contents.feed_folders() if folder not in whole]
                 self._warn_of_unused("Folders without stop_times.txt were not read.", incomplete)
@@ -155,9 +176,10 @@ class Unpacking:
                 found += self.feeds_in(self._unpack(contents, member), member.filename, depth + 1)
         return [found[0]._replace(name=name)] if len(found) == 1 else found
 
-    def holds_zipped_feed(self, document: Document) -> bool:
+    def holds_feed_or_streets(self, document: Document) -> bool:
         contents = Contents(document)
-        return any(self._is_feed(contents, member) for member in contents.zips_outside([]))
+        zips = contents.zips_outside([])
+        return bool(contents.extracts()) or any(self._is_feed(contents, member) for member in zips)
 
     def count_bytes(self, size: int) -> None:
         self._bytes += size
@@ -196,4 +218,4 @@ class Unpacking:
             raise
         except InputError:
             return False
-        return inner.format == "zip" and bool(Contents(inner).whole_folders())
+        return inner.format == "zip" and bool((held := Contents(inner)).whole_folders() or held.extracts())

@@ -14,7 +14,7 @@ from solver.timetables.readers.bundles import Unpacking, folder_as_bundle
 from solver.timetables.readers.connections import has_connections, read_connections
 from solver.timetables.readers.several_feeds import NamedSource, read_files, read_zip
 
-READER_VERSION = 5
+READER_VERSION = 6
 """Raise it when the same bytes would give other tables, so that stored timetables can be read again."""
 
 
@@ -43,7 +43,7 @@ def holds_timetable(document: Document) -> bool:
     document = document.unzipped
     if document.format != "zip":
         return has_connections(document)
-    return is_feed(document) or Unpacking(document.limits).holds_zipped_feed(document)
+    return is_feed(document) or Unpacking(document.limits).holds_feed_or_streets(document)
 
 
 def _name_of(source: Source) -> str | None:

@@ -1,0 +1,1 @@
+"""An extract of OpenStreetMap into the tables of streets."""
