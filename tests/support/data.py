@@ -3,9 +3,12 @@
 import gzip
 import json
 import os
+import zipfile
 from pathlib import Path
 
 import pytest
+
+from tests.support.feeds import zipped
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT.parent / "shared" / "data"
@@ -26,8 +29,13 @@ FEEDS += ["metro_north", "sncb"]
 EXAMPLE_FEED = ROOT / "examples" / "lakeland.zip"
 
 
-def feed_bytes(name):
-    return (DATA / "gtfs" / f"{name}.zip").read_bytes()
+def feed_bytes(name, pathways=False):
+    """The expected answers know no pathways, so that table is left out unless it is asked for."""
+    path = DATA / "gtfs" / f"{name}.zip"
+    with zipfile.ZipFile(path) as archive:
+        if pathways or "pathways.txt" not in archive.namelist():
+            return path.read_bytes()
+        return zipped({file: archive.read(file) for file in archive.namelist() if file != "pathways.txt"})
 
 
 def expected_feed(name):

@@ -31,7 +31,7 @@ _NOT_NAMES = (
 )  # fmt: skip
 
 _REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
-_OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "feed_info")
+_OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "pathways", "feed_info")
 
 
 class Report:

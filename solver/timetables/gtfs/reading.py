@@ -1,13 +1,12 @@
 """A GTFS feed as a timetable."""
 
-import polars as pl
-
 from solver.files.document import Document
 from solver.kernels.ranges import range_bounds
 from solver.timetables.gtfs.agencies import read_agencies, shared_zone
 from solver.timetables.gtfs.call_times import warn_of_fast_connections
 from solver.timetables.gtfs.feed import Feed
 from solver.timetables.gtfs.frequencies import read_starts
+from solver.timetables.gtfs.pathways import with_pathways
 from solver.timetables.gtfs.services import read_calendar, read_period
 from solver.timetables.gtfs.shapes import keep_shapes
 from solver.timetables.gtfs.stop_times import read_calls
@@ -47,9 +46,7 @@ def read_feed(document: Document) -> TimetableModel:
         }
     )
     tables = with_transfers(feed, tables, listed_trips["id"])
+    tables = with_pathways(feed, tables, places.for_calls)
     tables = with_translations(feed, tables)
     warn_of_fast_connections(feed, tables)
-    if feed.has("pathways"):
-        message = "pathways.txt is not used: changes take the time that transfers.txt or the options give."
-        feed.warn("pathways-unused", message, pl.Series(["pathways.txt"]))
     return TimetableModel(tables, FeedTiming(tables, zone, calendar, period), document.limits, feed.warnings)

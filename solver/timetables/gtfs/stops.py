@@ -20,7 +20,7 @@ from solver.timetables.gtfs.values import (
 from solver.timetables.model.geometry import distance
 from solver.values.names import positions_in
 
-STOP, STATION, BOARDING_AREA = 0, 1, 4  # values of location_type
+STOP, STATION, ENTRANCE, BOARDING_AREA = 0, 1, 2, 4  # values of location_type
 WIDEST_STATION = 1000  # metres
 _OPTIONAL = ("stop_name", "stop_lat", "stop_lon", "location_type", "parent_station", "platform_code")
 _EXTRA = ("stop_timezone", "stop_desc", "wheelchair_boarding")

@@ -139,6 +139,18 @@ def distances(report: Report, column: Column) -> pl.Series:
     return readable(report, column, lambda trial: _reals(trial, LONGEST_DISTANCE, "is not a distance"), AS_EMPTY)
 
 
+def lengths(report: Report, column: Column, most: int) -> pl.Series:
+    """Metres or seconds, which may have decimals."""
+    complaint = f"is not a number from 0 to {most:,}"
+
+    def read(trial: Column) -> pl.Series:
+        reals = _reals(trial, most, complaint)
+        trial.refuse(reals < 0, complaint)
+        return reals
+
+    return readable(report, column, read, AS_EMPTY)
+
+
 def coordinates(report: Report, latitudes: Column, longitudes: Column) -> tuple[pl.Series, pl.Series]:
     """Degrees; both null where either is missing or unusable, or both are 0."""
 

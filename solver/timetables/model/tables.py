@@ -31,6 +31,8 @@ class Tables(NamedTuple):
     translations: pl.DataFrame
     street_edges: pl.DataFrame  # empty without streets
     street_points: pl.DataFrame  # the course of each, from its tail to its head, edge after edge
+    pathway_nodes: pl.DataFrame  # the rows of stops.txt that pathways join
+    pathways: pl.DataFrame  # a row for each direction that can be taken
 
 
 SCHEMAS: dict[str, dict[str, Any]] = {
@@ -106,6 +108,21 @@ SCHEMAS: dict[str, dict[str, Any]] = {
     },
     "street_edges": {"tail": pl.Int32, "head": pl.Int32, "point_count": pl.Int32, "step_free": pl.Boolean},
     "street_points": {"lat": pl.Int32, "lon": pl.Int32},  # in `UNITS_PER_DEGREE`
+    "pathway_nodes": {
+        "lat": pl.Float64,
+        "lon": pl.Float64,
+        "stop": pl.Int32,  # that it is, or is a boarding area of; else -1
+        "is_entrance": pl.Boolean,
+        "bars_wheelchair": pl.Boolean,
+    },
+    "pathways": {
+        "tail": pl.Int32,
+        "head": pl.Int32,
+        "mode": pl.Int8,
+        "seconds": pl.Int32,  # null where the feed does not say, as are the next two
+        "metres": pl.Float64,
+        "stair_count": pl.Int32,
+    },
 }
 
 REFERENCES = {
@@ -117,6 +134,8 @@ REFERENCES = {
     "rules": {f"{side}_{what}": f"{what}s" for side in ("from", "to") for what in ("stop", "trip", "route")},
     "seat_rules": {"from_trip": "trips", "to_trip": "trips"},
     "translations": TRANSLATED,
+    "pathway_nodes": {"stop": "stops"},
+    "pathways": {"tail": "pathway_nodes", "head": "pathway_nodes"},
 }
 """By table and column, the table whose rows it numbers. In all of them, -1 or null means none."""
 

@@ -56,13 +56,13 @@ class Network:
     ) -> None:
         self._model = model
         self._traffic = traffic
-        self._walking = walking
+        self.walking = walking
         self._transfer_times = times
         self.is_reversed = is_reversed
         self._ends: Ends | None = None
 
     def reversed(self) -> "Network":
-        network = Network(self._model, self._traffic, self._walking, self._transfer_times, not self.is_reversed)
+        network = Network(self._model, self._traffic, self.walking, self._transfer_times, not self.is_reversed)
         return network if self._ends is None else network.between(self._ends.reversed())
 
     def between(self, ends: Ends) -> "Network":
@@ -112,9 +112,7 @@ class Network:
 
     @cached_property
     def least_times(self) -> LeastTimes:
-        return self._traffic.least_times(
-            self.is_reversed, self.station_footpaths, (self._walking, self._transfer_times)
-        )
+        return self._traffic.least_times(self.is_reversed, self.station_footpaths, (self.walking, self._transfer_times))
 
     @cached_property
     def guarantees(self) -> Guarantees | None:
@@ -145,7 +143,7 @@ class Network:
         return self._traffic.stops.reversed() if self.is_reversed else self._traffic.stops
 
     def _footpath_sources(self) -> FootpathSources:
-        model, walking, times = self._model, self._walking, self._transfer_times
+        model, walking, times = self._model, self.walking, self._transfer_times
         pair_rules, exits, entries = self._traffic.stops
         walks = model.derived(("walks", walking), lambda: build_walks(model, walking), family="walks")
         checkpoint(len(walks.between_stops))
@@ -160,4 +158,4 @@ class Network:
     def _of_transfers(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that is made of transfers and walks. Without pair rules, it is the same whichever trains run."""
         selection = self._traffic.selection if len(self._stops.pair_rules) else None
-        return self._model.derived((name, selection, self._walking, self._transfer_times), build, family="footpaths")
+        return self._model.derived((name, selection, self.walking, self._transfer_times), build, family="footpaths")

@@ -3,8 +3,9 @@
 import polars as pl
 
 from solver.timetables.model.tables import ANY, NO_TRANSFER, TIMED_TRANSFER
+from solver.timetables.walking.pathways import NO_WAY
 
-IMPOSSIBLE = 2**62
+IMPOSSIBLE = NO_WAY
 """The delay of a transfer that a rule forbids. It ranks as the longest."""
 
 IS_PAIR_RULE = (pl.col("from_trip") != ANY) & (pl.col("to_trip") != ANY)
@@ -39,8 +40,11 @@ def rule_score() -> pl.Expr:
 
 
 def rule_delay(usual: pl.Expr, slack: int) -> pl.Expr:
-    """The seconds that a transfer takes under a rule, where it would take `usual` without, and `slack` more."""
+    """The seconds that a transfer takes under a rule, where it would take `usual` without, and `slack` more.
+
+    No rule takes a wheelchair up the stairs.
+    """
     kind = pl.col("type")
     seconds = pl.col("seconds")
     needed = pl.when(seconds != ANY).then(seconds).when(kind == TIMED_TRANSFER).then(0).otherwise(usual)
-    return pl.when(kind == NO_TRANSFER).then(IMPOSSIBLE).otherwise(needed + slack)
+    return pl.when((kind == NO_TRANSFER) | (usual == IMPOSSIBLE)).then(IMPOSSIBLE).otherwise(needed + slack)

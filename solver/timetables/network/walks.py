@@ -7,12 +7,13 @@ import polars as pl
 
 from solver.kernels.arrays import Int64s
 from solver.runtime.cancellation import checkpoint
-from solver.timetables.model.geometry import count_within
 from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.tables import ANY, NO_TRANSFER
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.rules import IS_FOR_ALL_TRAINS
-from solver.timetables.walking.provider import Walking, stop_places
+from solver.timetables.network.stop_walks import near_stops, seconds_between
+from solver.timetables.walking.pathways import NO_WAY
+from solver.timetables.walking.provider import Walking
 
 STOPS = ["from_stop", "to_stop"]
 
@@ -48,13 +49,8 @@ def build_walks(model: TimetableModel, walking: Walking) -> StopWalks:
 
 
 def seconds_between_stops(model: TimetableModel, pairs: pl.DataFrame, walking: Walking) -> Int64s:
-    """From each row's from_stop to its to_stop."""
-    places, one, other = stop_places(model), pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy()
-    seconds = walking.indoors().seconds(places, one, other)
-    if model.streets is not None:
-        outdoors = np.flatnonzero(model.station_of_stop[one] != model.station_of_stop[other])
-        seconds[outdoors] = walking.seconds(places, one[outdoors], other[outdoors])
-    return seconds
+    """From each row's from_stop to its to_stop. It may be NO_WAY."""
+    return seconds_between(model, pairs["from_stop"].to_numpy(), pairs["to_stop"].to_numpy(), walking)
 
 
 def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:
@@ -72,14 +68,9 @@ def _near_pairs(model: TimetableModel, walking: Walking) -> pl.DataFrame:
             .join(stops, on="station")
             .join(stops.rename({"from_stop": "to_stop", "station": "other"}), on="other")
         )
-        is_no_walk = shared.are_misplaced(across["station"].to_numpy(), across["other"].to_numpy())
-        delay = np.where(is_no_walk, 0, seconds_between_stops(model, across, walking))
-        together = pl.concat([together, across.select(*STOPS, delay=delay)])
-    if walking.radius == 0:
-        return together
-    places = stop_places(model)
-    model.limits.check("max_walks", count_within(places, places, walking.radius), "walks within `walk_radius`")
-    one, other, delay = walking.between(places, places)
+        together = pl.concat([together, across.select(*STOPS, delay=seconds_between_stops(model, across, walking))])
+    together = together.filter(pl.col("delay") != NO_WAY)
+    one, other, delay = near_stops(model, walking)
     near = pl.DataFrame({"from_stop": one, "to_stop": other, "delay": delay})
     are_apart = (station[one] != station[other]) & ~shared.includes(station[one], station[other])
     return pl.concat([together, near.filter(are_apart)])
@@ -90,5 +81,6 @@ def _with_rules(model: TimetableModel, between_stops: pl.DataFrame, walking: Wal
     rules = model.tables.rules.filter(IS_FOR_ALL_TRAINS, pl.col("type") != NO_TRANSFER).cast(pl.Int64)
     walked = pl.Series(seconds_between_stops(model, rules, walking))
     delay = pl.when(pl.col("seconds") != ANY).then("seconds").otherwise(walked)
-    ruled = rules.with_columns(delay=delay).sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")
+    passable = rules.with_columns(delay=delay).filter(walked != NO_WAY)
+    ruled = passable.sort("direct", "delay").unique(STOPS, keep="last").select(*STOPS, "delay")
     return pl.concat([ruled, between_stops.join(ruled, on=STOPS, how="anti")])

@@ -59,24 +59,32 @@ def network_between(
     if origin is not None and target is not None:
         start, end, delay = walking.all_the_way().between(origin.place, target.place)
         whole = WholeWalks(start, end, delay, *np.full((2, len(delay)), NO_STOP))
-        access, egress = (access_from(model, point.place, walking) for point in (origin, target))
+        access = access_from(model, origin.place, walking)
+        egress = access_from(model, target.place, walking, leaving=True)
         return network.between(Ends(access, egress, whole))
     if origin is not None:
-        return network.between(_from_point(model, origin, walking))
+        return network.between(_from_point(model, origin, walking, leaving=False))
     if target is not None:
-        return network.between(_from_point(model, target, walking).reversed())
+        return network.between(_from_point(model, target, walking, leaving=True).reversed())
     return network
 
 
-def out_of_reach(model: TimetableModel, walking: Walking, *ends: End) -> list[Notice]:
+def out_of_reach(model: TimetableModel, walking: Walking, origin: End, target: End | None = None) -> list[Notice]:
     warnings = []
-    for point in (end.point for end in ends if end.point and _is_stranded(model, walking, end.point)):
+    for point, leaving in (origin.point, False), (target and target.point, True):
+        if not point or not _is_stranded(model, walking, point, leaving):
+            continue
         name = stations_of(model).places[point.nearest_station]["name"]
         message = (
             f"No stop lies within the `access_radius` of {shown(point.text)}, which is "
             f"{walking.radius:,} m. The nearest, {name}, is {point.nearest_metres:,.0f} m away"
         )
-        message += "." if point.nearest_metres > walking.radius else " in a straight line, but farther on foot."
+        if point.nearest_metres <= walking.radius:
+            has_pathways = not model.tables.pathways.is_empty()
+            message += " in a straight line, but " + (
+                "no usable way is so short" if has_pathways else "farther on foot"
+            )
+        message += "."
         _, (if_swapped,) = nearest(Places.at([point.lon], [point.lat]), stop_places(model))
         if if_swapped < point.nearest_metres / 10:
             message += " Latitude and longitude look swapped."
@@ -84,10 +92,10 @@ def out_of_reach(model: TimetableModel, walking: Walking, *ends: End) -> list[No
     return warnings
 
 
-def _is_stranded(model: TimetableModel, walking: Walking, point: Point) -> bool:
-    if point.nearest_metres > walking.radius:
-        return True
-    return model.streets is not None and len(access_from(model, point.place, walking).stop) == 0
+def _is_stranded(model: TimetableModel, walking: Walking, point: Point, leaving: bool) -> bool:
+    if model.streets is None and model.tables.pathways.is_empty():
+        return point.nearest_metres > walking.radius
+    return len(access_from(model, point.place, walking, leaving).stop) == 0
 
 
 def _end_at(model: TimetableModel, text: str, lat: float, lon: float) -> End:
@@ -101,8 +109,8 @@ def _end_at(model: TimetableModel, text: str, lat: float, lon: float) -> End:
     return End([0], station, Point(text, lat, lon, place, station, float(metres)))
 
 
-def _from_point(model: TimetableModel, point: Point, walking: Walking) -> Ends:
-    """To the stations."""
-    start, stops, delay = walking.all_the_way().between(point.place, stop_places(model))
+def _from_point(model: TimetableModel, point: Point, walking: Walking, leaving: bool) -> Ends:
+    """To the stations. With `leaving`, the walks take as long as those from the stations do."""
+    _, start, stops, delay = access_from(model, point.place, walking.all_the_way(), leaving)
     whole = WholeWalks(start, model.station_of_stop[stops], delay, np.full_like(stops, NO_STOP), stops)
-    return Ends(access_from(model, point.place, walking), None, whole)
+    return Ends(access_from(model, point.place, walking, leaving), None, whole)

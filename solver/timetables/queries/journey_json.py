@@ -24,6 +24,7 @@ from solver.timetables.queries.views import (
     Train,
     _StationPair,
 )
+from solver.timetables.queries.walk_ways import Location
 from solver.timetables.queries.zones import zone_of
 
 _Leg = TypedDict("_Leg", {"from": Place, "to": Place})
@@ -173,7 +174,7 @@ class _Writer:
             "credit": CREDIT if walk.follows_streets else None,
         }
 
-    def _place(self, location: legs.Location) -> Place | Point:
+    def _place(self, location: Location) -> Place | Point:
         if isinstance(location, int):
             return self._trains.places[location].copy()
         return {

@@ -73,7 +73,7 @@ def plan_journeys(
     for itinerary in page.items:
         prefer_guaranteed_transfers(network, itinerary, router.allows)
         _drop_walks_between_twins(model, itinerary.steps, start, end)
-    build = JourneyBuilder(model, network, walking.provider, start, end, options.geometry).journey
+    build = JourneyBuilder(model, network, walking, start, end, options.geometry).journey
     has_ride = any(itinerary.rides for itinerary in page.items)
     return JourneyPlan(
         asked=asked,

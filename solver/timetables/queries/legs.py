@@ -4,18 +4,15 @@ import math
 from typing import NamedTuple
 
 from solver.kernels.arrays import Float64s
-from solver.timetables.model.geometry import Places
 from solver.timetables.model.shared_stations import shared_stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.network.ends import NO_STOP
 from solver.timetables.network.network import Network
-from solver.timetables.queries.ends import End, Point
+from solver.timetables.queries.ends import End
+from solver.timetables.queries.walk_ways import Location, way_between
 from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Step
-from solver.timetables.walking.provider import WalkProvider, stop_places
-
-Location = int | Point
-"""A stop, or the point at one end of a journey."""
+from solver.timetables.walking.provider import Walking
 
 
 class RidePart(NamedTuple):
@@ -64,23 +61,24 @@ class JourneyBuilder:
         self,
         model: TimetableModel,
         network: Network,
-        provider: WalkProvider,
+        access: Walking,
         origin: End,
         target: End,
         with_lines: bool,
     ) -> None:
         self._model = model
         self._network = network
-        self._provider = provider
+        self._access = access  # to and from points
         self._with_lines = with_lines
         self._origin, self._target = origin, target
 
     def journey(self, itinerary: Itinerary) -> Journey:
         first, *later = itinerary.steps
-        legs: list[Ride | Walk] = [*self._walks(first, itinerary.departure)]
+        access = self._access if itinerary.rides else self._access.all_the_way()
+        legs: list[Ride | Walk] = [*self._walks(first, itinerary.departure, access)]
         for parts, step in zip(itinerary.rides, later, strict=True):
             ride = self._ride(parts)
-            legs += [ride, *self._walks(step, ride.arrival)]
+            legs += [ride, *self._walks(step, ride.arrival, access)]
         start, end = _location(first.from_stop, self._origin), _location(itinerary.steps[-1].to_stop, self._target)
         return Journey(itinerary.departure, itinerary.arrival, start, end, legs)
 
@@ -91,7 +89,7 @@ class JourneyBuilder:
         arrival = runs.shift.item(last.run) + calls.arrival.item(runs.first_call.item(last.run) + last.left)
         return Ride(departure, arrival, [RidePart(runs.run(run), boarded, left) for run, boarded, left in parts])
 
-    def _walks(self, step: Step, departure: int) -> list[Walk]:
+    def _walks(self, step: Step, departure: int, access: Walking) -> list[Walk]:
         """One, or for a step within a station, none."""
         station = self._model.station_of_stop
         joins_stops = NO_STOP not in (step.from_stop, step.to_stop)
@@ -103,16 +101,12 @@ class JourneyBuilder:
             and shared_stations_of(self._model).are_misplaced(*station[[[step.from_stop], [step.to_stop]]]).item()
         ):
             return [Walk(departure, departure + step.seconds, start, end, metres=0, is_transfer=True)]
-        way = self._provider.way(*self._among_places(start), *self._among_places(end), self._with_lines)
+        walking = self._network.walking if joins_stops else access
+        way = way_between(self._model, walking, start, end, step.seconds, self._with_lines)
         metres = math.floor(way.metres + 0.5)
         lat, _ = self._model.stop_coordinates
         are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
         return [Walk(departure, departure + step.seconds, start, end, metres, are_twins, way.line, way.follows_streets)]
-
-    def _among_places(self, location: Location) -> tuple[Places, int]:
-        if isinstance(location, Point):
-            return location.place, 0
-        return stop_places(self._model), location
 
 
 def _location(stop: int, end: End) -> Location:

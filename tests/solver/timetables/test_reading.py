@@ -151,14 +151,14 @@ def test_a_missing_file_and_a_damaged_zip():
 
 
 def test_what_is_not_used_is_said():
-    files = tables(*TRIPS, "v: C 9:00, NA 9:30", pathways="pathway_id\np\n", transfers=[rule("C", "gone", 2, 5)])
+    files = tables(*TRIPS, "v: C 9:00, NA 9:30", transfers=[rule("C", "gone", 2, 5)])
     files["agency.txt"] = [{"agency_timezone": "Europe/Berlin"}, {"agency_timezone": "Europe/Paris"}]
     files["routes.txt"][0]["route_type"] = 102
     files["stops.txt"][0] |= {"stop_lat": 0, "stop_lon": 0}
     files["stop_times.txt"][-1]["stop_id"] = "unknown"
     files["stop_times.txt"].append({"trip_id": "t", "stop_sequence": 99, "location_id": "zone"})
     timetable = solver.read_timetable(zipped(files))
-    unused = {"pathways-unused", "flexible-service-unused"}
+    unused = {"flexible-service-unused"}
     skipped = {"no-coordinates", "unknown-agency", "trip-with-unknown-stop", "transfer-with-unknown-id"}
     assert {warning.code for warning in timetable.warnings} == unused | skipped
     assert all(warning.count == 1 and warning.examples for warning in timetable.warnings)
