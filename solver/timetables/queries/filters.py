@@ -8,6 +8,7 @@ import polars as pl
 from solver.runtime.errors import InputError, Notice, UnknownNameError, shown
 from solver.timetables.gtfs.trips import MODES
 from solver.timetables.model.ids import ids_of
+from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import NO_ROUTE
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.filters import Filters
@@ -33,7 +34,7 @@ class _Known(NamedTuple):
 _UNFILTERED = Filtering(Filters(), None, None, [])
 
 
-def filtering_of(model: TimetableModel, options: NetworkOptions) -> Filtering:
+def filtering_of(model: TimetableModel, options: NetworkOptions, live: Live) -> Filtering:
     """A filter that rules nothing out is dropped from `filters`, so that it costs no preparation."""
     if not (options.modes or options.exclude_routes or options.wheelchair or options.bikes):
         return _UNFILTERED
@@ -43,9 +44,10 @@ def filtering_of(model: TimetableModel, options: NetworkOptions) -> Filtering:
     of_other_modes = [route for route, kind in [*enumerate(types), (NO_ROUTE, None)] if modes and kind not in modes]
     for_wheelchairs = {table: _known(model, table, "wheelchair") for table in ("trips", "stops") if options.wheelchair}
     for_bikes = {"trips": _known(model, "trips", "bikes")} if options.bikes else {}
+    barred_live = bool(options.wheelchair) and any(run.vehicle.wheelchair is False for run in live.runs.values())
     filters = Filters(
         barred_routes=frozenset([*excluded, *of_other_modes]),
-        wheelchair=any(known.refusing for known in for_wheelchairs.values()),
+        wheelchair=barred_live or any(known.refusing for known in for_wheelchairs.values()),
         bikes=any(known.refusing for known in for_bikes.values()),
     )
     warnings = [

@@ -112,7 +112,7 @@ def _fill_in(
     timing = model.timing
     options = options.checked(max_duration=timing.longest_duration, min_transfer=LONGEST_WAIT)
     max_duration = _given_or(options.max_duration, timing.default_max_duration)
-    filtering = filtering_of(model, options)
+    filtering = filtering_of(model, options, live)
     on_streets = model.streets is not None
     filled: dict[str, Any] = {
         option: timing.text(time),

@@ -106,8 +106,8 @@ def _match_run(
         if position == NO_CALL:
             continue
         last, call = position, calls[position]
-        if is_own_id:
-            call[STOP] = stop
+        if not names_assigned and (is_own_id or stop == NO_STOP):
+            call[STOP] = stop if is_own_id else call[PLANNED_STOP]
         if is_assigned and _is_nearby(plan, assigned, call[PLANNED_STOP]):
             call[STOP] = assigned
         _note(update, run[SHIFT], call, given[position])

@@ -40,7 +40,7 @@ def read_clock(text: str) -> int | None:
 
 
 def read_moment(number: int) -> int | None:
-    return (number // 1000 if number > LAST_SECOND else number) or None
+    return (number // 1000 if number > LAST_SECOND else max(number, -LAST_SECOND)) or None
 
 
 class FeedIds:

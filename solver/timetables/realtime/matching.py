@@ -62,9 +62,24 @@ class RunFinder:
 
     def of_trips(self, trips: Sequence[int], descriptor: Any, time: int | None, misfit: Misfit) -> Match:
         """Among the runs of trips that its id names. `time` is the update's first. Raises IgnoredError."""
+        if (match := self._among(trips, descriptor, time, misfit, is_guess=False)) is None:
+            raise IgnoredError("unknown-run")
+        return match
+
+    def by_ending(self, descriptor: Any, time: int | None, misfit: Misfit) -> Match | None:
+        """None if no trip whose id ends in the update's has a run."""
+        routes = self._ids.routes(descriptor.route_id)
+        trips = trips_ending_in(self._model, self._ids.prefix, descriptor.trip_id) if descriptor.trip_id else []
+        trips = [trip for trip in trips if not routes or routes_of_trips(self._model).item(trip) in routes]
+        return self._among(trips, descriptor, time, misfit, is_guess=True) if trips else None
+
+    def _among(
+        self, trips: Sequence[int], descriptor: Any, time: int | None, misfit: Misfit, is_guess: bool
+    ) -> Match | None:
         day = read_date(descriptor.start_date)
         found: list[_Candidate] = []
-        start, far = None, []
+        far: list[_Candidate] = []  # the nearest starts, where none is near
+        start = None
         for trip in trips:
             if not self._has_frequencies.item(trip):
                 found += self._runs_of_trip(trip, descriptor, day, time)
@@ -74,31 +89,12 @@ class RunFinder:
                 row, is_near = self._nearest_start(trip, start)
                 if self._exact_times.item(trip) and not is_near:
                     continue
-                runs = self._runs_starting(row, day, start, time)
-                found += runs
-                far += [] if is_near else runs
-        best = self._best(found, time, misfit, is_guess=False)
-        is_loose = start is not None and not self._exact_times.item(best.trip)
-        return Match(Run(*best[:3]), start if is_loose else None, best not in far)
-
-    def by_ending(self, descriptor: Any, time: int | None, misfit: Misfit) -> Match | None:
-        """None if no trip whose id ends in the update's has a run."""
-        routes = self._ids.routes(descriptor.route_id)
-        trips = trips_ending_in(self._model, self._ids.prefix, descriptor.trip_id) if descriptor.trip_id else []
-        day = read_date(descriptor.start_date) if trips else None
-        found = [
-            run
-            for trip in trips
-            if not routes or routes_of_trips(self._model).item(trip) in routes
-            for run in (
-                self._nearest_runs(trip, day, time)
-                if self.has_frequencies(trip)
-                else self._runs_of_trip(trip, descriptor, day, time)
-            )
-        ]
-        if len({run.trip for run in found}) == 1:
-            return self.of_trips([found[0].trip], descriptor, time, misfit)
-        return Match(Run(*self._best(found, time, misfit, is_guess=True)[:3]), None, True) if found else None
+                (found if is_near else far).extend(self._runs_starting(row, day, start, time))
+        if not found and not far:
+            return None
+        best = self._best(found or far, time, misfit, is_guess)
+        is_loose = start is not None and self._has_frequencies.item(best.trip) and not self._exact_times.item(best.trip)
+        return Match(Run(*best[:3]), start if is_loose else None, bool(found))
 
     def by_route(self, descriptor: Any, time: int | None, misfit: Misfit) -> Match:
         cause: Cause = "unknown-trip" if descriptor.trip_id else "unclear-run"
@@ -188,8 +184,6 @@ class RunFinder:
         return found
 
     def _best(self, found: list[_Candidate], time: int | None, misfit: Misfit, is_guess: bool) -> _Candidate:
-        if not found:
-            raise IgnoredError("unknown-run")
         if time is not None:
             found = [run for run in found if run.begins - FARTHEST_MOVE <= time <= run.ends + FARTHEST_MOVE]
             if not found:

@@ -82,6 +82,11 @@ def own_calls(model: TimetableModel, update: Any, rows: Int64s, feed: int | None
     return OwnCalls(start, calls, positions)
 
 
+def first_scheduled_time(update: Any) -> int | None:
+    events = (event for stop in update.stop_time_update for event in (stop.arrival, stop.departure))
+    return next((read_moment(event.scheduled_time) for event in events if event.scheduled_time), None)
+
+
 def _read_call(update: Any, row: list[int], stop: int) -> _Call | None:
     events = update.arrival, update.departure
     is_skipped, has_no_data = row[RELATIONSHIP] == SKIPPED_STOP, row[RELATIONSHIP] == NO_DATA_STOP

@@ -115,6 +115,8 @@ def repair_strings(message: Decoded) -> None:
         if field.message_type is not None:
             for part in value if field.is_repeated else [value]:
                 repair_strings(part)
+        elif field.type == field.TYPE_STRING and field.is_repeated:
+            value[:] = [text.decode(errors="replace") if isinstance(text, bytes) else text for text in value]
         elif field.type == field.TYPE_STRING and isinstance(value, bytes):
             setattr(message, field.name, value.decode(errors="replace"))
 

@@ -72,6 +72,7 @@ def _read_message(
             named.add(run.key)
         try:
             if not is_guess or run.key not in named:
+                updated.complete_from_copies(run)
                 updated.add(run)
         except IgnoredError as error:
             tally.ignore(error.cause, message.name_of(number))

@@ -24,8 +24,7 @@ FARTHEST_MOVE = 12 * 3600
 _LONGEST_HALT = 120  # a longer one is a layover
 _LATEST_OFFSET = 2**31 - 1  # a network holds a call's times in 32 bits
 
-OF_TIMES = ARRIVAL_PREDICTED | DEPARTURE_PREDICTED | ARRIVAL_GIVEN | DEPARTURE_GIVEN | HAS_NO_DATA
-"""The flags that `predict` sets."""
+_OF_TIMES = ARRIVAL_PREDICTED | DEPARTURE_PREDICTED | ARRIVAL_GIVEN | DEPARTURE_GIVEN | HAS_NO_DATA
 
 NO_DATA = 2
 """In a table of what is given of each call, the column after those of its arrival and its departure."""
@@ -58,27 +57,27 @@ def predict_each(bounds: Int64s, calls: Int32s, given: Int64s, delays: Int64s, f
 def _predict(calls: Int32s, given: Int64s, trip_delay: int) -> bool:
     """False if the run would move too far. `given` is used up."""
     events = 2 * len(calls)
-    last_given = _put_in_order(calls, given)
+    _put_in_order(calls, given)
     delay = 0 if trip_delay == ABSENT else trip_delay
-    is_predicted, has_no_data = trip_delay != ABSENT, False
+    is_predicted, first_without_data = trip_delay != ABSENT, events
     start = -1  # the last given event so far
     for call in range(len(calls)):
-        calls[call, FLAGS] &= ~OF_TIMES
+        calls[call, FLAGS] &= ~_OF_TIMES
     for event in range(events):
         call, side = event >> 1, event & 1
         planned = _planned(calls, event)
         if side == 0 and given[call, NO_DATA] != ABSENT:
-            is_predicted, has_no_data = False, True
+            is_predicted, first_without_data = False, min(first_without_data, event)
             calls[call, FLAGS] |= HAS_NO_DATA
         if given[call, side] != ABSENT:
             delay, is_predicted = given[call, side] - planned, True
-            _fit_before(calls, given, start, event, start < 0 and not has_no_data)
+            _fit_before(calls, given, start, event, first_without_data if start < 0 else 0)
             start = event
             calls[call, FLAGS] |= ARRIVAL_GIVEN << side
         else:
             halt = planned - _planned(calls, event - side)
-            if side == 1 and last_given == event - 1 and halt > _LONGEST_HALT:
-                delay = max(0, delay - halt)
+            if side == 1 and start == event - 1 and halt > _LONGEST_HALT:
+                delay = max(0, delay - halt, min(delay, _next_delay(calls, given, event)))
             given[call, side] = planned + delay
         if is_predicted:
             calls[call, FLAGS] |= ARRIVAL_PREDICTED << side
@@ -91,21 +90,32 @@ def _predict(calls: Int32s, given: Int64s, trip_delay: int) -> bool:
 
 
 @in_place
-def _put_in_order(calls: Int32s, given: Int64s) -> int:
-    """Raise each given time to those before it. Returns the last event that has one, or -1."""
+def _put_in_order(calls: Int32s, given: Int64s) -> None:
+    """Raise each given time to those before it."""
     if given[0, 0] != ABSENT:  # the limit on departures bounds every other arrival
         given[0, 0] = max(given[0, 0], _planned(calls, 0) - FARTHEST_MOVE)
-    last, latest = -1, ABSENT
+    latest = ABSENT
     for event in range(2 * len(calls)):
         if given[event >> 1, event & 1] != ABSENT:
-            last, latest = event, max(latest, given[event >> 1, event & 1])
+            latest = max(latest, given[event >> 1, event & 1])
             given[event >> 1, event & 1] = latest
-    return last
 
 
 @in_place
-def _fit_before(calls: Int32s, times: Int64s, start: int, end: int, marks_moved: bool) -> None:
-    """Bring the estimates between two given events forward, so that the second can be reached. `start` may be -1."""
+def _next_delay(calls: Int32s, given: Int64s, after: int) -> int:
+    """That of the next given time, or else 0."""
+    for event in range(after + 1, 2 * len(calls)):
+        if given[event >> 1, event & 1] != ABSENT:
+            return given[event >> 1, event & 1] - _planned(calls, event)  # type: ignore[no-any-return]
+    return 0
+
+
+@in_place
+def _fit_before(calls: Int32s, times: Int64s, start: int, end: int, marks_until: int) -> None:
+    """Bring the estimates between two given events forward, so that the second can be reached. `start` may be -1.
+
+    Those before the event `marks_until` become predictions by being moved.
+    """
     riding = 0
     for event in range(max(start, 0) + 1, end + 1):
         riding += _hop_before(calls, event)
@@ -119,7 +129,7 @@ def _fit_before(calls: Int32s, times: Int64s, start: int, end: int, marks_moved:
             times[call, side] = earliest + left * (latest - earliest) // riding
         elif latest - (riding - left) < times[call, side]:
             times[call, side] = latest - (riding - left)
-            if marks_moved:
+            if event < marks_until:
                 calls[call, FLAGS] |= ARRIVAL_PREDICTED << side
 
 

@@ -33,9 +33,9 @@ from solver.timetables.model.timing import Run
 from solver.timetables.realtime.calls import NO_CALL, TRIP, TRIP_DELAY, match_calls, plan_of
 from solver.timetables.realtime.descriptors import FeedIds, read_clock, read_date
 from solver.timetables.realtime.faults import IgnoredError, Tally
-from solver.timetables.realtime.matching import Match, RunFinder
+from solver.timetables.realtime.matching import Match, Misfit, RunFinder
 from solver.timetables.realtime.messages import Message
-from solver.timetables.realtime.own_calls import own_calls
+from solver.timetables.realtime.own_calls import first_scheduled_time, own_calls
 from solver.timetables.realtime.planned import planned_calls, routes_of_trips
 from solver.timetables.realtime.times import FARTHEST_MOVE, nothing_given, predict_each
 from solver.timetables.realtime.wire import ABSENT, ARRIVAL_TIME, SEQUENCE
@@ -106,17 +106,21 @@ class TripUpdates:
         if relationship == _UNSCHEDULED and not self._finder.has_frequencies(trip):
             raise IgnoredError("unscheduled-without-frequencies")
         state = _STATES.get(relationship, State.RUNNING)
-        if match.start is None or (match.is_near and self._claimed.setdefault(match.run, match.start) == match.start):
+        if match.start is None or (match.is_near and self._claims(match.run, match.start)):
             run = LiveRun((trip, day, shift), Relation.UPDATED, trip, self._routes.item(trip), day, shift, _NO_CALLS)
         elif not match.is_near and state is not State.RUNNING:
             raise IgnoredError("unknown-run")
         else:
-            day += round((match.run.shift + self._first_departure(trip) - self._moment(trip, day, match.start)) / DAY)
-            run = self._copy(trip, day, match.start, Relation.REPEATED, trip_id=None)
+            days_on = round((shift + self._first_departure(trip) - self._moment(trip, day, match.start)) / DAY)
+            run = self._copy(trip, day, match.start + days_on * DAY, Relation.REPEATED, trip_id=None)
         run.state = state
         if relationship == _REPLACEMENT:
             self._replace_calls(number, update, run)
         return Read(number, run, is_guess)
+
+    def _claims(self, run: Run, start: int) -> bool:
+        """Whether no other start has picked the run. 24:10 and the next date's 00:10 are one start."""
+        return self._claimed.setdefault(run, start % DAY) == start % DAY
 
     def _match(self, number: int, descriptor: Any, relationship: int) -> tuple[Match, bool]:
         trip_id = descriptor.trip_id
@@ -125,7 +129,10 @@ class TripUpdates:
             self._message.stop_updates_of(number)[:, SEQUENCE] = ABSENT  # they count the modified trip's stops
             if not self._ids.trips(trip_id):
                 raise IgnoredError("unknown-trip")
-        time, misfit = self._message.first_times[number], partial(self._misfit, number)
+        time = self._message.first_times[number]
+        misfit: Misfit = partial(self._misfit, number)
+        if time is None and relationship == _REPLACEMENT:
+            time, misfit = first_scheduled_time(self._message.entities[number].trip_update), lambda _: None
         trips = self._ids.trips(trip_id)
         self.known += bool(trips)
         while True:
