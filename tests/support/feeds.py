@@ -106,7 +106,7 @@ def random_feed(rng):
             minute, stop, block = ends[before]
             minute = (minute + rng.choice([0, 0, step, 15, 16])) % rng.choice([1440, 9999, 9999])
             for _ in range(rng.choice([0, 0, 1, 2])):
-                seat_rules.append(rule("", "", rng.choice([4, 4, 4, 5]), from_trip=f"t{before}", to_trip=f"t{number}"))
+                seat_rules.append(rule("", "", rng.choice([4, 4, 4, 5]), from_trip=_id(before), to_trip=_id(number)))
                 before = rng.randrange(len(ends))
         calls = []
         for _ in range(rng.randint(2, 5)):
@@ -118,12 +118,12 @@ def random_feed(rng):
             minute = leaves + rng.choice([0, 0, 1, 2, 5]) * step
         ends.append(end)
         labels = f"@r{rng.randrange(3)}#{rng.choice(['daily', 'daily', 'some'])}~{block}^{rng.choice(['', 0, 1])}"
-        trips.append(f"t{number}{labels}: " + ",".join(calls))
+        trips.append(f"{_id(number)}{labels}: " + ",".join(calls))
 
     def random_rule():
         named = {}
         for side in "from", "to":
-            named |= {f"{side}_trip": f"t{rng.randrange(len(trips))}"} if rng.random() < 0.3 else {}
+            named |= {f"{side}_trip": _id(rng.randrange(len(trips)))} if rng.random() < 0.3 else {}
             named |= {f"{side}_route": f"r{rng.randrange(3)}"} if rng.random() < 0.25 and not named else {}
         one = rng.choice([*stops, "A", "B"])
         other = rng.choice([one, rng.choice([*stops, "A", "B"])])
@@ -132,13 +132,14 @@ def random_feed(rng):
     def rule_for_trips():
         """At one busy station, where such rules come by the hundred."""
         sides = rng.choice([["from", "to"]] * 4 + [["from"], ["to"]])
-        named = {f"{side}_trip": f"t{rng.randrange(len(trips))}" for side in sides}
+        named = {f"{side}_trip": _id(rng.randrange(len(trips))) for side in sides}
         ends = [rng.choice(["A", "A", "A.1"]) for _ in range(2)]
         return rule(*ends, rng.choice([1, 2, 2, 3]), rng.choice(["", 0, 60, 300, 1200]), **named)
 
     rules = seat_rules + [random_rule() for _ in range(rng.choice([0, 4, 15]))]
     rules += [rule_for_trips() for _ in range(rng.choice([0, 0, 10, 60]))]
-    repeated = {"trip_id": "t0", "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
+    repeated = {"trip_id": _id(0), "start_time": "23:40:00", "end_time": "24:10:00", "headway_secs": 420}
+    repeated["exact_times"] = len(trips) % 2
     files = tables(
         *trips,
         near=near,
@@ -149,6 +150,11 @@ def random_feed(rng):
     for trip in files["trips.txt"]:  # so that none is a copy of another
         trip["trip_short_name"] = trip["trip_id"]
     return zipped(files)
+
+
+def _id(number):
+    """Some end alike, since live data may name a trip by the end of its id."""
+    return f"t{number}_{number % 7}"
 
 
 def _clock(minute):

@@ -6,10 +6,11 @@ from functools import cached_property
 
 import solver
 from tests.support.feeds import random_feed
-from tests.support.live_messages import DAYS, MIDNIGHT, under_random_updates
+from tests.support.live_messages import DAYS, MIDNIGHT
 from tests.support.plain_feed import PlainFeed
 from tests.support.plain_journeys import AllJourneys
 from tests.support.plain_options import MODES, Filtered, PlainPoints, random_points, tables_in, with_random_labels
+from tests.support.random_messages import under_random_updates
 
 
 class OptionedWorld:

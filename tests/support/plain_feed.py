@@ -79,6 +79,12 @@ class PlainFeed:
     def has_frequencies(self, trip):
         return bool(self._headways[trip])
 
+    def has_exact_times(self, trip):
+        return any(row["exact_times"] == "1" for row in self._headways[trip])
+
+    def row(self, trip):
+        return self.trips[trip]
+
     def sequences(self, trip):
         return sorted(int(row["stop_sequence"]) for row in self._times[trip])
 
@@ -149,9 +155,7 @@ class PlainFeed:
         if place not in (stop, self.station[stop]):
             return None
         if named_trip:
-            # Only a replaced run can be at a stop that its trip does not have.
-            fits = named_trip == trip and any(call.stop == stop for call in self.calls(trip))
-            return (3, place == stop) if fits else None
+            return (3, place == stop) if named_trip == trip else None
         if route:
             return (1, place == stop) if trip and self.trips[trip]["route_id"] == route else None
         return 0, place == stop

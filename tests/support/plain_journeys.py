@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from datetime import datetime
 from functools import cache
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 
 def moment(text):
@@ -122,15 +122,17 @@ def check_legs(feed, journey, origin, target, min_transfer, walk_radius, transfe
             taken = moment(leg["arrival"]) - moment(leg["departure"])
             assert taken == feed.walk(leg["from"]["stop"], leg["to"]["stop"], walk_radius)
     rides = [leg for leg in legs if leg["mode"] == "ride"]
-    for ride in rides:
-        _check_ride(feed, ride)
-    for one, other in pairwise(rides):
-        ends = one["to"]["stop"], (one["parts"] or [one])[-1]["trip"], other["from"]["stop"], other["trip"]
-        needed = feed.change(*ends, min_transfer, walk_radius) + transfer_slack
-        assert moment(one["arrival"]) + needed <= moment(other["departure"])
+    checked = [(ride, _checked_runs(feed, ride)) for ride in rides]
+    for (one, runs), (other, next_runs) in pairwise(checked):
+        needed = min(
+            feed.change(one["to"]["stop"], trip, other["from"]["stop"], next_trip, min_transfer, walk_radius)
+            for (trip, _), (next_trip, _) in product(runs[-1], next_runs[0])
+        )
+        assert moment(one["arrival"]) + needed + transfer_slack <= moment(other["departure"])
 
 
-def _check_ride(feed, ride):
+def _checked_runs(feed, ride):
+    """For each part of a ride, the runs that it may be on."""
     parts = ride["parts"] or [ride]
     last = len(parts) - 1
     runs = [_runs_of(feed, part, boards=at == 0, alights=at == last) for at, part in enumerate(parts)]
@@ -143,9 +145,10 @@ def _check_ride(feed, ride):
     for stops in map(_shown_stops_of, parts[1:]):
         through += stops[stops[0] == through[-1] :]
     # Where one part meets the next, the train may or may not stop.
-    within_parts = [call.get("shown_stop", call["stop"]) for part in parts for call in part["stops"]]
+    within_parts = [call["stop"] for part in parts for call in part["stops"]]
     assert _is_subsequence(within_parts, _shown_stops_of(ride)) and _is_subsequence(_shown_stops_of(ride), through)
     assert all(call["boards"] or call["alights"] or call["cancelled"] for call in ride["stops"])
+    return runs
 
 
 def _is_subsequence(some, everything):
@@ -154,7 +157,7 @@ def _is_subsequence(some, everything):
 
 
 def _shown_stops_of(ride):
-    return [place.get("shown_stop", place["stop"]) for place in (ride["from"], *ride["stops"], ride["to"])]
+    return [place["stop"] for place in (ride["from"], *ride["stops"], ride["to"])]
 
 
 def _stops_of(ride):
@@ -184,19 +187,6 @@ def _runs_of_trip(feed, trip, part, boards, alights):
         and (first.boards if boards else start == 0)
         and (last.alights if alights else end == len(calls) - 1)
     }
-
-
-def at_planned_stops(answer):
-    """Changes and walks take the time of the planned stop, whichever is shown."""
-    if isinstance(answer, list):
-        return list(map(at_planned_stops, answer))
-    if not isinstance(answer, dict):
-        return answer
-    copy = {name: at_planned_stops(value) for name, value in answer.items()}
-    if copy.get("planned_platform"):
-        copy["shown_stop"] = copy["stop"]
-        copy["stop"] = f"{copy['station']}.{copy['planned_platform']}"
-    return copy
 
 
 def walk_pages(ask, first, items):

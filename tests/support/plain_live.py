@@ -1,36 +1,21 @@
-"""The rules of live data as slow, plain Python. It shares nothing with the solver.
+"""docs/live-rules.md as slow, plain Python. It shares nothing with the solver.
 
 Messages are GTFS-Realtime as dicts with the names of the specification, or plain updates.
 """
 
 import copy
-from dataclasses import dataclass, field, replace
-from datetime import datetime, time, timedelta
+from collections import defaultdict
+from dataclasses import replace
+from datetime import datetime
 from functools import cache
 
 from tests.support.plain_feed import Call, seconds
+from tests.support.plain_live_matching import CANCELLING, Matching
+from tests.support.plain_live_runs import Run, date_of, planned_runs, service_start
+from tests.support.plain_live_times import EVENTS, Forecast, events_of, given_times, raised, unix_time
 
-HALF_DAY = 12 * 3600
-EVENTS = ("arrival", "departure")
-
-
-@dataclass(eq=False)
-class Run:
-    trip: str
-    day: object
-    calls: list  # at the planned stops, with the times to expect in Unix seconds
-    planned: list
-    zero: int | None = None  # as PlainFeed has it, if the run is that of the plan and so may continue
-    state: str = "planned"  # or updated, cancelled, deleted
-    platforms: dict = field(default_factory=dict)  # by position, the stop that is shown instead
-
-    @property
-    def key(self):
-        return self.trip, self.planned[0].departure
-
-    @property
-    def can_be_ridden(self):
-        return self.state in ("planned", "updated")
+_ADDING = ("ADDED", "NEW")
+_WHEELCHAIR = {"UNKNOWN": "0", "WHEELCHAIR_ACCESSIBLE": "1", "WHEELCHAIR_INACCESSIBLE": "2"}
 
 
 class PlainLive:
@@ -38,21 +23,24 @@ class PlainLive:
 
     def __init__(self, plan, days, sources, run_keys=None):
         """`sources` has messages by name. `run_keys` has the key of each run that a plain update names."""
-        self.plan = copy.copy(plan)
-        self.plan.trips = dict(plan.trips)
+        self.plan = plan
         self.stops, self.station, self.walk = plan.stops, plan.station, plan.walk
-        self._change = cache(self.plan.change)
-        self._planned_trips = plan.trips
+        self._rules = copy.copy(plan)
+        self._rules.trips = dict(plan.trips)
+        self.change = cache(self._change)
         self.planned = planned_runs(plan, days)
         self.all_runs = dict(self.planned)
         self.ignored = dict.fromkeys(sources, 0)
-        for name in sorted(sources, key=lambda name: ("updates" in sources[name], name)):
-            if "updates" in sources[name]:
-                for update in sources[name]["updates"]:
-                    key = run_keys[update["run"]]
-                    self.all_runs[key] = self._plainly_updated(self.planned[key], update)
-            else:
-                self._apply_message(name, sources[name])
+        messages = {name: sources[name] for name in sorted(sources) if "entity" in sources[name]}
+        for name, message in messages.items():
+            self._apply_message(name, message)
+        for message in messages.values():
+            for entity in message["entity"]:
+                self._modify(entity.get("trip_modifications", {}))
+        for name in sorted(sources.keys() - messages.keys()):
+            for key, update in {run_keys[update["run"]]: update for update in sources[name]["updates"]}.items():
+                self.all_runs[key] = self._plainly_updated(self.all_runs[key], update)
+        self._pass_delays_on()
 
     # What the brute force asks of a feed.
 
@@ -68,221 +56,170 @@ class PlainLive:
     def calls(self, run):
         return run.calls
 
-    def shown(self, run, position):
-        return run.trip, run.platforms.get(position, run.calls[position].stop)
+    def row(self, run):
+        return run.row
 
-    def change(self, one, run, other, next_run, *options):
-        return self._change(one, getattr(run, "trip", run), other, getattr(next_run, "trip", next_run), *options)
+    def shown(self, run, position):
+        return run.trip, run.calls[position].stop
+
+    def _change(self, one, run, other, next_run, *options):
+        return self._rules.change(one, self._ruled_as(run, one), other, self._ruled_as(next_run, other), *options)
+
+    def _ruled_as(self, run, stop):
+        """The trip whose transfer rules hold for a run at a stop. One that no rule names has those of its route."""
+        if run.has_trip_rules and any(call.stop == stop for call in self.plan.calls(run.trip)):
+            return run.trip
+        name = f"any trip of {run.row['route_id']}"
+        self._rules.trips[name] = run.row
+        return name
 
     def goes_on_as(self, run, _):
-        if run.zero is None:
+        return [(other, 0) for other in self._onward(run) if other.calls[0].departure >= run.calls[-1].arrival]
+
+    def _onward(self, run):
+        if run.zero is None or not run.can_be_ridden:
             return []
         following = [
             self.all_runs[trip, zero + self.plan.calls(trip)[0].departure]
             for trip, zero in self.plan.goes_on_as(run.trip, run.zero)
         ]
-        return [
-            (other, 0)
-            for other in following
-            if other.can_be_ridden and other.zero is not None and other.calls[0].departure >= run.calls[-1].arrival
-        ]
+        return [other for other in following if other.can_be_ridden and other.zero is not None]
 
-    # Which run.
+    def _pass_delays_on(self):
+        unpredicted = {key for key, run in self.all_runs.items() if run.delays[1] is None}
+        waiting = list(self.all_runs)
+        while waiting:
+            run = self.all_runs[waiting.pop()]
+            for other in self._onward(run):
+                delay = run.calls[-1].arrival - other.start
+                if other.key in unpredicted and delay > max(0, other.forecast.delay or 0):
+                    forecast = other.forecast._replace(delay=delay)
+                    self.all_runs[other.key] = replace(other, state="updated", forecast=forecast)
+                    waiting.append(other.key)
+
+    # GTFS-Realtime.
 
     def _apply_message(self, name, message):
-        start_times = {}  # by run, the first that picked it
-        for entity in message["entity"]:
-            outcome = self._outcome(entity["trip_update"], int(message["header"]["timestamp"]), start_times)
-            if outcome is None:
+        matching = Matching(self.plan, list(self.planned.values()), unix_time(message["header"]["timestamp"]))
+        updates = [entity["trip_update"] for entity in message["entity"] if "trip_update" in entity]
+        duplicates = [update for update in updates if _relationship(update) == "DUPLICATED"]
+        twins = {one.get(part, {}).get("trip_id") for one in duplicates for part in ("trip", "trip_properties")}
+        named_by_own_id = set()
+        for update in updates:
+            is_twin = _relationship(update) in _ADDING and update["trip"]["trip_id"] in twins
+            run = self._outcome(update, matching)
+            if is_twin and (run or update["trip"]["trip_id"] in self.plan.trips):
+                continue
+            if run is None or run.moves_too_far:
                 self.ignored[name] += 1
-            else:
-                key, run = outcome
-                self.all_runs[key] = run
+            elif update["trip"].get("trip_id") == run.trip:
+                named_by_own_id.add(run.key)
+                self.all_runs[run.key] = run
+            elif run.key not in named_by_own_id:
+                self.all_runs[run.key] = run
 
-    def _outcome(self, update, now, start_times):
-        """The key and the new state of the run that a trip update is about, or None if it is ignored."""
-        about = update["trip"]
-        relationship = about.get("schedule_relationship", "SCHEDULED")
-        if relationship in ("ADDED", "NEW"):
-            return self._added(update)
-        run = self._run_named(about, now)
-        if run is None:
+    def _outcome(self, update, matching):
+        """The run that a trip update is about, in its new state, or None if it is ignored."""
+        about, relationship = update["trip"], _relationship(update)
+        if relationship in _ADDING:
+            row = defaultdict(str, route_id=about.get("route_id", ""))
+            added = Run((about["trip_id"],), about["trip_id"], row, None, [], has_trip_rules=False)
+            return None if about["trip_id"] in self.plan.trips else self._listed(added, update, matching)
+        run = self._duplicate(update) if relationship == "DUPLICATED" else matching.run_meant(update)
+        if run is None or (relationship == "UNSCHEDULED" and not self.plan.has_frequencies(run.trip)):
             return None
-        has_frequencies = self.plan.has_frequencies(run.trip)
-        if relationship in ("CANCELED", "DELETED"):
-            return run.key, replace(run, state="cancelled" if relationship == "CANCELED" else "deleted")
+        if relationship in CANCELLING:
+            return replace(run, state=CANCELLING[relationship])
         if relationship == "REPLACEMENT":
-            calls = self._listed_calls(update)
-            return (run.key, Run(run.trip, run.day, calls, run.planned, state="updated")) if calls else None
-        if relationship == "DUPLICATED":
-            return self._duplicated(run, update)
-        if relationship == "UNSCHEDULED" and not has_frequencies:
+            return self._listed(run, update, matching)
+        run = _updated(run, update, matching.calls_meant(update, run), matching)
+        return run if run.has_trip_rules else replace(run, trip=run.key[0])
+
+    def _duplicate(self, update):
+        about = update["trip"] | update.get("trip_properties", {})
+        original = next((run for run in self.planned.values() if run.trip == update["trip"]["trip_id"]), None)
+        if original is None or "start_date" not in about or "start_time" not in about:
             return None
-        if has_frequencies and start_times.setdefault(run.key, about["start_time"]) != about["start_time"]:
-            second = self._moved(run, run.trip, run.day, about["start_time"])
-            return (*second.key, "second"), self._updated(second, update)
-        day_before = self.planned.get((run.trip, run.key[1] - self._start_of(run.day) + self._start_of(run.day, -1)))
-        for candidate in filter(None, (run, day_before)):
-            updated = self._updated(candidate, update)
-            pairs = zip(updated.calls, updated.planned, strict=True)
-            if all(abs(call.departure - planned.departure) <= HALF_DAY for call, planned in pairs):
-                return candidate.key, updated
-        return None
+        day = date_of(about["start_date"])
+        start = service_start(self.plan, day) + seconds(about["start_time"])
+        key = (about["trip_id"], start, "duplicate") if about["trip_id"] == original.trip else (about["trip_id"],)
+        return replace(original.moved(key, day, start), has_trip_rules=False)
 
-    def _run_named(self, about, now):
-        runs = list(self.planned.values())
-        if "start_date" in about:
-            runs = [run for run in runs if f"{run.day:%Y%m%d}" == about["start_date"]]
-
-        def from_start_time(run):
-            return abs(run.key[1] - self._start_of(run.day) - seconds(about["start_time"]))
-
-        def from_now(run):
-            return max(run.calls[0].departure - now, now - run.calls[-1].arrival, 0)
-
-        if "trip_id" not in about:
-            line = about["route_id"], str(about["direction_id"])
-            rows = self.plan.trips
-            runs = [run for run in runs if (rows[run.trip]["route_id"], rows[run.trip]["direction_id"]) == line]
-            runs = [run for run in runs if from_start_time(run) == 0]
-            return runs[0] if len(runs) == 1 else None
-        runs = [run for run in runs if run.trip == about["trip_id"]]
-        if "start_date" not in about:
-            return min((run for run in runs if from_now(run) <= HALF_DAY), key=from_now, default=None)
-        if self.plan.has_frequencies(about["trip_id"]):
-            return min(runs, key=from_start_time, default=None)
-        return runs[0] if runs else None
-
-    def _start_of(self, day, days_later=0):
-        return int(datetime.combine(day + timedelta(days_later), time(12), self.plan.zone).timestamp()) - HALF_DAY
-
-    # Runs of their own.
-
-    def _added(self, update):
-        about, calls = update["trip"], self._listed_calls(update)
-        if about["trip_id"] in self._planned_trips or not calls:
-            return None
-        self.plan.trips[about["trip_id"]] = {"route_id": about.get("route_id"), "direction_id": ""}
-        day = datetime.fromtimestamp(calls[0].departure, self.plan.zone).date()
-        return (about["trip_id"], day), Run(about["trip_id"], day, calls, calls, state="updated")
-
-    def _listed_calls(self, update):
-        calls = []
+    def _listed(self, run, update, matching):
+        """With the calls that the update lists."""
+        stop_updates, plan = [], []
         for stop in update.get("stop_time_update", []):
-            times = [int(stop[event]["time"]) for event in EVENTS if "time" in stop.get(event, {})]
-            if times and stop.get("stop_id") in self.stops and stop.get("schedule_relationship") != "SKIPPED":
-                calls.append(Call(stop["stop_id"], times[0], times[-1], True, True))
-        return _never_backwards(calls) if len(calls) >= 2 else None
-
-    def _duplicated(self, run, update):
-        given = update.get("trip_properties")
-        if not given:
+            scheduled, times = (
+                [time for name in EVENTS if (time := unix_time(stop.get(name, {}).get(part, 0)))]
+                for part in ("scheduled_time", "time")
+            )
+            times = scheduled or (times if stop.get("schedule_relationship") != "SKIPPED" else [])
+            if times and stop.get("stop_id") in self.stops:
+                stop_updates.append(stop)
+                plan += times[0], times[-1]
+        if len(stop_updates) < 2:
             return None
-        self.plan.trips[given["trip_id"]] = self.plan.trips[run.trip]
-        day = datetime.strptime(given["start_date"], "%Y%m%d").date()
-        updated = self._updated(self._moved(run, run.trip, day, given["start_time"]), update)
-        return (given["trip_id"], day), replace(updated, trip=given["trip_id"])
+        plan = raised(plan)
+        calls = [Call(stop["stop_id"], *plan[2 * at : 2 * at + 2], True, True) for at, stop in enumerate(stop_updates)]
+        day = run.day or datetime.fromtimestamp(calls[0].departure, self.plan.zone).date()
+        run = replace(run, day=day, planned=calls, zero=None, is_listed=True)
+        return _updated(run, update, list(enumerate(stop_updates)), matching)
 
-    def _moved(self, run, trip, day, start_time):
-        calls = _later(run.planned, self._start_of(day) + seconds(start_time) - run.planned[0].departure)
-        return Run(trip, day, calls, calls)
+    def _modify(self, modifications):
+        trips = [trip for selected in modifications.get("selected_trips", []) for trip in selected["trip_ids"]]
+        for run in list(self.all_runs.values()):
+            if run.trip not in trips or run.zero is None or f"{run.day:%Y%m%d}" not in modifications["service_dates"]:
+                continue
+            sequences, plan = self.plan.sequences(run.trip), events_of(run.planned)
+            skipped, given, delay = set(run.skipped), {}, 0
+            for modification in modifications["modifications"]:
+                first, last = (modification[f"{end}_stop_selector"]["stop_sequence"] for end in ("start", "end"))
+                skipped |= set(range(sequences.index(first), sequences.index(last) + 1))
+                delay += modification.get("propagated_modification_delay", 0)
+                if modification.get("propagated_modification_delay"):
+                    given |= {event: plan[event] + delay for event in range(2 * sequences.index(last) + 2, len(plan))}
+            if run.state == "planned":
+                run = replace(run, state="updated", forecast=Forecast(given=given))
+            self.all_runs[run.key] = replace(run, skipped=frozenset(skipped))
 
-    # Which call, and its times.
-
-    def _updated(self, run, update):
-        matched = self._matched(run, update.get("stop_time_update", []))
-        given, platforms, skipped, without_data = {}, {}, set(), set()
-        for position, stop in matched.items():
-            planned = run.planned[position]
-            named = stop.get("stop_time_properties", {}).get("assigned_stop_id", stop.get("stop_id"))
-            if self.station.get(named) == self.station[planned.stop]:
-                platforms[position] = named
-            if stop.get("schedule_relationship") == "SKIPPED":
-                skipped.add(position)
-            elif stop.get("schedule_relationship") == "NO_DATA":
-                without_data.add(position)
-            else:
-                for name in EVENTS:
-                    event = stop.get(name, {})
-                    if "time" in event:
-                        given[position, name] = int(event["time"]) - getattr(planned, name)
-                    elif "delay" in event:
-                        given[position, name] = event["delay"]
-        calls = _predicted(run.planned, update.get("delay", 0), given, without_data)
-        return replace(run, calls=_skipping(calls, skipped), platforms=platforms, state="updated")
-
-    def _matched(self, run, stop_updates):
-        sequences, matched, last = self.plan.sequences(run.trip), {}, -1
-        stations = [self.station[call.stop] for call in run.planned]
-        for stop in stop_updates:
-            station = self.station.get(stop.get("stop_id"), stop.get("stop_id"))
-            numbered = [
-                position
-                for position, sequence in enumerate(sequences)
-                if sequence == stop.get("stop_sequence") and station in (None, stations[position])
-            ]
-            later = [position for position in range(last + 1, len(stations)) if stations[position] == station]
-            if numbered or later:
-                last = (numbered or later)[0]
-                matched[last] = stop
-        return matched
+    # Plain updates.
 
     def _plainly_updated(self, run, update):
+        if not run.can_be_ridden:
+            return run
         if update.get("cancelled"):
             return replace(run, state="cancelled")
-        stations, delay = [self.station[call.stop] for call in run.planned], update.get("delay", 0)
+        stations, forecast = [self.station[call.stop] for call in run.planned], run.forecast
         if "from" in update:
-            calls = _predicted(run.planned, 0, {(stations.index(update["from"]), "departure"): delay})
-        else:
-            calls = _later(run.planned, delay)
+            position = stations.index(update["from"])
+            forecast = Forecast(given={2 * position + 1: run.planned[position].departure + update["delay"]})
+        elif "delay" in update:
+            forecast = Forecast(update["delay"])
         skipped = {position for position, station in enumerate(stations) if station in update.get("skip", [])}
-        return replace(run, calls=_skipping(calls, skipped), state="updated")
+        return replace(run, state="updated", forecast=forecast, skipped=run.skipped | skipped)
 
 
-def planned_runs(plan, days):
-    """By key."""
-    runs = [
-        Run(trip, day, calls, calls, zero)
-        for trip in plan.trips
-        for day in days
-        for zero in plan.runs_on(trip, day)
-        for calls in [_later(plan.calls(trip), zero)]
-    ]
-    return {run.key: run for run in runs}
+def _relationship(update):
+    return update["trip"].get("schedule_relationship", "SCHEDULED")
 
 
-def _predicted(planned, carried, given, without_data=()):
-    """`given` has delays by position and event, in the order of travel."""
-    calls = []
-    for position, call in enumerate(planned):
-        if position in without_data:
-            carried = 0
-        arrival_delay = given.get((position, "arrival"))
-        departure_delay = given.get((position, "departure"), carried if arrival_delay is None else arrival_delay)
-        departure = call.departure + departure_delay
-        arrival = min(call.arrival + carried, departure) if arrival_delay is None else call.arrival + arrival_delay
-        calls.append(call._replace(arrival=arrival, departure=departure))
-        carried = departure_delay
-    if given:
-        (position, name), delay = next(iter(given.items()))
-        if position > 0 and getattr(calls[position], name) < calls[position - 1].departure:
-            calls[:position] = _later(planned[:position], delay)
-    first, *others = _never_backwards(calls)
-    # The limit on departures bounds every arrival but the first.
-    return [first._replace(arrival=max(first.arrival, planned[0].arrival - HALF_DAY)), *others]
-
-
-def _never_backwards(calls):
-    raised = []
-    for call in calls:
-        arrival = max(call.arrival, raised[-1].departure) if raised else call.arrival
-        raised.append(call._replace(arrival=arrival, departure=max(arrival, call.departure)))
-    return raised
-
-
-def _later(calls, delay):
-    return [call._replace(arrival=call.arrival + delay, departure=call.departure + delay) for call in calls]
-
-
-def _skipping(calls, skipped):
-    return [call._replace(boards=False, alights=False) if at in skipped else call for at, call in enumerate(calls)]
+def _updated(run, update, matched, matching):
+    """`matched` has pairs of a position and a stop update. Of several for one call, the last has its times."""
+    given, changes, marked = {}, defaultdict(dict), defaultdict(set)
+    for position, stop in dict(matched).items():
+        given |= {2 * position + event: time for event, time in given_times(stop, run.planned[position]).items()}
+        marked[stop.get("schedule_relationship")].add(position)
+    for position, stop in matched:
+        properties = stop.get("stop_time_properties", {})
+        if platform := matching.platform(stop, run.planned[position].stop):
+            changes[position]["stop"] = platform
+        for field, name in ("boards", "pickup_type"), ("alights", "drop_off_type"):
+            if name in properties:
+                changes[position][field] = properties[name] != "NONE"
+    row = copy.copy(run.row)
+    if access := _WHEELCHAIR.get(update.get("vehicle", {}).get("wheelchair_accessible")):
+        row["wheelchair_accessible"] = access
+    forecast = Forecast(update.get("delay"), given, frozenset(marked["NO_DATA"]))
+    return replace(
+        run, state="updated", row=row, forecast=forecast, changes=changes, skipped=frozenset(marked["SKIPPED"])
+    )

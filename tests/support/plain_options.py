@@ -43,7 +43,7 @@ class Filtered:
             route["route_id"]
             for route in tables["routes.txt"]
             if (modes and MODES[route["route_type"]] not in modes) or route["route_id"] in (exclude_routes or ())
-        } | ({""} if modes else set())
+        } | ({""} if modes else set())  # an added run may have no route
         self._columns = ["wheelchair_accessible"] * wheelchair + ["bikes_allowed"] * bikes
         said = defaultdict(str, {row["stop_id"]: row["wheelchair_boarding"].strip("0") for row in tables["stops.txt"]})
         barred = {stop for stop, station in feed.station.items() if (said[stop] or said[station]) == "2"}
@@ -63,14 +63,13 @@ class Filtered:
         return list(filter(self._allows, self._feed.trips_with_id(trip)))
 
     def _allows(self, trip):
-        row = defaultdict(str, getattr(self._feed, "plan", self._feed).trips[getattr(trip, "trip", trip)])
-        route = row["route_id"] or ""  # an added run may have none
-        return route not in self._barred_routes and all(row[column] != "2" for column in self._columns)
+        row = self._feed.row(trip)
+        return row["route_id"] not in self._barred_routes and all(row[column] != "2" for column in self._columns)
 
     def _calls(self, trip):
         return [
-            call._replace(boards=False, alights=False) if self._feed.shown(trip, at)[1] in self._barred_stops else call
-            for at, call in enumerate(self._feed.calls(trip))
+            call._replace(boards=False, alights=False) if call.stop in self._barred_stops else call
+            for call in self._feed.calls(trip)
         ]
 
 

@@ -15,7 +15,7 @@ from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.options import BoardOptions, JourneyOptions
 from tests.support.calls import random_csv
 from tests.support.feeds import random_feed
-from tests.support.live_messages import under_random_updates
+from tests.support.random_messages import under_random_updates
 from tests.support.plain_feed import PlainFeed
 from worker.kinds import GRAPH, TIMETABLE, archive
 from worker.cache.matrices import _chunks

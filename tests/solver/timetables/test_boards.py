@@ -7,9 +7,9 @@ import pytest
 
 import solver
 from tests.support.feeds import feed, random_feed, tables, zipped
-from tests.support.live_messages import under_random_updates
 from tests.support.plain_feed import PlainFeed
 from tests.support.plain_journeys import moment
+from tests.support.random_messages import under_random_updates
 
 START = "2030-01-02T07:00"
 DAY = {"depart_at": START, "max_duration": 40_000}
@@ -40,7 +40,7 @@ def test_arrivals_under_random_live_data(seed):
         (*plain.shown(run, at), call.arrival, run.state == "cancelled" or not call.alights)
         for run in plain.all_runs.values()
         for at, call in enumerate(run.calls)
-        if at > 0 and run.state != "deleted" and (call.alights or run.planned[at].alights)
+        if at > 0 and run.state != "deleted" and run.offers(at, "alights")
     ]
     for cancelled in True, False:
         listed = []

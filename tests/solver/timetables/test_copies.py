@@ -171,6 +171,36 @@ def test_delays_and_skipped_stops_hold_for_all():
     assert arrival(updated(read(WHOLE, HEAD), update("head", delay=300)), "B", "D") == "09:35"
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_estimate_for_one_copy_does_not_move_a_time_that_is_given_for_another(order):
+    whole = update("whole", stop_time_update=[{"stop_id": stop, "arrival": {"delay": 120}} for stop in "BC"])
+    tail = update("tail", stop_time_update=[{"stop_id": "B", "departure": {"delay": 60}}])
+    timetable = updated(read(WHOLE, TAIL), *[whole, tail][::order])
+    assert board(timetable, "B") == ["whole 08:31"]
+    assert [arrival(timetable, *pair) for pair in ("AB", "AC", "BC")] == ["08:22", "09:02", "09:02"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_nor_does_the_delay_of_a_whole_copy(order):
+    tail = update("tail", stop_time_update=[{"stop_id": "B", "departure": {"delay": 0}}])
+    timetable = updated(read(WHOLE, TAIL), *[update("whole", delay=1200), tail][::order])
+    assert (board(timetable, "A"), board(timetable, "B")) == (["whole 08:10"], ["whole 08:30"])
+
+
+@pytest.mark.parametrize("copy", [HEAD, TAIL])
+def test_an_update_without_times_leaves_a_copy_the_trains_delay(copy):
+    name = copy.partition(":")[0]
+    timetable = updated(read(WHOLE, copy), update("whole", delay=600), update(name))
+    assert (board(timetable, "A"), board(timetable, "B")) == (["whole 08:10"], ["whole 08:40"])
+    assert (arrival(timetable, "A", "B"), arrival(timetable, "B", "D")) == ("08:30", "09:40")
+
+
+def test_a_layover_absorbs_the_late_arrival_of_a_copy_that_ends_there():
+    late = update("head", stop_time_update=[{"stop_id": "B", "arrival": {"delay": 300}}])
+    timetable = updated(read(WHOLE, HEAD), late)
+    assert (arrival(timetable, "A", "B"), board(timetable, "B")) == ("08:25", ["whole 08:30"])
+
+
 def test_a_replacement_stands_for_all():
     calls = [
         {"stop_id": stop, "departure": {"time": moment(f"{DAY}T{time}Z")}}

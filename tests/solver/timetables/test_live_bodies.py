@@ -32,7 +32,8 @@ def updating(**update):
 
 
 def decode(body, limits=DEFAULT_LIMITS):
-    return decode_body(body if isinstance(body, bytes) else json.dumps(body).encode(), limits)
+    decoded = decode_body(body if isinstance(body, bytes) else json.dumps(body).encode(), limits)
+    return decoded if isinstance(decoded, list) else decoded.decoded
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -57,6 +58,8 @@ def test_unknown_fields_and_extensions_are_passed_over():
 def test_strings_that_are_not_utf8_stay_strings():
     update = decode(PROTOBUF.replace(b"AB", b"A\xe9")).entity[1].trip_update
     assert (update.trip.trip_id, update.stop_time_update[0].stop_id) == ("tü", "A\ufffd")
+    detour = crowded({"trip_modifications": {"service_dates": ["20300506", "AB"]}}).replace(b"AB", b"A\xe9")
+    assert decode(detour).entity[0].trip_modifications.service_dates == ["20300506", "A\ufffd"]
 
 
 def test_plain_updates():

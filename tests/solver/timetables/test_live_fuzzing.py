@@ -20,6 +20,7 @@ EIGHT = 1_904_284_800
 DATE = "20300506"
 NUMBERS = [0, 1, -1, 5, 600, -600, 43_200, -43_200, EIGHT, EIGHT + 86_400, EIGHT * 1000]
 NUMBERS += [2**31 - 1, -(2**31), 2**32 - 1, 2**63 - 1, -(2**63), 2**64 - 1]
+SMALL_NUMBERS = [*NUMBERS[:8], 2**31 - 1, -(2**31)]
 TEXTS = ["", "t", "u", "f", "r", "A", "B", "B.2", "D", "new", "\x00", "²", "00010101", "99991231", "20300230"]
 TEXTS += ["20300505", "00:00:00", "25:00:00", "9999999999:00:00", "8:²0:00", "-1:00:00"]
 KINDS = ["SCHEDULED", "ADDED", "NEW", "CANCELED", "DELETED", "REPLACEMENT", "DUPLICATED", "UNSCHEDULED"]
@@ -28,13 +29,16 @@ ODD_VALUES = [None, True, 1.5, 1e400, 10**400, [], {}, [None], [[]], "\ud800"]
 
 
 def call(stop, sequence, minutes, **more):
-    events = {"arrival": {"time": EIGHT + 60 * minutes}, "departure": {"delay": 60}}
+    time = EIGHT + 60 * minutes
+    events = {"arrival": {"time": time, "scheduled_time": time - 60}, "departure": {"delay": 60}}
     return {"stop_id": stop, "stop_sequence": sequence, "schedule_relationship": "SCHEDULED", **events, **more}
 
 
 def update(trip_id, kind, **more):
     trip = {"trip_id": trip_id, "route_id": "r", "direction_id": 0, "start_date": DATE, "start_time": "08:00:00"}
-    calls = [call("A", 0, 1), call("B.1", 5, 12, stop_time_properties={"assigned_stop_id": "B.2"}), call("C", 10, 25)]
+    properties = {"assigned_stop_id": "B.2", "stop_headsign": "Fair", "pickup_type": 1, "drop_off_type": 0}
+    calls = [call("A", 0, 1), call("B.1", 5, 12, stop_time_properties=properties), call("C", 10, 25)]
+    more |= {"vehicle": {"wheelchair_accessible": 3}}
     trip_update = {"trip": trip | {"schedule_relationship": kind}, "delay": 30, "stop_time_update": calls}
     return {"id": kind, "trip_update": trip_update | more}
 
@@ -47,6 +51,14 @@ ALERT = {
     ],
     "header_text": {"translation": [{"text": "Works", "language": "en"}]},
 }
+ENDS = {"start_stop_selector": {"stop_id": "B.1"}, "end_stop_selector": {"stop_sequence": 5}}
+DETOUR = {
+    "selected_trips": [{"trip_ids": ["t", "f"]}],
+    "service_dates": [DATE],
+    "start_times": ["08:00:00"],
+    "modifications": [ENDS | {"propagated_modification_delay": 60}],
+}
+MODIFIED = {"modified_trip": {"affected_trip_id": "u", "start_date": DATE, "start_time": "08:25:00"}}
 MESSAGE = {
     "header": {"gtfs_realtime_version": "2.0", "timestamp": EIGHT},
     "entity": [
@@ -55,7 +67,10 @@ MESSAGE = {
         update("new", "ADDED"),
         update("u", "REPLACEMENT"),
         update("t", "DUPLICATED", trip_properties={"trip_id": "copy", "start_date": DATE, "start_time": "08:03:00"}),
+        update("renamed", "SCHEDULED"),
+        update("u", "SCHEDULED", trip=MODIFIED),
         {"id": "alert", "alert": ALERT},
+        {"id": "detour", "trip_modifications": DETOUR},
     ],
 }
 
@@ -83,7 +98,9 @@ def with_changed_values(content, rng):
         elif rng.random() < 0.3 and holder is not content:
             del holder[key]
         elif isinstance(holder[key], int):
-            holder[key] = rng.choice(NUMBERS if key in ("time", "timestamp", "start", "end") else NUMBERS[:8])
+            holder[key] = rng.choice(
+                NUMBERS if key in ("time", "scheduled_time", "timestamp", "start", "end") else SMALL_NUMBERS
+            )
         elif isinstance(holder[key], str):
             holder[key] = rng.choice(KINDS if key == "schedule_relationship" else TEXTS)
     return json.dumps(content).encode()
@@ -115,7 +132,8 @@ def can_be_used(plan, body):
         return False
     journeys = solver.find_journeys(live, "A", "D", depart_at=WHEN)
     alerts = list_alerts(model_of(live), live_of(live), AlertOptions(at=WHEN, station="A"))
-    json.dumps([journeys, alerts])
+    boards = [live.departures(station, WHEN, cancelled=True, wheelchair=True) for station in "ABC"]
+    json.dumps([journeys, alerts, [live.run(item["run"]) for board in boards for item in board["items"][:3]]])
     solver.solve_timetable(live, depart_at=WHEN)
     return True
 

@@ -9,9 +9,10 @@ import pytest
 
 import solver
 from tests.support.feeds import random_feed
-from tests.support.live_messages import DAYS, MIDNIGHT, board_of, under_random_updates
+from tests.support.live_messages import DAYS, MIDNIGHT, board_of
 from tests.support.plain_feed import PlainFeed
-from tests.support.plain_journeys import AllJourneys, at_planned_stops, check_legs, moment, outline, walk_pages
+from tests.support.plain_journeys import AllJourneys, check_legs, moment, outline, walk_pages
+from tests.support.random_messages import under_random_updates
 
 
 class World:
@@ -65,7 +66,7 @@ def test_journeys(world, option):
         wanted = world.all.best(one, other, time, world.reach, most_rides, option == "arrive_by")
         assert list(map(outline, journeys)) == wanted
         for journey in journeys:
-            check_legs(world.feed, at_planned_stops(journey), one, other, **world.changes)
+            check_legs(world.feed, journey, one, other, **world.changes)
 
 
 def test_percentiles(world):

@@ -12,12 +12,12 @@ from solver.timetables.analysis.arrivals import ArrivalQuery
 from solver.timetables.options import TravelOptions
 from tests.support.live_messages import whole_board
 from tests.support.optioned_worlds import OptionedWorld
-from tests.support.plain_journeys import at_planned_stops, check_legs, moment, outline, walk_pages
+from tests.support.plain_journeys import check_legs, moment, outline, walk_pages
 
 
 def pytest_generate_tests(metafunc):
-    # In 31, `modes` meets an added run that has no route.
-    seeds = range(1000) if metafunc.config.getoption("--thorough") else [*range(20), 31]
+    # In 15, `modes` meets an added run that has no route.
+    seeds = range(1000 if metafunc.config.getoption("--thorough") else 20)
     metafunc.parametrize("world", seeds, indirect=True, scope="module")
 
 
@@ -93,7 +93,7 @@ def test_journeys(world, has_via):
         wanted = reference.best(one, other, time, world.reach, most_rides, option == "arrive_by")
         assert list(map(outline, answer["journeys"])) == wanted
         for journey in answer["journeys"]:
-            check_legs(world.feed, at_planned_stops(journey), one, other, **world.changes)
+            check_legs(world.feed, journey, one, other, **world.changes)
             if via:
                 check_via(journey, **via)
         walk = reference.walks[one, other]

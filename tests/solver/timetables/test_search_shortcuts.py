@@ -8,9 +8,10 @@ import pytest
 
 import solver
 from tests.support.feeds import feed, service
-from tests.support.live_messages import DAYS, under_random_updates
+from tests.support.live_messages import DAYS
 from tests.support.plain_feed import PlainFeed
 from tests.support.plain_journeys import AllJourneys, outline
+from tests.support.random_messages import under_random_updates
 
 START = datetime(2030, 1, 2, 8, tzinfo=UTC)
 
