@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -58,7 +58,8 @@ def ingest(order: Order) -> Ingested:
             plan = make_plan(kind.name, reading, task, matrices, settings.worker_memory_bytes)
     except MatrixTooLargeError as error:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
-    record = Uploads(_connections, matrices).save(kind, upload_id, model, order.name, source).record
+    kept = replace(source, files=kind.files_to_keep(files, model))
+    record = Uploads(_connections, matrices).save(kind, upload_id, model, order.name, kept).record
     return Ingested(record | {"warnings": record["warnings"] + warnings}, plan)
 
 

@@ -65,7 +65,8 @@ def read_timetable(
     """Read a GTFS feed or a connection list (JSON, text, Parquet or .xlsx) from a path or from bytes.
 
     source: for several feeds, a list of paths, or a zip or folder that holds them. Their ids become `label:id`,
-        where the label is the name of a feed's file or folder without the extension.
+        where the label is the name of a feed's file or folder without the extension. One `.osm.pbf` among them,
+        or in the zip or folder, gives the streets that walks follow.
     encoding: that of the text, such as "windows-1250". By default UTF-8, or what a byte order mark says.
     skip_bad_rows: leave out the rows that cannot be used, with a warning, instead of refusing the file.
     """

@@ -25,6 +25,7 @@ from solver.timetables.options import (
     StationOptions,
     StationSearchOptions,
 )
+from solver.timetables.osm.reading import StreetFacts, street_facts
 from solver.timetables.queries.boards import Arrivals, Departures, list_arrivals, list_departures
 from solver.timetables.queries.network_map import NetworkMap, draw_network
 from solver.timetables.queries.routes import RouteDetails, RouteList, describe_route, list_routes
@@ -72,6 +73,11 @@ class Timetable:
     def feeds(self) -> list[dict[str, Any]]:
         """Each GTFS feed's label, first_date, last_date and trip_count. A single feed's label is None."""
         return [dict(facts) for facts in self._model.timing.feed_facts()]
+
+    @property
+    def streets(self) -> StreetFacts | None:
+        """The edge_count of the streets that walks follow, and the credit to show for them. None without streets."""
+        return street_facts(self._model)
 
     @property
     def live_sources(self) -> Mapping[str, LiveSource]:

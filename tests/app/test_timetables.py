@@ -44,6 +44,7 @@ def test_the_record(client, example):
         "first_date": "2020-01-01",
         "last_date": "2079-12-31",
         "feeds": [{"label": None, "first_date": "2020-01-01", "last_date": "2079-12-31", "trip_count": 10}],
+        "streets": None,
         "default_depart_at": "2020-01-01T08:00:00+01:00",
         "default_max_duration": 86400,
         "reader_version": READER_VERSION,

@@ -225,3 +225,9 @@ def test_a_mistyped_key_replaces_nothing_and_a_key_can_be_forgotten(page, keyed)
     press(page, "Change key")
     press(page, "Forget my key")
     expect(page.get_by_role("dialog")).to_contain_text("needs a key")
+
+
+def test_streets_that_are_chosen_with_a_feed_become_part_of_it(page):
+    page.goto("/")
+    page.get_by_label("Choose a file").set_input_files([EXAMPLE_FEED.with_suffix(".osm.pbf"), EXAMPLE_FEED])
+    expect(page.locator(".heading")).to_contain_text("streets © OpenStreetMap contributors")

@@ -46,6 +46,10 @@ class Kind(ABC, Generic[Model]):
         """The same for several files, if the kind takes them. How they were read covers their content, in any order."""
         raise TypeError(f"A {self.name} is read from one file.")
 
+    def files_to_keep(self, files: list[SourceFile], model: Model) -> list[SourceFile]:
+        """What is stored of the files that gave `model`, if the kind keeps its source."""
+        return files
+
     @abstractmethod
     def describe(self, model: Model) -> dict[str, Any]:
         """The upload's record, as the API shows it."""

@@ -17,9 +17,11 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.transfer_times import usual_transfer_times
 from solver.timetables.options import MatrixOptions
+from solver.timetables.osm.reading import street_facts
 from solver.timetables.readers.labels import label_of
 from solver.timetables.readers.reading import READER_VERSION, timetable_from
 from solver.timetables.readers.several_feeds import NamedSource, read_files
+from solver.timetables.readers.trimming import Trimming
 from worker.kinds.archive import Parts
 from worker.kinds.kind import Kind, SourceFile
 
@@ -39,6 +41,10 @@ class TimetableKind(Kind[TimetableModel]):
         model = read_files([NamedSource(*file, encodings) for file in files], limits, options)
         return model, sorted([label_of(file.name), hashlib.sha256(file.content).hexdigest()] for file in files)
 
+    def files_to_keep(self, files: list[SourceFile], model: TimetableModel) -> list[SourceFile]:
+        trimming = Trimming(model)
+        return [SourceFile(name, trimming.kept(content)) for name, content in files]
+
     def describe(self, model: TimetableModel) -> dict[str, Any]:
         timing = model.timing
         return {
@@ -48,6 +54,7 @@ class TimetableKind(Kind[TimetableModel]):
             "first_date": timing.first_date,
             "last_date": timing.last_date,
             "feeds": timing.feed_facts(),
+            "streets": street_facts(model),
             "default_depart_at": timing.text(timing.default_depart_at),
             "default_max_duration": timing.default_max_duration,
             "base_id": None,

@@ -81,7 +81,7 @@ async def _spool(request: Request, file: IO[bytes]) -> None:
 
 def upload_body(kind: Kind[Any], json_schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
     """The OpenAPI description of a body that the route reads itself."""
-    parts = "A part for each feed, labelled by its file's name."
+    parts = "A part for each feed, labelled by its file's name, and maybe one for the streets, as an .osm.pbf."
     several = {"type": "array", "items": UPLOADED_BYTES, "description": parts}
     file = {"anyOf": [UPLOADED_BYTES, several]} if kind.takes_several_files else UPLOADED_BYTES
     form = {"type": "object", "properties": {"file": file}, "required": ["file"]}

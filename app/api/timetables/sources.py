@@ -12,6 +12,8 @@ from zipfile import ZipFile, ZipInfo
 from fastapi.responses import StreamingResponse
 
 from app.runtime.services import Services
+from solver.timetables.osm.pbf import is_extract
+from solver.timetables.readers.extracts import is_named_pbf
 from solver.timetables.readers.labels import label_of
 from worker.store.entries import Entry
 from worker.store.sources import StoredSource
@@ -55,14 +57,17 @@ def download_bundle(services: Services, entry: Entry) -> StreamingResponse:
 
 
 def _zipped(source: StoredSource, store: Any) -> Iterator[bytes]:
-    """Each file is named by its label, so no path that a client sent gets into the zip."""
+    """Each feed is named by its label, so no path that a client sent gets into the zip."""
     outlet = _Outlet()
     with ZipFile(outlet, "w") as archive:
         for file, name in enumerate(source.names):
-            member = ZipInfo(f"{label_of(name)}.zip")
+            pieces = source.pieces(store, file)
+            first = next(pieces, b"")
+            is_streets = is_extract(first) or is_named_pbf(name)
+            member = ZipInfo("streets.osm.pbf" if is_streets else f"{label_of(name) or 'feed'}.zip")
             member.file_size = source.sizes[file]
             with archive.open(member, "w") as content:
-                for piece in source.pieces(store, file):
+                for piece in chain([first], pieces):
                     content.write(piece)
                     yield outlet.take()
     yield outlet.take()

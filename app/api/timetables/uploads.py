@@ -19,6 +19,7 @@ from app.runtime.services import Services, services_of
 from solver.files.envelopes import ConnectionsEnvelope
 from solver.runtime.schema import Notice, Time
 from solver.timetables.model.feeds import FeedFacts
+from solver.timetables.osm.reading import StreetFacts
 from solver.timetables.scenarios.scenario import Changes
 from worker.kinds import TIMETABLE
 from worker.runtime.readings import Reading
@@ -35,6 +36,7 @@ class Timetable(Answer):
     first_date: str | None = Field(examples=["2020-01-01"])
     last_date: str | None = Field(examples=["2079-12-31"])
     feeds: list[FeedFacts] = Field(description="In the order of their labels. Empty for a connection list.")
+    streets: StreetFacts | None = Field(description="Null if it was given no extract of OpenStreetMap.")
     default_depart_at: Time
     default_max_duration: int | None = Field(examples=[86400])
     reader_version: int = Field(description="Of the reader that made its tables from its file.", examples=[3])
@@ -93,7 +95,7 @@ _EXAMPLE = {"connections": [{"from": "A", "to": "B", "departure": "08:00", "arri
     openapi_extra=upload_body(TIMETABLE, ConnectionsEnvelope.model_json_schema(), _EXAMPLE),
 )
 async def upload_timetable(request: Request, response: Response, query: TimetableUploadQuery) -> Any:
-    """Store one or several GTFS feeds, or a connection list, and start the job for its station matrix."""
+    """Store GTFS feeds, with or without streets, or a connection list, and start the job for its station matrix."""
     return await receive_upload(request, response, TIMETABLE, query)
 
 
@@ -113,6 +115,7 @@ async def get_timetable(request: Request, timetable_id: str) -> Any:
 async def get_timetable_source(request: Request, timetable_id: str) -> StreamingResponse:
     """The file as it was uploaded, or a zip of several. A timetable that was stored without it gets 409.
 
+    An extract of OpenStreetMap may come back trimmed to its streets.
     A scenario's source is the JSON of its name and changes.
     """
     services = services_of(request)

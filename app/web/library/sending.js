@@ -9,8 +9,9 @@ const CORE_OF_A_FEED = ["stops.txt", "trips.txt", "stop_times.txt"];
 export const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => false);
 
 export const isZip = (file) => /\.zip$/i.test(file.name);
+export const isStreets = (file) => /\.pbf$/i.test(file.name);
 
-/** Resolves to the upload's kind and record. Several files are feeds that make one timetable. */
+/** Resolves to the upload's kind and record. Several files are feeds and streets that make one timetable. */
 export async function sendFiles(files, options, chosenKind) {
   const kind = chosenKind || (isZip(files[0]) ? "timetable" : /\.geojson$/i.test(files[0].name) ? "points" : "graph");
   try {

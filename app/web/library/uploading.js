@@ -5,7 +5,7 @@ import { send } from "../shared/api.js";
 import { element, failure, fill, note } from "../shared/dom.js";
 import { pageLink } from "../shared/heading.js";
 import { ReadingOptions } from "./reading.js";
-import { isReadable, isZip, sendFiles } from "./sending.js";
+import { isReadable, isStreets, isZip, sendFiles } from "./sending.js";
 
 let card = null;
 
@@ -52,6 +52,7 @@ class UploadCard {
       { class: "card drop" },
       element("h1", {}, "Drop a timetable or a graph here"),
       note("A GTFS zip, a table of connections, or an edge list, as CSV, JSON, Parquet or .xlsx."),
+      note("For walks on real streets, drop an .osm.pbf together with the zip."),
       element("div", { class: "row" }, choose, example),
       this.status,
       this.options.nodes,
@@ -63,6 +64,7 @@ class UploadCard {
     if (files.length > 1 && files.some((file) => file.name === "stop_times.txt")) {
       return this.status.append(refusal("These files are the parts of one GTFS feed. Zip them, and drop the zip here."));
     }
+    if (files.some(isStreets)) return this.takeWithStreets(files, folders);
     const isAlone = files.length + folders.length === 1;
     const places = files.map(() => this.status.appendChild(element("div")));
     const feeds = [];
@@ -71,6 +73,16 @@ class UploadCard {
       if (kind === "timetable" && isZip(file)) feeds.push(file);
     }
     if (feeds.length > 1) this.offerToJoin(feeds);
+  }
+
+  /** Streets are of use only with feeds, so the zips beside them make one timetable. */
+  async takeWithStreets(files, folders) {
+    const parts = files.filter((file) => isStreets(file) || isZip(file));
+    const newPlace = () => this.status.appendChild(element("div"));
+    await this.upload(parts, newPlace(), { opens: parts.length === files.length + folders.length, kind: "timetable" });
+    for (const file of files.filter((other) => !parts.includes(other))) {
+      await this.upload([file], newPlace(), { kind: this.options.kind });
+    }
   }
 
   offerToJoin(feeds) {

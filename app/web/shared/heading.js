@@ -18,7 +18,9 @@ export function factsOf(record) {
   const scenario = record.base_id ? [`a scenario with ${counted(record.changes.length, "change")}`] : [];
   const feeds = record.feeds?.length > 1 ? [counted(record.feeds.length, "feed")] : [];
   const period = record.timezone ? [`${record.first_date} to ${record.last_date}`, record.timezone] : [];
-  return [...scenario, ...feeds, counted(record.station_count, "station"), counted(record.trip_count, "trip"), ...period];
+  const streets = record.streets ? [`streets ${record.streets.credit}`] : [];
+  const size = [counted(record.station_count, "station"), counted(record.trip_count, "trip")];
+  return [...scenario, ...feeds, ...size, ...period, ...streets];
 }
 
 // It shows which columns were read as what.

@@ -23,6 +23,10 @@ class Area:
         self._reach = np.array([np.ptp(lat) / 2 + margin, min(np.ptp(east) / 2 + margin / narrowest, 180)])
         self._least, self._most = -self._reach, self._reach
 
+    def overlaps(self, south: float, west: float, north: float, east: float) -> bool:
+        apart = np.array([(south + north) / 2 - self._middle[0], _wrapped((west + east) / 2 - self._middle[1])])
+        return bool((np.abs(apart) <= self._reach + np.abs([north - south, east - west]) / 2).all())
+
     def meet(self, lat: Float64s, lon: Float64s) -> Bools:
         """Take note of some of an extract's nodes, and say which lie inside."""
         positions = np.stack([lat - self._middle[0], _wrapped(lon - self._middle[1])])
@@ -37,4 +41,4 @@ class Area:
 
 
 def _wrapped(degrees: Float64s) -> Float64s:
-    return degrees - 360 * np.rint(degrees / 360)
+    return np.subtract(degrees, 360 * np.rint(degrees / 360))

@@ -45,6 +45,9 @@ class Pbf:
         self._header, *self._blocks = _blocks(memoryview(data))
         with _decoding(), osmium.io.Reader(osmium.io.FileBuffer(self._header, "pbf")) as reader:
             header = reader.header()
+        box = header.box()
+        corners = (box.bottom_left, box.top_right) if box.valid() else None
+        self.bounds = corners and (corners[0].lat, corners[0].lon, corners[1].lat, corners[1].lon)  # if it states any
         if header.has_multiple_object_versions:
             raise InputError("The extract of OpenStreetMap is a history file. Use one of today's map.")
         if any(header.get(f"pbf_optional_feature_{number}") == "LocationsOnWays" for number in range(8)):
@@ -90,7 +93,7 @@ def encode(objects: Iterable[pl.Series]) -> bytes:
 
 
 def _blocks(data: memoryview) -> Iterator[memoryview]:
-    """Each is four bytes with the length of a heading, the heading, and a body whose length is the heading's field 3."""
+    """Each is a heading's length in four bytes, the heading, and a body whose length is the heading's field 3."""
     from google.protobuf.empty_pb2 import Empty
     from google.protobuf.message import DecodeError
     from google.protobuf.unknown_fields import UnknownFieldSet

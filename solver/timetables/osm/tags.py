@@ -21,11 +21,11 @@ _NO_WAYS = {
     "construction", "proposed", "propossed", "planned", "unbuilt", "abandoned", "removed", "razed", "dismantled",
 }  # fmt: skip
 _MOTORWAYS = {"motorway", "motorway_link"}
-_ALLOWED = {"yes", "1", "true", "official", "unknown", "public", "permissive", "designated"}
-_FORBIDDEN = {"no", "0", "false", "license", "restricted", "prohibited", "emergency", "use_sidepath"}
-_PRIVATE = {
-    "private", "destination", "customers", "customer", "delivery", "forestry", "agricultural", "residents", "resident",
+_ALLOWED = {
+    "yes", "1", "true", "official", "unknown", "public", "permissive", "designated",
+    "destination", "customers",  # R5 shuts these, though they only keep out through traffic
 }  # fmt: skip
+_FORBIDDEN = {"no", "0", "false", "license", "restricted", "prohibited", "emergency", "use_sidepath"}
 _FOR_WALKERS = {"footway", "pedestrian", "path", "steps", "platform", "corridor", "cycleway", "bridleway"}
 
 
@@ -38,13 +38,13 @@ def is_walkable(tags: Tags) -> bool:
     highway, foot, access = tags.get("highway", "platform"), tags.get("foot"), tags.get("access")
     if highway in _NO_WAYS or (highway == "platform" and tags.get("usage") == "tourism"):
         return False
-    if foot in _ALLOWED | _FORBIDDEN | _PRIVATE:
+    if foot in _ALLOWED | _FORBIDDEN | {"private"}:
         return foot in _ALLOWED
     if tags.get("sidewalk") in ("both", "left", "right"):
         return True
     if highway in _MOTORWAYS or access in _FORBIDDEN:
         return False
-    return highway in _FOR_WALKERS or access not in _PRIVATE
+    return highway in _FOR_WALKERS or access != "private"
 
 
 def is_step_free(tags: Tags) -> bool:

@@ -21,7 +21,7 @@ ROOT = PurePosixPath()
 _TABLE_SUFFIXES = (".txt", ".csv")
 _MAIN_TABLES = {"agency", "stops", "routes", "trips", "stop_times"}
 
-_DEEPEST_NESTING = 4
+DEEPEST_NESTING = 4
 
 
 class Contents:
@@ -146,8 +146,8 @@ class Unpacking:
         """The feeds of a bundle, or else the document itself as one feed."""
         if document.format != "zip":
             raise InputError("It is not a GTFS zip, and only GTFS feeds can be combined.")
-        if depth > _DEEPEST_NESTING:
-            raise InputError(f"Zips are nested more than {_DEEPEST_NESTING} deep. Unpack them.")
+        if depth > DEEPEST_NESTING:
+            raise InputError(f"Zips are nested more than {DEEPEST_NESTING} deep. Unpack them.")
         contents = Contents(document)
         extracts = contents.extracts()
         for member in extracts:
