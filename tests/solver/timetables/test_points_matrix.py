@@ -125,7 +125,7 @@ def test_porto_alegre():
     timetable = solver.read_timetable([DATA / "gtfs/porto_alegre.zip", DATA / "gtfs/porto_alegre_rail.zip"])
     points = solver.read_points(DATA / "points/porto_alegre.csv")
     where = {row["id"]: (row["lat"], row["lon"]) for row in pl.read_csv(DATA / "points/porto_alegre.csv").to_dicts()}
-    when = {name: expected[name] for name in ("depart_at", "max_duration")}
+    when = {name: expected[name] for name in ("depart_at", "max_duration")} | {"detour": 1}
     options = when | {"origins": points, "destinations": points}
     result = solver.solve_timetable(timetable, **options)
     jobs = solver.solve_timetable(timetable, accessibility={"columns": ["jobs"], "cutoffs": [1800, 3600]}, **options)

@@ -170,7 +170,7 @@ def change_time(*rules, near=None, stop="B.2", **options):
     every_second = [{"trip_id": "u", "start_time": "8:10:00", "end_time": "8:30:00", "headway_secs": 1}]
     trips = "t@r1: A 8:00, B.1 8:10", f"u@r2: {stop} 0:00, C 0:10"
     data = feed(*trips, near=near, transfers=list(rules) or None, frequencies=every_second)
-    options = {"min_transfer": 120} | options
+    options = {"min_transfer": 120, "detour": 1} | options
     seconds = solver.solve_timetable(solver.read_timetable(data), f"{DAY}T08:00", **options).travel_time("A", "C")
     return seconds and seconds - 1200
 
@@ -214,8 +214,8 @@ def test_the_usual_time_of_a_change():
 def test_walks_at_either_end_and_alone_never_chain():
     near = {"W": ("A", 215), "V": ("A", 430), "Z": ("B", 71.5)}
     data = feed("t: A 8:10, B 8:30", near=near, transfers=[rule("B", "Z", 3)])
-    assert plan(data, "W", "Z") == ["08:07 walk 08:10, 08:10 t 08:30, 08:30 walk 08:31"]
-    assert plan(data, "W", "A") == ["08:00 walk 08:03"]
+    assert plan(data, "W", "Z", detour=1) == ["08:07 walk 08:10, 08:10 t 08:30, 08:30 walk 08:31"]
+    assert plan(data, "W", "A") == ["08:00 walk 08:04:11"]  # the radius stays straight
     assert plan(data, "V", "A") == plan(data, "V", "B") == []
 
 

@@ -67,7 +67,7 @@ def test_a_scenario_keeps_the_default_of_its_base():
 def test_slack_is_added_to_changes_alone():
     assert change_time(one_feed(), transfer_slack=30) == 330
     data = network("t~b: A 8:00, B 8:10", "u~b: B 8:10, N 8:20", near={"C": ("N", 119)})
-    assert solver.solve_timetable(solver.read_timetable(data), START, transfer_slack=900).travel_time("A", "C") == 1300
+    assert solver.solve_timetable(solver.read_timetable(data), START, transfer_slack=900).travel_time("A", "C") == 1339
     with pytest.raises(solver.InputError, match="transfer_slack"):
         change_time(one_feed(), transfer_slack=-1)
 
@@ -91,7 +91,7 @@ def two_feeds(metres=0, name="Border", kinds=(RAIL, RAIL), rules=(None, None)):
         ({"metres": 1501}, None),
         ({"metres": 1000, "name": "Border Road"}, None),
         ({"metres": 1000, "kinds": (RAIL, BUS)}, None),
-        ({"metres": 239, "kinds": (BUS, BUS)}, 200),
+        ({"metres": 239, "kinds": (BUS, BUS)}, 279),
     ],
 )
 def test_rail_stations_of_one_name_are_one_place(details, seconds):
@@ -103,7 +103,7 @@ def test_one_place_needs_no_walk():
     assert change_time(timetable, walk_radius=0, min_transfer=0) == 0
     *_, last = solver.find_journeys(timetable, "A", "y:B", START)["journeys"][0]["legs"]
     assert (last["distance"], last["change"], last["arrival"][11:16]) == (0, True, "08:10")
-    assert change_time(two_feeds(metres=239), walk_radius=0, min_transfer=0) == 200
+    assert change_time(two_feeds(metres=239), walk_radius=0, min_transfer=0) == 279
     assert timetable.departures("Border (y)", START)["stations"] == ["x:B", "y:B"]
 
 

@@ -99,7 +99,7 @@ def test_a_time_is_read_where_the_traveller_is():
 def test_no_ride_is_offered_that_is_slower_than_the_walk():
     example = solver.read_timetable(EXAMPLE_FEED)
     answer = solver.find_journeys(example, "JUN", "JUQ", "2030-05-06T08:00", count=3)
-    assert (answer["journeys"], answer["walk"]["duration"]) == ([], 158)
+    assert (answer["journeys"], answer["walk"]["duration"]) == ([], 220)
     detours = solver.find_journeys(example, "JUN", "JUQ", "2030-05-06T08:00", count=3, hide_slower_than_walk=False)
     assert len(detours["journeys"]) == 3
 
