@@ -129,13 +129,18 @@ class PlainFeed:
         points = self.where(one), self.where(other)
         return None if (0, 0) in points else great_circle(*points)
 
+    def way(self, one, other):
+        """The metres on foot, and those that count against a radius."""
+        metres = self.metres(one, other)
+        return (metres or 0) * self.detour, metres
+
     def where(self, stop):
         return tuple(float(self.stops[stop][name] or 0) for name in ("stop_lat", "stop_lon"))
 
     def change(self, one, trip, other, next_trip, min_transfer, walk_radius):
         """Seconds from a trip at one stop to a trip at another, or infinity. Without trips, it is a walk."""
-        metres, ranked = self.metres(one, other), []
-        usual = max(min_transfer, math.ceil((metres or 0) * self.detour / self.walk_speed))
+        (walked, metres), ranked = self.way(one, other), []
+        usual = max(min_transfer, math.ceil(walked / self.walk_speed))
         for rule in self.rules[""] + self.rules[trip]:
             sides = self._match(rule, "from", one, trip), self._match(rule, "to", other, next_trip)
             kind, given = rule["transfer_type"], rule["min_transfer_time"]

@@ -102,9 +102,9 @@ def test_a_station_and_a_rule_need_no_street():
 def test_a_new_stop_and_a_late_train_walk_on_streets_too():
     timetable = riverside()
     lat, lon = at(800, 210)
-    stops = [{"id": "new", "name": "New", "lat": lat, "lon": lon}, {"station": "Z", "seconds": 600}]
-    line = {"type": "add", "route": {"id": "x"}, "stops": stops, "from": "08:00", "to": "09:00", "seconds": 600}
-    assert walk_of(timetable.with_changes([line]), at(800, -10), "new")["distance"] == 10 + 200 + 200 + 200 + 10
+    calls = [{"name": "New", "lat": lat, "lon": lon, "after": 0}, {"station": "Z", "after": 600}]
+    line = {"type": "add", "route": {"name": "x"}, "calls": calls, "from": "08:00", "to": "09:00", "seconds": 600}
+    assert walk_of(timetable.with_changes([line]), at(800, -10), "New")["distance"] == 10 + 200 + 200 + 200 + 10
     late = timetable.with_live(encoded(message({"trip": {"trip_id": "u", "start_date": "20300102"}, "delay": 420})))
     assert arrival(late, walk_radius=900) == "08:37"
 
