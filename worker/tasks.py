@@ -117,7 +117,7 @@ class Turn:
         task = matrix.task
         sources = task.sources.indices[matrix.layout.rows_of(lease.block)]
         keeps_whole_rows = task.reduction is None and not task.targets.is_narrowed
-        room = self._room(len(sources) * len(task.targets)) if keeps_whole_rows else None
+        room = self._room(len(sources) * task.column_count) if keeps_whole_rows else None
         block = task.solve_block(sources, report, room, packed=True)
         cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}

@@ -23,6 +23,7 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
     `given` holds only the options whose flags were used.
     """
     flags: dict[str, Parameter] = {}
+    one_or_several = {field.name for types in panels.values() for each in types for field in declared(each) if field.option.several}
     for panel, types in panels.items():
         for options in types:
             for field in declared(options):
@@ -33,6 +34,7 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
         @wraps(command)
         def run(**arguments: Any) -> None:
             values = {name: arguments.pop(name) for name in flags}
+            values |= {name: values[name][0] for name in one_or_several if len(values.get(name) or ()) == 1}
             command(**arguments, given={name: value for name, value in values.items() if value is not None})
 
         # Typer reads a command's flags from its signature.
@@ -50,7 +52,7 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
 
 
 def _flag(field: Declared, panel: str) -> Parameter:
-    kind = _flag_type(field.type)
+    kind = list[int] if field.option.several else _flag_type(field.type)
     word = field.name.replace("_", "-")
     can_be_turned_off = kind is bool and field.default is not False
     spelling = f"--{word}/--no-{word}" if can_be_turned_off else f"--{word}"

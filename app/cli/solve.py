@@ -128,6 +128,12 @@ def solve(
         list[str] | None, _study_flag("A column of the destinations to sum. Repeat it for several. Default: count.")
     ] = None,
     cutoffs: Annotated[list[int] | None, _study_flag("Sum within so many seconds. Repeat it for several.")] = None,
+    decay: Annotated[
+        str | None, _study_flag("How a destination's weight falls: step (default), linear, exponential or logistic.")
+    ] = None,
+    decay_width: Annotated[
+        int | None, _study_flag("Seconds: a linear decay's length, or a logistic one's deviation. Default: 600.")
+    ] = None,
     scenario: Annotated[Path | None, _study_flag("A JSON file of changes to make to the timetable.")] = None,
     compare: Annotated[
         bool, _study_flag("Give the change from the same timetable without --scenario and --live.", "--compare")
@@ -142,10 +148,12 @@ def solve(
     """Solve a file without a server. With no option, print how many pairs are joined."""
     files = {"origins": origins, "destinations": destinations}
     given |= {side: str(points) for side, points in files.items() if points is not None}
-    if accessibility and not cutoffs:
-        raise typer.BadParameter("--accessibility needs --cutoffs, as in --cutoffs 1800 --cutoffs 3600.")
+    curve = {name: value for name, value in (("decay", decay), ("decay_width", decay_width)) if value is not None}
+    if (accessibility or curve) and not cutoffs:
+        flag = "--accessibility" if accessibility else "--decay"
+        raise typer.BadParameter(f"{flag} needs --cutoffs, as in --cutoffs 1800 --cutoffs 3600.")
     if cutoffs:
-        given["accessibility"] = {"columns": accessibility or ["count"], "cutoffs": cutoffs}
+        given["accessibility"] = {"columns": accessibility or ["count"], "cutoffs": cutoffs, **curve}
     has_own_base = bool(base) or base_depart_at is not None
     if compare and not (has_own_base or scenario or live):
         raise typer.BadParameter(
@@ -334,9 +342,11 @@ def _comparison_lines(comparison: Comparison) -> Iterator[str]:
     if "mean_changes" in totals:
         yield from _mean_lines(totals["mean_changes"], "mean change", sign="+")
         return
-    mean = totals.pop("mean_change")
-    counts = ", ".join(f"{count:,} {name}" for name, count in totals.items())
-    yield counts if mean is None else f"{counts}, mean change {mean:+,.6g}"
+    for suffix in [name.removeprefix("faster") for name in totals if name.startswith("faster")]:
+        own = {name.removesuffix(suffix): value for name, value in totals.items() if name.endswith(suffix)}
+        mean = own.pop("mean_change")
+        counts = (suffix and f"{suffix[1:]}: ") + ", ".join(f"{count:,} {name}" for name, count in own.items())
+        yield counts if mean is None else f"{counts}, mean change {mean:+,.6g}"
 
 
 def _mean_lines(means: Mapping[str, float], label: str, sign: str) -> Iterator[str]:

@@ -7,7 +7,7 @@ time. So the model reads the string in one call, and FastAPI is only told of the
 from collections.abc import Callable
 from functools import cache, wraps
 from inspect import iscoroutinefunction, signature
-from typing import Any, get_origin
+from typing import Any, get_args, get_origin
 
 from fastapi import Request
 from fastapi.exceptions import RequestValidationError
@@ -56,14 +56,26 @@ def refuse_unknown_or_repeated(request: Request, model: type[BaseModel] | None) 
 
 
 def _read(request: Request, model: type[BaseModel]) -> BaseModel:
-    given, repeatable = request.query_params, _repeatable(model)
+    given, lists = request.query_params, _lists(model)
+    values = {name: given.getlist(name) if name in lists else given[name] for name in given}
+    if len(values) < len(given.multi_items()):  # some options are a number, and a list only when repeated
+        values |= {name: several for name in values if len(several := given.getlist(name)) > 1}
     try:
-        return model.model_validate({name: given.getlist(name) if repeatable[name] else given[name] for name in given})
+        return model.model_validate(values)
     except ValidationError as error:
         raise RequestValidationError([item | {"loc": ("query", *item["loc"])} for item in error.errors()]) from error
 
 
 @cache
 def _repeatable(model: type[BaseModel]) -> dict[str, bool]:
-    """By parameter, whether it is a list."""
-    return {field.alias or name: get_origin(field.annotation) is list for name, field in model.model_fields.items()}
+    """By parameter, whether it may be a list."""
+    return {field.alias or name: _may_be_list(field.annotation) for name, field in model.model_fields.items()}
+
+
+def _may_be_list(annotation: Any) -> bool:
+    return get_origin(annotation) is list or any(map(_may_be_list, get_args(annotation)))
+
+
+@cache
+def _lists(model: type[BaseModel]) -> set[str]:
+    return {field.alias or name for name, field in model.model_fields.items() if get_origin(field.annotation) is list}

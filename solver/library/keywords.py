@@ -50,7 +50,7 @@ class _Search(NetworkKeywords, total=False):
 
 class MatrixKeywords(_Search, _Narrowing, total=False):
     window: int | None
-    percentile: int | None
+    percentile: int | Sequence[int] | None
     accessibility: Accessibility | None
 
 

@@ -10,7 +10,7 @@ from solver.library.points import Points, points_model_of
 from solver.library.timetable import Timetable, live_of, model_of
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
-from solver.runtime.errors import Notice
+from solver.runtime.errors import InputError, Notice
 from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.points import PointsModel
 from solver.timetables.options import (
@@ -35,11 +35,18 @@ class TravelTimes(SolvedMatrix):
         """Doubts about the date, the filters or the points."""
         return self._task.warnings
 
-    def travel_time(self, origin: Name, target: Name) -> int | None:
-        """The seconds between two places, each given by id or name. None if the target cannot be reached."""
+    def travel_time(self, origin: Name, target: Name, percentile: int | None = None) -> int | None:
+        """The seconds between two places, each given by id or name. None if the target cannot be reached.
+
+        percentile: one of those that were solved, if they were a list.
+        """
+        solved = list(self._task.percentiles)
+        if percentile not in (solved or [None]):
+            raise InputError(f"Give `percentile` as one of {solved}." if solved else "`percentile` was not a list.")
+        layer = 0 if percentile is None else solved.index(percentile)
         origins = self._task.sources.find_chosen(origin)
         targets = self._task.targets.find_chosen(target)
-        seconds = min(self._cell(start, end) for start in origins for end in targets)
+        seconds = min(self._cell(start, end, layer) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 
 
@@ -57,7 +64,8 @@ def solve_timetable(
     """Find the travel time in seconds between every two stations, or points.
 
     With `accessibility`, such as {"columns": ["jobs"], "cutoffs": [1800]}, a row is the sums of those columns over the
-    destinations within each of those seconds. The data of `Timetable.with_live` counts unless `live` is False.
+    destinations within each of those seconds, or weighted by its "decay". The data of `Timetable.with_live` counts
+    unless `live` is False.
 
     depart_at: when the traveller stands at the origin; by default a busy hour of a feed's busiest date.
     origins, destinations: points in place of the stations: from `read_points`, or a frame or file that it takes.

@@ -115,31 +115,38 @@ def _count_changes(
     now, base, columns = matching.now, matching.base, matching.columns
     subtract = Subtraction(now.scale, base.scale)
     own_columns = matching.own_columns()
-    height = max(1, _PIECE_CELLS // max(1, len(columns.now)))
-    counts = np.zeros((len(_COUNTS), len(matching.rows.now)), np.int64)
-    sums = np.zeros(len(matching.rows.now), object)
+    height = max(1, _PIECE_CELLS // max(1, len(columns.now) * max(now.depth, base.depth)))
+    counts = np.zeros((len(matching.layers), len(_COUNTS), len(matching.rows.now)), np.int64)
+    sums = np.zeros((len(matching.layers), len(matching.rows.now)), object)
 
-    pieces = zip(_pieces(now_slabs, columns.now, height), _pieces(base_slabs, columns.base, height), strict=True)
-    for number, (now_cells, base_cells) in enumerate(pieces):
-        checkpoint(now_cells.size)
+    now_pieces = _pieces(now_slabs, now.cell_columns(columns.now), height)
+    base_pieces = _pieces(base_slabs, base.cell_columns(columns.base), height)
+    for number, (now_piece, base_piece) in enumerate(zip(now_pieces, base_pieces, strict=True)):
+        checkpoint(now_piece.size)
         rows = slice(number * height, (number + 1) * height)
-        is_reached, was_reached = now_cells != UNREACHED, base_cells != UNREACHED
         within = np.flatnonzero(own_columns[rows] != NOWHERE)
         itself = within, own_columns[rows][within]
-        is_reached[itself] = was_reached[itself] = False
-        in_both = is_reached & was_reached
-        differences = subtract(now.values(now_cells), base.values(base_cells), in_both)
-        lower, higher, kept = _per_row(differences.lower), _per_row(differences.higher), _per_row(in_both)
-        faster, slower = (lower, higher) if now.lower_is_better else (higher, lower)
-        gained, lost = _per_row(is_reached) - kept, _per_row(was_reached) - kept
-        counts[:, rows] = faster, slower, kept - lower - higher, gained, lost
-        sums[rows] = differences.sums
+        for at, (now_layer, base_layer) in enumerate(matching.layers.values()):
+            now_cells, base_cells = now.layer(now_piece, now_layer), base.layer(base_piece, base_layer)
+            is_reached, was_reached = now_cells != UNREACHED, base_cells != UNREACHED
+            is_reached[itself] = was_reached[itself] = False
+            in_both = is_reached & was_reached
+            differences = subtract(now.values(now_cells), base.values(base_cells), in_both)
+            lower, higher, kept = _per_row(differences.lower), _per_row(differences.higher), _per_row(in_both)
+            faster, slower = (lower, higher) if now.lower_is_better else (higher, lower)
+            gained, lost = _per_row(is_reached) - kept, _per_row(was_reached) - kept
+            counts[at, :, rows] = faster, slower, kept - lower - higher, gained, lost
+            sums[at, rows] = differences.sums
 
-    in_both = counts[:3].sum(axis=0)
-    means = [_mean(total, count * subtract.divisor) for total, count in zip(sums, in_both.tolist(), strict=True)]
-    table = pl.DataFrame(dict(zip(_COUNTS, counts, strict=True)) | {"mean_change": pl.Series(means, dtype=pl.Float64)})
-    totals = dict(zip(_COUNTS, counts.sum(axis=1).tolist(), strict=True))
-    return totals | {"mean_change": _mean(sum(sums), int(in_both.sum()) * subtract.divisor)}, table
+    totals: dict[str, Any] = {}
+    table: dict[str, Any] = {}
+    for suffix, own_counts, own_sums in zip(matching.layers, counts, sums, strict=True):
+        for name, by_source in zip(_COUNTS, own_counts, strict=True):
+            totals[name + suffix], table[name + suffix] = int(by_source.sum()), by_source
+        divisors = [count * subtract.divisor for count in own_counts[:3].sum(axis=0).tolist()]
+        totals[f"mean_change{suffix}"] = _mean(sum(own_sums), sum(divisors))
+        table[f"mean_change{suffix}"] = pl.Series(list(map(_mean, own_sums, divisors)), dtype=pl.Float64)
+    return totals, pl.DataFrame(table)
 
 
 def _pieces(slabs: Iterable[Cells], columns: Int64s, height: int) -> Iterator[UInt32s]:
@@ -185,6 +192,7 @@ class Comparison:
     @property
     def totals(self) -> dict[str, Any]:
         """Of matrices: the pairs that are "faster", "slower", the "same", "gained" and "lost", and "mean_change".
+        With a list of percentiles there is one of each for every percentile, as in "faster_p25".
 
         Of accessibility: "mean_changes", which has the mean over the origins of each value's change.
         """
@@ -209,8 +217,9 @@ def compare(matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable
     count = _count_changes if matching.now.reduction is None else _subtract_sums
     totals, changes = count(matching, now_slabs, base_slabs)
     frame = places_of(matching.now, matching.rows.now).hstack(changes)
-    head = totals | {"warnings": listed_warnings(matching.warnings)}
-    table = PlaceTable(frame, head, nests_values=matching.now.reduction is not None)
+    by_percentile = any(matching.layers)
+    head = ({"totals": totals} if by_percentile else totals) | {"warnings": listed_warnings(matching.warnings)}
+    table = PlaceTable(frame, head, nests_values=by_percentile or matching.now.reduction is not None)
     return Comparison(table, totals, matching.warnings, matching.now.sources.names.given.dtype)
 
 

@@ -91,13 +91,13 @@ def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:
 
 
 def _npz(table: PairTable) -> Iterator[bytes]:
-    outbox, task = _Outbox(), table.task
-    shape = len(table.sources), len(table.targets)
+    outbox, task, axes = _Outbox(), table.task, table.axes()
+    shape = tuple(map(len, axes.values()))
     # `reachable` follows `values` in the file, so its bits wait on disk.
     with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
-        for name, ids in table.ids().items():
+        for name, labels in axes.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, np.array(ids, np.str_))
+                np.save(member, np.array(labels, np.int64 if name == "percentiles" else np.str_))
         sizes = []
         with _open_array(archive, "values", task.scale.dtype, shape) as member:
             for _, cells in table.pieces():
@@ -115,7 +115,7 @@ def _npz(table: PairTable) -> Iterator[bytes]:
     yield outbox.take()
 
 
-def _open_array(archive: zipfile.ZipFile, name: str, dtype: np.dtype[Any], shape: tuple[int, int]) -> IO[bytes]:
+def _open_array(archive: zipfile.ZipFile, name: str, dtype: np.dtype[Any], shape: tuple[int, ...]) -> IO[bytes]:
     member = archive.open(f"{name}.npy", "w", force_zip64=True)
     np.lib.format.write_array_header_1_0(member, {"descr": dtype.str, "fortran_order": False, "shape": shape})
     return member

@@ -38,10 +38,11 @@ class Matching:
         self.base = base
         self.rows = _shared(_side_of(now.sources), _side_of(base.sources), "sources")
         self.columns = _shared(_columns(now), _columns(base), "targets" if now.reduction is None else "values")
+        self.layers, self._layer_warnings = ({}, []) if now.reduction else _layers(now, base)
 
     @property
     def warnings(self) -> list[Notice]:
-        return self.rows.warnings + self.columns.warnings
+        return self.rows.warnings + self.columns.warnings + self._layer_warnings
 
     def own_columns(self) -> Int64s:
         """For each shared row of two matrices, which of the shared columns is the same place, or `NOWHERE`."""
@@ -57,12 +58,24 @@ def _kind(task: MatrixTask) -> str:
     return f"a matrix of `{meaning}`" if task.reduction is None else "a table of accessibility"
 
 
+def _layers(now: MatrixTask, base: MatrixTask) -> tuple[dict[str, tuple[int, int]], list[Notice]]:
+    """By the ending of their names, which of a pair's cells are compared. A single cell meets each of a list."""
+    if not base.percentiles:
+        return {suffix: (layer, 0) for layer, suffix in enumerate(now.suffixes)}, []
+    if not now.percentiles:
+        return {suffix: (0, layer) for layer, suffix in enumerate(base.suffixes)}, []
+    shared = _shared(_named(list(map(str, now.percentiles))), _named(list(map(str, base.percentiles))), "percentiles")
+    layers = zip(shared.now.tolist(), shared.base.tolist(), strict=True)
+    return {now.suffixes[layer]: (layer, other) for layer, other in layers}, shared.warnings
+
+
 def _columns(task: MatrixTask) -> _Side:
-    if task.reduction is None:
-        return _side_of(task.targets)
+    return _side_of(task.targets) if task.reduction is None else _named(list(task.reduction.columns))
+
+
+def _named(names: list[str]) -> _Side:
     nowhere = pl.lit(None, pl.Float64)
-    sums = pl.DataFrame({"id": list(task.reduction.columns)})
-    return _Side(sums.with_columns(lat=nowhere, lon=nowhere).with_row_index("at"))
+    return _Side(pl.DataFrame({"id": names}).with_columns(lat=nowhere, lon=nowhere).with_row_index("at"))
 
 
 def _side_of(axis: Axis, positions: Int64s | None = None) -> _Side:

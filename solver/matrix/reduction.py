@@ -21,5 +21,5 @@ class Reduction(ABC):
         """A row of `columns` for each source.
 
         sources, targets: indices into the task's origins and destinations.
-        cells: by source, then target, and `UNREACHED` where there is no path.
+        cells: by source, then target, then any percentiles, and `UNREACHED` where there is no path.
         """

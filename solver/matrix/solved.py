@@ -60,7 +60,10 @@ class SolvedMatrix:
         return sum(task.pairs_in(task.sources.indices[rows], block) for rows, block in self._solved)
 
     def matrix(self) -> np.ma.MaskedArray[Any, Any]:
-        """The values by source and target, masked (and 0) where there is none."""
+        """The values by source and target, masked (and 0) where there is none.
+
+        A list of percentiles adds a third dimension, in rising order.
+        """
         task = self._task
         shape = len(task.sources), task.column_count
         if task.reduction is not None:
@@ -75,7 +78,8 @@ class SolvedMatrix:
             np.equal(cells, UNREACHED, out=is_missing)
             band[...] = task.values(cells)
             band[is_missing] = 0
-        return np.ma.MaskedArray(task.scale.array(values), missing)
+        matrix = np.ma.MaskedArray(task.scale.array(values), missing)
+        return matrix.reshape(len(task.sources), -1, task.depth) if task.percentiles else matrix
 
     def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
         """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids have the type that they came in.
@@ -124,9 +128,9 @@ class SolvedMatrix:
             raise InputError(f"{shown(self._task.sources.names.text(source))} is not among the `sources` solved.")
         return self._solved.row(row)
 
-    def _cell(self, source: int, target: int) -> int:
+    def _cell(self, source: int, target: int, layer: int = 0) -> int:
         self._task.require_cells()
         column = self._task.targets.position_of(target)
         if column is None:
             raise InputError(f"{shown(self._task.targets.names.text(target))} is not among the `targets` solved.")
-        return int(self._row(source)[column])
+        return int(self._row(source)[column * self._task.depth + layer])

@@ -46,10 +46,12 @@ class PairTable:
     def __post_init__(self) -> None:
         self.task.require_cells()
 
-    def ids(self) -> dict[str, list[str]]:
+    def axes(self) -> dict[str, list[Any]]:
+        """What the positions along each dimension of the values stand for."""
         return {
             "sources": self.task.sources.names.texts.gather(self.sources).to_list(),
             "targets": self.task.targets.names.texts.gather(self.targets).to_list(),
+            **({"percentiles": list(self.task.percentiles)} if self.task.percentiles else {}),
         }
 
     def pieces(self) -> Iterator[Slab]:
@@ -69,21 +71,30 @@ class PairTable:
         if name_in_csv is not None:
             origins, destinations = name_in_csv(origins), name_in_csv(destinations)
         as_text = name_in_csv is not None and not task.scale.is_number
-        for sources, cells in chain([(targets[:0], np.empty((0, len(targets)), np.uint32))], self.pieces()):
-            listed = np.ones(cells.shape, np.bool_) if self.complete else task.pairs.reached(sources, targets, cells)
+        no_rows = targets[:0], np.empty((0, len(targets) * task.depth), np.uint32)
+        for sources, cells in chain([no_rows], self.pieces()):
+            lowest = task.layer(cells)
+            listed = np.ones(lowest.shape, np.bool_) if self.complete else task.pairs.reached(sources, targets, lowest)
             rows, columns = np.nonzero(listed)
             names = {"from": origins.gather(sources[rows]), "to": destinations.gather(targets[columns])}
-            yield pl.DataFrame(names | {task.value_name: self._column(cells[listed], as_text)})
+            values = {
+                task.value_name + suffix: self._column(task.layer(cells, layer)[listed], as_text)
+                for layer, suffix in enumerate(task.suffixes)
+            }
+            yield pl.DataFrame(names | values)
 
     def json(self, is_flat: bool = False) -> Mapping[str, Any]:
-        return {**self.ids(), "values": WrittenList(self._json_rows(cells) for _, cells in self.pieces())}
+        return {**self.axes(), "values": WrittenList(self._json_rows(cells) for _, cells in self.pieces())}
 
     def _json_rows(self, cells: UInt32s) -> bytes:
         """Written by polars, since a Python object for each cell would take far longer."""
         texts = self._column(cells.ravel(), as_text=True)
         if not self.task.scale.is_number:
             texts = '"' + texts + '"'
-        rows = texts.fill_null("null").reshape(cells.shape).arr.join(",")
+        texts = texts.fill_null("null")
+        if self.task.percentiles:
+            texts = "[" + texts.reshape((-1, self.task.depth)).arr.join(",") + "]"
+        rows = texts.reshape((len(cells), len(self.targets))).arr.join(",")
         return f"[{'],['.join(rows.to_list())}]".encode()
 
     def _column(self, cells: UInt32s, as_text: bool) -> pl.Series:
@@ -149,30 +160,34 @@ def summarise(task: MatrixTask, slabs: Iterable[Slab]) -> pl.DataFrame:
 
     slabs: the rows of all sources, each with the columns of all targets.
 
-    A count is null where the matrix has no row, or no column, for that place.
+    A count is null where the matrix has no row, or no column, for that place. With a list of percentiles, the two
+    counts are those of the lowest, and each percentile's own follow.
     """
     task.require_cells()
-    reaches = np.zeros(len(task.sources.names), np.int64)
-    reached_by = np.zeros(len(task.targets), np.int64)
+    reaches = np.zeros((task.depth, len(task.sources.names)), np.int64)
+    reached_by = np.zeros((task.depth, len(task.targets)), np.int64)
     for sources, cells in slabs:
-        reached = task.pairs.reached(sources, task.targets.indices, cells)
-        reaches[sources] = reached.sum(axis=1)
-        reached_by += reached.sum(axis=0)
+        for layer in range(task.depth):
+            reached = task.pairs.reached(sources, task.targets.indices, task.layer(cells, layer))
+            reaches[layer, sources] = reached.sum(axis=1)
+            reached_by[layer] += reached.sum(axis=0)
+    layers = {"": 0} | {suffix: layer for layer, suffix in enumerate(task.suffixes)}
 
     rows = pl.DataFrame(
         {
             "id": task.sources.ids,
-            "reaches": reaches[task.sources.indices],
+            **{f"reaches{suffix}": reaches[layer, task.sources.indices] for suffix, layer in layers.items()},
             "destination": task.pairs.same_places(task.sources.indices).astype(np.int64),
         }
     )
     columns = pl.DataFrame(
         {
             "target_id": task.targets.ids,
-            "reached_by": reached_by,
+            **{f"reached_by{suffix}": reached_by[layer] for suffix, layer in layers.items()},
             "destination": task.targets.indices.astype(np.int64),
         }
     )
     of_sources = rows.join(columns, on="destination", how="left", maintain_order="left")
     of_others = columns.join(rows, on="destination", how="anti", maintain_order="left").rename({"target_id": "id"})
-    return pl.concat([of_sources, of_others], how="diagonal").select("id", "reaches", "reached_by")
+    counts = [name + suffix for suffix in layers for name in ("reaches", "reached_by")]
+    return pl.concat([of_sources, of_others], how="diagonal").select("id", *counts)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.kernels.arrays import Cells, Numbers, UInt32s
+from solver.kernels.arrays import Cells, Ints, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES
 from solver.matrix.axes import Axis, Pairs
@@ -69,6 +69,7 @@ class MatrixTask(ABC):
     packing = Packing()
     reduction: Reduction | None = None
     lower_is_better = True
+    percentiles: Sequence[int] = ()  # rising, if a list was asked for: a pair then has a cell for each, side by side
 
     def __init__(self, sources: Axis, targets: Axis, scale: Scale) -> None:
         """`scale` is that of `values`."""
@@ -119,23 +120,41 @@ class MatrixTask(ABC):
             return self._narrowed_rows(sources, progress, room, packed)
         block = self._narrowed_rows(sources, progress, room=None, packed=False)
         sums = self.reduction.reduce(sources, self.targets.indices, block.cells)
-        pairs = self.pairs.count_reached(sources, block.cells)
+        pairs = self.pairs.count_reached(sources, self.layer(block.cells))
         return Block(sums.astype(self.reduction.dtype, copy=False), block.counters, pairs)
 
     def pairs_in(self, sources: UInt32s, block: Block) -> int:
         """The reachable pairs of different places in a block from `solve_block`, reduced or not."""
-        return self.pairs.count_reached(sources, block.cells) if block.pairs is None else block.pairs
+        return self.pairs.count_reached(sources, self.layer(block.cells)) if block.pairs is None else block.pairs
+
+    @property
+    def suffixes(self) -> list[str]:
+        """For each cell of a pair, the ending of the names of all that is made of it."""
+        return [f"_p{percentile}" for percentile in self.percentiles] or [""]
+
+    @property
+    def depth(self) -> int:
+        """The cells of one pair."""
+        return len(self.percentiles) or 1
+
+    def layer(self, cells: Cells, number: int = 0) -> Cells:
+        """One cell of each pair. A pair that has any value has the first, which is its lowest."""
+        return cells[:, number :: self.depth]
+
+    def cell_columns(self, targets: Ints) -> Ints:
+        """Where the cells of the targets at these positions lie in a row."""
+        return (targets[:, None].astype(np.int64) * self.depth + np.arange(self.depth)).ravel()
 
     @property
     def block_height(self) -> int:
         """The most sources that are solved together."""
-        row_bytes = CELL_BYTES * max(1, len(self.targets.names))
+        row_bytes = CELL_BYTES * max(1, len(self.targets.names)) * self.depth
         return max(1, min(LANES, BLOCK_BYTES // row_bytes))
 
     @property
     def column_count(self) -> int:
         """The width of a block from `solve_block`."""
-        return len(self.targets) if self.reduction is None else len(self.reduction.columns)
+        return len(self.targets) * self.depth if self.reduction is None else len(self.reduction.columns)
 
     @property
     def code_bytes(self) -> int:
@@ -157,9 +176,9 @@ class MatrixTask(ABC):
         if not self.targets.is_narrowed:
             return self.whole_rows(sources, progress, room, packed)
         block = self.whole_rows(sources, progress, packed=packed)
-        return Block(block.cells[:, self.targets.indices], block.counters)
+        return Block(block.cells[:, self.cell_columns(self.targets.indices)], block.counters)
 
 
 def block_bytes(task: MatrixTask) -> int:
     """About the memory that one block's cells take, with the copies that are made of them."""
-    return 3 * CELL_BYTES * min(task.block_height, len(task.sources)) * len(task.targets.names)
+    return 3 * CELL_BYTES * min(task.block_height, len(task.sources)) * len(task.targets.names) * task.depth

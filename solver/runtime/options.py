@@ -5,7 +5,7 @@ API's parameters, the command's flags, the echo in answers and the key of a cach
 that type. This module and those that define options load neither numba nor polars.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
 from typing import Annotated, Any, NamedTuple, Self, get_args, get_type_hints
@@ -25,6 +25,7 @@ class Option:
     help: str
     least: float | None = None
     most: float | None = None
+    several: int = 0  # how many numbers a list may hold that is given in place of one
     written_as: Any = AS_DECLARED  # its type in JSON and on a command line, where the library takes more types
     echoed_as: Any = AS_DECLARED  # its type in an answer, once defaults are filled in; None if it is not echoed
     shapes_rows: bool = True  # False if it only picks from a matrix, so that it stays out of the rows' key
@@ -57,14 +58,16 @@ class Options:
         return cls(**{field.name: values[field.name] for field in fields(cls) if field.name in values})
 
     def checked(self, **upper_bounds: int) -> Self:
-        """These options, with each number within its range, and a plain int where it must be whole.
+        """These options, with each number within its range, and a plain int where it must be whole. Lists are sorted.
 
         upper_bounds: by name, for the options that declare none because it depends on the upload.
         """
-        converted = {}
-        for name, least, most, whole in _ranges(self._kind):
+        converted: dict[str, Any] = {}
+        for name, least, most, whole, several in _ranges(self._kind):
             value = getattr(self, name)
-            if value is not None:
+            if several and isinstance(value, Collection) and not isinstance(value, str):
+                converted[name] = _checked_list(name, value, least, most, several)
+            elif value is not None:
                 _check_range(name, value, least, upper_bounds.get(name, most), whole)
                 if whole and type(value) is not int:
                     converted[name] = int(value)
@@ -95,6 +98,14 @@ class Narrowing(Options):
 
     sources: Sources = None
     targets: Targets = None
+
+
+def _checked_list(name: str, values: Collection[float], least: float, most: float, several: int) -> list[int]:
+    if not 1 <= len(values) <= several:
+        raise InputError(f"`{name}` must be a number, or a list of 1 to {several} numbers.")
+    for value in values:
+        _check_range(name, value, least, most)
+    return sorted(set(map(int, values)))
 
 
 def _check_range(name: str, value: float, least: float, most: float, whole: bool = True) -> None:
@@ -136,9 +147,9 @@ def _echo_type(options: type, name: str) -> Any:
 
 
 @cache
-def _ranges(options: type) -> list[tuple[str, float, float, bool]]:
+def _ranges(options: type) -> list[tuple[str, float, float, bool, int]]:
     return [
-        (name, option.least, option.most or _LARGEST, float not in (kind, *get_args(kind)))
+        (name, option.least, option.most or _LARGEST, float not in (kind, *get_args(kind)), option.several)
         for name, kind, _, option in declared(options)
         if option.least is not None
     ]

@@ -6,7 +6,7 @@ None stands for the default, which depends on the timetable. `queries/resolving.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from typing import Annotated, NotRequired
+from typing import Annotated, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -19,6 +19,7 @@ LONGEST_WAIT = 604_800
 MOST_JOURNEYS = 50
 MOST_JOB_TRANSFERS = 8
 MOST_VIAS = 2
+MOST_PERCENTILES = 20
 WALK_SPEED = 1.2
 DETOUR = 1.4
 
@@ -41,11 +42,18 @@ GeometryOption = Annotated[bool, Option("Add each leg's way as an encoded polyli
 ONLY_IN_JOBS = ("origins", "destinations", "accessibility")
 
 
+Decay = Literal["step", "linear", "exponential", "logistic"]
+
+
 class Accessibility(TypedDict):
     """For each origin, the sums of `columns` over the destinations that it reaches within each of `cutoffs`."""
 
     columns: NotRequired[Annotated[list[str], About("Of the destinations; `count` is 1 for each.", ["jobs"])]]
     cutoffs: Annotated[list[int], About("Seconds.", [1800, 3600])]
+    decay: NotRequired[Annotated[Decay, About("How a destination's weight falls around a cutoff. Default: step.")]]
+    decay_width: NotRequired[
+        Annotated[int, About("Seconds: a linear decay's length, or a logistic one's deviation. Default: 600.", 600)]
+    ]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,7 +98,10 @@ class TravelOptions(SearchOptions):
 @dataclass(frozen=True, kw_only=True)
 class MatrixOptions(SearchOptions):
     window: Annotated[int | None, Option("Seconds, in which each minute is a departure.", least=1, most=86400)] = None
-    percentile: Annotated[int | None, Option("Of the window's travel times. Default: 50.", least=1, most=100)] = None
+    percentile: Annotated[
+        int | Sequence[int] | None,
+        Option("Of the window's travel times, or several. Default: 50.", least=1, most=100, several=MOST_PERCENTILES),
+    ] = None
     sources: Sources = None
     targets: Targets = None
     origins: Annotated[str | None, Option("The id of the points to start from. Default: the stations.")] = None

@@ -57,8 +57,10 @@ class Matrix(RarelyWarned):
 
     sources: list[str] = Field(examples=[["A", "B"]])
     targets: list[str] = Field(examples=[["A", "B"]])
-    values: list[list[int | float | str | None]] = Field(
-        description="A row for each source, with a value for each target. Null where nothing leads there.",
+    percentiles: list[int] = Field([], description="Left out unless the job's `percentile` is a list.")
+    values: list[list[int | float | str | list[int | None] | None]] = Field(
+        description="A row for each source, with a value for each target, or a list with one for each of "
+        "`percentiles`. Null where nothing leads there.",
         examples=[[[None, 1], [None, None]]],
     )
 
@@ -144,7 +146,13 @@ class Reach(Answer):
     reached_by: int | None = Field(description="Null if it is not among the job's targets.", examples=[0])
 
 
+class ReachByPercentile(Reach):
+    """Where the job's `percentile` is a list. `reaches` and `reached_by` are those of the lowest."""
+
+    values: dict[str, int | None] = Field(examples=[{"reaches_p25": 2, "reached_by_p25": 0}])
+
+
 class JobSummary(Answer):
-    items: list[Reach]
+    items: list[ReachByPercentile | Reach]
     total: int
     warnings: list[Notice]

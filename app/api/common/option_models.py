@@ -1,12 +1,13 @@
 """Request models derived from the solver's types of options, and the way back."""
 
 from collections.abc import Callable, Collection, Sequence
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from operator import or_
 from types import NoneType, UnionType
 from typing import Annotated, Any, TypeVar, Union, cast, get_args, get_origin
 
-from pydantic import BaseModel, Field, StrictFloat, StrictInt, StrictStr, create_model
+from pydantic import BaseModel, Field, StrictFloat, StrictInt, StrictStr, ValidationError, WrapValidator, create_model
+from pydantic_core import PydanticCustomError
 from pydantic_core.core_schema import nullable_schema
 
 from app.http.models import Name
@@ -62,7 +63,21 @@ class _OrNull:
 def _model_field(field: Declared) -> Any:
     option = field.option
     default = list(field.default) if isinstance(field.default, tuple) else field.default
+    if option.several:
+        one: Any = Annotated[int, Field(ge=option.least, le=option.most)]
+        several = Annotated[list[one], Field(min_length=1, max_length=option.several)]
+        wanted = f"must be a whole number from {option.least} to {option.most}, or a list of up to {option.several}"
+        either = Annotated[one | several | None, WrapValidator(partial(_with_one_error, wanted))]
+        return either, Field(default, description=option.help)
     return _parsed_type(field.type), Field(default, ge=option.least, le=option.most, description=option.help)
+
+
+def _with_one_error(message: str, value: Any, parse: Callable[[Any], Any]) -> Any:
+    """pydantic would list what is wrong with the value as each member of a union."""
+    try:
+        return parse(value)
+    except ValidationError as error:
+        raise PydanticCustomError("one_or_several", "Input {wanted}", {"wanted": message}) from error
 
 
 def _parsed_type(written: Any) -> Any:

@@ -128,7 +128,7 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Ints, columns: Ints | N
             cells = codes
         else:
             cells = task.packing.unpack(codes, task.targets.indices)
-        yield task.sources.indices[part], cells if columns is None else cells[:, columns]
+        yield task.sources.indices[part], cells if columns is None else cells[:, task.cell_columns(columns)]
         start += len(part)
 
 

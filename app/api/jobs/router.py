@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, WaitQuery
+from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, Reach, WaitQuery
 from app.api.common.plan_only import as_header, job_views, job_warnings
 from app.api.common.starting import job_after_waiting
 from app.api.jobs import tables as job_tables
@@ -57,6 +57,8 @@ async def get_job_summary(request: Request, job_id: str, query: PageQuery) -> An
     job = await succeeded(services, job_id)
     table = await summary(services, job)
     items = table.slice(query.offset, query.limit).to_dicts()
+    if by_percentile := [name for name in table.columns if name not in Reach.model_fields]:
+        items = [item | {"values": {name: item[name] for name in by_percentile}} for item in items]
     return {"items": items, "total": len(table), "warnings": await job_warnings(services, job)}
 
 

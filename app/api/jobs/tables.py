@@ -42,7 +42,7 @@ class SourcePlace(Answer):
 
 
 class SourceValues(SourcePlace):
-    values: dict[str, int | float] = Field(description="By column and cutoff.", examples=[{"jobs_1800": 122478}])
+    values: dict[str, int | float] = Field(description="By column, cutoff and any percentile.", examples=[{"jobs_1800": 122478}])
 
 
 class AccessibilityTable(RarelyWarned):
@@ -67,6 +67,21 @@ class SourceChanges(PairChanges, SourcePlace):
 
 class MatrixComparison(PairChanges):
     items: list[SourceChanges]
+    total: int
+    warnings: list[Notice]
+
+
+class SourceChangesByPercentile(SourcePlace):
+    values: dict[str, int | float | None] = Field(description="As in `totals`.", examples=[{"slower_p25": 2}])
+
+
+class PercentileComparison(Answer):
+    """Of matrices, where either has a list of percentiles."""
+
+    totals: dict[str, int | float | None] = Field(
+        description="The counts and the mean of a comparison, for each percentile.", examples=[{"slower_p25": 12}]
+    )
+    items: list[SourceChangesByPercentile]
     total: int
     warnings: list[Notice]
 
@@ -127,7 +142,7 @@ def _table_bytes(table: PlaceTable) -> int:
 router = new_router("/v1/jobs/{job_id}", "jobs")
 _TYPES = [MEDIA_TYPES[format] for format in PLACE_FORMATS]
 _ACCESSIBILITY_FILE = download(*_TYPES, json=AccessibilityTable)
-_COMPARISON_FILE = download(*_TYPES, json=MatrixComparison | AccessibilityComparison)
+_COMPARISON_FILE = download(*_TYPES, json=MatrixComparison | PercentileComparison | AccessibilityComparison)
 
 
 @router.get("/accessibility", response_class=StreamingResponse, responses=_ACCESSIBILITY_FILE)

@@ -47,7 +47,7 @@ def sweeping_cost(
     travellers = len(task.sources) * (minutes or 1)
     a_sweep = connection_count(runs) * _SECONDS_A_CONNECTION + len(footpaths.place) * _SECONDS_A_FOOTPATH
     sweeping = ceil_div(travellers, travellers_in_a_sweep(most_rides)) * a_sweep
-    writing = travellers * len(task.targets.names) * _SECONDS_A_CELL
+    writing = travellers * len(task.targets.names) * task.depth * _SECONDS_A_CELL
     return Cost(held * _SECONDS_TO_PREPARE_A_BYTE + sweeping + writing, held, working)
 
 

@@ -119,7 +119,8 @@ class PointsTask(TravelTimeTask):
         cells = rows.ravel("K")
         down, across = np.array(rows.strides) // CELL_BYTES
         for row, column, seconds in self._whole_walks(sources):
-            np.minimum.at(cells, row * down + column * across, seconds)
+            for layer in range(self.depth):
+                np.minimum.at(cells, row * down + (column * self.depth + layer) * across, seconds)
         return Block(rows)
 
     def cell(self, source: int, target: int) -> int:

@@ -87,11 +87,14 @@ class TravelTimeTask(MatrixTask):
         self._most_rides = None if options.max_transfers is None else most_rides(options)
         if options.window is None and options.percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
-        self.resolved = self.fill_in(options, percentile=options.window and (options.percentile or _MEDIAN))
+        percentile = options.percentile or _MEDIAN
+        if not isinstance(percentile, int):
+            self.percentiles = percentile
+        self._ranked = [percentile] if isinstance(percentile, int) else percentile
+        self.resolved = self.fill_in(options, percentile=options.window and percentile)
         if options.accessibility is not None:
-            self._reduce_by(
-                AccessibilitySums(options.accessibility, self._destination_values(), len(self.targets.names))
-            )
+            values, count = self._destination_values(), len(self.targets.names)
+            self._reduce_by(AccessibilitySums(options.accessibility, values, count, self.suffixes))
 
     def _axes(self, options: MatrixOptions) -> tuple[Axis, Axis]:
         assert options.origins is None and options.destinations is None, "`travel_time_task` takes the points"
@@ -115,7 +118,7 @@ class TravelTimeTask(MatrixTask):
         self.reduction = sums
         self.resolved = replace(self.resolved, accessibility=sums.resolved)
         self.warnings = [*self.warnings, *sums.warnings(self.asked.reach)]
-        self.asked = replace(self.asked, reach=min(self.asked.reach, sums.cutoffs[-1]))
+        self.asked = replace(self.asked, reach=min(self.asked.reach, max(sums.last_counted)))
         last = self.asked.time + (self.resolved.window or 0) + self.asked.reach
         self.warnings += self.model.timing.span_warnings(self.asked.time, last, self.warnings)
 
@@ -182,8 +185,8 @@ class TravelTimeTask(MatrixTask):
         """Rows for some of a network's origins."""
         start, reach = self.asked.time, self.asked.reach
         if self.resolved.percentile is not None:
-            rank = ceil_div(self.resolved.percentile * len(self._minutes), 100)
-            return window_rows(network, origins, self._minutes, reach, rank, self._most_rides, progress, egress)
+            ranks = np.array([ceil_div(percentile * len(self._minutes), 100) for percentile in self._ranked])
+            return window_rows(network, origins, self._minutes, reach, ranks, self._most_rides, progress, egress)
         return sweep(network, origins, np.full(len(origins), start), start + reach, room, self._most_rides, egress).T
 
     def _search(self, source: int, targets: list[int]) -> UInt32s:

@@ -40,17 +40,17 @@ def busy_window_rows(
     chances: Bools,
     start: int,
     reach: int,
-    rank: int,
+    ranks: Int64s,
     egress: Egress,
     progress: Progress,
 ) -> UInt32s:
-    """By source and point, the `rank`-th least travel time. `chances` says by source at which minutes to set out."""
+    """Rows as from `window_rows`, to points. `chances` says by source at which minutes to set out."""
     events, footpaths = network.events, network.footpaths
     minutes = chances.shape[1]
     last_start = 60 * (minutes - 1)
     too_late = np.uint16(last_start + reach + 1)
     profiles = Profiles(np.empty((footpaths.target_count, minutes, LEVEL_LANES), np.uint16))
-    rows = np.empty((len(sources), len(egress.order)), np.uint32)
+    rows = np.empty((len(sources), len(egress.order), len(ranks)), np.uint32)
     for first in range(0, len(sources), LEVEL_LANES):
         own = slice(first, first + LEVEL_LANES)
         wheel = wheel_for(network, int(chances[own].sum()), last_start)
@@ -59,9 +59,9 @@ def busy_window_rows(
         profiles.arrivals.fill(too_late)
         sets = new_sets(events, footpaths).for_levels()
         advance(events, footpaths, sets, wheel, profiles, start, start + last_start + reach)
-        _reduce(egress, profiles.arrivals, too_late, reach, rank, rows[own])
+        _reduce(egress, profiles.arrivals, too_late, reach, ranks, rows[own])
         progress(min(1, own.stop / len(sources)))
-    return rows
+    return rows.reshape(len(sources), -1)
 
 
 @in_place
@@ -77,7 +77,7 @@ def _set_out(footpaths: Footpaths, wheel: Wheel, sources: Int64s, chances: Bools
 
 
 @kernel
-def _reduce(egress: Egress, arrivals: UInt16s, too_late: np.uint16, reach: int, rank: int, rows: UInt32s) -> None:
+def _reduce(egress: Egress, arrivals: UInt16s, too_late: np.uint16, reach: int, ranks: Int64s, rows: UInt32s) -> None:
     stop_count, minutes, _ = arrivals.shape
     by_stop = arrivals.reshape(stop_count, minutes * LEVEL_LANES)
     earliest = np.empty(stop_count, np.uint16)
@@ -90,11 +90,14 @@ def _reduce(egress: Egress, arrivals: UInt16s, too_late: np.uint16, reach: int, 
         np.empty(LEVEL_LANES, np.uint16),
     )
     for point in egress.order:
-        found[:] = _LARGEST_TIME
-        if walk_to(egress, by_stop, earliest, point, too_late, waiting, times.reshape(-1)):
-            _select(times, reach, rank, found, limit, counts)
-        for lane in range(len(rows)):
-            rows[lane, point] = found[lane] if found[lane] <= reach else UNREACHED
+        if not walk_to(egress, by_stop, earliest, point, too_late, waiting, times.reshape(-1)):
+            rows[:, point] = UNREACHED
+            continue
+        _to_travel_times(times)
+        for layer in range(len(ranks)):
+            _select(times, reach, ranks[layer], found, limit, counts)
+            for lane in range(len(rows)):
+                rows[lane, point, layer] = found[lane] if found[lane] <= reach else UNREACHED
 
 
 @in_place
@@ -112,12 +115,16 @@ def _fill_earlier_minutes(arrivals: UInt16s, earliest: UInt16s) -> None:
 
 
 @in_place
-def _select(times: UInt16s, reach: int, rank: int, found: UInt16s, limit: UInt16s, counts: UInt16s) -> None:
-    """By lane, the greatest travel time that fewer than `rank` minutes beat, bit by bit. It may exceed `reach`."""
+def _to_travel_times(times: UInt16s) -> None:
     for minute in range(len(times)):
         row, wait = times[minute], np.uint16(60 * minute)
         for lane in range(LEVEL_LANES):
             row[lane] = np.uint16(row[lane] - wait)
+
+
+@in_place
+def _select(times: UInt16s, reach: int, rank: int, found: UInt16s, limit: UInt16s, counts: UInt16s) -> None:
+    """By lane, the greatest travel time that fewer than `rank` minutes beat, bit by bit. It may exceed `reach`."""
     step = 1
     while 2 * step <= reach + 1:
         step *= 2

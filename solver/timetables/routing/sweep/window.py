@@ -1,4 +1,4 @@
-"""Travel times over a window of departure minutes, reduced to a percentile.
+"""Travel times over a window of departure minutes, reduced to percentiles.
 
 Minutes between which no train can be caught give the same arrivals, so one traveller, at the last of
 them, stands for them all. A sweep takes the travellers of several sources and is reduced at once, so
@@ -36,19 +36,22 @@ def window_rows(
     sources: Ints,
     starts: Int64s,
     reach: int,
-    rank: int,
+    ranks: Int64s,
     most_rides: int | None,
     progress: Progress,
     egress: Egress | None = None,
 ) -> UInt32s:
-    """By source and target: the `rank`-th least travel time from the minutes `starts`, if it is within `reach`."""
+    """For each of `ranks`, that least travel time from the minutes `starts`, if it is within `reach`.
+
+    A row has a source's targets, each with its ranks side by side.
+    """
     sources = sources.astype(np.int64)
     chances = _last_chances(network.calls, network.patterns, network.footpaths, sources, int(starts[0]), len(starts))
     is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
     if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), reach, egress):
-        return busy_window_rows(network, sources, chances, int(starts[0]), reach, rank, egress, progress)
+        return busy_window_rows(network, sources, chances, int(starts[0]), reach, ranks, egress, progress)
     target_count = network.footpaths.target_count if egress is None else len(egress.first) - 1
-    rows = np.empty((len(sources), target_count), np.uint32)
+    rows = np.empty((len(sources), target_count, len(ranks)), np.uint32)
     travel = partial(sweep, network, most_rides=most_rides, egress=egress)
     row_of, minute = np.nonzero(chances)  # by traveller
     minutes_covered = np.diff(row_of * len(starts) + minute, prepend=-1).astype(np.uint32)
@@ -58,12 +61,12 @@ def window_rows(
         own = slice(first_traveller[row], first_traveller[end])
         arrivals, waits = _travel(travel, sources[row_of[own]], starts[minute[own]], reach, room)
         bounds = first_traveller[row : end + 1] - own.start
-        select_percentile(arrivals, waits, minutes_covered[own], bounds, rank, rows[row:end])
+        select_percentile(arrivals, waits, minutes_covered[own], bounds, ranks, rows[row:end])
         progress(end / len(sources))
     if egress is None:
         _allow_walks(network.footpaths, sources, rows)
     rows[rows > reach] = UNREACHED
-    return rows
+    return rows.reshape(len(sources), -1)
 
 
 def _groups(first_traveller: Int64s) -> Iterator[tuple[int, int]]:
@@ -133,7 +136,8 @@ def _allow_walks(footpaths: Footpaths, sources: Int64s, rows: UInt32s) -> None:
         for footpath in range(footpaths.first[node], footpaths.first[node + 1]):
             if footpaths.entry_count <= footpaths.place[footpath] < footpaths.first_span:
                 target = footpaths.place[footpath] - footpaths.entry_count
-                rows[row, target] = min(rows[row, target], np.uint32(footpaths.delay[footpath]))
+                for layer in range(rows.shape[2]):
+                    rows[row, target, layer] = min(rows[row, target, layer], np.uint32(footpaths.delay[footpath]))
 
 
 _TILE = 128  # targets bisected together, in vector registers
@@ -141,7 +145,7 @@ _TILE = 128  # targets bisected together, in vector registers
 
 @kernel
 def select_percentile(
-    arrivals: UInt32s, waits: UInt32s, minutes: UInt32s, bounds: Int64s, rank: int, rows: UInt32s
+    arrivals: UInt32s, waits: UInt32s, minutes: UInt32s, bounds: Int64s, ranks: Int64s, rows: UInt32s
 ) -> None:
     """Fill each row from the travellers between its `bounds`. The first three are by traveller.
 
@@ -156,9 +160,11 @@ def select_percentile(
             size = min(_TILE, rows.shape[1] - start)
             _to_travel_times(arrivals, waits, first, end, start, size, least)
             latest = _count_from_least(arrivals, minutes, first, end, start, size, least)
-            _bisect(arrivals, minutes, first, end, start, size, latest, rank, found, counts)
-            for at in range(size):  # too few arrive if every bit was set, which is past `latest`
-                rows[row, start + at] = UNREACHED if found[at] >= latest else np.uint32(least[at] + found[at])
+            for layer in range(len(ranks)):
+                _bisect(arrivals, minutes, first, end, start, size, latest, ranks[layer], found, counts)
+                for at in range(size):  # too few arrive if every bit was set, which is past `latest`
+                    time = UNREACHED if found[at] >= latest else np.uint32(least[at] + found[at])
+                    rows[row, start + at, layer] = time
 
 
 @in_place
