@@ -23,7 +23,9 @@ def with_flags(panels: Mapping[str, Sequence[type]], leave_out: Collection[str] 
     `given` holds only the options whose flags were used.
     """
     flags: dict[str, Parameter] = {}
-    one_or_several = {field.name for types in panels.values() for each in types for field in declared(each) if field.option.several}
+    one_or_several = {
+        field.name for types in panels.values() for each in types for field in declared(each) if field.option.several
+    }
     for panel, types in panels.items():
         for options in types:
             for field in declared(options):

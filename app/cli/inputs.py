@@ -53,13 +53,15 @@ def with_scenario(timetable: solver.Timetable, file: Path) -> solver.Timetable:
     return changed
 
 
-def read_point_files(given: dict[str, Any], columns: str | None) -> dict[str, solver.Points]:
+def read_point_files(
+    given: dict[str, Any], columns: str | None, crs: str | None, layer: str | None
+) -> dict[str, solver.Points]:
     """The points of --origins and --destinations, by the name of their file."""
     options = FileOptions.among(given).as_dict()
     points = {}
     for name in dict.fromkeys(given[side] for side in ("origins", "destinations") if side in given):
         with _naming(name):
-            points[name] = solver.read_points(Path(name), columns=columns, **options)
+            points[name] = solver.read_points(Path(name), columns=columns, crs=crs, layer=layer, **options)
         warn(points[name].warnings)
     return points
 

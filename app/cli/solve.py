@@ -43,6 +43,8 @@ class _Reading:
     directed: bool | None
     columns: str | None
     ends: bool
+    crs: str | None
+    layer: str | None
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,9 @@ def solve(
     output: Annotated[
         Path | None,
         typer.Option(
-            "--output", "-o", help="A .json, .csv or .parquet file; for a matrix also .npz, and otherwise .geojson."
+            "--output",
+            "-o",
+            help="A .json, .csv or .parquet file; for a matrix also .npz, and otherwise .geojson or .gpkg.",
         ),
     ] = None,
     source: Annotated[
@@ -124,6 +128,8 @@ def solve(
     ] = None,
     origins: Annotated[Path | None, _study_flag("A file of points to start from. Default: the stations.")] = None,
     destinations: Annotated[Path | None, _study_flag("A file of points to go to. Default: the stations.")] = None,
+    crs: Annotated[str | None, _study_flag("The points' coordinate system, such as EPSG:3067.")] = None,
+    layer: Annotated[str | None, _study_flag("The points' layer, if their file has several.")] = None,
     accessibility: Annotated[
         list[str] | None, _study_flag("A column of the destinations to sum. Repeat it for several. Default: count.")
     ] = None,
@@ -148,6 +154,8 @@ def solve(
     """Solve a file without a server. With no option, print how many pairs are joined."""
     files = {"origins": origins, "destinations": destinations}
     given |= {side: str(points) for side, points in files.items() if points is not None}
+    if (crs or layer) and not (origins or destinations):
+        raise typer.BadParameter("--crs and --layer are about the points of --origins and --destinations.")
     curve = {name: value for name, value in (("decay", decay), ("decay_width", decay_width)) if value is not None}
     if (accessibility or curve) and not cutoffs:
         flag = "--accessibility" if accessibility else "--decay"
@@ -171,7 +179,7 @@ def solve(
     if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
     pair = None if source is None or target is None else (source, target)
-    reading = _Reading(directed, columns, ends)
+    reading = _Reading(directed, columns, ends, crs, layer)
     _solve_files(file, _Request(pair, output, complete, reading, live or [], given, scenario, against, shortest))
 
 
@@ -273,7 +281,7 @@ def _timetable_tasks(
     from solver.library.timetable import live_of, model_of
     from solver.timetables.analysis.matrices import travel_time_task
 
-    files = read_point_files(request.given, request.reading.columns)
+    files = read_point_files(request.given, request.reading.columns, request.reading.crs, request.reading.layer)
     points = {name: points_model_of(read) for name, read in files.items()}
     options = MatrixOptions.among(request.given | {"live": True})
     sides = points.get(options.origins or ""), points.get(options.destinations or "")
@@ -334,7 +342,8 @@ def _path_lines(task: GraphTask, source: str, target: str, progress: Progress, s
 def _accessibility_lines(result: SolvedMatrix) -> Iterator[str]:
     from solver.matrix.tables import PLACE_COLUMNS
 
-    return _mean_lines(result.to_frame().drop(PLACE_COLUMNS).mean().row(0, named=True), "mean", sign="")
+    sums = result.to_frame().drop(*PLACE_COLUMNS, "geometry", strict=False)
+    return _mean_lines(sums.mean().row(0, named=True), "mean", sign="")
 
 
 def _comparison_lines(comparison: Comparison) -> Iterator[str]:

@@ -12,6 +12,7 @@ MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "npz": "application/zip",
     "geojson": GEOJSON,
+    "gpkg": "application/geopackage+sqlite3",
 }
 BYTES = {"type": "string", "format": "binary"}
 NAMED_SCHEMAS = {"Bytes": BYTES}

@@ -19,7 +19,7 @@ from solver.runtime.errors import InputError, Remedy
 from solver.runtime.limits import Limits
 
 Source = str | PathLike[str] | bytes
-Container = Literal["zip", "xlsx", "parquet", "text"]
+Container = Literal["zip", "xlsx", "parquet", "geopackage", "text"]
 
 _READ_BYTES = 16 << 20
 _COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], io.BufferedIOBase]]] = {
@@ -52,6 +52,8 @@ def container_of(data: bytes) -> Container:
         return "xlsx" if "xl/workbook.xml" in members else "zip"
     if data.startswith(b"PAR1") and b"\x00" in data[:4096]:
         return "parquet"
+    if data.startswith(b"SQLite format 3\x00") and data[68:70] == b"GP":
+        return "geopackage"
     refuse_other_formats(data)
     return "text"
 

@@ -87,6 +87,8 @@ class Document:
 
     def sheet(self, is_header: HeaderTest, rewrite: Callable[[bytes], bytes] = bytes) -> Sheet:
         """`rewrite` sees a text table before it is split."""
+        if self.format == "geopackage":
+            raise InputError("The file is a GeoPackage, which is read only as points. Export its table as CSV.")
         if self.format == "parquet":
             return ParquetSheet(self.data, self.limits)
         if self.format == "xlsx":

@@ -25,14 +25,16 @@ def to_polars(frame: Any) -> pl.DataFrame:
         raise InputError(f"The data frame cannot be read ({error}). Keep only the columns that are needed.") from error
 
 
-def geometries_of(frame: Any) -> list[Any] | None:
-    """A geopandas frame's geometries as GeoJSON, in degrees if its projection is known. None for other frames."""
+def geometries_of(frame: Any) -> tuple[pl.Series, str | None] | None:
+    """A geopandas frame's geometries as WKB, and any coordinate system that it states. None for other frames."""
     shapes = getattr(frame, "geometry", None) if _is_pandas(frame) else None
     if shapes is None or not hasattr(shapes, "to_crs"):
         return None
-    if shapes.crs is not None:
+    code = shapes.crs and shapes.crs.to_authority(min_confidence=100)
+    if shapes.crs is not None and not code:  # the caller's own definition, which may name the caller's files
         shapes = shapes.to_crs(_DEGREES)
-    return [getattr(shape, "__geo_interface__", None) for shape in shapes]
+    wkb = [None if shape is None else shape.wkb for shape in shapes]
+    return pl.Series(wkb, dtype=pl.Binary), ":".join(code) if code else None
 
 
 def _is_pandas(source: object) -> bool:

@@ -50,6 +50,11 @@ class Axis:
         return None
 
     @property
+    def polygons(self) -> pl.Series | None:
+        """By index, the WKB of the area that a place stands for, if any place does."""
+        return None
+
+    @property
     def is_numbered(self) -> bool:
         """Whether the ids only count the rows of a file, so that they say nothing about another file's."""
         return False

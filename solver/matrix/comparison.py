@@ -19,7 +19,7 @@ from solver.kernels.cells import UNREACHED
 from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
 from solver.matrix.matching import Matching
-from solver.matrix.tables import PlaceTable, places_of, sums_of
+from solver.matrix.tables import PlaceTable, place_table, sums_of
 from solver.matrix.transposition import row_bands
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, Notice
@@ -204,11 +204,14 @@ class Comparison:
         return list(self._warnings)
 
     def to_frame(self) -> pl.DataFrame:
-        """A row for each shared source: `id`, `lat` and `lon`, and then its own totals, or each value's change."""
-        return self._table.frame.cast({"id": self._id_type})
+        """A row for each shared source: `id`, `lat` and `lon`, and then its own totals, or each value's change.
+
+        Any polygons follow as WKB in `geometry`.
+        """
+        return self._table.to_frame().cast({"id": self._id_type})
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Write that table as .csv, .parquet, .json or .geojson, by the extension of `path`."""
+        """Write that table as .csv, .parquet, .json, .geojson or .gpkg, by the extension of `path`."""
         write(Path(path), self._table)
 
 
@@ -216,10 +219,10 @@ def compare(matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable
     """The slabs hold the rows that `matching` found on each side, in its order, and with all their columns."""
     count = _count_changes if matching.now.reduction is None else _subtract_sums
     totals, changes = count(matching, now_slabs, base_slabs)
-    frame = places_of(matching.now, matching.rows.now).hstack(changes)
     by_percentile = any(matching.layers)
     head = ({"totals": totals} if by_percentile else totals) | {"warnings": listed_warnings(matching.warnings)}
-    table = PlaceTable(frame, head, nests_values=by_percentile or matching.now.reduction is not None)
+    nests_values = by_percentile or matching.now.reduction is not None
+    table = place_table(matching.now, matching.rows.now, changes, head, nests_values)
     return Comparison(table, totals, matching.warnings, matching.now.sources.names.given.dtype)
 
 

@@ -1,4 +1,4 @@
-"""A result as a stream of JSON, GeoJSON, CSV, Parquet or npz bytes, in memory that does not grow with it."""
+"""A result as a stream of the bytes of a file, in memory that does not grow with it."""
 
 import io
 import tempfile
@@ -12,14 +12,15 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.cells import UNREACHED
-from solver.matrix.tables import PairTable, Table
+from solver.matrix.map_files import geojson, geopackage, geoparquet
+from solver.matrix.tables import PairTable, PlaceTable, Table
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError
-from solver.runtime.json_stream import as_geojson, json_pieces
+from solver.runtime.json_stream import json_pieces
 
 MatrixFormat = Literal["json", "csv", "parquet", "npz"]
 MATRIX_FORMATS: tuple[MatrixFormat, ...] = get_args(MatrixFormat)
-PlaceFormat = Literal["json", "csv", "parquet", "geojson"]
+PlaceFormat = Literal["json", "csv", "parquet", "geojson", "gpkg"]
 PLACE_FORMATS: tuple[PlaceFormat, ...] = get_args(PlaceFormat)
 
 Format = TypeVar("Format", bound=str)
@@ -31,7 +32,12 @@ _LEADING_BREAK = r"^('*[\t\r])"
 
 
 def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
-    """Only a table of pairs can be npz, and only one of places GeoJSON."""
+    """Only a table of pairs can be npz, and only one of places GeoJSON or a GeoPackage."""
+    if format == "gpkg":
+        assert isinstance(table, PlaceTable)
+        return geopackage(table)
+    if format == "parquet" and isinstance(table, PlaceTable) and table.polygons is not None:
+        return geoparquet(table)
     if format == "csv":
         return _csv(table.frames(name_in_csv=_without_formulas))
     if format == "parquet":
@@ -39,7 +45,7 @@ def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
     if format == "npz":
         assert isinstance(table, PairTable)
         return _npz(table)
-    content = table.json() if format == "json" else as_geojson(table.json(is_flat=True))
+    content = geojson(table) if format == "geojson" and isinstance(table, PlaceTable) else table.json()
     return chain(json_pieces(content), [b"\n"])
 
 

@@ -84,18 +84,18 @@ class SolvedMatrix:
     def to_frame(self, *, complete: bool = False) -> pl.DataFrame:
         """The rows of the CSV file as a polars frame: `from`, `to` and the value. Ids have the type that they came in.
 
-        For accessibility it has `id`, `lat`, `lon` and a column for each sum.
+        For accessibility it has `id`, `lat`, `lon`, a column for each sum, and any polygons as WKB in `geometry`.
 
         complete: list every pair, and not only those that a path joins.
         """
         if self._task.reduction is not None:
-            return self._accessibility().frame.cast({"id": self._task.sources.names.given.dtype})
+            return self._accessibility().to_frame().cast({"id": self._task.sources.names.given.dtype})
         return pl.concat(self._pairs(complete).frames(as_given=True))
 
     def write(self, path: str | PathLike[str], *, complete: bool = False) -> None:
         """Write the matrix as .json, .csv, .parquet or .npz, by the extension of `path`.
 
-        Accessibility is written as .json, .csv, .parquet or .geojson.
+        Accessibility is written as .json, .csv, .parquet, .geojson or .gpkg.
 
         complete: in .csv and .parquet, list every pair, and not only those that a path joins.
         """

@@ -1,7 +1,7 @@
 """Results as tables: a row for each pair, or for each source."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, Protocol
 
@@ -110,9 +110,16 @@ class PlaceTable:
     frame: pl.DataFrame  # `PLACE_COLUMNS`, and then the values
     head: Mapping[str, Any]  # what JSON says of the whole, beside its rows
     nests_values: bool  # in JSON, under "values", since the user's columns name them
+    polygons: pl.Series | None = None  # by row, as WKB, and null where a place is a mere point
 
     def page(self, offset: int, limit: int | None) -> "PlaceTable":
-        return PlaceTable(self.frame.slice(offset, limit), {**self.head, "total": len(self.frame)}, self.nests_values)
+        polygons = None if self.polygons is None else self.polygons.slice(offset, limit)
+        head = {**self.head, "total": len(self.frame)}
+        return replace(self, frame=self.frame.slice(offset, limit), head=head, polygons=polygons)
+
+    def to_frame(self) -> pl.DataFrame:
+        """With any polygons in a last column, `geometry`."""
+        return self.frame if self.polygons is None else self.frame.with_columns(self.polygons)
 
     def frames(self, name_in_csv: NameFilter | None = None) -> Iterator[pl.DataFrame]:
         frame = self.frame
@@ -134,13 +141,16 @@ def _nested(frame: pl.DataFrame) -> pl.DataFrame:
 
 def accessibility_table(task: MatrixTask, slabs: Iterable[Cells]) -> PlaceTable:
     """`slabs` holds all the reduced rows, in order."""
-    places = places_of(task, np.arange(len(task.sources)))
-    return PlaceTable(places.hstack(sums_of(task, slabs)), {}, nests_values=True)
+    return place_table(task, np.arange(len(task.sources)), sums_of(task, slabs), {}, nests_values=True)
 
 
-def places_of(task: MatrixTask, rows: Int64s) -> pl.DataFrame:
-    """The id of each of these rows, with its coordinates where they are known."""
-    return task.sources.places(task.sources.indices[rows])
+def place_table(
+    task: MatrixTask, rows: Int64s, values: pl.DataFrame, head: Mapping[str, Any], nests_values: bool
+) -> PlaceTable:
+    """The values of these rows, with each one's id, and its coordinates and its polygon where they are known."""
+    sources, polygons = task.sources.indices[rows], task.sources.polygons
+    frame = task.sources.places(sources).hstack(values)
+    return PlaceTable(frame, head, nests_values, None if polygons is None else polygons.gather(sources))
 
 
 def sums_of(task: MatrixTask, slabs: Iterable[Cells]) -> pl.DataFrame:

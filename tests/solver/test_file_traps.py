@@ -338,7 +338,7 @@ def test_a_first_row_that_is_only_like_that_header():
 )
 def test_another_format_is_named(content, what):
     for reader in read_graph, read_points, read_timetable:
-        with pytest.raises(InputError, match=f"The file is {what}") as refusal:
+        with pytest.raises(InputError, match=f"The file is {what}|The {what[2:]} is damaged") as refusal:
             reader(content)
         assert "UTF-8" not in str(refusal.value)
 

@@ -13,7 +13,7 @@ from worker.kinds.kind import Kind
 
 # Jobs name points by id alone, so stored points never change. Raise this when the same bytes would give other
 # points: sent again, they then get an id of their own.
-_RULES_VERSION = 2
+_RULES_VERSION = 3
 _FIRST_POINTS = 3
 _POINT_BYTES = 200  # its place, its vector, and its id with the index
 
@@ -27,7 +27,8 @@ class PointsKind(Kind[PointsModel]):
         return "upload of points"
 
     def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[PointsModel, list[Any]]:
-        return points_from(document, reading_options["columns"]), [reading_options["columns"], _RULES_VERSION]
+        chosen = [reading_options[name] for name in ("columns", "crs", "layer")]
+        return points_from(document, *chosen), [*chosen, _RULES_VERSION]
 
     def describe(self, model: PointsModel) -> dict[str, Any]:
         return {
@@ -39,13 +40,16 @@ class PointsKind(Kind[PointsModel]):
 
     def to_parts(self, model: PointsModel) -> Parts:
         ids = model.ids.texts.to_frame("id")
-        return {"ids": ids, "lat": model.lat, "lon": model.lon, "values": model.values}
+        polygons = {} if model.polygons is None else {"polygons": model.polygons.to_frame()}
+        return {"ids": ids, "lat": model.lat, "lon": model.lon, "values": model.values, **polygons}
 
     def from_parts(self, parts: Parts, limits: Limits) -> PointsModel:
-        return PointsModel(Names(parts["ids"]["id"]), parts["lat"], parts["lon"], parts["values"])
+        polygons = parts["polygons"].to_series() if "polygons" in parts else None
+        return PointsModel(Names(parts["ids"]["id"]), parts["lat"], parts["lon"], parts["values"], polygons=polygons)
 
     def memory(self, model: PointsModel) -> int:
-        return _POINT_BYTES * len(model) + int(model.values.estimated_size())
+        polygons = 0 if model.polygons is None else model.polygons.estimated_size()
+        return _POINT_BYTES * len(model) + int(model.values.estimated_size() + polygons)
 
     def build_indexes(self, model: PointsModel) -> None:
         model.ids.build_index()

@@ -28,7 +28,10 @@ from worker.runtime.errors import WrongStateError
 
 
 class TableQuery(WholeListQuery):
-    format: PlaceFormat = Field("json", description="All but json are flat, with a column for each value.")
+    format: PlaceFormat = Field(
+        "json",
+        description="All but json are flat, with a column for each value. Geojson, gpkg and parquet keep polygons.",
+    )
 
 
 class ComparisonQuery(TableQuery):
@@ -42,7 +45,9 @@ class SourcePlace(Answer):
 
 
 class SourceValues(SourcePlace):
-    values: dict[str, int | float] = Field(description="By column, cutoff and any percentile.", examples=[{"jobs_1800": 122478}])
+    values: dict[str, int | float] = Field(
+        description="By column, cutoff and any percentile.", examples=[{"jobs_1800": 122478}]
+    )
 
 
 class AccessibilityTable(RarelyWarned):
@@ -136,7 +141,7 @@ def _rows(backend: Backend, matrix: JobMatrix, rows: Int64s) -> Iterator[Cells]:
 
 
 def _table_bytes(table: PlaceTable) -> int:
-    return int(table.frame.estimated_size())
+    return int(table.to_frame().estimated_size())
 
 
 router = new_router("/v1/jobs/{job_id}", "jobs")

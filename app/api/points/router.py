@@ -16,11 +16,13 @@ from worker.kinds import POINTS
 
 
 class PointsUploadQuery(ReadingQuery):
-    reading_fields: ClassVar[set[str]] = {"columns"}
+    reading_fields: ClassVar[set[str]] = {"columns", "crs", "layer"}
 
     columns: str | None = Field(
         None, description="Id, lat and lon, by header name or position: 1,3,2. Two are lat and lon, and one is the id."
     )
+    crs: str | None = Field(None, description="Such as EPSG:3067. Default: what the file states, or else WGS 84.")
+    layer: str | None = Field(None, description="Which one of a GeoPackage, or of several zipped shapefiles.")
 
 
 class UploadedPoint(TypedDict):
@@ -59,7 +61,10 @@ _EXAMPLE = {"points": [{"id": "home", "lat": 46.907, "lon": 7.022, "jobs": 12}]}
 
 @router.post("", status_code=201, response_model=Points, openapi_extra=upload_body(POINTS, _JSON, _EXAMPLE))
 async def upload_points(request: Request, response: Response, query: PointsUploadQuery) -> Any:
-    """Store places for a timetable's job to name as `origins` or `destinations`. The body is a table or GeoJSON."""
+    """Store places for a timetable's job to name as `origins` or `destinations`.
+
+    The body is a table, GeoJSON, a GeoPackage, GeoParquet or a zipped shapefile.
+    """
     return await store_upload(request, response, POINTS, query)
 
 

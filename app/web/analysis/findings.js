@@ -12,7 +12,7 @@ import { secondsPerUnit } from "./study.js";
 import { durationText } from "../shared/times.js";
 
 const LAYERS = { change: "Change", before: "Today", after: "Scenario" };
-const FORMATS = { geojson: "GeoJSON", csv: "CSV" };
+const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", csv: "CSV" };
 const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
 
 export class Findings {

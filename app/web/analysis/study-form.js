@@ -122,7 +122,7 @@ export class StudyForm {
     this.column.value = [...columns, "count"].includes(query.column) ? query.column : usual;
     this.people.value = columns.find((name) => (query.cutoff ? name === query.people : PEOPLE.test(name))) ?? "";
     this.peopleLabel.hidden = !columns.length;
-    const hint = "Points are a table with lat, lon and numbers such as jobs, or GeoJSON.";
+    const hint = "Points are a table with lat, lon and numbers such as jobs, or a GIS file.";
     if (this.#uploads) fill(this.status, upload ? upload.warnings.map(warning) : note(hint));
   }
 }

@@ -8,7 +8,10 @@ import { downloadLink } from "./download.js";
 
 export { downloadLink };
 
-const FORMATS = { matrix: ["csv", "json", "parquet", "npz"], accessibility: ["csv", "json", "parquet", "geojson"] };
+const FORMATS = {
+  matrix: ["csv", "json", "parquet", "npz"],
+  accessibility: ["csv", "json", "parquet", "geojson", "gpkg"],
+};
 const PAGE_SIZE = 5;
 const PAUSE_AFTER_FAILURE = 3000;
 const isUnderWay = (job) => ["queued", "running"].includes(job.status);

@@ -48,6 +48,10 @@ class PointAxis(Axis):
         return self._points.lat, self._points.lon
 
     @property
+    def polygons(self) -> pl.Series | None:
+        return self._points.polygons
+
+    @property
     def is_numbered(self) -> bool:
         """Rows that were left out make gaps, so the numbers need only rise."""
         numbers = self.names.given.cast(pl.UInt32, strict=False)

@@ -16,14 +16,24 @@ class PointsModel:
     """It never changes. Its arrays are by point, and hold no NaN."""
 
     def __init__(
-        self, ids: Names, lat: Float64s, lon: Float64s, values: pl.DataFrame, warnings: Sequence[Notice] = ()
+        self,
+        ids: Names,
+        lat: Float64s,
+        lon: Float64s,
+        values: pl.DataFrame,
+        warnings: Sequence[Notice] = (),
+        polygons: pl.Series | None = None,
     ) -> None:
-        """`values` has the numeric columns: Int64 where all are whole, and otherwise Float64. It may have none."""
+        """`values` has the numeric columns: Int64 where all are whole, and otherwise Float64. It may have none.
+
+        `polygons` has WKB in degrees, and null for a point that stands for none.
+        """
         self.ids = ids
         self.lat = lat
         self.lon = lon
         self.values = values
         self.warnings = warnings
+        self.polygons = polygons.alias("geometry") if polygons is not None and polygons.count() else None
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -14,6 +14,8 @@ from solver.files.values import read_names
 from solver.runtime.errors import InputError, Notice
 from solver.runtime.limits import Limits
 from solver.timetables.model.points import PointsModel
+from solver.timetables.points.layers import read_geopackage, read_zipped
+from solver.timetables.points.placing import in_degrees
 from solver.timetables.points.roles import (
     Chosen,
     coordinate_positions,
@@ -21,7 +23,8 @@ from solver.timetables.points.roles import (
     parse_columns,
     position_of,
 )
-from solver.timetables.points.tables import Table, check_size, frame_table, json_table, sheet_table, with_centroids
+from solver.timetables.points.shapes import from_column
+from solver.timetables.points.tables import Table, check_size, frame_table, json_table, sheet_table
 from solver.timetables.points.values import (
     Amounts,
     has_decimal_comma,
@@ -36,26 +39,33 @@ Columns = str | Sequence[str | int] | None
 _TOTALS = {"total", "totals", "grand total", "sum"}
 
 
-def points_from(document: Document, columns: Columns) -> PointsModel:
+def points_from(document: Document, columns: Columns, crs: str | None = None, layer: str | None = None) -> PointsModel:
     chosen = parse_columns(columns)
     inner = document.unzipped
-    if inner.format == "zip":
-        raise InputError("The zip does not hold just one table of points. Save a shapefile as GeoJSON or CSV.")
     bad_rows = BadRows(inner.options.skip_bad_rows)
-    table = json_table(inner, bad_rows) if inner.format == "json" else sheet_table(inner, chosen, bad_rows)
-    return _build(table, chosen, inner.limits, bad_rows)
+    if inner.format in ("geopackage", "zip"):
+        table = frame_table(*(read_zipped if inner.format == "zip" else read_geopackage)(inner, layer))
+    elif layer is not None:
+        raise InputError("Only a GeoPackage or a zip of shapefiles has layers. Leave out `layer`.")
+    else:
+        table = json_table(inner, bad_rows) if inner.format == "json" else sheet_table(inner, chosen, bad_rows)
+    return _build(table, chosen, crs, inner.limits, bad_rows)
 
 
-def points_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_rows: bool) -> PointsModel:
-    bad_rows = BadRows(skip_bad_rows)
-    table = frame_table(to_polars(frame))
-    if (geometries := geometries_of(frame)) is not None:
-        table = with_centroids(table, geometries, lambda row, key: f"row {row + 1}, column {key}", bad_rows)
-    return _build(table, parse_columns(columns), limits, bad_rows, keeps_id_type=True)
+def points_from_frame(
+    frame: Any, columns: Columns, crs: str | None, limits: Limits, skip_bad_rows: bool
+) -> PointsModel:
+    geometries = geometries_of(frame)
+    table = frame_table(to_polars(frame), None if geometries is None else from_column(*geometries))
+    return _build(table, parse_columns(columns), crs, limits, BadRows(skip_bad_rows), keeps_id_type=True)
 
 
-def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows, keeps_id_type: bool = False) -> PointsModel:
+def _build(
+    table: Table, chosen: Chosen, crs: str | None, limits: Limits, bad_rows: BadRows, keeps_id_type: bool = False
+) -> PointsModel:
     """A frame's ids keep their type, so that results can be joined to it."""
+    check_size(max((len(column.values) for column in table.columns), default=0), len(table.columns), limits)
+    table, polygons = in_degrees(table, chosen, crs, bad_rows)
     lat_at, lon_at = coordinate_positions(table.header, chosen, table.preview)
     count = len(table.columns[lat_at].values)
     check_size(count, len(table.columns), limits)
@@ -73,15 +83,17 @@ def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows, keep
 
     def build(usable: Sequence[Column]) -> PointsModel:
         id_column, latitudes, longitudes, *rest = usable
+        outlines = None if polygons is None else rest.pop().values
         lat, lon = read_degrees(latitudes, 90), read_degrees(longitudes, 180)
         names = _read_ids(id_column, limits, keeps_id_type and id_at is not None)
         amounts = Amounts(has_decimal_comma(latitudes) or has_decimal_comma(longitudes), limits)
         for at, column in zip(others, rest, strict=True):
             amounts.add(table.titles[at].strip() or f"column_{at + 1}", column)
         warnings = [*table.warnings, *bad_rows.warnings(), *zero_warnings(latitudes, lat, lon), *amounts.warnings()]
-        return _without_total(PointsModel(names, lat, lon, amounts.frame(), warnings), id_column)
+        return _without_total(PointsModel(names, lat, lon, amounts.frame(), warnings, outlines), id_column)
 
-    return bad_rows.build([ids, *(table.columns[at] for at in (lat_at, lon_at, *others))], build)
+    columns = [ids, *(table.columns[at] for at in (lat_at, lon_at, *others))]
+    return bad_rows.build(columns if polygons is None else [*columns, polygons], build)
 
 
 def _id_position(table: Table, chosen: Chosen, coordinates: tuple[int, int]) -> int | None:
@@ -113,4 +125,5 @@ def _without_total(points: PointsModel, ids: Column) -> PointsModel:
         return points
     notice = Notice("total-row", "The last row holds the totals of the others, and was left out.", 1, [ids.place(last)])
     kept = points.lat[:last], points.lon[:last], points.values.head(last)
-    return PointsModel(Names(points.ids.given.head(last)), *kept, [*points.warnings, notice])
+    polygons = None if points.polygons is None else points.polygons.head(last)
+    return PointsModel(Names(points.ids.given.head(last)), *kept, [*points.warnings, notice], polygons)

@@ -19,7 +19,7 @@ _WORDS = {"lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}
 _FURTHER_IDS = ("point_id", "location_id", "zone_id", "cell_id", "hex_id", "stop_id", "geoid", "fid", "objectid")
 _ID_TITLE = re.compile(r"(?i:(^|[\s_.-])(id|gid|code|fips|taz)($|[\s_.-])|geoid|(?<![ql])uid$)|[a-z]I[Dd]$")
 _PADDED_CODE = r"^0[0-9]{4,}$"
-_GEOMETRIES = {"geometry", "geom", "wkt"}
+_GEOMETRIES = ("geometry", "geom", "wkt", "wkt_geom", "the_geom", "geometry_wkt", "geom_wkt")
 _ADVICE = "Name them with `columns`, by header or by position from 1, as in id,lat,lon or 1,3,2."
 
 
@@ -45,10 +45,19 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> Chosen:
 def header_test(chosen: Chosen) -> HeaderTest:
     def is_header(cells: list[str]) -> bool:
         if chosen.lat is None or chosen.lon is None:
-            return bool(_candidates(cells, "lat") and _candidates(cells, "lon"))
+            return has_coordinates(cells, chosen) or any(name in cells for name in _GEOMETRIES)
         return _is_titled(cells, chosen.lat) and _is_titled(cells, chosen.lon)
 
     return is_header
+
+
+def has_coordinates(header: list[str], chosen: Chosen) -> bool:
+    return chosen.lat is not None or bool(_candidates(header, "lat") and _candidates(header, "lon"))
+
+
+def geometry_position(header: list[str], columns: list[Column]) -> int | None:
+    found = (header.index(name) for name in _GEOMETRIES if name in header)
+    return next((at for at in found if columns[at].values.dtype in (pl.String, pl.Binary)), None)
 
 
 def coordinate_positions(header: list[str], chosen: Chosen, preview: str) -> tuple[int, int]:
@@ -95,10 +104,9 @@ def _usual_position(header: list[str], role: str, preview: str) -> int:
         raise InputError(f"Both {shown(header[found[0]])} and {shown(header[found[1]])} could be `{role}`. {_ADVICE}")
     if found:
         return found[0]
-    if not _GEOMETRIES.isdisjoint(header):
-        raise InputError("A table's geometry column is not read. Save it as GeoJSON, or add the columns lat and lon.")
     raise InputError(
-        f"Points need the columns lat and lon, and none has a usual name for `{role}`. {preview} {_ADVICE}"
+        f"Points need the columns lat and lon, or WKT in a column `geometry`, and none has a usual name for `{role}`. "
+        f"{preview} {_ADVICE}"
     )
 
 

@@ -1,6 +1,6 @@
 """Sheets, data frames, GeoJSON features and JSON objects as the columns that points are built from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -15,8 +15,9 @@ from solver.files.records import Place, item_place, object_column, object_keys
 from solver.files.sheet import are_default_labels, plain_name
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
-from solver.timetables.points.centroids import GeometryError, centroid
+from solver.timetables.points.geoparquet import geoparquet_shapes
 from solver.timetables.points.roles import Chosen, coordinate_positions, header_test
+from solver.timetables.points.shapes import Shapes, from_geojson
 
 _SPARE_LINES = 1000  # for titles and comments
 
@@ -29,6 +30,8 @@ class Table:
     columns: list[Column]
     preview: str  # a sentence that shows the input, for messages
     warnings: Sequence[Notice] = ()
+    shapes: Shapes | None = None  # by row, where the format has geometries beside its columns
+    shape_place: Callable[[int], str] = lambda row: f"row {row + 1}, column geometry"
 
     @property
     def header(self) -> list[str]:
@@ -64,12 +67,14 @@ def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
     rows = max((len(column.values) for column in read.values()), default=0)
     blank = Column(pl.repeat(None, rows, dtype=pl.String, eager=True), lambda row: f"row {row + 1}")
     titles = list(sheet.titles) if sheet.header else [""] * sheet.width
-    return Table(titles, [read.get(position, blank) for position in range(sheet.width)], preview, sheet.warnings)
+    columns = [read.get(position, blank) for position in range(sheet.width)]
+    shapes = geoparquet_shapes(document.data) if document.format == "parquet" else None
+    return Table(titles, columns, preview, sheet.warnings, shapes)
 
 
-def frame_table(frame: pl.DataFrame) -> Table:
+def frame_table(frame: pl.DataFrame, shapes: Shapes | None) -> Table:
     columns = [Column(values, partial(_frame_place, values.name)) for values in frame.iter_columns()]
-    return Table(frame.columns, columns, fields_preview(frame.columns))
+    return Table(frame.columns, columns, fields_preview(frame.columns), shapes=shapes)
 
 
 def _frame_place(name: str, row: int) -> str:
@@ -89,27 +94,15 @@ def json_table(document: Document, bad_rows: BadRows) -> Table:
     if "id" not in map(plain_name, keys) and any(feature.get("id") is not None for feature in features):
         properties = [own | {"id": feature.get("id")} for own, feature in zip(properties, features, strict=True)]
     table = _object_table(properties, place, document, bad_rows)
-    return with_centroids(table, [feature.get("geometry") for feature in features], place, bad_rows)
+    shapes = from_geojson([feature.get("geometry") for feature in features], _stated_system(document.json))
+    return replace(table, shapes=shapes, shape_place=partial(_field, place, "geometry"))
 
 
-def with_centroids(table: Table, geometries: Sequence[Any], place: Place, bad_rows: BadRows) -> Table:
-    """The table with each row's geometry as lat and lon, in place of any columns of those names."""
-    positions = np.zeros((len(geometries), 2))
-    kept = np.ones(len(geometries), np.bool_)
-    faults: list[Fault] = []
-    for row, geometry in enumerate(geometries):
-        try:
-            positions[row] = centroid(geometry)
-        except GeometryError as error:
-            kept[row] = False
-            if len(faults) < MAX_FAULTS:
-                faults.append(Fault(place(row, "geometry"), str(error)))
-    bad_rows.note(int(np.count_nonzero(~kept)), faults)
-    lon, lat = (Column(pl.Series(degrees), partial(_field, place, "geometry")) for degrees in positions.T)
-    others = [at for at, name in enumerate(table.header) if name not in ("lat", "lon")]
-    titles = [*(table.titles[at] for at in others), "lat", "lon"]
-    columns = [*(table.columns[at] for at in others), lat, lon]
-    return Table(titles, [column.rows(kept) for column in columns], fields_preview(titles))
+def _stated_system(content: Any) -> str | None:
+    """GeoJSON's first edition had a member for it, which GDAL and QGIS still write."""
+    whole = content[0] if isinstance(content, list) else content
+    crs = whole.get("crs") if isinstance(whole, dict) else None
+    return str(_properties(crs).get("name", crs)) if isinstance(crs, dict) else crs and str(crs)
 
 
 def _items(document: Document) -> tuple[list[Any], Place]:

@@ -34,14 +34,14 @@ _MESSAGES = {
 
 def refuse_other_systems(latitudes: Column, longitudes: Column) -> None:
     """Where most rows are wrong in the same way, say how, instead of blaming each."""
-    lat, lon = np.abs(_degrees(latitudes)), np.abs(_degrees(longitudes))
+    lat, lon = np.abs(read_coordinates(latitudes)), np.abs(read_coordinates(longitudes))
     half = np.count_nonzero(~np.isnan(lat + lon)) / 2
     in_metres = (lat > _FULL_TURN) | (lon > _FULL_TURN)
     if np.count_nonzero(in_metres) > half:
         row = int(in_metres.argmax())
         column = latitudes if lat[row] > _FULL_TURN else longitudes
         raise InputError(
-            "The coordinates look like metres. Send degrees of latitude and longitude: in QGIS, export as EPSG:4326.",
+            "The coordinates look like metres. Send degrees, or name their system with `crs`, as in EPSG:3067.",
             [Fault(column.place(row), f"{column.values[row]} is not in degrees")],
         )
     swapped = (lat > 90) & (lat <= 180) & (lon <= 90)
@@ -54,7 +54,7 @@ def refuse_other_systems(latitudes: Column, longitudes: Column) -> None:
 
 
 def read_degrees(column: Column, most: int) -> Float64s:
-    degrees = _degrees(column.require())
+    degrees = read_coordinates(column.require())
     column.refuse(~(np.abs(degrees) <= most), f"is not a number of degrees from -{most} to {most}")
     return degrees
 
@@ -71,7 +71,7 @@ def zero_warnings(latitudes: Column, lat: Float64s, lon: Float64s) -> list[Notic
     )
 
 
-def _degrees(column: Column) -> Float64s:
+def read_coordinates(column: Column) -> Float64s:
     """NaN where a value is missing or no number."""
     values = column.values
     if values.dtype in (pl.String, pl.Categorical, pl.Enum):

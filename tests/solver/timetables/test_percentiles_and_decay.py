@@ -48,7 +48,10 @@ def test_against_brute_force(seed, sides, monkeypatch):
     options["targets"] = rng.sample(targets, 2) if seed % 3 == 0 else None
     result = solver.solve_timetable(world.timetable, world.when, **options)
     wanted = [
-        [[percentile_of(world, (a, b), minutes, each, 40_000, math.inf) for each in percentiles] for b in result.targets]
+        [
+            [percentile_of(world, (a, b), minutes, each, 40_000, math.inf) for each in percentiles]
+            for b in result.targets
+        ]
         for a in result.sources
     ]
     assert result.matrix().tolist() == wanted

@@ -112,7 +112,7 @@ def test_choosing_the_columns(text, columns, rows):
 )
 def test_a_shape_counts_as_its_centroid(kind, coordinates, lon, lat):
     (row,) = read_points(collection(feature(kind, coordinates))).to_polars().rows()
-    assert row[1:] == pytest.approx((lat, lon), abs=1e-10)
+    assert row[1:3] == pytest.approx((lat, lon), abs=1e-10)
 
 
 def test_empty_numbers_count_as_0_and_text_among_numbers_is_named():
@@ -140,7 +140,7 @@ def test_empty_numbers_count_as_0_and_text_among_numbers_is_named():
         (b"id,lat\na,1\n", "usual name for `lon`"),
         (b"46.9,7.0\n", "`columns`"),
         (b"from_lat,from_lon,to_lat,to_lon\n1,2,3,4\n", "Both 'from_lat' and 'to_lat'"),
-        (b"id,wkt\na,POINT (7 46)\n", "GeoJSON"),
+        (b"id,wkt\na,POINT (7)\n", "line 2, column wkt: 'POINT (7)' is not a point"),
         (b"lat,lon,a,a\n1,2,3,4\n", "Two columns"),
         (b"id,lat,lon\n", "no points"),
         (b"id,lat,lona,1,2", "`lon`"),
