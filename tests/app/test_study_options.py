@@ -61,6 +61,7 @@ def test_percentiles_in_an_upload(client, given, echoed):
         assert answer.json()["job"]["options"]["percentile"] == echoed
 
 
+@pytest.mark.filterwarnings("ignore:.*non conformant file extension")
 def test_polygons_with_a_decay(client, job_url, tmp_path):
     points = ok(client.post("/v1/points?layer=zones&crs=EPSG:3857", content=geopackage(tmp_path)), 201)["id"]
     url = job_url(origins=points, destinations=points, percentile=[10, 90], accessibility=SUMS)

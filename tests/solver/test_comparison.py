@@ -141,7 +141,7 @@ def test_accessibility_and_its_change_in_every_format(timetable, tmp_path):
         assert layer["total_bounds"] == (frame["lon"].min(), frame["lat"].min(), frame["lon"].max(), frame["lat"].max())
         fields = dict(zip(layer["fields"], pyogrio.raw.read(tmp_path / "out.geojson")[3], strict=True))
         assert pl.DataFrame(fields).rows() == frame.drop("lat", "lon").rows()
-        with pytest.raises(solver.InputError, match=r"or \.geojson"):
+        with pytest.raises(solver.InputError, match=r"\.geojson or \.gpkg"):
             result.write(tmp_path / "out.npz")
 
 

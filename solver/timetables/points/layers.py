@@ -1,8 +1,8 @@
 """The layer of a GeoPackage or of a zipped shapefile, read by GDAL.
 
 GDAL picks a driver by a file's name and first bytes, and some drivers open whatever a file names. So it gets only files
-that are written here, under fixed names, and that begin as these two formats do. It gets no view, no virtual table and no
-coordinate system, and sizes are checked before it starts.
+that are written here, under fixed names, and that begin as these two formats do. It gets no view, no virtual table
+and no coordinate system, and sizes are checked before it starts.
 """
 
 import sqlite3

@@ -150,7 +150,7 @@ def test_damaged_files(tmp_path):
         with pytest.raises(InputError, match=r"damaged|not usable"):
             read_points(source)
     with pytest.raises(InputError, match=r"lacks its \.shx and its \.dbf"):
-        read_points(zipped({"zones.shp": parts["export/zones.shp"]}))
+        read_points(zipped({"zones.shp": parts["export/zones.shp"], "zones.prj": ""}))
 
 
 @pytest.fixture
