@@ -41,7 +41,7 @@ class TravelTimes(SolvedMatrix):
         percentile: one of those that were solved, if they were a list.
         """
         solved = list(self._task.percentiles)
-        if percentile not in (solved or [None]):
+        if percentile not in solved and (solved or percentile is not None):
             raise InputError(f"Give `percentile` as one of {solved}." if solved else "`percentile` was not a list.")
         layer = 0 if percentile is None else solved.index(percentile)
         origins = self._task.sources.find_chosen(origin)

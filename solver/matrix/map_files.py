@@ -60,7 +60,7 @@ def _with_polygons(pieces: Iterator[list[dict[str, Any]]], polygons: pl.Series) 
 
 
 def _geopackage_pieces(table: PlaceTable) -> Iterator[bytes]:
-    import pyogrio  # slow to import
+    import pyogrio  # type: ignore[import-untyped]  # slow to import
     import shapely
 
     shapes = _geometries(table)
@@ -89,7 +89,7 @@ def _geometries(table: PlaceTable) -> AnyArray:
     import shapely
 
     lon, lat = table.frame["lon"].to_numpy(), table.frame["lat"].to_numpy()
-    shapes: AnyArray = np.where(np.isnan(lon + lat), np.array(None), shapely.points(lon, lat))
+    shapes: AnyArray = np.where(np.isnan(lon + lat), np.array(None), np.asarray(shapely.points(lon, lat)))
     if table.polygons is not None:
         shapes[table.polygons.is_not_null().to_numpy()] = shapely.from_wkb(table.polygons.drop_nulls().to_numpy())
     return shapes

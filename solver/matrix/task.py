@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.kernels.arrays import Cells, Ints, Numbers, UInt32s
+from solver.kernels.arrays import Cells, Int64s, Ints, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES
 from solver.matrix.axes import Axis, Pairs
@@ -141,7 +141,7 @@ class MatrixTask(ABC):
         """One cell of each pair. A pair that has any value has the first, which is its lowest."""
         return cells[:, number :: self.depth]
 
-    def cell_columns(self, targets: Ints) -> Ints:
+    def cell_columns(self, targets: Ints) -> Int64s:
         """Where the cells of the targets at these positions lie in a row."""
         return (targets[:, None].astype(np.int64) * self.depth + np.arange(self.depth)).ravel()
 

@@ -123,7 +123,7 @@ def _choose(names: list[str], layer: str | None) -> int:
 
 def _read(path: Path, what: str, crs: str | None, **options: Any) -> Layer:
     import pyarrow
-    import pyogrio  # slow to import
+    import pyogrio  # type: ignore[import-untyped]  # slow to import
 
     try:
         with warnings.catch_warnings(action="ignore"):

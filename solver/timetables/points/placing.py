@@ -28,14 +28,14 @@ def in_degrees(table: Table, chosen: Chosen, crs: str | None, bad_rows: BadRows)
         return _at_centroids(replace(table, shape_place=column.place), shapes, crs, bad_rows)
     # Its own coordinates may be better than centroids, such as where people live. The polygons only come along.
     positions, polygons = shapes.located(None if shapes.crs else crs)
-    is_usable = pl.Series((np.abs(positions) <= [180, 90]).all(axis=1))
+    is_usable = pl.Series((np.abs(positions[:, 0]) <= 180) & (np.abs(positions[:, 1]) <= 90))
     return _converted(table, chosen, crs), column.having(polygons.set(~is_usable, None))
 
 
 def _at_centroids(table: Table, shapes: Shapes, crs: str | None, bad_rows: BadRows) -> tuple[Table, Column]:
     """Each row's geometry as lat and lon, in place of any columns of those names."""
     positions, polygons = shapes.located(crs)
-    kept, place = ~np.isnan(positions).any(axis=1), table.shape_place
+    kept, place = ~np.isnan(positions[:, 0]), table.shape_place
     unusable = np.flatnonzero(~kept).tolist()
     bad_rows.note(len(unusable), [Fault(place(row), shapes.fault(row)) for row in unusable[:MAX_FAULTS]])
     lon, lat = (Column(pl.Series(degrees), place) for degrees in positions.T)

@@ -35,17 +35,18 @@ class System:
 
     def to_degrees(self, positions: Float64s) -> Float64s:
         """Each row is east and north, as in all GIS files. What lies outside the system becomes infinite."""
-        from pyproj import Transformer, exceptions, network
+        from pyproj import Transformer, exceptions
+        from pyproj.network import is_network_enabled, set_network_enabled  # type: ignore[attr-defined]
 
-        was_online = network.is_network_enabled()
-        network.set_network_enabled(False)  # or PROJ might fetch a grid
+        was_online = is_network_enabled()
+        set_network_enabled(False)  # or PROJ might fetch a grid
         try:
             transformer = Transformer.from_crs(self._crs, "OGC:CRS84", always_xy=True)
             return np.column_stack(transformer.transform(*positions.T))
         except exceptions.ProjError as error:
             raise InputError(f"{shown(self._crs.name)} cannot be converted to WGS 84. {_ADVICE}") from error
         finally:
-            network.set_network_enabled(was_online)
+            set_network_enabled(was_online)
 
 
 def _parsed(stated: str) -> "CRS":
