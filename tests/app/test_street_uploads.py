@@ -26,7 +26,7 @@ def metres_over_the_river(client, record):
 
 @pytest.mark.parametrize("names", [("city.zip", "city.osm.pbf"), (None, None)])
 def test_the_source_is_trimmed_and_gives_the_same_timetable(client, names):
-    sent = with_buildings(STREETS, count=60_000)
+    sent = with_buildings(STREETS, count=100_000)
     record = ok(send(client, *zip(names, (FEED, sent), strict=True)), 201)
     assert record["streets"]["credit"] == "© OpenStreetMap contributors" and record["feeds"][0]["label"] is None
     source = client.get(f"/v1/timetables/{record['id']}/source").content

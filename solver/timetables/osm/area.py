@@ -41,4 +41,5 @@ class Area:
 
 
 def _wrapped(degrees: Float64s) -> Float64s:
-    return np.subtract(degrees, 360 * np.rint(degrees / 360))
+    wrapped: Float64s = degrees - 360 * np.rint(degrees / 360)
+    return wrapped

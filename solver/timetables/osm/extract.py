@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from solver.kernels.arrays import Int64s
 from solver.runtime.limits import Limits
 from solver.timetables.model.streets import UNITS_PER_DEGREE
 from solver.timetables.osm.area import Area
@@ -61,7 +62,7 @@ def _read_nodes(pbf: Pbf, area: Area, limits: Limits) -> tuple[pl.DataFrame, pl.
     return _by_id(pl.concat(pieces).drop("inside")), _by_id(pl.concat(tagged))
 
 
-def _read_ways(pbf: Pbf, node_ids: np.ndarray, limits: Limits) -> pl.DataFrame:
+def _read_ways(pbf: Pbf, node_ids: Int64s, limits: Limits) -> pl.DataFrame:
     pieces, count = [_WAYS.to_frame()], 0
     for fields in pbf.objects("way", WAY_KEYS) if len(node_ids) else ():
         ways = fields.with_columns(pl.col("id").cast(pl.Int64), kept_tags(pl.col("tags")))
@@ -83,7 +84,7 @@ def _by_id(objects: pl.DataFrame) -> pl.DataFrame:
     return objects.filter(pl.col("id").ne_missing(pl.col("id").shift(-1)))
 
 
-def _positions(ids: np.ndarray, wanted: pl.Series) -> pl.Series:
+def _positions(ids: Int64s, wanted: pl.Series) -> pl.Series:
     if len(ids) == 0:
         return pl.repeat(MISSING, len(wanted), dtype=pl.Int32, eager=True)
     sought = wanted.to_numpy()
