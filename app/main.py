@@ -38,7 +38,7 @@ from worker.backend import Backend
 from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
-from worker.warm_up import warm_all_but_live_data, warm_live_data_meanwhile
+from worker.warm_up import warm_the_rest_meanwhile, warm_what_comes_first
 
 _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.
 
@@ -55,10 +55,10 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
-        await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_all_but_live_data))
+        await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_what_comes_first))
         await asyncio.to_thread(services.open_store, upgrade=False)
         resume_collection()
-        warm_live_data_meanwhile()
+        warm_the_rest_meanwhile()
         with every_heartbeat(services.keep_house), services.preparer.running(lambda: services.obstacle is None):
             yield
         await services.close()

@@ -23,7 +23,7 @@ from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs
 from worker.tasks import Turn
-from worker.warm_up import warm_live_data_meanwhile, warm_up
+from worker.warm_up import warm_the_rest_meanwhile, warm_up
 from worker.workspace import Workspace
 
 _log = logging.getLogger(__name__)
@@ -75,7 +75,7 @@ def run_worker(settings: Settings) -> None:
         without_heartbeat=True,
     )
     resume_collection()
-    warm_live_data_meanwhile()
+    warm_the_rest_meanwhile()
     try:
         with every_heartbeat(keep_house), lane_for_small_jobs(backend, stopping):
             worker.start()

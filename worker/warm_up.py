@@ -1,4 +1,4 @@
-"""Compiling every kernel ahead, so that no request waits for it. Only those of live data come after `ready`."""
+"""Compiling every kernel ahead, so that no request waits for it. Those of streets and live data follow `ready`."""
 
 import fcntl
 import io
@@ -9,6 +9,8 @@ from contextlib import suppress
 from threading import Thread
 from typing import IO
 
+import polars as pl
+
 from solver.graphs.model.options import GraphOptions
 from solver.kernels.compiled import CACHE_ROOT
 from solver.library.graph import Graph, model_of
@@ -16,12 +18,16 @@ from solver.library.graph_solving import solve
 from solver.library.graph_tasks import graph_task
 from solver.library.points import points_model_of
 from solver.library.reading import read_graph, read_timetable
+from solver.library.timetable import Timetable
 from solver.library.timetable import model_of as model_of_timetable
 from solver.library.timetable_solving import find_journeys, solve_timetable
 from solver.matrix.transposition import by_rows
 from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.live import NO_LIVE
 from solver.timetables.model.stations import stations_of
+from solver.timetables.model.streets import UNITS_PER_DEGREE
+from solver.timetables.model.tables import make_tables
+from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MatrixOptions
 
 _FEED = {
@@ -74,6 +80,16 @@ def _warm_journeys() -> None:
     stations_of(model_of_timetable(timetable)).search("a")
 
 
+def _warm_streets() -> None:
+    plain = model_of_timetable(read_timetable(_small_feed()))
+    edges = pl.DataFrame({"tail": [0], "head": [1], "point_count": [2], "step_free": [True]})
+    points = pl.DataFrame({"lat": UNITS_PER_DEGREE, "lon": [UNITS_PER_DEGREE, 2 * UNITS_PER_DEGREE]})
+    tables = make_tables(plain.tables._asdict() | {"street_edges": edges, "street_points": points})
+    timetable = Timetable(TimetableModel(tables, plain.timing, plain.limits))
+    find_journeys(timetable, "1,1.001", "b", geometry=True)
+    solve_timetable(timetable, origins=b"lat,lon\n1,1.001\n1,1.002\n")
+
+
 def _warm_live_data() -> None:
     nine = 1577869200
     stops = [{"stop_id": "a", "departure": {"time": nine + 60}}, {"stop_id": "b", "arrival": {"time": nine + 900}}]
@@ -123,21 +139,21 @@ def warm_up(*parts: Callable[[], None]) -> None:
         _run_alone(part, 0)
 
 
-def warm_all_but_live_data() -> None:
+def warm_what_comes_first() -> None:
     warm_up()
     warm_up(warm_readers)
 
 
-def warm_live_data_meanwhile() -> Thread:
+def warm_the_rest_meanwhile() -> Thread:
     """For a process that is ready. The thread is no daemon, since ending in the midst of LLVM can crash."""
-    thread = Thread(target=warm_up, args=[_warm_live_data], name="warm-up")
+    thread = Thread(target=warm_up, args=[_warm_streets, _warm_live_data], name="warm-up")
     thread.start()
     return thread
 
 
 def warm_everything() -> None:
-    warm_all_but_live_data()
-    warm_live_data_meanwhile().join()
+    warm_what_comes_first()
+    warm_the_rest_meanwhile().join()
 
 
 def _run_alone(part: Callable[[], None], flags: int) -> bool:

@@ -59,6 +59,11 @@ for content in (*lists, *(random_feed(random.Random(seed)) for seed in range(6))
         plan_journeys(timetable, "40,5", "40.001,5", JourneyOptions(count=3, geometry=True))
         plan_journeys(timetable, "A", "40,5", JourneyOptions(via=["C"]))
     list_departures(timetable, "A", BoardOptions())
+streets = solver.read_timetable(["examples/lakeland.zip", "examples/lakeland.osm.pbf"])
+points = solver.read_points("examples/points.csv")
+for wheelchair in False, True:
+    solver.find_journeys(streets, "46.907,7.022", "46.951,7.171", geometry=True, wheelchair=wheelchair)
+    solver.solve_timetable(streets, origins=points, destinations=points, wheelchair=wheelchair)
 for seed in range(12):
     content = random_feed(random.Random(seed))
     live, _ = under_random_updates(random.Random(seed), solver.read_timetable(content), PlainFeed(content))

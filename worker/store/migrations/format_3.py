@@ -93,7 +93,7 @@ def _whole_record(kind: str, record: dict[str, Any]) -> dict[str, Any]:
     record["warnings"] = [warning for warning in record["warnings"] if warning["code"] != "directions-unknown"]
     feed = {"label": None} | {name: record[name] for name in ("first_date", "last_date", "trip_count")}
     feeds = [] if record["timezone"] is None else [feed]
-    return {"feeds": feeds, "base_id": None, "changes": None, "trips_touched": None} | record
+    return {"feeds": feeds, "streets": None, "base_id": None, "changes": None, "trips_touched": None} | record
 
 
 def _default_depart_at(connections: Connections, key: str) -> str | int:
