@@ -27,7 +27,11 @@ _FORMATS = (
     (rb"RIFF....WEBP", "a WebP image", _NO_TABLE),
     (rb"SQLite format 3\x00", "an SQLite database", "Export its table as CSV."),
     (rb"\x00\x00\x27\x0a", "a part of a shapefile", "For points, zip it together with its .shx, .dbf and .prj."),
-    (rb"\x00\x00\x00.\x0a\x09OSMHeader", "an extract of OpenStreetMap", _NO_TABLE),
+    (
+        rb"\x00\x00\x00.\x0a\x09OSMHeader",
+        "an extract of OpenStreetMap",
+        "It gives streets to a GTFS feed, so send it together with one.",
+    ),
     (rb"ARROW1\x00", "an Arrow or Feather file", _SAVE),
     (rb"\x89HDF", "an HDF5 file", _SAVE),
     (rb"\x93NUMPY", "a numpy array", _SAVE),

@@ -22,7 +22,7 @@ from solver.timetables.model.streets import FARTHEST_WAY
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Ends
 from solver.timetables.options import MatrixOptions
-from solver.timetables.walking.access import Egress, access_from, egress_to
+from solver.timetables.walking.access import Egress, access_from, egress_to, have_access, whole_walks
 from solver.timetables.walking.provider import Walking, stop_places
 
 _NEAR_THE_NETWORK = 5000
@@ -45,7 +45,7 @@ def _off_streets(points: PointsModel, side: str, walking: Walking) -> list[Notic
 
 
 def _stranded(model: TimetableModel, points: PointsModel, side: str, walking: Walking) -> list[Notice]:
-    stranded = np.flatnonzero(~walking.reaches(points.places, stop_places(model)))
+    stranded = np.flatnonzero(~have_access(model, points.places, walking))
     if len(stranded) == 0:
         return []
     listed = stranded[:MAX_EXAMPLES]
@@ -164,16 +164,6 @@ class PointsTask(TravelTimeTask):
 
     def _whole_walks(self, sources: UInt32s) -> Iterator[tuple[Int64s, Int64s, UInt32s]]:
         """The row, column and seconds of each such journey within reach, some at a time."""
-        station = self.model.station_of_stop
-        if self._origins is None:
-            row_of_station = np.full(self.model.station_count, -1)
-            row_of_station[sources] = np.arange(len(sources))
-            stops = np.flatnonzero(row_of_station[station] >= 0)
-            rows, starts = row_of_station[station[stops]], stop_places(self.model)[stops]
-        else:
-            rows, starts = np.arange(len(sources)), self._origins.places[sources]
-        ends = stop_places(self.model) if self._destinations is None else self._destinations.places
-        for start, end, seconds in self._walking.all_the_way().in_pieces(starts, ends):
+        for row, column, seconds in whole_walks(self.model, self._walking, self._origins, sources, self._destinations):
             kept = seconds <= self.asked.reach
-            columns = station[end[kept]] if self._destinations is None else end[kept]
-            yield rows[start[kept]], columns, seconds[kept].astype(np.uint32)
+            yield row[kept], column[kept], seconds[kept].astype(np.uint32)
