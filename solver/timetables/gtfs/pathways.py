@@ -79,6 +79,6 @@ def _nodes(tables: Tables, places: pl.DataFrame, named: pl.Series) -> pl.DataFra
     )
     return nodes.with_columns(*inherited, stop=np.where(is_area & (own < 0), parent, own)).with_columns(
         is_entrance=is_entrance & pl.col("lat").is_not_null(),
-        # A platform's value is about boarding there, and not about crossing it.
-        bars_wheelchair=~pl.col("wheelchair").fill_null(True) & (pl.col("kind") >= ENTRANCE),
+        # GTFS gives a node's value no meaning, and Washington has 2 at the foot of a lift.
+        bars_wheelchair=is_entrance & ~pl.col("wheelchair").fill_null(True),
     )
