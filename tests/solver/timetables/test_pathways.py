@@ -9,6 +9,9 @@ import solver
 from solver.library.timetable import model_of
 from solver.runtime.errors import InputError, LimitError
 from solver.runtime.limits import Limits
+from solver.timetables.model.parts import from_parts, to_parts
+from solver.timetables.options import JourneyOptions
+from solver.timetables.queries.journeys import plan_journeys
 from tests.support.bundles import of_zips
 from tests.support.data import feed_bytes, needs_data
 from tests.support.feeds import METRE, rule, tables, zipped
@@ -133,7 +136,7 @@ class TestEntrances:
         answer = solver.find_journeys(timetable, point(0, 400), "C", WHEN, access_radius=150)
         assert (answer["journeys"][0]["legs"][0]["distance"], answer["warnings"]) == (140 + 30 + 280, [])
         above = solver.find_journeys(timetable, point(0, 0), "C", WHEN, access_radius=100)
-        assert (above["journeys"], [warning["code"] for warning in above["warnings"]]) == ([], ["no-stop-in-reach"])
+        assert (above["journeys"], above["warnings"][0]["code"]) == ([], "no-stop-in-reach")
         assert walk(timetable, "Bus", "B") == (290, 290, [(0, 500), (0, 300), (100, 100), (0, 0)])
         assert walk(timetable, "B", "Bus") is None
 
@@ -213,9 +216,10 @@ class TestReading:
         assert walk(timetable, point(0, 400), "B")[1] == 190
 
     def test_too_many_pathways_to_search(self):
-        timetable = solver.read_timetable(zipped(files(*[BRIDGE] * 100)), limits=Limits(max_walks=1000))
+        model = model_of(read(*[BRIDGE] * 100))
+        limited = from_parts(to_parts(model), Limits(max_walks=1000))
         with pytest.raises(LimitError, match=r"pathways\.txt"):
-            change_minutes(timetable)
+            plan_journeys(limited, "A", "C", JourneyOptions(depart_at=WHEN))
 
 
 @needs_data

@@ -13,7 +13,8 @@ from solver.library.timetable import model_of
 from solver.timetables.analysis.arrivals import ArrivalQuery
 from solver.timetables.model.live import NO_LIVE
 from solver.timetables.options import TravelOptions
-from tests.support.plain_stations import INF, PlainStations, StationWorld
+from tests.support.plain_stations import INF, PlainStations, StationWorld, metres_between
+from tests.support.polylines import decoded
 
 START = datetime(2030, 5, 6, 8, tzinfo=UTC)
 REACH = 3 * 3600
@@ -55,6 +56,22 @@ def test_matrices(case, sides):
             assert result.travel_time(*map(name, pair)) == (None if wanted == INF else wanted), pair
 
 
+def check_walk_legs(plain, journey, options):
+    """A walk between a point and a stop passes a door by which it takes just that long."""
+    for leg in journey["legs"]:
+        stops = [leg[side]["stop"] for side in ("from", "to")]
+        if leg["mode"] == "walk" and stops.count(None) == 1:
+            leaving = stops[1] is None
+            place = leg["to" if leaving else "from"]
+            point, line = (place["lat"], place["lon"]), decoded(leg["geometry"])
+            times = [
+                inside + plain.outside(point, plain.place(door), 2 * options["access_radius"])
+                for door, inside in plain.doors(stops[not leaving], leaving).items()
+                if metres_between(plain.place(door), line[-2 if leaving else 1]) < 1
+            ]
+            assert seconds(leg["arrival"]) - seconds(leg["departure"]) in times
+
+
 def test_single_queries_and_journeys(case):
     world, timetable, options, plain = case
     for pair in world.rng.sample(list(product([*world.north, *world.points], repeat=2)), 16):
@@ -62,9 +79,10 @@ def test_single_queries_and_journeys(case):
         query = ArrivalQuery(model_of(timetable), TravelOptions(depart_at=START, **options), NO_LIVE, *pair)
         found = query.row(query.origin.places[0])[query.target.places[0]]
         assert found == min(wanted, UNREACHED), pair
-        journeys = solver.find_journeys(timetable, *pair, START, **options)["journeys"]
+        journeys = solver.find_journeys(timetable, *pair, START, geometry=True, **options)["journeys"]
         assert [seconds(journey["arrival"]) for journey in journeys[:1]] == [wanted][: wanted < INF], pair
         if journeys:
+            check_walk_legs(plain, journeys[0], options)
             by = START + timedelta(seconds=wanted)
             last = seconds(solver.find_journeys(timetable, *pair, arrive_by=by, **options)["journeys"][0]["departure"])
             assert plain.arrival(*pair, last) <= wanted < plain.arrival(*pair, last + 1), pair
