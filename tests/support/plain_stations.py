@@ -107,7 +107,7 @@ class PlainStations:
         ends = self.place(row["from_stop_id"]), self.place(row["to_stop_id"])
         metres = row["length"] if row["length"] != "" else metres_between(*ends) if all(ends) else 20
         stairs = abs(row["stair_count"] or 20) if row["pathway_mode"] in (2, 4) else 0
-        return math.ceil(max(metres, stairs) / self.options["walk_speed"])
+        return math.ceil(max(metres, stairs) / self.options["walk_speed"] - 1e-6)
 
     def _all_ways(self, wheelchair, either_way):
         """By Floyd and Warshall."""

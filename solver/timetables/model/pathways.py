@@ -101,7 +101,7 @@ def _timed(tables: Tables, speed: float) -> pl.DataFrame:
     mode = pl.col("mode")
     usual_stairs = pl.when(mode.is_in([STAIRS, ESCALATOR])).then(_USUAL_STAIR_COUNT).otherwise(0)
     climb = pl.col("stair_count").fill_null(usual_stairs) * _METRES_A_STAIR
-    walked = (pl.max_horizontal(metres.fill_null(_USUAL_METRES), climb) / speed).ceil()
+    walked = (pl.max_horizontal(metres.fill_null(_USUAL_METRES), climb) / speed).round(6).ceil()  # 21 / 0.7 > 30
     estimate = pl.when(mode == LIFT).then(_LIFT_SECONDS).otherwise(walked)
     seconds = pl.col("seconds").fill_null(estimate).cast(pl.Int64)
     return tables.pathways.select("tail", "head", seconds, metres.fill_null(0))
