@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.arrays import Bools, Int32s
+from solver.kernels.arrays import Bools
 from solver.timetables.model.geometry import distance
 from solver.timetables.model.tables import Tables
 
@@ -70,17 +70,16 @@ def is_step_free(tables: Tables) -> Bools:
     return tables.pathways.select(~(has_steps | bars.gather("tail") | bars.gather("head"))).to_series().to_numpy()
 
 
-def part_of_node(tables: Tables) -> Int32s:
-    """Nodes are in one part if pathways join them, in whichever direction, or if they belong to one stop."""
+def search_steps(tables: Tables) -> int:
+    """The most pathways that searches from all the stops follow together."""
     from scipy.sparse import coo_array  # slow to import, and most feeds have no pathways
     from scipy.sparse.csgraph import connected_components
 
-    stop = tables.pathway_nodes["stop"].to_numpy()
-    at_stop, count = np.flatnonzero(stop >= 0), len(stop) + len(tables.stops)
-    tail = np.concatenate([tables.pathways["tail"].to_numpy(), at_stop])
-    head = np.concatenate([tables.pathways["head"].to_numpy(), len(stop) + stop[at_stop]])
+    tail, head = (tables.pathways[end].to_numpy() for end in ("tail", "head"))
+    count = len(tables.pathway_nodes)
     _, part = connected_components(coo_array((np.ones(len(tail)), (tail, head)), (count, count)), directed=False)
-    return part[: len(stop)]
+    stops = tables.pathway_nodes.select("stop", part=part).filter(pl.col("stop") >= 0).unique()
+    return int(np.bincount(part[tail])[stops["part"].to_numpy()].sum())
 
 
 def stops_cut_off(tables: Tables) -> pl.Series:

@@ -18,7 +18,7 @@ def seconds_between(model: TimetableModel, one: Ints, other: Ints, walking: Walk
     if interiors is None:
         return _without_pathways(model, one, other, walking)
     seconds = np.empty(len(one), np.int64)
-    inside = (interiors.has_pathways(one) | interiors.has_pathways(other)) & (one != other)
+    inside = (interiors.has_pathways[one] | interiors.has_pathways[other]) & (one != other)
     seconds[~inside] = _without_pathways(model, one[~inside], other[~inside], walking)
     pairs, pair = np.unique(one[inside].astype(np.int64) << 32 | other[inside], return_inverse=True)
     seconds[inside] = _with_pathways(model, interiors, pairs, walking)[pair]

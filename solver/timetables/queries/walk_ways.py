@@ -19,11 +19,11 @@ def way_between(
 ) -> Way:
     """That of a walk for which a search found so many seconds. `walking` has the radius that it was found in."""
     interiors = interiors_of(model, walking)
-    if interiors is None or not any(isinstance(at, int) and interiors.has_pathways(at) for at in (start, end)):
+    if interiors is None or not any(isinstance(at, int) and interiors.has_pathways[at] for at in (start, end)):
         return walking.provider.way(*_among_places(model, start), *_among_places(model, end), with_line)
     out, into = _Side(interiors, start, leaving=True), _Side(interiors, end, leaving=False)
     passage = None
-    if isinstance(start, int) and isinstance(end, int) and interiors.part[start] == interiors.part[end]:
+    if isinstance(start, int) and isinstance(end, int) and interiors.has_pathways[start]:
         passage = _passage(interiors, start, end, with_line)
     inside, way_inside = passage or (NO_WAY, None)
     by_street, one, other = _quickest(interiors, out, into, walking.between(out.places, into.places))

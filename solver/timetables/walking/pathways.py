@@ -14,15 +14,13 @@ from solver.kernels.arrays import Bools, Int64s, Ints
 from solver.kernels.ranges import expand_ranges
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.model.geometry import Places
-from solver.timetables.model.pathways import Label, PathwayGraph, is_step_free, part_of_node
+from solver.timetables.model.pathways import Label, PathwayGraph, is_step_free, search_steps
 from solver.timetables.model.timetable import TimetableModel, memory_of
 from solver.timetables.options import LONGEST_WAIT
 from solver.timetables.walking.provider import Walking, stop_places
 
 NO_WAY = 2**62
 """The seconds between stops that only steps join, for a wheelchair."""
-
-_NO_PART = -1
 
 
 class Links(NamedTuple):
@@ -64,6 +62,8 @@ class Interiors:
 
     def __init__(self, model: TimetableModel, speed: float, wheelchair: bool) -> None:
         tables = model.tables
+        # A step of these searches costs as much as many walks do.
+        model.limits.check("max_walks", 10 * search_steps(tables), "steps to search pathways.txt")
         self.stop_count = len(tables.stops)
         self._graph = PathwayGraph(tables, speed, wheelchair)
         self._on_foot = PathwayGraph(tables, speed, wheelchair=False) if wheelchair else self._graph
@@ -73,27 +73,23 @@ class Interiors:
         for node, stop in enumerate(self._stop_of_node):
             if stop >= 0:
                 self._nodes_of_stop[stop].append(node)
-        self.part = _part_of_stop(model)
+        self.has_pathways = np.isin(np.arange(self.stop_count), self._stop_of_node)
         nodes = Places.at(*(tables.pathway_nodes[name].to_numpy() for name in ("lat", "lon")))
         places = Places(np.concatenate([stop_places(model).vectors, nodes.vectors]))
         may_be_door = ~_only_steps_lead_to(model) if wheelchair else np.ones(self.stop_count, np.bool_)
         self.entering, self.leaving = (self._doors(places, may_be_door, leaving) for leaving in (False, True))
         self.between = self._between_stops()
+        self._joined = self._joined_stops()
         self.places = places
         self.memory = memory_of((self._graph, self._on_foot, self.entering, self.leaving, self.between, places))
+        self.memory += self._joined.nbytes
 
     def doors(self, leaving: bool) -> Doors:
         return self.leaving if leaving else self.entering
 
-    def has_pathways(self, stops: Ints | int) -> Bools:
-        found: Bools = self.part[stops] != _NO_PART
-        return found
-
     def are_joined(self, door: Ints, other_door: Ints) -> Bools:
         """Whether both are stops that pathways join. A walk between those must not take a short cut past them."""
-        part = np.append(self.part, _NO_PART)
-        one, other = (part[np.minimum(doors, self.stop_count)] for doors in (door, other_door))
-        joined: Bools = (one == other) & (one != _NO_PART)
+        joined: Bools = np.isin(door.astype(np.int64) << 32 | other_door, self._joined)
         return joined
 
     def ways_to_street(self, stop: int, leaving: bool) -> dict[int, Label] | None:
@@ -144,6 +140,15 @@ class Interiors:
             rows += [(stop, other, labels[node].seconds) for other, (node, labels) in self.ways_to_stops(stop).items()]
         return Links.of(*_columns(rows))
 
+    def _joined_stops(self) -> Int64s:
+        """The pairs that pathways join in any direction, each packed into one number."""
+        pairs: set[int] = set()
+        for stop, starts in self._nodes_of_stop.items():
+            checkpoint()
+            others = (self._stop_of_node[node] for node in self._on_foot.search(starts, True, True))
+            pairs.update(stop << 32 | other for other in others if other >= 0)
+        return np.fromiter(pairs, np.int64)
+
 
 def interiors_of(model: TimetableModel, walking: Walking) -> Interiors | None:
     """None for a timetable without pathways."""
@@ -163,18 +168,6 @@ def _columns(rows: list[tuple[int, int, int]]) -> Int64s:
     columns = np.array(rows, np.int64).reshape(-1, 3).T
     columns[2] = columns[2].clip(max=LONGEST_WAIT)  # so that sums fit a footpath's 32 bits
     return columns
-
-
-def _part_of_stop(model: TimetableModel) -> Int64s:
-    """Also refuses pathways that would take too long to search from every stop."""
-    tables = model.tables
-    of_node, stop = part_of_node(tables), tables.pathway_nodes["stop"].to_numpy()
-    part = np.full(len(tables.stops), _NO_PART)
-    part[stop[stop >= 0]] = of_node[stop >= 0]
-    sizes = np.bincount(of_node[tables.pathways["tail"].to_numpy()])
-    # A step of these searches costs as much as many walks do.
-    model.limits.check("max_walks", 10 * int(sizes[part[part != _NO_PART]].sum()), "steps to search pathways.txt")
-    return part
 
 
 def _only_steps_lead_to(model: TimetableModel) -> Bools:

@@ -116,6 +116,12 @@ class TestChanges:
         assert change_minutes(timetable) == 6
         assert change_minutes(timetable, wheelchair=True, walk_radius=0) == 16  # 600 m times 1.4 take 700 s and a bit
 
+    def test_stairs_to_two_ends_of_a_third_platform_strand_nobody(self):
+        areas = {name: {"location_type": 4, "parent_station": "hall"} for name in ("north", "south")}
+        rows = pathway("B.1", "north", STAIRS, 300), pathway("B.2", "south", STAIRS, 300)
+        timetable = read(*rows, changed=areas | {"hall": {"location_type": 0}})
+        assert change_minutes(timetable, min_transfer=120) == 2
+
     def test_a_new_platform_takes_its_own_way(self):
         assert change_minutes(updated(read(BRIDGE), trip("t", stop("B.2", 0))), min_transfer=120) == 2
 
