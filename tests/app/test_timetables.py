@@ -88,7 +88,7 @@ def test_a_journey_with_a_change_a_walk_and_a_ferry(ask):
         "agency": "Lakeland Rail (invented)",
     }
     assert [stop["name"] for stop in local["stops"]] == ["Ivy Gate"]
-    assert (walk["mode"], walk["distance"], ferry["route"]["type"]) == ("walk", 189, "ferry")
+    assert (walk["mode"], walk["distance"], ferry["route"]["type"]) == ("walk", 264, "ferry")
     run = ok(ask(f"runs/{express['run']}"))
     assert [(stop["station"], stop["arrival"][11:16]) for stop in run["stops"]][1:] == [
         ("DUN", "08:40"),
@@ -116,6 +116,7 @@ def test_reachable(ask):
         "walk_speed": 1.2,
         "max_transfers": None,
         "access_radius": 1000,
+        "detour": 1.4,
         "local_times": True,
     }
     assert abs(moment(ok(ask("reachable", "ALD"))["options"]["depart_at"]) - time.time()) < 60
@@ -170,6 +171,7 @@ def test_a_narrowed_job_over_a_window_serves_no_query(client, example, ask):
 def test_real_feeds_survive_the_store_and_the_cache(client, name):
     case = expected_feed(name)["cases"][0]
     options = {option: case[option] for option in ("depart_at", "max_duration", "min_transfer", "walk_radius")}
+    options["detour"] = 1
     stored = upload(client, feed_bytes(name), "timetables", **options)
     answer = ok(client.get(f"/v1/timetables/{stored['id']}/reachable", params=options | {"from": case["from"]}))
     assert answer["job_id"] == stored["job"]["id"]

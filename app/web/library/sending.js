@@ -13,7 +13,7 @@ export const isStreets = (file) => /\.pbf$/i.test(file.name);
 
 /** Resolves to the upload's kind and record. Several files are feeds and streets that make one timetable. */
 export async function sendFiles(files, options, chosenKind) {
-  const kind = chosenKind || (isZip(files[0]) ? "timetable" : /\.geojson$/i.test(files[0].name) ? "points" : "graph");
+  const kind = chosenKind || (isZip(files[0]) ? "timetable" : /\.(geojson|gpkg|geoparquet)$/i.test(files[0].name) ? "points" : "graph");
   try {
     return await sendAs(kind, files, options);
   } catch (error) {
