@@ -6,6 +6,8 @@ from solver.kernels.arrays import Bools, Ints
 
 FARTHEST_WAY = 500
 """A place that is more metres than this from every way walks as if there were no streets."""
+MOST_NAMED = 10_000
+"""A warning names so many of those places, where others give a few examples."""
 UNITS_PER_DEGREE = 10**7
 SMALLEST_PART = 40
 """A part of the graph with fewer vertices is an island that a mapper has not joined up, unless it is the largest."""

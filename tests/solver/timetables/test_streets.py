@@ -200,7 +200,10 @@ def test_jobs_within_half_an_hour_in_porto_alegre(name, window, expected):
         destinations=points,
         accessibility={"columns": ["jobs"], "cutoffs": [1800]},
         window=window,
-        **{"walk_speed": 1, "access_radius": 1800, "walk_radius": 1000, "min_transfer": 0},
+        walk_speed=1,
+        access_radius=1800,
+        walk_radius=1000,
+        min_transfer=0,
     )
     wanted = [expected["jobs_1800"][name][source] for source in result.sources]
     assert result.matrix()[:, 0].mean() == pytest.approx(np.mean(wanted), rel=0.05)
