@@ -4,6 +4,7 @@ import io
 import zipfile
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import osmium
@@ -63,7 +64,7 @@ def _feed(stops: Float64s) -> bytes:
     trips, sequence = np.arange(len(lines)), np.tile(np.arange(_LINES), len(lines))
     times = [f"00:{2 * position:02}:00" for position in sequence]
     lat, lon = stops.reshape(-1, 2).T
-    tables = {
+    tables: dict[str, dict[str, Any]] = {
         "agency": {"agency_timezone": ["Europe/Rome"]},
         "stops": {"stop_id": ids.ravel(), "stop_lat": lat, "stop_lon": lon},
         "routes": {"route_id": ["bus"], "route_type": [3]},

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
-from solver.runtime.errors import Notice
+from solver.runtime.errors import MAX_EXAMPLES, Notice
 
 
 def printable(text: str, lines: bool = False) -> str:
@@ -22,7 +22,7 @@ def print_lines(lines: Iterable[str]) -> None:
 
 def warn(warnings: Iterable[Notice]) -> None:
     for warning in warnings:
-        examples = f" ({'; '.join(warning.examples)})" if warning.examples else ""
+        examples = f" ({'; '.join(warning.examples[:MAX_EXAMPLES])})" if warning.examples else ""
         print(printable(f"Warning: {warning.message}{examples}"), file=sys.stderr)
 
 

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import defaultdict
 from functools import cache
+from itertools import pairwise
 
 from tests.support.feeds import METRE
 from tests.support.plain_feed import great_circle
@@ -41,9 +42,9 @@ class PlainStreets:
     def __init__(self, nodes, ways, wheelchair=False, detour=1.4):
         self.extract = extract(nodes, ways)
         self._nodes, self._detour = nodes, detour
-        self._all = [pair for members, _ in ways for pair in zip(members, members[1:], strict=False)]
+        self._all = [pair for members, _ in ways for pair in pairwise(members)]
         usable = (members for members, tags in ways if not (wheelchair and tags == STEPS))
-        self.segments = [pair for members in usable for pair in zip(members, members[1:], strict=False)]
+        self.segments = [pair for members in usable for pair in pairwise(members)]
         self.walk = cache(self._walk)
 
     def _walk(self, one, other):

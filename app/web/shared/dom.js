@@ -35,7 +35,8 @@ export function resumeReading() {
   for (const button of document.querySelectorAll(".error .resumes")) button.click();
 }
 
-export function warning({ message, count = 1, examples = [] }) {
+export function warning({ message, count = 1, examples: all = [] }) {
+  const examples = all.slice(0, 5);
   const more = count > examples.length ? `; ${count.toLocaleString("en")} in all` : "";
   const listed = examples.map(plain).join("; ");
   const shown = examples.length > 0 && element("span", { class: "quiet" }, ` (${listed}${more})`);

@@ -1,4 +1,4 @@
-"""cafein from door to door on streets, without distances or geometries. Each router is tried, and the quicker counts."""
+"""cafein from door to door on streets, without distances or geometries. Its quicker router counts."""
 
 from datetime import datetime
 from functools import partial

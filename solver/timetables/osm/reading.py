@@ -5,11 +5,11 @@ from typing import Annotated
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice
+from solver.runtime.errors import Fault, InputError, Notice
 from solver.runtime.schema import About
 from solver.timetables.model.geometry import Places
 from solver.timetables.model.street_map import NO_WAY
-from solver.timetables.model.streets import CREDIT, FARTHEST_WAY
+from solver.timetables.model.streets import CREDIT, FARTHEST_WAY, MOST_NAMED
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.osm.area import Area
 from solver.timetables.osm.extract import Extract, as_pbf, read_extract
@@ -65,7 +65,7 @@ def _check_cover(model: TimetableModel) -> list[Notice]:
         f"{len(off):,} of {len(places):,} stops lie over {FARTHEST_WAY} m from any way, "
         "so their walks are straight lines times `detour`."
     )
-    examples = model.tables.stops["id"][off[:MAX_EXAMPLES]].to_list()
+    examples = model.tables.stops["id"][off[:MOST_NAMED]].to_list()
     return [Notice("stops-off-streets", message, len(off), examples)] if len(off) else []
 
 

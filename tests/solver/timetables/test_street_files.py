@@ -78,6 +78,7 @@ def test_beside_several_feeds_and_in_a_scenario(tmp_path):
 def test_the_stops_that_it_does_not_cover_are_named():
     (warning,) = solver.read_timetable([FEED, AT_ALDER_BAY]).warnings
     assert (warning.code, warning.count, warning.examples[:2]) == ("stops-off-streets", 15, ["BIR", "COP"])
+    assert len(warning.examples) == 15
     assert warning.message.startswith("15 of 17 stops lie over 500 m")
 
 
