@@ -48,7 +48,7 @@ def _read_rows(feed: Feed, table: Table) -> pl.DataFrame:
         **{end: table[end].values for end in _ENDS},
         "mode": mode,
         "is_bidirectional": (whole_numbers(feed, table["is_bidirectional"], 0, 1) == 1).fill_null(mode != EXIT_GATE),
-        "seconds": lengths(feed, table["traversal_time"], LONGEST_WAIT).ceil(),
+        "seconds": whole_numbers(feed, table["traversal_time"], 0, LONGEST_WAIT),
         "metres": lengths(feed, table["length"], 100_000),
         "stair_count": whole_numbers(feed, table["stair_count"], -_MOST_STAIRS, _MOST_STAIRS).abs(),
     }

@@ -140,7 +140,7 @@ def distances(report: Report, column: Column) -> pl.Series:
 
 
 def lengths(report: Report, column: Column, most: int) -> pl.Series:
-    """Metres or seconds, which may have decimals."""
+    """Metres."""
     complaint = f"is not a number from 0 to {most:,}"
 
     def read(trial: Column) -> pl.Series:

@@ -199,7 +199,7 @@ class TestEntrances:
 class TestReading:
     def test_broken_rows(self):
         rows = [pathway("B.1", "gone"), pathway("B.1", ""), pathway("B.1", "B.2", 9), pathway("B.1", "B.2", "")]
-        timetable = read(*STATION, *rows, pathway("B.1", "B.2", seconds="soon", length=-4, both="NA"))
+        timetable = read(*STATION, *rows, pathway("B.1", "B.2", seconds="1,360", length=-4, both="NA"))
         found = {code: [example.split(",")[1] for example in examples] for code, examples in codes(timetable).items()}
         assert found == {
             "row-skipped": [" line 7", " line 9", " line 8"],
