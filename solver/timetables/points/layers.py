@@ -31,7 +31,7 @@ _NOT_PLAIN = "type IN ('view', 'trigger') OR type = 'table' AND (sql NOT LIKE 'C
 _LAYERS = """
     SELECT table_name, organization, organization_coordsys_id, definition
     FROM gpkg_geometry_columns LEFT JOIN gpkg_spatial_ref_sys USING (srs_id)
-    WHERE geometry_type_name NOT LIKE '%LINESTRING' AND lower(table_name) IN (SELECT lower(name) FROM sqlite_master)
+    WHERE geometry_type_name NOT LIKE '%LINESTRING'
 """
 
 
@@ -98,9 +98,11 @@ def _make_plain(path: Path, layer: str | None, limits: Limits) -> tuple[str, str
             widths[table.lower()] = len(computed), len(sql)
         layers = database.execute(_LAYERS).fetchall()
         if not layers:
-            raise InputError("The GeoPackage has no table of points or polygons. A view is not read, so export it.")
+            raise InputError("The GeoPackage has no table of points or polygons.")
         name, authority, code, definition = layers[_choose([str(each[0]) for each in layers], layer)]
-        quoted = str(name).replace('"', '""')
+        if str(name).lower() not in widths:
+            raise InputError(f"The layer {shown(name)} is a view, and no table. Export it to a new file.")
+        quoted = name.replace('"', '""')
         (rows,) = database.execute(f'SELECT count(*) FROM "{quoted}"').fetchone()
         width, declared_bytes = widths[name.lower()]
         check_size(rows, width, limits)

@@ -50,8 +50,10 @@ def _converted(table: Table, chosen: Chosen, crs: str | None) -> Table:
         return table
     north_at, east_at = coordinate_positions(table.header, chosen, table.preview)
     given = np.column_stack([read_coordinates(table.columns[at]) for at in (east_at, north_at)])
-    columns = list(table.columns)
-    for at, degrees in zip((east_at, north_at), System(crs).to_degrees(given).T, strict=True):
+    system, columns = System(crs), list(table.columns)
+    if system.is_projected and not (np.abs(given) > [180, 90]).any():  # degrees, beside the metres that `crs` is about
+        return table
+    for at, degrees in zip((east_at, north_at), system.to_degrees(given).T, strict=True):
         # As text, since the coordinates' decimal mark tells how to read the other numbers.
         mark = "," if has_decimal_comma(columns[at]) else "."
         texts = pl.Series(degrees).cast(pl.String).str.replace(".", mark, literal=True)

@@ -28,6 +28,7 @@ from solver.timetables.points.tables import Table, check_size, frame_table, json
 from solver.timetables.points.values import (
     Amounts,
     has_decimal_comma,
+    proves_decimal_comma,
     read_degrees,
     refuse_other_systems,
     zero_warnings,
@@ -86,7 +87,10 @@ def _build(
         outlines = None if polygons is None else rest.pop().values
         lat, lon = read_degrees(latitudes, 90), read_degrees(longitudes, 180)
         names = _read_ids(id_column, limits, keeps_id_type and id_at is not None)
-        amounts = Amounts(has_decimal_comma(latitudes) or has_decimal_comma(longitudes), limits)
+        decimal_comma = has_decimal_comma(latitudes) or has_decimal_comma(longitudes)
+        if polygons is not None:  # WKT has decimal points in every language
+            decimal_comma = decimal_comma or any(map(proves_decimal_comma, rest))
+        amounts = Amounts(decimal_comma, limits)
         for at, column in zip(others, rest, strict=True):
             amounts.add(table.titles[at].strip() or f"column_{at + 1}", column)
         warnings = [*table.warnings, *bad_rows.warnings(), *zero_warnings(latitudes, lat, lon), *amounts.warnings()]

@@ -19,7 +19,7 @@ _WORDS = {"lat": {"lat", "latitude"}, "lon": {"lon", "lng", "long", "longitude"}
 _FURTHER_IDS = ("point_id", "location_id", "zone_id", "cell_id", "hex_id", "stop_id", "geoid", "fid", "objectid")
 _ID_TITLE = re.compile(r"(?i:(^|[\s_.-])(id|gid|code|fips|taz)($|[\s_.-])|geoid|(?<![ql])uid$)|[a-z]I[Dd]$")
 _PADDED_CODE = r"^0[0-9]{4,}$"
-_GEOMETRIES = ("geometry", "geom", "wkt", "wkt_geom", "the_geom", "geometry_wkt", "geom_wkt")
+GEOMETRIES = ("geometry", "geom", "wkt", "wkt_geom", "the_geom", "geometry_wkt", "geom_wkt")
 _ADVICE = "Name them with `columns`, by header or by position from 1, as in id,lat,lon or 1,3,2."
 
 
@@ -45,7 +45,7 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> Chosen:
 def header_test(chosen: Chosen) -> HeaderTest:
     def is_header(cells: list[str]) -> bool:
         if chosen.lat is None or chosen.lon is None:
-            return has_coordinates(cells, chosen) or any(name in cells for name in _GEOMETRIES)
+            return has_coordinates(cells, chosen) or any(name in cells for name in GEOMETRIES)
         return _is_titled(cells, chosen.lat) and _is_titled(cells, chosen.lon)
 
     return is_header
@@ -56,7 +56,7 @@ def has_coordinates(header: list[str], chosen: Chosen) -> bool:
 
 
 def geometry_position(header: list[str], columns: list[Column]) -> int | None:
-    found = (header.index(name) for name in _GEOMETRIES if name in header)
+    found = (header.index(name) for name in GEOMETRIES if name in header)
     return next((at for at in found if columns[at].values.dtype in (pl.String, pl.Binary)), None)
 
 

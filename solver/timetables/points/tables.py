@@ -16,7 +16,7 @@ from solver.files.sheet import are_default_labels, plain_name
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
 from solver.timetables.points.geoparquet import geoparquet_shapes
-from solver.timetables.points.roles import Chosen, coordinate_positions, header_test
+from solver.timetables.points.roles import GEOMETRIES, Chosen, coordinate_positions, header_test
 from solver.timetables.points.shapes import Shapes, from_geojson
 
 _SPARE_LINES = 1000  # for titles and comments
@@ -48,7 +48,7 @@ def fields_preview(titles: Sequence[str]) -> str:
 
 
 def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
-    sheet = document.sheet(header_test(chosen))
+    sheet = document.sheet(header_test(chosen), _with_separator)
     is_text = document.format == "text"
     if is_text and b"\n" not in document.data and sheet.header is not None:
         raise InputError("The file is a single line.", remedy=Remedy("line-ends-lost"))
@@ -70,6 +70,12 @@ def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
     columns = [read.get(position, blank) for position in range(sheet.width)]
     shapes = geoparquet_shapes(document.data) if document.format == "parquet" else None
     return Table(titles, columns, preview, sheet.warnings, shapes)
+
+
+def _with_separator(text: bytes) -> bytes:
+    """A table of WKT alone has none, and would be split at its spaces."""
+    title = text[:100].partition(b"\n")[0].decode(errors="replace")
+    return text.rstrip().replace(b"\n", b"\t\n") + b"\t\n" if plain_name(title) in GEOMETRIES else text
 
 
 def frame_table(frame: pl.DataFrame, shapes: Shapes | None) -> Table:

@@ -63,6 +63,12 @@ def has_decimal_comma(column: Column) -> bool:
     return column.values.dtype == pl.String and bool(column.values.str.contains(",", literal=True).any())
 
 
+def proves_decimal_comma(column: Column) -> bool:
+    """Whether it has a number whose comma cannot separate thousands."""
+    is_text = column.decimal_comma and column.values.dtype == pl.String
+    return is_text and bool(column.values.str.contains(r"^-?[0-9.]+,([0-9]{1,2}|[0-9]{4,})$").any())
+
+
 def zero_warnings(latitudes: Column, lat: Float64s, lon: Float64s) -> list[Notice]:
     rows = np.flatnonzero((lat == 0) & (lon == 0)).tolist()
     message = "Some points lie at 0,0, which often stands for a place that is not known."

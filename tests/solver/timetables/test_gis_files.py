@@ -106,11 +106,20 @@ def test_crs_and_layer(tmp_path):
         frame = read_points(source, crs="epsg:3857").to_polars()
         assert frame.select("lon", "lat").to_numpy() == pytest.approx(PLACES, abs=1e-7)
         assert frame["jobs"][0] in (10, 1200)
+    with_both = read_points(f'lat,lon,wkt\n46.9,7,"{SQUARES[0].wkt}"\n'.encode(), crs="3857").to_polars()
+    assert with_both.row(0)[1:3] == (46.9, 7) and shapely.from_wkb(with_both["geometry"][0]).contains(
+        shapely.Point(PLACES[0])
+    )
     geopackage(tmp_path)
     ZONES[:1].to_file(tmp_path / "zones.gpkg", layer="first")
     with pytest.raises(InputError, match=r"several layers.*'first'"):
         read_points(tmp_path / "zones.gpkg")
     assert len(read_points(tmp_path / "zones.gpkg", layer="first")) == 1
+
+
+def test_wkt_beside_decimal_commas():
+    points = read_points(b"wkt;jobs;share\nPOINT (7.5 46.5);2.000;1,25\n")
+    assert points.to_polars().rows() == [("1", 46.5, 7.5, 2000, 1.25)]
 
 
 def test_rows_without_a_usable_geometry():

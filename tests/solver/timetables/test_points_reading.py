@@ -86,6 +86,7 @@ def test_pandas_and_geopandas():
         ("a,b,c\nx,7,46\n", [1, 3, 2], [("x", 46, 7)]),
         ("Alder Bay Stop,-7,-46\n", "1,3,2", [("Alder Bay Stop", -46, -7)]),
         ("46 7 5\n47 8 6\n", "1,2", [("1", 46, 7, 5), ("2", 47, 8, 6)]),
+        ('geometry\nPOINT (7 46)\n\n"MULTIPOINT (7 46, 9 48)"\n', None, [("1", 46, 7), ("2", 47, 8)]),
         ("name,lat,lon\nx,46,7\n", "name", [("x", 46, 7)]),
         ("name,lat,lon\nx,46,7\n", None, [("1", 46, 7)]),
         ("zone_id,lat,lon\nx,46,7\nx,47,7\n", None, [("1", 46, 7), ("2", 47, 7)]),
