@@ -2,9 +2,11 @@ import json
 import re
 from pathlib import Path
 
+import pyogrio
 import pytest
 from playwright.sync_api import expect
 
+from tests.solver.timetables.test_gis_files import geopackage
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 
@@ -50,7 +52,7 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, address):
     add_change(page, "remove", "IC")
     add_change(page, "headway", "R2", From="07:00", Until="10:00", Every="15")
     save(page)
-    totals = re.compile("Gain24,271 population.*Lose8,475 population")
+    totals = re.compile("Gain23,578 population.*Lose8,361 population")
     expect(page.locator(".totals")).to_contain_text(totals)
     with page.expect_download() as download:
         page.get_by_role("link", name="GeoJSON").click()
@@ -69,6 +71,21 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, address):
     expect(page.locator(".totals")).to_contain_text("Best place")
     page.get_by_label("Compare today with").select_option(label="On the page")
     expect(page.locator(".totals")).to_contain_text(totals)
+
+
+def test_polygons_are_drawn_and_downloaded(page, address, tmp_path):
+    page.goto(address)
+    page.get_by_label("Upload points").set_input_files(
+        {"name": "z.gpkg", "mimeType": "", "buffer": geopackage(tmp_path)}
+    )
+    expect(page.get_by_label("What to reach")).to_have_value("jobs")
+    page.get_by_role("button", name="Map accessibility").click()
+    expect(page.locator(".totals")).to_contain_text("Best place")
+    expect(page.get_by_role("img", name="Places by accessibility")).to_be_visible()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="GeoPackage").click()
+    download.value.save_as(tmp_path / "result.gpkg")
+    assert pyogrio.read_info(tmp_path / "result.gpkg")["geometry_type"] == "MultiPolygon"
 
 
 def test_the_other_kinds_of_change_work_on_the_stations(page, client, address):

@@ -62,7 +62,7 @@ def from_geojson(geometries: Sequence[Any], crs: str | None) -> Shapes:
         kind = geometry.get("type") if isinstance(geometry, dict) else None
         try:
             if kind == "Point":
-                lon, lat = geometry["coordinates"][:2] if isinstance(geometry["coordinates"], list) else ()
+                lon, lat = geometry["coordinates"][:2] if isinstance(geometry["coordinates"], list) else []
                 points[row] = float(lon), float(lat)
             elif kind in _KINDS:
                 shapes[row] = shapely.geometry.shape(geometry)
