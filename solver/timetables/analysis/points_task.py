@@ -18,7 +18,7 @@ from solver.timetables.analysis.task import TravelTimeTask
 from solver.timetables.model.geometry import Places, nearest
 from solver.timetables.model.live import Live
 from solver.timetables.model.points import PointsModel
-from solver.timetables.model.streets import FARTHEST_WAY
+from solver.timetables.model.streets import FARTHEST_WAY, MOST_NAMED
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Ends
 from solver.timetables.options import MatrixOptions
@@ -40,7 +40,7 @@ def _off_streets(points: PointsModel, side: str, walking: Walking) -> list[Notic
         f"{len(off):,} of {len(points):,} {side} lie over {FARTHEST_WAY} m from any way, "
         "so their walks are straight lines times `detour`."
     )
-    examples = list(map(points.ids.text, off[:MAX_EXAMPLES].tolist()))
+    examples = list(map(points.ids.text, off[:MOST_NAMED].tolist()))
     return [Notice("points-off-streets", message, len(off), examples)] if len(off) else []
 
 
