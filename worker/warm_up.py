@@ -28,7 +28,7 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.streets import UNITS_PER_DEGREE
 from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import MatrixOptions
+from solver.timetables.options import Accessibility, MatrixOptions
 
 _FEED = {
     "agency": "agency_timezone UTC",
@@ -67,7 +67,8 @@ def _warm_points() -> None:
     model = model_of_timetable(read_timetable(_small_feed()))
     points = points_model_of(b"lat,lon\n1,1\n1,2\n")
     for window in None, 120, 3600:  # in the last, a train leaves every minute, so it is swept with levels
-        options = MatrixOptions(depart_at="9:00", window=window, accessibility={"cutoffs": [3600]})
+        sums: Accessibility = {"cutoffs": [3600], "decay": "step" if window else "linear"}
+        options = MatrixOptions(depart_at="9:00", window=window, accessibility=sums)
         for sides in (points, points), (points, None), (None, points):
             task = travel_time_task(model, options, NO_LIVE, *sides)
             task.solve_block(task.sources.indices)

@@ -41,7 +41,7 @@ def draw(axes, timetable, table, title, colours, norm):
 
 
 def main():
-    timetable = solver.read_timetable("examples/lakeland.zip")
+    timetable = solver.read_timetable(["examples/lakeland.zip", "examples/lakeland.osm.pbf"])
     scenario = timetable.with_changes(json.loads(Path("examples/scenario.json").read_text())["changes"])
     today = solver.solve_timetable(timetable, **STUDY)
     change = solver.solve_timetable(scenario, **STUDY).compare(today)

@@ -131,7 +131,7 @@ def test_a_timetable_of_format_1_sent_again_is_read_anew_under_its_id(tmp_path):
         assert ok(client.get(url))["reader_version"] == new["reader_version"] > 1
         assert client.get(f"{url}/source").content == LIST.encode()
         assert ok(client.get(f"/v1/jobs/{job['id']}/matrix")) == before
-        arrival = ok(client.get(f"{url}/earliest-arrival?from=ALD&to=JUN&depart_at=8:00"))
+        arrival = ok(client.get(f"{url}/earliest-arrival?from=ALD&to=JUN&depart_at=8:00&detour=1"))
         assert (arrival["travel_time"], arrival["job_id"]) == (7200, job["id"])
         assert [item["id"] for item in ok(client.get("/v1/timetables"))["items"]] == [item["id"] for item in items]
 

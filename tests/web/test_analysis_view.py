@@ -41,8 +41,9 @@ def save(page):
     page.get_by_role("button", name="Save and compare").click()
 
 
-def test_the_study_of_the_docs_gives_its_numbers_and_files(page, address):
-    page.goto(address)
+def test_the_study_of_the_docs_gives_its_numbers_and_files(page, client):
+    files = [("file", (name, (ROOT / "examples" / name).read_bytes())) for name in ("lakeland.zip", "lakeland.osm.pbf")]
+    page.goto(f"/?timetable={client.post('/v1/timetables?solve=false', files=files).json()['id']}&view=analysis")
     page.get_by_label("Upload points").set_input_files(ROOT / "examples" / "points.csv")
     expect(page.get_by_label("What to reach")).to_have_value("jobs")
     for label, value in {"Within": "60", "window": "60", "Leaving at": "2030-05-06T07:30"}.items():
@@ -52,7 +53,7 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, address):
     add_change(page, "remove", "IC")
     add_change(page, "headway", "R2", From="07:00", Until="10:00", Every="15")
     save(page)
-    totals = re.compile("Gain23,578 population.*Lose8,361 population")
+    totals = re.compile("Gain20,986 population.*Lose6,515 population")
     expect(page.locator(".totals")).to_contain_text(totals)
     with page.expect_download() as download:
         page.get_by_role("link", name="GeoJSON").click()
