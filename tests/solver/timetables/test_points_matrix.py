@@ -12,6 +12,7 @@ import pytest
 import solver
 from solver.timetables.routing.sweep import window
 from tests.support.data import DATA, EXAMPLE_FEED, needs_data
+from tests.support.feeds import METRE, feed
 from tests.support.optioned_worlds import OptionedWorld
 from tests.support.plain_journeys import moment
 
@@ -77,7 +78,7 @@ def test_a_window_swept_with_levels(world, monkeypatch):
     swept, by_levels = [], window.busy_window_rows
     monkeypatch.setattr(window, "busy_window_rows", lambda *given: swept.append(given) or by_levels(*given))
     minutes, percentile = world.rng.choice([1, 30, 255]), world.rng.choice([1, 50, 100])
-    reach, points = world.rng.choice([0, 1023, 3600, 40_000]), frame_of(world.coordinates)
+    reach, points = world.rng.choice([0, 1023, 3600, 40_000, 86_400, 200_000]), frame_of(world.coordinates)
     options = world.options | {"access_radius": world.access_radius, "max_duration": reach, "percentile": percentile}
     for origins in None, points:
         result = solver.solve_timetable(
@@ -86,6 +87,14 @@ def test_a_window_swept_with_levels(world, monkeypatch):
         for pair in product(result.sources, result.targets):
             assert result.travel_time(*pair) == percentile_of(world, pair, minutes, percentile, reach, math.inf)
     assert len(swept) == 2
+
+
+def test_a_window_swept_with_levels_keeps_arrivals_that_need_more_than_16_bits(monkeypatch):
+    monkeypatch.setattr(window, "LEVEL_LANES", 10**6)
+    timetable = solver.read_timetable(feed("early: A 08:10, B 08:30", "late: B 07:00, C 07:30"))
+    points = frame_of([(40 + 10_000 * at * METRE, 5) for at in range(3)])
+    result = solver.solve_timetable(timetable, WHEN, origins=points, destinations=points, window=120, percentile=100)
+    assert result.matrix()[0].tolist() == [0, 1800, 23 * 3600 + 1800]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from solver.kernels.arrays import Bools, Int64s, Ints, UInt16s
+from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
 from solver.kernels.bitsets import empty_sets, load, lowest_bit, store
 from solver.kernels.compiled import inlined
 from solver.kernels.ledger import Ledger, record_gain
@@ -79,7 +79,7 @@ def take_grown(sets: Sets) -> int:
 
 
 class Profiles(NamedTuple):
-    arrivals: UInt16s  # by target, minute and lane: set only where that minute is the last to arrive so soon
+    arrivals: UInt32s  # by target, minute and lane: set only where that minute is the last to arrive so soon
 
 
 Gains = Ledger | Profiles

@@ -48,7 +48,7 @@ def window_rows(
     sources = sources.astype(np.int64)
     chances = _last_chances(network.calls, network.patterns, network.footpaths, sources, int(starts[0]), len(starts))
     is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
-    if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), reach, egress):
+    if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), egress):
         return busy_window_rows(network, sources, chances, int(starts[0]), reach, ranks, egress, progress)
     target_count = network.footpaths.target_count if egress is None else len(egress.first) - 1
     rows = np.empty((len(sources), target_count, len(ranks)), np.uint32)
