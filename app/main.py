@@ -18,6 +18,7 @@ from app.api.aliases import router as aliases
 from app.api.graphs import queries as graph_queries
 from app.api.graphs import uploads as graphs
 from app.api.jobs import router as jobs
+from app.api.motis import router as motis
 from app.api.operations import router as operations
 from app.api.points import router as points
 from app.api.timetables import journeys, live, runs, stations, travel_times
@@ -74,7 +75,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     )
     app.state.settings = settings
     queries = graph_queries, travel_times, journeys, stations, runs, lines
-    for module in operations, *queries, graphs, timetables, points, live, jobs, aliases:
+    for module in operations, *queries, graphs, timetables, points, live, jobs, aliases, motis:
         app.include_router(module.router)
     serve_page(app, settings)
     handle_problems(app)

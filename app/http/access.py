@@ -36,7 +36,7 @@ class Gate:
         if refusal is None:
             return await self._app(scope, receive, send)
         challenge = {"WWW-Authenticate": "Bearer"} if refusal[0] == 401 else {}
-        return await problem_response(problem(*refusal), challenge)(scope, receive, send)
+        return await problem_response(scope, problem(*refusal), challenge)(scope, receive, send)
 
     def _judge(self, scope: Scope) -> _Refusal | None:
         method, path, headers = scope["method"], path_within(scope), Headers(scope=scope)

@@ -44,8 +44,11 @@ def parameters_of(model: type[BaseModel]) -> list[dict[str, Any]]:
 
 def refuse_unknown_or_repeated(request: Request, model: type[BaseModel] | None) -> None:
     repeatable = {} if model is None else _repeatable(model)
+    is_lenient = model is not None and model.model_config.get("extra") == "ignore"
     seen = set()
     for name, _ in request.query_params.multi_items():
+        if name not in repeatable and is_lenient:
+            continue
         if name not in repeatable:
             known = f"It takes {', '.join(repeatable)}." if repeatable else "It takes none."
             fault = Fault(f"query parameter {name[:60]}", "is not known")

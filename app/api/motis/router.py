@@ -1,0 +1,5 @@
+"""All of MOTIS's routes."""
+
+from fastapi import APIRouter
+
+router = APIRouter()
