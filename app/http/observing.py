@@ -46,7 +46,7 @@ class Observer:
             # Neither is a fault. The server cancels a request only when it stops, and the task ends here anyway.
             if status is None:
                 cause = _CLIENT_LEFT if isinstance(cut, ClientDisconnect) else _STOPPING
-                await problem_response(cause)(scope, receive, send_with_id)
+                await problem_response(scope, cause)(scope, receive, send_with_id)
         except Exception:
             status = status or 500
             raise

@@ -16,7 +16,8 @@ from solver.timetables.options import DETOUR, LONGEST_WAIT, WALK_SPEED
 
 Version = Annotated[Literal["v5", "v6"], Path(description="Of MOTIS's API. In v5, every place has a `level`.")]
 
-_WITH_LEVEL = re.compile(r"([-+.\deE ]+,[-+.\deE ]+),[-+.\d ]+")
+_COORDINATES = re.compile(r"([-+.\deE ]+,[-+.\deE ]+)(,[-+.\d ]+)?")  # the third number is a level
+USUAL_WALK = 900  # seconds; clients leave out a bound that is MOTIS's default
 _WIDEST_ACCESS = 5000
 
 
@@ -59,9 +60,9 @@ class RoutingQuery(MotisQuery):
     transfer_time_factor: float = Field(1, ge=1, le=100)
     pedestrian_profile: Literal["FOOT", "WHEELCHAIR"] = "FOOT"
     pedestrian_speed: float = Field(WALK_SPEED, ge=0.3, le=5, description="Metres a second.")
-    transit_modes: Modes = ["TRANSIT"]
-    pre_transit_modes: Modes = ["WALK"]
-    post_transit_modes: Modes = ["WALK"]
+    transit_modes: Modes = Field(["TRANSIT"])
+    pre_transit_modes: Modes = Field(["WALK"])
+    post_transit_modes: Modes = Field(["WALK"])
     max_pre_transit_time: Seconds | None = None
     max_post_transit_time: Seconds | None = None
     require_bike_transport: bool = False
@@ -72,7 +73,7 @@ class RoutingQuery(MotisQuery):
         """The fields of `SearchOptions`, but for the time and `live`. The flags say which ends are coordinates."""
         self._refuse_what_we_lack(from_point, to_point)
         walks = [self.max_pre_transit_time] * from_point + [self.max_post_transit_time] * to_point
-        longest_walk = max((seconds for seconds in walks if seconds is not None), default=None)
+        bounds = [USUAL_WALK if seconds is None else seconds for seconds in walks]
         minutes = self.max_travel_time
         return {
             **route_filter(model, self.transit_modes)._asdict(),
@@ -83,7 +84,7 @@ class RoutingQuery(MotisQuery):
             "wheelchair": self.pedestrian_profile == "WHEELCHAIR",
             "bikes": self.require_bike_transport,
             "walk_speed": self.pedestrian_speed,
-            "access_radius": None if longest_walk is None else self._radius(model, longest_walk),
+            "access_radius": None if set(walks) <= {None} else self._radius(model, max(bounds)),
         }
 
     def _min_transfer(self, model: TimetableModel) -> int | None:
@@ -108,5 +109,9 @@ class RoutingQuery(MotisQuery):
 
 def without_level(model: TimetableModel, place: str) -> str:
     """A stop's id or `lat,lon[,level]`, as our queries take it."""
-    match = _WITH_LEVEL.fullmatch(place)
+    match = _COORDINATES.fullmatch(place)
     return match[1] if match and not stations_of(model).knows(place) else place
+
+
+def is_point(model: TimetableModel, place: str) -> bool:
+    return _COORDINATES.fullmatch(place) is not None and not stations_of(model).knows(place)

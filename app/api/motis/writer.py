@@ -3,13 +3,13 @@
 import time
 from datetime import datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from app.api.motis.modes import route_modes
 from app.api.motis.views import MotisAlert, MotisPlace, MotisRoute, MotisTimeRange, MotisTrip, Permission
 from solver.kernels.arrays import Bools, Int64s
 from solver.timetables.model.live import Live
-from solver.timetables.model.live_runs import ALIGHTS, BOARDS, NO_ROUTE, NO_TRIP, SKIPPED, UNPLANNED, LiveRun
+from solver.timetables.model.live_runs import ALIGHTS, BOARDS, NO_ROUTE, NO_TRIP, SKIPPED, STOP, UNPLANNED, LiveRun
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
@@ -18,6 +18,7 @@ from solver.timetables.queries.trains import Trains
 from solver.timetables.queries.views import Route
 
 _PERMISSIONS: tuple[Permission, Permission] = "NOT_ALLOWED", "NORMAL"
+_NAMELESS = "?"  # clients take a leg without a name for a walk
 # MOTIS's periods have both ends.
 _EVER_SINCE, _FOR_EVER = "1970-01-01T00:00:00Z", "9998-12-31T00:00:00Z"
 
@@ -85,6 +86,11 @@ class Writer:
     def stop(self, stop: int) -> MotisPlace:
         return self._stop(stop).copy()
 
+    def stop_of(self, run: Run, position: int) -> int:
+        if run.live is not None:
+            return int(run.live.calls.item(position, STOP))
+        return int(self.model.calls.stop.item(self.model.first_call.item(run.trip) + position))
+
     def call(self, run: Run, position: int) -> MotisPlace:
         return self.calls(run, position, position + 1)[0]
 
@@ -110,11 +116,11 @@ class Writer:
         train = trains.train(run, start, end)
         route = train["route"]
         first, last = trains.end(run, 0), trains.end(run, -1)
-        trip: MotisTrip = {
-            **self.route(live.route if live else facts.route.item(run.trip), route),
+        trip = cast(MotisTrip, self.route(live.route if live else facts.route.item(run.trip), route))
+        trip |= {
             "tripId": train["run"],
             "tripShortName": train["train"] or "",
-            "displayName": (route and route["short_name"]) or train["train"] or (route["name"] if route else ""),
+            "displayName": (route and route["short_name"]) or train["train"] or train["trip"] or _NAMELESS,
             "headsign": train["headsign"],
             "directionId": "0",
             "tripFrom": self.call(run, first or 0),

@@ -22,7 +22,7 @@ def ride_geometry(model: TimetableModel, parts: Sequence[tuple[Run, int, int]]) 
 
     Each part is a run, the position at which it is boarded, and the position at which it is left.
     """
-    return polyline(np.concatenate([_shape_of_run(model, run).between(start, end) for run, start, end in parts]))
+    return polyline(np.concatenate([shape_of_run(model, run).between(start, end) for run, start, end in parts]))
 
 
 def polyline(line: Float64s) -> str | None:
@@ -46,7 +46,7 @@ def shape_of_trip(model: TimetableModel, trip: int) -> TripShape:
     return model.derived(key, lambda: along(shape, _coordinates(model, stops), distances))
 
 
-def _shape_of_run(model: TimetableModel, run: Run) -> TripShape:
+def shape_of_run(model: TimetableModel, run: Run) -> TripShape:
     if run.live is None or run.live.has_planned_calls:
         return shape_of_trip(model, run.trip)
     return through(_coordinates(model, run.live.calls[:, STOP]))

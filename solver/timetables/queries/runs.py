@@ -96,7 +96,7 @@ def _read(given: str | datetime.date) -> int:
 def describe_run(model: TimetableModel, name: str, options: RunOptions, live: Live = NO_LIVE) -> Run:
     options = replace(options, live=options.live is not False)
     live = live if options.live else NO_LIVE
-    run = _find_run(model, name, live)
+    run = find_run(model, name, live)
     trains = Trains(model, live, options.lang, options.local_times)
     whole = WholeTrains(model, live, trains)
     return {
@@ -119,7 +119,7 @@ def dated_train(model: TimetableModel, trains: Trains, run: TripRun, geometry: b
     }
 
 
-def _find_run(model: TimetableModel, name: str, live: Live) -> TripRun:
+def find_run(model: TimetableModel, name: str, live: Live) -> TripRun:
     parts = decode_token(name)
     if (planned := model.timing.find_run(parts, ids_of(model, "trips").exact)) is not None:
         return live.updated(planned)

@@ -48,22 +48,29 @@ class WholeTrains:
         name = self._trains.name
         return {"continues_from": list(map(name, self._before(run))), "continues_as": list(map(name, self._after(run)))}
 
+    def runs(self, run: Run) -> list[Run]:
+        """All that make up the train, in order."""
+        before, after = self._chain(run, self._before, side=0), self._chain(run, self._after, side=-1)
+        return [*reversed(before), run, *after]
+
     def _end(self, run: Run, onward: Callable[[Run], list[Run]], side: int) -> tuple[Run, int]:
-        """The farthest stop, short of a run that ends where the train has been: a bus may circle all day."""
-        trains = self._trains
-        end = trains.end(run, side)
-        found = run, trains.call_count(run) - 1 if end is None and side else end or 0
+        """The farthest stop."""
+        for other in reversed([run, *self._chain(run, onward, side)]):
+            if (end := self._trains.end(other, side)) is not None:
+                return other, end
+        return run, self._trains.call_count(run) - 1 if side else 0
+
+    def _chain(self, run: Run, onward: Callable[[Run], list[Run]], side: int) -> list[Run]:
+        """The runs that way, short of one that ends where the train has been: a bus may circle all day."""
+        chain: list[Run] = []
         been: set[int] = set()
-        for _ in range(_LONGEST_CHAIN):
-            if not (others := onward(run)):
-                break
+        while len(chain) < _LONGEST_CHAIN and (others := onward(run)):
             been.update(self._stations(run))
             run = others[0]
             if self._stations(run)[side] in been:
                 break
-            if (end := trains.end(run, side)) is not None:
-                found = run, end
-        return found
+            chain.append(run)
+        return chain
 
     def _stations(self, run: Run) -> list[int]:
         model = self._model
