@@ -285,6 +285,7 @@ def test_live_data_and_alerts(client):
     [
         ({"preTransitModes": "CAR"}, "`preTransitModes`"),
         ({"postTransitModes": "BIKE,RENTAL"}, "`postTransitModes`"),
+        ({"transferTimeFactor": 1.5}, "`transferTimeFactor`"),
         ({"requireCarTransport": True}, "`requireCarTransport`"),
         ({"noCompulsoryReservation": True}, "`noCompulsoryReservation`"),
         ({"via": "B,E", "viaMinimumStay": "5,10"}, "`viaMinimumStay`"),
