@@ -3,30 +3,19 @@
 import json
 import os
 import re
-import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 
 from tests.support.calls import ok, upload
-from tests.support.data import EXAMPLE_FEED, ROOT, lacking
+from tests.support.data import EXAMPLE_FEED, ROOT
 from tests.support.doc_examples import broken_promises
+from tests.support.programs import GENERATORS, run, with_clients
 
-PROGRAMS = Path(__file__).parent / "clients"
-GENERATORS = ROOT / ".venv-clients"
 START_TYPESCRIPT = """
 import { readFileSync } from "node:fs";
 import { run } from "./planner.js";
 console.log(JSON.stringify(await run(process.argv[1], new Blob([readFileSync(process.argv[2])]))));
 """
-
-
-def run(*command, folder, **variables):
-    done = subprocess.run(command, capture_output=True, text=True, cwd=folder, env=os.environ | variables)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done
 
 
 def run_python(*arguments, folder):
@@ -47,12 +36,7 @@ def document(service):
 
 @pytest.fixture(scope="module")
 def folder(document, tmp_path_factory):
-    if not (shutil.which("node") and shutil.which("npm")):
-        lacking("node and npm are not installed")
-    run(ROOT / "scripts" / "generators", folder=ROOT, PYTHON=sys.executable)
-    folder = tmp_path_factory.mktemp("clients")
-    shutil.copytree(PROGRAMS, folder, dirs_exist_ok=True)
-    (folder / "node_modules").symlink_to(GENERATORS / "node_modules")
+    folder = with_clients(tmp_path_factory.mktemp("clients"))
     (folder / "openapi.json").write_text(json.dumps(document))
     return folder
 
@@ -94,7 +78,8 @@ def test_the_python_client(service, folder, expected):
 
 @pytest.mark.usefixtures("python_client")
 def test_the_python_client_reads_every_timetable_query_whole(service, folder, document, feed_id):
-    queries = [path["get"] for name, path in document["paths"].items() if "{timetable_id}/" in name and "get" in path]
+    own = {name: path for name, path in document["paths"].items() if "/motis/" not in name}
+    queries = [path["get"] for name, path in own.items() if "{timetable_id}/" in name and "get" in path]
     done = run_python("every_query.py", service.url, feed_id, folder=folder)
     assert sorted(done.stdout.split()) == sorted(query["operationId"] for query in queries)
 

@@ -21,11 +21,12 @@ from solver.timetables.model.stations import Stations, stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.network.filters import allowed_stops
+from solver.timetables.network.network import Network
 from solver.timetables.network.runs import Runs
 from solver.timetables.options import MOST_ON_A_BOARD, BoardOptions
 from solver.timetables.queries import views
 from solver.timetables.queries.copies import repeated_calls
-from solver.timetables.queries.paging import Cursor, Entry, first_cursor, read_cursor, times_touched, turn_page
+from solver.timetables.queries.paging import Cursor, Entry, Listing, first_cursor, read_cursor, times_touched, turn_page
 from solver.timetables.queries.resolving import Resolved, for_query, query_time, resolve, resolve_at_cursor
 from solver.timetables.queries.trains import Trains
 from solver.timetables.queries.views import (
@@ -115,26 +116,10 @@ class BoardPage(NamedTuple):
 def board_page(model: TimetableModel, side: Side, station: str, options: BoardOptions, live: Live) -> BoardPage:
     options = for_query(options)
     stations, left_out = board_stations(model, station, options.checked().radius)
-    asked, cursor = _resolve(model, side, options, live, stations[0])
+    asked, cursor = resolve_board(model, side, options, live, stations[0])
     network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
-    board = (departures_from if side == "departures" else arrivals_at)(network, stations)
-    if options.cancelled:
-        is_listed = np.isin(model.station_of_stop, stations)
-        cancelled = _cancelled_calls(side, network.runs, is_listed, allowed_stops(model, asked.filters))
-        board = np.concatenate([board, cancelled])
-    keys = _keys(model, network.runs, board)
-    order = np.lexsort(keys.T[::-1])
-    board, keys = board[order], keys[order]
-
-    def listing(start: int, stop: int) -> Iterator[Entry[tuple[Run, int]]]:
-        times = board[:, TIME]
-        for time, together in groupby(range(*times.searchsorted([start, stop + 1])), key=times.item):
-            calls = {row: (network.runs.run(board.item(row, RUN)), board.item(row, POSITION)) for row in together}
-            repeated = repeated_calls(model, calls, arrivals=side == "arrivals")
-            yield from (Entry(tuple(keys[row].tolist()), time, calls[row]) for row in calls if row not in repeated)
-
-    first, last = asked.live.widened(model.timing.running_period)
-    page = turn_page(listing, cursor, asked.reach, period=(first - 1, last + 1))
+    listing = board_listing(model, network.runs, board_rows(asked, network, side, stations), side == "arrivals")
+    page = turn_page(listing, cursor, asked.reach, running_period(asked))
     ids = list(map(model.station_ids.text, stations))
     frame: BoardFrame = {
         "station": ids[0],
@@ -149,8 +134,39 @@ def board_page(model: TimetableModel, side: Side, station: str, options: BoardOp
     return BoardPage(frame, page.items, trains, WholeTrains(model, asked.live, trains))
 
 
-def _resolve(
-    model: TimetableModel, side: Side, options: BoardOptions, live: Live, station: int
+def board_rows(asked: Resolved[BoardOptions], network: Network, side: Side, stations: list[int]) -> Int64s:
+    """TIME, RUN and POSITION, in no order."""
+    model = asked.model
+    board = (departures_from if side == "departures" else arrivals_at)(network, stations)
+    if not asked.options.cancelled:
+        return board
+    is_listed = np.isin(model.station_of_stop, stations)
+    return np.concatenate([board, _cancelled_calls(side, network.runs, is_listed, allowed_stops(model, asked.filters))])
+
+
+def board_listing(model: TimetableModel, runs: Runs, board: Int64s, arrivals: bool) -> Listing[tuple[Run, int]]:
+    """Those rows in order, each train once."""
+    keys = _keys(model, runs, board)
+    order = np.lexsort(keys.T[::-1])
+    board, keys = board[order], keys[order]
+
+    def listing(start: int, stop: int) -> Iterator[Entry[tuple[Run, int]]]:
+        times = board[:, TIME]
+        for time, together in groupby(range(*times.searchsorted([start, stop + 1])), key=times.item):
+            calls = {row: (runs.run(board.item(row, RUN)), board.item(row, POSITION)) for row in together}
+            repeated = repeated_calls(model, calls, arrivals)
+            yield from (Entry(tuple(keys[row].tolist()), time, calls[row]) for row in calls if row not in repeated)
+
+    return listing
+
+
+def running_period(asked: Resolved[BoardOptions]) -> tuple[int, int]:
+    first, last = asked.live.widened(asked.model.timing.running_period)
+    return first - 1, last + 1
+
+
+def resolve_board(
+    model: TimetableModel, side: str, options: BoardOptions, live: Live, station: int | None
 ) -> tuple[Resolved[BoardOptions], Cursor]:
     count = options.checked().count
     if options.cursor is not None:

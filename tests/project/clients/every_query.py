@@ -1,7 +1,7 @@
 """`every_query.py URL ID` calls each timetable query of the generated Python client, with its defaults.
 
 It fails if the service refuses one, or if the client's models lose or change part of an answer.
-It prints the names of the queries.
+It prints the names of the queries. Those of MOTIS's API are left to its own clients.
 """
 
 import importlib
@@ -41,6 +41,6 @@ for found in pkgutil.walk_packages(apnp_client.__path__, "apnp_client."):
     module = importlib.import_module(found.name)
     if hasattr(module, "sync_detailed"):
         source = inspect.getsource(module)
-        if '"method": "get"' in source and "{timetable_id}/" in source:
+        if '"method": "get"' in source and "{timetable_id}/" in source and "/motis/" not in source:
             check(module)
             print(found.name.rpartition(".")[2])
