@@ -27,32 +27,34 @@ def _seconds(service: Service, path: str, parameters: dict[str, Any]) -> float:
 
 
 def _row(service: Service, name: str, when: str, recording: str | None) -> list[object]:
-    """The sides take turns for each pair. After a round that warms up, each pair's median counts."""
+    """The sides take turns for each pair. The first round, which fits shapes to stops, counts apart from the median."""
     feed = (DATA / "gtfs" / f"{name.partition(',')[0]}.zip").read_bytes()
     base = f"/v1/timetables/{service.upload('timetables', feed, solve=False)['id']}"
     if recording:
         service.call("PUT", f"{base}/live/recording?max_age=0", content=(DATA / "realtime" / recording).read_bytes())
     stations = [each["id"] for each in service.call("GET", f"{base}/stations?limit=10000")["items"] if each["routes"]]
     rng = random.Random(0)
-    medians = []
+    firsts, medians = [], []
     for _ in range(_PAIRS):
         origin, target = rng.sample(stations, 2)
         ours = {"from": origin, "to": target, "depart_at": when, "count": _COUNT}
         sides = [
             (f"{base}/journeys", ours),
-            (f"{base}/journeys", ours | {"geometry": True}),
             (f"{base}/motis/api/v6/plan", {"fromPlace": origin, "toPlace": target, "time": when}),
+            (f"{base}/journeys", ours | {"geometry": True}),
         ]
-        _, *rounds = ([_seconds(service, *side) for side in sides] for _ in range(1 + _ROUNDS))
+        first, *rounds = ([_seconds(service, *side) for side in sides] for _ in range(1 + _ROUNDS))
+        firsts.append(first[1])
         medians.append(list(map(statistics.median, zip(*rounds, strict=True))))
-    own, with_lines, motis = (1000 * statistics.mean(side) for side in zip(*medians, strict=True))
-    return [name, own, with_lines, motis, motis / own]
+    own, motis, with_lines = (1000 * statistics.mean(side) for side in zip(*medians, strict=True))
+    return [name, own, with_lines, motis, motis / own, 1000 * statistics.mean(firsts)]
 
 
 def main() -> None:
     print_machine()
     with serving(workers=1) as service:
         header = ["feed", f"a page of {_COUNT}, ms", "with `geometry`, ms", "`plan`, with lines, ms", "`plan` / a page"]
+        header.append("`plan`, the first time, ms")
         print_table(header, (_row(service, name, *case) for name, case in _FEEDS.items()))
 
 

@@ -4,6 +4,7 @@ Every leg has one by default, so each shape is encoded once, and a ride's line i
 """
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,6 +48,7 @@ def ride_line(model: TimetableModel, parts: Iterable[RidePart]) -> MotisPolyline
     return {"points": text, "precision": PRECISION, "length": length}
 
 
+@lru_cache(maxsize=1 << 15)
 def _letters(step: int) -> str:
     rest, text = ~(step << 1) if step < 0 else step << 1, ""
     while rest >= 32:

@@ -3,6 +3,7 @@
 import time
 from datetime import datetime
 from functools import lru_cache
+from itertools import repeat
 from typing import NamedTuple, cast
 
 from app.api.motis.modes import route_modes
@@ -18,6 +19,7 @@ from solver.timetables.queries.trains import Trains
 from solver.timetables.queries.views import Route
 
 _PERMISSIONS: tuple[Permission, Permission] = "NOT_ALLOWED", "NORMAL"
+_BYTES_PER_STOP = 900
 _NAMELESS = "?"  # clients take a leg without a name for a walk
 # MOTIS's periods have both ends.
 _EVER_SINCE, _FOR_EVER = "1970-01-01T00:00:00Z", "9998-12-31T00:00:00Z"
@@ -64,7 +66,8 @@ class Writer:
         self._lang = lang
         self._has_levels = version == "v5"
         self._facts = model.derived("MOTIS facts", lambda: _facts_of(model))
-        self._stops: dict[int, MotisPlace] = {}
+        key = "MOTIS places", lang if len(model.tables.translations) else None, version
+        self._known = model.derived(key, lambda: _KnownPlaces(model))
 
     def point(self, name: str, lat: float | None, lon: float | None, zone: str | None) -> MotisPlace:
         """MOTIS's places always have coordinates, so those that are not known are 0."""
@@ -92,30 +95,24 @@ class Writer:
         return int(self.model.calls.stop.item(self.model.first_call.item(run.trip) + position))
 
     def call(self, run: Run, position: int) -> MotisPlace:
-        return self.calls(run, position, position + 1)[0]
+        if run.live is not None:
+            return self._live_call(run.live, *run.live.calls[position].tolist())
+        row = self.model.first_call.item(run.trip) + position
+        return self._planned_call(run.shift, *[column.item(row) for column in self.model.calls])
 
     def calls(self, run: Run, start: int, end: int) -> list[MotisPlace]:
         """Those that are no stops too: see `is_stop`."""
         if run.live is not None:
             return [self._live_call(run.live, *call) for call in run.live.calls[start:end].tolist()]
-        first, shift = self.model.first_call.item(run.trip), run.shift
+        first = self.model.first_call.item(run.trip)
         columns = [column[first + start : first + end].tolist() for column in self.model.calls]
-        places = []
-        for stop, arrival, departure, boards, alights in zip(*columns, strict=True):
-            place = self._stop(stop).copy()
-            place["arrival"] = place["scheduledArrival"] = utc(shift + arrival)
-            place["departure"] = place["scheduledDeparture"] = utc(shift + departure)
-            place["pickupType"], place["dropoffType"] = _PERMISSIONS[boards], _PERMISSIONS[alights]
-            place["cancelled"] = False
-            places.append(place)
-        return places
+        return list(map(self._planned_call, repeat(run.shift), *columns))
 
     def trip(self, run: Run, start: int, end: int) -> MotisTrip:
         """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
         trains, facts, live = self.trains, self._facts, run.live
         train = trains.train(run, start, end)
         route = train["route"]
-        first, last = trains.end(run, 0), trains.end(run, -1)
         trip = cast(MotisTrip, self.route(live.route if live else facts.route.item(run.trip), route))
         trip |= {
             "tripId": train["run"],
@@ -123,8 +120,8 @@ class Writer:
             "displayName": (route and route["short_name"]) or train["train"] or train["trip"] or _NAMELESS,
             "headsign": train["headsign"],
             "directionId": "0",
-            "tripFrom": self.call(run, first or 0),
-            "tripTo": self.call(run, trains.call_count(run) - 1 if last is None else last),
+            "tripFrom": self._end(run, side=0),
+            "tripTo": self._end(run, side=-1),
             "realTime": train["live"],
             "cancelled": train["cancelled"],
         }
@@ -150,22 +147,48 @@ class Writer:
             route["agencyName"] = names["agency"] or ""
         return route
 
+    def _end(self, run: Run, side: int) -> MotisPlace:
+        """Its first stop that is not skipped, or with the side -1 its last."""
+        call = self.call(run, self.trains.call_count(run) - 1 if side else 0)
+        if "NORMAL" in (call["pickupType"], call["dropoffType"]) or (position := self.trains.end(run, side)) is None:
+            return call
+        return self.call(run, position)
+
     def _stop(self, stop: int) -> MotisPlace:
-        if stop not in self._stops:
+        if (place := self._known.stops.get(stop)) is None:
             own = self.trains.places[stop]
-            place = self._stops[stop] = self.point(own["name"], own["lat"], own["lon"], own["timezone"])
+            place = self.point(own["name"], own["lat"], own["lon"], own["timezone"])
             place["stopId"], place["vertexType"] = own["stop"], "TRANSIT"
             if own["station"] != own["stop"]:
                 place["parentId"] = own["station"]
             if own["platform"]:
                 place["track"] = place["scheduledTrack"] = own["platform"]
-        return self._stops[stop]
+            self._known.stops[stop] = place
+        return place
+
+    def _blank_call(self, stop: int) -> MotisPlace:
+        """To be copied. It has all the keys already, since a dict is slow to grow."""
+        place = self._known.calls[stop] = self._stop(stop) | {
+            "arrival": "", "departure": "", "scheduledArrival": "", "scheduledDeparture": "",
+            "pickupType": "NORMAL", "dropoffType": "NORMAL", "cancelled": False,
+        }  # fmt: skip
+        return place
+
+    def _planned_call(
+        self, shift: int, stop: int, arrival: int, departure: int, boards: bool, alights: bool
+    ) -> MotisPlace:
+        place = (self._known.calls.get(stop) or self._blank_call(stop)).copy()
+        place["arrival"] = place["scheduledArrival"] = arrives = utc(shift + arrival)
+        place["departure"] = place["scheduledDeparture"] = arrives if departure == arrival else utc(shift + departure)
+        if not (boards and alights):
+            place["pickupType"], place["dropoffType"] = _PERMISSIONS[boards], _PERMISSIONS[alights]
+        return place
 
     def _live_call(self, run: LiveRun, stop: int, planned_stop: int, *rest: int) -> MotisPlace:
         *times, flags = rest
         arrival, departure, planned_arrival, planned_departure = times[:2] * 2 if flags & UNPLANNED else times
         is_off = (run.is_cancelled or bool(flags & SKIPPED)) and bool(flags & (BOARDS | ALIGHTS))
-        place = self._stop(stop).copy()
+        place = (self._known.calls.get(stop) or self._blank_call(stop)).copy()
         place["arrival"], place["scheduledArrival"] = utc(run.shift + arrival), utc(run.shift + planned_arrival)
         place["departure"] = utc(run.shift + departure)
         place["scheduledDeparture"] = utc(run.shift + planned_departure)
@@ -182,6 +205,15 @@ class Writer:
 def is_stop(call: MotisPlace) -> bool:
     """A cancelled stop is still shown, but not a station that the train only passes."""
     return call["pickupType"] == "NORMAL" or call["dropoffType"] == "NORMAL" or call["cancelled"]
+
+
+class _KnownPlaces:
+    """By stop, those that answers have needed so far."""
+
+    def __init__(self, model: TimetableModel) -> None:
+        self.stops: dict[int, MotisPlace] = {}
+        self.calls: dict[int, MotisPlace] = {}
+        self.memory = _BYTES_PER_STOP * len(model.tables.stops)
 
 
 class _Facts(NamedTuple):
