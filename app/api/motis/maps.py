@@ -122,6 +122,19 @@ async def motis_map_initial(request: Request, timetable_id: str, query: MotisQue
     return await answer(request, timetable_id, lambda model, _: _initial(model), live=False)
 
 
+@router.get("/v1/map/levels", response_model=list[float])
+async def motis_map_levels(request: Request, timetable_id: str, query: MotisQuery) -> Response:
+    """None, since places have no levels. MOTIS's map asks whenever it is zoomed in."""
+    return await answer(request, timetable_id, lambda *_: [], live=False)
+
+
+@router.get("/v1/rentals", response_model=dict[str, list[str]])
+async def motis_rentals(request: Request, timetable_id: str, query: MotisQuery) -> Response:
+    """None either, since a timetable has no vehicles for hire."""
+    kinds = "providerGroups", "providers", "stations", "vehicles", "zones"
+    return await answer(request, timetable_id, lambda *_: {kind: [] for kind in kinds}, live=False)
+
+
 @router.get("/{version}/map/stops", response_model=list[MotisPlace])
 async def motis_map_stops(request: Request, timetable_id: str, version: OlderVersion, query: MapStopsQuery) -> Response:
     """The stops in a box at which anything calls."""

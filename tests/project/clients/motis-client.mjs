@@ -8,11 +8,12 @@ const [baseUrl, calls] = process.argv.slice(2);
 assert.equal(new URL(baseUrl).hostname, "127.0.0.1");
 motis.client.setConfig({ baseUrl });
 
-const { geocode, health, initial, oneToAll, plan, refreshItinerary, reverseGeocode } = motis;
+const { geocode, health, initial, levels, oneToAll, plan, refreshItinerary, rentals, reverseGeocode } = motis;
 const { stopInfo, stops, stoptimes, trip, trips } = motis;
 // biome-ignore format: one list
 const routes = {
-  geocode, health, initial, oneToAll, plan, refreshItinerary, reverseGeocode, stopInfo, stops, stoptimes, trip, trips,
+  geocode, health, initial, levels, oneToAll, plan, refreshItinerary, rentals, reverseGeocode,
+  stopInfo, stops, stoptimes, trip, trips,
 };
 
 const answers = [];
