@@ -170,6 +170,7 @@ def test_a_ride_has_its_train_route_and_stops(small):
         ({"transitModes": ["FERRY", "REGIONAL_FAST_RAIL"]}, "re"),
         ({"requireBikeTransport": True}, "re"),
         ({"pedestrianProfile": "WHEELCHAIR"}, "re"),
+        ({"pedestrianSpeed": 0.7, "transferTimeFactor": 1.72}, "ice"),
         ({"transitModes": "TRAM"}, None),
         ({"transitModes": ""}, None),
         ({"maxTravelTime": 30}, None),

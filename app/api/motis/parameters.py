@@ -57,7 +57,7 @@ class RoutingQuery(MotisQuery):
     max_travel_time: int | None = Field(None, ge=0, description="Minutes.")
     min_transfer_time: int = Field(0, ge=0, le=LONGEST_WAIT // 60, description="Minutes.")
     additional_transfer_time: int = Field(0, ge=0, le=1440, description="Minutes.")
-    transfer_time_factor: float = Field(1, description="Only 1 is served.")
+    transfer_time_factor: float = Field(1, description="At most 1.2 / `pedestrianSpeed`, which stands in for it.")
     pedestrian_profile: Literal["FOOT", "WHEELCHAIR"] = "FOOT"
     pedestrian_speed: float = Field(WALK_SPEED, ge=0.3, le=5, description="Metres a second.")
     transit_modes: Modes = Field(["TRANSIT"])
@@ -97,8 +97,10 @@ class RoutingQuery(MotisQuery):
         return min(int(seconds * self.pedestrian_speed / (1 if model.streets else DETOUR)), _WIDEST_ACCESS)
 
     def _refuse_what_we_lack(self, from_point: bool, to_point: bool) -> None:
-        if self.transfer_time_factor > 1:  # MOTIS takes a smaller one as 1
-            raise InputError("`transferTimeFactor` must be 1. Use `additionalTransferTime` or `minTransferTime`.")
+        # MOTIS needs the factor to slow the walks of changes, which here follow the speed. Clients round it.
+        if self.transfer_time_factor > max(1, WALK_SPEED / self.pedestrian_speed) + 0.05:
+            cure = "Use `additionalTransferTime` or `minTransferTime`."
+            raise InputError(f"`transferTimeFactor` can only go with a slower `pedestrianSpeed`. {cure}")
         if self.require_car_transport:
             raise InputError("It is not known which trains carry cars. Leave out `requireCarTransport`.")
         if self.no_compulsory_reservation:
