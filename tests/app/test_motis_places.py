@@ -359,3 +359,49 @@ def test_real_segments_are_those_of_the_runs(sncb):
         expected += [each for each in times if each[1] <= end and each[2] >= RECORDED]
     listed = [(each["trips"][0]["tripId"], each["departure"], each["arrival"]) for each in found]
     assert len(found) > 200 and expected and sorted(each for each in listed if each[0] in runs) == sorted(expected)
+
+
+def test_a_connection_list_without_coordinates(service):
+    rows = [f"X,Y,{at('08:00')},{at('08:30')}", f"Y,Z,{at('08:40')},{at('09:00')}"]
+    asker = Asker(service.client, "\n".join(["from,to,departure,arrival", *rows]))
+    (item,) = asker.board("08:00", stopId="Y", n=5, radius=100, withScheduledSkippedStops=True)["stopTimes"]
+    assert (item["mode"], item["place"]["departure"], item["headsign"]) == ("OTHER", at("08:40"), "Z")
+    assert [each["k"] for each in asker.motis("one-to-all", one="X", time=at("08:00"))["all"]] == [0, 1, 2]
+    assert [match["id"] for match in asker.motis("v1/geocode", text="z", place="1,1")] == ["Z"]
+    assert asker.motis("stop", stopId="X")["routes"] == asker.motis("v1/reverse-geocode", place="1,1") == []
+    span = {"zoom": 1, "startTime": at("08:00"), "endTime": at("08:10")}
+    assert asker.motis("map/stops", **EVERYWHERE) == asker.motis("map/trips", **EVERYWHERE, **span) == []
+    assert asker.motis("v1/map/initial")["zoom"] == 0
+
+
+def test_added_and_diverted_runs(service):
+    def update(trip, relationship, **calls):
+        times = {stop: {"time": int(datetime.fromisoformat(at(clock)).timestamp())} for stop, clock in calls.items()}
+        return {
+            "trip": {"trip_id": trip, "route_id": "r", "start_date": "20300506", "schedule_relationship": relationship},
+            "stop_time_update": [{"stop_id": stop, "arrival": time, "departure": time} for stop, time in times.items()],
+        }
+
+    asker = Asker(service.client, small_feed(agency=[{"agency_timezone": "UTC", "agency_name": "Diverted"}]))
+    updates = update("extra", "NEW", T="08:01", D="08:09"), update("local", "REPLACEMENT", A="08:06", E="08:59")
+    asker.send_live("changes", encoded(message(*updates)))
+    assert [item["headsign"] for item in asker.board(n=3)["stopTimes"]] == ["D name", "D name", "E name"]
+    planned = {"n": 2, "realtimeMode": "REALTIME_ANNOTATION_ONLY"}
+    assert [item["cancelled"] for item in asker.board(**planned)["stopTimes"]] == [False, True]
+    assert asker.board(stopId="A", **planned)["stopTimes"][1]["place"]["departure"] == at("08:06")
+    found = asker.motis("map/trips", **EVERYWHERE, zoom=12, startTime=at("08:07"), endTime=at("08:07"))
+    assert sorted((each["from"]["stopId"], each["to"]["stopId"]) for each in found) == [
+        ("A", "B.1"),
+        ("A", "E"),
+        ("T", "D"),
+    ]
+
+
+def test_answers_past_their_limits_are_refused(service):
+    every_second = {"trip_id": "t", "start_time": "06:00:00", "end_time": "10:00:00", "headway_secs": 1}
+    asker = Asker(service.client, zipped(tables("t: A 6:00:00, B 7:00:00, C 8:00:00", frequencies=[every_second])))
+    board = {"stopId": "A", "time": at("07:00")}
+    assert len(asker.motis("stoptimes", **board, window=999)["stopTimes"]) == 1000
+    assert "1,000 calls" in asker.refusal("stoptimes", **board, window=1000)
+    span = {"zoom": 12, "startTime": at("08:00"), "endTime": at("09:00")}
+    assert "10,000 segments" in asker.refusal("map/trips", **EVERYWHERE, **span)
