@@ -15,6 +15,7 @@ __all__ = [
     "Timetable",
     "UnknownNameError",
     "bottleneck_paths",
+    "check_journey",
     "find_journeys",
     "max_min_product",
     "min_le_product",
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
     from solver.library.reading import read_graph, read_timetable
     from solver.library.related import bottleneck_paths, max_min_product, min_le_product, single_source
     from solver.library.timetable import Timetable
-    from solver.library.timetable_solving import find_journeys, solve_timetable, timetable_graph
+    from solver.library.timetable_solving import check_journey, find_journeys, solve_timetable, timetable_graph
     from solver.runtime.errors import InputError, UnknownNameError
 else:
     # Loaded on first use, so that the launcher, which needs only limits and errors, skips numba and polars.

@@ -7,12 +7,13 @@ from typing import Annotated, Any
 
 import typer
 
-from app.cli import follow, routes, services, solve, stations
+from app.cli import check, follow, routes, services, solve, stations
 from app.cli.terminal import printable
 
 cli = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 cli.command()(services.serve)
 cli.command()(solve.solve)
+cli.command()(check.check)
 cli.command()(stations.stations)
 cli.command()(stations.station)
 cli.command()(stations.board)

@@ -49,7 +49,7 @@ class _Reading:
 
 @dataclass(frozen=True)
 class _Request:
-    pair: tuple[str, str] | None
+    pair: tuple[str | None, str] | None  # with --from-run, there is no origin
     output: Path | None
     complete: bool
     reading: _Reading
@@ -58,6 +58,7 @@ class _Request:
     scenario: Path | None
     base: _Base | None
     shortest: bool
+    with_ids: bool
 
     def uses(self, options: type[Options]) -> bool:
         """Whether any option of that type was changed, apart from those of every matrix."""
@@ -120,6 +121,9 @@ def solve(
     shortest: Annotated[
         bool, typer.Option(help="Of the optimal paths, print one with the fewest edges.", rich_help_panel=_GRAPHS)
     ] = True,
+    ids: Annotated[
+        bool, typer.Option("--ids", help="Print each journey's id, for apnp check.", rich_help_panel=_TIMETABLES)
+    ] = False,
     live: Annotated[
         list[Path] | None,
         typer.Option(
@@ -168,19 +172,20 @@ def solve(
             "--compare needs something that differs: --scenario, --live, --base or --base-depart-at."
         )
     against = _Base(base or [], base_depart_at) if compare or has_own_base else None
-    if against is not None and source is not None:
+    has_start = source is not None or "from_run" in given
+    if against is not None and has_start:
         raise typer.BadParameter(
             "A comparison is of all pairs. Narrow it with --sources and --targets, not --from and --to."
         )
-    if (source is None) != (target is None):
+    if has_start != (target is not None):
         raise typer.BadParameter("Give --from and --to together.")
-    if source is None and (flags := _flags_only_of(JourneyOptions, given)):
+    if not has_start and (flags := _flags_only_of(JourneyOptions, given)):
         raise typer.BadParameter(f"You need --from and --to for {flags}.")
-    if source is not None and output is None and (flags := _flags_only_of(MatrixOptions, given)):
+    if has_start and output is None and (flags := _flags_only_of(MatrixOptions, given)):
         raise typer.BadParameter(f"Only the matrix takes {flags}. Write it with -o.")
-    pair = None if source is None or target is None else (source, target)
+    pair = None if target is None else (source, target)
     reading = _Reading(directed, columns, ends, crs, layer)
-    _solve_files(file, _Request(pair, output, complete, reading, live or [], given, scenario, against, shortest))
+    _solve_files(file, _Request(pair, output, complete, reading, live or [], given, scenario, against, shortest, ids))
 
 
 def _flags_only_of(options: type, given: dict[str, Any]) -> str:
@@ -244,8 +249,9 @@ def _solve_graph(graph: solver.Graph, base: solver.Graph, request: _Request) -> 
         raise InputError("The file is a graph. Leave out the options for timetables, which --help lists.")
     task = graph_task(model_of(graph), GraphOptions.among(request.given))
     if request.pair is not None:
+        source, target = request.pair
         with progress_bar("Solving") as progress:
-            lines = list(_path_lines(task, *request.pair, progress, request.shortest))
+            lines = list(_path_lines(task, source or "", target, progress, request.shortest))
         print_lines(lines)
     if request.wants_matrix:
         base_task = None if request.base is None else graph_task(model_of(base), GraphOptions.among(request.given))
@@ -264,7 +270,8 @@ def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, reques
             answer = solver.find_journeys(timetable, *request.pair, **JourneyOptions.among(request.given).as_dict())
         warn_of(answer)
         on_foot = [answer["walk"]] if answer["walk"] else []  # a page lists no ride that is slower
-        print_lines(journey_lines(answer["journeys"] or on_foot, *request.pair))
+        source, target = request.pair
+        print_lines(journey_lines(answer["journeys"] or on_foot, source or "that train", target, request.with_ids))
     if request.wants_matrix:
         task, base_task = _timetable_tasks(timetable, base, request)
         size = f"{timetable.station_count:,} stations, {timetable.trip_count:,} trips"

@@ -34,7 +34,7 @@ def delay_text(seconds: int | None, is_cancelled: bool = False) -> str:
     return f" ({abs(seconds)} s {'late' if seconds > 0 else 'early'})" if seconds else ""
 
 
-def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator[str]:
+def journey_lines(journeys: list[Journey], source: str, target: str, with_ids: bool = False) -> Iterator[str]:
     if not journeys:
         yield f"No journey from {source} to {target}."
     for number, journey in enumerate(journeys):
@@ -42,14 +42,23 @@ def journey_lines(journeys: list[Journey], source: str, target: str) -> Iterator
         if number:
             yield ""
         yield f"{journey['departure']} to {journey['arrival']}: {_duration(journey)}, {changes}"
+        if with_ids:
+            yield f"  id {journey['id']}"
         for leg in journey["legs"]:
             leaves, arrives = _time(leg["departure"]), _time(leg["arrival"])
             delays = (leg["departure_delay"], leg["arrival_delay"]) if leg["mode"] == "ride" else (None, None)
-            yield f"  {leaves}  {place_text(leg['from'])}{delay_text(delays[0])}"
+            yield f"  {leaves}  {place_text(leg['from'])}{delay_text(delays[0])}{_guarantee(leg)}"
             yield f"  {' ' * len(leaves)}    {_means(leg)}"
             if leg["mode"] == "ride" and leg["geometry"]:
                 yield f"  {' ' * len(leaves)}    polyline {leg['geometry']}"
             yield f"  {arrives}  {place_text(leg['to'])}{delay_text(delays[1])}"
+
+
+def _guarantee(leg: RideLeg | WalkLeg) -> str:
+    transfer = leg["transfer"] if leg["mode"] == "ride" else None
+    if not transfer or not transfer["guaranteed"]:
+        return ""
+    return ", if it waits as guaranteed" if transfer["relies_on_waiting"] else ", a guaranteed change"
 
 
 def _duration(journey: Journey) -> str:

@@ -63,6 +63,7 @@ class _Listing(_Search, total=False):
 
 class JourneyKeywords(_Listing, total=False):
     arrive_by: Moment | None
+    from_run: str | None
     via: Sequence[str] | None
     via_stay: int
     hide_slower_than_walk: bool

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from solver.kernels.cells import UNREACHED
 from solver.library.graph import Graph
-from solver.library.keywords import JourneyKeywords, MatrixKeywords, NetworkKeywords, spells_out
+from solver.library.keywords import JourneyKeywords, MatrixKeywords, NetworkKeywords, RunKeywords, spells_out
 from solver.library.points import Points, points_model_of
 from solver.library.timetable import Timetable, live_of, model_of
 from solver.matrix.solved import SolvedMatrix
@@ -14,15 +14,18 @@ from solver.runtime.errors import InputError, Notice
 from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.points import PointsModel
 from solver.timetables.options import (
+    CheckOptions,
     JourneyOptions,
     MatrixOptions,
     Moment,
     NetworkOptions,
 )
+from solver.timetables.queries import saved_journeys
 from solver.timetables.queries.ends import Where
 from solver.timetables.queries.journey_json import Journeys, journeys_json
 from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.queries.resolving import for_query, resolve
+from solver.timetables.queries.saved_journey_json import JourneyCheck, check_json
 from solver.timetables.routing.reduction import reduce_to_graph
 from solver.values.names import Name
 
@@ -85,7 +88,7 @@ def solve_timetable(
 @spells_out(JourneyOptions)
 def find_journeys(
     timetable: Timetable,
-    origin: Where,
+    origin: Where | None,
     target: Where,
     depart_at: Moment | None = None,
     **options: Unpack[JourneyKeywords],
@@ -95,10 +98,25 @@ def find_journeys(
     Returns a dict with "journeys", "options" and "warnings", as the service's route of this name does.
 
     origin, target: each a station's id or name, or a point as "lat,lon" or (lat, lon).
+        With `from_run`, the origin is None.
     depart_at: give it or `arrive_by`. By default, a journey on a feed leaves now.
     """
     asked = JourneyOptions(depart_at=depart_at, **options)
     return journeys_json(plan_journeys(model_of(timetable), origin, target, asked, live_of(timetable)))
+
+
+@spells_out(CheckOptions)
+def check_journey(
+    timetable: Timetable, journey_id: str, at: Moment | None = None, **options: Unpack[RunKeywords]
+) -> JourneyCheck:
+    """Ask whether a journey still works, by its "id".
+
+    Returns a dict with the "status", the "journey" as it now runs, and if it is broken a "problem" and "alternatives".
+
+    at: when the traveller asks, which decides where the alternatives start. Default: now.
+    """
+    asked = CheckOptions(at=at, **options)
+    return check_json(saved_journeys.check_journey(model_of(timetable), journey_id, asked, live_of(timetable)))
 
 
 @spells_out(NetworkOptions)

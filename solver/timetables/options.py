@@ -112,6 +112,7 @@ class MatrixOptions(SearchOptions):
 @dataclass(frozen=True, kw_only=True)
 class JourneyOptions(TravelOptions):
     arrive_by: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
+    from_run: Annotated[str | None, Option("Start aboard this run, in place of at an origin.")] = None
     count: Annotated[int | None, Option("List so many, in order of departure.", least=1, most=MOST_JOURNEYS)] = None
     cursor: CursorOption = None
     lang: LanguageOption = None
@@ -119,6 +120,20 @@ class JourneyOptions(TravelOptions):
     via_stay: Annotated[int, Option("Seconds to spend at each of those.", least=0, most=LONGEST_WAIT)] = 0
     hide_slower_than_walk: Annotated[bool, Option("Leave out of a page what is no quicker than `walk`.")] = True
     geometry: GeometryOption = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckOptions(Options):
+    """Those for checking a saved journey. Its id holds the ones that it was found with."""
+
+    at: Annotated[
+        Moment | None,
+        Option("When the traveller asks. Default: now.", written_as=str | int | None, echoed_as=Time),
+    ] = None
+    live: LiveOption = None
+    lang: LanguageOption = None
+    geometry: GeometryOption = False
+    local_times: LocalTimesOption = True
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -63,15 +63,21 @@ class AllJourneys:
                     found |= exits(other, zero, at, passed + stayed)
             return found
 
-        self.rides = defaultdict(set)
-        for boarding in self.boardings:
-            seen, frontier, count, best = set(), exits(*boarding[:3], 0), 1, {}
+        def arrivals(trip, zero, at):
+            """From aboard at that call, by target and number of rides."""
+            seen, frontier, count, best = set(), exits(trip, zero, at, 0), 1, {}
             while frontier:
                 done = [(time, stop) for _, time, stop, passed in frontier if passed == len(via)]
                 for target in self.places:
                     best[target, count] = min((time + out_of[stop, target] for time, stop in done), default=math.inf)
                 seen |= frontier
                 frontier, count = set().union(*(next_exits(*end) for end in frontier)) - seen, count + 1
+            return best
+
+        self.arrivals_from_aboard = arrivals
+        self.rides = defaultdict(set)
+        for boarding in self.boardings:
+            best = arrivals(*boarding[:3])
             for origin in self.places:
                 departure = boarding[1] + boarding[3].departure - into[origin, boarding[3].stop]
                 for (target, count), arrival in best.items():
@@ -122,16 +128,20 @@ def check_legs(feed, journey, origin, target, min_transfer, walk_radius, transfe
             taken = moment(leg["arrival"]) - moment(leg["departure"])
             assert taken == feed.walk(leg["from"]["stop"], leg["to"]["stop"], walk_radius)
     rides = [leg for leg in legs if leg["mode"] == "ride"]
-    checked = [(ride, _checked_runs(feed, ride)) for ride in rides]
+    checked = [(ride, runs_of_ride(feed, ride)) for ride in rides]
+    assert not rides or rides[0]["transfer"] is None
     for (one, runs), (other, next_runs) in pairwise(checked):
         needed = min(
             feed.change(one["to"]["stop"], trip, other["from"]["stop"], next_trip, min_transfer, walk_radius)
             for (trip, _), (next_trip, _) in product(runs[-1], next_runs[0])
         )
         assert moment(one["arrival"]) + needed + transfer_slack <= moment(other["departure"])
+        assert other["transfer"]["available"] == moment(other["departure"]) - moment(one["arrival"])
+        assert needed + transfer_slack <= other["transfer"]["needed"] <= other["transfer"]["available"]
+        assert other["transfer"]["needed"] == needed + transfer_slack or len(runs[-1]) * len(next_runs[0]) > 1
 
 
-def _checked_runs(feed, ride):
+def runs_of_ride(feed, ride):
     """For each part of a ride, the runs that it may be on."""
     parts = ride["parts"] or [ride]
     last = len(parts) - 1

@@ -8,7 +8,14 @@ from app.api.common.job_models import UploadQuery
 from app.api.common.option_models import with_options
 from app.http.models import Question, WholeListQuery, example
 from solver.runtime.options import NARROWING
-from solver.timetables.options import ONLY_IN_JOBS, AlertOptions, JourneyOptions, MatrixOptions, TravelOptions
+from solver.timetables.options import (
+    ONLY_IN_JOBS,
+    AlertOptions,
+    CheckOptions,
+    JourneyOptions,
+    MatrixOptions,
+    TravelOptions,
+)
 
 STATION_HELP = "A station's id or name, or a stop's id."
 _END_HELP = "A station's id or name, a stop's id, or a point as lat,lon."
@@ -38,7 +45,13 @@ class ReachableStationsQuery(WholeListQuery, OriginQuery):
 
 
 @with_options(JourneyOptions)
-class JourneysQuery(StationPairQuery):
+class JourneysQuery(Question):
+    source: str | None = Field(None, alias="from", description=f"{_END_HELP} Or give from_run.", examples=["Alder Bay"])
+    to: str = Field(description=_END_HELP, examples=["Juniper Sands"])
+
+
+@with_options(CheckOptions)
+class JourneyCheckQuery(Question):
     pass
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 _ENCODER = json.JSONEncoder(separators=(",", ":"))
-_LONGEST = 8000
+_LONGEST = 64_000
 _LARGEST = 2**61
 
 

@@ -16,7 +16,7 @@ from solver.kernels.ranges import range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.network.nodes import Nodes
 from solver.timetables.network.rules import IMPOSSIBLE
-from solver.timetables.network.spans import footpaths_to_own_entries
+from solver.timetables.network.spans import END, START, footpaths_to_own_entries
 from solver.timetables.network.transfers import COLUMNS, nodes_by_stop
 from solver.timetables.network.walks import StopWalks
 
@@ -48,6 +48,18 @@ class Footpaths(NamedTuple):
     @property
     def target_count(self) -> int:
         return self.first_span - self.entry_count
+
+    def quickest(self, node: int, place: int) -> int | None:
+        """The footpath from a node to a place, or to a span that holds it."""
+        first = self.first.item(node)
+        places = self.place[first : self.first.item(node + 1)]
+        leads = places == place
+        if len(self.spans):
+            to_spans = np.flatnonzero(places >= self.first_span)
+            spans = self.spans[places[to_spans] - self.first_span]
+            leads[to_spans] = (spans[:, START] <= place) & (place < spans[:, END])
+        (found,) = leads.nonzero()
+        return int(first + found.item(0)) if len(found) else None
 
 
 class FootpathSources(NamedTuple):

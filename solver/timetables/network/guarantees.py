@@ -26,6 +26,9 @@ class Guarantees(NamedTuple):
         shared = self.between_shared.find(self.exit_parent[exits], self.entry_parent[entries], otherwise=impossible)
         return self.by_pair_rules.find(exits, entries, otherwise=shared)
 
+    def covers(self, exit_node: int, entry: int) -> bool:
+        return bool(self.seconds(np.array([exit_node]), np.array([entry]))[0] != IMPOSSIBLE)
+
 
 def build_guarantees(sources: FootpathSources) -> Guarantees:
     exits, entries = sources.exits, sources.entries

@@ -18,6 +18,10 @@ class InSeatTransfers(NamedTuple):
     first: Ints
     second: Ints
 
+    def after(self, run: int) -> list[int]:
+        runs: list[int] = self.second[self.first == run].tolist()
+        return runs
+
     def reversed(self) -> "InSeatTransfers":
         return InSeatTransfers(self.second, self.first)
 

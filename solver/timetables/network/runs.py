@@ -39,6 +39,14 @@ class Runs(NamedTuple):
     def run(self, index: int) -> Run:
         return Run(self.trip.item(index), self.day.item(index), self.shift.item(index), self.live.get(index))
 
+    def index_of(self, run: Run) -> int | None:
+        if run.live is not None and run.live.is_extra:
+            return next((index for index, live in self.live.items() if live.key == run.live.key), None)
+        alike = np.flatnonzero(self.trip == run.trip)
+        for index in alike[(self.shift[alike] == run.shift) & (self.day[alike] == run.day)].tolist():
+            return int(index)  # a run of the plan comes before any that repeats it
+        return None
+
     def reversed(self) -> "Runs":
         """The same runs, for calls that are reversed."""
         first_call = self.call_bounds[-1] - self.first_call - self.length

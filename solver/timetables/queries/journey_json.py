@@ -11,7 +11,8 @@ from solver.timetables.options import JourneyOptions
 from solver.timetables.queries import legs
 from solver.timetables.queries.ends import name_of
 from solver.timetables.queries.geometry import geometry_warnings, polyline, ride_geometry
-from solver.timetables.queries.journeys import JourneyPlan
+from solver.timetables.queries.journey_ids import journey_id
+from solver.timetables.queries.journey_plans import JourneyPlan
 from solver.timetables.queries.trains import Trains, is_stop
 from solver.timetables.queries.views import (
     Arrival,
@@ -31,8 +32,18 @@ _Leg = TypedDict("_Leg", {"from": Place, "to": Place})
 _Walk = TypedDict("_Walk", {"from": Place | Point, "to": Place | Point})
 
 
+class Transfer(TypedDict):
+    """The change onto a ride."""
+
+    needed: Annotated[int, About("The seconds that it takes.", 120)]
+    available: Annotated[int, About("The seconds from the last train's arrival to this one's departure.", 300)]
+    guaranteed: Annotated[bool, About("Whether the feed says that this train waits for the last.")]
+    relies_on_waiting: Annotated[bool, About("Whether it works only if this train does wait.")]
+
+
 class RideLeg(Leaving, Arrival, _Leg, Train):
     mode: Literal["ride"]
+    transfer: Annotated[Transfer | None, About("Null for the first ride, and in `parts`.")]
     stops: Annotated[list[Call], About("Those at which it stops on the way.")]
     parts: Annotated[list["RideLeg"], About("Each trip's share, if the rider stays seated into another. Else empty.")]
     geometry: Annotated[str | None, About("With `geometry`, the way as an encoded polyline. Else null.")]
@@ -49,6 +60,7 @@ class WalkLeg(_Walk):
 
 
 class Journey(TypedDict):
+    id: Annotated[str, About("To ask later whether it still works: see `journeys/{journey_id}`.")]
     departure: Time
     arrival: Time
     duration: Annotated[int, About(example=3240)]
@@ -70,17 +82,13 @@ class Journeys(_StationPair):
 
 def journeys_json(plan: JourneyPlan) -> Journeys:
     asked, options = plan.asked, plan.asked.options
-    writer = _Writer(plan)
-    journeys = list(map(writer.journey, plan.journeys))
-    if journeys:
-        journeys[plan.first_to_arrive]["arrives_first"] = True
-        journeys[plan.quickest]["quickest"] = True
+    writer = JourneyWriter(plan)
     first, last = plan.stations_used
     option, where = ("depart_at", plan.origin) if options.arrive_by is None else ("arrive_by", plan.target)
     return {
         "from": name_of(asked.model, plan.origin, first),
         "to": name_of(asked.model, plan.target, last),
-        "journeys": journeys,
+        "journeys": writer.journeys(),
         "walk": None if plan.walk is None else writer.journey(plan.walk),
         "earlier": plan.earlier,
         "later": plan.later,
@@ -90,16 +98,28 @@ def journeys_json(plan: JourneyPlan) -> Journeys:
     }
 
 
-class _Writer:
+class JourneyWriter:
     def __init__(self, plan: JourneyPlan) -> None:
         options = plan.asked.options
+        self._plan = plan
         self._model = plan.asked.model
         self._trains = Trains(self._model, plan.asked.live, options.lang, options.local_times)
         self._with_geometry = options.geometry
 
+    def journeys(self) -> list[Journey]:
+        journeys = list(map(self.journey, self._plan.journeys))
+        if journeys:
+            journeys[self._plan.first_to_arrive]["arrives_first"] = True
+            journeys[self._plan.quickest]["quickest"] = True
+        return journeys
+
     def journey(self, journey: legs.Journey) -> Journey:
-        written = [self._ride(leg.parts) if isinstance(leg, legs.Ride) else self._walk(leg) for leg in journey.legs]
+        written = [
+            self._ride(leg.parts, leg.transfer) if isinstance(leg, legs.Ride) else self._walk(leg)
+            for leg in journey.legs
+        ]
         return {
+            "id": journey_id(self._plan, journey),
             "departure": self._trains.text(journey.departure, self._place(journey.start)["timezone"]),
             "arrival": self._trains.text(journey.arrival, self._place(journey.end)["timezone"]),
             "duration": journey.duration,
@@ -109,8 +129,15 @@ class _Writer:
             "quickest": False,
         }
 
-    def _ride(self, ride: list[legs.RidePart]) -> RideLeg:
+    def _ride(self, ride: list[legs.RidePart], transfer: legs.Transfer | None) -> RideLeg:
         leg = self._part(ride[0])
+        if transfer is not None:
+            leg["transfer"] = {
+                "needed": transfer.needed,
+                "available": transfer.available,
+                "guaranteed": transfer.guaranteed,
+                "relies_on_waiting": transfer.relies_on_waiting,
+            }
         if len(ride) == 1:
             return leg
         parts = list(map(self._part, ride))
@@ -152,6 +179,7 @@ class _Writer:
             "departure_delay": first["departure_delay"],
             "arrival_delay": last["arrival_delay"],
             **trains.train(run, boarded, left + 1),
+            "transfer": None,
             "stops": list(filter(is_stop, between)),
             "parts": [],
             "geometry": self._geometry([part]),

@@ -11,8 +11,11 @@ from solver.timetables.network.ends import NO_STOP
 from solver.timetables.network.network import Network
 from solver.timetables.queries.ends import End
 from solver.timetables.queries.walk_ways import Location, way_between
-from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Step
+from solver.timetables.routing.raptor.itineraries import Itinerary, Step, arrival_of, departure_of, nodes_of
 from solver.timetables.walking.provider import Walking
+
+LONGEST_HOLD = 600
+"""The seconds that a train is taken to wait for a guaranteed change."""
 
 
 class RidePart(NamedTuple):
@@ -21,10 +24,23 @@ class RidePart(NamedTuple):
     left: int
 
 
+class Transfer(NamedTuple):
+    """The change onto a ride, in seconds."""
+
+    needed: int
+    available: int
+    guaranteed: bool
+
+    @property
+    def relies_on_waiting(self) -> bool:
+        return self.guaranteed and 0 < self.needed - self.available <= LONGEST_HOLD
+
+
 class Ride(NamedTuple):
     departure: int
     arrival: int
     parts: list[RidePart]  # several where the rider stays seated from one run into the next
+    transfer: Transfer | None = None
 
 
 class Walk(NamedTuple):
@@ -44,6 +60,7 @@ class Journey(NamedTuple):
     start: Location
     end: Location
     legs: list[Ride | Walk]
+    is_aboard: bool = False  # the traveller is on the first ride already
 
     @property
     def duration(self) -> int:
@@ -76,18 +93,17 @@ class JourneyBuilder:
         first, *later = itinerary.steps
         access = self._access if itinerary.rides else self._access.all_the_way()
         legs: list[Ride | Walk] = [*self._walks(first, itinerary.departure, access)]
-        for parts, step in zip(itinerary.rides, later, strict=True):
-            ride = self._ride(parts)
+        for number, step in enumerate(later):
+            ride = self._ride(itinerary, number)
             legs += [ride, *self._walks(step, ride.arrival, access)]
         start, end = _location(first.from_stop, self._origin), _location(itinerary.steps[-1].to_stop, self._target)
-        return Journey(itinerary.departure, itinerary.arrival, start, end, legs)
+        return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.is_aboard)
 
-    def _ride(self, parts: list[Part]) -> Ride:
-        runs, calls = self._network.runs, self._network.calls
-        first, last = parts[0], parts[-1]
-        departure = runs.shift.item(first.run) + calls.departure.item(runs.first_call.item(first.run) + first.boarded)
-        arrival = runs.shift.item(last.run) + calls.arrival.item(runs.first_call.item(last.run) + last.left)
-        return Ride(departure, arrival, [RidePart(runs.run(run), boarded, left) for run, boarded, left in parts])
+    def _ride(self, itinerary: Itinerary, number: int) -> Ride:
+        network, parts = self._network, itinerary.rides[number]
+        ridden = [RidePart(network.runs.run(run), boarded, left) for run, boarded, left in parts]
+        transfer = transfer_onto(network, itinerary, number) if number else None
+        return Ride(departure_of(network, parts[0]), arrival_of(network, parts[-1]), ridden, transfer)
 
     def _walks(self, step: Step, departure: int, access: Walking) -> list[Walk]:
         """One, or for a step within a station, none."""
@@ -107,6 +123,13 @@ class JourneyBuilder:
         lat, _ = self._model.stop_coordinates
         are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
         return [Walk(departure, departure + step.seconds, start, end, metres, are_twins, way.line, way.follows_streets)]
+
+
+def transfer_onto(network: Network, itinerary: Itinerary, number: int) -> Transfer:
+    """The change onto that ride, which is not the first."""
+    one, step, other = itinerary.rides[number - 1][-1], itinerary.steps[number], itinerary.rides[number][0]
+    guaranteed = network.guarantees is not None and network.guarantees.covers(*nodes_of(network, one, step, other))
+    return Transfer(step.seconds, departure_of(network, other) - arrival_of(network, one), guaranteed)
 
 
 def _location(stop: int, end: End) -> Location:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from solver.runtime.errors import InputError, Notice
+from solver.runtime.options import Options
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.transfer_times import usual_transfer_times
@@ -79,6 +80,17 @@ def query_time(model: TimetableModel, given: Moment | None) -> Moment | None:
     return model.timing.default_query_time if given is None else given
 
 
+def time_or_now(model: TimetableModel, options: Options, option: str, station: int, otherwise: int) -> int:
+    """The time of that option, for a request that has a better guess than a busy time if the timetable lacks now."""
+    given = query_time(model, getattr(options, option))
+    if getattr(options, "local_times", True):
+        given = read_locally(model, given, option, station)
+    if given is None:
+        return otherwise
+    time, doubts = model.timing.read_time(given, option)
+    return otherwise if given == "now" and doubts else time
+
+
 def resolve(
     model: TimetableModel,
     options: Asked,
@@ -91,7 +103,7 @@ def resolve(
     if at_station is not None and getattr(options, "local_times", True):
         given = read_locally(model, given, option, at_station)
     time, warnings = (model.timing.default_depart_at, []) if given is None else model.timing.read_time(given, option)
-    asked = _fill_in(model, options, live, time, option, warnings)
+    asked = resolve_at(model, options, live, time, option, warnings)
     window = getattr(asked.options, "window", None) or 0
     span = (time - asked.reach, time) if option == "arrive_by" else (time, time + window + asked.reach)
     doubts = model.timing.span_warnings(*span, asked.warnings)
@@ -103,12 +115,18 @@ def resolve_at_cursor(model: TimetableModel, options: Asked, live: Live, time: i
     first, last = model.timing.running_period
     if not first - model.timing.cursor_slack <= time <= last + model.timing.cursor_slack:
         raise InputError("`cursor` lies outside this timetable's service period. Ask again with a time.")
-    return _fill_in(model, options, live, time, option, [])
+    return resolve_at(model, options, live, time, option)
 
 
-def _fill_in(
-    model: TimetableModel, options: Asked, live: Live, time: int, option: str, warnings: list[Notice]
+def resolve_at(
+    model: TimetableModel,
+    options: Asked,
+    live: Live,
+    time: int,
+    option: str = "depart_at",
+    warnings: Sequence[Notice] = (),
 ) -> Resolved[Asked]:
+    """For a time that is known to lie in or near the service period."""
     timing = model.timing
     options = options.checked(max_duration=timing.longest_duration, min_transfer=LONGEST_WAIT)
     max_duration = _given_or(options.max_duration, timing.default_max_duration)

@@ -35,6 +35,12 @@ def is_stop(call: views.Call) -> bool:
     return call["boards"] or call["alights"] or call["cancelled"]
 
 
+def name_of_run(model: TimetableModel, run: Run) -> str:
+    if run.live is not None and run.live.is_extra:
+        return encode_token(run.live.key)
+    return encode_token(model.timing.name_run(run, model.trip_labels[0][run.trip]))
+
+
 class Trains:
     """Describes runs. A position counts a run's calls from 0, and a range of them lacks its end."""
 
@@ -74,9 +80,7 @@ class Trains:
         return [start + at for at, may in enumerate(zip(boards, alights, strict=True)) if any(may)]
 
     def name(self, run: Run) -> str:
-        if run.live is not None and run.live.is_extra:
-            return encode_token(run.live.key)
-        return encode_token(self._model.timing.name_run(run, self._model.trip_labels[0][run.trip]))
+        return name_of_run(self._model, run)
 
     def train(self, run: Run, start: int, end: int) -> views.Train:
         """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""

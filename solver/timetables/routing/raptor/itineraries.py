@@ -35,6 +35,27 @@ class Itinerary(NamedTuple):
     arrival: int
     rides: list[Ride]
     steps: list[Step]  # one before each ride, and one after the last
+    is_aboard: bool = False  # the traveller is on the first ride already
+
+
+def call_of(network: Network, run: int, position: int) -> int:
+    return int(network.runs.first_call.item(run) + position)
+
+
+def departure_of(network: Network, part: Part) -> int:
+    call = call_of(network, part.run, part.boarded)
+    return int(network.runs.shift.item(part.run) + network.calls.departure.item(call))
+
+
+def arrival_of(network: Network, part: Part) -> int:
+    return int(network.runs.shift.item(part.run) + network.calls.arrival.item(call_of(network, part.run, part.left)))
+
+
+def nodes_of(network: Network, one: Part, step: Step, other: Part) -> tuple[int, int]:
+    """The exit and the entry of a transfer. A call that is cancelled has none, and gets its stop's plain one."""
+    leaving = network.calls.exit.item(call_of(network, one.run, one.left))
+    boarding = network.calls.entry.item(call_of(network, other.run, other.boarded))
+    return step.from_stop if leaving == FORBIDDEN else leaving, step.to_stop if boarding == FORBIDDEN else boarding
 
 
 def prefer_guaranteed_transfers(network: Network, itinerary: Itinerary, allows: Callable[[Itinerary], bool]) -> None:

@@ -12,7 +12,15 @@ from solver.runtime.lazy import cached_property
 from solver.timetables.network.network import Network
 from solver.timetables.network.patterns import RUN
 from solver.timetables.routing.raptor.itineraries import Itinerary, Part, Ride, Step
-from solver.timetables.routing.raptor.labels import FROM_POSITION, NONE, ONTO_ROW, PARENT, TRANSFER_BEFORE, Findings
+from solver.timetables.routing.raptor.labels import (
+    FROM_POSITION,
+    NONE,
+    ONTO_ROW,
+    PARENT,
+    TIME,
+    TRANSFER_BEFORE,
+    Findings,
+)
 from solver.timetables.routing.raptor.lower_bounds import (
     NOTHING_FOUND,
     LowerBounds,
@@ -20,8 +28,8 @@ from solver.timetables.routing.raptor.lower_bounds import (
     lower_bounds_to,
     no_lower_bounds,
 )
-from solver.timetables.routing.raptor.search import search
-from solver.timetables.routing.raptor.vias import NO_VIAS, Via, ViaNodes, passes, via_nodes
+from solver.timetables.routing.raptor.search import Start, search
+from solver.timetables.routing.raptor.vias import NO_VIAS, Via, ViaNodes, count_passed, via_nodes
 
 ANY_NUMBER_OF_RIDES = 2**62
 
@@ -44,7 +52,7 @@ class Router:
         self._findings = NOTHING_FOUND  # of the latest search for choices
         self.origins = origins
         self.targets = targets
-        self._ends = np.array(origins, np.int64), np.array(targets, np.int64)
+        self._targets = np.array(targets, np.int64)
 
     @cached_property
     def reverse(self) -> "Router":
@@ -53,12 +61,13 @@ class Router:
     def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Int64s:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
         footpaths = self.network.footpaths
-        findings, *_ = self._search(start, deadline, most_rides, False, no_lower_bounds(self.network))
+        findings, *_ = self._search(self._at(start), deadline, most_rides, False, no_lower_bounds(self.network))
         return findings.reached[footpaths.entry_count : footpaths.first_span]
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""
-        self._findings, finishes, _, _ = self._search(start, deadline, most_rides, needs_ride, self._lower_bounds)
+        starts = self._at(start)
+        self._findings, finishes, _, _ = self._search(starts, deadline, most_rides, needs_ride, self._lower_bounds)
         return [Choice(rides, arrival) for rides, arrival, _, _ in finishes.tolist()]
 
     def leaving_last(self, start: int, choice: Choice) -> Itinerary:
@@ -68,25 +77,45 @@ class Router:
         lower_bounds = lower_bounds_back(self.reverse.network, self.origins, self._findings)
         return self.reverse._quickest(-choice.arrival, -start, choice.rides, lower_bounds)
 
+    def onward(self, starts: Sequence[Start], deadline: int, most_rides: int) -> list[tuple[int, Itinerary]]:
+        """The best for each number of rides, the quickest first, each with the index of its start.
+
+        `starts` are in order of stage. The network is not reversed.
+        """
+        _, finishes, labels, in_seat = self._search(starts, deadline, most_rides, False, self._lower_bounds)
+        return [self._traced(finish, labels, in_seat) for finish in finishes[::-1].tolist()]
+
     def walk(self, start: int, deadline: int) -> Itinerary | None:
         """The quickest journey without a ride, if there is one."""
         if self.via is not None:
             return None
-        footpaths = self.network.footpaths
-        walks = []  # each with its seconds first
-        for origin, target in product(self.origins, self.targets):
-            first, end = (footpaths.first.item(footpaths.exit_count + origin + on) for on in (0, 1))
-            (found,) = (footpaths.place[first:end] == footpaths.entry_count + target).nonzero()
-            walks += [(footpaths.delay.item(footpath), footpath) for footpath in (first + found[:1]).tolist()]
-        if not walks or start + min(walks)[0] > deadline:
+        step = self.step_between(self.origin_nodes, self.target_places)
+        if step is None or start + step.seconds > deadline:
             return None
-        step = self._step(min(walks)[1])
         departure = -start - step.seconds if self.network.is_reversed else start
         return Itinerary(departure, departure + step.seconds, [], [step])
 
+    def step_between(self, nodes: Sequence[int], places: Sequence[int]) -> Step | None:
+        """The quickest footpath from any of these nodes to any of these places."""
+        footpaths = self.network.footpaths
+        found = [footpaths.quickest(node, place) for node, place in product(nodes, places)]
+        timed = [(footpaths.delay.item(footpath), footpath) for footpath in found if footpath is not None]
+        return self._step(min(timed)[1]) if timed else None
+
+    @cached_property
+    def origin_nodes(self) -> list[int]:
+        return [self.network.footpaths.exit_count + origin for origin in self.origins]
+
+    @cached_property
+    def target_places(self) -> list[int]:
+        return [self.network.footpaths.entry_count + target for target in self.targets]
+
     def allows(self, itinerary: Itinerary) -> bool:
         """Whether an itinerary passes what it has to. The network is not reversed."""
-        return self.via is None or passes(self.network, self._via_nodes, itinerary)
+        return self.via is None or self.vias_passed(itinerary) == len(self.via.stations)
+
+    def vias_passed(self, itinerary: Itinerary) -> int:
+        return 0 if self.via is None else count_passed(self.network, self._via_nodes, itinerary)
 
     @cached_property
     def _via_nodes(self) -> ViaNodes:
@@ -96,25 +125,33 @@ class Router:
     def _lower_bounds(self) -> LowerBounds:
         return lower_bounds_to(self.network, self.targets)
 
+    def _at(self, start: int) -> list[Start]:
+        return [Start(0, start, node) for node in self.origin_nodes]
+
     def _search(
-        self, start: int, deadline: int, most_rides: int, needs_ride: bool, lower_bounds: LowerBounds
+        self, starts: Sequence[Start], deadline: int, most_rides: int, needs_ride: bool, lower_bounds: LowerBounds
     ) -> tuple[Findings, Int64s, Int64s, Int64s]:
         checkpoint()
-        parts = self.network.calls, self.network.patterns, self.network.footpaths
-        return search(*parts, *self._ends, start, deadline, most_rides, needs_ride, lower_bounds, self._via_nodes)
+        parts = self.network.calls, self.network.patterns, self.network.footpaths, np.array(starts, np.int64)
+        return search(*parts, self._targets, deadline, most_rides, needs_ride, lower_bounds, self._via_nodes)
 
     def _quickest(self, start: int, deadline: int, most_rides: int, lower_bounds: LowerBounds) -> Itinerary:
-        _, finishes, labels, in_seat = self._search(start, deadline, most_rides, most_rides > 0, lower_bounds)
-        _, end, label, footpath = finishes[-1].tolist()
+        _, finishes, labels, in_seat = self._search(self._at(start), deadline, most_rides, most_rides > 0, lower_bounds)
+        return self._traced(finishes[-1].tolist(), labels, in_seat)[1]
+
+    def _traced(self, finish: list[int], labels: Int64s, in_seat: Int64s) -> tuple[int, Itinerary]:
+        """The first label on the way to a finish, and that way."""
+        _, end, label, footpath = finish
         rides, steps = [], [self._step(footpath)]
         while labels[label, PARENT] != NONE:
             _, _, label, footpath, run, boarded, left, transfer = labels[label].tolist()
             rides.append(self._ride(self._runs_ridden(run, in_seat, transfer), boarded, left))
             steps.append(self._step(footpath))
+        start = labels.item(label, TIME)
         # Labels lead backwards, which in a reversed network is forwards in true time.
         if self.network.is_reversed:
-            return Itinerary(-end, -start, rides, steps)
-        return Itinerary(start, end, rides[::-1], steps[::-1])
+            return label, Itinerary(-end, -start, rides, steps)
+        return label, Itinerary(start, end, rides[::-1], steps[::-1])
 
     def _runs_ridden(self, boarded_run: int, in_seat: Int64s, last_transfer: int) -> list[int]:
         runs = []

@@ -10,6 +10,8 @@ With `via`, all of that happens once for each *stage*, which is the number of th
 traveller. `vias.py` moves travellers on to the next.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.kernels.arrays import Int64s
@@ -42,20 +44,31 @@ RIDES, ARRIVAL, LAST_LABEL, LAST_FOOTPATH = range(4)
 _NO_RIDES = 2**31 - 1  # the count for a node that was not reached
 
 
+class Start(NamedTuple):
+    """Where a search begins: at an origin's node, or for a traveller who is under way, at an exit."""
+
+    stage: int
+    time: int
+    node: int
+
+
+_START_STAGE, _START_TIME, _START_NODE = range(3)
+
+
 @kernel
 def search(
-    calls: Calls, patterns: Patterns, footpaths: Footpaths, origins: Int64s, targets: Int64s, start: int, deadline: int,
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, starts: Int64s, targets: Int64s, deadline: int,
     most_rides: int, needs_ride: bool, lower_bounds: LowerBounds, via: ViaNodes,
 ) -> tuple[Findings, Int64s, Int64s, Int64s]:  # fmt: skip
     """Returns where it came, the finishes at `targets`, the labels, and the in-seat transfers that it took.
 
-    Nothing that cannot beat the best finish is explored. With `needs_ride`, a walk alone is no journey.
+    `starts` are the first labels, in order of stage. Nothing that cannot beat the best finish is explored.
+    With `needs_ride`, a walk alone is no journey.
     """
     stages = _new_stages(patterns, footpaths, targets, lower_bounds.opposite, via)
     findings = _new_findings(footpaths)
-    labels = _origin_labels(footpaths, origins, start)
-    first_label = np.full(len(stages) + 1, len(origins))  # by stage, of the last round, and then the count of all
-    first_label[0] = 0
+    first_label = np.zeros(len(stages) + 1, np.int64)  # by stage, of the last round, and then the count of all
+    labels = _first_labels(footpaths, starts, first_label)
     fresh_counts = np.zeros(len(stages), np.int64)
     finishes = np.empty((0, 4), np.int64)
     bound = deadline + 1
@@ -181,12 +194,13 @@ def _limit_times(opposite: Findings, state: State) -> None:
 
 
 @kernel
-def _origin_labels(footpaths: Footpaths, origins: Int64s, start: int) -> Int64s:
-    labels = np.empty((len(origins) + 2 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
-    for label in range(len(origins)):
-        labels[label, TIME] = start
-        labels[label, NODE] = footpaths.exit_count + origins[label]
+def _first_labels(footpaths: Footpaths, starts: Int64s, first_label: Int64s) -> Int64s:
+    labels = np.empty((len(starts) + 2 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
+    for label in range(len(starts)):
+        labels[label, TIME], labels[label, NODE] = starts[label, _START_TIME], starts[label, _START_NODE]
         labels[label, PARENT] = NONE
+        for stage in range(starts[label, _START_STAGE] + 1, len(first_label)):
+            first_label[stage] += 1
     return labels
 
 

@@ -18,7 +18,7 @@ from solver.timetables.network.network import Network
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.network.patterns import CALL, PATTERN, POSITION, RUN, Patterns
 from solver.timetables.routing.raptor.in_seat import add_transfer, boarding_before
-from solver.timetables.routing.raptor.itineraries import Itinerary
+from solver.timetables.routing.raptor.itineraries import Itinerary, arrival_of, departure_of
 from solver.timetables.routing.raptor.labels import (
     BY_FOOTPATH,
     BY_LABEL,
@@ -169,13 +169,13 @@ def _next_call_at(calls: Calls, patterns: Patterns, via: ViaNodes, number: int, 
     return NONE
 
 
-def passes(network: Network, via: ViaNodes, itinerary: Itinerary) -> bool:
-    """Whether an itinerary passes every via in turn. The network is not reversed."""
+def count_passed(network: Network, via: ViaNodes, itinerary: Itinerary) -> int:
+    """How many of the vias an itinerary passes in turn. The network is not reversed."""
     on_the_way = _stays(network, via, itinerary) if via.stay else _calls(network, via, itinerary)
     passed = 0
     for number in on_the_way:
         passed += number == passed
-    return passed == via.via_count
+    return passed
 
 
 def _calls(network: Network, via: ViaNodes, itinerary: Itinerary) -> list[int]:
@@ -191,12 +191,9 @@ def _calls(network: Network, via: ViaNodes, itinerary: Itinerary) -> list[int]:
 
 
 def _stays(network: Network, via: ViaNodes, itinerary: Itinerary) -> list[int]:
-    runs, calls = network.runs, network.calls
     numbers = []
     for (before, after), step in zip(pairwise(itinerary.rides), itinerary.steps[1:], strict=False):
-        one, other = before[-1], after[0]
-        arrives = runs.shift[one.run] + calls.arrival[runs.first_call[one.run] + one.left]
-        leaves = runs.shift[other.run] + calls.departure[runs.first_call[other.run] + other.boarded]
-        if leaves - arrives >= via.stay and via.of_stop[step.from_stop] == via.of_stop[step.to_stop]:
+        wait = departure_of(network, after[0]) - arrival_of(network, before[-1])
+        if wait >= via.stay and via.of_stop[step.from_stop] == via.of_stop[step.to_stop]:
             numbers.append(via.of_stop.item(step.from_stop))
     return numbers
