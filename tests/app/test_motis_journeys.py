@@ -32,6 +32,9 @@ class Timetable:
     def first(self, origin, target, **parameters):
         return self.plan(origin, target, **parameters)["itineraries"][0]
 
+    def refreshed(self, itinerary, **parameters):
+        return ok(self.get("refresh-itinerary", itineraryId=itinerary["id"], **parameters))
+
     def own(self, route, **parameters):
         return ok(self.client.get(f"{self.base}/{route}", params=parameters))
 
@@ -63,6 +66,7 @@ def error(response, status=422):
 def assert_same(itinerary, journey):
     assert (itinerary["startTime"], itinerary["endTime"]) == (utc(journey["departure"]), utc(journey["arrival"]))
     assert (itinerary["duration"], itinerary["transfers"]) == (journey["duration"], journey["transfers"])
+    assert itinerary["id"] == journey["id"]
     assert all(one["to"]["stopId"] == other["from"]["stopId"] for one, other in pairwise(itinerary["legs"]))
     assert all(one["endTime"] <= other["startTime"] for one, other in pairwise(itinerary["legs"]))
     legs = [leg for leg in itinerary["legs"] if leg["mode"] != "WALK" or "distance" in leg]
@@ -102,6 +106,8 @@ def assert_same_pages(timetable, origin, target, time, arrive_by=False):
     for itinerary, journey in zip(plan["direct"], filter(None, [own["walk"]]), strict=True):
         assert_same(itinerary, journey)
     assert (plan["previousPageCursor"], plan["nextPageCursor"]) == (own["earlier"] or "", own["later"] or "")
+    for itinerary in plan["itineraries"][:1] + plan["direct"]:
+        assert timetable.refreshed(itinerary) == itinerary
     return len(plan["itineraries"])
 
 
@@ -184,8 +190,9 @@ def test_filters(small, parameters, ride):
 
 
 def test_a_change_is_a_walk(small):
-    assert told(small.first("A", "D")) == "ice A 08:00 B.1 08:20, walk B.1 08:20 B.2 08:20, bus B.2 08:25 D 08:45"
+    assert told(small.first("A", "D")) == "ice A 08:00 B.1 08:20, walk B.1 08:20 B.2 08:23, bus B.2 08:25 D 08:45"
     assert small.first("A", "D", additionalTransferTime=3)["endTime"][11:16] == "09:00"
+    assert small.first("A", "D", minTransferTime=5)["endTime"][11:16] == "08:45"
     assert small.plan("A", "D", maxTransfers=0)["itineraries"] == []
 
 
@@ -228,6 +235,8 @@ def test_staying_seated(small):
         assert told(ok(small.get("trip", tripId=leg["tripId"]))) == "re C 10:00 G 10:50"
     trip = ok(small.get("trip", tripId=joined["legs"][0]["tripId"], joinInterlinedLegs=False))
     assert told(trip) == "re C 10:00 E 10:20, bus E 10:25 G 10:50"
+    assert small.refreshed(trip, joinInterlinedLegs=False) == trip
+    assert small.refreshed(joined, joinInterlinedLegs=False) == apart
 
 
 def test_a_trip_equals_our_run(small):
@@ -299,6 +308,35 @@ def test_live_data_and_alerts(client):
 )
 def test_what_would_make_the_answer_wrong_is_refused(small, parameters, named):
     assert named in error(small.ask(north_of_a(-200), north_of_a(20_100), **parameters))
+
+
+def late(trip, seconds):
+    calls = [{"stop_sequence": 0, "departure": {"delay": seconds}}]
+    return encoded(message({"trip": {"trip_id": trip, "start_date": "20300506"}, "stop_time_update": calls}))
+
+
+def alerts(itinerary):
+    return [(leg["displayName"], each["severityLevel"]) for leg in itinerary["legs"] for each in leg.get("alerts", [])]
+
+
+def test_a_refreshed_itinerary_says_what_has_become_of_it(client):
+    trips = "t@x: A 8:00, B 8:20", "u@y: B 8:25, C 8:45"
+    timetable = Timetable(client, feed(*trips, transfers=[rule("B", "B", 1)]))
+    saved = timetable.first("A", "C")
+    for seconds, expected in (120, []), (420, [("y", "WARNING")]), (1800, [("y", "SEVERE")]):
+        timetable.update(late("t", seconds))
+        itinerary = timetable.refreshed(saved)
+        assert (itinerary["duration"], alerts(itinerary)) == (2700 - seconds, expected)
+    timetable.update(
+        encoded(message({"trip": {"trip_id": "t", "start_date": "20300506", "schedule_relationship": "CANCELED"}}))
+    )
+    itinerary = timetable.refreshed(saved)
+    assert (itinerary["legs"][0]["cancelled"], alerts(itinerary)) == (True, [("x", "SEVERE")])
+
+    itinerary = Timetable(client, feed(trips[0], "v@z: B 9:25, C 9:45")).refreshed(saved)
+    assert told(itinerary) == "x A 08:00 B 08:20, y B 08:25 C 08:45"
+    assert (itinerary["legs"][1]["cancelled"], alerts(itinerary)) == (True, [("y", "SEVERE")])
+    assert "no journey's id" in error(timetable.get("refresh-itinerary", itineraryId="nonsense"))
 
 
 def test_a_timetable_without_dates_is_refused(client):

@@ -51,15 +51,15 @@ class Style(NamedTuple):
     has_passed_stations: bool
 
 
-class _Moment(NamedTuple):
+class Moment(NamedTuple):
     """When a ride begins or ends."""
 
     time: int
     delay: int = 0
     is_live: bool = False
 
-    def after(self, seconds: int) -> "_Moment":
-        return _Moment(self.time + seconds, self.delay, self.is_live)
+    def after(self, seconds: int) -> "Moment":
+        return Moment(self.time + seconds, self.delay, self.is_live)
 
 
 class Itineraries:
@@ -71,7 +71,7 @@ class Itineraries:
     def of_journey(self, journey: Journey, itinerary_id: str) -> MotisItinerary:
         """MOTIS has a walk between any two rides, even where the traveller stays on the platform."""
         rides = [leg for leg in journey.legs if isinstance(leg, Ride)]
-        start = _Moment(journey.departure)
+        start = Moment(journey.departure)
         if rides:
             start = self._leaving(rides[0].parts[0]).after(journey.departure - rides[0].departure)
         legs: list[MotisLeg] = []
@@ -86,11 +86,11 @@ class Itineraries:
                 legs.append(self._change(before, leg, moment))
             legs += self._ride(leg.parts)
             moment = self._arriving(leg.parts[-1])
-        return _itinerary(itinerary_id, start.time, moment.time, max(0, len(rides) - 1), legs)
+        return itinerary_of(itinerary_id, start.time, moment.time, max(0, len(rides) - 1), legs)
 
     def of_train(self, parts: Sequence[RidePart], itinerary_id: str) -> MotisItinerary:
         start, end = self._leaving(parts[0]), self._arriving(parts[-1])
-        return _itinerary(itinerary_id, start.time, end.time, 0, self._ride(parts))
+        return itinerary_of(itinerary_id, start.time, end.time, 0, self._ride(parts))
 
     def place(self, location: Location, name_of_point: str) -> MotisPlace:
         """Clients put their own labels in the place of the names START and END."""
@@ -140,15 +140,15 @@ class Itineraries:
             calls += own
         return calls
 
-    def _walk(self, walk: Walk, start: _Moment, is_transfer: bool) -> MotisLeg:
+    def _walk(self, walk: Walk, start: Moment, is_transfer: bool) -> MotisLeg:
         has_line = self._style.has_transfer_lines if is_transfer else self._style.has_lines
         line = walk_line(walk.line.tolist()) if has_line and walk.line is not None else NO_LINE
         ends = self.place(walk.start, "START"), self.place(walk.end, "END")
-        leg = _on_foot(*ends, start, walk.arrival - walk.departure, line)
+        leg = plain_leg(*ends, start, walk.arrival - walk.departure, line)
         leg["distance"] = walk.metres
         return leg
 
-    def _change(self, before: Ride, after: Ride, start: _Moment) -> MotisLeg:
+    def _change(self, before: Ride, after: Ride, start: Moment) -> MotisLeg:
         """Within a station."""
         trains = self._writer.trains
         (one, _, left), (other, boarded, _) = before.parts[-1], after.parts[0]
@@ -156,16 +156,17 @@ class Itineraries:
         points = [(place["lat"], place["lon"]) for place in map(trains.places.__getitem__, stops)]
         placed = [(lat, lon) for lat, lon in points if lat is not None and lon is not None]
         line = walk_line(placed) if self._style.has_transfer_lines and len(placed) == 2 else NO_LINE
-        seconds = max(0, min(0, self._leaving(after.parts[0]).time - start.time))
-        return _on_foot(self._writer.stop(stops[0]), self._writer.stop(stops[1]), start, seconds, line)
+        needed = after.transfer.needed if after.transfer else 0
+        seconds = max(0, min(needed, self._leaving(after.parts[0]).time - start.time))
+        return plain_leg(self._writer.stop(stops[0]), self._writer.stop(stops[1]), start, seconds, line)
 
-    def _leaving(self, part: RidePart) -> _Moment:
+    def _leaving(self, part: RidePart) -> Moment:
         time = self._writer.trains.departure(part.run, part.boarded)
-        return _Moment(time, _delay(part.run, part.boarded, DEPARTURE, PLANNED_DEPARTURE), part.run.live is not None)
+        return Moment(time, _delay(part.run, part.boarded, DEPARTURE, PLANNED_DEPARTURE), part.run.live is not None)
 
-    def _arriving(self, part: RidePart) -> _Moment:
+    def _arriving(self, part: RidePart) -> Moment:
         time = self._writer.trains.arrival(part.run, part.left)
-        return _Moment(time, _delay(part.run, part.left, ARRIVAL, PLANNED_ARRIVAL), part.run.live is not None)
+        return Moment(time, _delay(part.run, part.left, ARRIVAL, PLANNED_ARRIVAL), part.run.live is not None)
 
 
 def _delay(run: Run, position: int, column: int, planned_column: int) -> int:
@@ -187,8 +188,8 @@ def _join(trip: MotisTrip, onward: MotisTrip) -> None:
         trip["wheelchairAccessible"] = "NOT_ACCESSIBLE"
 
 
-def _on_foot(origin: MotisPlace, target: MotisPlace, start: _Moment, seconds: int, line: MotisPolyline) -> MotisLeg:
-    """It is as late as the ride that it follows, or leads to."""
+def plain_leg(origin: MotisPlace, target: MotisPlace, start: Moment, seconds: int, line: MotisPolyline) -> MotisLeg:
+    """A walk. It is as late as the ride that it follows, or leads to."""
     time, delay, is_live = start
     origin["departure"], origin["scheduledDeparture"] = utc(time), utc(time - delay)
     target["arrival"], target["scheduledArrival"] = utc(time + seconds), utc(time + seconds - delay)
@@ -207,7 +208,7 @@ def _on_foot(origin: MotisPlace, target: MotisPlace, start: _Moment, seconds: in
     }
 
 
-def _itinerary(itinerary_id: str, start: int, end: int, transfers: int, legs: list[MotisLeg]) -> MotisItinerary:
+def itinerary_of(itinerary_id: str, start: int, end: int, transfers: int, legs: list[MotisLeg]) -> MotisItinerary:
     return {
         "id": itinerary_id,
         "duration": end - start,

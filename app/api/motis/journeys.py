@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from fastapi import Request, Response
 from pydantic import Field
+from solver.timetables.queries.journey_ids import journey_id
+from solver.timetables.queries.journey_plans import JourneyPlan
 from typing_extensions import TypedDict
 
 from app.api.motis.answering import answer, motis_router
@@ -20,6 +22,7 @@ from app.api.motis.parameters import (
     is_point,
     without_level,
 )
+from app.api.motis.refreshing import refreshed
 from app.api.motis.views import MotisPlace
 from app.api.motis.writer import Writer
 from solver.runtime.errors import InputError
@@ -27,7 +30,7 @@ from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import LONGEST_WAIT, MOST_JOURNEYS, JourneyOptions
 from solver.timetables.queries.ends import End
-from solver.timetables.queries.journeys import JourneyPlan, plan_journeys
+from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.queries.legs import Journey, Ride, RidePart
 from solver.timetables.queries.runs import find_run
 from solver.timetables.queries.whole_trains import WholeTrains
@@ -49,6 +52,10 @@ class LegsQuery(MotisQuery):
 
 class TripQuery(LegsQuery):
     trip_id: str
+
+
+class RefreshQuery(LegsQuery):
+    itinerary_id: str
 
 
 class PlanQuery(LegsQuery, RoutingQuery):
@@ -127,14 +134,30 @@ async def motis_trip(request: Request, timetable_id: str, version: Version, quer
     return await answer(request, timetable_id, lambda model, live: _trip(model, live, version, query, query.trip_id))
 
 
+@router.get("/{version}/refresh-itinerary", response_model=MotisItinerary)
+async def motis_refresh_itinerary(
+    request: Request, timetable_id: str, version: Version, query: RefreshQuery
+) -> Response:
+    """An itinerary as it now runs. If it no longer works, an alert on a leg says why."""
+
+    def work(model: TimetableModel, live: Live) -> MotisItinerary:
+        if query.itinerary_id.startswith(_OF_A_TRIP):
+            return _trip(model, live, version, query, query.itinerary_id.removeprefix(_OF_A_TRIP))
+        return refreshed(Writer(model, live, query.lang, version), query.style, query.itinerary_id)
+
+    return await answer(request, timetable_id, work)
+
+
 def _plan(model: TimetableModel, live: Live, version: str, query: PlanQuery) -> MotisPlan:
     plan = _search(model, live, query)
     writer = Writer(model, live, query.lang, version)
     itineraries = Itineraries(writer, query.style)
+    # A mode may stand for more routes than an id can hold, and they only matter for alternatives, which are not shown.
+    unfiltered = replace(plan, given=replace(plan.given, exclude_routes=None)) if plan.given.exclude_routes else plan
 
     def written(journey: Journey) -> MotisItinerary:
         shown = _annotated(journey, live) if query.realtime_mode == "REALTIME_ANNOTATION_ONLY" else journey
-        return itineraries.of_journey(shown, "")
+        return itineraries.of_journey(shown, journey_id(unfiltered, journey))
 
     def place(end: End, station: int, name: str) -> MotisPlace:
         return itineraries.place(end.point, name) if end.point else writer.station(station)

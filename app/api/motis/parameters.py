@@ -97,8 +97,8 @@ class RoutingQuery(MotisQuery):
         return min(int(seconds * self.pedestrian_speed / (1 if model.streets else DETOUR)), _WIDEST_ACCESS)
 
     def _refuse_what_we_lack(self, from_point: bool, to_point: bool) -> None:
-        # MOTIS needs the factor to slow the walks of changes, which here follow the speed. Clients round it.
-        if self.transfer_time_factor > max(1, WALK_SPEED / self.pedestrian_speed) + 0.05:
+        # MOTIS needs the factor to slow the walks of changes, which here follow the speed. A client may round it.
+        if self.transfer_time_factor > max(1, WALK_SPEED / self.pedestrian_speed) + 0.01:
             cure = "Use `additionalTransferTime` or `minTransferTime`."
             raise InputError(f"`transferTimeFactor` can only go with a slower `pedestrianSpeed`. {cure}")
         if self.require_car_transport:

@@ -20,7 +20,7 @@ from solver.timetables.queries.views import Route
 
 _PERMISSIONS: tuple[Permission, Permission] = "NOT_ALLOWED", "NORMAL"
 _BYTES_PER_STOP = 900
-_NAMELESS = "?"  # clients take a leg without a name for a walk
+NAMELESS = "?"  # clients take a leg without a name for a walk
 # MOTIS's periods have both ends.
 _EVER_SINCE, _FOR_EVER = "1970-01-01T00:00:00Z", "9998-12-31T00:00:00Z"
 
@@ -63,7 +63,7 @@ class Writer:
     def __init__(self, model: TimetableModel, live: Live, lang: str | None, version: str) -> None:
         self.model, self.live = model, live
         self.trains = Trains(model, live, lang, local_times=False)
-        self._lang = lang
+        self.lang = lang
         self._has_levels = version == "v5"
         self._facts = model.derived("MOTIS facts", lambda: _facts_of(model))
         key = "MOTIS places", lang if len(model.tables.translations) else None, version
@@ -81,7 +81,7 @@ class Writer:
     def station(self, station: int) -> MotisPlace:
         stations = stations_of(self.model)
         own = stations.places[station]
-        name = self._lang and stations.translations.text("station", station, "name", self._lang)
+        name = self.lang and stations.translations.text("station", station, "name", self.lang)
         place = self.point(name or own["name"], own["lat"], own["lon"], stations.timezones[station])
         place["stopId"], place["vertexType"] = own["id"], "TRANSIT"
         return place
@@ -117,7 +117,7 @@ class Writer:
         trip |= {
             "tripId": train["run"],
             "tripShortName": train["train"] or "",
-            "displayName": (route and route["short_name"]) or train["train"] or train["trip"] or _NAMELESS,
+            "displayName": (route and route["short_name"]) or train["train"] or train["trip"] or NAMELESS,
             "headsign": train["headsign"],
             "directionId": "0",
             "tripFrom": self._end(run, side=0),
