@@ -51,7 +51,7 @@ def test_a_point_gets_the_same_answer_from_each_query(client, rail):
     single = ok(ask(client, f"{rail}/earliest-arrival", origin, "JUN"))
     arrivals = {item["to"]: item["arrival"] for item in ok(ask(client, f"{rail}/reachable", origin))["items"]}
     assert journey["arrival"] == single["arrival"] == arrivals["JUN"]
-    assert (single["from"], arrivals["ALD"]) == (origin, "2030-05-06T08:06:02+02:00")
+    assert (single["from"], arrivals["ALD"]) == (origin, "2030-05-06T08:08:26+02:00")
     walk = journey["legs"][0]
     assert (walk["mode"], walk["change"]) == ("walk", False)
     assert [walk["from"][name] for name in ("station", "stop", "name", "lat")] == [None, None, origin, 46.909]

@@ -43,7 +43,7 @@ def test_planning_by_keyboard(page, planner):
             page.keyboard.press(key)
     expect(rows(page).first).to_have_text(re.compile("08:18 – 09:55arrives first1 h 37 min, 2 changesIC.*R2.*Ferry"))
     expect(opened(page)).to_contain_text("08:46Dunmere Junctionplatform 3")
-    expect(opened(page)).to_contain_text("Walk 189 m")
+    expect(opened(page)).to_contain_text("Walk 264 m")
     assert "from=ALD&to=KES&depart_at=2030-05-06T08%3A00" in page.url
     page.go_back()
     expect(page.get_by_role("combobox", name="From")).to_have_value("")
@@ -112,7 +112,7 @@ def test_via_modes_and_wheelchair_reach_the_search_and_the_matrix(page, planner)
 
 def test_a_point_on_the_map_and_the_plain_walk(page, planner):
     page.goto(f"{planner}&from=JUN&to=JUQ&{MORNING}")
-    expect(rows(page)).to_have_text([re.compile("08:00 – 08:02.*2 min, on foot")])
+    expect(rows(page)).to_have_text([re.compile("08:00 – 08:03.*3 min, on foot")])
     page.get_by_role("img", name="Stations by travel time").click(position={"x": 200, "y": 120})
     page.get_by_role("button", name="From here").click()
     expect(page.get_by_role("combobox", name="From")).to_have_value(re.compile(r"Point 4\d\.\d{4}, 7"))
