@@ -33,6 +33,7 @@ class NetworkKeywords(TypedDict, total=False):
     max_duration: int | None
     min_transfer: int | None
     transfer_slack: int
+    transfer_floor: int
     walk_radius: int | None
     live: bool | None
     modes: Sequence[str] | None

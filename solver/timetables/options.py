@@ -64,6 +64,7 @@ class NetworkOptions(Options):
     max_duration: Annotated[int | None, Option("Seconds. A later arrival counts as unreachable.", least=0)] = None
     min_transfer: Annotated[int | None, Option("Seconds that a change takes if the feed gives none.", least=0)] = None
     transfer_slack: Annotated[int, Option("Seconds that are added to every change.", least=0, most=86400)] = 0
+    transfer_floor: Annotated[int, Option("Seconds that no change takes less than.", least=0, most=86400)] = 0
     walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
     live: LiveOption = None
     modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.")] = None

@@ -107,6 +107,7 @@ def test_reachable(ask):
         "max_duration": 1500,
         "min_transfer": 300,
         "transfer_slack": 0,
+        "transfer_floor": 0,
         "walk_radius": 250,
         "live": True,
         "modes": None,

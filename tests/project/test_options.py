@@ -103,6 +103,7 @@ TABLE = [
             "max_duration": 600,
             "min_transfer": 7,
             "transfer_slack": 60,
+            "transfer_floor": 400,
             "detour": 2.0,
             "walk_radius": 9,
             "live": True,

@@ -11,8 +11,7 @@ from app.api.motis.modes import Mode, route_filter
 from solver.runtime.errors import InputError
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.model.transfer_times import usual_transfer_times
-from solver.timetables.options import DETOUR, LONGEST_WAIT, WALK_SPEED
+from solver.timetables.options import DETOUR, WALK_SPEED
 
 Version = Annotated[Literal["v5", "v6"], Path(description="Of MOTIS's API. In v5, every place has a `level`.")]
 
@@ -55,7 +54,7 @@ class RoutingQuery(MotisQuery):
     arrive_by: bool = False
     max_transfers: int | None = Field(None, ge=0)
     max_travel_time: int | None = Field(None, ge=0, description="Minutes.")
-    min_transfer_time: int = Field(0, ge=0, le=LONGEST_WAIT // 60, description="Minutes.")
+    min_transfer_time: int = Field(0, ge=0, le=1440, description="Minutes.")
     additional_transfer_time: int = Field(0, ge=0, le=1440, description="Minutes.")
     transfer_time_factor: float = Field(1, description="At most 1.2 / `pedestrianSpeed`, which stands in for it.")
     pedestrian_profile: Literal["FOOT", "WHEELCHAIR"] = "FOOT"
@@ -79,18 +78,13 @@ class RoutingQuery(MotisQuery):
             **route_filter(model, self.transit_modes)._asdict(),
             "max_transfers": self.max_transfers,
             "max_duration": None if minutes is None else min(60 * minutes, model.timing.longest_duration),
-            "min_transfer": self._min_transfer(model),
+            "transfer_floor": 60 * self.min_transfer_time,
             "transfer_slack": 60 * self.additional_transfer_time,
             "wheelchair": self.pedestrian_profile == "WHEELCHAIR",
             "bikes": self.require_bike_transport,
             "walk_speed": self.pedestrian_speed,
             "access_radius": None if set(walks) <= {None} else self._radius(model, max(bounds)),
         }
-
-    def _min_transfer(self, model: TimetableModel) -> int | None:
-        usual = max(usual_transfer_times(model))
-        wanted = 60 * self.min_transfer_time
-        return wanted if wanted > usual else None
 
     def _radius(self, model: TimetableModel, seconds: int) -> int:
         """Without streets, a radius is measured in a straight line."""

@@ -72,6 +72,7 @@ const OPTIONS = {
   strict: "increasing weights",
   targets: "the destinations",
   transfer_slack: "the extra time to change",
+  transfer_floor: "the least time to change",
   via: "a stopover",
   via_stay: "the stay",
   walk_radius: "the longest walk between stops",

@@ -36,6 +36,7 @@ const OTHER_TERMS = {
   max_duration: (seconds) => `journeys up to ${minutes(seconds)}`,
   min_transfer: (seconds) => `${minutes(seconds)} to change`,
   transfer_slack: (seconds) => seconds > 0 && `${minutes(seconds)} more at each change`,
+  transfer_floor: (seconds) => seconds > 0 && `at least ${minutes(seconds)} at each change`,
   walk_radius: (metres) => `walks up to ${metres} m`,
   algorithm: (name) => !["auto", "sweep"].includes(name) && `algorithm ${name}`,
 };

@@ -39,12 +39,13 @@ def rule_score() -> pl.Expr:
     return pl.sum_horizontal(scores)
 
 
-def rule_delay(usual: pl.Expr, slack: int) -> pl.Expr:
-    """The seconds that a transfer takes under a rule, where it would take `usual` without, and `slack` more.
+def rule_delay(usual: pl.Expr, floor: int, slack: int) -> pl.Expr:
+    """The seconds that a transfer takes under a rule, where it would take `usual` without.
 
-    No rule takes a wheelchair up the stairs.
+    They are at least `floor`, and then `slack` more. No rule takes a wheelchair up the stairs.
     """
     kind = pl.col("type")
     seconds = pl.col("seconds")
     needed = pl.when(seconds != ANY).then(seconds).when(kind == TIMED_TRANSFER).then(0).otherwise(usual)
+    needed = needed.clip(lower_bound=floor)
     return pl.when((kind == NO_TRANSFER) | (usual == IMPOSSIBLE)).then(IMPOSSIBLE).otherwise(needed + slack)

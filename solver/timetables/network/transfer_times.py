@@ -19,6 +19,7 @@ class TransferTimes(NamedTuple):
 
     usual: int | None  # `min_transfer`, or None for each feed's own
     slack: int
+    floor: int
 
 
 def usual_seconds(model: TimetableModel, pairs: pl.DataFrame, walks: Int64s, min_transfer: int | None) -> Int64s:

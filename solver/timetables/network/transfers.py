@@ -38,10 +38,9 @@ def shared_transfers(
         .sort("score", "direct", "delay", "timed")
         .unique(ENDS, keep="last")
     )
+    seconds = usual_seconds(model, between_stops, between_stops["delay"].to_numpy(), times.usual)
     usual = (
-        between_stops.with_columns(
-            delay=usual_seconds(model, between_stops, between_stops["delay"].to_numpy(), times.usual) + times.slack
-        )
+        between_stops.with_columns(delay=np.maximum(seconds, times.floor) + times.slack)
         .join(nodes_by_stop(exits.stop, "node", "from_stop"), on="from_stop")
         .join(nodes_by_stop(entries.stop, "place", "to_stop"), on="to_stop")
         .join(ruled, on=ENDS, how="anti")
@@ -84,7 +83,7 @@ def nodes_by_stop(stop_of_node: Int64s, node: str, stop: str) -> pl.DataFrame:
 
 def _with_delays(model: TimetableModel, rules: pl.DataFrame, times: TransferTimes, walking: Walking) -> pl.DataFrame:
     usual = usual_seconds(model, rules, seconds_between_stops(model, rules, walking), times.usual)
-    delay = rule_delay(pl.lit(pl.Series(usual)), times.slack)
+    delay = rule_delay(pl.lit(pl.Series(usual)), times.floor, times.slack)
     return rules.cast(pl.Int64).with_columns(delay=delay, timed=pl.col("type") == TIMED_TRANSFER)
 
 

@@ -43,7 +43,7 @@ class Resolved(Generic[Asked]):
         """The network for a search that stays between these moments."""
         options = self.options
         selection = Selection(days=self.model.timing.days_covering(start, stop), filters=self.filters)
-        transfer_times = TransferTimes(options.min_transfer, options.transfer_slack)
+        transfer_times = TransferTimes(options.min_transfer, options.transfer_slack, options.transfer_floor)
         key = NetworkKey(selection, self.walking(options.walk_radius), transfer_times)
         return network_of(self.model, key, self.live)
 

@@ -46,6 +46,7 @@ _JOB_OPTIONS: dict[str, dict[str, Any]] = {
         "destinations": None,
         "accessibility": None,
         "transfer_slack": 0,
+        "transfer_floor": 0,
     },
 }
 _WHOLE = "-3"  # ends the token of tables that have all of this format's columns
