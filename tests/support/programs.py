@@ -1,5 +1,6 @@
 """Running the programs in tests/project/clients, with the packages that scripts/generators installs."""
 
+import fcntl
 import os
 import shutil
 import subprocess
@@ -21,7 +22,9 @@ def with_clients(folder):
     """The folder, once the programs are in it."""
     if not (shutil.which("node") and shutil.which("npm")):
         lacking("node and npm are not installed")
-    run(ROOT / "scripts" / "generators", folder=ROOT, PYTHON=sys.executable)
+    with (ROOT / "scripts" / "generators").open() as script:
+        fcntl.flock(script, fcntl.LOCK_EX)  # two test files may come here at once
+        run(script.name, folder=ROOT, PYTHON=sys.executable)
     shutil.copytree(PROGRAMS, folder, dirs_exist_ok=True)
     (folder / "node_modules").symlink_to(GENERATORS / "node_modules")
     return folder
