@@ -24,12 +24,13 @@ SAMPLES = {
     "route_id": "IC",
 }
 OPTIONAL = {"depart_at": "2030-05-06T16:00", "date": "2030-05-06", "train": "N 9", "geometry": True}
+OPTIONAL["from_"] = SAMPLES["from_"]  # journeys need it, or else `from_run`
 
 
 def check(query):
     parameters = inspect.signature(query.sync_detailed).parameters
     required = {name: SAMPLES[name] for name, each in parameters.items() if each.default is each.empty}
-    answer = query.sync_detailed(**required, **{name: OPTIONAL[name] for name in OPTIONAL if name in parameters})
+    answer = query.sync_detailed(**required | {name: OPTIONAL[name] for name in OPTIONAL if name in parameters})
     assert answer.status_code == 200, (query.__name__, answer.content)
     if not isinstance(answer.parsed, File):
         assert answer.parsed.to_dict() == json.loads(answer.content), query.__name__
@@ -37,6 +38,10 @@ def check(query):
 
 board = client.get_httpx_client().get(f"/v1/timetables/{sys.argv[2]}/departures?station=DUN&depart_at=2030-05-06T16:00")
 SAMPLES["run"] = board.json()["items"][0]["run"]
+page = client.get_httpx_client().get(
+    f"/v1/timetables/{sys.argv[2]}/journeys?from=ALD&to=KES&depart_at=2030-05-06T16:00"
+)
+SAMPLES["journey_id"] = page.json()["journeys"][0]["id"]
 for found in pkgutil.walk_packages(apnp_client.__path__, "apnp_client."):
     module = importlib.import_module(found.name)
     if hasattr(module, "sync_detailed"):
