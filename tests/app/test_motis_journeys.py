@@ -2,7 +2,7 @@
 
 import random
 from datetime import UTC, datetime
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -267,6 +267,20 @@ def test_coordinates_and_direct_walks(small):
     assert small.plan(start, north_of_a(400), timetableView=False)["itineraries"] == []
 
 
+@pytest.mark.parametrize("unplaced", ["A", "B", "C", "AB", "ABC"])
+def test_a_line_passes_over_stops_without_coordinates(client, unplaced):
+    files = tables("t: A 8:00, B 8:20, C 8:40, D 9:00")
+    for stop in files["stops.txt"]:
+        if stop["stop_id"] in unplaced:
+            stop |= {"stop_lat": "", "stop_lon": ""}
+    timetable = Timetable(client, zipped(files))
+    for origin, target in combinations("ABCD", 2):
+        line = timetable.first(origin, target)["legs"][0]["legGeometry"]
+        placed = [at for at, stop in enumerate("ABCD") if origin <= stop <= target and stop not in unplaced]
+        found = [round((lat / 10 - 40) / METRE / 10_000) for lat, _ in decoded(line["points"])]
+        assert found == (placed if len(placed) > 1 else 2 * placed)
+
+
 def test_languages(small):
     plan = small.plan("A", "C", language="de-CH,en")
     assert (plan["from"]["name"], plan["itineraries"][0]["legs"][0]["from"]["name"]) == ("Aheim", "Aheim")
@@ -302,6 +316,7 @@ def test_live_data_and_alerts(client):
         ({"noCompulsoryReservation": True}, "`noCompulsoryReservation`"),
         ({"via": "B,E", "viaMinimumStay": "5,10"}, "`viaMinimumStay`"),
         ({"maxPreTransitTime": 60, "maxPostTransitTime": 900}, "`maxPreTransitTime`"),
+        ({"maxPreTransitTime": 10**400}, "maxPreTransitTime"),
         ({"transitModes": "ZEPPELIN"}, "transitModes"),
         ({"time": "2040-01-01T00:00:00Z"}, "`time` is outside"),
         ({"pageCursor": "LATER|17"}, "`pageCursor`"),

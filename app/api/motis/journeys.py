@@ -5,8 +5,6 @@ from typing import Annotated, Literal
 
 from fastapi import Request, Response
 from pydantic import Field
-from solver.timetables.queries.journey_ids import journey_id
-from solver.timetables.queries.journey_plans import JourneyPlan
 from typing_extensions import TypedDict
 
 from app.api.motis.answering import answer, motis_router
@@ -30,6 +28,8 @@ from solver.timetables.model.live import Live
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import LONGEST_WAIT, MOST_JOURNEYS, JourneyOptions
 from solver.timetables.queries.ends import End
+from solver.timetables.queries.journey_ids import journey_id
+from solver.timetables.queries.journey_plans import JourneyPlan
 from solver.timetables.queries.journeys import plan_journeys
 from solver.timetables.queries.legs import Journey, Ride, RidePart
 from solver.timetables.queries.runs import find_run

@@ -28,7 +28,7 @@ COMMAS = BeforeValidator(_split)
 """For a list, whose items may have commas between them or repeat the parameter."""
 
 Modes = Annotated[list[Mode], COMMAS]
-Seconds = Annotated[int, Field(ge=0)]
+Seconds = Annotated[int, Field(ge=0, le=2**31)]
 
 
 class MotisQuery(BaseModel):

@@ -1,8 +1,5 @@
 """A saved journey as an itinerary. MOTIS has no word for a broken one, so an alert on a leg says what is wrong."""
 
-from solver.timetables.queries.journey_ids import SavedRide, read_journey_id
-from solver.timetables.queries.saved_journeys import check_journey
-
 from app.api.motis.itineraries import Itineraries, Moment, MotisItinerary, MotisLeg, Style, itinerary_of, plain_leg
 from app.api.motis.lines import NO_LINE
 from app.api.motis.views import MotisAlert, MotisPlace
@@ -10,7 +7,9 @@ from app.api.motis.writer import NAMELESS, Writer
 from solver.runtime.errors import InputError
 from solver.timetables.model.ids import ids_of
 from solver.timetables.options import CheckOptions
+from solver.timetables.queries.journey_ids import SavedRide, read_journey_id
 from solver.timetables.queries.legs import Ride
+from solver.timetables.queries.saved_journeys import check_journey
 
 
 def refreshed(writer: Writer, style: Style, journey_id: str) -> MotisItinerary:
