@@ -193,7 +193,6 @@ def test_a_change_is_a_walk(small):
     assert told(small.first("A", "D")) == "ice A 08:00 B.1 08:20, walk B.1 08:20 B.2 08:23, bus B.2 08:25 D 08:45"
     assert small.first("A", "D", additionalTransferTime=3)["endTime"][11:16] == "09:00"
     assert small.first("A", "D", minTransferTime=5)["endTime"][11:16] == "08:45"
-    assert small.first("A", "D", minTransferTime=5)["endTime"][11:16] == "08:45"
     assert small.first("A", "D", minTransferTime=6)["endTime"][11:16] == "09:00"
     assert small.plan("A", "D", maxTransfers=0)["itineraries"] == []
 

@@ -175,7 +175,7 @@ class Writer:
         return place
 
     def _planned_call(
-        self, shift: int, stop: int, arrival: int, departure: int, boards: bool, alights: bool
+        self, shift: int, stop: int, arrival: int, departure: int, boards: int, alights: int
     ) -> MotisPlace:
         place = (self._known.calls.get(stop) or self._blank_call(stop)).copy()
         place["arrival"] = place["scheduledArrival"] = arrives = utc(shift + arrival)
