@@ -16,7 +16,8 @@ def _row(name: str, when: str) -> list[object]:
     stations, rng = [station["id"] for station in timetable.stations], random.Random(0)
     times: list[tuple[float, float]] = []
     while len(times) < _PAIRS:
-        find = partial(solver.find_journeys, timetable, *rng.sample(stations, 2), when)
+        origin, target = rng.sample(stations, 2)
+        find = partial(solver.find_journeys, timetable, origin, target, when)
         if journeys := find()["journeys"]:
             check = partial(solver.check_journey, timetable, journeys[0]["id"], when)
             times.append((best_of(find), best_of(check)))

@@ -24,6 +24,10 @@ class Run(NamedTuple):
     shift: int  # added to the time of a call, it gives the moment
     live: LiveRun | None = None  # what an update makes of it
 
+    @property
+    def is_cancelled(self) -> bool:
+        return self.live is not None and self.live.is_cancelled
+
 
 class Starts(NamedTuple):
     """Each start of each trip, ordered by trip. A feed's times count from the start of a service date."""

@@ -11,6 +11,7 @@ from solver.kernels.arrays import Int64s, Ints, UInt64s
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.lazy import cached_property
 from solver.timetables.model.live import Live
+from solver.timetables.model.live_runs import NO_TRIP, Relation
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.calls import Calls, build_calls
 from solver.timetables.network.events import Events, build_events, merge_events
@@ -204,7 +205,16 @@ class LiveTraffic(Traffic):
 
     @property
     def in_seat_transfers(self) -> InSeatTransfers:
-        return self.kept("in-seat transfers", lambda: unbroken(self._plan.in_seat_transfers, self._overlay, self.calls))
+        def build() -> InSeatTransfers:
+            runs, planned = self.runs, self._plan.in_seat_transfers
+            extra = [run for run in runs.live if run >= len(self._plan.runs.trip)]
+            if any(runs.live[run].relation is Relation.UPDATED for run in extra):  # only its update passes the filters
+                trip = runs.trip.copy()
+                trip[self._overlay.cut_off] = NO_TRIP
+                planned = find_in_seat_transfers(self._model, runs._replace(trip=trip), self.calls)
+            return unbroken(planned, self._overlay, self.calls)
+
+        return self.kept("in-seat transfers", build)
 
     def patterns(self, is_reversed: bool) -> Patterns:
         def group(runs: RunCalls, calls: Calls) -> Grouping:
@@ -229,11 +239,11 @@ class LiveTraffic(Traffic):
 
     def events(self, is_reversed: bool) -> Events:
         def build() -> Events:
-            # An in-seat transfer is an event of its second run, which changes if the transfer is broken.
-            _, _, planned, _ = self._plan.oriented(is_reversed)
+            # An in-seat transfer is an event of its second run, which changes if the transfer is broken or new.
             is_fresh = np.zeros(len(self.runs.trip), np.bool_)
             is_fresh[self._overlay.touched] = True
-            is_fresh[planned.second[is_fresh[planned.first]]] = True
+            first, second = map(np.append, *(each.oriented(is_reversed)[2] for each in (self._plan, self)))
+            is_fresh[second[is_fresh[first]]] = True
             fresh = _events_of(self, is_reversed, np.flatnonzero(is_fresh))
             return merge_events(self._plan.events(is_reversed), fresh, is_fresh)
 

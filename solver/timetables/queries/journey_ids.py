@@ -19,7 +19,7 @@ from solver.timetables.options import JourneyOptions, SearchOptions
 from solver.timetables.queries.ends import End
 from solver.timetables.queries.journey_plans import JourneyPlan
 from solver.timetables.queries.legs import Journey, Ride, RidePart
-from solver.timetables.queries.run_calls import planned_call
+from solver.timetables.queries.run_calls import planned_call, stops_of
 from solver.timetables.queries.trains import name_of_run
 
 MOST_RIDES = 200
@@ -57,8 +57,7 @@ def journey_id(plan: JourneyPlan, journey: Journey) -> str:
     model = plan.asked.model
     options = {name: _kept(plan, name) for name, usual in _DEFAULTS.items() if _is_changed(plan.given, name, usual)}
     rides = [_ride_tokens(model, number, leg) for number, leg in enumerate(journey.legs) if isinstance(leg, Ride)]
-    origin = None if journey.is_aboard else _saved_end(model, plan.origin)
-    head = [origin, _saved_end(model, plan.target), options, 0 if rides else journey.departure]
+    head = [_saved_origin(plan, journey), _saved_end(model, plan.target), options, 0 if rides else journey.departure]
     return ".".join([encode_token(head), *rides])
 
 
@@ -97,6 +96,14 @@ def _kept(plan: JourneyPlan, name: str) -> Any:
     """As it was resolved, which is always JSON."""
     value = getattr(plan.asked.options, name)
     return list(map(str, value)) if name in _LISTS else value
+
+
+def _saved_origin(plan: JourneyPlan, journey: Journey) -> SavedEnd | None:
+    model = plan.asked.model
+    if journey.begins == "change":  # which no journey from its first station could make
+        run, boarded, _ = next(leg for leg in journey.legs if isinstance(leg, Ride)).parts[0]
+        return [model.station_ids.text(model.station_of_stop.item(stops_of(model, run).item(boarded)))]
+    return None if journey.begins == "aboard" else _saved_end(model, plan.origin)
 
 
 def _saved_end(model: TimetableModel, end: End) -> SavedEnd:

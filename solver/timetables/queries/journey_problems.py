@@ -64,7 +64,7 @@ class Trial:
             return self._fail(Problem("no-longer-runs", message, number))
         run, boarded, parts = found
         indices = [self._network.runs.index_of(part.run) for part in parts]
-        if _is_cancelled(run):
+        if run.is_cancelled:
             where = self._station_name(saved.from_station)
             self._fail(Problem("cancelled", f"{self._train(run)} from {where} is cancelled.", number))
         if boarded is None or not parts:
@@ -131,7 +131,7 @@ class Trial:
             if other.run in self._network.in_seat_transfers.after(one.run):
                 continue
             station, train = self._name(before.run, before.left), self._train(before.run)
-            if _is_cancelled(after.run):
+            if after.run.is_cancelled:
                 self._fail(Problem("cancelled", f"{train} is cancelled from {station} on.", number, True))
             else:
                 message = f"{train} no longer goes on from {station} as {_in_sentence(self._train(after.run))}."
@@ -157,7 +157,7 @@ class Trial:
             return Itinerary(self._saved.departure, self._saved.departure + steps[0].seconds, rides, steps)
         departure = departure_of(self._network, rides[0][0]) - steps[0].seconds
         arrival = arrival_of(self._network, rides[-1][-1]) + steps[-1].seconds
-        return Itinerary(departure, arrival, rides, list(steps), is_aboard=self._saved.origin is None)
+        return Itinerary(departure, arrival, rides, list(steps), "origin" if self._saved.origin else "aboard")
 
     def _fail(self, problem: Problem) -> bool:
         """Only the first problem counts. Returns False."""
@@ -167,7 +167,7 @@ class Trial:
     def _is_ruled_out(self, part: tuple[int | None, RidePart]) -> bool:
         """A network takes a live run that the filters bar as cancelled."""
         index, (run, _, _) = part
-        return index is not None and _is_cancelled(self._network.runs.run(index)) and not _is_cancelled(run)
+        return index is not None and self._network.runs.run(index).is_cancelled and not run.is_cancelled
 
     def _exit(self, part: Part) -> int:
         return int(self._network.calls.exit.item(call_of(self._network, part.run, part.left)))
@@ -191,10 +191,6 @@ class Trial:
     def _station_name(self, station_id: str) -> str:
         station = ids_of(self._model, "stations").exact(station_id)
         return station_id if station is None else str(stations_of(self._model).places[station]["name"])
-
-
-def _is_cancelled(run: Run) -> bool:
-    return run.live is not None and run.live.is_cancelled
 
 
 def _in_sentence(train: str) -> str:

@@ -11,7 +11,7 @@ from solver.timetables.network.ends import NO_STOP
 from solver.timetables.network.network import Network
 from solver.timetables.queries.ends import End
 from solver.timetables.queries.walk_ways import Location, way_between
-from solver.timetables.routing.raptor.itineraries import Itinerary, Step, arrival_of, departure_of, nodes_of
+from solver.timetables.routing.raptor.itineraries import Beginning, Itinerary, Step, arrival_of, departure_of, nodes_of
 from solver.timetables.walking.provider import Walking
 
 LONGEST_HOLD = 600
@@ -60,7 +60,7 @@ class Journey(NamedTuple):
     start: Location
     end: Location
     legs: list[Ride | Walk]
-    is_aboard: bool = False  # the traveller is on the first ride already
+    begins: Beginning = "origin"
 
     @property
     def duration(self) -> int:
@@ -97,7 +97,7 @@ class JourneyBuilder:
             ride = self._ride(itinerary, number)
             legs += [ride, *self._walks(step, ride.arrival, access)]
         start, end = _location(first.from_stop, self._origin), _location(itinerary.steps[-1].to_stop, self._target)
-        return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.is_aboard)
+        return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.begins)
 
     def _ride(self, itinerary: Itinerary, number: int) -> Ride:
         network, parts = self._network, itinerary.rides[number]

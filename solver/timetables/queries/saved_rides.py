@@ -63,7 +63,7 @@ def _ways_to(
 ) -> Iterator[list[RidePart]]:
     """On the run, and on those that it is planned to go on as before `latest`."""
     before_each: list[tuple[list[RidePart], Run, int]] = [([], run, boarded)]
-    seen = {run[:3]}
+    seen: set[tuple[int, ...]] = set()
     for before, run, boarded in before_each:
         yield from ([*before, RidePart(run, boarded, at)] for at in _positions_at(model, run, station) if at > boarded)
         last = len(stops_of(model, run)) - 1

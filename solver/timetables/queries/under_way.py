@@ -44,7 +44,7 @@ def plan_from_run(model: TimetableModel, end: End, options: JourneyOptions, live
         raise InputError(f"`from_run` gives the best ways on from one train. Leave out {' and '.join(refused)}.")
     live = NO_LIVE if options.live is False else live
     run = find_run(model, options.from_run or "", live)
-    if run.live is not None and run.live.is_cancelled:
+    if run.is_cancelled:
         raise InputError("The train of `from_run` is cancelled. Give a station to start from.")
     leaves = Trains(model, live, None, local_times=False).departure(run, 0)
     time = time_or_now(model, options, "depart_at", _end_at(model, run, 0).station, otherwise=leaves)
@@ -62,7 +62,7 @@ def plan_aboard(asked: Resolved[JourneyOptions], given: JourneyOptions, run: Run
     span = max(min(time, leaves), time - model.timing.longest_duration), time + asked.reach
     planner = Planner(asked, given, _end_at(model, run, boarded), end, span)
     network = planner.network
-    if (index := network.runs.index_of(run)) is None or _is_ruled_out(network, index):
+    if (index := network.runs.index_of(run)) is None or network.runs.run(index).is_cancelled:
         raise InputError("The filters rule out the train of `from_run`. Leave out those that it does not meet.")
     ways_off = sorted(_ways_off(planner.router, index, boarded, time, span[1]))
     if not ways_off and arrival_of(network, Part(index, 0, network.runs.length.item(index) - 1)) <= span[1]:
@@ -70,8 +70,8 @@ def plan_aboard(asked: Resolved[JourneyOptions], given: JourneyOptions, run: Run
     stop = stops_of(model, run).item(boarded)
     starts = [way.start for way in ways_off]
     found = planner.router.onward(starts, span[1], most_rides(asked.options) - 1) if starts else []
-    itineraries = [
-        Itinerary(leaves, on.arrival, [ways_off[way].ride, *on.rides], [Step(stop, stop, 0), *on.steps], is_aboard=True)
+    itineraries = [  # each with a ride of its own, since its transfers may still be moved
+        Itinerary(leaves, on.arrival, [[*ways_off[way].ride], *on.rides], [Step(stop, stop, 0), *on.steps], "aboard")
         for way, on in found
     ]
     return planner.plan(unpaged(itineraries, asked.options))
@@ -117,16 +117,11 @@ def _end_at(model: TimetableModel, run: Run, position: int) -> End:
     return End([station], station)
 
 
-def _is_ruled_out(network: Network, run: int) -> bool:
-    live = network.runs.live.get(run)
-    return live is not None and live.is_cancelled
-
-
 def _ways_off(router: Router, run: int, boarded: int, time: int, deadline: int) -> Iterator[_WayOff]:
     """Each stop that the train has yet to leave, also under the ids that it goes on as."""
     network = router.network
     before_each: list[tuple[Ride, int, int]] = [([], run, boarded)]
-    seen = {run}
+    seen: set[int] = set()
     for before, run, boarded in before_each:
         last = network.runs.length.item(run) - 1
         for left in range(boarded + 1, last + 1):
@@ -158,4 +153,9 @@ def _leaving_last(model: TimetableModel, network: Network, itinerary: Itinerary)
     if model.station_of_stop[first.from_stop] == model.station_of_stop[first.to_stop]:
         first = Step(first.to_stop, first.to_stop, 0)
     departure = departure_of(network, itinerary.rides[0][0]) - first.seconds
-    return itinerary._replace(departure=departure, steps=[first, *later])
+    origin = network.footpaths.exit_count + model.station_of_stop.item(first.from_stop)
+    entry = network.calls.entry.item(call_of(network, *itinerary.rides[0][0][:2]))
+    is_open_to_all = network.footpaths.quickest(origin, entry) is not None
+    return Itinerary(
+        departure, itinerary.arrival, itinerary.rides, [first, *later], "origin" if is_open_to_all else "change"
+    )

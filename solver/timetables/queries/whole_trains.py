@@ -92,7 +92,7 @@ class WholeTrains:
 
     def _holds(self, first: Run, second: Run) -> bool:
         """A train that is cancelled throughout still shows where it was to go."""
-        if not (_is_of_the_plan(first) and _is_of_the_plan(second)) or _is_cancelled(first) != _is_cancelled(second):
+        if not (_is_of_the_plan(first) and _is_of_the_plan(second)) or first.is_cancelled != second.is_cancelled:
             return False
         return self._arrival(first) <= self._trains.departure(second, 0)
 
@@ -102,7 +102,3 @@ class WholeTrains:
 
 def _is_of_the_plan(run: Run) -> bool:
     return run.live is None or run.live.relation is Relation.UPDATED
-
-
-def _is_cancelled(run: Run) -> bool:
-    return run.live is not None and run.live.is_cancelled

@@ -90,7 +90,7 @@ def test_a_start_is_needed_and_only_one(timetable):
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(600 if metafunc.config.getoption("--thorough") else 30))
+        metafunc.parametrize("seed", range(600) if metafunc.config.getoption("--thorough") else [*range(30), 407, 494])
 
 
 def test_random_feeds_against_brute_force(seed):

@@ -21,7 +21,7 @@ WHEN = "2030-05-06T08:00"
 
 def pytest_generate_tests(metafunc):
     if "world" in metafunc.fixturenames:
-        seeds = range(1000 if metafunc.config.getoption("--thorough") else 24)
+        seeds = range(1000) if metafunc.config.getoption("--thorough") else [*range(24), 407]
         metafunc.parametrize("world", seeds, indirect=True, scope="module")
 
 

@@ -269,7 +269,7 @@ def test_a_damaged_id_is_refused_or_answered(timetable):
 
 def pytest_generate_tests(metafunc):
     if "seed" in metafunc.fixturenames:
-        metafunc.parametrize("seed", range(600 if metafunc.config.getoption("--thorough") else 30))
+        metafunc.parametrize("seed", range(600) if metafunc.config.getoption("--thorough") else [*range(30), 59, 556])
 
 
 def _without_marks(journey):

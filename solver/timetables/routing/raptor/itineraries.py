@@ -1,7 +1,7 @@
 """Journeys in a network's numbers, and in true time."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -30,12 +30,16 @@ Ride = list[Part]
 """It has several parts where the rider stays seated from one run into the next."""
 
 
+Beginning = Literal["origin", "aboard", "change"]
+"""The last is a transfer to another station that only the riders of one train may make."""
+
+
 class Itinerary(NamedTuple):
     departure: int
     arrival: int
     rides: list[Ride]
     steps: list[Step]  # one before each ride, and one after the last
-    is_aboard: bool = False  # the traveller is on the first ride already
+    begins: Beginning = "origin"
 
 
 def call_of(network: Network, run: int, position: int) -> int:
