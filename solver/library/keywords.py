@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any, TypedDict, TypeVar, get_args, get_type_hints
 
 from solver.runtime.options import declared
-from solver.timetables.options import Accessibility, Moment
+from solver.timetables.options import Accessibility, Criticality, Moment
 from solver.values.names import Name
 from solver.values.scales import Weight
 
@@ -53,6 +53,8 @@ class MatrixKeywords(_Search, _Narrowing, total=False):
     window: int | None
     percentile: int | Sequence[int] | None
     accessibility: Accessibility | None
+    loads: bool
+    criticality: Criticality | None
 
 
 class _Listing(_Search, total=False):

@@ -13,6 +13,7 @@ from solver.kernels.cells import CELL_BYTES
 from solver.matrix.axes import Axis, Pairs
 from solver.matrix.packing import Packing
 from solver.matrix.reduction import Reduction
+from solver.matrix.studies import Study, Tally
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, LimitError, Notice
 from solver.runtime.options import Options
@@ -42,6 +43,7 @@ class Block:
     cells: Cells  # by source, then column, in either memory order
     counters: dict[str, int] = field(default_factory=dict)
     pairs: int | None = None  # in a reduced block, the reachable pairs, counted before its cells went
+    tally: Tally | None = None  # in a study, in place of the cells
 
 
 class Cost(NamedTuple):
@@ -68,6 +70,7 @@ class MatrixTask(ABC):
     live_version: str | None = None
     packing = Packing()
     reduction: Reduction | None = None
+    study: Study | None = None
     lower_is_better = True
     percentiles: Sequence[int] = ()  # rising, if a list was asked for: a pair then has a cell for each, side by side
 
@@ -116,6 +119,9 @@ class MatrixTask(ABC):
         self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         """As `whole_rows`, but narrowed to the targets, and then reduced. A reduced block is never packed."""
+        if self.study is not None:
+            tally, pairs = self.study.tally(sources, progress)
+            return Block(np.empty((len(sources), 0), np.uint32), pairs=pairs, tally=tally)
         if self.reduction is None:
             return self._narrowed_rows(sources, progress, room, packed)
         block = self._narrowed_rows(sources, progress, room=None, packed=False)
@@ -154,6 +160,8 @@ class MatrixTask(ABC):
     @property
     def column_count(self) -> int:
         """The width of a block from `solve_block`."""
+        if self.study is not None:
+            return 0
         return len(self.targets) * self.depth if self.reduction is None else len(self.reduction.columns)
 
     @property

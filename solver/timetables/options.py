@@ -39,10 +39,11 @@ LocalTimesOption = Annotated[
 GeometryOption = Annotated[bool, Option("Add each leg's way as an encoded polyline.")]
 
 
-ONLY_IN_JOBS = ("origins", "destinations", "accessibility")
+ONLY_IN_JOBS = ("origins", "destinations", "accessibility", "demand", "loads", "criticality")
 
 
 Decay = Literal["step", "linear", "exponential", "logistic"]
+Criticality = Literal["run", "route", "station"]
 
 
 class Accessibility(TypedDict):
@@ -108,6 +109,13 @@ class MatrixOptions(SearchOptions):
     origins: Annotated[str | None, Option("The id of the points to start from. Default: the stations.")] = None
     destinations: Annotated[str | None, Option("Likewise, the points to go to.")] = None
     accessibility: Annotated[Accessibility | None, Option("Sums for each origin, in place of a matrix.")] = None
+    demand: Annotated[
+        str | None, Option("The id of the travellers between the places. Default: 1 for each pair.", shapes_rows=False)
+    ] = None
+    loads: Annotated[bool, Option("Count the travellers on each train, in place of a matrix.")] = False
+    criticality: Annotated[
+        Criticality | None, Option("What is lost without each run, route or station, in place of a matrix.")
+    ] = None
 
 
 @dataclass(frozen=True, kw_only=True)
