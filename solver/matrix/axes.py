@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 import polars as pl
 
-from solver.kernels.arrays import Bools, Cells, Float64s, Ints, UInt32s
+from solver.kernels.arrays import Bools, Cells, Float64s, Int32s, Ints, UInt32s
 from solver.kernels.cells import UNREACHED, count_reached
 from solver.runtime.errors import InputError, shown
 from solver.runtime.lazy import cached_property
-from solver.values.names import Name, Names
+from solver.values.names import Name, Names, positions_in
 
 NOWHERE = -1
 """In place of a target, for a source that is not among the places that a target could be."""
@@ -19,6 +19,7 @@ NOWHERE = -1
 class Axis:
     """The sources or the targets: some of a list of places, each known by its index in `names`."""
 
+    noun = "vertices"
     leeway: float = 0  # the metres by which another list may place one of them elsewhere
 
     def __init__(self, option: str, names: Names, given: Sequence[Name] | None) -> None:
@@ -74,6 +75,10 @@ class Axis:
         """Those of them that the matrix has, if it has any."""
         found = self.find(name)
         return [index for index in found if self.position_of(index) is not None] or found
+
+    def locate(self, names: pl.Series) -> Int32s:
+        """For each of many names, the one index that it stands for, or `NOWHERE`."""
+        return positions_in(self.names.texts, names).copy()
 
     def position_of(self, index: int) -> int | None:
         """The matrix's row or column for a place, if it has one."""

@@ -11,6 +11,7 @@ from solver.kernels.arrays import Cells, Int64s, Ints, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES
 from solver.matrix.axes import Axis, Pairs
+from solver.matrix.demand import Demand
 from solver.matrix.packing import Packing
 from solver.matrix.reduction import Reduction
 from solver.matrix.studies import Study, Tally
@@ -71,6 +72,7 @@ class MatrixTask(ABC):
     packing = Packing()
     reduction: Reduction | None = None
     study: Study | None = None
+    demand: Demand | None = None
     lower_is_better = True
     percentiles: Sequence[int] = ()  # rising, if a list was asked for: a pair then has a cell for each, side by side
 

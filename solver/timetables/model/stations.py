@@ -48,6 +48,12 @@ class Stations:
 
         An id needs no label where only one feed has it.
         """
+        if found := self.lookup(name):
+            return found
+        raise UnknownNameError("station", name, self._candidates(self.search(name).stations, _CANDIDATES))
+
+    def lookup(self, name: str) -> list[int]:
+        """As `find`, but an unknown name gives none, and costs no search for what was meant."""
         with_that_id = self._with_id(name)
         if len(with_that_id) == 1:
             return with_that_id
@@ -59,7 +65,7 @@ class Stations:
             return twins
         found = found or self._by_translated_name.get(fold(name))
         if not found:
-            raise UnknownNameError("station", name, self._candidates(self.search(name).stations, _CANDIDATES))
+            return []
         if not self._are_one_station(found):
             raise AmbiguousNameError(name, self._candidates(np.array(found), MOST_NAMESAKES))
         return list(dict.fromkeys(chain(found, *(self._twins.get(station, ()) for station in found))))
