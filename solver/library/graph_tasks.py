@@ -1,5 +1,8 @@
 """Choosing the kind of task that a graph's options ask for."""
 
+from dataclasses import replace
+
+from solver.graphs.measures.criticality import CriticalityTask
 from solver.graphs.measures.fastest import FastestTask
 from solver.graphs.measures.fewest_hops import FewestHopsTask
 from solver.graphs.measures.latest_departure import LatestDepartureTask
@@ -25,6 +28,8 @@ def graph_task(graph: GraphModel, options: GraphOptions) -> GraphTask:
         raise InputError(
             f"`max_wait` works with earliest_arrival and latest_departure, but not with {options.measure}."
         )
+    if options.criticality is not None:
+        return CriticalityTask(graph_task(graph, replace(options, criticality=None)), options)
     if options.algorithm in ("auto", "sweep"):
         return _TASKS[options.measure](graph, options)
     task = PaperTask(graph, options)

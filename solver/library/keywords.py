@@ -6,7 +6,7 @@ The types of options define them. These lists only let editors complete them, an
 import inspect
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import Any, TypedDict, TypeVar, get_args, get_type_hints
+from typing import Any, Literal, TypedDict, TypeVar, get_args, get_type_hints
 
 from solver.runtime.options import declared
 from solver.timetables.options import Accessibility, Criticality, Moment
@@ -27,6 +27,7 @@ class GraphKeywords(_Narrowing, total=False):
     not_after: Weight | str | None
     measure: str
     max_wait: Weight | str | None
+    criticality: Literal["vertex"] | None
 
 
 class NetworkKeywords(TypedDict, total=False):

@@ -63,7 +63,7 @@ GRAPH = model_of(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)]))
 TIMETABLE = timetable_from(Document(EXAMPLE_FEED, DEFAULT_LIMITS))
 POINTS = points_model_of(ROOT / "examples" / "points.csv")
 READING = Reading("any", 1)
-ONLY_FOR_JOBS = ("algorithm", "threshold", *NARROWING)
+ONLY_FOR_JOBS = ("algorithm", "threshold", "criticality", *NARROWING)
 
 TABLE = [
     Row(
@@ -71,7 +71,7 @@ TABLE = [
         solver.solve,
         routes={
             "start_graph_job": (),
-            "upload_graph": NARROWING,
+            "upload_graph": ("criticality", *NARROWING),
             "get_opt": ONLY_FOR_JOBS,
             "get_path": ONLY_FOR_JOBS,
             "list_reachable_vertices": ONLY_FOR_JOBS,
@@ -86,6 +86,7 @@ TABLE = [
             "not_after": 1,
             "measure": "latest_departure",
             "max_wait": 1,
+            "criticality": "vertex",
             "sources": ["b"],
             "targets": ["c"],
         },
@@ -121,6 +122,9 @@ TABLE = [
             "origins": "homes",
             "destinations": "schools",
             "accessibility": {"cutoffs": [600]},
+            "loads": True,
+            "criticality": "run",
+            "demand": "commuters",
         },
         needs={"percentile": {"window": 600}},
     ),

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 from app.api.common.job_models import JobView, UploadQuery
 from app.api.common.option_models import with_options
 from app.http.models import Created, Name, PageQuery, Question, WholeListQuery, example
-from solver.graphs.model.options import GraphOptions, PathOptions
+from solver.graphs.model.options import ONLY_IN_JOBS, GraphOptions, PathOptions
 from solver.graphs.queries.facts import GraphFacts
 from solver.runtime.options import NARROWING
 from solver.runtime.schema import About
@@ -21,7 +21,7 @@ class GraphJobOptions(Question):
     model_config = example(strict=True, sources=["A"])
 
 
-@with_options(GraphOptions, leave_out=NARROWING)
+@with_options(GraphOptions, leave_out=(*NARROWING, *ONLY_IN_JOBS))
 class GraphUploadQuery(UploadQuery):
     reading_fields: ClassVar[set[str]] = {"directed", "columns", "ends"}
 
@@ -32,7 +32,7 @@ class GraphUploadQuery(UploadQuery):
     ends: bool = Field(False, description="The fourth column holds arrivals, though its name does not say so.")
 
 
-@with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING))
+@with_options(GraphOptions, leave_out=("algorithm", "threshold", *NARROWING, *ONLY_IN_JOBS))
 class GraphQuery(Question):
     job_id: str | None = Field(None, description="Answer from this job, with its options and algorithm.")
 
@@ -90,6 +90,6 @@ class VertexList(TypedDict):
     total: int
 
 
-@with_options(PathOptions, leave_out=("algorithm", "threshold", *NARROWING))
+@with_options(PathOptions, leave_out=("algorithm", "threshold", *NARROWING, *ONLY_IN_JOBS))
 class PathsQuery(GraphQuery):
     pass

@@ -32,7 +32,7 @@ from solver.runtime.errors import InputError, shown
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, Notice, listed_warnings
 from worker.kinds import GRAPH
-from worker.runtime.errors import UnknownIdError
+from worker.runtime.errors import UnknownIdError, WrongStateError
 
 _JobId = Annotated[str | None, About("The job whose matrix served this, or null if it was worked out now.")]
 
@@ -180,6 +180,8 @@ async def _open_job(
     if job.upload_id != upload_id:
         raise UnknownIdError(f"The job {shown(job_id)} belongs to another upload.")
     own: dict[str, Any] = job.require_success().options | {"sources": None, "targets": None}
+    if own.get("criticality") is not None:
+        raise WrongStateError(f"A job with `criticality` keeps no matrix. GET /v1/jobs/{job_id}/criticality.")
     task = await _make_task(services, graph, GraphOptions(**own))
     asked = await _make_task(
         services, graph, GraphOptions(**own | {rule: given[rule] for rule in _RULES if rule in given})

@@ -37,7 +37,7 @@ class LatestDepartureTask(GraphTask):
         rows = np.empty((len(sources), count), np.uint32) if room is None else room.reshape(len(sources), count)
         steps = 0
         for first in range(0, count, LANES):
-            ledger, taken = self._sweeper.sweep(self.targets.names.everyone[first : first + LANES])
+            ledger, taken = self.sweeper.sweep(self.targets.names.everyone[first : first + LANES])
             write_columns(ledger, sources, rows, first)
             steps += taken
             progress(min(1, (first + LANES) / count))
@@ -67,7 +67,7 @@ class LatestDepartureTask(GraphTask):
         )
 
     @cached_property
-    def _sweeper(self) -> Sweeper:
+    def sweeper(self) -> Sweeper:
         graph, rules = self.graph, self.rules
         reverse = graph.derived(("reverse", rules.strict), lambda: _reversed(graph, rules.strict))
         bounds = rules.not_after, rules.not_before

@@ -77,8 +77,8 @@ class GraphTask(MatrixTask):
         self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
         if len(sources) == 1 and not packed:
-            return self._sweeper.scan(int(sources[0])) if self.rows_hold_paths else self._searched(sources, progress)
-        ledger, steps = self._sweeper.sweep(sources)
+            return self.sweeper.scan(int(sources[0])) if self.rows_hold_paths else self._searched(sources, progress)
+        ledger, steps = self.sweeper.sweep(sources)
         if packed:
             self.graph.packing.pack(ledger)
         cells = self._by_target(sources, room)
@@ -108,7 +108,7 @@ class GraphTask(MatrixTask):
         return self.values(np.array([cell], self._cell_type)).item()
 
     def prepare(self) -> None:
-        self._sweeper.prepare()
+        self.sweeper.prepare()
 
     def cost(self) -> Cost:
         blocks = ceil_div(len(self.sources), self.block_height)
@@ -127,7 +127,7 @@ class GraphTask(MatrixTask):
         return self.graph.edge_count * (1 if self.graph.directed else 2)
 
     @cached_property
-    def _sweeper(self) -> Sweeper:
+    def sweeper(self) -> Sweeper:
         return Sweeper(self.graph, self.rules)
 
     def _by_target(self, sources: UInt32s, room: UInt32s | None) -> UInt32s:

@@ -16,6 +16,8 @@ Algorithm = Literal["auto", "sweep", "naive", "duan-jin-wu", "undirected-basic",
 
 Measure = Literal["earliest_arrival", "latest_departure", "fastest", "fewest_hops"]
 
+ONLY_IN_JOBS = ("criticality",)
+
 _WrittenBound = str | int | float | None
 
 
@@ -56,6 +58,9 @@ class GraphOptions(Options):
             written_as=_WrittenBound,
             echoed_as=int | float | None,
         ),
+    ] = None
+    criticality: Annotated[
+        Literal["vertex"] | None, Option("What is lost without each vertex, in place of a matrix.", echoed_as=None)
     ] = None
     sources: Sources = None
     targets: Targets = None

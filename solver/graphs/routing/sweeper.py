@@ -17,43 +17,43 @@ class Sweeper:
     """It prepares at its first use, and holds on to what it has prepared."""
 
     def __init__(self, graph: GraphModel, rules: Rules) -> None:
-        self._graph = graph
-        self._rules = rules
+        self.graph = graph
+        self.rules = rules
 
     def sweep(self, sources: UInt32s) -> tuple[Ledger, int]:
         """The ledger of last edges from up to 512 sources, and the steps taken."""
-        if self._rules.max_wait is not None:
+        if self.rules.max_wait is not None:
             return sweep_waiting(self._program, sources)
-        return sweep(self._stages(), self._graph.vertex_count, self._slot_count, sources)
+        return sweep(self._stages(), self.graph.vertex_count, self._slot_count, sources)
 
     def scan(self, source: int) -> Block:
         """The last edges from one source. It knows nothing of `max_wait`."""
-        return scan(self._stages(), self._graph.vertex_count, self._slot_count, source)
+        return scan(self._stages(), self.graph.vertex_count, self._slot_count, source)
 
     def prepare(self) -> None:
         """What only the usual sweep needs is left to the blocks, which may not need all of it."""
-        if self._rules.max_wait is not None:
+        if self.rules.max_wait is not None:
             _ = self._program
-        elif self._graph.arrivals is not None:
+        elif self.graph.arrivals is not None:
             _ = self._steps
 
     def _stages(self) -> Iterable[UInt32s]:
         """The edges within the bounds, in the order that a pass takes them."""
-        strict, not_before, not_after, _ = self._rules
-        if self._graph.arrivals is None:
-            return self._graph.schedule(strict).steps(not_before, not_after)
+        strict, not_before, not_after, _ = self.rules
+        if self.graph.arrivals is None:
+            return self.graph.schedule(strict).steps(not_before, not_after)
         return [self._steps.rows]
 
     @property
     def _slot_count(self) -> int:
-        if self._graph.arrivals is None:
-            return self._graph.vertex_count * (2 if self._rules.strict else 1)
+        if self.graph.arrivals is None:
+            return self.graph.vertex_count * (2 if self.rules.strict else 1)
         return len(self._steps.vertex_of)
 
     @cached_property
     def _steps(self) -> Steps:
-        return steps_of(self._graph, self._rules)
+        return steps_of(self.graph, self.rules)
 
     @cached_property
     def _program(self) -> Program:
-        return program_of(self._graph, self._rules)
+        return program_of(self.graph, self.rules)
