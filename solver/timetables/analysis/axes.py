@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from solver.kernels.arrays import Float64s
-from solver.matrix.axes import Axis
+from solver.kernels.arrays import Float64s, Int32s
+from solver.matrix.axes import NOWHERE, Axis
 from solver.runtime.errors import UnknownNameError
 from solver.timetables.model.points import PointsModel
 from solver.timetables.model.stations import stations_of
@@ -15,6 +15,7 @@ from solver.values.names import Name
 
 
 class StationAxis(Axis):
+    noun = "timetable's stations"
     leeway = 1000
 
     def __init__(self, option: str, model: TimetableModel, given: Sequence[Name] | None) -> None:
@@ -23,6 +24,15 @@ class StationAxis(Axis):
 
     def find(self, name: Name) -> list[int]:
         return stations_of(self._model).find(str(name))
+
+    def locate(self, names: pl.Series) -> Int32s:
+        """Of the twins that a name stands for, it takes the one with the most calls, if the matrix has it."""
+        indices, stations = super().locate(names), stations_of(self._model)
+        for at in np.flatnonzero(indices == NOWHERE).tolist():
+            if found := stations.lookup(names[at]):
+                chosen = [station for station in found if self.position_of(station) is not None] or found
+                indices[at] = chosen[stations.traffic.calls[chosen].argmax()] if chosen[1:] else chosen[0]
+        return indices
 
     @property
     def coordinates(self) -> tuple[Float64s, Float64s]:
@@ -35,6 +45,7 @@ class PointAxis(Axis):
 
     def __init__(self, option: str, points: PointsModel, given: Sequence[Name] | None) -> None:
         self._points = points
+        self.noun = "points of `origins`" if option == "sources" else "points of `destinations`"
         super().__init__(option, points.ids, given)
 
     def find(self, name: Name) -> list[int]:

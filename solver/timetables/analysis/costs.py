@@ -21,6 +21,10 @@ _SECONDS_A_CONNECTION = 2e-8
 _SECONDS_A_FOOTPATH = 5e-7  # which many parties follow in one sweep
 _SECONDS_A_CELL = 2e-8
 _SECONDS_A_WALK = 3e-10  # for one traveller
+_SECONDS_A_SEARCH = 3e-4
+_SECONDS_A_SEARCHED_FOOTPATH = 2e-8
+_COUNT_BYTES = 24  # for each call of each run
+_STUDY_BYTES = 16_000  # by source, for the changes or the departures that wait to be summed
 
 
 def timetable_bytes(model: TimetableModel) -> int:
@@ -49,6 +53,16 @@ def sweeping_cost(
     sweeping = ceil_div(travellers, travellers_in_a_sweep(most_rides)) * a_sweep
     writing = travellers * len(task.targets.names) * task.depth * _SECONDS_A_CELL
     return Cost(held * _SECONDS_TO_PREPARE_A_BYTE + sweeping + writing, held, working)
+
+
+def study_cost(task: MatrixTask, network: Network, minutes: int, matrix: Cost) -> Cost:
+    """What loads or criticality add to the cost of their `matrix`: a search from each origin, and sweeps or counts."""
+    runs, footpaths = network.runs, network.station_footpaths
+    a_search = len(footpaths.place) * _SECONDS_A_SEARCHED_FOOTPATH + _SECONDS_A_SEARCH
+    seconds = len(task.sources) * minutes * a_search
+    if task.study is not None and task.study.option == "criticality":
+        seconds += matrix.seconds * len(runs.trip) ** 0.5
+    return Cost(seconds, memory_of(footpaths), _COUNT_BYTES * int(runs.length.sum()) + _STUDY_BYTES * len(task.sources))
 
 
 def points_cost(

@@ -21,6 +21,7 @@ from solver.timetables.model.points import PointsModel
 from solver.timetables.model.streets import FARTHEST_WAY, MOST_NAMED
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.ends import Ends
+from solver.timetables.network.network import Network
 from solver.timetables.options import MatrixOptions
 from solver.timetables.walking.access import Egress, access_from, egress_to, have_access, whole_walks
 from solver.timetables.walking.provider import Walking, stop_places
@@ -112,13 +113,11 @@ class PointsTask(TravelTimeTask):
     def whole_rows(
         self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
-        egress, points = self._egress, self._origins
-        access = None if points is None else access_from(self.model, points.places[sources], self._walking)
-        network = self.network.between(Ends(access, None if egress is None else egress.targets))
-        rows = self._swept(network, sources if points is None else np.arange(len(sources)), progress, room, egress)
+        network, origins, egress = self.ends_of(sources)
+        rows = self._swept(network, origins, progress, room, egress)
         cells = rows.ravel("K")
         down, across = np.array(rows.strides) // CELL_BYTES
-        for row, column, seconds in self._whole_walks(sources):
+        for row, column, seconds in self.whole_walks(sources):
             for layer in range(self.depth):
                 np.minimum.at(cells, row * down + (column * self.depth + layer) * across, seconds)
         return Block(rows)
@@ -162,8 +161,13 @@ class PointsTask(TravelTimeTask):
     def _egress(self) -> Egress | None:
         return None if self._destinations is None else egress_to(self.model, self._destinations, self._walking)
 
-    def _whole_walks(self, sources: UInt32s) -> Iterator[tuple[Int64s, Int64s, UInt32s]]:
-        """The row, column and seconds of each such journey within reach, some at a time."""
+    def ends_of(self, sources: UInt32s) -> tuple[Network, Ints, Egress | None]:
+        egress, points = self._egress, self._origins
+        access = None if points is None else access_from(self.model, points.places[sources], self._walking)
+        network = self.network.between(Ends(access, None if egress is None else egress.targets))
+        return network, sources if points is None else np.arange(len(sources)), egress
+
+    def whole_walks(self, sources: UInt32s) -> Iterator[tuple[Int64s, Int64s, UInt32s]]:
         for row, column, seconds in whole_walks(self.model, self._walking, self._origins, sources, self._destinations):
             kept = seconds <= self.asked.reach
             yield row[kept], column[kept], seconds[kept].astype(np.uint32)

@@ -1,27 +1,29 @@
 """A matrix of travel times between stations, with its options resolved. A cell is a travel time in seconds."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 import numpy as np
 import polars as pl
 
 from solver.kernels.arrays import Cells, Int64s, Ints, UInt32s
+from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.matrix.axes import Axis
 from solver.matrix.packing import Packing
 from solver.matrix.task import Block, Cost, MatrixTask, MemoryLimitError, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
-from solver.runtime.errors import InputError
+from solver.runtime.errors import InputError, shown
 from solver.runtime.lazy import cached_property
 from solver.timetables.analysis.accessibility import AccessibilitySums
 from solver.timetables.analysis.axes import StationAxis
-from solver.timetables.analysis.costs import sweeping_cost
+from solver.timetables.analysis.costs import study_cost, sweeping_cost
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network
-from solver.timetables.options import MOST_JOB_TRANSFERS, MatrixOptions, SearchOptions
+from solver.timetables.options import MOST_JOB_TRANSFERS, Criticality, MatrixOptions, SearchOptions
 from solver.timetables.queries.resolving import Resolved, most_rides, resolve
 from solver.timetables.routing.raptor.labels import NEVER
 from solver.timetables.routing.raptor.router import Router
@@ -57,6 +59,7 @@ Searching = TypeVar("Searching", bound=SearchOptions)
 _MEDIAN = 50
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
+_CRITICAL_ROWS = 128  # each is as many travellers as it uses runs, routes or stations
 
 
 def travel_times(router: Router, asked: Resolved[Searching]) -> UInt32s:
@@ -64,6 +67,22 @@ def travel_times(router: Router, asked: Resolved[Searching]) -> UInt32s:
     start = asked.time
     arrivals = router.arrivals(start, start + asked.reach, most_rides(asked.options))
     return np.where(arrivals == NEVER, UNREACHED, arrivals - start).astype(np.uint32)
+
+
+def _is_study(options: MatrixOptions) -> bool:
+    return options.loads or options.criticality is not None
+
+
+def _check_results(options: MatrixOptions) -> None:
+    asked = [f"`{name}`" for name in ("accessibility", "loads", "criticality") if getattr(options, name)]
+    if len(asked) > 1:
+        raise InputError(f"A job has one result. Solve {' and '.join(asked)} apart.")
+    if options.criticality not in (None, *get_args(Criticality)):
+        raise InputError(f"`criticality` must be run, route or station, not {shown(options.criticality)}.")
+    if _is_study(options) and options.percentile is not None:
+        raise InputError(
+            f"With {asked[0]}, travellers spread over all minutes of the `window`. Leave out `percentile`."
+        )
 
 
 class TravelTimeTask(MatrixTask):
@@ -84,14 +103,15 @@ class TravelTimeTask(MatrixTask):
         self.packing = TravelTimePacking(self.asked.reach)
         self.warnings = self.asked.warnings
         self.live_version = self.asked.live.version
-        self._most_rides = None if options.max_transfers is None else most_rides(options)
+        self.most_rides = None if options.max_transfers is None else most_rides(options)
         if options.window is None and options.percentile is not None:
             raise InputError("`percentile` needs a `window`. Give one, or leave it out.")
+        _check_results(options)
         percentile = options.percentile or _MEDIAN
         if not isinstance(percentile, int):
             self.percentiles = percentile
         self._ranked = [percentile] if isinstance(percentile, int) else percentile
-        self.resolved = self.fill_in(options, percentile=options.window and percentile)
+        self.resolved = self.fill_in(options, percentile=None if _is_study(options) else options.window and percentile)
         if options.accessibility is not None:
             values, count = self._destination_values(), len(self.targets.names)
             self._reduce_by(AccessibilitySums(options.accessibility, values, count, self.suffixes))
@@ -130,16 +150,17 @@ class TravelTimeTask(MatrixTask):
     @property
     def block_height(self) -> int:
         """A source with a window is many travellers, so fewer make a block of a similar time."""
-        usual = super().block_height
+        usual = min(super().block_height, _CRITICAL_ROWS if self.resolved.criticality else LANES)
         if self.resolved.window is None:
             return usual
         return min(
             usual,
-            max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * travellers_in_a_sweep(self._most_rides) // len(self._minutes)),
+            max(_LEAST_WINDOW_ROWS, _SWEEPS_A_BLOCK * travellers_in_a_sweep(self.most_rides) // len(self.minutes)),
         )
 
     def cost(self) -> Cost:
-        return sweeping_cost(self, self.model, self.network, self._window_minutes, self._most_rides)
+        cost = sweeping_cost(self, self.model, self.network, self._window_minutes, self.most_rides)
+        return cost if self.study is None else cost.plus(*study_cost(self, self.network, len(self.minutes), cost))
 
     def check_limits(self, memory: int) -> None:
         cost = self.cost()  # builds runs and footpaths, which checks connections and walks
@@ -152,8 +173,18 @@ class TravelTimeTask(MatrixTask):
 
     def prepare(self) -> None:
         _ = self.network.footpaths
-        if self.resolved.window is not None or len(self.sources) > 1:
+        if self.study is not None:
+            _ = self.network.patterns
+        if not self.resolved.loads and (self.resolved.window is not None or len(self.sources) > 1):
             _ = self.network.events
+
+    def ends_of(self, sources: UInt32s) -> tuple[Network, Ints, Egress | None]:
+        """The network for these sources, their origins in it, and the walks from its targets to the true ones."""
+        return self.network, sources, None
+
+    def whole_walks(self, sources: UInt32s) -> Iterator[tuple[Int64s, Int64s, UInt32s]]:
+        """The row, column and seconds of each walk alone that is within reach and not in that network."""
+        return iter(())
 
     def whole_rows(
         self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
@@ -171,13 +202,13 @@ class TravelTimeTask(MatrixTask):
         return cells.astype(np.int64)
 
     @property
-    def _minutes(self) -> Int64s:
+    def minutes(self) -> Int64s:
         """The moments of departure in the window."""
         return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
 
     @property
     def _window_minutes(self) -> int | None:
-        return None if self.resolved.window is None else len(self._minutes)
+        return None if self.resolved.window is None else len(self.minutes)
 
     def _swept(
         self, network: Network, origins: Ints, progress: Progress, room: UInt32s | None, egress: Egress | None = None
@@ -185,9 +216,9 @@ class TravelTimeTask(MatrixTask):
         """Rows for some of a network's origins."""
         start, reach = self.asked.time, self.asked.reach
         if self.resolved.percentile is not None:
-            ranks = np.array([ceil_div(percentile * len(self._minutes), 100) for percentile in self._ranked])
-            return window_rows(network, origins, self._minutes, reach, ranks, self._most_rides, progress, egress)
-        return sweep(network, origins, np.full(len(origins), start), start + reach, room, self._most_rides, egress).T
+            ranks = np.array([ceil_div(percentile * len(self.minutes), 100) for percentile in self._ranked])
+            return window_rows(network, origins, self.minutes, reach, ranks, self.most_rides, progress, egress)
+        return sweep(network, origins, np.full(len(origins), start), start + reach, room, self.most_rides, egress).T
 
     def _search(self, source: int, targets: list[int]) -> UInt32s:
         return travel_times(Router(self.network, [source], targets), self.asked)

@@ -11,7 +11,7 @@ import polars as pl
 
 from solver.kernels.allocation import read_only
 from solver.kernels.arrays import Int32s, Int64s
-from solver.kernels.compiled import in_place, kernel
+from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.ranges import range_bounds
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.network.nodes import Nodes
@@ -60,6 +60,15 @@ class Footpaths(NamedTuple):
             leads[to_spans] = (spans[:, START] <= place) & (place < spans[:, END])
         (found,) = leads.nonzero()
         return int(first + found.item(0)) if len(found) else None
+
+
+@inlined
+def entries_of(footpaths: Footpaths, place: int) -> tuple[int, int]:
+    """The range of entries that a place stands for, which for a target is empty."""
+    if place >= footpaths.first_span:
+        span = place - footpaths.first_span
+        return int(footpaths.spans[span, START]), int(footpaths.spans[span, END])
+    return int(place), int(place) + (place < footpaths.entry_count)
 
 
 class FootpathSources(NamedTuple):

@@ -92,7 +92,7 @@ def search(
         rides += 1
         for stage, state in enumerate(stages):
             _end_round(state, fresh_counts[stage], labels[first_label[stage] : first_label[stage + 1]], rides, findings)
-    return _with_times(findings, stages), finishes, labels, stages[0].in_seat
+    return _with_times(findings, stages), finishes, labels[: first_label[-1]], stages[0].in_seat
 
 
 @kernel

@@ -12,7 +12,7 @@ from solver.timetables.network.events import FROM, INTO
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.nodes import FORBIDDEN
 from solver.timetables.routing.sweep.parties import NONE, Wheel, alight, follow_footpaths, slot_of
-from solver.timetables.routing.sweep.sets import Gains, Sets, join, note_growth, take_grown
+from solver.timetables.routing.sweep.sets import Gains, Sets, admitted, join, note_growth, take_grown
 
 Connections = tuple[int, int]
 """The first of a second's instant events, and the end of them. A connection is two, and is known by the first."""
@@ -56,7 +56,7 @@ def _ride_each_once(
             riders = load(sets.ready, listed[connection, INTO])
         row = listed[connection, FROM]
         if row != FORBIDDEN:
-            riders = riders | load(sets.ready, row)
+            riders = riders | admitted(sets.barred, sets.ready, listed[connection, INTO], row)
             sets.connection_before[(connection - first) >> 1] = sets.last_connection[row]
             sets.last_connection[row] = connection
         _arrive(listed, connections, first_footpath, sets, wheel, connection, riders, now)
@@ -75,8 +75,8 @@ def _ride_on(
 ) -> None:
     """Take those in `row` over this connection and its run's next ones, for as long as any of them is new there."""
     first, end = connections
-    people = load(sets.ready, row)
     run = listed[connection, INTO]
+    people = admitted(sets.barred, sets.ready, run, row)
     while connection < end and listed[connection, INTO] == run:
         riders = load(sets.riders, (connection - first) >> 1)
         if not has_any(people & ~riders):

@@ -6,7 +6,7 @@ from solver.kernels.arrays import Int32s, Ints
 from solver.kernels.bitsets import has_any, load, prefetch, store
 from solver.kernels.compiled import inlined
 from solver.timetables.network.events import BOARDING, FROM, INTO, KINDS, Events
-from solver.timetables.routing.sweep.sets import Sets, join
+from solver.timetables.routing.sweep.sets import Sets, admitted, join
 
 _EVENTS_IN_A_BUSY_SECOND = 16
 _CACHED_SETS = 20_000  # about as many as the processor keeps near
@@ -17,7 +17,7 @@ _LOOK_AHEAD = 16
 def take_quiet_events(events: Events, sets: Sets, event: int, end: int) -> int:
     """Take those from `event` on, none of which is instant. Returns the first that is not quiet, or `end`."""
     if len(events.events) > _EVENTS_IN_A_BUSY_SECOND * len(events.seconds):
-        return _kind_by_kind(events, sets.ready, event, end)
+        return _kind_by_kind(events, sets, event, end)
     return _all_alike(events, sets, event, end)
 
 
@@ -27,7 +27,7 @@ def _all_alike(events: Events, sets: Sets, first: int, end: int) -> int:
     listed, ready = events.events, sets.ready
     for event in _unsigned_range(first, end):
         row = listed[event, INTO]
-        had, offered = load(ready, row), load(ready, listed[event, FROM])
+        had, offered = load(ready, row), admitted(sets.barred, ready, row, listed[event, FROM])
         if has_any(offered & ~(had | load(sets.ignored, int(row >= events.exit_count)))):
             return np.int64(event)  # type: ignore[return-value]
         store(ready, row, had | offered)
@@ -35,8 +35,8 @@ def _all_alike(events: Events, sets: Sets, first: int, end: int) -> int:
 
 
 @inlined
-def _kind_by_kind(events: Events, ready: Ints, first: int, end: int) -> int:
-    listed = events.events
+def _kind_by_kind(events: Events, sets: Sets, first: int, end: int) -> int:
+    listed, ready = events.events, sets.ready
     last_to_look_ahead = len(listed) - _LOOK_AHEAD if len(ready) > _CACHED_SETS else 0
     while first < end:
         at = KINDS * events.second_of[first]
@@ -51,7 +51,8 @@ def _kind_by_kind(events: Events, ready: Ints, first: int, end: int) -> int:
         for event in _unsigned_range(first_boarding, end_of_second):
             if looks_ahead:
                 _look_ahead(listed, ready, event)
-            join(ready, listed[event, INTO], load(ready, listed[event, FROM]))
+            run = listed[event, INTO]
+            join(ready, run, admitted(sets.barred, ready, run, listed[event, FROM]))
         first = end_of_second
     return end
 

@@ -6,6 +6,7 @@ For sets that is noted in a ledger, and for levels in a table by minute.
 from typing import Any, NamedTuple
 
 import numpy as np
+from numba.core.types import NoneType
 from numba.extending import overload
 
 from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
@@ -32,6 +33,7 @@ class Sets(NamedTuple):
     )
     grown: Int64s  # its length, and then a stack of rows that have grown since their connections were ridden
     is_grown: Bools
+    barred: Ints | None = None  # by row of `ready`, who may not use it
 
     def for_levels(self) -> "Sets":
         """The same memory, from which kernels load levels instead of sets."""
@@ -59,6 +61,24 @@ def new_sets(events: Events, footpaths: Footpaths) -> Sets:
 @inlined
 def join(sets: Ints, row: int, people: int) -> None:
     store(sets, row, load(sets, row) | people)
+
+
+def admitted(barred: Any, ready: Ints, into: int, source: int) -> int:
+    """Those in the row `source` who may go on into another. A sweep without bans is compiled without the test."""
+    return load(ready, source) if barred is None else _admitted_despite_bans(barred, ready, into, source)
+
+
+def _admitted_despite_bans(barred: Any, ready: Ints, into: int, source: int) -> int:
+    return load(ready, source) & ~(load(barred, into) | load(barred, source))
+
+
+def _all_admitted(barred: Any, ready: Ints, into: int, source: int) -> int:
+    return load(ready, source)
+
+
+@overload(admitted, inline="always", strict=False)  # type: ignore[untyped-decorator]
+def _choose_admitted(barred: Any, ready: Ints, into: int, source: int) -> Any:
+    return _all_admitted if isinstance(barred, NoneType) else _admitted_despite_bans
 
 
 @inlined

@@ -5,10 +5,12 @@ place has the set of travellers who have reached it. Only those who alight somew
 its footpaths (`parties.py`). Most alightings bring nobody new, and so never touch the footpaths.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from solver.kernels.arrays import Int64s, Ints, UInt32s
-from solver.kernels.bitsets import WORDS, add_member, load
+from solver.kernels.bitsets import WORDS, add_member, empty_sets, load
 from solver.kernels.compiled import in_place, inlined
 from solver.kernels.ledger import new_ledger, write_cells
 from solver.runtime.cancellation import checkpoint
@@ -24,6 +26,17 @@ from solver.timetables.routing.sweep.sets import NO_INSTANT_CONNECTIONS, Gains, 
 from solver.timetables.walking.access import Egress
 
 
+class Bans(NamedTuple):
+    """The exits, runs and entries that each traveller must do without, as rows of the sweep's sets."""
+
+    of_traveller: Int64s
+    first: Int64s  # by ban, its first place in `rows`
+    rows: Ints
+
+    def of(self, travellers: Int64s) -> "Bans":
+        return self._replace(of_traveller=self.of_traveller[travellers])
+
+
 def sweep(
     network: Network,
     origins: Ints,
@@ -32,6 +45,7 @@ def sweep(
     room: UInt32s | None = None,
     most_rides: int | None = None,
     egress: Egress | None = None,
+    bans: Bans | None = None,
 ) -> UInt32s:
     """By target and traveller: the arrival, in seconds after the earliest of `starts`. It may be put in `room`.
 
@@ -40,17 +54,21 @@ def sweep(
     start = int(starts.min())
     if egress is not None:
         cells = _cells(len(egress.first) - 1, len(origins), room)
-        walk_on(egress, sweep(network, origins, starts, deadline, None, most_rides), deadline - start, cells)
+        walk_on(
+            egress, sweep(network, origins, starts, deadline, None, most_rides, None, bans), deadline - start, cells
+        )
         return cells
     if most_rides is None:
-        return _sweep(network, origins, starts, start, deadline, room, FREE)
+        return _sweep(network, origins, starts, start, deadline, room, FREE, bans)
     lowest, toll = lowest_lanes(most_rides), toll_for(most_rides)
     cells = _cells(network.footpaths.target_count, len(origins), room)
     for first in range(0, len(origins), len(lowest)):
         checkpoint()
         lanes = lowest[: len(origins) - first]
         traveller = first + lanes.searchsorted(np.arange(lanes[-1] + most_rides + 1), side="right") - 1
-        by_lane = _sweep(network, origins[traveller], starts[traveller], start, deadline, None, toll)
+        by_lane = _sweep(
+            network, origins[traveller], starts[traveller], start, deadline, None, toll, bans and bans.of(traveller)
+        )
         cells[:, first : first + len(lanes)] = by_lane[:, lanes]
     return cells
 
@@ -69,16 +87,35 @@ def _cells(targets: int, travellers: int, room: UInt32s | None) -> UInt32s:
 
 
 def _sweep(
-    network: Network, origins: Ints, starts: Int64s, start: int, deadline: int, room: UInt32s | None, toll: Toll
+    network: Network,
+    origins: Ints,
+    starts: Int64s,
+    start: int,
+    deadline: int,
+    room: UInt32s | None,
+    toll: Toll,
+    bans: Bans | None,
 ) -> UInt32s:
     events, footpaths = network.events, network.footpaths
     wheel = wheel_for(network, len(origins), int(starts.max()) - start, toll)
     ledger = new_ledger(footpaths.target_count, len(origins))
     _set_out(footpaths, wheel, origins.astype(np.int64), starts)
-    advance(events, footpaths, new_sets(events, footpaths), wheel, ledger, start, deadline)
+    sets = new_sets(events, footpaths)
+    if bans is not None:
+        sets = sets._replace(barred=empty_sets(len(sets.ready)))
+        _bar(bans, events.exit_count, sets.ready, sets.barred)
+    advance(events, footpaths, sets, wheel, ledger, start, deadline)
     cells = _cells(footpaths.target_count, len(origins), room)
     write_cells(ledger, cells)
     return cells
+
+
+@in_place
+def _bar(bans: Bans, exit_count: int, ready: Ints, barred: Any) -> None:
+    """Who counts as having been at an exit never leaves a train there."""
+    for lane, ban in enumerate(bans.of_traveller):
+        for row in bans.rows[bans.first[ban] : bans.first[ban + 1]]:
+            add_member(ready if row < exit_count else barred, row, lane)
 
 
 @in_place

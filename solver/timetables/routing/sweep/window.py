@@ -22,10 +22,9 @@ from solver.kernels.levels import LEVEL_LANES
 from solver.matrix.task import Progress
 from solver.matrix.transposition import by_rows
 from solver.timetables.network.calls import Calls
-from solver.timetables.network.footpaths import Footpaths
+from solver.timetables.network.footpaths import Footpaths, entries_of
 from solver.timetables.network.network import Network
 from solver.timetables.network.patterns import CALL, PATTERN, POSITION, SHIFT, Patterns
-from solver.timetables.network.spans import END, START
 from solver.timetables.routing.sweep.busy_window import busy_window_rows, fits_levels
 from solver.timetables.routing.sweep.sweep import sweep
 from solver.timetables.walking.access import Egress
@@ -46,7 +45,7 @@ def window_rows(
     A row has a source's targets, each with its ranks side by side.
     """
     sources = sources.astype(np.int64)
-    chances = _last_chances(network.calls, network.patterns, network.footpaths, sources, int(starts[0]), len(starts))
+    chances = last_chances(network, sources, starts)
     is_busy = chances.sum() * LEVEL_LANES > len(sources) * LANES  # so that levels need fewer sweeps
     if is_busy and egress is not None and most_rides is None and fits_levels(network, len(starts), egress):
         return busy_window_rows(network, sources, chances, int(starts[0]), reach, ranks, egress, progress)
@@ -97,17 +96,22 @@ def _travel(
     return together, np.concatenate(waits).astype(np.uint32)
 
 
+def last_chances(network: Network, sources: Ints, starts: Int64s) -> Bools:
+    """By source and minute: whether it is the last to catch some train, or the last of the window."""
+    parts = network.calls, network.patterns, network.footpaths
+    return _last_chances(*parts, sources.astype(np.int64), int(starts[0]), len(starts))
+
+
 @kernel
 def _last_chances(
     calls: Calls, patterns: Patterns, footpaths: Footpaths, sources: Int64s, start: int, minutes: int
 ) -> Bools:
-    """By source and minute: whether it is the last to catch some train, or the last of the window."""
     chances = np.zeros((len(sources), minutes), np.bool_)
     for row in range(len(sources)):
         chances[row, minutes - 1] = True
         node = footpaths.exit_count + sources[row]
         for footpath in range(footpaths.first[node], footpaths.first[node + 1]):
-            first_entry, end = _entries_of(footpaths, footpaths.place[footpath])
+            first_entry, end = entries_of(footpaths, footpaths.place[footpath])
             for boarding in range(patterns.first_boarding[first_entry], patterns.first_boarding[end]):
                 pattern, position = patterns.boardings[boarding, PATTERN], patterns.boardings[boarding, POSITION]
                 for run in range(patterns.first_run[pattern], patterns.first_run[pattern + 1]):
@@ -116,16 +120,6 @@ def _last_chances(
                     if 0 <= minute < minutes:
                         chances[row, minute] = True
     return chances
-
-
-@kernel
-def _entries_of(footpaths: Footpaths, place: int) -> tuple[int, int]:
-    """The range of entries that a place stands for, which for a target is empty."""
-    if place < footpaths.entry_count:
-        return place, place + 1
-    if place < footpaths.first_span:
-        return 0, 0
-    return footpaths.spans[place - footpaths.first_span, START], footpaths.spans[place - footpaths.first_span, END]
 
 
 @kernel

@@ -1,0 +1,165 @@
+"""What travellers lose without each run, route or station alone. docs/loads.md defines it.
+
+A candidate can matter to an origin only if that origin's tree of journeys uses it. Each such pair of an origin and a
+candidate is one lane of a sweep, which therefore answers 512 of these questions at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from solver.kernels.arrays import Float64s, Int64s, UInt32s
+from solver.kernels.bitsets import LANES
+from solver.kernels.cells import UNREACHED
+from solver.kernels.compiled import in_place
+from solver.matrix.studies import LoadsBy, Study, StudyTable, Tally
+from solver.matrix.task import Progress
+from solver.runtime.cancellation import checkpoint
+from solver.runtime.lazy import cached_property
+from solver.timetables.analysis.candidates import Candidates, RouteCandidates, RunCandidates, StationCandidates
+from solver.timetables.analysis.run_columns import in_pieces, point_features
+from solver.timetables.analysis.task import TravelTimeTask
+from solver.timetables.analysis.travellers import Departure, Travellers, in_travellers, total_travellers, units
+from solver.timetables.routing.raptor.labels import NEVER
+from solver.timetables.routing.raptor.trees import ARRIVAL
+from solver.timetables.routing.sweep.sweep import sweep
+
+_KINDS = {"run": RunCandidates, "route": RouteCandidates, "station": StationCandidates}
+_LOST, _LATER, _HIGH, _LOW = range(4)
+_COLUMNS = ["lost", "later", "high", "low"]
+_SPLIT = 2**31  # travellers times seconds can pass 64 bits, so they are summed in a high and a low part
+_MOST_WAITING_CELLS = 1 << 20
+
+
+class Criticality(Study):
+    option = "criticality"
+
+    def __init__(self, task: TravelTimeTask, kind: str) -> None:
+        self._task, self._kind = task, kind
+
+    @cached_property
+    def _candidates(self) -> Candidates:
+        return _KINDS[self._kind](self._task)
+
+    def tally(self, sources: UInt32s, progress: Progress) -> tuple[Tally, int]:
+        travellers = Travellers(self._task, sources)
+        trials = _Trials(self._task, travellers, self._candidates)
+        for departure in travellers.departures(progress):
+            trials.add(departure)
+        trials.finish()
+        totals = pl.DataFrame({"travellers": [travellers.weight], "served": [travellers.served]})
+        losses = pl.DataFrame(trials.losses, schema=_COLUMNS, orient="row").with_row_index("key").cast(pl.Int64)
+        return {"totals": totals, "losses": losses.filter(trials.losses.any(axis=1))}, travellers.pairs
+
+    def table(self, tally: Tally, by: LoadsBy | None = None) -> StudyTable:
+        task, candidates = self._task, self._candidates
+        totals = {name: total_travellers(task, weight) for name, weight in tally["totals"].row(0, named=True).items()}
+        high = pl.col("high") if units(task) == 1 else pl.col("high").cast(pl.Float64)
+        ranked = (
+            pl.DataFrame({"key": np.arange(len(candidates))})
+            .join(tally["losses"], on="key", how="left")
+            .fill_null(0)
+            .with_columns(seconds=high * _SPLIT + pl.col("low"))
+            .sort("seconds", "lost", "later", "key", descending=[True, True, True, False])
+        )
+
+        def shown(rows: pl.DataFrame) -> pl.DataFrame:
+            labels = candidates.labels(rows["key"].to_numpy())
+            losses = rows.select(in_travellers(task, pl.col("lost", "later", "seconds")))
+            return labels.select("id", "name").hstack(losses).with_columns(labels.drop("id", "name"))
+
+        features = (lambda: point_features(shown(ranked))) if self._kind == "station" else None
+        return StudyTable(totals, len(ranked), in_pieces(ranked, shown), features, int(ranked.estimated_size()))
+
+
+class _Before(NamedTuple):
+    """Some departures as they are with every candidate. All but `start` are by departure and target."""
+
+    start: Int64s
+    arrival: Int64s
+    riding: Int64s
+    on_foot: Int64s
+    weights: Int64s
+
+
+class _Trials:
+    """Departures wait here until their candidates fill some sweeps."""
+
+    def __init__(self, task: TravelTimeTask, travellers: Travellers, candidates: Candidates) -> None:
+        self._task, self._travellers, self._candidates = task, travellers, candidates
+        self._waiting: list[tuple[object, ...]] = []
+        self._lanes: list[Int64s] = []  # for each departure: rows of its number, its origin, and a candidate
+        self._room = np.empty(LANES * len(task.targets.names), np.uint32)
+        self.losses = np.zeros((len(candidates), len(_COLUMNS)), np.int64)
+
+    def add(self, departure: Departure) -> None:
+        used = self._candidates.used_by(self._travellers, departure)
+        if len(used) == 0:
+            return
+        origin = self._travellers.origins[departure.row]
+        self._lanes.append(np.column_stack(np.broadcast_arrays(len(self._waiting), origin, used)))
+        tree = departure.tree
+        arrival = np.where(departure.weights * departure.riding > 0, tree.finishes[:, ARRIVAL], NEVER)
+        self._waiting.append((departure.start, arrival, departure.riding, tree.on_foot, departure.weights))
+        if len(self._waiting) * len(arrival) > _MOST_WAITING_CELLS or sum(map(len, self._lanes)) > 32 * LANES:
+            self.finish()
+
+    def finish(self) -> None:
+        if not self._waiting:
+            return
+        before = _Before(*map(np.array, zip(*self._waiting, strict=True)))
+        lanes = np.concatenate(self._lanes)
+        self._waiting, self._lanes = [], []
+        for first in range(0, len(lanes), LANES):
+            checkpoint()
+            self._sweep(before, *np.ascontiguousarray(lanes[first : first + LANES].T))
+
+    def _sweep(self, before: _Before, departures: Int64s, origins: Int64s, candidates: Int64s) -> None:
+        task, travellers, starts = self._task, self._travellers, before.start[departures]
+        bans, reach = self._candidates.bans.of(candidates), task.asked.reach
+        room, deadline = self._room[: len(origins) * len(task.targets.names)], int(starts.max()) + reach
+        cells = sweep(travellers.network, origins, starts, deadline, room, task.most_rides, travellers.egress, bans)
+        counts, seconds = np.zeros((len(origins), 2), np.int64), np.zeros(len(origins))
+        lanes = _Lanes(departures, candidates, np.flatnonzero(np.diff(departures, prepend=-1, append=-1)))
+        times = int(starts.min()), reach, self._time_of_the_lost
+        _count_losses(cells, before, lanes, self._candidates.own_targets, *times, counts, seconds)
+        np.add.at(self.losses, candidates, np.column_stack([counts, *np.divmod(seconds, _SPLIT)]).astype(np.int64))
+
+    @cached_property
+    def _time_of_the_lost(self) -> int:
+        """`max_duration`, or in a connection list without one, the time to its last arrival."""
+        asked = self._task.asked
+        last = asked.live.widened(asked.model.timing.running_period)[1]
+        return asked.reach if asked.options.max_duration is not None else last - asked.time
+
+
+class _Lanes(NamedTuple):
+    departure: Int64s
+    candidate: Int64s
+    bounds: Int64s  # of those that share a departure
+
+
+@in_place
+def _count_losses(
+    cells: UInt32s, before: _Before, lanes: _Lanes, own_targets: Int64s, zero: int, reach: int, time_of_the_lost: int,
+    counts: Int64s, seconds: Float64s,
+) -> None:  # fmt: skip
+    """By lane. `cells` count from `zero`."""
+    for target in range(len(cells)):
+        for group in range(len(lanes.bounds) - 1):
+            departure = lanes.departure[lanes.bounds[group]]
+            arrival = before.arrival[departure, target]
+            if arrival == NEVER:
+                continue
+            weight, on_foot = before.weights[departure, target], before.on_foot[departure, target]
+            for lane in range(lanes.bounds[group], lanes.bounds[group + 1]):
+                if cells[target, lane] <= arrival - zero or lanes.candidate[lane] == own_targets[target]:
+                    continue
+                without = NEVER if cells[target, lane] == UNREACHED else zero + cells[target, lane]
+                for minute in range(before.riding[departure, target]):
+                    start = before.start[departure] - 60 * minute
+                    time = min(without - start, on_foot)
+                    counts[lane, _LOST if time > reach else _LATER] += weight
+                    lost = max(0, (time_of_the_lost if time > reach else time) - (arrival - start))
+                    seconds[lane] += float(weight) * lost
