@@ -119,7 +119,10 @@ class Turn:
         keeps_whole_rows = task.reduction is None and not task.targets.is_narrowed
         room = self._room(len(sources) * task.column_count) if keeps_whole_rows else None
         block = task.solve_block(sources, report, room, packed=True)
-        cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
+        if block.tally is None:
+            cached = self._backend.matrices.write(matrix.layout, lease.block, block.cells)
+        else:
+            cached = self._backend.matrices.write_tally(matrix.layout, lease.block, block.tally)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
         return {"pairs": task.pairs_in(sources, block), "uncached": int(not cached), **counters}
 

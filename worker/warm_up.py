@@ -1,4 +1,4 @@
-"""Compiling every kernel ahead, so that no request waits for it. Those of streets and live data follow `ready`."""
+"""Compiling every kernel ahead, so that no request waits. Those of streets, live data and studies follow `ready`."""
 
 import fcntl
 import io
@@ -6,8 +6,10 @@ import json
 import zipfile
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from itertools import product
 from threading import Thread
-from typing import IO
+from typing import IO, get_args
 
 import polars as pl
 
@@ -21,6 +23,7 @@ from solver.library.reading import read_graph, read_timetable
 from solver.library.timetable import Timetable
 from solver.library.timetable import model_of as model_of_timetable
 from solver.library.timetable_solving import find_journeys, solve_timetable
+from solver.matrix.studies import LoadsBy
 from solver.matrix.transposition import by_rows
 from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.live import NO_LIVE
@@ -28,7 +31,7 @@ from solver.timetables.model.stations import stations_of
 from solver.timetables.model.streets import UNITS_PER_DEGREE
 from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.options import Accessibility, MatrixOptions
+from solver.timetables.options import Accessibility, Criticality, MatrixOptions
 
 _FEED = {
     "agency": "agency_timezone UTC",
@@ -104,6 +107,18 @@ def _warm_live_data() -> None:
     solve_timetable(timetable, "2020-01-01T09:00")
 
 
+def _warm_studies() -> None:
+    timetable, points = read_timetable(_small_feed()), b"lat,lon\n1,1\n1,2\n"
+    for places, window in product([None, points], [None, 120]):
+        study = partial(solve_timetable, timetable, "9:00", origins=places, destinations=places, window=window)
+        loaded = study(loads=True)
+        for by in get_args(LoadsBy):
+            loaded.loads(by).to_frame()
+        for criticality in get_args(Criticality):
+            study(criticality=criticality).criticality()
+    solve(read_graph(b"1 2 1\n2 3 1\n"), criticality="vertex").criticality()
+
+
 def _warm_graphs() -> None:
     graph = read_graph(b"3 4 2\n1 2 1\n2 3 1\n")  # out of order, so that it needs sorting
     result = solve(graph)
@@ -147,7 +162,7 @@ def warm_what_comes_first() -> None:
 
 def warm_the_rest_meanwhile() -> Thread:
     """For a process that is ready. The thread is no daemon, since ending in the midst of LLVM can crash."""
-    thread = Thread(target=warm_up, args=[_warm_streets, _warm_live_data], name="warm-up")
+    thread = Thread(target=warm_up, args=[_warm_streets, _warm_live_data, _warm_studies], name="warm-up")
     thread.start()
     return thread
 

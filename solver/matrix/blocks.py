@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from solver.kernels.allocation import aligned_array
 from solver.kernels.arrays import Cells, Float64s, Int64s, Ints
 from solver.kernels.cells import CELL_BYTES
 from solver.kernels.lookup import GROUP
+from solver.matrix.studies import Tally, merged
 from solver.matrix.task import Block, MatrixTask, Progress, no_progress
 from solver.matrix.transposition import copy_rows
 from solver.runtime.arithmetic import ceil_div
@@ -28,7 +30,9 @@ class SolvedBlocks:
         _check_memory(task)
         self._height = _even_height(task)
         self._rows = _rows_by_block(task, self._height)
-        self.blocks = _solve(task, self._rows, self._height, threads or core_count(), progress or no_progress)
+        self.blocks: list[Block] = []
+        solved = _solve(task, self._rows, self._height, threads or core_count(), progress or no_progress)
+        self.tally = merged(map(self._keep, solved))  # empty, unless the task is a study
 
     def __iter__(self) -> Iterator[tuple[Ints, Block]]:
         """Each block, after the rows of the matrix that it holds, which need not follow each other."""
@@ -53,6 +57,11 @@ class SolvedBlocks:
             band = slice(start, start + width)
             cells = np.concatenate([block.cells[:, band].T for block in self.blocks], axis=1)
             yield band, cells if self._is_in_order else cells.take(self._places, axis=1)
+
+    def _keep(self, block: Block) -> Tally:
+        """All but its tally, since those of all blocks take far more memory than their sum."""
+        self.blocks.append(replace(block, tally=None))
+        return block.tally or {}
 
     @cached_property
     def _is_in_order(self) -> bool:
@@ -94,7 +103,7 @@ def _rows_by_block(task: MatrixTask, height: int) -> list[Int64s]:
     return _neighbourhoods(lat[sources], lon[sources], height)
 
 
-def _solve(task: MatrixTask, rows: list[Int64s], height: int, threads: int, progress: Progress) -> list[Block]:
+def _solve(task: MatrixTask, rows: list[Int64s], height: int, threads: int, progress: Progress) -> Iterator[Block]:
     numbers = range(len(rows))
     done = np.zeros(len(rows))
     # One allocation gets huge pages from numpy; an array for each block would fault page by page.
@@ -112,9 +121,10 @@ def _solve(task: MatrixTask, rows: list[Int64s], height: int, threads: int, prog
         return block
 
     if threads == 1 or len(numbers) < 2:
-        return list(map(solve_one, numbers))
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(solve_one, numbers))
+        yield from map(solve_one, numbers)
+    else:
+        with ThreadPoolExecutor(threads) as pool:
+            yield from pool.map(solve_one, numbers)
 
 
 def _check_memory(task: MatrixTask) -> None:

@@ -13,6 +13,7 @@ import polars as pl
 
 from solver.kernels.cells import UNREACHED
 from solver.matrix.map_files import geojson, geopackage, geoparquet
+from solver.matrix.study_pages import StudyPage
 from solver.matrix.tables import PairTable, PlaceTable, Table
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError
@@ -22,6 +23,8 @@ MatrixFormat = Literal["json", "csv", "parquet", "npz"]
 MATRIX_FORMATS: tuple[MatrixFormat, ...] = get_args(MatrixFormat)
 PlaceFormat = Literal["json", "csv", "parquet", "geojson", "gpkg"]
 PLACE_FORMATS: tuple[PlaceFormat, ...] = get_args(PlaceFormat)
+StudyFormat = Literal["json", "csv", "parquet", "geojson"]
+STUDY_FORMATS: tuple[StudyFormat, ...] = get_args(StudyFormat)
 
 Format = TypeVar("Format", bound=str)
 
@@ -32,7 +35,7 @@ _LEADING_BREAK = r"^('*[\t\r])"
 
 
 def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
-    """Only a table of pairs can be npz, and only one of places GeoJSON or a GeoPackage."""
+    """Only a table of pairs can be npz, only one of places a GeoPackage, and that or a study's GeoJSON."""
     if format == "gpkg":
         assert isinstance(table, PlaceTable)
         return geopackage(table)
@@ -45,13 +48,17 @@ def export(format: MatrixFormat | PlaceFormat, table: Table) -> Iterator[bytes]:
     if format == "npz":
         assert isinstance(table, PairTable)
         return _npz(table)
-    content = geojson(table) if format == "geojson" and isinstance(table, PlaceTable) else table.json()
+    if format == "geojson":
+        assert isinstance(table, PlaceTable | StudyPage)
+        content = table.geojson() if isinstance(table, StudyPage) else geojson(table)
+    else:
+        content = table.json()
     return chain(json_pieces(content), [b"\n"])
 
 
 def write(path: Path, table: Table) -> None:
     """In the format that the file's name tells. A failure midway leaves no short file that looks whole."""
-    pieces = export(format_of(path, MATRIX_FORMATS if isinstance(table, PairTable) else PLACE_FORMATS), table)
+    pieces = export(format_of(path, _formats_for(table)), table)
     partial = path.with_name(path.name + ".partial")
     try:
         with partial.open("wb") as file:
@@ -67,6 +74,12 @@ def format_of(path: Path, formats: Sequence[Format]) -> Format:
         endings = ", ".join(f".{format}" for format in formats[:-1])
         raise InputError(f"Cannot tell a format from {path.name!r}. End it in {endings} or .{formats[-1]}.")
     return formats[formats.index(extension)]
+
+
+def _formats_for(table: Table) -> Sequence[MatrixFormat | PlaceFormat]:
+    if isinstance(table, StudyPage):
+        return STUDY_FORMATS
+    return MATRIX_FORMATS if isinstance(table, PairTable) else PLACE_FORMATS
 
 
 def _csv(frames: Iterable[pl.DataFrame]) -> Iterator[bytes]:

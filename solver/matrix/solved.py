@@ -1,7 +1,8 @@
-"""A whole matrix, as the library hands it out."""
+"""A whole matrix or a study, as the library hands it out."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,14 +12,46 @@ import polars as pl
 
 from solver.kernels.arrays import Cells, Int64s
 from solver.kernels.cells import UNREACHED
+from solver.matrix.axes import Axis
 from solver.matrix.blocks import SolvedBlocks
 from solver.matrix.comparison import Comparison, compare
 from solver.matrix.export import write
 from solver.matrix.matching import Matching
+from solver.matrix.studies import LoadsBy
+from solver.matrix.study_pages import StudyPage, checked_by
 from solver.matrix.tables import PairTable, PlaceTable, accessibility_table
 from solver.matrix.task import MatrixTask, Progress
 from solver.runtime.errors import InputError, shown
+from solver.runtime.schema import listed_warnings
 from solver.values.names import Name
+
+
+class StudyResult:
+    """A table of loads or of criticality."""
+
+    def __init__(self, page: StudyPage, id_types: Mapping[str, pl.DataType]) -> None:
+        self._page, self._id_types = page, id_types
+
+    def __len__(self) -> int:
+        return self._page.table.total
+
+    @property
+    def totals(self) -> dict[str, int | float]:
+        """The figures of the whole study, by name."""
+        return dict(self._page.table.totals)
+
+    def to_frame(self, *, limit: int | None = None) -> pl.DataFrame:
+        """The rows of the CSV file as a polars frame. The ids of vertices and points have the type that they came in.
+
+        limit: only so many of the first rows.
+        """
+        if limit is not None and limit < 0:
+            raise InputError("`limit` must be at least 0.")
+        return pl.concat(replace(self._page, limit=limit).frames()).cast(dict(self._id_types.items()))
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Write it as .json, .csv or .parquet, by the extension of `path`. Hops and stations may also be .geojson."""
+        write(Path(path), self._page)
 
 
 class SolvedMatrix:
@@ -64,6 +97,7 @@ class SolvedMatrix:
 
         A list of percentiles adds a third dimension, in rising order.
         """
+        self._require_matrix()
         task = self._task
         shape = len(task.sources), task.column_count
         if task.reduction is not None:
@@ -108,10 +142,40 @@ class SolvedMatrix:
         """
         if not isinstance(base, SolvedMatrix):
             raise InputError(f"The base must be a solved result too, and not a {type(base).__name__}.")
+        self._require_matrix()
+        base._require_matrix()
         matching = Matching(self._task, base._task)
         return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
 
+    def loads(self, by: LoadsBy = "run") -> StudyResult:
+        """The travellers by "run", "hop", "station", "change" or "pair", if it was solved with `loads`.
+
+        Returns an object with `.totals`, `.to_frame()` and `.write(path)`.
+        """
+        sides = {"from": self._task.sources, "to": self._task.targets} if by == "pair" else {}
+        return self._study("loads", checked_by(by), sides)
+
+    def criticality(self) -> StudyResult:
+        """What is lost without each one alone, the costliest first, if it was solved with `criticality`.
+
+        Returns an object with `.totals`, `.to_frame()` and `.write(path)`.
+        """
+        is_of_vertices = self._task.resolved.as_dict().get("criticality") == "vertex"
+        return self._study("criticality", None, {"id": self._task.sources} if is_of_vertices else {})
+
+    def _study(self, option: str, by: LoadsBy | None, id_columns: Mapping[str, Axis]) -> StudyResult:
+        study = self._task.study
+        if study is None or study.option != option:
+            raise InputError(f"This was solved without `{option}`. Solve it again with that option.")
+        page = StudyPage(study.table(self._solved.tally, by), listed_warnings(self._task.warnings))
+        return StudyResult(page, {name: axis.names.given.dtype for name, axis in id_columns.items()})
+
+    def _require_matrix(self) -> None:
+        if (study := self._task.study) is not None:
+            raise InputError(f"A result with `{study.option}` keeps no matrix. Call its {study.option}().")
+
     def _pairs(self, complete: bool) -> PairTable:
+        self._require_matrix()
         task = self._task
         slabs = ((task.sources.indices[rows], cells) for rows, cells in self._solved.slabs())
         return PairTable(task, task.sources.indices, task.targets.indices, slabs, complete)
@@ -123,6 +187,7 @@ class SolvedMatrix:
         return (cells for _, cells in self._solved.slabs(rows))
 
     def _row(self, source: int) -> Cells:
+        self._require_matrix()
         row = self._task.sources.position_of(source)
         if row is None:
             raise InputError(f"{shown(self._task.sources.names.text(source))} is not among the `sources` solved.")

@@ -4,6 +4,7 @@ import re
 import signal
 
 import numpy as np
+import polars as pl
 import pytest
 
 import solver
@@ -32,6 +33,27 @@ def cluster(nodes, tmp_path_factory):
 
 def key_counts(clients):
     return [client.dbsize() for client in clients]
+
+
+def test_tallies_of_several_chunks_come_and_go_whole(nodes, cluster):
+    connections = Connections(Settings(**cluster.settings))
+    matrices = Matrices(connections.cache, connections.settings)
+    layout = Layout("t", rows=6, columns=0, height=2, code_bytes=4, holds_tallies=True)
+    numbers = np.random.default_rng(0).integers(0, 2**62, 400_000)
+    tally = {"hops": pl.DataFrame({"key": numbers, "aboard": 1}), "none": pl.DataFrame(schema={"key": pl.Int64})}
+    for block in 0, 2, 2:
+        assert matrices.write_tally(layout, block, tally)
+    assert sum(key_counts(nodes.clients)) == 2 and matrices.missing_blocks(layout, range(3)) == [1]
+    assert matrices.read_tally(layout, 1) is None
+    read = matrices.read_tally(layout, 2)
+    assert read.keys() == tally.keys() and all(read[name].equals(tally[name]) for name in tally)
+    for client in nodes.clients:
+        for key in client.keys():
+            assert client.llen(key) > 2 and client.ttl(key) > 600
+            client.lset(key, 1, b"\0" * len(client.lindex(key, 1)))
+    assert matrices.read_tally(layout, 2) is None
+    matrices.drop(layout)
+    assert not any(key_counts(nodes.clients))
 
 
 def test_blocks_of_several_chunks_are_written_read_counted_and_dropped(nodes, cluster):

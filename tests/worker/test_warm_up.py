@@ -70,6 +70,17 @@ for seed in range(12):
     for option in "depart_at", "arrive_by":
         solver.find_journeys(live, "A", "C", wheelchair=seed % 2 == 0, **{option: "2030-01-02T00:00"})
     solver.solve_timetable(live, "2030-01-02T00:00", window=600)
+    solver.solve_timetable(live, "2030-01-02T00:00", loads=True).loads("change").to_frame()
+    solver.solve_timetable(live, "2030-01-02T00:00", criticality="run").criticality()
+for options in {}, {"window": 600}, {"max_transfers": 1}, {"origins": points, "sources": points.ids[:3]}:
+    loaded = solver.solve_timetable(streets, loads=True, **options)
+    for by in "run", "hop", "station", "change", "pair":
+        loaded.loads(by).to_frame()
+    for without in "run", "route", "station":
+        solver.solve_timetable(streets, criticality=without, **options).criticality()
+for text in random_csv(1, 70, 900), b"a,b,1.5\\nb,c,1.5\\n", b"from,to,time,duration\\na,b,1,1\\nb,c,2,1\\n":
+    for options in {}, {"strict": True}:
+        solver.solve(solver.read_graph(text), criticality="vertex", **options).criticality()
 print(len(before) > 20, sorted(compiled() - before))
 """
 

@@ -1,6 +1,6 @@
 """The cache of matrices, which is one Redis server or a Redis Cluster. It says which at its first use."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from threading import Lock
 from typing import Any
 
@@ -31,6 +31,14 @@ class Cache:
 
     def read(self, spans: Sequence[Span]) -> list[bytes]:
         return self._servers().read(spans)
+
+    def write_list(self, key: str, chunks: Iterable[memoryview], seconds: int) -> bool:
+        """A long value, sent in pieces, that appears and leaves the cache whole. False if it left on the way."""
+        return self._servers().write_list(key, chunks, seconds)
+
+    def read_list(self, key: str) -> bytes:
+        """It is short or empty if the value has left."""
+        return self._servers().read_list(key)
 
     def count(self, blocks: Sequence[Sequence[str]]) -> list[int]:
         """For the keys of each block, how many exist."""

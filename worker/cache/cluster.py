@@ -3,7 +3,7 @@
 A block's chunks share a slot. So one command may name them all, and a lost node costs only its share of the blocks.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
@@ -46,6 +46,14 @@ class CacheCluster(CacheServer):
 
     def read(self, spans: Sequence[Span]) -> list[bytes]:
         return super().read([(_tagged(key), first, last) for key, first, last in spans])
+
+    def write_list(self, key: str, chunks: Iterable[memoryview], seconds: int) -> bool:
+        with _as_redis_error():
+            return super().write_list(_tagged(key), chunks, seconds)
+
+    def read_list(self, key: str) -> bytes:
+        with _as_redis_error():
+            return super().read_list(_tagged(key))
 
     def count(self, blocks: Sequence[Sequence[str]]) -> list[int]:
         return super().count([list(map(_tagged, keys)) for keys in blocks])

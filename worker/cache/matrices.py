@@ -1,8 +1,8 @@
-"""Matrices in the cache, as rows of codes or of sums. Any trouble with the cache is a miss, never an error."""
+"""Matrices in the cache, as rows of codes or of sums, or as tallies. Any trouble with it is a miss, never an error."""
 
 import logging
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -13,7 +13,9 @@ import redis
 from redis import RedisError
 
 from solver.kernels.arrays import Cells, Ints
+from solver.matrix.studies import Tally
 from solver.matrix.transposition import row_bands
+from worker.cache import tallies
 from worker.cache.client import Cache
 from worker.cache.server import CHUNK_BYTES, Span
 from worker.runtime.settings import Settings
@@ -38,6 +40,7 @@ class Layout:
     height: int
     code_bytes: int
     holds_sums: bool = False  # whether the rows are reduced
+    holds_tallies: bool = False  # in a study; there are no columns then, and a block is one list of chunks
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -65,8 +68,11 @@ class Layout:
         rows = self.rows_of(block)
         return self.spans(rows.start, 0, (rows.stop - rows.start) * self.columns)
 
+    def tally_key(self, block: int) -> str:
+        return f"apnp:matrix:{self.key}:{block}:tally"
+
     def block_keys(self, block: int) -> list[str]:
-        return [key for key, _, _ in self.block_spans(block)]
+        return [self.tally_key(block)] if self.holds_tallies else [key for key, _, _ in self.block_spans(block)]
 
     def key_batches(self) -> Iterator[list[list[str]]]:
         """The keys of every block, some blocks at a time."""
@@ -121,20 +127,40 @@ class Matrices:
         return (capacity or self._settings.cache_bytes) // 2 // code_bytes
 
     def write(self, layout: Layout, block: int, codes: Cells) -> bool:
+        def send() -> bool:
+            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
+                self._cache.write(key, chunk, self._settings.job_keep_seconds)
+            return True
+
+        return self._write(codes.size * layout.code_bytes, send)
+
+    def write_tally(self, layout: Layout, block: int, tally: Tally) -> bool:
+        data, seconds = tallies.pack(tally), self._settings.job_keep_seconds
+        chunks = (data[start : start + CHUNK_BYTES] for start in range(0, len(data), CHUNK_BYTES))
+        return self._write(len(data), lambda: self._cache.write_list(layout.tally_key(block), chunks, seconds))
+
+    def _write(self, size: int, send: Callable[[], bool]) -> bool:
         if self.is_resting:
             return False
         try:
             if self._in_store:
                 used, capacity = self._cache.memory()
-                if capacity and used + codes.size * layout.code_bytes > _SHARE_OF_STORE * capacity:
+                if capacity and used + size > _SHARE_OF_STORE * capacity:
                     return False
-            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
-                self._cache.write(key, chunk, self._settings.job_keep_seconds)
+            return send()
         except RedisError as error:
             _log.warning("A block was not cached: %s", error)
             self.note_failure(error)
             return False
-        return True
+
+    def read_tally(self, layout: Layout, block: int) -> Tally | None:
+        if self.is_resting:
+            return None
+        try:
+            return tallies.unpack(self._cache.read_list(layout.tally_key(block)))
+        except RedisError as error:
+            self.note_failure(error)
+            return None
 
     def read(self, layout: Layout, rows: Ints) -> Cells | None:
         """The codes of these rows, or their float64 sums if they are reduced. None if any is missing."""

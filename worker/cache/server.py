@@ -1,12 +1,15 @@
 """The commands that are sent to a cache of one server."""
 
-from collections.abc import Sequence
+import secrets
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from worker.runtime.redis_address import RedisAddress
 
 Span = tuple[str, int, int]
 """A key, with the first and last byte to read."""
+
+_DRAFT_SECONDS = 60  # for which half a list outlasts a writer that was killed
 
 
 class Place(NamedTuple):
@@ -36,6 +39,18 @@ class CacheServer:
 
     def read(self, spans: Sequence[Span]) -> list[bytes]:
         return self._run([("GETRANGE", *span) for span in spans])
+
+    def write_list(self, key: str, chunks: Iterable[memoryview], seconds: int) -> bool:
+        draft = f"{key}-{secrets.token_hex(8)}"
+        for count, chunk in enumerate(chunks, start=1):
+            if self._run([("RPUSH", draft, chunk), ("EXPIRE", draft, _DRAFT_SECONDS)])[0] != count:
+                self._client.unlink(draft)
+                return False
+        self._client.expire(draft, seconds)
+        return bool(self._client.rename(draft, key))
+
+    def read_list(self, key: str) -> bytes:
+        return b"".join(self._client.lindex(key, index) or b"" for index in range(self._client.llen(key)))
 
     def count(self, blocks: Sequence[Sequence[str]]) -> list[int]:
         return self._run([("EXISTS", *keys) for keys in blocks])

@@ -57,8 +57,18 @@ async def restore(services: Services, job: Job, rows: Ints | None) -> None:
         await asyncio.sleep(pause_after(waited))
 
 
-async def succeeded(services: Services, job_id: str) -> Job:
-    return (await services.job(job_id)).require_success()
+async def succeeded(services: Services, job_id: str, study: str | None = None) -> Job:
+    """`study` is the option that it must have been started with. By default it must keep rows."""
+    job = await services.job(job_id)
+    own = next((option for option in ("loads", "criticality") if job.options.get(option)), None)
+    if study is None and own is not None:
+        raise WrongStateError(f"A job with `{own}` keeps no matrix. GET /v1/jobs/{job.id}/{own}.")
+    if own != study:
+        route = own or ("matrix" if has_matrix(job) else "accessibility")
+        raise WrongStateError(
+            f"The job was started without `{study}`. Start one with it, or GET /v1/jobs/{job.id}/{route}."
+        )
+    return job.require_success()
 
 
 def has_matrix(job: Job) -> bool:

@@ -11,6 +11,7 @@ from pydantic import Field
 from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, Reach, WaitQuery
 from app.api.common.plan_only import as_header, job_views, job_warnings
 from app.api.common.starting import job_after_waiting
+from app.api.jobs import studies
 from app.api.jobs import tables as job_tables
 from app.api.jobs.results import matrix_bytes, succeeded, summary
 from app.http.file_schemas import MEDIA_TYPES, download
@@ -87,3 +88,4 @@ def cancel_job(request: Request, job_id: str, query: RemovalQuery) -> JobView:
 router = APIRouter()
 router.include_router(_jobs)
 router.include_router(job_tables.router)
+router.include_router(studies.router)

@@ -31,6 +31,7 @@ const NAMING_TERMS = {
   targets: (names) => counted(names.length, "chosen destination"),
   origins: () => "from points",
   destinations: () => "to points",
+  demand: () => "with demand",
 };
 const OTHER_TERMS = {
   max_duration: (seconds) => `journeys up to ${minutes(seconds)}`,
@@ -48,6 +49,8 @@ function termsOf(options, wordings) {
 
 function subjectOf({ graph_id, options }, record) {
   if (options.accessibility) return ["Accessibility", "as sums for each origin"];
+  if (options.loads) return ["Loads", "as travellers on each run"];
+  if (options.criticality) return ["Criticality", `of each ${options.criticality}`];
   if (!graph_id) return ["Travel times", "in seconds"];
   const [title, unit] = MEASURES[options.measure ?? "earliest_arrival"];
   if (options.measure === "fewest_hops" || !/time|date|clock/.test(record?.weight_type)) return [title, unit];

@@ -11,6 +11,8 @@ export { downloadLink };
 const FORMATS = {
   matrix: ["csv", "json", "parquet", "npz"],
   accessibility: ["csv", "json", "parquet", "geojson", "gpkg"],
+  loads: ["csv", "json", "parquet"],
+  criticality: ["csv", "json", "parquet"],
 };
 const PAGE_SIZE = 5;
 const PAUSE_AFTER_FAILURE = 3000;
@@ -134,7 +136,7 @@ function jobRow(job, record) {
 }
 
 function outcome(job, stem) {
-  const table = job.options.accessibility ? "accessibility" : "matrix";
+  const table = Object.keys(FORMATS).find((name) => job.options[name]) ?? "matrix";
   const { seconds, reachable_pairs: pairs, source_count: origins } = job.result;
   const size = table === "matrix" ? counted(pairs, "reachable pair") : counted(origins, "origin");
   const link = (format) =>

@@ -31,7 +31,7 @@ from worker.store.sources import StoredSource
 
 # What a job meant that was stored without the option.
 _JOB_OPTIONS: dict[str, dict[str, Any]] = {
-    "graph": {"measure": "earliest_arrival", "max_wait": None},
+    "graph": {"measure": "earliest_arrival", "max_wait": None, "criticality": None},
     "timetable": {
         "live": False,
         "modes": None,
@@ -47,6 +47,9 @@ _JOB_OPTIONS: dict[str, dict[str, Any]] = {
         "accessibility": None,
         "transfer_slack": 0,
         "transfer_floor": 0,
+        "demand": None,
+        "loads": False,
+        "criticality": None,
     },
 }
 _WHOLE = "-3"  # ends the token of tables that have all of this format's columns
