@@ -140,11 +140,7 @@ class SolvedMatrix:
 
         Returns an object with `.totals`, `.warnings`, `.to_frame()` and `.write(path)`.
         """
-        if not isinstance(base, SolvedMatrix):
-            raise InputError(f"The base must be a solved result too, and not a {type(base).__name__}.")
-        self._require_matrix()
-        base._require_matrix()
-        matching = Matching(self._task, base._task)
+        matching = self._matching(base)
         return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base))
 
     def loads(self, by: LoadsBy = "run") -> StudyResult:
@@ -162,6 +158,13 @@ class SolvedMatrix:
         """
         is_of_vertices = self._task.resolved.as_dict().get("criticality") == "vertex"
         return self._study("criticality", None, {"id": self._task.sources} if is_of_vertices else {})
+
+    def _matching(self, base: "SolvedMatrix") -> Matching:
+        if not isinstance(base, SolvedMatrix):
+            raise InputError(f"The base must be a solved result too, and not a {type(base).__name__}.")
+        self._require_matrix()
+        base._require_matrix()
+        return Matching(self._task, base._task)
 
     def _study(self, option: str, by: LoadsBy | None, id_columns: Mapping[str, Axis]) -> StudyResult:
         study = self._task.study

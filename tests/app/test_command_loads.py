@@ -12,7 +12,10 @@ CHAIN = "from,to,departure,arrival,trip\na,b,10,20,x\nb,c,30,40,y\n"
 
 
 def solve(*arguments):
-    done = CliRunner().invoke(cli, ["solve", *map(str, arguments)], catch_exceptions=False, env={"COLUMNS": "200"})
+    try:
+        done = CliRunner().invoke(cli, ["solve", *map(str, arguments)], catch_exceptions=False, env={"COLUMNS": "200"})
+    except solver.InputError as error:
+        return str(error)
     return done.stdout if done.exit_code == 0 else done.stderr
 
 
@@ -51,9 +54,9 @@ def test_the_vertices_of_a_graph(tmp_path):
     ("flags", "cause"),
     [
         ("--by hop", "--by needs --loads"),
-        ("--loads --by train", "--by must be one of run, hop"),
+        ("--loads --by train", "`by` must be one of run, hop"),
         ("--criticality vertex", "route"),
-        ("--loads --criticality run", "--criticality"),
+        ("--loads --criticality run", "one result"),
         ("--loads --base-depart-at 9:00", "none to compare"),
         ("--loads -o loads.npz", ".parquet or .geojson"),
         ("--loads -o loads.geojson", "has no map"),

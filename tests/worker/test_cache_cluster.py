@@ -48,7 +48,7 @@ def test_tallies_of_several_chunks_come_and_go_whole(nodes, cluster):
     read = matrices.read_tally(layout, 2)
     assert read.keys() == tally.keys() and all(read[name].equals(tally[name]) for name in tally)
     for client in nodes.clients:
-        for key in client.keys():
+        for key in client.scan_iter():
             assert client.llen(key) > 2 and client.ttl(key) > 600
             client.lset(key, 1, b"\0" * len(client.lindex(key, 1)))
     assert matrices.read_tally(layout, 2) is None

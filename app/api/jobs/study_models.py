@@ -128,4 +128,6 @@ class CriticalVertex(Answer):
 
 
 class GraphCriticality(_Study):
+    pairs: int = Field(description="The reachable ones.")
+    critical: int = Field(description="The vertices without which any pair is lost or later.")
     items: list[CriticalVertex]
