@@ -15,6 +15,7 @@ from redis import RedisError
 from starlette.middleware.gzip import GZipMiddleware
 
 from app.api.aliases import router as aliases
+from app.api.demand import router as demand
 from app.api.graphs import queries as graph_queries
 from app.api.graphs import uploads as graphs
 from app.api.jobs import router as jobs
@@ -75,7 +76,7 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     )
     app.state.settings = settings
     queries = graph_queries, travel_times, journeys, stations, runs, lines
-    for module in operations, *queries, graphs, timetables, points, live, jobs, aliases, motis:
+    for module in operations, *queries, graphs, timetables, points, demand, live, jobs, aliases, motis:
         app.include_router(module.router)
     serve_page(app, settings)
     handle_problems(app)

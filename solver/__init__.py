@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 __all__ = [
+    "Demand",
     "Graph",
     "InputError",
     "Points",
@@ -19,6 +20,7 @@ __all__ = [
     "find_journeys",
     "max_min_product",
     "min_le_product",
+    "read_demand",
     "read_graph",
     "read_points",
     "read_timetable",
@@ -29,6 +31,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from solver.library.demand import Demand, read_demand
     from solver.library.graph import Graph
     from solver.library.graph_solving import Result, solve
     from solver.library.points import Points, read_points
@@ -46,6 +49,7 @@ else:
         "library.graph_solving",
         "library.related",
         "library.points",
+        "library.demand",
         "library.timetable",
         "library.timetable_solving",
     )

@@ -14,14 +14,13 @@ from solver.runtime.errors import InputError, UnknownNameError
 from solver.runtime.memo import MEMO
 from solver.timetables.analysis.matrices import travel_time_task
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.model.points import PointsModel
 from solver.timetables.options import MatrixOptions
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs import leases
 from worker.jobs.plans import Plan, make_plan, unchecked_plan
 from worker.jobs.queue import Queue
-from worker.jobs.records import SIDES, Job, Jobs, restoration_of
-from worker.kinds import KINDS, POINTS, TIMETABLE, Kind
+from worker.jobs.records import NAMED_UPLOADS, Job, Jobs, restoration_of
+from worker.kinds import KINDS, TIMETABLE, Kind
 from worker.live.state import Pin
 from worker.live.store import LiveStore
 from worker.live.versions import LiveVersions
@@ -56,11 +55,11 @@ class Backend:
         self.jobs = Jobs(self.connections, self.matrices, self.queue)
 
     def make_task(self, kind: Kind[Any], model: Any, options: dict[str, Any], live: Live = NO_LIVE) -> MatrixTask:
-        """A job's task, with any points that its options name."""
+        """A job's task, with any points and demand that its options name."""
         if kind is not TIMETABLE:
             return kind.make_task(model, options)
-        origins, destinations = (self._points(options.get(side)) for side in SIDES)
-        return travel_time_task(model, MatrixOptions(**options), live, origins, destinations)
+        named = {name: self._named(of_kind, options.get(name)) for name, of_kind in NAMED_UPLOADS.items()}
+        return travel_time_task(model, MatrixOptions(**options), live, **named)
 
     def plan(self, kind: Kind[Any], reading: Reading, task: MatrixTask, pin: Pin | None = None) -> Plan:
         return make_plan(kind.name, reading, task, self.matrices, self.settings.worker_memory_bytes, pin)
@@ -134,6 +133,6 @@ class Backend:
             cause = problem_of(error)["detail"]
             raise WrongStateError(f"The job no longer fits its {kind.noun}. {cause} Start a new one.") from error
 
-    def _points(self, points_id: str | None) -> PointsModel | None:
-        """A process may still hold points that were deleted, so `create_job.lua` has the last word on that."""
-        return None if points_id is None else self.uploads.load(POINTS, Reading(points_id, POINTS.reader_version))
+    def _named(self, kind: Kind[Any], upload_id: str | None) -> Any:
+        """A process may still hold an upload that was deleted, so `create_job.lua` has the last word on that."""
+        return None if upload_id is None else self.uploads.load(kind, Reading(upload_id, kind.reader_version))

@@ -66,6 +66,14 @@ def read_point_files(
     return points
 
 
+def read_demand_file(given: dict[str, Any]) -> solver.Demand:
+    """The travellers of --demand."""
+    with _naming(given["demand"]):
+        demand = solver.read_demand(Path(given["demand"]), **FileOptions.among(given).as_dict())
+    warn(demand.warnings)
+    return demand
+
+
 @contextmanager
 def _naming(file: str) -> Iterator[None]:
     """A study reads several files, so an error says which one it is about."""

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 from typing import Any, Unpack
 
 from solver.kernels.cells import UNREACHED
+from solver.library.demand import Demand, demand_model_of
 from solver.library.graph import Graph
 from solver.library.keywords import JourneyKeywords, MatrixKeywords, NetworkKeywords, RunKeywords, spells_out
 from solver.library.points import Points, points_model_of
 from solver.library.timetable import Timetable, live_of, model_of
+from solver.matrix.comparison import Comparison, compare
+from solver.matrix.demand import DemandModel
 from solver.matrix.solved import SolvedMatrix
 from solver.matrix.task import Progress
 from solver.runtime.errors import InputError, Notice
 from solver.timetables.analysis.matrices import travel_time_task
+from solver.timetables.demand.changes import traveller_changes
 from solver.timetables.model.points import PointsModel
 from solver.timetables.options import (
     CheckOptions,
@@ -35,7 +39,7 @@ class TravelTimes(SolvedMatrix):
 
     @property
     def warnings(self) -> Sequence[Notice]:
-        """Doubts about the date, the filters or the points."""
+        """Doubts about the date, the filters, the points or the demand."""
         return self._task.warnings
 
     def travel_time(self, origin: Name, target: Name, percentile: int | None = None) -> int | None:
@@ -52,6 +56,23 @@ class TravelTimes(SolvedMatrix):
         seconds = min(self._cell(start, end, layer) for start in origins for end in targets)
         return None if seconds == UNREACHED else seconds
 
+    def compare(self, base: SolvedMatrix, demand: object = None) -> Comparison:
+        """What has changed from `base`, a result of the same kind, over the places that both have.
+
+        Returns an object with `.totals`, `.warnings`, `.to_frame()` and `.write(path)`.
+
+        demand: the travellers whose seconds gained and lost are added: from `read_demand`, or a frame or file that it
+            takes. By default, those that this result was solved with, or else the base.
+        """
+        matching = self._matching(base)
+        own = self._task.demand or base._task.demand
+        model = demand_model_of(demand) if demand is not None else None if own is None else own.model
+        travellers = None
+        if model is not None:
+            travellers = traveller_changes(matching, model, self._cells_of, base._cells_of)
+            travellers = travellers._replace(warnings=[*_reading_warnings(demand, model), *travellers.warnings])
+        return compare(matching, self._cells_of(matching.rows.now), base._cells_of(matching.rows.base), travellers)
+
 
 @spells_out(MatrixOptions)
 def solve_timetable(
@@ -60,6 +81,7 @@ def solve_timetable(
     *,
     origins: object = None,
     destinations: object = None,
+    demand: object = None,
     threads: int | None = None,
     progress: Progress | None = None,
     **options: Unpack[MatrixKeywords],
@@ -72,16 +94,25 @@ def solve_timetable(
 
     depart_at: when the traveller stands at the origin; by default a busy hour of a feed's busiest date.
     origins, destinations: points in place of the stations: from `read_points`, or a frame or file that it takes.
+    demand: the travellers between the places: from `read_demand`, or a frame or file that it takes.
     threads: how many to use; all cores by default.
     progress: called, from any of those threads, with the fraction done.
     """
     starts = _points(origins)
     ends = starts if destinations is origins else _points(destinations)
-    asked = MatrixOptions(depart_at=depart_at, origins=_name_of(starts), destinations=_name_of(ends), **options)
-    task = travel_time_task(model_of(timetable), for_query(asked), live_of(timetable), starts, ends)
+    travellers = None if demand is None else demand_model_of(demand)
+    asked = MatrixOptions(
+        depart_at=depart_at,
+        origins=_name_of(starts),
+        destinations=_name_of(ends),
+        demand=_name_of(travellers),
+        **options,
+    )
+    task = travel_time_task(model_of(timetable), for_query(asked), live_of(timetable), starts, ends, travellers)
     given = (origins, starts), (destinations, ends)
     read_here = dict.fromkeys(read for source, read in given if read is not None and not isinstance(source, Points))
     task.warnings = [*task.warnings, *(warning for points in read_here for warning in points.warnings)]
+    task.warnings += _reading_warnings(demand, travellers)
     return TravelTimes(task, threads, progress)
 
 
@@ -135,5 +166,10 @@ def _points(given: Any) -> PointsModel | None:
     return None if given is None else points_model_of(given)
 
 
-def _name_of(points: PointsModel | None) -> str | None:
-    return None if points is None else points.digest
+def _name_of(model: PointsModel | DemandModel | None) -> str | None:
+    return None if model is None else model.digest
+
+
+def _reading_warnings(given: object, model: DemandModel | None) -> Sequence[Notice]:
+    """Those of a demand that was read on the spot, which the caller could not have seen."""
+    return () if model is None or given is None or isinstance(given, Demand) else model.warnings

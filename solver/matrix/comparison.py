@@ -4,7 +4,7 @@ Their rows and columns are matched, and then read a few rows at a time. Differen
 even where the two scales are not the same.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from math import isfinite
 from os import PathLike
@@ -177,6 +177,14 @@ def _mean(total: float, count: int) -> float | None:
     return total / count if count and isfinite(total) else None
 
 
+class TravellerChanges(NamedTuple):
+    """What a demand adds to a comparison."""
+
+    totals: dict[str, float]
+    by_source: pl.DataFrame  # the same, for each shared source
+    warnings: Sequence[Notice]
+
+
 class Comparison:
     """What has changed from a base. Every change is the value now minus the base's."""
 
@@ -194,13 +202,16 @@ class Comparison:
         """Of matrices: the pairs that are "faster", "slower", the "same", "gained" and "lost", and "mean_change".
         With a list of percentiles there is one of each for every percentile, as in "faster_p25".
 
+        With a demand, also "travellers", their "seconds_gained" and "seconds_lost", and "travellers_faster",
+        "travellers_slower", "travellers_gained" and "travellers_lost".
+
         Of accessibility: "mean_changes", which has the mean over the origins of each value's change.
         """
         return dict(self._totals)
 
     @property
     def warnings(self) -> list[Notice]:
-        """They tell of the places that only one of the two has."""
+        """They tell of the places that only one of the two has, and of a demand's ids that name no place."""
         return list(self._warnings)
 
     def to_frame(self) -> pl.DataFrame:
@@ -215,15 +226,24 @@ class Comparison:
         write(Path(path), self._table)
 
 
-def compare(matching: Matching, now_slabs: Iterable[Cells], base_slabs: Iterable[Cells]) -> Comparison:
+def compare(
+    matching: Matching,
+    now_slabs: Iterable[Cells],
+    base_slabs: Iterable[Cells],
+    travellers: TravellerChanges | None = None,
+) -> Comparison:
     """The slabs hold the rows that `matching` found on each side, in its order, and with all their columns."""
     count = _count_changes if matching.now.reduction is None else _subtract_sums
     totals, changes = count(matching, now_slabs, base_slabs)
+    warnings = matching.warnings
+    if travellers is not None:
+        totals, changes = totals | travellers.totals, changes.hstack(travellers.by_source)
+        warnings = [*warnings, *travellers.warnings]
     by_percentile = any(matching.layers)
-    head = ({"totals": totals} if by_percentile else totals) | {"warnings": listed_warnings(matching.warnings)}
+    head = ({"totals": totals} if by_percentile else totals) | {"warnings": listed_warnings(warnings)}
     nests_values = by_percentile or matching.now.reduction is not None
     table = place_table(matching.now, matching.rows.now, changes, head, nests_values)
-    return Comparison(table, totals, matching.warnings, matching.now.sources.names.given.dtype)
+    return Comparison(table, totals, warnings, matching.now.sources.names.given.dtype)
 
 
 def table_of(comparison: Comparison) -> PlaceTable:

@@ -40,6 +40,12 @@ class DemandModel:
     def travellers(self) -> int | float:
         return in_travellers(int(self.pairs["weight"].sum()))
 
+    def rows(self, count: int) -> pl.DataFrame:
+        """The first pairs, as `from`, `to` and `travellers`."""
+        origins, destinations, weights = self.pairs.head(count)
+        ends = {"from": self.ids.gather(origins), "to": self.ids.gather(destinations)}
+        return pl.DataFrame(ends | {"travellers": weights.to_numpy() / UNIT})
+
     @cached_property
     def digest(self) -> str:
         """The same for two demands just if their pairs and travellers are."""
@@ -54,7 +60,8 @@ class Demand:
     """The travellers of one matrix."""
 
     weights: "csr_array"  # in `UNIT`s, by the places' own indices; sorted, without zeros or a place with itself
-    warnings: Sequence[Notice] = ()
+    warnings: Sequence[Notice]
+    model: DemandModel
 
 
 def in_travellers(units: int) -> int | float:
@@ -86,7 +93,7 @@ def match_demand(model: DemandModel, sources: Axis, targets: Axis) -> Demand:
     shape = len(sources.names), len(targets.names)
     matrix = csr_array((weights[kept], (rows[kept], columns[kept])), shape)
     matrix.sum_duplicates()  # two ids may name one station
-    return Demand(matrix, warnings)
+    return Demand(matrix, warnings, model)
 
 
 def _located(ids: pl.Series, is_used: Bools, axis: Axis) -> Int32s:
@@ -94,7 +101,7 @@ def _located(ids: pl.Series, is_used: Bools, axis: Axis) -> Int32s:
     used = ids.filter(is_used)
     found = axis.locate(used)
     if (lacking := found == NOWHERE).any():
-        found[lacking] = _respelled(used.filter(lacking), axis.names.texts, taken=used)
+        found[lacking] = _respelled(used.filter(lacking), axis.names.texts)
     if 2 * (lacking := found == NOWHERE).sum() > len(used):
         theirs, ours = (", ".join(map(shown, some[:3])) for some in (used.filter(lacking), axis.names.texts))
         raise InputError(
@@ -106,12 +113,11 @@ def _located(ids: pl.Series, is_used: Bools, axis: Axis) -> Int32s:
     return indices
 
 
-def _respelled(ids: pl.Series, names: pl.Series, taken: pl.Series) -> Int32s:
-    """A spreadsheet makes 7 of 007, and a data frame 7.0. Such an id is the one place that it can have been."""
+def _respelled(ids: pl.Series, names: pl.Series) -> Int32s:
+    """A spreadsheet makes 7 of 007, a data frame 7.0, and people mix cases. Such an id names a place if one fits."""
     plain = pl.col("id").str.to_lowercase().str.replace(r"^0*([0-9]+)(\.0)?$", "${1}")
-    places = pl.DataFrame({"id": names}).with_row_index("at").filter(plain.is_unique())
-    free = places.filter(~pl.col("id").is_in(taken.implode())).with_columns(plain)
-    found = pl.DataFrame({"id": ids}).select(plain).join(free, on="id", how="left", maintain_order="left")
+    places = pl.DataFrame({"id": names}).with_row_index("at").filter(plain.is_unique()).with_columns(plain)
+    found = pl.DataFrame({"id": ids}).select(plain).join(places, on="id", how="left", maintain_order="left")
     return found["at"].cast(pl.Int32).fill_null(NOWHERE).to_numpy()
 
 

@@ -15,7 +15,7 @@ from solver.runtime.errors import shown
 from worker.cache.matrices import Layout, Matrices
 from worker.jobs.plans import Plan
 from worker.jobs.queue import Queue
-from worker.kinds import KINDS, POINTS
+from worker.kinds import DEMAND, KINDS, POINTS, Kind
 from worker.live.state import LiveState
 from worker.live.store import require_room_for_bodies
 from worker.runtime.errors import BusyError, UnknownIdError, WrongStateError
@@ -24,8 +24,8 @@ from worker.store.connections import Connections
 from worker.store.disk import Disk
 from worker.store.entries import upload_key
 
-SIDES = ("origins", "destinations")
-"""The options that name uploads of points."""
+NAMED_UPLOADS: dict[str, Kind[Any]] = {"origins": POINTS, "destinations": POINTS, "demand": DEMAND}
+"""The options that name further uploads, with which a job is deleted."""
 
 _RESTORATION = ":restoration"
 
@@ -137,7 +137,7 @@ class Jobs:
             if not job.status.has_ended or (job.status is Status.SUCCEEDED and self._matrices.is_whole(job.layout)):
                 return job
         fields = _fields_of(plan)
-        points = " ".join(sorted({plan.options[side] for side in SIDES if plan.options.get(side) is not None}))
+        named = {plan.options[name]: kind for name, kind in NAMED_UPLOADS.items() if plan.options.get(name) is not None}
         bodies = plan.pin.bodies if plan.pin else {}
         if plan.pin:
             fields |= {"live": plan.pin.state.to_json(), "pins": " ".join(bodies)}
@@ -147,14 +147,14 @@ class Jobs:
         outcome, *details = self._connections.run(
             "create_job",
             *(secrets.token_hex(12), upload_id, reader_version, plan.layout.key, latest, most_queued),
-            *(points, len(bodies)),
+            *(" ".join(sorted(named)), len(bodies)),
             *(part for pinned in bodies.items() for part in pinned),
             *(part for field in fields.items() for part in field),
         )
         if outcome == b"unknown":
             raise KINDS[plan.kind].unknown(upload_id)
-        if outcome == b"unknown points":
-            raise POINTS.unknown(details[0].decode())
+        if outcome == b"unknown named":
+            raise named[details[0].decode()].unknown(details[0].decode())
         if outcome == b"replaced":
             raise ReplacedReadingError
         if outcome == b"busy":

@@ -22,7 +22,7 @@ class SourceFile(NamedTuple):
 
 
 class Kind(ABC, Generic[Model]):
-    name: ClassVar[str]  # its routes are under /v1/NAMEs
+    name: ClassVar[str]
     reader_version: ClassVar[int] = 1
     keeps_source: ClassVar[bool] = False  # so that its uploads are read anew when `reader_version` changes
     takes_several_files: ClassVar[bool] = False
@@ -33,8 +33,13 @@ class Kind(ABC, Generic[Model]):
         """What messages call one upload."""
         return self.name
 
+    @property
+    def path(self) -> str:
+        """Where its routes are."""
+        return f"/v1/{self.name}s"
+
     def unknown(self, upload_id: str) -> UnknownIdError:
-        return UnknownIdError(f"There is no {self.noun} {shown(upload_id)}. GET /v1/{self.name}s lists them.")
+        return UnknownIdError(f"There is no {self.noun} {shown(upload_id)}. GET {self.path} lists them.")
 
     @abstractmethod
     def read(self, document: Document, reading_options: dict[str, Any]) -> tuple[Model, list[Any]]:

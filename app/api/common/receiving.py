@@ -53,7 +53,7 @@ async def _ingest(
 
 def _created(response: Response, kind: Kind[Any], ingested: Ingested) -> dict[str, Any]:
     response.status_code = 201
-    response.headers["Location"] = f"/v1/{kind.name}s/{ingested.record['id']}"
+    response.headers["Location"] = f"{kind.path}/{ingested.record['id']}"
     return ingested.record
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from fastapi import Request
 from fastapi.responses import StreamingResponse
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from app.api.common.plan_only import as_header, job_warnings
 from app.api.jobs.results import has_matrix, job_slabs, restore, succeeded
@@ -22,8 +23,10 @@ from solver.matrix.matching import Matching
 from solver.matrix.tables import PlaceTable, accessibility_table
 from solver.runtime.memo import MEMO
 from solver.runtime.schema import Notice
+from solver.timetables.demand.changes import traveller_changes
 from worker.backend import Backend, JobMatrix
 from worker.jobs.records import Job
+from worker.kinds import DEMAND
 from worker.runtime.errors import WrongStateError
 
 
@@ -36,6 +39,9 @@ class TableQuery(WholeListQuery):
 
 class ComparisonQuery(TableQuery):
     base: str = Field(description="The job to compare with. A change is this job's value minus that one's.")
+    demand: str | None = Field(
+        None, description="The id of the travellers to count. Default: that of this job, or else of the base."
+    )
 
 
 class SourcePlace(Answer):
@@ -66,11 +72,27 @@ class PairChanges(Answer):
     )
 
 
-class SourceChanges(PairChanges, SourcePlace):
+def _with_demand(description: str, example: float) -> Any:
+    return Field(default_factory=float, description=f"Only with `demand`. {description}", examples=[example])
+
+
+class ChangesToTravellers(Answer):
+    model_config = ConfigDict(json_schema_serialization_defaults_required=False)
+
+    travellers: float = _with_demand("Those of the pairs that were compared.", 2000)
+    seconds_gained: float = _with_demand("Together, by those who arrive sooner or only now.", 86400)
+    seconds_lost: float = _with_demand("One who no longer arrives counts as arriving at `max_duration`.", 12600)
+    travellers_faster: float = _with_demand("They arrive in both, and now sooner.", 24)
+    travellers_slower: float = _with_demand("They arrive in both, and now later.", 42)
+    travellers_gained: float = _with_demand("They arrive only now.", 0)
+    travellers_lost: float = _with_demand("They arrive only in the base.", 0)
+
+
+class SourceChanges(ChangesToTravellers, PairChanges, SourcePlace):
     pass
 
 
-class MatrixComparison(PairChanges):
+class MatrixComparison(ChangesToTravellers, PairChanges):
     items: list[SourceChanges]
     total: int
     warnings: list[Notice]
@@ -84,7 +106,8 @@ class PercentileComparison(Answer):
     """Of matrices, where either has a list of percentiles."""
 
     totals: dict[str, int | float | None] = Field(
-        description="The counts and the mean of a comparison, for each percentile.", examples=[{"slower_p25": 12}]
+        description="The counts and the mean of a comparison, for each percentile, and any travellers once.",
+        examples=[{"slower_p25": 12}],
     )
     items: list[SourceChangesByPercentile]
     total: int
@@ -111,9 +134,12 @@ async def accessibility(services: Services, job: Job) -> PlaceTable:
     return await services.compute(MEMO.get, key, partial(_accessibility, services.backend, job), _table_bytes)
 
 
-async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
+async def comparison(services: Services, job: Job, base: Job, demand_id: str | None = None) -> PlaceTable:
     """It is kept, so that further pages and formats do not read the matrices again."""
-    key = "comparison", job.id, job.reading, base.id, base.reading
+    if demand_id is None:
+        demand_id = job.options.get("demand") or base.options.get("demand")
+    demand = None if demand_id is None else (await services.open(DEMAND, demand_id))[1]
+    key = "comparison", job.id, job.reading, base.id, base.reading, demand_id
     table: PlaceTable | None = MEMO.peek(key)
     if table is not None:
         return table
@@ -125,8 +151,9 @@ async def comparison(services: Services, job: Job, base: Job) -> PlaceTable:
     await restore(services, base, matching.rows.base)
 
     def work_out() -> PlaceTable:
-        slabs = _rows(backend, now, matching.rows.now), _rows(backend, before, matching.rows.base)
-        return table_of(compare(matching, *slabs))
+        now_rows, base_rows = partial(_rows, backend, now), partial(_rows, backend, before)
+        travellers = None if demand is None else traveller_changes(matching, demand, now_rows, base_rows)
+        return table_of(compare(matching, now_rows(matching.rows.now), base_rows(matching.rows.base), travellers))
 
     return await services.compute(MEMO.get, key, work_out, _table_bytes)
 
@@ -165,7 +192,7 @@ async def get_job_comparison(request: Request, job_id: str, query: ComparisonQue
     services = services_of(request)
     job = await succeeded(services, job_id)
     base = await succeeded(services, query.base)
-    table = await comparison(services, job, base)
+    table = await comparison(services, job, base, query.demand)
     # Against a live job, the plan is what was meant.
     warnings = [] if base.live_state else await job_warnings(services, job)
     return _send(services, table, query, f"comparison-{job.id}-{base.id}", warnings)

@@ -1,12 +1,12 @@
 -- `replaced` is the job that the caller found unfit to reuse. If another has come since, that one stands.
--- `points` has the ids of the job's origins and destinations, if any, with a space between.
+-- `named` has the ids of the job's points and demand, if any, with a space between.
 -- After `pin_count` come a token and a body for each live source that the job uses, and then the job's fields.
-local id, upload, reader, matrix, replaced, most_queued, points, pin_count = unpack(ARGV, 1, 8)
+local id, upload, reader, matrix, replaced, most_queued, named, pin_count = unpack(ARGV, 1, 8)
 local first_field = 9 + 2 * pin_count
 if call('EXISTS', upload_key(upload)) == 0 then return {'unknown'} end
 if reader_of(upload) ~= reader then return {'replaced'} end
-for points_id in string.gmatch(points, '%S+') do
-  if call('EXISTS', upload_key(points_id)) == 0 then return {'unknown points', points_id} end
+for named_id in string.gmatch(named, '%S+') do
+  if call('EXISTS', upload_key(named_id)) == 0 then return {'unknown named', named_id} end
 end
 local latest = call('HGET', upload_key(upload), 'latest:' .. matrix)
 if latest and latest ~= replaced then return {'standing', latest} end
@@ -20,8 +20,8 @@ for at = 9, first_field - 1, 2 do
 end
 call('HSET', upload_key(upload), 'latest:' .. matrix, id)
 call('SADD', upload_key(upload) .. ':jobs', id)
-if points ~= '' then call('HSET', job_key(id), 'points', points) end
-for points_id in string.gmatch(points, '%S+') do call('SADD', upload_key(points_id) .. ':jobs', id) end
+if named ~= '' then call('HSET', job_key(id), 'points', named) end
+for named_id in string.gmatch(named, '%S+') do call('SADD', upload_key(named_id) .. ':jobs', id) end
 call('ZADD', 'apnp:jobs', stamp, id)
 call('ZADD', 'apnp:active', stamp, id)
 return {'created', id, call('ZCOUNT', 'apnp:workers', stamp, '+inf')}

@@ -3,7 +3,7 @@
 -- apnp:upload:ID        hash: kind, record, reader, token, chunks, source, latest:MATRIX -> job, served:ROWS -> jobs;
 --                       refusal and refused_by if it could not be read anew; base for a scenario
 -- apnp:upload:ID:scenarios  set of the scenarios whose base it is
--- apnp:upload:ID:jobs   set of its jobs; for points, of the jobs that name them
+-- apnp:upload:ID:jobs   set of its jobs; for points and demand, of the jobs that name them
 -- apnp:upload:ID:live   hash: a live source's name -> its record
 -- apnp:upload:ID:live:NAME  hash: that source's token and body, and not_in_file if it lapses; without it, it has lapsed
 -- apnp:pinned:TOKEN     the copy of a live source's body that jobs hold on to
@@ -162,7 +162,7 @@ local function unindex_job(id)
   end
 end
 
--- Take a job out of the lists of its graph or timetable, and of its points.
+-- Take a job out of the lists of its graph or timetable, and of the points and demand in its field `points`.
 local function unlist_job(id)
   local upload_id, points = unpack(call('HMGET', job_key(id), 'upload', 'points'))
   if not upload_id then return end
