@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import polars as pl
 
-from solver.graphs.measures.task import GraphTask
+from solver.graphs.measures.task import GraphTask, graph_bytes
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.options import GraphOptions
 from solver.graphs.routing.what_ifs import LOST, WORSE, Course, add_losses, course_of
 from solver.kernels.arrays import Int64s, UInt32s
 from solver.kernels.bitsets import LANES
-from solver.kernels.cells import CELL_BYTES, UNREACHED
+from solver.kernels.cells import UNREACHED
 from solver.matrix.studies import LoadsBy, Study, StudyTable, Tally
 from solver.matrix.task import BLOCK_BYTES, Cost, Progress, block_bytes
 from solver.runtime.arithmetic import ceil_div
@@ -21,10 +21,15 @@ from solver.runtime.errors import InputError, shown
 from solver.runtime.lazy import cached_property
 
 _SECONDS_A_STEP = 2e-9
-_INNER_SHARE = 0.25  # of the vertices, in a tree of optimal paths, roughly
-_COURSE_BYTES = 150  # an arc's, with what it is made from
-_SET_BYTES = 128  # of a vertex or a shadow
-_CHECK_BYTES = 16
+_STEPS_TO_PREPARE = 100  # an arc
+_STEPS_A_VERTEX = 10  # in each tree, and in each pass
+# Of a tree of optimal paths, roughly.
+_INNER_SHARE = 0.25
+_PATH_LENGTH = 10
+_COURSE_BYTES = 60  # an arc's steps, with those that they are made from
+_PREPARING_BYTES = 150  # an arc
+_SLOT_BYTES = 140
+_TREE_BYTES = 24  # a vertex, with its check
 
 
 class CriticalityTask(GraphTask):
@@ -42,7 +47,7 @@ class CriticalityTask(GraphTask):
 
     @property
     def block_height(self) -> int:
-        return self.study.plain.block_height
+        return self.study.block_height
 
     def prepare(self) -> None:
         self.study.prepare()
@@ -56,6 +61,10 @@ class _VertexStudy(Study):
 
     def __init__(self, plain: GraphTask) -> None:
         self.plain = plain
+
+    @property
+    def block_height(self) -> int:
+        return self.plain.block_height
 
     @abstractmethod
     def _add_losses(self, sources: UInt32s, losses: Int64s, progress: Progress) -> int:
@@ -98,44 +107,45 @@ class _VertexStudy(Study):
 class _ByWhatIfs(_VertexStudy):
     """The latest departure is swept in the reversed graph, from the targets to the sources."""
 
+    @property
+    def block_height(self) -> int:
+        return max(1, min(LANES, BLOCK_BYTES // (_TREE_BYTES * max(1, self.plain.graph.vertex_count))))
+
     def _add_losses(self, sources: UInt32s, losses: Int64s, progress: Progress) -> int:
         starts, ends = sources, self.plain.targets.indices
-        if self._is_reversed:
-            starts, ends = ends, starts
+        if self._is_reversed:  # only the sum of all blocks counts, so each takes a like share of the targets instead
+            is_own = np.isin(self.plain.sources.indices, sources)
+            starts, ends = ends[np.resize(is_own, len(ends))], self.plain.sources.indices
         is_end = np.zeros(self.plain.graph.vertex_count, np.bool_)
         is_end[ends] = True
-        pairs = first = 0
+        height, pairs = self.block_height, 0
 
         def report(done: float) -> None:
-            progress((first + done * min(self._height, len(starts) - first)) / len(starts))
+            progress((first + done * min(height, len(starts) - first)) / len(starts))
 
-        for first in range(0, len(starts), self._height):
-            pairs += add_losses(self._course, starts[first : first + self._height], is_end, losses, report)
+        for first in range(0, len(starts), height):
+            pairs += add_losses(self._course, starts[first : first + height], is_end, losses, report)
         return pairs
 
     def prepare(self) -> None:
         _ = self._course
 
     def cost(self) -> Cost:
-        graph, starts = self.plain.graph, self.plain.targets if self._is_reversed else self.plain.sources
-        arcs = graph.edge_count * (1 if graph.directed else 2)
-        passes = len(starts) * graph.vertex_count * _INNER_SHARE / LANES
-        slots = graph.vertex_count + (arcs if graph.arrivals is not None or self.plain.strict else 0)
-        cells = min(self._height, len(starts)) * graph.vertex_count
-        return self.plain.cost().plus(
-            seconds=passes * (arcs + 10 * graph.vertex_count) * _SECONDS_A_STEP,
-            held_bytes=_COURSE_BYTES * arcs,
-            working_bytes=_SET_BYTES * slots + _CHECK_BYTES * (cells + arcs),
+        plain, graph = self.plain, self.plain.graph
+        starts, ends = map(len, (plain.targets, plain.sources) if self._is_reversed else (plain.sources, plain.targets))
+        vertices, arcs = graph.vertex_count, graph.edge_count * (1 if graph.directed else 2)
+        passes = starts * min(vertices * _INNER_SHARE, ends * _PATH_LENGTH) / LANES
+        steps = (passes + _STEPS_TO_PREPARE) * arcs + _STEPS_A_VERTEX * (passes + starts) * vertices
+        slots = vertices + (arcs if graph.arrivals is not None or plain.strict else 0)  # at worst, a shadow for each
+        return Cost(
+            steps * _SECONDS_A_STEP,
+            graph_bytes(graph) * (1 + self._is_reversed) + _COURSE_BYTES * arcs,
+            _SLOT_BYTES * slots + _PREPARING_BYTES * arcs + _TREE_BYTES * min(self.block_height, starts) * vertices,
         )
 
     @property
     def _is_reversed(self) -> bool:
         return self.plain.resolved.measure == "latest_departure"
-
-    @property
-    def _height(self) -> int:
-        """The most trees that are held at once."""
-        return max(1, min(LANES, BLOCK_BYTES // (_CHECK_BYTES * max(1, self.plain.graph.vertex_count))))
 
     @cached_property
     def _course(self) -> Course:
@@ -171,10 +181,10 @@ class _BySolvingAgain(_VertexStudy):
         """A block makes each graph anew, and holds the values of two solutions."""
         plain, once = self.plain, self.plain.cost()
         blocks = ceil_div(len(plain.sources), plain.block_height)
-        preparing = blocks * plain.graph.edge_count * 100 * _SECONDS_A_STEP
+        preparing = blocks * plain.graph.edge_count * _STEPS_TO_PREPARE * _SECONDS_A_STEP
         return once.plus(
             seconds=plain.graph.vertex_count * (once.seconds + preparing),
-            working_bytes=once.held_bytes + 8 * block_bytes(plain) // CELL_BYTES,
+            working_bytes=once.held_bytes + 2 * block_bytes(plain),
         )
 
 

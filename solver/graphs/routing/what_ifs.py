@@ -153,7 +153,7 @@ def _fill_lanes(course: Course, trees: _Trees, room: _Pass, cell: int) -> tuple[
             continue
         store(room.reached, trees.sources[row], load(room.fellows, first_lane))
         for target in range(vertex_count):
-            last = np.int64(trees.last_step[row, target])
+            last = unsigned(trees.last_step[row, target])
             start = min(start, last)
             if last != UNREACHED and trees.is_target[target]:
                 step = course.moment_end[last]
