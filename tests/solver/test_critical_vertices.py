@@ -17,8 +17,12 @@ from tests.support.plain_measures import PlainGraph
 from tests.support.temporal_graphs import TIMES, graph_of, measures_of, random_plain_graph
 
 
-def study(graph, height=512, **options):
-    """The rows and the totals, from blocks of so many sources."""
+def study(graph, **options):
+    found = solver.solve(graph, criticality="vertex", **options).criticality()
+    return found.to_frame().rows(), found.totals
+
+
+def study_in_blocks(graph, height, **options):
     task = graph_task(model_of(graph), GraphOptions(criticality="vertex", **options))
     sources = task.sources.indices
     blocks = [task.solve_block(sources[first : first + height]) for first in range(0, len(sources), height)]
@@ -42,12 +46,12 @@ def plain_losses(plain, measure, vertices, sources, targets):
     return losses, len(before)
 
 
-def check(plain, measure, height=512, **narrowing):
+def check(plain, measure, height, **narrowing):
     graph = graph_of(plain)
     vertices = list(graph.vertices)
     sources, targets = (narrowing.get(axis, vertices) for axis in ("sources", "targets"))
     wanted, pairs = plain_losses(plain, measure, vertices, sources, targets)
-    rows, totals = study(graph, height, measure=measure, **plain.rules, **narrowing)
+    rows, totals = study_in_blocks(graph, height, measure=measure, **plain.rules, **narrowing)
     costliest_first = sorted(wanted.items(), key=lambda item: item[1], reverse=True)
     assert rows == [(vertex, *losses) for vertex, losses in costliest_first], (plain, measure, narrowing)
     assert totals == {"pairs": pairs, "critical": sum(map(any, wanted.values()))}
@@ -120,10 +124,15 @@ def test_a_sample_of_college_messages(options):
     check_sample(solver.read_graph(DATA / "graphs" / "CollegeMsg.txt"), 4, **options)
 
 
+@pytest.mark.parametrize("edges", [[], [("a", "a", 1)], [("a", "b", 2), ("b", "c", 1)]], ids=str)
+def test_every_vertex_is_listed_though_none_matters(edges):
+    graph = solver.Graph.from_edges(edges)
+    assert study(graph)[0] == [(vertex, 0, 0) for vertex in graph.vertices]
+
+
 def test_progress_rises_to_one():
-    chain = solver.Graph.from_edges([(vertex, vertex + 1, vertex) for vertex in range(100)])
-    task, told = graph_task(model_of(chain), GraphOptions(criticality="vertex")), []
-    task.solve_block(task.sources.indices, told.append)
+    chain, told = solver.Graph.from_edges([(vertex, vertex + 1, vertex) for vertex in range(100)]), []
+    study(chain, threads=1, progress=told.append)
     assert told == sorted(told)
     assert told[0] < told[-1] == 1
 
