@@ -116,7 +116,7 @@ class Turn:
             return {"skipped": 1}
         task = matrix.task
         sources = task.sources.indices[matrix.layout.rows_of(lease.block)]
-        keeps_whole_rows = task.reduction is None and not task.targets.is_narrowed
+        keeps_whole_rows = task.reduction is None and task.study is None and not task.targets.is_narrowed
         room = self._room(len(sources) * task.column_count) if keeps_whole_rows else None
         block = task.solve_block(sources, report, room, packed=True)
         if block.tally is None:

@@ -85,6 +85,9 @@ def solve(
     decay_width: Annotated[
         int | None, _study_flag("Seconds: a linear decay's length, or a logistic one's deviation. Default: 600.")
     ] = None,
+    demand: Annotated[
+        Path | None, _study_flag("A table of from, to and travellers, for loads, criticality or a comparison.")
+    ] = None,
     loads: Annotated[bool, _study_flag("Count the travellers on each train, in place of a matrix.", "--loads")] = False,
     by: Annotated[str | None, _study_flag("List the loads by run (default), hop, station, change or pair.")] = None,
     criticality: Annotated[
@@ -126,6 +129,10 @@ def solve(
         given["criticality"] = criticality
     if (loads or criticality) and (against is not None or complete):
         raise typer.BadParameter("--loads and --criticality give no matrix, so there is none to compare or complete.")
+    if demand is not None:
+        if not loads and criticality is None and against is None:
+            raise typer.BadParameter("--demand needs --loads, --criticality or a comparison.")
+        given["demand"] = str(demand)
     has_start = source is not None or "from_run" in given
     if against is not None and has_start:
         raise typer.BadParameter(

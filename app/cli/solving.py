@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import solver
-from app.cli.inputs import read_point_files, sources_of, with_live_files, with_scenario
+from app.cli.inputs import read_demand_file, read_point_files, sources_of, with_live_files, with_scenario
 from app.cli.summaries import accessibility_lines, comparison_lines, path_lines, study_lines
 from app.cli.terminal import print_lines, progress_bar, warn, warn_of
 from app.cli.text import journey_lines
@@ -181,6 +181,7 @@ def _solve_timetable(timetable: solver.Timetable, base: solver.Timetable, reques
 def _timetable_tasks(
     timetable: solver.Timetable, base: solver.Timetable, request: Request
 ) -> tuple[MatrixTask, MatrixTask | None]:
+    from solver.library.demand import demand_model_of
     from solver.library.points import points_model_of
     from solver.library.timetable import live_of, model_of
     from solver.timetables.analysis.matrices import travel_time_task
@@ -189,14 +190,15 @@ def _timetable_tasks(
     points = {name: points_model_of(read) for name, read in files.items()}
     options = MatrixOptions.among(request.given | {"live": True})
     sides = points.get(options.origins or ""), points.get(options.destinations or "")
+    demand = demand_model_of(read_demand_file(request.given)) if "demand" in request.given else None
     base_task = None
     if request.base is not None:
         base_options = replace(options, depart_at=request.base.depart_at or options.depart_at)
-        base_task = travel_time_task(model_of(base), base_options, live_of(base), *sides)
+        base_task = travel_time_task(model_of(base), base_options, live_of(base), *sides, demand)
         if not request.base.files and request.base.depart_at is None:
             # A scenario may have another busiest date, and must still be compared on the same one.
             options = replace(options, depart_at=base_task.resolved.depart_at)
-    task = travel_time_task(model_of(timetable), options, live_of(timetable), *sides)
+    task = travel_time_task(model_of(timetable), options, live_of(timetable), *sides, demand)
     warn(task.warnings)
     if base_task is not None:
         own = (warning for warning in base_task.warnings if warning not in task.warnings)
@@ -205,10 +207,11 @@ def _timetable_tasks(
 
 
 def _solve_matrix(task: MatrixTask, base: MatrixTask | None, request: Request, summary: str) -> None:
+    from solver.library.timetable_solving import TravelTimes
     from solver.matrix.solved import SolvedMatrix
 
     with progress_bar("Solving") as progress:
-        result = SolvedMatrix(task, progress=progress)
+        result = (SolvedMatrix if task.demand is None else TravelTimes)(task, progress=progress)
     lines = [f"{summary}, {result.reachable_pairs:,} reachable pairs"]
     write: Callable[[Path], None]
     if task.study is not None:
@@ -221,7 +224,7 @@ def _solve_matrix(task: MatrixTask, base: MatrixTask | None, request: Request, s
     else:
         with progress_bar("Solving the base") as progress:
             comparison = result.compare(SolvedMatrix(base, progress=progress))
-        warn(comparison.warnings)
+        warn(warning for warning in comparison.warnings if warning not in task.warnings)
         write = comparison.write
         lines += comparison_lines(comparison)
     if request.output is not None:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from solver.matrix.task import Progress
 
 
+_OF_TRAVELLERS = ("travellers", "seconds_")  # how the totals begin that a demand adds to a comparison
 _STUDY_ROWS = 10
 _NOT_PRINTED = ("run", "from_run", "to_run", "lat", "lon")  # long or of no use to a reader
 
@@ -42,7 +43,7 @@ def accessibility_lines(result: SolvedMatrix) -> Iterator[str]:
 
 
 def comparison_lines(comparison: Comparison) -> Iterator[str]:
-    totals = comparison.totals
+    totals = {name: value for name, value in comparison.totals.items() if not name.startswith(_OF_TRAVELLERS)}
     if "mean_changes" in totals:
         yield from _mean_lines(totals["mean_changes"], "mean change", sign="+")
         return
@@ -51,12 +52,16 @@ def comparison_lines(comparison: Comparison) -> Iterator[str]:
         mean = own.pop("mean_change")
         counts = (suffix and f"{suffix[1:]}: ") + ", ".join(f"{count:,} {name}" for name, count in own.items())
         yield counts if mean is None else f"{counts}, mean change {mean:+,.6g}"
+    if weighed := {name: value for name, value in comparison.totals.items() if name not in totals}:
+        travellers = weighed.pop("travellers")
+        changes = {name.removeprefix("travellers_"): value for name, value in weighed.items()}
+        yield f"{_cell(travellers)} travellers: {_figures(changes)}"
 
 
 def study_lines(study: StudyResult, with_rows: bool) -> Iterator[str]:
     """The totals, and then the first rows in columns."""
     if study.totals:
-        yield ", ".join(f"{_cell(value)} {name.replace('_', ' ')}" for name, value in study.totals.items())
+        yield _figures(study.totals)
     if not with_rows or not len(study):
         return
     frame = study.to_frame(limit=_STUDY_ROWS).drop(_NOT_PRINTED, strict=False)
@@ -73,9 +78,13 @@ def study_lines(study: StudyResult, with_rows: bool) -> Iterator[str]:
         yield f"{_STUDY_ROWS} of {len(study):,} rows. Write them all with -o."
 
 
+def _figures(totals: Mapping[str, float]) -> str:
+    return ", ".join(f"{_cell(value)} {name.replace('_', ' ')}" for name, value in totals.items())
+
+
 def _cell(value: str | float | None) -> str:
     if isinstance(value, float):
-        return f"{value:,.1f}"
+        return f"{value:,.2f}".rstrip("0").rstrip(".")
     return f"{value:,}" if isinstance(value, int) else value or ""
 
 

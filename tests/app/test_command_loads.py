@@ -40,6 +40,15 @@ def test_without_a_file_the_first_rows_are_printed(tmp_path):
     assert len(lines) == 14 and lines[-1].endswith("rows. Write them all with -o.")
 
 
+def test_a_comparison_counts_the_travellers_seconds(tmp_path):
+    for name, text in ("base", CHAIN), ("now", CHAIN.replace("40", "45")), ("demand", "from,to,travellers\na,c,7\n"):
+        (tmp_path / f"{name}.csv").write_text(text)
+    flags = "--base", tmp_path / "base.csv", "--demand", tmp_path / "demand.csv", "--depart-at", 0
+    *_, pairs, travellers = solve(tmp_path / "now.csv", *flags).splitlines()
+    assert pairs == "0 faster, 2 slower, 1 same, 0 gained, 0 lost, mean change +3.33333"
+    assert travellers.startswith("7 travellers: ") and "7 slower" in travellers and "35 seconds lost" in travellers
+
+
 def test_the_vertices_of_a_graph(tmp_path):
     (tmp_path / "graph.txt").write_text("1 2 1\n2 3 2\n3 4 3\n1 4 9\n")
     lines = solve(tmp_path / "graph.txt", "--criticality", "vertex").splitlines()
@@ -53,6 +62,7 @@ def test_the_vertices_of_a_graph(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
+        ("--demand demand.csv", "--demand needs --loads"),
         ("--by hop", "--by needs --loads"),
         ("--loads --by train", "`by` must be one of run, hop"),
         ("--criticality vertex", "route"),
