@@ -4,6 +4,7 @@ A candidate can matter to an origin only if that origin's tree of journeys uses 
 candidate is one lane of a sweep, which therefore answers 512 of these questions at once.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,11 @@ from solver.timetables.routing.raptor.labels import NEVER
 from solver.timetables.routing.raptor.trees import ARRIVAL
 from solver.timetables.routing.sweep.sweep import sweep
 
-_KINDS = {"run": RunCandidates, "route": RouteCandidates, "station": StationCandidates}
+_KINDS: dict[str, Callable[[TravelTimeTask], Candidates]] = {
+    "run": RunCandidates,
+    "route": RouteCandidates,
+    "station": StationCandidates,
+}
 _LOST, _LATER, _HIGH, _LOW = range(4)
 _COLUMNS = ["lost", "later", "high", "low"]
 _SPLIT = 2**31  # travellers times seconds can pass 64 bits, so they are summed in a high and a low part
@@ -50,7 +55,7 @@ class Criticality(Study):
         trials.finish()
         totals = pl.DataFrame({"travellers": [travellers.weight], "served": [travellers.served]})
         losses = pl.DataFrame(trials.losses, schema=_COLUMNS, orient="row").with_row_index("key").cast(pl.Int64)
-        return {"totals": totals, "losses": losses.filter(trials.losses.any(axis=1))}, travellers.pairs
+        return {"totals": totals, "losses": losses.filter(pl.col("lost") + pl.col("later") > 0)}, travellers.pairs
 
     def table(self, tally: Tally, by: LoadsBy | None = None) -> StudyTable:
         task, candidates = self._task, self._candidates

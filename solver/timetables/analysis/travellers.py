@@ -90,7 +90,7 @@ class Travellers:
                 self.on_foot += int(weights @ departure.walking)
                 is_reached |= served > 0
                 yield departure
-            self.pairs += np.count_nonzero(weights[is_reached])
+            self.pairs += int(np.count_nonzero(weights[is_reached]))
 
     def _departure(self, row: int, start: int, minutes: int, weights: Int64s, whole_walks: Int64s) -> Departure:
         asked = self._task.asked

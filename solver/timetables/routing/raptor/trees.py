@@ -189,7 +189,7 @@ def _walk_on(egress: Egress, at_stops: Int64s) -> Int64s:
     for point in range(len(finishes)):
         finishes[point, ARRIVAL] = NEVER
         for walk in range(egress.first[point], egress.first[point + 1]):
-            stop, delay = egress.start[walk], np.int64(egress.delay[walk])
+            stop, delay = egress.start[walk], egress.delay[walk]
             if at_stops[stop, ARRIVAL] != NEVER:
                 _try_finish(at_stops, stop, at_stops[stop, BEFORE], delay, delay, finishes, point)
     return finishes

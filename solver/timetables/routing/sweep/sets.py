@@ -6,7 +6,7 @@ For sets that is noted in a ledger, and for levels in a table by minute.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.core.types import NoneType
+from numba.core.types.misc import NoneType
 from numba.extending import overload
 
 from solver.kernels.arrays import Bools, Int64s, Ints, UInt32s
