@@ -57,6 +57,7 @@ class TravelTimePacking(Packing):
 Searching = TypeVar("Searching", bound=SearchOptions)
 
 _MEDIAN = 50
+_DEMAND_BYTES = 28  # for each pair
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
 _CRITICAL_ROWS = 128  # each is as many travellers as it uses runs, routes or stations
@@ -77,6 +78,8 @@ def _check_results(options: MatrixOptions) -> None:
     asked = [f"`{name}`" for name in ("accessibility", "loads", "criticality") if getattr(options, name)]
     if len(asked) > 1:
         raise InputError(f"A job has one result. Solve {' and '.join(asked)} apart.")
+    if options.accessibility is not None and options.demand is not None:
+        raise InputError("`accessibility` counts destinations, and not travellers. Leave out `demand`.")
     if options.criticality not in (None, *get_args(Criticality)):
         raise InputError(f"`criticality` must be run, route or station, not {shown(options.criticality)}.")
     if _is_study(options) and options.percentile is not None:
@@ -160,6 +163,7 @@ class TravelTimeTask(MatrixTask):
 
     def cost(self) -> Cost:
         cost = sweeping_cost(self, self.model, self.network, self._window_minutes, self.most_rides)
+        cost = cost.plus(held_bytes=0 if self.demand is None else _DEMAND_BYTES * self.demand.weights.nnz)
         return cost if self.study is None else cost.plus(*study_cost(self, self.network, len(self.minutes), cost))
 
     def check_limits(self, memory: int) -> None:

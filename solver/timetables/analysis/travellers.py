@@ -42,7 +42,7 @@ def units(task: TravelTimeTask) -> int:
 
 
 def in_travellers(task: TravelTimeTask, weights: pl.Expr) -> pl.Expr:
-    return weights if units(task) == 1 else weights / units(task)
+    return weights if units(task) == 1 else (weights / units(task)).round(9)  # polars divides inexactly
 
 
 def total_travellers(task: TravelTimeTask, weight: int) -> int | float:

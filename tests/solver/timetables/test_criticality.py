@@ -37,6 +37,10 @@ def losses(before, after, reach, travellers=None, closed=()):
     return lost, later, seconds
 
 
+def closed_by(timetable, kind, item):
+    return timetable.search_stations(item["id"])["items"][0]["members"] if kind == "station" else ()
+
+
 def ranked(timetable, when, kind, **options):
     return solver.solve_timetable(timetable, when, criticality=kind, **options).criticality().to_frame().to_dicts()
 
@@ -101,7 +105,7 @@ def test_random_feeds(seed, kind, monkeypatch):
             continue
         else:
             timetable = without(timetable, kind, item["id"])
-        closed = [item["id"]] * (kind == "station")
+        closed = closed_by(world.timetable, kind, item)
         by_minute = [
             losses(times, times_of(timetable, start, options), world.reach, world.travellers, closed)
             for start, times in zip(starts, before, strict=True)
@@ -119,5 +123,5 @@ def test_a_sample_of_sncb(kind):
     items, before = ranked(timetable, when, kind, **options), times_of(timetable, when, options)
     for item in items[:2] + items[2 : len(items) * 3 // 4 : len(items) // 5]:
         after = times_of(without(timetable, kind, item["id"]), when, options)
-        closed = timetable.search_stations(item["id"])["items"][0]["members"] if kind == "station" else ()
+        closed = closed_by(timetable, kind, item)
         assert figures(item) == losses(before, after, 14400, closed=closed)
