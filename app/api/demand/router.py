@@ -36,7 +36,7 @@ class Demand(TypedDict):
     name: str | None
     place_count: Annotated[int, About("The ids that have travellers.", 11)]
     pair_count: Annotated[int, About("The pairs that have travellers.", 108)]
-    travellers: Annotated[int | float, About("Of all pairs together.", 2000)]
+    travellers: Annotated[int | float, About("Of all pairs together.", 1863)]
     first_pairs: Annotated[list[DemandPair], About("In the order of their ids, to check the columns by.")]
     warnings: list[Notice]
 

@@ -17,7 +17,7 @@ from solver.kernels.arrays import Bools, Float64s, Int32s
 from solver.matrix.demand import MOST_TRAVELLERS, UNIT, DemandModel
 from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
 from solver.runtime.limits import Limits
-from solver.timetables.demand.tables import Chosen, Table, document_table, flows_of, frame_table, parse_columns
+from solver.timetables.demand.tables import Chosen, Table, document_table, frame_table, parse_columns, three_columns
 from solver.values.names import positions_in
 
 Columns = str | Sequence[str | int] | None
@@ -39,11 +39,11 @@ def demand_from_frame(frame: Any, columns: Columns, limits: Limits, skip_bad_row
 
 
 def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> DemandModel:
-    flows = flows_of(table, chosen, limits)
-    origins, destinations, amounts = flows.columns
+    origins, destinations, amounts = three_columns(table, chosen, limits)
     limits.check("max_edges", len(amounts.values), "rows")
     is_empty = _is_empty(amounts.values)
-    empty = [] if flows.is_square else _noted("empty-numbers", "Empty numbers count as 0.", amounts, is_empty)
+    is_diagonal = origins.values.cast(pl.String).eq_missing(destinations.values.cast(pl.String)).to_numpy()
+    empty = _noted("empty-numbers", "Empty numbers count as 0.", amounts, is_empty & ~is_diagonal)
 
     def build(usable: Sequence[Column]) -> DemandModel:
         ends = [read_names(column, limits).cast(pl.String) for column in usable[:2]]

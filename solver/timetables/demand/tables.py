@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import filterfalse
+from itertools import compress, filterfalse
 from statistics import median_low
 from typing import Any
 
@@ -45,12 +45,6 @@ class Table:
     warnings: Sequence[Notice] = ()
 
 
-@dataclass(frozen=True)
-class Flows:
-    columns: list[Column]  # from, to and travellers
-    is_square: bool = False
-
-
 def parse_columns(columns: str | Sequence[str | int] | None) -> Chosen:
     if columns is None:
         return None
@@ -60,16 +54,17 @@ def parse_columns(columns: str | Sequence[str | int] | None) -> Chosen:
     return chosen
 
 
-def flows_of(table: Table, chosen: Chosen, limits: Limits) -> Flows:
+def three_columns(table: Table, chosen: Chosen, limits: Limits) -> list[Column]:
+    """From, to and travellers."""
     header = list(map(plain_name, table.titles or ()))
     if chosen is not None:
-        return Flows(table.read([_position(name, header, table) for name in chosen]))
+        return table.read([_position(name, header, table) for name in chosen])
     if _names_both_ends(header):
-        return Flows(_long(table, header))
+        return _long(table, header)
     if table.titles is not None and (square := _square(table, table.titles, limits)) is not None:
-        return Flows(square, is_square=True)
+        return square
     if table.width == 3:
-        return Flows(table.read([0, 1, 2]))
+        return table.read([0, 1, 2])
     raise InputError(
         "The table needs the columns from, to and travellers, or ids along its top and down its first column. "
         f"Name other columns with `columns`, as in 1,2,4. {table.preview}"
@@ -224,15 +219,18 @@ def _is_corner(name: str) -> bool:
 def _square(table: Table, titles: Sequence[str], limits: Limits) -> list[Column] | None:
     """A row for each cell that is filled. None if this is no square table."""
     header = list(map(plain_name, titles))
-    if len(header) < 2 or (len(header) == 3 and _TRAVELLERS.fullmatch(header[2])):
+    if len(header) < 2 or any(map(_TRAVELLERS.fullmatch, header[1:3])):
         return None
     is_last = bool(header[-1]) and _is_corner(header[-1]) and not _is_corner(header[0])
     corner = len(header) - 1 if is_last else 0  # pandas saves its index last in Parquet
     cells = table.read(range(table.width))
     side = cells.pop(corner)
     top = pl.Series([title.strip() or None for at, title in enumerate(titles) if at != corner], dtype=pl.String)
-    shared = top.is_in(side.values.cast(pl.String).implode()).sum()
-    if not _is_corner(header[corner]) and (2 * shared <= top.count() or are_default_labels(header)):
+    is_shared = top.is_in(side.values.cast(pl.String).implode()).fill_null(False)
+    kept = [shared or not _is_remarks(column.values) for shared, column in zip(is_shared, cells, strict=True)]
+    top, cells = top.filter(kept), list(compress(cells, kept))
+    has_own_ids = 2 * is_shared.sum() > top.count() and not are_default_labels(header)
+    if not cells or not (has_own_ids or _is_corner(header[corner])):
         return None
     height = len(side.values)
     limits.check("max_edges", height * len(cells), "values in the table")
@@ -251,6 +249,12 @@ def _square(table: Table, titles: Sequence[str], limits: Limits) -> list[Column]
     ]
     amounts = Column(values.gather(filled), place, any(column.decimal_comma for column in cells))
     return [*(ends[::-1] if _rows_are_destinations(titles[corner]) else ends), amounts]
+
+
+def _is_remarks(values: pl.Series) -> bool:
+    """Whether a column has text and no number, as one of names has."""
+    texts = values.drop_nulls()
+    return texts.dtype == pl.String and len(texts) > 0 and not texts.str.contains(r"^[-+0-9.,eE' ]+$").any()
 
 
 def _rows_are_destinations(corner: str) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 from collections import Counter
 from datetime import datetime, timedelta
 
@@ -157,3 +158,28 @@ def test_ids_that_lost_their_zeros_and_two_lists_of_places():
 def test_travellers_outside_the_sources_count_for_nothing():
     solved = solver.solve_timetable(RAIL, WHEN, sources=["NOR"], demand=DEMAND)
     assert [solved.compare(solved).totals[name] for name in ("travellers", *SUMS)] == [0] * 7
+
+
+def test_a_name_stands_for_its_busiest_twin_even_if_that_is_closed(tmp_path):
+    shutil.copytree(ROOT / "examples/lakeland", tmp_path / "feed")
+    with (tmp_path / "feed/stops.txt").open("a") as stops:
+        stops.write("AAA,Birchfield,46.9505,7.170,,,\n")
+    with (tmp_path / "feed/stop_times.txt").open("a") as calls:
+        calls.write("N10,6,AAA,30:50:00,30:50:00\n")
+    rail = solver.read_timetable(tmp_path / "feed")
+    closed = rail.with_changes([{"type": "close", "stations": ["BIR"]}])
+    now, base = (solver.solve_timetable(each, WHEN, max_duration=3600) for each in (closed, rail))
+    changes = now.compare(base, demand=frame(("Birchfield", "DUN", 3))).to_frame().filter(pl.col("travellers") > 0)
+    assert changes.select("id", "travellers_lost").rows() == [("BIR", 3)]
+
+
+@pytest.mark.parametrize("window", [None, 1800])
+def test_cancelling_a_run_costs_what_its_criticality_says(window):
+    options = {"window": window, "max_duration": 7200, "demand": DEMAND}
+    base = solver.solve_timetable(RAIL, WHEN, **options)
+    runs = solver.solve_timetable(RAIL, WHEN, criticality="run", **options).criticality().to_frame()
+    for run in runs[:3].to_dicts():
+        live = RAIL.with_live(json.dumps({"updates": [{"run": run["id"], "cancelled": True}]}).encode())
+        totals = solver.solve_timetable(live, WHEN, **options).compare(base).totals
+        found = [totals[name] for name in ("travellers_lost", "travellers_slower", "seconds_lost")]
+        assert found == pytest.approx([run["lost"], run["later"], run["seconds"]], abs=1e-5)
