@@ -15,9 +15,11 @@ def _new_york() -> Iterator[list[object]]:
         started = time.perf_counter()
         job = service.finish(service.call("POST", f"/v1/timetables/{feed}/jobs", json=_TWO_HOURS))
         seconds = time.perf_counter() - started
-        peak = max(peak_mib(worker.pid) for worker in service.children("worker"))
+        worker = max(service.children("worker"), key=lambda child: peak_mib(child.pid))
+        peak = peak_mib(worker.pid)
         pairs = job["result"]["reachable_pairs"]
         yield [f"New York, loads of {pairs:,} pairs within two hours (a worker of {peak:,.0f} MiB)", seconds]
+        yield ["that worker's processor time, with its start", sum(worker.cpu_times()[:2])]
         for by in "run", "hop", "station", "change", "pair":
             started = time.perf_counter()
             page = service.call("GET", f"/v1/jobs/{job['id']}/loads", params={"by": by, "limit": 1000})

@@ -155,7 +155,8 @@ def test_the_schema_lists_the_members_of_each_answer(client, feed_id, timetable)
     urls = {f"{by.title()}Load": f"{loads_url}/loads?by={by}" for by in VIEWS}
     for each in "run", "route", "station":
         urls[f"Critical{each.title()}"] = f"{start(client, feed_id, criticality=each)}/criticality"
-    graph_job = upload(client, "a,b,1\nb,c,2\n", criticality="vertex")["job"]
+    graph_id = upload(client, "a,b,1\nb,c,2\n", solve=False)["id"]
+    graph_job = ok(client.post(f"/v1/graphs/{graph_id}/jobs?wait=60", json={"criticality": "vertex"}), 202)
     urls["CriticalVertex"] = f"/v1/jobs/{graph_job['id']}/criticality"
     for name, url in urls.items():
         answer = ok(client.get(url))

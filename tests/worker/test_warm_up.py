@@ -72,7 +72,8 @@ for seed in range(12):
     solver.solve_timetable(live, "2030-01-02T00:00", window=600)
     solver.solve_timetable(live, "2030-01-02T00:00", loads=True).loads("change").to_frame()
     solver.solve_timetable(live, "2030-01-02T00:00", criticality="run").criticality()
-for options in {}, {"window": 600}, {"max_transfers": 1}, {"origins": points, "sources": points.ids[:3]}:
+demand = {"demand": b"from,to,travellers\\nALD,JUN,2.5\\n"}
+for options in {}, {"window": 600}, {"max_transfers": 1}, {"origins": points}, {"destinations": points}, demand:
     loaded = solver.solve_timetable(streets, loads=True, **options)
     for by in "run", "hop", "station", "change", "pair":
         loaded.loads(by).to_frame()
