@@ -124,7 +124,7 @@ class Turn:
         else:
             cached = self._backend.matrices.write_tally(matrix.layout, lease.block, block.tally)
         counters = {f"counter:{name}": count for name, count in block.counters.items()}
-        return {"pairs": int(task.pairs_in(sources, block)), "uncached": int(not cached), **counters}
+        return {"pairs": task.pairs_in(sources, block), "uncached": int(not cached), **counters}
 
     def _room(self, cells: int) -> UInt32s:
         """A thread's blocks share their memory, since fresh pages cost as much as filling them."""

@@ -1,9 +1,7 @@
 """`apnp solve`: the library from the command line, with no server."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -13,9 +11,6 @@ from solver.files.options import FileOptions
 from solver.graphs.model.options import GraphOptions
 from solver.runtime.options import Narrowing, declared
 from solver.timetables.options import ONLY_IN_JOBS, JourneyOptions, MatrixOptions, SearchOptions
-
-if TYPE_CHECKING:
-    pass
 
 _GRAPHS, _TIMETABLES, _STUDIES = "Graphs", "Timetables", "Studies"
 

@@ -65,8 +65,8 @@ def study_lines(study: StudyResult, with_rows: bool) -> Iterator[str]:
     if not with_rows or not len(study):
         return
     frame = study.to_frame(limit=_STUDY_ROWS).drop(_NOT_PRINTED, strict=False)
-    if "trip" in frame.columns:  # the id is then a run's
-        frame = frame.drop("id", "name", strict=False)
+    if "trip" in frame.columns:  # a run is best known by its train, and else by its trip
+        frame = frame.drop("id", "name", *([] if frame["train"].has_nulls() else ["trip"]), strict=False)
     columns = []
     for column in frame:
         if column.null_count() < len(column):

@@ -128,6 +128,15 @@ def test_nothing_of_the_older_reading_serves_the_newer_and_its_jobs_stay(cluster
     assert stored_keys(cluster) <= before
 
 
+def test_loads_are_those_of_the_newer_reading(cluster, backend):
+    client, timetable = cluster.client, Misread(cluster, "loaded")
+    url = f"/v1/jobs/{solve(client, timetable.id, loads=True)}/loads"
+    assert {item["trip"] for item in ok(client.get(url))["items"]} == {"loaded", "ghost"}
+    timetable.read_anew(backend)
+    answer = ok(client.get(url))
+    assert (answer["travellers"], [(item["trip"], item["peak"]) for item in answer["items"]]) == (2, [("loaded", 1)])
+
+
 def test_a_job_under_way_starts_again_and_a_block_of_the_older_reading_does_not_count(cluster, backend):
     timetable, worker = Misread(cluster, "planned"), cluster.workers[0].family()[0]
     older = Reading(timetable.id, 1)
