@@ -64,9 +64,11 @@ class Router:
         findings, *_ = self._search(self._at(start), deadline, most_rides, False, no_lower_bounds(self.network))
         return findings.reached[footpaths.entry_count : footpaths.first_span]
 
-    def labels(self, start: int, deadline: int, most_rides: int) -> tuple[Int64s, Int64s]:
+    def labels(self, start: int, deadline: int, most_rides: int) -> tuple[Int64s, Int64s, Findings]:
         """All those of a search without targets, round after round, and the in-seat transfers that they name."""
-        return self._search(self._at(start), deadline, most_rides, True, no_lower_bounds(self.network))[2:]
+        no_bounds = no_lower_bounds(self.network)
+        findings, _, labels, in_seat = self._search(self._at(start), deadline, most_rides, True, no_bounds)
+        return labels, in_seat, findings
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
         """By their number of rides."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.kernels.arrays import Int32s, Int64s
-from solver.kernels.compiled import in_place, inlined, kernel
+from solver.kernels.compiled import in_place, inlined, kernel, unsigned
 from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths, entries_of
 from solver.timetables.network.network import Network
@@ -27,6 +27,7 @@ from solver.timetables.routing.raptor.labels import (
     RIDDEN,
     TIME,
     TRANSFER_BEFORE,
+    Findings,
 )
 from solver.timetables.routing.raptor.router import Router
 from solver.timetables.walking.access import Egress
@@ -63,8 +64,8 @@ class Trees:
         self._map = _Map(network.calls, RunCalls.of(network.runs), network.footpaths, entering, station_of_stop)
 
     def grow(self, origin: int, start: int, deadline: int, most_rides: int) -> Tree:
-        labels, in_seat = Router(self._network, [origin], []).labels(start, deadline, most_rides)
-        ways, finishes, on_foot = _grow(self._map, labels)
+        labels, in_seat, findings = Router(self._network, [origin], []).labels(start, deadline, most_rides)
+        ways, finishes, on_foot = _grow(self._map, labels, findings)
         if self._egress is not None:
             finishes = _walk_on(self._egress, finishes)
             on_foot = np.full(len(finishes), NEVER)
@@ -76,17 +77,17 @@ class Trees:
 
 
 @kernel
-def _grow(net: _Map, labels: Int64s) -> tuple[Int64s, Int64s, Int64s]:
+def _grow(net: _Map, labels: Int64s, findings: Findings) -> tuple[Int64s, Int64s, Int64s]:
     ways = np.zeros((len(labels), STEP + 1), np.int64)
     opening = np.full(net.footpaths.entry_count, NONE, np.int32)
-    label_at = np.full(net.footpaths.exit_count, NONE, np.int32)
+    latest = np.full((net.footpaths.exit_count, 2), NEVER, np.int64)  # by exit, the time and label of the rounds before
     scans = np.empty((len(net.runs.shift), _SCAN_COLUMNS), np.int64)
     scan_rides = np.zeros(len(net.runs.shift), np.int32)
     finishes = np.empty((net.footpaths.first_span - net.footpaths.entry_count, ABOARD + 1), np.int64)
     on_foot = np.full(len(finishes), NEVER, np.int64)
     _open(net.footpaths, labels[0, NODE], opening, on_foot)
-    _choose_boardings(net, labels, opening, label_at, scans, scan_rides, ways)
-    _finish(net, labels, ways, finishes)
+    _choose_boardings(net, labels, findings, opening, latest, scans, scan_rides, ways)
+    _finish(net, labels, findings, ways, finishes)
     return ways, finishes, on_foot
 
 
@@ -117,14 +118,15 @@ _SCAN_START, _SCAN_END, _SCAN_COLUMNS = STEP + 1, STEP + 2, STEP + 3
 
 @in_place
 def _choose_boardings(
-    net: _Map, labels: Int64s, opening: Int32s, label_at: Int32s, scans: Int64s, scan_rides: Int32s, ways: Int64s
-) -> None:
+    net: _Map, labels: Int64s, findings: Findings, opening: Int32s, latest: Int64s, scans: Int64s,
+    scan_rides: Int32s, ways: Int64s,
+) -> None:  # fmt: skip
     ways[0, ARRIVAL] = labels[0, TIME]
     unlisted = 1
     for label in range(1, len(labels)):
         rides = ways[labels[label, PARENT], RIDES] + 1
         while unlisted < label and ways[unlisted, RIDES] < rides:  # a round begins
-            label_at[labels[unlisted, NODE]] = unlisted
+            latest[labels[unlisted, NODE], 0], latest[labels[unlisted, NODE], 1] = labels[unlisted, TIME], unlisted
             unlisted += 1
         run, start = labels[label, RIDDEN], labels[label, BOARDED]
         end = labels[label, LEFT] if labels[label, IN_SEAT] == NONE else net.runs.length[run] - 1
@@ -132,7 +134,10 @@ def _choose_boardings(
         if scan_rides[run] != rides or scan[_SCAN_START] != start or scan[_SCAN_END] > end:
             scan_rides[run], scan[WALKED], scan[_SCAN_START], scan[_SCAN_END] = rides, NEVER, start, start
         for position in range(scan[_SCAN_END], end):
-            _try_boarding(net, ways, opening, label_at, rides, run, position, scan)
+            call = net.runs.first_call[run] + position
+            entry, leaves = net.calls.entry[call], net.runs.shift[run] + net.calls.departure[call]
+            if entry != FORBIDDEN and findings.entry_rides[entry] < rides and findings.reached[entry] <= leaves:
+                _try_boarding(net, ways, opening, latest, rides, entry, leaves, position, scan)
         scan[_SCAN_END] = end
         for column in range(STEP + 1):
             ways[label, column] = scan[column]
@@ -142,20 +147,29 @@ def _choose_boardings(
 
 @inlined
 def _try_boarding(
-    net: _Map, ways: Int64s, opening: Int32s, label_at: Int32s, rides: int, run: int, position: int, scan: Int64s
+    net: _Map,
+    ways: Int64s,
+    opening: Int32s,
+    latest: Int64s,
+    rides: int,
+    entry: int,
+    leaves: int,
+    position: int,
+    scan: Int64s,
 ) -> None:
-    call = net.runs.first_call[run] + position
-    entry, leaves = net.calls.entry[call], net.runs.shift[run] + net.calls.departure[call]
-    if entry != FORBIDDEN and rides == 1:
+    if rides == 1:
         if opening[entry] != NONE:
             _try_step(net, net.footpaths, opening[entry], ways, 0, leaves, position, scan)
-    elif entry != FORBIDDEN:
+    else:
         entering = net.entering
-        for footpath in range(entering.first[entry], entering.first[entry + 1]):
-            first, end = entries_of(entering, entering.place[footpath])
-            for node in range(first, end):
-                if label_at[node] != NONE and ways[label_at[node], RIDES] == rides - 1:
-                    _try_step(net, entering, footpath, ways, label_at[node], leaves, position, scan)
+        for footpath in range(unsigned(entering.first[entry]), unsigned(entering.first[entry + 1])):
+            place, by = unsigned(entering.place[footpath]), leaves - entering.delay[footpath]
+            is_exit = place < entering.entry_count
+            if (is_exit & (latest[place * is_exit, 0] <= by)) | (place >= entering.first_span):
+                first, end = entries_of(entering, place)
+                for node in range(first, end):
+                    if latest[node, 0] <= by and ways[latest[node, 1], RIDES] == rides - 1:
+                        _try_step(net, entering, footpath, ways, latest[node, 1], leaves, position, scan)
 
 
 @inlined
@@ -170,17 +184,20 @@ def _try_step(
 
 
 @in_place
-def _finish(net: _Map, labels: Int64s, ways: Int64s, finishes: Int64s) -> None:
+def _finish(net: _Map, labels: Int64s, findings: Findings, ways: Int64s, finishes: Int64s) -> None:
     footpaths = net.footpaths
     for target in range(len(finishes)):
         finishes[target, ARRIVAL] = NEVER
     for label in range(1, len(labels)):
-        node = labels[label, NODE]
-        for footpath in range(footpaths.first[node], footpaths.first[node + 1]):
-            target = footpaths.place[footpath] - footpaths.entry_count
-            if 0 <= target < len(finishes):
-                delay, walked = footpaths.delay[footpath], _walked(net, footpaths, footpath)
-                _try_finish(ways, label, label, delay, walked, finishes, target)
+        node, time = unsigned(labels[label, NODE]), labels[label, TIME]
+        if time > findings.alighted[node]:
+            continue
+        for footpath in range(unsigned(footpaths.first[node]), unsigned(footpaths.first[node + 1])):
+            place, delay = unsigned(footpaths.place[footpath]), footpaths.delay[footpath]
+            is_target = (footpaths.entry_count <= place) & (place < footpaths.first_span)
+            if is_target & (time + delay == findings.reached[place]):
+                walked = _walked(net, footpaths, footpath)
+                _try_finish(ways, label, label, delay, walked, finishes, place - footpaths.entry_count)
 
 
 @kernel
