@@ -12,6 +12,8 @@ ADVICE: dict[RemedyCode, str | None] = {
     "line-ends-lost": "Put each row on a line of its own.",
     "needs-columns": "Choose from, to and weight by header name or by position from 1, as in --columns 1,2,3.",
     "is-timetable": "Leave out --columns.",  # only that flag makes the command take a timetable for a graph
+    "is-points": "Give them to a timetable as --origins or --destinations, or name an edge's three --columns.",
+    "is-demand": "Give it to a timetable as --demand, or name an edge's three --columns.",
     "maybe-graph": None,  # the command tells the two apart by itself
     "past-limit": "Use a smaller input, or upload it to `apnp serve` with APNP_{limit} raised.",
 }

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from app.intake.joining import joined
 from app.intake.multipart import file_fields
 from solver.files.options import FileOptions, codec_named
 from worker.cache.matrices import Matrices
@@ -27,6 +29,7 @@ class Order:
     reading_options: dict[str, Any]
     options: dict[str, Any]  # of its job
     solve: bool
+    included: Sequence[str] = ()  # the ids of stored timetables whose files join those that were sent
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,10 @@ def ingest(order: Order) -> Ingested:
     matrices = Matrices(_connections.cache, settings)
     files = file_fields(order.path.read_bytes(), order.content_type, kind.takes_several_files)
     source = Source(files, order.reading_options)
+    uploads = Uploads(_connections, matrices)
+    if order.included:
+        entries = [uploads.entry(kind, upload_id) for upload_id in order.included]
+        source = joined(source, entries, _connections, settings.limits)
     model, how = source.read(kind, settings.limits)
     upload_id = _id_of(kind, source, how)
     task = kind.make_task(model, order.options) if kind.has_jobs else None
@@ -58,8 +65,8 @@ def ingest(order: Order) -> Ingested:
             plan = make_plan(kind.name, reading, task, matrices, settings.worker_memory_bytes)
     except MatrixTooLargeError as error:
         warnings.append({"code": "matrix-too-large", "message": error.detail, "count": 1, "examples": []})
-    kept = replace(source, files=kind.files_to_keep(files, model))
-    record = Uploads(_connections, matrices).save(kind, upload_id, model, order.name, kept).record
+    kept = replace(source, files=kind.files_to_keep(source.files, model))
+    record = uploads.save(kind, upload_id, model, order.name, kept).record
     return Ingested(record | {"warnings": record["warnings"] + warnings}, plan)
 
 

@@ -56,6 +56,11 @@ def graph_from(
     except InputError as error:
         if type(error) is InputError and (chosen is None or document.format == "zip") and holds_timetable(document):
             raise InputError("This is a timetable, not a graph.", remedy=Remedy("is-timetable")) from error
+        if type(error) is InputError and chosen is None:
+            from solver.library.other_kinds import refusal_as_other_kind  # brings the readers of points
+
+            if (refusal := refusal_as_other_kind(document)) is not None:
+                raise refusal from error
         raise
 
 

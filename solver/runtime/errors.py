@@ -17,6 +17,8 @@ RemedyCode = Literal[
     "line-ends-lost",
     "needs-columns",
     "is-timetable",
+    "is-points",
+    "is-demand",
     "maybe-graph",
     "past-limit",
 ]
@@ -27,6 +29,8 @@ LIBRARY_ADVICE: dict[RemedyCode, str | None] = {
     "line-ends-lost": "Put each row on a line of its own.",
     "needs-columns": 'Choose from, to and weight by header name or by position from 1, as in columns="1,2,3".',
     "is-timetable": "Read it with read_timetable.",
+    "is-points": "Read them with read_points, or name an edge's three `columns`.",
+    "is-demand": "Read it with read_demand, or name an edge's three `columns`.",
     "maybe-graph": "If this is a graph, read it with read_graph.",
     "past-limit": "Use a smaller input.",
 }

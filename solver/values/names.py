@@ -50,8 +50,9 @@ class Names:
         _ = self._index
 
     def find(self, name: Name) -> int:
+        """The readers trim names, so one that was typed or pasted with spaces around it is trimmed too."""
         index = self.get(name)
-        if index is None:
+        if index is None and (index := self.get(str(name).strip())) is None:
             raise UnknownNameError("vertex", str(name))
         return index
 

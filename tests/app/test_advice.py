@@ -33,6 +33,8 @@ READERS = {"graphs": solver.read_graph, "timetables": solver.read_timetable}
         ("timetables", CONNECTIONS.replace(b"\n", b""), "line-ends-lost", CURL, "a line of its own"),
         ("graphs", b"1,2,3,4\n", "needs-columns", "columns=1,2,3", 'columns="1,2,3"'),
         ("graphs", CONNECTIONS, "is-timetable", "/v1/timetables", "read_timetable"),
+        ("graphs", b"id,lat,lon\na,47,7\n", "is-points", "/v1/points", "read_points"),
+        ("graphs", b"from,to,travellers\na,b,1\n", "is-demand", "/v1/demand", "read_demand"),
         ("timetables", b"from,to,weight\na,b,1\n", "maybe-graph", "/v1/graphs", "read_graph"),
         ("graphs", LONG_NAME, "past-limit", "APNP_MAX_NAME_LENGTH", "smaller"),
     ],

@@ -70,6 +70,8 @@ API_ADVICE: dict[RemedyCode, str | None] = {
         "Choose from, to and weight with `columns`, by header name or by position from 1, as in columns=1,2,3."
     ),
     "is-timetable": "Send it to /v1/timetables.",
+    "is-points": "Send them to /v1/points, or name an edge's three `columns`.",
+    "is-demand": "Send it to /v1/demand, or name an edge's three `columns`.",
     "maybe-graph": "If this is a graph, send it to /v1/graphs.",
     "past-limit": "Send less, or raise APNP_{limit}.",
 }

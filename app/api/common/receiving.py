@@ -42,12 +42,14 @@ async def store_upload(request: Request, response: Response, kind: Kind[Any], qu
 async def _ingest(
     request: Request, kind: Kind[Any], query: ReadingQuery, options: dict[str, Any], solve: bool
 ) -> Ingested:
-    parsers = services_of(request).parsers
+    services, reading = services_of(request), query.reading()
+    parsers = services.parsers
+    included = sorted({(await services.resolve(kind, each)).upload_id for each in reading.pop("include", ())})
     with parsers.admission(), tempfile.NamedTemporaryFile(prefix="apnp-upload-", buffering=0) as spool:
         await _spool(request, spool)
         label = request.headers.get("content-type", "")
         return await parsers.parse(
-            Order(kind.name, Path(spool.name), label, query.name, query.reading(), options, solve)
+            Order(kind.name, Path(spool.name), label, query.name, reading, options, solve, included)
         )
 
 

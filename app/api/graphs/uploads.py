@@ -62,7 +62,7 @@ async def list_vertices(request: Request, graph_id: str, query: VerticesQuery) -
     """In the order of the matrix. With `q`, those that begin with it come first."""
     services = services_of(request)
     _, graph = await services.open(GRAPH, graph_id)
-    names = await services.compute(_containing, graph.names.texts, query.q) if query.q else graph.names.texts
+    names = await services.compute(_containing, graph.names.texts, query.q.strip()) if query.q else graph.names.texts
     return {"items": names.slice(query.offset, query.limit).to_list(), "total": len(names)}
 
 

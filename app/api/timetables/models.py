@@ -1,6 +1,6 @@
 """Requests about a timetable. Their options are declared in solver/timetables/options."""
 
-from typing import Literal
+from typing import ClassVar, Literal
 
 from pydantic import Field
 
@@ -16,6 +16,7 @@ from solver.timetables.options import (
     MatrixOptions,
     TravelOptions,
 )
+from solver.timetables.readers.labels import MOST_FEEDS
 
 STATION_HELP = "A station's id or name, or a stop's id."
 _END_HELP = "A station's id or name, a stop's id, or a point as lat,lon."
@@ -28,7 +29,13 @@ class TimetableJobOptions(Question):
 
 @with_options(MatrixOptions, leave_out=(*NARROWING, *ONLY_IN_JOBS))
 class TimetableUploadQuery(UploadQuery):
-    pass
+    reading_fields: ClassVar[set[str]] = {"include"}
+
+    include: list[str] = Field(
+        [],
+        max_length=MOST_FEEDS,
+        description="Repeat it to join the feeds and streets of stored timetables to the body, which may be empty.",
+    )
 
 
 @with_options(TravelOptions)

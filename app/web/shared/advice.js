@@ -6,6 +6,8 @@ const ADVICE = {
   "line-ends-lost": "Put each row on a line of its own.",
   "needs-columns": "Name the three columns under “Options for edge lists”, by header or by position from 1.",
   "is-timetable": "Upload it as a timetable.",
+  "is-points": "Read it as points, or name an edge's three columns under “Options for edge lists”.",
+  "is-demand": "Read it as demand, or name an edge's three columns under “Options for edge lists”.",
   "maybe-graph": "",
   "past-limit": "Use less, or ask whoever runs this service to raise the limit.",
 };
@@ -54,12 +56,14 @@ const OPTIONS = {
   bikes: "a bike",
   columns: "the choice of columns",
   criticality: "criticality",
+  crs: "the coordinate system",
   date: "the date",
   demand: "the demand",
   depart_at: "the departure time",
   detour: "the allowance for detours",
   encoding: "the encoding",
   exclude_routes: "the lines to avoid",
+  layer: "the layer",
   loads: "loads",
   max_age: "its time limit",
   max_duration: "the longest travel time",
@@ -93,7 +97,7 @@ const capital = (text) => text.replace(/^./, (letter) => letter.toUpperCase());
 function optionInWords(_, name, at, text) {
   const before = text.slice(0, at);
   if (!Object.hasOwn(OPTIONS, name)) return `“${name}”`; // a column or a field of the user's own file
-  if (DETERMINED.test(before)) return OPTIONS[name].replace(/^(the|a) /, "");
+  if (DETERMINED.test(before)) return OPTIONS[name].replace(/^(the|a|its) /, "");
   return /(^|[.?] )$/.test(before) ? capital(OPTIONS[name]) : OPTIONS[name];
 }
 

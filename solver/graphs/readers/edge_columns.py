@@ -128,6 +128,11 @@ def names_every_role(cells: Sequence[str]) -> bool:
     return all(_candidates(cells).values()) and not any(map(looks_like_value, cells))
 
 
+def names_ends(header: Sequence[str]) -> bool:
+    found = _candidates(header)
+    return bool(found["from"] and found["to"])
+
+
 def _having(header: Sequence[str], names: set[str]) -> list[int]:
     return [at for at, name in enumerate(header) if name in names]
 

@@ -59,7 +59,7 @@ def three_columns(table: Table, chosen: Chosen, limits: Limits) -> list[Column]:
     header = list(map(plain_name, table.titles or ()))
     if chosen is not None:
         return table.read([_position(name, header, table) for name in chosen])
-    if _names_both_ends(header):
+    if names_both_ends(header):
         return _long(table, header)
     if table.titles is not None and (square := _square(table, table.titles, limits)) is not None:
         return square
@@ -99,7 +99,7 @@ def frame_table(source: Any) -> Table:
 def _is_ids(index: Any, titles: list[str]) -> bool:
     """Whether a pandas index without a name is the side of a square table."""
     header = list(map(plain_name, titles))
-    if not titles or _names_both_ends(header) or any(map(_is_corner, header)):
+    if not titles or names_both_ends(header) or any(map(_is_corner, header)):
         return False
     return index.dtype.kind not in "iu" or set(titles) <= set(map(str, index))
 
@@ -107,7 +107,7 @@ def _is_ids(index: Any, titles: list[str]) -> bool:
 def _sheet(document: Document, chosen: Chosen) -> Sheet:
     """A square table's header has no known words, so it is found by its width, and the table is opened again."""
     named = [name for name in chosen or () if not name.isdecimal()]
-    sheet = _open(document, lambda row: set(named) <= set(row) if named else _names_both_ends(row))
+    sheet = _open(document, lambda row: set(named) <= set(row) if named else names_both_ends(row))
     if isinstance(sheet, DelimitedSheet) and sheet.separator == " " and _is_sentence(sheet):
         sheet = _open(document, lambda _: False)
     if sheet.header is not None or not sheet.sample:
@@ -169,9 +169,13 @@ def _position(name: str, header: list[str], table: Table) -> int:
     return header.index(name)
 
 
-def _names_both_ends(header: list[str]) -> bool:
+def names_both_ends(header: list[str]) -> bool:
     words = header if any(map(_TRAVELLERS.fullmatch, header)) else list(filterfalse(_could_be_code, header))
     return any(map(_FROM.fullmatch, words)) and any(map(_TO.fullmatch, words))
+
+
+def names_travellers(name: str) -> bool:
+    return bool(_TRAVELLERS.fullmatch(name))
 
 
 def _could_be_code(name: str) -> bool:

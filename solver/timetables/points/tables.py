@@ -48,7 +48,7 @@ def fields_preview(titles: Sequence[str]) -> str:
 
 
 def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
-    sheet = document.sheet(header_test(chosen), _with_separator)
+    sheet = document.sheet(header_test(chosen), with_separator)
     is_text = document.format == "text"
     if is_text and b"\n" not in document.data and sheet.header is not None:
         raise InputError("The file is a single line.", remedy=Remedy("line-ends-lost"))
@@ -72,7 +72,7 @@ def sheet_table(document: Document, chosen: Chosen, bad_rows: BadRows) -> Table:
     return Table(titles, columns, preview, sheet.warnings, shapes)
 
 
-def _with_separator(text: bytes) -> bytes:
+def with_separator(text: bytes) -> bytes:
     """A table of WKT alone has none, and would be split at its spaces."""
     title = text[:100].partition(b"\n")[0].decode(errors="replace")
     return text.rstrip().replace(b"\n", b"\t\n") + b"\t\n" if plain_name(title) in GEOMETRIES else text
@@ -88,7 +88,7 @@ def _frame_place(name: str, row: int) -> str:
 
 
 def json_table(document: Document, bad_rows: BadRows) -> Table:
-    items, place = _items(document)
+    items, place = json_items(document)
     check_size(len(items), 1, document.limits)
     if not items:
         raise InputError("There are no points. The JSON's list is empty.")
@@ -111,7 +111,7 @@ def _stated_system(content: Any) -> str | None:
     return str(_properties(crs).get("name", crs)) if isinstance(crs, dict) else crs and str(crs)
 
 
-def _items(document: Document) -> tuple[list[Any], Place]:
+def json_items(document: Document) -> tuple[list[Any], Place]:
     content = document.json
     # A document on one line may look like one record of JSON Lines.
     whole = content[0] if isinstance(content, list) and len(content) == 1 else content

@@ -42,7 +42,7 @@ def timetable_from(document: Document) -> TimetableModel:
 def holds_timetable(document: Document) -> bool:
     document = document.unzipped
     if document.format != "zip":
-        return has_connections(document)
+        return document.format != "geopackage" and has_connections(document)
     return is_feed(document) or Unpacking(document.limits).holds_feed_or_streets(document)
 
 
