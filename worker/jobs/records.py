@@ -181,9 +181,13 @@ class Jobs:
         ids = self._store.zrevrangebyscore("apnp:jobs", "+inf", "-inf", offset, limit)
         return self._read([job_id.decode() for job_id in ids]), self._store.zcard("apnp:jobs")
 
-    def page_of(self, upload_id: str, offset: int, limit: int) -> tuple[list[Job], int]:
-        """Like `page`, for the jobs of one upload."""
+    def page_of(
+        self, upload_id: str, offset: int, limit: int, options: dict[str, Any] | None = None
+    ) -> tuple[list[Job], int]:
+        """Like `page`, for the jobs of one upload, or those of them that have these resolved options."""
         ids = list(self._store.smembers(upload_key(upload_id) + ":jobs"))
+        if options is not None:
+            ids = self._having(ids, json.loads(json.dumps(options)))
         times = self._store.zmscore("apnp:jobs", ids) if ids else []
         dated = [(time, job_id) for time, job_id in zip(times, ids, strict=True) if time is not None]
         chosen = sorted(dated, reverse=True)[offset : offset + limit]
@@ -207,6 +211,13 @@ class Jobs:
         if has_own_matrix:
             self._matrices.drop(job.layout)
         return job
+
+    def _having(self, job_ids: list[bytes], options: dict[str, Any]) -> list[bytes]:
+        pipeline = self._store.pipeline(transaction=False)
+        for job_id in job_ids:
+            pipeline.hget(job_key(job_id.decode()), "options")
+        stored = zip(job_ids, pipeline.execute(), strict=True)
+        return [job_id for job_id, own in stored if own and json.loads(own) == options]
 
     def _read(self, job_ids: list[str]) -> list[Job]:
         pipeline = self._store.pipeline(transaction=False)  # a full store refuses MULTI

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Sequence
+from itertools import count
 from typing import Any
 
 from solver.runtime.cancellation import StoppedError
@@ -19,6 +21,8 @@ from worker.store.connections import Connections
 from worker.store.disk import Disk
 from worker.store.entries import ENTRY_FIELDS, Entry, upload_key
 
+LONGEST_NAME = 200
+
 
 class Scenarios:
     def __init__(self, connections: Connections) -> None:
@@ -27,11 +31,12 @@ class Scenarios:
     def save(self, base: Reading, model: TimetableModel, name: str | None, changes: Sequence[Change]) -> Entry:
         """Store these changes to that reading, whose tables `model` has, unless they are there already."""
         lineage = self.lineage(base.upload_id)
-        count = len(changes) + sum(len(entry.stored_record["changes"]) for entry in lineage[1:])
-        if count > MOST_CHANGES:
-            raise LimitError(f"Too many changes, with those of the base: {count} is past the limit of {MOST_CHANGES}.")
+        total = len(changes) + sum(len(entry.stored_record["changes"]) for entry in lineage[1:])
+        if total > MOST_CHANGES:
+            raise LimitError(f"Too many changes, with those of the base: {total} is past the limit of {MOST_CHANGES}.")
         scenario_id = _id_of(base.upload_id, changes)
         scenario = apply_changes(model, changes, self._connections.settings.max_scenario_bytes)
+        name = name and self._free_name(name, base.upload_id, scenario_id)
         given = {"id": scenario_id, "name": name, "changes": [change.as_given() for change in changes]}
         record = json.dumps(_record_of(scenario, given, lineage[-1].stored_record))
         self._connections.check_format()
@@ -41,6 +46,20 @@ class Scenarios:
             raise ReplacedReadingError
         MEMO.get((TIMETABLE.name, base._replace(upload_id=scenario_id)), lambda: scenario.model, TIMETABLE.memory)
         return Entry.of(TIMETABLE, *fields)
+
+    def rename(self, scenario_id: str, name: str) -> Entry:
+        self._connections.check_format()
+        while True:
+            fields = self._store.hmget(upload_key(scenario_id), ENTRY_FIELDS)
+            if not fields[0]:
+                raise TIMETABLE.unknown(scenario_id)
+            entry = Entry.of(TIMETABLE, *fields)
+            if entry.base_id is None:
+                raise WrongStateError("Only a scenario can be renamed. An uploaded timetable can have an alias.")
+            record = json.dumps(entry.stored_record | {"name": self._free_name(name, entry.base_id, scenario_id)})
+            Disk(self._connections).require_room_for_record(len(record))
+            if self._connections.run("rename_scenario", scenario_id, fields[0], record):
+                return Entry.of(TIMETABLE, record.encode(), *fields[1:])
 
     def lineage(self, timetable_id: str) -> list[Entry]:
         """The uploaded timetable, and then each scenario on the way from it to this one."""
@@ -66,6 +85,17 @@ class Scenarios:
                 record = _record_of(scenario, entry.stored_record, base_record)
                 fields |= {entry.id: {"record": json.dumps(record)}} | self.renewed(record, scenario.model)
         return fields
+
+    def _free_name(self, name: str, base_id: str, own_id: str) -> str:
+        """With a number, if another scenario of that base has it in any case."""
+        others = (entry.stored_record["name"] for entry in self._made_of(base_id) if entry.id != own_id)
+        taken = {other.casefold() for other in others if other}
+        if name.casefold() not in taken:
+            return name
+        stem = re.sub(r" \(\d{1,3}\)$", "", name)
+        endings = (f" ({number})" for number in count(2))
+        numbered = (stem[: LONGEST_NAME - len(ending)] + ending for ending in endings)
+        return next(each for each in numbered if each.casefold() not in taken)
 
     def _made_of(self, base_id: str) -> list[Entry]:
         ids = self._store.smembers(upload_key(base_id) + ":scenarios")

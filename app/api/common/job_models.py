@@ -43,6 +43,9 @@ class UploadQuery(ReadingQuery, WaitQuery):
 class JobListQuery(PageQuery):
     timetable_id: str | None = Field(None, description="Only the jobs of this timetable. An alias will do.")
     graph_id: str | None = Field(None, description="Only the jobs of this graph. An alias will do.")
+    options: str | None = Field(
+        None, description="With either id: only the jobs that have these options, as the JSON that would start one."
+    )
 
 
 class MatrixQuery(Question):

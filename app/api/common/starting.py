@@ -28,16 +28,15 @@ async def job_for(
     deadline = time.monotonic() + wait
 
     async def start(_: Reading) -> JobView:
-        if options.get("live"):
-            plan = await _live_plan(services, reference, options)
-        else:
-            plan = await _plan(services, kind, reference, options)
+        plan = await plan_for(services, kind, reference, options)
         return await start_job(services, response, plan, max(0, deadline - time.monotonic()))
 
     return await services.follow(kind, reference, start)
 
 
-async def _plan(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
+async def plan_for(services: Services, kind: Kind[Any], reference: str, options: dict[str, Any]) -> Plan:
+    if options.get("live"):
+        return await _live_plan(services, reference, options)
     upload_id, model = await services.open(kind, reference)
     backend = services.backend
     return await services.compute(

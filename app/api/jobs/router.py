@@ -1,16 +1,17 @@
 """Following, reading, cancelling and purging jobs."""
 
 import asyncio
-from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import StreamingResponse
-from pydantic import Field
+from pydantic import Field, ValidationError
 
 from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, Reach, WaitQuery
+from app.api.common.option_models import with_options
 from app.api.common.plan_only import as_header, job_views, job_warnings
-from app.api.common.starting import job_after_waiting
+from app.api.common.starting import job_after_waiting, plan_for
 from app.api.jobs import studies
 from app.api.jobs import tables as job_tables
 from app.api.jobs.results import matrix_bytes, succeeded, summary
@@ -18,32 +19,59 @@ from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import PageQuery, Question
 from app.http.routing import new_router
 from app.runtime.services import Services, services_of
+from solver.graphs.model.options import GraphOptions
 from solver.matrix.export import MATRIX_FORMATS
 from solver.runtime.errors import InputError
+from solver.timetables.options import MatrixOptions
+from worker.jobs.records import Job
 from worker.kinds import GRAPH, TIMETABLE
 
 _MATRIX_FILE = download(*(MEDIA_TYPES[format] for format in MATRIX_FORMATS), json=Matrix)
 _jobs = new_router("/v1/jobs", "jobs")
 
 
+@with_options(MatrixOptions)
+class _OfTimetable(Question):
+    pass
+
+
+@with_options(GraphOptions)
+class _OfGraph(Question):
+    pass
+
+
 @_jobs.get("")
 async def list_jobs(request: Request, query: JobListQuery) -> JobList:
     """Newest first."""
     services = services_of(request)
-    store = services.backend.jobs
-    upload_id = await _upload_named_in(services, query)
-    page = store.page if upload_id is None else partial(store.page_of, upload_id)
-    jobs, total = await asyncio.to_thread(page, query.offset, query.limit)
+    jobs, total = await _page(services, query)
     return JobList(items=await job_views(services, jobs), total=total)
 
 
-async def _upload_named_in(services: Services, query: JobListQuery) -> str | None:
+async def _page(services: Services, query: JobListQuery) -> tuple[list[Job], int]:
+    store = services.backend.jobs
     if query.timetable_id is not None and query.graph_id is not None:
         raise InputError("Give `timetable_id` or `graph_id`, not both.")
-    for kind, reference in (TIMETABLE, query.timetable_id), (GRAPH, query.graph_id):
-        if reference is not None:
-            return str((await services.record(kind, reference))["id"])
-    return None
+    kind, reference = (TIMETABLE, query.timetable_id) if query.graph_id is None else (GRAPH, query.graph_id)
+    if reference is None:
+        if query.options is not None:
+            raise InputError("With `options`, give `timetable_id` or `graph_id`.")
+        return await asyncio.to_thread(store.page, query.offset, query.limit)
+    upload_id, resolved = (await services.record(kind, reference))["id"], None
+    if query.options is not None:
+        options = _read_options(_OfTimetable if kind is TIMETABLE else _OfGraph, query.options)
+        resolved = (
+            await services.follow(kind, upload_id, lambda _: plan_for(services, kind, upload_id, options))
+        ).options
+    return await asyncio.to_thread(store.page_of, upload_id, query.offset, query.limit, resolved)
+
+
+def _read_options(model: type[Question], text: str) -> dict[str, Any]:
+    try:
+        return model.model_validate_json(text).model_dump()
+    except ValidationError as error:
+        faults = [fault | {"loc": ("query", "options", *fault["loc"])} for fault in error.errors()]
+        raise RequestValidationError(faults) from error
 
 
 @_jobs.get("/{job_id}")

@@ -1,5 +1,6 @@
 """Uploading, listing and deleting timetables, making scenarios of them, and starting their jobs."""
 
+import asyncio
 from typing import Any
 
 from fastapi import Request, Response
@@ -23,6 +24,7 @@ from solver.timetables.osm.reading import StreetFacts
 from solver.timetables.scenarios.scenario import Changes
 from worker.kinds import TIMETABLE
 from worker.runtime.readings import Reading
+from worker.store.scenarios import LONGEST_NAME
 
 
 class Timetable(Answer):
@@ -59,11 +61,20 @@ class TimetableList(Answer):
     total: int
 
 
+_NAME_HELP = "A label for lists. It gets a number if another scenario of the base has it."
+
+
 class NewScenario(Question):
     model_config = example(name="No moor line", changes=[{"type": "remove", "routes": ["R2"]}])
 
-    name: str | None = Field(None, max_length=200, description="A label for lists.")
+    name: str | None = Field(None, max_length=LONGEST_NAME, description=_NAME_HELP)
     changes: Changes
+
+
+class NewName(Question):
+    model_config = example(name="No moor line")
+
+    name: str = Field(min_length=1, max_length=LONGEST_NAME, description=_NAME_HELP)
 
 
 async def save_scenario(services: Services, reference: str, body: NewScenario) -> dict[str, Any]:
@@ -125,6 +136,15 @@ async def get_timetable_source(request: Request, timetable_id: str) -> Streaming
     if len(entry.require_source().names) > 1:
         return download_bundle(services, entry)
     return await download_source(services, entry)
+
+
+@router.patch("/{timetable_id}", response_model=Timetable)
+async def rename_scenario(request: Request, timetable_id: str, body: NewName) -> Any:
+    """Its id and its jobs stay. A timetable that is no scenario gets 409."""
+    services = services_of(request)
+    record = await services.record(TIMETABLE, timetable_id)
+    entry = await asyncio.to_thread(services.backend.uploads.scenarios.rename, record["id"], body.name)
+    return await _as_shown(services, entry.record)
 
 
 @router.delete("/{timetable_id}", status_code=204)
