@@ -1,7 +1,8 @@
 // A form for each kind of change that a scenario can make, and each in words.
 
+import { routeColour } from "../shared/colours.js";
 import { element } from "../shared/dom.js";
-import { dropButton, labelled, labelledSelect, numberInput, option } from "./fields.js";
+import { dropButton, labelled, labelledSelect, numberInput, option, shownNumber } from "./fields.js";
 import { callsPart, servicesPart, stationsPart } from "./pickers.js";
 
 export const KINDS = {
@@ -14,64 +15,75 @@ export const KINDS = {
 };
 const MODES = ["bus", "tram", "subway", "rail", "ferry", "other"];
 
-// A part of a form has `nodes`, and `read` gives its fields of the change.
+// A part of a form has `nodes`, and `read` gives its fields of the change, however unfinished they are.
+// It starts from those of `change`.
 const PARTS = {
   remove: [servicesPart],
   close: [stationsPart],
   shift: [servicesPart, shiftPart],
   speed: [servicesPart, speedPart],
-  headway: [(context) => servicesPart({ ...context, isByLine: true }), spanPart],
+  headway: [(context, change) => servicesPart({ ...context, isByLine: true }, change), spanPart],
   add: [linePart, callsPart, spanPart],
 };
 
-export function changeForm(type, context, onDrop) {
-  const parts = PARTS[type].map((part) => part(context));
+export function changeForm(change, context, onDrop) {
+  const { type } = change;
+  const parts = PARTS[type].map((part) => part(context, change));
   const caption = element("legend", {}, KINDS[type]);
   const fields = element("div", { class: "row" }, parts.map(({ nodes }) => nodes));
   return {
     node: element("fieldset", {}, caption, dropButton("Drop this change", onDrop), fields),
     read: () => Object.assign({ type }, ...parts.map((part) => part.read())),
+    lack: () => parts.find((part) => part.lack)?.lack(),
     choicesAt: parts.find((part) => part.choicesAt)?.choicesAt,
   };
 }
 
-function shiftPart({ unit }) {
-  const size = numberInput(5, { min: 0, step: "any" });
+function shiftPart({ unit }, { seconds }) {
+  const size = numberInput(shownNumber(seconds && Math.abs(seconds), unit, 5), { min: 0, step: "any" });
   const [sign, signLabel] = labelledSelect("Which way", [option(1, "later"), option(-1, "earlier")], "half");
+  if (seconds < 0) sign.value = -1;
   const nodes = [labelled(unit > 1 ? "By, minutes" : "By", size, "half"), signLabel];
-  return { nodes, read: () => ({ seconds: Math.round(sign.value * size.value * unit) }) };
+  return { nodes, read: () => ({ seconds: Math.round(sign.value * size.valueAsNumber * unit) }) };
 }
 
-function speedPart() {
-  const percent = numberInput(120, { min: 1, max: 10_000, step: "any" });
-  return { nodes: labelled("Speed, in percent of today's", percent, "wide"), read: () => ({ factor: percent.value / 100 }) };
+function speedPart(_, { factor }) {
+  const percent = numberInput(shownNumber(factor, 0.01, 120), { min: 1, max: 10_000, step: "any" });
+  const read = () => ({ factor: +(percent.valueAsNumber / 100).toFixed(10) });
+  return { nodes: labelled("Speed, in percent of today's", percent, "wide"), read };
 }
 
-function spanPart({ unit }) {
+function spanPart({ unit }, change) {
   const title = "A time of the service day, such as 07:00. One hour past midnight is 25:00.";
-  const time = (value) => element("input", { required: "", ...(unit > 1 && { value, title }) });
-  const [from, to, every] = [time("06:00"), time("22:00"), numberInput(10, { min: 0.5, step: "any" })];
-  const value = (input) => (unit > 1 ? input.value.trim() : Number(input.value));
+  const time = (given, usual) => element("input", { required: "", value: given ?? (unit > 1 ? usual : ""), ...(unit > 1 && { title }) });
+  const [from, to] = [time(change.from, "06:00"), time(change.to, "22:00")];
+  const every = numberInput(shownNumber(change.seconds, unit, 10), { min: 0, step: "any" });
+  const value = (input) => (unit === 1 && /^ *-?\d+ *$/.test(input.value) ? Number(input.value) : input.value.trim());
   const everyLabel = labelled(unit > 1 ? "Every, minutes" : "Every", every, "third");
   return {
     nodes: [labelled("From", from, "third"), labelled("Until", to, "third"), everyLabel],
-    read: () => ({ from: value(from), to: value(to), seconds: Math.round(every.value * unit) }),
+    read: () => ({ from: value(from), to: value(to), seconds: Math.round(every.valueAsNumber * unit) }),
   };
 }
 
-function linePart() {
-  const name = element("input", { required: "" });
-  const [mode, modeLabel] = labelledSelect("Mode", MODES.map((each) => option(each, each)), "third");
-  const colour = element("input", { type: "color", value: "#8e44ad" });
-  const both = element("input", { type: "checkbox", checked: "" });
+function linePart(_, { route = { name: "", type: "bus", color: "#8e44ad" }, calls, both_ways: isBoth = !calls }) {
+  const name = element("input", { required: "", value: route.name });
+  const type = String(route.type ?? "other");
+  const [mode, modeLabel] = labelledSelect("Mode", [...new Set([...MODES, type])].map((each) => option(each, each)), "third");
+  mode.value = type;
+  const colour = element("input", { type: "color", value: `#${routeColour(route).replace("#", "")}` });
+  const both = element("input", { type: "checkbox", ...(isBoth && { checked: "" }) });
+  // What the user has not changed stays as it was given, so that the scenario stays the same.
+  const firstColour = colour.value;
+  const changed = () => ({ ...(mode.value !== type && { type: mode.value }), ...(colour.value !== firstColour && { color: colour.value }) });
   const bothLabel = element("label", { class: "tick" }, both, "Both ways");
   return {
     nodes: [labelled("Name of the line", name, "wide"), modeLabel, labelled("Colour", colour), bothLabel],
-    read: () => ({ route: { name: name.value.trim(), type: mode.value, color: colour.value }, both_ways: both.checked }),
+    read: () => ({ route: { ...route, name: name.value.trim(), ...changed() }, both_ways: both.checked }),
   };
 }
 
-export function describeChange(change, { routes, stations }, unit) {
+export function describeChange(change, { routes, stations, unit }) {
   const nameIn = (items) => (id) => items.find((item) => item.id === id)?.name ?? id;
   const what = [...(change.routes ?? []).map(nameIn(routes)), ...(change.trips ?? []).map((id) => `trip ${id}`)].join(", ");
   const size = `${+(Math.abs(change.seconds) / unit).toFixed(1)}${unit > 1 ? " min" : ""}`;

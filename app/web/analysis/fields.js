@@ -16,3 +16,29 @@ export function labelledSelect(text, options, kind) {
   const select = element("select", { "aria-label": text }, options);
   return [select, labelled(text, select, kind)];
 }
+
+/** A number to show in a field. `usual` is for a new form, and a field that was left empty stays so. */
+export const shownNumber = (value, unit, usual) =>
+  value === undefined ? usual : value === null ? "" : +(value / unit).toFixed(8);
+
+/** Keys move through a closed list one change at a time, so their choice counts only on Enter, or on leaving it. */
+export function whenChosen(select, action) {
+  let [isTyping, isPending] = [false, false];
+  function choose() {
+    if (!isPending) return;
+    isPending = false;
+    action();
+  }
+  select.onkeydown = (event) => {
+    isTyping = /^(Arrow\w+|Page\w+|Home|End|\S)$/.test(event.key) && !event.altKey;
+    if (event.key !== "Enter" || !isPending) return;
+    event.preventDefault();
+    choose();
+  };
+  select.onkeyup = select.onpointerdown = () => (isTyping = false);
+  select.onchange = () => {
+    isPending = true;
+    if (!isTyping) choose();
+  };
+  select.onblur = choose;
+}

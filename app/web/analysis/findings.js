@@ -1,33 +1,36 @@
-// What a study found: totals, the map, and the files.
+// What a study found: totals, the map, rankings, and the files.
 
 import { amend } from "../shared/address.js";
 import { Chart } from "../shared/chart.js";
-import { amount, changeClasses, levelClasses, signed } from "./classes.js";
-import { legend, PLAIN } from "../shared/colours.js";
+import { PLAIN } from "../shared/colours.js";
 import { contentsOf } from "../shared/contents.js";
-import { counted, element, fill, turns, warning } from "../shared/dom.js";
-import { downloadLink } from "../shared/job.js";
+import { element, failure, fill, note, turns, warning } from "../shared/dom.js";
+import { downloadLink } from "../shared/download.js";
 import { placed } from "../shared/shapes.js";
-import { secondsPerUnit } from "./study.js";
-import { durationText } from "../shared/times.js";
+import { accessibilityReport } from "./accessibility.js";
+import { criticalityReport } from "./criticality.js";
+import { loadsReport } from "./loads.js";
 
 const LAYERS = { change: "Change", before: "Today", after: "Scenario" };
-const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", csv: "CSV" };
-const sum = (items, value) => items.reduce((total, item) => total + value(item), 0);
+const REPORTS = { accessibility: accessibilityReport, loads: loadsReport, criticality: criticalityReport };
+const BARE = { dotSize: 1, legs: [], flows: [], marks: [] };
 
 export class Findings {
   #study = null;
+  #layer = null;
+  #report = null;
   #shown = { places: undefined, path: null };
   #begin = turns();
 
   constructor(section, path, record, choices) {
     Object.assign(this, { path, record });
-    [this.top, this.key, this.files] = [1, 2, 3].map(() => element("div"));
-    section.append(this.top);
-    const describe = (dot) => this.#describe(dot);
-    this.chart = new Chart(section, { label: "Places by accessibility", describe, choices });
-    section.append(this.key, this.files);
-    this.stations = this.chart.loadStations(path).then((stations) => {
+    [this.top, this.totals, this.key, this.files, this.rankings] = [1, 2, 3, 4, 5].map(() => element("div"));
+    section.append(this.top, this.totals);
+    const describe = (dot) => this.#report?.describe(dot) ?? dot.name;
+    this.chart = new Chart(section, { label: "The findings by place", describe, choices });
+    section.append(this.key, this.files, this.rankings);
+    // Twins stay apart, as in the rows of a job.
+    this.stations = this.chart.loadStations(path, { merge: false, routes: false }).then((stations) => {
       this.#frame(stations, "", path);
       return stations.map((station) => ({ ...station, colour: PLAIN, isStation: true }));
     });
@@ -35,30 +38,28 @@ export class Findings {
 
   async clear() {
     const isLatest = this.#begin();
-    this.#study = null;
-    for (const part of [this.top, this.key, this.files]) fill(part);
+    this.#study = this.#report = null;
+    for (const part of [this.top, this.totals, this.key, this.files, this.rankings]) fill(part);
     const dots = await this.stations;
-    if (isLatest()) this.chart.show({ dots, colours: [PLAIN], dotSize: 1, legs: [] });
+    if (!isLatest()) return;
+    this.#frame(dots, this.#shown.places, this.path);
+    this.chart.show({ ...BARE, dots, colours: [PLAIN] });
   }
 
   async show(study, layer) {
-    const isLatest = this.#begin();
-    const stations = await this.stations;
-    if (!isLatest()) return;
     this.#study = study;
-    const isStation = !study.query.points;
-    const names = new Map(isStation ? stations.map(({ id, name }) => [id, name]) : []);
-    this.dots = placed(study.items).map((item) => ({ ...item, isStation, name: names.get(item.id) ?? item.id }));
-    this.#frame(this.dots, study.query.points ?? "", study.scenario ? `timetables/${study.scenario.id}` : this.path);
-    const added = study.scenario ? study.scenario.changes.filter(({ type }) => type === "add") : [];
-    this.newLines = added.map(({ route, calls }) => {
-      const line = placed(calls.map((call) => stations.find(({ id }) => id === call.station) ?? call));
-      return { route, line, start: line[0], end: line.at(-1) };
-    });
-    const first = study.scenario ? (Object.hasOwn(LAYERS, layer) ? layer : "change") : "before";
-    const title = element("h2", {}, this.#title());
-    fill(this.top, element("div", { class: "title" }, title, study.scenario && this.#switches(first)), this.#totals());
-    this.#draw(first);
+    const layers = Object.keys(LAYERS).filter((name) => name !== "change" || study.kind !== "criticality");
+    const first = study.scenario ? (layers.includes(layer) ? layer : layers.findLast((name) => name === "change") ?? "after") : "before";
+    this.title = element("h2");
+    fill(this.top, element("div", { class: "title" }, this.title, study.scenario && this.#switches(layers, first)));
+    await this.#draw(first);
+  }
+
+  /** The files bear the scenario's name. */
+  rename(scenario) {
+    if (this.#study?.scenario?.id !== scenario.id) return;
+    this.#study.scenario = scenario;
+    this.#draw(this.#layer);
   }
 
   // The user's zoom stays while the places are the same.
@@ -68,85 +69,72 @@ export class Findings {
     this.#shown = { places, path };
   }
 
-  #title() {
-    const { column, cutoff, query } = this.#study;
-    const noun = column === "count" ? (query.points ? "points" : "stations") : column;
-    const limit = secondsPerUnit(this.record) > 1 ? durationText(cutoff) : cutoff;
-    return `${noun[0].toUpperCase()}${noun.slice(1)} within ${limit}`;
-  }
-
-  #switches(first) {
+  #switches(layers, first) {
     const onchange = ({ target }) => {
       amend({ show: target.value });
       this.#draw(target.value);
     };
-    const choice = ([value, text]) => {
+    const choice = (value) => {
       const input = element("input", { type: "radio", name: "layer", value, ...(value === first && { checked: "" }) });
-      return element("label", {}, input, text);
+      return element("label", {}, input, LAYERS[value]);
     };
-    const choices = Object.entries(LAYERS).map(choice);
-    return element("div", { role: "radiogroup", "aria-label": "Shown on the map", onchange }, choices);
+    return element("div", { role: "radiogroup", "aria-label": "Shown on the map", onchange }, layers.map(choice));
   }
 
-  #totals() {
-    const { items, scenario, people, query } = this.#study;
-    const noun = query.points ? "point" : "station";
-    const weight = (part) => sum(part, (item) => item.weight);
-    const mean = (name) => sum(items, (item) => item.weight * item[name]) / (weight(items) || 1);
-    const tile = (term, figure, detail, kind = "") =>
-      element("div", { class: kind }, element("dt", {}, term), element("dd", {}, element("strong", {}, figure), detail));
-    const group = (term, test, kind) => {
-      const part = items.filter(test);
-      if (!people) return tile(term, counted(part.length, noun), "", kind);
-      return tile(term, amount(Math.round(weight(part))), ` ${people}, at ${counted(part.length, noun)}`, kind);
-    };
-    const average = people ? `Mean, by ${people}` : "Mean";
-    const tiles = scenario
-      ? [
-          group("Gain", ({ change }) => change > 0, "gain"),
-          group("Lose", ({ change }) => change < 0, "loss"),
-          group("No change", ({ change }) => change === 0),
-          tile(average, signed(mean("change")), ` from ${amount(mean("before"))} to ${amount(mean("after"))}`),
-        ]
-      : [
-          tile(average, amount(mean("before"))),
-          tile("Best place", amount(items.reduce((most, { before }) => Math.max(most, before), -Infinity))),
-          group("Reach none", ({ before }) => before === 0),
-          group("In all", () => true),
-        ];
-    return element("dl", { class: "totals", "aria-label": "Totals" }, tiles);
+  async #draw(layer) {
+    const isLatest = this.#begin();
+    const study = this.#study;
+    const [job, timetable] = layer === "before" ? [study.jobs.before, this.record] : [study.jobs.after, study.scenario];
+    this.#layer = layer;
+    fill(this.files, note("Loading the findings…"));
+    try {
+      const stations = await this.stations;
+      const point = (place) => this.#pointAt(place);
+      const report = await REPORTS[study.kind]({ ...study, layer, job, timetable, stations, point });
+      if (!isLatest()) return;
+      this.#report = report;
+      const places = study.kind === "accessibility" ? (study.query.points ?? "") : "";
+      this.#frame(report.scene.dots, places, layer === "before" ? this.path : `timetables/${timetable.id}`);
+      const legs = layer === "before" || study.kind !== "accessibility" ? [] : newLines(timetable, stations);
+      this.chart.show({ ...BARE, legs, ...report.scene });
+      fill(this.title, report.title);
+      fill(this.totals, element("dl", { class: "totals", "aria-label": "Totals" }, report.tiles));
+      fill(this.key, report.scene.dots.length > 0 && report.key);
+      fill(this.rankings, element("div", { class: "rankings" }, report.rankings));
+      this.#offerFiles(report.files, job, timetable);
+    } catch (error) {
+      if (!isLatest()) return;
+      for (const part of [this.key, this.files, this.rankings]) fill(part);
+      this.chart.show({ ...BARE, dots: [] });
+      fill(this.totals, failure(error, () => this.#draw(layer)));
+    }
   }
 
-  #draw(layer) {
-    const { items } = this.#study;
-    // Today and the scenario share their classes, so that the two maps can be compared.
-    const levels = () => levelClasses(items.flatMap(({ before, after }) => [before, after]));
-    const classes = layer === "change" ? changeClasses(items.map(({ change }) => change)) : levels();
-    for (const dot of this.dots) dot.colour = classes.find(({ holds }) => holds(dot[layer])).colour;
-    const colours = classes.map(({ colour }) => colour);
-    const legs = layer === "before" ? [] : this.newLines;
-    this.chart.show({ dots: this.dots, colours, legs, dotSize: this.#study.query.points ? 2.2 : 1 });
-    fill(this.key, this.dots.length > 0 && legend(classes.map(({ colour, label }) => [`var(${colour})`, label])));
-    this.#offerFiles(layer);
+  #pointAt(place) {
+    const { left, right, top, bottom, scale } = this.chart.view.frame();
+    const isSeen = place.x >= left && place.x <= right && place.y >= top && place.y <= bottom;
+    if (!isSeen) this.chart.view.pan(((left + right) / 2 - place.x) * scale, ((top + bottom) / 2 - place.y) * scale);
+    this.chart.show({ marks: [place] });
+    this.chart.frame.scrollIntoView({ block: "nearest" });
   }
 
-  #offerFiles(layer) {
-    const { jobs, scenario } = this.#study;
-    const job = jobs[layer === "before" ? "before" : "after"];
-    const table = layer === "change" ? `comparison?base=${jobs.before.id}&` : "accessibility?";
-    const { stem } = contentsOf(job, layer === "before" ? this.record : scenario);
-    const name = `${layer === "change" ? "change-" : ""}${this.#title().toLowerCase()}-${stem}`;
-    const link = ([format, text]) => downloadLink(`v1/jobs/${job.id}/${table}format=${format}`, `${name}.${format}`, text);
-    const linesName = `lines-${((scenario || this.record).name ?? "apnp").slice(0, 50)}.geojson`;
-    const lines = downloadLink(`v1/${this.#shown.path}/network`, linesName, "The lines");
-    const links = [element("span", { class: "quiet" }, "This map for QGIS:"), Object.entries(FORMATS).map(link), lines];
-    const warnings = new Map([...jobs.before.warnings, ...job.warnings].map((each) => [each.code, each]));
+  #offerFiles(files, job, timetable) {
+    const { stem } = contentsOf(job, timetable);
+    const link = ({ label, route, format, prefix = "" }) =>
+      downloadLink(`v1/jobs/${job.id}/${route}format=${format}`, `${prefix}${stem}.${format}`, label);
+    const name = timetable.name ?? "apnp";
+    const mark = timetable.base_id && (!timetable.name || name.length > 50) ? `-${timetable.id.slice(0, 6)}` : "";
+    const lines = downloadLink(`v1/timetables/${timetable.id}/network`, `lines-${name.slice(0, 50)}${mark}.geojson`, "The lines");
+    const links = [element("span", { class: "quiet" }, "Download:"), files.map(link), lines];
+    const warnings = new Map([...this.#study.jobs.before.warnings, ...job.warnings].map((each) => [each.code, each]));
     fill(this.files, element("div", { class: "row files" }, links), [...warnings.values()].map(warning));
   }
+}
 
-  #describe({ name, before, after, change }) {
-    if (!this.#study || before === undefined) return name;
-    if (!this.#study.scenario) return `${name}: ${amount(before)}`;
-    return `${name}: ${amount(before)} today, ${amount(after)} in the scenario (${signed(change)})`;
-  }
+function newLines({ changes }, stations) {
+  const stationOf = ({ station }) => stations.find(({ id, name }) => [id, `${id}~all`, name].includes(station));
+  return changes.filter(({ type }) => type === "add").map(({ route, calls }) => {
+    const line = placed(calls.map((call) => stationOf(call) ?? call));
+    return { route, line, start: line[0], end: line.at(-1) };
+  });
 }

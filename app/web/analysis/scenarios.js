@@ -1,40 +1,30 @@
-// Choosing an earlier scenario, or building a new one.
+// Choosing, opening and renaming an earlier scenario, or building a new one.
 
-import { call, post } from "../shared/api.js";
-import { changeForm, describeChange, KINDS } from "./changes.js";
-import { counted, element, failure, fill, note, warning } from "../shared/dom.js";
-import { labelled, labelledSelect, option } from "./fields.js";
+import { call, patch, post } from "../shared/api.js";
+import { describeChange } from "./changes.js";
+import { counted, element, failure, fill, warning } from "../shared/dom.js";
+import { Draft } from "./draft.js";
+import { button, labelled, labelledSelect, option, whenChosen } from "./fields.js";
+import { stationSearch } from "../shared/places.js";
 import { secondsPerUnit } from "./study.js";
 
 const PAGE_SIZE = 1000;
 const MOST_ROUTES = 10_000;
+const MOST_STATIONS = 50_000;
 
 export class ScenarioPanel {
   #scenarios = [];
-  #routes = [];
-  #stations = [];
+  #context = null;
   #chosen = "";
-  #drafts = [];
+  #draft = null;
 
-  constructor(section, { path, record, stations, onChoose }) {
-    Object.assign(this, { path, record, stations, onChoose });
+  constructor(section, { path, record, onChoose, onRename }) {
+    Object.assign(this, { path, record, onChoose, onRename });
     const [choice, choiceLabel] = labelledSelect("Compare today with", []);
-    const kinds = Object.entries(KINDS).map(([type, text]) => option(type, text));
-    const [kind, kindLabel] = labelledSelect("Add a change", [option("", "Choose a kind…"), kinds]);
-    Object.assign(this, { choice, kind });
-    choice.onchange = () => onChoose(choice.value);
-    kind.onchange = () => this.#add(kind.value);
-    kind.disabled = true;
-    this.name = element("input", { maxlength: 200, placeholder: "Optional" });
-    [this.loading, this.summary, this.list, this.status] = [1, 2, 3, 4].map(() => element("div"));
-    const save = element("button", { class: "primary" }, "Save and compare");
-    this.ending = element("div", { class: "row", hidden: "" }, labelled("Name of the scenario", this.name, "wide"), save);
-    const onsubmit = (event) => {
-      event.preventDefault();
-      this.#save();
-    };
-    const form = element("form", { onsubmit }, element("h3", {}, "A new scenario"), this.list, kindLabel, this.ending);
-    section.append(element("h2", {}, "Scenario"), this.loading, choiceLabel, this.summary, form, this.status);
+    this.choice = choice;
+    whenChosen(choice, () => onChoose(choice.value));
+    [this.summary, this.writing] = [1, 2].map(() => element("div"));
+    section.append(element("h2", {}, "Scenario"), choiceLabel, this.summary, this.writing);
     this.#load();
   }
 
@@ -44,31 +34,32 @@ export class ScenarioPanel {
     fill(this.choice, option("", offers.length ? "Nothing" : "No scenario yet"), offers);
     const scenario = this.#scenarios.find((each) => each.id === id);
     this.choice.value = scenario?.id ?? "";
+    if (!scenario) return fill(this.summary);
     const line = (change, at) =>
-      element("li", {}, `${this.#describe(change)} (${counted(scenario.trips_touched[at], "trip")})`);
+      element("li", {}, `${describeChange(change, this.#context)} (${counted(scenario.trips_touched[at], "trip")})`);
     const isNew = ({ message }) => !this.record.warnings.some((old) => old.message === message);
-    const warnings = scenario?.warnings.filter(isNew).map(warning);
-    fill(this.summary, scenario && element("ol", {}, scenario.changes.map(line)), warnings);
+    const name = scenario.name === this.#title(scenario.changes) ? "" : (scenario.name ?? "");
+    const open = button("Open and change", () => this.#draft.open({ name, changes: scenario.changes }));
+    const actions = element("div", { class: "row actions" }, open, button("Rename", () => this.#askName(scenario, actions)));
+    fill(this.summary, element("ol", {}, scenario.changes.map(line)), scenario.warnings.filter(isNew).map(warning), actions);
   }
 
   /** What a click on the map can add to the last of the changes being written. */
   choicesAt(place) {
-    return this.#drafts.at(-1)?.choicesAt?.(place) ?? [];
-  }
-
-  #describe(change) {
-    return describeChange(change, { routes: this.#routes, stations: this.#stations }, secondsPerUnit(this.record));
+    return this.#draft?.choicesAt(place) ?? [];
   }
 
   #title(changes) {
-    return changes.map((change) => this.#describe(change)).join("; ").slice(0, 120);
+    return changes.map((change) => describeChange(change, this.#context)).join("; ").slice(0, 120);
   }
 
   async #load() {
-    fill(this.loading);
+    fill(this.writing);
     try {
-      this.#routes = (await call(`${this.path}/routes`, { limit: MOST_ROUTES })).items;
-      this.#stations = await this.stations;
+      const routes = (await call(`${this.path}/routes`, { limit: MOST_ROUTES })).items;
+      const list = async (merge) => (await call(`${this.path}/stations`, { limit: MOST_STATIONS, merge, routes: false })).items;
+      const groups = await list(true);
+      const twins = groups.some(({ members }) => members.length > 1) ? await list(false) : [];
       const timetables = [];
       for (let offset = 0, total = 1; offset < total; offset += PAGE_SIZE) {
         const page = await call("timetables", { limit: PAGE_SIZE, offset });
@@ -76,50 +67,51 @@ export class ScenarioPanel {
         total = page.total;
       }
       this.#scenarios = timetables.filter(({ base_id }) => base_id === this.record.id);
-      this.kind.disabled = false;
+      const [search, unit] = [stationSearch(this.path), secondsPerUnit(this.record)];
+      this.#context = { routes, stations: [...groups, ...twins], search, unit };
+      this.#draft = new Draft(this.record.id, this.#context, (content) => this.#save(content));
+      fill(this.writing, this.#draft.node);
       this.show(this.#chosen);
     } catch (error) {
-      fill(this.loading, failure(error, () => this.#load()));
+      fill(this.writing, failure(error, () => this.#load()));
     }
   }
 
-  #add(type) {
-    const search = async (q) => (await call(`${this.path}/stations`, { q, limit: 8 })).items;
-    const context = { routes: this.#routes, search, unit: secondsPerUnit(this.record) };
-    const draft = changeForm(type, context, () => this.#list(this.#drafts.filter((other) => other !== draft)));
-    this.kind.value = "";
-    this.#list([...this.#drafts, draft]);
-    draft.node.querySelector("input, select").focus();
+  #take(scenario) {
+    const isKnown = this.#scenarios.some(({ id }) => id === scenario.id);
+    this.#scenarios = isKnown ? this.#scenarios.map((each) => (each.id === scenario.id ? scenario : each)) : [scenario, ...this.#scenarios];
+    this.show(this.#chosen);
+    return isKnown;
   }
 
-  #list(drafts) {
-    this.#drafts = drafts;
-    fill(this.list, drafts.map(({ node }) => node));
-    fill(this.status);
-    this.ending.hidden = !drafts.length;
+  async #save({ name, changes }) {
+    const scenario = await post(`${this.path}/scenarios`, { name: name || this.#title(changes), changes });
+    const isKnown = this.#take(scenario);
+    if (this.writing.isConnected) this.onChoose(scenario.id);
+    const saved = `“${scenario.name ?? this.#title(changes)}”`;
+    return isKnown ? `These changes are saved already, as ${saved}. “Rename” gives them another name.` : `Saved as ${saved}.`;
   }
 
-  async #save() {
-    fill(this.status, note("Making the scenario…"));
-    try {
-      const changes = this.#drafts.map((draft) => draft.read());
-      const name = this.name.value.trim() || this.#title(changes);
-      const scenario = await post(`${this.path}/scenarios`, { name, changes });
-      if (!this.status.isConnected) return;
-      this.#scenarios = [scenario, ...this.#scenarios.filter(({ id }) => id !== scenario.id)];
-      fill(this.status);
+  #askName(scenario, place) {
+    const input = element("input", { required: "", maxlength: 200, pattern: ".*\\S.*", value: scenario.name ?? "" });
+    const status = element("div", { role: "status" });
+    const close = () => {
       this.show(this.#chosen);
-      this.onChoose(scenario.id);
-    } catch (error) {
-      fill(this.status, failure(inWords(error), error.isUnreachable && (() => this.#save())));
-    }
+      this.choice.focus();
+    };
+    const onsubmit = async (event) => {
+      event.preventDefault();
+      try {
+        const renamed = await patch(`timetables/${scenario.id}`, { name: input.value.trim() });
+        this.#take(renamed);
+        this.onRename(renamed);
+        close();
+      } catch (error) {
+        fill(status, failure(error));
+      }
+    };
+    const buttons = [element("button", {}, "Rename"), button("Keep the name", close)];
+    fill(place, element("form", { class: "row whole", onsubmit }, labelled("New name", input, "whole"), buttons, status));
+    input.select();
   }
-}
-
-// The service names a place as "changes[1].calls[0].after", counting from 0.
-function inWords(error) {
-  const place = (_, change, call) => `Change ${Number(change) + 1}${call ? `, stop ${Number(call) + 1}` : ""}`;
-  const reword = (text) => text.replace(/(?:body\.)?changes\[(\d+)\](?:\.calls\[(\d+)\])?(?:\.\w+|\[\d+\])*/g, place);
-  const errors = error.problem?.errors?.map(({ where, message }) => ({ where: reword(where), message: reword(message) }));
-  return Object.assign(error, { message: reword(error.message), problem: error.problem && { ...error.problem, errors } });
 }

@@ -23,6 +23,7 @@ const withBody = (method) => (path, content, parameters = {}) =>
 
 export const post = withBody("POST");
 export const put = withBody("PUT");
+export const patch = withBody("PATCH");
 export const remove = (path, parameters = {}) => call(path, parameters, { method: "DELETE" });
 
 export async function send(url, request = {}) {

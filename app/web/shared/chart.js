@@ -3,7 +3,7 @@
 import { call } from "./api.js";
 import { element, failure, fill, note } from "./dom.js";
 import { paint } from "./painting.js";
-import { networkLines, placed } from "./shapes.js";
+import { isWithin, networkLines, placed } from "./shapes.js";
 import { BaseMap } from "./tiles.js";
 import { unproject, Viewport } from "./viewport.js";
 
@@ -13,7 +13,7 @@ const SLOW_MILLISECONDS = 20;
 const REST_MILLISECONDS = 150;
 
 export class Chart {
-  #scene = { lines: [], dots: [], colours: [], stations: [], marks: [], legs: [] };
+  #scene = { lines: [], dots: [], colours: [], stations: [], marks: [], legs: [], flows: [] };
   #painted = null;
   #isChanged = true;
   #request = 0;
@@ -51,17 +51,17 @@ export class Chart {
   }
 
   /** Resolves to the stations that have coordinates, once a try has brought them. */
-  async loadStations(path) {
+  async loadStations(path, parameters = {}) {
     fill(this.stationStatus, note("Loading the stations…"));
     try {
-      const stations = placed((await call(`${path}/stations`, { limit: MOST_STATIONS })).items);
+      const stations = placed((await call(`${path}/stations`, { limit: MOST_STATIONS, ...parameters })).items);
       this.frame.hidden = !stations.length;
       fill(this.stationStatus, this.frame.hidden && note("These stations have no coordinates, so there is no map."));
       this.show({ stations });
       return stations;
     } catch (error) {
       await new Promise((retry) => fill(this.stationStatus, failure(error, retry)));
-      return this.loadStations(path);
+      return this.loadStations(path, parameters);
     }
   }
 
@@ -91,6 +91,7 @@ export class Chart {
     const [east, south] = [left + x / scale, top + y / scale];
     let [nearest, least] = [null, (PICK_PIXELS / scale) ** 2];
     for (const dot of this.#scene.dots) {
+      if (dot.area && isWithin(dot.area, east, south)) return dot;
       const square = (dot.x - east) ** 2 + (dot.y - south) ** 2;
       if (square < least) [nearest, least] = [dot, square];
     }

@@ -17,19 +17,23 @@ export function freshContext(canvas) {
 
 /**
  * Each of `dots` has a `colour`, which is one of `colours`: variables of the style sheet, the lowest layer first.
- * `stations` are labelled in their order, and `marks` are ringed.
+ * `stations` are labelled in their order, and `marks` are ringed. A dot with an `area` is drawn as that.
+ * Each of `flows` is a line with a `width` in pixels.
  */
-export function paint(canvas, frame, { lines, dots, colours, stations, marks, legs, dotSize = 1 }) {
+export function paint(canvas, frame, { lines, dots, colours, stations, marks, legs, flows, dotSize = 1 }) {
   const context = freshContext(canvas);
   const style = getComputedStyle(canvas);
   const [ink, ground, faint] = ["--ink", "--ground", "--track"].map((name) => style.getPropertyValue(name));
   const isSeen = ({ x, y }) => x >= frame.left && x <= frame.right && y >= frame.top && y <= frame.bottom;
-  const seen = dots.filter(isSeen);
+  const seen = dots.filter((dot) => !dot.area && isSeen(dot));
   const room = Math.sqrt((frame.width * frame.height) / seen.length);
   const radius = Math.max(1.2, Math.min(6.5, (dotSize * room) / 9));
   const drawLegs = () => legs.forEach((leg) => drawLeg(context, frame, leg, ink));
 
-  drawNetwork(context, frame, lines, faint);
+  // Beside flows, a line's own colour would seem to say something.
+  drawNetwork(context, frame, flows.length ? lines.map((line) => ({ ...line, colour: null })) : lines, faint);
+  drawAreas(context, frame, dots.filter(({ area }) => area && overlaps(area.box, frame)), colours, style);
+  drawFlows(context, frame, flows.filter(({ box }) => overlaps(box, frame)), style);
   if (radius > 5) drawLegs();
   for (const colour of colours) {
     context.fillStyle = style.getPropertyValue(colour);
@@ -61,8 +65,8 @@ function circle(context, x, y, radius) {
 }
 
 // Leaves out the points that are too near the one before to be seen.
-function trace(context, frame, points) {
-  const least = 2 / frame.scale;
+function trace(context, frame, points, pixels = 2) {
+  const least = pixels / frame.scale;
   let last = null;
   for (const point of points) {
     if (last && point !== points.at(-1) && Math.abs(point.x - last.x) + Math.abs(point.y - last.y) < least) continue;
@@ -71,10 +75,56 @@ function trace(context, frame, points) {
   }
 }
 
+const overlaps = (box, frame) =>
+  box.right >= frame.left && box.left <= frame.right && box.bottom >= frame.top && box.top <= frame.bottom;
+
+// Beneath the lines that are drawn already. One that is too small to see becomes a speck.
+function drawAreas(context, frame, dots, colours, style) {
+  const paints = new Map(colours.map((colour) => [colour, style.getPropertyValue(colour)]));
+  context.save();
+  Object.assign(context, { globalCompositeOperation: "destination-over", globalAlpha: 0.85 });
+  for (const dot of dots) {
+    const { rings, box } = dot.area;
+    context.beginPath();
+    if ((box.right - box.left + box.bottom - box.top) * frame.scale < 4) context.rect(...frame.toPixels(dot).map((at) => at - 1), 2, 2);
+    else for (const ring of rings) trace(context, frame, ring, 0.5);
+    context.fillStyle = paints.get(dot.colour);
+    context.fill("evenodd");
+  }
+  context.restore();
+}
+
+// A flow that goes one way lies to the right of its line, so that both ways show.
+function drawFlows(context, frame, flows, style) {
+  context.save();
+  context.globalAlpha = 0.75;
+  for (const { points, width, colour, isOneWay } of flows) {
+    const lineWidth = Math.max(width, 0.5);
+    const line = isOneWay ? beside(thinned(points, (2 + lineWidth) / frame.scale), (lineWidth / 2 + 0.5) / frame.scale) : points;
+    context.beginPath();
+    trace(context, frame, line);
+    Object.assign(context, { strokeStyle: style.getPropertyValue(colour), lineWidth }).stroke();
+  }
+  context.restore();
+}
+
+function thinned(points, least) {
+  const kept = points.slice(0, 1);
+  const isFar = (one, other) => Math.hypot(one.x - other.x, one.y - other.y) >= least;
+  for (const point of points) if (isFar(point, kept.at(-1)) && isFar(point, points.at(-1))) kept.push(point);
+  return [...kept, points.at(-1)];
+}
+
+function beside(points, gap) {
+  return points.map((point, at) => {
+    const [from, to] = [points[at - 1] ?? point, points[at + 1] ?? point];
+    const share = gap / (Math.hypot(to.x - from.x, to.y - from.y) || 1);
+    return { x: point.x - (to.y - from.y) * share, y: point.y + (to.x - from.x) * share };
+  });
+}
+
 function drawNetwork(context, frame, lines, faint) {
-  const isSeen = ({ box }) =>
-    box.right >= frame.left && box.left <= frame.right && box.bottom >= frame.top && box.top <= frame.bottom;
-  const seen = lines.filter(isSeen);
+  const seen = lines.filter(({ box }) => overlaps(box, frame));
   for (const { points, colour, isBus } of seen) {
     const isMinor = seen.length > MOST_WIDE_LINES && isBus;
     context.beginPath();

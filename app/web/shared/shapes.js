@@ -8,12 +8,34 @@ export const placed = (places) => places.filter(hasPlace).map((place) => ({ ...p
 /** The lines of a `network` answer, with buses lowest. */
 export function networkLines({ features }) {
   const lines = features.flatMap(({ properties: route, geometry }) =>
-    (geometry?.coordinates ?? []).map((line) => {
-      const points = line.map(([lon, lat]) => project({ lat, lon }));
-      return { points, box: boxOf(points), colour: route?.color, isBus: route?.type === "bus" };
-    }),
+    linesOf(geometry).map((line) => ({ ...line, colour: route?.color, isBus: route?.type === "bus" })),
   );
   return lines.sort((one, other) => other.isBus - one.isBus);
+}
+
+const projected = (coordinates) => coordinates.map(([lon, lat]) => project({ lat, lon }));
+
+/** The parts of a GeoJSON line. */
+export function linesOf(geometry) {
+  const parts = geometry?.type === "LineString" ? [geometry.coordinates] : (geometry?.coordinates ?? []);
+  return parts.map(projected).map((points) => ({ points, box: boxOf(points) }));
+}
+
+/** The rings of a GeoJSON polygon, with those of its holes. Null for any other geometry. */
+export function areaOf(geometry) {
+  if (!geometry?.type.endsWith("Polygon")) return null;
+  const rings = geometry.coordinates.flat(geometry.type === "Polygon" ? 0 : 1).map(projected);
+  return { rings, box: boxOf(rings.flat()) };
+}
+
+/** From within, a ray to the east crosses an odd number of edges. */
+export function isWithin({ rings, box }, x, y) {
+  if (x < box.left || x > box.right || y < box.top || y > box.bottom) return false;
+  const crosses = (one, at, ring) => {
+    const other = ring.at(at - 1);
+    return one.y > y !== other.y > y && x < one.x + ((y - one.y) / (other.y - one.y)) * (other.x - one.x);
+  };
+  return rings.flatMap((ring) => ring.filter(crosses)).length % 2 === 1;
 }
 
 export function legShape(leg) {

@@ -75,7 +75,7 @@ export class Viewport {
 
   fit(points) {
     if (!points.length) return;
-    const { left, right, top, bottom } = boxOf(points);
+    const { left, right, top, bottom } = boxOf(points.flatMap((point) => point.area?.rings.flat() ?? point));
     const scale = (pixels, span) => Math.max(pixels - 2 * MARGIN, 1) / Math.max(span, LEAST_SPAN);
     [this.x, this.y] = [(left + right) / 2, (top + bottom) / 2];
     this.scale = Math.min(scale(this.canvas.clientWidth, right - left), scale(this.canvas.clientHeight, bottom - top));
