@@ -75,3 +75,20 @@ def test_weights_stay_exact_past_53_bits_and_a_failed_request_can_be_tried_again
     path = open_graph(page, client, "a,b,9007199254740993", "&from=a&to=b")
     path.get_by_role("button", name="Try again").click()
     expect(path).to_contain_text("Earliest arrival: 9007199254740993")
+
+
+def test_every_button_uses_the_form_as_it_stands(page, client):
+    graph = upload(client, "a,hub,1\nhub,c,9\nhub,d,2\n")
+    page.goto(f"/?graph={graph['id']}&from=a+&to=d")
+    expect(page.get_by_role("region", name="Path")).to_contain_text("Earliest arrival: 2")
+    page.get_by_label("Longest wait").fill("5")
+    page.get_by_role("button", name="Solve all pairs").click()
+    expect(page.locator(".job.chosen")).to_contain_text("waits up to 5")
+    expect(page.locator(".job.chosen")).to_contain_text("4 reachable pairs")
+    critical = page.get_by_role("region", name="Critical vertices")
+    for wait, lost in ("8", "2"), ("1", "1"):
+        page.get_by_label("Longest wait").fill(wait)
+        critical.get_by_role("button", name="Find them").click()
+        expect(critical.get_by_role("cell")).to_have_text(["hub", lost, "0"])
+    page.reload()
+    expect(critical).to_contain_text("waits up to 1")

@@ -49,9 +49,10 @@ export class GraphForm {
 
   submit(changes = {}) {
     const typed = Object.fromEntries(new FormData(this.node));
+    for (const name of ["max_wait", "not_before", "not_after"]) typed[name] = typed[name]?.trim();
     const measure = typed.measure === "earliest_arrival" ? null : typed.measure;
     const max_wait = measureOf(measure).allowsWaits ? typed.max_wait : null;
-    this.onSubmit({ ...typed, measure, max_wait, strict: this.fields.strict.checked || null, ...changes });
+    this.onSubmit({ ...typed, measure, max_wait, strict: this.fields.strict.checked ? "true" : null, ...changes });
   }
 
   #send(event) {

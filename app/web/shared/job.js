@@ -2,7 +2,7 @@
 
 import { errorOf } from "./advice.js";
 import { call, post, remove } from "./api.js";
-import { contentsOf } from "./contents.js";
+import { distinctContents } from "./contents.js";
 import { counted, element, failure, fill, note, turns, warning } from "./dom.js";
 import { downloadLink } from "./download.js";
 
@@ -15,6 +15,7 @@ const FORMATS = {
   criticality: ["csv", "json", "parquet"],
 };
 const PAGE_SIZE = 5;
+const COMPARED = 100; // so that a job is told apart from older ones too
 const PAUSE_AFTER_FAILURE = 3000;
 const isUnderWay = (job) => ["queued", "running"].includes(job.status);
 
@@ -29,17 +30,24 @@ export function showJobs(section, { path, record, options }) {
   const filter = { [path.startsWith("graphs/") ? "graph_id" : "timetable_id"]: record.id };
   let limit = PAGE_SIZE;
 
-  async function load() {
+  // The job that answers for the form may be an older one, which lies beyond the page.
+  async function show(chosen) {
     const isLatest = begin();
     try {
-      const { items, total } = await call("jobs", { ...filter, limit });
+      const { items, total } = await call("jobs", { ...filter, limit: Math.max(limit, COMPARED) });
+      const isBeyond = chosen && !items.slice(0, limit).some(({ id }) => id === chosen.id);
+      const jobs = isBeyond ? [chosen, ...items.filter(({ id }) => id !== chosen.id)] : items;
+      const contents = distinctContents(jobs, record, await namesIn(jobs));
       if (!isLatest()) return;
-      const more = total > items.length && element("button", { class: "more", onclick: loadOlder }, "Older jobs");
-      fill(list, total ? items.map((job) => jobRow(job, record)) : withoutJobs(record), more);
+      const rows = jobs.slice(0, limit).map((job, at) => jobRow(job, contents[at], job.id === chosen?.id));
+      const more = total > rows.length && element("button", { class: "more", onclick: loadOlder }, "Older jobs");
+      fill(list, total ? rows : withoutJobs(record), more);
     } catch (error) {
-      if (isLatest()) fill(list, failure(error, load));
+      if (isLatest()) fill(list, failure(error, () => show(chosen)));
     }
   }
+
+  const load = () => show(null);
 
   function loadOlder() {
     limit += 4 * PAGE_SIZE;
@@ -49,13 +57,10 @@ export function showJobs(section, { path, record, options }) {
   async function solve() {
     fill(status, note("Starting…"));
     try {
-      const job = await post(`${path}/jobs`, options());
+      const job = await post(`${path}/jobs`, await options());
       const isOld = job.status === "succeeded" && list.querySelector(`[data-job="${job.id}"]`);
       fill(status, isOld && note("That is solved already, and is marked below."));
-      await load();
-      // An older job may answer for the same options, and lie beyond the page.
-      if (!list.querySelector(`[data-job="${job.id}"]`)) list.prepend(jobRow(job, record));
-      for (const row of list.children) row.classList.toggle("chosen", row.dataset.job === job.id);
+      await show(job);
     } catch (error) {
       fill(status, failure(error, solve));
     }
@@ -127,12 +132,19 @@ function withoutJobs(record) {
   );
 }
 
-function jobRow(job, record) {
-  const { title, terms, stem } = contentsOf(job, record);
+/** By id, the names of the points and demand that the jobs use. */
+async function namesIn(jobs) {
+  const used = jobs.flatMap(({ options }) => [["points", options.origins], ["points", options.destinations], ["demand", options.demand]]);
+  const paths = new Set(used.filter(([, id]) => id).map((parts) => parts.join("/")));
+  const records = await Promise.all([...paths].map((path) => call(path)));
+  return Object.fromEntries(records.map(({ id, name }) => [id, name]));
+}
+
+function jobRow(job, { title, terms, stem }, isChosen) {
   const status = element("div", { role: "status" });
   const label = element("p", {}, element("strong", {}, title), terms.map((term) => `, ${term}`));
   followJob(status, job).then((ended) => ended?.status === "succeeded" && fill(status, outcome(ended, stem)));
-  return element("div", { class: "job", "data-job": job.id }, label, status);
+  return element("div", { class: isChosen ? "job chosen" : "job", "data-job": job.id }, label, status);
 }
 
 function outcome(job, stem) {
