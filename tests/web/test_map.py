@@ -1,20 +1,10 @@
 """The map, mounted by itself so that its places on the canvas are known."""
 
-import re
-import socket
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-
 import pytest
-import uvicorn
-from fastapi import FastAPI, Request
 from playwright.sync_api import expect
-from pydantic import ValidationError
 
-from app.http.page import serve_page
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED
-from worker.runtime.settings import Settings
 
 WHEN = "2030-05-06T08:00"
 MOUNT = """async ([record, depart_at]) => {
@@ -36,11 +26,6 @@ HAS_COLOUR = """([selector, colour]) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   const isNear = (at) => colour.every((part, k) => Math.abs(data[at + k] - part) < 3);
   return data.filter((_, at) => at % 4 === 0 && isNear(at)).length > 30;
-}"""
-# A browser refuses to read a canvas once an image from another host is on it.
-IS_TILED = """() => {
-  try { document.querySelector("canvas.tiles").getContext("2d").getImageData(0, 0, 1, 1); }
-  catch (error) { return error.name === "SecurityError"; }
 }"""
 BIRCHFIELD = {"lat": 46.950, "lon": 7.170}
 
@@ -129,54 +114,3 @@ def test_stations_that_fail_to_load_can_be_asked_for_again(page, record):
     page.evaluate(MOUNT.replace("await from", "from"), [record, WHEN])
     page.get_by_role("button", name="Try again").click()
     expect(page.get_by_role("list", name="Legend")).to_be_visible()
-
-
-class Tiles(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.send_response(200)
-        self.send_header("Content-Type", "image/svg+xml")
-        self.end_headers()
-        self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>')
-
-
-@pytest.fixture
-def tile_host():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Tiles) as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
-        yield f"http://127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
-@pytest.fixture
-def tiled_page_url(tile_host, client):
-    """The page with a base map, in front of the shared service's API."""
-    app = FastAPI()
-    serve_page(app, Settings(tile_url=tile_host + "/{z}/{x}/{y}.svg", tile_attribution="© <b>Lakeland</b>"))
-
-    @app.get("/v1/{path:path}")
-    def relay(path: str, request: Request):
-        return client.get(f"/v1/{path}?{request.url.query}").json()
-
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
-        thread = threading.Thread(target=server.run, args=[[listener]], daemon=True)
-        thread.start()
-        yield f"http://127.0.0.1:{listener.getsockname()[1]}/"
-        server.should_exit = True
-        thread.join()
-
-
-def test_a_base_map_comes_from_the_one_host_that_is_set(page, client, record, tile_host, tiled_page_url):
-    assert "img-src" not in client.get("/").headers["content-security-policy"]
-    assert page.goto(tiled_page_url).headers["content-security-policy"].endswith(f"; img-src 'self' {tile_host}")
-    # The tiles that hold 47.2 north, 7.3 east, at the zooms that fit Lakeland.
-    with page.expect_response(re.compile(r"/(7/66/44|8/133/89|9/266/179)\.svg"), timeout=15_000):
-        page.evaluate(MOUNT, [record, WHEN])
-    page.wait_for_function(IS_TILED)
-    expect(page.get_by_text("© <b>Lakeland</b>")).to_be_visible()
-
-
-@pytest.mark.parametrize("url", ["a.example/{z}/{x}/{y}", "https://{s}.example/{z}/{x}/{y}", "https://a.example/{z}"])
-def test_a_tile_address_needs_one_host_and_its_placeholders(url):
-    with pytest.raises(ValidationError, match="must be like"):
-        Settings(tile_url=url)

@@ -6,11 +6,13 @@ import { freshContext } from "./painting.js";
 const TILE_PIXELS = 256;
 const DEEPEST_ZOOM = 18;
 const MOST_KEPT = 400;
+const PAUSE_AFTER_FAILURE = 30_000;
 
 export class BaseMap {
   canvas = element("canvas", { class: "tiles", hidden: "" });
   credit = element("small", { class: "credit", hidden: "" });
   #url = "";
+  #attribution = "";
   #images = new Map();
 
   constructor(view) {
@@ -22,8 +24,8 @@ export class BaseMap {
   #use({ url, attribution }) {
     if (!url) return;
     this.#url = url;
-    this.credit.textContent = attribution || `Base map: ${new URL(url).hostname}`;
-    this.canvas.hidden = this.credit.hidden = false;
+    this.#attribution = attribution || `Base map: ${new URL(url).hostname}`;
+    this.canvas.hidden = false;
     this.draw();
   }
 
@@ -55,7 +57,16 @@ export class BaseMap {
 
   #load(src) {
     if (this.#images.size === MOST_KEPT) this.#images.delete(this.#images.keys().next().value);
-    const image = element("img", { src, onload: () => this.draw() });
+    const say = (text) => Object.assign(this.credit, { textContent: text, hidden: false });
+    const onload = () => {
+      say(this.#attribution);
+      this.draw();
+    };
+    const onerror = () => {
+      if (this.credit.hidden) say("The base map could not be loaded.");
+      setTimeout(() => this.#images.delete(src), PAUSE_AFTER_FAILURE); // so that a later move of the map asks again
+    };
+    const image = element("img", { src, onload, onerror });
     this.#images.set(src, image);
     return image;
   }
