@@ -191,6 +191,7 @@ def test_messages_lose_the_terms_of_the_api(page):
         ),
         "There is no column `to`. The rows are ['a', 'b'].": "There is no column “to”. The rows are “a, b”.",
         "9 jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.": "9 jobs are under way. Try again later.",
+        "It was not renewed within its `max_age`.": "It was not renewed within its time limit.",
         "There is no job 'x'. GET /v1/jobs lists them.": "There is no job 'x'.",
     }
     page.goto("/")

@@ -4,12 +4,14 @@ import { queryString } from "../shared/address.js";
 import { call, remove } from "../shared/api.js";
 import { element, failure, fill, note, turns } from "../shared/dom.js";
 import { factsOf, pageLink, warningsOf } from "../shared/heading.js";
+import { isFeed, Joining } from "./joining.js";
 import { uploadCard } from "./uploading.js";
 
 const KINDS = {
   timetables: { title: "Timetables", parameter: "timetable", loss: "Its jobs, matrices and live data go too." },
   graphs: { title: "Graphs", parameter: "graph", loss: "Its jobs and matrices go too." },
   points: { title: "Points", loss: "The jobs that use these points go too." },
+  demand: { title: "Demand", loss: "The jobs that use this demand go too." },
 };
 const DATE = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
@@ -17,19 +19,29 @@ export function openLibrary(main) {
   document.title = "apnp";
   const lists = element("div", { class: "view" }, note("Loading…"));
   const begin = turns();
+  const uploading = uploadCard(load);
+  const joining = new Joining(uploading);
+
+  function onDelete(id) {
+    uploading.forget(id);
+    load();
+  }
 
   async function load() {
     const isLatest = begin();
     try {
       const [aliases, ...uploads] = await Promise.all(["aliases", ...Object.keys(KINDS)].map(everythingIn));
-      const cards = Object.keys(KINDS).map((kind, at) => uploads[at].length > 0 && card(kind, uploads[at], aliases, load));
-      if (isLatest()) fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
+      if (!isLatest()) return;
+      joining.show(uploads[0]);
+      const cardOf = (kind, records) => records.length > 0 && card(kind, records, aliases, joining, onDelete);
+      const cards = Object.keys(KINDS).map((kind, at) => cardOf(kind, uploads[at]));
+      fill(lists, cards.some(Boolean) ? cards : note("Nothing yet. The example is a small rail network."));
     } catch (error) {
       if (isLatest()) fill(lists, failure(error, load));
     }
   }
 
-  fill(main, element("div", { class: "view" }, uploadCard(load), lists));
+  fill(main, element("div", { class: "view" }, uploading.node, lists));
   load();
 }
 
@@ -42,8 +54,9 @@ async function everythingIn(collection) {
   }
 }
 
-function card(kind, records, aliases, onDelete) {
+function card(kind, records, aliases, joining, onDelete) {
   const { title, parameter } = KINDS[kind];
+  const joins = kind === "timetables";
 
   function item(record) {
     const name = record.name ?? record.id;
@@ -62,12 +75,12 @@ function card(kind, records, aliases, onDelete) {
     const question = element("div");
     const ask = () => askToDelete(question, kind, record, scenarios, onDelete);
     const button = element("button", { "aria-label": `Delete ${name}`, onclick: ask }, "Delete");
-    const row = element("div", { class: "upload" }, about, button);
+    const row = element("div", { class: "upload" }, about, joins && isFeed(record) && joining.tick(record), button);
     return element("li", {}, row, question, scenarios.length > 0 && element("ul", {}, scenarios.map(item)));
   }
 
   const list = element("ul", { class: "uploads" }, records.filter((record) => !record.base_id).map(item));
-  return element("section", { class: "card", "aria-label": title }, element("h2", {}, title), list);
+  return element("section", { class: "card", "aria-label": title }, element("h2", {}, title), list, joins && joining.node);
 }
 
 function askToDelete(place, kind, record, scenarios, onDelete) {
@@ -79,7 +92,7 @@ function askToDelete(place, kind, record, scenarios, onDelete) {
     } catch (error) {
       if (error.problem?.status !== 404) return fill(place, failure(error, confirm));
     }
-    onDelete();
+    onDelete(record.id);
   }
 
   const keep = element("button", { onclick: () => fill(place) }, "Keep it");

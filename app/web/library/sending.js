@@ -1,27 +1,35 @@
-// Sends files to the route that they belong on.
+// Sends files to the route that they belong on. The service's refusal says which that is.
 
 import { call } from "../shared/api.js";
 
-const PATHS = { timetable: "timetables", graph: "graphs", points: "points" };
+const PATHS = { timetable: "timetables", graph: "graphs", points: "points", demand: "demand" };
+const OTHER_KINDS = { "is-timetable": "timetable", "is-points": "points", "is-demand": "demand", "maybe-graph": "graph" };
 const CORE_OF_A_FEED = ["stops.txt", "trips.txt", "stop_times.txt"];
 
 /** A browser may no longer read a file that has changed since it was chosen. Only an empty one hides that. */
 export const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => false);
 
 export const isZip = (file) => /\.zip$/i.test(file.name);
-export const isStreets = (file) => /\.pbf$/i.test(file.name);
+export const isStreets = (file) => /\.pbf(\.(gz|bz2|xz))?$/i.test(file.name);
+export const nameOf = (parts) => parts.map((part) => part.name ?? part.id).join(" + ");
 
-/** Resolves to the upload's kind and record. Several files are feeds and streets that make one timetable. */
-export async function sendFiles(files, options, chosenKind) {
-  const kind = chosenKind || (isZip(files[0]) ? "timetable" : /\.(geojson|gpkg|geoparquet)$/i.test(files[0].name) ? "points" : "graph");
-  try {
-    return await sendAs(kind, files, options);
-  } catch (error) {
-    const other = { "is-timetable": "timetable", "maybe-graph": "graph" }[error.problem?.remedy?.code];
-    if (!other || chosenKind || isPartOfAFeed(error.problem)) throw error;
-    return sendAs(other, files, options).catch((second) => {
-      throw second.problem?.remedy?.code === "is-timetable" ? error : second;
-    });
+/**
+ * Resolves to the upload's kind, its record, and the name that it was sent under. Several files are feeds and streets
+ * that make one timetable, together with the stored timetables in `included`. An error has the `kind` that was tried.
+ */
+export async function sendFiles(files, included, reading) {
+  const isJoint = files.length > 1 || included.length > 0;
+  const chosenKind = isJoint ? "timetable" : reading.kind;
+  const refusals = new Map();
+  for (let kind = chosenKind || (isZip(files[0]) ? "timetable" : "graph"); ; ) {
+    try {
+      return await sendAs(kind, files, included, reading.parameters(kind));
+    } catch (error) {
+      refusals.set(kind, Object.assign(error, { kind }));
+      kind = OTHER_KINDS[error.problem?.remedy?.code];
+      if (!kind || chosenKind || isPartOfAFeed(error.problem)) throw error;
+      if (refusals.has(kind)) throw refusals.get("timetable");
+    }
   }
 }
 
@@ -31,12 +39,12 @@ function isPartOfAFeed({ remedy, errors = [] }) {
   return remedy.code === "maybe-graph" && missing.length > 0 && !CORE_OF_A_FEED.every((name) => missing.includes(name));
 }
 
-async function sendAs(kind, files, options) {
-  const parameters = options.parameters(kind);
+async function sendAs(kind, files, included, parameters) {
   const reading = parameters.columns ? ` (columns ${parameters.columns})` : "";
-  const name = (files.map((file) => file.name).join(" + ") + reading).slice(0, 200);
+  const name = (nameOf([...included, ...files]) + reading).slice(0, 200);
   const form = new FormData();
   for (const file of files) form.append("file", file);
-  const body = files.length > 1 ? form : files[0];
-  return { kind, record: await call(PATHS[kind], { name, ...parameters }, { method: "POST", body }) };
+  const body = files.length > 0 && files.length + included.length > 1 ? form : files[0];
+  const include = included.map((record) => record.id);
+  return { kind, name, record: await call(PATHS[kind], { name, include, ...parameters }, { method: "POST", body }) };
 }

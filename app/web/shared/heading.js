@@ -10,6 +10,11 @@ export function factsOf(record) {
   if ("point_count" in record) {
     return [counted(record.point_count, "point"), record.columns.length ? record.columns.join(", ") : "no values"];
   }
+  if ("pair_count" in record) {
+    const pairText = ({ from, to, travellers }) => `${travellers.toLocaleString("en")} from ${from} to ${to}`;
+    const size = [counted(record.travellers, "traveller"), counted(record.pair_count, "pair"), counted(record.place_count, "place")];
+    return [...size, ...record.first_pairs.slice(0, 1).map(pairText)];
+  }
   if ("vertex_count" in record) {
     const size = [counted(record.vertex_count, "vertex", "vertices"), counted(record.edge_count, "edge")];
     const weights = `${record.weight_type} weights${record.has_durations ? " with durations" : ""}`;
