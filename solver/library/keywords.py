@@ -76,6 +76,7 @@ class JourneyKeywords(_Listing, total=False):
 
 class BoardKeywords(_Listing, total=False):
     cancelled: bool
+    by_plan: bool
     radius: int | None
 
 

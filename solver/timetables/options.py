@@ -166,6 +166,7 @@ class BoardOptions(TravelOptions):
     cursor: CursorOption = None
     lang: LanguageOption = None
     cancelled: Annotated[bool, Option("Also list cancelled runs and skipped calls, marked so.")] = False
+    by_plan: Annotated[bool, Option("List each train at its planned time, however late it is.")] = False
     radius: Annotated[
         int | None, Option("Also list the stations within so many metres.", least=0, most=WIDEST_RADIUS)
     ] = None

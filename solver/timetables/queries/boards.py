@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, islice
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -16,7 +16,19 @@ from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
 from solver.timetables.model.live import NO_LIVE, Live
-from solver.timetables.model.live_runs import ALIGHTS, ARRIVAL, BOARDS, DEPARTURE, FLAGS, SKIPPED, STOP, State
+from solver.timetables.model.live_runs import (
+    ALIGHTS,
+    ARRIVAL,
+    BOARDS,
+    DEPARTURE,
+    FLAGS,
+    PLANNED_ARRIVAL,
+    PLANNED_DEPARTURE,
+    SKIPPED,
+    STOP,
+    UNPLANNED,
+    State,
+)
 from solver.timetables.model.stations import Stations, stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
@@ -118,8 +130,15 @@ def board_page(model: TimetableModel, side: Side, station: str, options: BoardOp
     stations, left_out = board_stations(model, station, options.checked().radius)
     asked, cursor = resolve_board(model, side, options, live, stations[0])
     network = asked.network(*times_touched(cursor, asked.reach, longest_entry=0))
-    listing = board_listing(model, network.runs, board_rows(asked, network, side, stations), side == "arrivals")
+    actual = board_rows(asked, network, side, stations)
+    rows = _at_planned_times(network.runs, actual, side) if options.by_plan else actual
+    listing = board_listing(model, network.runs, rows, side == "arrivals")
     page = turn_page(listing, cursor, asked.reach, running_period(asked))
+    if options.by_plan and options.cursor is None:
+        overdue = rows[(rows[:, TIME] < asked.time) & (asked.time <= actual[:, TIME])]
+        listing = board_listing(model, network.runs, overdue, side == "arrivals")
+        entries = listing(int(overdue[:, TIME].min(initial=asked.time)), asked.time)
+        page.items[:0] = [entry.item for entry in islice(entries, MOST_ON_A_BOARD)]
     ids = list(map(model.station_ids.text, stations))
     frame: BoardFrame = {
         "station": ids[0],
@@ -196,6 +215,17 @@ def _cancelled_calls(side: Side, runs: Runs, is_listed: Bools, is_usable: Bools)
         if run.is_cancelled or calls.item(row, FLAGS) & SKIPPED:
             rows.append((run.shift + calls.item(row, time), number, row - bounds.item(owner)))
     return np.array(rows, np.int64).reshape(-1, 3)
+
+
+def _at_planned_times(runs: Runs, board: Int64s, side: Side) -> Int64s:
+    """A call that the timetable lacks keeps its own time."""
+    planned = PLANNED_DEPARTURE if side == "departures" else PLANNED_ARRIVAL
+    board = board.copy()
+    for row in np.flatnonzero(np.isin(board[:, RUN], list(runs.live))):
+        run, position = runs.live[board.item(row, RUN)], board.item(row, POSITION)
+        if not run.calls.item(position, FLAGS) & UNPLANNED:
+            board[row, TIME] = run.shift + run.calls.item(position, planned)
+    return board
 
 
 def _keys(model: TimetableModel, runs: Runs, board: Int64s) -> Int64s:

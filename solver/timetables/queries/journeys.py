@@ -10,6 +10,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import MOST_JOURNEYS, JourneyOptions
 from solver.timetables.queries.ends import End, Where, find_end
 from solver.timetables.queries.journey_plans import JourneyPlan, Planner, unpaged
+from solver.timetables.queries.no_journey import span_of, stays_put, why_no_journey
 from solver.timetables.queries.paging import Cursor, Entry, Page, first_cursor, read_cursor, times_touched, turn_page
 from solver.timetables.queries.resolving import Resolved, for_query, most_rides, query_time, resolve, resolve_at_cursor
 from solver.timetables.queries.under_way import plan_from_run
@@ -38,9 +39,11 @@ def plan_between(
     asked: Resolved[JourneyOptions], given: JourneyOptions, start: End, end: End, cursor: Cursor | None = None
 ) -> JourneyPlan:
     planner = Planner(asked, given, start, end, _times_touched(asked, cursor))
-    router = planner.router
-    stays_put = router.via is None and not (start.point or end.point) and not set(start.places).isdisjoint(end.places)
-    return planner.plan(*_find_itineraries(router, asked, cursor, stays_put))
+    page, walk = _find_itineraries(planner.router, asked, cursor, stays_put(planner))
+    if not page.items and walk is None and given.cursor is None:
+        others = [warning for warning in page.warnings if warning.code != "no-journey"]
+        page.warnings[:] = [*others, Notice("no-journey", why_no_journey(planner))]
+    return planner.plan(page, walk)
 
 
 def _resolve(
@@ -57,28 +60,24 @@ def _resolve(
 
 
 def _times_touched(asked: Resolved[JourneyOptions], cursor: Cursor | None) -> tuple[int, int]:
-    if cursor is not None:
-        return times_touched(cursor, asked.reach, longest_entry=asked.reach)
-    if asked.options.arrive_by is not None:
-        return asked.time - asked.reach, asked.time
-    return asked.time, asked.time + asked.reach
+    return span_of(asked) if cursor is None else times_touched(cursor, asked.reach, longest_entry=asked.reach)
 
 
 def _find_itineraries(
-    router: Router, asked: Resolved[JourneyOptions], cursor: Cursor | None, stays_put: bool
+    router: Router, asked: Resolved[JourneyOptions], cursor: Cursor | None, is_there: bool
 ) -> tuple[Page[Itinerary], Itinerary | None]:
-    """Those to list, and the walk alone. `stays_put` says that the origin is the target."""
+    """Those to list, and the walk alone. `is_there` says that the origin is the target."""
     start = asked.time
     if asked.options.arrive_by is not None:
         router, start = router.reverse, -start
-    walk = None if stays_put else router.walk(start, start + asked.reach)
+    walk = None if is_there else router.walk(start, start + asked.reach)
     if cursor is None:
         return _best_by_rides(router, asked, start), walk
-    longest = -1 if stays_put else asked.reach
+    longest = -1 if is_there else asked.reach
     if walk is not None and asked.options.hide_slower_than_walk:
         longest = walk.arrival - walk.departure - 1
     page = _page(router, asked, cursor, longest)
-    if not page.items and not stays_put and longest < asked.reach:
+    if not page.items and not is_there and longest < asked.reach:
         page.warnings[:] = [Notice("empty-page", "Nothing on this page is quicker than the `walk`.")]
     return page, walk
 

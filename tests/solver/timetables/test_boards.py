@@ -123,3 +123,18 @@ def test_local_times(side, event):
     assert (trips_of(local), local["items"][0]["timezone"]) == (["late"], "America/Chicago")
     assert local["options"]["depart_at"] == "2030-01-02T09:00:00-06:00"
     assert board("B", cursor=local["earlier"])["items"][0][event] == "2030-01-02T08:30:00-06:00"
+
+
+@pytest.mark.parametrize("side", ["departures", "arrivals"])
+def test_by_plan_keeps_late_trains_in_their_places(side):
+    timetable = solver.read_timetable(
+        feed(*(f"t{hour}: A {hour}:00, B {hour}:10, C {hour}:20" for hour in range(5, 12)))
+    )
+    runs = {item["trip"]: item["run"] for item in timetable.departures("B", "2030-01-02T00:00", count=7)["items"]}
+    delays = {"t5": 600, "t6": 3600, "t7": 9000}
+    board = getattr(updated(timetable, *({"run": runs[trip], "delay": late} for trip, late in delays.items())), side)
+    assert trips_of(board("B", START, count=3)) == ["t6", "t8", "t9"]
+    first = board("B", START, count=2, by_plan=True)
+    assert trips_of(first) == ["t6", "t7", "t8"]
+    assert trips_of(board("B", cursor=first["later"], by_plan=True)) == ["t9", "t10"]
+    assert trips_of(board("B", cursor=first["earlier"], by_plan=True)) == ["t5", "t6"]
