@@ -78,6 +78,36 @@ def test_arrive_by_holds_and_has_one_order_and_no_matrix(page, client):
     expect(opened(page)).to_contain_text("leaves last")
 
 
+def test_a_further_page_adds_journeys_only_at_its_own_end(page, client):
+    trips = [f"q{hour}: A {hour}:00, C {hour}:10" for hour in range(5, 16)]
+    trips += [f"on{hour}: C {hour}:20, B {hour}:30" for hour in range(5, 16)]
+    start = address(client, feed(*trips, "slow: A 7:30, B 13:45", "late: A 12:30, B 14:10"))
+    page.goto(f"{start}&from=A&to=B&arrive_by=2030-05-06T14:00")
+    first = ["07:30", "08:00", "09:00", "10:00", "11:00", "12:00", "13:00"]
+    expect(departures(page)).to_have_text(first)
+    page.get_by_role("button", name="Earlier journeys").click()
+    expect(departures(page)).to_have_text(["14:00", "15:00", "05:00", "06:00", "07:00", *first])
+    page.get_by_role("button", name="Later journeys").click()
+    expect(departures(page).nth(12)).to_have_text("12:30")
+
+
+def test_the_map_takes_twins_as_one_station(page, client):
+    trips = "down: A 8:00, B 8:10, C 8:20", "up: C 8:30, T 8:40, A 8:50", "again: T 9:00, C 9:10"
+    files = tables(*trips, near={"T": ("B", 1)})
+    start = address(client, zipped(files))
+    canvas = page.get_by_role("img", name="Stations by travel time")  # B is in its middle
+    for query, reading in ("from=B~all", "0 min"), ("from=T", "0 min"), ("from=A&to=C", "10 min"):
+        page.goto(f"{start}&{query}&{MORNING}")
+        expect(page.get_by_role("list", name="Legend")).to_be_visible()
+        canvas.press("Enter")
+        expect(page.get_by_role("group", name="The place picked")).to_contain_text(f"B name: {reading}")
+    page.get_by_role("button", name="Via here").click()
+    expect(page).to_have_url(re.compile("via=B%7Eall"))
+    expect(opened(page)).to_contain_text("08:00 – 08:20")
+    page.goto(f"{start}&from=B&to=B~all&{MORNING}")
+    expect(page.get_by_text("The origin and the destination are the same station.")).to_be_visible()
+
+
 def test_the_earliest_arrival_opens_and_minutes_agree_with_the_clock(page, client):
     trips = "slow: A 8:00, B 9:05", "one: A 8:00:10, C 8:01", "two: C 8:30, B 8:39:50"
     page.goto(f"{address(client, feed(*trips))}&from=A&to=B&{MORNING}")
@@ -102,7 +132,7 @@ def test_via_modes_and_wheelchair_reach_the_search_and_the_matrix(page, planner)
     page.get_by_label("Wheelchair").check()
     expect(opened(page)).to_contain_text("1 change")
     page.get_by_label("ferry").check()
-    expect(page.get_by_text("No journeys near that time.")).to_be_visible()
+    expect(page.get_by_text("There are journeys at that time, but none with the choice of modes.")).to_be_visible()
     with page.expect_request(lambda request: request.method == "POST") as job:
         page.get_by_role("button", name="Solve all pairs").click()
     options = job.value.post_data_json

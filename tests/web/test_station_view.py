@@ -72,13 +72,45 @@ def test_trains_are_delayed_and_cancelled_one_by_one(page, rail):
     open_train("2")
     delay("5")
     page.goto(f"/?timetable={rail}&view=station&station=B&{MORNING}")
-    expect(trains(page).nth(2)).to_contain_text(re.compile("09:25.*09:20 5 min late"))
+    expect(trains(page).nth(2)).to_contain_text(re.compile("^09:20.*5 min late, at 09:25"))
     trains(page).filter(has_text="cancelled").click()
     page.get_by_text("Delay or cancel this train").click()
     page.get_by_role("button", name="Take back the cancellation").click()
     expect(page.locator(".stops [aria-current]")).to_contain_text(re.compile("08:27.*7 min late"))
-    page.get_by_role("button", name="Take back the delay").click()
+    page.get_by_role("button", name="Take back the delay").dblclick()
     expect(page.locator(".stops [aria-current]")).to_have_text("08:20B.1 nameyour stationplatform 1")
+    expect(page.locator(".dispatch [role=status]")).to_have_text("The delay was taken back.")
+
+
+def test_a_board_keeps_a_late_train_and_its_pages_and_can_be_read(page, client):
+    files = tables(*(f"t{minute}: A.1 8:{minute}, B 9:{minute}" for minute in range(10, 40)))
+    files["routes.txt"][0] |= {"route_color": "00FF00", "route_text_color": "FFFFFF"}
+    rail = upload(client, zipped(files), "timetables", solve=False)["id"]
+    page.goto(f"/?timetable={rail}&view=station&station=A&{MORNING}")
+    expect(trains(page).first).to_contain_text("at A.1 name")
+    expect(trains(page).first.locator(".badge")).to_have_css("color", "rgb(0, 0, 0)")
+    run = ok(client.get(f"/v1/timetables/{rail}/departures?station=A&{MORNING}"))["items"][1]["run"]
+    send(client, rail, {"updates": [{"run": run, "delay": 5400}]})
+    expect(trains(page).nth(1)).to_contain_text(re.compile("^08:11.*90 min late, at 09:41"))
+    page.get_by_role("button", name="Later departures").click()
+    trains(page).nth(15).click()
+    page.get_by_role("link", name="The station's board").click()
+    expect(trains(page)).to_have_count(20)
+
+
+def test_an_arrival_before_midnight_has_its_own_day_and_alerts_left_out_are_counted(page, client):
+    content = zipped(tables("night: A 23:00, B 23:55-24:10, C 25:00"))
+    rail = upload(client, content, "timetables", solve=False)["id"]
+    alert = {"informed_entity": [{"route_id": "r"}]}
+    entities = [
+        {"id": str(at), "alert": alert | {"header_text": {"translation": [{"text": f"Works {at}"}]}}}
+        for at in range(12)
+    ]
+    send(client, rail, {"header": {"gtfs_realtime_version": "2.0"}, "entity": entities})
+    page.goto(f"/?timetable={rail}&view=station&station=A&{MORNING}")
+    trains(page).first.click()
+    expect(page.locator(".stops")).to_contain_text("23:55arrives at B name" + "Tuesday, 7 May 2030" + "00:10B name")
+    expect(page.get_by_text("2 alerts are left out or shortened here.")).to_be_visible()
 
 
 def test_the_desk_outlives_an_edition_and_a_lapse_is_told(page, client, rail):
@@ -139,6 +171,5 @@ def test_live_data_arrives_by_itself_and_what_is_open_stays_so(page, client, rai
     expect(page.get_by_text("delays may be out of date")).to_be_visible()
     expect(journey).to_contain_text("09:00 – 09:45")
     page.unroute("**/v1/**")
-    expect(page.get_by_text("no longer offered")).to_be_visible()
-    expect(journey).to_contain_text("08:00 – 08:40")
+    expect(journey.get_by_role("alert")).to_have_text("r · 2 from A name is cancelled.")
     expect(page.get_by_text("cannot be reached")).to_have_count(0)

@@ -13,6 +13,7 @@ const MOST_ROUTES = 10_000;
 export class PlannerForm {
   #modes = [];
   #offeredModes = null;
+  #run = null; // the train that From stands for, until the user types over it
 
   /** `onSubmit(changes)` is called whenever the user asks for journeys. */
   constructor(path, record, onSubmit) {
@@ -36,9 +37,10 @@ export class PlannerForm {
       event.preventDefault();
       onSubmit();
     };
+    this.swap = element("button", { type: "button", "aria-label": "Swap the stations", onclick: swap }, "⇄");
     const first = [
       this.from.node,
-      element("button", { type: "button", "aria-label": "Swap the stations", onclick: swap }, "⇄"),
+      this.swap,
       this.to.node,
       element("label", {}, "When", this.when),
       element("label", {}, "Time", this.time),
@@ -92,16 +94,19 @@ export class PlannerForm {
   }
 
   /** Each station field with what the address says that it holds. */
-  stationsIn({ from, to }) {
+  stationsIn({ from, from_run, to }) {
     const via = currentList("via");
-    return [[this.from, from], [this.to, to], ...this.via.map((field, at) => [field, via[at]])];
+    return [[this.from, from || from_run], [this.to, to], ...this.via.map((field, at) => [field, via[at]])];
   }
 
   show(query) {
+    this.#run = query.from ? null : query.from_run;
+    this.swap.disabled = this.when.disabled = Boolean(this.#run);
     for (const [field, id = ""] of this.stationsIn(query)) {
       if (field.value !== id) field.show({ id, name: id });
     }
-    this.when.value = query.arrive_by || query.when === "arrive_by" ? "arrive_by" : "depart_at";
+    const isBackwards = !this.#run && (query.arrive_by || query.when === "arrive_by");
+    this.when.value = isBackwards ? "arrive_by" : "depart_at";
     this.time.value = fieldTime(query.arrive_by ?? query.depart_at ?? "", this.record);
     this.stay.value = query.stay ?? "";
     for (const input of this.ticks) input.checked = query[input.name] === "true";
@@ -115,7 +120,7 @@ export class PlannerForm {
     const via = this.via.map((field) => field.value).filter(Boolean);
     const time = this.time.value.trim();
     return {
-      from: this.from.value,
+      [this.from.value === this.#run ? "from_run" : "from"]: this.from.value,
       to: this.to.value,
       [this.when.value]: time,
       when: !time && this.when.value === "arrive_by" ? "arrive_by" : null,

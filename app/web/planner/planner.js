@@ -8,12 +8,16 @@ import { JourneySearch } from "./journeys.js";
 import { link } from "../shared/links.js";
 import { watchLive } from "../shared/live.js";
 import { TravelMap } from "../shared/map.js";
+import { trainName } from "../shared/marks.js";
 import { PagedList } from "../shared/pages.js";
 import { candidates, placeFinder } from "../shared/places.js";
 import { PlannerForm } from "./planner-form.js";
 import { fieldTime } from "../shared/times.js";
+import { asJourney } from "../station/train.js";
 
 const NO_MATRIX = "A matrix holds the travel times from one time of leaving. Choose “Leave at” above to solve one.";
+
+const seconds = (minutes) => (minutes ? Math.round(60 * minutes) : null);
 
 export function openPlanner(container, path, record) {
   const planner = new Planner(container, path, record);
@@ -52,7 +56,10 @@ class Planner {
     this.map.showJourney(null);
     const values = this.form.values();
     const filters = this.form.filters();
-    const naming = () => Promise.all(this.form.stationsIn(query).map((pair) => this.#name(...pair, isShown)));
+    const name = ([field, text]) =>
+      field === this.form.from && values.from_run ? this.#nameTrain(text, isShown) : this.#name(field, text, isShown);
+    const naming = () => Promise.all(this.form.stationsIn(query).map(name));
+    if (values.from_run) return this.#answerAboard(values, filters, naming, isShown);
     if (!query.from) {
       naming().catch(() => {}); // a wrong name is reported once there is something to search for
       this.list.say(note("Choose where from and where to: type a name, or click the map."));
@@ -93,6 +100,31 @@ class Planner {
     this.list.open(new JourneySearch({ path: this.path, record: this.record, prepare: options, onOpen, remedy }));
   }
 
+  /** For a traveller on a train, who gets the best ways on, and no pages. */
+  #answerAboard({ from_run, to, via, stay, depart_at }, filters, naming, isShown) {
+    this.map.showTimes(null, null);
+    const remedy = (error) => candidates(error, (id) => this.#replace(error.text, id));
+    if (!to) {
+      const load = async () => {
+        const [run] = await naming();
+        if (isShown()) this.map.showJourney(asJourney(run));
+        return note("Choose where to: type a name, or click the map.");
+      };
+      return this.list.sayLater(load, remedy);
+    }
+    const options = { from_run, to, via, via_stay: seconds(stay), depart_at, local_times: true, ...filters };
+    const prepare = () => naming().then(() => options);
+    const onOpen = (journey) => this.map.showJourney(journey);
+    this.list.open(new JourneySearch({ path: this.path, record: this.record, prepare, onOpen, remedy, isPaged: false }));
+  }
+
+  async #nameTrain(id, isShown) {
+    const run = await call(`${this.path}/runs/${encodeURIComponent(id)}`, { geometry: true });
+    const name = `Aboard ${trainName(run)} towards ${run.headsign}`;
+    if (isShown() && this.form.from.value === id) this.form.from.show({ id, name });
+    return run;
+  }
+
   async #name(field, text, isShown) {
     const place = text && (await this.find(text));
     if (place && isShown() && field.value === text) field.show({ id: text, name: place.name });
@@ -102,7 +134,7 @@ class Planner {
   /** The options of the search, and its `start` on the origin's clock. A blank time is settled, for the address. */
   async #searchOf(query, { from, to, via, stay }, filters, isShown) {
     const when = query.arrive_by || query.when === "arrive_by" ? "arrive_by" : "depart_at";
-    const rules = { from, to, via, via_stay: stay ? Math.round(60 * stay) : null, local_times: true, ...filters };
+    const rules = { from, to, via, via_stay: seconds(stay), local_times: true, ...filters };
     const nowhere = { from, local_times: true, limit: 0, max_duration: 0, depart_at: query[when] };
     const start = (await call(`${this.path}/reachable`, nowhere)).options.depart_at;
     let time = query[when] ?? fieldTime(start, this.record);
@@ -145,6 +177,7 @@ class Planner {
 
   #submit(changes = {}) {
     const { timetable, view, bands } = current();
-    go({ timetable, view, ...this.form.values(), bands, ...changes });
+    const leavesTrain = changes.from && { from_run: null };
+    go({ timetable, view, ...this.form.values(), bands, ...changes, ...leavesTrain });
   }
 }

@@ -1,32 +1,30 @@
 // A journey as a row that opens.
 
+import { changeOnto, changeTags, ridesOf } from "./changes.js";
 import { counted, element } from "../shared/dom.js";
-import { digest, link } from "../shared/links.js";
-import { alertList, badge, delay, lineColour, platform, tag } from "../shared/marks.js";
+import { link } from "../shared/links.js";
+import { alertsOf, alertTag, badge, delay, lineColour, platform, tag } from "../shared/marks.js";
 import { fieldTime, spansZones, spanText, timeline } from "../shared/times.js";
 
-const ridesOf = (journey) => journey.legs.filter((leg) => leg.mode === "ride");
 const partsOf = (ride) => (ride.parts.length ? ride.parts : [ride]);
 
-/** It holds no time, so a delay does not change it. */
-export function journeyKey(journey) {
-  const rides = ridesOf(journey).map((ride) => [ride.run, ride.from.station, ride.to.station]);
-  return rides.length ? digest(JSON.stringify(rides)) : "walk";
-}
-
-/** `label` is a word of praise or nothing, and `onToggle(key, isOpen)` hears the user open and shut the row. */
-export function journeyRow(journey, { record, label, onToggle }) {
-  const key = journeyKey(journey);
+/**
+ * `label` is a word of praise or nothing, and `problem` a node that says why the journey is broken, or nothing.
+ * `onToggle(key, isOpen)` hears the user open and shut the row.
+ */
+export function journeyRow(journey, { record, label, problem, onToggle }) {
+  const key = journey.id;
   const zoned = spansZones(journey.legs.flatMap((leg) => [leg.departure, leg.arrival]));
   const context = { key, record, clock: timeline(journey.departure, { zoned }) };
-  const summary = summaryOf(journey, label);
+  const verdict = problem ? tag("no longer works", "bad") : label && tag(label, "good");
+  const summary = element("summary", {}, summaryOf(journey, verdict));
   summary.onclick = () => onToggle(key, !node.open);
   const legs = journey.legs.map((leg) => (leg.mode === "walk" ? walkOf(leg, context) : rideOf(leg, context)));
-  const node = element("details", { class: "entry", name: "journey", "data-key": key }, summary, legs);
+  const node = element("details", { class: "entry", name: "journey", "data-key": key }, summary, problem, legs);
   return { key, time: journey.departure, node };
 }
 
-function summaryOf(journey, label) {
+export function summaryOf(journey, verdict = null) {
   const { departure, arrival, legs, transfers } = journey;
   const rides = ridesOf(journey);
   const clock = timeline(departure, { zoned: spansZones([departure, arrival]) });
@@ -34,17 +32,15 @@ function summaryOf(journey, label) {
   const isLate = rides.some((ride) => Math.max(ride.departure_delay, ride.arrival_delay) >= 60);
   const places = rides.flatMap((ride) => [ride.from, ride.to]);
   const hasMoved = places.some((place) => place.planned_platform && place.platform !== place.planned_platform);
-  return element(
-    "summary",
-    {},
+  return [
     element("span", {}, clock(departure, legs[0].from), " – ", clock(arrival, legs.at(-1).to)),
-    label && tag(label, "good"),
+    verdict,
     isLate && tag("delayed", "bad"),
     hasMoved && tag("platform changed", "bad"),
-    rides.flatMap(partsOf).some((part) => part.alerts.length) && tag("alert", "doubt"),
+    alertTag(...rides.flatMap(partsOf)),
     element("span", { class: "quiet push" }, `${spanText(departure, arrival)}, ${changes}`),
-    rides.length > 0 && element("span", { class: "badges" }, rides.flatMap(partsOf).map(badge)),
-  );
+    rides.length > 0 && element("span", { class: "badges" }, rides.flatMap(partsOf).map(badge), changeTags(journey)),
+  ];
 }
 
 function walkOf(leg, context) {
@@ -60,13 +56,13 @@ function walkOf(leg, context) {
 
 function rideOf(ride, context) {
   return partsOf(ride).map((part, at) => [
-    at > 0 && element("p", { class: "seated" }, "Stay seated: the train goes on as ", badge(part)),
+    at > 0 ? element("p", { class: "seated" }, "Stay seated: the train goes on as ", badge(part)) : changeOnto(ride),
     element(
       "div",
       { class: "leg", style: { borderColor: lineColour(part.route) } },
       callAt(part.from, part, "departure", context),
       element("div", { class: "means" }, trainOf(part, context), stopsOf(part, context)),
-      alertList(part.alerts, `${context.key} ${part.run}`),
+      alertsOf(part, `${context.key} ${part.run}`),
       callAt(part.to, part, "arrival", context),
     ),
   ]);

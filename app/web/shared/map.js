@@ -33,7 +33,8 @@ export class TravelMap {
     this.status = element("div", { role: "status" });
     this.band = element("input", { type: "number", min: 1, step: 1, onchange: () => this.#chooseBand() });
     this.bandLabel = element("label", { class: "bands", hidden: "" }, this.hasUnits ? "Minutes per band" : "Band", this.band);
-    section.append(element("div", { class: "map-key" }, this.status, this.bandLabel));
+    this.credit = element("small", { class: "quiet" });
+    section.append(this.credit, element("div", { class: "map-key" }, this.status, this.bandLabel));
     this.ready = this.chart.loadStations(path).then((stations) => {
       if (!stations.length) return false;
       this.#stations = stations;
@@ -54,8 +55,10 @@ export class TravelMap {
     if (!(await this.ready) || !isLatest()) return;
     this.#times = null;
     this.#colour();
-    const known = this.#stations.find(({ id }) => id === origin?.id);
-    this.chart.show({ marks: placed([known ?? origin]) });
+    // A dot stands for a station and its twins, where answers name each by itself.
+    const own = origin?.members ?? [origin?.id];
+    const origins = this.#stations.filter(({ members }) => members.some((id) => own.includes(id)));
+    this.chart.show({ marks: placed([origins[0] ?? origin]) });
     fill(this.status, ask ? note("Working out travel times…") : this.#hint);
     const answer = await outcome;
     if (!answer || !isLatest()) return;
@@ -64,8 +67,9 @@ export class TravelMap {
       const isRefused = answer.error.problem?.status < 429;
       return fill(this.status, isRefused ? note("No travel times.") : failure(answer.error, () => this.showTimes(ask, origin)));
     }
-    this.#times = new Map(answer.items.map((item) => [item.to, item.travel_time]));
-    if (known) this.#times.set(known.id, 0);
+    const dotOf = new Map(this.#stations.flatMap(({ id, members }) => members.map((member) => [member, id])));
+    this.#times = new Map(answer.items.toReversed().map((item) => [dotOf.get(item.to), item.travel_time])); // the soonest
+    for (const { id } of origins) this.#times.set(id, 0);
     this.#colour();
   }
 
@@ -74,6 +78,9 @@ export class TravelMap {
     const points = legs.flatMap((leg) => leg.line);
     this.#hasJourney = points.length > 0;
     this.#hint.hidden = this.#hasJourney;
+    const credit = journey?.legs.find((leg) => leg.credit)?.credit;
+    const licence = { href: "https://www.openstreetmap.org/copyright", target: "_blank", rel: "noopener noreferrer" };
+    fill(this.credit, credit && ["Walks follow the streets: ", element("a", licence, credit)]);
     this.chart.show({ legs });
     this.chart.view.fit(points);
   }

@@ -1,7 +1,8 @@
 // What marks a train wherever it is shown: its line, delay, platform and alerts.
 
+import { textColourOn } from "./colours.js";
 import { counted, element } from "./dom.js";
-import { clockText, dateOf, dateText, instant, minutesBetween } from "./times.js";
+import { clockText, dateOf, dateText, instant, minutesBetween, timeline } from "./times.js";
 
 export const lineColour = (route) => route?.color ?? "#66716c";
 export const tag = (text, kind = "") => element("span", { class: `tag ${kind}` }, text);
@@ -16,14 +17,13 @@ export function trainName({ route, train }) {
 
 export function badge(train) {
   const background = lineColour(train.route);
-  const [red, green, blue] = [1, 3, 5].map((at) => parseInt(background.slice(at, at + 2), 16));
-  const color = 0.299 * red + 0.587 * green + 0.114 * blue > 150 ? "#000" : "#fff";
+  const color = textColourOn(background, train.route?.text_color);
   const title = train.route?.long_name ?? "";
   return element("span", { class: "badge", title, style: { background, color } }, trainName(train));
 }
 
-/** `event` is "departure" or "arrival". */
-export function delay(call, event) {
+/** `event` is "departure" or "arrival". It follows the true time, or with `followsPlan` the planned one. */
+export function delay(call, event, followsPlan = false) {
   const planned = call[`planned_${event}`];
   if (call.cancelled) return tag("cancelled", "bad");
   if (!call.live || call[`${event}_delay`] === null || planned === null) return null;
@@ -31,6 +31,7 @@ export function delay(call, event) {
   const late = hasUnits ? minutesBetween(planned, call[event]) : call[`${event}_delay`];
   if (!late) return tag("on time", "good");
   const text = `${Math.abs(late)}${hasUnits ? " min" : ""} ${late > 0 ? "late" : "early"}`;
+  if (followsPlan) return element("span", { class: "tag bad" }, `${text}, at `, timeline(planned)(call[event], call));
   return element("span", { class: "tag bad" }, element("s", { title: "As planned" }, clockText(planned)), ` ${text}`);
 }
 
@@ -45,6 +46,15 @@ function lead(periods, at) {
   const starts = periods.filter(({ end }) => !end || instant(end) > instant(at)).map(({ start }) => start ?? at);
   const [next] = starts.toSorted((one, other) => instant(one) - instant(other));
   return next && instant(next) > instant(at) ? `From ${dateText(dateOf(next))}, ${clockText(next)}: ` : "";
+}
+
+export const alertTag = (...trains) =>
+  trains.some(({ alerts, alerts_left_out }) => alerts.length || alerts_left_out) && tag("alert", "doubt");
+
+/** Those of a leg or a run. */
+export function alertsOf({ alerts, alerts_left_out: count }, scope) {
+  const cut = count > 0 && `${counted(count, "alert is", "alerts are")} left out or shortened here.`;
+  return [alertList(alerts, scope), cut && element("p", { class: "notice" }, cut)];
 }
 
 /** `scope` keeps the keys of this list apart from those of another. An alert that takes effect after `at` says when. */

@@ -8,6 +8,7 @@ import { instant, withDates } from "./times.js";
 const SIDES = { earlier: "Earlier", later: "Later" };
 const MOST_PAGES_RESTORED = 20;
 const SAID_IN_OTHER_WORDS = ["empty-page", "no-journey"];
+const inOrder = (one, other) => (one.group ?? 0) - (other.group ?? 0) || instant(one.time) - instant(other.time);
 
 export class PagedList {
   #begin = turns();
@@ -40,8 +41,10 @@ export class PagedList {
   }
 
   /**
-   * `source.load(cursor)` gives a page with `items`, and `source.row(item)` gives `{ key, time, node }`. Optionally,
-   * `above(first)` stands over the rows, `shown(first)` hears of each drawing, and `remedy(error)` follows an error.
+   * `source.load(cursor)` gives a page with `items`, and `source.row(item)` gives `{ key, time, node }`, which may have
+   * a `group` that goes before the time. Optionally, `check()` ends each refresh, `kept()` gives items to show whatever
+   * the pages hold, `above(first)` stands over the rows, `shown(first)` hears of each drawing, `remedy(error)` follows
+   * an error, and `isPaged` is false.
    */
   open(source) {
     this.say(note(`Looking for ${source.noun}…`));
@@ -61,6 +64,7 @@ export class PagedList {
           pages[side].push(await source.load(cursorOf(pages, side)));
         }
       }
+      await source.check?.();
       return pages;
     };
     if (source) this.#change(load, this.status, () => this.refresh());
@@ -95,21 +99,24 @@ export class PagedList {
 
   #draw(pages) {
     this.#pages = pages;
-    const { noun, row, above, shown } = this.#source;
-    const made = [pages.first, ...pages.earlier, ...pages.later].flatMap((page) => page.items).map(row);
-    const rows = [...new Map(made.map((each) => [each.key, each])).values()];
-    rows.sort((one, other) => instant(one.time) - instant(other.time));
+    amend({ earlier: pages.earlier.length || null, later: pages.later.length || null }); // first, for the rows' links
+    const { noun, row, kept, above, shown } = this.#source;
+    const items = [pages.first, ...pages.earlier, ...pages.later].flatMap((page) => page.items);
+    const made = [...items, ...(kept?.() ?? [])].map(row);
+    const rows = [...new Map(made.map((each) => [each.key, each])).values()].sort(inOrder);
     const warnings = pages.first.warnings.filter(({ code }) => !SAID_IN_OTHER_WORDS.includes(code));
     const none = pages.first.walk ? "No ride near that time is quicker than walking." : `No ${noun} near that time.`;
-    fill(this.status, warnings.map(warning), !rows.length && note(none));
+    const cause = pages.first.warnings.find(({ code }) => code === "no-journey");
+    const isExplained = warnings.some(({ code }) => code === "no-stop-in-reach");
+    fill(this.status, warnings.map(warning), !items.length && !isExplained && (cause ? warning(cause) : note(none)));
     redraw(this.body, above?.(pages.first), this.#more("earlier"), withDates(rows), this.#more("later"));
-    amend({ earlier: pages.earlier.length || null, later: pages.later.length || null });
     shown?.(pages.first);
   }
 
   // Marked with ARIA, since a button that is truly disabled would drop the keyboard's focus.
   #more(side) {
-    const { noun } = this.#source;
+    const { noun, isPaged = true } = this.#source;
+    if (!isPaged) return null;
     const hasMore = Boolean(cursorOf(this.#pages, side));
     const wasEmpty = this.#pages[side].at(-1)?.items.length === 0;
     const none = `No ${side} ${noun} ${hasMore ? "near that time" : "in this timetable"}.`;

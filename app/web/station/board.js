@@ -1,9 +1,10 @@
 // A station's departures or arrivals, as the source of a PagedList, and the trains that have a number.
 
+import { current } from "../shared/address.js";
 import { call } from "../shared/api.js";
 import { element, note, warning } from "../shared/dom.js";
 import { link } from "../shared/links.js";
-import { alertList, badge, delay, platform, tag } from "../shared/marks.js";
+import { alertList, alertTag, badge, delay, platform } from "../shared/marks.js";
 import { spansZones, timeline, withDates } from "../shared/times.js";
 
 const PAGE = 10;
@@ -18,29 +19,31 @@ export function boardSource({ path, record, side, prepare, remedy }) {
     const { id, twins } = asked.station;
     const station = twins.length ? `${id}~all` : id;
     const when = cursor ? { cursor } : { depart_at: asked.depart_at, count: PAGE };
-    const page = await call(`${path}/${side}`, { station, cancelled: true, local_times: true, ...when });
+    const page = await call(`${path}/${side}`, { station, cancelled: true, by_plan: true, local_times: true, ...when });
     const mayHaveAlerts = !cursor && page.live_version && record.timezone;
     const alerts = mayHaveAlerts ? (await call(`${path}/alerts`, { station, at: page.options.depart_at })).items : [];
     return { ...page, alerts };
   }
 
   function row(item) {
-    const key = [item.run, item.station, item[`planned_${event}`] ?? item[event]].join(" ");
+    const time = item[`planned_${event}`] ?? item[event];
+    const key = [item.run, item.station, time].join(" ");
     const { station, depart_at } = asked;
-    const address = { view: "station", station: station.id, board: side, depart_at, run: item.run };
+    const { earlier, later } = current();
+    const address = { view: "station", station: station.id, board: side, depart_at, earlier, later, run: item.run };
     const end = side === "arrivals" ? `from ${item.origin}` : item.headsign;
     const node = link(
       address,
       { class: `train${item.cancelled ? " cancelled" : ""}`, "data-key": key },
-      timeline(item[event])(item[event], item),
+      timeline(time)(time, item),
       badge(item),
       element("span", { class: "end" }, end),
-      item.name !== station.name && item.station !== station.id && element("small", { class: "quiet" }, `at ${item.name}`),
-      delay(item, event),
-      item.alerts.length > 0 && tag("alert", "doubt"),
+      item.name !== station.name && element("small", { class: "quiet" }, `at ${item.name}`),
+      delay(item, event, true),
+      alertTag(item),
       platform(item),
     );
-    return { key, time: item[event], node };
+    return { key, time, node };
   }
 
   return { noun: side, load, row, remedy, above: ({ alerts, options }) => alertList(alerts, "board", options.depart_at) };

@@ -7,7 +7,12 @@ import { digest } from "../shared/links.js";
 const PREFIX = "web-";
 const LONGEST_DELAY_MINUTES = 720;
 
+// The second click of a double click may land on a button that has just taken the place of the first.
+const once = (action) => (event) => event.detail < 2 && action();
+
 export class Dispatch {
+  #isBusy = false;
+
   /** `onChange` is called after each change. */
   constructor(path, record, run, onChange) {
     this.path = path;
@@ -30,8 +35,8 @@ export class Dispatch {
       { class: "row", onsubmit },
       element("label", {}, hasUnits ? "Minutes late" : "Late by", amount),
       element("label", { class: "wide" }, "From the stop", from),
-      element("button", { class: "primary" }, "Delay"),
-      element("button", { type: "button", onclick: cancel }, "Cancel the train"),
+      element("button", { class: "primary", onclick: (event) => event.detail < 2 }, "Delay"),
+      element("button", { type: "button", onclick: once(cancel) }, "Cancel the train"),
     );
     this.undo = element("div", { class: "row" });
     this.status = element("div", { role: "status" });
@@ -45,7 +50,7 @@ export class Dispatch {
     this.made = sources.filter(({ source }) => source.startsWith(PREFIX));
     const standing = Object.entries(this.sources).filter(([, name]) => this.made.some(({ source }) => source === name));
     const button = ([kind, name]) => {
-      const onclick = () => this.#act(() => this.#remove(name), `The ${kind} was taken back.`);
+      const onclick = once(() => this.#act(() => this.#remove(name), `The ${kind} was taken back.`));
       return element("button", { onclick }, `Take back the ${kind}`);
     };
     const names = standing.map(([kind]) => kind).join();
@@ -53,8 +58,11 @@ export class Dispatch {
     this.undo.dataset.kinds = names;
   }
 
+  // What somebody has taken back already is as good as removed.
   #remove(name) {
-    return send(`v1/${this.path}/live/${name}`, { method: "DELETE" });
+    return send(`v1/${this.path}/live/${name}`, { method: "DELETE" }).catch((error) => {
+      if (error.problem?.status !== 404) throw error;
+    });
   }
 
   #put(kind, update) {
@@ -70,6 +78,8 @@ export class Dispatch {
 
   /** `change()` may give a list of what to say in place of `done`. */
   async #act(change, done) {
+    if (this.#isBusy) return;
+    this.#isBusy = true;
     fill(this.status, note("Sending…"));
     try {
       const said = await change();
@@ -79,6 +89,7 @@ export class Dispatch {
       const retry = () => this.#act(change, done);
       fill(this.status, failure(error, retry), error.problem?.remedy?.code === "past-limit" && this.#roomFor(retry));
     }
+    this.#isBusy = false;
   }
 
   // A timetable holds only so many sources, and the changes of days gone by would fill them.
@@ -87,6 +98,6 @@ export class Dispatch {
     if (!oldest) return null;
     const onclick = () => this.#remove(oldest.source).then(retry, (error) => fill(this.status, failure(error, onclick)));
     const made = new Date(oldest.received).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
-    return element("button", { onclick }, `Make room: take back the oldest change, of ${made}`);
+    return element("button", { onclick: once(onclick) }, `Make room: take back the oldest change, of ${made}`);
   }
 }

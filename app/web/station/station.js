@@ -97,7 +97,7 @@ class StationView {
     fill(this.body, element("h2", {}, `Trains numbered ${train}`), status, list);
   }
 
-  #showTrain({ run: name, station, board, depart_at, train, date }, isShown) {
+  #showTrain({ run: name, station, board, depart_at, earlier, later, train, date }, isShown) {
     const [desk, stops] = [element("div"), element("div")];
     let dispatch = null;
     const load = () =>
@@ -115,7 +115,7 @@ class StationView {
       }
       dispatch.show(sources.items);
     });
-    const list = { view: "station", station, board, depart_at, train, date };
+    const list = { view: "station", station, board, depart_at, earlier, later, train, date };
     const back = (station || train) && link(list, {}, train ? `← Trains numbered ${train}` : "← The station's board");
     fill(this.body, element("div", { class: "train-top" }, back, desk), status, stops);
   }
