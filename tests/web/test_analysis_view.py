@@ -86,10 +86,12 @@ def test_polygons_are_drawn_and_downloaded(page, address, tmp_path):
     expect(page.get_by_label("What to reach")).to_have_value("jobs")
     page.get_by_role("button", name="Map accessibility").click()
     expect(page.locator(".totals")).to_contain_text("Best place")
+    # The map is fitted to the polygons, which alone are 85% opaque.
     painted = """canvas => {
       const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-      return data.filter((alpha, at) => at % 4 === 3 && alpha > 200).length > data.length / 4 / 50;
+      return data.filter((alpha, at) => at % 4 === 3 && alpha === 217).length > 2000;
     }"""
+    expect(page.get_by_role("list", name="Legend")).to_be_visible()
     page.wait_for_function(painted, arg=page.get_by_role("img", name="The findings by place").element_handle())
     with page.expect_download() as download:
         page.get_by_role("link", name="GeoPackage").click()
@@ -109,6 +111,7 @@ def test_the_other_kinds_of_change_work_on_the_stations(page, client, address):
     page.get_by_role("button", name="Stop here on the new line").click()
     save(page)
     expect(page.locator(".totals")).to_contain_text(re.compile(r"Lose[1-9]\d* station"))
+    page.get_by_role("table", name="Who loses most").get_by_role("button", name="Birchfield").click()
     expect(page.get_by_role("listitem").filter(has_text="Close Birchfield")).to_be_visible()
     scenario = re.search(r"scenario=(\w+)", page.url)[1]
     *others, added = ok(client.get(f"/v1/timetables/{scenario}"))["changes"]

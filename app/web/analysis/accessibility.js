@@ -55,10 +55,13 @@ async function placesOf({ query, column, cutoff, jobs, stations, read }) {
   }
   const [planned, census] = [await valuesOf(jobs.after), await valuesOf(jobs.census)];
   const names = new Map(query.points ? [] : stations.map(({ id, name }) => [id, name]));
-  const key = `${column}_${cutoff}`;
+  const [today, key] = [`jobs/${jobs.before.id}/accessibility`, `${column}_${cutoff}`];
   /** @type {Item[]} */
-  const features = (await read(`jobs/${jobs.before.id}/accessibility`, { format: "geojson" })).features;
-  return features.map(({ geometry, properties: { id, lat, lon, [key]: before } }) => {
+  const items = (await read(today)).items;
+  // Only GeoJSON has the polygons, and only JSON the places that they travel from. Both are in one order.
+  const features = query.points ? (await read(today, { format: "geojson" })).features : [];
+  return items.map(({ id, lat, lon, values: { [key]: before } }, at) => {
+    const geometry = features[at]?.geometry;
     const [after, own] = [planned.get(id)?.[key] ?? before, census.get(id)];
     const place = { id, lat, lon, name: names.get(id) ?? id, area: areaOf(geometry), isStation: !query.points };
     const weight = own ? own[`${query.people}_0`] / own.count_0 : 1;

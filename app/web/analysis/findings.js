@@ -49,7 +49,8 @@ export class Findings {
   async show(study, layer) {
     this.#study = study;
     const layers = Object.keys(LAYERS).filter((name) => name !== "change" || study.kind !== "criticality");
-    const first = study.scenario ? (layers.includes(layer) ? layer : layers.findLast((name) => name === "change") ?? "after") : "before";
+    const usual = layers.includes("change") ? "change" : "after";
+    const first = study.scenario ? (layers.includes(layer) ? layer : usual) : "before";
     this.title = element("h2");
     fill(this.top, element("div", { class: "title" }, this.title, study.scenario && this.#switches(layers, first)));
     await this.#draw(first);

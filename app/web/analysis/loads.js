@@ -51,9 +51,11 @@ export async function loadsReport(study) {
   const widths = widthKey(most, isChange ? PLAIN : LOAD, "travellers from stop to stop, on the right of their way");
   const sides = [MORE, FEWER].map((colour, at) => [`var(${colour})`, at ? "fewer" : "more"]);
   const prefix = (/** @type {string} */ by) => ({ route: `loads?by=${by}&`, prefix: `by-${by}-` });
+  // A new station brings pairs of its own.
+  const counts = new Set((isChange ? [today, now] : [now]).map(({ travellers }) => amount(travellers)));
   const whose = isChange ? "The scenario's " : "";
   return {
-    title: `Loads: ${amount(now.travellers)} travellers, ${travellersText(study)}`,
+    title: `Loads: ${[...counts].join(" → ")} travellers, ${travellersText(study)}`,
     tiles: Object.entries(TOTALS).map(([name, term]) =>
       isChange
         ? tile(term, signed(+(now[name] - today[name]).toFixed(6)), `to ${amount(now[name])}`)

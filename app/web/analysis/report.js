@@ -97,9 +97,8 @@ export const trainLink = ({ timetable }, run, text) =>
  * A run of a table of loads or criticality.
  * @type {(study: Study, item: Item) => unknown[]}
  */
-export function trainName(study, { run, id, route, train, from, to, departure }) {
-  const name = [...new Set([route, train])].filter(Boolean).join(" ") || "Train";
-  return [trainLink(study, run ?? id, name), ` ${timeText(study, departure)} ${from} → ${to}`];
+export function trainName(study, { run, id, trip, train, from, to, departure }) {
+  return [trainLink(study, run ?? id, train || trip || "Train"), ` ${timeText(study, departure)} ${from} → ${to}`];
 }
 
 /** @type {(study: Study) => string} */

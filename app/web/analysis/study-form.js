@@ -9,7 +9,7 @@ import { UploadField } from "./upload-field.js";
 
 const PEOPLE = /^pop|people|resident|inhabitant/i;
 const STUDIES = {
-  accessibility: ["Accessibility: what each place can reach", "Map accessibility"],
+  accessibility: ["Accessibility: what is in reach", "Map accessibility"],
   loads: ["Loads: who is on which train", "Map loads"],
   "criticality run": ["The most critical trains", "Rank the trains"],
   "criticality route": ["The most critical routes", "Rank the routes"],
@@ -26,7 +26,7 @@ const POINTS = {
 const DEMAND = {
   path: "demand",
   label: "Travellers",
-  none: "One for each pair of places",
+  none: "One for each pair",
   hint: "A demand is a table with from, to and travellers.",
   size: ({ travellers }) => `${amount(travellers)} travellers`,
   options: { columns: ["Columns of the demand", "from,to,travellers"] },

@@ -7,7 +7,7 @@ import { amount } from "./classes.js";
 
 /** @import { Item } from "./report.js" */
 
-const WIDEST_PIXELS = 12;
+const WIDEST_PIXELS = 9;
 
 /**
  * The `flows` of a scene, with the widest lowest. A line of the value `most` is the widest.
