@@ -15,5 +15,7 @@ def refusal_as_other_kind(document: Document) -> InputError | None:
             return InputError("This is a table of demand, not a graph.", remedy=Remedy("is-demand"))
     with suppress(InputError):
         if holds_points(document.unzipped):
-            return InputError("These are points, not a graph.", remedy=Remedy("is-points"))
+            is_layered = document.unzipped.format == "geopackage"
+            cause = "The file is a GeoPackage, which holds points." if is_layered else "These are points, not a graph."
+            return InputError(cause, remedy=Remedy("is-points"))
     return None

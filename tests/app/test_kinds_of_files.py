@@ -13,6 +13,7 @@ FILES = {
     "is-points": [
         b"id,lat,lon\n1,47,7\n2,47.1,7\n",
         b"Cells of 2020\n\nName;Latitude;Longitude;Jobs\na;47,1;7,1;3\nb;47,2;7,1;3\n",
+        b"x,y,jobs\n7,47,3\n",
         b"lat,lon\n47,7\n",
         b"id,wkt\na,POINT (7 47)\n",
         b'[{"lat": 47, "lon": 7}, {"lat": 47.1, "lon": 7}]',
@@ -34,7 +35,7 @@ FILES = {
         b"from,to,when,lat,lon\na,b,1,47,7\n",
         b"1,2,3,4\n2,3,4,5\n3,4,5,6\n4,1,6,7\n2,1,7,8\n",
     ],
-    None: [b"from,to,time,passengers\na,b,1,3\nb,c,x,4\nc,d,2,4\n", b"a,b,1\nb,c,2\nc,d,x\n"],
+    None: [b"from,to,time,passengers\na,b,1,3\nb,c,x,4\nc,d,2,4\n", b"a,b,1\nb,c,2\nx,y,z\n", b"x,y,1\ny,z,2\nz,x,?\n"],
 }
 READERS = {"is-points": solver.read_points, "is-demand": solver.read_demand}
 

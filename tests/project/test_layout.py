@@ -20,3 +20,9 @@ def test_no_two_folders_import_each_other():
         imports.update(product([folder_of(module)], map(folder_of, imported)))
     assert len(imports) > 100
     assert [(one, other) for one, other in imports if one < other and (other, one) in imports] == []
+
+
+def test_no_new_script_of_the_page_escapes_the_checkers():
+    """Only the files from before `scripts/lint-js` lack the line that it looks for."""
+    scripts = (ROOT / "app" / "web").rglob("*.js")
+    assert sum(not script.read_text().startswith("// @ts-check\n") for script in scripts) <= 51

@@ -44,13 +44,16 @@ export class CriticalVertices {
   }
 
   async #start() {
-    const { path, rules, onStart } = this.view;
+    const { path, record, rules, onStart } = this.view;
     const options = { ...rules(), criticality: "vertex" };
     const isLatest = this.#begin();
     this.#shown = null;
     fill(this.#status, note("Starting…"));
     try {
-      const job = await post(`${path}/jobs`, options);
+      // It is looked for first, since a reader may not start it.
+      const { items } = await call("jobs", { graph_id: record.id, options: JSON.stringify(options) });
+      const solved = items.find((/** @type {{ status: string }} */ { status }) => status === "succeeded");
+      const job = solved ?? (await post(`${path}/jobs`, options));
       if (isLatest() && this.#status.isConnected) onStart(job.id);
     } catch (error) {
       const retry = () => this.#start();
@@ -73,7 +76,7 @@ function ranking({ pairs, critical, items }) {
   const row = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell.toLocaleString("en"))));
   const rows = items.slice(0, critical).map(({ id, lost, later }) => row("td", [id, lost, later]));
   return [
-    element("p", {}, `Of the ${all}, some need one of ${counted(critical, "vertex", "vertices")}.`),
+    element("p", {}, `There are ${all}, and ${counted(critical, "vertex", "vertices")} that some of them need.`),
     element("table", {}, row("th", ["Without", "Pairs with no path", "Pairs with a worse one"]), rows),
   ];
 }

@@ -13,6 +13,7 @@ const LABEL_SHARE = 0.4; // of the picture's width, at most
 export class HeatMap {
   #begin = turns();
   #shown = null;
+  #scheme = matchMedia("(prefers-color-scheme: dark)");
 
   constructor(host, path, record, onPick) {
     Object.assign(this, { host, path, record, onPick });
@@ -66,6 +67,7 @@ export class HeatMap {
     const ink = () => getComputedStyle(canvas).color;
     const paint = () => paintCells(freshContext(canvas), names, cells.map(colourOf), { margin: margin(), side: side(), ink: ink() });
     new ResizeObserver(paint).observe(canvas);
+    this.#scheme.onchange = paint;
   }
 }
 
