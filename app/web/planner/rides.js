@@ -20,7 +20,8 @@ export function journeyRow(journey, { record, label, problem, onToggle }) {
   const summary = element("summary", {}, summaryOf(journey, verdict));
   summary.onclick = () => onToggle(key, !node.open);
   const legs = journey.legs.map((leg) => (leg.mode === "walk" ? walkOf(leg, context) : rideOf(leg, context)));
-  const node = element("details", { class: "entry", name: "journey", "data-key": key }, summary, problem, legs);
+  const broken = problem && [problem, element("h3", {}, "The journey that no longer works")];
+  const node = element("details", { class: "entry", name: "journey", "data-key": key }, summary, broken, legs);
   return { key, time: journey.departure, node };
 }
 
