@@ -6,7 +6,7 @@ import pyogrio
 import pytest
 from playwright.sync_api import expect
 
-from tests.solver.timetables.test_gis_files import geopackage
+from tests.solver.timetables.test_gis_files import ZONES, geopackage
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
 
@@ -63,7 +63,9 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, client):
 
     losses = [each["properties"] for each in features if each["properties"]["jobs_3600"] < 0]
     worst = min(each["jobs_3600"] for each in losses)
-    expect(page.get_by_role("table", name="Who loses most").get_by_role("row").nth(1)).to_contain_text(f"−{-worst:,}")
+    expect(page.get_by_role("table", name="Who loses most").get_by_role("row").nth(1)).to_contain_text(
+        f"\u2212{-worst:,}"
+    )
 
     # The address alone brings the screen back, and starts no job.
     page.get_by_role("radio", name="Today").check()
@@ -81,7 +83,11 @@ def test_the_study_of_the_docs_gives_its_numbers_and_files(page, client):
 def test_polygons_are_drawn_and_downloaded(page, address, tmp_path):
     page.goto(address)
     page.get_by_label("Upload points").set_input_files(
-        {"name": "z.gpkg", "mimeType": "", "buffer": geopackage(tmp_path)}
+        {
+            "name": "z.gpkg",
+            "mimeType": "",
+            "buffer": geopackage(tmp_path, zones=ZONES.set_geometry(ZONES.scale(40, 40))),
+        }
     )
     expect(page.get_by_label("What to reach")).to_have_value("jobs")
     page.get_by_role("button", name="Map accessibility").click()
