@@ -116,7 +116,7 @@ class Timetable:
     def with_changes(self, changes: Sequence[Mapping[str, Any]]) -> "Timetable":
         """A scenario: this timetable with the changes applied in order, and without its live data.
 
-        changes: each a dict whose "type" is remove, close, shift, speed, headway or add, as in docs/scenarios.md.
+        changes: each a dict whose "type" is remove, close, shift, speed, headway or add (docs/study-rules.md).
 
         The result's `trips_touched` has a count for each change. This timetable does not change itself.
         """

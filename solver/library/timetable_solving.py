@@ -1,4 +1,4 @@
-"""The library's entry points for timetables. docs/timetables.md defines the options in full."""
+"""The library's entry points for timetables. docs/reference.md lists the options."""
 
 from collections.abc import Sequence
 from typing import Any, Unpack

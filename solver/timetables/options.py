@@ -1,4 +1,4 @@
-"""The options of each kind of request on a timetable. docs/timetables.md defines them.
+"""The options of each kind of request on a timetable. docs/reference.md is generated from them.
 
 None stands for the default, which depends on the timetable. `queries/resolving.py` fills those in.
 """
@@ -61,18 +61,46 @@ class Accessibility(TypedDict):
 class NetworkOptions(Options):
     """Those that say when one sets out, and which trains, changes and walks one may use."""
 
-    depart_at: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
-    max_duration: Annotated[int | None, Option("Seconds. A later arrival counts as unreachable.", least=0)] = None
-    min_transfer: Annotated[int | None, Option("Seconds that a change takes if the feed gives none.", least=0)] = None
+    depart_at: Annotated[
+        Moment | None,
+        Option(
+            f"When to set out. {TIME_FORMS} Default for GTFS: now, and for a matrix the morning of its busiest date.",
+            written_as=str | int | None,
+            echoed_as=Time | None,
+        ),
+    ] = None
+    max_duration: Annotated[
+        int | None,
+        Option(
+            "Seconds. A later arrival counts as unreachable. "
+            f"Default for GTFS: twice the longest trip, in whole days. It may be at most {LONGEST_WAIT:,} there.",
+            least=0,
+        ),
+    ] = None
+    min_transfer: Annotated[
+        int | None,
+        Option(
+            "Seconds that a change takes if the feed gives none. Default for GTFS: 120, or 300 for main-line rail.",
+            least=0,
+        ),
+    ] = None
     transfer_slack: Annotated[int, Option("Seconds that are added to every change.", least=0, most=86400)] = 0
     transfer_floor: Annotated[int, Option("Seconds that no change takes less than.", least=0, most=86400)] = 0
-    walk_radius: Annotated[int | None, Option("Metres of an unlisted walk.", least=0, most=2000, echoed_as=int)] = None
+    walk_radius: Annotated[
+        int | None,
+        Option(
+            "Metres of a walk that the feed does not list; 0 allows none. Default for GTFS: 250, or 400 with streets.",
+            least=0,
+            most=2000,
+            echoed_as=int,
+        ),
+    ] = None
     live: LiveOption = None
     modes: Annotated[Sequence[str] | None, Option("Only routes of these types, such as rail.")] = None
     exclude_routes: Annotated[Sequence[str] | None, Option("Not the routes with these ids.")] = None
     wheelchair: Annotated[bool, Option("Avoid trips and stops that bar wheelchairs.")] = False
     bikes: Annotated[bool, Option("Avoid trips that take no bicycles.")] = False
-    walk_speed: Annotated[float, Option("Metres a second.", least=0.3, most=5)] = WALK_SPEED
+    walk_speed: Annotated[float, Option("Metres a second on foot.", least=0.3, most=5)] = WALK_SPEED
     detour: Annotated[float, Option("A walk without streets is this times the straight line.", least=1, most=3)] = (
         DETOUR
     )
@@ -86,7 +114,13 @@ class SearchOptions(NetworkOptions):
         int | None, Option(f"The most changes; in a job, up to {MOST_JOB_TRANSFERS}.", least=0)
     ] = None
     access_radius: Annotated[
-        int | None, Option("Metres of a walk between a point and a stop.", least=0, most=5000, echoed_as=int)
+        int | None,
+        Option(
+            "Metres of a walk between a point and a stop. Default: 1,000, or 1,400 with streets.",
+            least=0,
+            most=5000,
+            echoed_as=int,
+        ),
     ] = None
 
 
@@ -107,7 +141,7 @@ class MatrixOptions(SearchOptions):
     sources: Sources = None
     targets: Targets = None
     origins: Annotated[str | None, Option("The id of the points to start from. Default: the stations.")] = None
-    destinations: Annotated[str | None, Option("Likewise, the points to go to.")] = None
+    destinations: Annotated[str | None, Option("The id of the points to go to. Default: the stations.")] = None
     accessibility: Annotated[Accessibility | None, Option("Sums for each origin, in place of a matrix.")] = None
     demand: Annotated[
         str | None, Option("The id of the travellers between the places. Default: 1 for each pair.", shapes_rows=False)
@@ -120,13 +154,16 @@ class MatrixOptions(SearchOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class JourneyOptions(TravelOptions):
-    arrive_by: Annotated[Moment | None, Option(TIME_FORMS, written_as=str | int | None, echoed_as=Time | None)] = None
+    arrive_by: Annotated[
+        Moment | None,
+        Option(f"When to be there. {TIME_FORMS}", written_as=str | int | None, echoed_as=Time | None),
+    ] = None
     from_run: Annotated[str | None, Option("Start aboard this run, in place of at an origin.")] = None
     count: Annotated[int | None, Option("List so many, in order of departure.", least=1, most=MOST_JOURNEYS)] = None
     cursor: CursorOption = None
     lang: LanguageOption = None
     via: Annotated[Sequence[str] | None, Option(f"Up to {MOST_VIAS} stations to pass, in order.")] = None
-    via_stay: Annotated[int, Option("Seconds to spend at each of those.", least=0, most=LONGEST_WAIT)] = 0
+    via_stay: Annotated[int, Option("Seconds to spend at each `via`.", least=0, most=LONGEST_WAIT)] = 0
     hide_slower_than_walk: Annotated[bool, Option("Leave out of a page what is no quicker than `walk`.")] = True
     geometry: GeometryOption = False
 

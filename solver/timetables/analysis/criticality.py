@@ -1,4 +1,4 @@
-"""What travellers lose without each run, route or station alone. docs/loads.md defines it.
+"""What travellers lose without each run, route or station alone. docs/study-rules.md defines it.
 
 A candidate can matter to an origin only if that origin's tree of journeys uses it. Each such pair of an origin and a
 candidate is one lane of a sweep, which therefore answers 512 of these questions at once.

@@ -1,4 +1,4 @@
-"""How many travellers each run, call, station and change has. docs/loads.md defines them."""
+"""How many travellers each run, call, station and change has. docs/study-rules.md defines them."""
 
 import numpy as np
 import polars as pl

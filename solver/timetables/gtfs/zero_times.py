@@ -1,4 +1,4 @@
-"""00:00:00 where a time is not known, as some publishers write it. docs/feeds.md has the rules."""
+"""00:00:00 where a time is not known, as some publishers write it. docs/formats.md has the rules."""
 
 import numpy as np
 import polars as pl

@@ -1,4 +1,4 @@
-"""Trips that go on as another, so that their riders may stay seated. docs/timetables.md has the rules."""
+"""Trips that go on as another, so that their riders may stay seated. docs/routing-rules.md has the rules."""
 
 from collections import defaultdict
 from typing import NamedTuple

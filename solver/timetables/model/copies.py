@@ -1,4 +1,4 @@
-"""Copies: runs that feeds list apart, and that are one train. docs/feeds.md has the definition.
+"""Copies: runs that feeds list apart, and that are one train. docs/formats.md has the definition.
 
 Every copy stays in the network, with its own stops, rules and continuations, so no journey depends on which is shown.
 """

@@ -1,1 +1,1 @@
-"""Scenarios: each kind of change checks itself, and makes one timetable of another. See docs/scenarios.md."""
+"""Scenarios: each kind of change checks itself, and makes one timetable of another. See docs/study-rules.md."""

@@ -1,4 +1,4 @@
-"""Walks along a timetable's streets. docs/streets.md has the rules."""
+"""Walks along a timetable's streets. docs/routing-rules.md has the rules."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
