@@ -1,6 +1,7 @@
 """The runs, routes or stations whose loss is studied, and what each of them takes out of a network."""
 
 from abc import ABC, abstractmethod
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -71,9 +72,10 @@ class _OfRuns(Candidates):
         under_way = {index: run for index in in_span.tolist() if not (run := runs.run(index)).is_cancelled}
         planned = {run[:3]: index for index, run in under_way.items() if not (run.live and run.live.is_extra)}
         trains = {index: frozenset([index]) for index in under_way}
+        copies_around = cache(partial(index_around, task.model))
         for key, index in planned.items():
             checkpoint()
-            if index_around(task.model, task.model.timing.service_start(key[1], key[0])).has(*key):
+            if copies_around(task.model.timing.service_start(key[1], key[0])).has(*key):
                 copies = (planned.get(copy.run[:3]) for copy in copies_of(task.model, under_way[index]))
                 trains[index] |= {copy for copy in copies if copy is not None}
         return trains

@@ -13,7 +13,7 @@ import polars as pl
 from solver.kernels.arrays import Float64s, Int64s, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import in_place
+from solver.kernels.compiled import in_place, unsigned
 from solver.matrix.studies import LoadsBy, Study, StudyTable, Tally
 from solver.matrix.task import Progress
 from solver.runtime.cancellation import checkpoint
@@ -94,7 +94,8 @@ class _Trials:
     def __init__(self, task: TravelTimeTask, travellers: Travellers, candidates: Candidates) -> None:
         self._task, self._travellers, self._candidates = task, travellers, candidates
         self._waiting: list[tuple[object, ...]] = []
-        self._lanes: list[Int64s] = []  # for each departure: rows of its number, its origin, and a candidate
+        self._lanes: list[tuple[int, Int64s]] = []  # for each departure, its origin and its candidates
+        self._lane_count = 0
         self._room = np.empty(LANES * len(task.targets.names), np.uint32)
         self.losses = np.zeros((len(candidates), len(_COLUMNS)), np.int64)
 
@@ -102,23 +103,25 @@ class _Trials:
         used = self._candidates.used_by(self._travellers, departure)
         if len(used) == 0:
             return
-        origin = self._travellers.origins[departure.row]
-        self._lanes.append(np.column_stack(np.broadcast_arrays(len(self._waiting), origin, used)))
+        self._lanes.append((self._travellers.origins.item(departure.row), used))
+        self._lane_count += len(used)
         tree = departure.tree
         arrival = np.where(departure.weights * departure.riding > 0, tree.finishes[:, ARRIVAL], NEVER)
         self._waiting.append((departure.start, arrival, departure.riding, tree.on_foot, departure.weights))
-        if len(self._waiting) * len(arrival) > _MOST_WAITING_CELLS or sum(map(len, self._lanes)) > 32 * LANES:
+        if len(self._waiting) * len(arrival) > _MOST_WAITING_CELLS or self._lane_count > 32 * LANES:
             self.finish()
 
     def finish(self) -> None:
         if not self._waiting:
             return
         before = _Before(*map(np.array, zip(*self._waiting, strict=True)))
-        lanes = np.concatenate(self._lanes)
-        self._waiting, self._lanes = [], []
-        for first in range(0, len(lanes), LANES):
+        origins, used = zip(*self._lanes, strict=True)
+        departures = np.repeat(np.arange(len(used)), list(map(len, used)))
+        lanes = departures, np.array(origins)[departures], np.concatenate(used)
+        self._waiting, self._lanes, self._lane_count = [], [], 0
+        for first in range(0, len(departures), LANES):
             checkpoint()
-            self._sweep(before, *np.ascontiguousarray(lanes[first : first + LANES].T))
+            self._sweep(before, *(column[first : first + LANES] for column in lanes))
 
     def _sweep(self, before: _Before, departures: Int64s, origins: Int64s, candidates: Int64s) -> None:
         task, travellers, starts = self._task, self._travellers, before.start[departures]
@@ -158,10 +161,11 @@ def _count_losses(
             if arrival == NEVER:
                 continue
             weight, on_foot = before.weights[departure, target], before.on_foot[departure, target]
-            for lane in range(lanes.bounds[group], lanes.bounds[group + 1]):
-                if cells[target, lane] <= arrival - zero or lanes.candidate[lane] == own_targets[target]:
+            row, due = cells[target], np.uint32(arrival - zero)
+            for lane in range(unsigned(lanes.bounds[group]), unsigned(lanes.bounds[group + 1])):
+                if row[lane] <= due or lanes.candidate[lane] == own_targets[target]:
                     continue
-                without = NEVER if cells[target, lane] == UNREACHED else zero + cells[target, lane]
+                without = NEVER if row[lane] == UNREACHED else zero + row[lane]
                 for minute in range(before.riding[departure, target]):
                     start = before.start[departure] - 60 * minute
                     time = min(without - start, on_foot)

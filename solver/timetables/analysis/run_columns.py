@@ -9,12 +9,13 @@ import polars as pl
 from solver.kernels.arrays import Int64s, Ints
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.analysis.task import TravelTimeTask
+from solver.timetables.network.nodes import FORBIDDEN
+from solver.timetables.queries.catalogue import catalogue_of
 from solver.timetables.queries.run_calls import stops_of
 from solver.timetables.queries.trains import Trains
 from solver.timetables.queries.zones import zone_of
 
 _PIECE = 1 << 15
-_RUN_LABELS = ("run", "trip", "train", "route", "from", "to")
 
 
 def in_pieces(
@@ -47,13 +48,21 @@ class RunColumns:
     def __init__(self, task: TravelTimeTask) -> None:
         self._model, self._network = task.model, task.network
         self._trains = Trains(task.model, task.asked.live, None, local_times=True)
+        self._routes = catalogue_of(task.model).routes
         self._time_type = pl.Int64 if isinstance(task.model.timing.text(task.asked.time), int) else pl.String
 
     def runs(self, indices: Ints) -> pl.DataFrame:
         """Run, trip, train and route, the names of the stations that each runs from and to, and its departure."""
         distinct, row = np.unique(indices, return_inverse=True)
-        schema = dict.fromkeys(_RUN_LABELS, pl.String) | {"departure": self._time_type}
-        return pl.DataFrame(list(map(self._run, distinct.tolist())), schema=schema, orient="row")[row]
+        first, last = self._ends(distinct)
+        origins, termini = (self._model.station_of_stop[self.stops_at(distinct, end)] for end in (first, last))
+        schema = dict.fromkeys(("run", "trip", "train", "route"), pl.String)
+        labels = pl.DataFrame(list(map(self._labels, distinct.tolist())), schema=schema, orient="row")
+        return labels.with_columns(
+            self.stations(origins)["name"].alias("from"),
+            self.stations(termini)["name"].alias("to"),
+            departure=self.times(self.moments(distinct, first, leaving=True), origins),
+        )[row]
 
     def stations(self, stations: Ints) -> pl.DataFrame:
         return self._model.tables.stations.select("id", "name", "lat", "lon")[stations]
@@ -82,19 +91,19 @@ class RunColumns:
         texts = {row: self._trains.text(*row) for row in asked.unique().iter_rows()}
         return pl.Series([texts[row] for row in asked.iter_rows()], dtype=self._time_type)
 
-    def _run(self, index: int) -> tuple[Any, ...]:
+    def _ends(self, runs: Ints) -> tuple[Int64s, Int64s]:
+        """The positions of each run's first and last stop. Most stop at their first and last call."""
+        network = self._network
+        first, last = np.zeros(len(runs), np.int64), network.runs.length[runs] - 1
+        boards = network.calls.entry[network.runs.first_call[runs]] != FORBIDDEN
+        alights = network.calls.exit[network.runs.first_call[runs] + last] != FORBIDDEN
+        for at in np.flatnonzero(~(boards & alights)).tolist():
+            first[at], last[at] = self._trains.ends(network.runs.run(runs.item(at)))
+        return first, last
+
+    def _labels(self, index: int) -> tuple[str | None, ...]:
         checkpoint()
-        trains, run = self._trains, self._network.runs.run(index)
-        first, last = trains.ends(run)
-        train, origin = trains.train(run, first, first + 1), trains.place(run, first)
-        departure = trains.text(trains.departure(run, first), origin["timezone"])
-        route = train["route"] and train["route"]["id"]
-        return (
-            train["run"],
-            train["trip"],
-            train["train"],
-            route,
-            origin["name"],
-            trains.place(run, last)["name"],
-            departure,
-        )
+        run = self._network.runs.run(index)
+        trip, train, _, route = self._trains.labels(run)
+        route_id = self._routes[route]["id"] if route >= 0 else None
+        return self._trains.name(run), trip, (run.live and run.live.vehicle.train) or train, route_id

@@ -69,7 +69,9 @@ class Travellers:
     def __init__(self, task: TravelTimeTask, sources: UInt32s) -> None:
         self._task, self.sources = task, sources
         self.network, self.origins, self.egress = task.ends_of(sources)
-        self.trees = Trees(self.network, task.model.station_of_stop.astype(np.int64), self.egress)
+        self.trees = Trees(
+            self.network, task.model.station_of_stop.astype(np.int64), self.egress, settles_ties=task.resolved.loads
+        )
         self.weight = self.served = self.on_foot = self.pairs = 0  # so far
 
     def departures(self, progress: Progress) -> Iterator[Departure]:

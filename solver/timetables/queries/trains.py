@@ -85,7 +85,7 @@ class Trains:
     def train(self, run: Run, start: int, end: int) -> views.Train:
         """What is on the front of a run as it leaves the position `start`, with the alerts as far as `end`."""
         model, live = self._model, run.live
-        trip_id, train, headsign, route = self._labels(run)
+        trip_id, train, headsign, route = self.labels(run)
         if live is None or live.has_planned_calls:
             headsign = model.call_headsigns[self._call(run, start)] or headsign
         if self._lang and run.trip != NO_TRIP:
@@ -196,7 +196,7 @@ class Trains:
         own = slice(self._call(run, start), self._call(run, end))
         return self._calls.boards[own].tolist(), self._calls.alights[own].tolist()
 
-    def _labels(self, run: Run) -> tuple[str | None, str | None, str | None, int]:
+    def labels(self, run: Run) -> tuple[str | None, str | None, str | None, int]:
         """The trip's id, the train, the headsign and the route."""
         live = run.live
         if live is not None and run.trip == NO_TRIP:
@@ -212,7 +212,7 @@ class Trains:
         return self._alerts.of(subject, *(copy._replace(start=subject.start, end=subject.end) for copy in copies))
 
     def _subject(self, run: Run, start: int, end: int) -> Subject:
-        trip_id, _, _, route = self._labels(run)
+        trip_id, _, _, route = self.labels(run)
         live = run.live
         positions = self.stops(run, start, end)
         if live is not None:

@@ -64,10 +64,10 @@ class Router:
         findings, *_ = self._search(self._at(start), deadline, most_rides, False, no_lower_bounds(self.network))
         return findings.reached[footpaths.entry_count : footpaths.first_span]
 
-    def labels(self, start: int, deadline: int, most_rides: int) -> tuple[Int64s, Int64s, Findings]:
+    def labels(self, origin: int, start: int, deadline: int, most_rides: int) -> tuple[Int64s, Int64s, Findings]:
         """All those of a search without targets, round after round, and the in-seat transfers that they name."""
-        no_bounds = no_lower_bounds(self.network)
-        findings, _, labels, in_seat = self._search(self._at(start), deadline, most_rides, True, no_bounds)
+        starts = [Start(0, start, self.network.footpaths.exit_count + origin)]
+        findings, _, labels, in_seat = self._search(starts, deadline, most_rides, True, self._no_lower_bounds)
         return labels, in_seat, findings
 
     def choices(self, start: int, deadline: int, most_rides: int, needs_ride: bool = False) -> list[Choice]:
@@ -126,6 +126,10 @@ class Router:
     @cached_property
     def _via_nodes(self) -> ViaNodes:
         return NO_VIAS if self.via is None else via_nodes(self.network, self.via)
+
+    @cached_property
+    def _no_lower_bounds(self) -> LowerBounds:
+        return no_lower_bounds(self.network)
 
     @cached_property
     def _lower_bounds(self) -> LowerBounds:

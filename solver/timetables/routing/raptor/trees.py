@@ -53,18 +53,25 @@ class _Map(NamedTuple):
     footpaths: Footpaths
     entering: Footpaths  # those of the reversed network, which lead from an entry back to the exits
     station_of_stop: Int64s
+    settles_ties: bool
 
 
 class Trees:
-    """With `egress`, the network's targets are its stops, and those of a tree are its points."""
+    """With `egress`, the network's targets are its stops, and those of a tree are its points.
 
-    def __init__(self, network: Network, station_of_stop: Int64s, egress: Egress | None) -> None:
+    Without `settles_ties`, each run is boarded where the search did, which is quicker to read.
+    """
+
+    def __init__(self, network: Network, station_of_stop: Int64s, egress: Egress | None, settles_ties: bool) -> None:
         self._network, self._egress = network, egress
+        self._router = Router(network, [], [])
         entering = network.reversed().station_footpaths
-        self._map = _Map(network.calls, RunCalls.of(network.runs), network.footpaths, entering, station_of_stop)
+        self._map = _Map(
+            network.calls, RunCalls.of(network.runs), network.footpaths, entering, station_of_stop, settles_ties
+        )
 
     def grow(self, origin: int, start: int, deadline: int, most_rides: int) -> Tree:
-        labels, in_seat, findings = Router(self._network, [origin], []).labels(start, deadline, most_rides)
+        labels, in_seat, findings = self._router.labels(origin, start, deadline, most_rides)
         ways, finishes, on_foot = _grow(self._map, labels, findings)
         if self._egress is not None:
             finishes = _walk_on(self._egress, finishes)
@@ -130,6 +137,7 @@ def _choose_boardings(
             unlisted += 1
         run, start = labels[label, RIDDEN], labels[label, BOARDED]
         end = labels[label, LEFT] if labels[label, IN_SEAT] == NONE else net.runs.length[run] - 1
+        end = end if net.settles_ties else start + 1
         scan = scans[run]
         if scan_rides[run] != rides or scan[_SCAN_START] != start or scan[_SCAN_END] > end:
             scan_rides[run], scan[WALKED], scan[_SCAN_START], scan[_SCAN_END] = rides, NEVER, start, start
