@@ -14,7 +14,7 @@ from typing import IO, get_args
 import polars as pl
 
 from solver.graphs.model.options import GraphOptions
-from solver.kernels.compiled import CACHE_ROOT
+from solver.kernels.once import CACHE_ROOT
 from solver.library.graph import Graph, model_of
 from solver.library.graph_solving import solve
 from solver.library.graph_tasks import graph_task

@@ -12,7 +12,7 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.util import resolve_name
@@ -23,23 +23,23 @@ from solver.runtime.machine import cache_folder
 UNUSED_SECONDS = 30 * 24 * 3600  # long, since several versions may share one cache
 
 _DIGEST_LENGTH = 16
+_OUR_SUFFIXES = {".nbi", ".nbc", ".lock", ".done"}
 # Parsing each file properly would slow every start. Text that only looks like an import does no harm.
 _IMPORT = re.compile(r"\n *(?:from ([\w.]+) )?import (\([^)]*\)|.*)")
 _COMMENT = re.compile(r"#.*")
 _NAME = re.compile(r"[\w.]+")
 
 
-def writable_root(chosen: str) -> Path | None:
-    """The folder that the user chose, or else apnp's own. None if neither can be written."""
-    if chosen and _can_write(Path(chosen)):
-        return Path(chosen)
+def choose_root(chosen: str) -> Path | None:
+    """The folder that the user chose, or else apnp's own. If neither can be written, one that can be read."""
+    folders = [Path(chosen)] if chosen else []
     with suppress(RuntimeError):  # a container may run under a user id that has no home
-        if _can_write(own := cache_folder() / "kernels"):
-            return own
-    return None
+        folders.append(cache_folder() / "kernels")
+    readable = (folder for folder in folders if os.access(folder, os.R_OK | os.X_OK))
+    return next(filter(can_write, folders), None) or next(readable, None)
 
 
-def _can_write(folder: Path) -> bool:
+def can_write(folder: Path) -> bool:
     """Makes the folder if it is missing. Only trying tells: permissions say nothing of a read-only disk."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -51,14 +51,13 @@ def _can_write(folder: Path) -> bool:
 
 @cache
 def folder_for(module_name: str, root: Path) -> Path:
-    """The folder under `root` for a module that is being imported. It is marked as used now."""
-    folder = root / _digest(module_name)
-    with suppress(OSError):  # the cache may be read-only, or not there yet
-        if folder.exists():
-            os.utime(folder)
-        else:
-            _prune(root)  # compiling follows, so nobody notices the time that this takes
-    return folder
+    """The folder under `root` for a module that is being imported."""
+    return _in_use(root / _digest(module_name, sources_of(module_name)))
+
+
+def folder_for_all(files: Iterable[Path], label: str, root: Path) -> Path:
+    """A folder under `root` for notes that hold as long as these files and the label stay the same."""
+    return _in_use(root / _digest(label, files))
 
 
 def sources_of(module_name: str) -> set[Path]:
@@ -75,9 +74,19 @@ def sources_of(module_name: str) -> set[Path]:
     return found
 
 
-def _digest(module_name: str) -> str:
-    hashes = sorted(_file_hash(file) for file in sources_of(module_name))
-    return hashlib.sha256(module_name.encode() + b"".join(hashes)).hexdigest()[:_DIGEST_LENGTH]
+def _in_use(folder: Path) -> Path:
+    with suppress(OSError):  # the cache may be read-only
+        if folder.exists():
+            os.utime(folder)
+        else:
+            folder.mkdir()
+            _prune(folder.parent)  # compiling follows, so nobody notices the time that this takes
+    return folder
+
+
+def _digest(label: str, files: Iterable[Path]) -> str:
+    hashes = sorted(_file_hash(file) for file in files)
+    return hashlib.sha256(label.encode() + b"".join(hashes)).hexdigest()[:_DIGEST_LENGTH]
 
 
 @cache
@@ -130,4 +139,4 @@ def _prune(root: Path) -> None:
 
 def _holds_only_kernels(folder: Path) -> bool:
     """The user may have chosen a cache folder that other programs write to as well."""
-    return all(path.is_dir() or {".nbi", ".nbc"} & set(path.suffixes) for path in folder.rglob("*"))
+    return all(path.is_dir() or _OUR_SUFFIXES & set(path.suffixes) for path in folder.rglob("*"))

@@ -5,27 +5,16 @@ does not survive a fork.
 """
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import UserProvidedCacheLocator
 
-from solver.kernels.cache import folder_for, writable_root
+from solver.kernels.once import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-CACHE_ROOT = writable_root(numba.config.CACHE_DIR)
-
-
-class AnywhereLocator(UserProvidedCacheLocator):  # type: ignore[misc]
-    """The folder is named by the code's content already, so another clone or install of that code may share it."""
-
-    @classmethod
-    def get_suitable_cache_subpath(cls, py_file: str) -> str:
-        return "compiled"
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -43,17 +32,9 @@ def inlined(function: Function) -> Function:
 
 
 def _compile(function: Function, inline: str, **options: bool) -> Function:
-    compiler = partial(numba.njit, nogil=True, error_model="numpy", inline=inline, **options)
-    if CACHE_ROOT is not None:
-        usual = numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES
-        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.{AnywhereLocator.__name__}"
-        numba.config.CACHE_DIR = str(folder_for(function.__module__, CACHE_ROOT))
-        try:
-            with suppress(RuntimeError):  # numba could not write there after all
-                return cast(Function, compiler(cache=True)(function))
-        finally:
-            numba.config.CACHE_DIR, numba.config.CACHE_LOCATOR_CLASSES = usual
-    return cast(Function, compiler(cache=False)(function))
+    if numba.config.DISABLE_JIT:
+        return function
+    return cast(Function, Kernel(function, targetoptions=_OPTIONS | {"inline": inline, **options}))
 
 
 @inlined

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -96,8 +97,8 @@ def test_only_long_unused_folders_of_kernels_are_pruned(tmp_path):
     make("another_program", "its/kernel.nbi", 2 * UNUSED_SECONDS)
     folder_for.cache_clear()
     folder_for(kernel_cache.__name__, tmp_path)
-    folder_for("solver", tmp_path)  # a new digest
-    assert {folder.name for folder in tmp_path.iterdir()} == {in_use, "b" * 16, "c" * 16, "another_program"}
+    new = folder_for("solver", tmp_path).name
+    assert {folder.name for folder in tmp_path.iterdir()} == {in_use, new, "b" * 16, "c" * 16, "another_program"}
 
 
 @pytest.fixture
@@ -125,7 +126,7 @@ def test_a_user_without_an_account_has_no_cache(homeless):
 import os, pwd
 del os.environ["HOME"]
 pwd.getpwuid = {}.__getitem__
-from solver.kernels.compiled import CACHE_ROOT
+from solver.kernels.once import CACHE_ROOT
 print(CACHE_ROOT)
 """
     assert homeless(program) == "None"
@@ -134,8 +135,101 @@ print(CACHE_ROOT)
 def test_with_nowhere_to_write_a_graph_is_solved(homeless):
     program = """
 import solver
-from solver.kernels.compiled import CACHE_ROOT
-from worker.warm_up import warm_up
-warm_up(lambda: print(CACHE_ROOT, solver.solve(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)])).opt("a", "c")))
+from solver.kernels.once import CACHE_ROOT
+print(CACHE_ROOT, solver.solve(solver.Graph.from_edges([("a", "b", 1), ("b", "c", 2)])).opt("a", "c"))
 """
     assert homeless(program) == "None 2"
+
+
+NESTED = """
+from solver.kernels.compiled import kernel
+
+@kernel
+def add(a, b):
+    return a + b
+
+@kernel
+def total(count):
+    found = 0
+    for number in range(count):
+        found = add(found, add(number, 1))
+    return found
+"""
+TELLING = """
+import sys
+from numba.core import event
+from tiny.nested import add, total
+
+sys.stdin.read()
+with event.install_recorder("numba:compile") as recorder:
+    assert total(4) == 10
+print(*(told.data["dispatcher"].__name__ for _, told in recorder.buffer if told.is_start))
+"""
+
+
+def start_nested(folder, program):
+    write_package(folder / "tiny", {"__init__.py": "", "nested.py": NESTED})
+    env = os.environ | {"PYTHONPATH": f"{folder}:{ROOT}", "NUMBA_CACHE_DIR": str(folder / "cache")}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-c", program], env=env, text=True, **pipes)
+
+
+def test_a_kernel_is_compiled_once_for_all_processes_and_constants(tmp_path):
+    halting = """
+import sys
+from numba.core import event
+from tiny.nested import total
+
+class Halt(event.Listener):
+    def on_start(self, told):
+        print(told.data["dispatcher"].__name__, flush=True)
+        sys.stdin.read()
+    def on_end(self, told): ...
+
+event.register("numba:compile", Halt())
+total(4)
+"""
+    with start_nested(tmp_path, halting) as first:
+        assert first.stdout.readline() == "total\n"
+        with start_nested(tmp_path, TELLING) as second:
+            second.stdin.close()
+            wait_until_blocked(second)
+            assert first.communicate()[0].split() == ["add"]
+            assert second.stdout.read().split() == []
+    assert (first.returncode, second.returncode) == (0, 0)
+
+
+def wait_until_blocked(process):
+    while f" WRITE {process.pid} " not in Path("/proc/locks").read_text():
+        assert process.poll() is None
+        time.sleep(0.05)
+
+
+def test_a_process_that_is_killed_while_it_compiles_holds_nobody_up(tmp_path):
+    dying = """
+import os
+from numba.core.caching import IndexDataCacheFile
+from tiny.nested import total
+
+IndexDataCacheFile._save_data = lambda *_: os._exit(9)  # its index is written by then
+total(4)
+"""
+    with start_nested(tmp_path, dying) as first:
+        assert first.wait() == 9
+    assert start_nested(tmp_path, TELLING).communicate()[0].split() == ["total", "add"]
+    assert start_nested(tmp_path, TELLING).communicate()[0].split() == []
+
+
+def test_a_read_only_cache_is_read_and_what_it_lacks_is_compiled(tmp_path):
+    read_only = """
+import errno, sys
+
+def refuse(what, details):  # permissions would not stop root
+    if what == "os.mkdir" or what == "open" and details[2] & 3:
+        raise OSError(errno.EROFS, "Read-only file system")
+
+sys.addaudithook(refuse)
+"""
+    start_nested(tmp_path, TELLING).communicate()
+    told = start_nested(tmp_path, read_only + TELLING + "print(add(1.5, 2))").communicate()[0]
+    assert told.split() == ["3.5"]

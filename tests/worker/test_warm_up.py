@@ -23,7 +23,7 @@ from worker.warm_up import warm_everything
 
 
 def compiled():
-    kernels = [found for found in gc.get_objects() if type(found).__name__ == "CPUDispatcher"]
+    kernels = [found for found in gc.get_objects() if type(found).__name__ == "Kernel"]
     return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
 
 
