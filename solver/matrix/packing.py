@@ -9,6 +9,8 @@ from solver.kernels.cells import CELL_BYTES
 class Packing:
     """Here each cell is its own code. In a narrower packing, a code of all ones means unreached."""
 
+    has_extra_bit = False  # whether a code has one bit more than `code_bytes`
+
     @property
     def code_bytes(self) -> int:
         return CELL_BYTES

@@ -56,13 +56,14 @@ def test_tallies_of_several_chunks_come_and_go_whole(nodes, cluster):
     assert not any(key_counts(nodes.clients))
 
 
-def test_blocks_of_several_chunks_are_written_read_counted_and_dropped(nodes, cluster):
+@pytest.mark.parametrize(("bits", "columns"), [(32, 200_000), (17, 400_001)])
+def test_blocks_of_several_chunks_are_written_read_counted_and_dropped(nodes, cluster, bits, columns):
     connections = Connections(Settings(**cluster.settings))
     matrices, layout = (
         Matrices(connections.cache, connections.settings),
-        Layout("m", rows=24, columns=200_000, height=2, code_bytes=4),
+        Layout("m", rows=24, columns=columns, height=2, code_bytes=bits // 8, has_extra_bit=bits == 17),
     )
-    codes = np.random.default_rng(0).integers(0, 2**32, (24, 200_000), np.uint32)
+    codes = np.random.default_rng(0).integers(0, 2**bits, (24, columns), np.uint32)
     for block in range(11):
         assert matrices.write(layout, block, codes[layout.rows_of(block)])
     assert all(key_counts(nodes.clients)) and sum(key_counts(nodes.clients)) == 2 * 11

@@ -1,6 +1,7 @@
-"""What the service keeps of timetables: travel times in two bytes, and days that are prepared ahead."""
+"""What the service keeps of timetables: travel times in few bits, and days that are prepared ahead."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 import pytest
@@ -17,12 +18,14 @@ from tests.support.feeds import feed
 from tests.support.plain_journeys import moment
 from tests.support.processes import Cluster, wait_for
 from worker.backend import Backend
+from worker.cache.extra_bits import GROUP_BYTES
 from worker.kinds import TIMETABLE
 from worker.runtime.readings import Reading
 from worker.runtime.settings import Settings
 
 WHEN = "2030-05-06T00:00"
-SLOW = feed("t: A 0:01, B 18:12:14, C 18:12:15")  # 65,534 seconds, and one more
+SECONDS = {"B": 2**16 - 2, "C": 2**16 - 1, "D": 2**17 - 2, "E": 2**17 - 1}
+SLOW = feed("t: A 0:01, B 18:12:14, C 18:12:15, D 36:24:30, E 36:24:31")
 
 
 @pytest.fixture(scope="module")
@@ -49,17 +52,34 @@ def start_job(client, timetable, **options):
     return ok(client.post(f"/v1/timetables/{timetable['id']}/jobs?wait=60", json=options), 202)
 
 
-@pytest.mark.parametrize(("longest", "width", "to_c"), [(65_534, 2, None), (65_535, 4, 65_535)])
-def test_travel_times_take_two_bytes_for_as_long_as_all_fit(cluster, longest, width, to_c):
+@pytest.mark.parametrize(("last", "row_bytes"), [("B", 2 * 5), ("C", GROUP_BYTES), ("D", GROUP_BYTES), ("E", 4 * 5)])
+def test_travel_times_take_as_few_bits_as_hold_them_all(cluster, last, row_bytes):
+    longest = SECONDS[last]
     client = cluster.client
     timetable = upload(client, SLOW, "timetables", solve=False)
     cluster.cache.flushall()
     job = start_job(client, timetable, depart_at=WHEN, max_duration=longest)
-    assert cached_bytes(cluster) == width * 3 * 3
-    for target, seconds in ("B", 65_534), ("C", to_c):
+    assert cached_bytes(cluster) == 5 * row_bytes
+    for target, seconds in SECONDS.items():
         query = {"from": "A", "to": target, "depart_at": WHEN, "max_duration": longest}
         answer = ok(client.get(f"/v1/timetables/{timetable['id']}/earliest-arrival", params=query))
-        assert (answer["travel_time"], answer["job_id"]) == (seconds, job["id"])
+        assert (answer["travel_time"], answer["job_id"]) == (seconds if seconds <= longest else None, job["id"])
+
+
+def test_a_whole_day_of_travel_times_takes_17_bits_a_cell(cluster):
+    names = [f"S{number:03}" for number in range(150)]
+    slow = feed("t: " + ", ".join(f"{name} {12 + at // 15}:{at % 15 * 4:02}" for at, name in enumerate(names)))
+    client, timetable = cluster.client, upload(cluster.client, slow, "timetables", solve=False)
+    cluster.cache.flushall()
+    job = start_job(client, timetable, depart_at=WHEN)
+    assert cached_bytes(cluster) == 150 * 192 * 17 / 8
+    wanted = solver.solve_timetable(solver.read_timetable(slow), WHEN)
+    assert wanted.matrix().max() > 2**16 and wanted.matrix().mask.any()
+    assert np.array_equal(matrix(client, job["id"])["values"], wanted.matrix().filled(0))
+    for origin, target in product(names[:3:2], [names[at] for at in (1, 63, 64, 93, 94, 127, 128, 149)]):
+        query = {"from": origin, "to": target, "depart_at": WHEN}
+        answer = ok(client.get(f"/v1/timetables/{timetable['id']}/earliest-arrival", params=query))
+        assert (answer["travel_time"], answer["job_id"]) == (wanted.travel_time(origin, target), job["id"])
 
 
 def test_points_with_a_window_take_two_bytes(cluster):

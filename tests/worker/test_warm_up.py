@@ -18,7 +18,7 @@ from tests.support.feeds import random_feed
 from tests.support.random_messages import under_random_updates
 from tests.support.plain_feed import PlainFeed
 from worker.kinds import GRAPH, TIMETABLE, archive
-from worker.cache.matrices import _chunks
+from worker.cache.matrices import Layout
 from worker.warm_up import warm_everything
 
 
@@ -36,7 +36,7 @@ def solve(kind, content, reading, *all_options):
             cells = task.solve_block(sources).cells
             task.pairs.count_reached(sources, cells), task.cell(0, 1)
             codes, width = task.solve_block(sources, packed=True).cells, task.packing.code_bytes
-            list(_chunks(codes, np.dtype(f"u{width}")))
+            list(Layout("m", *codes.shape, len(codes), width).chunks(codes))
             task.packing.unpack(codes.astype(f"u{width}"), task.targets.indices)
     return network
 

@@ -15,12 +15,13 @@ from redis import RedisError
 from solver.kernels.arrays import Cells, Ints
 from solver.matrix.studies import Tally
 from solver.matrix.transposition import row_bands
-from worker.cache import tallies
+from solver.runtime.arithmetic import ceil_div
+from worker.cache import extra_bits, tallies
 from worker.cache.client import Cache
 from worker.cache.server import CHUNK_BYTES, Span
 from worker.runtime.settings import Settings
 
-CACHE_FORMAT = 1
+CACHE_FORMAT = 2
 """Part of every matrix key. Raise it when the same options would give other codes."""
 
 _SUM = np.dtype("<f8")
@@ -41,6 +42,7 @@ class Layout:
     code_bytes: int
     holds_sums: bool = False  # whether the rows are reduced
     holds_tallies: bool = False  # in a study; there are no columns then, and a block is one list of chunks
+    has_extra_bit: bool = False  # whether a code has one bit more than its bytes
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -48,16 +50,20 @@ class Layout:
 
     @property
     def blocks(self) -> int:
-        return -(-self.rows // self.height)
+        return ceil_div(self.rows, self.height)
 
     def rows_of(self, block: int) -> slice:
         return slice(block * self.height, min(self.rows, (block + 1) * self.height))
 
-    def spans(self, row: int, column: int, cells: int) -> Iterator[Span]:
-        """Where to read so many cells from this one on. They must lie in one block."""
+    @property
+    def row_bytes(self) -> int:
+        return self._bytes_of(0, self.columns)[1]
+
+    def spans(self, row: int, rows: int, column: int, columns: int) -> Iterator[Span]:
+        """Where to read a part of one row, or whole rows of one block."""
         block, offset = divmod(row, self.height)
-        start = (offset * self.columns + column) * self.code_bytes
-        stop = start + cells * self.code_bytes
+        start, stop = self._bytes_of(column, columns)
+        start, stop = start + offset * self.row_bytes, stop + (offset + rows - 1) * self.row_bytes
         while start < stop:
             chunk, first = divmod(start, CHUNK_BYTES)
             size = min(stop - start, CHUNK_BYTES - first)
@@ -66,7 +72,7 @@ class Layout:
 
     def block_spans(self, block: int) -> Iterator[Span]:
         rows = self.rows_of(block)
-        return self.spans(rows.start, 0, (rows.stop - rows.start) * self.columns)
+        return self.spans(rows.start, rows.stop - rows.start, 0, self.columns)
 
     def tally_key(self, block: int) -> str:
         return f"apnp:matrix:{self.key}:{block}:tally"
@@ -80,27 +86,34 @@ class Layout:
         while batch := list(islice(blocks, _BLOCKS_A_BATCH)):
             yield batch
 
-    def codes_from(self, pieces: list[bytes], rows: int, columns: int) -> Cells | None:
+    def codes_from(self, pieces: list[bytes], rows: int, column: int, columns: int) -> Cells | None:
         """GETRANGE answers a missing key with no bytes, so a short read is a miss."""
-        data = b"".join(pieces)
-        if len(data) != rows * columns * self.code_bytes:
+        data, (start, stop) = b"".join(pieces), self._bytes_of(column, columns)
+        if len(data) != rows * (stop - start):
             return None
+        if self.has_extra_bit:
+            return extra_bits.unpack(data, rows)[:, column % extra_bits.GROUP :][:, :columns]
         return np.frombuffer(data, self.dtype).reshape(rows, columns)
 
+    def chunks(self, codes: Cells) -> Iterator[memoryview]:
+        """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
+        memory = np.empty(min(CHUNK_BYTES, len(codes) * self.row_bytes), np.uint8)
+        chunk, filled = memory if self.has_extra_bit else memory.view(self.dtype), 0
+        for band in [codes] if self.holds_sums else row_bands(codes):
+            rest = extra_bits.pack(band) if self.has_extra_bit else band.reshape(-1)
+            while len(rest):
+                size = min(len(rest), len(chunk) - filled)
+                chunk[filled : filled + size] = rest[:size]
+                rest, filled = rest[size:], (filled + size) % len(chunk)
+                if filled == 0:
+                    yield memory.data
+        if filled:
+            yield chunk[:filled].data.cast("B")
 
-def _chunks(codes: Cells, dtype: np.dtype[Any]) -> Iterator[memoryview]:
-    """A block's bytes, row after row. Each chunk is valid only until the next is asked for."""
-    chunk, filled = np.empty(min(CHUNK_BYTES // dtype.itemsize, codes.size), dtype), 0
-    for band in [codes] if chunk.dtype == _SUM else row_bands(codes):
-        rest = band.reshape(-1)
-        while len(rest):
-            size = min(len(rest), len(chunk) - filled)
-            chunk[filled : filled + size] = rest[:size]
-            rest, filled = rest[size:], (filled + size) % len(chunk)
-            if filled == 0:
-                yield chunk.data.cast("B")
-    if filled:
-        yield chunk[:filled].data.cast("B")
+    def _bytes_of(self, column: int, columns: int) -> tuple[int, int]:
+        """The start and the end, within a row, of the bytes that hold these cells."""
+        group, size = (extra_bits.GROUP, extra_bits.GROUP_BYTES) if self.has_extra_bit else (1, self.code_bytes)
+        return column // group * size, ceil_div(column + columns, group) * size
 
 
 class Matrices:
@@ -128,11 +141,11 @@ class Matrices:
 
     def write(self, layout: Layout, block: int, codes: Cells) -> bool:
         def send() -> bool:
-            for (key, _, _), chunk in zip(layout.block_spans(block), _chunks(codes, layout.dtype), strict=True):
+            for (key, _, _), chunk in zip(layout.block_spans(block), layout.chunks(codes), strict=True):
                 self._cache.write(key, chunk, self._settings.job_keep_seconds)
             return True
 
-        return self._write(codes.size * layout.code_bytes, send)
+        return self._write(len(codes) * layout.row_bytes, send)
 
     def write_tally(self, layout: Layout, block: int, tally: Tally) -> bool:
         data, seconds = tallies.pack(tally), self._settings.job_keep_seconds
@@ -168,9 +181,9 @@ class Matrices:
             return None
         breaks = np.flatnonzero((np.diff(rows) != 1) | (rows[1:] % layout.height == 0)) + 1
         runs = np.split(rows, breaks)
-        spans = [span for run in runs for span in layout.spans(int(run[0]), 0, len(run) * layout.columns)]
+        spans = [span for run in runs for span in layout.spans(int(run[0]), len(run), 0, layout.columns)]
         try:
-            return layout.codes_from(self._cache.read(spans), len(rows), layout.columns)
+            return layout.codes_from(self._cache.read(spans), len(rows), 0, layout.columns)
         except RedisError as error:
             self.note_failure(error)
             return None
@@ -200,7 +213,7 @@ class Matrices:
         except RedisError:
             return False
         rows = min(layout.rows, len(blocks) * layout.height)
-        return not capacity or rows * layout.columns * layout.code_bytes < capacity
+        return not capacity or rows * layout.row_bytes < capacity
 
     def drop(self, layout: Layout) -> None:
         with suppress(RedisError):

@@ -63,6 +63,7 @@ def unchecked_plan(kind: str, reading: Reading, task: MatrixTask) -> Plan:
         code_bytes=task.code_bytes,
         holds_sums=task.reduction is not None,
         holds_tallies=task.study is not None,
+        has_extra_bit=task.reduction is None and task.packing.has_extra_bit,
     )
     rows, warnings = rows_key(reading, task), [asdict(warning) for warning in task.warnings]
     return Plan(kind, reading, options, rows, layout, len(task.targets), warnings, task.algorithm)

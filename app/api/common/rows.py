@@ -122,11 +122,11 @@ class Rows:
         if services.backend.matrices.is_resting:
             return None
         try:
-            pieces = [await services.cache.read(span) for span in layout.spans(row, column, count)]
+            pieces = [await services.cache.read(span) for span in layout.spans(row, 1, column, count)]
         except RedisError as error:
             services.backend.matrices.note_failure(error)
             return None
-        return layout.codes_from(pieces, 1, count)
+        return layout.codes_from(pieces, 1, column, count)
 
     def _describe(self, job_id: str) -> Any:
         def build() -> _Cached:

@@ -37,7 +37,7 @@ class StationAxis(Axis):
     @property
     def coordinates(self) -> tuple[Float64s, Float64s]:
         stations = self._model.tables.stations
-        return stations["lat"].fill_null(np.nan).to_numpy(), stations["lon"].fill_null(np.nan).to_numpy()
+        return stations["lat"].to_numpy(), stations["lon"].to_numpy()
 
 
 class PointAxis(Axis):

@@ -9,9 +9,8 @@ import polars as pl
 
 from solver.kernels.arrays import Cells, Int64s, Ints, UInt32s
 from solver.kernels.bitsets import LANES
-from solver.kernels.cells import CELL_BYTES, UNREACHED
+from solver.kernels.cells import UNREACHED
 from solver.matrix.axes import Axis
-from solver.matrix.packing import Packing
 from solver.matrix.task import Block, Cost, MatrixTask, MemoryLimitError, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.errors import InputError, shown
@@ -19,6 +18,7 @@ from solver.runtime.lazy import cached_property
 from solver.timetables.analysis.accessibility import AccessibilitySums
 from solver.timetables.analysis.axes import StationAxis
 from solver.timetables.analysis.costs import study_cost, sweeping_cost
+from solver.timetables.analysis.packing import TravelTimePacking
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
@@ -32,27 +32,6 @@ from solver.timetables.routing.sweep.sweep import sweep
 from solver.timetables.routing.sweep.window import window_rows
 from solver.timetables.walking.access import Egress
 from solver.values.scales import INTEGER
-
-_SHORT_BYTES = 2
-_SHORT_UNREACHED = 0xFFFF
-
-
-class TravelTimePacking(Packing):
-    """A code is the lower bytes of its cell: two, if no journey can take longer than they hold."""
-
-    def __init__(self, longest_seconds: int) -> None:
-        self._is_short = longest_seconds < _SHORT_UNREACHED
-
-    @property
-    def code_bytes(self) -> int:
-        return _SHORT_BYTES if self._is_short else CELL_BYTES
-
-    def unpack(self, codes: Cells, targets: UInt32s) -> Cells:
-        cells = super().unpack(codes, targets)
-        if self._is_short:
-            cells[codes == _SHORT_UNREACHED] = UNREACHED
-        return cells
-
 
 Searching = TypeVar("Searching", bound=SearchOptions)
 
