@@ -51,7 +51,7 @@ services:
       interval: 30s
       start_period: 3m
 
-  # Optional: docs/following.md says how to start it.
+  # Optional: docs/live.md says how to start it.
   follower:
     <<: *apnp
     profiles: [live]

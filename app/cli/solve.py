@@ -43,13 +43,18 @@ def solve(
     source: Annotated[
         str | None, typer.Option("--from", help="Print one path, or the journeys from a station or from lat,lon.")
     ] = None,
-    target: Annotated[str | None, typer.Option("--to")] = None,
+    target: Annotated[str | None, typer.Option("--to", help="Where that path or those journeys end.")] = None,
     complete: Annotated[bool, typer.Option("--complete", help="In .csv and .parquet, list every pair.")] = False,
     columns: Annotated[
         str | None,
         typer.Option(help="A graph's from, to, weight and maybe duration: 2,3,1. Or the points' id, lat and lon."),
     ] = None,
-    directed: Annotated[bool | None, typer.Option("--directed/--undirected", rich_help_panel=_GRAPHS)] = None,
+    directed: Annotated[
+        bool | None,
+        typer.Option(
+            "--directed/--undirected", help="Default: what the file says, or else directed.", rich_help_panel=_GRAPHS
+        ),
+    ] = None,
     ends: Annotated[
         bool,
         typer.Option("--ends", help="The fourth column holds arrivals, whatever its name.", rich_help_panel=_GRAPHS),

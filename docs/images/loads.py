@@ -1,4 +1,4 @@
-"""Draws loads.png for docs/loads.md. Run it from the repository's root: python docs/images/loads.py"""
+"""Draws loads.png for docs/studies.md. Run it from the repository's root: python docs/images/loads.py"""
 
 import json
 import tempfile

@@ -1,4 +1,4 @@
-"""Draws study.png for docs/analysis.md. Run it from the repository's root: python docs/images/study.py"""
+"""Draws study.png for docs/studies.md. Run it from the repository's root: python docs/images/study.py"""
 
 import json
 from pathlib import Path

@@ -97,7 +97,7 @@ def test_errors_cross_from_a_parser_process_whole(error):
 
 def test_every_interface_knows_every_remedy():
     on_page = re.findall(r'^  "([\w-]+)":', (ROOT / "app" / "web" / "shared" / "advice.js").read_text(), re.MULTILINE)
-    in_docs = re.findall(r"^\| `(\w+-[\w-]+)` \|", (ROOT / "docs" / "files.md").read_text(), re.MULTILINE)
+    in_docs = re.findall(r"^\| `(\w+-[\w-]+)` \|", (ROOT / "docs" / "api.md").read_text(), re.MULTILINE)
     for codes in LIBRARY_ADVICE, API_ADVICE, ADVICE, on_page, in_docs:
         assert set(codes) == set(get_args(RemedyCode))
 

@@ -1,13 +1,17 @@
-"""The docs' examples are run as they stand."""
+"""The docs' examples are run as they stand, and their reference and links are kept true."""
 
 import re
+import runpy
+from dataclasses import is_dataclass
 
 import pytest
 
+from solver.graphs.model import options as graph_options
+from solver.runtime.options import declared
+from solver.timetables import options as timetable_options
 from tests.support.data import ROOT
 from tests.support.doc_examples import LANGUAGES, broken_promises, run_steps
 from tests.support.processes import Serve
-from worker.runtime.settings import Settings
 
 PAGES = ["README.md", *sorted(f"docs/{page.name}" for page in (ROOT / "docs").glob("*.md"))]
 
@@ -54,12 +58,40 @@ def test_a_promise_is_kept_only_by_whole_values_of_its_own_step(language, code, 
     assert [promise for promise, _ in broken_promises(run_steps(language, code, tmp_path))] == broken
 
 
-def test_every_setting_is_documented_and_no_other():
-    documented = re.findall(r"^\| `APNP_(\w+)`", (ROOT / "docs" / "settings.md").read_text(), re.MULTILINE)
-    assert sorted(documented) == sorted(name.upper() for name in Settings.model_fields)
+def test_the_reference_is_what_the_code_says():
+    written = runpy.run_path(str(ROOT / "scripts" / "reference.py"))["reference"]()
+    assert (ROOT / "docs" / "reference.md").read_text() == written, "Run .venv/bin/python scripts/reference.py"
 
 
-@pytest.mark.parametrize("page", PAGES)
+def test_the_reference_has_every_option_and_a_meaning_in_every_row():
+    reference = (ROOT / "docs" / "reference.md").read_text()
+    kinds = [kind for module in (graph_options, timetable_options) for kind in vars(module).values()]
+    names = {
+        field.name
+        for kind in kinds
+        if is_dataclass(kind) and kind.__name__.endswith("Options")
+        for field in declared(kind)
+    }
+    assert {"strict", "via"} <= names <= set(re.findall(r"(?m)^\| `(\w+)` \|", reference))
+    assert re.findall(r"(?m)^.*\|  \|$", reference) == []
+
+
+def anchors(path):
+    """As GitHub makes them of the headings."""
+    prose = re.sub(r"(?s)```.*?```", "", path.read_text())
+    return {re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", prose.lower())}
+
+
+@pytest.mark.parametrize("page", [*PAGES, "CHANGELOG.md"])
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\((?!https?:)([^)#]+)", (ROOT / page).read_text())
-    assert [link for link in links if not ((ROOT / page).parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", (ROOT / page).read_text()):
+        target = (ROOT / page).parent / link if link else ROOT / page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
+
+
+def test_the_code_names_only_pages_that_exist():
+    folders = "app", "worker", "solver", "benchmarks", "tests/support"
+    code = [path.read_text() for folder in folders for path in (ROOT / folder).rglob("*.py")]
+    named = set(re.findall(r"docs/[\w-]+\.md", "\n".join(code)))
+    assert named and named <= set(PAGES)

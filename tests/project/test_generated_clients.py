@@ -25,7 +25,7 @@ def run_python(*arguments, folder):
 
 def documented(language, service):
     """The example in the docs. test_docs.py leaves it out, since it needs a generated client."""
-    (code,) = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / "frontend.md").read_text(), re.DOTALL)
+    (code,) = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)
     return code.replace("http://127.0.0.1:8000", service.url)
 
 

@@ -1,4 +1,4 @@
-"""docs/timetables.md as slow, plain Python. It shares nothing with the solver."""
+"""docs/routing-rules.md as slow, plain Python. It shares nothing with the solver."""
 
 import csv
 import io

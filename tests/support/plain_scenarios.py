@@ -1,4 +1,4 @@
-"""docs/scenarios.md as plain edits to a feed's files. It shares nothing with the solver."""
+"""docs/study-rules.md as plain edits to a feed's files. It shares nothing with the solver."""
 
 import copy
 import csv

@@ -1,4 +1,4 @@
-"""The service behind a real nginx with TLS, set up as docs/proxies.md says."""
+"""The service behind a real nginx with TLS, set up as docs/operations.md says."""
 
 import re
 import shutil
@@ -44,7 +44,7 @@ def proxies(request, nginx, ports, tmp_path_factory):
         "-subj /CN=apnp -addext subjectAltName=IP:127.0.0.1"
     )
     subprocess.run(make_certificate.split(), cwd=folder, check=True, capture_output=True)
-    documented = re.search(r"```nginx\n(.*?)```", (ROOT / "docs" / "proxies.md").read_text(), re.DOTALL)[1]
+    documented = re.search(r"```nginx\n(.*?)```", (ROOT / "docs" / "operations.md").read_text(), re.DOTALL)[1]
     servers = [
         documented.replace("listen 443", f"listen 127.0.0.1:{outer}")
         .replace("/etc/apnp", str(folder))

@@ -1,4 +1,4 @@
-"""Settings, from `APNP_*` environment variables. docs/settings.md lists them all."""
+"""Settings, from `APNP_*` environment variables. docs/reference.md is generated from their descriptions."""
 
 import dataclasses
 import re
@@ -38,41 +38,133 @@ Listed = Annotated[tuple[str, ...], NoDecode, BeforeValidator(_split)]
 class Settings(BaseSettings, Limits):
     model_config = SettingsConfigDict(env_prefix="APNP_", env_ignore_empty=True, frozen=True, hide_input_in_errors=True)
 
-    redis_url: str | None = None
-    cache_url: str | None = None
-    store_folder: DirectoryPath | None = None
-    store_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
-    cache_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 4)
-    memo_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 8)
-    worker_threads: PositiveInt = Field(default_factory=core_count)
-    worker_memory_bytes: PositiveInt = Field(default_factory=lambda: memory_bytes() // 2)
-    parsers: PositiveInt = 2
-    job_keep_seconds: PositiveInt = 7 * 86400
-    max_matrix_cells: PositiveInt | None = None
-    max_request_bytes: PositiveInt = 16 << 20
-    max_scenario_bytes: PositiveInt = Field(default_factory=lambda: min(512 << 20, memory_bytes() // 8))
-    max_body_pause_seconds: PositiveInt = 60
-    max_queued_jobs: PositiveInt = 1000
-    max_live_sources: PositiveInt = 32
-    max_concurrent_uploads: PositiveInt = 32
-    costly_threads: PositiveInt = Field(default_factory=lambda: max(1, core_count() - 1))
-    max_waiting_requests: PositiveInt = 32
-    max_request_seconds: PositiveInt = 300
-    max_path_edges: PositiveInt = 20_000_000
-    max_downloads: PositiveInt = 8
-    max_send_pause_seconds: PositiveInt = 60
-    min_free_disk_bytes: PositiveInt = 256 << 20
-    root_path: Annotated[str, AfterValidator(_as_root_path)] = ""
-    api_keys: Listed = Field((), repr=False)
-    read_keys: Listed = Field((), repr=False)
-    public_reads: bool = False
-    allow_keyless: bool = False
-    allowed_hosts: Listed = ()
-    cors_origins: Listed = ()
-    tile_url: str = ""
-    tile_attribution: str = ""
+    redis_url: str | None = Field(
+        None, description="The store of uploads, jobs and the queue, as a URL. Default: a private server."
+    )
+    cache_url: str | None = Field(
+        None,
+        description="The cache of matrices: one server, or any node of a Redis Cluster. "
+        "Default: a private server, or the store if only that is set.",
+    )
+    store_folder: DirectoryPath | None = Field(
+        None,
+        description="The folder of the store's files, if this machine sees it, so that its disk is guarded. "
+        "Default: the private store's, or else none.",
+    )
+    store_bytes: PositiveInt = Field(
+        default_factory=lambda: memory_bytes() // 4,
+        description="The private store's size. Default: a quarter of memory.",
+    )
+    cache_bytes: PositiveInt = Field(
+        default_factory=lambda: memory_bytes() // 4,
+        description="The private cache's size. Default: a quarter of memory.",
+    )
+    memo_bytes: PositiveInt = Field(
+        default_factory=lambda: memory_bytes() // 8,
+        description="What each process keeps of the uploads that it has used. Default: an eighth of memory.",
+    )
+    worker_threads: PositiveInt = Field(
+        default_factory=core_count,
+        description="The blocks that a worker solves at once. Default: the cores, which `apnp serve` shares out.",
+    )
+    worker_memory_bytes: PositiveInt = Field(
+        default_factory=lambda: memory_bytes() // 2,
+        description="What a worker may use for the program, uploads, prepared days and blocks. "
+        "Default: half of memory.",
+    )
+    parsers: PositiveInt = Field(2, description="The uploads that an API process parses at once.")
+    costly_threads: PositiveInt = Field(
+        default_factory=lambda: max(1, core_count() - 1),
+        description="The costly requests that an API process works on at once. Default: the cores less one.",
+    )
+    job_keep_seconds: PositiveInt = Field(7 * 86400, description="How long an ended job and its matrix are kept.")
+    log_level: Literal["debug", "info", "warning", "error"] = Field(
+        "info", description="With `debug`, reads and blocks are logged too."
+    )
 
-    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    api_keys: Listed = Field((), repr=False, description="The keys that may read and write.")
+    read_keys: Listed = Field((), repr=False, description="The keys that may only read.")
+    public_reads: bool = Field(False, description="Reads need no key.")
+    allow_keyless: bool = Field(
+        False,
+        description="Without keys, listen beyond loopback and serve forwarded requests, as `--allow-keyless` does.",
+    )
+    allowed_hosts: Listed = Field((), description="The host names to serve without keys, besides `localhost`.")
+    cors_origins: Listed = Field(
+        (), description="The origins whose pages may call the API. `*` lets any read, but not write without a key."
+    )
+    root_path: Annotated[str, AfterValidator(_as_root_path)] = Field(
+        "", description="The path under which a proxy offers the service, such as `/apnp`."
+    )
+    tile_url: str = Field(
+        "", description="The page's base map, such as `https://tiles.example.org/{z}/{x}/{y}.png`, on one host."
+    )
+    tile_attribution: str = Field(
+        "", description="The credit in the map's corner, as plain text. Default: the tile server's name."
+    )
+
+    # These take their defaults from `Limits`, which the library and the command use too.
+    max_upload_bytes: int = Field(Limits.max_upload_bytes, description="An upload as it is sent.")
+    max_unpacked_bytes: int = Field(Limits.max_unpacked_bytes, description="What is read out of an upload.")
+    max_edges: int = Field(
+        Limits.max_edges, description="A graph's edges, or a table's rows. It may be at most a billion."
+    )
+    max_vertices: int = Field(
+        Limits.max_vertices, description="A graph's vertices, or a timetable's stops. It may be at most a billion."
+    )
+    max_hops: int = Field(
+        Limits.max_hops, description="The hops after expanding frequencies, and those in the days that a search spans."
+    )
+    max_walks: int = Field(
+        Limits.max_walks,
+        description="The pairs of stops within the walking radius, in one station, or in transfer rules.",
+    )
+    max_name_length: int = Field(Limits.max_name_length, description="A name's characters. A longer name gets 422.")
+    max_json_depth: int = Field(Limits.max_json_depth, description="The nesting of JSON.")
+    max_pairs: int = Field(Limits.max_pairs, description="The pairs in one request.")
+    max_live_bytes: int = Field(Limits.max_live_bytes, description="A body of live data, as sent and unpacked.")
+    max_live_entities: int = Field(
+        Limits.max_live_entities, description="The entities or updates in a body of live data."
+    )
+    max_points: int = Field(Limits.max_points, description="The points in one upload, or the ids of a demand.")
+    max_street_bytes: int = Field(Limits.max_street_bytes, description="An extract of OpenStreetMap.")
+    max_street_nodes: int = Field(
+        Limits.max_street_nodes, description="An extract's nodes once it is cut, and the nodes that its ways list."
+    )
+
+    max_request_bytes: PositiveInt = Field(16 << 20, description="A body that is neither an upload nor live data.")
+    max_scenario_bytes: PositiveInt = Field(
+        default_factory=lambda: min(512 << 20, memory_bytes() // 8),
+        description="The memory that a new scenario's trips would need. "
+        "Default: 512 MiB, or an eighth of memory if that is less.",
+    )
+    max_matrix_cells: PositiveInt | None = Field(
+        None, description="A job's matrix. Default: what half the cache holds, at 1 to 4 bytes a cell."
+    )
+    max_live_sources: PositiveInt = Field(32, description="One timetable's live sources, lapsed ones included.")
+    max_request_seconds: PositiveInt = Field(300, description="The work on one request, not counting its waits.")
+    max_path_edges: PositiveInt = Field(20_000_000, description="The edges in all paths of one answer.")
+    max_queued_jobs: PositiveInt = Field(1000, description="The jobs that are queued or running. Another gets 429.")
+    max_concurrent_uploads: PositiveInt = Field(
+        32, description="The uploads and live updates under way in one API process. Another gets 429."
+    )
+    max_waiting_requests: PositiveInt = Field(
+        32,
+        description="One client's costly requests under way in one API process. "
+        "All clients together may have four times as many. Another gets 429.",
+    )
+    max_downloads: PositiveInt = Field(
+        8, description="The long answers that one API process sends at once. Another waits, or gets 429."
+    )
+    max_body_pause_seconds: PositiveInt = Field(60, description="Silence in the middle of a body, which then gets 408.")
+    max_send_pause_seconds: PositiveInt = Field(
+        60, description="How long a client may leave an answer unread before its connection is closed."
+    )
+    min_free_disk_bytes: PositiveInt = Field(
+        256 << 20,
+        description="What uploads leave free on the store's disk, besides room to rewrite the store. "
+        "One that would leave less gets 507.",
+    )
 
     @field_validator("redis_url", "cache_url")
     @classmethod

@@ -60,6 +60,7 @@ async def put_alias(request: Request, name: str, body: AliasTarget) -> Any:
 
 @router.get("/{name}", response_model=Alias)
 def get_alias(request: Request, name: str) -> Any:
+    """The upload that it names."""
     return services_of(request).backend.aliases.get(name)
 
 

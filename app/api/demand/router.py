@@ -72,6 +72,7 @@ def list_demand(request: Request, query: PageQuery) -> Any:
 
 @router.get("/{demand_id}", response_model=Demand)
 async def get_demand(request: Request, demand_id: str) -> Any:
+    """Its size, and how it was read."""
     return await services_of(request).record(DEMAND, demand_id)
 
 

@@ -48,6 +48,7 @@ def list_graphs(request: Request, query: PageQuery) -> Any:
 
 @router.get("/{graph_id}", response_model=Graph)
 async def get_graph(request: Request, graph_id: str) -> Any:
+    """Its size, and how it was read."""
     return await services_of(request).record(GRAPH, graph_id)
 
 

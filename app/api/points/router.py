@@ -76,6 +76,7 @@ def list_points(request: Request, query: PageQuery) -> Any:
 
 @router.get("/{points_id}", response_model=Points)
 async def get_points(request: Request, points_id: str) -> Any:
+    """Their number and columns, and how they were read."""
     return await services_of(request).record(POINTS, points_id)
 
 

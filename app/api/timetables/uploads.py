@@ -118,6 +118,7 @@ def list_timetables(request: Request, query: PageQuery) -> Any:
 
 @router.get("/{timetable_id}", response_model=Timetable)
 async def get_timetable(request: Request, timetable_id: str) -> Any:
+    """Its size, dates, feeds and defaults, and how it was read."""
     services = services_of(request)
     return await _as_shown(services, await services.record(TIMETABLE, timetable_id))
 

@@ -1,4 +1,4 @@
-"""Each repair of docs/feeds.md, with the value that it must give."""
+"""Each repair of docs/formats.md, with the value that it must give."""
 
 import pytest
 

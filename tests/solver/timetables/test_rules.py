@@ -1,4 +1,4 @@
-"""Each rule of docs/timetables.md, on a few lines of timetable."""
+"""Each rule of docs/routing-rules.md, on a few lines of timetable."""
 
 import pytest
 
