@@ -19,8 +19,9 @@ import redis
 from tests.support.bundles import BUS, RAIL, WHEN, of_zips
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
-from tests.support.feeds import feed, rule
+from tests.support.feeds import feed, rule, tables, zipped
 from tests.support.processes import Serve, wait_for
+from tests.support.streets import STREET, extract
 from worker.store.connections import STORE_FORMAT
 
 GRAPHS = [
@@ -34,12 +35,13 @@ WITH_RULES = feed("t: ALD 8:00, B.1 8:10", "u: B.2 8:11, JUN 8:30", transfers=[r
 LIST = "from,to,departure,arrival,trip\nALD,Zürich,8:00,9:00,x\nZürich,JUN,9:05,10:00,x\n"
 WITH_DURATIONS = "from,to,time,duration\na,b,1,2\nb,c,4,3\na,c,2,9000000000\n"  # so long that cells take 8 bytes
 POINTS = "id,lat,lon,jobs\np,40,5,3\nq,40.09,5,7.5\nr,40.18,5,11\n"  # at the stations of WITH_RULES
+DEMAND = "from,to,travellers\nALD,B,2.5\nALD,JUN,40\nB,JUN,7\nJUN,ALD,3\n"
 
 
 def fill(client):
     """Returns the routes whose answers must last."""
-    lists = [f"/v1/{name}" for name in ("graphs", "timetables", "points", "aliases", "jobs")]
-    parts = plain_uploads, durations, several_feeds, live_data, studies
+    lists = [f"/v1/{name}" for name in ("graphs", "timetables", "points", "demand", "aliases", "jobs")]
+    parts = plain_uploads, durations, several_feeds, live_data, live_data_under_an_alias, studies, streets, demand
     return lists + [route for part in parts for route in part(client)]
 
 
@@ -91,6 +93,39 @@ def live_data(client):
     job = solve(client, url, depart_at=WHEN, live=True)
     ok(client.put(f"{url}/live/desk", json={"updates": [{"run": run, "delay": 900}]}))
     return [journeys, f"{job}/matrix"]
+
+
+def live_data_under_an_alias(client):
+    timetable = upload(client, feed("t: A 8:00, B 8:45"), "timetables", solve=False)
+    ok(client.put("/v1/aliases/followed", json={"timetable_id": timetable["id"]}))
+    url = "/v1/timetables/followed"
+    journeys = f"{url}/journeys?from=A&to=B&depart_at={WHEN}"
+    saved = ok(client.get(journeys))["journeys"][0]["id"]
+    update = {"trip": {"trip_id": "t", "start_date": "20300506"}, "delay": 420}
+    message = {"header": {"gtfs_realtime_version": "2.0"}, "entity": [{"id": "1", "trip_update": update}]}
+    ok(client.put(f"{url}/live/trips?max_age=0", json=message))
+    return [f"{url}/live", journeys, f"{url}/journeys/{saved}?at={WHEN}"]
+
+
+def streets(client):
+    """The only street from the first point to the station A goes round three sides of a square."""
+    corners = {1: (40, 5), 2: (40.002, 5), 3: (40.002, 5.002), 4: (40, 5.002)}
+    files = tables("t: A 8:20, B 8:30") | {"streets.osm.pbf": extract(corners, [(corners, STREET)])}
+    url = f"/v1/timetables/{upload(client, zipped(files), 'timetables', solve=False)['id']}"
+    square = {"type": "Polygon", "coordinates": [[[5.001, 40], [5.003, 40], [5.003, 40.0001], [5.001, 40]]]}
+    zones = {"type": "FeatureCollection", "features": [{"type": "Feature", "geometry": square, "properties": {}}]}
+    points = ok(client.post("/v1/points", json=zones), 201)["id"]
+    job = solve(client, url, depart_at=WHEN, origins=points)
+    return [url, f"{url}/journeys?from=40,5.002&to=B&depart_at={WHEN}&geometry=true", f"{url}/source", f"{job}/matrix"]
+
+
+def demand(client):
+    travellers = ok(client.post("/v1/demand", content=DEMAND), 201)["id"]
+    url = f"/v1/timetables/{upload(client, WITH_RULES, 'timetables', solve=False)['id']}"
+    loads = solve(client, url, depart_at=WHEN, demand=travellers, loads=True)
+    runs = solve(client, url, depart_at=WHEN, demand=travellers, criticality="run")
+    vertices = solve(client, f"/v1/graphs/{upload(client, GRAPHS[0], solve=False)['id']}", criticality="vertex")
+    return [f"/v1/demand/{travellers}", f"{loads}/loads", f"{runs}/criticality", f"{vertices}/criticality"]
 
 
 def studies(client):
