@@ -139,7 +139,7 @@ def _warm_measures() -> None:
 
 
 def _warm_paper() -> None:
-    graph = read_graph(b"1 2 1\n1 2 2\n1 2 3\n2 3 4\n", directed=False)
+    graph = read_graph(b"1 2 1\n2 3 2\n1 2 3\n2 4 4\n", directed=False)  # it needs both kinds of product
     for algorithm in "naive", "undirected-basic", "undirected-strings":
         solve(graph, algorithm)
     solve(graph, "duan-jin-wu", threshold=1)
