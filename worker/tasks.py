@@ -11,6 +11,7 @@ import numpy as np
 from redis import RedisError
 
 from solver.kernels.arrays import UInt32s
+from solver.runtime.cancellation import StoppedError
 from worker.backend import Backend, JobMatrix
 from worker.jobs.leases import Lease, claim
 from worker.jobs.records import job_behind
@@ -23,10 +24,6 @@ _log = logging.getLogger(__name__)
 
 Prepare = Callable[[str], AbstractContextManager[Prepared]]
 """Given a job's id, makes it ready for the length of one turn."""
-
-
-class _InterruptedError(Exception):
-    pass
 
 
 class Turn:
@@ -59,6 +56,9 @@ class Turn:
                     matrix, threads = turn.enter_context(self._prepare(self._job_id))
             except RedisError:
                 raise
+            except StoppedError:  # while it waited for a kernel
+                first.release()
+                return True
             except Exception as error:
                 self._fail(first, error)
                 return False
@@ -87,7 +87,7 @@ class Turn:
     def _run(self, matrix: JobMatrix, lease: Lease) -> int:
         try:
             totals = self._solve(matrix, lease)
-        except _InterruptedError:
+        except StoppedError:
             lease.release()
             return 0 if lease.lost else 1
         except RedisError:
@@ -109,7 +109,7 @@ class Turn:
         def report(fraction: float) -> None:
             lease.fraction = fraction
             if lease.lost or self._stopping():
-                raise _InterruptedError
+                raise StoppedError
 
         # A download may have found it missing just before an earlier restoration wrote it.
         if self._is_restoration and self._backend.matrices.missing_blocks(matrix.layout, [lease.block]) == []:
