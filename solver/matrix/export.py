@@ -101,7 +101,7 @@ def _without_formulas(names: pl.Series) -> pl.Series:
 def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:
     import pyarrow.parquet  # slow to import, and polars cannot write a file piece by piece
 
-    outbox = _Outbox()
+    outbox = Outbox()
     with pyarrow.parquet.ParquetWriter(outbox, next(frames).to_arrow().schema) as writer:
         for frame in frames:
             writer.write_table(frame.to_arrow())
@@ -110,7 +110,7 @@ def _parquet(frames: Iterator[pl.DataFrame]) -> Iterator[bytes]:
 
 
 def _npz(table: PairTable) -> Iterator[bytes]:
-    outbox, task, axes = _Outbox(), table.task, table.axes()
+    outbox, task, axes = Outbox(), table.task, table.axes()
     shape = tuple(map(len, axes.values()))
     # `reachable` follows `values` in the file, so its bits wait on disk.
     with zipfile.ZipFile(outbox, "w") as archive, tempfile.TemporaryFile() as waiting:
@@ -140,7 +140,7 @@ def _open_array(archive: zipfile.ZipFile, name: str, dtype: np.dtype[Any], shape
     return member
 
 
-class _Outbox(io.RawIOBase):
+class Outbox(io.RawIOBase):
     """A file that cannot seek, whose bytes are taken away as they come."""
 
     def __init__(self) -> None:

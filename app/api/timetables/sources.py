@@ -1,7 +1,6 @@
 """Downloading a timetable's source. Several files come as one zip, which can be uploaded in their place."""
 
 import asyncio
-import io
 import json
 from collections.abc import Iterator
 from itertools import chain
@@ -12,6 +11,7 @@ from zipfile import ZipFile, ZipInfo
 from fastapi.responses import StreamingResponse
 
 from app.runtime.services import Services
+from solver.matrix.export import Outbox
 from solver.timetables.osm.pbf import is_extract
 from solver.timetables.readers.extracts import is_named_pbf
 from solver.timetables.readers.labels import label_of
@@ -58,8 +58,8 @@ def download_bundle(services: Services, entry: Entry) -> StreamingResponse:
 
 def _zipped(source: StoredSource, store: Any) -> Iterator[bytes]:
     """Each feed is named by its label, so no path that a client sent gets into the zip."""
-    outlet = _Outlet()
-    with ZipFile(outlet, "w") as archive:
+    outbox = Outbox()
+    with ZipFile(outbox, "w") as archive:
         for file, name in enumerate(source.names):
             pieces = source.pieces(store, file)
             first = next(pieces, b"")
@@ -69,21 +69,5 @@ def _zipped(source: StoredSource, store: Any) -> Iterator[bytes]:
             with archive.open(member, "w") as content:
                 for piece in chain([first], pieces):
                     content.write(piece)
-                    yield outlet.take()
-    yield outlet.take()
-
-
-class _Outlet(io.RawIOBase):
-    """A file that cannot seek, so the zip is written front to back and can be sent as it grows."""
-
-    def __init__(self) -> None:
-        self._written = bytearray()
-
-    def write(self, piece: Any) -> int:
-        self._written += piece
-        return len(piece)
-
-    def take(self) -> bytes:
-        taken = bytes(self._written)
-        self._written.clear()
-        return taken
+                    yield outbox.take()
+    yield outbox.take()

@@ -168,7 +168,9 @@ def _quickest_first(first: Int32s, columns: Int32s) -> None:
         if count <= _FEW_FOOTPATHS:
             _order_few(keys[:count], order)
         else:
-            order[:count] = np.argsort(keys[:count], kind="mergesort")
+            by_key = np.argsort(keys[:count], kind="mergesort")
+            for footpath in range(count):  # assigning to a slice takes two seconds to compile
+                order[footpath] = by_key[footpath]
         for column in range(len(columns)):
             for footpath in range(count):
                 unsorted[footpath] = columns[column, start + footpath]
