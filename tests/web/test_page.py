@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from solver.timetables.model.plan_only import JOB_OF_THE_PLAN
 from tests.support.calls import ok, upload
 from tests.support.data import EXAMPLE_FEED
 from tests.support.feeds import tables, zipped
@@ -193,6 +194,9 @@ def test_messages_lose_the_terms_of_the_api(page):
         "9 jobs are under way (APNP_MAX_QUEUED_JOBS). Try again later.": "9 jobs are under way. Try again later.",
         "It was not renewed within its `max_age`.": "It was not renewed within its time limit.",
         "There is no job 'x'. GET /v1/jobs lists them.": "There is no job 'x'.",
+        JOB_OF_THE_PLAN.message: (
+            "This result is of the planned timetable. Live delays and cancellations are not in it."
+        ),
     }
     page.goto("/")
     translate = "async texts => texts.map((await import('./static/shared/advice.js')).plain)"

@@ -11,7 +11,6 @@ from solver.runtime.limits import Limits
 from solver.runtime.schema import listed_warnings
 from solver.timetables.analysis.costs import timetable_bytes
 from solver.timetables.analysis.task import TravelTimeTask
-from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.parts import from_parts, to_parts
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
@@ -77,5 +76,5 @@ class TimetableKind(Kind[TimetableModel]):
         model.station_ids.build_index()
         _ = model.timing.default_max_duration
 
-    def make_task(self, model: TimetableModel, options: dict[str, Any], live: Live = NO_LIVE) -> TravelTimeTask:
-        return TravelTimeTask(model, MatrixOptions(**options), live)
+    def make_task(self, model: TimetableModel, options: dict[str, Any]) -> TravelTimeTask:
+        return TravelTimeTask(model, MatrixOptions(**options))

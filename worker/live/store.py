@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Iterator
 
 from solver.runtime.errors import InputError, shown
@@ -11,11 +10,11 @@ from worker.cache.server import memory_of
 from worker.kinds import TIMETABLE
 from worker.live.state import LiveState, SourceRecord
 from worker.runtime.errors import StoreFullError, UnavailableError, UnknownIdError
+from worker.store.aliases import PLAIN_NAME
 from worker.store.connections import Connections
 from worker.store.disk import Disk
 from worker.store.entries import upload_key
 
-_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _USABLE_SHARE = 0.9  # more than uploads may use, so that feeds go on when uploads have stopped
 _SECONDS_PAST_LAPSE = 60  # that a body is kept: Redis writes each expiry to its file, so a late feed should cause none
 
@@ -52,7 +51,7 @@ class MovedAliasError(Exception):
 
 
 def check_source_name(name: str) -> None:
-    if not _NAME.fullmatch(name):
+    if not PLAIN_NAME.fullmatch(name):
         raise InputError(
             f"{shown(name)} cannot name a live source. Use up to 100 letters, digits, dots, dashes and underscores, "
             "starting with a letter or digit."

@@ -12,7 +12,7 @@ from worker.store.disk import Disk
 from worker.store.entries import upload_key
 
 ALIASES_KEY = "apnp:aliases"
-_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
+PLAIN_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}")
 _UPLOAD_ID = re.compile(r"[0-9a-f]{32}")
 
 # One command, since each query by an alias waits for it. It gives the target, and the version of its reader.
@@ -37,7 +37,7 @@ class Aliases:
         self._connections, self._store = connections, connections.store
 
     def put(self, name: str, kind: Kind[Any], upload_id: str) -> dict[str, str]:
-        if not _NAME.fullmatch(name) or is_upload_id(name):
+        if not PLAIN_NAME.fullmatch(name) or is_upload_id(name):
             raise InputError(
                 f"{shown(name)} cannot be an alias. Use up to 100 letters, digits, dots, dashes and underscores, "
                 "starting with a letter or digit, that do not look like an id."

@@ -38,8 +38,3 @@ async def job_view(services: Services, job: Job) -> JobView:
 
 async def job_views(services: Services, jobs: Sequence[Job]) -> list[JobView]:
     return await asyncio.gather(*(job_view(services, job) for job in jobs))
-
-
-def as_header(warnings: Sequence[Notice]) -> dict[str, str]:
-    """For a download, whose format may have no place for warnings."""
-    return {"X-Warnings": ", ".join(dict.fromkeys(warning["code"] for warning in warnings))} if warnings else {}

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 import polars as pl
+from fastapi.responses import StreamingResponse
 
 from app.api.common.job_models import MatrixQuery
+from app.http.file_schemas import MEDIA_TYPES
 from app.runtime.redis_reads import pause_after
 from app.runtime.services import Services
 from solver.kernels.arrays import Cells, Ints, UInt32s
@@ -91,6 +93,16 @@ async def summary(services: Services, job: Job) -> pl.DataFrame:
         return table
     await restore(services, job, rows=None)
     return await services.compute(MEMO.get, key, partial(_summarise, services.backend, job), _table_bytes)
+
+
+def send_file(
+    services: Services, pieces: Iterator[bytes], format: str, name: str | None, warnings: Sequence[Notice]
+) -> StreamingResponse:
+    """With a `name`, it is an attachment. A header lists the warnings, since a format may have no place for them."""
+    headers = {"X-Warnings": ", ".join(dict.fromkeys(warning["code"] for warning in warnings))} if warnings else {}
+    if name is not None:
+        headers["Content-Disposition"] = f'attachment; filename="{name}.{format}"'
+    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[format])
 
 
 def _require_matrix(job: Job) -> None:

@@ -10,11 +10,11 @@ from pydantic import Field, ValidationError
 
 from app.api.common.job_models import JobList, JobListQuery, JobSummary, JobView, Matrix, MatrixQuery, Reach, WaitQuery
 from app.api.common.option_models import with_options
-from app.api.common.plan_only import as_header, job_views, job_warnings
+from app.api.common.plan_only import job_views, job_warnings
 from app.api.common.starting import job_after_waiting, plan_for
 from app.api.jobs import studies
 from app.api.jobs import tables as job_tables
-from app.api.jobs.results import matrix_bytes, succeeded, summary
+from app.api.jobs.results import matrix_bytes, send_file, succeeded, summary
 from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import PageQuery, Question
 from app.http.routing import new_router
@@ -98,8 +98,7 @@ async def get_job_matrix(request: Request, job_id: str, query: MatrixQuery) -> S
     job = await succeeded(services, job_id)
     warnings = await job_warnings(services, job)
     pieces = await matrix_bytes(services, job, query, warnings)
-    headers = {"Content-Disposition": f'attachment; filename="matrix-{job.id}.{query.format}"', **as_header(warnings)}
-    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
+    return send_file(services, pieces, query.format, f"matrix-{job.id}", warnings)
 
 
 class RemovalQuery(Question):

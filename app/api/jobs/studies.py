@@ -8,8 +8,8 @@ from fastapi import Request
 from fastapi.responses import StreamingResponse
 from pydantic import Field
 
-from app.api.common.plan_only import as_header, job_warnings
-from app.api.jobs.results import restore, succeeded
+from app.api.common.plan_only import job_warnings
+from app.api.jobs.results import restore, send_file, succeeded
 from app.api.jobs.study_models import GraphCriticality, Loads, TimetableCriticality
 from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import WholeListQuery
@@ -76,9 +76,7 @@ async def _send(services: Services, job: Job, query: CriticalityQuery, by: Loads
     page = StudyPage(await _table(services, job, by), warnings, query.offset, query.limit)
     pieces = await services.compute(export, query.format, page)
     name = "criticality" if by is None else f"loads-by-{by}"
-    attachment = {"Content-Disposition": f'attachment; filename="{name}-{job.id}.{query.format}"'}
-    headers = as_header(warnings) | ({} if query.format == "json" else attachment)
-    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
+    return send_file(services, pieces, query.format, None if query.format == "json" else f"{name}-{job.id}", warnings)
 
 
 router = new_router("/v1/jobs/{job_id}", "jobs")

@@ -10,8 +10,8 @@ from fastapi import Request
 from fastapi.responses import StreamingResponse
 from pydantic import ConfigDict, Field
 
-from app.api.common.plan_only import as_header, job_warnings
-from app.api.jobs.results import has_matrix, job_slabs, restore, succeeded
+from app.api.common.plan_only import job_warnings
+from app.api.jobs.results import has_matrix, job_slabs, restore, send_file, succeeded
 from app.http.file_schemas import MEDIA_TYPES, download
 from app.http.models import Answer, RarelyWarned, WholeListQuery
 from app.http.routing import new_router
@@ -134,7 +134,7 @@ async def accessibility(services: Services, job: Job) -> PlaceTable:
     return await services.compute(MEMO.get, key, partial(_accessibility, services.backend, job), _table_bytes)
 
 
-async def comparison(services: Services, job: Job, base: Job, demand_id: str | None = None) -> PlaceTable:
+async def comparison(services: Services, job: Job, base: Job, demand_id: str | None) -> PlaceTable:
     """It is kept, so that further pages and formats do not read the matrices again."""
     if demand_id is None:
         demand_id = job.options.get("demand") or base.options.get("demand")
@@ -205,6 +205,4 @@ def _send(
     if warnings:
         table = replace(table, head={**table.head, "warnings": warnings})
     pieces = export(query.format, table.page(query.offset, query.limit))
-    attachment = {"Content-Disposition": f'attachment; filename="{name}.{query.format}"'}
-    headers = as_header(warnings) | ({} if query.format == "json" else attachment)
-    return StreamingResponse(services.stream(pieces), headers=headers, media_type=MEDIA_TYPES[query.format])
+    return send_file(services, pieces, query.format, None if query.format == "json" else name, warnings)

@@ -8,7 +8,7 @@ from typing_extensions import TypedDict
 
 from app.api.motis.answering import answer, motis_router
 from app.api.motis.modes import route_filter
-from app.api.motis.parameters import Modes, Version
+from app.api.motis.parameters import Modes, RealtimeMode, Version
 from app.api.motis.places import StopQuery
 from app.api.motis.views import MotisPlace, MotisTrip, Permission
 from app.api.motis.writer import Writer, is_stop
@@ -32,7 +32,7 @@ class StopTimesQuery(StopQuery):
     fetch_stops: bool = False
     page_cursor: str | None = None
     with_scheduled_skipped_stops: bool = False
-    realtime_mode: Literal["REALTIME", "REALTIME_ANNOTATION_ONLY", "OFF"] = "REALTIME"
+    realtime_mode: RealtimeMode = "REALTIME"
     with_alerts: bool = True
 
 

@@ -6,15 +6,13 @@ from typing import NamedTuple, cast
 from typing_extensions import TypedDict
 
 from app.api.motis.lines import NO_LINE, ride_line, walk_line
-from app.api.motis.views import MotisPlace, MotisPolyline, MotisTrip, UtcTime
+from app.api.motis.views import Ends, MotisPlace, MotisPolyline, MotisTrip, UtcTime
 from app.api.motis.writer import Writer, is_stop, utc
 from solver.timetables.model.live_runs import ARRIVAL, DEPARTURE, FLAGS, PLANNED_ARRIVAL, PLANNED_DEPARTURE, UNPLANNED
 from solver.timetables.model.timing import Run
 from solver.timetables.queries.legs import Journey, Ride, RidePart, Walk
 from solver.timetables.queries.walk_ways import Location
 from solver.timetables.queries.zones import zone_of
-
-_Ends = TypedDict("_Ends", {"from": MotisPlace, "to": MotisPlace})
 
 
 class _Span(TypedDict):
@@ -23,7 +21,7 @@ class _Span(TypedDict):
     endTime: UtcTime
 
 
-class _Leg(_Ends, _Span):
+class _Leg(Ends, _Span):
     scheduledStartTime: UtcTime
     scheduledEndTime: UtcTime
     scheduled: bool

@@ -1,11 +1,10 @@
 """`plan`, `trip` and `refresh-itinerary`."""
 
 from dataclasses import replace
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import Request, Response
 from pydantic import Field
-from typing_extensions import TypedDict
 
 from app.api.motis.answering import answer, motis_router
 from app.api.motis.itineraries import Itineraries, MotisItinerary, Style
@@ -14,6 +13,7 @@ from app.api.motis.parameters import (
     USUAL_WALK,
     Modes,
     MotisQuery,
+    RealtimeMode,
     RoutingQuery,
     Seconds,
     Version,
@@ -21,7 +21,7 @@ from app.api.motis.parameters import (
     without_level,
 )
 from app.api.motis.refreshing import refreshed
-from app.api.motis.views import MotisPlace
+from app.api.motis.views import Ends, MotisPlace
 from app.api.motis.writer import Writer
 from solver.runtime.errors import InputError
 from solver.timetables.model.live import Live
@@ -74,7 +74,7 @@ class PlanQuery(LegsQuery, RoutingQuery):
     max_itineraries: int = Field(MOST_JOURNEYS, ge=1)
     search_window: Seconds = 0
     page_cursor: str | None = None
-    realtime_mode: Literal["REALTIME", "REALTIME_ANNOTATION_ONLY", "OFF"] = "REALTIME"
+    realtime_mode: RealtimeMode = "REALTIME"
 
     @property
     def largest_page(self) -> int:
@@ -106,10 +106,7 @@ class PlanQuery(LegsQuery, RoutingQuery):
         return 60 * max(stays, default=0)
 
 
-_Ends = TypedDict("_Ends", {"from": MotisPlace, "to": MotisPlace})
-
-
-class MotisPlan(_Ends):
+class MotisPlan(Ends):
     requestParameters: dict[str, str]
     debugOutput: dict[str, int]
     direct: list[MotisItinerary]

@@ -21,7 +21,7 @@ from app.api.motis.places import (
     station_points,
     with_levels,
 )
-from app.api.motis.views import MotisPlace, UtcTime
+from app.api.motis.views import Ends, MotisPlace, UtcTime
 from app.api.motis.writer import Writer
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError
@@ -91,10 +91,7 @@ class MotisTripInfo(TypedDict):
     displayName: str
 
 
-_Ends = TypedDict("_Ends", {"from": MotisPlace, "to": MotisPlace})
-
-
-class MotisTripSegment(_Ends):
+class MotisTripSegment(Ends):
     trips: list[MotisTripInfo]
     mode: Mode
     routeColor: NotRequired[str]

@@ -28,6 +28,7 @@ COMMAS = BeforeValidator(_split)
 """For a list, whose items may have commas between them or repeat the parameter."""
 
 Modes = Annotated[list[Mode], COMMAS]
+RealtimeMode = Literal["REALTIME", "REALTIME_ANNOTATION_ONLY", "OFF"]
 Seconds = Annotated[int, Field(ge=0, le=2**31)]
 
 

@@ -54,6 +54,9 @@ class MotisPlace(_Position, total=False):
     alerts: list[MotisAlert]
 
 
+Ends = TypedDict("Ends", {"from": MotisPlace, "to": MotisPlace})
+
+
 class MotisRoute(TypedDict, total=False):
     mode: Mode
     routeId: str

@@ -10,6 +10,7 @@ from zipfile import ZipFile, ZipInfo
 
 from fastapi.responses import StreamingResponse
 
+from app.http.file_schemas import ANY_BYTES
 from app.runtime.services import Services
 from solver.matrix.export import Outbox
 from solver.timetables.osm.pbf import is_extract
@@ -18,7 +19,7 @@ from solver.timetables.readers.labels import label_of
 from worker.store.entries import Entry
 from worker.store.sources import StoredSource
 
-ZIP, OTHER_BYTES = "application/zip", "application/octet-stream"
+ZIP = "application/zip"
 
 
 async def download_source(services: Services, entry: Entry) -> StreamingResponse:
@@ -28,31 +29,29 @@ async def download_source(services: Services, entry: Entry) -> StreamingResponse
     first = await asyncio.to_thread(next, pieces, b"")
     is_zip = first.startswith(b"PK\x03\x04")
     name = name or entry.id + (".zip" if is_zip else "")
-    headers = {
-        "Content-Length": str(size),
-        "Content-Disposition": _as_attachment(name),
-        "X-Content-Type-Options": "nosniff",  # the bytes are a user's, so no browser may take them for a page
-    }
+    headers = _as_attachment(name) | {"Content-Length": str(size)}
     content = services.stream(chain([first], pieces))
-    return StreamingResponse(content, headers=headers, media_type=ZIP if is_zip else OTHER_BYTES)
+    return StreamingResponse(content, headers=headers, media_type=ZIP if is_zip else ANY_BYTES)
 
 
 def download_changes(services: Services, scenario: Entry) -> StreamingResponse:
     """The body that makes this scenario of its base."""
     body = {name: scenario.stored_record[name] for name in ("name", "changes")}
     content = services.stream(iter([json.dumps(body, indent=2, ensure_ascii=False).encode()]))
-    headers = {"Content-Disposition": _as_attachment(f"{scenario.id}.json"), "X-Content-Type-Options": "nosniff"}
-    return StreamingResponse(content, headers=headers, media_type=OTHER_BYTES)
+    headers = _as_attachment(f"{scenario.id}.json")
+    return StreamingResponse(content, headers=headers, media_type=ANY_BYTES)
 
 
-def _as_attachment(name: str) -> str:
+def _as_attachment(name: str) -> dict[str, str]:
+    """The bytes are a user's, so no browser may take them for a page."""
     escaped = quote(name, safe="")
-    return f'attachment; filename="{name}"' if escaped == name else f"attachment; filename*=UTF-8''{escaped}"
+    named = f'filename="{name}"' if escaped == name else f"filename*=UTF-8''{escaped}"
+    return {"Content-Disposition": f"attachment; {named}", "X-Content-Type-Options": "nosniff"}
 
 
 def download_bundle(services: Services, entry: Entry) -> StreamingResponse:
     pieces = _zipped(entry.require_source(), services.backend.connections.store)
-    headers = {"Content-Disposition": f'attachment; filename="{entry.id}.zip"', "X-Content-Type-Options": "nosniff"}
+    headers = _as_attachment(f"{entry.id}.zip")
     return StreamingResponse(services.stream(pieces), headers=headers, media_type=ZIP)
 
 

@@ -23,6 +23,7 @@ const PHRASES = [
   [/ (Wait with |Start one with it, or )?GET \/v1\/\S+( lists them\.)?/g, ""],
   [/ Send one as `Authorization.*/, ""],
   [/, or ask with live=false/, ""],
+  [/^This job is of the plan.*/, "This result is of the planned timetable. Live delays and cancellations are not in it."],
   [/^The matrix would have ([\d,]+) cells, past the limit of ([\d,]+).*/,
     "This is too large for a whole matrix: it has $1 pairs, and this service solves at most $2 at once. "
     + "Questions about one origin or one pair still work."],

@@ -9,8 +9,6 @@ const KEY_REASONS = {
   "/problems/read-only-key": "Your key may only read. This needs one that may write.",
 };
 
-export const hasKey = () => currentKey() !== null;
-
 /** The parsed answer, or null if it has no body. */
 export async function call(path, parameters = {}, request = {}) {
   const response = await send(`v1/${path}${queryString(parameters)}`, request);
