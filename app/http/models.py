@@ -3,16 +3,10 @@
 from datetime import datetime
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
 from solver.runtime.schema import Notice
 
-
-def _name_as_text(value: Any) -> Any:
-    return str(value) if type(value) is int else value
-
-
-Name = Annotated[str, BeforeValidator(_name_as_text, json_schema_input_type=str | int)]
 Offset = Annotated[int, Field(ge=0, le=2**31)]
 Limit = Annotated[int, Field(ge=0, le=2**31)]
 Created = Annotated[datetime, Field(description="When it was first stored.", examples=["2030-05-06T06:00:00Z"])]

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from solver.kernels.arrays import Bools, Ints
-from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Remedy, shown
+from solver.runtime.errors import MAX_EXAMPLES, MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Column:
         """Raise for the rows marked `bad`, if any. `complaint` follows the quoted value."""
         if not bad.any():
             return
-        rows = np.flatnonzero(bad.fill_null(False).to_numpy() if isinstance(bad, pl.Series) else bad)
+        rows = _rows_of(bad)
         faults = self.faults(rows, complaint)
         if self.report:
             self.report(rows)
@@ -34,6 +34,12 @@ class Column:
 
     def faults(self, rows: Ints, complaint: str) -> list[Fault]:
         return [Fault(self.place(row), self._describe(row, complaint)) for row in rows[:MAX_FAULTS].tolist()]
+
+    def warnings(self, code: str, message: str, marked: pl.Series | Bools) -> list[Notice]:
+        """One for all the rows that are marked, with their places as its examples, or else none."""
+        rows = _rows_of(marked)
+        places = list(map(self.place, rows[:MAX_EXAMPLES].tolist()))
+        return [Notice(code, message, len(rows), places)] if places else []
 
     def require(self) -> "Column":
         if self.values.has_nulls():
@@ -59,3 +65,7 @@ class Column:
     def _describe(self, row: int, complaint: str) -> str:
         value = self.values[row]
         return "a value is missing" if value is None else f"{shown(value)} {complaint}"
+
+
+def _rows_of(marked: pl.Series | Bools) -> Ints:
+    return np.flatnonzero(marked.fill_null(False).to_numpy() if isinstance(marked, pl.Series) else marked)

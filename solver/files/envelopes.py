@@ -5,9 +5,17 @@ Long lists are checked as columns instead: a model for each edge costs five seco
 
 from typing import Annotated, Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from solver.runtime.errors import Fault, InputError, shown
+
+
+def _number_as_text(value: Any) -> Any:
+    return str(value) if type(value) is int else value
+
+
+Id = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | int)]
+"""An id or a name, which JSON may give as a whole number."""
 
 
 class Envelope(BaseModel):

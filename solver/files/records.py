@@ -43,7 +43,9 @@ def record_columns(
         if named:
             require_objects(records, "")
         columns = [field_column(records, key, "") for key in keys] if named else edge_columns(records, keys, "")
-        return [replace(column, place=partial(_field, place, key)) for column, key in zip(columns, keys, strict=True)]
+        return [
+            replace(column, place=partial(field_place, place, key)) for column, key in zip(columns, keys, strict=True)
+        ]
 
     try:
         return read(items)
@@ -57,7 +59,7 @@ def record_columns(
     return [column.rows(kept) for column in columns]
 
 
-def _field(place: Place, key: str, row: int) -> str:
+def field_place(place: Place, key: str, row: int) -> str:
     return place(row, key)
 
 

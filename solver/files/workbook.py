@@ -101,19 +101,13 @@ class WorkbookSheet(Sheet):
         values = _restore_durations(values, numbers) if position == self.durations_at else _restore_clock_times(values)
         column = Column(values, partial(self._place, position))
         message = "A spreadsheet keeps 15 digits, so longer numbers may have been rounded in it. Store them as text."
-        self._warn(
-            "long-numbers", message, column, texts.is_in(pl.Series(self._long_numbers, dtype=pl.String).implode())
-        )
+        is_long = texts.is_in(pl.Series(self._long_numbers, dtype=pl.String).implode())
+        self.warnings += column.warnings("long-numbers", message, is_long)
         milliseconds = numbers * _MILLISECONDS_A_DAY
         finer = texts.str.contains(_DATE) & ((milliseconds - milliseconds.round()).abs() > _NOISE_MILLISECONDS)
         message = "Times were rounded to milliseconds. To keep finer ones, store them as text."
-        self._warn("times-rounded", message, column, finer)
+        self.warnings += column.warnings("times-rounded", message, finer)
         return column
-
-    def _warn(self, code: str, message: str, column: Column, marked: pl.Series) -> None:
-        rows = marked.arg_true()
-        if len(rows):
-            self.warnings.append(Notice(code, message, len(rows), list(map(column.place, rows[:MAX_EXAMPLES]))))
 
 
 def _checked_parts(data: bytes, limits: Limits) -> dict[str, bytes]:

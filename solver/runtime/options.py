@@ -73,9 +73,9 @@ class Options:
                     converted[name] = int(value)
         return replace(self, **converted) if converted else self
 
-    def echo(self, base: type | None = None) -> dict[str, Any]:
-        """The options, or those of a `base` type, as an answer shows them. Their values must be resolved into JSON."""
-        return {name: getattr(self, name) for name in _echoed(base or self._kind)}
+    def echo(self) -> dict[str, Any]:
+        """The options as an answer shows them. Their values must be resolved into JSON."""
+        return {name: getattr(self, name) for name in _echoed(self._kind)}
 
     def row_options(self) -> dict[str, Any]:
         """Those that decide what is in a row of a matrix."""

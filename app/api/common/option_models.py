@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, StrictFloat, StrictInt, StrictStr, Valida
 from pydantic_core import PydanticCustomError
 from pydantic_core.core_schema import nullable_schema
 
-from app.http.models import Name
+from solver.files.envelopes import Id
 from solver.runtime.options import Declared, Options, declared
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -85,7 +85,7 @@ def _parsed_type(written: Any) -> Any:
     origin = get_origin(written)
     if origin in (Sequence, list, tuple):
         item = get_args(written)[0]
-        return list[Name if item == str | int else item]  # type: ignore[misc]
+        return list[Id if item == str | int else item]  # type: ignore[misc]
     if origin not in (Union, UnionType):
         return written
     members = [_parsed_type(member) for member in get_args(written)]

@@ -7,7 +7,8 @@ from typing_extensions import TypedDict
 
 from app.api.common.job_models import JobView, UploadQuery
 from app.api.common.option_models import with_options
-from app.http.models import Created, Name, PageQuery, Question, WholeListQuery, example
+from app.http.models import Created, PageQuery, Question, WholeListQuery, example
+from solver.files.envelopes import Id
 from solver.graphs.model.options import ONLY_IN_JOBS, GraphOptions, PathOptions
 from solver.graphs.queries.facts import GraphFacts
 from solver.runtime.options import NARROWING
@@ -58,7 +59,7 @@ class ReachableQuery(WholeListQuery, SourceQuery):
 
 
 class PairsRequest(GraphQuery):
-    pairs: list[tuple[Name, Name]] = Field(examples=[[["A", "C"]]], fail_fast=True)
+    pairs: list[tuple[Id, Id]] = Field(examples=[[["A", "C"]]], fail_fast=True)
     paths: bool = False
     shortest: bool = Field(False, description=_SHORTEST)
 

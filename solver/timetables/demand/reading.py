@@ -15,7 +15,7 @@ from solver.files.numbers import plain_numbers
 from solver.files.values import read_names
 from solver.kernels.arrays import Bools, Float64s, Int32s
 from solver.matrix.demand import MOST_TRAVELLERS, UNIT, DemandModel
-from solver.runtime.errors import MAX_EXAMPLES, InputError, Notice
+from solver.runtime.errors import InputError, Notice
 from solver.runtime.limits import Limits
 from solver.timetables.demand.tables import Chosen, Table, document_table, frame_table, parse_columns, three_columns
 from solver.values.names import positions_in
@@ -43,7 +43,7 @@ def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> D
     limits.check("max_edges", len(amounts.values), "rows")
     is_empty = _is_empty(amounts.values)
     is_diagonal = origins.values.cast(pl.String).eq_missing(destinations.values.cast(pl.String)).to_numpy()
-    empty = _noted("empty-numbers", "Empty numbers count as 0.", amounts, is_empty & ~is_diagonal)
+    empty = amounts.warnings("empty-numbers", "Empty numbers count as 0.", is_empty & ~is_diagonal)
 
     def build(usable: Sequence[Column]) -> DemandModel:
         ends = [read_names(column, limits).cast(pl.String) for column in usable[:2]]
@@ -52,9 +52,9 @@ def _build(table: Table, chosen: Chosen, limits: Limits, bad_rows: BadRows) -> D
         limits.check("max_points", len(ids), "ids")
         starts, stops = (positions_in(ids, end) for end in ends)
         is_total = _totals(ids, starts, stops, travellers)
-        totals = _noted("total-row", "Totals of the other values were left out.", usable[2], is_total)
+        totals = usable[2].warnings("total-row", "Totals of the other values were left out.", is_total)
         pairs, is_repeat = _summed(starts, stops, np.where(is_total, 0, travellers))
-        repeats = _noted("repeated-pairs", "Pairs that are listed again were added up.", usable[2], is_repeat)
+        repeats = usable[2].warnings("repeated-pairs", "Pairs that are listed again were added up.", is_repeat)
         return _model(ids, pairs, [*table.warnings, *bad_rows.warnings(), *empty, *totals, *repeats])
 
     columns = _labelled(origins, destinations), _labelled(destinations, origins), amounts
@@ -127,9 +127,3 @@ def _model(ids: pl.Series, pairs: pl.DataFrame, warnings: list[Notice]) -> Deman
     position = (np.cumsum(is_used) - 1).astype(np.int32)
     renumbered = pairs.with_columns(pl.Series(side, position[end]) for side, end in ends.items())
     return DemandModel(ids.filter(is_used).alias("id"), renumbered, warnings)
-
-
-def _noted(code: str, message: str, column: Column, marked: Bools) -> list[Notice]:
-    rows = np.flatnonzero(marked)
-    examples = list(map(column.place, rows[:MAX_EXAMPLES].tolist()))
-    return [Notice(code, message, len(rows), examples)] if len(rows) else []

@@ -21,6 +21,7 @@ from solver.files.sheet import Sheet, are_default_labels, plain_name
 from solver.files.values import looks_like_value
 from solver.runtime.errors import InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
+from solver.timetables.points.tables import fields_preview
 
 Chosen = Sequence[str] | None
 """The `columns` that a user named: from, to and travellers."""
@@ -92,8 +93,9 @@ def frame_table(source: Any) -> Table:
     def column(at: int) -> Column:
         return Column(frame.to_series(at), lambda row: f"row {row + 1}, column {frame.columns[at]}")
 
-    preview = f"The columns are {[title[:30] for title in frame.columns[:20]]}."
-    return Table(frame.columns, frame.width, lambda positions: list(map(column, positions)), preview)
+    return Table(
+        frame.columns, frame.width, lambda positions: list(map(column, positions)), fields_preview(frame.columns)
+    )
 
 
 def _is_ids(index: Any, titles: list[str]) -> bool:

@@ -13,7 +13,7 @@ from solver.runtime.errors import MAX_EXAMPLES
 from solver.timetables.gtfs.feed import Report
 from solver.timetables.gtfs.values import LATEST_HOUR
 from solver.timetables.model.clocks import DAY
-from solver.timetables.model.geometry import EARTH_RADIUS, distance
+from solver.timetables.model.geometry import EARTH_RADIUS, Places, distance
 from solver.timetables.model.tables import Tables
 
 BLANK = -1
@@ -148,11 +148,10 @@ def _share(seconds: Int32s, first: Float64s, own: Float64s, last: Float64s) -> F
 
 def warn_of_fast_connections(report: Report, tables: Tables) -> None:
     """Connections too quick to be true mostly come of a misplaced stop or a mistyped time."""
-    north, east = (np.radians(tables.stops[name].to_numpy()) for name in ("lat", "lon"))
-    points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+    places = Places.at(*(tables.stops[name].to_numpy() for name in ("lat", "lon")))
     first = range_bounds(tables.trips["call_count"].to_numpy())
     stop, arrival, departure = (read_only(tables.calls[name].to_numpy()) for name in ("stop", "arrival", "departure"))
-    calls = np.flatnonzero(_too_fast(first, stop, arrival, departure, EARTH_RADIUS * points))
+    calls = np.flatnonzero(_too_fast(first, stop, arrival, departure, places.vectors))
     trips = first.searchsorted(calls, side="right") - 1
     flights = np.flatnonzero((tables.routes["type"] == "air").to_numpy())
     grounded = ~np.isin(tables.trips["route"].to_numpy()[trips], flights)

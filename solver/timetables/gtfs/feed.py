@@ -30,7 +30,7 @@ _NOT_NAMES = (
     "_color", "_timezone", "_boarding", "_accessible", "_allowed", "direction_id",
 )  # fmt: skip
 
-_REQUIRED = ("agency", "stops", "routes", "trips", "stop_times")
+MAIN_TABLES = ("agency", "stops", "routes", "trips", "stop_times")
 _OPTIONAL = ("calendar", "calendar_dates", "frequencies", "transfers", "pathways", "feed_info")
 
 
@@ -170,7 +170,7 @@ def _members(document: Document) -> dict[PurePosixPath, ZipInfo]:
 
 
 def is_feed(document: Document) -> bool:
-    return any(path.name in _REQUIRED for path in _members(document))
+    return any(path.name in MAIN_TABLES for path in _members(document))
 
 
 class Feed(Report):
@@ -184,10 +184,10 @@ class Feed(Report):
         self._members = {path.name: member for path, member in members.items() if path.parent in folders or not folders}
         self._data, self.encoding = document.data, document.options.encoding
         self._encodings = document.encodings
-        missing = [Fault(f"{name}.txt", "is missing") for name in _REQUIRED if name not in self._members]
+        missing = [Fault(f"{name}.txt", "is missing") for name in MAIN_TABLES if name not in self._members]
         if missing:
             raise InputError("The zip is not a whole GTFS feed. Add what is missing.", missing, Remedy("maybe-graph"))
-        check_unpacked_size([self._members[name] for name in _REQUIRED + _OPTIONAL if self.has(name)], self.limits)
+        check_unpacked_size([self._members[name] for name in MAIN_TABLES + _OPTIONAL if self.has(name)], self.limits)
 
     def has(self, name: str) -> bool:
         return name in self._members
@@ -207,7 +207,7 @@ class Feed(Report):
         self.check_size(name)
         sheet = open_sheet(self, self.recoded(name) or self._content(name), file, wanted, self.limits, self.encoding)
         table = read_columns(self, sheet, wanted, self.limits)
-        if name in _REQUIRED and not any(len(column.values) for column in table.values()):
+        if name in MAIN_TABLES and not any(len(column.values) for column in table.values()):
             raise InputError(f"{file} has no rows. A feed needs at least one.", [Fault(file, "has no rows")])
         return table
 
@@ -238,7 +238,7 @@ class Feed(Report):
 
     def check_size(self, name: str) -> None:
         """Whether the limit leaves room for this file beside those that journeys need."""
-        names = {*_REQUIRED, *_OPTIONAL, name}
+        names = {*MAIN_TABLES, *_OPTIONAL, name}
         check_unpacked_size([self._members[name] for name in names if self.has(name)], self.limits)
 
     def beginning(self, name: str, size: int) -> bytes:

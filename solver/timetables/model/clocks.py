@@ -20,6 +20,7 @@ _SECOND = timedelta(seconds=1)
 # Python's dates end at these years, and a journey may reach some days further than its query.
 _EARLIEST, _LATEST = ((datetime(year, 1, 1) - _EPOCH) // _SECOND for year in (2, 9999))
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _FORMS = {
     "integer": "a whole number",
     "clock": "a clock time such as 8:05",
@@ -29,6 +30,12 @@ _FORMS = {
 
 def date_text(day: int) -> str:
     return (date(1970, 1, 1) + timedelta(day)).isoformat()
+
+
+def clock_seconds(text: str) -> int | None:
+    """Of a time of a service date, such as 7:00 or 25:10:30. None if the text is none."""
+    match = _CLOCK.fullmatch(text.strip())
+    return None if match is None else 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
 
 
 @dataclass(frozen=True)
@@ -116,6 +123,4 @@ def _read_moment(value: Moment, option: str) -> tuple[int, Scale]:
         utc = value.utcoffset() is not None
         return (value - _EPOCH.replace(tzinfo=UTC if utc else None)) // _SECOND, Scale("timestamp", utc)
     time, scale = read_value(value, option)
-    if scale.type == "timestamp":
-        time //= 10**6 if scale.unit == "us" else 10**9
-    return int(time), scale
+    return int(time) // scale.ticks, scale

@@ -11,7 +11,7 @@ import polars as pl
 from solver.files.bad_rows import BadRows
 from solver.files.column import Column
 from solver.files.document import Document
-from solver.files.records import Place, item_place, object_column, object_keys
+from solver.files.records import Place, field_place, item_place, object_column, object_keys
 from solver.files.sheet import are_default_labels, plain_name
 from solver.runtime.errors import MAX_FAULTS, Fault, InputError, Notice, Remedy, shown
 from solver.runtime.limits import Limits
@@ -101,7 +101,7 @@ def json_table(document: Document, bad_rows: BadRows) -> Table:
         properties = [own | {"id": feature.get("id")} for own, feature in zip(properties, features, strict=True)]
     table = _object_table(properties, place, document, bad_rows)
     shapes = from_geojson([feature.get("geometry") for feature in features], _stated_system(document.json))
-    return replace(table, shapes=shapes, shape_place=partial(_field, place, "geometry"))
+    return replace(table, shapes=shapes, shape_place=partial(field_place, place, "geometry"))
 
 
 def _stated_system(content: Any) -> str | None:
@@ -148,8 +148,4 @@ def _column(objects: list[dict[str, Any]], key: str, place: Place) -> Column:
     values = [item.get(key) for item in objects]
     if not {bool, list, dict}.isdisjoint(map(type, values)):
         values = [None if value is None else str(value) for value in values]
-    return replace(object_column(values, key), place=partial(_field, place, key))
-
-
-def _field(place: Place, key: str, row: int) -> str:
-    return place(row, key)
+    return replace(object_column(values, key), place=partial(field_place, place, key))

@@ -70,11 +70,8 @@ def proves_decimal_comma(column: Column) -> bool:
 
 
 def zero_warnings(latitudes: Column, lat: Float64s, lon: Float64s) -> list[Notice]:
-    rows = np.flatnonzero((lat == 0) & (lon == 0)).tolist()
     message = "Some points lie at 0,0, which often stands for a place that is not known."
-    return (
-        [Notice("points-at-zero", message, len(rows), list(map(latitudes.place, rows[:MAX_EXAMPLES])))] if rows else []
-    )
+    return latitudes.warnings("points-at-zero", message, (lat == 0) & (lon == 0))
 
 
 def read_coordinates(column: Column) -> Float64s:

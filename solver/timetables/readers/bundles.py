@@ -12,14 +12,13 @@ from solver.files.containers import check_unpacked_size, open_zip, read_member, 
 from solver.files.document import Document
 from solver.runtime.errors import MAX_EXAMPLES, InputError, LimitError, Notice
 from solver.runtime.limits import DEFAULT_LIMITS, Limits
-from solver.timetables.gtfs.feed import is_feed
+from solver.timetables.gtfs.feed import MAIN_TABLES, is_feed
 from solver.timetables.readers.extracts import Extracts, check_extract_size, is_extract_file, is_extract_member
 from solver.timetables.readers.labels import check_feed_count, label_of, naming_feed
 
 ROOT = PurePosixPath()
 
 _TABLE_SUFFIXES = (".txt", ".csv")
-_MAIN_TABLES = {"agency", "stops", "routes", "trips", "stop_times"}
 
 DEEPEST_NESTING = 4
 
@@ -123,7 +122,7 @@ def _has_calls(paths: Iterable[PurePath]) -> bool:
 
 def _looks_like_feed(paths: Iterable[PurePath]) -> bool:
     names = _table_names(paths)
-    return "stop_times" in names or len(names & _MAIN_TABLES) > 1
+    return "stop_times" in names or len(names.intersection(MAIN_TABLES)) > 1
 
 
 class FoundFeed(NamedTuple):

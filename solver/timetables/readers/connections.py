@@ -158,7 +158,7 @@ def _read_times(departures: Column, arrivals: Column) -> tuple[Int64s, Int64s, S
     )
     times, scale = read_weights(both)
     if scale.type == "timestamp":
-        times, fraction = np.divmod(times, 10**6 if scale.unit == "us" else 10**9)
+        times, fraction = np.divmod(times, scale.ticks)
         both.refuse(fraction != 0, "has a fraction of a second")
         both.refuse(times > 250_000_000_000, "is too far in the future")
     both.refuse((times > _LARGEST_TIME) | (times < -_LARGEST_TIME), "is too large for a time")

@@ -7,16 +7,16 @@ from solver.files.containers import load_bytes, read_member
 from solver.runtime.errors import Fault, InputError, shown
 from solver.runtime.limits import Limits
 from solver.timetables.osm.pbf import START_BYTES, damaged, is_extract
+from solver.timetables.readers.labels import COMPRESSED
 
 NEEDS_FEED = (
     "An extract of OpenStreetMap gives streets to a GTFS feed, and there is none. "
     "It cannot stand alone, or beside a connection list."
 )
-_COMPRESSED = (".gz", ".bz2", ".xz")
 
 
 def is_named_pbf(name: str | None) -> bool:
-    return (name or "").lower().endswith((".pbf", *(".pbf" + suffix for suffix in _COMPRESSED)))
+    return (name or "").lower().endswith((".pbf", *(".pbf" + suffix for suffix in COMPRESSED)))
 
 
 def begins_as_extract(path: Path) -> bool:

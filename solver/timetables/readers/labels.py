@@ -8,13 +8,14 @@ from solver.runtime.errors import Fault, InputError, LimitError, shown
 from solver.timetables.model.feeds import id_prefix
 
 MOST_FEEDS = 500
+COMPRESSED = (".gz", ".bz2", ".xz")
 _LONGEST_LABEL = 255
 
 
 def label_of(name: str | None) -> str:
     """The last part of a path, without its extension. It is empty if there is none."""
     path = PurePosixPath((name or "").replace("\\", "/"))
-    if path.suffix.lower() in (".gz", ".bz2", ".xz"):
+    if path.suffix.lower() in COMPRESSED:
         path = path.with_suffix("")
     return "" if path.name.lower() == ".zip" else path.stem.strip()
 

@@ -13,8 +13,6 @@ from solver.timetables.realtime.json_bodies import PlainUpdate, decode_json
 from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.protobuf_bodies import decode_protobuf
 
-__all__ = ["PlainUpdate", "decode_body"]
-
 _FORMS = 'Send GTFS-Realtime as protobuf or JSON, or {"updates": [...]}.'
 _BYTE_ORDER_MARK = b"\xef\xbb\xbf"
 _UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")

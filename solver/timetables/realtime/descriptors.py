@@ -1,17 +1,16 @@
 """The texts, dates and ids by which a message names things."""
 
-import re
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
 
+from solver.timetables.model.clocks import clock_seconds
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.faults import IgnoredError
 from solver.timetables.realtime.wire import LAST_SECOND
 
-_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _EPOCH = date(1970, 1, 1)
 
 
@@ -19,13 +18,19 @@ def read_date(text: str) -> int | None:
     """Days since 1970, or None if no date is given."""
     if not text:
         return None
-    if len(text) <= len("2030-05-06") and (day := _day_of(text)) is not None:
+    if (day := day_of(text)) is not None:
         return day
     raise IgnoredError("bad-start")
 
 
+def day_of(text: str) -> int | None:
+    """The same, but None if the text is no date."""
+    text = text.strip()
+    return _parsed_day(text) if len(text) <= len("2030-05-06") else None
+
+
 @lru_cache(maxsize=64)
-def _day_of(text: str) -> int | None:
+def _parsed_day(text: str) -> int | None:
     with suppress(ValueError):
         return (date.fromisoformat(text) - _EPOCH).days
     return None
@@ -34,9 +39,9 @@ def _day_of(text: str) -> int | None:
 def read_clock(text: str) -> int | None:
     if not text:
         return None
-    if not (match := _CLOCK.fullmatch(text.strip())):
+    if (seconds := clock_seconds(text)) is None:
         raise IgnoredError("bad-start")
-    return 3600 * int(match[1]) + 60 * int(match[2]) + int(match[3] or 0)
+    return seconds
 
 
 def read_moment(number: int) -> int | None:

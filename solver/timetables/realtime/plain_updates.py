@@ -21,8 +21,8 @@ from solver.timetables.model.live_runs import (
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.tokens import decode_token
-from solver.timetables.realtime.bodies import PlainUpdate
 from solver.timetables.realtime.faults import IgnoredError
+from solver.timetables.realtime.json_bodies import PlainUpdate
 from solver.timetables.realtime.planned import as_planned, changeable
 from solver.timetables.realtime.times import FARTHEST_MOVE, nothing_given, predict
 

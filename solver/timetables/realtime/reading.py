@@ -10,9 +10,10 @@ from solver.timetables.model.live import Amendment, LiveSource
 from solver.timetables.model.live_runs import RunKey
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.realtime.alerts import read_alerts
-from solver.timetables.realtime.bodies import PlainUpdate, decode_body
+from solver.timetables.realtime.bodies import decode_body
 from solver.timetables.realtime.copies import UpdatedRuns
 from solver.timetables.realtime.faults import IgnoredError, Tally
+from solver.timetables.realtime.json_bodies import PlainUpdate
 from solver.timetables.realtime.messages import Message
 from solver.timetables.realtime.modifications import Modifications
 from solver.timetables.realtime.plain_updates import read_plain_update

@@ -1,9 +1,6 @@
 """Resolving what an alert concerns to the rows of a timetable."""
 
-import re
 from collections import defaultdict
-from contextlib import suppress
-from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,14 +9,13 @@ from google.transit.gtfs_realtime_pb2 import EntitySelector, TripDescriptor
 from solver.runtime.lazy import cached_property
 from solver.timetables.gtfs.trips import is_whole_mode, type_name
 from solver.timetables.model.alerts import Selector
-from solver.timetables.model.clocks import date_text
+from solver.timetables.model.clocks import clock_seconds, date_text
 from solver.timetables.model.feeds import id_prefix
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.timetable import TimetableModel
+from solver.timetables.realtime.descriptors import day_of
 from solver.timetables.realtime.guessing import trips_ending_in
 
-_DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)")
-_CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d))?")
 _ANYTHING = Selector(None, None, None, None, None, None)
 
 
@@ -56,7 +52,7 @@ class SelectorReader:
             stops=self._fitting_stops(given.stop_id) if given.stop_id else None,
             direction=_direction(given),
             trip_ids=self._trip_ids(trip.trip_id) if trip.trip_id else None,
-            day=_day(trip.start_date),
+            day=day_of(trip.start_date),
             first_departures=self._first_departures(trip),
         )
         if selector == _ANYTHING or frozenset() in selector or (trip.start_date and selector.day is None):
@@ -67,7 +63,7 @@ class SelectorReader:
 
     def describe(self, given: EntitySelector) -> dict[str, Any]:
         trip = given.trip
-        day = _day(trip.start_date)
+        day = day_of(trip.start_date)
         return {
             "agency": self._shown_id(given.agency_id),
             "route": self._shown_id(given.route_id or trip.route_id),
@@ -152,7 +148,7 @@ class SelectorReader:
         rows = self._rows("trips", trip.trip_id) if trip.trip_id else []
         if rows and not any(self._model.tables.trips["has_frequencies"][row] for row in rows):
             return None
-        seconds = _seconds(trip.start_time)
+        seconds = clock_seconds(trip.start_time)
         if seconds is None:
             return frozenset()
         starts = self._model.timing.starts
@@ -168,17 +164,3 @@ def _direction(given: EntitySelector) -> int | None:
     if given.HasField("direction_id"):
         return given.direction_id
     return given.trip.direction_id if given.trip.HasField("direction_id") else None
-
-
-def _day(text: str) -> int | None:
-    if match := _DATE.fullmatch(text.strip()):
-        with suppress(ValueError):
-            return (date(*map(int, match.groups())) - date(1970, 1, 1)).days
-    return None
-
-
-def _seconds(text: str) -> int | None:
-    if match := _CLOCK.fullmatch(text.strip()):
-        hours, minutes, seconds = map(int, match.groups("0"))
-        return hours * 3600 + minutes * 60 + seconds
-    return None

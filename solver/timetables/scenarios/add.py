@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from solver.files.envelopes import Id
 from solver.runtime.cancellation import checkpoint
 from solver.timetables.gtfs.trips import MODES, type_name
 from solver.timetables.model.feeds import id_prefix
@@ -16,7 +17,7 @@ from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.tables import Tables, make_tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied, Id, Part, UnfitChangeError, stations_meant
+from solver.timetables.scenarios.change import Applied, Part, UnfitChangeError, stations_meant
 from solver.timetables.scenarios.dates import every_date, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.repeating import ChangeAtIntervals, make_room, unused_id, with_copies, with_rows

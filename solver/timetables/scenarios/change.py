@@ -2,24 +2,18 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Annotated, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field
 
+from solver.files.envelopes import Id
 from solver.kernels.arrays import Bools
 from solver.runtime.errors import MAX_EXAMPLES, AmbiguousNameError, Notice, UnknownNameError, shown
 from solver.timetables.model.feeds import ids_meant
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.scenarios.room import Room
-
-
-def _number_as_text(value: Any) -> Any:
-    return str(value) if type(value) is int else value
-
-
-Id = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | int)]
 
 
 class UnfitChangeError(Exception):

@@ -5,9 +5,10 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from solver.files.envelopes import Id
 from solver.runtime.errors import MAX_EXAMPLES, Notice
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied, Change, Id, UnfitChangeError, stations_meant
+from solver.timetables.scenarios.change import Applied, Change, UnfitChangeError, stations_meant
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.room import Room
 

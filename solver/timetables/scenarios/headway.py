@@ -9,13 +9,14 @@ import numpy as np
 import polars as pl
 from pydantic import Field
 
+from solver.files.envelopes import Id
 from solver.kernels.arrays import Bools
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import MAX_EXAMPLES, Notice
 from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.tables import Tables
 from solver.timetables.model.timetable import TimetableModel
-from solver.timetables.scenarios.change import Applied, Id, UnfitChangeError, trips_of_routes
+from solver.timetables.scenarios.change import Applied, UnfitChangeError, trips_of_routes
 from solver.timetables.scenarios.dates import Stretch, alike_dates, with_services
 from solver.timetables.scenarios.rebuilding import rebuilt
 from solver.timetables.scenarios.remove import not_starting, without_trips

@@ -1,6 +1,5 @@
 """Changes whose trips leave at even intervals within a span of time, and the new trips that they make."""
 
-import re
 from collections.abc import Container
 from functools import cache
 from typing import Any
@@ -12,7 +11,7 @@ from pydantic import Field, StrictInt
 from solver.kernels.arrays import Int64s
 from solver.kernels.ranges import expand_ranges, range_bounds
 from solver.runtime.errors import InputError, LimitError, shown
-from solver.timetables.model.clocks import PlainClock
+from solver.timetables.model.clocks import PlainClock, clock_seconds
 from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.list_timing import LONGEST_LIST
 from solver.timetables.model.tables import Tables
@@ -20,7 +19,7 @@ from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Timing
 from solver.timetables.scenarios.change import Change, UnfitChangeError
 from solver.timetables.scenarios.rebuilding import with_times
-from solver.timetables.scenarios.room import Room
+from solver.timetables.scenarios.room import FEWER_TRIPS, Room
 from solver.values.scales import Scale, clock_text
 
 MOST_NEW_TRIPS = 1_000_000
@@ -30,7 +29,6 @@ _TRIP_BYTES = 600
 _ROW_BYTES = 170
 _COPIES_OF_AN_ID = 3
 
-_CLOCK = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _FORM = "A time of the service date, which may pass 24:00; for a connection list, as its file."
 
 
@@ -49,14 +47,15 @@ class ChangeAtIntervals(Change):
 
     def identity(self) -> dict[str, Any]:
         fields = super().identity()
-        return fields | {name: _clock_seconds(fields[name]) for name in ("from", "to") if _is_clock(fields[name])}
+        clocks = {name: clock_seconds(str(fields[name])) for name in ("from", "to")}
+        return fields | {name: seconds for name, seconds in clocks.items() if seconds is not None}
 
 
 def _read_time(timing: Timing, given: str | int, field: str) -> int:
     if isinstance(timing, FeedTiming):
-        if not _is_clock(given):
+        if (seconds := clock_seconds(str(given))) is None:
             raise UnfitChangeError(field, f"must be a clock time such as 07:00, not {shown(given)}")
-        return _clock_seconds(str(given))
+        return seconds
     try:
         return PlainClock(Scale(**timing.stored_parts()["scale"])).read(given, field)
     except InputError as error:
@@ -65,21 +64,12 @@ def _read_time(timing: Timing, given: str | int, field: str) -> int:
         raise UnfitChangeError(field, message) from error
 
 
-def _is_clock(given: str | int) -> bool:
-    return isinstance(given, str) and _CLOCK.fullmatch(given) is not None
-
-
-def _clock_seconds(clock: str) -> int:
-    hours, minutes, seconds = map(int, [*clock.split(":"), "0"][:3])
-    return 3600 * hours + 60 * minutes + seconds
-
-
 def make_room(model: TimetableModel, room: Room, tables: Tables, templates: Tables, counts: Int64s) -> None:
     """Refuse so many copies of each template, beside these tables, if they would be past a limit."""
     trips, calls = int(counts.sum()), int(counts @ templates.trips["call_count"].to_numpy())
     if trips > MOST_NEW_TRIPS:
         cause = f"Too many new trips in one change: {trips:,} is past the limit of {MOST_NEW_TRIPS:,}."
-        raise LimitError(f"{cause} Give more `seconds`, or a shorter span.")
+        raise LimitError(f"{cause} {FEWER_TRIPS}")
     model.limits.check("max_hops", len(tables.calls) - len(tables.trips) + calls - trips, "hops in the scenario")
     room.take(bytes_of_copies(templates, counts))
 

@@ -2,7 +2,7 @@
 
 from solver.runtime.errors import LimitError, Remedy
 
-_ADVICE = "Give more `seconds`, or a shorter span."
+FEWER_TRIPS = "Give more `seconds`, or a shorter span."
 
 
 class Room:
@@ -16,7 +16,7 @@ class Room:
         if needed > self.allowed:
             cause = (
                 f"The scenario's new trips would need about {needed / 2**20:,.0f} MiB, "
-                f"which is past the limit of {self.allowed / 2**20:,.0f} MiB. {_ADVICE}"
+                f"which is past the limit of {self.allowed / 2**20:,.0f} MiB. {FEWER_TRIPS}"
             )
             raise LimitError(cause, remedy=Remedy("past-limit", "max_scenario_bytes"))
 

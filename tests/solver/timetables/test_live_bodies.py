@@ -11,7 +11,8 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from solver.runtime.errors import InputError, LimitError
 from solver.runtime.limits import DEFAULT_LIMITS, Limits
-from solver.timetables.realtime.bodies import PlainUpdate, decode_body
+from solver.timetables.realtime.bodies import decode_body
+from solver.timetables.realtime.json_bodies import PlainUpdate
 from tests.support.data import DATA, ROOT, needs_data
 
 HEADER = {"gtfs_realtime_version": "2.0", "timestamp": 1_900_000_000}
