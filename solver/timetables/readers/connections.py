@@ -35,6 +35,7 @@ _NEEDS = "A connection list needs from, to, departure and arrival, and may have 
 
 _LARGEST_TIME = 2**60
 _TELLING_MINUTES = 10
+_LONGEST_HALT = 3 * 3600  # over midnight
 
 
 def has_connections(document: Document) -> bool:
@@ -193,20 +194,35 @@ def _optional_names(column: Column, limits: Limits) -> pl.Series:
 
 
 def _cross_midnight(connections: pl.DataFrame, arrivals: Column, warnings: list[Notice]) -> pl.DataFrame:
+    """The rows with times past 24:00 wherever the file's clock starts again."""
     departure, arrival = pl.col("departure"), pl.col("arrival")
     crosses = arrival < departure
-    crossing = connections.filter(crosses)["row"]
-    if len(crossing) == 0:
-        return connections
-    message = "An arrival before its departure was put on the next day, as were the later rows of its trip."
-    warnings.append(
-        Notice("crosses-midnight", message, len(crossing), list(map(arrivals.place, crossing[:MAX_EXAMPLES])))
-    )
-    passed = (crosses.cum_sum() - crosses).over("trip").cast(pl.Int64)
-    # A later row that is already written past 24:00 needs no help.
-    days = pl.when(pl.col("trip").is_not_null()).then((passed - departure // DAY).clip(0)).otherwise(0)
-    overnight = pl.when(crosses).then((departure - arrival + DAY - 1) // DAY).otherwise(0)
-    return connections.with_columns(departure + DAY * days, arrival + DAY * (days + overnight))
+    is_mended = connections.select(crosses).to_series()
+    if is_mended.any():
+        passed = (crosses.cum_sum() - crosses).over("trip").cast(pl.Int64)
+        # Where the file does not list a trip along its way, the rows of the same evening may stand anywhere.
+        is_along = (pl.col("from") == pl.col("to").shift()).mean() > 0.5
+        is_earlier = (~is_along & (departure >= departure.filter(crosses).first() - DAY // 2)).over("trip")
+        # A later row that is already written past 24:00 needs no help.
+        days = pl.when(pl.col("trip").is_not_null(), ~is_earlier).then((passed - departure // DAY).clip(0)).otherwise(0)
+        overnight = pl.when(crosses).then((departure - arrival + DAY - 1) // DAY).otherwise(0)
+        connections = connections.with_columns(departure + DAY * days, arrival + DAY * (days + overnight))
+    is_next_day = connections["row"].is_in(_rows_after_a_night_halt(connections).implode())
+    message = "Where a trip's times start again after midnight, they were put on the next day."
+    warnings += arrivals.warnings("crosses-midnight", message, is_mended | is_next_day)
+    return connections.with_columns(pl.col("departure", "arrival") + DAY * is_next_day.cast(pl.Int64))
+
+
+def _rows_after_a_night_halt(connections: pl.DataFrame) -> pl.Series:
+    """A trip's earliest rows, up to a break, if they go on from where its latest ends shortly before."""
+    departure, arrival = pl.col("departure"), pl.col("arrival")
+    halt = departure.min() + DAY - arrival.max()
+    near = connections.filter(pl.col("trip").is_not_null() & halt.is_between(0, _LONGEST_HALT).over("trip"))
+    pause = departure - arrival.shift()
+    breaks = ((pl.col("from") != pl.col("to").shift()) | (pause > DAY // 2)).fill_null(False)
+    is_one_ride = (pl.col("to").last() == pl.col("from").first()) & (breaks.sum() == 1)
+    goes_on = is_one_ride & (pause.filter(breaks).first() > _LONGEST_HALT) & (breaks.cum_sum() == 0)
+    return near.sort("departure", "arrival", "row").filter(goes_on.over("trip"))["row"]
 
 
 def _rides(connections: pl.DataFrame, warnings: list[Notice]) -> tuple[pl.DataFrame, pl.DataFrame]:

@@ -14,7 +14,7 @@ from solver.timetables.readers.bundles import Unpacking, folder_as_bundle
 from solver.timetables.readers.connections import has_connections, read_connections
 from solver.timetables.readers.several_feeds import NamedSource, read_files, read_zip
 
-READER_VERSION = 6
+READER_VERSION = 7
 """Raise it when the same bytes would give other tables, so that stored timetables can be read again."""
 
 
