@@ -5,11 +5,12 @@ An error's text holds for every interface. Where the cure differs between them, 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 MAX_FAULTS = 20
 MAX_EXAMPLES = 5
+_LONGEST_SHOWN = 60
 
 RemedyCode = Literal[
     "empty-file",
@@ -60,7 +61,7 @@ class Notice:
     code: str
     message: str
     count: int = 1
-    examples: Sequence[str] = ()
+    examples: Sequence[str] = field(default=(), hash=False)  # it may be a list
 
 
 class InputError(ValueError):
@@ -109,10 +110,10 @@ class UnknownNameError(LookupError):
         return f"There is no {self.noun} {shown(self.name)}." + (f" Did you mean {close}?" if close else "")
 
 
-def shown(value: object, longest: int = 60) -> str:
+def shown(value: object) -> str:
     """A user's value, quoted and cut to fit in a message."""
     text = str(value)
-    return repr(text if len(text) <= longest else text[:longest] + "...")
+    return repr(text if len(text) <= _LONGEST_SHOWN else text[:_LONGEST_SHOWN] + "...")
 
 
 def fault_at(where: str, message: str) -> InputError:

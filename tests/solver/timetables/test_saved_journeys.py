@@ -318,3 +318,15 @@ def test_the_train_to_greenport_waits():
     answer = solver.check_journey(late, journey["id"], "2025-09-05T15:00")
     assert (answer["status"], clocks(answer["journey"])[1]) == ("holds", "17:22")
     assert answer["journey"]["legs"][-1]["transfer"]["relies_on_waiting"]
+
+
+def test_a_broken_journey_keeps_the_warnings_of_several_feeds(tmp_path):
+    (tmp_path / "rail.zip").write_bytes(zipped(tables(*TRIPS)))
+    winter = tables("bus: X 08:00, Y 09:00") | {"calendar.txt": [service(end="20300102")]}
+    (tmp_path / "winter.zip").write_bytes(zipped(winter))
+    timetable = solver.read_timetable(tmp_path)
+    journey = saved(timetable)
+    update = {"updates": [{"run": journey["legs"][0]["run"], "cancelled": True}]}
+    answer = check(timetable.with_live(json.dumps(update).encode()), journey)
+    assert answer["status"] == "broken" and answer["alternatives"]
+    assert [warning["examples"] for warning in answer["warnings"]] == [["winter"]]
