@@ -13,6 +13,8 @@ from pathlib import Path
 import polars as pl
 from google.transit.gtfs_realtime_pb2 import FeedMessage, TripDescriptor
 
+from benchmarks.tiling import services_on
+
 _CANCELLED_SHARE = 0.02
 
 
@@ -61,7 +63,8 @@ def a_tenth_of(body: bytes) -> bytes:
 def _trips_under_way(feed: Path, now: datetime, clock: int) -> pl.DataFrame:
     """Each one's id, and its calls from that second of the day on."""
     with zipfile.ZipFile(feed) as archive:
-        trips = _table(archive, "trips").filter(pl.col("service_id").is_in(_services(archive, now)))
+        services = services_on(_table(archive, "calendar"), _table(archive, "calendar_dates"), now)
+        trips = _table(archive, "trips").filter(pl.col("service_id").is_in(services))
         calls = _table(archive, "stop_times", ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"])
     ahead = (
         calls.join(trips, on="trip_id", how="semi")
@@ -72,16 +75,6 @@ def _trips_under_way(feed: Path, now: datetime, clock: int) -> pl.DataFrame:
     )
     call = pl.struct("stop_id", "stop_sequence", "arrival", "departure")
     return ahead.group_by("trip_id", maintain_order=True).agg(call)
-
-
-def _services(archive: zipfile.ZipFile, now: datetime) -> list[str]:
-    date = f"{now:%Y%m%d}"
-    weekly = _table(archive, "calendar").filter(
-        pl.col("start_date") <= date, pl.col("end_date") >= date, pl.col(f"{now:%A}".lower()) == "1"
-    )
-    exceptions = _table(archive, "calendar_dates").filter(date=date)
-    added, removed = (set(exceptions.filter(exception_type=kind)["service_id"]) for kind in "12")
-    return sorted((set(weekly["service_id"]) | added) - removed)
 
 
 def _table(archive: zipfile.ZipFile, name: str, columns: list[str] | None = None) -> pl.DataFrame:

@@ -21,7 +21,7 @@ def city_between(path: Path, day: date, start: int, stop: int) -> Tables:
     """A feed with only the trips of that service date that are under way between these seconds of it."""
     with zipfile.ZipFile(path) as feed:
         city = {Path(name).stem: pl.read_csv(feed.read(name), infer_schema=False) for name in feed.namelist()}
-    trips = city["trips"].filter(pl.col("service_id").is_in(_services_on(city, day)))
+    trips = city["trips"].filter(pl.col("service_id").is_in(services_on(city["calendar"], city["calendar_dates"], day)))
     calls = city["stop_times"].join(trips, on="trip_id", how="semi", maintain_order="left")
     time = pl.col("departure_time").str.zfill(8)
     calls = calls.filter(((time.max() >= _clock(start)) & (time.min() <= _clock(stop))).over("trip_id"))
@@ -48,11 +48,11 @@ def tiled(city: Tables, tiles: int, centre: str, start: int, stop: int) -> bytes
     return buffer.getvalue()
 
 
-def _services_on(city: Tables, day: date) -> list[str]:
+def services_on(calendar: pl.DataFrame, calendar_dates: pl.DataFrame, day: date) -> list[str]:
     text = f"{day:%Y%m%d}"
     in_period = (pl.col("start_date") <= text) & (pl.col("end_date") >= text)
-    usual = city["calendar"].filter(in_period, pl.col(f"{day:%A}".lower()) == "1")
-    exceptions = city["calendar_dates"].filter(date=text)
+    usual = calendar.filter(in_period, pl.col(f"{day:%A}".lower()) == "1")
+    exceptions = calendar_dates.filter(date=text)
     added, removed = (set(exceptions.filter(exception_type=kind)["service_id"]) for kind in "12")
     return list((set(usual["service_id"]) | added) - removed)
 

@@ -5,15 +5,9 @@ from functools import cache
 from itertools import product
 
 from tests.support.feeds import METRE, rule, tables, zipped
+from tests.support.plain_feed import great_circle
 
 INF = math.inf
-
-
-def metres_between(one, other):
-    (lat, lon), (other_lat, other_lon) = (map(math.radians, place) for place in (one, other))
-    half = math.sin((other_lat - lat) / 2) ** 2
-    half += math.cos(lat) * math.cos(other_lat) * math.sin((other_lon - lon) / 2) ** 2
-    return 2 * 6_371_008.8 * math.asin(math.sqrt(half))
 
 
 class StationWorld:
@@ -105,7 +99,7 @@ class PlainStations:
         if row["pathway_mode"] == 5:
             return 60
         ends = self.place(row["from_stop_id"]), self.place(row["to_stop_id"])
-        metres = row["length"] if row["length"] != "" else metres_between(*ends) if all(ends) else 20
+        metres = row["length"] if row["length"] != "" else great_circle(*ends) if all(ends) else 20
         stairs = abs(row["stair_count"] or 20) if row["pathway_mode"] in (2, 4) else 0
         return math.ceil(max(metres, stairs) / self.options["walk_speed"] - 1e-6)
 
@@ -142,7 +136,7 @@ class PlainStations:
         return {} if self.wheelchair and only_steps else {stop: 0}
 
     def outside(self, one, other, radius):
-        metres = metres_between(one, other)
+        metres = great_circle(one, other)
         return math.ceil(metres * self.options["detour"] / self.options["walk_speed"]) if metres <= radius else INF
 
     def between_stops(self, one, other, radius):

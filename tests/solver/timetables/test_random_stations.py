@@ -13,7 +13,8 @@ from solver.library.timetable import model_of
 from solver.timetables.analysis.arrivals import ArrivalQuery
 from solver.timetables.model.live import NO_LIVE
 from solver.timetables.options import TravelOptions
-from tests.support.plain_stations import INF, PlainStations, StationWorld, metres_between
+from tests.support.plain_feed import great_circle
+from tests.support.plain_stations import INF, PlainStations, StationWorld
 from tests.support.polylines import decoded
 
 START = datetime(2030, 5, 6, 8, tzinfo=UTC)
@@ -67,7 +68,7 @@ def check_walk_legs(plain, journey, options):
             times = [
                 inside + plain.outside(point, plain.place(door), 2 * options["access_radius"])
                 for door, inside in plain.doors(stops[not leaving], leaving).items()
-                if metres_between(plain.place(door), line[-2 if leaving else 1]) < 1
+                if great_circle(plain.place(door), line[-2 if leaving else 1]) < 1
             ]
             assert seconds(leg["arrival"]) - seconds(leg["departure"]) in times
 
