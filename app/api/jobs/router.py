@@ -76,6 +76,7 @@ def _read_options(model: type[Question], text: str) -> dict[str, Any]:
 
 @_jobs.get("/{job_id}")
 async def get_job(request: Request, job_id: str, query: WaitQuery) -> JobView:
+    """Its status, progress and warnings, and once it has ended its result or error."""
     return await job_after_waiting(services_of(request), job_id, query.wait)
 
 
