@@ -14,6 +14,13 @@ def routes_of(model: TimetableModel) -> "Routes":
     return model.derived("route names", lambda: Routes(model))
 
 
+def route_with_id(model: TimetableModel, route_id: str) -> int:
+    route = ids_of(model, "routes").find(route_id)
+    if route is None:
+        raise UnknownNameError("route", route_id)
+    return route
+
+
 def routes_meant(model: TimetableModel, given: str) -> list[int]:
     """The route of that id, or else all that have that name."""
     route = ids_of(model, "routes").find(given)

@@ -8,7 +8,6 @@ import numpy as np
 from typing_extensions import TypedDict
 
 from solver.kernels.arrays import Int64s
-from solver.runtime.errors import UnknownNameError
 from solver.runtime.schema import About, Notice, Time, listed_warnings
 from solver.timetables.model.alerts import ActivePeriod, Selector, Translation
 from solver.timetables.model.alerts import Alert as LiveAlert
@@ -16,6 +15,7 @@ from solver.timetables.model.feed_timing import FeedTiming
 from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import STOP
+from solver.timetables.model.routes import route_with_id
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.translations import closest_language
@@ -75,7 +75,7 @@ class Scope:
     def __init__(self, model: TimetableModel, live: Live, route: str | None, station: str | None) -> None:
         self._model = model
         self._live = live
-        self._route = None if route is None else _find_route(model, route)
+        self._route = None if route is None else route_with_id(model, route)
         self._stops: set[int] | None = None
         routes, stops = model.derived("routes at stops", lambda: _routes_at_stops(model))
         inside = np.full(len(routes), True) if route is None else routes == self._route
@@ -114,13 +114,6 @@ class Scope:
             for run in self._live.runs.values():
                 if run.own_id in trip_ids:
                     yield from ((run.route, stop) for stop in run.calls[:, STOP].tolist())
-
-
-def _find_route(model: TimetableModel, route_id: str) -> int:
-    route = ids_of(model, "routes").find(route_id)
-    if route is None:
-        raise UnknownNameError("route", route_id)
-    return route
 
 
 def _routes_at_stops(model: TimetableModel) -> tuple[Int64s, Int64s]:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import polars as pl
 
-from solver.runtime.errors import InputError, Notice, UnknownNameError, shown
+from solver.runtime.errors import InputError, Notice, shown
 from solver.timetables.gtfs.trips import MODES
-from solver.timetables.model.ids import ids_of
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import NO_ROUTE
+from solver.timetables.model.routes import route_with_id
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.filters import Filters
 from solver.timetables.options import NetworkOptions
@@ -39,7 +39,7 @@ def filtering_of(model: TimetableModel, options: NetworkOptions, live: Live) -> 
     if not (options.modes or options.exclude_routes or options.wheelchair or options.bikes):
         return _UNFILTERED
     modes = _checked_modes(options.modes)
-    excluded = sorted({_find_route(model, given) for given in _listed("exclude_routes", options.exclude_routes)})
+    excluded = sorted({route_with_id(model, str(given)) for given in _listed("exclude_routes", options.exclude_routes)})
     types = model.tables.routes["type"].to_list()
     of_other_modes = [route for route, kind in [*enumerate(types), (NO_ROUTE, None)] if modes and kind not in modes]
     for_wheelchairs = {table: _known(model, table, "wheelchair") for table in ("trips", "stops") if options.wheelchair}
@@ -70,13 +70,6 @@ def _checked_modes(given: Sequence[str] | None) -> list[str]:
             repeat = " Give each mode by itself, without commas." if "," in str(mode) else ""
             raise InputError(f"`modes` has {shown(mode)}, which is none of {', '.join(MODES)}.{repeat}")
     return sorted(set(given or ()))
-
-
-def _find_route(model: TimetableModel, given: str) -> int:
-    route = ids_of(model, "routes").find(str(given))
-    if route is None:
-        raise UnknownNameError("route", str(given))
-    return route
 
 
 def _known(model: TimetableModel, table: str, column: str) -> _Known:

@@ -4,12 +4,10 @@ from typing import Annotated, Any
 
 from typing_extensions import TypedDict
 
-from solver.runtime.errors import UnknownNameError
 from solver.runtime.options import EchoOf
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
-from solver.timetables.model.ids import ids_of
-from solver.timetables.model.routes import routes_of
+from solver.timetables.model.routes import route_with_id, routes_of
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.stop_patterns import Pattern, served_patterns_of, served_stops_of, stops_of
 from solver.timetables.model.timetable import TimetableModel
@@ -56,9 +54,7 @@ def list_routes(model: TimetableModel, options: RouteListOptions) -> RouteList:
 
 
 def describe_route(model: TimetableModel, route_id: str, options: RouteOptions) -> RouteDetails:
-    route = ids_of(model, "routes").find(route_id)
-    if route is None:
-        raise UnknownNameError("route", route_id)
+    route = route_with_id(model, route_id)
     return {
         **catalogue_of(model, options.lang).routes[route],
         "patterns": [_describe_pattern(model, pattern, options) for pattern in served_patterns_of(model, route)],

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from typing_extensions import TypedDict
 
-from solver.runtime.errors import Notice, fault_at
+from solver.runtime.errors import InputError, Notice
 from solver.runtime.json_stream import list_of
 from solver.runtime.schema import About, listed_warnings
 from solver.runtime.schema import Notice as NoticeView
@@ -181,5 +181,5 @@ def _point(near: str) -> tuple[float, float]:
     except ValueError:
         lat = lon = math.nan
     if not (abs(lat) <= 90 and abs(lon) <= 180):
-        raise fault_at("query parameter near", "must be a latitude and a longitude in degrees, as in 47.01,7.49")
+        raise InputError("`near` must be a latitude and a longitude in degrees, as in 47.01,7.49.")
     return lat, lon

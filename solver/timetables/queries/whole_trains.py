@@ -9,6 +9,7 @@ from solver.runtime.schema import About
 from solver.timetables.model.continuations import runs_after, runs_before
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import Relation
+from solver.timetables.model.stop_patterns import stops_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.model.timing import Run
 from solver.timetables.queries.trains import Trains
@@ -73,10 +74,7 @@ class WholeTrains:
         return chain
 
     def _stations(self, run: Run) -> list[int]:
-        model = self._model
-        stations: list[int] = model.station_of_stop[
-            model.calls.stop[model.first_call.item(run.trip) : model.first_call.item(run.trip + 1)]
-        ].tolist()
+        stations: list[int] = self._model.station_of_stop[stops_of(self._model, run.trip)].tolist()
         return stations
 
     def _after(self, run: Run) -> list[Run]:
