@@ -14,7 +14,7 @@ RUN pip install --no-deps . && useradd --create-home --uid 10001 apnp
 USER apnp
 WORKDIR /home/apnp
 # Compiled for the building machine's processor. On another kind, the first start compiles again.
-RUN python -c "from worker.warm_up import warm_everything; warm_everything()"
+RUN python -c "from worker.compiling import compile_everything; compile_everything()"
 EXPOSE 8000
 ENTRYPOINT ["apnp"]
 CMD ["api", "--host", "0.0.0.0"]

@@ -40,7 +40,6 @@ from worker.backend import Backend
 from worker.runtime.heartbeat import every_heartbeat
 from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
-from worker.warm_up import warm_the_rest_meanwhile, warm_what_comes_first
 
 _DESCRIPTION = """Upload a graph or a timetable, poll its job, and ask for OPT(i,j), paths and journeys.
 
@@ -57,11 +56,16 @@ def create_app(settings: Settings, closing: Callable[[], bool] = bool) -> FastAP
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(_REDIS_THREADS))
         services = app.state.services = Services(settings, closing)
-        await asyncio.gather(services.parsers.start(), asyncio.to_thread(warm_what_comes_first))
+        parser = services.parsers.start()
+        if not services.compiling.is_under_way:  # a first start waits for nothing
+            await asyncio.gather(asyncio.wrap_future(parser), asyncio.to_thread(services.compiling.load_common_parts))
         await asyncio.to_thread(services.open_store, upgrade=False)
         resume_collection()
-        warm_the_rest_meanwhile()
-        with every_heartbeat(services.keep_house), services.preparer.running(lambda: services.obstacle is None):
+        with (
+            services.compiling.running(),
+            every_heartbeat(services.keep_house),
+            services.preparer.running(lambda: services.obstacle is None),
+        ):
             yield
         await services.close()
 

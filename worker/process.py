@@ -15,6 +15,7 @@ from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from worker.backend import Backend
+from worker.compiling import Compiling
 from worker.jobs.leases import LEASE_SECONDS
 from worker.jobs.queue import TASK_NAME
 from worker.opening import open_store
@@ -23,7 +24,6 @@ from worker.runtime.settings import Settings
 from worker.runtime.start_up import resume_collection
 from worker.small_jobs import lane_for_small_jobs
 from worker.tasks import Turn
-from worker.warm_up import warm_the_rest_meanwhile, warm_up
 from worker.workspace import Workspace
 
 _log = logging.getLogger(__name__)
@@ -38,15 +38,13 @@ class _Consumer(Consumer):  # type: ignore[misc]
 def run_worker(settings: Settings) -> None:
     backend = Backend(settings)
     wait_for_store(backend)
-    warm_up()
+    compiling = Compiling(_is_stopping)
+    compiling.load_common_parts()
     name = f"{os.getpid()}@{socket.gethostname()}"
     workspace = Workspace(backend)
 
-    def stopping() -> bool:
-        return state.should_stop is not None and state.should_stop is not False
-
     def work(job_id: str) -> None:
-        if Turn(backend, job_id, stopping, workspace.turn_at).take():
+        if Turn(backend, job_id, _is_stopping, workspace.turn_at).take():
             backend.queue.wake([job_id])
 
     def announce(**_: object) -> None:
@@ -75,14 +73,17 @@ def run_worker(settings: Settings) -> None:
         without_heartbeat=True,
     )
     resume_collection()
-    warm_the_rest_meanwhile()
     try:
-        with every_heartbeat(keep_house), lane_for_small_jobs(backend, stopping):
+        with compiling.running(), every_heartbeat(keep_house), lane_for_small_jobs(backend, _is_stopping):
             worker.start()
     finally:
         with suppress(RedisError):
             backend.connections.store.zrem("apnp:workers", name)
     raise SystemExit(worker.exitcode)
+
+
+def _is_stopping() -> bool:
+    return state.should_stop is not None and state.should_stop is not False
 
 
 def wait_for_store(backend: Backend) -> None:

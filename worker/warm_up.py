@@ -1,20 +1,16 @@
-"""Compiling every kernel ahead, so that no request waits. Those of streets, live data and studies follow `ready`."""
+"""Small pieces of work that together meet every kernel, with every type that it can be given."""
 
-import fcntl
 import io
 import json
 import zipfile
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from itertools import product
-from threading import Thread
-from typing import IO, get_args
+from typing import get_args
 
 import polars as pl
 
 from solver.graphs.model.options import GraphOptions
-from solver.kernels.once import CACHE_ROOT
 from solver.library.graph import Graph, model_of
 from solver.library.graph_solving import solve
 from solver.library.graph_tasks import graph_task
@@ -33,6 +29,9 @@ from solver.timetables.model.tables import make_tables
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.options import Accessibility, Criticality, MatrixOptions
 
+Part = Callable[[], None]
+
+_CONNECTIONS = b"from,to,departure,arrival\na,b,8:00,9:00\n"
 _FEED = {
     "agency": "agency_timezone UTC",
     "stops": "stop_id,stop_name,stop_lat,stop_lon a,A,1,1 b,B,1,2",
@@ -47,7 +46,7 @@ _FEED = {
 def warm_readers() -> None:
     for text in b"1 2 1\n", b"a,b,1.5\r\n", b"a,b,8:05:00\n", b'{"edges": [["a", "b", "8:05"]]}':
         _ = model_of(read_graph(text)).packing.code_bytes
-    read_timetable(b"from,to,departure,arrival\na,b,8:00,9:00\n")
+    read_timetable(_CONNECTIONS)
     read_timetable(_small_feed())
     for quote in "", '"':  # the fast path through stop_times.txt has kernels of its own
         header = "trip_id,stop_sequence,stop_id,arrival_time,departure_time,stop_headsign,shape_dist_traveled"
@@ -78,6 +77,7 @@ def _warm_points() -> None:
 
 
 def _warm_journeys() -> None:
+    find_journeys(read_timetable(_CONNECTIONS), "a", "b")  # which needs none of the kernels that read a feed
     timetable = read_timetable(_small_feed())
     find_journeys(timetable, "a", "b")
     find_journeys(timetable, "1,1", "b", via=["a"])
@@ -120,7 +120,7 @@ def _warm_studies() -> None:
 
 
 def _warm_graphs() -> None:
-    graph = read_graph(b"3 4 2\n1 2 1\n2 3 1\n")  # out of order, so that it needs sorting
+    graph = read_graph(b"3,4,2\n1,2,1\n2,3,1\n")  # out of order, so that it needs sorting
     result = solve(graph)
     _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])
@@ -145,50 +145,19 @@ def _warm_paper() -> None:
     solve(graph, "duan-jin-wu", threshold=1)
 
 
-_SOLVERS = (_warm_paper, _warm_travel_times, _warm_points, _warm_journeys, _warm_measures, _warm_graphs)
-
-
-def warm_up(*parts: Callable[[], None]) -> None:
-    """Processes that start together each compile the parts that no other has taken, then load the rest."""
-    waiting = [part for part in parts or _SOLVERS if not _run_alone(part, fcntl.LOCK_NB)]
-    for part in waiting:
-        _run_alone(part, 0)
-
-
-def warm_what_comes_first() -> None:
-    warm_up()
-    warm_up(warm_readers)
-
-
-def warm_the_rest_meanwhile() -> Thread:
-    """For a process that is ready. The thread is no daemon, since ending in the midst of LLVM can crash."""
-    thread = Thread(target=warm_up, args=[_warm_streets, _warm_live_data, _warm_studies], name="warm-up")
-    thread.start()
-    return thread
+# In the order of need. Two compilers share the first journey: one has its search, the other its readers.
+COMMON_PARTS = (
+    _warm_journeys,
+    _warm_graphs,
+    warm_readers,
+    _warm_travel_times,
+    _warm_measures,
+    _warm_points,
+    _warm_paper,
+)
+PARTS = (*COMMON_PARTS, _warm_streets, _warm_live_data, _warm_studies)
 
 
 def warm_everything() -> None:
-    warm_what_comes_first()
-    warm_the_rest_meanwhile().join()
-
-
-def _run_alone(part: Callable[[], None], flags: int) -> bool:
-    lock = _lock_file(part.__name__)
-    if lock is None:  # without a shared cache there is nothing to wait for
+    for part in PARTS:
         part()
-        return True
-    with lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | flags)
-        except BlockingIOError:
-            return False
-        part()
-    return True
-
-
-def _lock_file(name: str) -> IO[str] | None:
-    if CACHE_ROOT is not None:
-        with suppress(OSError):
-            CACHE_ROOT.mkdir(parents=True, exist_ok=True)
-            return (CACHE_ROOT / f"{name}.lock").open("a")
-    return None

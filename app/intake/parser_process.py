@@ -10,8 +10,10 @@ def prepare_parser(settings: Settings) -> None:
     set_up_logging(settings.log_level)
     pause_collection()
     from app.intake.ingest import connect
-    from worker.warm_up import warm_readers, warm_up
+    from worker.compiling import is_compiled
+    from worker.warm_up import warm_readers
 
     connect(settings)
-    warm_up(warm_readers)
+    if is_compiled():  # or else an upload would wait for the kernels of all readers
+        warm_readers()
     resume_collection()

@@ -3,7 +3,7 @@
 import asyncio
 import multiprocessing
 from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
@@ -26,10 +26,10 @@ class Parsers:
         self._turns = asyncio.Semaphore(settings.parsers)
         self._under_way = 0
 
-    async def start(self) -> None:
-        """Wait for one parser. Others start when uploads overlap."""
+    def start(self) -> Future[int]:
+        """Start one parser, which is up when the future is done. Others start when uploads overlap."""
         self._idle.append(self._new_pool())
-        await asyncio.wrap_future(self._idle[0].submit(int))
+        return self._idle[0].submit(int)
 
     @contextmanager
     def admission(self) -> Iterator[None]:

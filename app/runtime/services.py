@@ -14,6 +14,7 @@ from app.runtime.preparing import Preparer
 from app.runtime.redis_reads import BatchedReader, CacheReader
 from app.runtime.threads import Threads
 from worker.backend import Backend
+from worker.compiling import Compiling
 from worker.jobs.records import Job
 from worker.kinds import TIMETABLE, Kind, Model
 from worker.opening import is_up_to_date, open_store
@@ -49,6 +50,7 @@ class Services:
         self.backend = Backend(settings)
         self.store = BatchedReader(RedisAddress.parse(self.backend.connections.store_url))
         self.cache = CacheReader(self.backend.connections.cache)
+        self.compiling = Compiling()
         self.parsers = Parsers(settings)
         self.preparer = Preparer(self.backend, partial(self._load, TIMETABLE))
         self._indexed: WeakSet[Any] = WeakSet()

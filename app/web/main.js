@@ -2,6 +2,7 @@
 
 import { current } from "./shared/address.js";
 import { call } from "./shared/api.js";
+import { watchCompiling } from "./shared/compiling.js";
 import { element, failure, fill, note, resumeReading, turns } from "./shared/dom.js";
 import { openAnalysis } from "./analysis/analysis.js";
 import { openGraph } from "./graph/graph.js";
@@ -50,6 +51,7 @@ async function route() {
 
 addEventListener("popstate", route);
 acceptDrops();
+watchCompiling(document.querySelector("#compiling"));
 addEventListener("online", resumeReading);
 offerKeyChange(() => {
   shown = null;

@@ -97,6 +97,10 @@ class Serve(Process):
 
         self.url = wait_for(address, 380)[1]
         self.client = httpx.Client(base_url=self.url, timeout=90, trust_env=False)
+        self.wait_for_kernels()
+
+    def wait_for_kernels(self):
+        wait_for(lambda: self.client.get("/health").json()["compiling"] is None, 380)
 
     def __enter__(self):
         return self
@@ -191,7 +195,7 @@ class Cluster:
         def ready():
             with suppress(httpx.TransportError):
                 answer = self.client.get("/ready").json()
-                return answer.get("workers", 0) >= count
+                return answer.get("workers", 0) >= count and answer["compiling"] is None
 
         wait_for(ready, 380)
 

@@ -1,6 +1,7 @@
 """`apnp serve`: private Redis servers, workers and the API on one machine."""
 
 import http.client
+import json
 import os
 import signal
 import socket
@@ -9,6 +10,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
 from redis import RedisError
 
@@ -50,12 +52,14 @@ class Launcher:
                 if self._settings.redis_url is None:
                     self._start_redis(stack)
                 self._start_service(stack, listener, workers, apis)
-                self._wait_until(lambda: _is_ready(listener), "Compiling the kernels; only a first start does this.")
+                self._wait_until(lambda: _ask(listener, "/ready") is not None, "Starting the API and a worker.")
                 on_ready()
+                progress = _ProgressLines(listener)
                 self._start_workers(stack, range(1, workers))  # only now, or they would slow the start of the rest
                 self._start_apis(stack, listener, range(1, apis), apis)
                 while True:
                     self._pause(0.2)
+                    progress.update()
                     for child in self._children:
                         child.revive()
         except _StoppedError:
@@ -135,13 +139,38 @@ def _store_is_open(connections: Connections) -> bool:
     return True
 
 
-def _is_ready(listener: socket.socket) -> bool:
+class _ProgressLines:
+    """Tells the terminal how far the compiling of a first start has come."""
+
+    def __init__(self, listener: socket.socket) -> None:
+        self._listener = listener
+        self._told = ""
+        self._is_over = False
+
+    def update(self) -> None:
+        if self._is_over or (health := _ask(self._listener, "/health")) is None:
+            return
+        if progress := health["compiling"]:
+            line = f"Compiling, on a first start only: {progress['done']} of {progress['total']} parts are done."
+            if line != self._told:
+                advice = "" if self._told else " Requests are answered as soon as their own part is."
+                print(line + advice, file=sys.stderr, flush=True)
+            self._told = line
+        else:
+            self._is_over = True
+            if self._told:
+                print("Compiling has finished.", file=sys.stderr, flush=True)
+
+
+def _ask(listener: socket.socket, probe: str) -> Any:
+    """The answer, if it is 200."""
     host, port = listener.getsockname()[:2]
     connection = http.client.HTTPConnection({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), port, timeout=1)
     try:
-        connection.request("GET", "/ready")
-        return connection.getresponse().status == 200
+        connection.request("GET", probe)
+        response = connection.getresponse()
+        return json.load(response) if response.status == 200 else None
     except (OSError, http.client.HTTPException):
-        return False
+        return None
     finally:
         connection.close()

@@ -6,10 +6,13 @@ import multiprocessing
 import os
 import platform
 import signal
+from collections.abc import Callable
+from multiprocessing.connection import Connection
 from threading import Thread
 
 # glibc's mallopt: M_ARENA_MAX; M_MMAP_THRESHOLD, above which an array has pages of its own; and M_TRIM_THRESHOLD.
 _MALLOC_SETTINGS = {-8: 1, -3: 4 << 20, -1: 32 << 20}
+_COMPILER_GARBAGE = 200_000  # objects between collections; at the usual 700, these take an eighth of the time
 
 
 def pause_collection() -> None:
@@ -35,9 +38,18 @@ def end_with_parent() -> None:
     """For a process of a pool. It ends when its parent does, and leaves Ctrl-C to that."""
     parent = multiprocessing.parent_process()
     assert parent is not None
+    _end_after(parent.join)
 
+
+def prepare_compiler(lifeline: Connection) -> None:
+    """For a process of a pool. It ends when the other end of `lifeline` is closed."""
+    _end_after(lambda: lifeline.poll(None))
+    gc.set_threshold(_COMPILER_GARBAGE)
+
+
+def _end_after(wait: Callable[[], object]) -> None:
     def watch() -> None:
-        parent.join()
+        wait()
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

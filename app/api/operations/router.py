@@ -13,12 +13,21 @@ from app.http.routing import new_router
 from app.runtime.metrics import render_metrics
 from app.runtime.services import services_of
 from worker.runtime.errors import UnavailableError
+from worker.warm_up import PARTS
 
 router = new_router("", "operations")
 
 
+class CompilingProgress(Answer):
+    done: int = Field(description="How many parts of the solver are compiled.", examples=[3])
+    total: int = Field(description="How many there are.", examples=[10])
+
+
 class Health(Answer):
     status: Literal["ok"] = "ok"
+    compiling: CompilingProgress | None = Field(
+        description="Null, except during a first start. A request may then wait for the kernels that it needs."
+    )
 
 
 class Readiness(Health):
@@ -27,9 +36,9 @@ class Readiness(Health):
 
 
 @router.get("/health")
-async def health() -> Health:
+async def health(request: Request) -> Health:
     """200 while the process lives."""
-    return Health()
+    return Health(compiling=_progress(request))
 
 
 @router.get("/ready")
@@ -41,9 +50,15 @@ def ready(request: Request) -> Readiness:
     if not workers:
         raise UnavailableError("No worker is up. Start one with `apnp worker`.")
     try:
-        return Readiness(workers=workers, cache=backend.connections.cache.is_up())
+        cache = backend.connections.cache.is_up()
     except RedisError:
-        return Readiness(workers=workers, cache=False)
+        cache = False
+    return Readiness(workers=workers, cache=cache, compiling=_progress(request))
+
+
+def _progress(request: Request) -> CompilingProgress | None:
+    compiling = request.app.state.services.compiling
+    return CompilingProgress(done=compiling.parts_done(), total=len(PARTS)) if compiling.is_under_way else None
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
