@@ -17,7 +17,7 @@ from numba.extending import models, register_model
 from solver.kernels.allocation import aligned_array
 from solver.kernels.arrays import Ints, UInt64s
 from solver.kernels.compiled import inlined, kernel
-from solver.kernels.intrinsics import compiles
+from solver.kernels.intrinsics import compiles, pointer
 
 WORDS = 8
 LANES = 64 * WORDS
@@ -46,8 +46,8 @@ def as_cache_line(kind: type) -> Any:
 _SET, LEVELS = as_cache_line(_SetType), as_cache_line(LevelsType)
 
 
-def _element(builder: Any, data: Any, index: Any, vector: Any = _VECTOR) -> Any:
-    return builder.gep(builder.bitcast(data, vector.as_pointer()), [index], source_etype=vector)
+def _element(builder: Any, data: Any, index: Any) -> Any:
+    return pointer(builder, data, index, _VECTOR, _VECTOR)
 
 
 def load(sets: Ints, row: int) -> int:
@@ -107,7 +107,7 @@ def _shifted_down(builder: Any, members: Any, lanes: Any, kept: Any) -> Any:
     return builder.and_(builder.lshr(members, each), kept)
 
 
-def lowest_bit(word: int) -> int:
+def lowest_bit(word: int | np.uint64) -> int:
     """The position of the lowest set bit of a word that is not zero."""
     return (int(word) & -int(word)).bit_length() - 1
 

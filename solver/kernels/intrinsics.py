@@ -1,6 +1,6 @@
 """Giving a Python function a body of LLVM code, for vector work that numba cannot express.
 
-The code is portable IR, so LLVM picks the instructions of AVX-512, AVX2 or NEON. Only `byte_lookup.py` names one.
+The code is portable IR, so LLVM picks the instructions of AVX-512, AVX2 or NEON. Only the lookups name some.
 """
 
 from collections.abc import Callable

@@ -11,14 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver.kernels.allocation import aligned_array
 from solver.kernels.arrays import Int64s, UInt16s, UInt32s, UInt64s
 from solver.kernels.bitsets import LANES, WORDS, empty_sets, load, lowest_bit, prefetch, store
 from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.lookup import GROUP, arrange, look_up
+from solver.runtime.arithmetic import ceil_div
 
 _MOST_DIGITS = LANES.bit_length()
-_GROUP_LINES = GROUP * CELL_BYTES // 64  # the cache lines that a group's cells fill
+_CELLS_A_LINE = 64 // CELL_BYTES
+_GROUP_LINES = GROUP // _CELLS_A_LINE  # the cache lines that a group's cells fill
 _ROWS_AHEAD = 2
 _FLIPS = 16
 # A flip reads one row of `digits` and writes another. Row 0 stays empty, for a digit's first flip to read.
@@ -38,7 +41,9 @@ class Ledger(NamedTuple):
 def new_ledger(vertex_count: int, source_count: int) -> Ledger:
     digits = empty_sets(_FIRST_DIGIT_ROW + source_count.bit_length() * vertex_count, zeroed=False)
     digits[:_FIRST_DIGIT_ROW] = 0
-    values = np.empty((source_count, vertex_count), np.uint32)
+    # In rows of an odd number of lines, a vertex's values do not compete for one place in the processor's cache.
+    lines = ceil_div(vertex_count, _CELLS_A_LINE) | 1
+    values = aligned_array((source_count, lines * _CELLS_A_LINE), np.uint32)
     return Ledger(
         np.zeros(vertex_count, np.uint16), values, digits, np.zeros((_FLIPS, 2), np.int64), empty_sets(_FLIPS)
     )
@@ -47,16 +52,29 @@ def new_ledger(vertex_count: int, source_count: int) -> Ledger:
 @inlined
 def record_gain(ledger: Ledger, vertex: int, value: int, has: int) -> None:
     """Note that the set of `vertex` has grown to `has`."""
+    read, written = _number_gain(ledger, vertex, value)
+    prefetch(ledger.digits, written)
+    slot = vertex & (_FLIPS - 1)  # so one vertex's flips keep their order
+    _flip(ledger, slot)
+    ledger.flip_rows[slot, _READ], ledger.flip_rows[slot, _WRITTEN] = read, written
+    store(ledger.flipped_lanes, slot, ~has)
+
+
+@inlined
+def record_gain_at_once(ledger: Ledger, vertex: int, value: int, has: int) -> None:
+    """The same for a loop of nothing but gains, in which the processor itself fetches the digits ahead."""
+    read, written = _number_gain(ledger, vertex, value)
+    store(ledger.digits, written, load(ledger.digits, read) ^ ~has)
+
+
+@inlined
+def _number_gain(ledger: Ledger, vertex: int, value: int) -> tuple[int, int]:
+    """Keep its value. Returns the rows that its flip reads and writes."""
     gain = int(ledger.gain_counts[vertex])
     ledger.gain_counts[vertex] = gain + 1
     ledger.values[gain, vertex] = value
     row = _digit_row(ledger, lowest_bit(gain + 1), vertex)
-    prefetch(ledger.digits, row)
-    slot = vertex & (_FLIPS - 1)  # so one vertex's flips keep their order
-    _flip(ledger, slot)
-    ledger.flip_rows[slot, _READ] = row if gain & (gain + 1) else 0
-    ledger.flip_rows[slot, _WRITTEN] = row
-    store(ledger.flipped_lanes, slot, ~has)
+    return row * (gain & (gain + 1) != 0), row
 
 
 @inlined

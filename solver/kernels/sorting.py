@@ -1,7 +1,7 @@
 """A stable sort of edges by weight, which also finds the ties.
 
-numpy sorts plain words with vector instructions, several times faster than it sorts indices. So each index is packed
-into a word, below as many of its key's leading bits as fit.
+Many short keys go to `radix_sort.py`, and the rest to numpy. That sorts plain words with vector instructions, several
+times faster than it sorts indices. So each index is packed into a word, below as many of its key's leading bits as fit.
 """
 
 from typing import cast
@@ -11,39 +11,9 @@ import numpy as np
 from solver.kernels.allocation import aligned_array, read_only
 from solver.kernels.arrays import Bools, Int64s, Ints, Numbers, UInt32s, UInt64s
 from solver.kernels.compiled import in_place
-from solver.kernels.intrinsics import compiles_for
-from solver.runtime.arithmetic import ceil_div
+from solver.kernels.radix_sort import MOST_KEY_BITS, radix_sort, read_keys_ahead
 
-DIGIT_BITS = 11  # so that the places being written to stay in the processor's cache
-
-
-def sorted_by_bits(words: UInt64s, lowest_bit: int, bit_count: int) -> UInt64s:
-    """`words` is overwritten, and may be the result."""
-    digit_count = ceil_div(bit_count, DIGIT_BITS)
-    spare = aligned_array(words.shape, np.uint64)
-    for digit in range(digit_count):
-        width = ceil_div(bit_count, digit_count)
-        places = np.zeros(1 << width, np.uint32)
-        _sort_by_digit(words, np.uint64(lowest_bit + digit * width), places, spare)
-        words, spare = spare, words
-    return words
-
-
-@in_place
-def _sort_by_digit(words: UInt64s, shift: np.uint64, places: UInt32s, into: UInt64s) -> None:
-    mask = np.uint64(len(places) - 1)
-    for word in words:
-        places[word >> shift & mask] += 1
-    total = 0
-    for value in range(len(places)):
-        places[value], total = total, total + places[value]
-    for word in words:
-        place = places[word >> shift & mask]
-        places[word >> shift & mask] = place + 1
-        into[place] = word
-
-
-_MOST_RADIX_BITS = 3 * DIGIT_BITS
+_FEW_KEYS = 4096
 
 
 def sort_keys(weights: Numbers) -> Int64s:
@@ -60,20 +30,17 @@ def order_by(keys: Int64s, chosen: UInt32s | None = None) -> tuple[UInt32s, Bool
 
     chosen: the indices to sort, ascending, which are overwritten. By default all.
     """
-    order = np.arange(len(keys), dtype=np.uint32) if chosen is None else chosen
+    order = _all_indices(len(keys)) if chosen is None else chosen
     tied = np.zeros(len(order), np.bool_)
     if len(order) < 2:
         return order, tied
-    low = int(keys.min())
-    index_bits = len(keys).bit_length()
-    key_bits = (int(keys.max()) - low).bit_length()
-    dropped_bits = max(0, key_bits + index_bits - 64)
-    words = aligned_array(order.shape, np.uint64)
-    if not _pack(read_only(keys), order, np.uint64(low % 2**64), dropped_bits, index_bits, words):
-        words = _sorted(words, index_bits, key_bits - dropped_bits)
-    _unpack(words, index_bits, order, tied)
-    if dropped_bits:
-        _settle_ties(keys, order, tied)
+    keys = read_only(keys)
+    low, high, is_sorted = _survey(keys, order, tied)
+    if not is_sorted:
+        key_bits = (int(high) - int(low)).bit_length()
+        tied.fill(False)
+        sort = radix_sort if key_bits <= MOST_KEY_BITS and len(order) > _FEW_KEYS else _sort_as_words
+        sort(keys, int(low), key_bits, order, tied)
     return order, tied
 
 
@@ -85,12 +52,44 @@ def order_by_both(first: Ints, second: Int64s) -> UInt32s:
     return both
 
 
-def _sorted(words: UInt64s, index_bits: int, key_bits: int) -> UInt64s:
-    """Without AVX-512, numpy takes twice as long as a radix sort of short keys."""
-    if key_bits <= _MOST_RADIX_BITS and not compiles_for("avx512f"):
-        return sorted_by_bits(words, index_bits, key_bits)
+def _all_indices(count: int) -> UInt32s:
+    """`np.arange` would spend most of its time on fresh pages."""
+    indices = aligned_array((count,), np.uint32)
+    _count_up(indices)
+    return indices
+
+
+@in_place
+def _count_up(numbers: UInt32s) -> None:
+    for at in range(len(numbers)):
+        numbers[at] = at
+
+
+@in_place
+def _survey(keys: Int64s, order: UInt32s, tied: Bools) -> tuple[int, int, bool]:
+    """The least and the greatest key, and whether they are in order already. Only then is `tied` right."""
+    low = high = keys[order[0]]
+    at = 1
+    while at < len(order) and keys[order[at]] >= high:
+        tied[at] = keys[order[at]] == high
+        high = keys[order[at]]
+        at += 1
+    rest = order[at:]
+    for at in range(len(rest)):
+        read_keys_ahead(keys, rest[at])
+        low, high = min(low, keys[rest[at]]), max(high, keys[rest[at]])
+    return low, high, len(rest) == 0
+
+
+def _sort_as_words(keys: Int64s, low: int, key_bits: int, order: UInt32s, tied: Bools) -> None:
+    index_bits = len(keys).bit_length()
+    dropped_bits = max(0, key_bits + index_bits - 64)
+    words = aligned_array(order.shape, np.uint64)
+    _pack(keys, order, np.uint64(low % 2**64), dropped_bits, index_bits, words)
     words.sort()
-    return words
+    _unpack(words, index_bits, order, tied)
+    if dropped_bits:
+        _settle_ties(keys, order, tied)
 
 
 def _settle_ties(keys: Int64s, order: UInt32s, tied: Bools) -> None:
@@ -106,16 +105,10 @@ def _settle_ties(keys: Int64s, order: UInt32s, tied: Bools) -> None:
 
 
 @in_place
-def _pack(keys: Int64s, order: UInt32s, low: np.uint64, dropped_bits: int, index_bits: int, words: UInt64s) -> bool:
-    """Returns whether the words are in order already."""
-    is_sorted, before = True, np.uint64(0)
+def _pack(keys: Int64s, order: UInt32s, low: np.uint64, dropped_bits: int, index_bits: int, words: UInt64s) -> None:
     for position in range(len(order)):
         leading = (np.uint64(keys[order[position]]) - low) >> np.uint64(dropped_bits)
-        word = leading << np.uint64(index_bits) | np.uint64(order[position])
-        words[position] = word
-        is_sorted &= bool(before <= word)
-        before = word
-    return is_sorted
+        words[position] = leading << np.uint64(index_bits) | np.uint64(order[position])
 
 
 @in_place

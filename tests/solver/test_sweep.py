@@ -42,9 +42,23 @@ def test_sizes_around_word_and_block_boundaries(count, directed, strict):
 def test_dense_graphs_whose_edges_are_sorted_in_two_stages(strict, not_before):
     rng = random.Random(1)
     mixed = random_edges(rng, 25, 6000, 300)
-    for edges in mixed, [(min(a, b), max(a, b), weight) for a, b, weight in mixed]:
-        result = solver.solve(solver.Graph.from_edges(edges), strict=strict, not_before=not_before)
+    joined_late = [(a, b, weight) for a, b, weight in mixed if a % 2 == b % 2 or weight > 20]
+    acyclic = [(min(a, b), max(a, b), weight) for a, b, weight in mixed if a != b]  # nothing enters its first vertex
+    for edges, stage_count in (mixed, 2), (joined_late, 2), (acyclic, 1):
+        graph = solver.Graph.from_edges(edges)
+        assert len(list(model_of(graph).schedule(strict).steps())) == stage_count
+        result = solver.solve(graph, strict=strict, not_before=not_before)
         check_result(result, edges, strict=strict, not_before=not_before)
+
+
+def test_a_block_ends_at_the_step_that_joins_its_last_pair():
+    """Two turns around a ring join all. Between them come steps that gain nothing."""
+    ring = [(vertex, (vertex + 1) % 100) for vertex in range(100)]
+    pairs = ring + 300 * [(0, 0)] + 2 * ring
+    edges = [(*pair, weight) for weight, pair in enumerate(pairs)]
+    result = solver.solve(solver.Graph.from_edges(edges))
+    check_result(result, edges)
+    assert result.counters == {"steps": 100 + 300 + 98}
 
 
 def test_a_vertex_that_gains_every_source_separately():
@@ -89,7 +103,7 @@ def test_the_removal_of_equal_weights_at_most_doubles_the_edges(seed):
     edges = random_edges(random.Random(seed), 12, 10 + 5 * seed, 3)
     for directed in True, False:
         graph = solver.Graph.from_edges(edges, directed)
-        arcs, tied = sorted_arcs(model_of(graph).arrays, np.arange(len(edges), dtype=np.uint32), False)
+        arcs, tied = sorted_arcs(model_of(graph).arrays, None, False)
         assert len(order_ties(arcs, tied, graph.vertex_count, False)[0]) <= 2 * len(edges)
 
 

@@ -133,7 +133,7 @@ class _ByWhatIfs(_VertexStudy):
     def cost(self) -> Cost:
         plain, graph = self.plain, self.plain.graph
         starts, ends = map(len, (plain.targets, plain.sources) if self._is_reversed else (plain.sources, plain.targets))
-        vertices, arcs = graph.vertex_count, graph.edge_count * (1 if graph.directed else 2)
+        vertices, arcs = graph.vertex_count, graph.arc_count
         passes = starts * min(vertices * _INNER_SHARE, ends * _PATH_LENGTH) / LANES
         steps = (passes + _STEPS_TO_PREPARE) * arcs + _STEPS_A_VERTEX * (passes + starts) * vertices
         slots = vertices + (arcs if graph.arrivals is not None or plain.strict else 0)  # at worst, a shadow for each

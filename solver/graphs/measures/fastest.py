@@ -166,7 +166,7 @@ class FastestTask(GraphTask):
 
     def cost(self) -> Cost:
         """At worst, each arc of a graph with durations needs a shadow."""
-        slots = 3 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self._arc_count)
+        slots = 3 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self.graph.arc_count)
         return (
             super()
             .cost()

@@ -60,7 +60,7 @@ class FewestHopsTask(GraphTask):
 
     def cost(self) -> Cost:
         """At worst, each arc of a graph with durations needs a shadow."""
-        slots = 8 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self._arc_count)
+        slots = 8 * self.graph.vertex_count + (0 if self.graph.arrivals is None else self.graph.arc_count)
         return super().cost()._replace(working_bytes=block_bytes(self) + slots * _LANES)
 
     @cached_property
@@ -70,7 +70,7 @@ class FewestHopsTask(GraphTask):
     def _count(self, sources: UInt32s, cells: UInt32s, first_column: int) -> int:
         """Fill the columns of these sources. Returns the steps taken."""
         rows, is_again, vertex_of = self._steps
-        budget = _STEPS_A_SEARCHED_ARC * len(sources) * self._arc_count
+        budget = _STEPS_A_SEARCHED_ARC * len(sources) * self.graph.arc_count
         dtype, steps = self._count_type, 0
         while True:
             none = dtype(np.iinfo(dtype).max)

@@ -6,10 +6,12 @@ from solver.graphs.measures.task import SECONDS_A_STEP, GraphTask, times_of
 from solver.graphs.model.graph import GraphModel
 from solver.graphs.routing.sweeper import Sweeper
 from solver.graphs.routing.timeline import arcs_of
+from solver.kernels.allocation import aligned_array
 from solver.kernels.arrays import Cells, Ints, Numbers, UInt32s
 from solver.kernels.bitsets import LANES
 from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.kernels.ledger import write_columns
+from solver.matrix.axes import NOWHERE
 from solver.matrix.task import Block, Cost, Progress, no_progress
 from solver.runtime.arithmetic import ceil_div
 from solver.runtime.lazy import cached_property
@@ -31,17 +33,29 @@ class LatestDepartureTask(GraphTask):
     def whole_rows(
         self, sources: UInt32s, progress: Progress = no_progress, room: UInt32s | None = None, packed: bool = False
     ) -> Block:
-        count = self.graph.vertex_count
-        if len(sources) == 1 or len(sources) * _SWEEPS_A_SEARCH < ceil_div(count, LANES):
-            return self._searched(sources, progress)
-        rows = np.empty((len(sources), count), np.uint32) if room is None else room.reshape(len(sources), count)
+        return self._rows(sources, self.targets.names.everyone, progress, room)
+
+    def _narrowed_rows(self, sources: UInt32s, progress: Progress, room: UInt32s | None, packed: bool) -> Block:
+        return self._rows(sources, self.targets.indices, progress, room)
+
+    def _rows(self, sources: UInt32s, targets: UInt32s, progress: Progress, room: UInt32s | None) -> Block:
+        """Only these targets are swept from."""
+        shape = len(sources), len(targets)
+        if len(sources) == 1 or len(sources) * _SWEEPS_A_SEARCH < ceil_div(len(targets), LANES):
+            searched = self._searched(sources, progress)
+            return Block(searched.cells.take(targets, axis=1), searched.counters)
+        rows = np.empty(shape, np.uint32) if room is None else room.reshape(shape)
         steps = 0
-        for first in range(0, count, LANES):
-            ledger, taken = self.sweeper.sweep(self.targets.names.everyone[first : first + LANES])
+        for first in range(0, len(targets), LANES):
+            ledger, taken = self.sweeper.sweep(targets[first : first + LANES])
             write_columns(ledger, sources, rows, first)
+            del ledger  # so that the next takes its memory
             steps += taken
-            progress(min(1, (first + LANES) / count))
-        rows[np.arange(len(sources)), sources] = UNREACHED
+            progress(min(1, (first + LANES) / len(targets)))
+        column_of = np.full(self.graph.vertex_count, NOWHERE)
+        column_of[targets] = np.arange(len(targets))
+        are_targets = np.flatnonzero(column_of[sources] != NOWHERE)
+        rows[are_targets, column_of[sources[are_targets]]] = UNREACHED
         if self.graph.vertex_weights is not None:
             reached = rows != UNREACHED
             rows[reached] = arcs_of(self.graph, self.strict).edge[rows[reached]]
@@ -55,7 +69,7 @@ class LatestDepartureTask(GraphTask):
 
     def cost(self) -> Cost:
         """The ledger has only one sweep's lanes, however tall the block is."""
-        sweeps = ceil_div(self.graph.vertex_count, LANES) * ceil_div(len(self.sources), self.block_height)
+        sweeps = ceil_div(len(self.targets), LANES) * ceil_div(len(self.sources), self.block_height)
         further_rows = LANES - 2 * self.block_height  # than the three blocks that are usual
         return (
             super()
@@ -89,4 +103,5 @@ def _reversed(graph: GraphModel, strict: bool) -> GraphModel:
 
 def _negated(times: Numbers) -> Numbers:
     """The least integer has no negative, so integers move by one as well. A real zero stays positive."""
-    return 0.0 - times if times.dtype == np.float64 else np.invert(times)
+    negated = aligned_array(times.shape, times.dtype)
+    return np.subtract(0.0, times, out=negated) if times.dtype == np.float64 else np.invert(times, out=negated)

@@ -119,12 +119,8 @@ class GraphTask(MatrixTask):
             return usual
         # At worst, each arc needs a set: as a shadow, or in a queue.
         return usual.plus(
-            (_OTHER_SLOWDOWN - 1) * edges, _TIMELINE_BYTES * self._arc_count, _SET_BYTES * self._arc_count
+            (_OTHER_SLOWDOWN - 1) * edges, _TIMELINE_BYTES * self.graph.arc_count, _SET_BYTES * self.graph.arc_count
         )
-
-    @property
-    def _arc_count(self) -> int:
-        return self.graph.edge_count * (1 if self.graph.directed else 2)
 
     @cached_property
     def sweeper(self) -> Sweeper:
@@ -142,7 +138,7 @@ class GraphTask(MatrixTask):
             last = best[best != NONE]
             rows[number, best != NONE] = self.cells_of(edge[visits[last, FIRST]], edge[last], visits[last, DEPTH])
             progress((number + 1) / len(sources))
-        return Block(rows, {"steps": len(sources) * self._arc_count})
+        return Block(rows, {"steps": len(sources) * self.graph.arc_count})
 
 
 def times_of(times: Numbers, edges: UInt32s) -> Numbers:

@@ -10,10 +10,11 @@ component's own edges does that, so every step is an uploaded edge and paths nee
 import numpy as np
 
 from solver.kernels.allocation import aligned_array
-from solver.kernels.arrays import Bools, Int32s, Int64s, UInt32s
-from solver.kernels.compiled import in_place, inlined, kernel
+from solver.kernels.arrays import Bools, Int32s, UInt32s
+from solver.kernels.compiled import in_place, inlined, kernel, unsigned
 
 TAIL, HEAD, EDGE = 0, 1, 2
+LINES_AHEAD = 32  # to prefetch steps: amid reads from all over, the processor does not see that they come in order
 _END = -1
 
 # Columns of the scratch tables, by vertex and by arc.
@@ -22,31 +23,32 @@ _NEXT_OUT, _NEXT_IN = range(2)
 _UNSEEN, _UNASSIGNED = -2, -1
 
 
-def order_ties(arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool) -> tuple[UInt32s, Int64s]:
-    """Turn arcs sorted by weight into steps, and say by group where those end. `tied` marks a repeated weight.
+def order_ties(arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool) -> tuple[UInt32s, Int32s]:
+    """Turn arcs sorted by weight into steps. `tied` marks a repeated weight.
+
+    The second result says, at each group's first arc, how many more steps than arcs the group has.
 
     With `strict`, a group must read only what was reached before it. A vertex v that the group both
     enters and leaves is first copied to a shadow, `vertex_count + v`, and left from there.
     """
-    steps, ends = aligned_array((2 * len(arcs), 3), np.uint32), aligned_array((len(arcs),), np.int64)
-    step_count, group_count = _order_ties(arcs, tied, vertex_count, strict, steps, ends)
-    return steps[:step_count], ends[:group_count]
+    steps, surplus = aligned_array((2 * len(arcs), 3), np.uint32), np.zeros(len(arcs), np.int32)
+    return steps[: _order_ties(arcs, tied, vertex_count, strict, steps, surplus)], surplus
 
 
 @kernel
-def _order_ties(
-    arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool, steps: UInt32s, ends: Int64s
-) -> tuple[int, int]:
+def _order_ties(arcs: UInt32s, tied: Bools, vertex_count: int, strict: bool, steps: UInt32s, surplus: Int32s) -> int:
     entered_in = np.full(vertex_count, -1, np.int32)
     by_vertex = np.full((vertex_count, 6), -1, np.int32)
     by_arc = np.empty((len(arcs), 2), np.int32)
     lists = np.empty((3, vertex_count), np.int32)
     left_in = np.full(vertex_count, -1, np.int32)
-    count = start = group = 0
+    count = stop = 0
     while True:
-        start, count, group = _copy_unchained(arcs, tied, start, entered_in, left_in, steps, count, ends, group)
+        start = _next_chain(arcs, tied, stop, entered_in, left_in)
+        _copy_rows(arcs[stop:start], steps[count:])
+        count = before = count + start - stop
         if start == len(arcs):
-            return count, group
+            return count
         stop = start + 1
         while stop < len(arcs) and tied[stop]:
             stop += 1
@@ -54,31 +56,32 @@ def _order_ties(
             count = _through_shadows(arcs, start, stop, entered_in, by_vertex, steps, count)
         else:
             count = _by_components(arcs, start, stop, by_vertex, by_arc, lists, steps, count)
-        ends[group] = count
-        start, group = stop, group + 1
+        surplus[start] = count - before - (stop - start)
 
 
 @in_place
-def _copy_unchained(
-    arcs: UInt32s, tied: Bools, first: int, entered_in: Int32s, left_in: Int32s, steps: UInt32s, count: int,
-    ends: Int64s, group: int,
-) -> tuple[int, int, int]:  # fmt: skip
-    """Take groups as they are until one may chain. Returns its start, and the counts of steps and groups before it.
+def _next_chain(arcs: UInt32s, tied: Bools, first: int, entered_in: Int32s, left_in: Int32s) -> int:
+    """The start of the next group that may chain, or else the end of all.
 
     Most groups cannot chain, and their lengths are hard to predict, so no branch depends on those.
     """
-    start, group = first, group - 1
-    for arc in range(first, len(arcs)):
-        tail, head, edge = arcs[arc, TAIL], arcs[arc, HEAD], arcs[arc, EDGE]
-        begins = (arc == first) | (not tied[arc])
-        start, group = max(start, arc * begins), group + begins
+    start = first
+    for at in range(first, len(arcs)):
+        arc = unsigned(at)
+        tail, head = arcs[arc, TAIL], arcs[arc, HEAD]
+        start = max(start, arc * (not tied[arc]))
         entered_in[head] = left_in[tail] = start
         meets_another = (entered_in[tail] == start) | (left_in[head] == start)
         if meets_another and not _is_one_edge(arcs, tied, start, arc):
-            return start, count - (arc - start), group
-        count = _emit(steps, count, tail, head, edge)
-        ends[group] = count
-    return len(arcs), count, group + 1
+            return start
+    return len(arcs)
+
+
+@in_place
+def _copy_rows(rows: UInt32s, into: UInt32s) -> None:
+    numbers, places = rows.flat, into.flat
+    for at in range(rows.size):
+        places[at] = numbers[at]
 
 
 @inlined

@@ -61,6 +61,11 @@ class GraphModel:
         return len(self.tails)
 
     @property
+    def arc_count(self) -> int:
+        """An undirected edge is an arc each way."""
+        return self.edge_count * (1 if self.directed else 2)
+
+    @property
     def arrays(self) -> EdgeArrays:
         return EdgeArrays(self.tails, self.heads, self.weights, self.vertex_count, self.directed, self.vertex_weights)
 
@@ -78,7 +83,7 @@ class GraphModel:
         """The order in which a pass takes the edges. It is made once, and shared by all threads."""
         with self._lock:
             if strict not in self._schedules:
-                self._schedules[strict] = Schedule(self.arrays, strict)
+                self._schedules[strict] = Schedule(self.arrays, self.packing, strict)
             return self._schedules[strict]
 
 

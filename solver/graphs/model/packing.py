@@ -13,6 +13,7 @@ from solver.kernels.arrays import Cells, Int64s, UInt16s, UInt32s
 from solver.kernels.cells import UNREACHED
 from solver.kernels.compiled import kernel
 from solver.kernels.ledger import Ledger
+from solver.kernels.ranges import range_bounds
 from solver.matrix.packing import Packing
 from solver.runtime.lazy import cached_property
 
@@ -24,7 +25,12 @@ class EdgePacking(Packing):
 
     @cached_property
     def code_bytes(self) -> int:
-        return np.min_scalar_type(np.diff(self._first).max(initial=0)).itemsize
+        return np.min_scalar_type(self.entering_counts.max(initial=0)).itemsize
+
+    @cached_property
+    def entering_counts(self) -> Int64s:
+        """By vertex."""
+        return _count_entering(self._ends(), self._vertex_count)
 
     def pack(self, ledger: Ledger) -> None:
         """Turn its edges into codes. It has far fewer of them than the matrix that is written from it."""
@@ -43,7 +49,7 @@ class EdgePacking(Packing):
     @cached_property
     def _first(self) -> Int64s:
         """Where each vertex's edges start in `entering`, and one more for the end."""
-        return _count_entering(self._ends(), self._vertex_count)
+        return range_bounds(self.entering_counts)
 
     @cached_property
     def _places(self) -> UInt32s:
@@ -57,12 +63,11 @@ class EdgePacking(Packing):
 
 @kernel
 def _count_entering(ends: UInt32s, vertex_count: int) -> Int64s:
-    first = np.zeros(vertex_count + 1, np.int64)
+    """`np.bincount` would first copy the ends to wider numbers."""
+    counts = np.zeros(vertex_count, np.int64)
     for end in ends:
-        first[1 + end] += 1
-    for vertex in range(vertex_count):
-        first[vertex + 1] += first[vertex]
-    return first
+        counts[end] += 1
+    return counts
 
 
 @kernel

@@ -12,13 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL, order_ties
+from solver.graphs.model.equal_weights import EDGE, HEAD, LINES_AHEAD, TAIL, order_ties
+from solver.graphs.model.packing import EdgePacking
 from solver.kernels.allocation import aligned_array
 from solver.kernels.arrays import Bools, Numbers, UInt32s
-from solver.kernels.compiled import in_place
+from solver.kernels.bitsets import prefetch
+from solver.kernels.compiled import in_place, unsigned
 from solver.kernels.sorting import order_by, sort_keys
 
 _SAMPLE_SIZE = 4096
+_EDGES_AHEAD, _ENDS_A_LINE = 32, 16
 
 
 class EdgeArrays(NamedTuple):
@@ -39,10 +42,10 @@ class Schedule:
     the blocks end early and most edges are never sorted.
     """
 
-    def __init__(self, graph: EdgeArrays, strict: bool) -> None:
+    def __init__(self, graph: EdgeArrays, packing: EdgePacking, strict: bool) -> None:
         self._graph = graph
         self._strict = strict
-        self._cut = _first_stage_cut(graph.weights, graph.vertex_count)
+        self._cut = _first_stage_cut(graph.weights, graph.vertex_count, packing)
         self._stages: list[UInt32s | None] = [None] if self._cut is None else [None, None]
         self._locks = [Lock() for _ in self._stages]
 
@@ -71,9 +74,8 @@ class Schedule:
 
     def _build(self, number: int) -> UInt32s:
         graph = self._graph
-        if self._cut is None:
-            edges = np.arange(len(graph.weights), dtype=np.uint32)
-        else:
+        edges = None
+        if self._cut is not None:
             chosen = graph.weights > self._cut if number else graph.weights <= self._cut
             edges = aligned_array((int(np.count_nonzero(chosen)) + 1,), np.uint32)
             _list_marked(chosen, edges)
@@ -82,14 +84,19 @@ class Schedule:
         return order_ties(arcs, tied, graph.vertex_count, self._strict)[0] if tied.any() else arcs
 
 
-def sorted_arcs(graph: EdgeArrays, edges: UInt32s, strict: bool) -> tuple[UInt32s, Bools]:
-    """The ways to travel `edges` as rows (tail, head, edge) by weight, and where a weight repeats. It sorts `edges`."""
+def sorted_arcs(graph: EdgeArrays, edges: UInt32s | None, strict: bool) -> tuple[UInt32s, Bools]:
+    """The ways to travel some edges as rows (tail, head, edge) by weight, and where a weight repeats.
+
+    edges: is sorted on the way. None means all.
+    """
     if graph.vertex_weights is not None:
         return _vertex_weighted_arcs(graph, graph.vertex_weights, edges, strict)
     return _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
 
 
-def _vertex_weighted_arcs(graph: EdgeArrays, heights: Numbers, edges: UInt32s, strict: bool) -> tuple[UInt32s, Bools]:
+def _vertex_weighted_arcs(
+    graph: EdgeArrays, heights: Numbers, edges: UInt32s | None, strict: bool
+) -> tuple[UInt32s, Bools]:
     """An edge can be travelled only towards an end that is no lighter, and weighs what that end does."""
     arcs, _ = _arcs_of(graph, *order_by(sort_keys(graph.weights), edges))
     left, entered = heights[arcs[:, TAIL]], heights[arcs[:, HEAD]]
@@ -115,8 +122,12 @@ def _arcs_of(graph: EdgeArrays, edges: UInt32s, tied: Bools) -> tuple[UInt32s, B
 @in_place
 def _gather_arcs(tails: UInt32s, heads: UInt32s, edges: UInt32s, directed: bool, arcs: UInt32s) -> None:
     for position in range(len(edges)):
+        later_line = edges[unsigned(min(position + _EDGES_AHEAD, len(edges) - 1))] // _ENDS_A_LINE
+        prefetch(tails, later_line)
+        prefetch(heads, later_line)
         edge = edges[position]
         there = position if directed else 2 * position
+        prefetch(arcs[there], LINES_AHEAD)
         arcs[there, TAIL], arcs[there, HEAD], arcs[there, EDGE] = tails[edge], heads[edge], edge
         if not directed:
             arcs[there + 1, TAIL], arcs[there + 1, HEAD], arcs[there + 1, EDGE] = heads[edge], tails[edge], edge
@@ -131,10 +142,12 @@ def _list_marked(marks: Bools, indices: UInt32s) -> None:
         count += np.uint64(marks[index])
 
 
-def _first_stage_cut(weights: Numbers, vertex_count: int) -> np.number | None:
-    """A weight with about 4 n ln n edges below it, if that leaves a second stage worth having."""
+def _first_stage_cut(weights: Numbers, vertex_count: int, packing: EdgePacking) -> np.number | None:
+    """A weight with about 4 n ln n edges below it, if that leaves a second stage that blocks may not need."""
     wanted = 4 * vertex_count * math.log(vertex_count + 1)
     if len(weights) < max(2 * wanted, _SAMPLE_SIZE):
+        return None
+    if packing.entering_counts.min() * wanted < len(weights):  # no block ends before each vertex has been entered
         return None
     sample = np.sort(weights[:: len(weights) // _SAMPLE_SIZE])
     cut: np.number = sample[int(len(sample) * wanted / len(weights)) + 8]

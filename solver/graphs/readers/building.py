@@ -55,12 +55,9 @@ def build_graph(
     return GraphModel(names, tails, heads, weights, scale, directed, warnings=warnings, arrivals=arrivals)
 
 
-def build_vertex_weighted(
-    edges: list[Any], weights: Mapping[Any, Any], vertices: Column, directed: bool, limits: Limits = DEFAULT_LIMITS
-) -> GraphModel:
+def build_vertex_weighted(edges: list[Any], weights: Mapping[Any, Any], vertices: Column, directed: bool) -> GraphModel:
     """A graph of `(from, to)` pairs, in which `weights` gives every vertex exactly one weight."""
-    limits.check("max_edges", len(edges), "edges")
-    return weigh_vertices(edge_columns(edges, ("from", "to"), "edges"), weights, vertices, directed, limits)
+    return weigh_vertices(edge_columns(edges, ("from", "to"), "edges"), weights, vertices, directed, DEFAULT_LIMITS)
 
 
 def weigh_vertices(

@@ -28,7 +28,7 @@ class Steps(NamedTuple):
 def steps_of(graph: GraphModel, rules: Rules, repeats: Repeats = Repeats.NONE) -> Steps:
     def build() -> Steps:
         events = timeline(graph, rules.strict, repeats)
-        return Steps(*_to_steps(events, graph.vertex_count, graph.edge_count * (1 if graph.directed else 2)))
+        return Steps(*_to_steps(events, graph.vertex_count, graph.arc_count))
 
     steps = graph.derived(("steps", rules.strict, repeats), build)
     allowed = rules.allowed_edges(graph)

@@ -12,7 +12,7 @@ import numpy as np
 from solver.graphs.model.equal_weights import EDGE, HEAD, TAIL, can_chain, order_ties
 from solver.graphs.model.graph import GraphModel
 from solver.kernels.allocation import read_only
-from solver.kernels.arrays import Bools, Int64s, UInt8s, UInt32s
+from solver.kernels.arrays import Bools, Int32s, UInt8s, UInt32s
 from solver.kernels.compiled import in_place, inlined, kernel
 from solver.kernels.sorting import order_by, sort_keys
 from solver.runtime.cancellation import checkpoint
@@ -91,20 +91,20 @@ def _gather(arcs: Arcs, arc_of: UInt32s, kind_of: UInt8s, order: UInt32s, tied: 
 def _with_ties_in_order(events: UInt32s, tied: Bools, vertex_count: int, repeats: Repeats) -> UInt32s:
     is_instant = events[:, KIND] == INSTANT
     arcs = np.ascontiguousarray(events[:, :KIND] if is_instant.all() else events[is_instant, :KIND])
-    steps, counts = order_ties(arcs, tied[is_instant], vertex_count, False)
+    steps, surplus = order_ties(arcs, tied[is_instant], vertex_count, False)
     return _splice(
-        events, tied, steps, counts, vertex_count, repeats is not Repeats.NONE, repeats is Repeats.CYCLES_TOO
+        events, tied, steps, surplus, vertex_count, repeats is not Repeats.NONE, repeats is Repeats.CYCLES_TOO
     )
 
 
 @kernel
 def _splice(
-    events: UInt32s, tied: Bools, steps: UInt32s, counts: Int64s, vertex_count: int, chains: bool, cycles: bool
+    events: UInt32s, tied: Bools, steps: UInt32s, surplus: Int32s, vertex_count: int, chains: bool, cycles: bool
 ) -> UInt32s:
-    """Put each group's steps in its place. `counts` says by group where they end."""
+    """Put each group's steps in its place. `steps` and `surplus` are what `order_ties` made of the instant events."""
     spliced = np.empty((len(events) * (2 if chains else 1) + len(steps), ARC + 1), np.uint32)
     entered_in = np.full(vertex_count, -1, np.int32)
-    count = start = step = group = 0
+    count = start = step = arc = 0
     while start < len(events):
         stop = start + 1
         if events[start, KIND] != INSTANT:
@@ -112,8 +112,9 @@ def _splice(
         else:
             while stop < len(events) and tied[stop]:
                 stop += 1
-            count = _copy(steps, step, counts[group], spliced, count, INSTANT)
-            step, group = counts[group], group + 1
+            end = step + stop - start + surplus[arc]
+            count = _copy(steps, step, end, spliced, count, INSTANT)
+            step, arc = end, arc + stop - start
             is_one_edge = events[start, EDGE] == events[stop - 1, EDGE]
             if (
                 chains
