@@ -1,13 +1,19 @@
 """The bounds that the paper's algorithms are held to, and the complete graphs that they are tried on."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from unittest import mock
 
 import numpy as np
 
 import solver
+from solver.paper import products
 from solver.paper.division import T
+
+SMALL_LEAVES, NO_HALVING = 24, 2**31
+"""Sides from which to halve a product. The first shows the recursion's growth on graphs that are quick to solve."""
+PRODUCT_EXPONENT = products.OMEGA + T
 
 
 @dataclass(frozen=True)
@@ -20,7 +26,7 @@ BOUNDS = {
     "naive": Bound("n^3", lambda n, _: n**3),
     # The lemmas charge O(n^(1-t)) work to each of the p paths. A constant or a logarithm that was
     # generous enough for every graph would let n^3 pass at any size that can be run.
-    "duan-jin-wu": Bound("1.5 p n^(1-t)", lambda n, pairs: 1.5 * pairs * n ** (1 - T)),
+    "duan-jin-wu": Bound("0.3 p n^(1-t)", lambda n, pairs: 0.3 * pairs * n ** (1 - T)),
     "undirected-basic": Bound("n^3", lambda n, _: n**3),
     "undirected-strings": Bound("n^2 log^2 n", lambda n, _: (n * math.log2(n)) ** 2),
 }
@@ -40,6 +46,29 @@ def operations(algorithm: str, counters: Mapping[str, int]) -> int:
 def within_bound(algorithm: str, work: int, vertex_count: int, pairs: int) -> bool:
     """Whether so many operations keep to the bound of `algorithm`."""
     return work <= BOUNDS[algorithm].size(vertex_count, pairs)
+
+
+def exponent(sizes: Sequence[int], values: Sequence[float]) -> float:
+    return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
+
+
+def multiplications(count: int, strassen_from: int) -> int:
+    """Those of `duan-jin-wu` on the two-tier graph, whose products have their full size, if halved from this side."""
+    graph = complete_graph("two-tier", count)
+    with mock.patch.object(products, "STRASSEN_FROM", strassen_from):
+        result = solver.solve(graph, "duan-jin-wu")
+    require_right(graph, result)
+    return result.counters["multiplications"]
+
+
+def products_within_bound(sizes: Sequence[int], counts: Sequence[int]) -> bool:
+    """Whether multiplications grow as n^(omega+t). A fit may be 0.05 off, since parts and halvings are whole."""
+    return exponent(sizes, counts) <= PRODUCT_EXPONENT + 0.05
+
+
+def require_right(graph: solver.Graph, result: solver.Result) -> None:
+    if not np.array_equal(result.matrix().filled(-1), solver.solve(graph).matrix().filled(-1)):
+        raise SystemExit(f"{result.algorithm} disagrees with the sweep on {graph.vertex_count} vertices.")
 
 
 def complete_graph(family: str, count: int) -> solver.Graph:

@@ -1,7 +1,7 @@
 """The paper's algorithms on complete graphs of doubling size, beside the paper's bounds.
 
-Writes docs/images/scaling.png. Fails if two algorithms disagree, if a count outgrows its bound, or if `naive` keeps
-to the bound of `duan-jin-wu`, which would then show nothing.
+Writes docs/images/scaling.png. Fails if two algorithms disagree, or if a count outgrows its bound. It also fails if
+`naive` or the cubic product keeps to a bound of `duan-jin-wu`, which would then show nothing.
 """
 
 import os
@@ -13,20 +13,22 @@ from multiprocessing import get_context
 from typing import NamedTuple
 
 import matplotlib.pyplot as plt
-import numpy as np
 
 import solver
-from benchmarks.bounds import BOUNDS, complete_graph, operations, within_bound
+from benchmarks import bounds
+from benchmarks.bounds import BOUNDS, complete_graph, exponent, operations, within_bound
 from benchmarks.timing import ROOT, print_machine, print_table
+from solver.paper.products import STRASSEN_FROM
 
 DIRECTED, UNDIRECTED = ["naive", "duan-jin-wu", "sweep"], ["undirected-basic", "undirected-strings", "sweep"]
 FAMILIES = {
-    "directed": (DIRECTED, [256, 512, 1024, 2048]),
-    "acyclic": (DIRECTED, [128, 256, 512, 1024]),
-    "two-tier": (DIRECTED, [128, 256, 512, 1024]),
+    "directed": (DIRECTED, [512, 1024, 2048, 4096]),
+    "acyclic": (DIRECTED, [256, 512, 1024, 2048]),
+    "two-tier": (DIRECTED, [256, 512, 1024, 2048]),
     "undirected": (UNDIRECTED, [256, 512, 1024, 2048]),
 }
-RUNS, ENOUGH_SECONDS = 3, 3
+PRODUCT_SIZES, HALVED_BY_DEFAULT = [320, 640, 1280, 2560], 4096
+RUNS, ENOUGH_SECONDS = 7, 3
 
 
 class Run(NamedTuple):
@@ -46,8 +48,7 @@ def measure(family: str, algorithm: str, count: int) -> Run:
         result = solver.solve(graph, algorithm)
         times.append(time.process_time() - started)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    if not np.array_equal(result.matrix().filled(-1), solver.solve(graph).matrix().filled(-1)):
-        raise SystemExit(f"{algorithm} disagrees with the sweep on the {family} graph of {count}.")
+    bounds.require_right(graph, result)
     work = operations(algorithm, result.counters)
     return Run(work, result.reachable_pairs, result.counters.get("high_high", 0), min(times), peak)
 
@@ -62,8 +63,21 @@ def check(family: str, algorithm: str, sizes: list[int], runs: list[Run]) -> Non
         raise SystemExit(f"naive keeps to the bound of duan-jin-wu on {family} graphs, so that bound is too loose.")
 
 
-def exponent(sizes: list[int], values: list[float]) -> float:
-    return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
+def product_rows() -> Iterator[list[object]]:
+    for name, side, passes in ("cubic", bounds.NO_HALVING, False), ("Strassen", bounds.SMALL_LEAVES, True):
+        counts = [bounds.multiplications(size, side) for size in PRODUCT_SIZES]
+        yield [name, *(count / 1e6 for count in counts), exponent(PRODUCT_SIZES, counts)]
+        if bounds.products_within_bound(PRODUCT_SIZES, counts) != passes:
+            raise SystemExit(f"The {name} product {'outgrew' if passes else 'keeps to'} n^(omega+t).")
+
+
+def print_products() -> None:
+    print_table(
+        ["millions of multiplications", *(f"n = {size:,}" for size in PRODUCT_SIZES), "exponent"], product_rows()
+    )
+    usual, cubic = (bounds.multiplications(HALVED_BY_DEFAULT, side) for side in (STRASSEN_FROM, bounds.NO_HALVING))
+    print(f"\nThe bound's exponent is {bounds.PRODUCT_EXPONENT:.3f}.")
+    print(f"By default, n = {HALVED_BY_DEFAULT:,} takes {usual:,} multiplications, against {cubic:,} cubic ones.")
 
 
 def main() -> None:
@@ -98,6 +112,7 @@ def main() -> None:
     for axis in axes.flat:
         axis.legend()
     figure.savefig(ROOT / "docs" / "images" / "scaling.png", dpi=90)
+    print_products()
 
 
 if __name__ == "__main__":

@@ -13,10 +13,11 @@ import numpy as np
 from solver.kernels.arrays import Bools, Int32s, Int64s, UInt32s, UInt64s
 from solver.kernels.bitsets import lowest_bit
 from solver.kernels.compiled import in_place
-from solver.paper.balancing import Balanced, balance, columns_of, multiply
+from solver.paper.balancing import Balanced, balance, edge_counts, neighbours
 from solver.paper.bucket_queue import END, RowQueue, bit, relax
-from solver.paper.counters import HIGH_LOW, PRODUCT_UPDATES, WAITING, WAITING_JOINS
+from solver.paper.counters import HIGH_LOW, MULTIPLICATIONS, PRODUCT_UPDATES, PRODUCTS, WAITING, WAITING_JOINS
 from solver.paper.division import Prefix
+from solver.paper.products import multiply
 from solver.paper.ranked_edges import RankedEdges, first_places
 
 EDGE, HEAD = range(2)  # of `listed`
@@ -72,28 +73,33 @@ def empty_high_low(room: Room, rows: int, vertex_count: int) -> HighLow:
     )
 
 
-def push_high_low(state: HighLow, best: Int32s, edges: RankedEdges, prefix: Prefix, base: int, threshold: int) -> int:
+def push_high_low(
+    state: HighLow, best: Int32s, edges: RankedEdges, prefix: Prefix, base: int, threshold: int, counts: Int64s
+) -> int:
     """The initialization, once all lighter paths are visited. Stacks parts from `base` on, and returns their end."""
     vertex_count = best.shape[1]
-    balanced = balance(edges.tail, prefix.high_low, vertex_count, threshold)
-    top = base + len(balanced.first_edge) - 1
-    heads, inner = columns_of(edges.head[balanced.edges], vertex_count)
+    balanced = balance(edges.tail, edges.head, prefix.high_low, vertex_count, threshold)
+    parts = np.arange(len(balanced.vertex))
+    top, heads = base + len(parts), np.flatnonzero(neighbours(balanced, parts, vertex_count))
     first = state.first_edge[base] + first_places(edges.head, prefix.high_low, vertex_count)
     state.first_incoming[heads] = state.stop_incoming[heads] = first[heads]
     _stack_parts(state, edges, balanced, base)
-    unfound = best[:, heads] >= prefix.start
+    unfound = best.take(heads, axis=1) >= prefix.start
     state.unfound[:, heads] = unfound
-    state.product[:, base:top] = multiply(unfound, inner, balanced)
+    product = multiply(unfound, edge_counts(balanced, heads, parts, vertex_count))
+    counts[PRODUCTS] += 1
+    counts[MULTIPLICATIONS] += product.multiplications
+    state.product[:, base:top] = product.cells
     state.waiting[:, state.first_word[base] : state.first_word[top]] = 0
     return top
 
 
 @in_place
 def _stack_parts(state: HighLow, edges: RankedEdges, balanced: Balanced, base: int) -> None:
-    for own in range(len(balanced.first_edge) - 1):
+    for own in range(len(balanced.vertex)):
         part = base + own
         listed = balanced.edges[balanced.first_edge[own] : balanced.first_edge[own + 1]]
-        tail = edges.tail[listed[0]]
+        tail = balanced.vertex[own]
         state.first_edge[part + 1] = state.first_edge[part] + len(listed)
         state.first_word[part + 1] = state.first_word[part] + ((len(listed) + 63) >> 6)
         for place, edge in enumerate(listed):
@@ -105,8 +111,8 @@ def _stack_parts(state: HighLow, edges: RankedEdges, balanced: Balanced, base: i
             entry[WORD], entry[PLACE] = state.first_word[part] + (place >> 6), place & 63
             state.stop_incoming[head] += 1
     # Backwards, so that a visit meets the lighter of two parallel edges first: only that one finds their head.
-    for own in range(len(balanced.first_edge) - 2, -1, -1):
-        tail = edges.tail[balanced.edges[balanced.first_edge[own]]]
+    for own in range(len(balanced.vertex) - 1, -1, -1):
+        tail = balanced.vertex[own]
         state.next_part[base + own] = state.first_part[tail]
         state.first_part[tail] = base + own
 

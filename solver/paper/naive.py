@@ -4,7 +4,7 @@ from solver.kernels.arrays import Int32s, UInt32s, UInt64s
 from solver.kernels.compiled import in_place
 from solver.matrix.task import Block, Progress
 from solver.paper.bucket_queue import END, RowQueue, empty_buckets, fill, take_lightest
-from solver.paper.outgoing import Outgoing, all_outgoing, first_paths, relax_heavier
+from solver.paper.outgoing import Outgoing, all_outgoing, first_heavier, first_paths, relax_heavier
 from solver.paper.ranked_edges import RankedEdges
 
 WORK_BETWEEN_REPORTS = 20_000_000
@@ -33,7 +33,9 @@ def _visit_rows(
         last = take_lightest(queue, 0)
         while last != END:
             visits += 1
-            relaxations += relax_heavier(queue, outgoing, edges.head[last], edges.heavier[last])
+            vertex, heavier = edges.head[last], edges.heavier[last]
+            start = first_heavier(outgoing, vertex, heavier)
+            relaxations += relax_heavier(queue, outgoing, start, outgoing.stop[vertex], heavier)
             last = take_lightest(queue, last)
         scanned += best.shape[1] + len(buckets)
         row += 1

@@ -11,7 +11,7 @@ from solver.paper.ranked_edges import RankedEdges, all_of, first_places
 
 
 class Outgoing(NamedTuple):
-    """The edges from vertex v, in order of weight, are `edges[first[v] : stop[v]]`. There is room for all of v's."""
+    """The edges from vertex v are the stack `edges[first[v] : stop[v]]`, which may grow up to the next vertex's."""
 
     first: Int64s
     stop: Int64s
@@ -19,17 +19,20 @@ class Outgoing(NamedTuple):
     heads: UInt32s  # beside `edges`, so that relaxing reads memory in order
 
 
+def empty_outgoing(room: Int64s) -> Outgoing:
+    """With so much room for each vertex."""
+    first, size = np.cumsum(room) - room, room.sum()
+    return Outgoing(first, first.copy(), np.empty(size, np.int32), np.empty(size, np.uint32))
+
+
 def all_outgoing(edges: RankedEdges, vertex_count: int) -> Outgoing:
-    first = first_places(edges.tail, all_of(edges), vertex_count)[:-1]
-    count = len(edges.tail)
-    outgoing = Outgoing(first, first.copy(), np.empty(count, np.int32), np.empty(count, np.uint32))
+    outgoing = empty_outgoing(np.diff(first_places(edges.tail, all_of(edges), vertex_count)))
     add_outgoing(outgoing, edges, all_of(edges))
     return outgoing
 
 
 @in_place
 def add_outgoing(outgoing: Outgoing, edges: RankedEdges, added: Int32s) -> None:
-    """`added` is sorted, and its tails have no edges listed."""
     for edge in added:
         at = outgoing.stop[edges.tail[edge]]
         outgoing.edges[at] = edge
@@ -37,8 +40,11 @@ def add_outgoing(outgoing: Outgoing, edges: RankedEdges, added: Int32s) -> None:
         outgoing.stop[edges.tail[edge]] = at + 1
 
 
-def clear_outgoing(outgoing: Outgoing, tails: Int32s | slice) -> None:
-    outgoing.stop[tails] = outgoing.first[tails]
+@in_place
+def remove_outgoing(outgoing: Outgoing, edges: RankedEdges, removed: Int32s) -> None:
+    """`removed` are the edges that were added last."""
+    for edge in removed:
+        outgoing.stop[edges.tail[edge]] -= 1
 
 
 def first_paths(outgoing: Outgoing, sources: UInt32s) -> Int32s:
@@ -58,18 +64,23 @@ def _take_first_edges(best: Int32s, outgoing: Outgoing, sources: UInt32s) -> Non
 
 
 @in_place
-def relax_heavier(queue: RowQueue, outgoing: Outgoing, vertex: int, heavier: int) -> int:
-    """Relax each listed edge of `vertex` from the edge `heavier` on. Returns how many."""
-    start, stop = outgoing.first[vertex], outgoing.stop[vertex]
-    end = stop
+def first_heavier(outgoing: Outgoing, vertex: int, heavier: int) -> int:
+    """The place of the first edge of `vertex` from the edge `heavier` on, if its edges were added in order."""
+    start, end = outgoing.first[vertex], outgoing.stop[vertex]
     while start < end:
         middle = (start + end) >> 1
         if outgoing.edges[middle] < heavier:
             start = middle + 1
         else:
             end = middle
+    return int(start)
+
+
+@in_place
+def relax_heavier(queue: RowQueue, outgoing: Outgoing, start: int, stop: int, heavier: int) -> int:
+    """Of the edges at the places from `start` to `stop`, relax those from `heavier` on. Returns the edges looked at."""
     listed, heads = outgoing.edges[start:stop], outgoing.heads[start:stop]
     for at in range(len(listed)):
-        if listed[at] < queue.best[heads[at]]:
-            relax(queue, heads[at], listed[at])
+        if listed[at] < queue.best[heads[at]]:  # a second test here would slow the loop by half
+            relax(queue, heads[at], listed[at] if listed[at] >= heavier else INFINITY)
     return len(listed)

@@ -9,7 +9,7 @@ from solver.graphs.model.graph import GraphModel
 from solver.graphs.model.schedule import sorted_arcs
 from solver.kernels.arrays import Int32s, Int64s, UInt32s
 from solver.kernels.cells import UNREACHED
-from solver.kernels.compiled import kernel
+from solver.kernels.compiled import in_place, kernel
 
 
 class RankedEdges(NamedTuple):
@@ -28,8 +28,15 @@ class RankedEdges(NamedTuple):
 
     def last_edges(self, positions: Int32s) -> UInt32s:
         """Map a matrix of positions back to uploaded edges. Anything out of range is no path."""
-        cells: UInt32s = np.append(self.uploaded, UNREACHED).take(positions.view(np.uint32), mode="clip")
+        cells = np.empty(positions.shape, np.uint32)
+        _look_up(self.uploaded, positions.reshape(-1), cells.reshape(-1))
         return cells
+
+
+@in_place
+def _look_up(uploaded: UInt32s, positions: Int32s, cells: UInt32s) -> None:
+    for at, position in enumerate(positions):
+        cells[at] = uploaded[position] if 0 <= position < len(uploaded) else UNREACHED
 
 
 def rank_edges(
@@ -40,19 +47,21 @@ def rank_edges(
         steps, _ = sorted_arcs(graph.arrays, np.arange(graph.edge_count, dtype=np.uint32), strict)
     else:
         steps = np.concatenate(list(graph.schedule(strict).steps()))
-    weights = graph.weights[steps[:, EDGE]]
     kept = steps[:, TAIL] != steps[:, HEAD]
     if not_before is not None:
-        kept &= weights >= not_before
+        kept &= (graph.weights >= not_before)[steps[:, EDGE]]
     if not_after is not None:
-        kept &= weights <= not_after
+        kept &= (graph.weights <= not_after)[steps[:, EDGE]]
     if undirected:
         kept[1:] &= steps[1:, EDGE] != steps[:-1, EDGE]  # there and straight back is one undirected edge
-    steps, weights = steps[kept], weights[kept]
-    rank = np.searchsorted(weights, weights) if strict else np.arange(len(steps))
-    heavier = np.searchsorted(weights, weights, "right") if strict else rank + 1
-    tail, head = steps[:, TAIL].astype(np.int32), steps[:, HEAD].astype(np.int32)
-    return RankedEdges(tail, head, rank.astype(np.int32), heavier.astype(np.int32), steps[:, EDGE].copy())
+    tail, head, uploaded = (steps[:, column][kept] for column in (TAIL, HEAD, EDGE))
+    if strict:
+        weights = graph.weights[uploaded]
+        rank, heavier = (np.searchsorted(weights, weights, side).astype(np.int32) for side in ("left", "right"))
+    else:
+        positions = np.arange(len(uploaded) + 1, dtype=np.int32)
+        rank, heavier = positions[:-1], positions[1:]
+    return RankedEdges(tail.view(np.int32), head.view(np.int32), rank, heavier, uploaded)
 
 
 @kernel

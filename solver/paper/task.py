@@ -84,7 +84,7 @@ class PaperTask(GraphTask):
     @cached_property
     def _division(self) -> Prefix:
         assert self.threshold is not None
-        return divide(self._edges, self.threshold)
+        return divide(self._edges, self._vertex_count, self.threshold)
 
     @cached_property
     def _edges(self) -> RankedEdges:

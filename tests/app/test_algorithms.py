@@ -35,7 +35,7 @@ def test_a_job_with_each_algorithm(client, algorithm, directed):
     counters = job["result"]["counters"]
     assert known_counters(algorithm, directed).items() <= counters.items()
     assert counters == solver.solve(solver.read_graph(CONTENT, directed=directed), algorithm).counters
-    assert job["options"]["threshold"] == (12 if algorithm == "duan-jin-wu" else None)
+    assert job["options"]["threshold"] == (32 if algorithm == "duan-jin-wu" else None)
     assert (matrix(client, job["id"])["values"] == matrix(client, graph["job"]["id"])["values"]).all()
     usual, its_own = (ok(client.get(f"{base}/path?from=0&to=9{more}")) for more in ("", f"&job_id={job['id']}"))
     assert (usual["job_id"], its_own["job_id"]) == (graph["job"]["id"], job["id"])

@@ -1,14 +1,13 @@
 import random
 from collections import Counter
 from functools import cache
-from itertools import pairwise
 
 import numpy as np
 import pytest
 
 import solver
 from solver.library.graph import model_of
-from solver.paper import duan_jin_wu, dynamic_strings, high_high, high_low
+from solver.paper import duan_jin_wu, dynamic_strings, high_low, products
 from solver.paper.balancing import balance
 from solver.paper.bucket_queue import END
 from solver.paper.division import default_threshold, divide
@@ -26,6 +25,9 @@ def small_graphs(count=120):
     for number in range(count):
         vertices = rng.randint(2, 14)
         graphs.append(random_edges(rng, vertices, rng.randint(1, 6 * vertices), 1000 if number % 2 else 6))
+        if number % 3 == 1:  # three hubs with edges to many small heads, which are high-low
+            ends = [(hub, head) for hub in range(3) for head in range(vertices, vertices + 7) if rng.random() < 0.8]
+            graphs[-1] += [(hub, head, rng.choice(graphs[-1])[2]) for hub, head in ends]
     return graphs
 
 
@@ -91,7 +93,7 @@ def wrong_answers():
     [
         (duan_jin_wu, "relax_heavier", 0),
         (duan_jin_wu, "relax_high_low", None),
-        (duan_jin_wu, "relax_high_high", 0),
+        (duan_jin_wu, "relax_high_high", None),
         (high_low, "_relax_waiting", 0),
     ],
 )
@@ -121,14 +123,11 @@ def test_c_equals_ab_after_every_update(interpreted, monkeypatch):
     assert wrong_answers() == 0 and sum(changed) > 100
 
 
-def test_the_packed_product_is_where_ab_is_not_zero():
-    rng = np.random.default_rng(0)
-    a, inner = rng.random((192, 9)) < 0.2, rng.integers(0, 9, 12, np.uint32)
-    first_edge = np.array([0, 1, 4, 5, 12])
-    b = np.array([np.bincount(inner[start:stop], minlength=9) for start, stop in pairwise(first_edge)]).T
-    packed = np.packbits(a.T.copy(), axis=1, bitorder="little").view(np.uint64)
-    product = high_high.boolean_product(packed, inner, first_edge)
-    assert np.array_equal(np.unpackbits(product.view(np.uint8), axis=1, bitorder="little").T, a @ b > 0)
+@pytest.mark.parametrize("threshold", [1, 3])
+def test_both_kinds_of_product_are_right_when_they_are_halved(monkeypatch, threshold):
+    monkeypatch.setattr(products, "STRASSEN_FROM", 2)
+    for edges in small_graphs()[:60]:
+        check_result(solver.solve(solver.Graph.from_edges(edges), "duan-jin-wu", threshold=threshold), edges)
 
 
 @pytest.mark.parametrize("strict", [False, True])
@@ -146,15 +145,17 @@ def test_rows_and_parts_of_more_than_one_word(threshold, strict):
 @pytest.mark.parametrize("threshold", [1, 2, 4])
 def test_the_division_is_a_partition_by_degree(threshold):
     for listed in small_graphs():
-        _, edges = ranked(listed)
-        prefixes = list(divide(edges, threshold).walk())
+        graph, edges = ranked(listed)
+        prefixes = list(divide(edges, graph.vertex_count, threshold).walk())
         settled = np.concatenate([part for prefix in prefixes for part in (prefix.low, prefix.high_low)])
         assert sorted(settled) == list(range(len(edges.tail)))
         for prefix in prefixes:
             given = prefix.given
             out, into = Counter(edges.tail[given]), Counter(edges.head[given])
             kinds = {(out[edges.tail[e]] > threshold, into[edges.head[e]] > threshold) for e in prefix.high_low}
-            assert kinds <= {(True, False)} and all(out[edges.tail[e]] <= threshold for e in prefix.low)
+            assert kinds <= {(True, False)}
+            assert all(degree <= threshold for degree in Counter(edges.tail[prefix.low]).values())
+            assert all(degree > threshold for degree in Counter(edges.tail[prefix.high_low]).values())
             assert all(min(out[edges.tail[e]], into[edges.head[e]]) > threshold for e in prefix.high_high)
             assert all(prefix.start <= edge < prefix.stop for edge in given)
 
@@ -163,9 +164,12 @@ def test_the_division_is_a_partition_by_degree(threshold):
 def test_balanced_degrees_stay_within_the_threshold(threshold):
     for listed in small_graphs():
         graph, edges = ranked(listed)
-        first_part, first_edge, grouped = balance(edges.head, all_of(edges), graph.vertex_count, threshold)
+        split, first_edge, grouped, tails = balance(
+            edges.head, edges.tail, all_of(edges), graph.vertex_count, threshold
+        )
+        assert np.array_equal(tails, edges.tail[grouped])
         for vertex in range(graph.vertex_count):
-            parts = [grouped[first_edge[p] : first_edge[p + 1]] for p in range(*first_part[vertex : vertex + 2])]
+            parts = [grouped[first_edge[p] : first_edge[p + 1]] for p in np.flatnonzero(split == vertex)]
             assert [edge for part in parts for edge in part] == list(np.flatnonzero(edges.head == vertex))
             assert all(len(part) == threshold for part in parts[:-1])
             assert all(0 < len(part) <= threshold for part in parts)
@@ -194,7 +198,7 @@ def test_dynamic_strings_behave_as_sets():
 
 
 def test_the_default_threshold():
-    assert default_threshold(1024) == 116
+    assert [default_threshold(count) for count in (1, 1024, 4096)] == [32, 105, 367]
 
 
 @pytest.mark.parametrize(

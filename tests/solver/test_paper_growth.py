@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import solver
+from benchmarks import bounds
 from benchmarks.bounds import complete_graph, operations, within_bound
 
 COUNT = 320
@@ -20,7 +21,29 @@ def test_only_duan_jin_wu_keeps_to_its_bound(family, algorithm, passes):
 
 
 def test_two_tiers_need_high_high_edges_at_the_default_threshold():
-    assert solver.solve(complete_graph("two-tier", COUNT), "duan-jin-wu").counters["high_high"] > COUNT**2
+    assert solver.solve(complete_graph("two-tier", COUNT), "duan-jin-wu").counters["high_high"] > COUNT**2 / 4
+
+
+@pytest.mark.parametrize(("side", "passes"), [(bounds.SMALL_LEAVES, True), (bounds.NO_HALVING, False)])
+def test_only_strassens_products_keep_to_their_bound(side, passes):
+    sizes = [COUNT, 2 * COUNT]
+    counts = [bounds.multiplications(size, side) for size in sizes]
+    assert bounds.products_within_bound(sizes, counts) == passes
+
+
+def test_nothing_is_multiplied_once_all_pairs_are_visited():
+    counters = solver.solve(complete_graph("directed", COUNT), "duan-jin-wu", threshold=150).counters
+    assert (counters["visits"], counters["multiplications"]) == (COUNT * (COUNT - 1), 0)
+
+
+def test_slabs_leave_out_most_of_an_acyclic_graph_however_it_is_numbered():
+    """Whole, the first product alone would have about n^2 rows and tails, and n^2 / 4h parts."""
+    count, rng = 640, np.random.default_rng(0)
+    tails, heads = rng.permutation(count)[np.array(np.triu_indices(count, 1))]
+    graph = solver.Graph.from_arrays(tails, heads, rng.permutation(len(tails)))
+    result = solver.solve(graph, "duan-jin-wu", threshold=32)
+    bounds.require_right(graph, result)
+    assert 0 < result.counters["multiplications"] < count**4 / (4 * 32) / 4
 
 
 def test_updates_of_the_product_and_of_the_waiting_lists_are_work():
