@@ -5,13 +5,14 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-_ENCODER = json.JSONEncoder(separators=(",", ":"))
+from pydantic_core import to_json
+
 _LONGEST = 64_000
 _LARGEST = 2**61
 
 
 def encode_token(parts: Sequence[Any]) -> str:
-    return base64.urlsafe_b64encode(_ENCODER.encode(parts).encode()).decode().rstrip("=")
+    return base64.urlsafe_b64encode(to_json(parts, ensure_ascii=True)).decode().rstrip("=")
 
 
 def decode_token(token: str) -> list[Any]:

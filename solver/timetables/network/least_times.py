@@ -26,7 +26,6 @@ class LeastTimes(NamedTuple):
     entering: Int32s  # FROM and TICKS
 
 
-@kernel
 def build_least_times(
     calls: Calls, patterns: Patterns, footpaths: Footpaths, exit_stops: Int64s, entry_stops: Int64s
 ) -> LeastTimes:
@@ -35,8 +34,17 @@ def build_least_times(
     edges = np.empty(
         (transfer_count + patterns.length.sum() + len(patterns.length) + len(patterns.onward), 3), np.int32
     )
+    count = _add_all(calls, patterns, footpaths, exit_stops, entry_stops, stop_count, edges)
+    return _by_head(edges[:count], stop_count, stop_count + 2 * len(patterns.length))
+
+
+@kernel
+def _add_all(
+    calls: Calls, patterns: Patterns, footpaths: Footpaths, exit_stops: Int64s, entry_stops: Int64s, stop_count: int,
+    edges: Int32s,
+) -> int:  # fmt: skip
     count = 0
-    for footpath in range(transfer_count):
+    for footpath in range(footpaths.first[footpaths.exit_count]):
         is_transfer = not footpaths.entry_count <= footpaths.place[footpath] < footpaths.first_span
         if is_transfer and footpaths.from_stop[footpath] != footpaths.to_stop[footpath]:
             count = _add(
@@ -44,7 +52,7 @@ def build_least_times(
             )
     for pattern in range(len(patterns.length)):
         count = _add_pattern(calls, patterns, pattern, exit_stops, entry_stops, stop_count, edges, count)
-    return _by_head(edges[:count], stop_count + 2 * len(patterns.length))
+    return count
 
 
 def lowered(
@@ -62,7 +70,7 @@ def lowered(
     edges[:count, _TO] = np.repeat(np.arange(vertex_count, dtype=np.int32), np.diff(planned.first))
     connections = np.zeros(runs.length.max(initial=0), np.int32)
     count = _add_runs(calls, runs, heads, exit_stops, entry_stops, connections, edges, count)
-    return _by_head(edges[:count], vertex_count + 2)
+    return _by_head(edges[:count], stop_count, vertex_count + 2)
 
 
 @in_place
@@ -136,8 +144,8 @@ def _add(edges: Int32s, count: int, tail: int, head: int, seconds: int) -> int:
 
 
 @kernel
-def _by_head(edges: Int32s, vertex_count: int) -> LeastTimes:
-    """Of the edges between two vertices, only the quickest stays."""
+def _by_head(edges: Int32s, stop_count: int, vertex_count: int) -> LeastTimes:
+    """Of the edges between two vertices, only the quickest stays. None stays from a head that nothing leads to."""
     last, before = np.full(vertex_count, -1, np.int32), np.empty(len(edges), np.int32)
     for edge in range(len(edges)):
         before[edge], last[edges[edge, _TO]] = last[edges[edge, _TO]], edge
@@ -148,10 +156,11 @@ def _by_head(edges: Int32s, vertex_count: int) -> LeastTimes:
         edge = last[vertex]
         while edge >= 0:
             tail = edges[edge, FROM]
-            if row_of_tail[tail] < first[vertex]:
-                row_of_tail[tail], entering[count, FROM], entering[count, TICKS] = count, tail, _LONGEST
-                count += 1
-            entering[row_of_tail[tail], TICKS] = min(entering[row_of_tail[tail], TICKS], edges[edge, TICKS])
+            if tail < stop_count or last[tail] >= 0:
+                if row_of_tail[tail] < first[vertex]:
+                    row_of_tail[tail], entering[count, FROM], entering[count, TICKS] = count, tail, _LONGEST
+                    count += 1
+                entering[row_of_tail[tail], TICKS] = min(entering[row_of_tail[tail], TICKS], edges[edge, TICKS])
             edge = before[edge]
         first[vertex + 1] = count
     return LeastTimes(first, entering[:count].copy())

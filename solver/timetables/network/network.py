@@ -126,7 +126,10 @@ class Network:
         return np.isin(self._model.station_of_stop, stations)
 
     def entries_at(self, stations: Sequence[int]) -> Int64s:
-        return np.flatnonzero(self.stops_at(stations)[self.entry_stops])
+        station_of_entry = self._traffic.kept(
+            ("stations of entries", self.is_reversed), lambda: self._model.station_of_stop[self.entry_stops]
+        )
+        return np.isin(station_of_entry, stations, kind="sort").nonzero()[0]
 
     @property
     def entry_stops(self) -> Int64s:
@@ -157,5 +160,5 @@ class Network:
 
     def _of_transfers(self, name: Hashable, build: Callable[[], Value]) -> Value:
         """A part that is made of transfers and walks. Without pair rules, it is the same whichever trains run."""
-        selection = self._traffic.selection if len(self._stops.pair_rules) else None
+        selection = self._traffic.selection if len(self._traffic.stops.pair_rules) else None
         return self._model.derived((name, selection, self.walking, self._transfer_times), build, family="footpaths")

@@ -53,12 +53,16 @@ class SavedJourney(NamedTuple):
     rides: list[SavedRide]
 
 
-def journey_id(plan: JourneyPlan, journey: Journey) -> str:
+def journey_id(plan: JourneyPlan, journey: Journey, run_names: Sequence[str] = ()) -> str:
+    """`run_names` are those of the runs that are boarded, if the caller has them already."""
     model = plan.asked.model
-    options = {name: _kept(plan, name) for name, usual in _DEFAULTS.items() if _is_changed(plan.given, name, usual)}
-    rides = [_ride_tokens(model, number, leg) for number, leg in enumerate(journey.legs) if isinstance(leg, Ride)]
-    head = [_saved_origin(plan, journey), _saved_end(model, plan.target), options, 0 if rides else journey.departure]
-    return ".".join([encode_token(head), *rides])
+    rides = [(number, leg) for number, leg in enumerate(journey.legs) if isinstance(leg, Ride)]
+    ends = _saved_origin(plan, journey), _saved_end(model, plan.target)
+    tokens = [encode_token([*ends, _changed_options(plan), 0 if rides else journey.departure])]
+    names = run_names or [name_of_run(model, ride.parts[0].run) for _, ride in rides]
+    for name, (number, ride) in zip(names, rides, strict=True):
+        tokens += name, _calls_token(model, number, ride)
+    return ".".join(tokens)
 
 
 def read_journey_id(text: str) -> SavedJourney:
@@ -83,19 +87,17 @@ def planned_train(model: TimetableModel, run: Run) -> str | None:
 
 
 def mark_of_ride(model: TimetableModel, parts: Sequence[RidePart]) -> int:
-    onward = [name_of_run(model, part.run) for part in parts[1:]]
-    return parts[-1].left + (mark_of(*onward) if onward else 0)
+    return parts[-1].left + (mark_of(*(name_of_run(model, part.run) for part in parts[1:])) if len(parts) > 1 else 0)
 
 
-def _is_changed(given: JourneyOptions, name: str, default: object) -> bool:
-    value = getattr(given, name)
-    return bool(value) if name in _LISTS else bool(value != default)
-
-
-def _kept(plan: JourneyPlan, name: str) -> Any:
-    """As it was resolved, which is always JSON."""
-    value = getattr(plan.asked.options, name)
-    return list(map(str, value)) if name in _LISTS else value
+def _changed_options(plan: JourneyPlan) -> dict[str, Any]:
+    """As they were resolved, which is always JSON."""
+    given, resolved = vars(plan.given), vars(plan.asked.options)
+    return {
+        name: list(map(str, resolved[name])) if name in _LISTS else resolved[name]
+        for name, default in _DEFAULTS.items()
+        if (given[name] if name in _LISTS else given[name] != default)
+    }
 
 
 def _saved_origin(plan: JourneyPlan, journey: Journey) -> SavedEnd | None:
@@ -110,13 +112,13 @@ def _saved_end(model: TimetableModel, end: End) -> SavedEnd:
     return end.point.text if end.point else [model.station_ids.text(station) for station in sorted(end.places)]
 
 
-def _ride_tokens(model: TimetableModel, leg: int, ride: Ride) -> str:
+def _calls_token(model: TimetableModel, leg: int, ride: Ride) -> str:
     first, last = ride.parts[0], ride.parts[-1]
     boarded, left = planned_call(model, first.run, first.boarded), planned_call(model, last.run, last.left)
-    start, end = (model.station_ids.text(model.station_of_stop.item(call.stop)) for call in (boarded, left))
+    id_of, station = model.station_ids.text, model.station_of_stop.item
+    start, end = id_of(station(boarded.stop)), id_of(station(left.stop))
     calls = [leg, planned_train(model, first.run), start, boarded.departure, end, left.arrival - boarded.departure]
-    calls += [first.boarded, mark_of_ride(model, ride.parts)]
-    return f"{name_of_run(model, first.run)}.{encode_token(calls)}"
+    return encode_token([*calls, first.boarded, mark_of_ride(model, ride.parts)])
 
 
 def _read_ride(run: str, calls: str) -> SavedRide | None:

@@ -119,7 +119,7 @@ class JourneyWriter:
             for leg in journey.legs
         ]
         return {
-            "id": journey_id(self._plan, journey),
+            "id": journey_id(self._plan, journey, [leg["run"] for leg in written if leg["mode"] == "ride"]),
             "departure": self._trains.text(journey.departure, self._place(journey.start)["timezone"]),
             "arrival": self._trains.text(journey.arrival, self._place(journey.end)["timezone"]),
             "duration": journey.duration,

@@ -17,8 +17,6 @@ from solver.timetables.queries.under_way import plan_from_run
 from solver.timetables.routing.raptor.itineraries import Itinerary
 from solver.timetables.routing.raptor.router import Choice, Router
 
-__all__ = ["JourneyPlan", "plan_between", "plan_journeys"]
-
 
 def plan_journeys(
     model: TimetableModel, origin: Where | None, target: Where, options: JourneyOptions, live: Live = NO_LIVE

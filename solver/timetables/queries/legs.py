@@ -68,7 +68,7 @@ class Journey(NamedTuple):
 
     @property
     def ride_count(self) -> int:
-        return sum(isinstance(leg, Ride) for leg in self.legs)
+        return list(map(type, self.legs)).count(Ride)
 
 
 class JourneyBuilder:
@@ -90,39 +90,34 @@ class JourneyBuilder:
         self._origin, self._target = origin, target
 
     def journey(self, itinerary: Itinerary) -> Journey:
-        first, *later = itinerary.steps
+        network, steps = self._network, itinerary.steps
         access = self._access if itinerary.rides else self._access.all_the_way()
-        legs: list[Ride | Walk] = [*self._walks(first, itinerary.departure, access)]
-        for number, step in enumerate(later):
-            ride = self._ride(itinerary, number)
-            legs += [ride, *self._walks(step, ride.arrival, access)]
-        start, end = _location(first.from_stop, self._origin), _location(itinerary.steps[-1].to_stop, self._target)
+        legs: list[Ride | Walk] = [*self._walks(steps[0], itinerary.departure, access)]
+        for number, parts in enumerate(itinerary.rides):
+            ridden = [RidePart(network.runs.run(run), boarded, left) for run, boarded, left in parts]
+            transfer = transfer_onto(network, itinerary, number) if number else None
+            arrival = arrival_of(network, parts[-1])
+            legs.append(Ride(departure_of(network, parts[0]), arrival, ridden, transfer))
+            legs += self._walks(steps[number + 1], arrival, access)
+        start, end = _location(steps[0].from_stop, self._origin), _location(steps[-1].to_stop, self._target)
         return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.begins)
-
-    def _ride(self, itinerary: Itinerary, number: int) -> Ride:
-        network, parts = self._network, itinerary.rides[number]
-        ridden = [RidePart(network.runs.run(run), boarded, left) for run, boarded, left in parts]
-        transfer = transfer_onto(network, itinerary, number) if number else None
-        return Ride(departure_of(network, parts[0]), arrival_of(network, parts[-1]), ridden, transfer)
 
     def _walks(self, step: Step, departure: int, access: Walking) -> list[Walk]:
         """One, or for a step within a station, none."""
-        station = self._model.station_of_stop
-        joins_stops = NO_STOP not in (step.from_stop, step.to_stop)
-        if joins_stops and station[step.from_stop] == station[step.to_stop]:
+        model, (one, other, seconds) = self._model, step
+        station, joins_stops = model.station_of_stop, NO_STOP not in (one, other)
+        if joins_stops and station.item(one) == station.item(other):
             return []
-        start, end = _location(step.from_stop, self._origin), _location(step.to_stop, self._target)
-        if (
-            joins_stops
-            and shared_stations_of(self._model).are_misplaced(*station[[[step.from_stop], [step.to_stop]]]).item()
-        ):
-            return [Walk(departure, departure + step.seconds, start, end, metres=0, is_transfer=True)]
+        start, end = _location(one, self._origin), _location(other, self._target)
+        may_be_shared = joins_stops and model.timing.labels
+        if may_be_shared and shared_stations_of(model).are_misplaced(station[[one]], station[[other]]).item():
+            return [Walk(departure, departure + seconds, start, end, metres=0, is_transfer=True)]
         walking = self._network.walking if joins_stops else access
-        way = way_between(self._model, walking, start, end, step.seconds, self._with_lines)
+        way = way_between(model, walking, start, end, seconds, self._with_lines)
         metres = math.floor(way.metres + 0.5)
-        lat, _ = self._model.stop_coordinates
-        are_twins = metres == 0 and joins_stops and not math.isnan(lat[step.from_stop] + lat[step.to_stop])
-        return [Walk(departure, departure + step.seconds, start, end, metres, are_twins, way.line, way.follows_streets)]
+        lat, _ = model.stop_coordinates
+        are_twins = metres == 0 and joins_stops and not math.isnan(lat[one] + lat[other])
+        return [Walk(departure, departure + seconds, start, end, metres, are_twins, way.line, way.follows_streets)]
 
 
 def transfer_onto(network: Network, itinerary: Itinerary, number: int) -> Transfer:

@@ -6,10 +6,11 @@ from typing import Any
 
 from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
+from solver.timetables.network.network import Network
+from solver.timetables.network.patterns import CALL, SHIFT
 from solver.timetables.options import JourneyOptions
 from solver.timetables.queries.journey_plans import Planner
 from solver.timetables.queries.resolving import Resolved, most_rides, resolve_at
-from solver.timetables.routing.boards import TIME, arrivals_at, departures_from
 
 # What an option is when it restricts nothing. A stay is dropped with its `via`.
 _LIFTED: dict[str, dict[str, Any]] = {
@@ -78,10 +79,21 @@ def _has_journey(planner: Planner) -> bool:
 
 def _unserved(planner: Planner) -> str | None:
     first, last = span_of(planner.asked)
-    places = stations_of(planner.asked.model).places
-    for end, board, verb in (planner.start, departures_from, "leaves"), (planner.end, arrivals_at, "arrives at"):
-        if end.point is None:
-            times = board(planner.network, end.places)[:, TIME]
-            if not ((first <= times) & (times <= last)).any():
-                return f"Nothing {verb} {places[end.station]['name']} near that time."
+    places, start, end = stations_of(planner.asked.model).places, planner.start, planner.end
+    if start.point is None and not _has_departure(planner.network, start.places, first, last):
+        return f"Nothing leaves {places[start.station]['name']} near that time."
+    if end.point is None and not _has_departure(planner.network.reversed(), end.places, -last, -first):
+        return f"Nothing arrives at {places[end.station]['name']} near that time."
     return None
+
+
+def _has_departure(network: Network, stations: Sequence[int], first: int, last: int) -> bool:
+    patterns = network.patterns
+    for entry in network.entries_at(stations).tolist():
+        own = slice(patterns.first_boarding[entry], patterns.first_boarding[entry + 1])
+        for pattern, position in patterns.boardings[own].tolist():
+            runs = patterns.runs[patterns.first_run[pattern] : patterns.first_run[pattern + 1]]
+            times = runs[:, SHIFT] + network.calls.departure[runs[:, CALL] + position]
+            if times.searchsorted(first) < times.searchsorted(last, side="right"):
+                return True
+    return False

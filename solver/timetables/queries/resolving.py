@@ -68,7 +68,7 @@ class Resolved(Generic[Asked]):
 
 def for_query(options: Asked) -> Asked:
     """A query uses live data unless it is told not to, where a job does only if it is told to."""
-    return replace(options, live=True) if options.live is None else options
+    return _changed(options, {"live": True}) if options.live is None else options
 
 
 def most_rides(options: SearchOptions) -> int:
@@ -152,7 +152,14 @@ def resolve_at(
     reach = timing.longest_duration if max_duration is None else max_duration
     live = live if options.live else NO_LIVE
     warnings = [*warnings, *timing.date_warnings(time), *filtering.warnings, *live.warnings]
-    return Resolved(model, live, replace(options, **filled), time, reach, filtering.filters, warnings)
+    return Resolved(model, live, _changed(options, filled), time, reach, filtering.filters, warnings)
+
+
+def _changed(options: Asked, values: dict[str, Any]) -> Asked:
+    """As `replace`, which would set every field anew and so take a quarter of the time to resolve a query."""
+    changed = object.__new__(type(options))
+    vars(changed).update(vars(options), **values)
+    return changed
 
 
 def _usual_min_transfer(model: TimetableModel) -> int | None:

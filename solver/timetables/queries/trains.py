@@ -1,5 +1,9 @@
 """Stops, trains and their calls, as answers show them."""
 
+from typing import cast
+from zoneinfo import ZoneInfo
+
+from solver.timetables.model.clocks import zoned_text
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import (
     ALIGHTS,
@@ -27,7 +31,14 @@ from solver.timetables.queries import views
 from solver.timetables.queries.catalogue import catalogue_of
 from solver.timetables.queries.copies import stretches_of_copies
 from solver.timetables.queries.train_alerts import Subject, TrainAlerts, WithAlerts
-from solver.timetables.queries.zones import text_in
+
+_TIMES = "arrival", "departure", "planned_arrival", "planned_departure", "arrival_delay", "departure_delay"
+# Filling in a copy is quicker than building so large a dict.
+_PLANNED_CALL = cast(
+    views.Call,
+    dict.fromkeys([*views.Place.__annotations__, *_TIMES])
+    | dict.fromkeys(["live", "cancelled", "boards", "alights"], False),
+)
 
 
 def is_stop(call: views.Call) -> bool:
@@ -54,7 +65,7 @@ class Trains:
 
     def text(self, time: int, zone: str | None) -> str | int:
         """A time at a stop in that zone."""
-        return text_in(self._model, zone, time) if self._local_times else self._model.timing.text(time)
+        return zoned_text(time, ZoneInfo(zone)) if zone and self._local_times else self._model.timing.text(time)
 
     def call_count(self, run: Run) -> int:
         return len(run.live.calls) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
@@ -96,7 +107,7 @@ class Trains:
         headsign = vehicle.call_headsigns.get(start) or vehicle.headsign or headsign
         return {
             "trip": trip_id,
-            "run": self.name(run),
+            "run": name_of_run(model, run),
             "train": vehicle.train or train,
             "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
             "route": self._routes[route].copy() if route >= 0 else None,
@@ -131,27 +142,18 @@ class Trains:
         """Those that are no stops too: see `is_stop`."""
         if run.live is not None:
             return [self._live_call(run, run.live, call) for call in run.live.calls[start:end].tolist()]
-        text, places, shift = self.text, self.places, run.shift
-        return [
-            {
-                **places[stop],
-                "arrival": (arrives := text(shift + arrival, places[stop]["timezone"])),
-                "departure": (
-                    leaves := arrives if departure == arrival else text(shift + departure, places[stop]["timezone"])
-                ),
-                "planned_arrival": arrives,
-                "planned_departure": leaves,
-                "arrival_delay": None,
-                "departure_delay": None,
-                "live": False,
-                "cancelled": False,
-                "boards": boards,
-                "alights": alights,
-            }
-            for (stop, arrival, departure), boards, alights in zip(
-                self._planned(run, start, end), *self._permissions(run, start, end), strict=True
-            )
-        ]
+        first, shift = self._call(run, start), run.shift
+        columns, calls = [column[first : first + end - start].tolist() for column in self._calls], []
+        for stop, arrival, departure, boards, alights in zip(*columns, strict=True):
+            call = _PLANNED_CALL.copy()
+            call.update(self.places[stop])  # type: ignore[typeddict-item]
+            time = call["arrival"] = call["planned_arrival"] = self.text(shift + arrival, call["timezone"])
+            if departure != arrival:
+                time = self.text(shift + departure, call["timezone"])
+            call["departure"] = call["planned_departure"] = time
+            call["boards"], call["alights"] = boards, alights
+            calls.append(call)
+        return calls
 
     def _live_call(self, run: Run, live: LiveRun, call: list[int]) -> views.Call:
         place, flags = self.places[call[STOP]], call[FLAGS]
@@ -179,15 +181,6 @@ class Trains:
             "alights": bool(flags & ALIGHTS) and not is_off,
         }
 
-    def _planned(self, run: Run, start: int, end: int) -> list[tuple[int, int, int]]:
-        """The stop, arrival and departure of each call."""
-        first = self._call(run, start)
-        own = slice(first, first + end - start)
-        calls = self._calls
-        return list(
-            zip(calls.stop[own].tolist(), calls.arrival[own].tolist(), calls.departure[own].tolist(), strict=True)
-        )
-
     def _permissions(self, run: Run, start: int, end: int) -> tuple[list[bool], list[bool]]:
         """Whether one may board at each call, and whether one may alight, if it is not cancelled."""
         if run.live is not None:
@@ -201,8 +194,8 @@ class Trains:
         live = run.live
         if live is not None and run.trip == NO_TRIP:
             return live.own_id, self._routes[live.route]["name"] if live.route >= 0 else None, None, live.route
-        trip_id, train, headsign, route = (column[run.trip] for column in self._model.trip_labels)
-        return (live and live.own_id) or trip_id, train, headsign, route
+        ids, trains, headsigns, routes = self._model.trip_labels
+        return (live and live.own_id) or ids[run.trip], trains[run.trip], headsigns[run.trip], routes[run.trip]
 
     def _alerts_along(self, run: Run, start: int, end: int) -> WithAlerts:
         if self._alerts is None:

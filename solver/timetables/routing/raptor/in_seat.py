@@ -32,7 +32,6 @@ def transfer_riders(
 ) -> int:  # fmt: skip
     """Take the transfers of those who board this run of a pattern, or any later one. Returns the count of transfers."""
     end = state.boarded_from[pattern]
-    state.boarded_from[pattern] = min(row, end)
     last = patterns.length[pattern] - 1
     while row < end and patterns.first_onward[row] < patterns.first_onward[end]:
         if patterns.runs[row, SHIFT] + calls.arrival[patterns.runs[row, CALL] + last] >= bound:

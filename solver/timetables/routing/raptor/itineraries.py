@@ -47,12 +47,13 @@ def call_of(network: Network, run: int, position: int) -> int:
 
 
 def departure_of(network: Network, part: Part) -> int:
-    call = call_of(network, part.run, part.boarded)
-    return int(network.runs.shift.item(part.run) + network.calls.departure.item(call))
+    runs, (run, boarded, _) = network.runs, part
+    return int(runs.shift.item(run) + network.calls.departure.item(runs.first_call.item(run) + boarded))
 
 
 def arrival_of(network: Network, part: Part) -> int:
-    return int(network.runs.shift.item(part.run) + network.calls.arrival.item(call_of(network, part.run, part.left)))
+    runs, (run, _, left) = network.runs, part
+    return int(runs.shift.item(run) + network.calls.arrival.item(runs.first_call.item(run) + left))
 
 
 def nodes_of(network: Network, one: Part, step: Step, other: Part) -> tuple[int, int]:

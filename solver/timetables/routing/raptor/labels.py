@@ -22,6 +22,8 @@ LABEL_COLUMNS = 8
 ONTO_PATTERN, ONTO_ROW, FROM_POSITION, TRANSFER_BEFORE, BOARDING = range(5)
 TRANSFER_COLUMNS = 8
 BY_LABEL, BY_FOOTPATH = range(2)
+# The columns of a search for the run to catch: the range of rows that is left, and where and when the traveller is.
+FIRST_RUN, RUN_AFTER, START_POSITION, READY = range(4)
 
 Boarding = tuple[int, int, int, int]
 """How a ride began: the label and the footpath that led there, the run, and the position along it."""
@@ -41,19 +43,23 @@ class State(NamedTuple):
 
     # By place.
     reached: Int64s
-    came_by: Int64s  # BY_LABEL and BY_FOOTPATH
+    came_by: Int32s  # BY_LABEL and BY_FOOTPATH
     is_target: Bools
     is_fresh: Bools  # reached sooner in this round
-    fresh: Int64s  # a list of those
+    fresh: Int32s  # a list of those
     # By exit.
     alighted: Int64s
-    label_of: Int64s
+    label_of: Int32s
     # By pattern.
     from_position: Int64s  # of its first fresh entry
     touched: Int64s  # a list of the patterns that have one
     to_position: Int64s  # of its last one
     boarded_from: Int64s  # the row of its earliest run that was boarded
+    boarded_at: Int64s  # the position at which it was
     seated_from: Int64s  # the row of its earliest run that was ridden whole after an in-seat transfer
+    # By touched pattern.
+    searches: Int64s
+    unfinished: Int64s  # a list of those
     # By row of the patterns' runs.
     calls_ahead: Int32s  # the most calls that were still ahead after an in-seat transfer onto it
     in_seat: Int64s  # the in-seat transfers taken, which all stages share
@@ -67,24 +73,27 @@ def new_state(patterns: Patterns, footpaths: Footpaths, targets: Int64s, in_seat
         is_target[footpaths.entry_count + target] = True
     return State(
         np.full(place_count, NEVER, np.int64),
-        np.empty((place_count, 2), np.int64),
+        np.empty((place_count, 2), np.int32),
         is_target,
         np.zeros(place_count, np.bool_),
-        np.empty(place_count + 1, np.int64),
+        np.empty(place_count + 1, np.int32),
         np.full(footpaths.exit_count, NEVER, np.int64),
-        np.full(footpaths.exit_count, NONE, np.int64),
+        np.full(footpaths.exit_count, NONE, np.int32),
         np.full(len(patterns.length), NEVER, np.int64),
         np.empty(len(patterns.length) + 1, np.int64),
         np.zeros(len(patterns.length), np.int64),
         patterns.first_run[1:].copy(),
+        np.full(len(patterns.length), NEVER, np.int64),
         patterns.first_run[1:].copy(),
+        np.empty((len(patterns.length), READY + 1), np.int64),
+        np.empty(len(patterns.length) + 1, np.int64),
         np.zeros(len(patterns.runs) if len(in_seat) else 0, np.int32),
         in_seat,
     )
 
 
 @inlined
-def mark_fresh(is_fresh: Bools, fresh: Int64s, fresh_count: int, place: int) -> int:
+def mark_fresh(is_fresh: Bools, fresh: Int32s, fresh_count: int, place: int) -> int:
     """It takes no branch, and so needs room for one place more."""
     fresh[unsigned(fresh_count)] = place
     was_fresh = is_fresh[place]
@@ -94,7 +103,8 @@ def mark_fresh(is_fresh: Bools, fresh: Int64s, fresh_count: int, place: int) -> 
 
 @inlined
 def boarding_at(state: State, entry: int, run: int, position: int) -> Boarding:
-    return state.came_by[entry, BY_LABEL], state.came_by[entry, BY_FOOTPATH], run, position
+    came_by, at = state.came_by, unsigned(entry)
+    return unsigned(came_by[at, BY_LABEL]), unsigned(came_by[at, BY_FOOTPATH]), run, position
 
 
 @inlined

@@ -24,9 +24,9 @@ from solver.timetables.routing.raptor.labels import (
 from solver.timetables.routing.raptor.lower_bounds import (
     NOTHING_FOUND,
     LowerBounds,
-    lower_bounds_back,
     lower_bounds_to,
     no_lower_bounds,
+    only_to,
 )
 from solver.timetables.routing.raptor.search import Start, search
 from solver.timetables.routing.raptor.vias import NO_VIAS, Via, ViaNodes, count_passed, via_nodes
@@ -61,7 +61,7 @@ class Router:
     def arrivals(self, start: int, deadline: int, most_rides: int = ANY_NUMBER_OF_RIDES) -> Int64s:
         """At each target of the network, or NEVER. With `targets`, only the soonest of those is sure."""
         footpaths = self.network.footpaths
-        findings, *_ = self._search(self._at(start), deadline, most_rides, False, no_lower_bounds(self.network))
+        findings, *_ = self._search(self._at(start), deadline, most_rides, False, self._no_lower_bounds)
         return findings.reached[footpaths.entry_count : footpaths.first_span]
 
     def labels(self, origin: int, start: int, deadline: int, most_rides: int) -> tuple[Int64s, Int64s, Findings]:
@@ -79,8 +79,9 @@ class Router:
     def leaving_last(self, start: int, choice: Choice) -> Itinerary:
         """The itinerary for one of the latest `choices`, which were from `start`. A walk alone leaves at `start`."""
         if choice.rides == 0:
-            return self._quickest(start, choice.arrival, 0, no_lower_bounds(self.network))
-        lower_bounds = lower_bounds_back(self.reverse.network, self.origins, self._findings)
+            return self._quickest(start, choice.arrival, 0, self._no_lower_bounds)
+        # A ride back can only begin and end where, and after, the search there came.
+        lower_bounds = LowerBounds(*self.reverse._only_to_targets[:-1], opposite=self._findings)
         return self.reverse._quickest(-choice.arrival, -start, choice.rides, lower_bounds)
 
     def onward(self, starts: Sequence[Start], deadline: int, most_rides: int) -> list[tuple[int, Itinerary]]:
@@ -132,6 +133,10 @@ class Router:
         return no_lower_bounds(self.network)
 
     @cached_property
+    def _only_to_targets(self) -> LowerBounds:
+        return only_to(self.network, self.targets)
+
+    @cached_property
     def _lower_bounds(self) -> LowerBounds:
         return lower_bounds_to(self.network, self.targets)
 
@@ -153,9 +158,10 @@ class Router:
         """The first label on the way to a finish, and that way."""
         _, end, label, footpath = finish
         rides, steps = [], [self._step(footpath)]
-        while labels[label, PARENT] != NONE:
+        while labels.item(label, PARENT) != NONE:
             _, _, label, footpath, run, boarded, left, transfer = labels[label].tolist()
-            rides.append(self._ride(self._runs_ridden(run, in_seat, transfer), boarded, left))
+            runs = [run] if transfer == NONE else self._runs_ridden(run, in_seat, transfer)
+            rides.append(self._ride(runs, boarded, left))
             steps.append(self._step(footpath))
         start = labels.item(label, TIME)
         # Labels lead backwards, which in a reversed network is forwards in true time.
@@ -184,6 +190,8 @@ class Router:
         if self.network.is_reversed:
             boarded, left = length.item(runs[-1]) - 1 - left, length.item(runs[0]) - 1 - boarded
             runs = runs[::-1]
+        if len(runs) == 1:
+            return [Part(runs[0], boarded, left)]
         starts = [boarded] + [0] * (len(runs) - 1)
         ends = [length.item(run) - 1 for run in runs[:-1]] + [left]
         return list(map(Part, runs, starts, ends))

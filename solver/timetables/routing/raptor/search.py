@@ -20,6 +20,7 @@ from solver.timetables.network.calls import Calls
 from solver.timetables.network.footpaths import Footpaths
 from solver.timetables.network.patterns import Patterns
 from solver.timetables.network.spans import END, START
+from solver.timetables.routing.raptor.first_runs import find_first_runs
 from solver.timetables.routing.raptor.in_seat import ride_on
 from solver.timetables.routing.raptor.labels import (
     BY_FOOTPATH,
@@ -80,11 +81,14 @@ def search(
         )
         if label != NONE:
             bound = arrival
-            finishes = _with_finish(finishes, rides, arrival, label, footpath)
+            finishes = _lengthened(finishes, len(finishes), len(finishes) + 1)
+            finishes[-1, RIDES], finishes[-1, ARRIVAL] = rides, arrival
+            finishes[-1, LAST_LABEL], finishes[-1, LAST_FOOTPATH] = label, footpath
         if rides_left == 0:
             break
-        while first_label[-1] + len(stages) * footpaths.exit_count > len(labels):
-            labels = np.concatenate((labels, np.empty_like(labels)))
+        most_labels = first_label[-1] + len(stages) * footpaths.exit_count
+        if most_labels > len(labels):
+            labels = _lengthened(labels, first_label[-1], 2 * most_labels)
         transfer_count = _ride_round(
             calls, patterns, lower_bounds, via, stages, labels, first_label, fresh_counts, transfer_count, bound,
             rides_left,
@@ -144,6 +148,7 @@ def _ride_round(
     for stage, state in enumerate(stages):
         first, is_last = first_label[stage], stage == via.via_count
         touched_count = touch_patterns(patterns, lower_bounds, state, fresh_counts[stage], rides_left)
+        find_first_runs(calls, patterns, state, touched_count)
         transfer_count, label_count, own_bound = ride_patterns(
             calls, patterns, lower_bounds, state, touched_count, labels, first, transfer_count, bound, is_last
         )
@@ -195,7 +200,7 @@ def _limit_times(opposite: Findings, state: State) -> None:
 
 @kernel
 def _first_labels(footpaths: Footpaths, starts: Int64s, first_label: Int64s) -> Int64s:
-    labels = np.empty((len(starts) + 2 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
+    labels = np.empty((len(starts) + 4 * footpaths.exit_count, LABEL_COLUMNS), np.int64)
     for label in range(len(starts)):
         labels[label, TIME], labels[label, NODE] = starts[label, _START_TIME], starts[label, _START_NODE]
         labels[label, PARENT] = NONE
@@ -205,11 +210,13 @@ def _first_labels(footpaths: Footpaths, starts: Int64s, first_label: Int64s) -> 
 
 
 @kernel
-def _with_finish(finishes: Int64s, rides: int, arrival: int, label: int, footpath: int) -> Int64s:
-    finish = np.empty((1, 4), np.int64)
-    finish[0, RIDES], finish[0, ARRIVAL] = rides, arrival
-    finish[0, LAST_LABEL], finish[0, LAST_FOOTPATH] = label, footpath
-    return np.concatenate((finishes, finish))
+def _lengthened(rows: Int64s, kept: int, length: int) -> Int64s:
+    """A new table that begins with the first `kept` of these rows."""
+    longer = np.empty((length, rows.shape[1]), np.int64)
+    for row in range(kept):
+        for column in range(rows.shape[1]):
+            longer[row, column] = rows[row, column]
+    return longer
 
 
 @in_place
