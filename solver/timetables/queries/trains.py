@@ -146,7 +146,7 @@ class Trains:
         columns, calls = [column[first : first + end - start].tolist() for column in self._calls], []
         for stop, arrival, departure, boards, alights in zip(*columns, strict=True):
             call = _PLANNED_CALL.copy()
-            call.update(self.places[stop])  # type: ignore[typeddict-item]
+            call.update(self.places[stop])
             time = call["arrival"] = call["planned_arrival"] = self.text(shift + arrival, call["timezone"])
             if departure != arrival:
                 time = self.text(shift + departure, call["timezone"])
