@@ -11,13 +11,15 @@ import solver
 from solver.timetables.model.tokens import decode_token
 from solver.timetables.readers.reading import READER_VERSION
 from tests.stores.record import GRAPHS, LIST, WITH_DURATIONS, answer_at
+from tests.support.bundles import WHEN
 from tests.support.calls import listed, matrix, ok, problem, random_csv, upload
 from tests.support.data import EXAMPLE_FEED, ROOT
+from tests.support.feeds import feed
 from tests.support.processes import Serve, is_alive, is_ready, run_and_fail, wait_for
 from worker.store.connections import STORE_FORMAT
 
 STORES = ROOT / "tests" / "stores"
-FIXTURES = ["1", "2", "1-then-2"]
+FIXTURES = ["1", "2", "1-then-2", "3"]
 CHANGED_DEFAULTS = ["min_transfer", "local_times", "hide_slower_than_walk", "merge"]
 CHANGED_WARNINGS = {"older-reader", "directions-unknown", "windows-1252", "live-not-used"}
 
@@ -31,14 +33,14 @@ def test_after_everything_is_killed_at_once_uploads_are_whole_and_jobs_go_on(tmp
     with Serve(tmp_path) as service:
         graph = upload(service.client, content, solve=False)
         job = ok(service.client.post(f"/v1/graphs/{graph['id']}/jobs", json={"targets": targets}), 202)
-        feed = upload(service.client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
+        rail = upload(service.client, EXAMPLE_FEED.read_bytes(), "timetables", solve=False)
         assert wait_for(lambda: ok(service.client.get(f"/v1/jobs/{job['id']}"))["progress"]) < 100
         service.kill()
         service.start()
         assert ok(service.client.get(f"/v1/jobs/{job['id']}?wait=60"))["status"] == "succeeded"
         wanted = solver.solve(solver.read_graph(content), targets=targets).matrix().filled(0)
         assert np.array_equal(matrix(service.client, job["id"])["values"], wanted)
-        assert ok(service.client.get(f"/v1/timetables/{feed['id']}/journeys?from=ALD&to=JUN"))["journeys"]
+        assert ok(service.client.get(f"/v1/timetables/{rail['id']}/journeys?from=ALD&to=JUN"))["journeys"]
 
         parts = service.family()[0].children()
         for part in parts:
@@ -78,6 +80,8 @@ def check(found, wanted, where):
 def as_first_asked(route, answer):
     """With the changelog's upgrade steps: a query names the options whose defaults have changed."""
     options = answer.get("options", {}) if route.startswith("/v1/timetables") else {}
+    if "detour" in options:  # it was asked of a version with today's defaults
+        return route
     given = "&".join(f"{name}={options[name]}" for name in CHANGED_DEFAULTS if name in options)
     if "walk_radius" in options:
         given += "&detour=1"
@@ -111,9 +115,17 @@ def test_a_store_of_each_format_opens_whole_and_is_stamped(version, tmp_path):
                 has_source = service.client.get(f"/v1/timetables/{timetable['id']}/source").is_success
                 assert timetable["reader_version"] == (READER_VERSION if has_source else 1)
         for job in ok(service.client.get("/v1/jobs"))["items"]:
-            view = "matrix" if job["options"].get("accessibility") is None else "accessibility"
+            view = next(filter(job["options"].get, ["accessibility", "loads", "criticality"]), "matrix")
             ok(service.client.get(f"/v1/jobs/{job['id']}/{view}"))
             assert ok(service.client.get(f"/v1/jobs/{job['id']}")) == job
+
+
+def test_a_stored_live_source_still_follows_its_alias(tmp_path):
+    with serve_a_copy("3", tmp_path) as service:
+        edition = upload(service.client, feed("t: A 8:00, B 8:50"), "timetables", solve=False)
+        ok(service.client.put("/v1/aliases/followed", json={"timetable_id": edition["id"]}))
+        arrival = ok(service.client.get(f"/v1/timetables/followed/earliest-arrival?from=A&to=B&depart_at={WHEN}"))
+        assert arrival["travel_time"] == 50 * 60 + 420
 
 
 def test_a_timetable_of_format_1_sent_again_is_read_anew_under_its_id(tmp_path):
