@@ -19,15 +19,21 @@ from numba.core.registry import cpu_target
 import solver
 from solver.kernels.cache import can_write, folder_for_all
 from solver.kernels.once import CACHE_ROOT, locked
+from solver.runtime.cancellation import StoppedError, Supervisor, supervised_by
 from worker import warm_up
 from worker.compilers import POLL_SECONDS, compilers, compiling_elsewhere, wait_until_free
+from worker.runtime.errors import UnavailableError
 from worker.warm_up import COMMON_PARTS, PARTS, Part
 
 _STOP_SECONDS = 3
+_NO_CACHE = (
+    "No folder for compiled kernels can be written, so each start compiles them again. "
+    "Set NUMBA_CACHE_DIR to one that can."
+)
 _log = logging.getLogger(__name__)
 
 
-class Compiling:
+class Compiling(Supervisor):
     """What one process of the service does to have its kernels."""
 
     def __init__(self, stopping: Callable[[], bool] = bool) -> None:
@@ -57,6 +63,10 @@ class Compiling:
                 pass
             thread.join(_STOP_SECONDS)
 
+    def checkpoint(self, items: int, may_pause: bool) -> None:
+        if self._stopping():
+            raise StoppedError
+
     def _stopping(self) -> bool:
         return self._closed.is_set() or self._is_asked_to_stop()
 
@@ -66,9 +76,13 @@ class Compiling:
                 with compiling_elsewhere(self._stopping):
                     compile_everything(self._stopping)
                 self.is_under_way = not is_compiled()
-            self._load(PARTS)
+            elif self.is_under_way:
+                _log.warning(_NO_CACHE)
+            with supervised_by(self):  # or stopping would wait until a whole part is compiled
+                self._load(PARTS)
         except Exception:
-            _log.exception("Not all kernels were compiled ahead. The others will be compiled when they are needed.")
+            if not self._stopping():
+                _log.exception("Not all kernels were compiled ahead. The others will be compiled when they are needed.")
         finally:
             self.is_under_way = False
 
@@ -86,6 +100,10 @@ def is_compiled() -> bool:
 
 
 def compile_everything(stopping: Callable[[], bool] = bool) -> None:
+    if is_compiled():
+        return
+    if not _can_note():
+        raise UnavailableError(_NO_CACHE)
     lock_file = _notes() / "all.lock"
     wait_until_free(lock_file, stopping)
     if stopping():

@@ -10,10 +10,12 @@ import pytest
 from solver.graphs.routing import search
 from solver.kernels.once import CACHE_ROOT, Kernel, locked
 from solver.paper import naive
+from solver.runtime.cancellation import checkpoint
 from tests.support.calls import ok, upload
 from tests.support.processes import Serve, is_alive, wait_for
 from worker import compiling
 from worker.jobs.leases import LEASE_SECONDS
+from worker.runtime.errors import UnavailableError
 from worker.warm_up import PARTS
 
 
@@ -99,3 +101,31 @@ def test_without_a_cache_a_process_compiles_for_itself_while_it_serves(monkeypat
         may_end.set()
         wait_for(lambda: not own.is_under_way)
     assert was_under_way and own.parts_done() == 2
+
+
+def test_without_a_cache_stopping_does_not_wait_for_a_whole_part(monkeypatch, caplog):
+    has_begun, has_ended = Event(), Event()
+
+    def long_part():
+        has_begun.set()
+        for _ in range(1000):
+            checkpoint()
+            has_ended.wait(0.01)
+        has_ended.set()
+
+    monkeypatch.setattr(compiling, "CACHE_ROOT", None)
+    monkeypatch.setattr(compiling, "PARTS", (long_part,))
+    with compiling.Compiling().running():
+        wait_for(has_begun.is_set)
+    assert not has_ended.is_set()
+    [record] = [each for each in caplog.records if each.name == compiling.__name__]
+    assert record.levelname == "WARNING" and "Set NUMBA_CACHE_DIR" in record.message
+
+
+@pytest.mark.parametrize("has_folder", [False, True])
+def test_compiling_ahead_refuses_at_once_if_nothing_could_be_kept(has_folder, monkeypatch, tmp_path):
+    (tmp_path / "file").touch()
+    monkeypatch.setattr(compiling, "CACHE_ROOT", tmp_path if has_folder else None)
+    monkeypatch.setattr(compiling, "_notes", lambda: tmp_path / "file" / "notes")
+    with pytest.raises(UnavailableError, match="Set NUMBA_CACHE_DIR"):
+        compiling.compile_everything()
