@@ -1,6 +1,6 @@
 // Choosing, opening and renaming an earlier scenario, or building a new one.
 
-import { call, patch, post } from "../shared/api.js";
+import { call, everythingIn, patch, post } from "../shared/api.js";
 import { describeChange } from "./changes.js";
 import { counted, element, failure, fill, warning } from "../shared/dom.js";
 import { Draft } from "./draft.js";
@@ -8,7 +8,6 @@ import { button, labelled, labelledSelect, option, whenChosen } from "./fields.j
 import { stationSearch } from "../shared/places.js";
 import { secondsPerUnit } from "./study.js";
 
-const PAGE_SIZE = 1000;
 const MOST_ROUTES = 10_000;
 const MOST_STATIONS = 50_000;
 
@@ -60,12 +59,7 @@ export class ScenarioPanel {
       const list = async (merge) => (await call(`${this.path}/stations`, { limit: MOST_STATIONS, merge, routes: false })).items;
       const groups = await list(true);
       const twins = groups.some(({ members }) => members.length > 1) ? await list(false) : [];
-      const timetables = [];
-      for (let offset = 0, total = 1; offset < total; offset += PAGE_SIZE) {
-        const page = await call("timetables", { limit: PAGE_SIZE, offset });
-        timetables.push(...page.items);
-        total = page.total;
-      }
+      const timetables = await everythingIn("timetables");
       this.#scenarios = timetables.filter(({ base_id }) => base_id === this.record.id);
       const [search, unit] = [stationSearch(this.path), secondsPerUnit(this.record)];
       this.#context = { routes, stations: [...groups, ...twins], search, unit };

@@ -1,7 +1,7 @@
 // @ts-check
 // A choice among the stored points or demands, with a button that uploads another, and the options for reading it.
 
-import { call } from "../shared/api.js";
+import { call, everythingIn, isReadable } from "../shared/api.js";
 import { element, failure, fill, note, turns, warning } from "../shared/dom.js";
 import { button, labelled, labelledSelect, option } from "./fields.js";
 
@@ -80,13 +80,7 @@ export class UploadField {
   async #load() {
     fill(this.#status);
     try {
-      const uploads = [];
-      for (let total = 1; uploads.length < total; ) {
-        const page = await call(this.kind.path, { offset: uploads.length });
-        uploads.push(...page.items);
-        total = page.items.length && page.total;
-      }
-      this.#uploads = uploads;
+      this.#uploads = await everythingIn(this.kind.path);
       this.show(this.#wanted);
       this.onChange(false);
     } catch (error) {
@@ -109,12 +103,9 @@ export class UploadField {
     fill(this.#status, note(`Reading ${file.name}…`));
     const given = Object.fromEntries(this.inputs.map(({ name, input }) => [name, input.value.trim()]));
     const parameters = { ...given, name: file.name.slice(0, 200), skip_bad_rows: this.#skips.checked || null };
-    const isReadable = await file
-      .slice(0, 1)
-      .arrayBuffer()
-      .then(Boolean, () => false);
+    const canRead = await isReadable(file);
     try {
-      if (!isReadable) throw new Error(`${file.name} has changed or cannot be read. Choose it again.`);
+      if (!canRead) throw new Error(`${file.name} has changed or cannot be read. Choose it again.`);
       const upload = await call(this.kind.path, parameters, { method: "POST", body: file });
       if (!isLatest()) return;
       this.#uploads = [upload, ...(this.#uploads ?? []).filter(({ id }) => id !== upload.id)];
@@ -124,7 +115,7 @@ export class UploadField {
       this.#choose(upload.id);
     } catch (error) {
       if (!isLatest()) return;
-      fill(this.#status, failure(error), isReadable && button("Send it again", () => this.#send(file)));
+      fill(this.#status, failure(error), canRead && button("Send it again", () => this.#send(file)));
       this.options.open = true;
     }
   }

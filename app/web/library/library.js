@@ -1,7 +1,7 @@
 // The first page: uploading, and what has been uploaded.
 
 import { queryString } from "../shared/address.js";
-import { call, remove } from "../shared/api.js";
+import { everythingIn, remove } from "../shared/api.js";
 import { element, failure, fill, note, turns } from "../shared/dom.js";
 import { factsOf, pageLink, warningsOf } from "../shared/heading.js";
 import { isFeed, Joining } from "./joining.js";
@@ -43,15 +43,6 @@ export function openLibrary(main) {
 
   fill(main, element("div", { class: "view" }, uploading.node, lists));
   load();
-}
-
-async function everythingIn(collection) {
-  const all = [];
-  for (;;) {
-    const { items, total } = await call(collection, { offset: all.length });
-    all.push(...items);
-    if (all.length >= total || items.length === 0) return all;
-  }
 }
 
 function card(kind, records, aliases, joining, onDelete) {

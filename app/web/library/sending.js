@@ -6,9 +6,6 @@ const PATHS = { timetable: "timetables", graph: "graphs", points: "points", dema
 const OTHER_KINDS = { "is-timetable": "timetable", "is-points": "points", "is-demand": "demand", "maybe-graph": "graph" };
 const CORE_OF_A_FEED = ["stops.txt", "trips.txt", "stop_times.txt"];
 
-/** A browser may no longer read a file that has changed since it was chosen. Only an empty one hides that. */
-export const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => false);
-
 export const isZip = (file) => /\.zip$/i.test(file.name);
 export const isStreets = (file) => /\.pbf(\.(gz|bz2|xz))?$/i.test(file.name);
 export const nameOf = (parts) => parts.map((part) => part.name ?? part.id).join(" + ");

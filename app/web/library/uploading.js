@@ -1,14 +1,14 @@
 // The card that takes files, chosen or dropped, and tells what became of each.
 
 import { current, go, queryString } from "../shared/address.js";
-import { call, send } from "../shared/api.js";
+import { call, isReadable, send } from "../shared/api.js";
 import { element, failure, fill, note } from "../shared/dom.js";
 import { shownReceiver } from "../shared/drops.js";
 import { pageLink } from "../shared/heading.js";
 import { isFeed } from "./joining.js";
 import { ReadingOptions } from "./reading.js";
 import { Reports } from "./reports.js";
-import { isReadable, isStreets, isZip, nameOf, sendFiles } from "./sending.js";
+import { isStreets, isZip, nameOf, sendFiles } from "./sending.js";
 
 let card = null; // it outlasts the first page, as its uploads do
 

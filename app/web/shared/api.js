@@ -16,11 +16,20 @@ export async function call(path, parameters = {}, request = {}) {
   return text ? parse(text) : null;
 }
 
+/** The items of all pages. */
+export async function everythingIn(collection) {
+  const all = [];
+  for (;;) {
+    const { items, total } = await call(collection, { offset: all.length });
+    all.push(...items);
+    if (all.length >= total || items.length === 0) return all;
+  }
+}
+
 const withBody = (method) => (path, content, parameters = {}) =>
   call(path, parameters, { method, body: JSON.stringify(content) });
 
 export const post = withBody("POST");
-export const put = withBody("PUT");
 export const patch = withBody("PATCH");
 export const remove = (path, parameters = {}) => call(path, parameters, { method: "DELETE" });
 
@@ -40,6 +49,9 @@ export async function send(url, request = {}) {
     }
   }
 }
+
+/** A browser may no longer read a file that has changed since it was chosen. Only an empty one hides that. */
+export const isReadable = (file) => file.slice(0, 1).arrayBuffer().then(() => true, () => false);
 
 /** `mayResume` says that the request changes nothing, so that it may be repeated unasked. */
 export function unreachable(cause, mayResume = false) {

@@ -6,8 +6,6 @@ import { distinctContents } from "./contents.js";
 import { counted, element, failure, fill, note, turns, warning } from "./dom.js";
 import { downloadLink } from "./download.js";
 
-export { downloadLink };
-
 const FORMATS = {
   matrix: ["csv", "json", "parquet", "npz"],
   accessibility: ["csv", "json", "parquet", "geojson", "gpkg"],

@@ -40,7 +40,7 @@ export function platform({ platform: code, planned_platform: planned }) {
   return code && element("span", { class: "quiet push platform" }, `platform ${code}`);
 }
 
-export const distinctAlerts = (alerts) => [...new Map(alerts.map((alert) => [JSON.stringify(alert), alert])).values()];
+const distinctAlerts = (alerts) => [...new Map(alerts.map((alert) => [JSON.stringify(alert), alert])).values()];
 
 function lead(periods, at) {
   const starts = periods.filter(({ end }) => !end || instant(end) > instant(at)).map(({ start }) => start ?? at);

@@ -2,7 +2,7 @@
 
 import { boxOf, project } from "./viewport.js";
 
-export const hasPlace = (place) => typeof place?.lat === "number";
+const hasPlace = (place) => typeof place?.lat === "number";
 export const placed = (places) => places.filter(hasPlace).map((place) => ({ ...place, ...project(place) }));
 
 /** The lines of a `network` answer, with buses lowest. */
