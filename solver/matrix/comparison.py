@@ -14,12 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from solver.kernels.arrays import AnyArray, Bools, Cells, Float64s, Int64s, Numbers, UInt32s
-from solver.kernels.cells import UNREACHED
+from solver.kernels.arrays import AnyArray, Bools, Cells, Float64s, Int64s, Numbers
+from solver.kernels.cells import CELL_BYTES, UNREACHED
 from solver.matrix.axes import NOWHERE
 from solver.matrix.export import write
 from solver.matrix.matching import Matching
 from solver.matrix.tables import PlaceTable, place_table, sums_of
+from solver.matrix.task import MatrixTask
 from solver.matrix.transposition import row_bands
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, Notice
@@ -119,8 +120,8 @@ def _count_changes(
     counts = np.zeros((len(matching.layers), len(_COUNTS), len(matching.rows.now)), np.int64)
     sums = np.zeros((len(matching.layers), len(matching.rows.now)), object)
 
-    now_pieces = _pieces(now_slabs, now.cell_columns(columns.now), height)
-    base_pieces = _pieces(base_slabs, base.cell_columns(columns.base), height)
+    now_pieces = _pieces(now, now_slabs, columns.now, height)
+    base_pieces = _pieces(base, base_slabs, columns.base, height)
     for number, (now_piece, base_piece) in enumerate(zip(now_pieces, base_pieces, strict=True)):
         checkpoint(now_piece.size)
         rows = slice(number * height, (number + 1) * height)
@@ -149,13 +150,14 @@ def _count_changes(
     return totals, pl.DataFrame(table)
 
 
-def _pieces(slabs: Iterable[Cells], columns: Int64s, height: int) -> Iterator[UInt32s]:
-    """These columns of the slabs, cut to one height, so that two matrices can be read in step.
+def _pieces(task: MatrixTask, slabs: Iterable[Cells], targets: Int64s, height: int) -> Iterator[Cells]:
+    """The cells of these targets, cut to one height, so that two matrices can be read in step.
 
     Each piece is valid only until the next is asked for.
     """
+    columns = task.cell_columns(targets)
     is_in_order = np.array_equal(columns, np.arange(len(columns)))
-    piece = np.empty((height, len(columns)), np.uint32)
+    piece = np.empty((height, len(columns)), np.uint64 if task.code_bytes > CELL_BYTES else np.uint32)
     filled = 0
     for rest in chain.from_iterable(map(row_bands, slabs)):
         while len(rest):

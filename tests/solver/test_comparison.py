@@ -60,6 +60,16 @@ def test_graphs_with_other_vertices_in_another_order(now, base):
     assert_as_by_hand(random_result(rng, WEIGHTS[now], 20), random_result(rng, WEIGHTS[base], 24))
 
 
+@pytest.mark.parametrize("unit", [1, 0.5, 2**40, 2**61])
+def test_fastest_paths_of_any_length(unit):
+    def fastest(last):
+        edges = [("a", "b", -3 * unit), ("b", "c", last * unit)]
+        return solver.solve(solver.Graph.from_edges(edges), measure="fastest")
+
+    totals = fastest(3).compare(fastest(0)).totals
+    assert totals == {"faster": 0, "slower": 1, "same": 2, "gained": 0, "lost": 0, "mean_change": unit}
+
+
 def test_matrices_of_several_blocks():
     rng = random.Random(1)
     assert_as_by_hand(random_result(rng, range(50), 560), random_result(rng, range(50), 600))
