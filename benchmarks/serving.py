@@ -63,7 +63,8 @@ def serving(workers: int = 2, **settings: int) -> Iterator[Service]:
                 address = re.findall(r"ready at (\S+)", run.stdout.readline() if run.stdout else "")[0]
                 client = httpx.Client(base_url=address, timeout=600, trust_env=False)
                 service = Service(client, psutil.Process(run.pid), time.perf_counter() - started)
-                while service.call("GET", "/ready")["workers"] < workers:
+                # A first start answers while it compiles, on the cores that are to be measured.
+                while (ready := service.call("GET", "/ready"))["workers"] < workers or ready["compiling"]:
                     time.sleep(0.1)
                 yield service
             finally:
