@@ -32,8 +32,7 @@ def single_source(graph: Graph, source: Name, strict: bool = False) -> dict[Name
     model = model_of(graph)
     row = GraphTask(model, GraphOptions(strict=strict)).row(model.names.find(source))
     reached = np.flatnonzero(row != UNREACHED)
-    arrivals = model.weights if model.arrivals is None else model.arrivals
-    weights = map(model.scale.python, arrivals[row[reached]].tolist())
+    weights = map(model.scale.python, model.arrival_times[row[reached]].tolist())
     return dict(zip(model.names.given.gather(reached), weights, strict=True))
 
 

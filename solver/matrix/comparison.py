@@ -27,7 +27,6 @@ from solver.runtime.errors import InputError, Notice
 from solver.runtime.schema import listed_warnings
 from solver.values.scales import Scale
 
-_NANOSECONDS = {"us": 1000, "ns": 1}
 _SECOND = 10**9
 _HALF_WORD = 1 << 32
 
@@ -79,9 +78,8 @@ def _halves(numbers: Numbers) -> tuple[Int64s, Int64s]:
 
 
 def _seconds_and_rest(times: Numbers, scale: Scale) -> tuple[Int64s, Int64s]:
-    tick = _NANOSECONDS[scale.unit]
-    seconds, ticks = np.divmod(times, _SECOND // tick)
-    return seconds, ticks * tick
+    seconds, ticks = np.divmod(times, scale.ticks)
+    return seconds, ticks * (_SECOND // scale.ticks)
 
 
 def _float_and_rest(numbers: Numbers) -> tuple[Float64s, Float64s]:

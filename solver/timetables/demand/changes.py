@@ -44,8 +44,8 @@ class _Pairs(NamedTuple):
 def traveller_changes(matching: Matching, model: DemandModel, now_rows: Rows, base_rows: Rows) -> TravellerChanges:
     """The travellers are placed as in the base, so that a change cannot move them to another twin."""
     now, base = _checked(matching.now), _checked(matching.base)
-    minutes = _minutes_of(base)
-    if _minutes_of(now) != minutes:
+    minutes = len(base.minutes)
+    if len(now.minutes) != minutes:
         raise InputError("With `demand`, both need the same `window`, since travellers spread over its minutes.")
     demand = match_demand(model, base.sources, base.targets)
     weights = demand.weights[base.sources.indices[matching.rows.base]][:, base.targets.indices[matching.columns.base]]
@@ -73,10 +73,6 @@ def _checked(task: MatrixTask) -> TravelTimeTask:
     if not isinstance(task, TravelTimeTask) or task.reduction is not None:
         raise InputError("`demand` weighs the pairs of two matrices of travel times. Leave it out for other results.")
     return task
-
-
-def _minutes_of(task: TravelTimeTask) -> int:
-    return len(range(0, task.resolved.window or 1, 60))
 
 
 def _times(task: TravelTimeTask, pairs: _Pairs, minute: int, stored: Rows) -> Int64s:
