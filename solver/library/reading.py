@@ -1,4 +1,4 @@
-"""Graphs from files of any supported format."""
+"""Graphs and timetables from files of any supported format."""
 
 import os
 from collections.abc import Sequence
