@@ -21,7 +21,7 @@ class Packing:
 
 
 class WidePacking(Packing):
-    """For cells of 64 bits. Among those too, `UNREACHED` means unreached, and they are laid out row after row."""
+    """For cells of 64 bits. Among those too, `UNREACHED` means unreached."""
 
     @property
     def code_bytes(self) -> int:

@@ -22,9 +22,9 @@ _ROUNDS = [
 ]
 
 
-def by_rows(cells: UInt32s) -> UInt32s:
+def by_rows(cells: Cells) -> Cells:
     """The same cells with each source's row contiguous."""
-    if cells.flags.c_contiguous or not cells.flags.f_contiguous:
+    if not _suits_the_kernel(cells):
         return np.ascontiguousarray(cells)
     rows = np.empty(cells.shape, np.uint32)
     for first in range(0, len(rows), _BAND):
@@ -34,7 +34,7 @@ def by_rows(cells: UInt32s) -> UInt32s:
 
 def row_bands(cells: Cells) -> Iterator[Ints]:
     """The same, a few rows at a time in one buffer, which saves the page faults of a second block."""
-    if cells.flags.c_contiguous or not cells.flags.f_contiguous:
+    if not _suits_the_kernel(cells):
         yield np.ascontiguousarray(cells)
         return
     buffer = np.empty((_BAND, cells.shape[1]), np.uint32)
@@ -50,6 +50,11 @@ def copy_rows(cells: Cells, rows: Int64s, into: Numbers, places: Int64s) -> None
         _copy_lanes(cells.T, rows.astype(np.uint32), into.T, places.astype(np.uint32))
     else:
         into[places] = cells[rows]
+
+
+def _suits_the_kernel(cells: Cells) -> bool:
+    """Picking columns leaves even cells of 64 bits target by target, and a tile holds only those of 32."""
+    return cells.dtype == np.uint32 and cells.flags.f_contiguous and not cells.flags.c_contiguous
 
 
 @kernel

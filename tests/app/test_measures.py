@@ -130,6 +130,10 @@ def test_spans_and_counts_are_numbers_whatever_the_weights(client, first, last, 
         job = solved(client, base, measure=measure)
         assert ok(client.get(url))["opt"] == ok(client.get(url.replace("/path", "/opt")))["opt"] == both
         assert exports(client, job) == [{("a", "b", one), ("b", "c", one), ("a", "c", both)}] * 4
+        cut = ok(client.get(f"/v1/jobs/{job['id']}/matrix?targets=c&targets=b"))
+        assert cut["values"] == [[both, one], [one, None], [None, None]]
+        narrowed = solved(client, base, measure=measure, targets=["c", "b"])
+        assert exports(client, narrowed) == exports(client, job)
 
 
 def test_hop_counts_past_a_byte_in_a_job_of_several_blocks(client):

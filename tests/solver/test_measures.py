@@ -42,6 +42,13 @@ def test_the_fastest_path_may_take_all_64_bits():
     assert opt([("a", "b", LEAST), ("b", "c", GREATEST)], max_wait=GREATEST) is None
 
 
+@pytest.mark.parametrize("unit", [1, 0.5, 2**40, 2**61])
+def test_fastest_paths_of_any_length_to_some_targets(unit):
+    graph = solver.Graph.from_edges([("a", "b", -3 * unit), ("b", "c", 0), ("c", "d", 3 * unit)])
+    rows = solver.solve(graph, measure="fastest", targets=["d", "c"]).to_frame().rows()
+    assert rows == [("a", "d", 6 * unit), ("a", "c", 3 * unit), ("b", "d", 3 * unit), ("b", "c", 0), ("c", "d", 0)]
+
+
 @pytest.mark.parametrize(
     ("first", "last", "seconds"),
     [
