@@ -33,7 +33,9 @@ class GraphOptions(Options):
     ] = "auto"
     threshold: Annotated[
         float | None,
-        Option("The degree bound of duan-jin-wu. Default: n^(1-t).", least=1, echoed_as=int | None),
+        Option(
+            "The degree bound of duan-jin-wu. Default: n^0.904 / 5, and at least 32.", least=1, echoed_as=int | None
+        ),
     ] = None
     strict: Annotated[bool, Option("Weights must increase along a path.")] = False
     not_before: Annotated[
