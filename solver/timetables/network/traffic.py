@@ -226,8 +226,10 @@ class LiveTraffic(Traffic):
 
     def least_times(self, is_reversed: bool, footpaths: Footpaths, footpaths_key: Hashable) -> LeastTimes:
         def build() -> LeastTimes:
-            runs, calls, _, (_, exits, entries) = self.oriented(is_reversed)
+            runs, calls, in_seat_transfers, (_, exits, entries) = self.oriented(is_reversed)
             touched, of_plan = self._overlay.touched, self._plan.pattern_of_each_run(is_reversed)
+            if (np.maximum(*in_seat_transfers) >= len(of_plan)).any():  # the plan's graph lacks such a transfer
+                return build_least_times(calls, self.patterns(is_reversed), footpaths, exits.stop, entries.stop)
             pattern_of = np.full(len(touched), NO_PATTERN)
             replaced = touched[touched < len(of_plan)]
             pattern_of[: len(replaced)] = of_plan[replaced]

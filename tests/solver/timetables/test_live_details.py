@@ -86,6 +86,17 @@ class TestAccess:
         assert board(live, wheelchair=True) == ["08:00 t"] * runs
         assert journeys(live, "A", "D") == ["08:00 t 08:30"]
 
+    @pytest.mark.parametrize("barred", [0, 1])
+    @pytest.mark.parametrize("limits", [{"walk_radius": 0}, {"max_duration": 2400}])
+    def test_a_wheelchair_stays_aboard_a_run_that_only_its_update_allows(self, barred, limits):
+        files = tables("t~b: A 8:00, B 8:20", "u~b: N 8:21, C 8:40", near={"N": ("B", 150)})
+        files["trips.txt"][barred]["wheelchair_accessible"] = 2
+        update = trip("tu"[barred]) | {"vehicle": {"wheelchair_accessible": "WHEELCHAIR_ACCESSIBLE"}}
+        live = updated(solver.read_timetable(zipped(files)), update)
+        assert journeys(live, "A", "C", wheelchair=True, **limits) == ["08:00 t 08:40"]
+        backwards = solver.find_journeys(live, "A", "C", arrive_by=f"{DAY}T08:40", wheelchair=True, **limits)
+        assert [journey["duration"] for journey in backwards["journeys"]] == [2400]
+
     def test_boarding_and_alighting_are_forbidden_apart(self):
         live = updated(planned(LINE), trip("t", changed("B", pickup_type="NONE"), changed("C", drop_off_type="NONE")))
         assert (journeys(live, "B", "D"), journeys(live, "A", "C"), board(live, "B")) == ([], [], [])
