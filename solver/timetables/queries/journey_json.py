@@ -143,9 +143,8 @@ class JourneyWriter:
         parts = list(map(self._part, ride))
         _take_arrival(leg, parts[-1])
         leg["live"] = any(part["live"] for part in parts)
-        alerts = [alert for part in parts for alert in part["alerts"]]
-        leg["alerts"] = [alert for number, alert in enumerate(alerts) if alert not in alerts[:number]]
-        leg["alerts_left_out"] = max(part["alerts_left_out"] for part in parts)
+        alerts = self._trains.alerts_along([(run, boarded, left + 1) for run, boarded, left in ride])
+        leg["alerts"], leg["alerts_left_out"] = alerts["alerts"], alerts["alerts_left_out"]
         leg["to"] = parts[-1]["to"].copy()
         leg["stops"] = list(filter(is_stop, self._calls_through(ride)[1:-1]))
         leg["parts"] = parts

@@ -46,9 +46,13 @@ class TrainAlerts:
         self._model, self._alerts, self._lang = model, alerts, lang
         self._views: dict[int, tuple[Alert, int]] = {}
 
-    def of(self, subject: Subject, *copies: Subject) -> WithAlerts:
+    def of(self, subjects: Sequence[Subject]) -> WithAlerts:
+        """An alert that concerns several of them ranks by its best fit."""
         checkpoint(len(self._alerts))
-        fitting = {number: rank for each in (*copies, subject) for number, rank in self._fitting(each).items()}
+        fitting: dict[int, tuple[float, ...]] = {}
+        for subject in subjects:
+            for number, rank in self._fitting(subject).items():
+                fitting[number] = min(rank, fitting.get(number, rank))
         kept = [self._view(number) for number in sorted(heapq.nsmallest(MOST_ALERTS, fitting, fitting.__getitem__))]
         total = sum(size for _, size in kept)
         share = total if total <= MOST_CHARACTERS else MOST_CHARACTERS // len(kept)

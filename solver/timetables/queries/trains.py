@@ -1,5 +1,6 @@
 """Stops, trains and their calls, as answers show them."""
 
+from collections.abc import Sequence
 from typing import cast
 from zoneinfo import ZoneInfo
 
@@ -113,7 +114,7 @@ class Trains:
             "route": self._routes[route].copy() if route >= 0 else None,
             "live": live is not None,
             "cancelled": live is not None and live.is_cancelled,
-            **self._alerts_along(run, start, end),
+            **self.alerts_along([(run, start, end)]),
         }
 
     def place(self, run: Run, position: int) -> views.Place:
@@ -197,12 +198,17 @@ class Trains:
         ids, trains, headsigns, routes = self._model.trip_labels
         return (live and live.own_id) or ids[run.trip], trains[run.trip], headsigns[run.trip], routes[run.trip]
 
-    def _alerts_along(self, run: Run, start: int, end: int) -> WithAlerts:
+    def alerts_along(self, parts: Sequence[tuple[Run, int, int]]) -> WithAlerts:
+        """Of all these runs together, each with a range of its positions."""
         if self._alerts is None:
             return {"alerts": [], "alerts_left_out": 0}
+        return self._alerts.of([subject for part in parts for subject in self._subjects(*part)])
+
+    def _subjects(self, run: Run, start: int, end: int) -> list[Subject]:
+        """The run, and its copies at the run's own times."""
         stretches = [(run, start, end), *stretches_of_copies(self._model, run, start, end)]
         subject, *copies = (self._subject(*stretch) for stretch in stretches)
-        return self._alerts.of(subject, *(copy._replace(start=subject.start, end=subject.end) for copy in copies))
+        return [subject, *(copy._replace(start=subject.start, end=subject.end) for copy in copies)]
 
     def _subject(self, run: Run, start: int, end: int) -> Subject:
         trip_id, _, _, route = self.labels(run)

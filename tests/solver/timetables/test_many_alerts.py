@@ -48,6 +48,16 @@ def test_one_specific_alert_outlasts_many_of_the_next_level(level):
     assert ids(item) == [*"012345678", "narrow"]
 
 
+def test_the_bound_holds_for_a_leg_across_trips():
+    plan = solver.read_timetable(feed("t~b: A 8:00, B 8:20", "u@s~b: B 8:21, C 8:40"))
+    entities = [alert(f"{route}{number}", {"route_id": route}) for route in "rs" for number in range(12)]
+    entities.append(alert("both", {"trip": {"trip_id": "t"}}, {"route_id": "s"}))
+    live = plan.with_live(json.dumps({"header": {"gtfs_realtime_version": "2.0"}, "entity": entities}).encode())
+    (leg,) = solver.find_journeys(live, "A", "C", WHEN)["journeys"][0]["legs"]
+    assert (ids(leg), leg["alerts_left_out"]) == ([*(f"r{number}" for number in range(9)), "both"], 15)
+    assert ids(leg["parts"][1]) == [f"s{number}" for number in range(10)]
+
+
 def test_a_few_alerts_stay_whole():
     text = {"translation": [{"text": "x" * 9000}]}
     for carrier in carriers(alert("long", SPECIFIC["route"], description_text=text), alert("short", SPECIFIC["trip"])):
