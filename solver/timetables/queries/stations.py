@@ -132,7 +132,7 @@ def _stop(model: TimetableModel, row: int, lang: str | None) -> StationStop:
     return {
         "id": stop["id"],
         "station": model.station_ids.text(stop["station"]),
-        "name": translations.text("stop", row, "name", lang) or stop["name"],
+        "name": catalogue_of(model, lang).places[row]["name"],
         "platform": stop["platform"],
         "lat": stop["lat"],
         "lon": stop["lon"],

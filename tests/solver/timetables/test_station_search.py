@@ -96,6 +96,14 @@ def test_descriptions_and_translations():
     assert timetable.station("A")["lines"] == ["r"]
 
 
+def test_a_stop_that_is_called_as_its_station_takes_that_translation():
+    translations = [translation("stops", "stop_name", "A", "nl", "Luik")]
+    timetable = named({"A": "Liège", "A.1": "Liège"}, "t: A.1 8:00, B 9:00", translations=translations)
+    (stop,) = timetable.station("A", lang="nl")["stops"]
+    item = timetable.departures("A", "2030-05-06T08:00", lang="nl")["items"][0]
+    assert (stop["name"], item["name"]) == ("Luik", "Luik")
+
+
 @pytest.mark.parametrize(
     ("one", "other", "metres", "are_twins"),
     [
