@@ -119,6 +119,11 @@ class PlannedTraffic(Traffic):
 
     @cached_property
     def stops(self) -> SplitStops:
+        filters = self.selection.filters
+        if filters.wheelchair:  # an update may allow a run that the plan bars, and its pair rules must then hold
+            on_foot = self.selection._replace(filters=filters._replace(wheelchair=False))
+            return PlannedTraffic(self._model, on_foot).stops
+
         def build() -> SplitStops:
             rules = self._model.tables.rules.filter(IS_PAIR_RULE)
             has_run = np.zeros(self._model.trip_count, np.bool_)

@@ -97,6 +97,17 @@ class TestAccess:
         backwards = solver.find_journeys(live, "A", "C", arrive_by=f"{DAY}T08:40", wheelchair=True, **limits)
         assert [journey["duration"] for journey in backwards["journeys"]] == [2400]
 
+    @pytest.mark.parametrize("barred", [0, 1])
+    @pytest.mark.parametrize(
+        ("leaves", "kind", "found"), [("8:30", 3, []), ("8:21", 1, ["08:00 t 08:20, 08:21 u 08:40"])]
+    )
+    def test_such_a_run_keeps_its_rules_with_another_trip(self, barred, leaves, kind, found):
+        transfers = [rule("B", "B", kind, from_trip="t", to_trip="u")]
+        files = tables("t: A 8:00, B 8:20", f"u: B {leaves}, C 8:40", transfers=transfers)
+        files["trips.txt"][barred]["wheelchair_accessible"] = 2
+        update = trip("tu"[barred]) | {"vehicle": {"wheelchair_accessible": "WHEELCHAIR_ACCESSIBLE"}}
+        assert journeys(updated(solver.read_timetable(zipped(files)), update), "A", "C", wheelchair=True) == found
+
     def test_boarding_and_alighting_are_forbidden_apart(self):
         live = updated(planned(LINE), trip("t", changed("B", pickup_type="NONE"), changed("C", drop_off_type="NONE")))
         assert (journeys(live, "B", "D"), journeys(live, "A", "C"), board(live, "B")) == ([], [], [])
