@@ -63,18 +63,20 @@ class Trial:
             message = f"{train} from {self._station_name(saved.from_station)} is no longer in the timetable."
             return self._fail(Problem("no-longer-runs", message, number))
         run, boarded, parts = found
-        indices = [self._network.runs.index_of(part.run) for part in parts]
         if run.is_cancelled:
             where = self._station_name(saved.from_station)
             self._fail(Problem("cancelled", f"{self._train(run)} from {where} is cancelled.", number))
-        if boarded is None or not parts:
-            station = self._station_name(saved.from_station if boarded is None else saved.to_station)
-            return self._fail(self._skips(run, station, number, boarded is not None))
-        ride = [Part(index, *part[1:]) for index, part in zip(indices, parts, strict=True) if index is not None]
-        if len(ride) < len(parts) or any(self._is_ruled_out(part) for part in zip(indices, parts, strict=True)):
+        if boarded is None:
+            return self._fail(self._skips(run, self._station_name(saved.from_station), number, False))
+        runs = [part.run for part in parts] or [run]
+        indices = [index for index in map(self._index_of, runs) if index is not None]
+        if len(indices) < len(runs):
             where = self._name(run, boarded)
             message = f"{self._train(run)} from {where} no longer meets the options of the journey."
             return self._fail(Problem("no-longer-runs", message, number))
+        if not parts:
+            return self._fail(self._skips(run, self._station_name(saved.to_station), number, True))
+        ride = [Part(index, *part[1:]) for index, part in zip(indices, parts, strict=True)]
         if not self._board(number, ride, parts[0]):
             return False
         self._stay_seated(number, ride, parts)
@@ -164,10 +166,11 @@ class Trial:
         self.problem = self.problem or problem
         return False
 
-    def _is_ruled_out(self, part: tuple[int | None, RidePart]) -> bool:
-        """A network takes a live run that the filters bar as cancelled."""
-        index, (run, _, _) = part
-        return index is not None and self._network.runs.run(index).is_cancelled and not run.is_cancelled
+    def _index_of(self, run: Run) -> int | None:
+        """None if the filters bar it. A network takes such a run as cancelled if it is live."""
+        runs = self._network.runs
+        index = runs.index_of(run)
+        return None if index is None or (runs.run(index).is_cancelled and not run.is_cancelled) else index
 
     def _exit(self, part: Part) -> int:
         return int(self._network.calls.exit.item(call_of(self._network, part.run, part.left)))

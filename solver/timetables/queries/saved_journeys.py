@@ -92,8 +92,9 @@ def _find_end(model: TimetableModel, saved: SavedEnd) -> End:
 def _span(asked: Resolved[JourneyOptions], found: Sequence[FoundRide | None]) -> tuple[int, int]:
     """That of the search which found the journey, as far as one can tell, so that its network serves again."""
     trains = Trains(asked.model, NO_LIVE, None, local_times=False)
-    parts = [part for ride in found if ride for part in ride.parts]
-    moments = [trains.departure(run, boarded) for run, boarded, _ in parts]
+    rides = list(filter(None, found))
+    moments = [trains.departure(run, boarded) for run, boarded, _ in rides if boarded is not None]
+    moments += [trains.departure(run, boarded) for ride in rides for run, boarded, _ in ride.parts[1:]]
     longest = asked.model.timing.longest_duration
     moments = [min(max(moment, asked.time - longest), asked.time + longest) for moment in moments]
     return min([asked.time, *moments]), max([asked.time + asked.reach, *moments])

@@ -232,13 +232,15 @@ def test_an_edition_that_begins_later(timetable):
     assert problem_of(solver.check_journey(edition, saved(timetable)["id"]))[:2] == ("no-longer-runs", 0)
 
 
-def test_a_train_that_no_longer_takes_bicycles(timetable):
-    content = tables(*TRIPS)
+@pytest.mark.parametrize("at", ["07:50", "08:50"])
+@pytest.mark.parametrize("second", [TRIPS[1], "two: C 08:45, E 09:10"])
+def test_a_train_that_no_longer_takes_bicycles(timetable, second, at):
+    content = tables(TRIPS[0], second, *TRIPS[2:])
     for trip in content["trips.txt"]:
         trip |= {"trip_short_name": trip["trip_id"], "bikes_allowed": 2 if trip["trip_id"] == "two" else 1}
     edition = solver.read_timetable(zipped(content))
-    assert problem_of(check(edition, saved(timetable, bikes=True)))[:2] == ("no-longer-runs", 1)
-    assert check(edition, saved(timetable))["status"] == "holds"
+    assert problem_of(check(edition, saved(timetable, bikes=True), at))[:2] == ("no-longer-runs", 1)
+    assert (check(edition, saved(timetable), at)["status"] == "holds") == (second == TRIPS[1])
 
 
 def test_a_connection_list():
