@@ -125,7 +125,7 @@ class _Trials:
 
     def _sweep(self, before: _Before, departures: Int64s, origins: Int64s, candidates: Int64s) -> None:
         task, travellers, starts = self._task, self._travellers, before.start[departures]
-        bans, reach = self._candidates.bans.of(candidates), task.asked.reach
+        bans, reach = self._candidates.bans.of(candidates), task.sweep_reach
         room, deadline = self._room[: len(origins) * len(task.targets.names)], int(starts.max()) + reach
         cells = sweep(travellers.network, origins, starts, deadline, room, task.most_rides, travellers.egress, bans)
         counts, seconds = np.zeros((len(origins), 2), np.int64), np.zeros(len(origins))

@@ -23,7 +23,7 @@ from solver.timetables.model.live import NO_LIVE, Live
 from solver.timetables.model.stations import stations_of
 from solver.timetables.model.timetable import TimetableModel
 from solver.timetables.network.network import Network
-from solver.timetables.options import MOST_JOB_TRANSFERS, Criticality, MatrixOptions, SearchOptions
+from solver.timetables.options import LONGEST_WAIT, MOST_JOB_TRANSFERS, Criticality, MatrixOptions, SearchOptions
 from solver.timetables.queries.resolving import Resolved, most_rides, resolve
 from solver.timetables.routing.raptor.labels import NEVER
 from solver.timetables.routing.raptor.router import Router
@@ -40,6 +40,7 @@ _DEMAND_BYTES = 28  # for each pair
 _SWEEPS_A_BLOCK = 32
 _LEAST_WINDOW_ROWS = 8
 _CRITICAL_ROWS = 128  # each is as many travellers as it uses runs, routes or stations
+_LONGEST_SWEEP = 2**32 - 2 * LONGEST_WAIT  # more than any journey in a connection list takes
 
 
 def travel_times(router: Router, asked: Resolved[Searching]) -> UInt32s:
@@ -190,6 +191,11 @@ class TravelTimeTask(MatrixTask):
         return self.asked.time + np.arange(0, self.resolved.window or 1, 60)
 
     @property
+    def sweep_reach(self) -> int:
+        """The reach, cut so that a sweep can add a window and a walk to it in 32 bits."""
+        return min(self.asked.reach, _LONGEST_SWEEP)
+
+    @property
     def _window_minutes(self) -> int | None:
         return None if self.resolved.window is None else len(self.minutes)
 
@@ -197,7 +203,7 @@ class TravelTimeTask(MatrixTask):
         self, network: Network, origins: Ints, progress: Progress, room: UInt32s | None, egress: Egress | None = None
     ) -> UInt32s:
         """Rows for some of a network's origins."""
-        start, reach = self.asked.time, self.asked.reach
+        start, reach = self.asked.time, self.sweep_reach
         if self.resolved.percentile is not None:
             ranks = np.array([ceil_div(percentile * len(self.minutes), 100) for percentile in self._ranked])
             return window_rows(network, origins, self.minutes, reach, ranks, self.most_rides, progress, egress)

@@ -156,3 +156,18 @@ def test_porto_alegre():
     minutes = [options | {"depart_at": f"2019-05-13T13:{minute:02}"} for minute in range(12)]
     each = [solver.solve_timetable(timetable, **own).matrix().filled(10**6) for own in minutes]
     assert (median == np.sort(each, axis=0)[5]).all()
+
+
+@pytest.mark.parametrize("window", [None, 120, 1800])
+@pytest.mark.parametrize("max_duration", [None, 2**32 - 2])
+def test_points_at_the_end_of_a_connection_list_that_has_no_limit(window, max_duration):
+    hops = [("A", "B", 60 * minute, 60 * minute + 600) for minute in range(30)] + [("C", "D", 9000, 9600)]
+    connections = [dict(zip(("from", "to", "departure", "arrival"), hop, strict=True)) for hop in hops]
+    stations = [{"id": name, "lat": 40 + at, "lon": 5} for at, name in enumerate("ABCD")]
+    timetable = solver.read_timetable(json.dumps({"connections": connections, "stations": stations}).encode())
+    points = pl.DataFrame({"id": ["b", "c"], "lat": [41 + 119.5 * METRE, 42 + 119.5 * METRE], "lon": 5.0})
+    options = {"destinations": points, "sources": ["A", "D"], "detour": 1}
+    options |= {"window": window, "max_duration": max_duration}
+    assert solver.solve_timetable(timetable, 0, **options).to_frame().rows() == [("A", "b", 700)]
+    closed = solver.solve_timetable(timetable, 0, criticality="station", **options).criticality().to_frame()
+    assert closed.filter(id="B").select("lost", "later").row(0) == (1, 0)
