@@ -50,6 +50,20 @@ def test_rows_that_left_the_cache_are_worked_out_again(cluster):
     assert not cluster.store.keys(f"*{graph['job']['id']}*")
 
 
+def test_a_download_that_the_api_works_out_may_name_a_source_twice(cluster):
+    client = cluster.client
+    job = upload(client, "a,b,1\nb,c,3\n", measure="fastest")["job"]
+    url = f"/v1/jobs/{job['id']}/matrix?sources=b&sources=a&sources=b"
+    cached = ok(client.get(url))
+    assert cached["values"] == [[None, None, 0], [None, 0, 2], [None, None, 0]]
+    cluster.cache.flushall()
+    cluster.cache.config_set("maxmemory", 1)
+    try:
+        assert ok(client.get(url)) == cached
+    finally:
+        cluster.cache.config_set("maxmemory", 0)
+
+
 def restored_blocks(cluster, job_id):
     lines = [line for worker in cluster.workers for line in worker.output().splitlines() if job_id in line]
     return sorted(int(found[1]) for line in lines if (found := re.search(r"Restored block (\d+)", line)))

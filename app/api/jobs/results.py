@@ -19,6 +19,7 @@ from app.runtime.services import Services
 from solver.kernels.arrays import Cells, Ints, UInt32s
 from solver.matrix.export import export
 from solver.matrix.tables import PairTable, summarise
+from solver.matrix.task import MatrixTask
 from solver.runtime.cancellation import checkpoint
 from solver.runtime.errors import InputError, shown
 from solver.runtime.memo import MEMO
@@ -145,13 +146,20 @@ def job_slabs(backend: Backend, matrix: JobMatrix, rows: Ints, columns: Ints | N
         if codes is None:
             part = rows[start : start + matrix.layout.height]
             checkpoint(len(part) * len(task.targets))
-            cells = task.solve_block(task.sources.indices[part]).cells
+            cells = _solved_rows(task, part)
         elif task.reduction is not None:
             cells = codes
         else:
             cells = task.packing.unpack(codes, task.targets.indices)
         yield task.sources.indices[part], cells if columns is None else cells[:, task.cell_columns(columns)]
         start += len(part)
+
+
+def _solved_rows(task: MatrixTask, rows: Ints) -> Cells:
+    """A download may name a source twice, and a block must not."""
+    distinct, places = np.unique(rows, return_inverse=True)
+    cells = task.solve_block(task.sources.indices[distinct]).cells
+    return cells if np.array_equal(distinct, rows) else cells[places]
 
 
 def _positions(
