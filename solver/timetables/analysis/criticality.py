@@ -130,16 +130,9 @@ class _Trials:
         cells = sweep(travellers.network, origins, starts, deadline, room, task.most_rides, travellers.egress, bans)
         counts, seconds = np.zeros((len(origins), 2), np.int64), np.zeros(len(origins))
         lanes = _Lanes(departures, candidates, np.flatnonzero(np.diff(departures, prepend=-1, append=-1)))
-        times = int(starts.min()), reach, self._time_of_the_lost
+        times = int(starts.min()), reach, task.time_of_the_lost
         _count_losses(cells, before, lanes, self._candidates.own_targets, *times, counts, seconds)
         np.add.at(self.losses, candidates, np.column_stack([counts, *np.divmod(seconds, _SPLIT)]).astype(np.int64))
-
-    @cached_property
-    def _time_of_the_lost(self) -> int:
-        """`max_duration`, or in a connection list without one, the time to its last arrival."""
-        asked = self._task.asked
-        last = asked.live.widened(asked.model.timing.running_period)[1]
-        return asked.reach if asked.options.max_duration is not None else last - asked.time
 
 
 class _Lanes(NamedTuple):

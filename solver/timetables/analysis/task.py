@@ -195,6 +195,13 @@ class TravelTimeTask(MatrixTask):
         """The reach, cut so that a sweep can add a window and a walk to it in 32 bits."""
         return min(self.asked.reach, _LONGEST_SWEEP)
 
+    @cached_property
+    def time_of_the_lost(self) -> int:
+        """`max_duration`, or in a connection list without one, the time to its last arrival."""
+        asked = self.asked
+        last = asked.live.widened(asked.model.timing.running_period)[1]
+        return asked.reach if asked.options.max_duration is not None else last - asked.time
+
     @property
     def _window_minutes(self) -> int | None:
         return None if self.resolved.window is None else len(self.minutes)
