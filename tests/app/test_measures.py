@@ -164,3 +164,9 @@ def test_options_that_do_not_go_together(client):
     problem(client.post(f"{base}/jobs", json={"measure": "fastest", "algorithm": "naive"}), 422)
     job = solved(client, base, measure="fastest")
     problem(client.get(f"{base}/opt?from=a&to=b&measure=fewest_hops&job_id={job['id']}"), 422)
+
+
+def test_a_job_keeps_every_nanosecond_of_a_long_wait(client):
+    first, last = "2030-01-01T00:00:00.000000001", "2031-01-01T00:00:00.000000002"
+    job = solved(client, stored(client, [["a", "b", first], ["b", "c", last]]), max_wait="31536000.000000001")
+    assert ok(client.get(f"/v1/jobs/{job['id']}/matrix"))["values"][0] == [None, first, last]

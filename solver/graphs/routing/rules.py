@@ -53,11 +53,14 @@ def read_rules(options: GraphOptions, scale: Scale) -> Rules:
     return Rules(bool(options.strict), not_before, not_after, _read_wait(options, scale))
 
 
-def wait_as_given(wait: float | None, scale: Scale) -> float | None:
-    """In seconds, where the weights are times."""
+def wait_as_given(wait: float | None, scale: Scale) -> float | str | None:
+    """In seconds, where the weights are times. It is text where a float would lose a tick."""
     if wait is None or scale.ticks == 1:
         return wait
-    return wait / scale.ticks if wait % scale.ticks else wait // scale.ticks
+    if wait % scale.ticks == 0:
+        return wait // scale.ticks
+    exact, rounded = Decimal(wait) / scale.ticks, wait / scale.ticks
+    return rounded if Decimal(str(rounded)) == exact else str(exact)
 
 
 def subtractable(times: Numbers) -> Numbers:
