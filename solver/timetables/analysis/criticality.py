@@ -130,7 +130,7 @@ class _Trials:
         cells = sweep(travellers.network, origins, starts, deadline, room, task.most_rides, travellers.egress, bans)
         counts, seconds = np.zeros((len(origins), 2), np.int64), np.zeros(len(origins))
         lanes = _Lanes(departures, candidates, np.flatnonzero(np.diff(departures, prepend=-1, append=-1)))
-        times = int(starts.min()), reach, task.time_of_the_lost
+        times = int(starts.min()), reach, task.asked.time, task.times_of_the_lost
         _count_losses(cells, before, lanes, self._candidates.own_targets, *times, counts, seconds)
         np.add.at(self.losses, candidates, np.column_stack([counts, *np.divmod(seconds, _SPLIT)]).astype(np.int64))
 
@@ -143,8 +143,8 @@ class _Lanes(NamedTuple):
 
 @in_place
 def _count_losses(
-    cells: UInt32s, before: _Before, lanes: _Lanes, own_targets: Int64s, zero: int, reach: int, time_of_the_lost: int,
-    counts: Int64s, seconds: Float64s,
+    cells: UInt32s, before: _Before, lanes: _Lanes, own_targets: Int64s, zero: int, reach: int, first_start: int,
+    times_of_the_lost: Int64s, counts: Int64s, seconds: Float64s,
 ) -> None:  # fmt: skip
     """By lane. `cells` count from `zero`."""
     for target in range(len(cells)):
@@ -163,5 +163,6 @@ def _count_losses(
                     start = before.start[departure] - 60 * minute
                     time = min(without - start, on_foot)
                     counts[lane, _LOST if time > reach else _LATER] += weight
-                    lost = max(0, (time_of_the_lost if time > reach else time) - (arrival - start))
-                    seconds[lane] += float(weight) * lost
+                    if time > reach:
+                        time = times_of_the_lost[(start - first_start) // 60]
+                    seconds[lane] += float(weight) * max(0, time - (arrival - start))

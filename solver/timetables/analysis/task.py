@@ -196,11 +196,12 @@ class TravelTimeTask(MatrixTask):
         return min(self.asked.reach, _LONGEST_SWEEP)
 
     @cached_property
-    def time_of_the_lost(self) -> int:
-        """`max_duration`, or in a connection list without one, the time to its last arrival."""
+    def times_of_the_lost(self) -> Int64s:
+        """By minute, `max_duration`, or in a connection list without one, the time to its last arrival."""
         asked = self.asked
-        last = asked.live.widened(asked.model.timing.running_period)[1]
-        return asked.reach if asked.options.max_duration is not None else last - asked.time
+        if asked.options.max_duration is not None:
+            return np.full(len(self.minutes), asked.reach, np.int64)
+        return asked.live.widened(asked.model.timing.running_period)[1] - self.minutes
 
     @property
     def _window_minutes(self) -> int | None:

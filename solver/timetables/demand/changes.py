@@ -56,13 +56,13 @@ def traveller_changes(matching: Matching, model: DemandModel, now_rows: Rows, ba
 
     travellers, origin_of = weights.data / UNIT, np.repeat(origins, np.diff(starts))
     sums = np.zeros((len(_SUMS), weights.shape[0]))
-    latest = max(now.time_of_the_lost, base.time_of_the_lost)  # a change may remove a list's last connection
-    limits = [latest if side.resolved.max_duration is None else side.time_of_the_lost for side in (now, base)]
+    latest = np.maximum(now.times_of_the_lost, base.times_of_the_lost)  # a change may remove a list's last connection
+    limits = [latest if side.resolved.max_duration is None else side.times_of_the_lost for side in (now, base)]
     for minute in range(minutes):
         times = _times(now, now_pairs, minute, now_rows), _times(base, base_pairs, minute, base_rows)
         for first in range(0, weights.nnz, _PIECE_PAIRS):
             piece = slice(first, first + _PIECE_PAIRS)
-            outcomes = _outcomes(times[0][piece], times[1][piece], *limits)
+            outcomes = _outcomes(times[0][piece], times[1][piece], *(limit.item(minute) for limit in limits))
             sums += [np.bincount(origin_of[piece], travellers[piece] * each, weights.shape[0]) for each in outcomes]
             checkpoint()
     columns = {"travellers": weights.sum(axis=1) / UNIT} | dict(zip(_SUMS, sums / minutes, strict=True))

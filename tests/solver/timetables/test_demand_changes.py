@@ -185,11 +185,13 @@ def test_cancelling_a_run_costs_what_its_criticality_says(window):
         assert found == pytest.approx([run["lost"], run["later"], run["seconds"]], abs=1e-5)
 
 
+@pytest.mark.parametrize("window", [None, 1800])
 @pytest.mark.parametrize(("trip", "seconds"), [("short", 5400), ("long", 3600)])
-def test_without_a_limit_the_lost_arrive_with_the_last_connection_as_in_criticality(trip, seconds):
+def test_without_a_limit_the_lost_arrive_with_the_last_connection_as_in_criticality(trip, seconds, window):
     rows = "from,to,departure,arrival,trip\nA,B,8:00,8:30,short\nA,C,8:00,9:00,long\nC,D,9:00,10:00,long\n"
     timetable, demand = solver.read_timetable(rows.encode()), frame(("A", "B", 1), ("A", "C", 1))
     scenario = timetable.with_changes([{"type": "remove", "trips": [trip]}])
-    totals = solver.solve_timetable(scenario, "8:00").compare(solver.solve_timetable(timetable, "8:00"), demand).totals
-    runs = solver.solve_timetable(timetable, "8:00", criticality="run", demand=demand).criticality().to_frame()
+    options = {"depart_at": "7:30", "window": window, "demand": demand}
+    totals = solver.solve_timetable(scenario, **options).compare(solver.solve_timetable(timetable, **options)).totals
+    runs = solver.solve_timetable(timetable, criticality="run", **options).criticality().to_frame()
     assert totals["seconds_lost"] == runs.filter(name=trip)["seconds"].item() == seconds
