@@ -51,6 +51,7 @@ class SavedJourney(NamedTuple):
     options: dict[str, Any]  # those that were not at their defaults
     departure: int  # of the first ride, if there is one
     rides: list[SavedRide]
+    gets_off: int | None  # as in a `Journey`
 
 
 def journey_id(plan: JourneyPlan, journey: Journey, run_names: Sequence[str] = ()) -> str:
@@ -58,7 +59,9 @@ def journey_id(plan: JourneyPlan, journey: Journey, run_names: Sequence[str] = (
     model = plan.asked.model
     rides = [(number, leg) for number, leg in enumerate(journey.legs) if isinstance(leg, Ride)]
     ends = _saved_origin(plan, journey), _saved_end(model, plan.target)
-    tokens = [encode_token([*ends, _changed_options(plan), 0 if rides else journey.departure])]
+    tokens = [
+        encode_token([*ends, _changed_options(plan), _stay_aboard(model, journey) if rides else journey.departure])
+    ]
     names = run_names or [name_of_run(model, ride.parts[0].run) for _, ride in rides]
     for name, (number, ride) in zip(names, rides, strict=True):
         tokens += name, _calls_token(model, number, ride)
@@ -70,11 +73,12 @@ def read_journey_id(text: str) -> SavedJourney:
     parts = decode_token(head)
     rides = [_read_ride(run, calls) for run, calls in zip(tokens[::2], tokens[1::2], strict=False)]
     if len(parts) == 4 and len(tokens) == 2 * len(rides) and None not in rides:
-        origin, target, options, departure = parts
+        origin, target, options, time = parts
         has_ends = (_is_end(origin) or (origin is None and bool(rides))) and _is_end(target)
-        if has_ends and _are_options(options) and type(departure) is int:
+        if has_ends and _are_options(options) and type(time) is int:
             saved = [ride for ride in rides if ride]
-            return SavedJourney(origin, target, options, saved[0].departure if saved else departure, saved)
+            gets_off = saved[0].arrival + time if origin is None and time else None
+            return SavedJourney(origin, target, options, saved[0].departure if saved else time, saved, gets_off)
     raise InputError(f"{shown(text)} is no journey's id. Send the whole `id` of a journey.")
 
 
@@ -88,6 +92,14 @@ def planned_train(model: TimetableModel, run: Run) -> str | None:
 
 def mark_of_ride(model: TimetableModel, parts: Sequence[RidePart]) -> int:
     return parts[-1].left + (mark_of(*(name_of_run(model, part.run) for part in parts[1:])) if len(parts) > 1 else 0)
+
+
+def _stay_aboard(model: TimetableModel, journey: Journey) -> int:
+    """The seconds from the first ride's planned arrival to `gets_off`, or without that, 0."""
+    if journey.gets_off is None:
+        return 0
+    run, _, left = next(leg for leg in journey.legs if isinstance(leg, Ride)).parts[-1]
+    return journey.gets_off - planned_call(model, run, left).arrival
 
 
 def _changed_options(plan: JourneyPlan) -> dict[str, Any]:

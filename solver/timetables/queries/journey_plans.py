@@ -58,13 +58,22 @@ class JourneyPlan:
 
 
 class Planner:
-    """The network between two ends, for a search that stays within `span`."""
+    """The network between two ends, for a search that stays within `span`.
+
+    `aboard_at` is a time until which the traveller stays on the first train, even if that stands at a stop.
+    """
 
     def __init__(
-        self, asked: Resolved[JourneyOptions], given: JourneyOptions, start: End, end: End, span: tuple[int, int]
+        self,
+        asked: Resolved[JourneyOptions],
+        given: JourneyOptions,
+        start: End,
+        end: End,
+        span: tuple[int, int],
+        aboard_at: int | None = None,
     ) -> None:
         self.asked, self.start, self.end = asked, start, end
-        self._given = given
+        self._given, self._aboard_at = given, aboard_at
         self._walking = asked.walking(asked.options.access_radius)
         self.network = network_between(asked.model, asked.network(*span), self._walking, start.point, end.point)
         self.router = Router(self.network, start.places, end.places, _via(asked.model, asked.options))
@@ -83,7 +92,8 @@ class Planner:
         asked, start, end = self.asked, self.start, self.end
         for itinerary in page.items:
             _drop_walks_between_twins(asked.model, itinerary.steps, start, end)
-        build = JourneyBuilder(asked.model, self.network, self._walking, start, end, asked.options.geometry).journey
+        lines = asked.options.geometry
+        build = JourneyBuilder(asked.model, self.network, self._walking, start, end, lines, self._aboard_at).journey
         journeys, on_foot = list(map(build, page.items)), None if walk is None else build(walk)
         return JourneyPlan(
             asked, self._given, start, end, journeys, on_foot, page.earlier, page.later, [*asked.warnings]

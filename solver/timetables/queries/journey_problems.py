@@ -110,6 +110,7 @@ class Trial:
     def _change(self, number: int, onto: RidePart) -> None:
         transfer = transfer_onto(self._network, Itinerary(0, 0, self.rides, self.steps), number)
         short, was_held = transfer.needed - transfer.available + self._held, self._held > 0
+        short += self._stays_aboard(number - 1)
         self._held = max(short, 0)
         if short <= 0:
             return
@@ -158,8 +159,14 @@ class Trial:
         if not rides:
             return Itinerary(self._saved.departure, self._saved.departure + steps[0].seconds, rides, steps)
         departure = departure_of(self._network, rides[0][0]) - steps[0].seconds
-        arrival = arrival_of(self._network, rides[-1][-1]) + steps[-1].seconds
+        arrival = arrival_of(self._network, rides[-1][-1]) + self._stays_aboard(len(rides) - 1) + steps[-1].seconds
         return Itinerary(departure, arrival, rides, list(steps), "origin" if self._saved.origin else "aboard")
+
+    def _stays_aboard(self, number: int) -> int:
+        """The seconds from that ride's arrival until the traveller gets off."""
+        if number or self._saved.gets_off is None:
+            return 0
+        return max(0, self._saved.gets_off - arrival_of(self._network, self.rides[0][-1]))
 
     def _fail(self, problem: Problem) -> bool:
         """Only the first problem counts. Returns False."""

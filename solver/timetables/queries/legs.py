@@ -61,6 +61,7 @@ class Journey(NamedTuple):
     end: Location
     legs: list[Ride | Walk]
     begins: Beginning = "origin"
+    gets_off: int | None = None  # of the first ride, if the traveller is still aboard after that has arrived
 
     @property
     def duration(self) -> int:
@@ -82,25 +83,30 @@ class JourneyBuilder:
         origin: End,
         target: End,
         with_lines: bool,
+        aboard_at: int | None,
     ) -> None:
         self._model = model
         self._network = network
         self._access = access  # to and from points
         self._with_lines = with_lines
+        self._aboard_at = aboard_at
         self._origin, self._target = origin, target
 
     def journey(self, itinerary: Itinerary) -> Journey:
         network, steps = self._network, itinerary.steps
         access = self._access if itinerary.rides else self._access.all_the_way()
         legs: list[Ride | Walk] = [*self._walks(steps[0], itinerary.departure, access)]
+        gets_off = None
         for number, parts in enumerate(itinerary.rides):
             ridden = [RidePart(network.runs.run(run), boarded, left) for run, boarded, left in parts]
             transfer = transfer_onto(network, itinerary, number) if number else None
             arrival = arrival_of(network, parts[-1])
             legs.append(Ride(departure_of(network, parts[0]), arrival, ridden, transfer))
+            if number == 0 and self._aboard_at is not None and self._aboard_at > arrival:
+                arrival = gets_off = self._aboard_at
             legs += self._walks(steps[number + 1], arrival, access)
         start, end = _location(steps[0].from_stop, self._origin), _location(steps[-1].to_stop, self._target)
-        return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.begins)
+        return Journey(itinerary.departure, itinerary.arrival, start, end, legs, itinerary.begins, gets_off)
 
     def _walks(self, step: Step, departure: int, access: Walking) -> list[Walk]:
         """One, or for a step within a station, none."""

@@ -50,7 +50,7 @@ def check_journey(
     at = time_or_now(model, options, "at", start.station, otherwise=departure)
     found = [find_ride(model, live, ride) for ride in saved.rides]
     asked = resolve_at(model, given, live, departure)
-    planner = Planner(asked, given, start, end, _span(asked, found))
+    planner = Planner(asked, given, start, end, _span(asked, found), saved.gets_off)
     trial = Trial(planner, saved, found, at)
     plan = planner.as_they_are(unpaged([trial.itinerary] if trial.itinerary else [], given))
     if trial.problem is None:

@@ -60,7 +60,7 @@ def plan_aboard(asked: Resolved[JourneyOptions], given: JourneyOptions, run: Run
     boarded = last_stop_left(model, run, time)
     leaves = Trains(model, asked.live, None, local_times=False).departure(run, boarded)
     span = max(min(time, leaves), time - model.timing.longest_duration), time + asked.reach
-    planner = Planner(asked, given, _end_at(model, run, boarded), end, span)
+    planner = Planner(asked, given, _end_at(model, run, boarded), end, span, aboard_at=time)
     network = planner.network
     if (index := network.runs.index_of(run)) is None or network.runs.run(index).is_cancelled:
         raise InputError("The filters rule out the train of `from_run`. Leave out those that it does not meet.")

@@ -47,6 +47,21 @@ def test_one_can_get_off_while_the_train_stands(timetable, time, arrival):
     assert [clocks(journey)[1] for journey in journeys] == ([arrival] if arrival else [])
 
 
+@pytest.mark.parametrize(
+    ("delay", "leaves", "arrives"), [(0, "08:24", "08:26"), (120, "08:24", "08:26"), (300, "08:25", "08:27")]
+)
+def test_a_walk_from_a_standing_train_starts_when_the_traveller_gets_off(delay, leaves, arrives):
+    planned = solver.read_timetable(feed(*TRIPS, near={"N": ("B", 110)}))
+    timetable = updated(planned, main={"delay": delay})
+    (journey,) = onward(timetable, "main", "N", "08:24")["journeys"]
+    assert clocks(journey["legs"][-1]) == (leaves, arrives)
+    assert journey["legs"][-1]["arrival"] == journey["arrival"]
+    (saved,) = onward(planned, "main", "N", "08:24")["journeys"]
+    for each in journey, saved:
+        checked = solver.check_journey(timetable, each["id"])["journey"]
+        assert (checked["arrival"], checked["legs"]) == (journey["arrival"], journey["legs"])
+
+
 def test_the_rider_stays_seated_into_the_next_trip():
     timetable = solver.read_timetable(feed("one~b: A 08:00, B 08:20", "two~b: B 08:20, C 08:40, D 09:00"))
     for time in "08:10", "08:50":
