@@ -96,6 +96,9 @@ class PlainClock:
         return str(self.scale.json(time * 10**6))
 
     def read(self, value: Moment, option: str) -> int:
+        before_midnight = clock_seconds(value[1:]) if isinstance(value, str) and value.startswith("-") else None
+        if self.scale.type == "clock" and before_midnight is not None:
+            return -before_midnight
         time, scale = _read_moment(value, option)
         if (scale.type, scale.utc) != (self.scale.type, self.scale.utc):
             offset = {True: " with an offset", False: " without an offset"}[self.scale.utc]

@@ -55,3 +55,12 @@ def test_other_early_rows_keep_their_day(rows):
     timetable = read(*rows)
     assert calls(timetable, "B", rows[0][2], "00:00") == [("00:10:00", "01:00:00")]
     assert "crosses-midnight" not in [warning.code for warning in timetable.warnings]
+
+
+def test_a_time_before_midnight_is_read_as_answers_write_it():
+    timetable = solver.read_timetable(b"from,to,departure,arrival,trip\nA,B,0:02,0:30,t\n")
+    earlier = timetable.with_changes([{"type": "shift", "trips": ["t"], "seconds": -600}])
+    (journey,) = solver.find_journeys(earlier, "A", "B", arrive_by="1:00")["journeys"]
+    assert journey["departure"] == "-00:08:00"
+    assert solver.find_journeys(earlier, "A", "B", journey["departure"])["journeys"] == [journey]
+    assert solver.solve_timetable(earlier, journey["departure"]).travel_time("A", "B") == 1680
