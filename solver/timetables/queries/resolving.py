@@ -107,7 +107,17 @@ def resolve(
     window = getattr(asked.options, "window", None) or 0
     span = (time - asked.reach, time) if option == "arrive_by" else (time, time + window + asked.reach)
     doubts = model.timing.span_warnings(*span, asked.warnings)
+    if warnings:
+        asked = _allowing_for_delays(asked)
     return replace(asked, warnings=[*asked.warnings, *doubts]) if doubts else asked
+
+
+def _allowing_for_delays(asked: Resolved[Asked]) -> Resolved[Asked]:
+    """Without the warning that no train can be taken, if live data has one run at that time."""
+    first, last = asked.live.widened(asked.model.timing.running_period)
+    if not first <= asked.time <= last:
+        return asked
+    return replace(asked, warnings=[warning for warning in asked.warnings if warning.code != "outside-service-period"])
 
 
 def resolve_at_cursor(model: TimetableModel, options: Asked, live: Live, time: int, option: str) -> Resolved[Asked]:

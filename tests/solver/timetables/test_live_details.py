@@ -193,3 +193,13 @@ class TestDetours:
 def test_a_warning_counts_the_entities_that_are_not_used(entity):
     live = with_entities(planned(LINE), entity, entity, updates=[trip("t", delay=60)])
     assert (board(live), [warning.count for warning in warnings(live)]) == (["08:01 t"], [2])
+
+
+def test_a_train_that_is_delayed_past_the_end_of_a_list_is_offered_without_a_doubt():
+    timetable = solver.read_timetable(b"from,to,departure,arrival\nA,B,5:00,6:00\n")
+    run = timetable.runs()["items"][0]["run"]
+    late = timetable.with_live(encoded({"updates": [{"run": run, "delay": 7200}]}))
+    answer = solver.find_journeys(late, "A", "B", "6:30")
+    assert (answer["journeys"][0]["arrival"], answer["warnings"]) == ("08:00:00", [])
+    for time, live in ("6:30", False), ("8:01", True):
+        assert late.departures("A", time, live=live)["warnings"][0]["code"] == "outside-service-period"
