@@ -20,6 +20,7 @@ from solver.files.values import refuse_long_names
 from solver.kernels.arrays import Bools
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice, Remedy
 from solver.runtime.limits import Limits
+from solver.timetables.gtfs.repeated_headers import without_repeated_headers
 
 _LONGEST_EXAMPLE = 200
 
@@ -108,6 +109,8 @@ def open_sheet(
     del data  # the largest files are hundreds of megabytes
     if len(text) > limits.max_edges:
         limits.check("max_edges", text.count(b"\n") - 1, f"rows in {file}")
+    text, repeats = without_repeated_headers(text, wanted.names[0], file)
+    report.adopt(repeats)
     known = set(wanted.names)
     sheet = DelimitedSheet(text, lambda cells: not known.isdisjoint(cells), file=file)
     header, where = sheet.header or [], f"{file}, line 1"

@@ -4,6 +4,7 @@ import pytest
 
 import solver
 from solver.library.timetable import model_of
+from tests.support.data import ROOT
 from tests.support.feeds import METRE, as_csv, feed, service, tables, zipped
 from tests.support.plain_feed import seconds
 
@@ -309,3 +310,29 @@ def test_of_two_trips_with_one_id_the_first_holds():
 def test_a_feed_with_only_flexible_service():
     rows = [{"trip_id": "t", "stop_sequence": number, "location_id": "zone"} for number in (1, 2)]
     assert "only flexible service" in refusal(feed("t: A 8:00, B 8:30", stop_times=rows))
+
+
+def example_files():
+    return {file.name: file.read_text() for file in (ROOT / "examples" / "lakeland").iterdir()}
+
+
+@pytest.mark.parametrize("name", ["agency", "stops", "routes", "trips", "stop_times", "calendar", "frequencies"])
+def test_a_header_in_the_midst_of_a_file_is_left_out(name):
+    files = example_files()
+    header, first, *others = files[f"{name}.txt"].splitlines()
+    pasted = files | {f"{name}.txt": "\r\n".join([header, first, "\N{BYTE ORDER MARK}" + header, *others, header])}
+    assert all(mine.equals(clean) for mine, clean in zip(held(pasted), held(files), strict=True))
+    places = [f"{name}.txt, line {line}" for line in (3, len(others) + 4)]
+    assert [(each.code, list(each.examples)) for each in read(pasted).warnings] == [("repeated-header", places)]
+
+
+def test_a_second_header_with_other_columns_is_refused():
+    files = example_files()
+    files["stops.txt"] += "stop_id,stop_name,stop_lon,stop_lat\nZOO,Zoo,7.33,47.25\n"
+    assert "stops.txt, line 21: is a second header, with other columns" in refusal(files)
+
+
+def test_a_value_that_is_a_column_name_makes_no_header():
+    files = example_files()
+    files["stops.txt"] += "stop_id,zoo,47.25,7.33\n"
+    assert codes(files) == {} and "stop_id" in stations(files)
