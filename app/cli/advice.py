@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from solver.runtime.errors import InputError, RemedyCode
 
@@ -18,6 +19,7 @@ ADVICE: dict[RemedyCode, str | None] = {
     "past-limit": "Use a smaller input, or upload it to `apnp serve` with APNP_{limit} raised.",
 }
 _COLUMN_ROLES = {"--from", "--to"}  # in an error, `from` and `to` name columns, not options
+_OPTION = re.compile(r"(?<!column )`(\w+)`")
 
 
 def in_command_terms(error: InputError, flags: Iterable[str]) -> str:
@@ -28,5 +30,5 @@ def in_command_terms(error: InputError, flags: Iterable[str]) -> str:
         flag = "--" + option[1].replace("_", "-")
         return flag if flag in known else option[0]
 
-    advised = re.sub(r"`(\w+)`", as_flag, error.advised(ADVICE))
-    return "\n  ".join([advised, *map(str, error.faults)])
+    faults = (replace(fault, where=_OPTION.sub(as_flag, fault.where)) for fault in error.faults)
+    return "\n  ".join([_OPTION.sub(as_flag, error.advised(ADVICE)), *map(str, faults)])

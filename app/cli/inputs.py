@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,23 @@ from solver.runtime.limits import DEFAULT_LIMITS
 
 
 def sources_of(files: list[Path]) -> list[Path | bytes]:
+    for position, file in enumerate(files):
+        if str(file) != "-" and not file.exists():
+            raise InputError(_no_such_file(file, follows_another=position > 0))
     return [sys.stdin.buffer.read() if str(file) == "-" else file for file in files]
+
+
+def _no_such_file(file: Path, follows_another: bool) -> str:
+    """Any stray word of the command line is taken for one more file."""
+    if file.parts[0] in ("http:", "https:"):
+        return "An address is not fetched. Download the file, and give its path."
+    advice = " If it is not meant as a file, give its flag, or put quotes around a value that has spaces."
+    return f"There is no file {str(file)!r}." + (advice if follows_another and not file.suffix else "")
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
+    if output.exists() and any(file.exists() and output.samefile(file) for file in inputs):
+        raise InputError(f"{str(output)!r} is an input, and would be overwritten. Give `output` another name.")
 
 
 def read_timetable(files: list[Path], given: dict[str, Any], live_files: list[Path] | None = None) -> solver.Timetable:
@@ -29,7 +45,8 @@ def read_timetable(files: list[Path], given: dict[str, Any], live_files: list[Pa
 def with_live_files(timetable: solver.Timetable, files: list[Path]) -> solver.Timetable:
     """Where two files name one run, the later wins."""
     for number, file in enumerate(files):
-        timetable = timetable.with_live(file, source=f"{number:09}")
+        with _naming(str(file)):
+            timetable = timetable.with_live(file, source=f"{number:09}")
     warn(warning for source in timetable.live_sources.values() for warning in source.warnings)
     return timetable
 
@@ -76,7 +93,7 @@ def read_demand_file(given: dict[str, Any]) -> solver.Demand:
 
 @contextmanager
 def _naming(file: str) -> Iterator[None]:
-    """A study reads several files, so an error says which one it is about."""
+    """A command reads several files, so an error says which one it is about."""
     try:
         yield
     except InputError as error:

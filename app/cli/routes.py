@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from app.cli.flags import AsJson, Files, LiveFiles, with_flags
-from app.cli.inputs import read_timetable
+from app.cli.inputs import read_timetable, refuse_overwriting
 from app.cli.terminal import show, warn_of
 from app.cli.text import counted, delay_text, page_count, place_text
 from solver.files.options import FileOptions
@@ -70,6 +70,8 @@ def network(
     given: dict[str, Any],
 ) -> None:
     """Print a timetable's lines as GeoJSON."""
+    if output is not None:
+        refuse_overwriting(output, file)
     answer = read_timetable(file, given).network(**MapOptions.among(given).as_dict())
     warn_of(answer)
     text = json.dumps(answer, separators=(",", ":"))

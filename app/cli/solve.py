@@ -111,7 +111,7 @@ def solve(
         raise typer.BadParameter("--crs and --layer are about the points of --origins and --destinations.")
     curve = {name: value for name, value in (("decay", decay), ("decay_width", decay_width)) if value is not None}
     if (accessibility or curve) and not cutoffs:
-        flag = "--accessibility" if accessibility else "--decay"
+        flag = "--accessibility" if accessibility else "--decay" if decay is not None else "--decay-width"
         raise typer.BadParameter(f"{flag} needs --cutoffs, as in --cutoffs 1800 --cutoffs 3600.")
     if cutoffs:
         given["accessibility"] = {"columns": accessibility or ["count"], "cutoffs": cutoffs, **curve}
@@ -153,4 +153,5 @@ def _flags_only_of(options: type, given: dict[str, Any]) -> str:
     """The given flags that this type of options adds to those of every timetable query."""
     shared = {field.name for field in declared(SearchOptions)}
     own = [field.name for field in declared(options) if field.name in given and field.name not in shared]
+    own = ["cutoffs" if name == "accessibility" else name for name in own]  # the flag that is never left out
     return " and ".join(f"--{name.replace('_', '-')}" for name in own)

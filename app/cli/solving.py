@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import solver
-from app.cli.inputs import read_demand_file, read_point_files, sources_of, with_live_files, with_scenario
+from app.cli.inputs import (
+    read_demand_file,
+    read_point_files,
+    refuse_overwriting,
+    sources_of,
+    with_live_files,
+    with_scenario,
+)
 from app.cli.summaries import accessibility_lines, comparison_lines, path_lines, study_lines
 from app.cli.terminal import print_lines, progress_bar, warn, warn_of
 from app.cli.text import journey_lines
@@ -73,6 +81,13 @@ class Request:
         return "origins" in self.given or "destinations" in self.given
 
     @property
+    def further_files(self) -> list[Path]:
+        """Those that flags name."""
+        tables = [Path(self.given[name]) for name in ("origins", "destinations", "demand") if name in self.given]
+        scenario = [self.scenario] if self.scenario else []
+        return [*tables, *scenario, *self.live_files, *(self.base.files if self.base else [])]
+
+    @property
     def graph_columns(self) -> str | None:
         """Where there are points, --columns is about them."""
         return None if self.has_points else self.reading.columns
@@ -83,6 +98,7 @@ def solve_files(files: list[Path], request: Request) -> None:
         _loads_by(request)
     if request.output is not None:
         _check_output(request.output, request)
+        refuse_overwriting(request.output, [*files, *request.further_files])
     model = _read(files, request)
     base = _read(request.base.files, request) if request.base is not None and request.base.files else model
     if isinstance(model, solver.Timetable) and isinstance(base, solver.Timetable):
@@ -193,8 +209,9 @@ def _timetable_tasks(
     demand = demand_model_of(read_demand_file(request.given)) if "demand" in request.given else None
     base_task = None
     if request.base is not None:
-        base_options = replace(options, depart_at=request.base.depart_at or options.depart_at)
-        base_task = travel_time_task(model_of(base), base_options, live_of(base), *sides, demand)
+        with _blaming_time_on("base_depart_at" if request.base.depart_at else "depart_at"):
+            base_options = replace(options, depart_at=request.base.depart_at or options.depart_at)
+            base_task = travel_time_task(model_of(base), base_options, live_of(base), *sides, demand)
         if not request.base.files and request.base.depart_at is None:
             # A scenario may have another busiest date, and must still be compared on the same one.
             options = replace(options, depart_at=base_task.resolved.depart_at)
@@ -204,6 +221,18 @@ def _timetable_tasks(
         own = (warning for warning in base_task.warnings if warning not in task.warnings)
         warn(replace(warning, message=f"In the base: {warning.message}") for warning in own)
     return task, base_task
+
+
+@contextmanager
+def _blaming_time_on(option: str) -> Iterator[None]:
+    """The solver calls the time `depart_at`, whichever flag gave it."""
+    try:
+        yield
+    except InputError as error:
+        renamed = "`depart_at`", f"`{option}`"
+        error.detail = error.detail.replace(*renamed)
+        error.faults = [replace(fault, where=fault.where.replace(*renamed)) for fault in error.faults]
+        raise
 
 
 def _solve_matrix(task: MatrixTask, base: MatrixTask | None, request: Request, summary: str) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal
 
 import typer
+from typer.core import TyperCommand
 
 from app.cli.flags import AsJson, Files, LiveFiles, with_flags
 from app.cli.inputs import read_timetable
@@ -13,6 +14,18 @@ from solver.files.options import FileOptions
 from solver.timetables.options import BoardOptions, StationOptions, StationSearchOptions
 
 _Station = Annotated[str, typer.Argument(metavar="STATION", help="A station's id or name, or a stop's id.")]
+
+
+class StationCommand(TyperCommand):
+    """A lone argument goes to STATION, so the parser would miss the file that was given."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except typer.BadParameter as error:
+            if error.param is not None and error.param.name == "file":
+                ctx.fail("Give a timetable and then a station, as in feed.zip 'Alder Bay'.")
+            raise
 
 
 @with_flags({"Stations": [StationSearchOptions], "Reading": [FileOptions]})
