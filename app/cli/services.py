@@ -73,11 +73,16 @@ def worker(
     """Run one worker, against APNP_REDIS_URL."""
     pause_collection()
     settings = _settings(needs_redis=True)
+    from redis import RedisError
+
     from worker.backend import Backend
     from worker.process import has_worker_here, run_worker
 
     if check:
-        raise typer.Exit(0 if has_worker_here(Backend(settings)) else 1)
+        try:
+            raise typer.Exit(0 if has_worker_here(Backend(settings)) else 1)
+        except RedisError as error:
+            sys.exit(f"apnp: The server at APNP_REDIS_URL cannot be asked: {error}")
     run_worker(settings)
 
 

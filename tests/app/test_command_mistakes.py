@@ -1,12 +1,15 @@
 """A newcomer's slips on the command line cost no file, and the message names the slip."""
 
+import os
 import shutil
+import subprocess
 import sys
 
 import pytest
 
 from app.cli.main import main
 from tests.support.data import ROOT
+from tests.support.processes import APNP
 
 
 @pytest.fixture
@@ -61,3 +64,9 @@ def test_an_input_is_not_overwritten(refusal, tmp_path, arguments, file):
 )
 def test_the_message_names_the_slip(refusal, arguments, message):
     assert message in refusal(arguments)
+
+
+def test_a_health_check_without_redis_says_so(tmp_path):
+    variables = os.environ | {"APNP_REDIS_URL": f"unix://{tmp_path}/absent"}
+    run = subprocess.run([APNP, "worker", "--check"], env=variables, capture_output=True, text=True)
+    assert run.returncode == 1 and run.stderr.startswith("apnp: The server at APNP_REDIS_URL cannot be asked")
