@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from solver.runtime.errors import MAX_EXAMPLES, Fault, InputError, Notice
 
-_NAME = re.compile(rb"[a-z][a-z0-9_]*+")
+_NAME = re.compile(rb"[A-Za-z]\w*+")
 _HEADER = re.compile(rb'(?:\xef\xbb\xbf)?[ "]*+%b(?:[ "]*+[,;\t|][ "]*+%b)++[ ",;\t|]*+' % ((_NAME.pattern,) * 2))
 
 
@@ -15,7 +15,7 @@ def without_repeated_headers(text: bytes, column: str, file: str) -> tuple[bytes
     kept, lines = [], []
     done, line = 0, 1
     for header in _headers(text, column.encode()):
-        names = _NAME.findall(header[0])
+        names = _NAME.findall(header[0].lower())
         if not first:
             first = names
             continue
@@ -32,6 +32,9 @@ def without_repeated_headers(text: bytes, column: str, file: str) -> tuple[bytes
 
 
 def _headers(text: bytes, column: bytes) -> Iterator[re.Match[bytes]]:
+    """Those that spell `column` as the first does, since ignoring case would slow the search of a whole file."""
+    first = re.search(column, text, re.IGNORECASE)
+    column = first[0] if first else column
     for found in re.finditer(rb"%b\b[^\n]*" % column, text):
         header = _HEADER.fullmatch(text, text.rfind(b"\n", 0, found.start()) + 1, found.end())
         if header and column in _NAME.findall(header[0]):

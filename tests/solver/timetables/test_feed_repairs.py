@@ -316,10 +316,12 @@ def example_files():
     return {file.name: file.read_text() for file in (ROOT / "examples" / "lakeland").iterdir()}
 
 
+@pytest.mark.parametrize("case", [str.lower, str.upper])
 @pytest.mark.parametrize("name", ["agency", "stops", "routes", "trips", "stop_times", "calendar", "frequencies"])
-def test_a_header_in_the_midst_of_a_file_is_left_out(name):
+def test_a_header_in_the_midst_of_a_file_is_left_out(name, case):
     files = example_files()
     header, first, *others = files[f"{name}.txt"].splitlines()
+    header = case(header)
     pasted = files | {f"{name}.txt": "\r\n".join([header, first, "\N{BYTE ORDER MARK}" + header, *others, header])}
     assert all(mine.equals(clean) for mine, clean in zip(held(pasted), held(files), strict=True))
     places = [f"{name}.txt, line {line}" for line in (3, len(others) + 4)]
