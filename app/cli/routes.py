@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from solver.timetables.queries.runs import ListedRun, Run
     from solver.timetables.queries.views import Call, Route
 
+_OTHER_FORMATS = ".csv", ".gpkg", ".npz", ".parquet"  # those that `solve` writes
+
 
 @with_flags({"Routes": [RouteListOptions, RouteOptions], "Reading": [FileOptions]})
 def routes(
@@ -72,6 +74,8 @@ def network(
     """Print a timetable's lines as GeoJSON."""
     if output is not None:
         refuse_overwriting(output, file)
+        if output.suffix.lower() in _OTHER_FORMATS:
+            raise typer.BadParameter("The network comes only as GeoJSON. Let --output end in .geojson.")
     answer = read_timetable(file, given).network(**MapOptions.among(given).as_dict())
     warn_of(answer)
     text = json.dumps(answer, separators=(",", ":"))

@@ -58,6 +58,7 @@ def test_an_input_is_not_overwritten(refusal, tmp_path, arguments, file):
         ("solve lakeland.zip --depart-at soon", "--depart-at: 'soon'"),
         ("solve lakeland.zip --base-depart-at soon", "--base-depart-at: 'soon'"),
         ("solve lakeland.zip --base-depart-at 2019-05-06T08:00", "--base-depart-at is outside the service period"),
+        ("network lakeland.zip -o lines.gpkg", "The network comes only as GeoJSON."),
         ("solve lakeland.zip --decay-width 60", "--decay-width needs --cutoffs"),
         ("solve lakeland.zip --from ALD --to FOX --cutoffs 60", "Only the matrix takes --cutoffs."),
     ],
