@@ -96,7 +96,7 @@ def test_random_feeds(seed, kind, monkeypatch):
     before = [times_of(world.timetable, start, world.matrix) for start in starts]
     for item in items if len(starts) < 5 else items[:2] + items[-1:]:
         timetable, options = world.timetable, world.matrix
-        if is_live and kind == "route":
+        if kind == "route" and (is_live or len(items) == 1):  # nor may a scenario remove the only route
             options = options | {"exclude_routes": [*options.get("exclude_routes", []), item["id"]]}
         elif is_live and timetable.run(item["id"])["continues_as"]:
             continue  # cancelling it would also take back the delay that it passes on
