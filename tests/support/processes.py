@@ -194,8 +194,8 @@ class Cluster:
     def wait_for_workers(self, count):
         def ready():
             with suppress(httpx.TransportError):
-                answer = self.client.get("/ready").json()
-                return answer.get("workers", 0) >= count and answer["compiling"] is None
+                has_workers = self.client.get("/ready").json().get("workers", 0) >= count
+                return has_workers and self.client.get("/health").json()["compiling"] is None
 
         wait_for(ready, 380)
 

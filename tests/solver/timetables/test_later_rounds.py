@@ -54,6 +54,8 @@ def test_every_round_improves_every_stop():
     feeders = [trip(f"f{n}", [f"F{n}", f"F{n + 1}"], [5 * n, 5 * n + 1]) for n in range(rounds)]
     runs = [trip(f"r{n}", [f"F{n}", *line], range(200 - 5 * n, 231 - 5 * n)) for n in range(rounds)]
     timetable = solver.read_timetable(feed(*feeders, *runs))
-    journeys = solver.find_journeys(timetable, "F0", line[-1], START, max_duration=4 * 3600)["journeys"]
+    journeys = solver.find_journeys(timetable, "F0", line[-1], START, max_duration=4 * 3600, min_transfer=60)[
+        "journeys"
+    ]
     ridden = [[leg["trip"] for leg in journey["legs"]] for journey in reversed(journeys)]
     assert ridden == [[*(f"f{before}" for before in range(n)), f"r{n}"] for n in range(rounds)]
