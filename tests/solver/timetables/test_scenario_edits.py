@@ -41,7 +41,8 @@ def random_change(rng, kind, feed, number):
 def times(timetable, stations=None):
     """By moment, origin and target, with infinity where there is no way."""
     stations = stations or [station["id"] for station in timetable.stations]
-    solved = (solver.solve_timetable(timetable, moment, max_duration=6 * 3600) for moment in MOMENTS)
+    # A scenario keeps its base's default time to change, which the edited files may not.
+    solved = (solver.solve_timetable(timetable, moment, max_duration=6 * 3600, min_transfer=120) for moment in MOMENTS)
     cells = [[[each.travel_time(one, other) for other in stations] for one in stations] for each in solved]
     return np.nan_to_num(np.array(cells, float), nan=np.inf)
 
