@@ -124,7 +124,8 @@ def _warm_graphs() -> None:
     result = solve(graph)
     _ = result.reachable_pairs, result.path(1, 3)
     solve(graph, sources=[1])
-    solve(Graph.from_edges([(step % 2, 1 - step % 2, -step) for step in range(10_000)]))  # sorted in stages, by radix
+    solve(Graph.from_edges([(step % 2, 1 - step % 2, -step) for step in range(10_000)]))  # sorted in stages
+    solve(Graph.from_edges([(0, 1, -step) for step in range(10_000)]))  # sorted at once, by radix
     task = graph_task(model_of(graph), GraphOptions())
     task.packing.unpack(by_rows(task.solve_block(task.sources.indices, packed=True).cells), task.targets.indices)
 
