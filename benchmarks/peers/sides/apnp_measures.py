@@ -37,7 +37,7 @@ def compared_cells(work: str, result: solver.Result) -> list[object]:
 by_work, answers = {}, []
 for work in OPTIONS:
     solve(work, *edges[:2, :5000] % 600, *edges[2:, :5000])  # loads the kernels
-    by_work[work], result = timed(partial(solve, work, *edges), budget=0.6)
+    by_work[work], result = timed(partial(solve, work, *edges))
     answers.append(compared_cells(work, result))
     del result
 

@@ -21,7 +21,7 @@ class Loaded:
 
     def seconds(self, function: Any) -> float:
         sources = [self.own_number[vertex] for vertex in asked["sample"]]
-        return timed(lambda: deque((function(self.graph, v, self.interval) for v in sources), 0), budget=0.3)[0]
+        return timed(lambda: deque((function(self.graph, v, self.interval) for v in sources), 0))[0]
 
     def rows(self, function: Any) -> Any:
         sources = [self.own_number[vertex] for vertex in asked["compared"]]

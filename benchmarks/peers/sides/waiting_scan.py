@@ -67,7 +67,7 @@ def main() -> None:
 
     sample, compared = (vertices.searchsorted(asked[name]).tolist() for name in ("sample", "compared"))
     answers = list(map(arrivals, compared))
-    seconds, _ = timed(lambda: deque(map(arrivals, sample), 0), budget=0.3)
+    seconds, _ = timed(lambda: deque(map(arrivals, sample), 0))
     report(lambda: answers, by_work={"max_wait": seconds})
 
 
