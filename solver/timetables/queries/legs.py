@@ -69,7 +69,7 @@ class Journey(NamedTuple):
 
     @property
     def ride_count(self) -> int:
-        return list(map(type, self.legs)).count(Ride)
+        return sum(isinstance(leg, Ride) for leg in self.legs)
 
 
 class JourneyBuilder:

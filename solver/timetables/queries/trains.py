@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from typing import cast
-from zoneinfo import ZoneInfo
 
-from solver.timetables.model.clocks import zoned_text
 from solver.timetables.model.live import Live
 from solver.timetables.model.live_runs import (
     ALIGHTS,
@@ -32,6 +30,7 @@ from solver.timetables.queries import views
 from solver.timetables.queries.catalogue import catalogue_of
 from solver.timetables.queries.copies import stretches_of_copies
 from solver.timetables.queries.train_alerts import Subject, TrainAlerts, WithAlerts
+from solver.timetables.queries.zones import text_in
 
 _TIMES = "arrival", "departure", "planned_arrival", "planned_departure", "arrival_delay", "departure_delay"
 # Filling in a copy is quicker than building so large a dict.
@@ -66,7 +65,7 @@ class Trains:
 
     def text(self, time: int, zone: str | None) -> str | int:
         """A time at a stop in that zone."""
-        return zoned_text(time, ZoneInfo(zone)) if zone and self._local_times else self._model.timing.text(time)
+        return text_in(self._model, zone if self._local_times else None, time)
 
     def call_count(self, run: Run) -> int:
         return len(run.live.calls) if run.live else self._call(run, 0, trips_on=1) - self._call(run, 0)
@@ -108,7 +107,7 @@ class Trains:
         headsign = vehicle.call_headsigns.get(start) or vehicle.headsign or headsign
         return {
             "trip": trip_id,
-            "run": name_of_run(model, run),
+            "run": self.name(run),
             "train": vehicle.train or train,
             "headsign": headsign or self.place(run, self.call_count(run) - 1)["name"],
             "route": self._routes[route].copy() if route >= 0 else None,

@@ -47,13 +47,12 @@ def call_of(network: Network, run: int, position: int) -> int:
 
 
 def departure_of(network: Network, part: Part) -> int:
-    runs, (run, boarded, _) = network.runs, part
-    return int(runs.shift.item(run) + network.calls.departure.item(runs.first_call.item(run) + boarded))
+    call = call_of(network, part.run, part.boarded)
+    return int(network.runs.shift.item(part.run) + network.calls.departure.item(call))
 
 
 def arrival_of(network: Network, part: Part) -> int:
-    runs, (run, _, left) = network.runs, part
-    return int(runs.shift.item(run) + network.calls.arrival.item(runs.first_call.item(run) + left))
+    return int(network.runs.shift.item(part.run) + network.calls.arrival.item(call_of(network, part.run, part.left)))
 
 
 def nodes_of(network: Network, one: Part, step: Step, other: Part) -> tuple[int, int]:

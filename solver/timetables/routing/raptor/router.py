@@ -81,7 +81,7 @@ class Router:
         if choice.rides == 0:
             return self._quickest(start, choice.arrival, 0, self._no_lower_bounds)
         # A ride back can only begin and end where, and after, the search there came.
-        lower_bounds = LowerBounds(*self.reverse._only_to_targets[:-1], opposite=self._findings)
+        lower_bounds = self.reverse._only_to_targets._replace(opposite=self._findings)
         return self.reverse._quickest(-choice.arrival, -start, choice.rides, lower_bounds)
 
     def onward(self, starts: Sequence[Start], deadline: int, most_rides: int) -> list[tuple[int, Itinerary]]:
@@ -160,8 +160,7 @@ class Router:
         rides, steps = [], [self._step(footpath)]
         while labels.item(label, PARENT) != NONE:
             _, _, label, footpath, run, boarded, left, transfer = labels[label].tolist()
-            runs = [run] if transfer == NONE else self._runs_ridden(run, in_seat, transfer)
-            rides.append(self._ride(runs, boarded, left))
+            rides.append(self._ride(self._runs_ridden(run, in_seat, transfer), boarded, left))
             steps.append(self._step(footpath))
         start = labels.item(label, TIME)
         # Labels lead backwards, which in a reversed network is forwards in true time.
