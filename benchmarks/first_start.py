@@ -8,14 +8,13 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Any
 
 import httpx
 
-from benchmarks.timing import print_table
+from benchmarks.timing import ROOT, print_table
 
-_EXAMPLES = Path(__file__).parent.parent / "examples"
+_EXAMPLES = ROOT / "examples"
 _APNP = [sys.executable, "-m", "app.cli.main"]
 
 

@@ -22,8 +22,6 @@ if TYPE_CHECKING:
     from solver.timetables.queries.runs import ListedRun, Run
     from solver.timetables.queries.views import Call, Route
 
-_OTHER_FORMATS = ".csv", ".gpkg", ".npz", ".parquet"  # those that `solve` writes
-
 
 @with_flags({"Routes": [RouteListOptions, RouteOptions], "Reading": [FileOptions]})
 def routes(
@@ -73,8 +71,10 @@ def network(
 ) -> None:
     """Print a timetable's lines as GeoJSON."""
     if output is not None:
+        from solver.matrix.export import MATRIX_FORMATS, PLACE_FORMATS
+
         refuse_overwriting(output, file)
-        if output.suffix.lower() in _OTHER_FORMATS:
+        if output.suffix[1:].lower() in {*MATRIX_FORMATS, *PLACE_FORMATS} - {"json", "geojson"}:
             raise typer.BadParameter("The network comes only as GeoJSON. Let --output end in .geojson.")
     answer = read_timetable(file, given).network(**MapOptions.among(given).as_dict())
     warn_of(answer)

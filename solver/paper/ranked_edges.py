@@ -44,7 +44,7 @@ def rank_edges(
 ) -> RankedEdges:
     """Apply Appendix A. With `undirected`, the result is to be read as undirected edges."""
     if strict:
-        steps, _ = sorted_arcs(graph.arrays, np.arange(graph.edge_count, dtype=np.uint32), strict)
+        steps, _ = sorted_arcs(graph.arrays, None, strict)
     else:
         steps = np.concatenate(list(graph.schedule(strict).steps()))
     kept = steps[:, TAIL] != steps[:, HEAD]
